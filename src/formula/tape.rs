@@ -1,0 +1,132 @@
+//! Expressions flattened for evaluation.
+
+use std::cell::RefCell;
+
+use super::{Function, Graph, Id, Node};
+
+#[derive(Clone, Copy, Debug)]
+enum Op {
+    Constant(f64),
+    Input(u32),
+    Add(u32, u32),
+    Mul(u32, u32),
+    Scale(f64, u32),
+    Square(u32),
+    Invert(u32),
+    WholePower(u32, i32),
+    /// A power of the square root.
+    HalfPower(u32, i32),
+    Power(u32, u32),
+    Call(Function, u32),
+}
+
+#[derive(Clone, Debug)]
+pub struct Tape {
+    ops: Vec<Op>,
+    outputs: Vec<u32>,
+}
+
+thread_local! {
+    static SLOTS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Tape {
+    pub fn new(graph: &Graph, roots: &[Id]) -> Self {
+        let mut slot = vec![u32::MAX; graph.size()];
+        let mut ops = Vec::new();
+        // Constants get a slot only where no operation absorbs them.
+        let place = |id: Id, slot: &mut [u32], ops: &mut Vec<Op>| {
+            if let (u32::MAX, Some(value)) = (slot[id], graph.value(id)) {
+                slot[id] = ops.len() as u32;
+                ops.push(Op::Constant(value));
+            }
+            slot[id]
+        };
+        for id in graph.needed(roots) {
+            let mut at = |id| place(id, &mut slot, &mut ops);
+            let op = match graph.node(id) {
+                Node::Constant(_) => continue,
+                Node::Input(index) => Op::Input(index as u32),
+                Node::Add(a, b) => Op::Add(at(a), at(b)),
+                Node::Mul(a, b) => match graph.value(a) {
+                    Some(factor) => Op::Scale(factor, at(b)),
+                    None => Op::Mul(at(a), at(b)),
+                },
+                Node::Call(function, a) => Op::Call(function, at(a)),
+                Node::Pow(a, b) => match graph.value(b) {
+                    Some(2.0) => Op::Square(at(a)),
+                    Some(-1.0) => Op::Invert(at(a)),
+                    Some(n) if n.abs() < 32.0 && n.fract() == 0.0 => Op::WholePower(at(a), n as i32),
+                    Some(n) if n.abs() < 8.0 && (2.0 * n).fract() == 0.0 => Op::HalfPower(at(a), (2.0 * n) as i32),
+                    _ => Op::Power(at(a), at(b)),
+                },
+            };
+            slot[id] = ops.len() as u32;
+            ops.push(op);
+        }
+        let outputs = roots.iter().map(|&root| place(root, &mut slot, &mut ops)).collect();
+        Self { ops, outputs }
+    }
+
+    #[inline]
+    fn apply(op: Op, inputs: &[f64], at: impl Fn(u32) -> f64) -> f64 {
+        match op {
+            Op::Constant(value) => value,
+            Op::Input(index) => inputs[index as usize],
+            Op::Add(a, b) => at(a) + at(b),
+            Op::Mul(a, b) => at(a) * at(b),
+            Op::Scale(factor, a) => factor * at(a),
+            Op::Square(a) => at(a) * at(a),
+            Op::Invert(a) => 1.0 / at(a),
+            Op::WholePower(a, n) => at(a).powi(n),
+            Op::HalfPower(a, n) => at(a).sqrt().powi(n),
+            Op::Power(a, b) => at(a).powf(at(b)),
+            Op::Call(function, a) => function.apply(at(a)),
+        }
+    }
+
+    pub fn eval_into(&self, inputs: &[f64], out: &mut [f64]) {
+        SLOTS.with_borrow_mut(|slots| {
+            if slots.len() < self.ops.len() {
+                slots.resize(self.ops.len(), 0.0);
+            }
+            for (index, &op) in self.ops.iter().enumerate() {
+                slots[index] = Self::apply(op, inputs, |a| slots[a as usize]);
+            }
+            out.iter_mut().zip(&self.outputs).for_each(|(out, &slot)| *out = slots[slot as usize]);
+        });
+    }
+
+    pub fn eval(&self, inputs: &[f64]) -> Vec<f64> {
+        let mut out = vec![0.0; self.outputs.len()];
+        self.eval_into(inputs, &mut out);
+        out
+    }
+
+    /// The first output.
+    pub fn value(&self, inputs: &[f64]) -> f64 {
+        let mut out = [0.0];
+        self.eval_into(inputs, &mut out);
+        out[0]
+    }
+
+    /// Each output with a first-order bound on its rounding error. This tells zero from small without any scale.
+    pub fn eval_with_error(&self, inputs: &[f64]) -> Vec<(f64, f64)> {
+        let mut slots: Vec<(f64, f64)> = Vec::with_capacity(self.ops.len());
+        for &op in &self.ops {
+            let (at, error) = (|a: u32| slots[a as usize].0, |a: u32| slots[a as usize].1);
+            let value = Self::apply(op, inputs, at);
+            let shifted = |a: u32| (Self::apply(op, inputs, |b| at(b) + if b == a { error(a) } else { 0.0 }) - value).abs();
+            let inherited = match op {
+                Op::Constant(_) | Op::Input(_) => 0.0,
+                Op::Add(a, b) => error(a) + error(b),
+                Op::Mul(a, b) => error(a) * at(b).abs() + error(b) * (at(a).abs() + error(a)),
+                Op::Scale(factor, a) => factor.abs() * error(a),
+                Op::Square(a) | Op::Invert(a) | Op::WholePower(a, _) | Op::HalfPower(a, _) | Op::Call(_, a) => shifted(a),
+                Op::Power(a, b) => shifted(a) + if at(a) > 0.0 { shifted(b) } else { 0.0 },
+            };
+            slots.push((value, inherited + f64::EPSILON * value.abs()));
+        }
+        self.outputs.iter().map(|&slot| slots[slot as usize]).collect()
+    }
+}

@@ -1,0 +1,146 @@
+//! A model as text, which is what files hold, and its expression graph.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::formula::{Graph, Id, Names, is_name, parse};
+use crate::support::text::counted;
+use crate::support::{check, error::Error, error::Result, limits};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Definition {
+    pub name: String,
+    pub equations: Equations,
+    pub params: Vec<(String, f64)>,
+    /// The ends of the search box, as formulas of the parameters.
+    pub within: Option<Vec<[String; 2]>>,
+    pub units: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "form", rename_all = "lowercase")]
+pub enum Equations {
+    Mechanical { coords: Vec<String>, mass: Vec<String>, potential: String, force: Vec<String> },
+    Hamiltonian { coords: Vec<String>, energy: String, force: Vec<String> },
+    Ode { states: Vec<String>, field: Vec<String> },
+}
+
+/// The model's expressions. The inputs are the states, then the parameters.
+pub struct Symbolic {
+    pub graph: Graph,
+    pub states: Vec<String>,
+    pub field: Vec<Id>,
+    pub energy: Option<Id>,
+    pub gradient: Vec<Id>,
+    pub force: Vec<Id>,
+    pub mass: Vec<Id>,
+    pub within: Vec<Id>,
+}
+
+impl Equations {
+    pub fn states(&self) -> Vec<String> {
+        match self {
+            Self::Ode { states, .. } => states.clone(),
+            Self::Mechanical { coords, .. } | Self::Hamiltonian { coords, .. } => {
+                coords.iter().cloned().chain(coords.iter().map(|name| format!("p{name}"))).collect()
+            }
+        }
+    }
+}
+
+struct Reader {
+    graph: Graph,
+    names: Vec<String>,
+    dim: usize,
+}
+
+impl Reader {
+    /// Reads a formula that may not use the states in `barred`.
+    fn read(&mut self, what: &str, text: &str, barred: std::ops::Range<usize>) -> Result<Id> {
+        let id = parse(&mut self.graph, text, &mut Names(&self.names)).map_err(|error| error.context(format!("in `{what}`")))?;
+        if let Some(state) = barred.into_iter().find(|&state| self.graph.depends_on(&[id], |index| index == state)) {
+            let error = Error::input(format!("`{what}` may not depend on `{}`", self.names[state]));
+            return Err(if what == "within" { error } else { error.with_hint("use `hamiltonian`, which takes any energy") });
+        }
+        if self.graph.has_corner(&[id], self.dim) {
+            return Err(Error::input(format!("`{what}` takes a root of an even power, which has a corner at zero"))
+                .with_hint("a formula must be smooth: round it off, as in `sqrt(x^2 + 1e-6)`"));
+        }
+        Ok(id)
+    }
+
+    fn read_each(&mut self, what: &str, texts: &[String], count: usize, barred: std::ops::Range<usize>) -> Result<Vec<Id>> {
+        if texts.len() != count {
+            return Err(Error::input(format!("`{what}` has {}, and needs {count}", counted(texts.len(), "item"))));
+        }
+        texts.iter().map(|text| self.read(what, text, barred.clone())).collect()
+    }
+}
+
+impl Definition {
+    fn names(&self) -> Result<Vec<String>> {
+        let mut names = self.equations.states();
+        check::count("the number of states", names.len(), 1, limits::STATES)?;
+        check::count("the number of parameters", self.params.len(), 0, 5 * limits::STATES)?;
+        names.extend(self.params.iter().map(|param| param.0.clone()));
+        for (index, name) in names.iter().enumerate() {
+            if !is_name(name) {
+                return Err(Error::input(format!("`{name}` cannot be the name of a state or a parameter"))
+                    .with_hint("a name is a letter followed by letters, digits and underscores"));
+            }
+            if names[..index].contains(name) {
+                return Err(Error::input(format!("the name `{name}` is used twice"))
+                    .with_hint("states and parameters need names of their own, and the momentum of `x` is `px`"));
+            }
+        }
+        Ok(names)
+    }
+
+    pub fn compile(&self) -> Result<Symbolic> {
+        let states = self.equations.states();
+        let (dim, dof) = (states.len(), states.len() / 2);
+        let mut reader = Reader { graph: Graph::default(), names: self.names()?, dim };
+        let (mut mass, mut field, mut gradient) = (Vec::new(), Vec::new(), Vec::new());
+        let (energy, force) = match &self.equations {
+            Equations::Ode { field: texts, .. } => {
+                field = reader.read_each("field", texts, dim, 0..0)?;
+                (None, Vec::new())
+            }
+            Equations::Hamiltonian { energy, force, .. } => {
+                (Some(reader.read("energy", energy, 0..0)?), reader.read_each("force", force, dof, 0..0)?)
+            }
+            Equations::Mechanical { mass: texts, potential, force, .. } => {
+                mass = reader.read_each("mass", texts, dof, 0..dim)?;
+                let mut energy = reader.read("potential", potential, dof..dim)?;
+                for (i, &mass) in mass.iter().enumerate() {
+                    let graph = &mut reader.graph;
+                    let momentum = graph.input(dof + i);
+                    let (square, twice_mass) = (graph.powf(momentum, 2.0), graph.scale(2.0, mass));
+                    let kinetic = graph.div(square, twice_mass);
+                    energy = graph.add(energy, kinetic);
+                }
+                (Some(energy), reader.read_each("force", force, dof, 0..0)?)
+            }
+        };
+        let mut within = Vec::new();
+        if let Some(ranges) = &self.within {
+            let needed = if energy.is_some() { dof } else { dim };
+            if ranges.len() != needed {
+                return Err(Error::input(format!("`within` has {}, and needs {needed}", counted(ranges.len(), "range")))
+                    .with_hint(format!("give [low, high] for each of {}", states[..needed].join(", "))));
+            }
+            within = reader.read_each("within", ranges.as_flattened(), 2 * needed, 0..dim)?;
+        }
+        let mut graph = reader.graph;
+        if graph.size().saturating_mul(dim) > limits::GRAPH_NODES {
+            return Err(Error::input(format!("the model's operations times its states pass the limit of {}", limits::GRAPH_NODES)));
+        }
+        if let Some(energy) = energy {
+            gradient = graph.gradient(energy, dim);
+            field = gradient[dof..].to_vec();
+            field.extend((0..dof).map(|i| graph.sub(force[i], gradient[i])));
+        }
+        Ok(Symbolic { graph, states, field, energy, gradient, force, mass, within })
+    }
+}

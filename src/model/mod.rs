@@ -1,0 +1,184 @@
+//! A vector field, its parameters and, if it has one, its energy.
+
+mod arch;
+mod builder;
+mod builtin;
+mod definition;
+mod evaluate;
+
+use std::any::Any;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+pub use arch::Galerkin;
+pub use builder::ModelBuilder;
+pub(crate) use builtin::BUILT_IN;
+pub(crate) use definition::{Definition, Equations, Symbolic};
+use evaluate::Bound;
+
+use crate::support::text::{number, numbers, suggestion};
+use crate::support::{check, error::Error, error::Result};
+
+/// A system of autonomous differential equations. Cloning one is cheap.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "Definition", into = "Definition")]
+pub struct Model(Arc<Inner>);
+
+struct Inner {
+    definition: Definition,
+    symbolic: Arc<Symbolic>,
+    bound: Bound,
+    /// What later layers derive from the model, by type.
+    derived: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
+}
+
+impl TryFrom<Definition> for Model {
+    type Error = Error;
+
+    fn try_from(definition: Definition) -> Result<Self> {
+        let symbolic = Arc::new(definition.compile()?);
+        Self::bind(definition, symbolic)
+    }
+}
+
+impl From<Model> for Definition {
+    fn from(model: Model) -> Self {
+        model.0.definition.clone()
+    }
+}
+
+impl Model {
+    fn bind(definition: Definition, symbolic: Arc<Symbolic>) -> Result<Self> {
+        let bound = Bound::new(&definition, &symbolic)?;
+        Ok(Self(Arc::new(Inner { definition, symbolic, bound, derived: Mutex::default() })))
+    }
+
+    /// The names of the states: the coordinates, then the momenta.
+    pub fn states(&self) -> &[String] {
+        &self.0.symbolic.states
+    }
+
+    /// The parameters with their values.
+    pub fn params(&self) -> &[(String, f64)] {
+        &self.0.definition.params
+    }
+
+    /// The model with other values of some parameters.
+    pub fn vary<S: AsRef<str>>(&self, values: impl IntoIterator<Item = (S, f64)>) -> Result<Self> {
+        let mut definition = self.0.definition.clone();
+        for (name, value) in values {
+            definition.params[self.param_index(name.as_ref())?].1 = value;
+        }
+        Self::bind(definition, self.0.symbolic.clone())
+    }
+
+    /// The energy H of a state.
+    pub fn energy(&self, state: &[f64]) -> Result<f64> {
+        self.require_energy()?;
+        self.check_state(state)?;
+        Ok(self.defined("energy", state, vec![self.energy_at(state)])?[0])
+    }
+
+    /// The rate of change of a state.
+    pub fn field(&self, state: &[f64]) -> Result<Vec<f64>> {
+        self.check_state(state)?;
+        self.defined("field", state, self.field_at(state))
+    }
+
+    /// The derivative of the field at a state, as rows.
+    pub fn jacobian(&self, state: &[f64]) -> Result<Vec<Vec<f64>>> {
+        self.check_state(state)?;
+        let rows = self.defined("Jacobian", state, self.jacobian_at(state).transpose().as_slice().to_vec())?;
+        Ok(rows.chunks(self.dim()).map(<[f64]>::to_vec).collect())
+    }
+
+    fn defined(&self, what: &str, state: &[f64], values: Vec<f64>) -> Result<Vec<f64>> {
+        if values.iter().all(|value| value.is_finite()) {
+            return Ok(values);
+        }
+        Err(Error::input(format!("the {what} is singular or undefined at {}", numbers(state))))
+    }
+
+    pub(crate) fn definition(&self) -> &Definition {
+        &self.0.definition
+    }
+
+    pub(crate) fn symbolic(&self) -> &Symbolic {
+        &self.0.symbolic
+    }
+
+    pub(crate) fn dim(&self) -> usize {
+        self.states().len()
+    }
+
+    /// The number of degrees of freedom of a model that has an energy.
+    pub(crate) fn dof(&self) -> usize {
+        self.dim() / 2
+    }
+
+    pub(crate) fn has_energy(&self) -> bool {
+        self.0.symbolic.energy.is_some()
+    }
+
+    pub(crate) fn param_values(&self) -> Vec<f64> {
+        self.params().iter().map(|param| param.1).collect()
+    }
+
+    pub(crate) fn param_index(&self, name: &str) -> Result<usize> {
+        let names: Vec<&str> = self.params().iter().map(|param| param.0.as_str()).collect();
+        names.iter().position(|&known| known == name).ok_or_else(|| {
+            Error::input(format!("the model has no parameter `{name}`")).with_hint(suggestion(name, &names, "parameters"))
+        })
+    }
+
+    pub(crate) fn state_index(&self, name: &str) -> Result<usize> {
+        self.states().iter().position(|known| known == name).ok_or_else(|| {
+            Error::input(format!("the model has no state `{name}`")).with_hint(suggestion(name, self.states(), "states"))
+        })
+    }
+
+    /// The unit of a state, a parameter, `t` or `energy`, where the model knows it.
+    pub(crate) fn unit(&self, name: &str) -> Option<&str> {
+        self.0.definition.units.get(name).map(String::as_str)
+    }
+
+    pub(crate) fn check_state(&self, state: &[f64]) -> Result<()> {
+        if state.len() != self.dim() {
+            return Err(Error::input(format!("the state has length {}, and this model needs {}", state.len(), self.dim()))
+                .with_hint(format!("a state is [{}]", self.states().join(", "))));
+        }
+        check::all_finite("the state", state)
+    }
+
+    pub(crate) fn require_energy(&self) -> Result<()> {
+        if self.has_energy() {
+            return Ok(());
+        }
+        Err(Error::input("an `ode` model has no energy").with_hint("define the model with `mechanical` or `hamiltonian`"))
+    }
+
+    /// Whether the two differ at most in the values of their parameters.
+    pub(crate) fn same_equations(&self, other: &Model) -> bool {
+        Arc::ptr_eq(&self.0.symbolic, &other.0.symbolic) || self.0.definition.equations == other.0.definition.equations
+    }
+
+    /// The value of type `T` that belongs to this model, made on first use. It must not hold the model.
+    pub(crate) fn derived<T: Any + Send + Sync>(&self, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        let all = || self.0.derived.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(found) = all().iter().find_map(|item| item.clone().downcast().ok()) {
+            return Ok(found);
+        }
+        let made = Arc::new(make()?);
+        all().push(made.clone());
+        Ok(made)
+    }
+}
+
+impl std::fmt::Display for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} model with states [{}]", self.0.definition.name, self.states().join(", "))?;
+        let params: Vec<String> = self.params().iter().map(|(name, value)| format!("{name} = {}", number(*value))).collect();
+        if params.is_empty() { Ok(()) } else { write!(f, "; {}", params.join(", ")) }
+    }
+}

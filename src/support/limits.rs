@@ -1,0 +1,16 @@
+//! Sizes past which work is refused before memory is asked for. `docs/limits.md` lists them.
+
+pub const NESTING: usize = 200;
+pub const FORMULA_BYTES: usize = 1 << 20;
+pub const GRAPH_NODES: usize = 2_000_000;
+pub const STATES: usize = 200;
+pub const ARCH_MODES: usize = 40;
+pub const EQUILIBRIA: usize = 1000;
+pub const CUT_POINTS: usize = 100_000;
+pub const STEPS: usize = 10_000_000;
+/// Numbers that one trajectory or list may hold.
+pub const STORED_NUMBERS: usize = 20_000_000;
+pub const MESH_INTERVALS: usize = 20_000;
+pub const VERTICES: usize = 1_000_000;
+pub const SCRIPT_BYTES: u64 = 16 << 20;
+pub const FILE_BYTES: u64 = 256 << 20;

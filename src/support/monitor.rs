@@ -1,0 +1,141 @@
+//! Progress, cancellation and counts of work.
+
+use std::cell::RefCell;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::error::{Error, ErrorKind, Result};
+
+/// A handle on running work, to cancel it from another thread or to see how far it is.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    progress: Mutex<Option<(&'static str, f64)>>,
+    steps: AtomicU64,
+    newton_iterations: AtomicU64,
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Monitor>> = const { RefCell::new(None) };
+}
+
+impl Monitor {
+    /// A handle that watches nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Runs `work` under this handle.
+    pub fn watch<T>(&self, work: impl FnOnce() -> T) -> T {
+        under(Some(self.clone()), work)
+    }
+
+    /// Makes the watched work return [`ErrorKind::Interrupted`] soon.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// What is being computed, and the share of it that is done.
+    pub fn progress(&self) -> Option<(&'static str, f64)> {
+        *self.0.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Integration steps taken so far.
+    pub fn steps(&self) -> u64 {
+        self.0.steps.load(Relaxed)
+    }
+
+    /// Newton iterations of collocation and continuation so far.
+    pub fn newton_iterations(&self) -> u64 {
+        self.0.newton_iterations.load(Relaxed)
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    pub(crate) fn resume(&self) {
+        self.0.cancelled.store(false, Relaxed);
+    }
+
+    fn set_progress(&self, progress: Option<(&'static str, f64)>) {
+        *self.0.progress.lock().unwrap_or_else(PoisonError::into_inner) = progress;
+    }
+}
+
+fn under<T>(monitor: Option<Monitor>, work: impl FnOnce() -> T) -> T {
+    struct Restore(Option<Monitor>);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            CURRENT.set(self.0.take());
+        }
+    }
+    let _restore = Restore(CURRENT.replace(monitor));
+    work()
+}
+
+fn current() -> Option<Monitor> {
+    CURRENT.with_borrow(Clone::clone)
+}
+
+/// Fails once the work is cancelled. Every long loop calls this.
+pub(crate) fn checkpoint() -> Result<()> {
+    let cancelled = CURRENT.with_borrow(|monitor| monitor.as_ref().is_some_and(Monitor::is_cancelled));
+    if cancelled { Err(Error::new(ErrorKind::Interrupted, "interrupted")) } else { Ok(()) }
+}
+
+pub(crate) fn count_steps(steps: u64) {
+    CURRENT.with_borrow(|monitor| monitor.as_ref().map(|monitor| monitor.0.steps.fetch_add(steps, Relaxed)));
+}
+
+pub(crate) fn count_newton_iteration() {
+    CURRENT.with_borrow(|monitor| monitor.as_ref().map(|monitor| monitor.0.newton_iterations.fetch_add(1, Relaxed)));
+}
+
+/// Maps on all cores, in order, under the caller's monitor. Of several failures the first is returned.
+pub(crate) fn par_map<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    let items: Vec<T> = items.into_iter().collect();
+    let checked = |item| checkpoint().and_then(|()| work(item));
+    if items.len() < 2 || rayon::current_num_threads() == 1 {
+        return items.into_iter().map(checked).collect();
+    }
+    let monitor = current();
+    let results: Vec<Result<R>> = items.into_par_iter().map(|item| under(monitor.clone(), || checked(item))).collect();
+    results.into_iter().collect()
+}
+
+/// A piece of long work. Only the outermost one is shown.
+pub(crate) struct Task {
+    label: &'static str,
+    monitor: Option<Monitor>,
+}
+
+impl Task {
+    pub fn start(label: &'static str) -> Self {
+        let task = Self { label, monitor: current().filter(|monitor| monitor.progress().is_none()) };
+        task.reached(0.0);
+        task
+    }
+
+    pub fn reached(&self, share: f64) {
+        if let Some(monitor) = &self.monitor {
+            monitor.set_progress(Some((self.label, share.clamp(0.0, 1.0))));
+        }
+    }
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        if let Some(monitor) = &self.monitor {
+            monitor.set_progress(None);
+        }
+    }
+}

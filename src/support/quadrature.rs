@@ -1,0 +1,56 @@
+//! Gauss–Legendre quadrature and polynomial interpolation.
+
+/// The nodes, ascending, and the weights of the rule on [0, 1].
+pub fn gauss_legendre(count: usize) -> (Vec<f64>, Vec<f64>) {
+    let n = count as f64;
+    let legendre = |x: f64| {
+        let (mut lower, mut value) = (1.0, x);
+        for k in 1..count {
+            let k = k as f64;
+            (lower, value) = (value, ((2.0 * k + 1.0) * x * value - k * lower) / (k + 1.0));
+        }
+        (value, n * (x * value - lower) / (x * x - 1.0))
+    };
+    (0..count)
+        .map(|i| {
+            let mut x = -(std::f64::consts::PI * (i as f64 + 0.75) / (n + 0.5)).cos();
+            for _ in 0..6 {
+                let (value, slope) = legendre(x);
+                x -= value / slope;
+            }
+            (0.5 * (x + 1.0), 1.0 / ((1.0 - x * x) * legendre(x).1.powi(2)))
+        })
+        .unzip()
+}
+
+/// The Lagrange polynomials through a set of nodes.
+#[derive(Clone, Debug)]
+pub struct Lagrange {
+    nodes: Vec<f64>,
+    barycentric: Vec<f64>,
+}
+
+impl Lagrange {
+    pub fn new(nodes: Vec<f64>) -> Self {
+        let weight = |i: usize| 1.0 / (0..nodes.len()).filter(|&j| j != i).map(|j| nodes[i] - nodes[j]).product::<f64>();
+        Self { barycentric: (0..nodes.len()).map(weight).collect(), nodes }
+    }
+
+    /// Each polynomial's value at `x`.
+    pub fn values(&self, x: f64) -> Vec<f64> {
+        if let Some(hit) = self.nodes.iter().position(|&node| node == x) {
+            return (0..self.nodes.len()).map(|i| f64::from(i == hit)).collect();
+        }
+        let whole: f64 = self.nodes.iter().map(|node| x - node).product();
+        self.nodes.iter().zip(&self.barycentric).map(|(node, weight)| whole * weight / (x - node)).collect()
+    }
+
+    /// Each polynomial's slope at `x`.
+    pub fn slopes(&self, x: f64) -> Vec<f64> {
+        let slope = |i: usize| {
+            let others = self.nodes.iter().enumerate().filter(|&(j, _)| j != i);
+            others.fold((1.0, 0.0), |(value, slope), (_, node)| (value * (x - node), slope * (x - node) + value)).1
+        };
+        (0..self.nodes.len()).map(|i| self.barycentric[i] * slope(i)).collect()
+    }
+}
