@@ -4,6 +4,8 @@ mod support;
 mod flow;
 mod formula;
 mod model;
+mod local;
+pub use local::*;
 pub use flow::*;
 pub use model::*;
 pub use support::error::{Error,Result};

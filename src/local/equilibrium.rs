@@ -1,0 +1,193 @@
+//! Equilibria with their index, eigenvalues and names.
+
+use std::cmp::Ordering;
+
+use nalgebra::DMatrix;
+use serde::{Deserialize, Serialize};
+
+use super::root::{equilibrated_solve, is_degenerate, is_isolated, newton, polished, same_root};
+use super::{search, spectrum};
+use crate::model::{Definition, Model};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::text::{exact, number, numbers};
+use crate::support::vector::{along, max_abs, scaled_distance};
+
+/// A state at which the field vanishes.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Equilibrium {
+    model: Model,
+    #[serde(flatten)]
+    facts: Facts,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Facts {
+    /// Absent where the equilibrium did not come from the search.
+    name: Option<String>,
+    state: Vec<f64>,
+    energy: Option<f64>,
+    index: usize,
+    degenerate: bool,
+    eigenvalues: Vec<[f64; 2]>,
+}
+
+impl Facts {
+    fn at(model: &Model, state: Vec<f64>) -> Result<Self> {
+        let eigenvalues = spectrum::eigenvalues(&model.jacobian_at(&state)).map_err(|error| error.context(format!("at the equilibrium {}", numbers(&state))))?;
+        let degenerate = is_degenerate(model, &state);
+        let index = match model.has_energy() {
+            true => morse_index(model, &state, degenerate),
+            false => eigenvalues.iter().filter(|value| value.re > 0.0).count(),
+        };
+        let energy = model.has_energy().then(|| model.energy_at(&state));
+        Ok(Self { name: None, energy, index, degenerate, eigenvalues: spectrum::as_pairs(&eigenvalues), state })
+    }
+
+    fn letter(&self) -> char {
+        if self.energy.is_none() { 'E' } else { ['W', 'S', 'H'][self.index.min(2)] }
+    }
+}
+
+/// The number of directions in which the energy falls.
+fn morse_index(model: &Model, state: &[f64], degenerate: bool) -> usize {
+    let (hessian, dim) = (model.hessian_at(state), state.len());
+    let mut scales = vec![1.0; dim];
+    for _ in 0..8 {
+        let size = |i: usize| (0..dim).map(|j| (hessian[(i, j)] * scales[i] * scales[j]).abs()).fold(0.0, f64::max);
+        scales = (0..dim).map(|i| if size(i) > 0.0 { scales[i] / size(i).sqrt() } else { scales[i] }).collect();
+    }
+    let eigen = DMatrix::from_fn(dim, dim, |i, j| hessian[(i, j)] * scales[i] * scales[j]).symmetric_eigen();
+    if !degenerate {
+        return eigen.eigenvalues.iter().filter(|&&value| value < 0.0).count();
+    }
+    // The Hessian cannot tell, so walk out along each of its axes until the energy visibly changes.
+    let (energy, noise) = (model.energy_at(state), model.energy_noise(state));
+    let falls = |direction: Vec<f64>| {
+        let changes = |power: i32| [1.0, -1.0].map(|sign| model.energy_at(&along(state, &direction, sign * 2f64.powi(power))) - energy);
+        (-60..60).map(changes).find(|changes| max_abs(changes) > 1e4 * noise).is_some_and(|changes| changes[0].min(changes[1]) < 0.0)
+    };
+    eigen.eigenvectors.column_iter().filter(|axis| falls(axis.iter().zip(&scales).map(|(v, s)| v * s).collect())).count()
+}
+
+/// By index, then energy, then falling state. Values that differ only by rounding are ties.
+fn sort(model: &Model, found: &mut [Facts]) {
+    let sizes: Vec<f64> = (0..model.dim()).map(|i| found.iter().map(|facts| facts.state[i].abs()).fold(0.0, f64::max)).collect();
+    let energy = |facts: &Facts| facts.energy.unwrap_or(0.0);
+    let noise = |facts: &Facts| facts.energy.map_or(0.0, |_| model.energy_noise(&facts.state));
+    found.sort_by(|a, b| a.index.cmp(&b.index).then(energy(a).total_cmp(&energy(b))));
+    for tie in found.chunk_by_mut(|a, b| a.index == b.index && energy(b) - energy(a) <= 10.0 * (noise(a) + noise(b))) {
+        let key = |facts: &Facts| -> Vec<f64> { facts.state.iter().zip(&sizes).map(|(x, size)| (1e9 * x / size.max(1e-300)).round()).collect() };
+        tie.sort_by(|a, b| key(b).partial_cmp(&key(a)).unwrap_or(Ordering::Equal));
+    }
+}
+
+impl Model {
+    /// Every equilibrium in the model's box, by index, then energy, then falling state.
+    /// Without a box the search widens from the origin over many scales, and can miss some.
+    pub fn equilibria(&self) -> Result<Vec<Equilibrium>> {
+        let all = self.derived(|| {
+            let mut found = search::find_all(self)?.into_iter().map(|state| Facts::at(self, state)).collect::<Result<Vec<_>>>()?;
+            sort(self, &mut found);
+            for group in found.chunk_by_mut(|a, b| a.letter() == b.letter()) {
+                group.iter_mut().enumerate().for_each(|(i, facts)| facts.name = Some(format!("{}{}", facts.letter(), i + 1)));
+            }
+            Ok(found)
+        })?;
+        Ok(all.iter().map(|facts| Equilibrium { model: self.clone(), facts: facts.clone() }).collect())
+    }
+
+    /// The same model with another box in which equilibria are sought.
+    pub fn within_box(&self, ranges: &[[f64; 2]]) -> Result<Model> {
+        crate::support::check::all_finite("`within`", ranges.as_flattened())?;
+        let within = Some(ranges.iter().map(|range| range.map(exact)).collect());
+        Model::try_from(Definition { within, ..self.definition().clone() })
+    }
+
+    /// The equilibria of index 0, the deepest first.
+    pub fn wells(&self) -> Result<Vec<Equilibrium>> {
+        Ok(self.equilibria()?.into_iter().filter(|equilibrium| equilibrium.index() == 0).collect())
+    }
+
+    /// The equilibria of index 1, the lowest first.
+    pub fn saddles(&self) -> Result<Vec<Equilibrium>> {
+        Ok(self.equilibria()?.into_iter().filter(|equilibrium| equilibrium.index() == 1).collect())
+    }
+
+    /// The equilibrium near a state.
+    pub fn equilibrium(&self, guess: &[f64]) -> Result<Equilibrium> {
+        self.field(guess)?;
+        // A step is shortened until the next one is shorter still, which keeps to the root nearby.
+        let monotone = |state: &[f64], step: &[f64]| {
+            let (jacobian, zero) = (self.jacobian_at(state), vec![0.0; state.len()]);
+            let scales = spectrum::balance(&jacobian).0;
+            let length = |step: &[f64]| scaled_distance(step, &zero, &scales);
+            let next = |share: f64| equilibrated_solve(jacobian.clone(), &self.field_at(&along(state, step, share)));
+            let at_rounding = length(step) < 1e-8 * length(state);
+            (0..20).map(|k| 0.5f64.powi(k)).find(|&share| at_rounding || next(share).is_some_and(|next| length(&next) < (1.0 - share / 4.0) * length(step)))
+        };
+        let root = newton(self, guess, monotone).filter(|root| is_isolated(self, root)).ok_or_else(|| {
+            Error::convergence(format!("Newton's method finds no isolated equilibrium near {}", numbers(guess)))
+                .with_hint("try another guess, or list them all with `equilibria`")
+        })?;
+        Equilibrium::at(self, polished(self, root))
+    }
+}
+
+impl Equilibrium {
+    /// At a state that is known to be one.
+    pub(crate) fn at(model: &Model, state: Vec<f64>) -> Result<Self> {
+        Ok(Self { model: model.clone(), facts: Facts::at(model, state)? })
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The state.
+    pub fn state(&self) -> &[f64] {
+        &self.facts.state
+    }
+
+    /// The energy, unless the model is an `ode`.
+    pub fn energy(&self) -> Option<f64> {
+        self.facts.energy
+    }
+
+    /// The Morse index of the energy. For an `ode`, how many eigenvalues have a positive real part.
+    pub fn index(&self) -> usize {
+        self.facts.index
+    }
+
+    /// The eigenvalues as `[re, im]`, by falling real part.
+    pub fn eigenvalues(&self) -> &[[f64; 2]] {
+        &self.facts.eigenvalues
+    }
+
+    /// Whether no eigenvalue has a positive real part.
+    pub fn is_stable(&self) -> bool {
+        self.eigenvalues().iter().all(|value| value[0] <= 0.0)
+    }
+
+    /// `W1` for the deepest well, `S1` for the lowest saddle, `H1` from index 2 up, and `E1` for an `ode`.
+    /// One that [`Model::equilibria`] does not list has the letter alone.
+    pub fn name(&self) -> String {
+        self.facts.name.clone().unwrap_or_else(|| {
+            let listed = attempt(self.model.equilibria()).ok().flatten().unwrap_or_default();
+            let same = listed.into_iter().find(|other| same_root(&self.model, other.state(), self.state()));
+            same.and_then(|other| other.facts.name).unwrap_or(self.facts.letter().into())
+        })
+    }
+
+    pub(crate) fn is_degenerate(&self) -> bool {
+        self.facts.degenerate
+    }
+}
+
+impl std::fmt::Display for Equilibrium {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let degenerate = if self.is_degenerate() { "degenerate " } else { "" };
+        write!(f, "{}: {degenerate}equilibrium of index {} at {}", self.name(), self.index(), numbers(self.state()))?;
+        self.energy().map_or(Ok(()), |energy| write!(f, ", energy {}", number(energy)))
+    }
+}

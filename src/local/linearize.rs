@@ -1,0 +1,80 @@
+//! Linearized systems as models of their own.
+
+use std::collections::BTreeMap;
+
+use super::{Equilibrium, NormalForm};
+use crate::formula::{Graph, Id};
+use crate::model::{Definition, Equations, Model};
+use crate::support::error::Result;
+use crate::support::text::exact;
+
+impl Equilibrium {
+    /// The linearized system, in the same coordinates and with the same energy at the equilibrium.
+    /// Parameters that only damp stay parameters.
+    pub fn linearize(&self) -> Result<Model> {
+        let (model, centre) = (self.model(), self.state());
+        let (symbolic, dim, dof) = (model.symbolic(), model.dim(), model.dof());
+        let only_damps = |&param: &usize| {
+            let uses = |roots: &[Id]| symbolic.graph.depends_on(roots, |index| index == dim + param);
+            uses(&symbolic.force) && !uses(symbolic.energy.as_slice())
+        };
+        let kept: Vec<usize> = (0..model.params().len()).filter(only_damps).collect();
+        let params: Vec<(String, f64)> = kept.iter().map(|&param| model.params()[param].clone()).collect();
+        let names: Vec<String> = model.states().iter().cloned().chain(params.iter().map(|param| param.0.clone())).collect();
+
+        let (mut source, mut graph) = (symbolic.graph.clone(), Graph::default());
+        let offsets: Vec<Id> = (0..dim)
+            .map(|i| {
+                let (state, centre) = (graph.input(i), graph.constant(centre[i]));
+                graph.sub(state, centre)
+            })
+            .collect();
+        let mut linear = |graph: &mut Graph, roots: &[Id]| -> Vec<Id> {
+            let entries = source.jacobian(roots, 0..dim);
+            let entries = graph.import(&source, &entries, |graph, index| match index.checked_sub(dim) {
+                None => graph.constant(centre[index]),
+                Some(param) => match kept.iter().position(|&kept| kept == param) {
+                    Some(place) => graph.input(dim + place),
+                    None => graph.constant(model.params()[param].1),
+                },
+            });
+            entries.chunks(dim).map(|row| sum_of_products(graph, row, &offsets)).collect()
+        };
+        let print = |graph: &Graph, roots: Vec<Id>| roots.into_iter().map(|root| graph.print(root, &names)).collect();
+        let equations = if let Some(energy) = self.energy() {
+            let (gradient, force) = (linear(&mut graph, &symbolic.gradient), linear(&mut graph, &symbolic.force));
+            let twice = sum_of_products(&mut graph, &gradient, &offsets);
+            let (quadratic, level) = (graph.scale(0.5, twice), graph.constant(energy));
+            let energy = graph.add(quadratic, level);
+            Equations::Hamiltonian { coords: names[..dof].to_vec(), energy: graph.print(energy, &names), force: print(&graph, force) }
+        } else {
+            let field = linear(&mut graph, &symbolic.field);
+            Equations::Ode { states: model.states().to_vec(), field: print(&graph, field) }
+        };
+        let within = model.within().map(|ranges| {
+            let widened = |(&[low, high], &x): (&[f64; 2], &f64)| [low.min(x), high.max(x)].map(exact);
+            ranges.iter().zip(centre).map(widened).collect()
+        });
+        let name = format!("linearized {}", model.definition().name);
+        Model::try_from(Definition { name, equations, params, within, units: model.definition().units.clone() })
+    }
+}
+
+fn sum_of_products(graph: &mut Graph, a: &[Id], b: &[Id]) -> Id {
+    let terms: Vec<Id> = a.iter().zip(b).map(|(&a, &b)| graph.mul(a, b)).collect();
+    graph.sum(terms)
+}
+
+impl NormalForm {
+    pub(crate) fn coordinate_names(&self) -> Vec<String> {
+        ["q", "p"].iter().flat_map(|letter| (1..=self.dof()).map(move |mode| format!("{letter}{mode}"))).collect()
+    }
+
+    /// The linearized system in the normal coordinates `q1`…`qn`, `p1`…`pn`, as an `ode`.
+    pub fn system(&self) -> Result<Model> {
+        let (states, matrix) = (self.coordinate_names(), self.field());
+        let row = |i: usize| states.iter().enumerate().map(|(j, name)| format!("{}*{name}", exact(matrix[(i, j)]))).collect::<Vec<_>>().join(" + ");
+        let equations = Equations::Ode { field: (0..states.len()).map(row).collect(), states };
+        Model::try_from(Definition { name: "normal form".into(), equations, params: vec![], within: None, units: BTreeMap::new() })
+    }
+}

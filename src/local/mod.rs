@@ -1,0 +1,21 @@
+//! Equilibria, the symplectic normal form and the closed-form linear theory.
+
+mod energy_surface;
+mod equilibrium;
+mod linear_shapes;
+mod linear_theory;
+mod linearize;
+mod normal_form;
+mod root;
+mod search;
+mod shape;
+pub(crate) mod spectrum;
+
+pub(crate) use energy_surface::{Grid, landscape_box};
+pub use equilibrium::Equilibrium;
+pub use linear_theory::{Nondimensional, OrbitClass};
+pub use normal_form::NormalForm;
+pub(crate) use normal_form::symplectic_product;
+pub(crate) use root::equilibrated_solve;
+pub use shape::{Part, PartKind, Shape};
+pub(crate) use shape::grid_faces;

@@ -1,0 +1,271 @@
+//! The symplectic basis in which a saddle's quadratic energy is λq₁p₁ + Σ ωₖ(qₖ² + pₖ²)/2.
+
+use nalgebra::{Complex, DMatrix, DVector};
+use serde::{Deserialize, Serialize};
+
+use super::Equilibrium;
+use super::spectrum::{self, real_eigenvector, times};
+use crate::model::Model;
+use crate::support::error::{Error, Result};
+use crate::support::text::{number, numbers};
+use crate::support::vector::{along, dot, largest_index, scaled, sub};
+use crate::support::{check, limits};
+
+/// The linear theory of one saddle, in the model's own units.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "Saved", into = "Saved")]
+pub struct NormalForm {
+    saddle: Equilibrium,
+    lambda: f64,
+    omega: Vec<f64>,
+    pub(crate) basis: DMatrix<f64>,
+    pub(crate) inverse: DMatrix<f64>,
+    /// The forces' share of the linear field, in normal coordinates.
+    pub(crate) damping: DMatrix<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    saddle: Equilibrium,
+    lambda: f64,
+    omega: Vec<f64>,
+    basis: Vec<Vec<f64>>,
+    damping_matrix: Vec<Vec<f64>>,
+}
+
+impl From<NormalForm> for Saved {
+    fn from(form: NormalForm) -> Self {
+        Self { basis: form.basis(), damping_matrix: form.damping_matrix(), saddle: form.saddle, lambda: form.lambda, omega: form.omega }
+    }
+}
+
+impl TryFrom<Saved> for NormalForm {
+    type Error = Error;
+
+    fn try_from(saved: Saved) -> Result<Self> {
+        let dim = check::count("the size of the basis", saved.saddle.state().len(), 2, limits::STATES)?;
+        let matrix = |rows: &[Vec<f64>]| match rows.concat() {
+            entries if entries.len() == dim * dim => Ok(DMatrix::from_row_slice(dim, dim, &entries)),
+            _ => Err(Error::input("a matrix of the normal form has the wrong size")),
+        };
+        let (basis, damping) = (matrix(&saved.basis)?, matrix(&saved.damping_matrix)?);
+        Ok(Self { saddle: saved.saddle, lambda: saved.lambda, omega: saved.omega, inverse: symplectic_inverse(&basis), basis, damping })
+    }
+}
+
+fn symplectic_matrix(dof: usize) -> DMatrix<f64> {
+    DMatrix::from_fn(2 * dof, 2 * dof, |i, j| f64::from(j == i + dof) - f64::from(i == j + dof))
+}
+
+fn symplectic_inverse(basis: &DMatrix<f64>) -> DMatrix<f64> {
+    let j = symplectic_matrix(basis.nrows() / 2);
+    -&j * basis.transpose() * j
+}
+
+/// aᵀJb: the area that two vectors span, summed over the degrees of freedom.
+pub fn symplectic_product(a: &[f64], b: &[f64]) -> f64 {
+    let n = a.len() / 2;
+    dot(&a[..n], &b[n..]) - dot(&a[n..], &b[..n])
+}
+
+fn check_saddle(saddle: &Equilibrium) -> Result<()> {
+    let model = saddle.model();
+    model.require_energy()?;
+    if saddle.is_degenerate() {
+        return Err(Error::unsupported(format!("{} is degenerate: one of its eigenvalues is zero", saddle.name()))
+            .with_hint("the theory needs a curved saddle; move a parameter off this special value"));
+    }
+    if saddle.index() != 1 {
+        let what = if saddle.index() == 0 { "a well".into() } else { format!("a hilltop of index {}", saddle.index()) };
+        return Err(Error::input(format!("{} is {what}, not a saddle", saddle.name())).with_hint("pass one of `saddles(model)`"));
+    }
+    // A force that does not vanish at rest shows against its own change over a rounding's distance.
+    let moved: Vec<f64> = saddle.state().iter().map(|x| x * (1.0 + 1e-9)).collect();
+    let (force, noise) = (model.force_at(saddle.state()), model.field_tape().eval_with_error(&moved));
+    if force.iter().zip(&noise[model.dof()..]).any(|(force, noise)| force.abs() > 1e3 * noise.1 + 1e-250) {
+        return Err(Error::unsupported(format!("`force` does not vanish at {}, so that is no saddle of the energy", saddle.name()))
+            .with_hint("put a steady or conservative force into the energy, and keep `force` for damping"));
+    }
+    Ok(())
+}
+
+/// Columns q₁ and p₁: the unstable and the stable direction, with opposite displacements.
+fn saddle_plane(field: &DMatrix<f64>, lambda: f64, length: impl Fn(&[f64]) -> f64) -> Result<[Vec<f64>; 2]> {
+    let dof = field.nrows() / 2;
+    let (unstable, stable) = (real_eigenvector(field, lambda)?, real_eigenvector(field, -lambda)?);
+    let unstable = scaled(&unstable, unstable[largest_index(&unstable[..dof])].signum() / length(&unstable));
+    let stable = scaled(&stable, 1.0 / length(&stable));
+    let area = symplectic_product(&unstable, &stable);
+    let size = area.abs().sqrt();
+    Ok([scaled(&unstable, 1.0 / size), scaled(&stable, area.signum() / size)])
+}
+
+/// Williamson's normal form of a positive definite matrix: each frequency with its columns q and p, ascending.
+/// It comes from a Hermitian problem, so equal frequencies do no harm.
+fn williamson(matrix: DMatrix<f64>) -> Option<Vec<(f64, [Vec<f64>; 2])>> {
+    let dof = matrix.nrows() / 2;
+    let factor = matrix.cholesky()?.l();
+    let rotation = factor.transpose() * symplectic_matrix(dof) * &factor;
+    let eigen = rotation.map(|entry| Complex::new(0.0, -entry)).try_symmetric_eigen(f64::EPSILON, 10_000)?;
+    let mut modes = Vec::new();
+    for (&omega, vector) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()).filter(|mode| *mode.0 > 0.0) {
+        let column = |part: DVector<f64>| Some(scaled(factor.tr_solve_lower_triangular(&part)?.as_slice(), (2.0 * omega).sqrt()));
+        modes.push((omega, [column(vector.map(|z| z.re))?, column(vector.map(|z| z.im))?]));
+    }
+    modes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    (modes.len() == dof).then_some(modes)
+}
+
+impl Equilibrium {
+    /// The normal form of a saddle.
+    pub fn normal_form(&self) -> Result<NormalForm> {
+        check_saddle(self)?;
+        let (model, dof) = (self.model(), self.model().dof());
+        let failed = || Error::convergence(format!("the normal form of {} cannot be computed", self.name())).with_hint("the saddle is close to degenerate");
+        let hessian = model.hessian_at(self.state());
+        let field = symplectic_matrix(dof) * &hessian;
+        let mass = hessian.view((dof, dof), (dof, dof)).into_owned().cholesky().map(|factor| factor.inverse());
+        let mass = mass.ok_or_else(|| Error::unsupported(format!("the kinetic energy is not positive at {}", self.name())))?;
+        let overlap = |a: &[f64], b: &[f64]| dot(&a[..dof], &times(&mass, &b[..dof]));
+        let eigenvalues = spectrum::eigenvalues(&field)?;
+        let lambda = eigenvalues[0].re;
+        if lambda <= 0.0 || eigenvalues[0].im != 0.0 {
+            return Err(failed());
+        }
+        let [unstable, stable] = saddle_plane(&field, lambda, |v| overlap(v, v).sqrt())?;
+
+        // With the saddle plane turned into the fastest oscillator, the energy is positive definite.
+        let fastest = 2.0 * eigenvalues.iter().map(|value| value.norm()).fold(0.0, f64::max);
+        let j = symplectic_matrix(dof);
+        let (q1, p1) = (&j * DVector::from_column_slice(&stable), -&j * DVector::from_column_slice(&unstable));
+        let cross = &q1 * p1.transpose();
+        let definite = &hessian - lambda * (&cross + cross.transpose()) + fastest * (&q1 * q1.transpose() + &p1 * p1.transpose());
+        let mut modes = williamson(definite).ok_or_else(failed)?;
+        modes.pop();
+
+        let mut basis = DMatrix::zeros(2 * dof, 2 * dof);
+        let mut place = |mode: usize, q: &[f64], p: &[f64]| {
+            basis.column_mut(mode).copy_from_slice(q);
+            basis.column_mut(dof + mode).copy_from_slice(p);
+        };
+        place(0, &unstable, &stable);
+        for (mode, (_, [q, p])) in modes.iter().enumerate() {
+            // The phase at which q displaces the most, so that p is pure momentum wherever it can be.
+            let (sin, cos) = (0.5 * (2.0 * overlap(q, p)).atan2(overlap(q, q) - overlap(p, p))).sin_cos();
+            let (q, p) = (along(&scaled(q, cos), p, sin), along(&scaled(p, cos), q, -sin));
+            let sign = q[largest_index(&q[..dof])].signum();
+            place(mode + 1, &scaled(&q, sign), &scaled(&p, sign));
+        }
+        let inverse = symplectic_inverse(&basis);
+        let damping = &inverse * (model.jacobian_at(self.state()) - &field) * &basis;
+        let damping = if model.is_conservative() { damping * 0.0 } else { without_rounding(damping) };
+        let omega = modes.iter().map(|mode| mode.0).collect();
+        let form = NormalForm { saddle: self.clone(), lambda, omega, basis, inverse, damping };
+        let residual = (&form.inverse * field * &form.basis - form.undamped_field()).amax() / fastest;
+        if residual < 1e-8 { Ok(form) } else { Err(failed()) }
+    }
+}
+
+fn without_rounding(matrix: DMatrix<f64>) -> DMatrix<f64> {
+    let noise = 1e-12 * matrix.amax();
+    matrix.map(|entry| if entry.abs() <= noise { 0.0 } else { entry })
+}
+
+impl NormalForm {
+    getters! {
+        /// The saddle.
+        saddle: & Equilibrium;
+        /// The undamped saddle's rate λ.
+        lambda: copy f64;
+        /// The undamped frequencies of the centre modes, ascending.
+        omega: & [f64];
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        self.saddle.model()
+    }
+
+    /// The rows of the symplectic matrix whose columns are q₁…qₙ, p₁…pₙ.
+    pub fn basis(&self) -> Vec<Vec<f64>> {
+        spectrum::rows(&self.basis)
+    }
+
+    /// The rows of the linearized forces in normal coordinates: the paper's Δ.
+    pub fn damping_matrix(&self) -> Vec<Vec<f64>> {
+        spectrum::rows(&self.damping)
+    }
+
+    /// The normal coordinates of a state.
+    pub fn to_normal(&self, state: &[f64]) -> Result<Vec<f64>> {
+        self.model().check_state(state)?;
+        Ok(self.normal_of(state))
+    }
+
+    /// The state with these normal coordinates.
+    pub fn from_normal(&self, normal: &[f64]) -> Result<Vec<f64>> {
+        self.model().check_state(normal)?;
+        Ok(self.state_of(normal))
+    }
+
+    pub(crate) fn normal_of(&self, state: &[f64]) -> Vec<f64> {
+        times(&self.inverse, &sub(state, self.saddle.state()))
+    }
+
+    pub(crate) fn state_of(&self, normal: &[f64]) -> Vec<f64> {
+        along(self.saddle.state(), &times(&self.basis, normal), 1.0)
+    }
+
+    pub(crate) fn dof(&self) -> usize {
+        self.omega.len() + 1
+    }
+
+    pub(crate) fn saddle_energy(&self) -> f64 {
+        self.model().energy_at(self.saddle.state())
+    }
+
+    fn undamped_field(&self) -> DMatrix<f64> {
+        symplectic_matrix(self.dof()) * self.hessian()
+    }
+
+    /// The Hessian of the energy in normal coordinates.
+    pub(crate) fn hessian(&self) -> DMatrix<f64> {
+        let n = self.dof();
+        DMatrix::from_fn(2 * n, 2 * n, |i, j| match (i % n, j % n) {
+            (0, 0) if i != j => self.lambda,
+            (mode, _) if i == j && mode > 0 => self.omega[mode - 1],
+            _ => 0.0,
+        })
+    }
+
+    /// The whole linear field in normal coordinates.
+    pub(crate) fn field(&self) -> DMatrix<f64> {
+        self.undamped_field() + &self.damping
+    }
+
+    pub(crate) fn is_damped(&self) -> bool {
+        self.damping.amax() > 0.0
+    }
+
+    /// The size of each state within the neck at this excess energy.
+    pub(crate) fn scales(&self, excess: f64) -> Vec<f64> {
+        let n = self.dof();
+        let rate = |column: usize| if column.is_multiple_of(n) { self.lambda } else { self.omega[column % n - 1] };
+        self.basis.row_iter().map(|row| (0..2 * n).map(|j| row[j].powi(2) * 2.0 * excess / rate(j)).sum::<f64>().sqrt()).collect()
+    }
+
+    /// Fails unless the neck is open.
+    pub(crate) fn check_excess(&self, excess: f64) -> Result<()> {
+        if check::finite("the excess energy", excess)? > 0.0 {
+            return Ok(());
+        }
+        Err(Error::input(format!("the excess energy is {}, so the neck at {} is closed", number(excess), self.saddle.name()))
+            .with_hint(format!("excess energy is measured from the saddle ({}), and must be positive", number(self.saddle_energy()))))
+    }
+}
+
+impl std::fmt::Display for NormalForm {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "normal form at {}: lambda {}, omega {}", self.saddle.name(), number(self.lambda), numbers(&self.omega))
+    }
+}
