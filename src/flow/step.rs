@@ -69,6 +69,15 @@ impl Step<'_> {
         function.terms.iter().map(|&(i, factor, origin)| factor * (self.end_component(i) - origin)).sum()
     }
 
+    /// The function's value and its rate of change at the start.
+    #[inline]
+    pub fn start_value_and_rate(&self, function: &Linear) -> (f64, f64) {
+        let (value, change) = function.terms.iter().fold((0.0, 0.0), |(value, change), &(i, factor, origin)| {
+            (value + factor * (self.coefficient(i, 0) - origin), change + factor * self.coefficient(i, 1))
+        });
+        (value, change / self.lanes.unit[self.lane])
+    }
+
     /// The function's value at the start, and a bound on its change within the step.
     #[inline]
     pub fn range(&self, function: &Linear) -> (f64, f64) {

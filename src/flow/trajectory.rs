@@ -52,6 +52,8 @@ pub struct Trajectory {
 pub struct Recorder<W> {
     samples: Samples,
     dim: usize,
+    /// How many numbers it may hold.
+    room: usize,
     pub inner: W,
 }
 
@@ -59,12 +61,17 @@ impl<W> Recorder<W> {
     const PER_STEP: usize = 4;
 
     pub fn new(start: &[f64], inner: W) -> Self {
-        Self { samples: vec![(0.0, start.to_vec())], dim: start.len(), inner }
+        Self { samples: vec![(0.0, start.to_vec())], dim: start.len(), room: limits::STORED_NUMBERS, inner }
+    }
+
+    /// For one of several orbits that are kept together.
+    pub fn sharing(self, orbits: usize) -> Self {
+        Self { room: self.room / orbits, ..self }
     }
 
     /// A state also costs its time and the bookkeeping of a vector.
     fn is_full(&self) -> bool {
-        self.samples.len() * (self.dim + 6) > limits::STORED_NUMBERS
+        self.samples.len() * (self.dim + 6) > self.room
     }
 
     pub fn into_trajectory(self, model: &Model, tol: f64) -> Result<Trajectory> {
@@ -183,6 +190,14 @@ impl Trajectory {
         Self { model: model.clone(), options: FlowOptions::default().tol(tol), times, points, stm: None }
     }
 
+    /// The same states in the opposite order of time.
+    pub(crate) fn reversed(mut self) -> Self {
+        let duration = self.duration();
+        self.times = self.times.iter().rev().map(|time| time - duration).collect();
+        self.points.reverse();
+        self
+    }
+
     /// The model.
     pub fn model(&self) -> &Model {
         &self.model
@@ -219,9 +234,19 @@ impl Trajectory {
         if !(time == 0.0 || (0.0..=1.0 + 1e-12).contains(&(time / duration))) {
             return Err(Error::input(format!("the time {} is outside the trajectory, which runs from 0 to {}", number(time), number(duration))));
         }
-        let index = self.times.partition_point(|earlier| earlier.abs() <= time.abs()).max(1) - 1;
+        let index = self.index_before(time);
         let options = FlowOptions::default().tol(self.options.tol).method(self.options.method);
         Ok(self.model.flow_all(&self.points[index..=index], time - self.times[index], &options)?.swap_remove(0))
+    }
+
+    fn index_before(&self, time: f64) -> usize {
+        self.times.partition_point(|earlier| earlier.abs() <= time.abs()).max(1) - 1
+    }
+
+    /// The states at many times within the trajectory, computed in lanes.
+    pub(crate) fn at_each(&self, times: impl IntoIterator<Item = f64>) -> Result<Vec<Vec<f64>>> {
+        let shot = |time: f64| Shot::new(self.points[self.index_before(time)].clone(), time - self.times[self.index_before(time)], ());
+        ends_of(Integrator::new(&self.model, self.options.tol)?.run(times.into_iter().map(shot))?).into_iter().collect()
     }
 
     /// The time and the state of each crossing of the section, in either direction. A start on it is no crossing.

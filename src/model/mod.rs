@@ -73,6 +73,14 @@ impl Model {
         Self::bind(definition, self.0.symbolic.clone())
     }
 
+    /// The model whose parameters are the first of these values.
+    pub(crate) fn with_values(&self, values: &[f64]) -> Result<Self> {
+        if self.params().iter().zip(values).all(|(param, &value)| param.1 == value) {
+            return Ok(self.clone());
+        }
+        self.vary(self.params().iter().map(|param| &param.0).zip(values.iter().copied()))
+    }
+
     /// The energy H of a state.
     pub fn energy(&self, state: &[f64]) -> Result<f64> {
         self.require_energy()?;

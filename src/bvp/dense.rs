@@ -1,0 +1,120 @@
+//! Elimination on small matrices stored by rows in a shared buffer. There are thousands of them, so none is allocated.
+
+/// A determinant too large or too small for a float.
+#[derive(Clone, Copy, Debug)]
+pub struct Determinant {
+    mantissa: f64,
+    log: f64,
+}
+
+impl Determinant {
+    pub const ONE: Self = Self { mantissa: 1.0, log: 0.0 };
+
+    #[inline]
+    pub fn multiply(&mut self, factor: f64) {
+        self.mantissa *= factor;
+        if !(1e-100..1e100).contains(&self.mantissa.abs()) {
+            self.log += self.mantissa.abs().ln();
+            self.mantissa = self.mantissa.signum();
+        }
+    }
+
+    /// This determinant in units of the other's magnitude.
+    pub fn relative_to(self, other: Self) -> f64 {
+        self.mantissa / other.mantissa.abs() * (self.log - other.log).clamp(-200.0, 200.0).exp()
+    }
+}
+
+#[inline(always)]
+pub fn subtract_multiple(row: &mut [f64], factor: f64, other: &[f64]) {
+    row.iter_mut().zip(other).for_each(|(own, other)| *own -= factor * other);
+}
+
+/// Factors the leading square of rows of length `width` as LU, and solves for the columns beyond it.
+/// A zero pivot becomes a tiny one, so that a singular matrix yields its null vector. The diagonal is left inverted.
+#[inline(always)]
+pub fn factor(matrix: &mut [f64], width: usize, pivots: &mut [usize], determinant: &mut Determinant) {
+    let size = pivots.len();
+    for k in 0..size {
+        let magnitude = |row: usize| matrix[row * width + k].abs();
+        pivots[k] = (k + 1..size).fold(k, |best, row| if magnitude(row) > magnitude(best) { row } else { best });
+        let (above, below) = matrix.split_at_mut((k + 1) * width);
+        let pivot_row = &mut above[k * width..];
+        if pivots[k] != k {
+            pivot_row.swap_with_slice(&mut below[(pivots[k] - k - 1) * width..][..width]);
+        }
+        let pivot = if pivot_row[k].abs() < 1e-30 { 1e-30 } else { pivot_row[k] };
+        determinant.multiply(if pivots[k] == k { pivot } else { -pivot });
+        pivot_row[k] = 1.0 / pivot;
+        for row in below.chunks_exact_mut(width).filter(|row| row[k] != 0.0) {
+            row[k] *= pivot_row[k];
+            let multiplier = row[k];
+            subtract_multiple(&mut row[k + 1..], multiplier, &pivot_row[k + 1..]);
+        }
+    }
+    for k in (0..size).rev() {
+        let (above, rest) = matrix.split_at_mut(k * width);
+        let inverse = rest[k];
+        let solved = &mut rest[size..width];
+        solved.iter_mut().for_each(|entry| *entry *= inverse);
+        for row in above.chunks_exact_mut(width) {
+            let multiplier = row[k];
+            subtract_multiple(&mut row[size..], multiplier, solved);
+        }
+    }
+}
+
+/// Solves with the result of [`factor`].
+#[inline(always)]
+pub fn solve(matrix: &[f64], width: usize, pivots: &[usize], right: &mut [f64]) {
+    let size = pivots.len();
+    pivots.iter().enumerate().for_each(|(k, &pivot)| right.swap(k, pivot));
+    // By columns, so that the updates do not wait for one another.
+    for k in 0..size {
+        let known = right[k];
+        (k + 1..size).for_each(|row| right[row] -= matrix[row * width + k] * known);
+    }
+    for k in (0..size).rev() {
+        right[k] *= matrix[k * width + k];
+        let known = right[k];
+        (0..k).for_each(|row| right[row] -= matrix[row * width + k] * known);
+    }
+}
+
+/// Triangularizes the first `n` columns of the first `2n` rows by Householder reflections, which go into `reflectors`.
+/// Later rows have those columns eliminated, and keep the multipliers there.
+#[inline(always)]
+pub fn reduce(matrix: &mut [f64], width: usize, n: usize, reflectors: &mut [f64], scratch: &mut [f64], determinant: &mut Determinant) {
+    let (stack, border) = matrix.split_at_mut(2 * n * width);
+    for (k, reflector) in reflectors.chunks_exact_mut(2 * n).enumerate() {
+        let (reflector, rows, overlap) = (&mut reflector[k..], &mut stack[k * width..], &mut scratch[k..width]);
+        reflector.iter_mut().zip(rows.chunks_exact(width)).for_each(|(v, row)| *v = row[k]);
+        let length = crate::support::vector::norm(reflector).copysign(reflector[0]);
+        reflector[0] += length;
+        let size = 1.0 / (length * reflector[0]).sqrt();
+        reflector.iter_mut().for_each(|v| *v *= size);
+        overlap.fill(0.0);
+        reflector.iter().zip(rows.chunks_exact(width)).for_each(|(&v, row)| subtract_multiple(overlap, -v, &row[k..]));
+        reflector.iter().zip(rows.chunks_exact_mut(width)).for_each(|(&v, row)| subtract_multiple(&mut row[k..], v, overlap));
+        // The reflection's −1 times the diagonal's −length.
+        determinant.multiply(length);
+        for row in border.chunks_exact_mut(width) {
+            row[k] /= rows[k];
+            let multiplier = row[k];
+            subtract_multiple(&mut row[k + 1..], multiplier, &rows[k + 1..width]);
+        }
+    }
+}
+
+/// Does to a right-hand side what [`reduce`] did to the matrix.
+#[inline(always)]
+pub fn reduce_right(matrix: &[f64], width: usize, n: usize, reflectors: &[f64], right: &mut [f64]) {
+    let (stack, border) = right.split_at_mut(2 * n);
+    for (k, reflector) in reflectors.chunks_exact(2 * n).enumerate() {
+        let overlap = crate::support::vector::dot(&reflector[k..], &stack[k..]);
+        subtract_multiple(&mut stack[k..], overlap, &reflector[k..]);
+    }
+    for (value, row) in border.iter_mut().zip(matrix[2 * n * width..].chunks_exact(width)) {
+        *value -= crate::support::vector::dot(&row[..n], stack);
+    }
+}

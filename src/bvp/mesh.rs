@@ -1,0 +1,127 @@
+//! Error estimates for each interval, and the mesh that spreads them evenly.
+
+use super::{Solver, Spline};
+use crate::support::error::{Error, Result};
+use crate::support::limits;
+
+#[derive(Clone, Copy, Debug)]
+pub struct MeshPolicy {
+    pub tol: f64,
+    /// A fixed number of intervals, which may move but not multiply.
+    pub intervals: Option<usize>,
+}
+
+impl MeshPolicy {
+    pub fn adaptive(tol: f64) -> Self {
+        Self { tol: tol.max(1e-13), intervals: None }
+    }
+
+    pub(super) fn rounds(&self) -> usize {
+        if self.intervals.is_some() { 3 } else { 20 }
+    }
+
+    /// What it means that the mesh still wants to change after all its rounds.
+    pub(super) fn give_up(&self) -> Result<()> {
+        match self.intervals {
+            Some(_) => Ok(()),
+            None => Err(Error::convergence("no mesh brings the error down to the tolerance").with_hint("the solution may be singular; try a larger `tol`")),
+        }
+    }
+}
+
+const FEWEST: usize = 6;
+/// Beyond this many intervals, fast modes that the solution does not excite are left unresolved.
+const MOST_FOR_LINEARIZATION: f64 = 400.0;
+
+impl Solver {
+    /// Each interval's largest scaled error, from how far the polynomial misses the equation at the interval's ends.
+    fn interval_errors(&self, spline: &Spline) -> Vec<f64> {
+        let (n, m, slopes) = (spline.dim, spline.degree, &spline.scheme().slopes);
+        // The defect is a multiple of a Legendre polynomial, whose integral stays below this share of its end value.
+        let share = 0.4 / (m as f64).powf(1.5);
+        let (mut inputs, mut rate) = ([spline.start(), &spline.scalars].concat(), vec![0.0; n]);
+        self.problem.running.eval_into(&inputs, &mut rate);
+        let error = |interval: usize| {
+            let defect = |rate: &[f64], slopes: &[f64]| {
+                let miss = |a: usize| (spline.combine(interval, slopes, a) - spline.width(interval) * rate[a]).abs();
+                // Rounding of the values themselves is no fault of the mesh.
+                let rounding = |a: usize| 4.0 * (m * m) as f64 * f64::EPSILON * spline.piece(interval)[a].abs();
+                (0..n).map(|a| (miss(a) - rounding(a)) / self.scales.states[a]).fold(0.0, f64::max)
+            };
+            let at_start = defect(&rate, &slopes[0]);
+            inputs[..n].copy_from_slice(&spline.piece(interval)[(m + 1) * n..]);
+            self.problem.running.eval_into(&inputs, &mut rate);
+            share * at_start.max(defect(&rate, &slopes[m + 1]))
+        };
+        (0..spline.intervals()).map(error).collect()
+    }
+
+    /// The largest error of any interval, relative to the scales.
+    pub fn local_error(&self, spline: &Spline) -> f64 {
+        self.interval_errors(spline).into_iter().fold(0.0, f64::max)
+    }
+
+    /// Into how many pieces each interval must go for perturbations to be carried accurately. Multipliers and branch
+    /// points need that even where the solution itself is flat.
+    fn linearization_demand(&self, spline: &Spline) -> Vec<f64> {
+        let (n, m, known) = (spline.dim, spline.degree as f64, spline.dim + self.problem.free.len());
+        // Collocation turns eᶻ into its Padé approximant, whose error is this times z²ᵐ⁺¹.
+        let pade = (1..=spline.degree).map(|k| (k as f64 / (m + k as f64)).powi(2)).product::<f64>() / (2.0 * m + 1.0);
+        let pade = pade / (1..=spline.degree).map(|k| (k * k) as f64).product::<f64>();
+        let longest = (0.1 * self.mesh.tol / pade).powf(1.0 / (2.0 * m + 1.0));
+        let (mut inputs, mut jacobian) = ([spline.start(), &spline.scalars].concat(), vec![0.0; n * known]);
+        let demand = |interval: usize| {
+            inputs[..n].copy_from_slice(&spline.piece(interval)[spline.degree.div_ceil(2) * n..][..n]);
+            self.problem.running_jacobian.eval_into(&inputs, &mut jacobian);
+            let square = |a: usize| (0..n).map(|b| (jacobian[a * known + b] * jacobian[b * known + a]).abs()).sum::<f64>();
+            spline.width(interval) * (0..n).map(square).fold(0.0, f64::max).sqrt() / longest
+        };
+        let mut demands: Vec<f64> = (0..spline.intervals()).map(demand).collect();
+        let excess = (demands.iter().sum::<f64>() / MOST_FOR_LINEARIZATION).max(1.0);
+        demands.iter_mut().for_each(|demand| *demand /= excess);
+        demands
+    }
+
+    /// A new mesh, unless the present one is good.
+    pub fn better_mesh(&self, spline: &Spline) -> Result<Option<Vec<f64>>> {
+        let old = spline.intervals();
+        if old == 0 {
+            return Ok(None);
+        }
+        let root = 1.0 / (spline.degree + 1) as f64;
+        let mut demands: Vec<f64> = self.interval_errors(spline).iter().map(|error| (error / self.mesh.tol).powf(root)).collect();
+        if self.mesh.intervals.is_none() {
+            demands.iter_mut().zip(self.linearization_demand(spline)).for_each(|(own, other)| *own = own.max(other).min(8.0));
+        }
+        let worst = demands.iter().copied().fold(0.0, f64::max);
+        // An estimate can dip by chance, so neighbours have a say, and no stretch is left empty.
+        let even = 0.1 * demands.iter().sum::<f64>() + 1e-3;
+        let smoothed = |i: usize| {
+            let neighbour = |j: usize| 0.7 * demands[j] * (spline.width(i) / spline.width(j)).min(1.0);
+            demands[i].max(neighbour(i.saturating_sub(1))).max(neighbour((i + 1).min(old - 1))) + even * spline.width(i)
+        };
+        let demands: Vec<f64> = (0..old).map(smoothed).collect();
+        let total: f64 = demands.iter().sum();
+        let count = self.mesh.intervals.unwrap_or(((1.25 * total).ceil() as usize).max(FEWEST));
+        let good = match self.mesh.intervals {
+            Some(fixed) => old == fixed && worst < 1.3 * total / old as f64,
+            None => worst <= 1.0 && old <= 2 * count,
+        };
+        if good {
+            return Ok(None);
+        }
+        if count > limits::MESH_INTERVALS || count * (spline.dim * spline.degree).pow(2) > 4 * limits::STORED_NUMBERS || !total.is_finite() {
+            return Err(Error::convergence(format!("the solution needs a mesh of {count} intervals, which is past the limit")).with_hint("try a larger `tol` or a shorter duration"));
+        }
+        let (mut mesh, mut interval, mut before) = (vec![0.0], 0, 0.0);
+        for target in (1..count).map(|k| total * k as f64 / count as f64) {
+            while before + demands[interval] < target {
+                before += demands[interval];
+                interval += 1;
+            }
+            mesh.push(spline.mesh[interval] + spline.width(interval) * (target - before) / demands[interval]);
+        }
+        mesh.push(1.0);
+        Ok(Some(mesh))
+    }
+}

@@ -1,0 +1,20 @@
+//! Gauss–Legendre collocation on an adaptive mesh, and pseudo-arclength continuation.
+//!
+//! A problem with no states is algebraic, so the same continuation serves equilibria.
+
+mod conditions;
+mod dense;
+mod linear;
+mod mesh;
+mod newton;
+mod problem;
+mod solution;
+mod spline;
+mod tracker;
+
+pub(crate) use mesh::MeshPolicy;
+pub(crate) use newton::{Scales, Solver};
+pub(crate) use problem::{Problem, ProblemBuilder};
+pub use solution::{Bvp, BvpGuess, BvpSolution};
+pub(crate) use spline::{DEFAULT_DEGREE, MAX_DEGREE, Spline};
+pub(crate) use tracker::{Point, Tracker};

@@ -1,0 +1,201 @@
+//! Newton's method on the collocation equations.
+
+use std::sync::Arc;
+
+use super::dense::Determinant;
+use super::linear::{Constraints, Factors, Residual};
+use super::{MeshPolicy, Problem, Spline};
+use crate::local::spectrum::generic_vector;
+use crate::support::error::{Error, Result};
+use crate::support::monitor::{checkpoint, count_newton_iteration};
+use crate::support::text::rounded;
+use crate::support::vector::max_abs;
+
+/// The unit of each state and scalar, in which steps, errors and arclength are measured.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub struct Scales {
+    pub states: Vec<f64>,
+    pub scalars: Vec<f64>,
+}
+
+impl Scales {
+    pub fn inner(&self, a: &Spline, b: &Spline) -> f64 {
+        let sum = |a: &[f64], b: &[f64], units: &[f64]| units.iter().zip(a.iter().zip(b)).map(|(s, (a, b))| (a / s) * (b / s)).sum::<f64>();
+        let states = a.quadrature().map(|(weight, at)| weight * sum(&a.values[at..], &b.values[at..], &self.states));
+        states.sum::<f64>() + sum(&a.scalars, &b.scalars, &self.scalars)
+    }
+
+    pub fn length(&self, a: &Spline) -> f64 {
+        self.inner(a, a).sqrt()
+    }
+
+    pub fn normalized(&self, a: &Spline) -> Spline {
+        a.times(1.0 / self.length(a))
+    }
+
+    /// The largest scaled magnitude, or NaN if there is one.
+    pub fn largest(&self, a: &Spline) -> f64 {
+        let states = a.values.iter().zip(self.states.iter().cycle());
+        max_abs(&states.chain(a.scalars.iter().zip(&self.scalars)).map(|(value, scale)| value / scale).collect::<Vec<_>>())
+    }
+}
+
+#[derive(Clone)]
+pub struct Solver {
+    pub problem: Arc<Problem>,
+    pub scales: Scales,
+    pub mesh: MeshPolicy,
+    factors: Factors,
+    residual: Residual,
+    pub(super) determinant: Determinant,
+}
+
+/// Steps below this leave an error of about their square.
+const CONVERGED: f64 = 1e-10;
+/// Steps that stop shrinking below this are rounding, magnified by the problem's condition.
+const ROUNDING: f64 = 1e-7;
+
+impl Solver {
+    pub fn new(problem: Problem, scales: Scales, mesh: MeshPolicy) -> Self {
+        Self { problem: Arc::new(problem), scales, mesh, factors: Factors::default(), residual: Residual::default(), determinant: Determinant::ONE }
+    }
+
+    /// The same problem with working memory of its own.
+    pub fn fresh(&self) -> Self {
+        Self { problem: self.problem.clone(), scales: self.scales.clone(), factors: Factors::default(), residual: Residual::default(), ..*self }
+    }
+
+    pub fn transfers(&self) -> &[f64] {
+        self.factors.transfers()
+    }
+
+    /// The Newton step at `spline`, with fresh factors or the last ones.
+    fn step(&mut self, spline: &Spline, constraints: &Constraints, refactor: bool) -> Spline {
+        let (residual, integrals) = Residual::at(&self.problem, &self.scales, spline, constraints);
+        if refactor {
+            count_newton_iteration();
+            self.determinant = self.factors.factor(&self.problem, &self.scales, spline, constraints, &integrals);
+        }
+        self.residual = residual;
+        self.factors.step(&self.problem, &self.scales, spline, &self.residual)
+    }
+
+    fn with_constraints<T>(&mut self, anchor: &Spline, normal: Option<&Spline>, work: impl FnOnce(&mut Self, &Constraints) -> T) -> T {
+        let velocity = self.problem.phase.then(|| anchor.velocity());
+        work(self, &Constraints { anchor, directions: velocity.iter().chain(normal).collect() })
+    }
+
+    /// The solution close to a good guess, in the plane across `normal`. The factors are left at the solution.
+    pub fn correct(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        self.with_constraints(guess, normal, |solver, constraints| {
+            let (mut spline, mut previous, mut refactor) = (guess.clone(), f64::INFINITY, true);
+            for _ in 0..24 {
+                checkpoint()?;
+                let step = solver.step(&spline, constraints, refactor);
+                let size = solver.scales.largest(&step);
+                let contraction = size / previous;
+                if refactor && (size < CONVERGED || size < ROUNDING && contraction > 0.5) {
+                    return Ok(spline.plus(1.0, &step));
+                }
+                if contraction.is_nan() || refactor && contraction > 0.9 {
+                    break;
+                }
+                if !refactor && contraction > 0.5 {
+                    refactor = true;
+                    continue;
+                }
+                spline = spline.plus(1.0, &step);
+                // Old factors serve while they gain digits quickly. The last step needs fresh ones.
+                refactor = contraction > 0.03 || size * contraction.max(size) < CONVERGED;
+                previous = size;
+            }
+            Err(Error::convergence("Newton's method does not converge"))
+        })
+    }
+
+    /// The solution from a rough guess, by Newton steps that are shortened until they make progress.
+    pub fn search(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        self.with_constraints(guess, normal, |solver, constraints| {
+            let (mut spline, mut share, mut size) = (guess.clone(), 1.0f64, f64::NAN);
+            for iteration in 1..=80 {
+                checkpoint()?;
+                let step = solver.step(&spline, constraints, true);
+                size = solver.scales.largest(&step);
+                if size < CONVERGED {
+                    return Ok(spline.plus(1.0, &step));
+                }
+                let length = solver.scales.length(&step);
+                share = (4.0 * share).min(1.0);
+                while solver.next_length(&spline, share, &step, constraints) >= (1.0 - 0.25 * share) * length || length.is_nan() {
+                    share *= 0.5;
+                    if size < ROUNDING {
+                        return Ok(spline);
+                    } else if share < 1e-5 {
+                        return Err(solver.failure(&spline, constraints, iteration, size));
+                    }
+                }
+                spline = spline.plus(share, &step);
+            }
+            Err(solver.failure(&spline, constraints, 80, size))
+        })
+    }
+
+    /// The length of the step that the same factors would take next.
+    fn next_length(&mut self, spline: &Spline, share: f64, step: &Spline, constraints: &Constraints) -> f64 {
+        let next = self.step(&spline.clone().plus(share, step), constraints, false);
+        self.scales.length(&next).min(f64::INFINITY)
+    }
+
+    /// Says where the equations are least satisfied.
+    fn failure(&self, spline: &Spline, constraints: &Constraints, iteration: usize, size: f64) -> Error {
+        let residual = Residual::at(&self.problem, &self.scales, spline, constraints).0;
+        let worst = |values: &[f64]| values.iter().map(|v| v.abs()).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0));
+        let (along, condition) = (worst(&residual.collocation), worst(&residual.conditions[..self.problem.conditions]));
+        let place = if along.1.is_nan() || along.1 > condition.1 {
+            format!("the differential equation is furthest from holding near τ = {}", rounded(spline.mesh[along.0 / (spline.dim * (spline.degree + 1))], 3))
+        } else {
+            format!("condition {} is furthest from holding, by {}", condition.0 + 1, rounded(condition.1, 3))
+        };
+        let cause = if !size.is_finite() { "the equations are undefined" } else if size > 1e8 { "the equations are singular" } else { "no step makes progress" };
+        Error::convergence(format!("Newton's method fails at iteration {iteration}, where {cause}; {place}"))
+    }
+
+    /// The solution from a rough guess, on a mesh that meets the tolerance.
+    pub fn solve(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        let (mut spline, mut normal) = (guess.clone(), normal.cloned());
+        for _ in 0..self.mesh.rounds() {
+            spline = self.search(&spline, normal.as_ref())?;
+            let Some(mesh) = self.better_mesh(&spline)? else { return Ok(spline) };
+            normal = normal.map(|normal| normal.on_mesh(mesh.clone(), spline.degree));
+            spline = spline.on_mesh(mesh, spline.degree);
+        }
+        self.mesh.give_up()?;
+        self.search(&spline, normal.as_ref())
+    }
+
+    /// How the solution changes when each interval is halved, on that finer mesh.
+    pub fn change_on_halving(&mut self, spline: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        let halved: Vec<f64> = spline.mesh.windows(2).flat_map(|ends| [ends[0], 0.5 * (ends[0] + ends[1])]).chain([1.0]).collect();
+        let normal = normal.map(|normal| normal.on_mesh(halved.clone(), spline.degree));
+        let coarse = spline.on_mesh(halved, spline.degree);
+        Ok(self.search(&coarse, normal.as_ref())?.plus(-1.0, &coarse))
+    }
+
+    /// Factors at a point without moving it.
+    pub fn linearize(&mut self, spline: &Spline, normal: Option<&Spline>) {
+        self.with_constraints(spline, normal, |solver, constraints| solver.step(spline, constraints, true));
+    }
+
+    /// The unit tangent of the branch where it was last factored, on the side of that `normal`.
+    pub fn tangent(&self, spline: &Spline) -> Spline {
+        self.scales.normalized(&self.factors.step(&self.problem, &self.scales, spline, &self.residual.of_tangent()))
+    }
+
+    /// The direction in which the last factors are singular, by one step of inverse iteration.
+    pub fn null_direction(&self, spline: &Spline) -> Spline {
+        let generic = |values: &[f64]| generic_vector(values.len(), 0).data.into();
+        let mut residual = Residual { collocation: generic(&self.residual.collocation), conditions: generic(&self.residual.conditions) };
+        residual.conditions[self.problem.conditions..].fill(0.0);
+        self.scales.normalized(&self.factors.step(&self.problem, &self.scales, spline, &residual))
+    }
+}

@@ -1,0 +1,175 @@
+//! The unknown of a collocation problem: a piecewise polynomial on [0, 1], and some scalars.
+
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Serialize};
+
+use crate::support::quadrature::{Lagrange, gauss_legendre};
+use crate::support::vector::{bounds, linspace};
+
+pub const DEFAULT_DEGREE: usize = 7;
+pub const MAX_DEGREE: usize = 10;
+
+/// The constants of collocation at `degree` Gauss points. A piece is held by its values at 0 and at those points.
+pub struct Scheme {
+    pub points: Vec<f64>,
+    pub weights: Vec<f64>,
+    /// The Runge–Kutta matrix, by rows.
+    pub integrals: Vec<f64>,
+    pub basis: Lagrange,
+    pub at_end: Vec<f64>,
+    /// The basis's slopes at 0, at each Gauss point, and at 1.
+    pub slopes: Vec<Vec<f64>>,
+}
+
+impl Scheme {
+    pub fn of(degree: usize) -> &'static Self {
+        static SCHEMES: [OnceLock<Scheme>; MAX_DEGREE + 1] = [const { OnceLock::new() }; MAX_DEGREE + 1];
+        SCHEMES[degree].get_or_init(|| {
+            let (points, weights) = gauss_legendre(degree);
+            let (stages, basis) = (Lagrange::new(points.clone()), Lagrange::new([&[0.0], &points[..]].concat()));
+            let integral = |to: f64, stage: usize| points.iter().zip(&weights).map(|(x, w)| to * w * stages.values(to * x)[stage]).sum();
+            Self {
+                integrals: (0..degree * degree).map(|entry| integral(points[entry / degree], entry % degree)).collect(),
+                at_end: basis.values(1.0),
+                slopes: [&[0.0], &points[..], &[1.0]].concat().into_iter().map(|x| basis.slopes(x)).collect(),
+                basis,
+                points,
+                weights,
+            }
+        })
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Spline {
+    pub dim: usize,
+    pub degree: usize,
+    pub mesh: Vec<f64>,
+    /// For each interval the state at its start and at its Gauss points, and last the state at 1.
+    pub values: Vec<f64>,
+    pub scalars: Vec<f64>,
+}
+
+impl Spline {
+    pub fn algebraic(scalars: Vec<f64>) -> Self {
+        Self { dim: 0, degree: 1, mesh: vec![0.0], values: Vec::new(), scalars }
+    }
+
+    pub fn uniform_mesh(intervals: usize) -> Vec<f64> {
+        linspace(0.0, 1.0, intervals + 1)
+    }
+
+    /// The times at which a spline on this mesh holds its values.
+    pub fn times_on(mesh: &[f64], degree: usize) -> Vec<f64> {
+        let piece = |ends: &[f64]| {
+            let (start, width) = (ends[0], ends[1] - ends[0]);
+            std::iter::once(start).chain(Scheme::of(degree).points.iter().map(move |x| start + x * width))
+        };
+        mesh.windows(2).flat_map(piece).chain([1.0]).collect()
+    }
+
+    pub fn sample(mesh: Vec<f64>, degree: usize, scalars: Vec<f64>, state: impl FnMut(f64) -> Vec<f64>) -> Self {
+        let times = Self::times_on(&mesh, degree);
+        let values: Vec<f64> = times.iter().copied().flat_map(state).collect();
+        Self { dim: values.len() / times.len(), degree, mesh, values, scalars }
+    }
+
+    pub fn on_mesh(&self, mesh: Vec<f64>, degree: usize) -> Self {
+        Self::sample(mesh, degree, self.scalars.clone(), |time| self.at(time))
+    }
+
+    pub fn scheme(&self) -> &'static Scheme {
+        Scheme::of(self.degree)
+    }
+
+    pub fn intervals(&self) -> usize {
+        self.mesh.len() - 1
+    }
+
+    pub fn width(&self, interval: usize) -> f64 {
+        self.mesh[interval + 1] - self.mesh[interval]
+    }
+
+    /// The states at an interval's start, its Gauss points and its end.
+    pub fn piece(&self, interval: usize) -> &[f64] {
+        &self.values[interval * (self.degree + 1) * self.dim..][..(self.degree + 2) * self.dim]
+    }
+
+    pub fn start(&self) -> &[f64] {
+        &self.values[..self.dim]
+    }
+
+    pub fn end(&self) -> &[f64] {
+        &self.values[self.values.len() - self.dim..]
+    }
+
+    pub fn states(&self) -> impl Iterator<Item = &[f64]> {
+        self.values.chunks(self.dim.max(1))
+    }
+
+    /// Σ factorⱼ·(valueⱼ − start) of one state. Differences keep the digits of a small motion about a large offset.
+    #[inline]
+    pub fn combine(&self, interval: usize, factors: &[f64], state: usize) -> f64 {
+        let piece = self.piece(interval);
+        (1..=self.degree).map(|j| factors[j] * (piece[j * self.dim + state] - piece[state])).sum()
+    }
+
+    pub fn at(&self, time: f64) -> Vec<f64> {
+        if time >= 1.0 {
+            return self.end().to_vec();
+        }
+        let interval = self.mesh.partition_point(|&start| start <= time).max(1) - 1;
+        let factors = self.scheme().basis.values((time - self.mesh[interval]) / self.width(interval));
+        (0..self.dim).map(|state| self.piece(interval)[state] + self.combine(interval, &factors, state)).collect()
+    }
+
+    /// Each Gauss point's quadrature weight and its place in `values`.
+    pub fn quadrature(&self) -> impl Iterator<Item = (f64, usize)> {
+        (0..self.intervals()).flat_map(move |i| {
+            let first = (i * (self.degree + 1) + 1) * self.dim;
+            self.scheme().weights.iter().enumerate().map(move |(j, weight)| (weight * self.width(i), first + j * self.dim))
+        })
+    }
+
+    pub fn integral(&self, f: impl Fn(&[f64]) -> f64) -> f64 {
+        self.quadrature().map(|(weight, at)| weight * f(&self.values[at..at + self.dim])).sum()
+    }
+
+    /// The derivative by time at the Gauss points, and zero elsewhere.
+    pub fn velocity(&self) -> Self {
+        let mut velocity = self.zero();
+        for (index, (_, at)) in self.quadrature().enumerate() {
+            let (interval, slopes) = (index / self.degree, &self.scheme().slopes[index % self.degree + 1]);
+            (0..self.dim).for_each(|state| velocity.values[at + state] = self.combine(interval, slopes, state) / self.width(interval));
+        }
+        velocity
+    }
+
+    /// Each state's least and greatest value.
+    pub fn ranges(&self) -> Vec<[f64; 2]> {
+        bounds(self.states(), self.dim)
+    }
+
+    pub fn zero(&self) -> Self {
+        Self { values: vec![0.0; self.values.len()], scalars: vec![0.0; self.scalars.len()], mesh: self.mesh.clone(), ..*self }
+    }
+
+    /// The direction in which only one scalar changes.
+    pub fn scalar_axis(&self, scalar: usize) -> Self {
+        let mut axis = self.zero();
+        axis.scalars[scalar] = 1.0;
+        axis
+    }
+
+    /// Adds a multiple of a spline on the same mesh.
+    pub fn plus(mut self, factor: f64, other: &Self) -> Self {
+        self.values.iter_mut().zip(&other.values).for_each(|(own, other)| *own += factor * other);
+        self.scalars.iter_mut().zip(&other.scalars).for_each(|(own, other)| *own += factor * other);
+        self
+    }
+
+    pub fn times(&self, factor: f64) -> Self {
+        self.zero().plus(factor, self)
+    }
+}

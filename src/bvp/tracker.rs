@@ -1,0 +1,176 @@
+//! Pseudo-arclength continuation, one step at a time. The caller decides what to look for and when to stop.
+
+use super::dense::Determinant;
+use super::{Scales, Solver, Spline};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::vector::bracketed_root;
+
+/// A solution on a branch.
+#[derive(Clone)]
+pub struct Point {
+    pub spline: Spline,
+    pub tangent: Spline,
+    /// Of the Jacobian bordered by the tangent. It changes sign at a branch point.
+    pub determinant: Determinant,
+    /// The scaled transfer matrices of a periodic orbit.
+    pub transfers: Vec<f64>,
+}
+
+#[derive(Clone)]
+pub struct Tracker {
+    pub solver: Solver,
+    pub here: Point,
+    /// The arclength of the next step.
+    pub step: f64,
+    /// The tangent's rate of change over the last step.
+    bend: Option<Spline>,
+}
+
+/// The angle, in radians, through which a step should turn. Twice that is refused.
+const TURN: f64 = 0.15;
+const SHORTEST_STEP: f64 = 1e-11;
+
+impl Solver {
+    /// The solution near `guess` in the plane across `normal`, with a tangent on that side.
+    pub fn point(&mut self, guess: &Spline, normal: &Spline) -> Result<Point> {
+        let spline = self.correct(guess, Some(normal))?;
+        Ok(self.point_as_factored(spline, normal))
+    }
+
+    /// A known solution, which may be singular.
+    pub fn point_at(&mut self, spline: Spline, normal: &Spline) -> Point {
+        self.linearize(&spline, Some(normal));
+        self.point_as_factored(spline, normal)
+    }
+
+    fn point_as_factored(&self, spline: Spline, normal: &Spline) -> Point {
+        let (tangent, mut determinant) = (self.tangent(&spline), self.determinant);
+        determinant.multiply(1.0 / self.scales.inner(normal, &tangent));
+        Point { transfers: if self.problem.phase { self.transfers().to_vec() } else { Vec::new() }, spline, tangent, determinant }
+    }
+
+    /// The solution at a share of the way between two on the same mesh.
+    pub fn between(&mut self, a: &Point, b: &Point, share: f64) -> Result<Point> {
+        let chord = b.spline.clone().plus(-1.0, &a.spline);
+        let (length, s) = (self.scales.length(&chord), share);
+        let cubic = a.spline.clone().plus(s * s * (3.0 - 2.0 * s), &chord);
+        let guess = cubic.plus(length * s * (1.0 - s) * (1.0 - s), &a.tangent).plus(length * s * s * (s - 1.0), &b.tangent);
+        self.point(&guess, &chord.times(1.0 / length))
+    }
+
+    /// The solution between two at which `test` changes sign, with its share of the way.
+    pub fn locate(&mut self, a: &Point, b: &Point, width: f64, mut test: impl FnMut(&Point) -> Result<f64>) -> Result<(f64, Point)> {
+        let ends = ((0.0, test(a)?), (1.0, test(b)?));
+        let mut last = (1.0, b.clone());
+        let share = bracketed_root(
+            |share| {
+                last = (share, self.between(a, b, share)?);
+                test(&last.1)
+            },
+            ends.0,
+            ends.1,
+            width,
+        )?;
+        Ok(if share == 0.0 { (0.0, a.clone()) } else { last })
+    }
+
+    /// The solution between two at which a scalar has exactly this value.
+    pub fn reach(&mut self, a: &Point, b: &Point, scalar: usize, value: f64) -> Result<Point> {
+        let mut point = self.locate(a, b, 1e-9, |point| Ok(point.spline.scalars[scalar] - value))?.1;
+        let shift = (value - point.spline.scalars[scalar]) / point.tangent.scalars[scalar];
+        if shift.abs() < 1e-8 {
+            point.spline = point.spline.plus(shift, &point.tangent);
+        }
+        point.spline.scalars[scalar] = value;
+        Ok(point)
+    }
+}
+
+impl Tracker {
+    pub fn new(solver: Solver, here: Point, step: f64) -> Self {
+        Self { solver, here, step, bend: None }
+    }
+
+    /// The next solution, on the present mesh. If a scalar would pass its `goal`, the step ends exactly there.
+    pub fn propose(&mut self, longest: f64, goal: Option<(usize, f64)>) -> Result<Point> {
+        self.step = self.step.min(longest);
+        loop {
+            let (here, mut normal) = (&self.here, self.here.tangent.clone());
+            let distance = |(scalar, value): (usize, f64)| (value - here.spline.scalars[scalar]) / here.tangent.scalars[scalar];
+            let landing = goal.filter(|&goal| distance(goal) > 0.0 && distance(goal) <= 1.2 * self.step);
+            self.step = landing.map_or(self.step, distance);
+            let mut guess = here.spline.clone().plus(self.step, &here.tangent);
+            if let Some(bend) = &self.bend {
+                guess = guess.plus(0.5 * self.step * self.step, bend);
+            }
+            if let Some((scalar, value)) = landing {
+                guess.scalars[scalar] = value;
+                normal = guess.scalar_axis(scalar).times(self.solver.scales.scalars[scalar].copysign(here.tangent.scalars[scalar]));
+            }
+            if let Some(mut next) = attempt(self.solver.point(&guess, &normal))? {
+                let scales = &self.solver.scales;
+                let chord = next.spline.clone().plus(-1.0, &here.spline);
+                let angle = |a: &Spline| scales.length(&scales.normalized(a).plus(-1.0, &here.tangent));
+                // A jump to a parallel branch keeps the tangent, and shows in the chord. A very short chord is mostly rounding.
+                let turn = angle(&next.tangent).max(if self.step > 1e-7 { 2.0 * angle(&chord) } else { 0.0 });
+                if turn < 2.0 * TURN {
+                    landing.inspect(|&(scalar, value)| next.spline.scalars[scalar] = value);
+                    self.step *= (TURN / turn).clamp(0.5, 2.0);
+                    return Ok(next);
+                }
+            }
+            self.shorten()?;
+        }
+    }
+
+    /// Refuses the last proposal.
+    pub fn shorten(&mut self) -> Result<()> {
+        self.step *= 0.3;
+        self.bend = None;
+        if self.step >= SHORTEST_STEP { Ok(()) } else { Err(Error::convergence("Newton's method fails even for the shortest step")) }
+    }
+
+    /// Moves on to a proposal, with new scales if they are given, and a better mesh if one is needed.
+    /// The determinant is comparable only with those of points that are proposed from here.
+    pub fn accept(&mut self, next: Point, scales: Option<Scales>) -> Result<()> {
+        let length = self.solver.scales.length(&next.spline.clone().plus(-1.0, &self.here.spline));
+        self.bend = (length > 1e-6).then(|| next.tangent.clone().plus(-1.0, &self.here.tangent).times(1.0 / length));
+        self.here = next;
+        if let Some(scales) = scales {
+            self.step *= scales.length(&self.here.tangent);
+            self.solver.scales = scales;
+            self.bend = None;
+            self.here = self.solver.point_at(self.here.spline.clone(), &self.solver.scales.normalized(&self.here.tangent));
+        }
+        self.adapt_mesh()
+    }
+
+    pub fn adapt_mesh(&mut self) -> Result<()> {
+        let degree = self.here.spline.degree;
+        for _ in 0..if self.solver.mesh.intervals.is_some() { 1 } else { self.solver.mesh.rounds() } {
+            let Some(mesh) = self.solver.better_mesh(&self.here.spline)? else { return Ok(()) };
+            let (guess, normal) = (self.here.spline.on_mesh(mesh.clone(), degree), self.here.tangent.on_mesh(mesh.clone(), degree));
+            self.here = self.solver.point(&guess, &normal)?;
+            self.bend = self.bend.take().map(|bend| bend.on_mesh(mesh, degree));
+        }
+        self.solver.mesh.give_up()
+    }
+
+    /// Follows the branch until a scalar has this value. `watch` sees each step, and may end the run with an error.
+    pub fn run_to(&mut self, scalar: usize, value: f64, longest: f64, mut watch: impl FnMut(&Point, &Point) -> Result<Option<Scales>>) -> Result<Spline> {
+        for _ in 0..2000 {
+            let gap = |point: &Point| point.spline.scalars[scalar] - value;
+            let mut next = self.propose(longest, Some((scalar, value)))?;
+            let arrived = gap(&next) * gap(&self.here) <= 0.0;
+            if arrived && gap(&next) != 0.0 {
+                next = self.solver.reach(&self.here, &next, scalar, value)?;
+            }
+            let scales = watch(&self.here, &next)?;
+            if arrived {
+                return self.solver.solve(&next.spline, Some(&next.spline.scalar_axis(scalar)));
+            }
+            self.accept(next, scales)?;
+        }
+        Err(Error::convergence("the continuation does not arrive within 2000 steps"))
+    }
+}

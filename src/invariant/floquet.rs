@@ -1,0 +1,123 @@
+//! Floquet multipliers from the transfer matrices of collocation, without forming their product.
+//!
+//! The direction of the flow is split off first. Orthogonal iteration round the orbit then separates multipliers of
+//! different size, so that 1e10 and 1e-10 are both accurate. Only those of like size are ever multiplied together.
+
+use nalgebra::{Complex, DMatrix};
+
+use crate::local::spectrum::{Complex64, generic_vector, unsorted_eigenvalues};
+use crate::support::error::Result;
+use crate::support::vector::{dot, norm, unit};
+
+#[derive(Clone)]
+pub struct Multipliers {
+    /// The multiplier along the flow. Its distance from 1 gauges the error of the others.
+    pub trivial: f64,
+    /// By falling modulus.
+    pub others: Vec<Complex64>,
+}
+
+/// Makes the rows orthonormal in order, and gives the triangular factor, by columns.
+fn orthonormalize(rows: &mut [f64], n: usize, triangle: &mut [f64]) {
+    triangle.fill(0.0);
+    for i in 0..n {
+        let (earlier, rest) = rows.split_at_mut(i * n);
+        let row = &mut rest[..n];
+        // Twice, to stay orthogonal when the row nearly lies in the span of the others.
+        for (j, other) in earlier.chunks_exact(n).enumerate().cycle().take(2 * i) {
+            let overlap = dot(row, other);
+            triangle[i * n + j] += overlap;
+            row.iter_mut().zip(other).for_each(|(own, other)| *own -= overlap * other);
+        }
+        triangle[i * n + i] = norm(row);
+        row.iter_mut().for_each(|own| *own /= triangle[i * n + i]);
+    }
+}
+
+/// Reflects a vector in the mirror that takes the unit vector `along` to ∓ the first axis.
+fn reflect(vector: &mut [f64], along: &[f64]) {
+    let sign = 1f64.copysign(along[0]);
+    let share = (dot(vector, along) + sign * vector[0]) / (1.0 + along[0].abs());
+    vector.iter_mut().zip(along).for_each(|(own, along)| *own -= share * along);
+    vector[0] -= share * sign;
+}
+
+impl Multipliers {
+    /// `velocities` holds the scaled field at the start of each interval.
+    pub fn new(transfers: &[f64], velocities: &[Vec<f64>]) -> Result<Self> {
+        let (n, d) = (velocities[0].len(), velocities[0].len() - 1);
+        let directions: Vec<Vec<f64>> = velocities.iter().map(|velocity| unit(velocity)).collect();
+        let (mut trivial, mut blocks, mut column) = (1.0, vec![0.0; velocities.len() * d * d], vec![0.0; n]);
+        for (i, transfer) in transfers.chunks_exact(n * n).enumerate() {
+            let mut turned = transfer.to_vec();
+            turned.chunks_exact_mut(n).for_each(|row| reflect(row, &directions[i]));
+            for b in 0..n {
+                (0..n).for_each(|a| column[a] = turned[a * n + b]);
+                reflect(&mut column, &directions[(i + 1) % directions.len()]);
+                match b {
+                    0 => trivial *= column[0],
+                    _ => (1..n).for_each(|a| blocks[(i * d + a - 1) * d + b - 1] = column[a]),
+                }
+            }
+        }
+        let mut others = if d == 0 { Vec::new() } else { product_eigenvalues(&blocks, d)? };
+        others.sort_by(|a, b| b.norm().total_cmp(&a.norm()).then(b.im.total_cmp(&a.im)));
+        Ok(Self { trivial, others })
+    }
+
+    /// All of them, by falling modulus.
+    pub fn all(&self) -> Vec<Complex64> {
+        let mut all = self.others.clone();
+        all.insert(all.partition_point(|value| value.norm() > self.trivial.abs()), self.trivial.into());
+        all
+    }
+
+    /// Those that tell of stability. Conservation of energy makes a second multiplier 1.
+    pub fn telling(&self, conservative: bool) -> Vec<Complex64> {
+        let mut telling = self.others.clone();
+        let nearest_one = (0..telling.len()).min_by(|&a, &b| (telling[a] - 1.0).norm().total_cmp(&(telling[b] - 1.0).norm()));
+        nearest_one.filter(|_| conservative).map(|index| telling.remove(index));
+        telling
+    }
+}
+
+/// The eigenvalues of the product of `d × d` blocks, the first applied first.
+fn product_eigenvalues(blocks: &[f64], d: usize) -> Result<Vec<Complex64>> {
+    let mut frame: Vec<f64> = (0..d).flat_map(|i| Vec::from(generic_vector(d, i).data)).collect();
+    let (mut triangles, mut moved) = (vec![0.0; blocks.len()], vec![0.0; d * d]);
+    orthonormalize(&mut frame, d, &mut moved);
+    for sweep in 0.. {
+        let (start, mut growth) = (frame.clone(), vec![0.0; d]);
+        for (block, triangle) in blocks.chunks_exact(d * d).zip(triangles.chunks_exact_mut(d * d)) {
+            for (moved, axis) in moved.chunks_exact_mut(d).zip(frame.chunks_exact(d)) {
+                moved.iter_mut().zip(block.chunks_exact(d)).for_each(|(entry, row)| *entry = dot(row, axis));
+            }
+            orthonormalize(&mut moved, d, triangle);
+            std::mem::swap(&mut frame, &mut moved);
+            (0..d).for_each(|i| growth[i] += triangle[i * d + i].ln());
+        }
+        let turn = DMatrix::from_fn(d, d, |i, j| dot(&start[i * d..][..d], &frame[j * d..][..d]));
+        let splits: Vec<usize> = (0..=d).filter(|&k| k == 0 || k == d || turn.view((k, 0), (d - k, k)).amax() < 1e-13).collect();
+        let spread = |group: &[f64]| group.iter().flat_map(|a| group.iter().map(move |b| a - b)).fold(0.0, f64::max);
+        if sweep < 40 && splits.windows(2).any(|group| spread(&growth[group[0]..group[1]]) > 5.0 || sweep == 0) {
+            continue;
+        }
+        let mut values = Vec::new();
+        for group in splits.windows(2) {
+            let (first, size) = (group[0], group[1] - group[0]);
+            let (mut product, mut log_size) = (DMatrix::identity(size, size), 0.0);
+            if size == 1 {
+                log_size = growth[first];
+            }
+            for triangle in triangles.chunks_exact(d * d).filter(|_| size > 1) {
+                product = DMatrix::from_fn(size, size, |i, j| triangle[(first + j) * d + first + i]) * product;
+                log_size += product.amax().ln();
+                product /= product.amax();
+            }
+            let found = unsorted_eigenvalues(&(turn.view((first, first), (size, size)) * product))?;
+            values.extend(found.into_iter().map(|value| value * Complex::from(log_size.min(700.0).exp())));
+        }
+        return Ok(values);
+    }
+    Ok(Vec::new())
+}

@@ -1,0 +1,134 @@
+//! The tubes of a periodic orbit.
+
+use nalgebra::DMatrix;
+
+use super::{Manifold, ManifoldOptions, PeriodicLayout, PeriodicOrbit, Side, Stability};
+use crate::flow::{Integrator, Shot, Trajectory};
+use crate::local::spectrum::{generic_vector, times};
+use crate::support::error::{Error, Result};
+use crate::support::vector::{along, distance, dot, largest_index, linspace, max_abs, scaled, scaled_distance};
+
+/// The linear stable or unstable bundle of a periodic orbit, at evenly spaced times.
+pub struct Tube {
+    pub centres: Vec<Vec<f64>>,
+    /// Of unit length in `scales`, towards side 1.
+    directions: Vec<Vec<f64>>,
+    pub scales: Vec<f64>,
+    /// The mean rate at which orbits leave.
+    pub rate: f64,
+    /// Whether the bundle is a Möbius strip. It then has one side, and `centres` goes round twice.
+    pub twisted: bool,
+}
+
+impl Tube {
+    /// Along the multiplier furthest from the unit circle.
+    pub fn new(orbit: &PeriodicOrbit, stability: Stability, count: usize) -> Result<Self> {
+        let (model, dim, outward) = (orbit.model(), orbit.model().dim(), stability.outward());
+        let [re, im] = orbit.multipliers()[if outward > 0.0 { 0 } else { dim - 1 }];
+        let growth = outward * re.abs().ln();
+        if im != 0.0 || growth < 1e-4 {
+            let side = if outward > 0.0 { "largest multiplier is not real and outside" } else { "smallest multiplier is not real and inside" };
+            return Err(Error::unsupported(format!("the orbit has no such tube: its {side} the unit circle")));
+        }
+        let (twisted, scales) = (re < 0.0, PeriodicLayout::state_scales(model, &orbit.spline));
+        let step = orbit.period() * if twisted { 2.0 } else { 1.0 } / count as f64;
+        let centres = (0..count).map(|k| orbit.at(k as f64 * step)).collect::<Result<Vec<_>>>()?;
+        // Each piece starts afresh on the orbit, so that its instability cannot lead the integration astray.
+        let identity = DMatrix::<f64>::identity(dim, dim);
+        let pieces = centres.iter().map(|centre| Shot::new([centre, identity.as_slice()].concat(), outward * step, ()));
+        let pieces = Integrator::variational(model, 1e-13)?.run(pieces)?;
+        let transfers: Vec<DMatrix<f64>> = pieces.iter().map(|shot| DMatrix::from_column_slice(dim, dim, &shot.state[dim..])).collect();
+        let zero = vec![0.0; dim];
+        let mut directions = vec![generic_vector(dim, 0).iter().zip(&scales).map(|(v, s)| v * s).collect::<Vec<f64>>(); count];
+        for _ in 0..100_000 {
+            let (before, mut at) = (directions[0].clone(), 0);
+            for _ in 0..count {
+                let moved = times(&transfers[at], &directions[at]);
+                at = if outward > 0.0 { (at + 1) % count } else { (at + count - 1) % count };
+                directions[at] = scaled(&moved, 1.0 / scaled_distance(&moved, &zero, &scales));
+            }
+            if scaled_distance(&before, &directions[0], &scales) < 1e-12 {
+                let coords = if model.has_energy() { model.dof() } else { dim };
+                let mean: Vec<f64> = (0..coords).map(|i| directions.iter().map(|direction| direction[i]).sum()).collect();
+                let sign = mean[largest_index(&mean)].signum();
+                let directions = directions.iter().map(|direction| scaled(direction, sign)).collect();
+                return Ok(Self { centres, directions, scales, rate: growth / orbit.period(), twisted });
+            }
+        }
+        Err(Error::convergence("the direction of the orbit's manifold does not settle: two multipliers are of the same size"))
+    }
+
+    /// States at a small scaled distance from the orbit, at its energy if the model conserves that.
+    pub fn starts(&self, orbit: &PeriodicOrbit, side: Side, offset: f64) -> Vec<Vec<f64>> {
+        let model = orbit.model();
+        let start = |(centre, direction): (&Vec<f64>, &Vec<f64>)| {
+            let state = along(centre, direction, side.sign() * offset);
+            let Some(energy) = orbit.energy().filter(|_| model.is_conservative()) else { return state };
+            let gradient = model.gradient_at(&state);
+            let uphill: Vec<f64> = gradient.iter().zip(&self.scales).map(|(slope, scale)| slope * scale * scale).collect();
+            along(&state, &uphill, (energy - model.energy_at(&state)) / dot(&gradient, &uphill))
+        };
+        self.centres.iter().zip(&self.directions).map(start).collect()
+    }
+
+    /// An offset whose square is negligible, and which still stands clear of rounding.
+    pub fn offset(&self) -> f64 {
+        let rounding: Vec<f64> = self.centres[0].iter().zip(&self.scales).map(|(x, scale)| f64::EPSILON * x / scale).collect();
+        (1e7 * max_abs(&rounding)).clamp(1e-5, 1e-3)
+    }
+}
+
+/// The triangles between two lines of vertices. Each vertex comes with its progress along its line.
+pub fn stitch(left: &[(usize, f64)], right: &[(usize, f64)]) -> Vec<[usize; 3]> {
+    let (mut i, mut j, mut faces) = (0, 0, Vec::new());
+    while i + 1 < left.len() || j + 1 < right.len() {
+        if j + 1 == right.len() || i + 1 < left.len() && left[i + 1].1 <= right[j + 1].1 {
+            faces.push([left[i].0, right[j].0, left[i + 1].0]);
+            i += 1;
+        } else {
+            faces.push([left[i].0, right[j].0, right[j + 1].0]);
+            j += 1;
+        }
+    }
+    faces
+}
+
+/// The times at which an orbit's vertices stand, and the first is where it has visibly left the periodic orbit.
+fn vertex_times(orbit: &Trajectory, skipped: f64, spacing: f64) -> Vec<f64> {
+    let span = orbit.duration().abs();
+    let first = skipped.min(0.5 * span);
+    let count = (((span - first) / spacing).ceil() as usize).clamp(2, 2000);
+    linspace(first, span, count + 1).into_iter().map(|time| time.copysign(orbit.duration())).collect()
+}
+
+impl PeriodicOrbit {
+    /// The tube of orbits that leave this one, forward or backward in time, along its most extreme multiplier.
+    ///
+    /// With no end given, they run until they are about twice the orbit's size away.
+    pub fn manifold(&self, stability: Stability, options: &ManifoldOptions) -> Result<Manifold> {
+        options.checked(self.model())?;
+        let (model, count) = (self.model(), options.resolution);
+        let tube = Tube::new(self, stability, count)?;
+        let time_to = |distance: f64| (distance / tube.offset()).ln() / tube.rate;
+        let open_ended = options.stop.is_some() || options.arclength.is_some();
+        let duration = options.time.map_or(if open_ended { time_to(2.0) * 2.0 + 20.0 * self.period() } else { time_to(2.0) }, f64::abs);
+        let mut manifold = Manifold { model: model.clone(), stability, options: options.clone(), orbits: vec![], vertices: vec![], faces: vec![] };
+        for side in Side::chosen(if tube.twisted { Some(Side::Positive) } else { options.side }) {
+            let starts = tube.starts(self, side, tube.offset());
+            // Length is counted once the orbit has visibly left, and not on its many laps before that.
+            let lap: f64 = self.points().windows(2).map(|pair| distance(&pair[0], &pair[1])).sum();
+            let head_start = -lap * time_to(0.02).max(0.0) / self.period();
+            let orbits = options.orbits(model, &starts, stability.outward() * duration, head_start)?;
+            let spacing = self.period().min(4.0 / tube.rate) * 2.0 / count as f64;
+            let mut lines: Vec<Vec<(usize, f64)>> = Vec::new();
+            for orbit in &orbits {
+                let times = vertex_times(orbit, time_to(0.003).max(0.0), spacing);
+                lines.push(times.iter().enumerate().map(|(k, time)| (manifold.vertices.len() + k, time.abs())).collect());
+                manifold.vertices.extend(orbit.at_each(times)?);
+            }
+            (0..count).for_each(|k| manifold.faces.extend(stitch(&lines[k], &lines[(k + 1) % count])));
+            manifold.orbits.extend(orbits);
+        }
+        Ok(manifold)
+    }
+}

@@ -1,0 +1,236 @@
+//! Periodic orbits as solutions of a boundary-value problem.
+
+use serde::{Deserialize, Serialize};
+
+use super::Multipliers;
+use crate::bvp::{MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
+use crate::flow::Trajectory;
+use crate::local::spectrum::{as_pairs, balance};
+use crate::model::Model;
+use crate::support::check;
+use crate::support::error::{Error, Result};
+use crate::support::text::{number, rounded};
+use crate::support::vector::{dot, max_abs, scaled_distance};
+
+options! {
+    /// Options of a periodic orbit's computation.
+    OrbitOptions {
+        /// The error allowed, relative to the orbit's size.
+        tol: f64 = 1e-10,
+        /// Which of a saddle's centre modes to grow, from 0 for the slowest.
+        mode: usize = 0,
+    }
+}
+
+/// A periodic orbit with its Floquet multipliers.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct PeriodicOrbit {
+    model: Model,
+    pub(crate) options: OrbitOptions,
+    period: f64,
+    multipliers: Vec<[f64; 2]>,
+    is_stable: bool,
+    error: f64,
+    /// The energy of the saddle that it was grown from.
+    pub(crate) saddle_energy: Option<f64>,
+    pub(crate) spline: Spline,
+}
+
+/// Where a periodic problem's scalars stand, after the model's parameters.
+#[derive(Clone, Copy)]
+pub struct PeriodicLayout {
+    pub period: usize,
+    pub unfolding: usize,
+    pub energy: usize,
+}
+
+/// The orbit's extent, relative to the scales.
+pub fn amplitude(spline: &Spline, scales: &[f64]) -> f64 {
+    spline.ranges().iter().zip(scales).map(|([low, high], scale)| 0.5 * (high - low) / scale).fold(0.0, f64::max)
+}
+
+impl PeriodicLayout {
+    pub fn of(model: &Model) -> Self {
+        let period = model.params().len();
+        Self { period, unfolding: period + 1, energy: period + 2 }
+    }
+
+    pub fn scalars(model: &Model, period: f64, energy: f64) -> Vec<f64> {
+        [model.param_values(), vec![period, 0.0, energy]].concat()
+    }
+
+    /// Each state's extent on the orbit. One that hardly moves borrows from those that it is coupled to.
+    pub fn state_scales(model: &Model, spline: &Spline) -> Vec<f64> {
+        let units = balance(&model.jacobian_at(&spline.at(0.37))).0;
+        let common = amplitude(spline, &units);
+        let scale = |(range, unit): (&[f64; 2], f64)| (0.5 * (range[1] - range[0])).max(0.02 * common * unit).max(1e-5 * max_abs(range));
+        spline.ranges().iter().zip(units).map(scale).collect()
+    }
+
+    pub fn scales(self, model: &Model, spline: &Spline, states: Vec<f64>) -> Scales {
+        let mut scalars: Vec<f64> = spline.scalars.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect();
+        scalars[self.unfolding] = 1.0;
+        scalars[self.energy] = Self::energy_scale(model, spline, &states);
+        Scales { states, scalars }
+    }
+
+    /// How much the energy changes over one scale of the states.
+    fn energy_scale(model: &Model, spline: &Spline, states: &[f64]) -> f64 {
+        if !model.has_energy() {
+            return 1.0;
+        }
+        let change = |state: &[f64]| model.gradient_at(state).iter().zip(states).map(|(slope, scale)| (slope * scale).powi(2)).sum::<f64>().sqrt();
+        spline.integral(change) / amplitude(spline, states).min(1.0)
+    }
+
+    /// The problem with `further` scalars unknown. A conservative model's orbits come in a family, so its plain problem is
+    /// singular: a term μ∇H, whose μ comes out zero, makes room for a condition on the energy.
+    pub fn problem(self, model: &Model, scales: &Scales, further: Option<usize>) -> Problem {
+        let mut builder = ProblemBuilder::new(model.dim(), self.energy + 1);
+        let (start, end, scalars) = (builder.start(), builder.end(), builder.scalars());
+        builder.flow(model, scalars[self.period]);
+        builder.phase = true;
+        start.iter().zip(end).for_each(|(&start, end)| builder.equate(start, end));
+        let mut free = vec![self.period];
+        if model.is_conservative() {
+            for (state, slope) in builder.of_model(model, &model.symbolic().gradient, &start).into_iter().enumerate() {
+                let term = builder.graph.mul(scalars[self.unfolding], slope);
+                let term = builder.graph.scale(scales.states[state].powi(2) / scales.scalars[self.energy], term);
+                builder.rates[state] = builder.graph.add(builder.rates[state], term);
+            }
+            let energy = builder.energy(model, &start);
+            builder.equate(energy, scalars[self.energy]);
+            free.push(self.unfolding);
+        }
+        builder.build(free.into_iter().chain(further).collect())
+    }
+
+    pub fn multipliers(solver: &Solver, spline: &Spline, transfers: &[f64]) -> Result<Multipliers> {
+        let velocity = |interval: usize| {
+            let rate = solver.problem.running.eval(&[&spline.piece(interval)[..spline.dim], &spline.scalars].concat());
+            rate.iter().zip(&solver.scales.states).map(|(rate, scale)| rate / scale).collect()
+        };
+        Multipliers::new(transfers, &(0..spline.intervals()).map(velocity).collect::<Vec<_>>())
+    }
+}
+
+impl Trajectory {
+    /// The periodic orbit near this one, at its energy if the model conserves energy.
+    /// A trajectory that goes round more than once is cut to its last lap.
+    pub fn periodic_orbit(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        let energy = if self.model().is_conservative() { self.model().energy_at(&self.points()[0]) } else { 0.0 };
+        self.last_lap()?.periodic_orbit_of_energy(energy, options)
+    }
+
+    /// For a trajectory that goes round once.
+    pub(crate) fn periodic_orbit_of_energy(&self, energy: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        check::tolerance(options.tol)?;
+        let (lap, model, layout) = (self, self.model(), PeriodicLayout::of(self.model()));
+        let mut guess = Spline::of_trajectory(lap, PeriodicLayout::scalars(model, lap.duration().abs(), energy))?;
+        if lap.duration() < 0.0 {
+            guess = Spline::sample(guess.mesh.iter().rev().map(|time| 1.0 - time).collect(), guess.degree, guess.scalars.clone(), |time| guess.at(1.0 - time));
+        }
+        let scales = layout.scales(model, &guess, PeriodicLayout::state_scales(model, &guess));
+        let mut solver = Solver::new(layout.problem(model, &scales, None), scales, MeshPolicy::adaptive(options.tol));
+        let found = solver.solve(&guess, None).and_then(|spline| {
+            if amplitude(&spline, &solver.scales.states) < 1e-4 || spline.scalars[layout.period] < 1e-3 * lap.duration().abs() {
+                return Err(Error::convergence("it shrinks to a point"));
+            }
+            PeriodicOrbit::solved(model, &solver, spline, options)
+        });
+        found.map_err(|error| error.context("no periodic orbit is found near the trajectory").with_hint("give a trajectory that nearly closes; a model whose energy only falls has no periodic orbit"))
+    }
+
+    /// The piece since the orbit last came close to its end, or all of it.
+    fn last_lap(&self) -> Result<Trajectory> {
+        let (points, end) = (self.points(), self.end());
+        let ranges = crate::support::vector::bounds(points[points.len() / 2..].iter().map(Vec::as_slice), end.len());
+        let scales: Vec<f64> = ranges.iter().map(|range| (range[1] - range[0]).max(1e-8 * max_abs(range)).max(1e-300)).collect();
+        let normal: Vec<f64> = self.model().field_at(end).iter().zip(&scales).map(|(rate, scale)| rate / scale / scale).collect();
+        if !max_abs(&normal).is_normal() {
+            return Err(Error::input("the trajectory stands still, and is no guess of a periodic orbit"));
+        }
+        let crossings = self.crossings(&self.model().plane(end, &normal)?)?;
+        let returns = crossings.iter().filter(|(time, state)| time.abs() < (1.0 - 1e-6) * self.duration().abs() && dot(&normal, &self.model().field_at(state)) > 0.0);
+        let gaps: Vec<(f64, f64)> = returns.map(|(time, state)| (*time, scaled_distance(state, end, &scales))).collect();
+        let whole = scaled_distance(&points[0], end, &scales);
+        let closest = gaps.iter().map(|gap| gap.1).fold(whole, f64::min);
+        match gaps.iter().rev().find(|gap| gap.1 <= (3.0 * closest).clamp(0.01, 0.5)) {
+            Some(&(time, _)) => self.model().flow(&self.at(time)?, self.duration() - time, &Default::default()),
+            None => Ok(self.clone()),
+        }
+    }
+}
+
+impl PeriodicOrbit {
+    /// From a solver whose factors stand at `spline`.
+    pub(crate) fn solved(model: &Model, solver: &Solver, spline: Spline, options: &OrbitOptions) -> Result<Self> {
+        let multipliers = PeriodicLayout::multipliers(solver, &spline, solver.transfers())?;
+        let error = solver.local_error(&spline);
+        Self::new(model, spline, &multipliers, error, options)
+    }
+
+    pub(crate) fn new(model: &Model, spline: Spline, multipliers: &Multipliers, error: f64, options: &OrbitOptions) -> Result<Self> {
+        Ok(Self {
+            model: model.with_values(&spline.scalars)?,
+            options: options.clone(),
+            period: spline.scalars[PeriodicLayout::of(model).period],
+            multipliers: as_pairs(&multipliers.all()),
+            is_stable: multipliers.telling(model.is_conservative()).iter().all(|value| value.norm() <= 1.0 + 1e-7),
+            error,
+            saddle_energy: None,
+            spline,
+        })
+    }
+
+    getters! {
+        /// The model.
+        model: & Model;
+        /// The period.
+        period: copy f64;
+        /// The Floquet multipliers as `[re, im]`, by falling modulus. The trivial ones are computed, not set to 1.
+        multipliers: & [[f64; 2]];
+        /// Whether no multiplier lies outside the unit circle.
+        is_stable: copy bool;
+        /// An estimate of the largest error of the points, relative to the orbit's size.
+        error: copy f64;
+    }
+
+    /// The action ∮p·dq, unless the model is an `ode`.
+    pub fn action(&self) -> Option<f64> {
+        let (dof, mean) = (self.model.dof(), self.spline.start());
+        let rate = |state: &[f64]| dot(&crate::support::vector::sub(&state[dof..], &mean[dof..]), &self.model.field_at(state));
+        self.model.has_energy().then(|| self.period * self.spline.integral(rate))
+    }
+
+    /// The energy, or its mean if the model does not conserve it. An `ode` has none.
+    pub fn energy(&self) -> Option<f64> {
+        match self.model.is_conservative() {
+            true => Some(self.spline.scalars[PeriodicLayout::of(&self.model).energy]),
+            false => self.model.has_energy().then(|| self.spline.integral(|state| self.model.energy_at(state))),
+        }
+    }
+
+    /// The time of each of [`Self::points`].
+    pub fn times(&self) -> Vec<f64> {
+        Spline::times_on(&self.spline.mesh, self.spline.degree).into_iter().map(|share| share * self.period).collect()
+    }
+
+    /// States round the orbit. The last is the first again.
+    pub fn points(&self) -> Vec<Vec<f64>> {
+        self.spline.states().map(<[f64]>::to_vec).collect()
+    }
+
+    /// The state at any time.
+    pub fn at(&self, time: f64) -> Result<Vec<f64>> {
+        Ok(self.spline.at((check::finite("the time", time)? / self.period).rem_euclid(1.0)))
+    }
+}
+
+impl std::fmt::Display for PeriodicOrbit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (stability, [re, im]) = (if self.is_stable { "stable" } else { "unstable" }, self.multipliers[0]);
+        write!(f, "{stability} periodic orbit of period {}, largest multiplier {}", number(self.period), rounded(re.hypot(im), 6))?;
+        self.energy().map_or(Ok(()), |energy| write!(f, ", energy {}", number(energy)))
+    }
+}

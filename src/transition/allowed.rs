@@ -1,0 +1,120 @@
+//! The connected piece of a section that the energy allows.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::approach::Approach;
+use super::bracket::{Flaw, Found, Locator, Probe};
+use super::chart::Chart;
+use super::frame::{Frame, Rays};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::par_map;
+use crate::support::vector::{along, bracketed_root};
+
+/// Locates where the least energy of the coordinates equals the probe's.
+pub struct EdgeLocator<'a> {
+    pub chart: &'a Chart,
+    pub saddle_energy: f64,
+}
+
+impl EdgeLocator<'_> {
+    fn locate_one(&self, probe: &Probe, accuracy: f64) -> Found {
+        let above = |place: f64| {
+            let point = probe.at(place);
+            let (&excess, coordinates) = point.split_last().unwrap_or((&0.0, &[]));
+            self.chart.least_energy(coordinates) - self.saddle_energy - excess
+        };
+        // A ray walks out in short steps, so as not to jump a forbidden gap into another piece.
+        let is_ray = probe.limits[0] == 0.0 && probe.spread > 0.05 * probe.guess;
+        let start = if is_ray { 0.3 * probe.guess } else { probe.guess };
+        let mut last = (start, above(start));
+        let sign = if last.1 < 0.0 { 1.0 } else { -1.0 };
+        let mut stride = probe.spread.max(1e-12);
+        while last.0 != probe.limits[usize::from(sign > 0.0)] && last.1.is_finite() {
+            let place = (last.0 + sign * stride.min(0.15 * last.0.abs().max(1.0))).clamp(probe.limits[0], probe.limits[1]);
+            let next = (place, above(place));
+            if (next.1 < 0.0) != (last.1 < 0.0) && next.1.is_finite() {
+                let error = 0.1 * accuracy * probe.size.max(place.abs());
+                let root = bracketed_root(|place| Ok::<_, ()>(above(place)), last, next, error);
+                return Found { place: root.unwrap_or(place), error, flaw: None };
+            }
+            (last, stride) = (next, 3.0 * stride);
+        }
+        Found { place: f64::NAN, error: f64::NAN, flaw: Some(Flaw::Missed) }
+    }
+}
+
+impl Locator for EdgeLocator<'_> {
+    fn locate(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
+        Ok(par_map(probes.chunks(256), |probes| Ok(probes.iter().map(|probe| self.locate_one(probe, accuracy)).collect::<Vec<_>>()))?.concat())
+    }
+}
+
+/// A smooth function's value, gradient and Hessian from its values on [`stencil`].
+pub fn quadratic_model(values: &[f64], dim: usize, step: f64) -> (DVector<f64>, DMatrix<f64>) {
+    let (centre, up, down) = (values[0], |i: usize| values[1 + 2 * i], |i: usize| values[2 + 2 * i]);
+    let second = |i: usize, j: usize| match (i.max(j), i.min(j)) {
+        _ if i == j => up(i) - 2.0 * centre + down(i),
+        (high, low) => values[1 + 2 * dim + high * (high - 1) / 2 + low] - up(i) - up(j) + centre,
+    };
+    (DVector::from_fn(dim, |i, _| (up(i) - down(i)) / (2.0 * step)), DMatrix::from_fn(dim, dim, second) / (step * step))
+}
+
+/// The origin, a step each way along each axis, and a step along each pair of axes.
+pub fn stencil(dim: usize, step: f64) -> Vec<Vec<f64>> {
+    let point = |first: usize, second: usize, step: f64| (0..dim).map(|k| if k == first || k == second { step } else { 0.0 }).collect();
+    let axes = (0..dim).flat_map(|i| [point(i, i, step), point(i, i, -step)]);
+    std::iter::once(vec![0.0; dim]).chain(axes).chain((0..dim).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| point(i, j, step))).collect()
+}
+
+/// Newton's step towards a minimum, made downhill where the Hessian is not positive, and no longer than `radius`.
+pub fn descent(gradient: &DVector<f64>, hessian: &DMatrix<f64>, radius: f64) -> Vec<f64> {
+    let mut eigen = hessian.clone().symmetric_eigen();
+    let least = 1e-8 * eigen.eigenvalues.amax() + 1e-300;
+    eigen.eigenvalues.iter_mut().for_each(|value| *value = 1.0 / value.abs().max(least));
+    let step = -eigen.recompose() * gradient;
+    (&step * (radius / step.norm()).min(1.0)).data.into()
+}
+
+impl Approach {
+    pub fn edge_locator(&self) -> EdgeLocator<'_> {
+        EdgeLocator { chart: &self.chart, saddle_energy: self.neck.energy }
+    }
+
+    /// The lowest point of the section downhill from `start`, with its excess energy. Where the energy there is quadratic
+    /// and below `excess`, the frame's unit ball is the allowed region.
+    pub fn lowest_point(&self, start: &[f64], excess: f64) -> (Frame, f64) {
+        let mut frame = Frame::aligned(start.to_vec(), &self.scales(excess + 0.1 * self.neck.typical_energy().min(1e6 * excess)), excess);
+        let height = |frame: &Frame, local: &[f64]| self.chart.least_energy(&frame.place(local)) - self.neck.energy;
+        let mut lowest = height(&frame, &vec![0.0; frame.dim()]);
+        for _ in 0..if frame.dim() > 0 { 30 } else { 0 } {
+            let values: Vec<f64> = stencil(frame.dim(), 1e-3).iter().map(|local| height(&frame, local)).collect();
+            if values.iter().any(|value| !value.is_finite()) {
+                break;
+            }
+            let (gradient, hessian) = quadratic_model(&values, frame.dim(), 1e-3);
+            let step = descent(&gradient, &hessian, 1.0);
+            let mut shortened = (0..10).map(|k| along(&vec![0.0; step.len()], &step, 0.5f64.powi(k)));
+            match shortened.find(|step| height(&frame, step) < lowest - 1e-6 * (excess - lowest).abs()) {
+                Some(step) => (lowest, frame.centre) = (height(&frame, &step), frame.place(&step)),
+                None => {
+                    if let Some(spread) = hessian.cholesky().and_then(|form| (form.inverse() * 2.0 * (excess - lowest)).cholesky()) {
+                        frame.axes *= spread.l().map(|entry| entry.clamp(-1e3, 1e3));
+                    }
+                    break;
+                }
+            }
+        }
+        (frame, lowest)
+    }
+
+    /// The allowed region round the lowest point, or why it has no size.
+    pub fn allowed_region(&self, lowest: Frame) -> Result<Result<Rays>> {
+        let ceiling = self.neck.energy + lowest.excess;
+        let rays = attempt(lowest.fit(&self.edge_locator(), &|centre| Ok(self.chart.least_energy(centre) < ceiling)))?;
+        Ok(rays.ok_or_else(unbounded))
+    }
+}
+
+pub fn unbounded() -> Error {
+    Error::unsupported("the piece of the section that the energy allows is unbounded, so the cut is no fraction of it").with_hint("use `.area`")
+}

@@ -1,0 +1,187 @@
+//! A neck seen from a section: the orbits that lead from one to the other, and the test of a state.
+
+use super::chart::Chart;
+use super::neck::Neck;
+use super::passage::{Passage, Sample, Verdict};
+use crate::flow::{Crossing, Integrator, Outcome, Section, Shot, Step, Watcher};
+use crate::invariant::Side;
+use crate::local::Equilibrium;
+use crate::support::error::{Error, Result};
+use crate::support::monitor::Task;
+use crate::support::text::numbers;
+
+pub struct Approach {
+    pub neck: Neck,
+    pub chart: Chart,
+    pub homes: Vec<Side>,
+    /// Where orbits that end in the neck last left the section, the stable orbit of each home first.
+    pub arrivals: Vec<Arrival>,
+}
+
+#[derive(Clone)]
+pub struct Arrival {
+    pub side: Side,
+    pub state: Vec<f64>,
+    pub excess: f64,
+    pub is_stable_orbit: bool,
+}
+
+/// What became of one state.
+#[derive(Default)]
+pub struct Trial {
+    pub transits: bool,
+    /// Empty if the energy allows no such state, or is too low to try.
+    pub samples: Vec<Sample>,
+}
+
+/// Follows an orbit back from the neck to the section.
+struct Backtrack<'a> {
+    neck: &'a Neck,
+    side: Side,
+    section: Crossing<'a>,
+    gate: f64,
+    ceiling: f64,
+    left_neck: bool,
+    /// Whether it has been on the other side of ξ = 0 since then.
+    strayed: bool,
+    arrived: bool,
+}
+
+impl Watcher for Backtrack<'_> {
+    fn watch(&mut self, step: &Step) -> Option<f64> {
+        let hit = self.section.watch(step);
+        let end = step.state(hit.unwrap_or(1.0));
+        let across = self.side.sign() * self.neck.across.at(&end);
+        if self.left_neck && across < 0.0 && !std::mem::replace(&mut self.strayed, true) {
+            let crossing = step.passes(&self.neck.across, 0.0).first().map(|&share| step.state(share));
+            if crossing.is_some_and(|state| self.neck.holds(&state)) {
+                return Some(1.0);
+            }
+        }
+        self.left_neck |= across > self.gate;
+        self.arrived = hit.is_some();
+        hit.or((self.neck.model.energy_at(&end) > self.ceiling).then_some(1.0))
+    }
+}
+
+impl Approach {
+    /// `excess` is the energy of most interest.
+    pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>) -> Result<Self> {
+        let neck = Neck::new(saddle)?;
+        excess.map(|excess| neck.form.check_excess(excess)).transpose()?;
+        let (chart, excess) = (Chart::new(&neck.form, section)?, excess.unwrap_or(0.01 * neck.typical_energy()));
+        let mut approach = Self { neck, chart, homes: Vec::new(), arrivals: Vec::new() };
+        approach.find_arrivals(excess)?;
+        Ok(approach)
+    }
+
+    fn find_arrivals(&mut self, excess: f64) -> Result<()> {
+        const SHARES: [f64; 8] = [0.0, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.6, 1.0];
+        let (neck, n) = (&self.neck, self.neck.form.dof());
+        let launch = |side: Side, share: f64| {
+            // Straight through the saddle, with no motion across the neck.
+            let speed = -side.sign() * (share * excess / neck.form.lambda()).sqrt();
+            let through: Vec<f64> = (0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }).collect();
+            let start = if share == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
+            let (gate, ceiling) = (neck.gates(excess)[usize::from(side == Side::Negative)], neck.energy + 1e3 * (excess + neck.typical_energy()));
+            let ceiling = if neck.nonlinear.is_finite() { ceiling } else { f64::INFINITY };
+            let section = Crossing::new(&self.chart.height, &start);
+            Shot::new(start, -0.25 * neck.patience(), Backtrack { neck, side, section, gate, ceiling, left_neck: false, strayed: false, arrived: false })
+        };
+        // The side from which the section is not reached may wander for long, so it gets few orbits, and little time.
+        let integrator = Integrator::new(&neck.model, 1e-12)?;
+        let scouts = integrator.run([0.0, 1.0].into_iter().flat_map(|share| Side::BOTH.map(|side| launch(side, share))))?;
+        let mut homes: Vec<Side> = Vec::new();
+        for pair in scouts.chunks(2) {
+            let arrived = || pair.iter().filter(|shot| shot.watcher.arrived);
+            let soonest = arrived().map(|shot| shot.time.abs()).fold(f64::INFINITY, f64::min);
+            if homes.is_empty() {
+                homes.extend(arrived().filter(|shot| shot.time.abs() == soonest || !shot.watcher.strayed).map(|shot| shot.watcher.side));
+            }
+        }
+        let shots = integrator.run(SHARES.into_iter().flat_map(|share| homes.iter().map(move |&side| (side, share))).map(|(side, share)| launch(side, share)))?;
+        let arrival = |(index, shot): (usize, &Shot<Backtrack>)| {
+            let excess = neck.model.energy_at(&shot.state) - neck.energy;
+            shot.watcher.arrived.then(|| Arrival { side: shot.watcher.side, state: shot.state.clone(), excess, is_stable_orbit: index < homes.len() })
+        };
+        self.arrivals = shots.iter().enumerate().filter_map(arrival).collect();
+        if homes.is_empty() {
+            let towards = self.chart.height.slope(&neck.stable.1) * self.chart.height.at(neck.state());
+            homes.push(if towards < 0.0 { Side::Positive } else { Side::Negative });
+        }
+        self.homes = homes;
+        Ok(())
+    }
+
+    /// The size of each coordinate within the neck at this energy.
+    pub fn scales(&self, excess: f64) -> Vec<f64> {
+        let scales = self.neck.form.scales(excess);
+        self.chart.kept.iter().map(|&i| scales[i]).collect()
+    }
+
+    pub fn lift(&self, coordinates: &[f64], excess: f64) -> Option<Vec<f64>> {
+        self.chart.lift(coordinates, self.neck.energy + excess)
+    }
+
+    /// Tries states with their excess energies.
+    pub fn try_states(&self, states: Vec<Option<(Vec<f64>, f64)>>, tol: f64) -> Result<Vec<Trial>> {
+        let mut trials: Vec<Trial> = states.iter().map(|_| Trial::default()).collect();
+        let open = states.into_iter().enumerate().filter_map(|(index, state)| Some((index, state.filter(|state| state.1 > 0.0)?)));
+        let (indices, shots): (Vec<usize>, Vec<_>) = open
+            .map(|(index, (state, excess))| {
+                let passage = Passage::new(&self.neck, &self.homes, &self.chart.height, &state, excess);
+                (index, Shot::new(state, self.neck.patience(), passage))
+            })
+            .unzip();
+        for (index, shot) in indices.into_iter().zip(Integrator::new(&self.neck.model, tol)?.run(shots)?) {
+            if shot.watcher.verdict == Verdict::GainsEnergy {
+                return Err(Error::unsupported(format!("the force adds energy on the way to {}", numbers(&shot.state)))
+                    .with_hint("the theory holds only where the energy never grows: check the signs in `force`"));
+            }
+            // An orbit that escapes to infinity has left for good.
+            if shot.outcome == Outcome::TooLong {
+                shot.check()?;
+            }
+            trials[index] = Trial { transits: shot.watcher.verdict == Verdict::Transits, samples: shot.watcher.samples };
+        }
+        Ok(trials)
+    }
+
+    /// Tries points whose last entry is the excess energy, and whose others are coordinates on the section.
+    pub fn try_points(&self, points: &[Vec<f64>], tol: f64) -> Result<Vec<Trial>> {
+        let lifted = |point: &Vec<f64>| {
+            let (&excess, coordinates) = point.split_last()?;
+            Some((self.lift(coordinates, excess)?, excess))
+        };
+        self.try_states(points.iter().map(lifted).collect(), tol)
+    }
+
+    /// Whether the states of this energy with these coordinates transit.
+    pub fn transit(&self, coordinates: &[Vec<f64>], excess: f64, tol: f64) -> Result<Vec<bool>> {
+        let blocks = crate::support::monitor::par_map(coordinates.chunks(1024), |block| {
+            let trials = self.try_states(block.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), tol)?;
+            Ok(trials.iter().map(|trial| trial.transits).collect::<Vec<_>>())
+        })?;
+        Ok(blocks.concat())
+    }
+}
+
+impl Equilibrium {
+    /// For each state on the section, whether its orbit goes through this saddle's neck before it comes back to the section.
+    pub fn transits(&self, section: &Section, states: &[impl AsRef<[f64]>]) -> Result<Vec<bool>> {
+        let (approach, task) = (Approach::new(self, section, None)?, Task::start("transits"));
+        let mut verdicts = Vec::with_capacity(states.len());
+        for block in states.chunks(4096) {
+            let with_excess = |state: &[f64]| {
+                approach.chart.check_on_section(state)?;
+                Ok(Some((state.to_vec(), self.model().energy(state)? - approach.neck.energy)))
+            };
+            let mut starts = block.iter().map(|state| with_excess(state.as_ref())).collect::<Result<Vec<_>>>()?;
+            // A state a little short of the section would cross it at once.
+            starts.iter_mut().flatten().for_each(|(state, _)| approach.chart.snap(state));
+            verdicts.extend(approach.try_states(starts, 1e-14)?.iter().map(|trial| trial.transits));
+            task.reached(verdicts.len() as f64 / states.len() as f64);
+        }
+        Ok(verdicts)
+    }
+}

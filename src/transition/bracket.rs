@@ -1,0 +1,174 @@
+//! Finds where lines cross the boundary, all lines in step so that their orbits share the lanes.
+
+use super::approach::{Approach, Trial};
+use super::shooting::{predict, separation};
+use crate::support::error::{Error, Result};
+use crate::support::vector::along;
+
+/// A line whose points are coordinates on the section followed by an excess energy. It runs from inside to outside.
+#[derive(Clone)]
+pub struct Probe {
+    pub origin: Vec<f64>,
+    pub direction: Vec<f64>,
+    /// The likely place of the boundary, and its uncertainty.
+    pub guess: f64,
+    pub spread: f64,
+    /// The boundary is not sought beyond these.
+    pub limits: [f64; 2],
+    /// Accuracy is relative to this, or to the place itself if that is larger.
+    pub size: f64,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Flaw {
+    /// The limits hold no boundary.
+    Missed,
+    /// The region ends where the energy allows no more.
+    Edge,
+    /// The orbits on either side stay together, and are told apart by a graze of the section or a gate.
+    Graze,
+}
+
+#[derive(Clone, Copy)]
+pub struct Found {
+    pub place: f64,
+    pub error: f64,
+    pub flaw: Option<Flaw>,
+}
+
+pub trait Locator: Sync {
+    fn locate(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>>;
+}
+
+impl Probe {
+    pub fn at(&self, place: f64) -> Vec<f64> {
+        along(&self.origin, &self.direction, place)
+    }
+}
+
+impl Flaw {
+    pub fn error(self) -> Error {
+        let (cause, advice) = match self {
+            Self::Missed => ("its boundary winds or breaks up too much to be followed", "take a section nearer to the saddle, or a lower energy"),
+            Self::Edge => ("it meets the edge of the region that the energy allows, where orbits graze the section", "take a section nearer to the saddle, which all transit orbits cross"),
+            Self::Graze => (
+                "part of its boundary is no manifold of this saddle: orbits there graze the section, or the neck has merged with another",
+                "take a section nearer to the saddle, or an energy below the next hilltop's",
+            ),
+        };
+        Error::unsupported(format!("the cut cannot be given, because {cause}")).with_hint(format!("{advice}; `transits` still classifies single states"))
+    }
+}
+
+/// Locates the boundary by following orbits.
+#[derive(Clone, Copy)]
+pub struct OrbitLocator<'a> {
+    pub approach: &'a Approach,
+    /// The integrator's tolerance.
+    pub tol: f64,
+    /// Secant steps on the growing coordinate, or plain halving.
+    pub shooting: bool,
+}
+
+struct Search<'a> {
+    probe: &'a Probe,
+    inside: Option<(f64, Trial)>,
+    outside: Option<(f64, Trial)>,
+    next: Vec<f64>,
+    stride: f64,
+    found: Option<Found>,
+}
+
+impl Locator for OrbitLocator<'_> {
+    fn locate(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
+        let blocks = crate::support::monitor::par_map(probes.chunks(256), |probes| self.locate_together(probes, accuracy))?;
+        Ok(blocks.concat())
+    }
+}
+
+impl OrbitLocator<'_> {
+    fn locate_together(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
+        let start = |probe| {
+            let &Probe { guess, spread, limits: [low, high], size, .. } = probe;
+            let spread = spread.max(accuracy * size.max(guess.abs()));
+            Search { probe, inside: None, outside: None, next: vec![(guess - spread).max(low), (guess + spread).min(high)], stride: spread, found: None }
+        };
+        let mut searches: Vec<Search> = probes.iter().map(start).collect();
+        for _ in 0..400 {
+            let points: Vec<Vec<f64>> = searches.iter().flat_map(|search| search.next.iter().map(|&place| search.probe.at(place))).collect();
+            if points.is_empty() {
+                break;
+            }
+            let mut trials = self.approach.try_points(&points, self.tol)?.into_iter();
+            for search in searches.iter_mut().filter(|search| search.found.is_none()) {
+                let tried: Vec<(f64, Trial)> = std::mem::take(&mut search.next).into_iter().zip(trials.by_ref()).collect();
+                self.advance(search, tried, accuracy);
+            }
+        }
+        let missed = Found { place: f64::NAN, error: f64::NAN, flaw: Some(Flaw::Missed) };
+        Ok(searches.iter().map(|search| search.found.unwrap_or(missed)).collect())
+    }
+
+    fn advance(&self, search: &mut Search, tried: Vec<(f64, Trial)>, accuracy: f64) {
+        let probe = search.probe;
+        let prediction = match &tried[..] {
+            [a, b] if self.shooting => predict(a, b, self.approach.neck.rate),
+            _ => None,
+        };
+        let previous_width = search.inside.as_ref().zip(search.outside.as_ref()).map_or(f64::INFINITY, |(a, b)| b.0 - a.0);
+        // Of several changes along the line, the first counts.
+        for (place, trial) in tried {
+            if search.outside.as_ref().is_none_or(|outside| place < outside.0) {
+                let end = if trial.transits { &mut search.inside } else { &mut search.outside };
+                *end = Some((place, trial));
+            }
+        }
+        let (inside, outside) = match (&search.inside, &search.outside) {
+            (Some(inside), Some(outside)) => (inside, outside),
+            (Some((place, _)), None) | (None, Some((place, _))) => {
+                let (sign, limit) = if search.inside.is_some() { (1.0, probe.limits[1]) } else { (-1.0, probe.limits[0]) };
+                if *place == limit {
+                    search.found = Some(Found { place: limit, error: f64::NAN, flaw: Some(Flaw::Missed) });
+                    return;
+                }
+                search.stride *= if search.stride < 0.01 * probe.size.max(place.abs()) { 6.0 } else { 1.5 };
+                let beyond = |(guess, doubt): &(f64, f64)| sign * (guess - place) > *doubt && sign * (guess - place) < 4.0 * search.stride;
+                search.next = match prediction.filter(beyond) {
+                    Some((guess, doubt)) => vec![guess - doubt, guess + doubt],
+                    None if self.shooting => vec![place + 0.5 * sign * search.stride, place + sign * search.stride],
+                    None => vec![place + sign * search.stride],
+                };
+                search.next.iter_mut().for_each(|place| *place = place.clamp(probe.limits[0], probe.limits[1]));
+                search.next.sort_by(f64::total_cmp);
+                return;
+            }
+            (None, None) => return,
+        };
+        let (low, high) = (inside.0, outside.0);
+        let (width, wanted) = (high - low, accuracy * probe.size.max(0.5 * (low + high).abs()));
+        let prediction = prediction.filter(|&(guess, doubt)| guess > low && guess < high && doubt < 0.3 * width && width < 0.6 * previous_width);
+        let prediction = prediction.or_else(|| predict(inside, outside, self.approach.neck.rate).filter(|&(guess, doubt)| self.shooting && guess > low && guess < high && doubt < 0.2 * width && width < 0.6 * previous_width));
+        let (place, error) = prediction.unwrap_or((0.5 * (low + high), 0.5 * width));
+        // A prediction is trusted only so far beyond what the verdicts bear out.
+        if error <= wanted && width <= 1e4 * wanted || width <= 4.0 * f64::EPSILON * high.abs() {
+            search.found = Some(Found { place, error, flaw: self.flaw(probe, inside, outside, width) });
+        } else if prediction.is_some() {
+            let doubt = error.max(1e-4 * width);
+            search.next = vec![(place - doubt).max(0.5 * (low + place)), (place + doubt).min(0.5 * (high + place))];
+        } else {
+            search.next = if self.shooting { vec![low + width / 3.0, high - width / 3.0] } else { vec![place] };
+        }
+    }
+
+    fn flaw(&self, probe: &Probe, inside: &(f64, Trial), outside: &(f64, Trial), width: f64) -> Option<Flaw> {
+        // A wide bracket says nothing yet about what lies within it.
+        if width > 1e-4 * probe.size.max(inside.0.abs()) {
+            return None;
+        }
+        if outside.1.samples.is_empty() {
+            return Some(Flaw::Edge);
+        }
+        let excess = probe.at(inside.0)[probe.origin.len() - 1];
+        (separation(&inside.1.samples, &outside.1.samples) < 0.01 * self.approach.neck.size(excess).min(self.approach.neck.nonlinear)).then_some(Flaw::Graze)
+    }
+}

@@ -1,0 +1,214 @@
+//! The paper's method for a damped model. An orbit of the stable manifold is the unknown of a boundary-value problem:
+//! it starts on a plane at a given energy, and ends on the saddle's stable subspace. Continuation carries it round the curve.
+//!
+//! The orbit ends long before it reaches the saddle. The error of that dies out backward along it at the unstable rate.
+
+use super::bracket::{Flaw, Found, Locator, Probe};
+use super::chart::Chart;
+use super::closed_curve::{ClosedCurve, to_node};
+use super::frame::Frame;
+use super::neck::Neck;
+use super::trace::Outline;
+use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Point, ProblemBuilder, Scales, Solver, Spline, Tracker};
+use crate::flow::Trajectory;
+use crate::formula::Id;
+use crate::local::spectrum::Complex64;
+use crate::support::error::{Error, Result};
+use crate::support::monitor::par_map;
+use crate::support::vector::{along, distance, dot, lerp, sub};
+
+/// The problem of an orbit that starts on a plane. Its scalars, after the model's parameters, are the duration,
+/// the excess energy, and the start's two local coordinates.
+pub struct StableOrbits<'a> {
+    pub neck: &'a Neck,
+    /// The plane, and the two local coordinates, each as a point and a covector.
+    pub plane: (Vec<f64>, Vec<f64>),
+    pub coordinates: [(Vec<f64>, Vec<f64>); 2],
+    pub excess: f64,
+    pub tol: f64,
+}
+
+/// Solutions round a closed curve, which serve as guesses for any other point of it.
+pub struct Circuit {
+    solver: Solver,
+    points: Vec<Point>,
+    first_local: usize,
+}
+
+impl StableOrbits<'_> {
+    fn duration(&self) -> usize {
+        self.neck.model.params().len()
+    }
+
+    fn energy(&self) -> usize {
+        self.duration() + 1
+    }
+
+    fn local(&self) -> usize {
+        self.duration() + 2
+    }
+
+    /// With the energy free and the start on a line of local coordinates, or with the energy fixed and the start free.
+    fn solver(&self, line: Option<(&[f64], &[f64])>, states: &[f64]) -> Solver {
+        let model = &self.neck.model;
+        let mut builder = ProblemBuilder::new(model.dim(), self.local() + 3);
+        let (start, end, scalars) = (builder.start(), builder.end(), builder.scalars());
+        builder.flow(model, scalars[self.duration()]);
+        let on_plane = builder.height(&start, &self.plane.0, &self.plane.1);
+        let on_subspace = builder.height(&end, self.neck.state(), &self.neck.growing_normal);
+        builder.conditions.extend([on_plane, on_subspace]);
+        let (energy, level) = (builder.energy(model, &start), builder.graph.constant(self.neck.energy));
+        let excess = builder.graph.sub(energy, level);
+        builder.equate(excess, scalars[self.energy()]);
+        let along_line = self.local() + 2;
+        for (axis, (point, covector)) in self.coordinates.iter().enumerate() {
+            let wanted: Id = line.map_or(scalars[self.local() + axis], |(origin, direction)| {
+                let (origin, offset) = (builder.graph.constant(origin[axis]), builder.graph.scale(direction[axis], scalars[along_line]));
+                builder.graph.add(origin, offset)
+            });
+            let coordinate = builder.height(&start, point, covector);
+            builder.equate(coordinate, wanted);
+        }
+        let free = if line.is_some() { vec![self.energy(), along_line] } else { vec![self.local(), self.local() + 1] };
+        let mut scalars = vec![1.0; self.local() + 3];
+        scalars[self.energy()] = self.excess;
+        // The mesh points converge at twice the order that this tolerance is held to, and only the first is used.
+        Solver::new(builder.build(free), Scales { states: states.to_vec(), scalars }, MeshPolicy::adaptive(self.tol.sqrt() * 0.1))
+    }
+
+    pub fn local_of(&self, state: &[f64]) -> Vec<f64> {
+        self.coordinates.iter().map(|(point, covector)| dot(covector, &sub(state, point))).collect()
+    }
+
+    /// The strong stable orbit as a first solution. `history` runs backward from beside the saddle to the plane.
+    fn first_solution(&self, history: &Trajectory) -> Result<Spline> {
+        let (neck, flight) = (self.neck, history.duration().abs());
+        let offset = sub(&history.points()[0], neck.state());
+        let lingering = (neck.size(self.excess).min(neck.nonlinear) / neck.across.slope(&offset).abs()).ln() / neck.stable.0;
+        let duration = (flight - lingering).max(0.0) + 1.15 * (1.0 / self.tol).ln() / neck.rate;
+        let fastest = neck.form.omega().iter().copied().fold(neck.stable.0, f64::max);
+        let mesh = Spline::uniform_mesh(((0.5 * duration * fastest) as usize).clamp(20, 2000));
+        let times: Vec<f64> = Spline::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| share * duration - flight).collect();
+        let mut states = history.at_each(times.iter().filter(|&&time| time < 0.0).copied())?.into_iter();
+        let scalars = [neck.model.param_values(), vec![duration, neck.model.energy_at(history.end()) - neck.energy, 0.0, 0.0, 0.0]].concat();
+        let decayed = |share: f64| along(neck.state(), &offset, (-neck.stable.0 * (share * duration - flight)).exp());
+        Ok(Spline::sample(mesh, DEFAULT_DEGREE, scalars, |share| states.next().unwrap_or_else(|| decayed(share))))
+    }
+
+    /// Slides the start along a line, with the energy free, until a scalar has a value.
+    fn slide(&self, mut spline: Spline, direction: &[f64], states: &[f64], goal: (usize, f64)) -> Result<Spline> {
+        let along_line = self.local() + 2;
+        spline.scalars[along_line] = 0.0;
+        let mut solver = self.solver(Some((&self.local_of(spline.start()), direction)), states);
+        let spline = solver.solve(&spline, Some(&spline.scalar_axis(along_line)))?;
+        let here = solver.point(&spline, &spline.scalar_axis(along_line))?;
+        Tracker::new(solver, here, 0.1).run_to(goal.0, goal.1, 1.0, |_, _| Ok(None))
+    }
+
+    /// From the strong stable orbit to the boundary, by way of the local origin, which must be inside, and then round it.
+    pub fn circuit(&self, history: &Trajectory) -> Result<Circuit> {
+        let mut spline = self.first_solution(history)?;
+        let neck_sizes = self.neck.form.scales(self.excess);
+        let states: Vec<f64> = spline.ranges().iter().zip(neck_sizes).map(|([low, high], neck)| neck.max(0.5 * (high - low))).collect();
+        let stable = self.local_of(spline.start());
+        if spline.scalars[self.energy()] >= self.excess || distance(&stable, &[0.0, 0.0]) > 0.5 {
+            spline = self.slide(spline, &[-stable[0], -stable[1]], &states, (self.local() + 2, 1.0))?;
+        }
+        spline = self.slide(spline, &[1.0, 0.0], &states, (self.energy(), self.excess))?;
+        let (first, home) = (self.local(), self.local_of(spline.start()));
+        spline.scalars[first..first + 2].copy_from_slice(&home);
+        let mut solver = self.solver(None, &states);
+        let here = solver.point(&spline, &spline.scalar_axis(first + 1))?;
+        let heading = here.tangent.scalars[first..first + 2].to_vec();
+        let (mut tracker, mut points) = (Tracker::new(solver, here.clone(), 0.05), vec![here]);
+        while points.len() < 1000 {
+            let next = tracker.propose(0.5, None)?;
+            let [from, to] = [&tracker.here, &next].map(|point| sub(&point.spline.scalars[first..first + 2], &home));
+            let (before, after) = (dot(&from, &heading), dot(&to, &heading));
+            if before < 0.0 && after >= 0.0 && distance(&lerp(&from, &to, before / (before - after)), &[0.0, 0.0]) < 0.2 * distance(&from, &to) {
+                // A last point close to the first would make the polygon uneven.
+                points.truncate(points.len() - usize::from(-before < 0.3 * (after - before)));
+                return Ok(Circuit { solver: tracker.solver, points, first_local: first });
+            }
+            tracker.accept(next, None)?;
+            points.push(tracker.here.clone());
+        }
+        Err(Flaw::Missed.error())
+    }
+}
+
+impl Circuit {
+    fn node(&self, spline: &Spline) -> Complex64 {
+        to_node(&spline.scalars[self.first_local..])
+    }
+
+    pub fn polygon(&self) -> Vec<Complex64> {
+        self.points.iter().map(|point| self.node(&point.spline)).collect()
+    }
+
+    /// The direction in which only the start's local coordinates change.
+    fn local_direction(&self, like: &Spline, direction: Complex64) -> Spline {
+        like.scalar_axis(self.first_local).times(direction.re).plus(direction.im, &like.scalar_axis(self.first_local + 1))
+    }
+
+    /// The solution that starts on a line of local coordinates.
+    pub fn solution_on(&self, origin: Complex64, direction: Complex64) -> Result<Spline> {
+        let gap = |point: &&Point| (self.node(&point.spline) - origin).norm();
+        let nearest = self.points.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(&self.points[0]);
+        let across = |offset: Complex64| (offset / direction).im;
+        let guess = nearest.spline.clone().plus(across(origin - self.node(&nearest.spline)) / across(self.node(&nearest.tangent)), &nearest.tangent);
+        self.solver.fresh().correct(&guess, Some(&self.local_direction(&guess, direction * Complex64::I)))
+    }
+
+    /// How far the curve moves when the mesh is halved, and when the orbit ends sooner.
+    fn error(&self) -> Result<f64> {
+        let error_at = |point: &Point| {
+            let (spline, mut solver) = (&point.spline, self.solver.fresh());
+            let normal = self.local_direction(spline, self.node(&point.tangent));
+            let by_mesh = self.node(&solver.change_on_halving(spline, Some(&normal))?).norm();
+            let kept = spline.mesh.partition_point(|&time| time < 0.88);
+            let share = spline.mesh[kept];
+            let mut shorter = Spline::sample(spline.mesh[..=kept].iter().map(|time| time / share).collect(), spline.degree, spline.scalars.clone(), |time| spline.at(time * share));
+            shorter.scalars[self.first_local - 2] *= share;
+            let shorter = solver.search(&shorter, Some(&self.local_direction(&shorter, self.node(&point.tangent))))?;
+            Ok(by_mesh + 0.3 * (self.node(&shorter) - self.node(spline)).norm())
+        };
+        Ok(par_map(self.points.iter().step_by(self.points.len().div_ceil(2)), error_at)?.into_iter().fold(0.0, f64::max))
+    }
+}
+
+struct CircuitLocator<'a> {
+    circuit: &'a Circuit,
+    frame: &'a Frame,
+    error: f64,
+}
+
+impl Locator for CircuitLocator<'_> {
+    fn locate(&self, probes: &[Probe], _: f64) -> Result<Vec<Found>> {
+        par_map(probes, |probe| {
+            let [origin, ahead] = [0.0, 1.0].map(|place| to_node(&self.frame.local(&probe.at(place)[..2])));
+            let found = self.circuit.node(&self.circuit.solution_on(origin, ahead - origin)?);
+            Ok(Found { place: ((found - origin) / (ahead - origin)).re, error: self.error, flaw: None })
+        })
+    }
+}
+
+/// The damped cut round a frame's centre. `history` is the strong stable orbit, back to the section.
+pub fn outline(neck: &Neck, chart: &Chart, frame: &Frame, history: &Trajectory, accuracy: f64) -> Result<Outline> {
+    let inverse = frame.axes.clone().try_inverse().ok_or_else(|| Flaw::Missed.error())?;
+    let centre = chart.lift(&frame.centre, neck.energy + frame.excess).ok_or_else(|| Flaw::Edge.error())?;
+    let coordinate = |axis: usize| (centre.clone(), along(&crate::support::vector::scaled(&chart.covector(0), inverse[(axis, 0)]), &chart.covector(1), inverse[(axis, 1)]));
+    let plane = (chart.section.point().to_vec(), chart.section.normal().to_vec());
+    let orbits = StableOrbits { neck, plane, coordinates: [0, 1].map(coordinate), excess: frame.excess, tol: accuracy.min(1e-6) };
+    let lost = |error: Error| match error.hint() {
+        None => error.context("the continuation of the stable manifold fails").with_hint("the cut may meet the edge of the allowed region; compare the method \"shooting\""),
+        Some(_) => error,
+    };
+    let circuit = orbits.circuit(history).map_err(lost)?;
+    let mut polygon = circuit.polygon();
+    if ClosedCurve::through((0..16).map(|k| polygon[k * polygon.len() / 16]).collect()).area() < 0.0 {
+        polygon.reverse();
+    }
+    let locator = CircuitLocator { circuit: &circuit, frame, error: circuit.error().map_err(lost)? };
+    Outline::from_polygon(frame, &locator, &polygon, accuracy).map_err(lost)
+}

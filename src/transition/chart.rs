@@ -1,0 +1,202 @@
+//! Canonical coordinates on a section: the degrees of freedom that remain when the section's own is dropped.
+//! The energy then fixes the dropped momentum.
+
+use crate::flow::{Linear, Section};
+use crate::local::{Equilibrium, NormalForm};
+use crate::model::Model;
+use crate::support::check;
+use crate::support::error::{Error, Result};
+use crate::support::text::{number, numbers};
+use crate::support::vector::{along, dot, largest_index, max_abs, scaled, sub};
+
+#[derive(Clone)]
+pub struct Chart {
+    pub model: Model,
+    pub section: Section,
+    pub height: Linear,
+    /// The states that serve as coordinates.
+    pub kept: Vec<usize>,
+    /// The state that the section fixes, and its partner.
+    solved: usize,
+    partner: usize,
+    /// The direction within the section that changes no coordinate, towards orbits that head for the saddle.
+    push: Vec<f64>,
+    saddle: Vec<f64>,
+}
+
+/// The least energy along a line, where it is convex.
+struct Floor {
+    state: Vec<f64>,
+    energy: f64,
+    curvature: f64,
+}
+
+impl Chart {
+    pub fn new(form: &NormalForm, section: &Section) -> Result<Self> {
+        let (model, n, normal) = (form.model(), form.dof(), section.normal());
+        section.check_model(model)?;
+        let (height, saddle) = (section.height(), form.saddle().state().to_vec());
+        if height.at(&saddle).abs() <= 1e3 * height.noise(&saddle) {
+            return Err(Error::input(format!("the section passes through {}, so no state on it heads for the saddle", form.saddle().name()))
+                .with_hint("put the section to one side, such as through a well"));
+        }
+        let solved = if max_abs(&normal[..n]) > 0.0 { largest_index(&normal[..n]) } else { largest_index(normal) };
+        let partner = (solved + n) % (2 * n);
+        let push = [scaled(&normal[n..], -1.0), normal[..n].to_vec()].concat();
+        // The secant steps of `floor` want a length on the scale of the motion: the speed that covers the distance to the saddle.
+        let reach: f64 = normal.iter().zip(form.scales(1.0)).map(|(n, scale)| (n * scale).powi(2)).sum();
+        let energy = 0.1 * height.at(&saddle).powi(2) / reach;
+        let push = scaled(&push, height.at(&saddle).signum() * form.scales(energy)[partner] / push[partner].abs());
+        let kept = (0..2 * n).filter(|&i| i != solved && i != partner).collect();
+        Ok(Self { model: model.clone(), section: section.clone(), height, kept, solved, partner, push, saddle })
+    }
+
+    pub fn dim(&self) -> usize {
+        self.kept.len()
+    }
+
+    /// The covector that gives each coordinate from a state's offset to the saddle, to which the saddle's own is added.
+    pub fn covector(&self, coordinate: usize) -> Vec<f64> {
+        let state = self.kept[coordinate];
+        let entry = |i: usize| f64::from(i == state) - if i == self.partner { self.push[state] / self.push[self.partner] } else { 0.0 };
+        (0..self.saddle.len()).map(entry).collect()
+    }
+
+    pub fn coordinates(&self, state: &[f64]) -> Vec<f64> {
+        let pushed = (state[self.partner] - self.saddle[self.partner]) / self.push[self.partner];
+        self.kept.iter().map(|&i| state[i] - pushed * self.push[i]).collect()
+    }
+
+    /// The state on the section with these kept states, and the saddle's value of the partner.
+    fn base(&self, coordinates: &[f64]) -> Vec<f64> {
+        let mut state = self.saddle.clone();
+        self.kept.iter().zip(coordinates).for_each(|(&i, &value)| state[i] = value);
+        self.snap(&mut state);
+        state
+    }
+
+    /// Puts a state exactly on the section.
+    pub fn snap(&self, state: &mut [f64]) {
+        state[self.solved] = self.section.point()[self.solved];
+        state[self.solved] -= self.height.at(state) / self.section.normal()[self.solved];
+    }
+
+    fn floor(&self, base: &[f64], direction: &[f64]) -> Option<Floor> {
+        let slope = |distance: f64| dot(&self.model.gradient_at(&along(base, direction, distance)), direction);
+        let (mut previous, mut current) = ((1.0, slope(1.0)), (0.0, slope(0.0)));
+        let first = current.1.abs();
+        for _ in 0..60 {
+            let curvature = (current.1 - previous.1) / (current.0 - previous.0);
+            if !(curvature > 0.0 && curvature.is_finite()) {
+                return None;
+            }
+            let step = -current.1 / curvature;
+            if current.1.abs() <= 1e-9 * first || step.abs() <= 1e-13 {
+                let state = along(base, direction, current.0 + step);
+                return Some(Floor { energy: self.model.energy_at(&state), state, curvature });
+            }
+            (previous, current) = (current, (current.0 + step, slope(current.0 + step)));
+        }
+        None
+    }
+
+    /// The state of this energy on the rising side of a line's floor.
+    fn rise(&self, floor: &Floor, direction: &[f64], energy: f64) -> Option<Vec<f64>> {
+        let gap = energy - floor.energy;
+        let mut distance = (2.0 * gap / floor.curvature).sqrt();
+        for _ in 0..60 {
+            let state = along(&floor.state, direction, distance);
+            let miss = self.model.energy_at(&state) - energy;
+            if miss.abs() <= 4.0 * f64::EPSILON * (gap + energy.abs()) || miss.abs() <= 2.0 * self.model.energy_noise(&state) {
+                return Some(state);
+            }
+            distance = (distance - miss / dot(&self.model.gradient_at(&state), direction)).max(0.25 * distance).min(4.0 * distance);
+            if !distance.is_normal() {
+                break;
+            }
+        }
+        None
+    }
+
+    /// The least energy that these coordinates allow.
+    pub fn least_energy(&self, coordinates: &[f64]) -> f64 {
+        self.floor(&self.base(coordinates), &self.push).map_or(f64::NAN, |floor| floor.energy)
+    }
+
+    /// The state with these coordinates that moves along the section, not across it.
+    pub fn grazing(&self, coordinates: &[f64]) -> Option<Vec<f64>> {
+        self.floor(&self.base(coordinates), &self.push).map(|floor| floor.state)
+    }
+
+    /// The state with these coordinates and this energy that heads for the saddle, if the energy allows one.
+    pub fn lift(&self, coordinates: &[f64], energy: f64) -> Option<Vec<f64>> {
+        let floor = self.floor(&self.base(coordinates), &self.push).filter(|floor| floor.energy <= energy)?;
+        self.rise(&floor, &self.push, energy)
+    }
+
+    /// The saddle's own coordinates.
+    pub fn opposite_saddle(&self) -> Vec<f64> {
+        self.kept.iter().map(|&i| self.saddle[i]).collect()
+    }
+
+    /// How fast a state on the section moves towards the saddle's side.
+    fn heading(&self, state: &[f64]) -> f64 {
+        self.height.slope(&self.model.field_at(state)) * self.height.at(&self.saddle).signum()
+    }
+
+    pub fn check_on_section(&self, state: &[f64]) -> Result<()> {
+        self.model.check_state(state)?;
+        let share = self.height.at(state) / self.height.at(&self.saddle);
+        if share.abs() <= 1e-4 {
+            return Ok(());
+        }
+        Err(Error::input(format!("the state {} is not on the section {}", numbers(state), self.section.equation()))
+            .with_hint("make states with `state_on`, or carry this one there with `flow` and `stop`"))
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.kept.iter().map(|&i| self.model.states()[i].clone()).collect()
+    }
+
+    /// The remaining coordinates of a position, given with or without the one that the section fixes.
+    pub fn kept_position(&self, position: &[f64]) -> Result<Vec<f64>> {
+        let n = self.model.dof();
+        check::all_finite("`at`", position)?;
+        if max_abs(&self.section.normal()[n..]) > 0.0 {
+            return Err(Error::unsupported("`at` needs a section that is a plane of the coordinates alone"));
+        }
+        if position.len() == n - 1 {
+            return Ok(position.to_vec());
+        }
+        if position.len() != n && position.len() != 2 * n {
+            return Err(Error::input(format!("`at` has length {}, and needs the {n} coordinates", position.len())));
+        }
+        self.check_on_section(&[&position[..n], &self.saddle[n..]].concat())?;
+        Ok(self.kept[..n - 1].iter().map(|&i| position[i]).collect())
+    }
+}
+
+impl Equilibrium {
+    /// The state on a section, at this energy above the saddle, that heads for the saddle.
+    /// `rest` is the remaining coordinates, then their momenta. On a plane, leave out the coordinate that is largest in the normal.
+    pub fn state_on(&self, section: &Section, excess: f64, rest: &[f64]) -> Result<Vec<f64>> {
+        let form = self.normal_form()?;
+        let chart = Chart::new(&form, section)?;
+        let energy = form.saddle_energy() + check::finite("the excess energy", excess)?;
+        if rest.len() != chart.dim() {
+            return Err(Error::input(format!("`rest` has length {}, and needs [{}]", rest.len(), chart.names().join(", "))));
+        }
+        check::all_finite("`rest`", rest)?;
+        // The kept states stay as given, so only the dropped pair may move.
+        let mut direction = chart.push.clone();
+        chart.kept.iter().for_each(|&i| direction[i] = 0.0);
+        let floor = chart.floor(&chart.base(rest), &direction);
+        let floor = floor.ok_or_else(|| Error::unsupported(format!("the energy does not fix `{}` on this section", self.model().states()[chart.partner])))?;
+        let both = [1.0, -1.0].into_iter().filter(|_| floor.energy <= energy).filter_map(|sign| chart.rise(&floor, &scaled(&direction, sign), energy));
+        let best = both.max_by(|a, b| chart.heading(a).total_cmp(&chart.heading(b)));
+        best.filter(|state| chart.heading(state) >= 0.0 || max_abs(&sub(state, &floor.state)) == 0.0).ok_or_else(|| {
+            Error::input(format!("no state of this energy with [{}] = {} heads for the saddle", chart.names().join(", "), numbers(rest)))
+                .with_hint(format!("those values alone take an excess energy of {}", number(floor.energy - form.saddle_energy())))
+        })
+    }
+}

@@ -1,0 +1,144 @@
+//! The well in which a damped orbit settles.
+
+use nalgebra::DMatrix;
+
+use crate::flow::{Integrator, Outcome, Shot, Step, Watcher};
+use crate::local::Equilibrium;
+use crate::local::spectrum::times;
+use crate::model::Model;
+use crate::support::error::{Error, Result};
+use crate::support::monitor::Task;
+use crate::support::sampling::Halton;
+use crate::support::text::{number, numbers};
+use crate::support::vector::{along, bounds, dot, sub};
+
+/// Where an orbit ends up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fate {
+    /// In the well of this name.
+    Settles(String),
+    /// Beyond every equilibrium, for good.
+    Escapes,
+}
+
+impl std::fmt::Display for Fate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(if let Self::Settles(name) = self { name } else { "escapes" })
+    }
+}
+
+/// An ellipsoid round a well whose rim is higher than `ceiling`, and in which the energy is nearly quadratic.
+/// An orbit inside it and below that energy can never leave.
+struct Trap {
+    well: Equilibrium,
+    hessian: DMatrix<f64>,
+    size: f64,
+    ceiling: f64,
+}
+
+impl Trap {
+    fn new(well: Equilibrium, depth: f64) -> Option<Self> {
+        let (model, centre, bottom) = (well.model(), well.state(), well.energy()?);
+        let hessian = model.hessian_at(centre);
+        let axes = hessian.clone().cholesky()?.inverse().cholesky()?.l();
+        let sphere = Halton::new(model.dim(), 5);
+        let directions: Vec<Vec<f64>> = (0..32 * model.dim()).map(|k| times(&axes, &sphere.direction(k))).collect();
+        let is_quadratic = |&size: &f64| {
+            directions.iter().all(|direction| (0.7..1.5).contains(&((model.energy_at(&along(centre, direction, (2.0 * size).sqrt())) - bottom) / size)))
+        };
+        let size = (0..100).map(|k| depth * 0.5f64.powi(k)).find(is_quadratic)?;
+        Some(Self { hessian, size, ceiling: bottom + 0.3 * size, well })
+    }
+
+    fn holds(&self, state: &[f64], energy: f64) -> bool {
+        energy < self.ceiling && {
+            let offset = sub(state, self.well.state());
+            0.5 * dot(&offset, &times(&self.hessian, &offset)) < self.size
+        }
+    }
+}
+
+struct Settling<'a> {
+    model: &'a Model,
+    traps: &'a [Trap],
+    /// Below the lowest equilibrium's energy no well can be reached any more.
+    bottom: f64,
+    /// Coordinates beyond which the orbit is gone.
+    far: &'a [[f64; 2]],
+    state: Vec<f64>,
+    fate: Option<Option<usize>>,
+}
+
+impl Watcher for Settling<'_> {
+    fn watch(&mut self, step: &Step) -> Option<f64> {
+        step.write_end(&mut self.state);
+        let energy = self.model.energy_at(&self.state);
+        let gone = energy < self.bottom || self.far.iter().zip(&self.state).any(|(range, x)| !(range[0]..range[1]).contains(x));
+        self.fate = self.traps.iter().position(|trap| trap.holds(&self.state, energy)).map(Some).or(gone.then_some(None));
+        self.fate.map(|_| 1.0)
+    }
+}
+
+impl Model {
+    /// Where the orbit from each state settles. The model must be damped.
+    pub fn fate(&self, states: &[impl AsRef<[f64]>]) -> Result<Vec<Fate>> {
+        self.require_energy()?;
+        if self.is_conservative() {
+            return Err(Error::input("without damping an orbit never settles").with_hint("give the model damping, or use `transits`"));
+        }
+        let equilibria = self.equilibria()?;
+        let energies: Vec<f64> = equilibria.iter().filter_map(Equilibrium::energy).collect();
+        let [lowest, highest] = bounds(energies.chunks(1), 1)[0];
+        let depth = if highest > lowest { highest - lowest } else { 1e30 };
+        let mut traps = Vec::new();
+        for well in self.wells()? {
+            if !well.is_stable() {
+                return Err(Error::unsupported(format!("the force adds energy near {}, so nothing settles there", well.name())));
+            }
+            let name = well.name();
+            traps.push(Trap::new(well, depth).ok_or_else(|| Error::unsupported(format!("the well {name} is degenerate, so there is no telling when an orbit has settled in it")))?);
+        }
+        let rates = equilibria.iter().flat_map(|equilibrium| equilibrium.eigenvalues()).map(|value| value[0].abs());
+        let slowest = rates.filter(|&rate| rate > 0.0).fold(f64::INFINITY, f64::min);
+        if slowest.is_infinite() {
+            return Err(Error::unsupported("the damping vanishes at every equilibrium, or there is none, so there is no telling how long settling takes"));
+        }
+        let (integrator, task) = (Integrator::new(self, 1e-12)?, Task::start("fate"));
+        let extent = bounds(equilibria.iter().map(Equilibrium::state), self.dof());
+        let span = extent.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+        let mut fates = Vec::with_capacity(states.len());
+        for block in states.chunks(2048) {
+            block.iter().try_for_each(|state| self.field(state.as_ref()).map(drop))?;
+            let furthest = block.iter().flat_map(|state| &state.as_ref()[..self.dof()]).fold(span, |most, x| most.max(x.abs()));
+            let far: Vec<[f64; 2]> = extent.iter().map(|[low, high]| if span > 0.0 { [low - 1e6 * furthest, high + 1e6 * furthest] } else { [f64::MIN, f64::MAX] }).collect();
+            let bottom = lowest - 1e-6 * if highest > lowest { depth } else { lowest.abs() } - f64::MIN_POSITIVE;
+            let shot = |state: &[f64]| Shot::new(state.to_vec(), 300.0 / slowest, Settling { model: self, traps: &traps, bottom, far: &far, state: state.to_vec(), fate: None });
+            for (shot, start) in integrator.run(block.iter().map(|state| shot(state.as_ref())))?.into_iter().zip(block) {
+                if shot.outcome != Outcome::Stopped {
+                    shot.check()?;
+                }
+                fates.push(match shot.watcher.fate {
+                    Some(Some(trap)) => Fate::Settles(traps[trap].well.name()),
+                    Some(None) => Fate::Escapes,
+                    None => unsettled(self, &equilibria, start.as_ref(), &shot.state, shot.time)?,
+                });
+            }
+            task.reached(fates.len() as f64 / states.len() as f64);
+        }
+        Ok(fates)
+    }
+}
+
+/// An orbit that no trap has caught either rests on a saddle, rests in a well outside the box, or has coasted out onto a plateau.
+fn unsettled(model: &Model, known: &[Equilibrium], start: &[f64], end: &[f64], time: f64) -> Result<Fate> {
+    let extent = bounds(known.iter().map(Equilibrium::state), model.dof());
+    let span = extent.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+    let beyond = extent.iter().zip(end).any(|([low, high], x)| !(low - span..=high + span).contains(x));
+    let resting = crate::support::error::attempt(model.equilibrium(end))?.filter(|rest| crate::support::vector::distance(rest.state(), end) <= 1e-3 * span);
+    match resting {
+        None if beyond => Ok(Fate::Escapes),
+        _ => Err(Error::convergence(format!("the orbit from {} is in no known well at t = {}", numbers(start), number(time)))
+            .with_hint(format!("it stands at {}, which may be a saddle, or a well outside `within`", numbers(end)))),
+    }
+}

@@ -1,0 +1,26 @@
+//! Which states pass through a saddle's neck: their classification, and the boundaries between them.
+
+mod allowed;
+mod approach;
+mod bracket;
+mod by_bvp;
+mod by_orbit;
+mod chart;
+mod closed_curve;
+mod cut;
+mod descriptor;
+mod fate;
+mod frame;
+mod least_energy;
+mod neck;
+mod passage;
+mod pieces;
+mod shooting;
+mod threshold;
+mod trace;
+mod volume;
+
+pub use cut::{BoundaryMethod, BoundaryOptions, Cut};
+pub use descriptor::{Descriptor, DescriptorOptions};
+pub use fate::Fate;
+pub use least_energy::{LeastEnergy, LeastEnergyOptions};

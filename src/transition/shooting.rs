@@ -1,0 +1,56 @@
+//! The secant step of shooting.
+//!
+//! The boundary is the limit of the zero set of g = w·(φ_T(x) − saddle) as T grows. Two nearby orbits give a secant root
+//! for every T at once. Early roots are off because the stable manifold curves away from g = 0, and late ones because the
+//! orbits have left the neck. The T at which the root changes least is taken, and that change estimates its error.
+
+use super::approach::Trial;
+use super::passage::Sample;
+
+/// Each time of `a` with both orbits' values then, for as long as both last.
+fn side_by_side<'a>(a: &'a [Sample], b: &'a [Sample]) -> impl Iterator<Item = (f64, f64, f64)> + 'a {
+    let mut piece = 0;
+    a.iter().map_while(move |sample| {
+        while b.get(piece + 1)?.time < sample.time {
+            piece += 1;
+        }
+        let (from, to) = (b[piece], b[piece + 1]);
+        let (span, rise) = (to.time - from.time, to.value - from.value);
+        let s = (sample.time - from.time) / span;
+        let cubic = from.value + s * rise + s * (1.0 - s) * ((1.0 - s) * (span * from.rate - rise) - s * (span * to.rate - rise));
+        Some((sample.time, sample.value, cubic))
+    })
+}
+
+/// How far apart two orbits get in the growing coordinate.
+pub fn separation(a: &[Sample], b: &[Sample]) -> f64 {
+    side_by_side(a, b).map(|(_, a, b)| (a - b).abs()).fold(0.0, f64::max)
+}
+
+/// The place of the boundary on the line through two tried places, and its uncertainty.
+pub fn predict(a: &(f64, Trial), b: &(f64, Trial), rate: f64) -> Option<(f64, f64)> {
+    // Time, root, and the gap between the orbits.
+    let roots: Vec<(f64, f64, f64)> =
+        side_by_side(&a.1.samples, &b.1.samples).map(|(time, at_a, at_b)| (time, at_a / (at_a - at_b), at_b - at_a)).collect();
+    let mut best: Option<(f64, f64)> = None;
+    let mut first = roots.len();
+    for (last, &(time, root, gap)) in roots.iter().enumerate().rev() {
+        while first > 0 && (first + 2 > last || time - roots[first].0 < 1.0 / rate) {
+            first -= 1;
+        }
+        let growth = gap / roots[first].2;
+        // Only a gap that grows as the saddle makes it grow says anything.
+        if last >= first + 2 && growth > 1.5 {
+            // An earlier root's own error is larger by the growth since, which is discounted in part.
+            let change = |earlier: &(f64, f64, f64)| (earlier.1 - root).abs();
+            let doubt = roots[first..last].iter().map(change).fold(0.0, f64::max) / (growth - 1.0).min(1.5);
+            if best.is_none_or(|best| doubt < best.1) {
+                best = Some((root, doubt));
+            }
+        }
+        if best.is_some_and(|best| root.abs() > 30.0 + 30.0 * best.0.abs()) {
+            break;
+        }
+    }
+    best.map(|(root, doubt)| (a.0 + root * (b.0 - a.0), doubt * (b.0 - a.0).abs())).filter(|(place, doubt)| (place + doubt).is_finite())
+}

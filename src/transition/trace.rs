@@ -1,0 +1,146 @@
+//! From a few points of a plane region's boundary to the whole curve and its area.
+//!
+//! New nodes are sought along the normals of the curve through the old ones, so the region need not be convex or
+//! star-shaped. Each doubling roughly squares the error, and measures the error of the last.
+
+use super::bracket::{Flaw, Found, Locator, Probe};
+use super::closed_curve::{ClosedCurve, crosses_itself, edges, to_node, to_point, turns};
+use super::frame::{Frame, Rays};
+use crate::local::spectrum::Complex64;
+use crate::support::error::Result;
+
+const MOST_NODES: usize = 2048;
+
+/// A closed boundary, in a frame's local coordinates and anticlockwise.
+#[derive(Clone)]
+pub struct Outline {
+    pub frame: Frame,
+    pub curve: ClosedCurve,
+    /// The relative error of the area.
+    pub error: f64,
+}
+
+/// Nodes with the mean error of their places.
+pub type Nodes = (Vec<Complex64>, f64);
+
+fn checked(found: Vec<Found>) -> Result<Vec<Found>> {
+    found.iter().find_map(|found| found.flaw).map_or(Ok(found), |flaw| Err(flaw.error()))
+}
+
+fn mean_error(found: &[Found]) -> f64 {
+    found.iter().map(|found| found.error).sum::<f64>() / found.len() as f64
+}
+
+/// The boundary along each line, given as a point, a unit normal, an uncertainty and a reach.
+fn project(frame: &Frame, locator: &dyn Locator, lines: &[(Complex64, Complex64, f64, f64)], accuracy: f64) -> Result<Nodes> {
+    let probe = |&(point, normal, spread, reach): &(Complex64, Complex64, f64, f64)| frame.probe(&to_point(point), &to_point(normal), spread.min(0.3 * reach), reach);
+    let found = checked(locator.locate(&lines.iter().map(probe).collect::<Vec<Probe>>(), accuracy)?)?;
+    Ok((lines.iter().zip(&found).map(|(line, found)| line.0 + line.1 * found.place).collect(), mean_error(&found)))
+}
+
+/// The boundary along a curve's normals, at each node or halfway to the next.
+fn project_curve(frame: &Frame, locator: &dyn Locator, curve: &ClosedCurve, offset: f64, spread: f64, accuracy: f64) -> Result<Nodes> {
+    let line = |(k, (a, b)): (usize, (Complex64, Complex64))| {
+        let (point, normal) = curve.at((k as f64 + offset) / curve.nodes.len() as f64);
+        (point, normal, spread, (4.0 * (b - a).norm()).max(1e-3))
+    };
+    project(frame, locator, &edges(&curve.nodes).enumerate().map(line).collect::<Vec<_>>(), accuracy)
+}
+
+/// Splits edges until the polygon turns gently everywhere.
+fn rounded_off(frame: &Frame, locator: &dyn Locator, mut polygon: Vec<Complex64>) -> Result<Vec<Complex64>> {
+    loop {
+        let (n, turns) = (polygon.len(), turns(&polygon));
+        let lengths: Vec<f64> = edges(&polygon).map(|(a, b)| (b - a).norm()).collect();
+        let sharp = |k: usize, neighbour: usize, corner: usize| lengths[k] > 3.0 * lengths[neighbour] || turns[corner].abs() > 0.45 && lengths[k] > 0.5 * lengths[neighbour];
+        let split: Vec<usize> = (0..n).filter(|&k| sharp(k, (k + n - 1) % n, k) || sharp(k, (k + 1) % n, (k + 1) % n)).collect();
+        if split.is_empty() {
+            return Ok(polygon);
+        }
+        let line = |&k: &usize| {
+            let (a, b) = (polygon[k], polygon[(k + 1) % n]);
+            (0.5 * (a + b), (b - a) * Complex64::new(0.0, -1.0 / lengths[k]), 0.05 * lengths[k], 3.0 * lengths[k])
+        };
+        let shortest = lengths.iter().copied().fold(f64::INFINITY, f64::min);
+        let found = project(frame, locator, &split.iter().map(line).collect::<Vec<_>>(), (1e-3 * shortest).min(1e-6))?.0;
+        split.iter().zip(found).rev().for_each(|(&k, node)| polygon.insert(k + 1, node));
+        if polygon.len() > MOST_NODES / 4 || shortest < 1e-5 || crosses_itself(&polygon) {
+            return Err(Flaw::Missed.error());
+        }
+    }
+}
+
+impl Outline {
+    pub fn from_rays(rays: Rays, locator: &dyn Locator, accuracy: f64) -> Result<Self> {
+        let Rays { frame, directions, found } = rays;
+        let probes: Vec<Probe> = directions.iter().zip(&found).map(|(direction, found)| frame.ray(direction, found.place, 1.5 * found.error)).collect();
+        let found = checked(locator.locate(&probes, accuracy)?)?;
+        let polygon: Vec<Complex64> = directions.iter().zip(&found).map(|(direction, found)| to_node(direction) * found.place).collect();
+        let curve = ClosedCurve::through(polygon.clone());
+        if curve.tail() < 0.01 && let Some(outline) = crate::support::error::attempt(Self::located(&frame, locator, (polygon.clone(), mean_error(&found)), accuracy, 256))? {
+            return Ok(outline);
+        }
+        let polygon = rounded_off(&frame, locator, polygon)?;
+        Self::from_polygon(&frame, locator, &polygon, accuracy)
+    }
+
+    /// From an anticlockwise polygon on the boundary that turns gently.
+    pub fn from_polygon(frame: &Frame, locator: &dyn Locator, polygon: &[Complex64], accuracy: f64) -> Result<Self> {
+        // The polygon is dense where the curve bends, so evenly numbered nodes along it are too.
+        let count = polygon.len().next_power_of_two().max(16);
+        let node = |k: usize| {
+            let place = (k * polygon.len()) as f64 / count as f64;
+            polygon[place as usize] * (1.0 - place.fract()) + polygon[(place as usize + 1) % polygon.len()] * place.fract()
+        };
+        let guide = ClosedCurve::through((0..count).map(node).collect()).smoothed();
+        Self::located(frame, locator, project_curve(frame, locator, &guide, 0.0, 0.01, accuracy)?, accuracy, MOST_NODES)
+    }
+
+    fn located(frame: &Frame, locator: &dyn Locator, nodes: Nodes, accuracy: f64, most: usize) -> Result<Self> {
+        Self::doubled(frame, nodes, accuracy, most, |curve, spread| project_curve(frame, locator, curve, 0.5, spread, accuracy))
+    }
+
+    /// Doubles the nodes until the curve has this accuracy. `between` gives those halfway, from the curve and its likely error.
+    pub fn doubled(frame: &Frame, (nodes, mut place_error): Nodes, accuracy: f64, most: usize, mut between: impl FnMut(&ClosedCurve, f64) -> Result<Nodes>) -> Result<Self> {
+        let mut curve = ClosedCurve::through(nodes);
+        let mut earlier_miss = f64::INFINITY;
+        loop {
+            let n = curve.nodes.len();
+            let (halfway, error) = between(&curve, curve.tail())?;
+            place_error = 0.5 * (place_error + error);
+            let across = |(k, node): (usize, &Complex64)| {
+                let (point, normal) = curve.at((k as f64 + 0.5) / n as f64);
+                ((node - point) / normal).re.abs()
+            };
+            let miss = halfway.iter().enumerate().map(across).fold(0.0, f64::max);
+            let finer = ClosedCurve::through(curve.nodes.iter().zip(&halfway).flat_map(|(&a, &b)| [a, b]).collect());
+            let change = (finer.area() / curve.area() - 1.0).abs();
+            // What is left is at most what the last doubling gained, gained again.
+            let gain = if earlier_miss.is_finite() { (3.0 * miss / earlier_miss).min(1.0) } else { 1.0 };
+            let left = (miss * gain).min(miss.max(finer.tail()));
+            let at_noise = miss < 100.0 * accuracy && gain == 1.0 && n >= 64;
+            if left <= 30.0 * accuracy && change * gain <= 3.0 * accuracy || at_noise || 2 * n >= most && miss < 1e-6 {
+                if crosses_itself(&finer.sampled(finer.nodes.len().min(256))) && crosses_itself(&finer.nodes) {
+                    return Err(Flaw::Missed.error());
+                }
+                let length: f64 = edges(&finer.nodes).map(|(a, b)| (b - a).norm()).sum();
+                let error = (change * gain).max(0.1 * left) + place_error * length / finer.area().abs();
+                let curve = if finer.area() > 0.0 { finer } else { ClosedCurve::through(finer.nodes.into_iter().rev().collect()) };
+                return Ok(Self { frame: frame.clone(), curve, error });
+            }
+            if 2 * n >= most || miss.is_nan() {
+                return Err(Flaw::Missed.error());
+            }
+            (curve, earlier_miss) = (finer, miss);
+        }
+    }
+
+    pub fn area(&self) -> f64 {
+        self.curve.area() * self.frame.determinant()
+    }
+
+    /// Coordinates on the section, evenly round the curve.
+    pub fn points(&self, count: usize) -> Vec<Vec<f64>> {
+        self.curve.sampled(count).into_iter().map(|node| self.frame.place(&to_point(node))).collect()
+    }
+}

@@ -1,0 +1,69 @@
+//! The volume of a region of four or more dimensions, from its radius in evenly spread directions.
+//!
+//! In a frame that makes the region round, the radius varies little, so far fewer orbits are needed than for a count.
+
+use super::approach::Approach;
+use super::bracket::Locator;
+use super::frame::{Frame, Rays};
+use crate::support::error::Result;
+use crate::support::monitor::Task;
+use crate::support::sampling::{Halton, mean_and_error};
+use crate::support::vector::scaled;
+
+/// Independent sequences, whose scatter gives the error.
+const REPLICATES: usize = 8;
+
+pub struct Volume {
+    pub size: f64,
+    /// Relative, at about two standard errors.
+    pub error: f64,
+    /// The largest radius found.
+    pub widest: f64,
+}
+
+fn unit_ball(dim: usize) -> f64 {
+    (1..=dim / 2).map(|k| std::f64::consts::PI / k as f64).product()
+}
+
+/// Adds rays until the relative error is `accuracy`, or there are `most`. The region must be star-shaped.
+pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -> Result<Volume> {
+    let (frame, dim, task) = (&rays.frame, rays.frame.dim(), Task::start("boundary"));
+    let sequences: Vec<Halton> = (0..REPLICATES).map(|seed| Halton::new(dim, 10 + seed as u64)).collect();
+    let spread = (rays.found.iter().map(|found| (found.place - 1.0).powi(2)).sum::<f64>() / rays.found.len() as f64).sqrt();
+    let (mut sums, mut pairs, mut widest) = ([0.0; REPLICATES], 0, 0.0f64);
+    loop {
+        let batch = pairs..(2 * pairs).max(16);
+        // Opposite rays cancel the error of an off-centre frame.
+        let both = |direction: Vec<f64>| [scaled(&direction, -1.0), direction];
+        let directions: Vec<Vec<f64>> = batch.clone().flat_map(|k| sequences.iter().flat_map(move |sequence| both(sequence.direction(k)))).collect();
+        let probes: Vec<_> = directions.iter().map(|direction| frame.ray(direction, 1.0, spread.max(1e-3))).collect();
+        // The errors of single radii are as often high as low, and average out.
+        for (index, found) in locator.locate(&probes, accuracy / dim as f64)?.into_iter().enumerate() {
+            sums[index / 2 % REPLICATES] += if found.flaw.is_none() { found.place.powi(dim as i32) } else { f64::NAN };
+            widest = widest.max(found.place);
+        }
+        pairs = batch.end;
+        let (mean, scatter) = mean_and_error(&sums.map(|sum| sum / (2 * pairs) as f64));
+        let (count, error) = (2 * pairs * REPLICATES, 2.0 * scatter / mean + 0.2 * accuracy);
+        task.reached(count as f64 / most as f64);
+        if error <= accuracy || 2 * count > most || error.is_nan() {
+            return Ok(Volume { size: mean * unit_ball(dim) * frame.determinant(), error, widest });
+        }
+    }
+}
+
+impl Approach {
+    /// The volume that transits within a radius of a frame, by counting, with its absolute error at two standard errors.
+    /// This assumes nothing of the shape.
+    pub fn counted_volume(&self, frame: &Frame, radius: f64, count: usize, tol: f64) -> Result<(f64, f64)> {
+        let (dim, mut shares) = (frame.dim(), Vec::new());
+        for seed in 0..REPLICATES as u64 {
+            let (sequence, each) = (Halton::new(dim, 30 + seed), count / REPLICATES);
+            let point = |k: usize| frame.place(&scaled(&sequence.direction(k), radius * ((k as f64 + 0.5) / each as f64).powf(1.0 / dim as f64)));
+            let verdicts = self.transit(&(0..each).map(point).collect::<Vec<_>>(), frame.excess, tol)?;
+            shares.push(verdicts.iter().filter(|&&transits| transits).count() as f64 / each as f64);
+        }
+        let ((mean, scatter), ball) = (mean_and_error(&shares), unit_ball(dim) * radius.powi(dim as i32) * frame.determinant());
+        Ok((mean * ball, (2.0 * scatter + 2.0 / count as f64) * ball))
+    }
+}
