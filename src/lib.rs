@@ -4,6 +4,7 @@ mod support;
 mod flow;
 mod formula;
 mod model;
+mod branch;pub use branch::*;
 mod transition;
 pub use transition::*;pub use support::monitor::Monitor;
 mod bvp;

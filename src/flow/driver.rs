@@ -7,6 +7,7 @@ use pulp::Arch;
 use super::Step;
 use super::kernel::{Lanes, NEGLIGIBLE, chosen_instruction_set, rough_log2};
 use super::program::Program;
+use crate::formula::{Graph, Id};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{checkpoint, count_steps, par_map};
@@ -107,6 +108,11 @@ impl Integrator {
     pub fn new(model: &Model, tol: f64) -> Result<Self> {
         let (graph, field) = model.field_graph();
         Ok(Self { program: model.derived(|| Ok(Program::new(graph, field)))?, tol, arch: chosen_instruction_set() })
+    }
+
+    /// For a field that is no model's own.
+    pub fn of_field(graph: &Graph, field: &[Id], tol: f64) -> Self {
+        Self { program: Arc::new(Program::new(graph, field)), tol, arch: chosen_instruction_set() }
     }
 
     /// For the state followed by the columns of its transition matrix.

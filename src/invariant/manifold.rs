@@ -36,6 +36,11 @@ impl Side {
         if self == Side::Positive { 1.0 } else { -1.0 }
     }
 
+    /// 0 for side 1, and 1 for side −1.
+    pub(crate) fn index(self) -> usize {
+        usize::from(self == Side::Negative)
+    }
+
     pub(crate) fn chosen(side: Option<Side>) -> Vec<Side> {
         side.map_or(Self::BOTH.to_vec(), |side| vec![side])
     }

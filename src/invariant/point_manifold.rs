@@ -1,1 +1,191 @@
-//! x
+//! The stable and unstable manifolds of an equilibrium, in one and two dimensions.
+//!
+//! A surface is swept by orbits that are followed in arclength. Where two neighbours part, a new orbit starts between them
+//! at the last station at which they were still very close, so widely different rates cost no accuracy.
+
+use std::f64::consts::TAU;
+
+use super::{Manifold, ManifoldOptions, Side, Stability, stitch};
+use crate::flow::{Crossing, Integrator, Linear, Shot, Step, Trajectory, Watcher};
+use crate::local::Equilibrium;
+use crate::local::spectrum::{Complex64, eigenvector};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::limits;
+use crate::support::monitor::Task;
+use crate::support::vector::{along, distance, dot, largest_index, lerp, scaled, unit};
+
+/// An orbit's state and time at each station that it reaches.
+type Strand = Vec<Vec<f64>>;
+
+struct Stations<'a> {
+    /// Arclengths from the orbit's start.
+    ahead: Vec<f64>,
+    crossing: Option<Crossing<'a>>,
+    time_limit: f64,
+    strand: Strand,
+}
+
+impl Watcher for Stations<'_> {
+    fn watch(&mut self, step: &Step) -> Option<f64> {
+        let stop = self.crossing.watch(step);
+        while let Some(&length) = self.ahead.last().filter(|&&length| length <= step.time(stop.unwrap_or(1.0)) * (1.0 + 1e-12)) {
+            let state = step.state((length - step.start_time) / step.span);
+            if state[state.len() - 1].abs() > self.time_limit {
+                return Some(1.0);
+            }
+            self.strand.push(state);
+            self.ahead.pop();
+        }
+        // An orbit that spirals into an attractor never completes its length.
+        stop.or((step.span < 1e-9 * step.start_time).then_some(1.0))
+    }
+}
+
+struct Sweep<'a> {
+    dim: usize,
+    stations: Vec<f64>,
+    spacing: f64,
+    integrator: Integrator,
+    stop: Option<&'a Linear>,
+    time_limit: f64,
+}
+
+impl Sweep<'_> {
+    fn gap(&self, a: &Strand, b: &Strand, station: usize) -> f64 {
+        distance(&a[station][..self.dim], &b[station][..self.dim])
+    }
+
+    /// Follows strands on from their last stations.
+    fn extend(&self, strands: Vec<Strand>) -> Result<Vec<Strand>> {
+        let shot = |strand: Strand| {
+            let (start, from) = (strand[strand.len() - 1].clone(), self.stations[strand.len() - 1]);
+            let ahead = self.stations[strand.len()..].iter().rev().map(|length| length - from).collect();
+            let crossing = self.stop.map(|height| Crossing::new(height, &start));
+            Shot::new(start, self.stations[self.stations.len() - 1] - from, Stations { ahead, crossing, time_limit: self.time_limit, strand })
+        };
+        Ok(self.integrator.run(strands.into_iter().map(shot))?.into_iter().map(|shot| shot.watcher.strand).collect())
+    }
+
+    /// The start of a strand between two that part too far.
+    fn between(&self, a: &Strand, b: &Strand) -> Option<Strand> {
+        let wide = |&station: &usize| self.gap(a, b, station) > 0.6 * self.spacing.min(0.4 * self.stations[station].max(self.spacing));
+        let parted = (0..a.len().min(b.len())).find(wide)?;
+        // Neighbours that part within one station pass either side of another equilibrium, and the tear is real.
+        if parted > 0 && self.gap(a, b, parted - 1) < 1e-9 * self.spacing {
+            return None;
+        }
+        let close = (0..parted).rev().find(|&station| self.gap(a, b, station) < 1e-5 * self.stations[station].min(self.spacing)).unwrap_or(0);
+        Some((0..=close).map(|station| lerp(&a[station], &b[station], 0.5)).collect())
+    }
+
+    fn filled(&self, first: Vec<Strand>) -> Result<Vec<Strand>> {
+        let (mut strands, task) = (self.extend(first)?, Task::start("manifold"));
+        let mut unchecked = vec![true; strands.len()];
+        for round in 0..3000 {
+            let count = strands.len();
+            let candidates = (0..count).filter(|&k| unchecked[k] || unchecked[(k + 1) % count]);
+            let (places, starts): (Vec<usize>, Vec<Strand>) = candidates.filter_map(|k| Some((k, self.between(&strands[k], &strands[(k + 1) % count])?))).unzip();
+            if places.is_empty() {
+                return Ok(strands);
+            }
+            if (count + places.len()) * self.stations.len() > 2 * limits::VERTICES {
+                break;
+            }
+            unchecked.fill(false);
+            for (&place, strand) in places.iter().zip(self.extend(starts)?).rev() {
+                strands.insert(place + 1, strand);
+                unchecked.insert(place + 1, true);
+            }
+            task.reached(1.0 - 0.97f64.powi(round));
+        }
+        Err(Error::unsupported("the manifold grows past the limit of its mesh").with_hint("take a shorter `arclength` or a lower `resolution`"))
+    }
+
+    /// At each station, as many strands as keep the vertices evenly spaced.
+    fn mesh(&self, strands: &[Strand], first_station: usize, manifold: &mut Manifold) {
+        let mut inner = vec![(0, 0.0)];
+        for station in first_station..self.stations.len() {
+            let (mut ring, mut since_last, mut previous): (Vec<(usize, f64)>, f64, Option<&Strand>) = (Vec::new(), f64::INFINITY, None);
+            for (index, strand) in strands.iter().enumerate().filter(|strand| strand.1.len() > station) {
+                since_last += previous.replace(strand).map_or(0.0, |previous| self.gap(previous, strand, station));
+                if since_last >= 0.7 * self.spacing.min(0.6 * self.stations[station]) {
+                    ring.push((manifold.vertices.len(), index as f64));
+                    manifold.vertices.push(strand[station][..self.dim].to_vec());
+                    since_last = 0.0;
+                }
+            }
+            let Some(&(first, place)) = ring.first() else { break };
+            ring.push((first, place + strands.len() as f64));
+            let is_small = |face: &[usize; 3]| (0..3).all(|k| (1e-300..4.0 * self.spacing).contains(&distance(&manifold.vertices[face[k]], &manifold.vertices[face[(k + 1) % 3]])));
+            let faces: Vec<[usize; 3]> = stitch(&inner, &ring).into_iter().filter(is_small).collect();
+            manifold.faces.extend(faces);
+            inner = ring;
+        }
+    }
+}
+
+impl Equilibrium {
+    /// The stable or unstable manifold, if it is a curve or a surface.
+    ///
+    /// With no end given, it runs for three times the distance to the furthest other equilibrium.
+    pub fn manifold(&self, stability: Stability, options: &ManifoldOptions) -> Result<Manifold> {
+        let (model, outward) = (self.model(), stability.outward());
+        let stop = options.checked(model)?;
+        let rates: Vec<Complex64> = self.eigenvalues().iter().map(|&[re, im]| Complex64::new(re, im)).filter(|rate| outward * rate.re > 0.0).collect();
+        if !(1..=2).contains(&rates.len()) {
+            let hint = if rates.is_empty() { "no eigenvalue has a real part of that sign" } else { "for a damped saddle, `surface` gives the part at one energy" };
+            return Err(Error::unsupported(format!("this manifold of {} has dimension {}, and only 1 and 2 can be computed", self.name(), rates.len())).with_hint(hint));
+        }
+        let others = attempt(model.equilibria())?.unwrap_or_default();
+        let extent = Some(others.iter().map(|other| distance(other.state(), self.state())).fold(0.0, f64::max)).filter(|&extent| extent > 0.0).unwrap_or(1.0);
+        let jacobian = model.jacobian_at(self.state());
+        let vector = |index: usize| eigenvector(&jacobian, rates[index], index);
+        let slowest = rates.iter().map(|rate| rate.re.abs()).fold(f64::INFINITY, f64::min);
+        let mut manifold = Manifold { model: model.clone(), stability, options: options.clone(), orbits: vec![], vertices: vec![], faces: vec![] };
+        let first: Vec<f64> = vector(0)?.iter().map(|entry| entry.re).collect();
+        if rates.len() == 1 {
+            let direction = scaled(&unit(&first), first[largest_index(&first[..if model.has_energy() { model.dof() } else { model.dim() }])].signum());
+            let offset = 1e-7 * options.arclength.map_or(extent, |length| length.min(extent));
+            let starts: Vec<Vec<f64>> = Side::chosen(options.side).iter().map(|side| along(self.state(), &direction, side.sign() * offset)).collect();
+            let mut ended = options.clone();
+            if options.stop.is_none() && options.time.is_none() {
+                ended.arclength.get_or_insert(3.0 * extent * if model.has_energy() { (1.0 / crate::support::vector::norm(&direction[..model.dof()])).min(1e12) } else { 1.0 });
+            }
+            manifold.orbits = ended.orbits(model, &starts, outward * options.time.map_or(300.0 / slowest, f64::abs), offset)?;
+            return Ok(manifold);
+        }
+        if options.side.is_some() {
+            return Err(Error::input("a two-dimensional manifold surrounds its equilibrium, and has no `side`"));
+        }
+        let second: Vec<f64> = if rates[0].im == 0.0 { vector(1)?.iter().map(|entry| entry.re).collect() } else { vector(0)?.iter().map(|entry| entry.im).collect() };
+        let length = options.arclength.unwrap_or(3.0 * extent);
+        let (spacing, radius) = (1.5 * length / options.resolution as f64, 1e-5 * length.min(extent));
+        let rings = (length / spacing).ceil() as usize;
+        let mut stations: Vec<f64> = std::iter::successors(Some(radius), |&length| Some(1.4 * length)).take_while(|&near| near < 0.8 * length / rings as f64).collect();
+        let first_ring = stations.len();
+        stations.extend((1..=rings).map(|ring| length * ring as f64 / rings as f64));
+
+        // The field at unit speed, with time as one more state.
+        let (mut graph, field) = (model.field_graph().0.clone(), model.field_graph().1);
+        let squares: Vec<_> = field.iter().map(|&rate| graph.powf(rate, 2.0)).collect();
+        let speed_squared = graph.sum(squares);
+        let pace = graph.powf(speed_squared, -0.5);
+        let pace = graph.scale(outward, pace);
+        let field: Vec<_> = field.iter().map(|&rate| graph.mul(rate, pace)).chain([pace]).collect();
+        let integrator = Integrator::of_field(&graph, &field, options.tol);
+        let sweep = Sweep { dim: model.dim(), stations, spacing, integrator, stop: stop.as_ref(), time_limit: options.time.map_or(f64::INFINITY, f64::abs) };
+
+        let (first, second) = if rates[0].im == 0.0 { (unit(&first), unit(&second)) } else { (first, second) };
+        let size = (0.5 * (dot(&first, &first) + dot(&second, &second))).sqrt();
+        let start = |k: usize| {
+            let (sin, cos) = (TAU * k as f64 / 32.0).sin_cos();
+            vec![[along(&along(self.state(), &first, radius * cos / size), &second, radius * sin / size), vec![0.0]].concat()]
+        };
+        let strands = sweep.filled((0..32).map(start).collect())?;
+        manifold.vertices.push(self.state().to_vec());
+        sweep.mesh(&strands, first_ring, &mut manifold);
+        let orbit = |strand: &Strand| Trajectory::from_samples(model, options.tol, strand.iter().map(|state| (state[sweep.dim], state[..sweep.dim].to_vec())).collect());
+        manifold.orbits = strands.iter().step_by(strands.len().div_ceil(options.resolution)).map(orbit).collect();
+        Ok(manifold)
+    }
+}

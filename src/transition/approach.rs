@@ -83,7 +83,7 @@ impl Approach {
             let speed = -side.sign() * (share * excess / neck.form.lambda()).sqrt();
             let through: Vec<f64> = (0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }).collect();
             let start = if share == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
-            let (gate, ceiling) = (neck.gates(excess)[usize::from(side == Side::Negative)], neck.energy + 1e3 * (excess + neck.typical_energy()));
+            let (gate, ceiling) = (neck.gates(excess)[side.index()], neck.energy + 1e3 * (excess + neck.typical_energy()));
             let ceiling = if neck.nonlinear.is_finite() { ceiling } else { f64::INFINITY };
             let section = Crossing::new(&self.chart.height, &start);
             Shot::new(start, -0.25 * neck.patience(), Backtrack { neck, side, section, gate, ceiling, left_neck: false, strayed: false, arrived: false })
@@ -129,7 +129,7 @@ impl Approach {
         let open = states.into_iter().enumerate().filter_map(|(index, state)| Some((index, state.filter(|state| state.1 > 0.0)?)));
         let (indices, shots): (Vec<usize>, Vec<_>) = open
             .map(|(index, (state, excess))| {
-                let passage = Passage::new(&self.neck, &self.homes, &self.chart.height, &state, excess);
+                let passage = Passage::new(&self.neck, &self.homes, [Some(&self.chart.height), None], &state, excess);
                 (index, Shot::new(state, self.neck.patience(), passage))
             })
             .unzip();

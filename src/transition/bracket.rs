@@ -1,11 +1,12 @@
 //! Finds where lines cross the boundary, all lines in step so that their orbits share the lanes.
 
 use super::approach::{Approach, Trial};
+use super::neck::Neck;
 use super::shooting::{predict, separation};
 use crate::support::error::{Error, Result};
 use crate::support::vector::along;
 
-/// A line whose points are coordinates on the section followed by an excess energy. It runs from inside to outside.
+/// A line whose points are coordinates followed by an excess energy. It runs from inside to outside.
 #[derive(Clone)]
 pub struct Probe {
     pub origin: Vec<f64>,
@@ -60,14 +61,35 @@ impl Flaw {
     }
 }
 
-/// Locates the boundary by following orbits.
+/// Something that tells on which side of the boundary points lie, by following their orbits.
+pub trait Judge: Sync {
+    fn neck(&self) -> &Neck;
+    fn try_points(&self, points: &[Vec<f64>]) -> Result<Vec<Trial>>;
+    /// Secant steps on the growing coordinate, or plain halving.
+    fn shoots(&self) -> bool;
+}
+
+/// The judge of points on a section.
 #[derive(Clone, Copy)]
 pub struct OrbitLocator<'a> {
     pub approach: &'a Approach,
     /// The integrator's tolerance.
     pub tol: f64,
-    /// Secant steps on the growing coordinate, or plain halving.
     pub shooting: bool,
+}
+
+impl Judge for OrbitLocator<'_> {
+    fn neck(&self) -> &Neck {
+        &self.approach.neck
+    }
+
+    fn try_points(&self, points: &[Vec<f64>]) -> Result<Vec<Trial>> {
+        self.approach.try_points(points, self.tol)
+    }
+
+    fn shoots(&self) -> bool {
+        self.shooting
+    }
 }
 
 struct Search<'a> {
@@ -79,14 +101,16 @@ struct Search<'a> {
     found: Option<Found>,
 }
 
-impl Locator for OrbitLocator<'_> {
+impl<J: Judge> Locator for J {
     fn locate(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
-        let blocks = crate::support::monitor::par_map(probes.chunks(256), |probes| self.locate_together(probes, accuracy))?;
+        let blocks = crate::support::monitor::par_map(probes.chunks(256), |probes| Bracketing(self).locate_together(probes, accuracy))?;
         Ok(blocks.concat())
     }
 }
 
-impl OrbitLocator<'_> {
+struct Bracketing<'a>(&'a dyn Judge);
+
+impl Bracketing<'_> {
     fn locate_together(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
         let start = |probe| {
             let &Probe { guess, spread, limits: [low, high], size, .. } = probe;
@@ -99,7 +123,7 @@ impl OrbitLocator<'_> {
             if points.is_empty() {
                 break;
             }
-            let mut trials = self.approach.try_points(&points, self.tol)?.into_iter();
+            let mut trials = self.0.try_points(&points)?.into_iter();
             for search in searches.iter_mut().filter(|search| search.found.is_none()) {
                 let tried: Vec<(f64, Trial)> = std::mem::take(&mut search.next).into_iter().zip(trials.by_ref()).collect();
                 self.advance(search, tried, accuracy);
@@ -112,7 +136,7 @@ impl OrbitLocator<'_> {
     fn advance(&self, search: &mut Search, tried: Vec<(f64, Trial)>, accuracy: f64) {
         let probe = search.probe;
         let prediction = match &tried[..] {
-            [a, b] if self.shooting => predict(a, b, self.approach.neck.rate),
+            [a, b] if self.0.shoots() => predict(a, b, self.0.neck().rate),
             _ => None,
         };
         let previous_width = search.inside.as_ref().zip(search.outside.as_ref()).map_or(f64::INFINITY, |(a, b)| b.0 - a.0);
@@ -135,7 +159,7 @@ impl OrbitLocator<'_> {
                 let beyond = |(guess, doubt): &(f64, f64)| sign * (guess - place) > *doubt && sign * (guess - place) < 4.0 * search.stride;
                 search.next = match prediction.filter(beyond) {
                     Some((guess, doubt)) => vec![guess - doubt, guess + doubt],
-                    None if self.shooting => vec![place + 0.5 * sign * search.stride, place + sign * search.stride],
+                    None if self.0.shoots() => vec![place + 0.5 * sign * search.stride, place + sign * search.stride],
                     None => vec![place + sign * search.stride],
                 };
                 search.next.iter_mut().for_each(|place| *place = place.clamp(probe.limits[0], probe.limits[1]));
@@ -147,7 +171,7 @@ impl OrbitLocator<'_> {
         let (low, high) = (inside.0, outside.0);
         let (width, wanted) = (high - low, accuracy * probe.size.max(0.5 * (low + high).abs()));
         let prediction = prediction.filter(|&(guess, doubt)| guess > low && guess < high && doubt < 0.3 * width && width < 0.6 * previous_width);
-        let prediction = prediction.or_else(|| predict(inside, outside, self.approach.neck.rate).filter(|&(guess, doubt)| self.shooting && guess > low && guess < high && doubt < 0.2 * width && width < 0.6 * previous_width));
+        let prediction = prediction.or_else(|| predict(inside, outside, self.0.neck().rate).filter(|&(guess, doubt)| self.0.shoots() && guess > low && guess < high && doubt < 0.2 * width && width < 0.6 * previous_width));
         let (place, error) = prediction.unwrap_or((0.5 * (low + high), 0.5 * width));
         // A prediction is trusted only so far beyond what the verdicts bear out.
         if error <= wanted && width <= 1e4 * wanted || width <= 4.0 * f64::EPSILON * high.abs() {
@@ -156,7 +180,7 @@ impl OrbitLocator<'_> {
             let doubt = error.max(1e-4 * width);
             search.next = vec![(place - doubt).max(0.5 * (low + place)), (place + doubt).min(0.5 * (high + place))];
         } else {
-            search.next = if self.shooting { vec![low + width / 3.0, high - width / 3.0] } else { vec![place] };
+            search.next = if self.0.shoots() { vec![low + width / 3.0, high - width / 3.0] } else { vec![place] };
         }
     }
 
@@ -169,6 +193,6 @@ impl OrbitLocator<'_> {
             return Some(Flaw::Edge);
         }
         let excess = probe.at(inside.0)[probe.origin.len() - 1];
-        (separation(&inside.1.samples, &outside.1.samples) < 0.01 * self.approach.neck.size(excess).min(self.approach.neck.nonlinear)).then_some(Flaw::Graze)
+        (separation(&inside.1.samples, &outside.1.samples) < 0.01 * self.0.neck().size(excess).min(self.0.neck().nonlinear)).then_some(Flaw::Graze)
     }
 }

@@ -146,6 +146,11 @@ impl Circuit {
         self.points.iter().map(|point| self.node(&point.spline)).collect()
     }
 
+    /// Where each of its orbits starts.
+    pub fn starts(&self) -> Vec<Vec<f64>> {
+        self.points.iter().map(|point| point.spline.start().to_vec()).collect()
+    }
+
     /// The direction in which only the start's local coordinates change.
     fn local_direction(&self, like: &Spline, direction: Complex64) -> Spline {
         like.scalar_axis(self.first_local).times(direction.re).plus(direction.im, &like.scalar_axis(self.first_local + 1))

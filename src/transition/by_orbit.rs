@@ -4,6 +4,7 @@ use super::approach::Approach;
 use super::bracket::{Flaw, Locator, OrbitLocator};
 use super::closed_curve::to_node;
 use super::frame::Frame;
+use super::neck::Neck;
 use super::pieces::Seed;
 use super::trace::Outline;
 use crate::flow::{Crossing, FlowOptions, Integrator, Outcome, Shot};
@@ -11,13 +12,15 @@ use crate::invariant::{OrbitOptions, PeriodicOrbit, Side, Stability, Tube};
 use crate::support::error::{Error, Result};
 use crate::support::vector::{linspace, scaled_distance};
 
-impl Approach {
+impl Neck {
     /// The side of the tube that lies on a side of the neck.
-    fn tube_side(&self, orbit: &PeriodicOrbit, tube: &Tube, side: Side) -> Side {
-        let mean = |side| tube.starts(orbit, side, 1e-3).iter().map(|state| self.neck.across.at(state)).sum::<f64>();
+    pub fn tube_side(&self, orbit: &PeriodicOrbit, tube: &Tube, side: Side) -> Side {
+        let mean = |side| tube.starts(orbit, side, 1e-3).iter().map(|state| self.across.at(state)).sum::<f64>();
         if (mean(Side::Positive) > mean(Side::Negative)) == (side == Side::Positive) { Side::Positive } else { Side::Negative }
     }
+}
 
+impl Approach {
     pub fn outline_of_tube(&self, orbit: &PeriodicOrbit, side: Side, excess: f64, tol: f64, accuracy: f64) -> Result<Outline> {
         let integrator = Integrator::new(&self.neck.model, tol)?;
         let crossings = |count: usize, skip: usize| -> Result<Vec<Vec<f64>>> {
@@ -25,7 +28,7 @@ impl Approach {
             if tube.twisted {
                 return Err(Error::unsupported("the periodic orbit has a negative multiplier at this energy, so its tube bounds nothing"));
             }
-            let starts = tube.starts(orbit, self.tube_side(orbit, &tube, side), tube.offset());
+            let starts = tube.starts(orbit, self.neck.tube_side(orbit, &tube, side), tube.offset());
             let duration = -self.neck.patience().max(50.0 / tube.rate);
             let shots = integrator.run(starts.iter().skip(skip).step_by(skip + 1).map(|start| Shot::new(start.clone(), duration, Crossing::new(&self.chart.height, start))))?;
             if shots.iter().any(|shot| shot.outcome != Outcome::Stopped || shot.time.abs() < orbit.period().min(1.0 / tube.rate)) {

@@ -84,7 +84,7 @@ impl Neck {
     }
 
     /// The ξ that rounding of the saddle's own state amounts to.
-    fn rounding(&self) -> f64 {
+    pub fn rounding(&self) -> f64 {
         f64::EPSILON * max_abs(&times(&self.form.inverse.abs(), &self.state().iter().map(|x| x.abs()).collect::<Vec<_>>()))
     }
 

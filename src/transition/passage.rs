@@ -24,7 +24,7 @@ pub struct Passage<'a> {
     neck: &'a Neck,
     /// The sides from which the section is reached directly. A pass from any other has left by another neck first.
     homes: &'a [Side],
-    section: Crossing<'a>,
+    planes: [Option<Crossing<'a>>; 2],
     gates: [f64; 2],
     excess: f64,
     /// The side whose gate it was last beyond, or on which it started.
@@ -38,17 +38,17 @@ pub struct Passage<'a> {
     pub samples: Vec<Sample>,
 }
 
-fn side_of(across: f64) -> Side {
+pub fn side_of(across: f64) -> Side {
     if across > 0.0 { Side::Positive } else { Side::Negative }
 }
 
 impl<'a> Passage<'a> {
-    pub fn new(neck: &'a Neck, homes: &'a [Side], height: &'a Linear, start: &[f64], excess: f64) -> Self {
+    pub fn new(neck: &'a Neck, homes: &'a [Side], planes: [Option<&'a Linear>; 2], start: &[f64], excess: f64) -> Self {
         let across = neck.across.at(start);
         Self {
             neck,
             homes,
-            section: Crossing::new(height, start),
+            planes: planes.map(|plane| plane.map(|height| Crossing::new(height, start))),
             gates: neck.gates(excess),
             excess,
             origin: side_of(across),
@@ -78,7 +78,7 @@ impl Watcher for Passage<'_> {
     fn watch(&mut self, step: &Step) -> Option<f64> {
         let (value, rate) = step.start_value_and_rate(&self.neck.growing);
         self.samples.push(Sample { time: step.start_time, value, rate });
-        let returned = self.section.watch(step);
+        let returned = self.planes.iter_mut().filter_map(|plane| plane.watch(step)).reduce(f64::min);
         let across = returned.map_or_else(|| step.end_value(&self.neck.across), |share| self.neck.across.at(&step.state(share)));
         let side = side_of(across);
         if side == self.origin {
@@ -88,7 +88,7 @@ impl Watcher for Passage<'_> {
             self.crossing = Some(step.state(share));
         }
         self.across = across;
-        let outside = across.abs() >= self.gates[usize::from(side == Side::Negative)];
+        let outside = across.abs() >= self.gates[side.index()];
         if (outside || returned.is_some()) && let Some(crossing) = self.crossing.take() {
             if self.neck.holds(&crossing) {
                 self.verdict = if self.homes.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };

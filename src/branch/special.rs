@@ -1,0 +1,215 @@
+//! Special points: the quantities that change sign at each, and their location within a step.
+
+use serde::{Deserialize, Serialize};
+
+use super::Solution;
+use super::family::{Family, Spectrum};
+use crate::bvp::{Point, Solver, Spline};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::quadrature::Lagrange;
+use crate::support::text::rounded;
+use crate::support::vector::{dot, root_between};
+
+/// What happens at a special point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum SpecialKind {
+    /// The branch turns back in its parameter.
+    Fold,
+    /// Another branch crosses.
+    Branch,
+    /// A pair of eigenvalues crosses the imaginary axis.
+    Hopf,
+    /// A multiplier crosses −1.
+    PeriodDoubling,
+    /// A pair of multipliers crosses the unit circle.
+    Torus,
+}
+
+/// A bifurcation on a branch.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SpecialPoint {
+    kind: SpecialKind,
+    pub(super) name: String,
+    value: f64,
+    solution: Solution,
+    /// Of the branch on which it was found.
+    pub(super) tangent: Spline,
+}
+
+impl SpecialPoint {
+    getters! {
+        /// What happens here.
+        kind: copy SpecialKind;
+        /// The value of the parameter.
+        value: copy f64;
+        /// The solution.
+        solution: & Solution;
+    }
+
+    /// The model, with the parameter values of this point.
+    pub fn model(&self) -> &crate::model::Model {
+        self.solution.model()
+    }
+}
+
+impl std::fmt::Display for SpecialKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Fold => "fold",
+            Self::Branch => "branch",
+            Self::Hopf => "hopf",
+            Self::PeriodDoubling => "period-doubling",
+            Self::Torus => "torus",
+        })
+    }
+}
+
+impl std::fmt::Display for SpecialPoint {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} point at {} = {}", self.kind, self.name, rounded(self.value, 10))
+    }
+}
+
+const FOLD: usize = 0;
+const BRANCH: usize = 1;
+const DOUBLING: usize = 2;
+/// From here on, the real part of each eigenvalue or the log of each multiplier's modulus.
+const GROWTH: usize = 3;
+
+/// A point with its test quantities.
+pub struct Probed {
+    pub point: Point,
+    pub spectrum: Spectrum,
+    pub tests: Vec<f64>,
+}
+
+/// Searches one step of a branch.
+pub struct Scan<'a> {
+    pub family: &'a Family<'a>,
+    pub solver: &'a mut Solver,
+    /// The point against whose determinant the others are measured.
+    pub reference: &'a Point,
+    pub found: Vec<SpecialPoint>,
+    /// How many more points may be spent on looking between the ends.
+    pub budget: usize,
+}
+
+impl Scan<'_> {
+    pub fn probe(&self, point: Point) -> Result<Probed> {
+        let (spectrum, conservative) = (self.family.spectrum(self.solver, &point)?, self.family.model.is_conservative());
+        let slope = point.tangent.scalars[self.family.scalar] / self.solver.scales.scalars[self.family.scalar];
+        let mut tests = vec![slope, point.determinant.relative_to(self.reference.determinant), f64::NAN];
+        match &spectrum {
+            // A conservative system's spectrum sits on the boundary of stability, and does not cross it in pairs.
+            Spectrum::Eigenvalues(values) if !conservative => tests.extend(values.iter().map(|value| value.re)),
+            // Multipliers whose trivial one is off are too poor to tell anything.
+            Spectrum::Multipliers(multipliers) if (multipliers.trivial - 1.0).abs() < 1e-3 => {
+                tests[DOUBLING] = multipliers.others.iter().map(|value| (value + 1.0) / (value.norm() + 1.0)).product::<crate::local::spectrum::Complex64>().re;
+                tests.extend(multipliers.others.iter().filter(|_| !conservative).map(|value| value.norm().ln().clamp(-50.0, 50.0)));
+            }
+            _ => {}
+        }
+        Ok(Probed { point, spectrum, tests })
+    }
+
+    /// Finds the special points between two points, in order. `bends` bounds how far each test strays from its chord.
+    /// It is an error if the two turn out not to lie on one smooth branch.
+    pub fn between(&mut self, a: &Probed, b: &Probed, bends: Option<&[f64]>) -> Result<()> {
+        let pairs = || a.tests.iter().zip(&b.tests).enumerate();
+        let may_dip = |(test, (at_a, at_b)): (usize, (&f64, &f64))| {
+            let nearest = at_a.abs().min(at_b.abs());
+            let hides_pair = if at_a * at_b > 0.0 { nearest } else { 0.25 * (at_a - at_b).abs() };
+            nearest > 0.0 && at_a.abs().max(at_b.abs()) > 1e-9 * f64::from(test == FOLD) && bends.and_then(|bends| bends.get(test)).is_none_or(|&bend| hides_pair < 4.0 * bend)
+        };
+        let length = self.solver.scales.length(&b.point.spline.clone().plus(-1.0, &a.point.spline));
+        if self.budget > 0 && length > 1e-6 && pairs().any(may_dip) {
+            self.budget -= 1;
+            if let Some(middle) = attempt(self.solver.between(&a.point, &b.point, 0.5))? {
+                let middle = self.probe(middle)?;
+                let bends: Vec<f64> = pairs().zip(&middle.tests).map(|((_, (a, b)), middle)| 0.25 * (middle - 0.5 * (a + b)).abs()).collect();
+                self.between(a, &middle, Some(&bends))?;
+                return self.between(&middle, b, Some(&bends));
+            }
+        }
+        let crosses = |test: usize| a.tests.get(test).zip(b.tests.get(test)).is_some_and(|(a, b)| (*a > 0.0) != (*b > 0.0) && !(a + b).is_nan());
+        let mut found: Vec<(f64, SpecialKind, Point)> = Vec::new();
+        let mut is_fold = crosses(FOLD) && a.tests[FOLD].abs().max(b.tests[FOLD].abs()) > 1e-9;
+        if crosses(BRANCH) {
+            let (share, point, turns) = self.branch_point(&a.point, &b.point)?;
+            // Met from its side branch, a pitchfork turns the parameter back without being a fold.
+            is_fold &= !turns;
+            found.push((share, SpecialKind::Branch, point));
+        }
+        for test in (0..a.tests.len()).filter(|&test| if test == FOLD { is_fold } else { test != BRANCH && crosses(test) }) {
+            // A real crossing is a fold or a branch point, and is found as that.
+            let is_pair = test < GROWTH || crosses(test + 1) || test > GROWTH && crosses(test - 1);
+            if let Some(located) = if is_pair { self.locate(a, b, test)? } else { None }
+                && !found.iter().any(|other| other.1 == located.1 && (other.0 - located.0).abs() < 1e-6)
+            {
+                found.push(located);
+            }
+        }
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, kind, point) in found {
+            let solution = self.family.solution(self.solver, &point, &self.family.spectrum(self.solver, &point)?)?;
+            self.found.push(SpecialPoint { kind, name: self.family.name.into(), value: self.family.value(&point.spline), solution, tangent: point.tangent });
+        }
+        Ok(())
+    }
+
+    fn locate(&mut self, a: &Probed, b: &Probed, test: usize) -> Result<Option<(f64, SpecialKind, Point)>> {
+        let mut searcher = self.solver.fresh();
+        let located = searcher.locate(&a.point, &b.point, 1e-11, |point| Ok(self.probe(point.clone())?.tests.get(test).copied().unwrap_or(f64::NAN)));
+        // Newton's method fails at a singular point, which a crossing pair is not.
+        let Some((share, point)) = (if test >= GROWTH { attempt(located)? } else { Some(located?) }) else { return Ok(None) };
+        let probed = self.probe(point)?;
+        let kind = match (&probed.spectrum, test) {
+            (_, FOLD) => Some(SpecialKind::Fold),
+            (_, DOUBLING) => Some(SpecialKind::PeriodDoubling),
+            (Spectrum::Eigenvalues(values), _) => (values[test - GROWTH].im != 0.0).then_some(SpecialKind::Hopf),
+            (Spectrum::Multipliers(multipliers), _) => (multipliers.others[test - GROWTH].im.abs() > 1e-6).then_some(SpecialKind::Torus),
+            (Spectrum::None, _) => None,
+        };
+        // A jump in a test is no zero of it.
+        let is_zero = probed.tests.get(test).is_some_and(|value| value.abs() <= 1e-3 * (a.tests[test] - b.tests[test]).abs());
+        Ok(kind.filter(|_| is_zero).map(|kind| (share, kind, probed.point)))
+    }
+
+    /// The equations are singular at a branch point, so it is interpolated from two solutions on either side.
+    /// Also says whether the parameter turns there.
+    fn branch_point(&mut self, a: &Point, b: &Point) -> Result<(f64, Point, bool)> {
+        let test = |point: &Point| point.determinant.relative_to(self.reference.determinant);
+        let length = self.solver.scales.length(&b.spline.clone().plus(-1.0, &a.spline));
+        let gap = (2e-4 / length).clamp(2e-3, 0.3);
+        let (mut low, mut high) = ((0.0, test(a)), (1.0, test(b)));
+        while high.0 - low.0 > gap {
+            let secant = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
+            // Close on both sides of the estimate, never on it.
+            for share in [secant - 0.45 * gap, secant + 0.45 * gap, 0.5 * (low.0 + high.0)] {
+                if high.0 - low.0 > gap && share > low.0 && share < high.0 && let Some(point) = attempt(self.solver.between(a, b, share))?.or(None) {
+                    *(if (test(&point) > 0.0) == (low.1 > 0.0) { &mut low } else { &mut high }) = (share, test(&point));
+                } else if share > low.0 && share < high.0 && high.0 - low.0 > gap {
+                    return Err(Error::convergence("no solution lies between two points of the branch"));
+                }
+            }
+        }
+        let centre = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
+        let offsets = vec![-2.0, -1.0, 1.0, 2.0];
+        let points = offsets.iter().map(|offset| self.solver.between(a, b, centre + offset * gap)).collect::<Result<Vec<_>>>()?;
+        let combined = |factors: &[f64]| points.iter().zip(factors).fold(a.spline.zero(), |sum, (point, &factor)| sum.plus(factor, &point.spline.clone().plus(-1.0, &points[1].spline)));
+        // Two branches that only pass close leave a kink, where one smooth branch has next to no third difference.
+        let kink = self.solver.scales.length(&combined(&[-1.0, 2.0, -2.0, 1.0]));
+        let tests: Vec<f64> = points.iter().map(test).collect();
+        if kink > 10.0 * gap.powi(3) * length + if a.spline.dim == 0 { 1e-9 } else { 1e-6 } || tests[1] * tests[2] > 0.0 {
+            return Err(Error::convergence("two branches pass too close to be told apart"));
+        }
+        let basis = Lagrange::new(offsets);
+        let root = root_between(|offset| dot(&basis.values(offset), &tests), -1.0, 1.0, 0.0);
+        let spline = combined(&basis.values(root)).plus(1.0, &points[1].spline);
+        let tangent = self.solver.scales.normalized(&combined(&basis.slopes(root)));
+        let point = Point { tangent: tangent.clone(), ..self.solver.point_at(spline, &tangent) };
+        Ok((centre, point, points[0].tangent.scalars[self.family.scalar] * points[3].tangent.scalars[self.family.scalar] < 0.0))
+    }
+}

@@ -1,0 +1,272 @@
+//! The walk along a branch: how long each step may be, and when to stop.
+
+use super::family::Family;
+use super::launch::Launch;
+use super::special::{Probed, Scan};
+use super::{Branch, Solution, Span, SpecialPoint};
+use crate::bvp::{Point, Scales, Solver, Spline, Tracker};
+use crate::invariant::{PeriodicLayout, amplitude};
+use crate::support::check;
+use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::Task;
+use crate::support::text::{number, rounded};
+use crate::support::vector::{distance, dot, sub};
+
+pub const CLOSED: &str = "the branch is closed, and has been gone round once";
+
+pub struct Course<'a> {
+    pub family: &'a Family<'a>,
+    span: Span,
+    start: f64,
+    /// The values of the parameter that were asked for, and those at which a walk ends.
+    asked: [f64; 2],
+    bounds: [f64; 2],
+}
+
+/// What one direction found.
+#[derive(Default)]
+struct Leg {
+    solutions: Vec<(f64, Solution)>,
+    special: Vec<SpecialPoint>,
+    stopped: String,
+    scales: Option<Scales>,
+}
+
+impl<'a> Course<'a> {
+    pub fn new(family: &'a Family, start: &Solution, span: Span) -> Result<Self> {
+        let start = family.value(&family.spline(start));
+        let (asked, bounds) = match span {
+            Span::Between(low, high) => ([low.min(high), low.max(high)], [low.min(high), low.max(high)]),
+            Span::To(target) => ([start.min(target), start.max(target)], [target.min(2.0 * start - target), target.max(2.0 * start - target)]),
+        };
+        check::all_finite("the range", &match span { Span::Between(low, high) => [low, high], Span::To(target) => [target; 2] })?;
+        let slack = 1e-9 * (asked[1] - asked[0]);
+        if slack == 0.0 || !(asked[0] - slack..=asked[1] + slack).contains(&start) {
+            let fault = if slack == 0.0 { "is empty" } else { "does not hold the start" };
+            return Err(Error::input(format!("the range [{}, {}] {fault}", number(asked[0]), number(asked[1]))).with_hint(format!("the start is at {} = {}", family.name, number(start))));
+        }
+        Ok(Self { family, span, start, asked, bounds })
+    }
+
+    pub fn width(&self) -> f64 {
+        self.asked[1] - self.asked[0]
+    }
+
+    /// The scales at a solution. They never fall below earlier ones, so that a branch can pass through zero.
+    pub fn scales(&self, spline: &Spline, earlier: Option<&Scales>) -> Scales {
+        let mut scales = self.family.sizes(spline);
+        if let Some(earlier) = earlier {
+            let pairs = scales.states.iter_mut().zip(&earlier.states).chain(scales.scalars.iter_mut().zip(&earlier.scalars));
+            pairs.for_each(|(own, earlier)| *own = own.max(*earlier));
+        }
+        // A range of one sign may span many decades, which are then walked evenly.
+        let [nearest, value] = [self.asked[0].abs().min(self.asked[1].abs()), self.family.value(spline).abs()];
+        scales.scalars[self.family.scalar] = if self.asked[0] * self.asked[1] > 0.0 { self.width().min(3.0 * value.max(nearest)) } else { self.width() };
+        scales
+    }
+
+    pub fn branch(&self, mut launch: Launch) -> Result<Branch> {
+        let (family, task) = (self.family, Task::start("follow"));
+        let towards = |point: &Point| family.value(&point.spline) - self.start;
+        let first_step = |a: &Point, b: &Point| (towards(a) - towards(b)).abs() > 0.01 * towards(a).abs();
+        if let [a, b] = &launch.legs[..] && first_step(a, b) {
+            let wanted = if let Span::To(target) = self.span { target - self.start } else { 1.0 };
+            launch.legs.sort_by(|a, b| (wanted * towards(b)).total_cmp(&(wanted * towards(a))));
+        }
+        launch.legs.truncate(if matches!(self.span, Span::To(_)) { 1 } else { 2 });
+        let start = launch.start.as_ref().map(|point| family.solution(&launch.solver, point, &family.spectrum(&launch.solver, point)?)).transpose()?;
+        let mut legs: Vec<Leg> = Vec::new();
+        for first in &launch.legs {
+            let leaves_range = !(self.bounds[0]..=self.bounds[1]).contains(&family.value(&first.spline));
+            if !leaves_range && legs.iter().all(|leg| leg.stopped != CLOSED) {
+                legs.push(self.leg(launch.solver.fresh(), launch.start.as_ref(), first, &task)?);
+            }
+        }
+        let (back, forth) = (if legs.len() > 1 { legs.pop() } else { None }.unwrap_or_default(), legs.pop().unwrap_or_default());
+        let (values, solutions): (Vec<f64>, Vec<Solution>) = back.solutions.into_iter().rev().chain(start.map(|start| (self.start, start))).chain(forth.solutions).unzip();
+        if solutions.is_empty() {
+            return Err(super::no_branch("it leaves the range at once").with_hint("it lies on the other side of the special point"));
+        }
+        let mut special: Vec<SpecialPoint> = back.special.into_iter().rev().chain(forth.special).collect();
+        let at_start = |point: &SpecialPoint| (point.value() - self.start).abs() < 1e-8 * self.width();
+        special.dedup_by(|a, b| a.kind() == b.kind() && at_start(a) && at_start(b));
+        if forth.stopped == CLOSED && special.len() > 1 && at_start(&special[0]) && special.last().is_some_and(|last| at_start(last) && last.kind() == special[0].kind()) {
+            special.pop();
+        }
+        let stopped = match (back.stopped, forth.stopped) {
+            (_, forth) if forth.is_empty() => "it leaves the range at once".into(),
+            (back, forth) if back.is_empty() || back == forth => forth,
+            (back, forth) => format!("at one end {back}; at the other {forth}"),
+        };
+        let scales = forth.scales.unwrap_or(launch.solver.scales);
+        Ok(Branch { name: family.name.into(), span: self.span, options: family.options.clone(), values, solutions, special, stopped, scales })
+    }
+
+    fn leg(&self, mut solver: Solver, start: Option<&Point>, first: &Point, task: &Task) -> Result<Leg> {
+        let (family, mut leg) = (self.family, Leg::default());
+        if let Some(start) = start {
+            // A start on a special point has no tests to trust, so a failure to look behind the first point is none.
+            let start = solver.point_at(start.spline.clone(), &first.tangent);
+            let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > 0.95 && start.determinant.relative_to(first.determinant).abs() > 1e-4;
+            let mut scan = Scan { family, solver: &mut solver, reference: first, found: Vec::new(), budget: 0 };
+            if is_regular && attempt(scan.probe(start).and_then(|start| scan.between(&start, &scan.probe(first.clone())?, None)))?.is_some() {
+                leg.special = scan.found;
+            }
+        } else {
+            leg.solutions.push((family.value(&first.spline), family.solution(&solver, first, &family.spectrum(&solver, first)?)?));
+        }
+        let origin = start.unwrap_or(first).spline.clone();
+        let mut walker = Walker { course: self, tracker: Tracker::new(solver, first.clone(), 0.02), origin, first: first.spline.clone(), slopes: None, known: None, widest: 0.0, leg };
+        let mut stopped = Ok(None);
+        for _ in 0..family.options.max_steps {
+            stopped = walker.step();
+            task.reached((family.value(&walker.tracker.here.spline) - self.start).abs() / self.width());
+            if !matches!(stopped, Ok(None)) {
+                break;
+            }
+        }
+        let place = format!("{} = {}", family.name, rounded(family.value(&walker.tracker.here.spline), 9));
+        walker.leg.stopped = match stopped {
+            Ok(Some(reason)) => reason,
+            Ok(None) => format!("the limit of {} steps (`max_steps`) is reached at {place}", family.options.max_steps),
+            Err(error) if error.is_interrupt() => return Err(error),
+            Err(error) => format!("it cannot be continued past {place}: {}", error.message()),
+        };
+        walker.leg.scales = Some(walker.tracker.solver.scales);
+        Ok(walker.leg)
+    }
+}
+
+struct Walker<'a> {
+    course: &'a Course<'a>,
+    tracker: Tracker,
+    origin: Spline,
+    first: Spline,
+    /// The length of the last step, and each test's slope over it.
+    slopes: Option<(f64, Vec<f64>)>,
+    /// The tests of the present point, unless its mesh or scales have changed since.
+    known: Option<Probed>,
+    /// The largest amplitude so far, for periodic orbits.
+    widest: f64,
+    leg: Leg,
+}
+
+impl Walker<'_> {
+    fn longest_step(&self) -> f64 {
+        let (family, here, scales) = (self.course.family, &self.tracker.here, &self.tracker.solver.scales);
+        let most = family.options.max_step.unwrap_or(0.05 * self.course.width());
+        let mut longest = (most / here.tangent.scalars[family.scalar].abs()).min(0.25);
+        if family.is_periodic() {
+            // An orbit must not shrink through an equilibrium and come out the other side.
+            let (now, soon) = (amplitude(&here.spline, &scales.states), amplitude(&here.spline.clone().plus(1e-9, &here.tangent), &scales.states));
+            longest = if soon < now { longest.min(0.5 * now * 1e-9 / (now - soon)) } else { longest };
+        }
+        longest
+    }
+
+    /// The next point, cut short at a bound or at the start, and the reason if that ends the walk.
+    fn propose(&mut self) -> Result<(Point, Option<String>)> {
+        let (course, family) = (self.course, self.course.family);
+        let ahead = course.bounds[usize::from(self.tracker.here.tangent.scalars[family.scalar] > 0.0)];
+        let mut next = self.tracker.propose(self.longest_step(), Some((family.scalar, ahead + family.offset)))?;
+        let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
+        let scales = solver.scales.clone();
+        let offset = |spline: &Spline| sub(&family.signature(spline, &scales), &family.signature(&self.origin, &scales));
+        if self.leg.solutions.len() > 3 {
+            let (heading, from, to) = (offset(&self.first), offset(&here.spline), offset(&next.spline));
+            if dot(&from, &heading) < 0.0 && dot(&to, &heading) >= 0.0 && crate::support::vector::norm(&from) < 1.5 * distance(&from, &to) {
+                let closing = attempt(solver.locate(here, &next, 1e-6, |point| Ok(dot(&offset(&point.spline), &heading))))?;
+                if let Some((_, point)) = closing.filter(|closing| crate::support::vector::norm(&offset(&closing.1.spline)) < 1e-5) {
+                    return Ok((point, Some(CLOSED.into())));
+                }
+            }
+        }
+        let scalar = next.spline.scalars[family.scalar];
+        let passed = [(course.bounds[0], -1.0), (course.bounds[1], 1.0)].into_iter().find(|(bound, outward)| outward * (scalar - (bound + family.offset)) >= 0.0);
+        let Some((bound, _)) = passed else { return Ok((next, None)) };
+        if scalar != bound + family.offset {
+            next = solver.reach(here, &next, family.scalar, bound + family.offset)?;
+        }
+        let reason = match course.span {
+            Span::To(target) if bound != target => format!("it turns away from the target, and passes {} = {}", family.name, number(bound)),
+            Span::To(_) => format!("it reaches the target, {} = {}", family.name, number(bound)),
+            Span::Between(..) => format!("it reaches the end of the range, {} = {}", family.name, number(bound)),
+        };
+        Ok((next, Some(reason)))
+    }
+
+    /// Takes one step, and says why the walk ends if it does.
+    fn step(&mut self) -> Result<Option<String>> {
+        let (course, family) = (self.course, self.course.family);
+        let (from, to, found, length, stopped) = loop {
+            let (next, stopped) = self.propose()?;
+            let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
+            let length = solver.scales.length(&next.spline.clone().plus(-1.0, &here.spline));
+            let mut scan = Scan { family, solver, reference: here, found: Vec::new(), budget: 40 };
+            let (from, to) = (self.known.take().map_or_else(|| scan.probe(here.clone()), Ok)?, scan.probe(next)?);
+            let bends: Option<Vec<f64>> = self.slopes.as_ref().map(|(earlier, slopes)| {
+                let bend = |((a, b), slope): ((&f64, &f64), &f64)| 0.25 * (b - a - slope * length).abs() * length / (length + earlier);
+                from.tests.iter().zip(&to.tests).zip(slopes).map(bend).collect()
+            });
+            match scan.between(&from, &to, bends.as_deref()) {
+                Ok(()) => break (from, to, scan.found, length, stopped),
+                Err(error) if error.is_interrupt() => return Err(error),
+                Err(error) => {
+                    self.tracker.step = length;
+                    self.tracker.shorten().map_err(|_| error)?;
+                }
+            }
+        };
+        // A fold can poke out of the range and come back within one step.
+        let within = |point: &SpecialPoint| (course.bounds[0] - 1e-9 * course.width()..=course.bounds[1] + 1e-9 * course.width()).contains(&point.value());
+        if !found.iter().all(within) {
+            self.tracker.step = length;
+            return self.tracker.shorten().map(|()| None);
+        }
+        self.leg.solutions.extend(found.iter().map(|point| (point.value(), point.solution().clone())));
+        self.leg.special.extend(found);
+        let mut slopes: Vec<f64> = from.tests.iter().zip(&to.tests).map(|(a, b)| (b - a) / length).collect();
+        // The determinant is measured against each step's own start.
+        slopes[1] /= to.tests[1].abs();
+        self.slopes = Some((length, slopes));
+
+        let (old, wanted) = (&self.tracker.solver.scales, course.scales(&to.point.spline, Some(&self.tracker.solver.scales)));
+        let pairs = old.states.iter().zip(&wanted.states).chain(old.scalars.iter().zip(&wanted.scalars));
+        let rescale = pairs.into_iter().any(|(old, new)| !(0.6..1.7).contains(&(new / old)));
+        self.tracker.accept(to.point.clone(), rescale.then_some(wanted))?;
+        let bound = to.point.spline.scalars[family.scalar];
+        let remeshed = self.tracker.here.spline.mesh != to.point.spline.mesh;
+        if stopped.is_some() && remeshed {
+            let mut guess = self.tracker.here.spline.clone();
+            guess.scalars[family.scalar] = bound;
+            self.tracker.here = attempt(self.tracker.solver.point(&guess, &guess.scalar_axis(family.scalar)))?.unwrap_or(self.tracker.here.clone());
+        }
+        let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
+        let mut now = if rescale || remeshed { Scan { family, solver, reference: here, found: Vec::new(), budget: 0 }.probe(here.clone())? } else { to };
+        now.tests[1] = now.tests[1].signum();
+        let value = course.bounds.into_iter().find(|bound| stopped.is_some() && (bound - family.value(&here.spline)).abs() < 1e-12 * (course.width() + family.offset.abs()));
+        self.leg.solutions.push((value.unwrap_or(family.value(&here.spline)), family.solution(solver, here, &now.spectrum)?));
+        self.known = Some(now);
+        Ok(stopped.or_else(|| self.degenerates()))
+    }
+
+    fn degenerates(&mut self) -> Option<String> {
+        let (family, here, scales) = (self.course.family, &self.tracker.here, &self.tracker.solver.scales);
+        let place = format!("{} = {}", family.name, rounded(family.value(&here.spline), 7));
+        let first = self.course.scales(&self.first, None);
+        if !family.is_periodic() {
+            let grown = scales.states.iter().zip(&first.states).chain(scales.scalars.iter().zip(&first.scalars)).all(|(now, first)| *now < 1e30 * first);
+            return (!grown).then(|| format!("the solution grows without bound near {place}"));
+        }
+        let size = amplitude(&here.spline, &first.states);
+        self.widest = self.widest.max(size);
+        if size < 1e-4 * self.widest {
+            return Some(format!("the orbit shrinks to an equilibrium near {place}"));
+        }
+        let period = PeriodicLayout::of(family.model).period;
+        let growth = here.spline.scalars[period] / self.first.scalars[period];
+        let drift = (here.tangent.scalars[family.scalar] / here.tangent.scalars[period]).abs() * here.spline.scalars[period] / self.course.width();
+        let is_still = self.slopes.as_ref().is_some_and(|slopes| slopes.1[0].abs() < 1e-6);
+        (growth > 1e3 && drift < 1e-4 || growth > 1.2 && drift < 1e-9 && is_still).then(|| format!("the period grows without bound near {place}"))
+    }
+}

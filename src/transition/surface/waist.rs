@@ -1,0 +1,151 @@
+//! The stable manifold within the neck, by shooting. There it is a graph: the speed v = q₁ + p₁ over (ξ, q₂, p₂).
+
+use std::f64::consts::TAU;
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::flow::{Integrator, Shot, Step, Watcher};
+use crate::support::error::{Error, Result};
+use crate::support::vector::{dot, root_between};
+use crate::transition::approach::Trial;
+use crate::transition::bracket::{Judge, Locator, Probe};
+use crate::transition::neck::Neck;
+use crate::transition::passage::Sample;
+
+/// One side's part of the neck, out to its gate.
+pub struct Waist<'a> {
+    pub neck: &'a Neck,
+    pub excess: f64,
+    /// The normal coordinates at which the stable orbit crosses the gate.
+    pub gate: Vec<f64>,
+}
+
+struct Exit<'a> {
+    neck: &'a Neck,
+    gates: [f64; 2],
+    trial: Trial,
+}
+
+impl Watcher for Exit<'_> {
+    fn watch(&mut self, step: &Step) -> Option<f64> {
+        let (value, rate) = step.start_value_and_rate(&self.neck.growing);
+        self.trial.samples.push(Sample { time: step.start_time, value, rate });
+        let growing = step.end_value(&self.neck.growing);
+        self.trial.transits = growing < 0.0;
+        (growing.abs() > self.gates[usize::from(growing < 0.0)]).then_some(1.0)
+    }
+}
+
+/// A point is ξ as a share of the gate's, an angle, a radius, the speed and the excess energy.
+/// With a negative radius, the radius is the one that gives that energy.
+impl Judge for Waist<'_> {
+    fn neck(&self) -> &Neck {
+        self.neck
+    }
+
+    fn shoots(&self) -> bool {
+        true
+    }
+
+    fn try_points(&self, points: &[Vec<f64>]) -> Result<Vec<Trial>> {
+        let shot = |point: &Vec<f64>| {
+            let radius = if point[2] < 0.0 { self.radius_at_energy(point[0], point[1], point[3]) } else { point[2] };
+            let exit = Exit { neck: self.neck, gates: self.neck.gates(self.excess), trial: Trial::default() };
+            Shot::new(self.state(point[0], point[1], radius, point[3]), self.neck.patience(), exit)
+        };
+        Ok(Integrator::new(&self.neck.model, 1e-14)?.run(points.iter().map(shot))?.into_iter().map(|shot| shot.watcher.trial).collect())
+    }
+}
+
+fn not_a_graph() -> Error {
+    Error::convergence("the stable manifold cannot be found within the neck, which is too wide and curved at this energy").with_hint("take a lower energy")
+}
+
+impl Waist<'_> {
+    pub fn state(&self, share: f64, angle: f64, radius: f64, speed: f64) -> Vec<f64> {
+        // The valley floor leaves the linear direction as ξ².
+        let (across, bend) = (share * (self.gate[0] - self.gate[2]), share * share);
+        let (q2, p2) = (bend * self.gate[1] + radius * angle.cos(), bend * self.gate[3] + radius * angle.sin());
+        self.neck.form.state_of(&[0.5 * (speed + across), q2, 0.5 * (speed - across), p2])
+    }
+
+    /// Zero where the speed alone takes too much energy.
+    fn radius_at_energy(&self, share: f64, angle: f64, speed: f64) -> f64 {
+        let above = |radius: f64| self.neck.model.energy_at(&self.state(share, angle, radius, speed)) - self.neck.energy - self.excess;
+        let linear = (2.0 * self.excess / self.neck.form.omega()[0]).sqrt();
+        let beyond = (0..40).map(|k| linear * 1.12f64.powi(k)).find(|&radius| above(radius) > 0.0);
+        beyond.filter(|_| above(0.0) < 0.0).map_or(0.0, |beyond| root_between(above, 0.0, beyond, 0.0))
+    }
+
+    /// The speed on the manifold at each (share, angle, radius).
+    fn speeds(&self, places: &[[f64; 3]]) -> Result<Vec<f64>> {
+        let size = self.neck.size(self.excess);
+        let probe = |&[share, angle, radius]: &[f64; 3]| Probe {
+            origin: vec![share, angle, radius, share * (self.gate[0] + self.gate[2]), self.excess],
+            direction: vec![0.0, 0.0, 0.0, size, 0.0],
+            guess: 0.0,
+            spread: 0.05,
+            limits: [-3.0, 3.0],
+            size: 1.0,
+        };
+        let noise = 20.0 * self.neck.rounding() / size;
+        let probes: Vec<Probe> = places.iter().map(probe).collect();
+        let found = self.locate(&probes, noise.max(1e-10))?;
+        probes.iter().zip(found).map(|(probe, found)| found.flaw.map_or(Ok(probe.at(found.place)[3]), |_| Err(not_a_graph()))).collect()
+    }
+
+    /// The states of the surface at these shares and angles, each with its radius.
+    pub fn on_surface(&self, places: &[(f64, f64)]) -> Result<Vec<(Vec<f64>, f64)>> {
+        let speeds = self.speeds(&places.iter().map(|&(share, angle)| [share, angle, -1.0]).collect::<Vec<_>>())?;
+        let state = |(&(share, angle), speed): (&(f64, f64), f64)| match self.radius_at_energy(share, angle, speed) {
+            0.0 => Err(not_a_graph()),
+            radius => Ok((self.state(share, angle, radius, speed), radius)),
+        };
+        places.iter().zip(speeds).map(state).collect()
+    }
+
+    /// The manifold's speed over the gate's disc, whose radii at even angles are given, as a polynomial.
+    pub fn gate_disc(&self, radii: &[f64]) -> Result<Disc> {
+        let widest = 1.05 * radii.iter().copied().fold(0.0, f64::max);
+        for degree in [10, 16, 24] {
+            let (spokes, circles) = (2 * degree + 4, degree / 2 + 3);
+            let place = |k: usize| {
+                let turn = ((k % spokes) as f64 + 0.5 * (k / spokes % 2) as f64) / spokes as f64;
+                let outward = (0.25 * TAU * (k / spokes + 1) as f64 / circles as f64).sin();
+                let (before, share) = ((turn * radii.len() as f64) as usize, (turn * radii.len() as f64).fract());
+                [1.0, TAU * turn, 1.03 * outward * (radii[before] * (1.0 - share) + radii[(before + 1) % radii.len()] * share)]
+            };
+            let places: Vec<[f64; 3]> = (0..spokes * circles).map(place).collect();
+            let speeds = DVector::from_vec(self.speeds(&places)?);
+            let mut disc = Disc { degree, widest, coefficients: Vec::new() };
+            let design = DMatrix::from_row_iterator(places.len(), (degree + 1) * (degree + 2) / 2, places.iter().flat_map(|place| disc.terms(place[1], place[2])));
+            let (factors, mut projected) = (design.clone().qr(), speeds.clone());
+            factors.q_tr_mul(&mut projected);
+            let fit = factors.r().solve_upper_triangular(&projected.rows(0, design.ncols())).ok_or_else(not_a_graph)?;
+            if (design * &fit - speeds).amax() < 2e-9 * self.neck.size(self.excess) + 100.0 * self.neck.rounding() {
+                disc.coefficients = fit.data.into();
+                return Ok(disc);
+            }
+        }
+        Err(not_a_graph())
+    }
+}
+
+/// A polynomial over the gate's disc, in products of Chebyshev polynomials.
+pub struct Disc {
+    degree: usize,
+    widest: f64,
+    coefficients: Vec<f64>,
+}
+
+impl Disc {
+    fn terms(&self, angle: f64, radius: f64) -> Vec<f64> {
+        let chebyshev = |x: f64| std::iter::successors(Some((1.0, x)), move |&(t, next)| Some((next, 2.0 * x * next - t))).map(|pair| pair.0);
+        let (x, y) = (radius * angle.cos() / self.widest, radius * angle.sin() / self.widest);
+        chebyshev(x).zip((1..=self.degree + 1).rev()).flat_map(|(first, count)| chebyshev(y).take(count).map(move |second| first * second)).collect()
+    }
+
+    pub fn speed(&self, angle: f64, radius: f64) -> f64 {
+        dot(&self.terms(angle, radius), &self.coefficients)
+    }
+}
