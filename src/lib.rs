@@ -1,18 +1,52 @@
-//! x
+//! Which starting states carry a system over a saddle into another well?
+//!
+//! Without damping the boundary of those states is a tube; with damping it is an ellipsoid. This crate computes both for
+//! any model given as formulas. Start from a [`Model`], take one of its [`Model::saddles`], and ask that [`Equilibrium`].
+//!
+//! ```
+//! use saddlepass::{BoundaryOptions, Model};
+//!
+//! let model = Model::arch(2)?.vary([("damping", 80.0)])?;
+//! let section = model.section("X", model.wells()?[0].state()[0])?;
+//! let cut = model.saddles()?[0].boundary(3.68e-4, &section, &BoundaryOptions::default())?;
+//! assert!((cut.fraction()? - 0.0978).abs() < 1e-4);
+//! # Ok::<(), saddlepass::Error>(())
+//! ```
+//!
+//! [`plot`] draws any result, [`save`] and [`load`] keep it, and a [`Session`] runs script text.
+
 #[macro_use]
 mod support;
+
+mod branch;
+mod bvp;
+mod figure;
 mod flow;
 mod formula;
-mod model;
-mod branch;pub use branch::*;
-mod transition;
-pub use transition::*;pub use support::monitor::Monitor;
-mod bvp;
 mod invariant;
-pub use bvp::*;
-pub use invariant::*;
+mod item;
 mod local;
-pub use local::*;
-pub use flow::*;
-pub use model::*;
-pub use support::error::{Error,Result,ErrorKind};
+mod model;
+mod script;
+mod shell;
+mod store;
+mod transition;
+
+pub use branch::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint};
+pub use bvp::{Bvp, BvpGuess, BvpSolution};
+pub use figure::{Figure, PlotOptions, Style, panels, plot};
+pub use flow::{FlowMethod, FlowOptions, Section, Trajectory};
+pub use invariant::{Manifold, ManifoldOptions, OrbitOptions, PeriodicOrbit, Side, Stability};
+pub use item::Item;
+pub use local::{Equilibrium, Nondimensional, NormalForm, OrbitClass, Part, PartKind, Shape};
+pub use model::{Galerkin, Model, ModelBuilder};
+pub use script::{Reply, Session};
+#[doc(hidden)]
+pub use shell::main;
+pub use store::{load, save};
+pub use support::error::{Error, ErrorKind, Result};
+pub use support::monitor::Monitor;
+pub use transition::{
+    BoundaryMethod, BoundaryOptions, Cut, Descriptor, DescriptorOptions, Fate, LeastEnergy, LeastEnergyOptions, Surface,
+    SurfaceMethod, SurfaceOptions,
+};

@@ -190,14 +190,6 @@ impl Trajectory {
         Self { model: model.clone(), options: FlowOptions::default().tol(tol), times, points, stm: None }
     }
 
-    /// The same states in the opposite order of time.
-    pub(crate) fn reversed(mut self) -> Self {
-        let duration = self.duration();
-        self.times = self.times.iter().rev().map(|time| time - duration).collect();
-        self.points.reverse();
-        self
-    }
-
     /// The model.
     pub fn model(&self) -> &Model {
         &self.model

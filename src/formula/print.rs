@@ -51,6 +51,6 @@ impl Graph {
                 (text, binding)
             };
         }
-        definitions + &pieces[root].0
+        definitions + pieces[root].0.as_str()
     }
 }

@@ -183,8 +183,8 @@ impl Neck {
 }
 
 impl Equilibrium {
-    /// The strong stable orbit on one side of a damped saddle, from this excess energy down to the saddle.
-    /// Its first point is a tip of the transition ellipsoid.
+    /// The strong stable orbit on one side of a damped saddle, backward in time from the saddle up to this excess energy.
+    /// Its end is a tip of the transition ellipsoid.
     pub fn fastest_trajectory(&self, excess: f64, side: Side) -> Result<Trajectory> {
         let neck = Neck::new(self)?;
         neck.form.check_excess(excess)?;
@@ -192,6 +192,6 @@ impl Equilibrium {
             return Err(Error::input("without damping the stable orbit keeps the saddle's energy, and reaches no other")
                 .with_hint("give the model damping, or use `manifold(saddle, \"stable\")`"));
         }
-        Ok(neck.fastest(side, excess)?.reversed())
+        neck.fastest(side, excess)
     }
 }

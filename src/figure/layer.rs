@@ -1,0 +1,149 @@
+//! A panel and its layers: drawings put on the panel's axes, with their colours settled.
+
+use std::sync::Arc;
+
+use plotters::style::RGBColor;
+
+use super::drawing::{Drawing, Form, Tone};
+use super::{PlotOptions, Style, color};
+use crate::model::Model;
+use crate::support::check;
+use crate::support::error::{Error, Result};
+use crate::support::text::suggestion;
+
+pub struct Mark {
+    pub form: Form,
+    pub color: RGBColor,
+    pub opacity: f64,
+    /// Thin marks are context, and stay out of the legend.
+    pub thin: bool,
+    /// With zero for the third axis of a flat panel.
+    pub points: Vec<[f64; 3]>,
+}
+
+#[derive(Clone)]
+pub struct Layer {
+    pub label: Option<String>,
+    pub marks: Arc<[Mark]>,
+}
+
+#[derive(Clone)]
+pub struct Panel {
+    pub axes: Vec<String>,
+    pub units: Vec<Option<String>>,
+    /// The states of the first layer's model, by which plain states are placed.
+    pub states: Vec<String>,
+    pub title: String,
+    pub view: [f64; 2],
+    pub limits: Option<Vec<[f64; 2]>>,
+    pub equal: bool,
+    pub tight: bool,
+    pub scale: Option<(String, [f64; 2])>,
+    pub layers: Vec<Layer>,
+    colors_taken: usize,
+}
+
+impl Panel {
+    pub fn new(drawing: &Drawing, model: Option<&Model>, options: &PlotOptions) -> Result<Self> {
+        let axes = options.axes.clone().unwrap_or(drawing.axes.clone());
+        check::count("the number of `axes`", axes.len(), 2, 3)?;
+        let unit = |name: &String| {
+            let key = match name.as_str() {
+                "excess" => "energy",
+                "period" => "t",
+                other => other,
+            };
+            model?.unit(key).map(String::from)
+        };
+        Ok(Self {
+            units: axes.iter().map(unit).collect(),
+            states: model.map_or(Vec::new(), |model| model.states().to_vec()),
+            equal: axes == ["u", "v", "w"] && drawing.columns.len() > 3,
+            axes,
+            title: String::new(),
+            view: [-62.0, 22.0],
+            limits: None,
+            tight: drawing.tight,
+            scale: None,
+            layers: Vec::new(),
+            colors_taken: 0,
+        })
+    }
+
+    fn take_settings(&mut self, options: &PlotOptions) -> Result<()> {
+        if let Some(limits) = &options.limits {
+            if limits.len() != self.axes.len() || limits.iter().any(|[low, high]| !(low < high && (high - low).is_finite())) {
+                return Err(Error::input("`limits` needs a finite [low, high] for each axis"));
+            }
+            self.limits = Some(limits.clone());
+        }
+        self.view = options.view.unwrap_or(self.view);
+        check::all_finite("`view`", &self.view)?;
+        if options.opacity.is_some_and(|opacity| !(0.0..=1.0).contains(&opacity)) {
+            return Err(Error::input("`opacity` must lie between 0 and 1"));
+        }
+        self.title = options.title.clone().unwrap_or(std::mem::take(&mut self.title));
+        self.equal = options.equal.unwrap_or(self.equal);
+        Ok(())
+    }
+
+    pub fn add(&mut self, mut drawing: Drawing, options: &PlotOptions) -> Result<()> {
+        self.take_settings(options)?;
+        let column = |axis: &String| {
+            let missing = || Error::input(format!("this has no `{axis}` to put on an axis")).with_hint(suggestion(axis, &drawing.columns, "choices"));
+            drawing.columns.iter().position(|name| name == axis || name == "τ" && axis == "tau").ok_or_else(missing)
+        };
+        let columns = self.axes.iter().map(column).collect::<Result<Vec<usize>>>()?;
+        let chosen = options.color.as_deref().map(color::parse).transpose()?;
+        if let Some(text) = &options.text {
+            let at: Vec<Vec<f64>> = drawing.pieces.iter().flat_map(|piece| piece.points.first()).take(1).cloned().collect();
+            drawing.pieces = vec![super::drawing::piece(Form::Text(text.clone()), Tone::Ink, at)];
+        }
+        let own = color::in_turn(self.colors_taken);
+        self.colors_taken += usize::from(chosen.is_none() && drawing.pieces.iter().any(|piece| piece.tone == Tone::Own && !matches!(piece.form, Form::Heat { .. })));
+        // Where a drawing has a subject, the options are for that, and not for its context.
+        let has_subject = drawing.pieces.iter().any(|piece| piece.tone == Tone::Own);
+        let mut marks = Vec::new();
+        for piece in drawing.pieces.into_iter().filter(|piece| !piece.points.is_empty()) {
+            let is_subject = piece.tone == Tone::Own || !has_subject;
+            let form = match (piece.form, options.style.filter(|_| is_subject)) {
+                (Form::Line | Form::Dashed | Form::Dots | Form::Region, Some(style)) => match style {
+                    Style::Line => Form::Line,
+                    Style::Dashed => Form::Dashed,
+                    Style::Dots => Form::Dots,
+                    Style::Arrow => Form::Arrow,
+                    Style::Filled => Form::Region,
+                },
+                (form, _) => form,
+            };
+            let color = chosen.filter(|_| is_subject).unwrap_or(match piece.tone {
+                Tone::Own => own,
+                Tone::Faint => color::GREY,
+                Tone::Ink => color::INK,
+                Tone::Scale(share) => color::on_scale(share),
+                Tone::Palette(index) => color::in_turn(index),
+            });
+            let points = piece.points.iter().map(|point| [0, 1, 2].map(|axis| columns.get(axis).map_or(0.0, |&column| point[column]))).collect();
+            let opacity = options.opacity.unwrap_or(if piece.tone == Tone::Faint { 0.16 } else { 1.0 });
+            marks.push(Mark { form, color, opacity, thin: matches!(piece.tone, Tone::Faint | Tone::Scale(_)), points });
+        }
+        self.scale = drawing.scale.or(self.scale.take());
+        self.layers.push(Layer { label: options.label.clone(), marks: marks.into() });
+        Ok(())
+    }
+
+    pub fn marks(&self) -> impl Iterator<Item = &Mark> {
+        self.layers.iter().flat_map(|layer| layer.marks.iter())
+    }
+
+    /// The limits, or else the range of the data, on each axis. None is empty.
+    pub fn ranges(&self) -> Vec<[f64; 2]> {
+        let data = || crate::support::vector::bounds(self.marks().flat_map(|mark| &mark.points).map(|point| &point[..]), self.axes.len());
+        let widened = |[low, high]: [f64; 2]| match high - low {
+            width if width > 1e-10 * high.abs() => [low, high],
+            _ if low > high || high == 0.0 => [-1.0, 1.0],
+            _ => [low - 0.1 * high.abs(), high + 0.1 * high.abs()],
+        };
+        self.limits.clone().unwrap_or_else(|| data().into_iter().map(widened).collect())
+    }
+}

@@ -1,0 +1,166 @@
+//! Results → pictures.
+
+mod axis;
+mod canvas;
+mod color;
+mod drawing;
+mod flat;
+mod html;
+mod landscape;
+mod layer;
+mod raster;
+mod solid;
+
+use resvg::usvg;
+
+use crate::item::Item;
+use crate::support::error::{Error, Result};
+use crate::support::text::{counted, escape_xml};
+use crate::support::check;
+use drawing::Drawing;
+use layer::{Layer, Panel};
+
+/// How a layer's curves are drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Style {
+    /// A solid line, with nothing filled.
+    #[serde(alias = "solid")]
+    Line,
+    /// A dashed line.
+    Dashed,
+    /// A dot at each point.
+    #[serde(alias = "points")]
+    Dots,
+    /// A solid line with an arrowhead halfway along.
+    Arrow,
+    /// A line round a tinted region.
+    Filled,
+}
+
+options! {
+    /// Options of [`plot`] and [`Figure::add`].
+    PlotOptions {
+        ;
+        /// The two or three states to show. For plain numbers, the names of their columns.
+        axes: Vec<String>,
+        /// The text above the panel.
+        title: String,
+        /// The layer's entry in the legend.
+        label: String,
+        /// A name such as `"blue"`, or `"#rrggbb"`.
+        color: String,
+        /// How curves are drawn.
+        style: Style,
+        /// The azimuth and the elevation of a view on three axes, in degrees.
+        view: [f64; 2],
+        /// How much a surface hides, from 0 to 1.
+        opacity: f64,
+        /// The range shown of each axis.
+        limits: Vec<[f64; 2]>,
+        /// Whether one unit is as long on each axis.
+        equal: bool,
+        /// Text to write at the layer's first point, in place of the layer.
+        text: String,
+        /// The labels of the only parts of a shape to draw.
+        parts: Vec<String>,
+    }
+}
+
+/// One or more panels of layers. A figure does not change: adding to it gives a new one.
+#[derive(Clone)]
+pub struct Figure {
+    panels: Vec<Panel>,
+    columns: usize,
+}
+
+/// The figure of a result, or of rows of numbers.
+pub fn plot(item: impl Into<Item>, options: &PlotOptions) -> Result<Figure> {
+    Figure::of(&item.into(), options)
+}
+
+/// Figures side by side, in rows of `columns`. Their panels are lettered.
+pub fn panels(figures: &[Figure], columns: usize) -> Result<Figure> {
+    let panels: Vec<Panel> = figures.iter().flat_map(|figure| figure.panels.clone()).collect();
+    check::count("the number of panels", panels.len(), 1, 26)?;
+    Ok(Figure { columns: check::count("`columns`", columns, 1, 26)?.min(panels.len()), panels })
+}
+
+impl Figure {
+    pub(crate) fn of(item: &Item, options: &PlotOptions) -> Result<Self> {
+        let drawing = Drawing::of(item, options, None)?;
+        let mut panel = Panel::new(&drawing, item.model(), options)?;
+        panel.add(drawing, options)?;
+        Ok(Self { panels: vec![panel], columns: 1 })
+    }
+
+    pub(crate) fn with(&self, item: &Item, options: &PlotOptions) -> Result<Self> {
+        let [panel] = &self.panels[..] else {
+            return Err(Error::input("a figure of several panels takes no more layers").with_hint("add to each figure before calling `panels`"));
+        };
+        if options.axes.as_ref().is_some_and(|axes| *axes != panel.axes) {
+            return Err(Error::input(format!("the figure's axes are already {}", panel.axes.join(", "))));
+        }
+        let mut panel = panel.clone();
+        panel.add(Drawing::of(item, options, Some(&panel))?, options)?;
+        Ok(Self { panels: vec![panel], columns: 1 })
+    }
+
+    /// The figure with one more layer.
+    pub fn add(&self, item: impl Into<Item>, options: &PlotOptions) -> Result<Self> {
+        self.with(&item.into(), options)
+    }
+
+    /// The figure as an SVG document.
+    pub fn svg(&self) -> Result<String> {
+        canvas::render(self)
+    }
+
+    /// The figure as a PNG image, at twice the size of the SVG. The font is built in.
+    pub fn png(&self) -> Result<Vec<u8>> {
+        let font = usvg::FontdbResolver::new(|| {
+            let mut fonts = usvg::fontdb::Database::new();
+            fonts.load_font_data(dejavu::sans::regular().to_vec());
+            fonts.set_sans_serif_family("DejaVu Sans");
+            fonts
+        });
+        let resolvers = usvg::Resolvers { font: &font, ..usvg::Resolvers::default() };
+        let failed = |cause: &dyn std::fmt::Display| Error::file(format!("the figure cannot be turned into a PNG: {cause}"));
+        let tree = usvg::Tree::from_str(&self.svg()?, &usvg::Options::default(), &resolvers).map_err(|error| failed(&error))?;
+        let size = tree.size().to_int_size();
+        let mut image = resvg::tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height()).ok_or_else(|| failed(&"it has no size"))?;
+        resvg::render(&tree, resvg::tiny_skia::Transform::from_scale(2.0, 2.0), &mut image.as_mut());
+        image.encode_png().map_err(|error| failed(&error))
+    }
+
+    /// The figure as a web page that needs no network, in which surfaces can be rotated.
+    pub fn html(&self) -> String {
+        html::page(self)
+    }
+
+    /// Shows it in an evcxr notebook.
+    pub fn evcxr_display(&self) {
+        println!("EVCXR_BEGIN_CONTENT image/svg+xml\n{}\nEVCXR_END_CONTENT", self.svg().unwrap_or_default());
+    }
+}
+
+impl std::fmt::Display for Figure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let layers: Vec<&Layer> = self.panels.iter().flat_map(|panel| &panel.layers).collect();
+        write!(f, "figure with {} and {}; `show` or `save` it", counted(self.panels.len(), "panel"), counted(layers.len(), "layer"))
+    }
+}
+
+impl std::fmt::Debug for Figure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, f)
+    }
+}
+
+/// A result's summary in an evcxr notebook, above its figure if it has an extent.
+pub(crate) fn display_inline(item: &Item) {
+    let is_point = matches!(item, Item::Model(_) | Item::Equilibrium(_) | Item::NormalForm(_) | Item::Section(_) | Item::LeastEnergy(_) | Item::SpecialPoint(_));
+    let picture = if is_point { None } else { Figure::of(item, &PlotOptions::default()).and_then(|figure| figure.svg()).ok() };
+    println!("EVCXR_BEGIN_CONTENT text/html\n<pre>{}</pre>{}\nEVCXR_END_CONTENT", escape_xml(&item.to_string()), picture.unwrap_or_default());
+}

@@ -1,0 +1,178 @@
+//! A panel with three axes, in parallel projection. Faces, lines and dots are sorted by depth together.
+
+use std::collections::HashMap;
+
+use nalgebra::{Matrix3, Vector3};
+use plotters::style::{BLACK, RGBColor, WHITE};
+
+use super::axis::Axis;
+use super::canvas::{Area, Canvas, Spot, dashes, text_width};
+use super::color::{self, GREY, INK, RULE};
+use super::drawing::Form;
+use super::layer::{Mark, Panel};
+use super::raster::DepthMap;
+
+/// Position on the page, and depth, in pixels. Larger depth is nearer.
+type Place = [f64; 3];
+
+struct Camera {
+    axes: Vec<Axis>,
+    /// From the box with corners at ±1.
+    matrix: Matrix3<f64>,
+    centre: Spot,
+}
+
+enum Shape {
+    Face([Place; 3], RGBColor, f64),
+    Stroke(Vec<Place>, RGBColor, f64),
+    Dot(Place, RGBColor, f64),
+}
+
+fn flat(place: &Place) -> Spot {
+    [place[0], place[1]]
+}
+
+impl Camera {
+    fn new(panel: &Panel, area: Area) -> Self {
+        let ranges = panel.ranges();
+        let axes: Vec<Axis> = (0..3).map(|i| Axis::new(&panel.axes[i], panel.units[i].as_deref(), ranges[i], 5)).collect();
+        let sides = if panel.equal { Vector3::from_fn(|i, _| ranges[i][1] - ranges[i][0]).normalize() } else { Vector3::new(1.7, 1.0, 1.0) };
+        let ((sin_a, cos_a), (sin_e, cos_e)) = (panel.view[0].to_radians().sin_cos(), panel.view[1].to_radians().sin_cos());
+        let turn = Matrix3::new(-sin_a, cos_a, 0.0, sin_e * cos_a, sin_e * sin_a, -cos_e, cos_e * cos_a, cos_e * sin_a, sin_e) * Matrix3::from_diagonal(&sides);
+        let zoom = ((area.width - 120.0) / turn.row(0).abs().sum()).min((area.height - 44.0) / turn.row(1).abs().sum()) / 2.0;
+        Self { axes, matrix: turn * zoom, centre: [area.left + 0.5 * area.width + 4.0, area.top + 0.5 * area.height - 16.0] }
+    }
+
+    fn in_box(&self, point: &[f64; 3]) -> Vector3<f64> {
+        Vector3::from_fn(|i, _| 2.0 * self.axes[i].share(point[i]) - 1.0)
+    }
+
+    fn place(&self, in_box: Vector3<f64>) -> Place {
+        let turned = self.matrix * in_box;
+        [self.centre[0] + turned.x, self.centre[1] + turned.y, turned.z]
+    }
+
+    /// The three far walls with their grid, and the labels on the outer edges.
+    fn draw_box(&self, canvas: &mut Canvas) {
+        let far = Vector3::from_fn(|i, _| if self.matrix[(2, i)] > 0.0 { -1.0 } else { 1.0 });
+        let corner = |changes: &[(usize, f64)]| {
+            let mut corner = far;
+            changes.iter().for_each(|&(axis, value)| corner[axis] = value);
+            flat(&self.place(corner))
+        };
+        for (axis, scale) in self.axes.iter().enumerate() {
+            let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
+            let across = |at: f64| [corner(&[(axis, at), (next, -far[next])]), corner(&[(axis, at)]), corner(&[(axis, at), (last, -far[last])])];
+            scale.ticks.iter().for_each(|tick| canvas.line(&across(2.0 * scale.share(tick.0) - 1.0), RULE, 0.8));
+            [-1.0, 1.0].into_iter().for_each(|at| canvas.line(&across(at), GREY, 0.8));
+            // The floor's near edge, or the wall's edge on the left.
+            let leftmost = if corner(&[(0, -far[0])])[0] < corner(&[(1, -far[1])])[0] { 0 } else { 1 };
+            let out = if axis == 2 { leftmost } else { 1 - axis };
+            let edge = |at: f64| corner(&[(axis, at), (out, -far[out])]);
+            let run = [0, 1].map(|i| edge(1.0)[i] - edge(-1.0)[i]);
+            let mut normal = [run[1], -run[0]].map(|part| part / run[0].hypot(run[1]).max(1e-9));
+            if normal[0] * (edge(0.0)[0] - self.centre[0]) + normal[1] * (edge(0.0)[1] - self.centre[1]) < 0.0 {
+                normal = normal.map(|part| -part);
+            }
+            let beside = |at: f64, gap: f64, width: f64| [edge(at)[0] + normal[0] * (gap + 0.5 * width), edge(at)[1] + normal[1] * (gap + 7.0)];
+            if run[0].hypot(run[1]) > 30.0 {
+                let inner = scale.ticks.iter().map(|(value, text)| (2.0 * scale.share(*value) - 1.0, text)).filter(|tick| tick.0.abs() < 0.93);
+                inner.for_each(|(at, text)| canvas.text(text, beside(at, 6.0, text_width(text)), 0, true, INK));
+                let (gap, width) = if axis == 2 { (48.0, 0.0) } else { (30.0, text_width(&scale.label)) };
+                canvas.text(&scale.label, beside(0.0, gap, width), 0, axis != 2, INK);
+            }
+        }
+    }
+}
+
+fn shaded(corners: &[Place; 3], color: RGBColor) -> RGBColor {
+    let [a, b, c] = corners.map(Vector3::from);
+    let normal = (b - a).cross(&(c - a)).normalize();
+    let light = (normal * normal.z.signum()).dot(&Vector3::new(-0.35, -0.55, 0.76)).max(0.0);
+    if light > 0.55 { color::blend(color, WHITE, 1.1 * (light - 0.55)) } else { color::blend(color, BLACK, 0.7 * (0.55 - light)) }
+}
+
+/// The triangles with their corners merged on a grid of this many pixels.
+fn merged(triangles: &[[Place; 3]], cell: f64) -> Vec<[Place; 3]> {
+    let key = |place: &Place| place.map(|x| (x / cell).floor() as i64);
+    let mut sums: HashMap<[i64; 3], (Vector3<f64>, f64)> = HashMap::new();
+    for place in triangles.iter().flatten() {
+        let sum = sums.entry(key(place)).or_default();
+        *sum = (sum.0 + Vector3::from(*place), sum.1 + 1.0);
+    }
+    let distinct = triangles.iter().map(|corners| corners.each_ref().map(key)).filter(|[a, b, c]| a != b && b != c && a != c);
+    distinct.map(|keys| keys.map(|key| (sums[&key].0 / sums[&key].1).into())).collect()
+}
+
+fn shapes_of(mark: &Mark, camera: &Camera, solid: &DepthMap, most_faces: usize, shapes: &mut Vec<Shape>) {
+    let places: Vec<Place> = mark.points.iter().map(|point| camera.place(camera.in_box(point))).collect();
+    let shown = |index: usize| camera.in_box(&mark.points[index]).amax() <= 1.0 + 1e-9;
+    match &mark.form {
+        Form::Mesh(faces) => {
+            let all: Vec<[Place; 3]> = faces.iter().filter(|face| face.iter().all(|&corner| shown(corner))).map(|face| face.map(|corner| places[corner])).collect();
+            let visible = |triangles: Vec<[Place; 3]>| triangles.into_iter().filter(|&corners| !solid.hides_all_of(corners)).collect::<Vec<_>>();
+            let coarser = (0..30).map(|k| visible(merged(&all, 1.5 * 1.2f64.powi(k))));
+            let kept = std::iter::once(visible(all.clone())).chain(coarser).find(|kept| kept.len() <= most_faces.max(1600)).unwrap_or_default();
+            shapes.extend(kept.into_iter().map(|corners| Shape::Face(corners, shaded(&corners, mark.color), mark.opacity)));
+        }
+        Form::Dots => shapes.extend((0..places.len()).filter(|&k| shown(k)).map(|k| Shape::Dot(places[k], mark.color, mark.dot_radius()))),
+        Form::Text(_) | Form::Heat { .. } => {}
+        Form::Line | Form::Arrow | Form::Region | Form::Dashed => {
+            let indices: Vec<usize> = (0..places.len()).collect();
+            for run in indices.split(|&k| !shown(k)) {
+                let run: Vec<Place> = run.iter().map(|&k| places[k]).collect();
+                let pieces = if matches!(mark.form, Form::Dashed) { dashes(&run) } else { short_pieces(&run) };
+                shapes.extend(pieces.into_iter().map(|piece| Shape::Stroke(piece, mark.color, mark.line_width())));
+            }
+        }
+    }
+}
+
+/// A line in pieces short enough to have one depth each.
+fn short_pieces(run: &[Place]) -> Vec<Vec<Place>> {
+    let mut pieces: Vec<Vec<Place>> = run.first().map(|&first| vec![first]).into_iter().collect();
+    for (index, &place) in run.iter().enumerate().skip(1) {
+        let last = pieces.len() - 1;
+        pieces[last].push(place);
+        if index + 1 < run.len() && (Vector3::from(place) - Vector3::from(pieces[last][0])).norm() > 10.0 {
+            pieces.push(vec![place]);
+        }
+    }
+    pieces
+}
+
+pub fn draw(canvas: &mut Canvas, panel: &Panel, area: Area, most_faces: usize) {
+    let camera = Camera::new(panel, area);
+    camera.draw_box(canvas);
+    let mut solid = DepthMap::new(area);
+    for mark in panel.marks().filter(|mark| mark.opacity == 1.0) {
+        let Form::Mesh(faces) = &mark.form else { continue };
+        let corners = faces.iter().map(|face| face.map(|corner| camera.in_box(&mark.points[corner])));
+        corners.filter(|corners| corners.iter().all(|corner| corner.amax() <= 1.0 + 1e-9)).for_each(|corners| solid.cover(corners.map(|corner| camera.place(corner))));
+    }
+    let mut shapes = Vec::new();
+    panel.marks().for_each(|mark| shapes_of(mark, &camera, &solid, most_faces, &mut shapes));
+    // Lines and dots come a little forward, so that those on a surface are not lost in it.
+    let depth = |shape: &Shape| match shape {
+        Shape::Face(corners, ..) => corners.iter().map(|corner| corner[2]).sum::<f64>() / 3.0,
+        Shape::Stroke(places, ..) => places.iter().map(|place| place[2]).fold(f64::MIN, f64::max) + 7.0,
+        Shape::Dot(place, ..) => place[2] + 16.0,
+    };
+    shapes.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
+    for shape in shapes {
+        match shape {
+            Shape::Face(corners, color, opacity) => canvas.polygon(&corners.each_ref().map(flat), color, opacity),
+            Shape::Dot(place, color, radius) => canvas.dot(flat(&place), color, radius),
+            Shape::Stroke(places, ..) if places.iter().all(|&place| solid.hides(place, 8.0)) => {}
+            Shape::Stroke(places, color, width) => canvas.line(&places.iter().map(flat).collect::<Vec<_>>(), color, width),
+        }
+    }
+    for mark in panel.marks() {
+        let spots = || mark.points.iter().map(|point| camera.in_box(point)).filter(|point| point.amax() <= 1.001).map(|point| flat(&camera.place(point)));
+        match &mark.form {
+            Form::Text(text) => spots().take(1).for_each(|[x, y]| canvas.text(text, [x + 6.0, y - 10.0], -1, true, mark.color)),
+            Form::Arrow => canvas.arrowhead(&spots().collect::<Vec<_>>(), mark.color),
+            _ => {}
+        }
+    }
+}

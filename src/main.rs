@@ -1,0 +1,5 @@
+//! The `saddlepass` command.
+
+fn main() -> std::process::ExitCode {
+    saddlepass::main()
+}

@@ -1,0 +1,85 @@
+//! The rhai engine with the dialect's changes, the functions, the limits and `import`.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use rhai::{Dynamic, Engine, EvalAltResult, ImmutableString, Module, ModuleResolver, NativeCallContext, Position, Scope, Shared};
+
+use super::call::raised;
+use super::convert::Object;
+use super::session::{Host, Output};
+use super::{arithmetic, functions, trace};
+use crate::figure::Figure;
+use crate::store::read_text;
+use crate::support::limits;
+
+/// Finds a script relative to the one that imports it.
+struct Imports(Rc<Host>);
+
+impl ModuleResolver for Imports {
+    fn resolve(&self, engine: &Engine, source: Option<&str>, path: &str, position: Position) -> Result<Shared<Module>, Box<EvalAltResult>> {
+        let folder = source.and_then(|source| Path::new(source).parent()).unwrap_or(Path::new(""));
+        let file = folder.join(if path.ends_with(".rhai") { path.into() } else { format!("{path}.rhai") });
+        let at_import = |message: String| Box::new(EvalAltResult::ErrorRuntime(message.into(), position));
+        let text = read_text(&file, limits::SCRIPT_BYTES).map_err(|error| at_import(error.to_string()))?;
+        let (name, identity) = (file.to_string_lossy(), file.canonicalize().unwrap_or(file.clone()));
+        if self.0.importing.borrow().contains(&identity) {
+            return Err(at_import(format!("`{name}` imports itself, directly or through other scripts")));
+        }
+        let rewritten = self.0.sources.borrow_mut().add(&name, &text);
+        self.0.importing.borrow_mut().push(identity);
+        let module = engine.compile(rewritten).map_err(Box::from).and_then(|mut ast| Module::eval_ast_as_new(Scope::new(), ast.set_source(name.as_ref()), engine));
+        self.0.importing.borrow_mut().pop();
+        let module: Shared<Module> = module.map_err(|error| EvalAltResult::ErrorInModule(name.into(), error, position))?.into();
+        self.0.imported.borrow_mut().insert(path.into(), module.clone());
+        Ok(module)
+    }
+}
+
+/// The memory in use, where the system tells.
+fn resident_bytes() -> Option<usize> {
+    Some(4096 * std::fs::read_to_string("/proc/self/statm").ok()?.split(' ').nth(1)?.parse::<usize>().ok()?)
+}
+
+macro_rules! register_arities {
+    ($engine:ident, $host:ident, $function:ident: $([$($argument:ident),*])*) => {$(
+        let host = $host.clone();
+        $engine.register_fn($function.name, move |context: NativeCallContext $(, $argument: Dynamic)*| {
+            $function.invoke(&host, &context, vec![$($argument),*])
+        });
+    )*};
+}
+
+pub fn new(host: &Rc<Host>) -> Engine {
+    let mut engine = Engine::new();
+    // Constant folding would use rhai's own arithmetic.
+    engine.set_optimization_level(rhai::OptimizationLevel::None);
+    engine.set_fail_on_invalid_map_property(true);
+    engine.set_max_expr_depths(5 * limits::NESTING, 5 * limits::NESTING).set_max_call_levels(limits::CALL_DEPTH);
+    engine.set_module_resolver(Imports(host.clone()));
+    // `eval` would skip the pass over the tokens.
+    engine.disable_symbol("eval");
+    arithmetic::register(&mut engine);
+    trace::register(&mut engine);
+
+    engine.register_type_with_name::<Object>("result").register_type_with_name::<Figure>("figure");
+    engine.register_indexer_get(|object: &mut Object, name: ImmutableString| object.property(&name).map_err(|error| raised(&error)));
+    for name in ["to_string", "to_debug", "print", "debug"] {
+        engine.register_fn(name, |object: &mut Object| object.item().to_string()).register_fn(name, |figure: &mut Figure| figure.to_string());
+    }
+    for function in functions::all() {
+        register_arities!(engine, host, function: [] [a] [a, b] [a, b, c] [a, b, c, d] [a, b, c, d, e]);
+    }
+
+    let (printer, debugger, monitor) = (host.clone(), host.clone(), host.monitor.clone());
+    engine.on_print(move |text| printer.emit(Output::Text(text.into())));
+    engine.on_debug(move |text, _, _| debugger.emit(Output::Note(text.into())));
+    engine.on_progress(move |operations| {
+        let is_too_large = operations % 4096 == 0 && operations > 0 && resident_bytes().is_some_and(|bytes| bytes > limits::MEMORY_BYTES);
+        let too_large = || format!("the script holds more than the limit of {} GB of memory", limits::MEMORY_BYTES >> 30).into();
+        monitor.is_cancelled().then_some(Dynamic::UNIT).or_else(|| is_too_large.then(too_large))
+    });
+    #[expect(deprecated, reason = "rhai marks this as volatile, not as outdated")]
+    engine.on_var(|name, _, context| Ok((matches!(name, "pi" | "π") && !context.scope().contains(name)).then(|| std::f64::consts::PI.into())));
+    engine
+}

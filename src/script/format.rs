@@ -1,0 +1,48 @@
+//! Values as text for people.
+
+use rhai::{Array, Dynamic, Map};
+
+use super::convert::Object;
+use crate::figure::Figure;
+use crate::support::text::exact;
+
+/// Every digit, in scientific notation where that is shorter to read, and with a point so that it shows as a float.
+pub fn float(value: f64) -> String {
+    let text = exact(value);
+    if text.chars().all(|c| c.is_ascii_digit() || c == '-') { text + ".0" } else { text }
+}
+
+/// A value as the prompt shows it. Long arrays lose their middle.
+pub fn summary(value: &Dynamic) -> String {
+    if let Ok(text) = value.as_immutable_string_ref() { text.to_string() } else { nested(value, 0) }
+}
+
+fn nested(value: &Dynamic, depth: usize) -> String {
+    const SHOWN: usize = 12;
+    let joined = |open: &str, items: Vec<String>, close: &str| {
+        let one_line = items.join(", ");
+        if one_line.len() <= 110 || depth > 0 { format!("{open}{one_line}{close}") } else { format!("{open}\n  {}\n{close}", items.join(",\n  ")) }
+    };
+    if depth > 6 {
+        "…".into()
+    } else if let Ok(number) = value.as_float() {
+        float(number)
+    } else if let Some(array) = value.read_lock::<Array>() {
+        let show = |items: &[Dynamic]| items.iter().map(|item| nested(item, depth + 1)).collect::<Vec<_>>();
+        let most = if array.iter().all(|item| item.is_float()) { 2 * SHOWN } else { SHOWN };
+        let items = if array.len() <= most { show(&array) } else { [show(&array[..3]), vec![format!("… {} more", array.len() - 5)], show(&array[array.len() - 2..])].concat() };
+        joined("[", items, "]")
+    } else if let Some(map) = value.read_lock::<Map>() {
+        joined("#{", map.iter().take(4 * SHOWN).map(|(key, value)| format!("{key}: {}", nested(value, depth + 1))).collect(), "}")
+    } else if let Some(object) = value.read_lock::<Object>() {
+        object.item().to_string()
+    } else if let Some(figure) = value.read_lock::<Figure>() {
+        figure.to_string()
+    } else if value.is_string() {
+        format!("{value:?}")
+    } else if value.is_unit() {
+        "()".into()
+    } else {
+        value.to_string()
+    }
+}

@@ -1,0 +1,58 @@
+use std::path::Path;
+
+use super::figures::as_figure;
+use super::prelude::*;
+use crate::script::plain::{Purpose, from_item, to_json, with_item};
+
+pub const FUNCTIONS: &[Function] = &[
+    Function {
+        name: "save",
+        forms: &["save(thing, path)"],
+        doc: "Saves by the path's extension. Figures: `.svg`, `.png`, `.html`. Results, and arrays and maps of them or of numbers: `.json`, `.csv`. Surfaces: also `.vtk`, `.ply`. A relative path goes under `--out`. Missing folders are made, and a failed save leaves an older file whole.",
+        options: &[],
+        example: "save(flow(lorenz(), [1, 1, 1], 2), \"example.csv\")",
+        run: |call| {
+            let (value, path) = (call.next_value(), call.next::<String>("path")?);
+            let path = call.host.out.borrow().join(path);
+            let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+            if value.is::<Figure>() || ["svg", "png", "html"].iter().any(|known| extension == *known) {
+                as_figure(&value)?.save(path)?;
+            } else {
+                with_item(&value, if extension == "json" { Purpose::Saving } else { Purpose::Reading }, |item| crate::store::save_item(item, &path))?;
+            }
+            Ok(Dynamic::UNIT)
+        },
+    },
+    Function {
+        name: "load",
+        forms: &["load(path)"],
+        doc: "What was saved as JSON, whole and with its model. Loading runs no script.",
+        options: &[],
+        example: "save(saddles(arch())[0], \"example.json\");\nperiodic_orbit(load(\"example.json\"), 1e-4)",
+        run: |call| from_item(load(call.next::<String>("path")?)?),
+    },
+    Function {
+        name: "exists",
+        forms: &["exists(path)"],
+        doc: "Whether `load` would find a file at this path.",
+        options: &[],
+        example: "exists(\"example.json\")",
+        run: |call| Ok(Path::new(&call.next::<String>("path")?).is_file().into()),
+    },
+    Function {
+        name: "read_states",
+        forms: &["read_states(model, path)"],
+        doc: "The states in a table, by column name, or by position if it has no header.",
+        options: &[],
+        example: "save(flow(lorenz(), [1, 1, 1], 2), \"example.csv\");\nread_states(lorenz(), \"example.csv\")",
+        run: |call| Ok(call.next::<Held<Model>>("model")?.read_states(call.next::<String>("path")?)?.to_script()),
+    },
+    Function {
+        name: "json",
+        forms: &["json(value)"],
+        doc: "One line of JSON, with floats exact. A result becomes the map of its properties, and a float that is not finite becomes null.",
+        options: &[],
+        example: "json(#{ well: wells(arch())[0].state, third: 1/3 })",
+        run: |call| Ok(to_json(&call.next_value(), Purpose::Reading)?.to_string().into()),
+    },
+];

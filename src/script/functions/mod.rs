@@ -1,0 +1,52 @@
+//! The script functions, by topic.
+
+/// Example text that starts with the paper's arch, its lower saddle and the section through its deeper well.
+macro_rules! with_arch {
+    ($damping:literal, $rest:literal) => {
+        concat!(
+            "let model = arch(#{ damping: ", $damping, " });\nlet saddle = saddles(model)[0];\n",
+            "let sigma = section(model, \"X\", wells(model)[0].state[0]);\n", $rest
+        )
+    };
+}
+
+mod built_in;
+mod continuation;
+mod equilibria;
+mod figures;
+mod files;
+mod linear;
+mod models;
+mod orbits;
+mod transition;
+mod utilities;
+
+use super::call::Function;
+
+pub const TOPICS: &[(&str, &[&[Function]])] = &[
+    ("Models", &[models::FUNCTIONS]),
+    ("Built-in models", &[built_in::FUNCTIONS]),
+    ("Equilibria and linear theory", &[equilibria::FUNCTIONS, linear::FUNCTIONS]),
+    ("Orbits", &[orbits::FUNCTIONS]),
+    ("Transition", &[transition::FUNCTIONS]),
+    ("Continuation", &[continuation::FUNCTIONS]),
+    ("Figures and files", &[figures::FUNCTIONS, files::FUNCTIONS]),
+    ("Utilities", &[utilities::FUNCTIONS]),
+];
+
+pub fn all() -> impl Iterator<Item = &'static Function> {
+    TOPICS.iter().flat_map(|topic| topic.1).copied().flatten()
+}
+
+pub fn find(name: &str) -> Option<&'static Function> {
+    all().find(|function| function.name == name)
+}
+
+/// What each file of functions needs.
+mod prelude {
+    pub(super) use rhai::Dynamic;
+
+    pub(super) use crate::script::call::{Call, Function, with_options};
+    pub(super) use crate::script::convert::{FromScript, Held, Object, ToScript, map, mismatch};
+    pub(super) use crate::*;
+}

@@ -1,0 +1,142 @@
+use super::prelude::*;
+use crate::script::call::Options;
+
+const COORDS: (&str, &str) = ("coords", "the names of the coordinates; the momentum of `x` is `px`");
+const PARAMS: (&str, &str) = ("params", "a map of parameters and their values");
+const FORCE: (&str, &str) = ("force", "a formula for each coordinate, added to the rate of its momentum");
+const WITHIN: (&str, &str) = ("within", "`[low, high]` for each coordinate (each state of an `ode`): the box in which equilibria are sought");
+const UNITS: (&str, &str) = ("units", "a map from states, parameters, `t` and `energy` to the units that figures show");
+
+pub fn numbers_by_name(entries: &rhai::Map) -> Result<Vec<(String, f64)>> {
+    entries.iter().map(|(name, value)| Ok((name.to_string(), f64::from_script(value, name)?))).collect()
+}
+
+/// The names that a closure may use, given those of the states.
+fn symbols(spec: &Options, states: Vec<String>) -> Result<Vec<String>> {
+    Ok(states.into_iter().chain(spec.get::<rhai::Map>("params")?.unwrap_or_default().keys().map(|name| name.to_string())).collect())
+}
+
+fn with_momenta(coords: &[String]) -> Vec<String> {
+    coords.iter().cloned().chain(coords.iter().map(|name| format!("p{name}"))).collect()
+}
+
+/// Adds what the three kinds of model share.
+fn finish(call: &mut Call, spec: &Options, names: &[String], mut builder: ModelBuilder) -> Result<Dynamic> {
+    for (name, value) in numbers_by_name(&spec.get("params")?.unwrap_or_default())? {
+        builder = builder.param(&name, value);
+    }
+    for (name, unit) in spec.get::<rhai::Map>("units")?.unwrap_or_default() {
+        builder = builder.unit(&name, &String::from_script(&unit, &name)?);
+    }
+    if let Some(force) = spec.get("force")? {
+        builder = builder.force(call.formulas(&force, "force", names)?);
+    }
+    if let Some(ranges) = spec.get::<Vec<[f64; 2]>>("within")? {
+        crate::support::check::all_finite("`within`", ranges.as_flattened())?;
+        builder = builder.within(ranges);
+    }
+    Ok(builder.build()?.to_script())
+}
+
+pub const FUNCTIONS: &[Function] = &[
+    Function {
+        name: "mechanical",
+        forms: &["mechanical(spec)"],
+        doc: "A model with kinetic energy Σ p²/2m and any potential. A formula is text, or a closure of one argument that holds the states and parameters.",
+        options: &[
+            COORDS,
+            ("potential", "a formula of the coordinates"),
+            ("mass", "a number or a formula of the parameters for each coordinate; ones by default"),
+            ("damping", "adds −damping·p to ṗ. One number becomes the parameter `damping` (0 by default); one for each coordinate becomes `damping_x` and so on"),
+            FORCE,
+            PARAMS,
+            WITHIN,
+            UNITS,
+        ],
+        example: "mechanical(#{ coords: [\"x\", \"y\"], params: #{ k: 2 }, potential: \"x^4/4 - x^2/2 + k*y^2/2\", damping: 0.1 })",
+        run: |call| {
+            let spec = call.options()?;
+            let coords: Vec<String> = spec.required("coords")?;
+            let names = symbols(&spec, with_momenta(&coords))?;
+            let mut builder = Model::mechanical(&coords, &call.formula(&spec.required("potential")?, "potential", &names)?);
+            if let Some(mass) = spec.get::<Dynamic>("mass")? {
+                let each = mass.is_array() || mass.is_fnptr();
+                builder = builder.mass(if each { call.formulas(&mass, "mass", &names)? } else { vec![call.formula(&mass, "mass", &names)?; coords.len()] });
+            }
+            builder = match spec.get::<Dynamic>("damping")? {
+                Some(each) if each.is_array() => builder.damping_each(spec.required::<Vec<f64>>("damping")?),
+                Some(_) => builder.damping(spec.required("damping")?),
+                None => builder,
+            };
+            finish(call, &spec, &names, builder)
+        },
+    },
+    Function {
+        name: "hamiltonian",
+        forms: &["hamiltonian(spec)"],
+        doc: "A model with any energy of its coordinates and momenta. `force` is how it is damped.",
+        options: &[COORDS, ("energy", "a formula of the coordinates and momenta"), FORCE, PARAMS, WITHIN, UNITS],
+        example: "hamiltonian(#{ coords: [\"x\", \"y\"], params: #{ c: 0.1 }, force: [\"-c*px\", \"-c*py\"],\n               energy: |s| (s.px^2 + s.py^2/(1 + s.x^2))/2 + (s.x^2 - 1)^2 + s.y^2 })",
+        run: |call| {
+            let spec = call.options()?;
+            let coords: Vec<String> = spec.required("coords")?;
+            let names = symbols(&spec, with_momenta(&coords))?;
+            let builder = Model::hamiltonian(&coords, &call.formula(&spec.required("energy")?, "energy", &names)?);
+            finish(call, &spec, &names, builder)
+        },
+    },
+    Function {
+        name: "ode",
+        forms: &["ode(spec)"],
+        doc: "A model with any vector field, and no energy.",
+        options: &[("states", "the names of the states"), ("field", "a formula for the rate of each"), PARAMS, WITHIN, UNITS],
+        example: "ode(#{ states: [\"u\", \"v\"], params: #{ lambda: 1 }, field: [\"v\", \"-lambda*exp(u)\"] })",
+        run: |call| {
+            let spec = call.options()?;
+            let states: Vec<String> = spec.required("states")?;
+            let names = symbols(&spec, states.clone())?;
+            let builder = Model::ode(&states, call.formulas(&spec.required("field")?, "field", &names)?);
+            finish(call, &spec, &names, builder)
+        },
+    },
+    Function {
+        name: "vary",
+        forms: &["model.vary(values)"],
+        doc: "The model with other values of some parameters.",
+        options: &[],
+        example: "arch().vary(#{ damping: 40 })",
+        run: |call| Ok(call.next::<Held<Model>>("model")?.vary(numbers_by_name(&call.next("values")?)?)?.to_script()),
+    },
+    Function {
+        name: "energy",
+        forms: &["model.energy(state)"],
+        doc: "The energy H of a state.",
+        options: &[],
+        example: "henon_heiles().energy([1, 0, 0, 0])",
+        run: |call| Ok(call.next::<Held<Model>>("model")?.energy(&call.next::<Vec<f64>>("state")?)?.to_script()),
+    },
+    Function {
+        name: "field",
+        forms: &["model.field(state)"],
+        doc: "The rate of change of a state.",
+        options: &[],
+        example: "lorenz().field([1, 2, 3])",
+        run: |call| Ok(call.next::<Held<Model>>("model")?.field(&call.next::<Vec<f64>>("state")?)?.to_script()),
+    },
+    Function {
+        name: "jacobian",
+        forms: &["model.jacobian(state)"],
+        doc: "The derivative of the field at a state, as an array of rows.",
+        options: &[],
+        example: "lorenz().jacobian([1, 2, 3])",
+        run: |call| Ok(call.next::<Held<Model>>("model")?.jacobian(&call.next::<Vec<f64>>("state")?)?.to_script()),
+    },
+    Function {
+        name: "energy_surface",
+        forms: &["energy_surface(model, energy)"],
+        doc: "The bound on all motion of this energy (H itself, not an excess), in two degrees of freedom. It plots as a surface on the axes x, y, py, and as the zero-velocity curve on the two coordinates.",
+        options: &[],
+        example: "plot(energy_surface(arch(), -5e-4), #{ axes: [\"X\", \"Y\"] })",
+        run: |call| Ok(call.next::<Held<Model>>("model")?.energy_surface(call.next("energy")?)?.to_script()),
+    },
+];

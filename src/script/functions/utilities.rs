@@ -1,0 +1,131 @@
+use super::prelude::*;
+use crate::script::format::{float, summary};
+use crate::script::{Output, help, plain};
+use crate::support::text::rounded;
+use crate::support::vector::{linspace, max_abs, sub};
+use crate::support::{check, limits};
+
+/// A number, or all the numbers of nested arrays, with the arrays' lengths.
+fn flattened(value: &Dynamic, depth: usize, numbers: &mut Vec<f64>, shape: &mut Vec<usize>) -> Result<()> {
+    match value.read_lock::<rhai::Array>().filter(|_| depth < limits::NESTING) {
+        Some(items) => {
+            shape.push(items.len());
+            items.iter().try_for_each(|item| flattened(item, depth + 1, numbers, shape))
+        }
+        None => f64::from_script(value, "value").map(|number| numbers.push(number)),
+    }
+}
+
+/// The text of `--set` as a value of the default's kind.
+fn setting(name: &str, text: &str, default: &Dynamic) -> Result<Dynamic> {
+    let is_number = default.is_int() || default.is_float();
+    let number = text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
+    let parsed = match (text.trim().parse::<i64>(), number) {
+        _ if default.is_string() => return Ok(text.into()),
+        (Ok(whole), _) if !default.is_float() => Some(whole.into()),
+        (_, Some(number)) => Some(number.into()),
+        _ => serde_json::from_str(text).ok().map(plain::from_json).transpose()?,
+    };
+    let fits = |value: &Dynamic| default.is_unit() || value.type_id() == default.type_id() || is_number && number.is_some();
+    parsed.filter(fits).or(default.is_unit().then(|| text.into())).ok_or_else(|| Error::input(format!("`--set {name}={text}` is not a value like the default, {}", summary(default))))
+}
+
+pub const FUNCTIONS: &[Function] = &[
+    Function {
+        name: "help",
+        forms: &["help()", "help(name)"],
+        doc: "Lists the functions, describes one, or lists the properties of a result.",
+        options: &[],
+        example: "help(\"boundary\")",
+        run: |call| {
+            let text = match call.optional::<Dynamic>("name")? {
+                None => help::overview(),
+                Some(thing) => match Object::from_script(&thing, "name") {
+                    Ok(object) => help::describe_kind(object.item().noun()),
+                    Err(_) => help::describe(&String::from_script(&thing, "name")?)?,
+                },
+            };
+            call.host.emit(Output::Text(text));
+            Ok(Dynamic::UNIT)
+        },
+    },
+    Function {
+        name: "setting",
+        forms: &["setting(name, default)"],
+        doc: "The value given by `--set NAME=VALUE`, or the default. It must be of the default's kind; arrays are written as JSON.",
+        options: &[],
+        example: "arch(#{ damping: setting(\"damping\", 80) })",
+        run: |call| {
+            let (name, default) = (call.next::<String>("name")?, call.next_value());
+            let mut settings = call.host.settings.borrow_mut();
+            let Some((text, used)) = settings.get_mut(&name) else { return Ok(default) };
+            *used = true;
+            setting(&name, text, &default)
+        },
+    },
+    Function {
+        name: "linspace",
+        forms: &["linspace(from, to, count)"],
+        doc: "Evenly spaced numbers, both ends included.",
+        options: &[],
+        example: "linspace(0, 1, 5)",
+        run: |call| {
+            let (from, to) = (check::finite("`from`", call.next("from")?)?, check::finite("`to`", call.next("to")?)?);
+            Ok(linspace(from, to, check::count("`count`", call.next("count")?, 1, limits::ARRAY_ITEMS)?).to_script())
+        },
+    },
+    Function {
+        name: "div",
+        forms: &["div(a, b)"],
+        doc: "The whole number a/b, rounded towards zero as `%` expects. `/` always gives a float.",
+        options: &[],
+        example: "div(7, 2)",
+        run: |call| {
+            let (a, b) = (call.next_value(), call.next_value());
+            let exact = a.as_int().ok().zip(b.as_int().ok()).and_then(|(a, b)| a.checked_div(b));
+            let quotient = (f64::from_script(&a, "a")? / f64::from_script(&b, "b")?).trunc();
+            let whole = exact.or((quotient.abs() < 9e18).then_some(quotient as i64));
+            whole.map(Dynamic::from).ok_or_else(|| Error::input(format!("{a} divided by {b} is no whole number that fits")))
+        },
+    },
+    Function {
+        name: "rounded",
+        forms: &["rounded(number, digits)"],
+        doc: "A number rounded to this many significant digits, for printing.",
+        options: &[],
+        example: "print(`${rounded(100 * 0.276079, 3)} %`)",
+        run: |call| {
+            let number = call.next("number")?;
+            Ok(rounded(number, check::count("`digits`", call.next("digits")?, 1, 17)?).parse().unwrap_or(number).into())
+        },
+    },
+    Function {
+        name: "assert",
+        forms: &["assert(ok)", "assert(ok, message)"],
+        doc: "Fails unless `ok` is true.",
+        options: &[],
+        example: "assert(wells(arch()).len() == 2)",
+        run: |call| {
+            let (ok, message) = (call.next("ok")?, call.optional::<String>("message")?);
+            if ok { Ok(Dynamic::UNIT) } else { Err(Error::input(format!("assertion failed{}", message.map(|text| format!(": {text}")).unwrap_or_default()))) }
+        },
+    },
+    Function {
+        name: "assert_close",
+        forms: &["assert_close(a, b, relative)"],
+        doc: "Fails unless two numbers, or two arrays of one shape, differ by at most `relative` times the largest magnitude in them.",
+        options: &[],
+        example: "assert_close(saddles(henon_heiles())[0].energy, 1/6, 1e-12)",
+        run: |call| {
+            let (given, mut numbers, mut shapes) = ([call.next_value(), call.next_value()], [vec![], vec![]], [vec![], vec![]]);
+            (0..2).try_for_each(|k| flattened(&given[k], 0, &mut numbers[k], &mut shapes[k]))?;
+            let relative = check::finite("`relative`", call.next("relative")?)?;
+            let (gap, size) = (max_abs(&sub(&numbers[0], &numbers[1])), max_abs(&numbers.concat()));
+            if shapes[0] == shapes[1] && gap <= relative * size && size.is_finite() {
+                return Ok(Dynamic::UNIT);
+            }
+            let fault = if shapes[0] == shapes[1] { format!("by {}, which is more than {}", rounded(gap / size, 2), float(relative)) } else { "in shape".into() };
+            Err(Error::input(format!("assertion failed: {} and {} differ {fault}", summary(&given[0]), summary(&given[1]))))
+        },
+    },
+];

@@ -1,0 +1,93 @@
+//! Script values ↔ JSON.
+
+use rhai::{Array, Dynamic, Map};
+use serde_json::{Value, json};
+
+use super::convert::{Object, ToScript, describe, map};
+use super::properties;
+use crate::item::Item;
+use crate::support::error::{Error, Result, attempt};
+
+/// The key under which a saved value holds a whole result.
+const RESULT: &str = "$result";
+/// The key of a float that JSON has no number for.
+const FLOAT: &str = "$float";
+/// JSON readers refuse much deeper nesting.
+const DEEPEST: usize = 100;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// Results become maps of their properties, and a float that is not finite becomes null.
+    Reading,
+    /// Everything can be had back.
+    Saving,
+}
+
+pub fn to_json(value: &Dynamic, purpose: Purpose) -> Result<Value> {
+    nested(value, purpose, 0)
+}
+
+fn nested(value: &Dynamic, purpose: Purpose, depth: usize) -> Result<Value> {
+    let inner = |value: &Dynamic| nested(value, purpose, depth + 1);
+    Ok(if depth > DEEPEST {
+        return Err(Error::input(format!("the value nests deeper than the limit of {DEEPEST}")));
+    } else if let Ok(number) = value.as_float() {
+        if number.is_finite() || purpose == Purpose::Reading { json!(number) } else { json!({ FLOAT: number.to_string() }) }
+    } else if let Ok(whole) = value.as_int() {
+        json!(whole)
+    } else if let Ok(truth) = value.as_bool() {
+        json!(truth)
+    } else if value.is_string() || value.is_char() {
+        json!(value.to_string())
+    } else if value.is_unit() {
+        Value::Null
+    } else if let Some(array) = value.read_lock::<Array>() {
+        Value::Array(array.iter().map(inner).collect::<Result<_>>()?)
+    } else if let Some(entries) = value.read_lock::<Map>() {
+        Value::Object(entries.iter().map(|(key, value)| Ok((key.to_string(), inner(value)?))).collect::<Result<_>>()?)
+    } else if let Some(object) = value.read_lock::<Object>() {
+        if purpose == Purpose::Saving {
+            return Ok(json!({ RESULT: object.item() }));
+        }
+        let mut entries = serde_json::Map::new();
+        for name in properties::names(object.item()).into_iter().filter(|name| name != "model" && name != "system") {
+            let property = attempt(properties::get(object.item(), &name))?;
+            entries.insert(name, property.map_or(Ok(Value::Null), |value| inner(&value))?);
+        }
+        Value::Object(entries)
+    } else {
+        return Err(Error::input(format!("{} has no form in JSON", describe(value))));
+    })
+}
+
+pub fn from_json(value: Value) -> Result<Dynamic> {
+    Ok(match value {
+        Value::Null => Dynamic::UNIT,
+        Value::Bool(truth) => truth.into(),
+        Value::Number(number) => number.as_i64().map_or_else(|| number.as_f64().to_script(), Dynamic::from_int),
+        Value::String(text) => text.into(),
+        Value::Array(items) => items.into_iter().map(from_json).collect::<Result<Vec<_>>>()?.to_script(),
+        Value::Object(mut entries) => match (entries.len(), entries.get(FLOAT).and_then(|text| text.as_str()?.parse::<f64>().ok())) {
+            (1, Some(number)) => number.into(),
+            (1, None) if entries.contains_key(RESULT) => {
+                from_item(serde_json::from_value(entries[RESULT].take()).map_err(|error| Error::file(format!("a result in it is damaged: {error}")))?)?
+            }
+            _ => map(entries.into_iter().map(|(key, value)| Ok((key, from_json(value)?))).collect::<Result<Vec<_>>>()?),
+        },
+    })
+}
+
+pub fn from_item(item: Item) -> Result<Dynamic> {
+    match item {
+        Item::Value(text) => from_json(serde_json::from_str(&text).map_err(|error| Error::file(error.to_string()))?),
+        result => Ok(result.to_script()),
+    }
+}
+
+/// Lends any value as an item, without copying a result.
+pub fn with_item<T>(value: &Dynamic, purpose: Purpose, work: impl FnOnce(&Item) -> Result<T>) -> Result<T> {
+    match value.read_lock::<Object>() {
+        Some(object) => work(object.item()),
+        None => work(&Item::Value(to_json(value, purpose)?.to_string())),
+    }
+}

@@ -1,0 +1,167 @@
+//! The properties of each kind of result, with what help says of them.
+
+use rhai::Dynamic;
+
+use super::convert::{ToScript, map};
+use crate::item::{Item, Kind};
+use crate::support::error::{Error, Result};
+use crate::support::text::suggestion;
+use crate::*;
+
+pub struct Property {
+    pub name: &'static str,
+    pub doc: &'static str,
+    read: fn(&Item) -> Result<Dynamic>,
+}
+
+macro_rules! properties {
+    ($($type:ident as $it:ident { $($name:ident = $value:expr, $doc:literal;)* })*) => {
+        /// Each kind of result with its properties.
+        pub const ALL: &[(&str, &[Property])] = &[$(($type::NOUN, &[$(Property {
+            name: stringify!($name),
+            doc: $doc,
+            read: |item| <$type as Kind>::within(item).map_or(Ok(Dynamic::UNIT), |$it| Ok($value.to_script())),
+        }),*])),*];
+    };
+}
+
+fn needs_energy<T>(value: Option<T>) -> Result<T> {
+    value.ok_or_else(|| Error::input("an `ode` model has no energy, and no action"))
+}
+
+properties! {
+    Model as model {
+        states = model.states().to_vec(), "the names of the states";
+        params = map(model.params().to_vec()), "a map of the parameters";
+    }
+    Equilibrium as point {
+        name = point.name(), "`W1` for the deepest well, `S1` for the lowest saddle, `H1` from index 2 up, `E1` for an `ode`";
+        state = point.state().to_vec(), "the state";
+        energy = needs_energy(point.energy())?, "the energy";
+        index = point.index(), "the Morse index of the energy; for an `ode`, how many eigenvalues have a positive real part";
+        eigenvalues = point.eigenvalues().to_vec(), "`[re, im]` pairs, by falling real part";
+        is_stable = point.is_stable(), "whether no eigenvalue has a positive real part";
+        params = map(point.model().params().to_vec()), "the parameters of its model";
+    }
+    NormalForm as form {
+        lambda = form.lambda(), "the undamped saddle's rate";
+        omega = form.omega().to_vec(), "the undamped frequencies, ascending";
+        basis = form.basis(), "the symplectic matrix with columns q₁…qₙ, p₁…pₙ";
+        damping_matrix = form.damping_matrix(), "the linearized forces in normal coordinates";
+        system = form.system()?, "the linear system as an `ode` in `q1`…`qn`, `p1`…`pn`";
+        saddle = form.saddle().clone(), "the saddle";
+    }
+    Shape as shape {
+        kind = shape.kind().to_owned(), "what it is; each kind adds the values that its function names";
+        columns = shape.columns().to_vec(), "the names of each point's numbers";
+        points = shape.parts().iter().flat_map(|part| part.points.clone()).collect::<Vec<_>>(), "the points of all parts";
+        parts = shape.parts().iter().map(|part| {
+            map([("label", part.label.clone().to_script()), ("points", part.points.clone().to_script()), ("faces", part.faces.clone().to_script())])
+        }).collect::<Vec<_>>(), "maps of `label`, `points` and `faces`";
+        is_empty = shape.parts().is_empty(), "whether it has no parts";
+    }
+    Section as section {
+        point = section.point().to_vec(), "a state on it";
+        normal = section.normal().to_vec(), "its normal";
+    }
+    Trajectory as orbit {
+        times = orbit.times().to_vec(), "the time of each point";
+        points = orbit.points().to_vec(), "states along it";
+        end = orbit.end().to_vec(), "the last state";
+        duration = orbit.duration(), "the last time";
+        stm = orbit.stm().ok_or_else(|| Error::input("the trajectory has no `stm`").with_hint("pass `#{ stm: true }` to `flow`"))?.to_vec(), "the derivative of the end by the start, at fixed time";
+    }
+    PeriodicOrbit as orbit {
+        period = orbit.period(), "the period";
+        multipliers = orbit.multipliers().to_vec(), "`[re, im]` pairs, by falling modulus; the trivial ones are computed too";
+        action = needs_energy(orbit.action())?, "∮p·dq";
+        energy = needs_energy(orbit.energy())?, "the energy, or its mean where it is not conserved";
+        points = orbit.points(), "states round it";
+        times = orbit.times(), "the time of each point";
+        is_stable = orbit.is_stable(), "whether no multiplier lies outside the unit circle";
+        error = orbit.error(), "an estimate of the points' error, relative to the orbit's size";
+        params = map(orbit.model().params().to_vec()), "the parameters of its model";
+    }
+    Manifold as manifold {
+        orbits = manifold.orbits().to_vec(), "trajectories in it, each running away from its origin";
+        vertices = manifold.vertices().to_vec(), "the states of its mesh, if it is a surface";
+        faces = manifold.faces().to_vec(), "triples of indices into `vertices`";
+    }
+    Cut as cut {
+        area = cut.area(), "the symplectic area inside; with n degrees of freedom, the (2n − 2)-volume";
+        fraction = cut.fraction()?, "its share of the connected piece of the section that the energy allows; an error if that is unbounded";
+        error = cut.error(), "an estimate of the area's relative error";
+        is_empty = cut.is_empty(), "whether no state transits";
+        points = cut.points(), "states in order round the curve; samples of the boundary with n > 2";
+        curves = cut.curves().to_vec(), "the points of each piece";
+        excess = cut.excess(), "the energy above the saddle";
+        saddle = cut.saddle().clone(), "the saddle";
+        section = cut.section().clone(), "the section";
+    }
+    Surface as surface {
+        kind = surface.kind().to_owned(), "`\"tube\"` or `\"ellipsoid\"`";
+        vertices = surface.vertices().to_vec(), "the states of its mesh";
+        faces = surface.faces().to_vec(), "triples of indices into `vertices`";
+        tips = surface.tips().to_vec(), "the ends of an ellipsoid, side 1 first";
+        slices = surface.slices().to_vec(), "the closed curves of the method `\"bvp\"`";
+        fraction = surface.fraction()?, "the share of the energy surface's Liouville volume inside it, to within 1e-3";
+        excess = surface.excess(), "the energy above the saddle";
+        saddle = surface.saddle().clone(), "the saddle";
+    }
+    LeastEnergy as least {
+        excess = least.excess(), "the least energy above the saddle that transits";
+        state = least.state().to_vec(), "the state of that energy";
+        error = least.error(), "an estimate of the absolute error of `excess`";
+    }
+    Descriptor as grid {
+        x = grid.x().to_vec(), "the grid's values of the remaining coordinate";
+        y = grid.y().to_vec(), "the grid's values of its momentum";
+        values = grid.values().to_vec(), "a row for each of `y`; `()` where the energy allows no state";
+        time = grid.time(), "how long each orbit was followed";
+    }
+    BvpSolution as solution {
+        points = solution.points(), "states along it";
+        times = solution.times(), "the τ of each point";
+        duration = solution.duration(), "the time that τ = 1 stands for";
+        params = map(solution.params()), "the model's parameters and the conditions' own";
+        error = solution.error(), "an estimate of the largest error, relative to each state's size";
+    }
+    Branch as branch {
+        name = branch.name().to_owned(), "the parameter";
+        values = branch.values().to_vec(), "its value at each solution";
+        solutions = branch.solutions().to_vec(), "the solutions in order, the special ones among them";
+        stable = branch.solutions().iter().map(Solution::is_stable).collect::<Vec<_>>(), "whether each is stable; `()` for a boundary-value solution";
+        end = branch.end().clone(), "the last solution";
+        special = branch.special().to_vec(), "the special points, in order";
+        stopped = branch.stopped().to_owned(), "why it ended";
+    }
+    SpecialPoint as point {
+        kind = point.kind().to_string(), "`\"fold\"`, `\"branch\"`, `\"hopf\"`, `\"period-doubling\"` or `\"torus\"`";
+        value = point.value(), "the value of the parameter";
+        solution = point.solution().clone(), "the solution there";
+    }
+}
+
+fn table(item: &Item) -> &'static [Property] {
+    ALL.iter().find(|kind| kind.0 == item.noun()).map_or(&[], |kind| kind.1)
+}
+
+pub fn names(item: &Item) -> Vec<String> {
+    let values = Shape::within(item).into_iter().flat_map(|shape| shape.values.iter().map(|value| value.0.clone()));
+    table(item).iter().map(|property| property.name.to_owned()).chain(values).chain(["model".to_owned()]).collect()
+}
+
+pub fn get(item: &Item, name: &str) -> Result<Dynamic> {
+    if let Some(property) = table(item).iter().find(|property| property.name == name) {
+        return (property.read)(item);
+    }
+    match (Shape::within(item).and_then(|shape| shape.value(name)), item.model()) {
+        (Some(&[one]), _) => Ok(one.into()),
+        (Some(several), _) => Ok(several.to_vec().to_script()),
+        (None, Some(model)) if name == "model" => Ok(model.clone().to_script()),
+        _ => {
+            let hint = super::functions::find(name).map_or_else(|| suggestion(name, &names(item), "properties"), |function| format!("it is a function: {}", function.forms[0]));
+            Err(Error::input(format!("{} has no property `{name}`", item.noun())).with_hint(hint))
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The Jupyter kernel. Sockets run on one thread, and the session on another, so that an interrupt gets through.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+
+use jupyter_protocol::{ConnectionInfo, JupyterMessage, JupyterMessageContent};
+use jupyter_zmq_client as zmq;
+use serde_json::{Value, json};
+use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
+
+use super::{complete, console};
+use crate::figure::Figure;
+use crate::script::{Output, Session, help, is_complete};
+use crate::store::read_text;
+use crate::support::error::{Error, Result};
+use crate::support::limits;
+use crate::support::monitor::Monitor;
+
+/// A message on its way to a socket.
+enum Outgoing {
+    Broadcast(JupyterMessage),
+    Reply(JupyterMessage),
+}
+
+fn message(kind: &str, content: Value, parent: &JupyterMessage) -> Option<JupyterMessage> {
+    Some(JupyterMessage::new(JupyterMessageContent::from_type_and_content(kind, content).ok()?, Some(parent)))
+}
+
+fn kernel_info() -> Value {
+    let version = env!("CARGO_PKG_VERSION");
+    json!({
+        "status": "ok", "protocol_version": "5.3", "implementation": "saddlepass", "implementation_version": version,
+        "banner": format!("saddlepass {version}. help() lists the functions."), "help_links": [], "debugger": false,
+        "language_info": {
+            "name": "rhai", "version": version, "mimetype": "text/x-rhai", "file_extension": ".rhai",
+            "pygments_lexer": "rust", "codemirror_mode": "rust", "nbconvert_exporter": "script",
+        },
+    })
+}
+
+fn figure_data(figure: &Figure) -> Value {
+    figure.svg().map_or_else(|error| json!({ "text/plain": error.to_string() }), |svg| json!({ "image/svg+xml": svg, "text/plain": "figure" }))
+}
+
+/// Answers one request.
+#[derive(Clone)]
+struct Responder {
+    request: JupyterMessage,
+    outgoing: UnboundedSender<Outgoing>,
+}
+
+impl Responder {
+    fn broadcast(&self, kind: &str, content: Value) {
+        // Sending fails only once the kernel is shutting down.
+        let _ = message(kind, content, &self.request).map(|message| self.outgoing.send(Outgoing::Broadcast(message)));
+    }
+
+    fn execute(&self, session: &mut Session, request: &Value, count: &mut usize) -> Value {
+        let (code, silent) = (request["code"].as_str().unwrap_or_default(), request["silent"] == true);
+        *count += usize::from(!silent && request["store_history"] != false);
+        let (streams, count) = (self.clone(), *count);
+        if !silent {
+            self.broadcast("execute_input", json!({ "code": code, "execution_count": count }));
+        }
+        session.send_output_to(move |output| match output {
+            _ if silent => {}
+            Output::Text(text) => streams.broadcast("stream", json!({ "name": "stdout", "text": text + "\n" })),
+            Output::Note(text) => streams.broadcast("stream", json!({ "name": "stderr", "text": text + "\n" })),
+            Output::Figure(figure) => streams.broadcast("display_data", json!({ "data": figure_data(&figure), "metadata": {}, "transient": {} })),
+        });
+        match session.run_named(&format!("In[{count}]"), code) {
+            Ok(reply) => {
+                if !reply.is_nothing() && !silent {
+                    let data = reply.figure().map_or_else(|| json!({ "text/plain": reply.to_string() }), |figure| figure_data(&figure));
+                    self.broadcast("execute_result", json!({ "execution_count": count, "data": data, "metadata": {} }));
+                }
+                json!({ "status": "ok", "execution_count": count, "payload": [], "user_expressions": {} })
+            }
+            Err(error) => {
+                let (text, name) = (error.to_string(), if error.is_interrupt() { "Interrupted" } else { "Error" });
+                let mut content = json!({ "ename": name, "evalue": text.lines().next(), "traceback": format!("error: {text}").lines().collect::<Vec<_>>() });
+                self.broadcast("error", content.clone());
+                (content["status"], content["execution_count"]) = (json!("error"), json!(count));
+                content
+            }
+        }
+    }
+
+    fn answer(&self, session: &mut Session, count: &mut usize) {
+        let request = serde_json::to_value(&self.request.content).unwrap_or_default();
+        let code = request["code"].as_str().unwrap_or_default();
+        // Jupyter counts characters, and Rust bytes.
+        let cursor = code.char_indices().nth(request["cursor_pos"].as_u64().unwrap_or(0) as usize).map_or(code.len(), |found| found.0);
+        self.broadcast("status", json!({ "execution_state": "busy" }));
+        let content = match self.request.message_type() {
+            "execute_request" => self.execute(session, &request, count),
+            "kernel_info_request" => kernel_info(),
+            "complete_request" => {
+                let (start, matches) = complete::candidates(session, &code[..cursor]);
+                json!({ "status": "ok", "matches": matches, "cursor_start": code[..start].chars().count(), "cursor_end": code[..cursor].chars().count(), "metadata": {} })
+            }
+            "inspect_request" => {
+                let text = complete::subject(code, cursor).and_then(|name| help::describe(name).ok());
+                json!({ "status": "ok", "found": text.is_some(), "data": text.map_or(json!({}), |text| json!({ "text/plain": text })), "metadata": {} })
+            }
+            "is_complete_request" => json!({ "status": if is_complete(code) { "complete" } else { "incomplete" }, "indent": "" }),
+            "history_request" => json!({ "status": "ok", "history": [] }),
+            "comm_info_request" => json!({ "status": "ok", "comms": {} }),
+            _ => Value::Null,
+        };
+        if let Some(reply) = message(&self.request.message_type().replace("_request", "_reply"), content.clone(), &self.request).filter(|_| !content.is_null()) {
+            let _ = self.outgoing.send(Outgoing::Reply(reply));
+        }
+        self.broadcast("status", json!({ "execution_state": "idle" }));
+    }
+}
+
+async fn run_sockets(info: ConnectionInfo, monitor: Monitor, requests: mpsc::Sender<Responder>) -> zmq::Result<()> {
+    let id = format!("saddlepass-{}", std::process::id());
+    let mut heartbeat = zmq::create_kernel_heartbeat_connection(&info).await?;
+    let (mut replies, mut shell) = zmq::create_kernel_shell_connection(&info, &id).await?.split();
+    let mut control = zmq::create_kernel_control_connection(&info, &id).await?;
+    let mut broadcasts = zmq::create_kernel_iopub_connection(&info, &id).await?;
+    let _stdin = zmq::create_kernel_stdin_connection(&info, &id).await?;
+    let (outgoing, mut queue) = unbounded_channel();
+    tokio::spawn(async move { while heartbeat.single_heartbeat().await.is_ok() {} });
+    tokio::spawn(async move {
+        loop {
+            // A message that is malformed or wrongly signed is ignored.
+            if let Ok(request) = shell.read().await && requests.send(Responder { request, outgoing: outgoing.clone() }).is_err() {
+                return;
+            }
+        }
+    });
+    tokio::spawn(async move {
+        while let Some(next) = queue.recv().await {
+            // A client that has gone away is no reason to stop.
+            let _ = match next {
+                Outgoing::Broadcast(message) => broadcasts.send(message).await,
+                Outgoing::Reply(message) => replies.send(message).await,
+            };
+        }
+    });
+    loop {
+        let Ok(request) = control.read().await else { continue };
+        let content = match &request.content {
+            JupyterMessageContent::KernelInfoRequest(_) => kernel_info(),
+            JupyterMessageContent::InterruptRequest(_) => json!({ "status": "ok" }),
+            JupyterMessageContent::ShutdownRequest(shutdown) => json!({ "status": "ok", "restart": shutdown.restart }),
+            _ => continue,
+        };
+        let kind = request.message_type().replace("_request", "_reply");
+        if kind != "kernel_info_reply" {
+            monitor.cancel();
+        }
+        if let Some(reply) = message(&kind, content, &request) {
+            let _ = control.send(reply).await;
+        }
+        if kind == "shutdown_reply" {
+            return Ok(());
+        }
+    }
+}
+
+pub fn serve(connection_file: &Path, out: PathBuf) -> Result<()> {
+    let failed = |cause: &dyn std::fmt::Display| Error::file(format!("the kernel cannot serve `{}`: {cause}", connection_file.display()));
+    let info: ConnectionInfo = serde_json::from_str(&read_text(connection_file, limits::SCRIPT_BYTES)?).map_err(|error| failed(&error))?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|error| failed(&error))?;
+    let (mut session, mut count, (requests, incoming)) = (Session::new(), 0, mpsc::channel::<Responder>());
+    session.host.shows_inline.set(true);
+    *session.host.out.borrow_mut() = out;
+    let monitor = session.monitor();
+    console::cancel_on_interrupt(monitor.clone());
+    // When the sockets close, the runtime drops the last sender, and the loop below ends.
+    let sockets = std::thread::spawn(move || runtime.block_on(run_sockets(info, monitor, requests)));
+    for responder in incoming {
+        responder.answer(&mut session, &mut count);
+    }
+    sockets.join().map_err(|_| failed(&"its sockets failed"))?.map_err(|error| failed(&error))
+}
