@@ -17,10 +17,10 @@ let gap = abs(cut.area / orbit.action - 1);
 table.push(claim("Without damping the boundary is the stable tube of the periodic orbit.",
     "relative difference between the cut's area and the orbit's action", gap, gap < 1e-8));
 
-for case in [[free, "Without"], [damped, "With"]] {
-    let areas = ["bvp", "bisection"].map(|method| boundary(case[0], h, sigma, #{ method: method }).area);
+for pair in [[free, "Without"], [damped, "With"]] {
+    let areas = ["bvp", "bisection"].map(|method| boundary(pair[0], h, sigma, #{ method: method }).area);
     let gap = abs(areas[0] / areas[1] - 1);
-    table.push(claim(`${case[1]} damping the boundary-value method agrees with bisection.`, "relative difference of the areas", gap, gap < 1e-8));
+    table.push(claim(`${pair[1]} damping the boundary-value method agrees with bisection.`, "relative difference of the areas", gap, gap < 1e-8));
 }
 let gap = abs(boundary(free, h, sigma, #{ method: "hybrid" }).area / orbit.action - 1);
 table.push(claim("The proposed hybrid method would work.", "relative difference of its area from the action", gap, gap < 1e-8));

@@ -3,7 +3,7 @@ let excess = 1e-4;
 let nf = normal_form(saddles(arch(#{ damping: 0 }))[0]);
 let size = sqrt(excess / nf.lambda);
 let tilt = nondimensional(nf.saddle).kp;    // the stable direction is q1 = tilt * p1
-let c = 4 * size;                           // the neck is |p1 - q1| <= c
+let c = 3 * size;                           // the neck is |p1 - q1| <= c
 
 let window = [-1.15 * c, 1.15 * c];
 let left = plot([[-2 * c, -c], [c, 2 * c]], #{ axes: ["q1", "p1"], limits: [window, window], equal: true,
@@ -12,10 +12,10 @@ let left = plot([[-2 * c, -c], [c, 2 * c]], #{ axes: ["q1", "p1"], limits: [wind
 let colors = #{ "transit": "red", "non-transit": "blue", "asymptotic": "black" };
 let labels = #{ "transit": "T", "non-transit": "NT", "asymptotic": "A" };
 for sign in [1, -1] {
-    let hyperbola = linspace(0.24, 4.24, 60).map(|q| [sign * q * size, sign * size / q]);
+    let hyperbola = linspace(0.303, 3.303, 60).map(|q| [sign * q * size, sign * size / q]);
     left = left.add(hyperbola, #{ color: "grey" });
     // Each orbit enters on one bounding sphere, or leaves along the unstable direction.
-    let starts = [[tilt + 0.04, 1], [tilt - 0.04, 1], [tilt, 1]].map(|z| [z[0] * c / (1 - z[0]), c / (1 - z[0])]);
+    let starts = [[tilt + 0.03, 1], [tilt - 0.03, 1], [tilt, 1]].map(|z| [z[0] * c / (1 - z[0]), c / (1 - z[0])]);
     starts.push([1e-3 * c, -1e-3 * tilt * c]);
     for (start, k) in starts {
         let z = [sign * start[0], 0, sign * start[1], 0];

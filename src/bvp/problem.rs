@@ -16,7 +16,6 @@ pub struct ProblemBuilder {
 }
 
 pub struct Problem {
-    pub dim: usize,
     /// The scalars that are unknown.
     pub free: Vec<usize>,
     pub conditions: usize,
@@ -98,7 +97,6 @@ impl ProblemBuilder {
         let integrals = after_scalars + dim..after_scalars + dim + self.integrands.len();
         let boundary_jacobian = self.graph.jacobian(&self.conditions, (after_scalars..after_scalars + dim).chain(start_and_free()).chain(integrals));
         Problem {
-            dim,
             conditions: self.conditions.len(),
             integrals: self.integrands.len(),
             phase: self.phase,

@@ -61,7 +61,7 @@ impl Panel {
             equal: axes == ["u", "v", "w"] && drawing.columns.len() > 3,
             axes,
             title: String::new(),
-            view: [-62.0, 22.0],
+            view: [-57.0, 24.0],
             limits: None,
             tight: drawing.tight,
             scale: None,

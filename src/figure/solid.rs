@@ -35,11 +35,11 @@ fn flat(place: &Place) -> Spot {
 impl Camera {
     fn new(panel: &Panel, area: Area) -> Self {
         let ranges = panel.ranges();
-        let axes: Vec<Axis> = (0..3).map(|i| Axis::new(&panel.axes[i], panel.units[i].as_deref(), ranges[i], 5)).collect();
+        let axes: Vec<Axis> = (0..3).map(|i| Axis::new(&panel.axes[i], panel.units[i].as_deref(), ranges[i], if i == 1 { 4 } else { 6 })).collect();
         let sides = if panel.equal { Vector3::from_fn(|i, _| ranges[i][1] - ranges[i][0]).normalize() } else { Vector3::new(1.7, 1.0, 1.0) };
         let ((sin_a, cos_a), (sin_e, cos_e)) = (panel.view[0].to_radians().sin_cos(), panel.view[1].to_radians().sin_cos());
         let turn = Matrix3::new(-sin_a, cos_a, 0.0, sin_e * cos_a, sin_e * sin_a, -cos_e, cos_e * cos_a, cos_e * sin_a, sin_e) * Matrix3::from_diagonal(&sides);
-        let zoom = ((area.width - 120.0) / turn.row(0).abs().sum()).min((area.height - 44.0) / turn.row(1).abs().sum()) / 2.0;
+        let zoom = ((area.width - 150.0) / turn.row(0).abs().sum()).min((area.height - 44.0) / turn.row(1).abs().sum()) / 2.0;
         Self { axes, matrix: turn * zoom, centre: [area.left + 0.5 * area.width + 4.0, area.top + 0.5 * area.height - 16.0] }
     }
 
@@ -78,30 +78,56 @@ impl Camera {
             if run[0].hypot(run[1]) > 30.0 {
                 let inner = scale.ticks.iter().map(|(value, text)| (2.0 * scale.share(*value) - 1.0, text)).filter(|tick| tick.0.abs() < 0.93);
                 inner.for_each(|(at, text)| canvas.text(text, beside(at, 6.0, text_width(text)), 0, true, INK));
-                let (gap, width) = if axis == 2 { (48.0, 0.0) } else { (30.0, text_width(&scale.label)) };
+                let widest = scale.ticks.iter().map(|tick| text_width(&tick.1)).fold(0.0, f64::max);
+                let (gap, width) = if axis == 2 { (22.0 + widest, 0.0) } else { (22.0 + normal[0].abs() * widest, text_width(&scale.label) * normal[0].abs()) };
                 canvas.text(&scale.label, beside(0.0, gap, width), 0, axis != 2, INK);
             }
         }
     }
 }
 
-fn shaded(corners: &[Place; 3], color: RGBColor) -> RGBColor {
-    let [a, b, c] = corners.map(Vector3::from);
-    let normal = (b - a).cross(&(c - a)).normalize();
-    let light = (normal * normal.z.signum()).dot(&Vector3::new(-0.35, -0.55, 0.76)).max(0.0);
-    if light > 0.55 { color::blend(color, WHITE, 1.1 * (light - 0.55)) } else { color::blend(color, BLACK, 0.7 * (0.55 - light)) }
+/// A mesh on the page.
+struct Placed {
+    places: Vec<Place>,
+    normals: Vec<Vector3<f64>>,
+    faces: Vec<[usize; 3]>,
 }
 
-/// The triangles with their corners merged on a grid of this many pixels.
-fn merged(triangles: &[[Place; 3]], cell: f64) -> Vec<[Place; 3]> {
-    let key = |place: &Place| place.map(|x| (x / cell).floor() as i64);
-    let mut sums: HashMap<[i64; 3], (Vector3<f64>, f64)> = HashMap::new();
-    for place in triangles.iter().flatten() {
-        let sum = sums.entry(key(place)).or_default();
-        *sum = (sum.0 + Vector3::from(*place), sum.1 + 1.0);
+impl Placed {
+    /// Each vertex takes the mean normal of its faces, so that slivers shade like their neighbours.
+    fn new(places: Vec<Place>, faces: Vec<[usize; 3]>) -> Self {
+        let mut normals = vec![Vector3::zeros(); places.len()];
+        for face in &faces {
+            let [a, b, c] = face.map(|corner| Vector3::from(places[corner]));
+            face.iter().for_each(|&corner| normals[corner] += (b - a).cross(&(c - a)));
+        }
+        Self { places, normals, faces }
     }
-    let distinct = triangles.iter().map(|corners| corners.each_ref().map(key)).filter(|[a, b, c]| a != b && b != c && a != c);
-    distinct.map(|keys| keys.map(|key| (sums[&key].0 / sums[&key].1).into())).collect()
+
+    fn corners(&self, face: &[usize; 3]) -> [Place; 3] {
+        face.map(|corner| self.places[corner])
+    }
+
+    fn shade(&self, face: &[usize; 3], color: RGBColor) -> RGBColor {
+        let normal = face.iter().filter_map(|&corner| self.normals[corner].try_normalize(0.0)).sum::<Vector3<f64>>().normalize();
+        let light = (normal * normal.z.signum()).dot(&Vector3::new(-0.35, -0.55, 0.76)).max(0.0);
+        if light > 0.55 { color::blend(color, WHITE, 1.1 * (light - 0.55)) } else { color::blend(color, BLACK, 0.7 * (0.55 - light)) }
+    }
+
+    /// The mesh with the vertices that share a cell of this many pixels, and face the same way, merged.
+    fn merged(&self, cell: f64) -> Self {
+        let (mut known, mut sums) = (HashMap::new(), Vec::<(Vector3<f64>, Vector3<f64>, f64)>::new());
+        let mut merge = |(place, normal): (&Place, &Vector3<f64>)| {
+            let fresh = known.len();
+            let index = *known.entry((place.map(|x| (x / cell).floor() as i64), normal.z > 0.0)).or_insert(fresh);
+            sums.resize(known.len(), Default::default());
+            sums[index] = (sums[index].0 + Vector3::from(*place), sums[index].1 + normal, sums[index].2 + 1.0);
+            index
+        };
+        let renumbered: Vec<usize> = self.places.iter().zip(&self.normals).map(&mut merge).collect();
+        let faces = self.faces.iter().map(|face| face.map(|corner| renumbered[corner])).filter(|[a, b, c]| a != b && b != c && a != c);
+        Self { places: sums.iter().map(|sum| (sum.0 / sum.2).into()).collect(), normals: sums.iter().map(|sum| sum.1).collect(), faces: faces.collect() }
+    }
 }
 
 fn shapes_of(mark: &Mark, camera: &Camera, solid: &DepthMap, most_faces: usize, shapes: &mut Vec<Shape>) {
@@ -109,11 +135,12 @@ fn shapes_of(mark: &Mark, camera: &Camera, solid: &DepthMap, most_faces: usize, 
     let shown = |index: usize| camera.in_box(&mark.points[index]).amax() <= 1.0 + 1e-9;
     match &mark.form {
         Form::Mesh(faces) => {
-            let all: Vec<[Place; 3]> = faces.iter().filter(|face| face.iter().all(|&corner| shown(corner))).map(|face| face.map(|corner| places[corner])).collect();
-            let visible = |triangles: Vec<[Place; 3]>| triangles.into_iter().filter(|&corners| !solid.hides_all_of(corners)).collect::<Vec<_>>();
-            let coarser = (0..30).map(|k| visible(merged(&all, 1.5 * 1.2f64.powi(k))));
-            let kept = std::iter::once(visible(all.clone())).chain(coarser).find(|kept| kept.len() <= most_faces.max(1600)).unwrap_or_default();
-            shapes.extend(kept.into_iter().map(|corners| Shape::Face(corners, shaded(&corners, mark.color), mark.opacity)));
+            let mut whole = Placed::new(places, faces.clone());
+            whole.faces.retain(|face| face.iter().all(|&corner| shown(corner)) && !solid.hides_all_of(face.map(|corner| whole.places[corner])));
+            let coarser = || (0..30).map(|k| whole.merged(2.0 * 1.15f64.powi(k))).find(|mesh| mesh.faces.len() <= most_faces.max(1600));
+            let coarser = if whole.faces.len() > most_faces.max(1600) { coarser() } else { None };
+            let mesh = coarser.as_ref().unwrap_or(&whole);
+            shapes.extend(mesh.faces.iter().map(|face| Shape::Face(mesh.corners(face), mesh.shade(face, mark.color), mark.opacity)));
         }
         Form::Dots => shapes.extend((0..places.len()).filter(|&k| shown(k)).map(|k| Shape::Dot(places[k], mark.color, mark.dot_radius()))),
         Form::Text(_) | Form::Heat { .. } => {}

@@ -138,12 +138,6 @@ impl Integrator {
         Ok(shot)
     }
 
-    /// Where an orbit ends. It is an error if it does not get there.
-    pub fn end(&self, state: &[f64], duration: f64) -> Result<Vec<f64>> {
-        let shot = self.run_one(state, duration, ())?;
-        shot.check().map(|()| shot.state)
-    }
-
     fn run_in_lanes<W: Watcher>(&self, shots: &mut [Shot<W>]) -> Result<()> {
         let mut lanes = Lanes::new(&self.program, self.arch, self.tol, shots.len());
         let mut occupants: Vec<Option<Occupant>> = vec![None; lanes.count];

@@ -18,7 +18,7 @@ fn every_instruction_set_follows_the_closed_form_whatever_the_batch() {
         let shots = integrator.run((0..70).map(|i| Shot::new(vec![1.0, 0.0], f64::from(i) - 30.0, ()))).unwrap();
         for shot in shots {
             assert!(distance(&shot.state, &[shot.time.cos(), -shot.time.sin()]) < 1e-12, "{name}");
-            assert_eq!(shot.state, integrator.end(&[1.0, 0.0], shot.time).unwrap(), "{name}");
+            assert_eq!(shot.state, integrator.run_one(&[1.0, 0.0], shot.time, ()).unwrap().state, "{name}");
         }
     }
 }
@@ -30,7 +30,7 @@ fn every_instruction_set_handles_powers_and_functions() {
     for (name, arch) in instruction_sets() {
         let mut integrator = Integrator::new(&model, 1e-12).unwrap();
         integrator.arch = arch;
-        assert!(distance(&integrator.end(&[0.3, 0.1], 1.0).unwrap(), expected.end()) < 1e-10, "{name}");
+        assert!(distance(&integrator.run_one(&[0.3, 0.1], 1.0, ()).unwrap().state, expected.end()) < 1e-10, "{name}");
     }
 }
 

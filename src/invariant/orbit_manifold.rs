@@ -6,7 +6,7 @@ use super::{Manifold, ManifoldOptions, PeriodicLayout, PeriodicOrbit, Side, Stab
 use crate::flow::{Integrator, Shot, Trajectory};
 use crate::local::spectrum::{generic_vector, times};
 use crate::support::error::{Error, Result};
-use crate::support::vector::{along, distance, dot, largest_index, linspace, max_abs, scaled, scaled_distance};
+use crate::support::vector::{along, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance};
 
 /// The linear stable or unstable bundle of a periodic orbit, at evenly spaced times.
 pub struct Tube {
@@ -58,17 +58,25 @@ impl Tube {
         Err(Error::convergence("the direction of the orbit's manifold does not settle: two multipliers are of the same size"))
     }
 
-    /// States at a small scaled distance from the orbit, at its energy if the model conserves that.
-    pub fn starts(&self, orbit: &PeriodicOrbit, side: Side, offset: f64) -> Vec<Vec<f64>> {
+    /// The nearest state that has the orbit's energy, if the model conserves that.
+    pub fn at_energy(&self, orbit: &PeriodicOrbit, state: Vec<f64>) -> Vec<f64> {
         let model = orbit.model();
-        let start = |(centre, direction): (&Vec<f64>, &Vec<f64>)| {
-            let state = along(centre, direction, side.sign() * offset);
-            let Some(energy) = orbit.energy().filter(|_| model.is_conservative()) else { return state };
-            let gradient = model.gradient_at(&state);
-            let uphill: Vec<f64> = gradient.iter().zip(&self.scales).map(|(slope, scale)| slope * scale * scale).collect();
-            along(&state, &uphill, (energy - model.energy_at(&state)) / dot(&gradient, &uphill))
-        };
-        self.centres.iter().zip(&self.directions).map(start).collect()
+        let Some(energy) = orbit.energy().filter(|_| model.is_conservative()) else { return state };
+        let gradient = model.gradient_at(&state);
+        let uphill: Vec<f64> = gradient.iter().zip(&self.scales).map(|(slope, scale)| slope * scale * scale).collect();
+        along(&state, &uphill, (energy - model.energy_at(&state)) / dot(&gradient, &uphill))
+    }
+
+    /// The state at a small scaled distance from each centre.
+    pub fn starts(&self, orbit: &PeriodicOrbit, side: Side, offset: f64) -> Vec<Vec<f64>> {
+        self.centres.iter().zip(&self.directions).map(|(centre, direction)| self.at_energy(orbit, along(centre, direction, side.sign() * offset))).collect()
+    }
+
+    /// The state at a small signed distance from the orbit, at any share of the way round an untwisted tube.
+    pub fn start_at(&self, orbit: &PeriodicOrbit, turn: f64, offset: f64) -> Vec<f64> {
+        let (count, place) = (self.directions.len(), turn * self.directions.len() as f64);
+        let direction = lerp(&self.directions[place as usize % count], &self.directions[(place as usize + 1) % count], place.fract());
+        self.at_energy(orbit, along(&orbit.spline.at(turn), &direction, offset))
     }
 
     /// An offset whose square is negligible, and which still stands clear of rounding.

@@ -63,7 +63,7 @@ fn symplectic_inverse(basis: &DMatrix<f64>) -> DMatrix<f64> {
 }
 
 /// aᵀJb: the area that two vectors span, summed over the degrees of freedom.
-pub fn symplectic_product(a: &[f64], b: &[f64]) -> f64 {
+fn symplectic_product(a: &[f64], b: &[f64]) -> f64 {
     let n = a.len() / 2;
     dot(&a[..n], &b[n..]) - dot(&a[n..], &b[..n])
 }

@@ -77,7 +77,8 @@ pub fn same_root(model: &Model, a: &[f64], b: &[f64]) -> bool {
 /// False far out on a plateau, where the field vanishes only by underflow or cancellation.
 pub fn is_isolated(model: &Model, root: &[f64]) -> bool {
     (0..root.len()).all(|i| {
-        let shifts = if root[i] == 0.0 { [1e-12, 1e-3, 1e6] } else { [1e-8, 1e-5, 1e-2].map(|share| share * root[i]) };
+        // The fixed shifts serve a component that is zero but for rounding.
+        let shifts = [1e-8 * root[i], 1e-5 * root[i], 1e-2 * root[i], 1e-12, 1e-3, 1e3];
         [-1.0, 1.0].iter().all(|sign| {
             shifts.iter().any(|shift| {
                 let mut moved = root.to_vec();

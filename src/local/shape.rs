@@ -58,7 +58,7 @@ impl Part {
 }
 
 /// The triangles between closed rings that are stored one after another.
-pub fn grid_faces(rings: usize, around: usize) -> Vec<[usize; 3]> {
+fn grid_faces(rings: usize, around: usize) -> Vec<[usize; 3]> {
     let quad = |a: usize| {
         let b = a - a % around + (a + 1) % around;
         [[a, b, b + around], [a, b + around, a + around]]

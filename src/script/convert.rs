@@ -164,7 +164,7 @@ macro_rules! choices {
 choices! {
     FlowMethod: "taylor" Taylor, "dop853" Dop853, "dopri5" Dopri5;
     BoundaryMethod: "shooting" Shooting, "bvp" Bvp, "bisection" Bisection, "hybrid" Hybrid;
-    SurfaceMethod: "shooting" Shooting, "bvp" Bvp;
+    SurfaceMethod: "flow" Flow, "bvp" Bvp;
     Stability: "stable" Stable, "unstable" Unstable;
     Style: "line" Line, "solid" Line, "dashed" Dashed, "dots" Dots, "points" Dots, "arrow" Arrow, "filled" Filled;
 }

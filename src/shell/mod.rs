@@ -80,7 +80,9 @@ const STACK: usize = 256 << 20;
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     // A session turns a panic into an error of its own.
-    std::panic::set_hook(Box::new(|_| {}));
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        std::panic::set_hook(Box::new(|_| {}));
+    }
     let threads = arguments.threads.map_or(0, usize::from);
     let started = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global().map_err(|error| error.to_string());
     let worker = started.and_then(|()| std::thread::Builder::new().stack_size(STACK).spawn(|| arguments.run()).map_err(|error| error.to_string()));

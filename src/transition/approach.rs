@@ -54,7 +54,7 @@ impl Watcher for Backtrack<'_> {
         let across = self.side.sign() * self.neck.across.at(&end);
         if self.left_neck && across < 0.0 && !std::mem::replace(&mut self.strayed, true) {
             let crossing = step.passes(&self.neck.across, 0.0).first().map(|&share| step.state(share));
-            if crossing.is_some_and(|state| self.neck.holds(&state)) {
+            if crossing.is_some_and(|state| self.neck.holds(&state, (self.neck.model.energy_at(&state) - self.neck.energy).abs())) {
                 return Some(1.0);
             }
         }

@@ -125,7 +125,7 @@ impl StableOrbits<'_> {
             let next = tracker.propose(0.5, None)?;
             let [from, to] = [&tracker.here, &next].map(|point| sub(&point.spline.scalars[first..first + 2], &home));
             let (before, after) = (dot(&from, &heading), dot(&to, &heading));
-            if before < 0.0 && after >= 0.0 && distance(&lerp(&from, &to, before / (before - after)), &[0.0, 0.0]) < 0.2 * distance(&from, &to) {
+            if points.len() > 3 && before < 0.0 && after >= 0.0 && distance(&lerp(&from, &to, before / (before - after)), &[0.0, 0.0]) < 0.2 * distance(&from, &to) {
                 // A last point close to the first would make the polygon uneven.
                 points.truncate(points.len() - usize::from(-before < 0.3 * (after - before)));
                 return Ok(Circuit { solver: tracker.solver, points, first_local: first });

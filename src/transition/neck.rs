@@ -70,7 +70,8 @@ impl Neck {
         for (index, side) in Side::BOTH.into_iter().enumerate() {
             let nonlinear = neck.nonlinear_distance(side);
             neck.nonlinear = neck.nonlinear.min(nonlinear);
-            neck.sure_reach[index] = if nonlinear.is_finite() { 0.4 * neck.outgoing_reach(side, nonlinear)? } else { nonlinear };
+            neck.sure_reach[index] = if nonlinear.is_finite() { neck.outgoing_reach(side, nonlinear)? } else { nonlinear };
+            neck.nonlinear = neck.nonlinear.min(3.0 * neck.sure_reach[index]);
         }
         Ok(neck)
     }
@@ -96,15 +97,22 @@ impl Neck {
         };
         let first = (1e7 * self.rounding()).max(1e-40);
         let mut distances = std::iter::successors(Some(first), |&d| Some(d * if mismatch(d) < 1e-4 { 8.0 } else { 1.5 }));
-        // A bounded force never falls short by more than all of the linear one.
-        let found = distances.find(|&distance| distance > 1e40 || !(0.0..0.8).contains(&mismatch(distance)));
-        found.filter(|&distance| distance <= 1e40).map_or(f64::INFINITY, |distance| distance * self.across.slope(&self.unstable))
+        let Some(onset) = distances.by_ref().take_while(|&distance| distance < 1e40).find(|&distance| !(0.0..0.03).contains(&mismatch(distance))) else {
+            return f64::INFINITY;
+        };
+        // The mismatch may level off, as it does where the line passes a mass and runs on into a linear far field.
+        let found = std::iter::once(onset).chain(distances).find(|&distance| distance > 15.0 * onset || !(0.0..0.8).contains(&mismatch(distance)));
+        found.unwrap_or(onset) * self.across.slope(&self.unstable)
     }
 
-    /// How far the unstable orbit gets before it first turns back, up to a little past `nonlinear`.
+    /// A safe share of how far the unstable orbit gets before it turns back, or before its growth is far from linear.
     fn outgoing_reach(&self, side: Side, nonlinear: f64) -> Result<f64> {
-        let mut reach = 0.0;
+        let (mut reach, mut linear_reach) = (0.0, f64::INFINITY);
         let watcher = |step: &Step| {
+            let ((start, _), (growing, rate)) = (step.range(&self.across), step.start_value_and_rate(&self.growing));
+            if (rate / (self.rate * growing) - 1.0).abs() > 0.7 {
+                linear_reach = linear_reach.min(start.abs());
+            }
             let now = side.sign() * step.end_value(&self.across);
             let turned = now < reach;
             reach = f64::max(reach, now);
@@ -112,7 +120,7 @@ impl Neck {
         };
         let start = along(self.state(), &self.unstable, side.sign() * 0.01 * nonlinear);
         Integrator::new(&self.model, 1e-12)?.run_one(&start, 30.0 / self.rate, watcher)?;
-        Ok(reach.min(1.5 * nonlinear))
+        Ok((0.4 * reach).min(0.6 * nonlinear).min(0.6 * linear_reach))
     }
 
     /// The half-width in ξ of the neck at this energy.
@@ -135,13 +143,15 @@ impl Neck {
         200.0 / self.rate + 60.0 / self.form.omega().first().copied().unwrap_or(f64::INFINITY)
     }
 
-    /// Whether a state on the plane ξ = 0 is in this neck: no ridge lies between it and the saddle.
-    pub fn holds(&self, state: &[f64]) -> bool {
-        let ceiling = self.model.energy_at(state).max(self.energy);
-        let margin = 1e-3 * (ceiling - self.energy) + 8.0 * self.model.energy_noise(state);
+    /// Whether a state on the plane ξ = 0 is in this neck: neither a ridge nor a valley lies between it and the saddle.
+    /// `excess` is the energy with which its orbit started.
+    pub fn holds(&self, state: &[f64], excess: f64) -> bool {
+        let (ceiling, noise) = (self.model.energy_at(state).max(self.energy), 8.0 * self.model.energy_noise(state));
+        let margin = 1e-3 * (ceiling - self.energy) + noise;
         let climbs_at_end = dot(&self.model.gradient_at(state), &sub(state, self.state())) >= -margin;
+        let levels = self.energy - 0.05 * excess - noise..=ceiling + margin;
         (ceiling == self.energy || climbs_at_end)
-            && (1..12).all(|k| self.model.energy_at(&lerp(self.state(), state, f64::from(k) / 12.0)) <= ceiling + margin)
+            && (1..12).all(|k| levels.contains(&self.model.energy_at(&lerp(self.state(), state, f64::from(k) / 12.0))))
     }
 
     /// A state on the strong stable orbit, so near the saddle that the linear direction is exact.

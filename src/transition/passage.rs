@@ -90,7 +90,7 @@ impl Watcher for Passage<'_> {
         self.across = across;
         let outside = across.abs() >= self.gates[side.index()];
         if (outside || returned.is_some()) && let Some(crossing) = self.crossing.take() {
-            if self.neck.holds(&crossing) {
+            if self.neck.holds(&crossing, self.excess) {
                 self.verdict = if self.homes.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };
                 return returned.or(Some(1.0));
             }

@@ -33,23 +33,25 @@ pub fn predict(a: &(f64, Trial), b: &(f64, Trial), rate: f64) -> Option<(f64, f6
     let roots: Vec<(f64, f64, f64)> =
         side_by_side(&a.1.samples, &b.1.samples).map(|(time, at_a, at_b)| (time, at_a / (at_a - at_b), at_b - at_a)).collect();
     let mut best: Option<(f64, f64)> = None;
-    let mut first = roots.len();
-    for (last, &(time, root, gap)) in roots.iter().enumerate().rev() {
-        while first > 0 && (first + 2 > last || time - roots[first].0 < 1.0 / rate) {
+    let (mut first, mut last) = (roots.len(), roots.len());
+    // Each root is judged by its neighbours within one time scale on both sides. Early and late errors can have the same
+    // sign, so a root that is flat on one side only may still be far off.
+    for (middle, &(time, root, _)) in roots.iter().enumerate().rev().skip(1) {
+        while first > 0 && (first >= middle || time - roots[first].0 < 0.8 / rate) {
             first -= 1;
         }
-        let growth = gap / roots[first].2;
-        // Only a gap that grows as the saddle makes it grow says anything.
-        if last >= first + 2 && growth > 1.5 {
-            // An earlier root's own error is larger by the growth since, which is discounted in part.
-            let change = |earlier: &(f64, f64, f64)| (earlier.1 - root).abs();
-            let doubt = roots[first..last].iter().map(change).fold(0.0, f64::max) / (growth - 1.0).min(1.5);
-            if best.is_none_or(|best| doubt < best.1) {
-                best = Some((root, doubt));
-            }
+        last = last.min(roots.len() - 1);
+        while last > middle + 1 && roots[last - 1].0 - time > 0.8 / rate {
+            last -= 1;
         }
-        if best.is_some_and(|best| root.abs() > 30.0 + 30.0 * best.0.abs()) {
-            break;
+        // Only a gap that grows as the saddle makes it grow says anything.
+        if first < middle && roots[last].0 - time > 0.6 / rate && roots[last].2 / roots[first].2 > 2.0 {
+            let doubt = 1.3 * roots[first..=last].iter().map(|other| (other.1 - root).abs()).fold(0.0, f64::max);
+            match best {
+                Some(best) if doubt > 10.0 * best.1 => break,
+                Some(best) if doubt >= best.1 => {}
+                _ => best = Some((root, doubt)),
+            }
         }
     }
     best.map(|(root, doubt)| (a.0 + root * (b.0 - a.0), doubt * (b.0 - a.0).abs())).filter(|(place, doubt)| (place + doubt).is_finite())

@@ -69,7 +69,7 @@ pub const FUNCTIONS: &[Function] = &[
             ("side", "1 or -1: the half on that side of the saddle, whose states transit to the other"),
             ("stop", "a section at which it ends. A tube that does not reach it ends just past the well"),
             ("resolution", "the number of vertices round it, which sets the fineness along it too; 48"),
-            ("method", "\"shooting\" (the default), or \"bvp\", the paper's construction, which adds `.slices`"),
+            ("method", "\"flow\" (the default), or \"bvp\", the paper's construction, which adds `.slices`"),
         ],
         example: with_arch!(80, "surface(saddle, 1e-4).tips"),
         run: |call| {

@@ -7,7 +7,7 @@ use crate::support::vector::along;
 use crate::transition::neck::Neck;
 
 /// How often the fastest trajectory may swing back before the ellipsoid counts as too long to mesh.
-const MOST_SWINGS: usize = 6;
+const MOST_SWINGS: usize = 3;
 
 pub struct End {
     /// The stable orbit, backward from beside the saddle to this end.
@@ -71,5 +71,5 @@ impl End {
 
 pub fn torn() -> Error {
     Error::unsupported("the surface cannot be meshed: some of its orbits turn back before its end, or it winds too much")
-        .with_hint("end it nearer to the saddle with `stop`, or take a lower energy")
+        .with_hint("end it nearer to the saddle with `stop`, or take more damping or less energy")
 }

@@ -5,6 +5,7 @@ mod ends;
 mod fraction;
 mod rings;
 mod slices;
+mod tube;
 mod waist;
 
 use std::sync::OnceLock;
@@ -28,9 +29,10 @@ use rings::Ring;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum SurfaceMethod {
-    /// Shooting within the neck, and the backward flow from there. Rings are added where the surface bends.
+    /// The backward flow from the periodic orbit, or with damping from states that shooting finds in the neck.
+    /// Vertices are added where the surface bends.
     #[default]
-    Shooting,
+    Flow,
     /// The paper's: slices across the fastest trajectory by collocation, or without damping the periodic orbit's manifold.
     Bvp,
 }
@@ -41,7 +43,7 @@ options! {
         /// The number of vertices round the surface, which sets the fineness along it too.
         resolution: usize = 48,
         /// The method.
-        method: SurfaceMethod = SurfaceMethod::Shooting,
+        method: SurfaceMethod = SurfaceMethod::Flow,
         ;
         /// The half on one side of the saddle, whose states transit to the other.
         side: Side,
@@ -97,7 +99,8 @@ impl Equilibrium {
         let sides = Side::chosen(options.side);
         let ends = sides.iter().map(|&side| End::of(&neck, side, excess, options.stop.as_ref())).collect::<Result<Vec<End>>>()?;
         let halves = par_map(sides.iter().zip(&ends), |(&side, end)| match options.method {
-            SurfaceMethod::Shooting => arm::rings(&neck, side, excess, end, options.resolution),
+            SurfaceMethod::Flow if neck.form.is_damped() => arm::rings(&neck, side, excess, end, options.resolution),
+            SurfaceMethod::Flow => tube::rings(&neck, side, excess, end, options.resolution),
             SurfaceMethod::Bvp => slices::rings(&neck, side, excess, end, options.resolution),
         })?;
         // Each half starts with its own copy of the ring in the middle of the neck.

@@ -4,33 +4,64 @@ use super::ends::torn;
 use crate::invariant::stitch;
 use crate::support::error::Result;
 use crate::support::limits;
-use crate::support::vector::{along, bounds, distance, dot, lerp, norm, scaled, sub};
+use crate::support::quadrature::Lagrange;
+use crate::support::vector::{along, bounds, distance, dot, norm, scaled, sub, unit};
 
 /// States in order round the surface. A tip is a ring of one.
 pub type Ring = Vec<Vec<f64>>;
 
 /// Measures each state against its extent over the whole surface.
-struct Metric(Vec<f64>);
+pub struct Metric(Vec<f64>);
+
+/// A ring in the metric, with the share of its length that lies before each node.
+struct Measured {
+    nodes: Ring,
+    shares: Vec<f64>,
+    girth: f64,
+}
 
 impl Metric {
-    fn of<'a>(rings: impl Iterator<Item = &'a Ring>) -> Self {
-        Self(bounds(rings.flatten().map(Vec::as_slice), 4).iter().map(|[low, high]| 1.0 / (high - low)).collect())
+    pub fn of<'a>(states: impl Iterator<Item = &'a Vec<f64>>) -> Self {
+        Self(bounds(states.map(Vec::as_slice), 4).iter().map(|[low, high]| 1.0 / (high - low)).collect())
     }
 
-    fn measured(&self, ring: &Ring) -> Ring {
-        ring.iter().map(|state| state.iter().zip(&self.0).map(|(x, weight)| x * weight).collect()).collect()
+    fn measured(&self, ring: &Ring) -> Measured {
+        let nodes: Ring = ring.iter().map(|state| state.iter().zip(&self.0).map(|(x, weight)| x * weight).collect()).collect();
+        let mut shares = vec![0.0];
+        (0..nodes.len()).for_each(|k| shares.push(shares[k] + distance(&nodes[k], &nodes[(k + 1) % nodes.len()])));
+        let girth = shares[nodes.len()];
+        Measured { nodes, shares: scaled(&shares, 1.0 / girth.max(1e-300)), girth }
+    }
+
+    /// The edges of a ring that are too long, or bend too much, for about `count` to go round.
+    pub fn coarse_edges(&self, ring: &Ring, count: usize) -> Vec<usize> {
+        let (ring, n) = (self.measured(ring), ring.len());
+        let edge = |k: usize| sub(&ring.nodes[(k + 1) % n], &ring.nodes[k % n]);
+        let turn = |k: usize| distance(&unit(&edge(k)), &unit(&edge(k + 1)));
+        let longest = 1.8 * ring.girth.min(2.5) / count as f64;
+        let is_coarse = |&k: &usize| norm(&edge(k)) > longest || norm(&edge(k)) * turn(k).max(turn(k + n - 1)) > 20.0 * ring.girth.max(0.5) / (count * count) as f64;
+        (0..n).filter(is_coarse).collect()
     }
 }
 
-/// The point at a share of the way round, counted in nodes.
-fn at(ring: &Ring, share: f64) -> Vec<f64> {
-    let place = share.rem_euclid(1.0) * ring.len() as f64;
-    lerp(&ring[place as usize % ring.len()], &ring[(place as usize + 1) % ring.len()], place.fract())
+impl Measured {
+    /// The point at a share of the way round, on a cubic through the nodes, so that chords add no error of their own.
+    fn at(&self, share: f64) -> Vec<f64> {
+        let (n, share) = (self.nodes.len(), share.rem_euclid(1.0));
+        if n < 4 {
+            return self.nodes[0].clone();
+        }
+        let before = self.shares.partition_point(|&start| start <= share).clamp(1, n) - 1;
+        let place = |k: usize| self.shares[k % n] + (k / n) as f64 - 1.0;
+        let near: Vec<usize> = (before + n - 1..before + n + 3).collect();
+        let factors = Lagrange::new(near.iter().map(|&k| place(k)).collect()).values(share);
+        near.iter().zip(factors).fold(vec![0.0; 4], |sum, (k, factor)| along(&sum, &self.nodes[k % n], factor))
+    }
 }
 
 /// A ring's outline at evenly numbered places, about its own centre and at unit size.
-fn outline(ring: &Ring, count: usize) -> Ring {
-    let points: Ring = (0..count).map(|k| at(ring, k as f64 / count as f64)).collect();
+fn outline(ring: &Measured, count: usize) -> Ring {
+    let points: Ring = (0..count).map(|k| ring.at(k as f64 / count as f64)).collect();
     let centre = points.iter().fold(vec![0.0; 4], |sum, point| along(&sum, point, 1.0 / count as f64));
     let size = (points.iter().map(|point| distance(point, &centre).powi(2)).sum::<f64>() / count as f64).sqrt().max(1e-300);
     points.iter().map(|point| scaled(&sub(point, &centre), 1.0 / size)).collect()
@@ -38,11 +69,11 @@ fn outline(ring: &Ring, count: usize) -> Ring {
 
 /// The share of a turn by which `to` must be rotated to line up with `from`, and the mismatch that remains.
 /// The flow twists the rings, and triangles should not follow that twist.
-fn twist(from: &Ring, to: &Ring) -> (f64, f64) {
-    if from.len().min(to.len()) == 1 {
+fn twist(from: &Measured, to: &Measured) -> (f64, f64) {
+    if from.nodes.len().min(to.nodes.len()) == 1 {
         return (0.0, 0.0);
     }
-    let count = to.len().min(64);
+    let count = 32;
     let (from, to) = (outline(from, count), outline(to, count));
     let overlap = |shift: usize| (0..count).map(|k| dot(&from[k], &to[(k + shift) % count])).sum::<f64>() / count as f64;
     let (best, shift) = (0..count).map(|shift| (overlap(shift), shift)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((1.0, 0));
@@ -52,32 +83,57 @@ fn twist(from: &Ring, to: &Ring) -> (f64, f64) {
 }
 
 /// Whether the band between two rings is a poor stand-in for the surface through the ring between them.
-fn needs_middle(first: &Ring, middle: &Ring, last: &Ring) -> bool {
-    let (n, (back, mismatch_back), (on, mismatch_on)) = (middle.len(), twist(middle, first), twist(middle, last));
-    let girth: f64 = (0..n).map(|k| distance(&middle[k], &middle[(k + 1) % n])).sum();
-    // As much as the rings' own chords stray from the surface.
-    let allowed = 0.8 * girth.max(0.3) / (n * n) as f64;
+fn needs_middle(first: &Measured, middle: &Measured, last: &Measured, count: usize) -> bool {
+    let (n, (back, mismatch_back), (on, mismatch_on)) = (middle.nodes.len(), twist(middle, first), twist(middle, last));
+    // About as much as the rings' own chords stray from the surface.
+    let allowed = 2.5 * middle.girth.max(0.5) / (count * count) as f64;
     let strays = |k: usize| {
-        let (a, b) = (at(first, k as f64 / n as f64 + back), at(last, k as f64 / n as f64 + on));
-        let (lengthwise, round) = (sub(&b, &a), sub(&middle[(k + 1) % n], &middle[(k + n - 1) % n]));
+        let (a, b) = (first.at(middle.shares[k] + back), last.at(middle.shares[k] + on));
+        let (lengthwise, round) = (sub(&b, &a), sub(&middle.nodes[(k + 1) % n], &middle.nodes[(k + n - 1) % n]));
         let across = |v: &[f64], axis: &[f64]| along(v, axis, -dot(v, axis) / dot(axis, axis).max(1e-300));
-        norm(&across(&across(&sub(&middle[k], &a), &round), &across(&lengthwise, &round))) > 2.0 * allowed || norm(&lengthwise) > 5.0 / n as f64
+        norm(&across(&across(&sub(&middle.nodes[k], &a), &round), &across(&lengthwise, &round))) > allowed || norm(&lengthwise) > 5.0 / count as f64
     };
-    mismatch_back.max(mismatch_on) > 0.3 || (0..n).any(strays)
+    mismatch_back.max(mismatch_on) > 0.3 && middle.girth > 3.0 / count as f64 || (0..n).any(strays)
+}
+
+/// A value at a share of the way round, from those at even shares.
+pub fn round_about(values: &[f64], turn: f64) -> f64 {
+    let place = turn * values.len() as f64;
+    let near = |offset: usize| values[(place as usize + values.len() + offset - 1) % values.len()];
+    Lagrange::new(vec![-1.0, 0.0, 1.0, 2.0]).values(place.fract()).iter().enumerate().map(|(offset, factor)| factor * near(offset)).sum()
+}
+
+/// A ring from its states at given shares of the way round, with more of them where the flow has stretched it.
+pub fn evened(metric: &Metric, count: usize, states_at: impl Fn(&[f64]) -> Result<Ring>) -> Result<Ring> {
+    let mut turns: Vec<f64> = (0..count).map(|k| k as f64 / count as f64).collect();
+    let mut ring = states_at(&turns)?;
+    for _ in 0..30 {
+        let coarse = metric.coarse_edges(&ring, count);
+        if coarse.is_empty() {
+            return Ok(ring);
+        } else if ring.len() > 16 * count {
+            break;
+        }
+        let between: Vec<f64> = coarse.iter().map(|&k| 0.5 * (turns[k] + turns.get(k + 1).unwrap_or(&1.0))).collect();
+        for ((k, turn), state) in coarse.into_iter().zip(&between).zip(states_at(&between)?).rev() {
+            turns.insert(k + 1, *turn);
+            ring.insert(k + 1, state);
+        }
+    }
+    Err(torn())
 }
 
 /// Rings at these places, and at more between them until the bands are flat.
-pub fn refined(places: Vec<f64>, count: usize, rings_at: impl Fn(&[f64]) -> Result<Vec<Ring>>) -> Result<Vec<Ring>> {
+pub fn refined(places: Vec<f64>, count: usize, metric: &Metric, rings_at: impl Fn(&[f64]) -> Result<Vec<Ring>>) -> Result<Vec<Ring>> {
     let mut rings: Vec<(f64, Ring)> = places.iter().copied().zip(rings_at(&places)?).collect();
-    let metric = Metric::of(rings.iter().map(|ring| &ring.1));
     let mut open: Vec<[usize; 2]> = (1..rings.len()).map(|k| [k - 1, k]).collect();
     while !open.is_empty() {
         let middles: Vec<f64> = open.iter().map(|&[a, b]| 0.5 * (rings[a].0 + rings[b].0)).collect();
-        if rings.len() * count > limits::VERTICES / 2 || rings.len() > 60 * count || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < 1e-6) {
+        if rings.iter().map(|ring| ring.1.len()).sum::<usize>() > (limits::VERTICES / 2).min(40 * count * count + 20_000) || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < 1e-6) {
             return Err(torn());
         }
         for (([a, b], place), middle) in std::mem::take(&mut open).into_iter().zip(&middles).zip(rings_at(&middles)?) {
-            if needs_middle(&metric.measured(&rings[a].1), &metric.measured(&middle), &metric.measured(&rings[b].1)) {
+            if needs_middle(&metric.measured(&rings[a].1), &metric.measured(&middle), &metric.measured(&rings[b].1), count) {
                 open.extend([[a, rings.len()], [rings.len(), b]]);
                 rings.push((*place, middle));
             }
@@ -89,15 +145,16 @@ pub fn refined(places: Vec<f64>, count: usize, rings_at: impl Fn(&[f64]) -> Resu
 
 /// The vertices and triangles of rings that all run the same way round.
 pub fn triangulate(rings: &[Ring]) -> (Vec<Vec<f64>>, Vec<[usize; 3]>) {
-    let (metric, mut first, mut faces) = (Metric::of(rings.iter()), 0, Vec::new());
-    let line = |first: usize, len: usize, twist: f64| -> Vec<(usize, f64)> {
-        let start = (twist * len as f64).round();
-        let node = |k: usize| (first + (start as isize + k as isize).rem_euclid(len as isize) as usize, (start + k as f64) / len as f64 - twist);
-        (0..=if len == 1 { 0 } else { len }).map(node).collect()
+    let (metric, mut first, mut faces) = (Metric::of(rings.iter().flatten()), 0, Vec::new());
+    // Once round from the node nearest to a share, each node with how far it is past that share.
+    let line = |first: usize, ring: &Measured, from: f64| -> Vec<(usize, f64)> {
+        let (len, from) = (ring.nodes.len(), from.rem_euclid(1.0));
+        let start = (0..=len).min_by(|&a, &b| (ring.shares[a] - from).abs().total_cmp(&(ring.shares[b] - from).abs())).unwrap_or(0);
+        (start..=start + if len == 1 { 0 } else { len }).map(|k| (first + k % len, ring.shares[k % len] + (k / len) as f64 - from)).collect()
     };
     for pair in rings.windows(2) {
-        let twist = twist(&metric.measured(&pair[0]), &metric.measured(&pair[1])).0;
-        faces.extend(stitch(&line(first, pair[0].len(), 0.0), &line(first + pair[0].len(), pair[1].len(), twist)));
+        let (near, far) = (metric.measured(&pair[0]), metric.measured(&pair[1]));
+        faces.extend(stitch(&line(first, &near, 0.0), &line(first + pair[0].len(), &far, twist(&near, &far).0)));
         first += pair[0].len();
     }
     (rings.concat(), faces)

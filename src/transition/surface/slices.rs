@@ -22,7 +22,7 @@ fn along_tube(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> 
     let orbit = neck.form.saddle().periodic_orbit(excess, &OrbitOptions::default().tol(1e-12))?;
     let (tube, last) = (Tube::new(&orbit, Stability::Stable, count)?, end.plane().ok_or_else(torn)?);
     let mut starts = tube.starts(&orbit, neck.tube_side(&orbit, &tube, side), tube.offset());
-    let mut rings = vec![tube.centres.clone()];
+    let mut rings = vec![tube.starts(&orbit, side, 0.0)];
     let (integrator, planes) = (Integrator::new(&neck.model, 1e-14)?, count / 4);
     for plane in 1..=planes {
         let height = Linear::new(&lerp(neck.state(), last.point(), plane as f64 / planes as f64), last.normal());

@@ -1,0 +1,1 @@
+bvp(lorenz(), #{ conditions: ["x(0) = 1"] });

@@ -1,0 +1,1 @@
+mechanical(#{ coords: ["x"], potential: "2x^2" });

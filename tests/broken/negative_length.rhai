@@ -1,0 +1,1 @@
+arch(#{ length: -1 });

@@ -1,0 +1,1 @@
+mechanical(#{ coords: ["x"], mass: [-1], potential: "x^2" });

@@ -1,0 +1,113 @@
+//! Saving and loading.
+
+use saddlepass::*;
+
+use crate::common::*;
+
+/// Each kind of result, how to make a small one, and a use of it that needs more than its stored numbers.
+const KINDS: [(&str, &str, &str); 16] = [
+    ("model", "model", "it.vary(#{ damping: 1 }).field([1e-3, 0, 1e-3, 0])"),
+    ("equilibrium", "saddle", "normal_form(it).lambda"),
+    ("normal_form", "normal_form(saddle)", "it.solution([0, 0, 0, 0], 1e-3)"),
+    ("shape", "normal_form(saddle).wedge([2e-4, -5e-4], 1e-4)", "it.width"),
+    ("section", "sigma", "state_on(it, saddle, 1e-4, [0, 0])"),
+    ("trajectory", "flow(model, [1e-3, 0, 0, 0], 1e-3, #{ stm: true, stop: sigma })", "it.at(5e-4)"),
+    ("periodic_orbit", "periodic_orbit(saddles(arch())[0], 1e-5)", "follow(it, \"excess\", 2e-5).end.period"),
+    ("manifold", "manifold(saddle, \"unstable\", #{ time: 0.005 })", "it.orbits[0].at(0.001)"),
+    ("cut", "boundary(saddle, 3.68e-4, sigma, #{ points: 8 })", "least_energy(it.saddle, it.section).excess"),
+    ("surface", "surface(saddle, 1e-5, #{ resolution: 8 })", "rounded(it.fraction, 3)"),
+    ("least_energy", "least_energy(saddle, sigma)", "it.model.energy(it.state)"),
+    ("descriptor", "descriptor(saddle, 3.68e-4, sigma, #{ resolution: 5 })", "it.values[2][2]"),
+    ("bvp_solution", "bratu", "follow(it, \"p\", 2).end.at(0.5)"),
+    ("branch", "follow(equilibrium(lorenz(#{ rho: 24 }), [8, 8, 23]), \"rho\", 25, #{ max_step: 1 })", "it.at(24.5)[0].state"),
+    ("special_point", "follow(equilibrium(lorenz(#{ rho: 0.5 }), [0, 0, 0]), \"rho\", 2).special[0]", "follow(it, \"rho\", 2).end.state"),
+    ("value", "#{ third: 1/3, whole: 1, huge: 1.0/0, list: [true, \"text\", ()], well: wells(model)[0] }", "[it.well.energy, it.whole, 1 / it.huge]"),
+];
+
+fn session() -> Session {
+    let mut session = Session::new();
+    session
+        .run(
+            r#"let model = arch(#{ damping: 80 }); let saddle = saddles(model)[0]; let sigma = section(model, "X", wells(model)[0].state[0]);
+            let bratu = bvp(ode(#{ states: ["u", "v"], params: #{ p: 1 }, field: |s| [s.v, -s.p*exp(s.u)] }), #{ conditions: ["u(0) = 0", "u(1) = 0"] });"#,
+        )
+        .unwrap();
+    session
+}
+
+#[test]
+fn every_kind_comes_back_bit_for_bit_and_version_1_still_opens() {
+    let (folder, mut session) = (tempfile::tempdir().unwrap(), session());
+    for (kind, make, usage) in KINDS {
+        let (fresh, old) = (folder.path().join(format!("deep/er/{kind}")), root().join(format!("tests/version1/{kind}.json")));
+        let mut run = |code: &str| session.run(code).unwrap().json().unwrap();
+        let fresh = fresh.display();
+        let made = [run(&format!("let it = {make}; save(it, \"{fresh}.json\"); it")), run(usage)];
+        assert_eq!([run(&format!("let it = load(\"{fresh}.json\"); it")), run(usage)], made, "{kind}");
+        if kind != "value" {
+            run(&format!("save(it, \"{fresh}.csv\"); save(it, \"{fresh}.svg\");"));
+        }
+        // A fixture is written once, and never again.
+        if updating() && !old.exists() {
+            std::fs::copy(format!("{fresh}.json"), &old).unwrap();
+        }
+        let used = run(&format!("let it = load(\"{}\"); {usage}", old.display()));
+        all_close(&numbers(&serde_json::from_str(&used).unwrap()), &numbers(&serde_json::from_str(&made[1]).unwrap()), 1e-7);
+    }
+}
+
+#[test]
+fn random_floats_survive() {
+    let (folder, mut random) = (tempfile::tempdir().unwrap(), uniform(2));
+    let path = folder.path().join("orbit.json");
+    for _ in 0..30 {
+        let model = Model::lorenz().vary([("rho", 30.0 * random())]).unwrap();
+        let orbit = model.flow(&[random(), 1e-200 * random(), -random()], random(), &FlowOptions::default()).unwrap();
+        save(&orbit, &path).unwrap();
+        let back: Trajectory = load(&path).unwrap().try_into().unwrap();
+        assert!(back.points() == orbit.points() && back.times() == orbit.times() && back.model().params() == model.params());
+    }
+}
+
+#[test]
+fn bad_files_get_clear_errors() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, good) = (folder.path().join("file.json"), std::fs::read_to_string(root().join("tests/version1/cut.json")).unwrap());
+    fails(load(&path), "no such file");
+    let cases = [
+        (good[..good.len() / 2].to_owned(), "cut short"),
+        (good.replace("\"version\":1", "\"version\":2"), "newer"),
+        (good.replace("\"area\":6", "\"area\":7"), "checksum"),
+        ("{\"a\": 1}".into(), "not saved by saddlepass"),
+        ("[1]".into(), "not saved by saddlepass"),
+        ("print(1)".into(), "not JSON"),
+        ("[".repeat(100_000), "not JSON"),
+    ];
+    for (text, cause) in cases {
+        std::fs::write(&path, text).unwrap();
+        fails(load(&path), cause);
+    }
+}
+
+#[test]
+fn a_failed_save_leaves_the_old_file_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("orbit.json"), "old").unwrap();
+    let limited = format!("trap '' XFSZ; ulimit -f 8; exec '{}' eval 'save(flow(lorenz(), [1, 1, 1], 20), \"orbit.json\")'", env!("CARGO_BIN_EXE_saddlepass"));
+    let output = std::process::Command::new("sh").args(["-c", &limited]).current_dir(&folder).output().unwrap();
+    assert!(output.status.code() == Some(1) && text(&output.stderr).contains("cannot be written"));
+    assert_eq!(std::fs::read_to_string(folder.path().join("orbit.json")).unwrap(), "old");
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
+    fails(save(&Model::lorenz(), folder.path().join("orbit.json/below.json")), "cannot be written");
+}
+
+#[test]
+fn titles_and_labels_stay_text() {
+    let hostile = "</text></script><script>alert(1)</script> & \"";
+    let figure = plot(&Model::henon_heiles(), &PlotOptions::default().title(hostile.into()).label(hostile.into())).unwrap();
+    assert!(!figure.svg().unwrap().contains("<script") && !figure.html().contains("<script>alert"));
+    assert!(figure.png().unwrap().starts_with(b"\x89PNG"));
+    let folder = tempfile::tempdir().unwrap();
+    command(folder.path(), &["eval", "save([#{ name: \"=1+1\", note: \"a,b\", x: -1 }], \"table.csv\")"]);
+    assert_eq!(std::fs::read_to_string(folder.path().join("table.csv")).unwrap(), "name,note,x\n'=1+1,\"a,b\",-1\n");
+}

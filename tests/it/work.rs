@@ -1,0 +1,45 @@
+//! Counts of work, which catch a slowdown without a clock. They differ a little between instruction sets, hence the margin.
+
+use saddlepass::*;
+
+use crate::common::*;
+
+/// Integration steps and Newton iterations.
+fn work(task: impl FnOnce()) -> [u64; 2] {
+    let monitor = Monitor::new();
+    monitor.watch(task);
+    [monitor.steps(), monitor.newton_iterations()]
+}
+
+#[test]
+fn the_work_of_the_benchmarked_cases_is_as_recorded() {
+    let model = arch(80.0);
+    let (saddle, section) = (first_saddle(&model), through_well(&model, 0));
+    let states: Vec<[f64; 4]> = (0..256).map(|k| [1.3e-3, -2e-4, -1.5e-5 * f64::from(k), -1e-3]).collect();
+    let convection = Solution::Equilibrium(Model::lorenz().equilibrium(&[8.0, 8.0, 27.0]).unwrap());
+    let hopf = convection.follow("rho", Span::To(20.0), &FollowOptions::default()).unwrap().special()[0].clone();
+    let cut = |method| work(|| drop(cut_by(method, &saddle, 3.68e-4, &section)));
+    let counts = [
+        ("flow_all", work(|| drop(model.flow_all(&states, 0.1, &FlowOptions::default()).unwrap()))),
+        ("shooting", cut(BoundaryMethod::Shooting)),
+        ("bisection", cut(BoundaryMethod::Bisection)),
+        ("bvp", cut(BoundaryMethod::Bvp)),
+        ("surface", work(|| drop(saddle.surface(3.68e-4, &SurfaceOptions::default()).unwrap()))),
+        ("lorenz", work(|| drop(hopf.follow("rho", Span::To(14.5), &FollowOptions::default()).unwrap()))),
+    ];
+    let path = root().join("tests/expected/work.txt");
+    if updating() {
+        std::fs::write(&path, counts.map(|(name, [steps, newton])| format!("{name} {steps} {newton}\n")).concat()).unwrap();
+    }
+    for ((name, counts), line) in counts.into_iter().zip(std::fs::read_to_string(path).unwrap().lines()) {
+        let recorded = line.split(' ').skip(1).map(|count| count.parse::<u64>().unwrap());
+        assert!(counts.iter().zip(recorded).all(|(&count, recorded)| count.abs_diff(recorded) <= recorded / 10), "{name} {counts:?}, recorded {line}");
+    }
+}
+
+#[test]
+fn a_monitor_cancels_work() {
+    let (monitor, model) = (Monitor::new(), arch(80.0));
+    monitor.cancel();
+    assert_eq!(monitor.watch(|| model.flow_all(&[[1e-3; 4]; 100], 1.0, &FlowOptions::default())).unwrap_err().kind(), ErrorKind::Interrupted);
+}
