@@ -11,10 +11,14 @@ fn arch_cases(criterion: &mut Criterion) -> Result<()> {
         let section = model.section("X", well.state()[0])?;
         let mut group = criterion.benchmark_group(format!("damping {damping}"));
         let states: Vec<[f64; 4]> = (0..4096).map(|k| [well.state()[0], -2e-4, -1e-6 * f64::from(k), -1e-3]).collect();
-        group.sample_size(10).bench_function("flow_all", |bench| bench.iter(|| model.flow_all(&states, 0.1, &FlowOptions::default()).unwrap()));
+        group.sample_size(10).bench_function("flow_all", |bench| {
+            bench.iter(|| model.flow_all(&states, 0.1, &FlowOptions::default()).unwrap())
+        });
         for method in [BoundaryMethod::Shooting, BoundaryMethod::Bisection, BoundaryMethod::Bvp] {
             let options = BoundaryOptions::default().method(method);
-            group.bench_function(format!("{method:?}"), |bench| bench.iter(|| saddle.boundary(3.68e-4, &section, &options).unwrap()));
+            group.bench_function(format!("{method:?}"), |bench| {
+                bench.iter(|| saddle.boundary(3.68e-4, &section, &options).unwrap())
+            });
         }
     }
     Ok(())

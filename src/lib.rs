@@ -47,6 +47,6 @@ pub use store::{load, save};
 pub use support::error::{Error, ErrorKind, Result};
 pub use support::monitor::Monitor;
 pub use transition::{
-    BoundaryMethod, BoundaryOptions, Cut, Descriptor, DescriptorOptions, Fate, LeastEnergy, LeastEnergyOptions, Surface,
-    SurfaceMethod, SurfaceOptions,
+    BoundaryMethod, BoundaryOptions, Cut, Descriptor, DescriptorOptions, Fate, LeastEnergy, LeastEnergyOptions,
+    Surface, SurfaceMethod, SurfaceOptions,
 };

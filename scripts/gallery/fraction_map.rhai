@@ -5,7 +5,8 @@ let energies = linspace(2e-5, 6e-4, count);
 let sigma = section(arch(), "X", wells(arch())[0].state[0]);
 let passes = dampings.map(|damping| saddles(arch(#{ damping: damping }))[0]);
 let least = passes.map(|saddle| least_energy(saddle, sigma).excess);
-let fractions = energies.map(|excess| passes.map(|saddle, k| if excess < least[k] { 0.0 } else { boundary(saddle, excess, sigma, #{ tol: 1e-5 }).fraction }));
+let cuts = passes.map(|saddle| boundary(saddle, energies, sigma, #{ tol: 1e-5 }));
+let fractions = energies.map(|excess, k| cuts.map(|column| column[k].fraction));
 print(`at 6e-4 J the fraction falls from ${rounded(fractions[-1][0], 4)} to ${rounded(fractions[-1][-1], 4)}`);
 let map = plot(#{ x: dampings, y: energies, values: fractions, name: "fraction that snaps through" },
                #{ axes: ["damping (1/s)", "excess energy (J)"], limits: [[0, 160], [2e-5, 6e-4]] });

@@ -31,20 +31,38 @@ impl<'a> Family<'a> {
         let is_energy = matches!(name, "energy" | "excess") && model.param_index(name).is_err();
         let (scalar, offset) = match member {
             Solution::Bvp(solution) if solution.free.contains(&solution.scalar(name)?) => {
-                return Err(Error::input(format!("`{name}` is already an unknown of the problem")).with_hint("follow another parameter, or solve with this one fixed and one condition fewer"));
+                return Err(Error::input(format!("`{name}` is already an unknown of the problem"))
+                    .with_hint("follow another parameter, or solve with this one fixed and one condition fewer"));
             }
             Solution::Bvp(solution) => (solution.scalar(name)?, 0.0),
             Solution::PeriodicOrbit(orbit) if is_energy && model.is_conservative() => {
-                let no_saddle = || Error::input("this orbit was not grown from a saddle, so it has no excess energy").with_hint("follow it in \"energy\"");
-                (PeriodicLayout::of(model).energy, if name == "excess" { orbit.saddle_energy.ok_or_else(no_saddle)? } else { 0.0 })
+                let no_saddle = || {
+                    Error::input("this orbit was not grown from a saddle, so it has no excess energy")
+                        .with_hint("follow it in \"energy\"")
+                };
+                (
+                    PeriodicLayout::of(model).energy,
+                    if name == "excess" { orbit.saddle_energy.ok_or_else(no_saddle)? } else { 0.0 },
+                )
             }
-            _ if is_energy => return Err(Error::input(format!("only the periodic orbits of a conservative model form a family in {name}")).with_hint("follow a parameter")),
+            _ if is_energy => {
+                return Err(Error::input(format!(
+                    "only the periodic orbits of a conservative model form a family in {name}"
+                ))
+                .with_hint("follow a parameter"));
+            }
             _ => (model.param_index(name)?, 0.0),
         };
         let symbolic = model.symbolic();
         let damps = !is_energy && symbolic.graph.depends_on(&symbolic.force, |index| index == model.dim() + scalar);
-        if matches!(member, Solution::PeriodicOrbit(_)) && model.is_conservative() && damps && !model.vary([(name, model.params()[scalar].1 + 1.0)]).is_ok_and(|other| other.is_conservative()) {
-            return Err(Error::unsupported(format!("changing `{name}` ends the conservation of energy, and with it this family of orbits")));
+        if matches!(member, Solution::PeriodicOrbit(_))
+            && model.is_conservative()
+            && damps
+            && !model.vary([(name, model.params()[scalar].1 + 1.0)]).is_ok_and(|other| other.is_conservative())
+        {
+            return Err(Error::unsupported(format!(
+                "changing `{name}` ends the conservation of energy, and with it this family of orbits"
+            )));
         }
         Ok(Self { member, model, name, options, scalar, offset })
     }
@@ -60,7 +78,9 @@ impl<'a> Family<'a> {
     /// An equilibrium's scalars are the parameters, then its state.
     pub fn spline(&self, solution: &Solution) -> Spline {
         match solution {
-            Solution::Equilibrium(equilibrium) => Spline::algebraic([&equilibrium.model().param_values(), equilibrium.state()].concat()),
+            Solution::Equilibrium(equilibrium) => {
+                Spline::algebraic([&equilibrium.model().param_values(), equilibrium.state()].concat())
+            }
             Solution::PeriodicOrbit(orbit) => orbit.spline.clone(),
             Solution::Bvp(solution) => solution.spline.clone(),
         }
@@ -83,13 +103,27 @@ impl<'a> Family<'a> {
     pub fn sizes(&self, spline: &Spline) -> Scales {
         match self.member {
             Solution::Bvp(solution) => solution.scales(spline),
-            Solution::PeriodicOrbit(_) => PeriodicLayout::of(self.model).scales(self.model, spline, PeriodicLayout::state_scales(self.model, spline)),
+            Solution::PeriodicOrbit(_) => PeriodicLayout::of(self.model).scales(
+                self.model,
+                spline,
+                PeriodicLayout::state_scales(self.model, spline),
+            ),
             Solution::Equilibrium(_) => {
                 let (first, mut scalars) = (self.model.params().len(), vec![1.0; spline.scalars.len()]);
-                let (state, units) = (&spline.scalars[first..], balance(&self.model.jacobian_at(&spline.scalars[first..])).0);
-                let own = |i: usize| state[i].abs().max(self.model.within().and_then(|ranges| ranges.get(i)).map_or(0.0, |[low, high]| 0.25 * (high - low)));
+                let (state, units) =
+                    (&spline.scalars[first..], balance(&self.model.jacobian_at(&spline.scalars[first..])).0);
+                let own = |i: usize| {
+                    state[i].abs().max(
+                        self.model
+                            .within()
+                            .and_then(|ranges| ranges.get(i))
+                            .map_or(0.0, |[low, high]| 0.25 * (high - low)),
+                    )
+                };
                 let common = (0..state.len()).map(|i| own(i) / units[i]).fold(0.0, f64::max);
-                (0..state.len()).for_each(|i| scalars[first + i] = if common > 0.0 { own(i).max(0.1 * common * units[i]) } else { units[i] });
+                (0..state.len()).for_each(|i| {
+                    scalars[first + i] = if common > 0.0 { own(i).max(0.1 * common * units[i]) } else { units[i] }
+                });
                 Scales { states: Vec::new(), scalars }
             }
         }
@@ -98,7 +132,9 @@ impl<'a> Family<'a> {
     pub fn solver(&self, scales: Scales) -> Result<Solver> {
         let problem = match self.member {
             Solution::Bvp(solution) => solution.problem([&solution.free[..], &[self.scalar]].concat())?,
-            Solution::PeriodicOrbit(_) => PeriodicLayout::of(self.model).problem(self.model, &scales, Some(self.scalar)),
+            Solution::PeriodicOrbit(_) => {
+                PeriodicLayout::of(self.model).problem(self.model, &scales, Some(self.scalar))
+            }
             Solution::Equilibrium(_) => {
                 let (first, count) = (self.model.params().len(), scales.scalars.len());
                 let mut builder = ProblemBuilder::new(0, count);
@@ -107,18 +143,26 @@ impl<'a> Family<'a> {
                 builder.build((first..count).chain([self.scalar]).collect())
             }
         };
-        Ok(Solver::new(problem, scales, MeshPolicy { intervals: self.options.intervals, ..MeshPolicy::adaptive(self.options.tol) }))
+        Ok(Solver::new(
+            problem,
+            scales,
+            MeshPolicy { intervals: self.options.intervals, ..MeshPolicy::adaptive(self.options.tol) },
+        ))
     }
 
     pub fn spectrum(&self, solver: &Solver, point: &Point) -> Result<Spectrum> {
         Ok(match self.member {
             Solution::Bvp(_) => Spectrum::None,
-            Solution::PeriodicOrbit(_) => Spectrum::Multipliers(PeriodicLayout::multipliers(solver, &point.spline, &point.transfers)?),
+            Solution::PeriodicOrbit(_) => {
+                Spectrum::Multipliers(PeriodicLayout::multipliers(solver, &point.spline, &point.transfers)?)
+            }
             Solution::Equilibrium(_) => {
                 let (scalars, dim) = (&point.spline.scalars, self.model.dim());
                 // The problem's own Jacobian serves at any parameter value, even one for which no model can be made.
                 let entries = solver.problem.boundary_jacobian.eval(scalars);
-                Spectrum::Eigenvalues(spectrum::eigenvalues(&nalgebra::DMatrix::from_fn(dim, dim, |i, j| entries[i * (dim + 1) + j]))?)
+                Spectrum::Eigenvalues(spectrum::eigenvalues(&nalgebra::DMatrix::from_fn(dim, dim, |i, j| {
+                    entries[i * (dim + 1) + j]
+                }))?)
             }
         })
     }
@@ -126,19 +170,32 @@ impl<'a> Family<'a> {
     pub fn solution(&self, solver: &Solver, point: &Point, spectrum: &Spectrum) -> Result<Solution> {
         let spline = &point.spline;
         Ok(match (self.member, spectrum) {
-            (Solution::Bvp(solution), _) => Solution::Bvp(solution.with(spline.clone(), solver.local_error(spline).max(1e-15))?),
+            (Solution::Bvp(solution), _) => {
+                Solution::Bvp(solution.with(spline.clone(), solver.local_error(spline).max(1e-15))?)
+            }
             (Solution::PeriodicOrbit(member), Spectrum::Multipliers(multipliers)) => {
-                let mut orbit = PeriodicOrbit::new(self.model, spline.clone(), multipliers, solver.local_error(spline), &member.options.clone().tol(self.options.tol))?;
-                orbit.saddle_energy = member.saddle_energy.filter(|_| self.scalar == PeriodicLayout::of(self.model).energy);
+                let mut orbit = PeriodicOrbit::new(
+                    self.model,
+                    spline.clone(),
+                    multipliers,
+                    solver.local_error(spline),
+                    &member.options.clone().tol(self.options.tol),
+                )?;
+                orbit.saddle_energy =
+                    member.saddle_energy.filter(|_| self.scalar == PeriodicLayout::of(self.model).energy);
                 Solution::PeriodicOrbit(orbit)
             }
-            _ => Solution::Equilibrium(Equilibrium::at(&self.model.with_values(&spline.scalars)?, spline.scalars[self.model.params().len()..].to_vec())?),
+            _ => Solution::Equilibrium(Equilibrium::at(
+                &self.model.with_values(&spline.scalars)?,
+                spline.scalars[self.model.params().len()..].to_vec(),
+            )?),
         })
     }
 
     /// Scaled numbers that tell solutions apart, whatever their mesh or phase.
     pub fn signature(&self, spline: &Spline, scales: &Scales) -> Vec<f64> {
-        let mut signature: Vec<f64> = spline.scalars.iter().zip(&scales.scalars).map(|(value, scale)| value / scale).collect();
+        let mut signature: Vec<f64> =
+            spline.scalars.iter().zip(&scales.scalars).map(|(value, scale)| value / scale).collect();
         for (state, scale) in scales.states.iter().enumerate() {
             let mean = spline.integral(|x| x[state]);
             signature.extend([mean, spline.integral(|x| (x[state] - mean).powi(2)).sqrt()].map(|value| value / scale));

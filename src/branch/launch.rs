@@ -39,7 +39,13 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
     // A start at zero has no size of its own, and takes the one that it is about to have.
     let slope = point.tangent.times(0.1 * course.width() / point.tangent.scalars[family.scalar]);
     let states = if spline.dim > 0 { &spline.values[..] } else { &spline.scalars[family.model.params().len()..] };
-    if max_abs(states) == 0.0 && (1e-200..1e8).contains(&solver.scales.largest(&slope.clone().plus(-slope.scalars[family.scalar], &spline.scalar_axis(family.scalar)))) {
+    if max_abs(states) == 0.0
+        && (1e-200..1e8).contains(
+            &solver
+                .scales
+                .largest(&slope.clone().plus(-slope.scalars[family.scalar], &spline.scalar_axis(family.scalar))),
+        )
+    {
         solver.scales = course.scales(&spline.clone().plus(1.0, &slope), None);
         point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar));
     }
@@ -53,13 +59,20 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
         }
     }
     if legs.is_empty() {
-        return Err(no_branch("Newton's method finds no solution beside the start").with_hint("the solution may not be isolated, or the model may be singular there"));
+        return Err(no_branch("Newton's method finds no solution beside the start")
+            .with_hint("the solution may not be isolated, or the model may be singular there"));
     }
     Ok(Launch { solver, start: Some(point), legs })
 }
 
 /// Leaves along a null direction whose natural size is unknown. The size sought moves the parameter just visibly.
-fn along_null_direction(course: &Course, mut solver: Solver, from: &Spline, direction: &Spline, signs: &[f64]) -> Result<Launch> {
+fn along_null_direction(
+    course: &Course,
+    mut solver: Solver,
+    from: &Spline,
+    direction: &Spline,
+    signs: &[f64],
+) -> Result<Launch> {
     let (family, mut length) = (course.family, 1e-3);
     let mut best = None;
     for _ in 0..10 {
@@ -75,7 +88,10 @@ fn along_null_direction(course: &Course, mut solver: Solver, from: &Spline, dire
         }
         length *= (5e-6 / moved).sqrt().max(0.01);
     }
-    let (length, first) = best.ok_or_else(|| no_branch("Newton's method finds nothing along the new direction").with_hint("the bifurcation may be degenerate"))?;
+    let (length, first) = best.ok_or_else(|| {
+        no_branch("Newton's method finds nothing along the new direction")
+            .with_hint("the bifurcation may be degenerate")
+    })?;
     // The branch's size is taken as a hundred times this first offset.
     solver = family.solver(course.scales(&from.clone().plus(100.0 * length, direction), None))?;
     let (direction, length) = (solver.scales.normalized(direction), length * solver.scales.length(direction));
@@ -90,18 +106,34 @@ fn along_null_direction(course: &Course, mut solver: Solver, from: &Spline, dire
 fn hopf_orbit(equilibrium: &Equilibrium) -> Result<(PeriodicOrbit, Spline)> {
     let (model, state) = (equilibrium.model(), equilibrium.state());
     let rotating = equilibrium.eigenvalues().iter().filter(|value| value[1] > 0.0);
-    let &[re, omega] = rotating.min_by(|a, b| a[0].abs().total_cmp(&b[0].abs())).ok_or_else(|| no_branch("the equilibrium has no pair of complex eigenvalues"))?;
+    let &[re, omega] = rotating
+        .min_by(|a, b| a[0].abs().total_cmp(&b[0].abs()))
+        .ok_or_else(|| no_branch("the equilibrium has no pair of complex eigenvalues"))?;
     let mode = eigenvector(&model.jacobian_at(state), Complex64::new(re, omega), 0)?;
-    let sample = |scalars, state: &dyn Fn(f64) -> Vec<f64>| Spline::sample(Spline::uniform_mesh(10), DEFAULT_DEGREE, scalars, state);
+    let sample = |scalars, state: &dyn Fn(f64) -> Vec<f64>| {
+        Spline::sample(Spline::uniform_mesh(10), DEFAULT_DEGREE, scalars, state)
+    };
     let point = sample(PeriodicLayout::scalars(model, TAU / omega, 0.0), &|_| state.to_vec());
-    let wave = sample(vec![0.0; point.scalars.len()], &|time| mode.iter().map(|entry| (entry * Complex64::from_polar(1.0, TAU * time)).re).collect());
+    let wave = sample(vec![0.0; point.scalars.len()], &|time| {
+        mode.iter().map(|entry| (entry * Complex64::from_polar(1.0, TAU * time)).re).collect()
+    });
     let size = Some(max_abs(state) / max_abs(&wave.values)).filter(|size| size.is_normal()).unwrap_or(1.0);
-    Ok((PeriodicOrbit::new(model, point, &Multipliers { trivial: 1.0, others: Vec::new() }, 0.0, &OrbitOptions::default())?, wave.times(size)))
+    Ok((
+        PeriodicOrbit::new(
+            model,
+            point,
+            &Multipliers { trivial: 1.0, others: Vec::new() },
+            0.0,
+            &OrbitOptions::default(),
+        )?,
+        wave.times(size),
+    ))
 }
 
 fn twice_round(orbit: &PeriodicOrbit) -> PeriodicOrbit {
     let (mut doubled, once) = (orbit.clone(), &orbit.spline);
-    doubled.spline.mesh = once.mesh.iter().map(|time| 0.5 * time).chain(once.mesh[1..].iter().map(|time| 0.5 + 0.5 * time)).collect();
+    doubled.spline.mesh =
+        once.mesh.iter().map(|time| 0.5 * time).chain(once.mesh[1..].iter().map(|time| 0.5 + 0.5 * time)).collect();
     doubled.spline.values = [&once.values[..once.values.len() - once.dim], &once.values].concat();
     doubled.spline.scalars[PeriodicLayout::of(orbit.model()).period] *= 2.0;
     doubled
@@ -112,10 +144,19 @@ impl SpecialPoint {
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
         options.check()?;
         let (member, wave) = match (self.kind(), self.solution()) {
-            (SpecialKind::Hopf, Solution::Equilibrium(equilibrium)) => hopf_orbit(equilibrium).map(|(orbit, wave)| (Solution::PeriodicOrbit(orbit), Some(wave)))?,
-            (SpecialKind::PeriodDoubling, Solution::PeriodicOrbit(orbit)) => (Solution::PeriodicOrbit(twice_round(orbit)), None),
+            (SpecialKind::Hopf, Solution::Equilibrium(equilibrium)) => {
+                hopf_orbit(equilibrium).map(|(orbit, wave)| (Solution::PeriodicOrbit(orbit), Some(wave)))?
+            }
+            (SpecialKind::PeriodDoubling, Solution::PeriodicOrbit(orbit)) => {
+                (Solution::PeriodicOrbit(twice_round(orbit)), None)
+            }
             (SpecialKind::Branch, solution) => (solution.clone(), None),
-            (SpecialKind::Torus, _) => return Err(Error::unsupported("a torus is born at this point, and only equilibria and periodic orbits can be followed").with_hint("follow `point.solution` to stay on its own branch")),
+            (SpecialKind::Torus, _) => {
+                return Err(Error::unsupported(
+                    "a torus is born at this point, and only equilibria and periodic orbits can be followed",
+                )
+                .with_hint("follow `point.solution` to stay on its own branch"));
+            }
             (_, solution) => return solution.follow(name, span, options),
         };
         let family = Family::new(&member, name, options)?;
@@ -129,12 +170,25 @@ impl SpecialPoint {
         } else {
             let mut solver = family.solver(course.scales(&from, None))?;
             let is_crossing = self.kind() == SpecialKind::Branch;
-            let old = if !is_crossing || self.name != name { from.scalar_axis(family.scalar) } else if from.dim == 0 { self.tangent.clone() } else { self.tangent.on_mesh(from.mesh.clone(), from.degree) };
+            let old = if !is_crossing || self.name != name {
+                from.scalar_axis(family.scalar)
+            } else if from.dim == 0 {
+                self.tangent.clone()
+            } else {
+                self.tangent.on_mesh(from.mesh.clone(), from.degree)
+            };
             solver.linearize(&from, Some(&solver.scales.normalized(&old)));
             let mut direction = solver.null_direction(&from);
-            let lead = if from.dim == 0 { &direction.scalars[family.model.params().len()..] } else { &direction.values[..] };
+            let lead =
+                if from.dim == 0 { &direction.scalars[family.model.params().len()..] } else { &direction.values[..] };
             direction = direction.times(lead[crate::support::vector::largest_index(lead)].signum());
-            let mut launch = along_null_direction(&course, solver, &from, &direction, if is_crossing { &[1.0, -1.0] } else { &[1.0] })?;
+            let mut launch = along_null_direction(
+                &course,
+                solver,
+                &from,
+                &direction,
+                if is_crossing { &[1.0, -1.0] } else { &[1.0] },
+            )?;
             launch.start = is_crossing.then(|| launch.solver.point_at(from.clone(), &launch.legs[0].tangent));
             launch
         };

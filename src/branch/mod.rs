@@ -49,7 +49,7 @@ options! {
         /// The error allowed, relative to the solution's size.
         tol: f64 = 1e-10,
         ;
-        /// The most that the parameter may change in one step. The default is a twentieth of the span.
+        /// The most that the parameter may change in one step. The default is a tenth of the span.
         max_step: f64,
         /// A fixed number of mesh intervals. By default the mesh has as many as `tol` needs.
         intervals: usize,
@@ -142,7 +142,8 @@ impl Branch {
             let is_closing = index > 0 && index + 1 == self.solutions.len() && self.stopped == walk::CLOSED;
             if self.values[index] == value && !is_closing {
                 found.push(solution.clone());
-            } else if self.values.get(index + 1).is_some_and(|next| (next - value) * (self.values[index] - value) < 0.0) {
+            } else if self.values.get(index + 1).is_some_and(|next| (next - value) * (self.values[index] - value) < 0.0)
+            {
                 let between = self.between(solution, &self.solutions[index + 1], value);
                 found.push(between.map_err(|error| error.context(format!("at {} = {}", self.name, number(value))))?);
             }
@@ -157,7 +158,10 @@ impl Branch {
         let mut solver = family.solver(self.scales.clone())?;
         // The ends may be singular, so the chord stands in for their tangents.
         let chord = solver.scales.normalized(&b.clone().plus(-1.0, &a));
-        let end = |solver: &mut crate::bvp::Solver, spline: Spline| Point { tangent: chord.clone(), ..solver.point_at(spline, &chord) };
+        let end = |solver: &mut crate::bvp::Solver, spline: Spline| Point {
+            tangent: chord.clone(),
+            ..solver.point_at(spline, &chord)
+        };
         let (a, b) = (end(&mut solver, a), end(&mut solver, b));
         let point = solver.reach(&a, &b, family.scalar, value + family.offset)?;
         let spectrum = family.spectrum(&solver, &point)?;
@@ -168,7 +172,13 @@ impl Branch {
 impl std::fmt::Display for Branch {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (first, last) = (number(self.values[0]), number(self.values[self.values.len() - 1]));
-        write!(f, "branch of {} from {} = {first} to {last}; {}", counted(self.values.len(), "solution"), self.name, self.stopped)?;
+        write!(
+            f,
+            "branch of {} from {} = {first} to {last}; {}",
+            counted(self.values.len(), "solution"),
+            self.name,
+            self.stopped
+        )?;
         self.special.iter().try_for_each(|point| write!(f, "\n  {point}"))
     }
 }

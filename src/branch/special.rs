@@ -98,7 +98,8 @@ pub struct Scan<'a> {
 
 impl Scan<'_> {
     pub fn probe(&self, point: Point) -> Result<Probed> {
-        let (spectrum, conservative) = (self.family.spectrum(self.solver, &point)?, self.family.model.is_conservative());
+        let (spectrum, conservative) =
+            (self.family.spectrum(self.solver, &point)?, self.family.model.is_conservative());
         let slope = point.tangent.scalars[self.family.scalar] / self.solver.scales.scalars[self.family.scalar];
         let mut tests = vec![slope, point.determinant.relative_to(self.reference.determinant), f64::NAN];
         match &spectrum {
@@ -106,8 +107,19 @@ impl Scan<'_> {
             Spectrum::Eigenvalues(values) if !conservative => tests.extend(values.iter().map(|value| value.re)),
             // Multipliers whose trivial one is off are too poor to tell anything.
             Spectrum::Multipliers(multipliers) if (multipliers.trivial - 1.0).abs() < 1e-3 => {
-                tests[DOUBLING] = multipliers.others.iter().map(|value| (value + 1.0) / (value.norm() + 1.0)).product::<crate::local::spectrum::Complex64>().re;
-                tests.extend(multipliers.others.iter().filter(|_| !conservative).map(|value| value.norm().ln().clamp(-50.0, 50.0)));
+                tests[DOUBLING] = multipliers
+                    .others
+                    .iter()
+                    .map(|value| (value + 1.0) / (value.norm() + 1.0))
+                    .product::<crate::local::spectrum::Complex64>()
+                    .re;
+                tests.extend(
+                    multipliers
+                        .others
+                        .iter()
+                        .filter(|_| !conservative)
+                        .map(|value| value.norm().ln().clamp(-50.0, 50.0)),
+                );
             }
             _ => {}
         }
@@ -121,19 +133,26 @@ impl Scan<'_> {
         let may_dip = |(test, (at_a, at_b)): (usize, (&f64, &f64))| {
             let nearest = at_a.abs().min(at_b.abs());
             let hides_pair = if at_a * at_b > 0.0 { nearest } else { 0.25 * (at_a - at_b).abs() };
-            nearest > 0.0 && at_a.abs().max(at_b.abs()) > 1e-9 * f64::from(test == FOLD) && bends.and_then(|bends| bends.get(test)).is_none_or(|&bend| hides_pair < 4.0 * bend)
+            nearest > 0.0
+                && at_a.abs().max(at_b.abs()) > 1e-9 * f64::from(test == FOLD)
+                && bends.and_then(|bends| bends.get(test)).is_none_or(|&bend| hides_pair < 4.0 * bend)
         };
         let length = self.solver.scales.length(&b.point.spline.clone().plus(-1.0, &a.point.spline));
         if self.budget > 0 && length > 1e-6 && pairs().any(may_dip) {
             self.budget -= 1;
             if let Some(middle) = attempt(self.solver.between(&a.point, &b.point, 0.5))? {
                 let middle = self.probe(middle)?;
-                let bends: Vec<f64> = pairs().zip(&middle.tests).map(|((_, (a, b)), middle)| 0.25 * (middle - 0.5 * (a + b)).abs()).collect();
+                let bends: Vec<f64> = pairs()
+                    .zip(&middle.tests)
+                    .map(|((_, (a, b)), middle)| 0.25 * (middle - 0.5 * (a + b)).abs())
+                    .collect();
                 self.between(a, &middle, Some(&bends))?;
                 return self.between(&middle, b, Some(&bends));
             }
         }
-        let crosses = |test: usize| a.tests.get(test).zip(b.tests.get(test)).is_some_and(|(a, b)| (*a > 0.0) != (*b > 0.0) && !(a + b).is_nan());
+        let crosses = |test: usize| {
+            a.tests.get(test).zip(b.tests.get(test)).is_some_and(|(a, b)| (*a > 0.0) != (*b > 0.0) && !(a + b).is_nan())
+        };
         let mut found: Vec<(f64, SpecialKind, Point)> = Vec::new();
         let mut is_fold = crosses(FOLD) && a.tests[FOLD].abs().max(b.tests[FOLD].abs()) > 1e-9;
         if crosses(BRANCH) {
@@ -142,7 +161,9 @@ impl Scan<'_> {
             is_fold &= !turns;
             found.push((share, SpecialKind::Branch, point));
         }
-        for test in (0..a.tests.len()).filter(|&test| if test == FOLD { is_fold } else { test != BRANCH && crosses(test) }) {
+        for test in
+            (0..a.tests.len()).filter(|&test| if test == FOLD { is_fold } else { test != BRANCH && crosses(test) })
+        {
             // A real crossing is a fold or a branch point, and is found as that.
             let is_pair = test < GROWTH || crosses(test + 1) || test > GROWTH && crosses(test - 1);
             if let Some(located) = if is_pair { self.locate(a, b, test)? } else { None }
@@ -154,26 +175,39 @@ impl Scan<'_> {
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, kind, point) in found {
             let solution = self.family.solution(self.solver, &point, &self.family.spectrum(self.solver, &point)?)?;
-            self.found.push(SpecialPoint { kind, name: self.family.name.into(), value: self.family.value(&point.spline), solution, tangent: point.tangent });
+            self.found.push(SpecialPoint {
+                kind,
+                name: self.family.name.into(),
+                value: self.family.value(&point.spline),
+                solution,
+                tangent: point.tangent,
+            });
         }
         Ok(())
     }
 
     fn locate(&mut self, a: &Probed, b: &Probed, test: usize) -> Result<Option<(f64, SpecialKind, Point)>> {
         let mut searcher = self.solver.fresh();
-        let located = searcher.locate(&a.point, &b.point, 1e-11, |point| Ok(self.probe(point.clone())?.tests.get(test).copied().unwrap_or(f64::NAN)));
+        let located = searcher.locate(&a.point, &b.point, 1e-11, |point| {
+            Ok(self.probe(point.clone())?.tests.get(test).copied().unwrap_or(f64::NAN))
+        });
         // Newton's method fails at a singular point, which a crossing pair is not.
-        let Some((share, point)) = (if test >= GROWTH { attempt(located)? } else { Some(located?) }) else { return Ok(None) };
+        let Some((share, point)) = (if test >= GROWTH { attempt(located)? } else { Some(located?) }) else {
+            return Ok(None);
+        };
         let probed = self.probe(point)?;
         let kind = match (&probed.spectrum, test) {
             (_, FOLD) => Some(SpecialKind::Fold),
             (_, DOUBLING) => Some(SpecialKind::PeriodDoubling),
             (Spectrum::Eigenvalues(values), _) => (values[test - GROWTH].im != 0.0).then_some(SpecialKind::Hopf),
-            (Spectrum::Multipliers(multipliers), _) => (multipliers.others[test - GROWTH].im.abs() > 1e-6).then_some(SpecialKind::Torus),
+            (Spectrum::Multipliers(multipliers), _) => {
+                (multipliers.others[test - GROWTH].im.abs() > 1e-6).then_some(SpecialKind::Torus)
+            }
             (Spectrum::None, _) => None,
         };
         // A jump in a test is no zero of it.
-        let is_zero = probed.tests.get(test).is_some_and(|value| value.abs() <= 1e-3 * (a.tests[test] - b.tests[test]).abs());
+        let is_zero =
+            probed.tests.get(test).is_some_and(|value| value.abs() <= 1e-3 * (a.tests[test] - b.tests[test]).abs());
         Ok(kind.filter(|_| is_zero).map(|kind| (share, kind, probed.point)))
     }
 
@@ -188,7 +222,11 @@ impl Scan<'_> {
             let secant = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
             // Close on both sides of the estimate, never on it.
             for share in [secant - 0.45 * gap, secant + 0.45 * gap, 0.5 * (low.0 + high.0)] {
-                if high.0 - low.0 > gap && share > low.0 && share < high.0 && let Some(point) = attempt(self.solver.between(a, b, share))?.or(None) {
+                if high.0 - low.0 > gap
+                    && share > low.0
+                    && share < high.0
+                    && let Some(point) = attempt(self.solver.between(a, b, share))?.or(None)
+                {
                     *(if (test(&point) > 0.0) == (low.1 > 0.0) { &mut low } else { &mut high }) = (share, test(&point));
                 } else if share > low.0 && share < high.0 && high.0 - low.0 > gap {
                     return Err(Error::convergence("no solution lies between two points of the branch"));
@@ -197,12 +235,21 @@ impl Scan<'_> {
         }
         let centre = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
         let offsets = vec![-2.0, -1.0, 1.0, 2.0];
-        let points = offsets.iter().map(|offset| self.solver.between(a, b, centre + offset * gap)).collect::<Result<Vec<_>>>()?;
-        let combined = |factors: &[f64]| points.iter().zip(factors).fold(a.spline.zero(), |sum, (point, &factor)| sum.plus(factor, &point.spline.clone().plus(-1.0, &points[1].spline)));
+        let points = offsets
+            .iter()
+            .map(|offset| self.solver.between(a, b, centre + offset * gap))
+            .collect::<Result<Vec<_>>>()?;
+        let combined = |factors: &[f64]| {
+            points.iter().zip(factors).fold(a.spline.zero(), |sum, (point, &factor)| {
+                sum.plus(factor, &point.spline.clone().plus(-1.0, &points[1].spline))
+            })
+        };
         // Two branches that only pass close leave a kink, where one smooth branch has next to no third difference.
         let kink = self.solver.scales.length(&combined(&[-1.0, 2.0, -2.0, 1.0]));
         let tests: Vec<f64> = points.iter().map(test).collect();
-        if kink > 10.0 * gap.powi(3) * length + if a.spline.dim == 0 { 1e-9 } else { 1e-6 } || tests[1] * tests[2] > 0.0 {
+        if kink > 30.0 * (gap * length).powi(3) + if a.spline.dim == 0 { 1e-9 } else { 1e-6 }
+            || tests[1] * tests[2] > 0.0
+        {
             return Err(Error::convergence("two branches pass too close to be told apart"));
         }
         let basis = Lagrange::new(offsets);
@@ -210,6 +257,10 @@ impl Scan<'_> {
         let spline = combined(&basis.values(root)).plus(1.0, &points[1].spline);
         let tangent = self.solver.scales.normalized(&combined(&basis.slopes(root)));
         let point = Point { tangent: tangent.clone(), ..self.solver.point_at(spline, &tangent) };
-        Ok((centre, point, points[0].tangent.scalars[self.family.scalar] * points[3].tangent.scalars[self.family.scalar] < 0.0))
+        Ok((
+            centre,
+            point,
+            points[0].tangent.scalars[self.family.scalar] * points[3].tangent.scalars[self.family.scalar] < 0.0,
+        ))
     }
 }

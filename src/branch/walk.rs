@@ -37,13 +37,23 @@ impl<'a> Course<'a> {
         let start = family.value(&family.spline(start));
         let (asked, bounds) = match span {
             Span::Between(low, high) => ([low.min(high), low.max(high)], [low.min(high), low.max(high)]),
-            Span::To(target) => ([start.min(target), start.max(target)], [target.min(2.0 * start - target), target.max(2.0 * start - target)]),
+            Span::To(target) => (
+                [start.min(target), start.max(target)],
+                [target.min(2.0 * start - target), target.max(2.0 * start - target)],
+            ),
         };
-        check::all_finite("the range", &match span { Span::Between(low, high) => [low, high], Span::To(target) => [target; 2] })?;
+        check::all_finite(
+            "the range",
+            &match span {
+                Span::Between(low, high) => [low, high],
+                Span::To(target) => [target; 2],
+            },
+        )?;
         let slack = 1e-9 * (asked[1] - asked[0]);
         if slack == 0.0 || !(asked[0] - slack..=asked[1] + slack).contains(&start) {
             let fault = if slack == 0.0 { "is empty" } else { "does not hold the start" };
-            return Err(Error::input(format!("the range [{}, {}] {fault}", number(asked[0]), number(asked[1]))).with_hint(format!("the start is at {} = {}", family.name, number(start))));
+            return Err(Error::input(format!("the range [{}, {}] {fault}", number(asked[0]), number(asked[1])))
+                .with_hint(format!("the start is at {} = {}", family.name, number(start))));
         }
         Ok(Self { family, span, start, asked, bounds })
     }
@@ -56,12 +66,14 @@ impl<'a> Course<'a> {
     pub fn scales(&self, spline: &Spline, earlier: Option<&Scales>) -> Scales {
         let mut scales = self.family.sizes(spline);
         if let Some(earlier) = earlier {
-            let pairs = scales.states.iter_mut().zip(&earlier.states).chain(scales.scalars.iter_mut().zip(&earlier.scalars));
+            let pairs =
+                scales.states.iter_mut().zip(&earlier.states).chain(scales.scalars.iter_mut().zip(&earlier.scalars));
             pairs.for_each(|(own, earlier)| *own = own.max(*earlier));
         }
         // A range of one sign may span many decades, which are then walked evenly.
         let [nearest, value] = [self.asked[0].abs().min(self.asked[1].abs()), self.family.value(spline).abs()];
-        scales.scalars[self.family.scalar] = if self.asked[0] * self.asked[1] > 0.0 { self.width().min(3.0 * value.max(nearest)) } else { self.width() };
+        scales.scalars[self.family.scalar] =
+            if self.asked[0] * self.asked[1] > 0.0 { self.width().min(3.0 * value.max(nearest)) } else { self.width() };
         scales
     }
 
@@ -69,12 +81,18 @@ impl<'a> Course<'a> {
         let (family, task) = (self.family, Task::start("follow"));
         let towards = |point: &Point| family.value(&point.spline) - self.start;
         let first_step = |a: &Point, b: &Point| (towards(a) - towards(b)).abs() > 0.01 * towards(a).abs();
-        if let [a, b] = &launch.legs[..] && first_step(a, b) {
+        if let [a, b] = &launch.legs[..]
+            && first_step(a, b)
+        {
             let wanted = if let Span::To(target) = self.span { target - self.start } else { 1.0 };
             launch.legs.sort_by(|a, b| (wanted * towards(b)).total_cmp(&(wanted * towards(a))));
         }
         launch.legs.truncate(if matches!(self.span, Span::To(_)) { 1 } else { 2 });
-        let start = launch.start.as_ref().map(|point| family.solution(&launch.solver, point, &family.spectrum(&launch.solver, point)?)).transpose()?;
+        let start = launch
+            .start
+            .as_ref()
+            .map(|point| family.solution(&launch.solver, point, &family.spectrum(&launch.solver, point)?))
+            .transpose()?;
         let mut legs: Vec<Leg> = Vec::new();
         for first in &launch.legs {
             let leaves_range = !(self.bounds[0]..=self.bounds[1]).contains(&family.value(&first.spline));
@@ -82,15 +100,27 @@ impl<'a> Course<'a> {
                 legs.push(self.leg(launch.solver.fresh(), launch.start.as_ref(), first, &task)?);
             }
         }
-        let (back, forth) = (if legs.len() > 1 { legs.pop() } else { None }.unwrap_or_default(), legs.pop().unwrap_or_default());
-        let (values, solutions): (Vec<f64>, Vec<Solution>) = back.solutions.into_iter().rev().chain(start.map(|start| (self.start, start))).chain(forth.solutions).unzip();
+        let (back, forth) =
+            (if legs.len() > 1 { legs.pop() } else { None }.unwrap_or_default(), legs.pop().unwrap_or_default());
+        let (values, solutions): (Vec<f64>, Vec<Solution>) = back
+            .solutions
+            .into_iter()
+            .rev()
+            .chain(start.map(|start| (self.start, start)))
+            .chain(forth.solutions)
+            .unzip();
         if solutions.is_empty() {
-            return Err(super::no_branch("it leaves the range at once").with_hint("it lies on the other side of the special point"));
+            return Err(super::no_branch("it leaves the range at once")
+                .with_hint("it lies on the other side of the special point"));
         }
         let mut special: Vec<SpecialPoint> = back.special.into_iter().rev().chain(forth.special).collect();
         let at_start = |point: &SpecialPoint| (point.value() - self.start).abs() < 1e-8 * self.width();
         special.dedup_by(|a, b| a.kind() == b.kind() && at_start(a) && at_start(b));
-        if forth.stopped == CLOSED && special.len() > 1 && at_start(&special[0]) && special.last().is_some_and(|last| at_start(last) && last.kind() == special[0].kind()) {
+        if forth.stopped == CLOSED
+            && special.len() > 1
+            && at_start(&special[0])
+            && special.last().is_some_and(|last| at_start(last) && last.kind() == special[0].kind())
+        {
             special.pop();
         }
         let stopped = match (back.stopped, forth.stopped) {
@@ -99,7 +129,16 @@ impl<'a> Course<'a> {
             (back, forth) => format!("at one end {back}; at the other {forth}"),
         };
         let scales = forth.scales.unwrap_or(launch.solver.scales);
-        Ok(Branch { name: family.name.into(), span: self.span, options: family.options.clone(), values, solutions, special, stopped, scales })
+        Ok(Branch {
+            name: family.name.into(),
+            span: self.span,
+            options: family.options.clone(),
+            values,
+            solutions,
+            special,
+            stopped,
+            scales,
+        })
     }
 
     fn leg(&self, mut solver: Solver, start: Option<&Point>, first: &Point, task: &Task) -> Result<Leg> {
@@ -107,16 +146,32 @@ impl<'a> Course<'a> {
         if let Some(start) = start {
             // A start on a special point has no tests to trust, so a failure to look behind the first point is none.
             let start = solver.point_at(start.spline.clone(), &first.tangent);
-            let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > 0.95 && start.determinant.relative_to(first.determinant).abs() > 1e-4;
+            let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > 0.95
+                && start.determinant.relative_to(first.determinant).abs() > 1e-4;
             let mut scan = Scan { family, solver: &mut solver, reference: first, found: Vec::new(), budget: 0 };
-            if is_regular && attempt(scan.probe(start).and_then(|start| scan.between(&start, &scan.probe(first.clone())?, None)))?.is_some() {
+            if is_regular
+                && attempt(scan.probe(start).and_then(|start| scan.between(&start, &scan.probe(first.clone())?, None)))?
+                    .is_some()
+            {
                 leg.special = scan.found;
             }
         } else {
-            leg.solutions.push((family.value(&first.spline), family.solution(&solver, first, &family.spectrum(&solver, first)?)?));
+            leg.solutions.push((
+                family.value(&first.spline),
+                family.solution(&solver, first, &family.spectrum(&solver, first)?)?,
+            ));
         }
         let origin = start.unwrap_or(first).spline.clone();
-        let mut walker = Walker { course: self, tracker: Tracker::new(solver, first.clone(), 0.02), origin, first: first.spline.clone(), slopes: None, known: None, widest: 0.0, leg };
+        let mut walker = Walker {
+            course: self,
+            tracker: Tracker::new(solver, first.clone(), 0.04),
+            origin,
+            first: first.spline.clone(),
+            slopes: None,
+            known: None,
+            widest: 0.0,
+            leg,
+        };
         let mut stopped = Ok(None);
         for _ in 0..family.options.max_steps {
             stopped = walker.step();
@@ -154,11 +209,14 @@ struct Walker<'a> {
 impl Walker<'_> {
     fn longest_step(&self) -> f64 {
         let (family, here, scales) = (self.course.family, &self.tracker.here, &self.tracker.solver.scales);
-        let most = family.options.max_step.unwrap_or(0.05 * self.course.width());
+        let most = family.options.max_step.unwrap_or(0.1 * self.course.width());
         let mut longest = (most / here.tangent.scalars[family.scalar].abs()).min(0.25);
         if family.is_periodic() {
             // An orbit must not shrink through an equilibrium and come out the other side.
-            let (now, soon) = (amplitude(&here.spline, &scales.states), amplitude(&here.spline.clone().plus(1e-9, &here.tangent), &scales.states));
+            let (now, soon) = (
+                amplitude(&here.spline, &scales.states),
+                amplitude(&here.spline.clone().plus(1e-9, &here.tangent), &scales.states),
+            );
             longest = if soon < now { longest.min(0.5 * now * 1e-9 / (now - soon)) } else { longest };
         }
         longest
@@ -171,24 +229,35 @@ impl Walker<'_> {
         let mut next = self.tracker.propose(self.longest_step(), Some((family.scalar, ahead + family.offset)))?;
         let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
         let scales = solver.scales.clone();
-        let offset = |spline: &Spline| sub(&family.signature(spline, &scales), &family.signature(&self.origin, &scales));
+        let offset =
+            |spline: &Spline| sub(&family.signature(spline, &scales), &family.signature(&self.origin, &scales));
         if self.leg.solutions.len() > 3 {
             let (heading, from, to) = (offset(&self.first), offset(&here.spline), offset(&next.spline));
-            if dot(&from, &heading) < 0.0 && dot(&to, &heading) >= 0.0 && crate::support::vector::norm(&from) < 1.5 * distance(&from, &to) {
-                let closing = attempt(solver.locate(here, &next, 1e-6, |point| Ok(dot(&offset(&point.spline), &heading))))?;
-                if let Some((_, point)) = closing.filter(|closing| crate::support::vector::norm(&offset(&closing.1.spline)) < 1e-5) {
+            if dot(&from, &heading) < 0.0
+                && dot(&to, &heading) >= 0.0
+                && crate::support::vector::norm(&from) < 1.5 * distance(&from, &to)
+            {
+                let closing =
+                    attempt(solver.locate(here, &next, 1e-6, |point| Ok(dot(&offset(&point.spline), &heading))))?;
+                if let Some((_, point)) =
+                    closing.filter(|closing| crate::support::vector::norm(&offset(&closing.1.spline)) < 1e-5)
+                {
                     return Ok((point, Some(CLOSED.into())));
                 }
             }
         }
         let scalar = next.spline.scalars[family.scalar];
-        let passed = [(course.bounds[0], -1.0), (course.bounds[1], 1.0)].into_iter().find(|(bound, outward)| outward * (scalar - (bound + family.offset)) >= 0.0);
+        let passed = [(course.bounds[0], -1.0), (course.bounds[1], 1.0)]
+            .into_iter()
+            .find(|(bound, outward)| outward * (scalar - (bound + family.offset)) >= 0.0);
         let Some((bound, _)) = passed else { return Ok((next, None)) };
         if scalar != bound + family.offset {
             next = solver.reach(here, &next, family.scalar, bound + family.offset)?;
         }
         let reason = match course.span {
-            Span::To(target) if bound != target => format!("it turns away from the target, and passes {} = {}", family.name, number(bound)),
+            Span::To(target) if bound != target => {
+                format!("it turns away from the target, and passes {} = {}", family.name, number(bound))
+            }
             Span::To(_) => format!("it reaches the target, {} = {}", family.name, number(bound)),
             Span::Between(..) => format!("it reaches the end of the range, {} = {}", family.name, number(bound)),
         };
@@ -205,7 +274,9 @@ impl Walker<'_> {
             let mut scan = Scan { family, solver, reference: here, found: Vec::new(), budget: 40 };
             let (from, to) = (self.known.take().map_or_else(|| scan.probe(here.clone()), Ok)?, scan.probe(next)?);
             let bends: Option<Vec<f64>> = self.slopes.as_ref().map(|(earlier, slopes)| {
-                let bend = |((a, b), slope): ((&f64, &f64), &f64)| 0.25 * (b - a - slope * length).abs() * length / (length + earlier);
+                let bend = |((a, b), slope): ((&f64, &f64), &f64)| {
+                    0.25 * (b - a - slope * length).abs() * length / (length + earlier)
+                };
                 from.tests.iter().zip(&to.tests).zip(slopes).map(bend).collect()
             });
             match scan.between(&from, &to, bends.as_deref()) {
@@ -218,7 +289,10 @@ impl Walker<'_> {
             }
         };
         // A fold can poke out of the range and come back within one step.
-        let within = |point: &SpecialPoint| (course.bounds[0] - 1e-9 * course.width()..=course.bounds[1] + 1e-9 * course.width()).contains(&point.value());
+        let within = |point: &SpecialPoint| {
+            (course.bounds[0] - 1e-9 * course.width()..=course.bounds[1] + 1e-9 * course.width())
+                .contains(&point.value())
+        };
         if !found.iter().all(within) {
             self.tracker.step = length;
             return self.tracker.shorten().map(|()| None);
@@ -230,7 +304,8 @@ impl Walker<'_> {
         slopes[1] /= to.tests[1].abs();
         self.slopes = Some((length, slopes));
 
-        let (old, wanted) = (&self.tracker.solver.scales, course.scales(&to.point.spline, Some(&self.tracker.solver.scales)));
+        let (old, wanted) =
+            (&self.tracker.solver.scales, course.scales(&to.point.spline, Some(&self.tracker.solver.scales)));
         let pairs = old.states.iter().zip(&wanted.states).chain(old.scalars.iter().zip(&wanted.scalars));
         let rescale = pairs.into_iter().any(|(old, new)| !(0.6..1.7).contains(&(new / old)));
         self.tracker.accept(to.point.clone(), rescale.then_some(wanted))?;
@@ -239,13 +314,23 @@ impl Walker<'_> {
         if stopped.is_some() && remeshed {
             let mut guess = self.tracker.here.spline.clone();
             guess.scalars[family.scalar] = bound;
-            self.tracker.here = attempt(self.tracker.solver.point(&guess, &guess.scalar_axis(family.scalar)))?.unwrap_or(self.tracker.here.clone());
+            self.tracker.here = attempt(self.tracker.solver.point(&guess, &guess.scalar_axis(family.scalar)))?
+                .unwrap_or(self.tracker.here.clone());
         }
         let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
-        let mut now = if rescale || remeshed { Scan { family, solver, reference: here, found: Vec::new(), budget: 0 }.probe(here.clone())? } else { to };
+        let mut now = if rescale || remeshed {
+            Scan { family, solver, reference: here, found: Vec::new(), budget: 0 }.probe(here.clone())?
+        } else {
+            to
+        };
         now.tests[1] = now.tests[1].signum();
-        let value = course.bounds.into_iter().find(|bound| stopped.is_some() && (bound - family.value(&here.spline)).abs() < 1e-12 * (course.width() + family.offset.abs()));
-        self.leg.solutions.push((value.unwrap_or(family.value(&here.spline)), family.solution(solver, here, &now.spectrum)?));
+        let value = course.bounds.into_iter().find(|bound| {
+            stopped.is_some()
+                && (bound - family.value(&here.spline)).abs() < 1e-12 * (course.width() + family.offset.abs())
+        });
+        self.leg
+            .solutions
+            .push((value.unwrap_or(family.value(&here.spline)), family.solution(solver, here, &now.spectrum)?));
         self.known = Some(now);
         Ok(stopped.or_else(|| self.degenerates()))
     }
@@ -255,7 +340,12 @@ impl Walker<'_> {
         let place = format!("{} = {}", family.name, rounded(family.value(&here.spline), 7));
         let first = self.course.scales(&self.first, None);
         if !family.is_periodic() {
-            let grown = scales.states.iter().zip(&first.states).chain(scales.scalars.iter().zip(&first.scalars)).all(|(now, first)| *now < 1e30 * first);
+            let grown = scales
+                .states
+                .iter()
+                .zip(&first.states)
+                .chain(scales.scalars.iter().zip(&first.scalars))
+                .all(|(now, first)| *now < 1e30 * first);
             return (!grown).then(|| format!("the solution grows without bound near {place}"));
         }
         let size = amplitude(&here.spline, &first.states);
@@ -265,8 +355,11 @@ impl Walker<'_> {
         }
         let period = PeriodicLayout::of(family.model).period;
         let growth = here.spline.scalars[period] / self.first.scalars[period];
-        let drift = (here.tangent.scalars[family.scalar] / here.tangent.scalars[period]).abs() * here.spline.scalars[period] / self.course.width();
+        let drift = (here.tangent.scalars[family.scalar] / here.tangent.scalars[period]).abs()
+            * here.spline.scalars[period]
+            / self.course.width();
         let is_still = self.slopes.as_ref().is_some_and(|slopes| slopes.1[0].abs() < 1e-6);
-        (growth > 1e3 && drift < 1e-4 || growth > 1.2 && drift < 1e-9 && is_still).then(|| format!("the period grows without bound near {place}"))
+        (growth > 1e3 && drift < 1e-4 || growth > 1.2 && drift < 1e-9 && is_still)
+            .then(|| format!("the period grows without bound near {place}"))
     }
 }

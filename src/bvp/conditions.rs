@@ -57,9 +57,12 @@ impl Scope for ConditionScope<'_> {
         let (model, scalars) = (self.model, self.model.dim()..self.model.dim() + self.scalar_names.len());
         if name == "integral" {
             if graph.depends_on(&[argument], |index| index < Self::RUNNING && !scalars.contains(&index)) {
-                return Some(Err("an integral may hold states and parameters, but no end values or other integrals".into()));
+                return Some(Err(
+                    "an integral may hold states and parameters, but no end values or other integrals".into()
+                ));
             }
-            let integrand = graph.import(&graph.clone(), &[argument], |graph, index| graph.input(index % Self::RUNNING))[0];
+            let integrand =
+                graph.import(&graph.clone(), &[argument], |graph, index| graph.input(index % Self::RUNNING))[0];
             return Some(Ok(self.with_builder(graph, |builder| builder.integral(integrand))));
         }
         let state = model.state_index(name).ok();
@@ -68,7 +71,11 @@ impl Scope for ConditionScope<'_> {
         }
         let at_end = match graph.value(argument) {
             Some(time @ (0.0 | 1.0)) => time == 1.0,
-            _ => return Some(Err(format!("write `{name}(0)` or `{name}(1)`: time runs from 0 to 1, whatever the duration"))),
+            _ => {
+                return Some(Err(format!(
+                    "write `{name}(0)` or `{name}(1)`: time runs from 0 to 1, whatever the duration"
+                )));
+            }
         };
         Some(Ok(self.with_builder(graph, |builder| {
             let states = if at_end { builder.end() } else { builder.start() };
@@ -78,14 +85,16 @@ impl Scope for ConditionScope<'_> {
 }
 
 pub fn compile(model: &Model, scalar_names: &[String], conditions: &[String], free: Vec<usize>) -> Result<Problem> {
-    let mut scope = ConditionScope { model, scalar_names, builder: ProblemBuilder::new(model.dim(), scalar_names.len()) };
+    let mut scope =
+        ConditionScope { model, scalar_names, builder: ProblemBuilder::new(model.dim(), scalar_names.len()) };
     let mut graph = Graph::default();
     for (index, text) in conditions.iter().enumerate() {
         let about = |error: Error| error.context(format!("in condition {}", index + 1));
         let condition = parse_equation(&mut graph, text, &mut scope).map_err(about)?;
         if graph.depends_on(&[condition], |index| index >= ConditionScope::RUNNING) {
             let first = &model.states()[0];
-            return Err(about(Error::input("a state stands without its time")).with_hint(format!("write `{first}(0)`, `{first}(1)` or `integral({first})`")));
+            return Err(about(Error::input("a state stands without its time"))
+                .with_hint(format!("write `{first}(0)`, `{first}(1)` or `integral({first})`")));
         }
         scope.builder.conditions.push(condition);
     }

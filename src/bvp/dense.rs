@@ -30,61 +30,63 @@ pub fn subtract_multiple(row: &mut [f64], factor: f64, other: &[f64]) {
     row.iter_mut().zip(other).for_each(|(own, other)| *own -= factor * other);
 }
 
-/// Factors the leading square of rows of length `width` as LU, and solves for the columns beyond it.
-/// A zero pivot becomes a tiny one, so that a singular matrix yields its null vector. The diagonal is left inverted.
+/// Rows of the inverted matrices are padded to a multiple of this, so that their arithmetic needs no remainders.
+pub const CHUNK: usize = 4;
+
+/// Inverts the leading square of rows of length `width` in place, and solves for the columns beyond it (Gauss–Jordan).
+/// A zero pivot becomes a tiny one, so that a singular matrix yields its null vector.
 #[inline(always)]
-pub fn factor(matrix: &mut [f64], width: usize, pivots: &mut [usize], determinant: &mut Determinant) {
-    let size = pivots.len();
-    for k in 0..size {
+pub fn invert(matrix: &mut [f64], width: usize, pivots: &mut [usize], determinant: &mut Determinant) {
+    for k in 0..pivots.len() {
         let magnitude = |row: usize| matrix[row * width + k].abs();
-        pivots[k] = (k + 1..size).fold(k, |best, row| if magnitude(row) > magnitude(best) { row } else { best });
-        let (above, below) = matrix.split_at_mut((k + 1) * width);
-        let pivot_row = &mut above[k * width..];
+        pivots[k] =
+            (k + 1..pivots.len()).fold(k, |best, row| if magnitude(row) > magnitude(best) { row } else { best });
+        let (above, rest) = matrix.split_at_mut(k * width);
+        let (pivot_row, below) = rest.split_at_mut(width);
         if pivots[k] != k {
             pivot_row.swap_with_slice(&mut below[(pivots[k] - k - 1) * width..][..width]);
         }
         let pivot = if pivot_row[k].abs() < 1e-30 { 1e-30 } else { pivot_row[k] };
         determinant.multiply(if pivots[k] == k { pivot } else { -pivot });
-        pivot_row[k] = 1.0 / pivot;
-        for row in below.chunks_exact_mut(width).filter(|row| row[k] != 0.0) {
-            row[k] *= pivot_row[k];
-            let multiplier = row[k];
-            subtract_multiple(&mut row[k + 1..], multiplier, &pivot_row[k + 1..]);
+        let inverse = 1.0 / pivot;
+        pivot_row.iter_mut().for_each(|entry| *entry *= inverse);
+        for rows in [above, below] {
+            for row in rows.chunks_exact_mut(width) {
+                let multiplier = row[k];
+                for (own, other) in row.as_chunks_mut::<CHUNK>().0.iter_mut().zip(pivot_row.as_chunks::<CHUNK>().0) {
+                    *own = std::array::from_fn(|i| own[i] - multiplier * other[i]);
+                }
+                row[k] = -multiplier * inverse;
+            }
         }
-    }
-    for k in (0..size).rev() {
-        let (above, rest) = matrix.split_at_mut(k * width);
-        let inverse = rest[k];
-        let solved = &mut rest[size..width];
-        solved.iter_mut().for_each(|entry| *entry *= inverse);
-        for row in above.chunks_exact_mut(width) {
-            let multiplier = row[k];
-            subtract_multiple(&mut row[size..], multiplier, solved);
-        }
+        pivot_row[k] = inverse;
     }
 }
 
-/// Solves with the result of [`factor`].
+/// Solves with the result of [`invert`]. `right` is used up, and is padded with zeros to a whole number of chunks.
 #[inline(always)]
-pub fn solve(matrix: &[f64], width: usize, pivots: &[usize], right: &mut [f64]) {
-    let size = pivots.len();
+pub fn solve(matrix: &[f64], width: usize, pivots: &[usize], right: &mut [f64], solution: &mut [f64]) {
     pivots.iter().enumerate().for_each(|(k, &pivot)| right.swap(k, pivot));
-    // By columns, so that the updates do not wait for one another.
-    for k in 0..size {
-        let known = right[k];
-        (k + 1..size).for_each(|row| right[row] -= matrix[row * width + k] * known);
-    }
-    for k in (0..size).rev() {
-        right[k] *= matrix[k * width + k];
-        let known = right[k];
-        (0..k).for_each(|row| right[row] -= matrix[row * width + k] * known);
+    for (value, row) in solution.iter_mut().zip(matrix.chunks_exact(width)) {
+        let mut sums = [0.0; CHUNK];
+        for (a, b) in row.as_chunks::<CHUNK>().0.iter().zip(right.as_chunks::<CHUNK>().0) {
+            sums = std::array::from_fn(|i| sums[i] + a[i] * b[i]);
+        }
+        *value = (sums[0] + sums[1]) + (sums[2] + sums[3]);
     }
 }
 
 /// Triangularizes the first `n` columns of the first `2n` rows by Householder reflections, which go into `reflectors`.
 /// Later rows have those columns eliminated, and keep the multipliers there.
 #[inline(always)]
-pub fn reduce(matrix: &mut [f64], width: usize, n: usize, reflectors: &mut [f64], scratch: &mut [f64], determinant: &mut Determinant) {
+pub fn reduce(
+    matrix: &mut [f64],
+    width: usize,
+    n: usize,
+    reflectors: &mut [f64],
+    scratch: &mut [f64],
+    determinant: &mut Determinant,
+) {
     let (stack, border) = matrix.split_at_mut(2 * n * width);
     for (k, reflector) in reflectors.chunks_exact_mut(2 * n).enumerate() {
         let (reflector, rows, overlap) = (&mut reflector[k..], &mut stack[k * width..], &mut scratch[k..width]);
@@ -95,7 +97,10 @@ pub fn reduce(matrix: &mut [f64], width: usize, n: usize, reflectors: &mut [f64]
         reflector.iter_mut().for_each(|v| *v *= size);
         overlap.fill(0.0);
         reflector.iter().zip(rows.chunks_exact(width)).for_each(|(&v, row)| subtract_multiple(overlap, -v, &row[k..]));
-        reflector.iter().zip(rows.chunks_exact_mut(width)).for_each(|(&v, row)| subtract_multiple(&mut row[k..], v, overlap));
+        reflector
+            .iter()
+            .zip(rows.chunks_exact_mut(width))
+            .for_each(|(&v, row)| subtract_multiple(&mut row[k..], v, overlap));
         // The reflection's −1 times the diagonal's −length.
         determinant.multiply(length);
         for row in border.chunks_exact_mut(width) {

@@ -24,7 +24,8 @@ impl MeshPolicy {
     pub(super) fn give_up(&self) -> Result<()> {
         match self.intervals {
             Some(_) => Ok(()),
-            None => Err(Error::convergence("no mesh brings the error down to the tolerance").with_hint("the solution may be singular; try a larger `tol`")),
+            None => Err(Error::convergence("no mesh brings the error down to the tolerance")
+                .with_hint("the solution may be singular; try a larger `tol`")),
         }
     }
 }
@@ -73,7 +74,8 @@ impl Solver {
         let demand = |interval: usize| {
             inputs[..n].copy_from_slice(&spline.piece(interval)[spline.degree.div_ceil(2) * n..][..n]);
             self.problem.running_jacobian.eval_into(&inputs, &mut jacobian);
-            let square = |a: usize| (0..n).map(|b| (jacobian[a * known + b] * jacobian[b * known + a]).abs()).sum::<f64>();
+            let square =
+                |a: usize| (0..n).map(|b| (jacobian[a * known + b] * jacobian[b * known + a]).abs()).sum::<f64>();
             spline.width(interval) * (0..n).map(square).fold(0.0, f64::max).sqrt() / longest
         };
         let mut demands: Vec<f64> = (0..spline.intervals()).map(demand).collect();
@@ -89,9 +91,13 @@ impl Solver {
             return Ok(None);
         }
         let root = 1.0 / (spline.degree + 1) as f64;
-        let mut demands: Vec<f64> = self.interval_errors(spline).iter().map(|error| (error / self.mesh.tol).powf(root)).collect();
+        let mut demands: Vec<f64> =
+            self.interval_errors(spline).iter().map(|error| (error / self.mesh.tol).powf(root)).collect();
         if self.mesh.intervals.is_none() {
-            demands.iter_mut().zip(self.linearization_demand(spline)).for_each(|(own, other)| *own = own.max(other).min(8.0));
+            demands
+                .iter_mut()
+                .zip(self.linearization_demand(spline))
+                .for_each(|(own, other)| *own = own.max(other).min(8.0));
         }
         let worst = demands.iter().copied().fold(0.0, f64::max);
         // An estimate can dip by chance, so neighbours have a say, and no stretch is left empty.
@@ -102,16 +108,22 @@ impl Solver {
         };
         let demands: Vec<f64> = (0..old).map(smoothed).collect();
         let total: f64 = demands.iter().sum();
-        let count = self.mesh.intervals.unwrap_or(((1.25 * total).ceil() as usize).max(FEWEST));
+        let count = self.mesh.intervals.unwrap_or(((1.35 * total).ceil() as usize).max(FEWEST));
         let good = match self.mesh.intervals {
-            Some(fixed) => old == fixed && worst < 1.3 * total / old as f64,
+            Some(fixed) => old == fixed && worst < (1.3 * total / old as f64).max(1.0),
             None => worst <= 1.0 && old <= 2 * count,
         };
         if good {
             return Ok(None);
         }
-        if count > limits::MESH_INTERVALS || count * (spline.dim * spline.degree).pow(2) > 4 * limits::STORED_NUMBERS || !total.is_finite() {
-            return Err(Error::convergence(format!("the solution needs a mesh of {count} intervals, which is past the limit")).with_hint("try a larger `tol` or a shorter duration"));
+        if count > limits::MESH_INTERVALS
+            || count * (spline.dim * spline.degree).pow(2) > 4 * limits::STORED_NUMBERS
+            || !total.is_finite()
+        {
+            return Err(Error::convergence(format!(
+                "the solution needs a mesh of {count} intervals, which is past the limit"
+            ))
+            .with_hint("try a larger `tol` or a shorter duration"));
         }
         let (mut mesh, mut interval, mut before) = (vec![0.0], 0, 0.0);
         for target in (1..count).map(|k| total * k as f64 / count as f64) {

@@ -20,9 +20,19 @@ pub struct Scales {
 
 impl Scales {
     pub fn inner(&self, a: &Spline, b: &Spline) -> f64 {
-        let sum = |a: &[f64], b: &[f64], units: &[f64]| units.iter().zip(a.iter().zip(b)).map(|(s, (a, b))| (a / s) * (b / s)).sum::<f64>();
-        let states = a.quadrature().map(|(weight, at)| weight * sum(&a.values[at..], &b.values[at..], &self.states));
-        states.sum::<f64>() + sum(&a.scalars, &b.scalars, &self.scalars)
+        let mut total: f64 =
+            self.scalars.iter().zip(a.scalars.iter().zip(&b.scalars)).map(|(s, (a, b))| (a / s) * (b / s)).sum();
+        let factors: Vec<f64> = a
+            .scheme()
+            .weights
+            .iter()
+            .flat_map(|weight| self.states.iter().map(move |scale| weight / scale / scale))
+            .collect();
+        for interval in 0..a.intervals() {
+            let products = a.piece(interval)[a.dim..].iter().zip(&b.piece(interval)[a.dim..]).zip(&factors);
+            total += a.width(interval) * products.map(|((a, b), factor)| a * b * factor).sum::<f64>();
+        }
+        total
     }
 
     pub fn length(&self, a: &Spline) -> f64 {
@@ -35,8 +45,16 @@ impl Scales {
 
     /// The largest scaled magnitude, or NaN if there is one.
     pub fn largest(&self, a: &Spline) -> f64 {
-        let states = a.values.iter().zip(self.states.iter().cycle());
-        max_abs(&states.chain(a.scalars.iter().zip(&self.scalars)).map(|(value, scale)| value / scale).collect::<Vec<_>>())
+        if a.values.iter().sum::<f64>().is_nan() {
+            return f64::NAN;
+        }
+        let states = a.ranges().into_iter().map(|range| max_abs(&range)).zip(&self.states);
+        max_abs(
+            &states
+                .chain(a.scalars.iter().copied().zip(&self.scalars))
+                .map(|(value, scale)| value / scale)
+                .collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -57,12 +75,25 @@ const ROUNDING: f64 = 1e-7;
 
 impl Solver {
     pub fn new(problem: Problem, scales: Scales, mesh: MeshPolicy) -> Self {
-        Self { problem: Arc::new(problem), scales, mesh, factors: Factors::default(), residual: Residual::default(), determinant: Determinant::ONE }
+        Self {
+            problem: Arc::new(problem),
+            scales,
+            mesh,
+            factors: Factors::default(),
+            residual: Residual::default(),
+            determinant: Determinant::ONE,
+        }
     }
 
     /// The same problem with working memory of its own.
     pub fn fresh(&self) -> Self {
-        Self { problem: self.problem.clone(), scales: self.scales.clone(), factors: Factors::default(), residual: Residual::default(), ..*self }
+        Self {
+            problem: self.problem.clone(),
+            scales: self.scales.clone(),
+            factors: Factors::default(),
+            residual: Residual::default(),
+            ..*self
+        }
     }
 
     pub fn transfers(&self) -> &[f64] {
@@ -80,7 +111,12 @@ impl Solver {
         self.factors.step(&self.problem, &self.scales, spline, &self.residual)
     }
 
-    fn with_constraints<T>(&mut self, anchor: &Spline, normal: Option<&Spline>, work: impl FnOnce(&mut Self, &Constraints) -> T) -> T {
+    fn with_constraints<T>(
+        &mut self,
+        anchor: &Spline,
+        normal: Option<&Spline>,
+        work: impl FnOnce(&mut Self, &Constraints) -> T,
+    ) -> T {
         let velocity = self.problem.phase.then(|| anchor.velocity());
         work(self, &Constraints { anchor, directions: velocity.iter().chain(normal).collect() })
     }
@@ -126,7 +162,9 @@ impl Solver {
                 }
                 let length = solver.scales.length(&step);
                 share = (4.0 * share).min(1.0);
-                while solver.next_length(&spline, share, &step, constraints) >= (1.0 - 0.25 * share) * length || length.is_nan() {
+                while solver.next_length(&spline, share, &step, constraints) >= (1.0 - 0.25 * share) * length
+                    || length.is_nan()
+                {
                     share *= 0.5;
                     if size < ROUNDING {
                         return Ok(spline);
@@ -149,14 +187,25 @@ impl Solver {
     /// Says where the equations are least satisfied.
     fn failure(&self, spline: &Spline, constraints: &Constraints, iteration: usize, size: f64) -> Error {
         let residual = Residual::at(&self.problem, &self.scales, spline, constraints).0;
-        let worst = |values: &[f64]| values.iter().map(|v| v.abs()).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0));
+        let worst = |values: &[f64]| {
+            values.iter().map(|v| v.abs()).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
+        };
         let (along, condition) = (worst(&residual.collocation), worst(&residual.conditions[..self.problem.conditions]));
         let place = if along.1.is_nan() || along.1 > condition.1 {
-            format!("the differential equation is furthest from holding near τ = {}", rounded(spline.mesh[along.0 / (spline.dim * (spline.degree + 1))], 3))
+            format!(
+                "the differential equation is furthest from holding near τ = {}",
+                rounded(spline.mesh[along.0 / (spline.dim * (spline.degree + 1))], 3)
+            )
         } else {
             format!("condition {} is furthest from holding, by {}", condition.0 + 1, rounded(condition.1, 3))
         };
-        let cause = if !size.is_finite() { "the equations are undefined" } else if size > 1e8 { "the equations are singular" } else { "no step makes progress" };
+        let cause = if !size.is_finite() {
+            "the equations are undefined"
+        } else if size > 1e8 {
+            "the equations are singular"
+        } else {
+            "no step makes progress"
+        };
         Error::convergence(format!("Newton's method fails at iteration {iteration}, where {cause}; {place}"))
     }
 
@@ -175,10 +224,28 @@ impl Solver {
 
     /// How the solution changes when each interval is halved, on that finer mesh.
     pub fn change_on_halving(&mut self, spline: &Spline, normal: Option<&Spline>) -> Result<Spline> {
-        let halved: Vec<f64> = spline.mesh.windows(2).flat_map(|ends| [ends[0], 0.5 * (ends[0] + ends[1])]).chain([1.0]).collect();
+        let halved: Vec<f64> =
+            spline.mesh.windows(2).flat_map(|ends| [ends[0], 0.5 * (ends[0] + ends[1])]).chain([1.0]).collect();
         let normal = normal.map(|normal| normal.on_mesh(halved.clone(), spline.degree));
         let coarse = spline.on_mesh(halved, spline.degree);
         Ok(self.search(&coarse, normal.as_ref())?.plus(-1.0, &coarse))
+    }
+
+    /// Whether, at a solution, some condition says nothing that the others do not.
+    pub fn has_redundant_condition(&self, spline: &Spline) -> bool {
+        let integrals =
+            Residual::at(&self.problem, &self.scales, spline, &Constraints { anchor: spline, directions: Vec::new() })
+                .1;
+        let entries =
+            self.problem.boundary_jacobian.eval(&[spline.start(), &spline.scalars, spline.end(), &integrals].concat());
+        let mut matrix = nalgebra::DMatrix::from_row_slice(
+            self.problem.conditions,
+            entries.len() / self.problem.conditions,
+            &entries,
+        );
+        matrix.column_iter_mut().for_each(|mut column| column /= column.amax().max(1e-300));
+        matrix.row_iter_mut().for_each(|mut row| row /= row.amax().max(1e-300));
+        matrix.iter().all(|entry| entry.is_finite()) && matrix.singular_values().min() < 1e-14
     }
 
     /// Factors at a point without moving it.
@@ -194,7 +261,10 @@ impl Solver {
     /// The direction in which the last factors are singular, by one step of inverse iteration.
     pub fn null_direction(&self, spline: &Spline) -> Spline {
         let generic = |values: &[f64]| generic_vector(values.len(), 0).data.into();
-        let mut residual = Residual { collocation: generic(&self.residual.collocation), conditions: generic(&self.residual.conditions) };
+        let mut residual = Residual {
+            collocation: generic(&self.residual.collocation),
+            conditions: generic(&self.residual.conditions),
+        };
         residual.conditions[self.problem.conditions..].fill(0.0);
         self.scales.normalized(&self.factors.step(&self.problem, &self.scales, spline, &residual))
     }

@@ -32,7 +32,15 @@ pub struct Problem {
 
 impl ProblemBuilder {
     pub fn new(dim: usize, scalars: usize) -> Self {
-        Self { graph: Graph::default(), dim, scalars, rates: vec![], conditions: vec![], integrands: vec![], phase: false }
+        Self {
+            graph: Graph::default(),
+            dim,
+            scalars,
+            rates: vec![],
+            conditions: vec![],
+            integrands: vec![],
+            phase: false,
+        }
     }
 
     fn inputs(&mut self, first: usize, count: usize) -> Vec<Id> {
@@ -70,7 +78,11 @@ impl ProblemBuilder {
     /// Makes the rates those of the model's flow over `duration`.
     pub fn flow(&mut self, model: &Model, duration: Id) {
         let state = self.start();
-        self.rates = self.of_model(model, &model.symbolic().field, &state).into_iter().map(|rate| self.graph.mul(duration, rate)).collect();
+        self.rates = self
+            .of_model(model, &model.symbolic().field, &state)
+            .into_iter()
+            .map(|rate| self.graph.mul(duration, rate))
+            .collect();
     }
 
     /// `normal·(state − point)`.
@@ -95,7 +107,9 @@ impl ProblemBuilder {
         let running = [self.rates, self.integrands.clone()].concat();
         let running_jacobian = self.graph.jacobian(&running, start_and_free());
         let integrals = after_scalars + dim..after_scalars + dim + self.integrands.len();
-        let boundary_jacobian = self.graph.jacobian(&self.conditions, (after_scalars..after_scalars + dim).chain(start_and_free()).chain(integrals));
+        let boundary_jacobian = self
+            .graph
+            .jacobian(&self.conditions, (after_scalars..after_scalars + dim).chain(start_and_free()).chain(integrals));
         Problem {
             conditions: self.conditions.len(),
             integrals: self.integrands.len(),

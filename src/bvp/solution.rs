@@ -89,7 +89,10 @@ fn state_sizes(model: &Model, spline: &Spline) -> Vec<f64> {
     let own: Vec<f64> = spline.ranges().iter().map(|range| max_abs(range)).collect();
     let balanced = crate::local::spectrum::balance(&model.jacobian_at(&spline.at(0.37))).0;
     let common = own.iter().zip(&balanced).map(|(own, unit)| own / unit).fold(0.0, f64::max);
-    own.iter().zip(balanced).map(|(own, unit)| if common.is_normal() { own.max(1e-4 * common * unit) } else { unit }).collect()
+    own.iter()
+        .zip(balanced)
+        .map(|(own, unit)| if common.is_normal() { own.max(1e-4 * common * unit) } else { unit })
+        .collect()
 }
 
 impl Model {
@@ -99,7 +102,8 @@ impl Model {
         let mut scalars = self.param_values();
         for (name, value) in &problem.params {
             if !is_name(name) || scalar_names.contains(name) || self.state_index(name).is_ok() || name == "duration" {
-                return Err(Error::input(format!("`{name}` cannot name a further parameter: it is taken, or no name")).with_hint("`vary` changes the model's own parameters"));
+                return Err(Error::input(format!("`{name}` cannot name a further parameter: it is taken, or no name"))
+                    .with_hint("`vary` changes the model's own parameters"));
             }
             scalar_names.push(name.clone());
             scalars.push(check::finite(&format!("the parameter `{name}`"), *value)?);
@@ -116,7 +120,15 @@ impl Model {
         check::positive("the size of the duration", duration.abs())?;
         scalars.push(duration);
         let spline = Spline::algebraic(scalars.clone());
-        let mut solution = BvpSolution { model: self.clone(), conditions: problem.conditions.clone(), scalar_names, free: vec![], tol: check::tolerance(problem.tol)?, spline, error: 0.0 };
+        let mut solution = BvpSolution {
+            model: self.clone(),
+            conditions: problem.conditions.clone(),
+            scalar_names,
+            free: vec![],
+            tol: check::tolerance(problem.tol)?,
+            spline,
+            error: 0.0,
+        };
         for name in &problem.free {
             let scalar = solution.scalar(name)?;
             if solution.free.contains(&scalar) {
@@ -126,19 +138,29 @@ impl Model {
         }
         if problem.conditions.len() != self.dim() + problem.free.len() {
             let (given, needed) = (counted(problem.conditions.len(), "condition"), self.dim() + problem.free.len());
-            return Err(Error::input(format!("the problem has {given}, and needs {needed}"))
-                .with_hint(format!("one for each of {} and {} in `free`", counted(self.dim(), "state"), counted(problem.free.len(), "name"))));
+            return Err(Error::input(format!("the problem has {given}, and needs {needed}")).with_hint(format!(
+                "one for each of {} and {} in `free`",
+                counted(self.dim(), "state"),
+                counted(problem.free.len(), "name")
+            )));
         }
         let result = match guess {
             BvpGuess::Trajectory(orbit) => solution.solved_from(Spline::of_trajectory(&orbit, scalars)?),
             BvpGuess::Solution(earlier) => solution.solved_from(Spline { scalars, ..earlier.spline }),
             BvpGuess::State(state) => {
-                let constant = |intervals| Spline::sample(Spline::uniform_mesh(intervals), DEFAULT_DEGREE, scalars.clone(), |_| state.clone());
+                let constant = |intervals| {
+                    Spline::sample(Spline::uniform_mesh(intervals), DEFAULT_DEGREE, scalars.clone(), |_| state.clone())
+                };
                 let mut result = solution.solved_from(constant(12));
                 if result.as_ref().is_err_and(|error| error.kind() == crate::ErrorKind::Convergence) {
-                    let orbit = attempt(self.flow(&state, duration, &FlowOptions::default()).and_then(|orbit| Spline::of_trajectory(&orbit, scalars.clone())))?;
+                    let orbit = attempt(
+                        self.flow(&state, duration, &FlowOptions::default())
+                            .and_then(|orbit| Spline::of_trajectory(&orbit, scalars.clone())),
+                    )?;
                     for guess in orbit.into_iter().chain([constant(200)]) {
-                        if result.is_err() && let Some(found) = attempt(solution.solved_from(guess))? {
+                        if result.is_err()
+                            && let Some(found) = attempt(solution.solved_from(guess))?
+                        {
                             result = Ok(found);
                         }
                     }
@@ -147,7 +169,9 @@ impl Model {
             }
         };
         result.map_err(|error| match (error.kind(), error.hint()) {
-            (crate::ErrorKind::Convergence, None) => error.with_hint("there may be no solution; try a closer `guess`, or solve an easier case and `follow` it here"),
+            (crate::ErrorKind::Convergence, None) => error.with_hint(
+                "there may be no solution; try a closer `guess`, or solve an easier case and `follow` it here",
+            ),
             _ => error,
         })
     }
@@ -158,18 +182,31 @@ impl Spline {
     pub(crate) fn of_trajectory(orbit: &Trajectory, scalars: Vec<f64>) -> Result<Self> {
         let duration = check::positive("the duration of the guess", orbit.duration().abs())?;
         let stride = (orbit.times().len() / 12).clamp(1, 4);
-        let mut mesh: Vec<f64> = orbit.times().iter().step_by(stride).map(|time| time.abs() / duration).filter(|&share| share < 1.0 - 1e-9).collect();
+        let mut mesh: Vec<f64> = orbit
+            .times()
+            .iter()
+            .step_by(stride)
+            .map(|time| time.abs() / duration)
+            .filter(|&share| share < 1.0 - 1e-9)
+            .collect();
         mesh.push(1.0);
         check::count("the number of steps in the guess", mesh.len(), 1, limits::MESH_INTERVALS)?;
-        let mut states = orbit.at_each(Self::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| share * orbit.duration()))?.into_iter();
+        let mut states = orbit
+            .at_each(Self::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| share * orbit.duration()))?
+            .into_iter();
         Ok(Self::sample(mesh, DEFAULT_DEGREE, scalars, |_| states.next().unwrap_or_default()))
     }
 }
 
 impl BvpSolution {
     pub(crate) fn scalar(&self, name: &str) -> Result<usize> {
-        scalar_index(&self.model, &self.scalar_names, name)
-            .ok_or_else(|| Error::input(format!("the problem has no parameter `{name}`")).with_hint(suggestion(name, &self.scalar_names, "parameters")))
+        scalar_index(&self.model, &self.scalar_names, name).ok_or_else(|| {
+            Error::input(format!("the problem has no parameter `{name}`")).with_hint(suggestion(
+                name,
+                &self.scalar_names,
+                "parameters",
+            ))
+        })
     }
 
     pub(crate) fn problem(&self, free: Vec<usize>) -> Result<Problem> {
@@ -182,26 +219,52 @@ impl BvpSolution {
     }
 
     fn solved_from(&self, guess: Spline) -> Result<Self> {
-        let mut solver = Solver::new(self.problem(self.free.clone())?, self.scales(&guess), MeshPolicy::adaptive(self.tol));
+        let mut solver =
+            Solver::new(self.problem(self.free.clone())?, self.scales(&guess), MeshPolicy::adaptive(self.tol));
         let mut spline = solver.search(&guess, None)?;
         // A solution far smaller than the guess is the zero solution, whose own size is only rounding.
-        let floor: Vec<f64> = solver.scales.states.iter().map(|size| size * if guess.values.iter().all(|&v| v == 0.0) { 0.0 } else { 1e-6 }).collect();
+        let floor: Vec<f64> = solver
+            .scales
+            .states
+            .iter()
+            .map(|size| size * if guess.values.iter().all(|&v| v == 0.0) { 0.0 } else { 1e-6 })
+            .collect();
         for _ in 0..2 {
-            solver.scales.states = state_sizes(&self.model, &spline).iter().zip(&floor).map(|(own, floor)| own.max(*floor)).collect();
+            solver.scales.states =
+                state_sizes(&self.model, &spline).iter().zip(&floor).map(|(own, floor)| own.max(*floor)).collect();
             spline = solver.solve(&spline, None)?;
+        }
+        if solver.has_redundant_condition(&spline) {
+            return Err(Error::input(
+                "the problem is singular: one condition follows from the others, so the solution is not unique",
+            )
+            .with_hint("replace it with one that says something new"));
         }
         let change = solver.change_on_halving(&spline, None)?;
         let error = solver.scales.largest(&change).max(1e-15);
         if error > (1e3 * self.tol).max(1e-7) {
-            return Err(Error::convergence(format!("the solution moves by {} when the mesh is halved", rounded(error, 2)))
-                .with_hint("the conditions do not pin down one solution: look for one that repeats another, or for a resonance"));
+            return Err(Error::convergence(format!(
+                "the solution moves by {} when the mesh is halved",
+                rounded(error, 2)
+            ))
+            .with_hint(
+                "the conditions do not pin down one solution: look for one that repeats another, or for a resonance",
+            ));
         }
         self.with(spline, error)
     }
 
     /// Another solution of the same conditions.
     pub(crate) fn with(&self, spline: Spline, error: f64) -> Result<Self> {
-        Ok(Self { model: self.model.with_values(&spline.scalars)?, spline, error, conditions: self.conditions.clone(), scalar_names: self.scalar_names.clone(), free: self.free.clone(), tol: self.tol })
+        Ok(Self {
+            model: self.model.with_values(&spline.scalars)?,
+            spline,
+            error,
+            conditions: self.conditions.clone(),
+            scalar_names: self.scalar_names.clone(),
+            free: self.free.clone(),
+            tol: self.tol,
+        })
     }
 
     getters! {
@@ -218,7 +281,12 @@ impl BvpSolution {
 
     /// The model's parameters and the conditions' own.
     pub fn params(&self) -> Vec<(String, f64)> {
-        self.scalar_names.iter().cloned().zip(self.spline.scalars.iter().copied()).take(self.scalar_names.len() - 1).collect()
+        self.scalar_names
+            .iter()
+            .cloned()
+            .zip(self.spline.scalars.iter().copied())
+            .take(self.scalar_names.len() - 1)
+            .collect()
     }
 
     /// The τ of each of [`Self::points`].
@@ -233,13 +301,22 @@ impl BvpSolution {
 
     /// The state at τ in [0, 1].
     pub fn at(&self, tau: f64) -> Result<Vec<f64>> {
-        if (0.0..=1.0).contains(&tau) { Ok(self.spline.at(tau)) } else { Err(Error::input(format!("τ is {}, and must lie between 0 and 1", number(tau)))) }
+        if (0.0..=1.0).contains(&tau) {
+            Ok(self.spline.at(tau))
+        } else {
+            Err(Error::input(format!("τ is {}, and must lie between 0 and 1", number(tau))))
+        }
     }
 }
 
 impl std::fmt::Display for BvpSolution {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (start, end) = (numbers(self.spline.start()), numbers(self.spline.end()));
-        write!(f, "solution of duration {} from {start} to {end}, error {}", number(self.duration()), rounded(self.error, 2))
+        write!(
+            f,
+            "solution of duration {} from {start} to {end}, error {}",
+            number(self.duration()),
+            rounded(self.error, 2)
+        )
     }
 }

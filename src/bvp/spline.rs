@@ -4,18 +4,20 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
+use crate::formula::Block;
 use crate::support::quadrature::{Lagrange, gauss_legendre};
 use crate::support::vector::{bounds, linspace};
 
 pub const DEFAULT_DEGREE: usize = 7;
-pub const MAX_DEGREE: usize = 10;
+/// An interval's Gauss points are evaluated as one block.
+pub const MAX_DEGREE: usize = crate::formula::BLOCK;
 
 /// The constants of collocation at `degree` Gauss points. A piece is held by its values at 0 and at those points.
 pub struct Scheme {
     pub points: Vec<f64>,
     pub weights: Vec<f64>,
-    /// The Runge–Kutta matrix, by rows.
-    pub integrals: Vec<f64>,
+    /// The Runge–Kutta matrix, by columns.
+    pub integrals: Vec<Block>,
     pub basis: Lagrange,
     pub at_end: Vec<f64>,
     /// The basis's slopes at 0, at each Gauss point, and at 1.
@@ -28,9 +30,13 @@ impl Scheme {
         SCHEMES[degree].get_or_init(|| {
             let (points, weights) = gauss_legendre(degree);
             let (stages, basis) = (Lagrange::new(points.clone()), Lagrange::new([&[0.0], &points[..]].concat()));
-            let integral = |to: f64, stage: usize| points.iter().zip(&weights).map(|(x, w)| to * w * stages.values(to * x)[stage]).sum();
+            let integral = |to: f64, stage: usize| {
+                points.iter().zip(&weights).map(|(x, w)| to * w * stages.values(to * x)[stage]).sum()
+            };
             Self {
-                integrals: (0..degree * degree).map(|entry| integral(points[entry / degree], entry % degree)).collect(),
+                integrals: (0..degree)
+                    .map(|stage| std::array::from_fn(|row| points.get(row).map_or(0.0, |&to| integral(to, stage))))
+                    .collect(),
                 at_end: basis.values(1.0),
                 slopes: [&[0.0], &points[..], &[1.0]].concat().into_iter().map(|x| basis.slopes(x)).collect(),
                 basis,
@@ -128,7 +134,11 @@ impl Spline {
     pub fn quadrature(&self) -> impl Iterator<Item = (f64, usize)> {
         (0..self.intervals()).flat_map(move |i| {
             let first = (i * (self.degree + 1) + 1) * self.dim;
-            self.scheme().weights.iter().enumerate().map(move |(j, weight)| (weight * self.width(i), first + j * self.dim))
+            self.scheme()
+                .weights
+                .iter()
+                .enumerate()
+                .map(move |(j, weight)| (weight * self.width(i), first + j * self.dim))
         })
     }
 
@@ -141,7 +151,9 @@ impl Spline {
         let mut velocity = self.zero();
         for (index, (_, at)) in self.quadrature().enumerate() {
             let (interval, slopes) = (index / self.degree, &self.scheme().slopes[index % self.degree + 1]);
-            (0..self.dim).for_each(|state| velocity.values[at + state] = self.combine(interval, slopes, state) / self.width(interval));
+            (0..self.dim).for_each(|state| {
+                velocity.values[at + state] = self.combine(interval, slopes, state) / self.width(interval)
+            });
         }
         velocity
     }
@@ -152,7 +164,12 @@ impl Spline {
     }
 
     pub fn zero(&self) -> Self {
-        Self { values: vec![0.0; self.values.len()], scalars: vec![0.0; self.scalars.len()], mesh: self.mesh.clone(), ..*self }
+        Self {
+            values: vec![0.0; self.values.len()],
+            scalars: vec![0.0; self.scalars.len()],
+            mesh: self.mesh.clone(),
+            ..*self
+        }
     }
 
     /// The direction in which only one scalar changes.

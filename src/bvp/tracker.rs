@@ -46,7 +46,12 @@ impl Solver {
     fn point_as_factored(&self, spline: Spline, normal: &Spline) -> Point {
         let (tangent, mut determinant) = (self.tangent(&spline), self.determinant);
         determinant.multiply(1.0 / self.scales.inner(normal, &tangent));
-        Point { transfers: if self.problem.phase { self.transfers().to_vec() } else { Vec::new() }, spline, tangent, determinant }
+        Point {
+            transfers: if self.problem.phase { self.transfers().to_vec() } else { Vec::new() },
+            spline,
+            tangent,
+            determinant,
+        }
     }
 
     /// The solution at a share of the way between two on the same mesh.
@@ -54,12 +59,19 @@ impl Solver {
         let chord = b.spline.clone().plus(-1.0, &a.spline);
         let (length, s) = (self.scales.length(&chord), share);
         let cubic = a.spline.clone().plus(s * s * (3.0 - 2.0 * s), &chord);
-        let guess = cubic.plus(length * s * (1.0 - s) * (1.0 - s), &a.tangent).plus(length * s * s * (s - 1.0), &b.tangent);
+        let guess =
+            cubic.plus(length * s * (1.0 - s) * (1.0 - s), &a.tangent).plus(length * s * s * (s - 1.0), &b.tangent);
         self.point(&guess, &chord.times(1.0 / length))
     }
 
     /// The solution between two at which `test` changes sign, with its share of the way.
-    pub fn locate(&mut self, a: &Point, b: &Point, width: f64, mut test: impl FnMut(&Point) -> Result<f64>) -> Result<(f64, Point)> {
+    pub fn locate(
+        &mut self,
+        a: &Point,
+        b: &Point,
+        width: f64,
+        mut test: impl FnMut(&Point) -> Result<f64>,
+    ) -> Result<(f64, Point)> {
         let ends = ((0.0, test(a)?), (1.0, test(b)?));
         let mut last = (1.0, b.clone());
         let share = bracketed_root(
@@ -96,7 +108,8 @@ impl Tracker {
         self.step = self.step.min(longest);
         loop {
             let (here, mut normal) = (&self.here, self.here.tangent.clone());
-            let distance = |(scalar, value): (usize, f64)| (value - here.spline.scalars[scalar]) / here.tangent.scalars[scalar];
+            let distance =
+                |(scalar, value): (usize, f64)| (value - here.spline.scalars[scalar]) / here.tangent.scalars[scalar];
             let landing = goal.filter(|&goal| distance(goal) > 0.0 && distance(goal) <= 1.2 * self.step);
             self.step = landing.map_or(self.step, distance);
             let mut guess = here.spline.clone().plus(self.step, &here.tangent);
@@ -105,7 +118,9 @@ impl Tracker {
             }
             if let Some((scalar, value)) = landing {
                 guess.scalars[scalar] = value;
-                normal = guess.scalar_axis(scalar).times(self.solver.scales.scalars[scalar].copysign(here.tangent.scalars[scalar]));
+                normal = guess
+                    .scalar_axis(scalar)
+                    .times(self.solver.scales.scalars[scalar].copysign(here.tangent.scalars[scalar]));
             }
             if let Some(mut next) = attempt(self.solver.point(&guess, &normal))? {
                 let scales = &self.solver.scales;
@@ -127,7 +142,11 @@ impl Tracker {
     pub fn shorten(&mut self) -> Result<()> {
         self.step *= 0.3;
         self.bend = None;
-        if self.step >= SHORTEST_STEP { Ok(()) } else { Err(Error::convergence("Newton's method fails even for the shortest step")) }
+        if self.step >= SHORTEST_STEP {
+            Ok(())
+        } else {
+            Err(Error::convergence("Newton's method fails even for the shortest step"))
+        }
     }
 
     /// Moves on to a proposal, with new scales if they are given, and a better mesh if one is needed.
@@ -140,7 +159,8 @@ impl Tracker {
             self.step *= scales.length(&self.here.tangent);
             self.solver.scales = scales;
             self.bend = None;
-            self.here = self.solver.point_at(self.here.spline.clone(), &self.solver.scales.normalized(&self.here.tangent));
+            self.here =
+                self.solver.point_at(self.here.spline.clone(), &self.solver.scales.normalized(&self.here.tangent));
         }
         self.adapt_mesh()
     }
@@ -149,7 +169,8 @@ impl Tracker {
         let degree = self.here.spline.degree;
         for _ in 0..if self.solver.mesh.intervals.is_some() { 1 } else { self.solver.mesh.rounds() } {
             let Some(mesh) = self.solver.better_mesh(&self.here.spline)? else { return Ok(()) };
-            let (guess, normal) = (self.here.spline.on_mesh(mesh.clone(), degree), self.here.tangent.on_mesh(mesh.clone(), degree));
+            let (guess, normal) =
+                (self.here.spline.on_mesh(mesh.clone(), degree), self.here.tangent.on_mesh(mesh.clone(), degree));
             self.here = self.solver.point(&guess, &normal)?;
             self.bend = self.bend.take().map(|bend| bend.on_mesh(mesh, degree));
         }
@@ -157,7 +178,13 @@ impl Tracker {
     }
 
     /// Follows the branch until a scalar has this value. `watch` sees each step, and may end the run with an error.
-    pub fn run_to(&mut self, scalar: usize, value: f64, longest: f64, mut watch: impl FnMut(&Point, &Point) -> Result<Option<Scales>>) -> Result<Spline> {
+    pub fn run_to(
+        &mut self,
+        scalar: usize,
+        value: f64,
+        longest: f64,
+        mut watch: impl FnMut(&Point, &Point) -> Result<Option<Scales>>,
+    ) -> Result<Spline> {
         for _ in 0..2000 {
             let gap = |point: &Point| point.spline.scalars[scalar] - value;
             let mut next = self.propose(longest, Some((scalar, value)))?;

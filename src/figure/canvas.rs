@@ -49,7 +49,10 @@ impl Canvas<'_> {
     }
 
     pub fn polygon(&mut self, spots: &[Spot], color: RGBColor, opacity: f64) {
-        self.failed |= self.page.draw(&Polygon::new(spots.iter().copied().map(fine).collect::<Vec<_>>(), color.mix(opacity).filled())).is_err();
+        self.failed |= self
+            .page
+            .draw(&Polygon::new(spots.iter().copied().map(fine).collect::<Vec<_>>(), color.mix(opacity).filled()))
+            .is_err();
     }
 
     pub fn block(&mut self, [left, top]: Spot, [right, bottom]: Spot, color: RGBColor) {
@@ -66,7 +69,11 @@ impl Canvas<'_> {
         let font = FontDesc::new(FontFamily::SansSerif, 1.24 * TEXT * FINE, FontStyle::Normal);
         let font = if upright { font } else { font.transform(FontTransform::Rotate270) };
         let anchor = Pos::new([HPos::Left, HPos::Center, HPos::Right][(align + 1) as usize], VPos::Center);
-        let text: String = text.chars().take(300).map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect();
+        let text: String = text
+            .chars()
+            .take(300)
+            .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
+            .collect();
         self.failed |= self.page.draw_text(&text, &font.color(&color).pos(anchor), fine(spot)).is_err();
     }
 
@@ -77,7 +84,12 @@ impl Canvas<'_> {
         for pair in spots.windows(2) {
             if length(pair) > remaining {
                 let (dx, dy) = ((pair[1][0] - pair[0][0]) / length(pair), (pair[1][1] - pair[0][1]) / length(pair));
-                let at = |along: f64, across: f64| [pair[0][0] + (remaining + along) * dx - across * dy, pair[0][1] + (remaining + along) * dy + across * dx];
+                let at = |along: f64, across: f64| {
+                    [
+                        pair[0][0] + (remaining + along) * dx - across * dy,
+                        pair[0][1] + (remaining + along) * dy + across * dx,
+                    ]
+                };
                 return self.polygon(&[at(6.0, 0.0), at(-5.0, 4.2), at(-5.0, -4.2)], color, 1.0);
             }
             remaining -= length(pair);
@@ -109,11 +121,17 @@ impl Canvas<'_> {
     fn swatch(&mut self, mark: &Mark, [x, y]: Spot) {
         match mark.form {
             Form::Dots => self.dot([x + 11.0, y], mark.color, 3.5),
-            Form::Dashed => [0.0, 13.0].into_iter().for_each(|from| self.line(&[[x + from, y], [x + from + 9.0, y]], mark.color, 1.8)),
+            Form::Dashed => [0.0, 13.0]
+                .into_iter()
+                .for_each(|from| self.line(&[[x + from, y], [x + from + 9.0, y]], mark.color, 1.8)),
             Form::Region | Form::Mesh(_) => {
                 let strength = if matches!(mark.form, Form::Region) { 0.3 } else { 0.25 + 0.6 * mark.opacity };
                 self.block([x, y - 5.0], [x + 22.0, y + 5.0], color::blend(WHITE, mark.color, strength));
-                self.line(&[[x, y - 5.0], [x + 22.0, y - 5.0], [x + 22.0, y + 5.0], [x, y + 5.0], [x, y - 5.0]], mark.color, 1.0);
+                self.line(
+                    &[[x, y - 5.0], [x + 22.0, y - 5.0], [x + 22.0, y + 5.0], [x, y + 5.0], [x, y - 5.0]],
+                    mark.color,
+                    1.0,
+                );
             }
             _ => self.line(&[[x, y], [x + 22.0, y]], mark.color, 1.8),
         }
@@ -130,13 +148,18 @@ pub fn dashes<const N: usize>(spots: &[[f64; N]]) -> Vec<Vec<[f64; N]>> {
             phase = (phase + if part > 0 { length / parts } else { 0.0 }) % 11.0;
             let last = dashes.len() - 1;
             match (phase < 6.5, dashes[last].is_empty()) {
-                (true, _) => dashes[last].push(std::array::from_fn(|i| pair[0][i] + (pair[1][i] - pair[0][i]) * part as f64 / parts)),
+                (true, _) => dashes[last]
+                    .push(std::array::from_fn(|i| pair[0][i] + (pair[1][i] - pair[0][i]) * part as f64 / parts)),
                 (false, false) => dashes.push(Vec::new()),
                 (false, true) => {}
             }
         }
     }
-    dashes.into_iter().filter(|dash| dash.len() > 1).map(|dash| vec![dash[0], dash[dash.len() / 2], dash[dash.len() - 1]]).collect()
+    dashes
+        .into_iter()
+        .filter(|dash| dash.len() > 1)
+        .map(|dash| vec![dash[0], dash[dash.len() / 2], dash[dash.len() - 1]])
+        .collect()
 }
 
 impl Mark {
@@ -151,25 +174,50 @@ impl Mark {
 
 pub fn render(figure: &Figure) -> Result<String> {
     let size = [PANEL[0] * figure.columns as f64, PANEL[1] * figure.panels.len().div_ceil(figure.columns) as f64];
-    let meshes = figure.panels.iter().filter(|panel| panel.axes.len() == 3).flat_map(Panel::marks).filter(|mark| matches!(&mark.form, Form::Mesh(faces) if faces.len() > 1000));
+    let meshes = figure
+        .panels
+        .iter()
+        .filter(|panel| panel.axes.len() == 3)
+        .flat_map(Panel::marks)
+        .filter(|mark| matches!(&mark.form, Form::Mesh(faces) if faces.len() > 1000));
     let faces_each = FACES / meshes.count().max(1);
     let mut svg = String::new();
     {
         let (width, height) = fine(size);
-        let mut canvas = Canvas { page: SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area(), failed: false };
+        let mut canvas = Canvas {
+            page: SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area(),
+            failed: false,
+        };
         canvas.block([0.0, 0.0], size, WHITE);
         for (index, panel) in figure.panels.iter().enumerate() {
-            let area = Area { left: PANEL[0] * (index % figure.columns) as f64, top: PANEL[1] * (index / figure.columns) as f64, width: PANEL[0], height: PANEL[1] };
-            let title = if figure.panels.len() > 1 { format!("({}) {}", char::from(b'a' + index as u8), panel.title) } else { panel.title.clone() };
+            let area = Area {
+                left: PANEL[0] * (index % figure.columns) as f64,
+                top: PANEL[1] * (index / figure.columns) as f64,
+                width: PANEL[0],
+                height: PANEL[1],
+            };
+            let title = if figure.panels.len() > 1 {
+                format!("({}) {}", char::from(b'a' + index as u8), panel.title)
+            } else {
+                panel.title.clone()
+            };
             let area = canvas.heading(panel, &title, area);
-            if panel.axes.len() == 2 { flat::draw(&mut canvas, panel, area) } else { solid::draw(&mut canvas, panel, area, faces_each) }
+            if panel.axes.len() == 2 {
+                flat::draw(&mut canvas, panel, area)
+            } else {
+                solid::draw(&mut canvas, panel, area, faces_each)
+            }
         }
         if canvas.failed || canvas.page.present().is_err() {
             return Err(Error::file("the figure cannot be drawn"));
         }
     }
     // Crisp edges keep the seams between triangles from showing.
-    let body = svg.split_once('>').map_or("", |parts| parts.1).replace("<polygon opacity=\"1\" ", "<polygon ").replace(" opacity=\"1\" stroke=", " stroke=");
+    let body = svg
+        .split_once('>')
+        .map_or("", |parts| parts.1)
+        .replace("<polygon opacity=\"1\" ", "<polygon ")
+        .replace(" opacity=\"1\" stroke=", " stroke=");
     let body = body.replace("<polygon ", "<polygon class=\"f\" ").replace(" \"/>", "\"/>");
     let (width, height) = fine(size);
     Ok(format!(

@@ -37,9 +37,16 @@ pub fn in_turn(index: usize) -> RGBColor {
 }
 
 pub fn parse(name: &str) -> Result<RGBColor> {
-    let digits = name.strip_prefix('#').filter(|digits| digits.len() == 6).and_then(|digits| u32::from_str_radix(digits, 16).ok());
+    let digits = name
+        .strip_prefix('#')
+        .filter(|digits| digits.len() == 6)
+        .and_then(|digits| u32::from_str_radix(digits, 16).ok());
     digits.or(NAMED.iter().find(|named| named.0 == name).map(|named| named.1)).map(from_hex).ok_or_else(|| {
-        Error::input(format!("`{name}` is neither a colour's name nor \"#rrggbb\"")).with_hint(suggestion(name, &NAMED.map(|named| named.0), "colours"))
+        Error::input(format!("`{name}` is neither a colour's name nor \"#rrggbb\"")).with_hint(suggestion(
+            name,
+            &NAMED.map(|named| named.0),
+            "colours",
+        ))
     })
 }
 

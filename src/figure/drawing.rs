@@ -23,7 +23,10 @@ pub enum Form {
     Mesh(Vec<[usize; 3]>),
     Text(String),
     /// Cells centred on the points, which form a grid of this width. NaN leaves a cell empty.
-    Heat { width: usize, values: Vec<f64> },
+    Heat {
+        width: usize,
+        values: Vec<f64>,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -98,7 +101,12 @@ impl Drawing {
             (true, _) => vec![0, 1],
             (false, _) => (0..model.dim().min(3)).collect(),
         };
-        Self { columns: states.to_vec(), axes: axes.iter().map(|&i| states[i].clone()).collect(), pieces, ..Self::default() }
+        Self {
+            columns: states.to_vec(),
+            axes: axes.iter().map(|&i| states[i].clone()).collect(),
+            pieces,
+            ..Self::default()
+        }
     }
 
     fn with_time(mut self, name: &str, first: bool) -> Self {
@@ -116,7 +124,11 @@ impl Drawing {
 
     fn marker(model: &Model, state: &[f64], name: String) -> Self {
         let at = vec![state.to_vec()];
-        Self::in_states(model, false, vec![piece(Form::Dots, Tone::Ink, at.clone()), piece(Form::Text(name), Tone::Ink, at)])
+        Self::in_states(
+            model,
+            false,
+            vec![piece(Form::Dots, Tone::Ink, at.clone()), piece(Form::Text(name), Tone::Ink, at)],
+        )
     }
 
     pub fn of(item: &Item, options: &PlotOptions, panel: Option<&Panel>) -> Result<Self> {
@@ -125,25 +137,59 @@ impl Drawing {
             Item::Model(model) => landscape::of(model, options.limits.as_deref())?,
             Item::Equilibrium(point) => Self::marker(point.model(), point.state(), point.name()),
             Item::NormalForm(form) => landscape::normal_directions(form),
-            Item::LeastEnergy(least) => Self::marker(least.model(), least.state(), format!("excess {}", number(least.excess()))),
+            Item::LeastEnergy(least) => {
+                Self::marker(least.model(), least.state(), format!("excess {}", number(least.excess())))
+            }
             Item::SpecialPoint(point) => Self::of(&point.solution().into(), options, panel)?,
             Item::Section(section) => landscape::section_outline(section, options, panel)?,
             Item::Shape(shape) => Self::of_shape(shape, options)?,
-            Item::Trajectory(orbit) => Self::in_states(orbit.model(), false, vec![own(Form::Line, smooth(orbit, 8000)?)]).with_time("t", false),
-            Item::PeriodicOrbit(orbit) => Self::in_states(orbit.model(), false, vec![own(Form::Line, with_column(orbit.points(), orbit.times()))]).with_time("t", false),
-            Item::BvpSolution(solution) => Self::in_states(solution.model(), false, vec![own(Form::Line, with_column(solution.points(), solution.times()))]).with_time("τ", true),
+            Item::Trajectory(orbit) => {
+                Self::in_states(orbit.model(), false, vec![own(Form::Line, smooth(orbit, 8000)?)]).with_time("t", false)
+            }
+            Item::PeriodicOrbit(orbit) => {
+                Self::in_states(orbit.model(), false, vec![own(Form::Line, with_column(orbit.points(), orbit.times()))])
+                    .with_time("t", false)
+            }
+            Item::BvpSolution(solution) => Self::in_states(
+                solution.model(),
+                false,
+                vec![own(Form::Line, with_column(solution.points(), solution.times()))],
+            )
+            .with_time("τ", true),
             Item::Manifold(manifold) if manifold.faces().is_empty() || options.style.is_some() => {
-                let lines = manifold.orbits().iter().map(|orbit| Ok(own(Form::Line, smooth(orbit, 8000 / manifold.orbits().len())?)));
-                Self::in_states(manifold.model(), !manifold.faces().is_empty(), lines.collect::<Result<_>>()?).with_time("t", false)
+                let lines = manifold
+                    .orbits()
+                    .iter()
+                    .map(|orbit| Ok(own(Form::Line, smooth(orbit, 8000 / manifold.orbits().len())?)));
+                Self::in_states(manifold.model(), !manifold.faces().is_empty(), lines.collect::<Result<_>>()?)
+                    .with_time("t", false)
             }
-            Item::Manifold(manifold) => Self::in_states(manifold.model(), true, vec![own(Form::Mesh(manifold.faces().to_vec()), manifold.vertices().to_vec())]),
-            Item::Surface(surface) if options.style.is_some() && !surface.slices().is_empty() => {
-                Self::in_states(surface.model(), true, surface.slices().iter().map(|slice| own(Form::Line, closed(slice))).collect())
-            }
-            Item::Surface(surface) => Self::in_states(surface.model(), true, vec![own(Form::Mesh(surface.faces().to_vec()), surface.vertices().to_vec())]),
+            Item::Manifold(manifold) => Self::in_states(
+                manifold.model(),
+                true,
+                vec![own(Form::Mesh(manifold.faces().to_vec()), manifold.vertices().to_vec())],
+            ),
+            Item::Surface(surface) if options.style.is_some() && !surface.slices().is_empty() => Self::in_states(
+                surface.model(),
+                true,
+                surface.slices().iter().map(|slice| own(Form::Line, closed(slice))).collect(),
+            ),
+            Item::Surface(surface) => Self::in_states(
+                surface.model(),
+                true,
+                vec![own(Form::Mesh(surface.faces().to_vec()), surface.vertices().to_vec())],
+            ),
             Item::Cut(cut) => {
                 let dof = cut.model().dof();
-                let mut pieces: Vec<Piece> = cut.curves().iter().map(|curve| if dof == 2 { own(Form::Region, closed(curve)) } else { own(Form::Dots, curve.clone()) }).collect();
+                let mut pieces: Vec<Piece> = cut
+                    .curves()
+                    .iter()
+                    .map(
+                        |curve| {
+                            if dof == 2 { own(Form::Region, closed(curve)) } else { own(Form::Dots, curve.clone()) }
+                        },
+                    )
+                    .collect();
                 pieces.extend(panel.is_none().then(|| piece(Form::Line, Tone::Faint, closed(&cut.edge))));
                 pieces.extend((cut.is_empty() && panel.is_none() && !cut.edge.is_empty()).then(|| {
                     let middle = crate::support::vector::lerp(&cut.edge[0], &cut.edge[cut.edge.len() / 2], 0.5);
@@ -152,7 +198,12 @@ impl Drawing {
                 Self::in_states(cut.model(), false, pieces).on_axes(&[cut.axes[0], cut.axes[dof - 1]])
             }
             Item::Descriptor(map) => {
-                let table = Table { x: map.x().to_vec(), y: map.y().to_vec(), values: map.values().to_vec(), name: "time in the neck".into() };
+                let table = Table {
+                    x: map.x().to_vec(),
+                    y: map.y().to_vec(),
+                    values: map.values().to_vec(),
+                    name: "time in the neck".into(),
+                };
                 Self::of_table(table, map.axes.map(|i| map.model().states()[i].clone()).to_vec())?
             }
             Item::Branch(branch) => Self::of_branch(branch),
@@ -163,10 +214,13 @@ impl Drawing {
     fn of_shape(shape: &Shape, options: &PlotOptions) -> Result<Self> {
         let labels: Vec<&str> = shape.parts().iter().map(|part| part.label.as_str()).collect();
         if let Some(unknown) = options.parts.iter().flatten().find(|wanted| !labels.contains(&wanted.as_str())) {
-            return Err(Error::input(format!("the shape has no part `{unknown}`")).with_hint(suggestion(unknown, &labels, "parts")));
+            return Err(Error::input(format!("the shape has no part `{unknown}`"))
+                .with_hint(suggestion(unknown, &labels, "parts")));
         }
         let mut pieces = Vec::new();
-        for part in shape.parts().iter().filter(|part| options.parts.as_ref().is_none_or(|wanted| wanted.contains(&part.label))) {
+        for part in
+            shape.parts().iter().filter(|part| options.parts.as_ref().is_none_or(|wanted| wanted.contains(&part.label)))
+        {
             let tone = match (shape.kind(), part.label.chars().next()) {
                 ("energy surface", _) | ("McGehee representation", Some('n' | 'b')) => Tone::Faint,
                 ("McGehee representation", Some('d')) => Tone::Palette(usize::from(part.label.ends_with('-'))),
@@ -183,13 +237,29 @@ impl Drawing {
     }
 
     fn of_table(table: Table, columns: Vec<String>) -> Result<Self> {
-        if table.x.len().min(table.y.len()) < 2 || table.values.len() != table.y.len() || table.values.iter().any(|row| row.len() != table.x.len()) || columns.len() != 2 {
-            return Err(Error::input("a heat map has two axes, and needs a row of `values` for each of `y`, with a value for each of `x`"));
+        if table.x.len().min(table.y.len()) < 2
+            || table.values.len() != table.y.len()
+            || table.values.iter().any(|row| row.len() != table.x.len())
+            || columns.len() != 2
+        {
+            return Err(Error::input(
+                "a heat map has two axes, and needs a row of `values` for each of `y`, with a value for each of `x`",
+            ));
         }
         // More cells than this would be finer than the page.
         let stride = table.x.len().max(table.y.len()).div_ceil(160);
-        let values: Vec<f64> = table.values.iter().step_by(stride).flat_map(|row| row.iter().step_by(stride).map(|value| value.unwrap_or(f64::NAN))).collect();
-        let points = table.y.iter().step_by(stride).flat_map(|&y| table.x.iter().step_by(stride).map(move |&x| vec![x, y])).collect();
+        let values: Vec<f64> = table
+            .values
+            .iter()
+            .step_by(stride)
+            .flat_map(|row| row.iter().step_by(stride).map(|value| value.unwrap_or(f64::NAN)))
+            .collect();
+        let points = table
+            .y
+            .iter()
+            .step_by(stride)
+            .flat_map(|&y| table.x.iter().step_by(stride).map(move |&x| vec![x, y]))
+            .collect();
         let range = crate::support::vector::bounds(values.chunks(1), 1)[0];
         let heat = piece(Form::Heat { width: table.x.len().div_ceil(stride), values }, Tone::Own, points);
         Ok(Self { axes: columns.clone(), columns, pieces: vec![heat], scale: Some((table.name, range)), tight: true })
@@ -202,13 +272,19 @@ impl Drawing {
         if let Ok(table) = serde_json::from_str::<Table>(text) {
             return Self::of_table(table, axes.unwrap_or(plain(2)));
         }
-        let rows = serde_json::from_str::<Vec<Vec<f64>>>(text).or_else(|_| serde_json::from_str::<Vec<f64>>(text).map(|point| vec![point]));
-        let rows = rows.map_err(|_| Error::input("this cannot be plotted").with_hint("give a result, an array of points of finite numbers, or a map of `x`, `y` and `values`"))?;
+        let rows = serde_json::from_str::<Vec<Vec<f64>>>(text)
+            .or_else(|_| serde_json::from_str::<Vec<f64>>(text).map(|point| vec![point]));
+        let rows = rows.map_err(|_| {
+            Error::input("this cannot be plotted")
+                .with_hint("give a result, an array of points of finite numbers, or a map of `x`, `y` and `values`")
+        })?;
         let width = rows.first().map_or(axes.as_ref().map_or(2, Vec::len), Vec::len);
         let fits = |names: &Vec<String>| names.len() == width && rows.iter().all(|row| row.len() == width);
-        let candidates = [axes.clone(), panel.map(|panel| panel.states.clone()), axes.is_none().then(|| plain(width.clamp(2, 3)))];
+        let candidates =
+            [axes.clone(), panel.map(|panel| panel.states.clone()), axes.is_none().then(|| plain(width.clamp(2, 3)))];
         let columns = candidates.into_iter().flatten().find(fits).ok_or_else(|| {
-            Error::input(format!("points of length {width} do not fit the axes")).with_hint("give each point a number for each axis, or add whole states to the figure of a result")
+            Error::input(format!("points of length {width} do not fit the axes"))
+                .with_hint("give each point a number for each axis, or add whole states to the figure of a result")
         })?;
         let form = if rows.len() == 1 { Form::Dots } else { Form::Line };
         Ok(Self { axes: columns.clone(), columns, pieces: vec![piece(form, Tone::Own, rows)], ..Self::default() })
@@ -219,10 +295,26 @@ impl Drawing {
         let rows = |value: f64, solution: &Solution| {
             let (states, period) = match solution {
                 Solution::Equilibrium(point) => (vec![point.state().to_vec()], None),
-                Solution::PeriodicOrbit(orbit) => ([1, 0].map(|end| orbit.spline.ranges().iter().map(|range| range[end]).collect()).to_vec(), Some(orbit.period())),
-                Solution::Bvp(solution) => (vec![solution.spline.ranges().iter().map(|&[low, high]| if high >= -low { high } else { low }).collect()], None),
+                Solution::PeriodicOrbit(orbit) => (
+                    [1, 0].map(|end| orbit.spline.ranges().iter().map(|range| range[end]).collect()).to_vec(),
+                    Some(orbit.period()),
+                ),
+                Solution::Bvp(solution) => (
+                    vec![
+                        solution
+                            .spline
+                            .ranges()
+                            .iter()
+                            .map(|&[low, high]| if high >= -low { high } else { low })
+                            .collect(),
+                    ],
+                    None,
+                ),
             };
-            states.into_iter().map(|state: Vec<f64>| std::iter::once(value).chain(state).chain(period).collect()).collect::<Vec<Vec<f64>>>()
+            states
+                .into_iter()
+                .map(|state: Vec<f64>| std::iter::once(value).chain(state).chain(period).collect())
+                .collect::<Vec<Vec<f64>>>()
         };
         let (values, solutions) = (branch.values(), branch.solutions());
         let is_special = |k: usize| branch.special().iter().any(|point| point.value() == values[k]);
@@ -231,15 +323,27 @@ impl Drawing {
         let (steps, mut pieces): (Vec<usize>, _) = ((0..values.len() - 1).collect(), Vec::new());
         for run in steps.chunk_by(|&a, &b| is_stable(a) == is_stable(b)) {
             let points: Vec<_> = (run[0]..=run[run.len() - 1] + 1).map(|k| rows(values[k], &solutions[k])).collect();
-            let line = |row: usize| piece(if is_stable(run[0]) { Form::Line } else { Form::Dashed }, Tone::Own, points.iter().map(|rows| rows[row].clone()).collect());
+            let line = |row: usize| {
+                piece(
+                    if is_stable(run[0]) { Form::Line } else { Form::Dashed },
+                    Tone::Own,
+                    points.iter().map(|rows| rows[row].clone()).collect(),
+                )
+            };
             pieces.extend((0..points[0].len()).map(line));
         }
         for point in branch.special() {
             let at = rows(point.value(), point.solution())[..1].to_vec();
-            pieces.extend([piece(Form::Dots, Tone::Ink, at.clone()), piece(Form::Text(point.kind().to_string()), Tone::Ink, at)]);
+            pieces.extend([
+                piece(Form::Dots, Tone::Ink, at.clone()),
+                piece(Form::Text(point.kind().to_string()), Tone::Ink, at),
+            ]);
         }
         let period = matches!(branch.end(), Solution::PeriodicOrbit(_)).then(|| "period".to_owned());
-        let columns = std::iter::once(branch.name().to_owned()).chain(branch.model().states().iter().cloned()).chain(period).collect();
+        let columns = std::iter::once(branch.name().to_owned())
+            .chain(branch.model().states().iter().cloned())
+            .chain(period)
+            .collect();
         Self { columns, pieces, ..Self::default() }.on_axes(&[0, 1])
     }
 }

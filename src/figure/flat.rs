@@ -16,7 +16,12 @@ struct Frame {
 impl Frame {
     fn new(panel: &Panel, outer: Area) -> Self {
         let right = if panel.scale.is_some() { 96.0 } else { 20.0 };
-        let area = Area { left: outer.left + 68.0, width: outer.width - 68.0 - right, top: outer.top + 2.0, height: outer.height - 52.0 };
+        let area = Area {
+            left: outer.left + 68.0,
+            width: outer.width - 68.0 - right,
+            top: outer.top + 2.0,
+            height: outer.height - 52.0,
+        };
         let mut ranges = panel.ranges();
         let widen = |[low, high]: [f64; 2], share: f64| [low - share * (high - low), high + share * (high - low)];
         if panel.limits.is_none() && !panel.tight {
@@ -24,14 +29,20 @@ impl Frame {
         }
         if panel.equal {
             let ratio = (ranges[0][1] - ranges[0][0]) / area.width * area.height / (ranges[1][1] - ranges[1][0]);
-            ranges = vec![widen(ranges[0], 0.5 * (1.0 / ratio - 1.0).max(0.0)), widen(ranges[1], 0.5 * (ratio - 1.0).max(0.0))];
+            ranges = vec![
+                widen(ranges[0], 0.5 * (1.0 / ratio - 1.0).max(0.0)),
+                widen(ranges[1], 0.5 * (ratio - 1.0).max(0.0)),
+            ];
         }
         let axis = |index: usize| Axis::new(&panel.axes[index], panel.units[index].as_deref(), ranges[index], 8);
         Self { area, x: axis(0), y: axis(1) }
     }
 
     fn spot(&self, point: &[f64; 3]) -> Spot {
-        [self.area.left + self.area.width * self.x.share(point[0]), self.area.top + self.area.height * (1.0 - self.y.share(point[1]))]
+        [
+            self.area.left + self.area.width * self.x.share(point[0]),
+            self.area.top + self.area.height * (1.0 - self.y.share(point[1])),
+        ]
     }
 
     fn sides(&self) -> [[f64; 2]; 2] {
@@ -48,10 +59,17 @@ impl Frame {
         for pair in spots.windows(2) {
             let (mut from, mut to) = (0.0f64, 1.0f64);
             for (axis, [low, high]) in self.sides().into_iter().enumerate() {
-                let [a, b] = [low - 0.01, high + 0.01].map(|side| (side - pair[0][axis]) / (pair[1][axis] - pair[0][axis]));
+                let [a, b] =
+                    [low - 0.01, high + 0.01].map(|side| (side - pair[0][axis]) / (pair[1][axis] - pair[0][axis]));
                 (from, to) = (from.max(a.min(b)), to.min(a.max(b)));
             }
-            let at = |share: f64| if share == 1.0 { pair[1] } else { [0, 1].map(|axis| pair[0][axis] + share * (pair[1][axis] - pair[0][axis])) };
+            let at = |share: f64| {
+                if share == 1.0 {
+                    pair[1]
+                } else {
+                    [0, 1].map(|axis| pair[0][axis] + share * (pair[1][axis] - pair[0][axis]))
+                }
+            };
             match runs.last_mut() {
                 _ if from > to => {}
                 Some(run) if run.last() == Some(&at(from)) => run.push(at(to)),
@@ -68,7 +86,10 @@ impl Frame {
             let depth = |spot: &Spot| (spot[axis] - self.sides()[axis][end]) * if end == 0 { 1.0 } else { -1.0 };
             let kept = |(a, b): (&Spot, &Spot)| {
                 let cut = [0, 1].map(|i| a[i] + (b[i] - a[i]) * depth(a) / (depth(a) - depth(b)));
-                (depth(a) >= 0.0).then_some(*a).into_iter().chain(((depth(a) >= 0.0) != (depth(b) >= 0.0)).then_some(cut))
+                (depth(a) >= 0.0)
+                    .then_some(*a)
+                    .into_iter()
+                    .chain(((depth(a) >= 0.0) != (depth(b) >= 0.0)).then_some(cut))
             };
             polygon = polygon.iter().zip(polygon.iter().cycle().skip(1)).flat_map(kept).collect();
         }
@@ -78,9 +99,16 @@ impl Frame {
     fn draw_mark(&self, canvas: &mut Canvas, mark: &Mark, scale: [f64; 2]) {
         let spots: Vec<Spot> = mark.points.iter().map(|point| self.spot(point)).collect();
         match &mark.form {
-            Form::Dots => spots.iter().filter(|&&spot| self.clamped(spot) == spot).for_each(|&spot| canvas.dot(spot, mark.color, mark.dot_radius())),
+            Form::Dots => spots
+                .iter()
+                .filter(|&&spot| self.clamped(spot) == spot)
+                .for_each(|&spot| canvas.dot(spot, mark.color, mark.dot_radius())),
             Form::Text(_) => {}
-            Form::Dashed => self.clipped(&spots).iter().flat_map(|run| dashes(run)).for_each(|dash| canvas.line(&dash, mark.color, mark.line_width())),
+            Form::Dashed => self
+                .clipped(&spots)
+                .iter()
+                .flat_map(|run| dashes(run))
+                .for_each(|dash| canvas.line(&dash, mark.color, mark.line_width())),
             Form::Line | Form::Arrow | Form::Region => {
                 if matches!(mark.form, Form::Region) {
                     canvas.polygon(&self.clipped_region(&spots), mark.color, 0.22 * mark.opacity);
@@ -98,7 +126,8 @@ impl Frame {
                 faces.iter().for_each(|face| map.cover(face.map(|corner| [spots[corner][0], spots[corner][1], 0.0])));
                 let outlines = map.outlines();
                 // One path that returns to its start after each outline leaves the holes empty.
-                let joined: Vec<Spot> = outlines.iter().flat_map(|outline| outline.iter().chain(&outlines[0][..1])).copied().collect();
+                let joined: Vec<Spot> =
+                    outlines.iter().flat_map(|outline| outline.iter().chain(&outlines[0][..1])).copied().collect();
                 canvas.polygon(&joined, mark.color, if mark.thin { 0.13 } else { 0.35 * mark.opacity.sqrt() });
                 outlines.iter().filter(|_| !mark.thin).for_each(|outline| canvas.line(outline, mark.color, 1.2));
             }
@@ -107,8 +136,15 @@ impl Frame {
                 let height = values.len() / width;
                 for (node, value) in values.iter().enumerate().filter(|cell| !cell.1.is_nan()) {
                     let (i, j) = (node % width, node / width);
-                    let (before, after) = (j.saturating_sub(1) * width + i.saturating_sub(1), (j + 1).min(height - 1) * width + (i + 1).min(width - 1));
-                    canvas.block(self.clamped(halfway(node, before)), self.clamped(halfway(node, after)), color::on_scale((value - scale[0]) / (scale[1] - scale[0]).max(1e-300)));
+                    let (before, after) = (
+                        j.saturating_sub(1) * width + i.saturating_sub(1),
+                        (j + 1).min(height - 1) * width + (i + 1).min(width - 1),
+                    );
+                    canvas.block(
+                        self.clamped(halfway(node, before)),
+                        self.clamped(halfway(node, after)),
+                        color::on_scale((value - scale[0]) / (scale[1] - scale[0]).max(1e-300)),
+                    );
                 }
             }
         }
@@ -134,15 +170,25 @@ impl Frame {
     fn draw_scale(&self, canvas: &mut Canvas, name: &str, range: [f64; 2]) {
         let ([[_, right], [top, bottom]], axis) = (self.sides(), Axis::new(name, None, range, 7));
         let level = |share: f64| bottom - share * (bottom - top);
-        (0..64).for_each(|k| canvas.block([right + 10.0, level(f64::from(k + 1) / 64.0)], [right + 22.0, level(f64::from(k) / 64.0)], color::on_scale(f64::from(k) / 63.0)));
-        axis.ticks.iter().for_each(|(value, text)| canvas.text(text, [right + 26.0, level(axis.share(*value))], -1, true, INK));
+        (0..64).for_each(|k| {
+            canvas.block(
+                [right + 10.0, level(f64::from(k + 1) / 64.0)],
+                [right + 22.0, level(f64::from(k) / 64.0)],
+                color::on_scale(f64::from(k) / 63.0),
+            )
+        });
+        axis.ticks
+            .iter()
+            .for_each(|(value, text)| canvas.text(text, [right + 26.0, level(axis.share(*value))], -1, true, INK));
         canvas.text(&axis.label, [right + 80.0, level(0.5)], 0, false, INK);
     }
 }
 
 pub fn draw(canvas: &mut Canvas, panel: &Panel, outer: Area) {
     let frame = Frame::new(panel, outer);
-    panel.marks().for_each(|mark| frame.draw_mark(canvas, mark, panel.scale.as_ref().map_or([0.0, 1.0], |scale| scale.1)));
+    panel
+        .marks()
+        .for_each(|mark| frame.draw_mark(canvas, mark, panel.scale.as_ref().map_or([0.0, 1.0], |scale| scale.1)));
     frame.draw_axes(canvas);
     if let Some((name, range)) = &panel.scale {
         frame.draw_scale(canvas, name, *range);
@@ -152,7 +198,8 @@ pub fn draw(canvas: &mut Canvas, panel: &Panel, outer: Area) {
         let (Form::Text(text), [x, y]) = (&mark.form, frame.spot(&mark.points[0])) else { continue };
         // Beside its point, in the first corner that is in the frame and clear of other labels.
         let half = 0.5 * text_width(text);
-        let corners = [[1.0, -1.0], [1.0, 1.0], [-1.0, -1.0], [-1.0, 1.0]].map(|[right, down]| [x + right * (half + 5.0), y + down * 0.8 * TEXT]);
+        let corners = [[1.0, -1.0], [1.0, 1.0], [-1.0, -1.0], [-1.0, 1.0]]
+            .map(|[right, down]| [x + right * (half + 5.0), y + down * 0.8 * TEXT]);
         let is_free = |&&[x, y]: &&Spot| {
             [[x - half, y - 6.0], [x + half, y + 6.0]].iter().all(|&end| frame.clamped(end) == end)
                 && taken.iter().all(|(other, width)| (other[0] - x).abs() > width + half || (other[1] - y).abs() > TEXT)

@@ -25,7 +25,9 @@ fn trace(panel: &Panel, layer: &Layer, index: usize, mark: &Mark) -> Value {
         Form::Region => json!({ "fill": "toself" }),
         Form::Dots => json!({ "mode": "markers", "marker": { "color": color, "size": 1.6 * mark.dot_radius() } }),
         Form::Text(text) => json!({ "mode": "text", "text": [escape_xml(text)], "textposition": "top right" }),
-        Form::Mesh(_) if !is_solid => json!({ "mode": "markers", "marker": { "color": color, "size": 3, "opacity": 0.4 * mark.opacity.sqrt() } }),
+        Form::Mesh(_) if !is_solid => {
+            json!({ "mode": "markers", "marker": { "color": color, "size": 3, "opacity": 0.4 * mark.opacity.sqrt() } })
+        }
         Form::Mesh(faces) => {
             let corner = |k: usize| faces.iter().map(|face| face[k]).collect::<Vec<usize>>();
             json!({ "type": "mesh3d", "i": corner(0), "j": corner(1), "k": corner(2), "color": color, "opacity": mark.opacity, "lighting": { "facenormalsepsilon": 0, "vertexnormalsepsilon": 0 } })
@@ -44,7 +46,9 @@ fn trace(panel: &Panel, layer: &Layer, index: usize, mark: &Mark) -> Value {
 fn chart(panel: &Panel) -> Value {
     let mut axes = json!({});
     for (index, key) in ["xaxis", "yaxis", "zaxis"].into_iter().enumerate().take(panel.axes.len()) {
-        let title = panel.units[index].as_ref().map_or(panel.axes[index].clone(), |unit| format!("{} ({unit})", panel.axes[index]));
+        let title = panel.units[index]
+            .as_ref()
+            .map_or(panel.axes[index].clone(), |unit| format!("{} ({unit})", panel.axes[index]));
         axes[key] = json!({ "title": { "text": escape_xml(&title) }, "exponentformat": "power", "range": panel.limits.as_ref().map(|limits| limits[index]) });
     }
     let [azimuth, elevation] = panel.view.map(f64::to_radians);
@@ -56,7 +60,10 @@ fn chart(panel: &Panel) -> Value {
         axes
     };
     layout["title"] = json!({ "text": escape_xml(&panel.title) });
-    let traces = panel.layers.iter().flat_map(|layer| layer.marks.iter().enumerate().map(move |(index, mark)| trace(panel, layer, index, mark)));
+    let traces = panel
+        .layers
+        .iter()
+        .flat_map(|layer| layer.marks.iter().enumerate().map(move |(index, mark)| trace(panel, layer, index, mark)));
     json!({ "data": traces.collect::<Vec<_>>(), "layout": layout, "config": { "responsive": true, "displaylogo": false } })
 }
 

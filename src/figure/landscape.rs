@@ -21,32 +21,43 @@ pub fn of(model: &Model, limits: Option<&[[f64; 2]]>) -> Result<Drawing> {
     let mut drawing = Drawing::in_states(model, false, Vec::new());
     if model.has_energy() {
         let ranges = if let Some(&[x, y]) = limits { [x, y] } else { landscape_box(model, None)? };
-        drawing.columns = vec![model.states()[0].clone(), if dof == 1 { "energy".into() } else { model.states()[1].clone() }];
+        drawing.columns =
+            vec![model.states()[0].clone(), if dof == 1 { "energy".into() } else { model.states()[1].clone() }];
         (drawing.axes, drawing.tight) = (drawing.columns.clone(), dof > 1);
         if dof == 1 {
-            let curve = linspace(ranges[0][0], ranges[0][1], 300).into_iter().map(|x| vec![x, model.potential_at(&[x])]);
+            let curve =
+                linspace(ranges[0][0], ranges[0][1], 300).into_iter().map(|x| vec![x, model.potential_at(&[x])]);
             drawing.pieces.push(piece(Form::Line, Tone::Own, curve.filter(|point| point[1].is_finite()).collect()));
         } else {
             let grid = Grid::sample(ranges, [151, 131], |q| model.potential_at(&[q, &vec![0.0; dof - 2]].concat()))?;
             let mut sorted: Vec<f64> = grid.values.iter().copied().filter(|value| value.is_finite()).collect();
             sorted.sort_by(f64::total_cmp);
             let quantile = |share: f64| sorted.get((share * sorted.len() as f64) as usize).copied().unwrap_or(0.0);
-            let known = bounds(equilibria.iter().filter_map(|point| point.energy()).collect::<Vec<_>>().chunks(1), 1)[0];
+            let known =
+                bounds(equilibria.iter().filter_map(|point| point.energy()).collect::<Vec<_>>().chunks(1), 1)[0];
             let has_well = equilibria.iter().any(|point| point.index() == 0);
-            let (low, high) = (if has_well { known[0].min(quantile(0.05)) } else { quantile(0.2) }, known[1].max(quantile(0.6)));
+            let (low, high) =
+                (if has_well { known[0].min(quantile(0.05)) } else { quantile(0.2) }, known[1].max(quantile(0.6)));
             // Evenly spaced levels, and those through the saddles, which outline the wells.
-            let through = equilibria.iter().filter(|point| point.index() == 1 && dof == 2).filter_map(|point| point.energy());
-            let even = linspace(low, high, 17).into_iter().map(|level| (level, Tone::Scale((level - low) / (high - low))));
+            let through =
+                equilibria.iter().filter(|point| point.index() == 1 && dof == 2).filter_map(|point| point.energy());
+            let even =
+                linspace(low, high, 17).into_iter().map(|level| (level, Tone::Scale((level - low) / (high - low))));
             for (level, tone) in even.chain(through.take(4).map(|level| (level, Tone::Faint))) {
                 let form = if tone == Tone::Faint { Form::Dashed } else { Form::Line };
                 drawing.pieces.extend(grid.contours(level).into_iter().map(|points| piece(form.clone(), tone, points)));
             }
-            drawing.scale = Some((model.unit("energy").map_or("potential".into(), |unit| format!("potential ({unit})")), [low, high]));
+            drawing.scale = Some((
+                model.unit("energy").map_or("potential".into(), |unit| format!("potential ({unit})")),
+                [low, high],
+            ));
         }
     }
     for point in &equilibria {
         let at = vec![position(point.state())];
-        drawing.pieces.extend([piece(Form::Dots, Tone::Ink, at.clone()), piece(Form::Text(point.name()), Tone::Ink, at)]);
+        drawing
+            .pieces
+            .extend([piece(Form::Dots, Tone::Ink, at.clone()), piece(Form::Text(point.name()), Tone::Ink, at)]);
     }
     Ok(drawing)
 }
@@ -57,8 +68,12 @@ pub fn normal_directions(form: &NormalForm) -> Drawing {
     let mut pieces = Vec::new();
     for column in 0..=dof {
         let axis: Vec<f64> = (0..2 * dof).map(|i| f64::from(i == column)).collect();
-        let ends = vec![form.state_of(&scaled(&axis, if column % dof == 0 { 0.0 } else { -1.0 })), form.state_of(&axis)];
-        pieces.extend([piece(Form::Text(names[column].clone()), Tone::Ink, ends[1..].to_vec()), piece(Form::Line, Tone::Palette(column), ends)]);
+        let ends =
+            vec![form.state_of(&scaled(&axis, if column % dof == 0 { 0.0 } else { -1.0 })), form.state_of(&axis)];
+        pieces.extend([
+            piece(Form::Text(names[column].clone()), Tone::Ink, ends[1..].to_vec()),
+            piece(Form::Line, Tone::Palette(column), ends),
+        ]);
     }
     Drawing::in_states(form.model(), false, pieces)
 }
@@ -71,12 +86,19 @@ pub fn section_outline(section: &Section, options: &PlotOptions, panel: Option<&
     let states = drawing.axes.iter().map(|name| model.state_index(name)).collect::<Result<Vec<usize>>>()?;
     let ranges: Vec<[f64; 2]> = match panel {
         Some(panel) => panel.ranges(),
-        None => states.iter().map(|&i| [-1.0, 1.0].map(|sign| section.point()[i] + sign * section.point()[i].abs().max(1e-3))).collect(),
+        None => states
+            .iter()
+            .map(|&i| [-1.0, 1.0].map(|sign| section.point()[i] + sign * section.point()[i].abs().max(1e-3)))
+            .collect(),
     };
     let weight = |axis: usize| (section.normal()[states[axis]] * (ranges[axis][1] - ranges[axis][0])).abs();
     let solved = (0..states.len()).max_by(|&a, &b| weight(a).total_cmp(&weight(b))).unwrap_or(0);
     if (0..model.dim()).any(|i| section.normal()[i] != 0.0 && !states.contains(&i)) {
-        return Err(Error::input(format!("the section {} cannot be seen on the axes {}", section.equation(), drawing.axes.join(", "))));
+        return Err(Error::input(format!(
+            "the section {} cannot be seen on the axes {}",
+            section.equation(),
+            drawing.axes.join(", ")
+        )));
     }
     let free: Vec<usize> = (0..states.len()).filter(|&axis| axis != solved).collect();
     let corner = |ends: &[usize]| {
@@ -87,7 +109,11 @@ pub fn section_outline(section: &Section, options: &PlotOptions, panel: Option<&
     };
     drawing.pieces.push(match free.len() {
         1 => piece(Form::Dashed, Tone::Faint, vec![corner(&[0]), corner(&[1])]),
-        _ => piece(Form::Dashed, Tone::Faint, [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]].iter().map(|ends| corner(ends)).collect()),
+        _ => piece(
+            Form::Dashed,
+            Tone::Faint,
+            [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]].iter().map(|ends| corner(ends)).collect(),
+        ),
     });
     Ok(drawing)
 }

@@ -72,7 +72,9 @@ impl Panel {
 
     fn take_settings(&mut self, options: &PlotOptions) -> Result<()> {
         if let Some(limits) = &options.limits {
-            if limits.len() != self.axes.len() || limits.iter().any(|[low, high]| !(low < high && (high - low).is_finite())) {
+            if limits.len() != self.axes.len()
+                || limits.iter().any(|[low, high]| !(low < high && (high - low).is_finite()))
+            {
                 return Err(Error::input("`limits` needs a finite [low, high] for each axis"));
             }
             self.limits = Some(limits.clone());
@@ -90,17 +92,30 @@ impl Panel {
     pub fn add(&mut self, mut drawing: Drawing, options: &PlotOptions) -> Result<()> {
         self.take_settings(options)?;
         let column = |axis: &String| {
-            let missing = || Error::input(format!("this has no `{axis}` to put on an axis")).with_hint(suggestion(axis, &drawing.columns, "choices"));
+            let missing = || {
+                Error::input(format!("this has no `{axis}` to put on an axis")).with_hint(suggestion(
+                    axis,
+                    &drawing.columns,
+                    "choices",
+                ))
+            };
             drawing.columns.iter().position(|name| name == axis || name == "τ" && axis == "tau").ok_or_else(missing)
         };
         let columns = self.axes.iter().map(column).collect::<Result<Vec<usize>>>()?;
         let chosen = options.color.as_deref().map(color::parse).transpose()?;
         if let Some(text) = &options.text {
-            let at: Vec<Vec<f64>> = drawing.pieces.iter().flat_map(|piece| piece.points.first()).take(1).cloned().collect();
+            let at: Vec<Vec<f64>> =
+                drawing.pieces.iter().flat_map(|piece| piece.points.first()).take(1).cloned().collect();
             drawing.pieces = vec![super::drawing::piece(Form::Text(text.clone()), Tone::Ink, at)];
         }
         let own = color::in_turn(self.colors_taken);
-        self.colors_taken += usize::from(chosen.is_none() && drawing.pieces.iter().any(|piece| piece.tone == Tone::Own && !matches!(piece.form, Form::Heat { .. })));
+        self.colors_taken += usize::from(
+            chosen.is_none()
+                && drawing
+                    .pieces
+                    .iter()
+                    .any(|piece| piece.tone == Tone::Own && !matches!(piece.form, Form::Heat { .. })),
+        );
         // Where a drawing has a subject, the options are for that, and not for its context.
         let has_subject = drawing.pieces.iter().any(|piece| piece.tone == Tone::Own);
         let mut marks = Vec::new();
@@ -123,7 +138,11 @@ impl Panel {
                 Tone::Scale(share) => color::on_scale(share),
                 Tone::Palette(index) => color::in_turn(index),
             });
-            let points = piece.points.iter().map(|point| [0, 1, 2].map(|axis| columns.get(axis).map_or(0.0, |&column| point[column]))).collect();
+            let points = piece
+                .points
+                .iter()
+                .map(|point| [0, 1, 2].map(|axis| columns.get(axis).map_or(0.0, |&column| point[column])))
+                .collect();
             let opacity = options.opacity.unwrap_or(if piece.tone == Tone::Faint { 0.16 } else { 1.0 });
             marks.push(Mark { form, color, opacity, thin: matches!(piece.tone, Tone::Faint | Tone::Scale(_)), points });
         }
@@ -138,7 +157,12 @@ impl Panel {
 
     /// The limits, or else the range of the data, on each axis. None is empty.
     pub fn ranges(&self) -> Vec<[f64; 2]> {
-        let data = || crate::support::vector::bounds(self.marks().flat_map(|mark| &mark.points).map(|point| &point[..]), self.axes.len());
+        let data = || {
+            crate::support::vector::bounds(
+                self.marks().flat_map(|mark| &mark.points).map(|point| &point[..]),
+                self.axes.len(),
+            )
+        };
         let widened = |[low, high]: [f64; 2]| match high - low {
             width if width > 1e-10 * high.abs() => [low, high],
             _ if low > high || high == 0.0 => [-1.0, 1.0],

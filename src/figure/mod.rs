@@ -14,9 +14,9 @@ mod solid;
 use resvg::usvg;
 
 use crate::item::Item;
+use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::{counted, escape_xml};
-use crate::support::check;
 use drawing::Drawing;
 use layer::{Layer, Panel};
 
@@ -97,7 +97,8 @@ impl Figure {
 
     pub(crate) fn with(&self, item: &Item, options: &PlotOptions) -> Result<Self> {
         let [panel] = &self.panels[..] else {
-            return Err(Error::input("a figure of several panels takes no more layers").with_hint("add to each figure before calling `panels`"));
+            return Err(Error::input("a figure of several panels takes no more layers")
+                .with_hint("add to each figure before calling `panels`"));
         };
         if options.axes.as_ref().is_some_and(|axes| *axes != panel.axes) {
             return Err(Error::input(format!("the figure's axes are already {}", panel.axes.join(", "))));
@@ -126,10 +127,13 @@ impl Figure {
             fonts
         });
         let resolvers = usvg::Resolvers { font: &font, ..usvg::Resolvers::default() };
-        let failed = |cause: &dyn std::fmt::Display| Error::file(format!("the figure cannot be turned into a PNG: {cause}"));
-        let tree = usvg::Tree::from_str(&self.svg()?, &usvg::Options::default(), &resolvers).map_err(|error| failed(&error))?;
+        let failed =
+            |cause: &dyn std::fmt::Display| Error::file(format!("the figure cannot be turned into a PNG: {cause}"));
+        let tree = usvg::Tree::from_str(&self.svg()?, &usvg::Options::default(), &resolvers)
+            .map_err(|error| failed(&error))?;
         let size = tree.size().to_int_size();
-        let mut image = resvg::tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height()).ok_or_else(|| failed(&"it has no size"))?;
+        let mut image = resvg::tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height())
+            .ok_or_else(|| failed(&"it has no size"))?;
         resvg::render(&tree, resvg::tiny_skia::Transform::from_scale(2.0, 2.0), &mut image.as_mut());
         image.encode_png().map_err(|error| failed(&error))
     }
@@ -148,7 +152,12 @@ impl Figure {
 impl std::fmt::Display for Figure {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let layers: Vec<&Layer> = self.panels.iter().flat_map(|panel| &panel.layers).collect();
-        write!(f, "figure with {} and {}; `show` or `save` it", counted(self.panels.len(), "panel"), counted(layers.len(), "layer"))
+        write!(
+            f,
+            "figure with {} and {}; `show` or `save` it",
+            counted(self.panels.len(), "panel"),
+            counted(layers.len(), "layer")
+        )
     }
 }
 
@@ -160,7 +169,20 @@ impl std::fmt::Debug for Figure {
 
 /// A result's summary in an evcxr notebook, above its figure if it has an extent.
 pub(crate) fn display_inline(item: &Item) {
-    let is_point = matches!(item, Item::Model(_) | Item::Equilibrium(_) | Item::NormalForm(_) | Item::Section(_) | Item::LeastEnergy(_) | Item::SpecialPoint(_));
-    let picture = if is_point { None } else { Figure::of(item, &PlotOptions::default()).and_then(|figure| figure.svg()).ok() };
-    println!("EVCXR_BEGIN_CONTENT text/html\n<pre>{}</pre>{}\nEVCXR_END_CONTENT", escape_xml(&item.to_string()), picture.unwrap_or_default());
+    let is_point = matches!(
+        item,
+        Item::Model(_)
+            | Item::Equilibrium(_)
+            | Item::NormalForm(_)
+            | Item::Section(_)
+            | Item::LeastEnergy(_)
+            | Item::SpecialPoint(_)
+    );
+    let picture =
+        if is_point { None } else { Figure::of(item, &PlotOptions::default()).and_then(|figure| figure.svg()).ok() };
+    println!(
+        "EVCXR_BEGIN_CONTENT text/html\n<pre>{}</pre>{}\nEVCXR_END_CONTENT",
+        escape_xml(&item.to_string()),
+        picture.unwrap_or_default()
+    );
 }

@@ -35,12 +35,26 @@ fn flat(place: &Place) -> Spot {
 impl Camera {
     fn new(panel: &Panel, area: Area) -> Self {
         let ranges = panel.ranges();
-        let axes: Vec<Axis> = (0..3).map(|i| Axis::new(&panel.axes[i], panel.units[i].as_deref(), ranges[i], if i == 1 { 4 } else { 6 })).collect();
-        let sides = if panel.equal { Vector3::from_fn(|i, _| ranges[i][1] - ranges[i][0]).normalize() } else { Vector3::new(1.7, 1.0, 1.0) };
-        let ((sin_a, cos_a), (sin_e, cos_e)) = (panel.view[0].to_radians().sin_cos(), panel.view[1].to_radians().sin_cos());
-        let turn = Matrix3::new(-sin_a, cos_a, 0.0, sin_e * cos_a, sin_e * sin_a, -cos_e, cos_e * cos_a, cos_e * sin_a, sin_e) * Matrix3::from_diagonal(&sides);
-        let zoom = ((area.width - 150.0) / turn.row(0).abs().sum()).min((area.height - 44.0) / turn.row(1).abs().sum()) / 2.0;
-        Self { axes, matrix: turn * zoom, centre: [area.left + 0.5 * area.width + 4.0, area.top + 0.5 * area.height - 16.0] }
+        let axes: Vec<Axis> = (0..3)
+            .map(|i| Axis::new(&panel.axes[i], panel.units[i].as_deref(), ranges[i], if i == 1 { 4 } else { 6 }))
+            .collect();
+        let sides = if panel.equal {
+            Vector3::from_fn(|i, _| ranges[i][1] - ranges[i][0]).normalize()
+        } else {
+            Vector3::new(1.7, 1.0, 1.0)
+        };
+        let ((sin_a, cos_a), (sin_e, cos_e)) =
+            (panel.view[0].to_radians().sin_cos(), panel.view[1].to_radians().sin_cos());
+        let turn =
+            Matrix3::new(-sin_a, cos_a, 0.0, sin_e * cos_a, sin_e * sin_a, -cos_e, cos_e * cos_a, cos_e * sin_a, sin_e)
+                * Matrix3::from_diagonal(&sides);
+        let zoom =
+            ((area.width - 150.0) / turn.row(0).abs().sum()).min((area.height - 44.0) / turn.row(1).abs().sum()) / 2.0;
+        Self {
+            axes,
+            matrix: turn * zoom,
+            centre: [area.left + 0.5 * area.width + 4.0, area.top + 0.5 * area.height - 16.0],
+        }
     }
 
     fn in_box(&self, point: &[f64; 3]) -> Vector3<f64> {
@@ -62,7 +76,13 @@ impl Camera {
         };
         for (axis, scale) in self.axes.iter().enumerate() {
             let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
-            let across = |at: f64| [corner(&[(axis, at), (next, -far[next])]), corner(&[(axis, at)]), corner(&[(axis, at), (last, -far[last])])];
+            let across = |at: f64| {
+                [
+                    corner(&[(axis, at), (next, -far[next])]),
+                    corner(&[(axis, at)]),
+                    corner(&[(axis, at), (last, -far[last])]),
+                ]
+            };
             scale.ticks.iter().for_each(|tick| canvas.line(&across(2.0 * scale.share(tick.0) - 1.0), RULE, 0.8));
             [-1.0, 1.0].into_iter().for_each(|at| canvas.line(&across(at), GREY, 0.8));
             // The floor's near edge, or the wall's edge on the left.
@@ -74,12 +94,22 @@ impl Camera {
             if normal[0] * (edge(0.0)[0] - self.centre[0]) + normal[1] * (edge(0.0)[1] - self.centre[1]) < 0.0 {
                 normal = normal.map(|part| -part);
             }
-            let beside = |at: f64, gap: f64, width: f64| [edge(at)[0] + normal[0] * (gap + 0.5 * width), edge(at)[1] + normal[1] * (gap + 7.0)];
+            let beside = |at: f64, gap: f64, width: f64| {
+                [edge(at)[0] + normal[0] * (gap + 0.5 * width), edge(at)[1] + normal[1] * (gap + 7.0)]
+            };
             if run[0].hypot(run[1]) > 30.0 {
-                let inner = scale.ticks.iter().map(|(value, text)| (2.0 * scale.share(*value) - 1.0, text)).filter(|tick| tick.0.abs() < 0.93);
+                let inner = scale
+                    .ticks
+                    .iter()
+                    .map(|(value, text)| (2.0 * scale.share(*value) - 1.0, text))
+                    .filter(|tick| tick.0.abs() < 0.93);
                 inner.for_each(|(at, text)| canvas.text(text, beside(at, 6.0, text_width(text)), 0, true, INK));
                 let widest = scale.ticks.iter().map(|tick| text_width(&tick.1)).fold(0.0, f64::max);
-                let (gap, width) = if axis == 2 { (22.0 + widest, 0.0) } else { (22.0 + normal[0].abs() * widest, text_width(&scale.label) * normal[0].abs()) };
+                let (gap, width) = if axis == 2 {
+                    (22.0 + widest, 0.0)
+                } else {
+                    (22.0 + normal[0].abs() * widest, text_width(&scale.label) * normal[0].abs())
+                };
                 canvas.text(&scale.label, beside(0.0, gap, width), 0, axis != 2, INK);
             }
         }
@@ -109,9 +139,14 @@ impl Placed {
     }
 
     fn shade(&self, face: &[usize; 3], color: RGBColor) -> RGBColor {
-        let normal = face.iter().filter_map(|&corner| self.normals[corner].try_normalize(0.0)).sum::<Vector3<f64>>().normalize();
+        let normal =
+            face.iter().filter_map(|&corner| self.normals[corner].try_normalize(0.0)).sum::<Vector3<f64>>().normalize();
         let light = (normal * normal.z.signum()).dot(&Vector3::new(-0.35, -0.55, 0.76)).max(0.0);
-        if light > 0.55 { color::blend(color, WHITE, 1.1 * (light - 0.55)) } else { color::blend(color, BLACK, 0.7 * (0.55 - light)) }
+        if light > 0.55 {
+            color::blend(color, WHITE, 1.1 * (light - 0.55))
+        } else {
+            color::blend(color, BLACK, 0.7 * (0.55 - light))
+        }
     }
 
     /// The mesh with the vertices that share a cell of this many pixels, and face the same way, merged.
@@ -125,8 +160,16 @@ impl Placed {
             index
         };
         let renumbered: Vec<usize> = self.places.iter().zip(&self.normals).map(&mut merge).collect();
-        let faces = self.faces.iter().map(|face| face.map(|corner| renumbered[corner])).filter(|[a, b, c]| a != b && b != c && a != c);
-        Self { places: sums.iter().map(|sum| (sum.0 / sum.2).into()).collect(), normals: sums.iter().map(|sum| sum.1).collect(), faces: faces.collect() }
+        let faces = self
+            .faces
+            .iter()
+            .map(|face| face.map(|corner| renumbered[corner]))
+            .filter(|[a, b, c]| a != b && b != c && a != c);
+        Self {
+            places: sums.iter().map(|sum| (sum.0 / sum.2).into()).collect(),
+            normals: sums.iter().map(|sum| sum.1).collect(),
+            faces: faces.collect(),
+        }
     }
 }
 
@@ -136,13 +179,25 @@ fn shapes_of(mark: &Mark, camera: &Camera, solid: &DepthMap, most_faces: usize, 
     match &mark.form {
         Form::Mesh(faces) => {
             let mut whole = Placed::new(places, faces.clone());
-            whole.faces.retain(|face| face.iter().all(|&corner| shown(corner)) && !solid.hides_all_of(face.map(|corner| whole.places[corner])));
-            let coarser = || (0..30).map(|k| whole.merged(2.0 * 1.15f64.powi(k))).find(|mesh| mesh.faces.len() <= most_faces.max(1600));
+            whole.faces.retain(|face| {
+                face.iter().all(|&corner| shown(corner)) && !solid.hides_all_of(face.map(|corner| whole.places[corner]))
+            });
+            let coarser = || {
+                (0..30)
+                    .map(|k| whole.merged(2.0 * 1.15f64.powi(k)))
+                    .find(|mesh| mesh.faces.len() <= most_faces.max(1600))
+            };
             let coarser = if whole.faces.len() > most_faces.max(1600) { coarser() } else { None };
             let mesh = coarser.as_ref().unwrap_or(&whole);
-            shapes.extend(mesh.faces.iter().map(|face| Shape::Face(mesh.corners(face), mesh.shade(face, mark.color), mark.opacity)));
+            shapes.extend(
+                mesh.faces
+                    .iter()
+                    .map(|face| Shape::Face(mesh.corners(face), mesh.shade(face, mark.color), mark.opacity)),
+            );
         }
-        Form::Dots => shapes.extend((0..places.len()).filter(|&k| shown(k)).map(|k| Shape::Dot(places[k], mark.color, mark.dot_radius()))),
+        Form::Dots => shapes.extend(
+            (0..places.len()).filter(|&k| shown(k)).map(|k| Shape::Dot(places[k], mark.color, mark.dot_radius())),
+        ),
         Form::Text(_) | Form::Heat { .. } => {}
         Form::Line | Form::Arrow | Form::Region | Form::Dashed => {
             let indices: Vec<usize> = (0..places.len()).collect();
@@ -175,7 +230,9 @@ pub fn draw(canvas: &mut Canvas, panel: &Panel, area: Area, most_faces: usize) {
     for mark in panel.marks().filter(|mark| mark.opacity == 1.0) {
         let Form::Mesh(faces) = &mark.form else { continue };
         let corners = faces.iter().map(|face| face.map(|corner| camera.in_box(&mark.points[corner])));
-        corners.filter(|corners| corners.iter().all(|corner| corner.amax() <= 1.0 + 1e-9)).for_each(|corners| solid.cover(corners.map(|corner| camera.place(corner))));
+        corners
+            .filter(|corners| corners.iter().all(|corner| corner.amax() <= 1.0 + 1e-9))
+            .for_each(|corners| solid.cover(corners.map(|corner| camera.place(corner))));
     }
     let mut shapes = Vec::new();
     panel.marks().for_each(|mark| shapes_of(mark, &camera, &solid, most_faces, &mut shapes));
@@ -191,13 +248,23 @@ pub fn draw(canvas: &mut Canvas, panel: &Panel, area: Area, most_faces: usize) {
             Shape::Face(corners, color, opacity) => canvas.polygon(&corners.each_ref().map(flat), color, opacity),
             Shape::Dot(place, color, radius) => canvas.dot(flat(&place), color, radius),
             Shape::Stroke(places, ..) if places.iter().all(|&place| solid.hides(place, 8.0)) => {}
-            Shape::Stroke(places, color, width) => canvas.line(&places.iter().map(flat).collect::<Vec<_>>(), color, width),
+            Shape::Stroke(places, color, width) => {
+                canvas.line(&places.iter().map(flat).collect::<Vec<_>>(), color, width)
+            }
         }
     }
     for mark in panel.marks() {
-        let spots = || mark.points.iter().map(|point| camera.in_box(point)).filter(|point| point.amax() <= 1.001).map(|point| flat(&camera.place(point)));
+        let spots = || {
+            mark.points
+                .iter()
+                .map(|point| camera.in_box(point))
+                .filter(|point| point.amax() <= 1.001)
+                .map(|point| flat(&camera.place(point)))
+        };
         match &mark.form {
-            Form::Text(text) => spots().take(1).for_each(|[x, y]| canvas.text(text, [x + 6.0, y - 10.0], -1, true, mark.color)),
+            Form::Text(text) => {
+                spots().take(1).for_each(|[x, y]| canvas.text(text, [x + 6.0, y - 10.0], -1, true, mark.color))
+            }
             Form::Arrow => canvas.arrowhead(&spots().collect::<Vec<_>>(), mark.color),
             _ => {}
         }

@@ -10,9 +10,9 @@ use super::program::Program;
 use crate::formula::{Graph, Id};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
+use crate::support::limits;
 use crate::support::monitor::{checkpoint, count_steps, par_map};
 use crate::support::text::{number, numbers};
-use crate::support::limits;
 
 /// Observes an orbit step by step.
 pub trait Watcher: Send {
@@ -76,8 +76,10 @@ impl<W> Shot<W> {
 }
 
 pub fn singular_orbit(time: f64, state: &[f64]) -> Error {
-    Error::convergence(format!("the orbit blows up or meets a singularity at t = {}", number(time)))
-        .with_hint(format!("its last state is {}; end it sooner, or with `stop`", numbers(&state[..state.len().min(8)])))
+    Error::convergence(format!("the orbit blows up or meets a singularity at t = {}", number(time))).with_hint(format!(
+        "its last state is {}; end it sooner, or with `stop`",
+        numbers(&state[..state.len().min(8)])
+    ))
 }
 
 pub fn overlong_orbit(time: f64) -> Error {
@@ -148,8 +150,14 @@ impl Integrator {
                 if let Some(lane) = free.filter(|_| shot.duration != 0.0) {
                     set_state(&mut lanes, lane, &shot.state);
                     lanes.unit[lane] = shot.duration;
-                    occupants[lane] =
-                        Some(Occupant { shot: waiting, time: 0.0, duration: shot.duration, steps: 0, overflows: 0, last_step: false });
+                    occupants[lane] = Some(Occupant {
+                        shot: waiting,
+                        time: 0.0,
+                        duration: shot.duration,
+                        steps: 0,
+                        overflows: 0,
+                        last_step: false,
+                    });
                     busy += 1;
                 }
                 waiting += 1;
@@ -167,7 +175,8 @@ impl Integrator {
             lanes.advance(W::WATCHES);
             steps += busy as u64;
             for (lane, place) in occupants.iter_mut().enumerate() {
-                if place.as_mut().is_some_and(|occupant| !occupant.settle(&mut lanes, lane, &mut shots[occupant.shot])) {
+                if place.as_mut().is_some_and(|occupant| !occupant.settle(&mut lanes, lane, &mut shots[occupant.shot]))
+                {
                     *place = None;
                     lanes.unit[lane] = 0.0;
                     busy -= 1;
@@ -212,7 +221,9 @@ impl Occupant {
             lanes.unit[lane] *= 1e-8;
             return span == 0.0 && self.overflows < if self.steps == 0 { 38 } else { 2 };
         }
-        if W::WATCHES && let Some(share) = shot.watcher.watch(&step) {
+        if W::WATCHES
+            && let Some(share) = shot.watcher.watch(&step)
+        {
             (shot.state, shot.time, shot.outcome) = (step.state(share), step.time(share), Outcome::Stopped);
             return false;
         }

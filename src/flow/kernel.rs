@@ -117,8 +117,8 @@ impl<'a> Lanes<'a> {
     pub fn new(program: &'a Program, arch: Arch, tol: f64, orbits: usize) -> Self {
         let width = arch.dispatch(Width);
         let order = ((1.0 - 0.5 * tol.ln()).ceil() as usize).clamp(8, MAX_ORDER);
-        // More vectors hide the cost of interpreting, until the series outgrow the first-level cache.
-        let fits = if program.slots() * (order + 1) * width * 4 * 8 <= 48 << 10 { 4 } else { 2 };
+        // More vectors hide latency and the cost of interpreting. The widest may outgrow the first-level cache.
+        let fits = if width < 8 || program.slots() * (order + 1) * width * 4 * 8 <= 48 << 10 { 4 } else { 2 };
         let vectors = orbits.div_ceil(width).next_power_of_two().min(fits);
         let count = vectors * width;
         let rows = |rows: usize| Aligned::zeros(rows * count);
@@ -305,10 +305,15 @@ impl<S: Simd, const K: usize> Wide<S, K> {
                         let sum = self.convolve_weighted(&rows[a][1..=k], &rows[out][..k], growth - 1.0, growth);
                         self.mul(sum, rows[out][ROW - 1])
                     }
-                    Op::Chain { function, argument, .. } if k == 0 => Self::each(rows[argument][0], |x| function.apply(x)),
-                    Op::Chain { argument, slope, factor, .. } => {
-                        self.convolve_weighted(&rows[argument][1..=k], &rows[slope][..k], factor * per_order, factor * per_order)
+                    Op::Chain { function, argument, .. } if k == 0 => {
+                        Self::each(rows[argument][0], |x| function.apply(x))
                     }
+                    Op::Chain { argument, slope, factor, .. } => self.convolve_weighted(
+                        &rows[argument][1..=k],
+                        &rows[slope][..k],
+                        factor * per_order,
+                        factor * per_order,
+                    ),
                 };
             }
             per_order = 1.0 / (k + 1) as f64;
@@ -324,17 +329,27 @@ impl<S: Simd, const K: usize> Wide<S, K> {
     fn propose(self, states: &[Row<S, K>], order: usize, log2_tol: f64) -> Value<S, K> {
         let (mut lower, mut last) = (self.splat(0.0), self.splat(0.0));
         for row in states {
-            let size = self.max(self.max(self.abs(row[0]), self.abs(row[1])), self.max(self.abs(row[2]), self.splat(NEGLIGIBLE)));
+            let size = self
+                .max(self.max(self.abs(row[0]), self.abs(row[1])), self.max(self.abs(row[2]), self.splat(NEGLIGIBLE)));
             let weight = self.div(self.splat(1.0), size);
             lower = self.mul_add(self.abs(row[order - 1]), weight, lower);
             last = self.mul_add(self.abs(row[order]), weight, last);
         }
         let (per_lower, per_last) = (1.0 / (order - 1) as f64, 1.0 / order as f64);
-        let lower = Self::each(lower, #[inline(always)] |ratio| (rough_log2(ratio) - log2_tol) * per_lower);
-        let last = Self::each(last, #[inline(always)] |ratio| (rough_log2(ratio) - log2_tol) * per_last);
+        let lower = Self::each(
+            lower,
+            #[inline(always)]
+            |ratio| (rough_log2(ratio) - log2_tol) * per_lower,
+        );
+        let last = Self::each(
+            last,
+            #[inline(always)]
+            |ratio| (rough_log2(ratio) - log2_tol) * per_last,
+        );
         // 2^−shrink as (1 − shrink·ln 2/16)¹⁶.
         let shrink = self.max(self.max(lower, last), self.splat(-1.0));
-        let mut stride = self.max(self.mul_add(shrink, self.splat(-std::f64::consts::LN_2 / 16.0), self.splat(1.0)), self.splat(0.84));
+        let mut stride = self
+            .max(self.mul_add(shrink, self.splat(-std::f64::consts::LN_2 / 16.0), self.splat(1.0)), self.splat(0.84));
         for _ in 0..4 {
             stride = self.mul(stride, stride);
         }

@@ -23,7 +23,12 @@ pub enum Op {
     Power(Slot, f64),
     /// `function(argument)`, whose derivative is `factor * slope`. Only lower orders of `slope` are read,
     /// so it may be a later slot.
-    Chain { function: Function, argument: Slot, slope: Slot, factor: f64 },
+    Chain {
+        function: Function,
+        argument: Slot,
+        slope: Slot,
+        factor: f64,
+    },
 }
 
 pub struct Program {
@@ -38,7 +43,10 @@ impl Form {
     }
 
     fn scaled(&self, factor: f64) -> Self {
-        Self { terms: self.terms.iter().map(|&(slot, c)| (slot, c * factor)).collect(), constant: self.constant * factor }
+        Self {
+            terms: self.terms.iter().map(|&(slot, c)| (slot, c * factor)).collect(),
+            constant: self.constant * factor,
+        }
     }
 
     fn plus(&self, other: &Self) -> Self {
@@ -126,7 +134,9 @@ impl Lowering {
             Node::Add(a, b) => self.forms[&a].plus(&self.forms[&b]),
             Node::Mul(a, b) => self.product(&self.forms[&a].clone(), &self.forms[&b].clone()),
             Node::Pow(a, b) => match self.graph.value(b) {
-                Some(n) if n.fract() == 0.0 && (1.0..1e6).contains(&n) => self.whole_power(&self.forms[&a].clone(), n as u32),
+                Some(n) if n.fract() == 0.0 && (1.0..1e6).contains(&n) => {
+                    self.whole_power(&self.forms[&a].clone(), n as u32)
+                }
                 Some(exponent) => {
                     let base = self.exact(self.forms[&a].clone());
                     Form::of(self.emit(Op::Power(base, exponent)), 1.0)
@@ -173,8 +183,14 @@ impl Program {
     /// The program of the field whose inputs are the states.
     pub fn new(graph: &Graph, field: &[Id]) -> Self {
         let dim = field.len();
-        let mut lowering =
-            Lowering { graph: graph.clone(), dim, ops: vec![], known: HashMap::new(), forms: HashMap::new(), unfinished: vec![] };
+        let mut lowering = Lowering {
+            graph: graph.clone(),
+            dim,
+            ops: vec![],
+            known: HashMap::new(),
+            forms: HashMap::new(),
+            unfinished: vec![],
+        };
         lowering.lower(field);
         while !lowering.unfinished.is_empty() {
             let chains = std::mem::take(&mut lowering.unfinished);
@@ -215,7 +231,8 @@ impl Program {
                 open.extend(self.ops[slot - dim].operands().into_iter().map(|operand| *operand));
             }
         }
-        let renumbered: Vec<Slot> = used.iter().scan(0, |next, &used| Some(std::mem::replace(next, *next + usize::from(used)))).collect();
+        let renumbered: Vec<Slot> =
+            used.iter().scan(0, |next, &used| Some(std::mem::replace(next, *next + usize::from(used)))).collect();
         let mut kept = used[dim..].iter();
         self.ops.retain(|_| kept.next() == Some(&true));
         let in_rates = self.rates.iter_mut().flat_map(|form| form.terms.iter_mut().map(|term| &mut term.0));

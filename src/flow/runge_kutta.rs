@@ -43,7 +43,8 @@ impl System<f64, DVector<f64>> for Scaled<'_> {
         let (state, dim) = (self.unscaled(y), self.model.dim());
         let mut field = self.model.field_at(&state[..dim]);
         if state.len() > dim {
-            field.extend(&(self.model.jacobian_at(&state[..dim]) * DMatrix::from_column_slice(dim, dim, &state[dim..])));
+            field
+                .extend(&(self.model.jacobian_at(&state[..dim]) * DMatrix::from_column_slice(dim, dim, &state[dim..])));
         }
         (0..y.len()).for_each(|i| rate[i] = field[i] * self.time_unit / self.scales[i]);
     }
@@ -60,36 +61,58 @@ impl System<f64, DVector<f64>> for Scaled<'_> {
 }
 
 /// The solver's own steps from `start`, up to `duration` or the first crossing of `stop`.
-pub fn solve(model: &Model, method: FlowMethod, tol: f64, start: &[f64], duration: f64, stop: Option<&Linear>) -> Result<Samples> {
+pub fn solve(
+    model: &Model,
+    method: FlowMethod,
+    tol: f64,
+    start: &[f64],
+    duration: f64,
+    stop: Option<&Linear>,
+) -> Result<Samples> {
     let samples = RefCell::new(vec![(0.0, start.to_vec())]);
     if duration == 0.0 {
         return Ok(samples.into_inner());
     }
     // The solver has one absolute tolerance for all states. One rough series step sizes them, and nothing else is taken from it.
-    let sizing = if start.len() > model.dim() { Integrator::variational(model, 1e-6) } else { Integrator::new(model, 1e-6) };
+    let sizing =
+        if start.len() > model.dim() { Integrator::variational(model, 1e-6) } else { Integrator::new(model, 1e-6) };
     let first = sizing?.run_one(start, duration, |_: &Step| Some(1.0))?;
     first.check()?;
-    let scales: Vec<f64> = start.iter().zip(&first.state).map(|(a, b)| a.abs().max(b.abs())).map(|s| if s > 0.0 { s } else { 1.0 }).collect();
+    let scales: Vec<f64> = start
+        .iter()
+        .zip(&first.state)
+        .map(|(a, b)| a.abs().max(b.abs()))
+        .map(|s| if s > 0.0 { s } else { 1.0 })
+        .collect();
     let horizon = duration / first.time;
     let system = Scaled { model, scales: &scales, time_unit: first.time, horizon, stop, samples: &samples };
     let y = DVector::from_fn(start.len(), |i, _| start[i] / scales[i]);
     let (atol, first_step, never) = (1e-3 * tol, 0.01 * horizon.min(1.0), u32::MAX);
     let sparse = OutputType::Sparse;
     let outcome = if method == FlowMethod::Dop853 {
-        Dop853::from_param(system, 0.0, horizon, 0.0, y, tol, atol, 0.9, 0.0, 0.333, 6.0, horizon, first_step, never, never, sparse).integrate()
+        Dop853::from_param(
+            system, 0.0, horizon, 0.0, y, tol, atol, 0.9, 0.0, 0.333, 6.0, horizon, first_step, never, never, sparse,
+        )
+        .integrate()
     } else {
-        Dopri5::from_param(system, 0.0, horizon, 0.0, y, tol, atol, 0.9, 0.04, 0.2, 10.0, horizon, first_step, never, never, sparse).integrate()
+        Dopri5::from_param(
+            system, 0.0, horizon, 0.0, y, tol, atol, 0.9, 0.04, 0.2, 10.0, horizon, first_step, never, never, sparse,
+        )
+        .integrate()
     };
     checkpoint()?;
     let mut samples = samples.into_inner();
     let last = samples.len() - 1;
     let (time, end) = samples[last].clone();
-    if matches!(outcome, Err(IntegrationError::StepSizeUnderflow { .. })) || end.iter().any(|value| !value.is_finite()) {
+    if matches!(outcome, Err(IntegrationError::StepSizeUnderflow { .. })) || end.iter().any(|value| !value.is_finite())
+    {
         return Err(singular_orbit(time, &end));
     }
     if let Some(height) = stop.filter(|height| has_crossed(&samples, height)) {
         let (earlier, before) = samples[last - 1].clone();
-        let after = |span: f64| solve(model, method, tol, &before, span, None).map(|mut steps| steps.swap_remove(steps.len() - 1).1);
+        let after = |span: f64| {
+            solve(model, method, tol, &before, span, None).map(|mut steps| steps.swap_remove(steps.len() - 1).1)
+        };
         let ends = ((0.0, height.at(&before)), (time - earlier, height.at(&end)));
         let span = bracketed_root(|span| after(span).map(|state| height.at(&state)), ends.0, ends.1, 0.0)?;
         samples[last] = (earlier + span, after(span)?);

@@ -30,7 +30,11 @@ impl Model {
             check::all_finite(what, values)?;
             if values.len() != self.dim() && !(self.has_energy() && values.len() == self.dof()) {
                 let or_coords = if self.has_energy() { format!(" or {}", self.dof()) } else { String::new() };
-                return Err(Error::input(format!("{what} has length {}, and needs {}{or_coords}", values.len(), self.dim())));
+                return Err(Error::input(format!(
+                    "{what} has length {}, and needs {}{or_coords}",
+                    values.len(),
+                    self.dim()
+                )));
             }
             Ok([values, &vec![0.0; self.dim() - values.len()]].concat())
         };
@@ -96,6 +100,7 @@ impl<'a> Crossing<'a> {
         Self { height, starts_on_plane: height.at(start).abs() <= height.noise(start) }
     }
 
+    #[inline]
     pub fn within(&mut self, step: &Step) -> Vec<f64> {
         let (start, travel) = step.range(self.height);
         // A start that rounding or an earlier `stop` left a hair off the plane is on it.

@@ -93,12 +93,14 @@ impl Step<'_> {
         coefficients[0] = self.range(function).0;
         for (k, coefficient) in coefficients.iter_mut().enumerate().take(self.lanes.order + 1).skip(1) {
             power *= self.lanes.stride[self.lane];
-            *coefficient = power * function.terms.iter().map(|&(i, factor, _)| factor * self.coefficient(i, k)).sum::<f64>();
+            *coefficient =
+                power * function.terms.iter().map(|&(i, factor, _)| factor * self.coefficient(i, k)).sum::<f64>();
         }
         Polynomial { coefficients, len: self.lanes.order + 1 }
     }
 
     /// The shares at which the function passes through `level`, in order.
+    #[inline]
     pub fn passes(&self, function: &Linear, level: f64) -> Vec<f64> {
         let (value, travel) = self.range(function);
         if (value - level).abs() > travel { Vec::new() } else { self.project(function).less(level).roots() }
@@ -127,7 +129,10 @@ impl Polynomial {
     }
 
     pub fn value_and_slope(&self, x: f64) -> (f64, f64) {
-        self.coefficients[..self.len].iter().rev().fold((0.0, 0.0), |(value, slope), c| (value * x + c, slope * x + value))
+        self.coefficients[..self.len]
+            .iter()
+            .rev()
+            .fold((0.0, 0.0), |(value, slope), c| (value * x + c, slope * x + value))
     }
 
     /// Where the sign changes in (0, 1], in order. Two roots within the step are both found.

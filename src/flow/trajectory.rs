@@ -76,8 +76,11 @@ impl<W> Recorder<W> {
 
     pub fn into_trajectory(self, model: &Model, tol: f64) -> Result<Trajectory> {
         if self.is_full() {
-            return Err(Error::input(format!("the trajectory would hold more than the limit of {} numbers", limits::STORED_NUMBERS))
-                .with_hint("take a shorter time, or use `flow_all`, which keeps only the end"));
+            return Err(Error::input(format!(
+                "the trajectory would hold more than the limit of {} numbers",
+                limits::STORED_NUMBERS
+            ))
+            .with_hint("take a shorter time, or use `flow_all`, which keeps only the end"));
         }
         Ok(Trajectory::from_samples(model, tol, self.samples))
     }
@@ -127,7 +130,11 @@ impl Model {
             extended.extend((0..dim * dim).map(|entry| f64::from(entry % (dim + 1) == 0)));
         }
         let (mut trajectory, end) = if options.method == FlowMethod::Taylor {
-            let integrator = if options.stm { Integrator::variational(self, options.tol) } else { Integrator::new(self, options.tol) };
+            let integrator = if options.stm {
+                Integrator::variational(self, options.tol)
+            } else {
+                Integrator::new(self, options.tol)
+            };
             let recorder = Recorder::new(start, stop.as_ref().map(|height| Crossing::new(height, start)));
             let shot = integrator?.run_one(&extended, duration, recorder)?;
             shot.check()?;
@@ -136,18 +143,26 @@ impl Model {
             trajectory.times.push(shot.time);
             (trajectory, shot.state)
         } else {
-            let mut samples = runge_kutta::solve(self, options.method, options.tol, &extended, duration, stop.as_ref())?;
+            let mut samples =
+                runge_kutta::solve(self, options.method, options.tol, &extended, duration, stop.as_ref())?;
             let end = samples[samples.len() - 1].1.clone();
             samples.iter_mut().for_each(|sample| sample.1.truncate(dim));
             (Trajectory::from_samples(self, options.tol, samples), end)
         };
-        trajectory.stm = options.stm.then(|| (0..dim).map(|row| (1..=dim).map(|column| end[column * dim + row]).collect()).collect());
+        trajectory.stm = options
+            .stm
+            .then(|| (0..dim).map(|row| (1..=dim).map(|column| end[column * dim + row]).collect()).collect());
         trajectory.options = options.clone();
         Ok(trajectory)
     }
 
     /// Where the orbit from each state ends, computed in lanes on all cores.
-    pub fn flow_all(&self, states: &[impl AsRef<[f64]> + Sync], duration: f64, options: &FlowOptions) -> Result<Vec<Vec<f64>>> {
+    pub fn flow_all(
+        &self,
+        states: &[impl AsRef<[f64]> + Sync],
+        duration: f64,
+        options: &FlowOptions,
+    ) -> Result<Vec<Vec<f64>>> {
         const BLOCK: usize = 1 << 16;
         let stop = options.checked(self, duration)?;
         if options.stm {
@@ -162,7 +177,9 @@ impl Model {
         for block in states.chunks(BLOCK) {
             let starts = block.iter().map(AsRef::as_ref);
             let results = match (options.method, &stop) {
-                (FlowMethod::Taylor, None) => ends_of(integrator.run(starts.map(|x| Shot::new(x.to_vec(), duration, ())))?),
+                (FlowMethod::Taylor, None) => {
+                    ends_of(integrator.run(starts.map(|x| Shot::new(x.to_vec(), duration, ())))?)
+                }
                 (FlowMethod::Taylor, Some(height)) => {
                     ends_of(integrator.run(starts.map(|x| Shot::new(x.to_vec(), duration, Crossing::new(height, x))))?)
                 }
@@ -224,7 +241,11 @@ impl Trajectory {
     pub fn at(&self, time: f64) -> Result<Vec<f64>> {
         let duration = self.duration();
         if !(time == 0.0 || (0.0..=1.0 + 1e-12).contains(&(time / duration))) {
-            return Err(Error::input(format!("the time {} is outside the trajectory, which runs from 0 to {}", number(time), number(duration))));
+            return Err(Error::input(format!(
+                "the time {} is outside the trajectory, which runs from 0 to {}",
+                number(time),
+                number(duration)
+            )));
         }
         let index = self.index_before(time);
         let options = FlowOptions::default().tol(self.options.tol).method(self.options.method);
@@ -237,7 +258,9 @@ impl Trajectory {
 
     /// The states at many times within the trajectory, computed in lanes.
     pub(crate) fn at_each(&self, times: impl IntoIterator<Item = f64>) -> Result<Vec<Vec<f64>>> {
-        let shot = |time: f64| Shot::new(self.points[self.index_before(time)].clone(), time - self.times[self.index_before(time)], ());
+        let shot = |time: f64| {
+            Shot::new(self.points[self.index_before(time)].clone(), time - self.times[self.index_before(time)], ())
+        };
         ends_of(Integrator::new(&self.model, self.options.tol)?.run(times.into_iter().map(shot))?).into_iter().collect()
     }
 
@@ -255,12 +278,18 @@ impl Trajectory {
         section.check_model(&self.model)?;
         let height = section.height();
         let pieces = self.times.windows(2).zip(&self.points).map(|(times, start)| {
-            Shot::new(start.clone(), (times[1] - times[0]) * (1.0 + OVERLAP), Collect(Crossing::new(&height, start), Vec::new()))
+            Shot::new(
+                start.clone(),
+                (times[1] - times[0]) * (1.0 + OVERLAP),
+                Collect(Crossing::new(&height, start), Vec::new()),
+            )
         });
         let mut crossings: Samples = Vec::new();
-        for (shot, &start) in Integrator::new(&self.model, self.options.tol)?.run(pieces)?.into_iter().zip(&self.times) {
+        for (shot, &start) in Integrator::new(&self.model, self.options.tol)?.run(pieces)?.into_iter().zip(&self.times)
+        {
             for (time, state) in shot.watcher.1 {
-                if crossings.last().is_none_or(|last| (start + time - last.0).abs() > 10.0 * OVERLAP * shot.time.abs()) {
+                if crossings.last().is_none_or(|last| (start + time - last.0).abs() > 10.0 * OVERLAP * shot.time.abs())
+                {
                     crossings.push((start + time, state));
                 }
             }
@@ -271,6 +300,12 @@ impl Trajectory {
 
 impl std::fmt::Display for Trajectory {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "trajectory of duration {} with {} points, ending at {}", number(self.duration()), self.points.len(), numbers(self.end()))
+        write!(
+            f,
+            "trajectory of duration {} with {} points, ending at {}",
+            number(self.duration()),
+            self.points.len(),
+            numbers(self.end())
+        )
     }
 }

@@ -25,9 +25,9 @@ use Function::*;
 impl Function {
     /// Every name that a formula may call.
     pub const NAMES: [&str; 29] = [
-        "exp", "ln", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh",
-        "acosh", "atanh", "arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh", "sec", "csc", "cot", "sech", "csch",
-        "coth",
+        "exp", "ln", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh",
+        "asinh", "acosh", "atanh", "arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh", "sec", "csc", "cot",
+        "sech", "csch", "coth",
     ];
 
     pub fn name(self) -> String {

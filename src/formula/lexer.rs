@@ -65,7 +65,9 @@ pub fn tokens(text: &str) -> Result<Vec<(Token, usize)>, (String, usize)> {
         } else if starts_name(c) {
             let end = run(start, &continues_name);
             (Token::Name(chars[start..end].iter().collect()), end)
-        } else if let Some((_, value)) = [('½', 0.5), ('¼', 0.25), ('¾', 0.75), ('⅓', 1.0 / 3.0)].iter().find(|v| v.0 == c) {
+        } else if let Some((_, value)) =
+            [('½', 0.5), ('¼', 0.25), ('¾', 0.75), ('⅓', 1.0 / 3.0)].iter().find(|v| v.0 == c)
+        {
             (Token::Number(*value), start + 1)
         } else if c == '√' {
             (Token::Name("sqrt".into()), start + 1)

@@ -73,7 +73,10 @@ fn located(text: &str, message: &str, index: usize) -> Error {
 impl<'a> Parser<'a> {
     fn new(graph: &'a mut Graph, text: &'a str, scope: &'a mut dyn Scope) -> Result<Self> {
         if text.len() > limits::FORMULA_BYTES {
-            return Err(Error::input(format!("the formula is longer than the limit of {} bytes", limits::FORMULA_BYTES)));
+            return Err(Error::input(format!(
+                "the formula is longer than the limit of {} bytes",
+                limits::FORMULA_BYTES
+            )));
         }
         let tokens = tokens(text).map_err(|(message, index)| located(text, &message, index))?;
         Ok(Self { graph, scope, text, tokens, next: 0, depth: 0, defined: HashMap::new() })
@@ -155,7 +158,9 @@ impl<'a> Parser<'a> {
     fn signed(&mut self) -> Result<Id> {
         self.depth += 1;
         if self.depth > limits::NESTING {
-            return Err(self.error_at(self.next, &format!("the formula nests deeper than the limit of {}", limits::NESTING)));
+            return Err(
+                self.error_at(self.next, &format!("the formula nests deeper than the limit of {}", limits::NESTING))
+            );
         }
         let mut sign = 1.0;
         while let Some(symbol) = ['+', '-'].into_iter().find(|&symbol| self.take(symbol)) {

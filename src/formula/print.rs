@@ -39,8 +39,12 @@ impl Graph {
                     (a, b) if b.starts_with('-') => (format!("{a} - {}", &b[1..]), Binding::Sum),
                     (a, b) => (format!("{a} + {b}"), Binding::Sum),
                 },
-                Node::Mul(a, b) if self.value(a) == Some(-1.0) => (format!("-{}", piece(b, Binding::Power)), Binding::Product),
-                Node::Mul(a, b) => (format!("{}*{}", piece(a, Binding::Product), piece(b, Binding::Power)), Binding::Product),
+                Node::Mul(a, b) if self.value(a) == Some(-1.0) => {
+                    (format!("-{}", piece(b, Binding::Power)), Binding::Product)
+                }
+                Node::Mul(a, b) => {
+                    (format!("{}*{}", piece(a, Binding::Product), piece(b, Binding::Power)), Binding::Product)
+                }
                 Node::Pow(a, b) => (format!("{}^{}", piece(a, Binding::Atom), piece(b, Binding::Atom)), Binding::Power),
                 Node::Call(function, a) => (format!("{}({})", function.name(), piece(a, Binding::Sum)), Binding::Atom),
             };

@@ -1,8 +1,13 @@
 //! Expressions flattened for evaluation.
 
+use std::array::from_fn;
 use std::cell::RefCell;
 
 use super::{Function, Graph, Id, Node};
+
+pub const BLOCK: usize = 8;
+/// One quantity at several points.
+pub type Block = [f64; BLOCK];
 
 #[derive(Clone, Copy, Debug)]
 enum Op {
@@ -28,6 +33,7 @@ pub struct Tape {
 
 thread_local! {
     static SLOTS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
+    static BLOCKS: RefCell<Vec<Block>> = const { RefCell::new(Vec::new()) };
 }
 
 impl Tape {
@@ -97,6 +103,28 @@ impl Tape {
         });
     }
 
+    /// Evaluates at several inputs at once, which shares the cost of interpreting.
+    pub fn eval_block(&self, inputs: &[Block], out: &mut [Block]) {
+        BLOCKS.with_borrow_mut(|slots| {
+            if slots.len() < self.ops.len() {
+                slots.resize(self.ops.len(), [0.0; BLOCK]);
+            }
+            for (index, &op) in self.ops.iter().enumerate() {
+                let at = |a: u32| &slots[a as usize];
+                slots[index] = match op {
+                    Op::Constant(value) => [value; BLOCK],
+                    Op::Input(input) => inputs[input as usize],
+                    Op::Add(a, b) => from_fn(|lane| at(a)[lane] + at(b)[lane]),
+                    Op::Mul(a, b) => from_fn(|lane| at(a)[lane] * at(b)[lane]),
+                    Op::Scale(factor, a) => at(a).map(|x| factor * x),
+                    Op::Square(a) => at(a).map(|x| x * x),
+                    _ => from_fn(|lane| Self::apply(op, &[], |a| at(a)[lane])),
+                };
+            }
+            out.iter_mut().zip(&self.outputs).for_each(|(out, &slot)| *out = slots[slot as usize]);
+        });
+    }
+
     pub fn eval(&self, inputs: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; self.outputs.len()];
         self.eval_into(inputs, &mut out);
@@ -116,13 +144,16 @@ impl Tape {
         for &op in &self.ops {
             let (at, error) = (|a: u32| slots[a as usize].0, |a: u32| slots[a as usize].1);
             let value = Self::apply(op, inputs, at);
-            let shifted = |a: u32| (Self::apply(op, inputs, |b| at(b) + if b == a { error(a) } else { 0.0 }) - value).abs();
+            let shifted =
+                |a: u32| (Self::apply(op, inputs, |b| at(b) + if b == a { error(a) } else { 0.0 }) - value).abs();
             let inherited = match op {
                 Op::Constant(_) | Op::Input(_) => 0.0,
                 Op::Add(a, b) => error(a) + error(b),
                 Op::Mul(a, b) => error(a) * at(b).abs() + error(b) * (at(a).abs() + error(a)),
                 Op::Scale(factor, a) => factor.abs() * error(a),
-                Op::Square(a) | Op::Invert(a) | Op::WholePower(a, _) | Op::HalfPower(a, _) | Op::Call(_, a) => shifted(a),
+                Op::Square(a) | Op::Invert(a) | Op::WholePower(a, _) | Op::HalfPower(a, _) | Op::Call(_, a) => {
+                    shifted(a)
+                }
                 Op::Power(a, b) => shifted(a) + if at(a) > 0.0 { shifted(b) } else { 0.0 },
             };
             slots.push((value, inherited + f64::EPSILON * value.abs()));

@@ -22,20 +22,51 @@ fn formula() -> impl Strategy<Value = String> {
     let leaf = prop::sample::select(vec!["x", "y", "0.7", "2", "-1.5", "x^y"]).prop_map(String::from);
     leaf.prop_recursive(4, 24, 2, |inner| {
         let shapes = vec![
-            "(A) + (B)", "(A) - (B)", "(A)*(B)", "(A)/(2 + (B)^2)", "-(A)^2", "sin(A)*cos(B)", "exp(tanh(A))", "atan(A)",
-            "ln(2 + (A)^2)", "sqrt(1 + (A)^2)", "asin(sin(A)/2) + acos(cos(B)/2)", "asinh(A)", "acosh(2 + (A)^2)",
-            "atanh(sin(A)/2)", "tan(sin(A))", "sinh(sin(A))/cosh(cos(B))", "(2 + sin(A))^cos(B)", "log10(3 + cos(A))",
+            "(A) + (B)",
+            "(A) - (B)",
+            "(A)*(B)",
+            "(A)/(2 + (B)^2)",
+            "-(A)^2",
+            "sin(A)*cos(B)",
+            "exp(tanh(A))",
+            "atan(A)",
+            "ln(2 + (A)^2)",
+            "sqrt(1 + (A)^2)",
+            "asin(sin(A)/2) + acos(cos(B)/2)",
+            "asinh(A)",
+            "acosh(2 + (A)^2)",
+            "atanh(sin(A)/2)",
+            "tan(sin(A))",
+            "sinh(sin(A))/cosh(cos(B))",
+            "(2 + sin(A))^cos(B)",
+            "log10(3 + cos(A))",
         ];
-        (prop::sample::select(shapes), inner.clone(), inner).prop_map(|(shape, a, b)| shape.replace('A', &a).replace('B', &b))
+        (prop::sample::select(shapes), inner.clone(), inner)
+            .prop_map(|(shape, a, b)| shape.replace('A', &a).replace('B', &b))
     })
 }
 
 #[test]
 fn reads_formulas_as_people_write_them() {
     let cases = [
-        ("-x^2", -9.0), ("2^3^2", 512.0), ("2^-2*x", 0.75), ("1/2", 0.5), (".5*x", 1.5), ("x**2", 9.0), ("1.e-1", 0.1),
-        ("log(exp(x))", 3.0), ("log10(1000)", 3.0), ("cos(pi)", -1.0), ("x - y - 1", 0.0), ("x/y/2", 0.75), ("--x", 3.0),
-        ("−x² + 2·y⁻¹", -8.0), ("r = x + y; r*r", 25.0), ("(-x)^3", -27.0), ("[x + 1]*y", 8.0), ("((-x)^2)^0.5", 3.0),
+        ("-x^2", -9.0),
+        ("2^3^2", 512.0),
+        ("2^-2*x", 0.75),
+        ("1/2", 0.5),
+        (".5*x", 1.5),
+        ("x**2", 9.0),
+        ("1.e-1", 0.1),
+        ("log(exp(x))", 3.0),
+        ("log10(1000)", 3.0),
+        ("cos(pi)", -1.0),
+        ("x - y - 1", 0.0),
+        ("x/y/2", 0.75),
+        ("--x", 3.0),
+        ("−x² + 2·y⁻¹", -8.0),
+        ("r = x + y; r*r", 25.0),
+        ("(-x)^3", -27.0),
+        ("[x + 1]*y", 8.0),
+        ("((-x)^2)^0.5", 3.0),
     ];
     for (text, expected) in cases {
         assert!((value_of(text, [3.0, 2.0]) - expected).abs() < 1e-14, "{text}");
@@ -46,8 +77,15 @@ fn reads_formulas_as_people_write_them() {
 fn errors_name_the_cause() {
     let deep = "(".repeat(100_000);
     let cases = [
-        ("2x", "operator is missing"), ("x +", "ends where"), ("sinn(x)", "`sin`"), ("z", "unknown name `z`"),
-        ("abs(x)", "smooth"), ("x + 1/0", "infinite"), ("(x", "`)`"), (deep.as_str(), "nests deeper"), ("x $ y", "`$`"),
+        ("2x", "operator is missing"),
+        ("x +", "ends where"),
+        ("sinn(x)", "`sin`"),
+        ("z", "unknown name `z`"),
+        ("abs(x)", "smooth"),
+        ("x + 1/0", "infinite"),
+        ("(x", "`)`"),
+        (deep.as_str(), "nests deeper"),
+        ("x $ y", "`$`"),
     ];
     for (text, cause) in cases {
         let error = parse(&mut Graph::default(), text, &mut Names(&names())).unwrap_err().to_string();

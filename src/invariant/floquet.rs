@@ -75,7 +75,8 @@ impl Multipliers {
     /// Those that tell of stability. Conservation of energy makes a second multiplier 1.
     pub fn telling(&self, conservative: bool) -> Vec<Complex64> {
         let mut telling = self.others.clone();
-        let nearest_one = (0..telling.len()).min_by(|&a, &b| (telling[a] - 1.0).norm().total_cmp(&(telling[b] - 1.0).norm()));
+        let nearest_one =
+            (0..telling.len()).min_by(|&a, &b| (telling[a] - 1.0).norm().total_cmp(&(telling[b] - 1.0).norm()));
         nearest_one.filter(|_| conservative).map(|index| telling.remove(index));
         telling
     }
@@ -97,7 +98,8 @@ fn product_eigenvalues(blocks: &[f64], d: usize) -> Result<Vec<Complex64>> {
             (0..d).for_each(|i| growth[i] += triangle[i * d + i].ln());
         }
         let turn = DMatrix::from_fn(d, d, |i, j| dot(&start[i * d..][..d], &frame[j * d..][..d]));
-        let splits: Vec<usize> = (0..=d).filter(|&k| k == 0 || k == d || turn.view((k, 0), (d - k, k)).amax() < 1e-13).collect();
+        let splits: Vec<usize> =
+            (0..=d).filter(|&k| k == 0 || k == d || turn.view((k, 0), (d - k, k)).amax() < 1e-13).collect();
         let spread = |group: &[f64]| group.iter().flat_map(|a| group.iter().map(move |b| a - b)).fold(0.0, f64::max);
         if sweep < 40 && splits.windows(2).any(|group| spread(&growth[group[0]..group[1]]) > 5.0 || sweep == 0) {
             continue;

@@ -24,8 +24,12 @@ fn check_resonance(form: &NormalForm, mode: usize) -> Result<()> {
     for (other, omega) in form.omega().iter().enumerate().filter(|other| other.0 != mode) {
         let ratio = omega / form.omega()[mode];
         if ratio > 0.5 && (ratio - ratio.round()).abs() < 1e-7 {
-            return Err(Error::unsupported(format!("modes {mode} and {other} of {} are in {}:1 resonance, so mode {mode} has no family of its own", form.saddle().name(), ratio.round()))
-                .with_hint("detune a parameter, or pass a trajectory as the guess"));
+            return Err(Error::unsupported(format!(
+                "modes {mode} and {other} of {} are in {}:1 resonance, so mode {mode} has no family of its own",
+                form.saddle().name(),
+                ratio.round()
+            ))
+            .with_hint("detune a parameter, or pass a trajectory as the guess"));
         }
     }
     Ok(())
@@ -38,26 +42,43 @@ impl Equilibrium {
         form.check_excess(excess)?;
         check::tolerance(options.tol)?;
         if !model.is_conservative() {
-            return Err(Error::input("a damped model has no periodic orbit about its saddle").with_hint("take the saddle of `model.vary(#{ damping: 0 })`"));
+            return Err(Error::input("a damped model has no periodic orbit about its saddle")
+                .with_hint("take the saddle of `model.vary(#{ damping: 0 })`"));
         }
         if form.omega().is_empty() {
-            return Err(Error::input("with one degree of freedom a saddle has no centre mode, and so no periodic orbit"));
+            return Err(Error::input(
+                "with one degree of freedom a saddle has no centre mode, and so no periodic orbit",
+            ));
         }
         let mode = check::count("`mode`", options.mode, 0, form.omega().len() - 1)?;
         check_resonance(&form, mode)?;
         let (layout, target) = (PeriodicLayout::of(model), linear_orbit(&form, mode, excess));
         let goal = target.scalars[layout.energy];
-        let lost = |reached: f64| Error::convergence(format!("the family of periodic orbits of {} cannot be followed past an excess energy of {}", self.name(), number(reached)));
+        let lost = |reached: f64| {
+            Error::convergence(format!(
+                "the family of periodic orbits of {} cannot be followed past an excess energy of {}",
+                self.name(),
+                number(reached)
+            ))
+        };
 
         // Start where the linear orbit is nearly right, so that it cannot lead to another family.
         for first in (0..24).map(|k| excess * 0.1f64.powi(k)) {
             let guess = linear_orbit(&form, mode, first);
             let mut scales = layout.scales(model, &guess, PeriodicLayout::state_scales(model, &guess));
             scales.states.iter_mut().zip(form.scales(0.01 * first)).for_each(|(own, neck)| *own = own.max(neck));
-            let mut solver = Solver::new(layout.problem(model, &scales, Some(layout.energy)), scales, MeshPolicy::adaptive(options.tol));
+            let mut solver = Solver::new(
+                layout.problem(model, &scales, Some(layout.energy)),
+                scales,
+                MeshPolicy::adaptive(options.tol),
+            );
             let rising = guess.scalar_axis(layout.energy);
             let near = attempt(solver.point(&guess, &rising))?;
-            let Some(start) = near.filter(|point| solver.scales.largest(&point.spline.clone().plus(-1.0, &guess)) < 0.1) else { continue };
+            let Some(start) =
+                near.filter(|point| solver.scales.largest(&point.spline.clone().plus(-1.0, &guess)) < 0.1)
+            else {
+                continue;
+            };
             let mut spline = start.spline.clone();
             if first < excess {
                 let (mut highest, mut scales) = (first, solver.scales.clone());
@@ -65,17 +86,27 @@ impl Equilibrium {
                 let followed = tracker.run_to(layout.energy, goal, 1.0, |_, next| {
                     let reached = next.spline.scalars[layout.energy] - form.saddle_energy();
                     highest = highest.max(reached);
-                    if amplitude(&next.spline, &scales.states) < 0.02 || reached < 0.5 * highest || next.spline.scalars[layout.period] > 100.0 * guess.scalars[layout.period] {
+                    if amplitude(&next.spline, &scales.states) < 0.02
+                        || reached < 0.5 * highest
+                        || next.spline.scalars[layout.period] > 100.0 * guess.scalars[layout.period]
+                    {
                         return Err(lost(highest));
                     }
                     let sizes = PeriodicLayout::state_scales(model, &next.spline);
                     let grown = sizes.iter().zip(&scales.states).any(|(new, old)| *new > 1.5 * old);
                     Ok(grown.then(|| {
-                        scales = layout.scales(model, &next.spline, sizes.iter().zip(&scales.states).map(|(new, old)| new.max(*old)).collect());
+                        scales = layout.scales(
+                            model,
+                            &next.spline,
+                            sizes.iter().zip(&scales.states).map(|(new, old)| new.max(*old)).collect(),
+                        );
                         scales.clone()
                     }))
                 });
-                spline = attempt(followed)?.ok_or_else(|| lost(highest).with_hint("the family turns back, ends or meets a singularity there; try a lower energy"))?;
+                spline = attempt(followed)?.ok_or_else(|| {
+                    lost(highest)
+                        .with_hint("the family turns back, ends or meets a singularity there; try a lower energy")
+                })?;
                 solver = tracker.solver;
             }
             spline = solver.solve(&spline, Some(&spline.scalar_axis(layout.energy)))?;
@@ -83,6 +114,8 @@ impl Equilibrium {
             orbit.saddle_energy = self.energy();
             return Ok(orbit);
         }
-        Err(lost(0.0).with_hint("the excess energy may be lost in the rounding of the saddle's own, or two modes may be close to resonance"))
+        Err(lost(0.0).with_hint(
+            "the excess energy may be lost in the rounding of the saddle's own, or two modes may be close to resonance",
+        ))
     }
 }

@@ -152,11 +152,32 @@ impl ManifoldOptions {
     }
 
     /// The orbits from states that lie `head_start` along the manifold.
-    pub(crate) fn orbits(&self, model: &Model, starts: &[Vec<f64>], duration: f64, head_start: f64) -> Result<Vec<Trajectory>> {
+    pub(crate) fn orbits(
+        &self,
+        model: &Model,
+        starts: &[Vec<f64>],
+        duration: f64,
+        head_start: f64,
+    ) -> Result<Vec<Trajectory>> {
         let (stop, length) = (self.checked(model)?, self.arclength.map_or(f64::INFINITY, |length| length - head_start));
-        let shot = |start: &Vec<f64>| Shot::new(start.clone(), duration, Recorder::new(start, Ending::new(stop.as_ref(), start, length)).sharing(starts.len()));
+        let shot = |start: &Vec<f64>| {
+            Shot::new(
+                start.clone(),
+                duration,
+                Recorder::new(start, Ending::new(stop.as_ref(), start, length)).sharing(starts.len()),
+            )
+        };
         let shots = Integrator::new(model, 0.01 * self.tol)?.run(starts.iter().map(shot))?;
-        let advice = |error: Error| error.context("an orbit of the manifold fails").with_hint("end the manifold sooner, with `stop`, `time` or `arclength`, or take one `side`");
-        shots.into_iter().map(|shot| shot.check().and_then(|()| shot.watcher.into_trajectory(model, 0.01 * self.tol)).map_err(advice)).collect()
+        let advice = |error: Error| {
+            error
+                .context("an orbit of the manifold fails")
+                .with_hint("end the manifold sooner, with `stop`, `time` or `arclength`, or take one `side`")
+        };
+        shots
+            .into_iter()
+            .map(|shot| {
+                shot.check().and_then(|()| shot.watcher.into_trajectory(model, 0.01 * self.tol)).map_err(advice)
+            })
+            .collect()
     }
 }

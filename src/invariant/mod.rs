@@ -10,5 +10,5 @@ mod point_manifold;
 pub(crate) use floquet::Multipliers;
 pub use manifold::{Manifold, ManifoldOptions, Side, Stability};
 pub(crate) use orbit_manifold::{Tube, stitch};
-pub(crate) use periodic::{PeriodicLayout, amplitude};
 pub use periodic::{OrbitOptions, PeriodicOrbit};
+pub(crate) use periodic::{PeriodicLayout, amplitude};

@@ -11,7 +11,7 @@ use crate::support::vector::{along, distance, dot, largest_index, lerp, linspace
 /// The linear stable or unstable bundle of a periodic orbit, at evenly spaced times.
 pub struct Tube {
     pub centres: Vec<Vec<f64>>,
-    /// Of unit length in `scales`, towards side 1.
+    /// The Floquet mode towards side 1, of unit length in `scales` at the first centre.
     directions: Vec<Vec<f64>>,
     pub scales: Vec<f64>,
     /// The mean rate at which orbits leave.
@@ -27,7 +27,11 @@ impl Tube {
         let [re, im] = orbit.multipliers()[if outward > 0.0 { 0 } else { dim - 1 }];
         let growth = outward * re.abs().ln();
         if im != 0.0 || growth < 1e-4 {
-            let side = if outward > 0.0 { "largest multiplier is not real and outside" } else { "smallest multiplier is not real and inside" };
+            let side = if outward > 0.0 {
+                "largest multiplier is not real and outside"
+            } else {
+                "smallest multiplier is not real and inside"
+            };
             return Err(Error::unsupported(format!("the orbit has no such tube: its {side} the unit circle")));
         }
         let (twisted, scales) = (re < 0.0, PeriodicLayout::state_scales(model, &orbit.spline));
@@ -37,25 +41,36 @@ impl Tube {
         let identity = DMatrix::<f64>::identity(dim, dim);
         let pieces = centres.iter().map(|centre| Shot::new([centre, identity.as_slice()].concat(), outward * step, ()));
         let pieces = Integrator::variational(model, 1e-13)?.run(pieces)?;
-        let transfers: Vec<DMatrix<f64>> = pieces.iter().map(|shot| DMatrix::from_column_slice(dim, dim, &shot.state[dim..])).collect();
+        let transfers: Vec<DMatrix<f64>> =
+            pieces.iter().map(|shot| DMatrix::from_column_slice(dim, dim, &shot.state[dim..])).collect();
         let zero = vec![0.0; dim];
-        let mut directions = vec![generic_vector(dim, 0).iter().zip(&scales).map(|(v, s)| v * s).collect::<Vec<f64>>(); count];
+        let mut directions =
+            vec![generic_vector(dim, 0).iter().zip(&scales).map(|(v, s)| v * s).collect::<Vec<f64>>(); count];
         for _ in 0..100_000 {
             let (before, mut at) = (directions[0].clone(), 0);
             for _ in 0..count {
                 let moved = times(&transfers[at], &directions[at]);
                 at = if outward > 0.0 { (at + 1) % count } else { (at + count - 1) % count };
-                directions[at] = scaled(&moved, 1.0 / scaled_distance(&moved, &zero, &scales));
+                // With only the mean growth taken out, each start lies on a different orbit, in order round the tube.
+                let size = if at == 0 {
+                    scaled_distance(&moved, &zero, &scales)
+                } else {
+                    (growth * step / orbit.period()).exp()
+                };
+                directions[at] = scaled(&moved, 1.0 / size);
             }
             if scaled_distance(&before, &directions[0], &scales) < 1e-12 {
                 let coords = if model.has_energy() { model.dof() } else { dim };
-                let mean: Vec<f64> = (0..coords).map(|i| directions.iter().map(|direction| direction[i]).sum()).collect();
+                let mean: Vec<f64> =
+                    (0..coords).map(|i| directions.iter().map(|direction| direction[i]).sum()).collect();
                 let sign = mean[largest_index(&mean)].signum();
                 let directions = directions.iter().map(|direction| scaled(direction, sign)).collect();
                 return Ok(Self { centres, directions, scales, rate: growth / orbit.period(), twisted });
             }
         }
-        Err(Error::convergence("the direction of the orbit's manifold does not settle: two multipliers are of the same size"))
+        Err(Error::convergence(
+            "the direction of the orbit's manifold does not settle: two multipliers are of the same size",
+        ))
     }
 
     /// The nearest state that has the orbit's energy, if the model conserves that.
@@ -69,19 +84,28 @@ impl Tube {
 
     /// The state at a small scaled distance from each centre.
     pub fn starts(&self, orbit: &PeriodicOrbit, side: Side, offset: f64) -> Vec<Vec<f64>> {
-        self.centres.iter().zip(&self.directions).map(|(centre, direction)| self.at_energy(orbit, along(centre, direction, side.sign() * offset))).collect()
+        self.centres
+            .iter()
+            .zip(&self.directions)
+            .map(|(centre, direction)| self.at_energy(orbit, along(centre, direction, side.sign() * offset)))
+            .collect()
     }
 
     /// The state at a small signed distance from the orbit, at any share of the way round an untwisted tube.
     pub fn start_at(&self, orbit: &PeriodicOrbit, turn: f64, offset: f64) -> Vec<f64> {
         let (count, place) = (self.directions.len(), turn * self.directions.len() as f64);
-        let direction = lerp(&self.directions[place as usize % count], &self.directions[(place as usize + 1) % count], place.fract());
+        let direction = lerp(
+            &self.directions[place as usize % count],
+            &self.directions[(place as usize + 1) % count],
+            place.fract(),
+        );
         self.at_energy(orbit, along(&orbit.spline.at(turn), &direction, offset))
     }
 
     /// An offset whose square is negligible, and which still stands clear of rounding.
     pub fn offset(&self) -> f64 {
-        let rounding: Vec<f64> = self.centres[0].iter().zip(&self.scales).map(|(x, scale)| f64::EPSILON * x / scale).collect();
+        let rounding: Vec<f64> =
+            self.centres[0].iter().zip(&self.scales).map(|(x, scale)| f64::EPSILON * x / scale).collect();
         (1e7 * max_abs(&rounding)).clamp(1e-5, 1e-3)
     }
 }
@@ -119,8 +143,17 @@ impl PeriodicOrbit {
         let tube = Tube::new(self, stability, count)?;
         let time_to = |distance: f64| (distance / tube.offset()).ln() / tube.rate;
         let open_ended = options.stop.is_some() || options.arclength.is_some();
-        let duration = options.time.map_or(if open_ended { time_to(2.0) * 2.0 + 20.0 * self.period() } else { time_to(2.0) }, f64::abs);
-        let mut manifold = Manifold { model: model.clone(), stability, options: options.clone(), orbits: vec![], vertices: vec![], faces: vec![] };
+        let duration = options
+            .time
+            .map_or(if open_ended { time_to(2.0) * 2.0 + 20.0 * self.period() } else { time_to(2.0) }, f64::abs);
+        let mut manifold = Manifold {
+            model: model.clone(),
+            stability,
+            options: options.clone(),
+            orbits: vec![],
+            vertices: vec![],
+            faces: vec![],
+        };
         for side in Side::chosen(if tube.twisted { Some(Side::Positive) } else { options.side }) {
             let starts = tube.starts(self, side, tube.offset());
             // Length is counted once the orbit has visibly left, and not on its many laps before that.
@@ -131,7 +164,9 @@ impl PeriodicOrbit {
             let mut lines: Vec<Vec<(usize, f64)>> = Vec::new();
             for orbit in &orbits {
                 let times = vertex_times(orbit, time_to(0.003).max(0.0), spacing);
-                lines.push(times.iter().enumerate().map(|(k, time)| (manifold.vertices.len() + k, time.abs())).collect());
+                lines.push(
+                    times.iter().enumerate().map(|(k, time)| (manifold.vertices.len() + k, time.abs())).collect(),
+                );
                 manifold.vertices.extend(orbit.at_each(times)?);
             }
             (0..count).for_each(|k| manifold.faces.extend(stitch(&lines[k], &lines[(k + 1) % count])));

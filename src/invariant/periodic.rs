@@ -63,12 +63,15 @@ impl PeriodicLayout {
     pub fn state_scales(model: &Model, spline: &Spline) -> Vec<f64> {
         let units = balance(&model.jacobian_at(&spline.at(0.37))).0;
         let common = amplitude(spline, &units);
-        let scale = |(range, unit): (&[f64; 2], f64)| (0.5 * (range[1] - range[0])).max(0.02 * common * unit).max(1e-5 * max_abs(range));
+        let scale = |(range, unit): (&[f64; 2], f64)| {
+            (0.5 * (range[1] - range[0])).max(0.02 * common * unit).max(1e-5 * max_abs(range))
+        };
         spline.ranges().iter().zip(units).map(scale).collect()
     }
 
     pub fn scales(self, model: &Model, spline: &Spline, states: Vec<f64>) -> Scales {
-        let mut scalars: Vec<f64> = spline.scalars.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect();
+        let mut scalars: Vec<f64> =
+            spline.scalars.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect();
         scalars[self.unfolding] = 1.0;
         scalars[self.energy] = Self::energy_scale(model, spline, &states);
         Scales { states, scalars }
@@ -79,7 +82,15 @@ impl PeriodicLayout {
         if !model.has_energy() {
             return 1.0;
         }
-        let change = |state: &[f64]| model.gradient_at(state).iter().zip(states).map(|(slope, scale)| (slope * scale).powi(2)).sum::<f64>().sqrt();
+        let change = |state: &[f64]| {
+            model
+                .gradient_at(state)
+                .iter()
+                .zip(states)
+                .map(|(slope, scale)| (slope * scale).powi(2))
+                .sum::<f64>()
+                .sqrt()
+        };
         spline.integral(change) / amplitude(spline, states).min(1.0)
     }
 
@@ -128,31 +139,47 @@ impl Trajectory {
         let (lap, model, layout) = (self, self.model(), PeriodicLayout::of(self.model()));
         let mut guess = Spline::of_trajectory(lap, PeriodicLayout::scalars(model, lap.duration().abs(), energy))?;
         if lap.duration() < 0.0 {
-            guess = Spline::sample(guess.mesh.iter().rev().map(|time| 1.0 - time).collect(), guess.degree, guess.scalars.clone(), |time| guess.at(1.0 - time));
+            guess = Spline::sample(
+                guess.mesh.iter().rev().map(|time| 1.0 - time).collect(),
+                guess.degree,
+                guess.scalars.clone(),
+                |time| guess.at(1.0 - time),
+            );
         }
         let scales = layout.scales(model, &guess, PeriodicLayout::state_scales(model, &guess));
         let mut solver = Solver::new(layout.problem(model, &scales, None), scales, MeshPolicy::adaptive(options.tol));
         let found = solver.solve(&guess, None).and_then(|spline| {
-            if amplitude(&spline, &solver.scales.states) < 1e-4 || spline.scalars[layout.period] < 1e-3 * lap.duration().abs() {
+            if amplitude(&spline, &solver.scales.states) < 1e-4
+                || spline.scalars[layout.period] < 1e-3 * lap.duration().abs()
+            {
                 return Err(Error::convergence("it shrinks to a point"));
             }
             PeriodicOrbit::solved(model, &solver, spline, options)
         });
-        found.map_err(|error| error.context("no periodic orbit is found near the trajectory").with_hint("give a trajectory that nearly closes; a model whose energy only falls has no periodic orbit"))
+        found.map_err(|error| {
+            error.context("no periodic orbit is found near the trajectory").with_hint(
+                "give a trajectory that nearly closes; a model whose energy only falls has no periodic orbit",
+            )
+        })
     }
 
     /// The piece since the orbit last came close to its end, or all of it.
     fn last_lap(&self) -> Result<Trajectory> {
         let (points, end) = (self.points(), self.end());
         let ranges = crate::support::vector::bounds(points[points.len() / 2..].iter().map(Vec::as_slice), end.len());
-        let scales: Vec<f64> = ranges.iter().map(|range| (range[1] - range[0]).max(1e-8 * max_abs(range)).max(1e-300)).collect();
-        let normal: Vec<f64> = self.model().field_at(end).iter().zip(&scales).map(|(rate, scale)| rate / scale / scale).collect();
+        let scales: Vec<f64> =
+            ranges.iter().map(|range| (range[1] - range[0]).max(1e-8 * max_abs(range)).max(1e-300)).collect();
+        let normal: Vec<f64> =
+            self.model().field_at(end).iter().zip(&scales).map(|(rate, scale)| rate / scale / scale).collect();
         if !max_abs(&normal).is_normal() {
             return Err(Error::input("the trajectory stands still, and is no guess of a periodic orbit"));
         }
         let crossings = self.crossings(&self.model().plane(end, &normal)?)?;
-        let returns = crossings.iter().filter(|(time, state)| time.abs() < (1.0 - 1e-6) * self.duration().abs() && dot(&normal, &self.model().field_at(state)) > 0.0);
-        let gaps: Vec<(f64, f64)> = returns.map(|(time, state)| (*time, scaled_distance(state, end, &scales))).collect();
+        let returns = crossings.iter().filter(|(time, state)| {
+            time.abs() < (1.0 - 1e-6) * self.duration().abs() && dot(&normal, &self.model().field_at(state)) > 0.0
+        });
+        let gaps: Vec<(f64, f64)> =
+            returns.map(|(time, state)| (*time, scaled_distance(state, end, &scales))).collect();
         let whole = scaled_distance(&points[0], end, &scales);
         let closest = gaps.iter().map(|gap| gap.1).fold(whole, f64::min);
         match gaps.iter().rev().find(|gap| gap.1 <= (3.0 * closest).clamp(0.01, 0.5)) {
@@ -170,7 +197,13 @@ impl PeriodicOrbit {
         Self::new(model, spline, &multipliers, error, options)
     }
 
-    pub(crate) fn new(model: &Model, spline: Spline, multipliers: &Multipliers, error: f64, options: &OrbitOptions) -> Result<Self> {
+    pub(crate) fn new(
+        model: &Model,
+        spline: Spline,
+        multipliers: &Multipliers,
+        error: f64,
+        options: &OrbitOptions,
+    ) -> Result<Self> {
         Ok(Self {
             model: model.with_values(&spline.scalars)?,
             options: options.clone(),
@@ -199,7 +232,8 @@ impl PeriodicOrbit {
     /// The action ∮p·dq, unless the model is an `ode`.
     pub fn action(&self) -> Option<f64> {
         let (dof, mean) = (self.model.dof(), self.spline.start());
-        let rate = |state: &[f64]| dot(&crate::support::vector::sub(&state[dof..], &mean[dof..]), &self.model.field_at(state));
+        let rate =
+            |state: &[f64]| dot(&crate::support::vector::sub(&state[dof..], &mean[dof..]), &self.model.field_at(state));
         self.model.has_energy().then(|| self.period * self.spline.integral(rate))
     }
 
@@ -230,7 +264,12 @@ impl PeriodicOrbit {
 impl std::fmt::Display for PeriodicOrbit {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (stability, [re, im]) = (if self.is_stable { "stable" } else { "unstable" }, self.multipliers[0]);
-        write!(f, "{stability} periodic orbit of period {}, largest multiplier {}", number(self.period), rounded(re.hypot(im), 6))?;
+        write!(
+            f,
+            "{stability} periodic orbit of period {}, largest multiplier {}",
+            number(self.period),
+            rounded(re.hypot(im), 6)
+        )?;
         self.energy().map_or(Ok(()), |energy| write!(f, ", energy {}", number(energy)))
     }
 }

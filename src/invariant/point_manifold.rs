@@ -28,7 +28,9 @@ struct Stations<'a> {
 impl Watcher for Stations<'_> {
     fn watch(&mut self, step: &Step) -> Option<f64> {
         let stop = self.crossing.watch(step);
-        while let Some(&length) = self.ahead.last().filter(|&&length| length <= step.time(stop.unwrap_or(1.0)) * (1.0 + 1e-12)) {
+        while let Some(&length) =
+            self.ahead.last().filter(|&&length| length <= step.time(stop.unwrap_or(1.0)) * (1.0 + 1e-12))
+        {
             let state = step.state((length - step.start_time) / step.span);
             if state[state.len() - 1].abs() > self.time_limit {
                 return Some(1.0);
@@ -61,20 +63,29 @@ impl Sweep<'_> {
             let (start, from) = (strand[strand.len() - 1].clone(), self.stations[strand.len() - 1]);
             let ahead = self.stations[strand.len()..].iter().rev().map(|length| length - from).collect();
             let crossing = self.stop.map(|height| Crossing::new(height, &start));
-            Shot::new(start, self.stations[self.stations.len() - 1] - from, Stations { ahead, crossing, time_limit: self.time_limit, strand })
+            Shot::new(
+                start,
+                self.stations[self.stations.len() - 1] - from,
+                Stations { ahead, crossing, time_limit: self.time_limit, strand },
+            )
         };
         Ok(self.integrator.run(strands.into_iter().map(shot))?.into_iter().map(|shot| shot.watcher.strand).collect())
     }
 
     /// The start of a strand between two that part too far.
     fn between(&self, a: &Strand, b: &Strand) -> Option<Strand> {
-        let wide = |&station: &usize| self.gap(a, b, station) > 0.6 * self.spacing.min(0.4 * self.stations[station].max(self.spacing));
+        let wide = |&station: &usize| {
+            self.gap(a, b, station) > 0.6 * self.spacing.min(0.4 * self.stations[station].max(self.spacing))
+        };
         let parted = (0..a.len().min(b.len())).find(wide)?;
         // Neighbours that part within one station pass either side of another equilibrium, and the tear is real.
         if parted > 0 && self.gap(a, b, parted - 1) < 1e-9 * self.spacing {
             return None;
         }
-        let close = (0..parted).rev().find(|&station| self.gap(a, b, station) < 1e-5 * self.stations[station].min(self.spacing)).unwrap_or(0);
+        let close = (0..parted)
+            .rev()
+            .find(|&station| self.gap(a, b, station) < 1e-5 * self.stations[station].min(self.spacing))
+            .unwrap_or(0);
         Some((0..=close).map(|station| lerp(&a[station], &b[station], 0.5)).collect())
     }
 
@@ -84,7 +95,8 @@ impl Sweep<'_> {
         for round in 0..3000 {
             let count = strands.len();
             let candidates = (0..count).filter(|&k| unchecked[k] || unchecked[(k + 1) % count]);
-            let (places, starts): (Vec<usize>, Vec<Strand>) = candidates.filter_map(|k| Some((k, self.between(&strands[k], &strands[(k + 1) % count])?))).unzip();
+            let (places, starts): (Vec<usize>, Vec<Strand>) =
+                candidates.filter_map(|k| Some((k, self.between(&strands[k], &strands[(k + 1) % count])?))).unzip();
             if places.is_empty() {
                 return Ok(strands);
             }
@@ -98,14 +110,16 @@ impl Sweep<'_> {
             }
             task.reached(1.0 - 0.97f64.powi(round));
         }
-        Err(Error::unsupported("the manifold grows past the limit of its mesh").with_hint("take a shorter `arclength` or a lower `resolution`"))
+        Err(Error::unsupported("the manifold grows past the limit of its mesh")
+            .with_hint("take a shorter `arclength` or a lower `resolution`"))
     }
 
     /// At each station, as many strands as keep the vertices evenly spaced.
     fn mesh(&self, strands: &[Strand], first_station: usize, manifold: &mut Manifold) {
         let mut inner = vec![(0, 0.0)];
         for station in first_station..self.stations.len() {
-            let (mut ring, mut since_last, mut previous): (Vec<(usize, f64)>, f64, Option<&Strand>) = (Vec::new(), f64::INFINITY, None);
+            let (mut ring, mut since_last, mut previous): (Vec<(usize, f64)>, f64, Option<&Strand>) =
+                (Vec::new(), f64::INFINITY, None);
             for (index, strand) in strands.iter().enumerate().filter(|strand| strand.1.len() > station) {
                 since_last += previous.replace(strand).map_or(0.0, |previous| self.gap(previous, strand, station));
                 if since_last >= 0.7 * self.spacing.min(0.6 * self.stations[station]) {
@@ -116,7 +130,12 @@ impl Sweep<'_> {
             }
             let Some(&(first, place)) = ring.first() else { break };
             ring.push((first, place + strands.len() as f64));
-            let is_small = |face: &[usize; 3]| (0..3).all(|k| (1e-300..4.0 * self.spacing).contains(&distance(&manifold.vertices[face[k]], &manifold.vertices[face[(k + 1) % 3]])));
+            let is_small = |face: &[usize; 3]| {
+                (0..3).all(|k| {
+                    (1e-300..4.0 * self.spacing)
+                        .contains(&distance(&manifold.vertices[face[k]], &manifold.vertices[face[(k + 1) % 3]]))
+                })
+            };
             let faces: Vec<[usize; 3]> = stitch(&inner, &ring).into_iter().filter(is_small).collect();
             manifold.faces.extend(faces);
             inner = ring;
@@ -131,37 +150,80 @@ impl Equilibrium {
     pub fn manifold(&self, stability: Stability, options: &ManifoldOptions) -> Result<Manifold> {
         let (model, outward) = (self.model(), stability.outward());
         let stop = options.checked(model)?;
-        let rates: Vec<Complex64> = self.eigenvalues().iter().map(|&[re, im]| Complex64::new(re, im)).filter(|rate| outward * rate.re > 0.0).collect();
+        let rates: Vec<Complex64> = self
+            .eigenvalues()
+            .iter()
+            .map(|&[re, im]| Complex64::new(re, im))
+            .filter(|rate| outward * rate.re > 0.0)
+            .collect();
         if !(1..=2).contains(&rates.len()) {
-            let hint = if rates.is_empty() { "no eigenvalue has a real part of that sign" } else { "for a damped saddle, `surface` gives the part at one energy" };
-            return Err(Error::unsupported(format!("this manifold of {} has dimension {}, and only 1 and 2 can be computed", self.name(), rates.len())).with_hint(hint));
+            let hint = if rates.is_empty() {
+                "no eigenvalue has a real part of that sign"
+            } else {
+                "for a damped saddle, `surface` gives the part at one energy"
+            };
+            return Err(Error::unsupported(format!(
+                "this manifold of {} has dimension {}, and only 1 and 2 can be computed",
+                self.name(),
+                rates.len()
+            ))
+            .with_hint(hint));
         }
         let others = attempt(model.equilibria())?.unwrap_or_default();
-        let extent = Some(others.iter().map(|other| distance(other.state(), self.state())).fold(0.0, f64::max)).filter(|&extent| extent > 0.0).unwrap_or(1.0);
+        let extent = Some(others.iter().map(|other| distance(other.state(), self.state())).fold(0.0, f64::max))
+            .filter(|&extent| extent > 0.0)
+            .unwrap_or(1.0);
         let jacobian = model.jacobian_at(self.state());
         let vector = |index: usize| eigenvector(&jacobian, rates[index], index);
         let slowest = rates.iter().map(|rate| rate.re.abs()).fold(f64::INFINITY, f64::min);
-        let mut manifold = Manifold { model: model.clone(), stability, options: options.clone(), orbits: vec![], vertices: vec![], faces: vec![] };
+        let mut manifold = Manifold {
+            model: model.clone(),
+            stability,
+            options: options.clone(),
+            orbits: vec![],
+            vertices: vec![],
+            faces: vec![],
+        };
         let first: Vec<f64> = vector(0)?.iter().map(|entry| entry.re).collect();
         if rates.len() == 1 {
-            let direction = scaled(&unit(&first), first[largest_index(&first[..if model.has_energy() { model.dof() } else { model.dim() }])].signum());
+            let direction = scaled(
+                &unit(&first),
+                first[largest_index(&first[..if model.has_energy() { model.dof() } else { model.dim() }])].signum(),
+            );
             let offset = 1e-7 * options.arclength.map_or(extent, |length| length.min(extent));
-            let starts: Vec<Vec<f64>> = Side::chosen(options.side).iter().map(|side| along(self.state(), &direction, side.sign() * offset)).collect();
+            let starts: Vec<Vec<f64>> = Side::chosen(options.side)
+                .iter()
+                .map(|side| along(self.state(), &direction, side.sign() * offset))
+                .collect();
             let mut ended = options.clone();
             if options.stop.is_none() && options.time.is_none() {
-                ended.arclength.get_or_insert(3.0 * extent * if model.has_energy() { (1.0 / crate::support::vector::norm(&direction[..model.dof()])).min(1e12) } else { 1.0 });
+                ended.arclength.get_or_insert(
+                    3.0 * extent
+                        * if model.has_energy() {
+                            (1.0 / crate::support::vector::norm(&direction[..model.dof()])).min(1e12)
+                        } else {
+                            1.0
+                        },
+                );
             }
-            manifold.orbits = ended.orbits(model, &starts, outward * options.time.map_or(300.0 / slowest, f64::abs), offset)?;
+            manifold.orbits =
+                ended.orbits(model, &starts, outward * options.time.map_or(300.0 / slowest, f64::abs), offset)?;
             return Ok(manifold);
         }
         if options.side.is_some() {
             return Err(Error::input("a two-dimensional manifold surrounds its equilibrium, and has no `side`"));
         }
-        let second: Vec<f64> = if rates[0].im == 0.0 { vector(1)?.iter().map(|entry| entry.re).collect() } else { vector(0)?.iter().map(|entry| entry.im).collect() };
+        let second: Vec<f64> = if rates[0].im == 0.0 {
+            vector(1)?.iter().map(|entry| entry.re).collect()
+        } else {
+            vector(0)?.iter().map(|entry| entry.im).collect()
+        };
         let length = options.arclength.unwrap_or(3.0 * extent);
         let (spacing, radius) = (1.5 * length / options.resolution as f64, 1e-5 * length.min(extent));
         let rings = (length / spacing).ceil() as usize;
-        let mut stations: Vec<f64> = std::iter::successors(Some(radius), |&length| Some(1.4 * length)).take_while(|&near| near < 0.8 * length / rings as f64).collect();
+        let mut stations: Vec<f64> = std::iter::successors(Some(radius), |&length| Some(1.4 * length))
+            .take_while(|&near| near < 0.8 * length / rings as f64)
+            .collect();
         let first_ring = stations.len();
         stations.extend((1..=rings).map(|ring| length * ring as f64 / rings as f64));
 
@@ -173,18 +235,34 @@ impl Equilibrium {
         let pace = graph.scale(outward, pace);
         let field: Vec<_> = field.iter().map(|&rate| graph.mul(rate, pace)).chain([pace]).collect();
         let integrator = Integrator::of_field(&graph, &field, options.tol);
-        let sweep = Sweep { dim: model.dim(), stations, spacing, integrator, stop: stop.as_ref(), time_limit: options.time.map_or(f64::INFINITY, f64::abs) };
+        let sweep = Sweep {
+            dim: model.dim(),
+            stations,
+            spacing,
+            integrator,
+            stop: stop.as_ref(),
+            time_limit: options.time.map_or(f64::INFINITY, f64::abs),
+        };
 
         let (first, second) = if rates[0].im == 0.0 { (unit(&first), unit(&second)) } else { (first, second) };
         let size = (0.5 * (dot(&first, &first) + dot(&second, &second))).sqrt();
         let start = |k: usize| {
             let (sin, cos) = (TAU * k as f64 / 32.0).sin_cos();
-            vec![[along(&along(self.state(), &first, radius * cos / size), &second, radius * sin / size), vec![0.0]].concat()]
+            vec![
+                [along(&along(self.state(), &first, radius * cos / size), &second, radius * sin / size), vec![0.0]]
+                    .concat(),
+            ]
         };
         let strands = sweep.filled((0..32).map(start).collect())?;
         manifold.vertices.push(self.state().to_vec());
         sweep.mesh(&strands, first_ring, &mut manifold);
-        let orbit = |strand: &Strand| Trajectory::from_samples(model, options.tol, strand.iter().map(|state| (state[sweep.dim], state[..sweep.dim].to_vec())).collect());
+        let orbit = |strand: &Strand| {
+            Trajectory::from_samples(
+                model,
+                options.tol,
+                strand.iter().map(|state| (state[sweep.dim], state[..sweep.dim].to_vec())).collect(),
+            )
+        };
         manifold.orbits = strands.iter().step_by(strands.len().div_ceil(options.resolution)).map(orbit).collect();
         Ok(manifold)
     }

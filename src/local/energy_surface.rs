@@ -26,13 +26,18 @@ impl Grid {
     }
 
     pub fn node(&self, index: usize) -> [f64; 2] {
-        let place = |axis: usize, i: usize| self.ranges[axis][0] + (self.ranges[axis][1] - self.ranges[axis][0]) * i as f64 / (self.size[axis] - 1) as f64;
+        let place = |axis: usize, i: usize| {
+            self.ranges[axis][0]
+                + (self.ranges[axis][1] - self.ranges[axis][0]) * i as f64 / (self.size[axis] - 1) as f64
+        };
         [place(0, index % self.size[0]), place(1, index / self.size[0])]
     }
 
     fn triangles(&self) -> impl Iterator<Item = [usize; 3]> {
         let width = self.size[0];
-        (0..width * (self.size[1] - 1)).filter(move |a| (a + 1) % width != 0).flat_map(move |a| [[a, a + 1, a + 1 + width], [a, a + 1 + width, a + width]])
+        (0..width * (self.size[1] - 1))
+            .filter(move |a| (a + 1) % width != 0)
+            .flat_map(move |a| [[a, a + 1, a + 1 + width], [a, a + 1 + width, a + width]])
     }
 
     /// The curves at a level, as chains of the grid edges that they cross. An edge runs from below the level to above.
@@ -54,7 +59,9 @@ impl Grid {
 
     /// The curves at a level, interpolated within the grid.
     pub fn contours(&self, level: f64) -> Vec<Vec<Vec<f64>>> {
-        let point = |[a, b]: [usize; 2]| lerp(&self.node(a), &self.node(b), (level - self.values[a]) / (self.values[b] - self.values[a]));
+        let point = |[a, b]: [usize; 2]| {
+            lerp(&self.node(a), &self.node(b), (level - self.values[a]) / (self.values[b] - self.values[a]))
+        };
         self.crossed_edges(level).into_iter().map(|chain| chain.into_iter().map(point).collect()).collect()
     }
 }
@@ -66,15 +73,26 @@ pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]
     let levels = bounds(equilibria.iter().filter_map(|e| e.energy()).chain(energy).collect::<Vec<_>>().chunks(1), 1)[0];
     for (axis, range) in ranges.iter_mut().enumerate() {
         // How far the quadratic energy of each equilibrium lets this coordinate go.
-        let reach = |state: &[f64]| (2.0 * (levels[1] - levels[0]) / model.hessian_at(state)[(axis, axis)].abs()).sqrt();
+        let reach =
+            |state: &[f64]| (2.0 * (levels[1] - levels[0]) / model.hessian_at(state)[(axis, axis)].abs()).sqrt();
         let spread = range[1] - range[0];
         let nearest = equilibria.iter().map(|equilibrium| reach(equilibrium.state())).fold(f64::INFINITY, f64::min);
-        let margin = if equilibria.len() == 1 { 3.0 * nearest } else { (0.3 * spread).max(if spread < nearest { 1.5 * nearest } else { 0.0 }) };
+        let margin = if equilibria.len() == 1 {
+            3.0 * nearest
+        } else {
+            (0.3 * spread).max(if spread < nearest { 1.5 * nearest } else { 0.0 })
+        };
         *range = match (margin.is_normal() && spread.is_finite(), model.within()) {
-            (true, Some(within)) => [(range[0] - margin).max(within[axis][0].min(range[0])), (range[1] + margin).min(within[axis][1].max(range[1]))],
+            (true, Some(within)) => [
+                (range[0] - margin).max(within[axis][0].min(range[0])),
+                (range[1] + margin).min(within[axis][1].max(range[1])),
+            ],
             (true, None) => [range[0] - margin, range[1] + margin],
             (false, Some(within)) => within[axis],
-            (false, None) => return Err(Error::input("there is no telling which part of the potential to show").with_hint("give the model a `within`")),
+            (false, None) => {
+                return Err(Error::input("there is no telling which part of the potential to show")
+                    .with_hint("give the model a `within`"));
+            }
         };
     }
     let ranges = [ranges[0], ranges.get(1).copied().unwrap_or([0.0, 1.0])];
@@ -82,9 +100,11 @@ pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]
     let mut wider = ranges;
     for _ in 0..12 {
         let grid = Grid::sample(wider, [33, 33], |q| model.potential_at(q))?;
-        let allowed: Vec<[f64; 2]> = (0..33 * 33).filter(|&node| grid.values[node] < energy).map(|node| grid.node(node)).collect();
+        let allowed: Vec<[f64; 2]> =
+            (0..33 * 33).filter(|&node| grid.values[node] < energy).map(|node| grid.node(node)).collect();
         let reached = bounds(allowed.iter().map(|node| &node[..]), 2);
-        let open = [0, 1].map(|axis| reached[axis][0] == wider[axis][0] || reached[axis][1] >= grid.node(33 * 33 - 1)[axis]);
+        let open =
+            [0, 1].map(|axis| reached[axis][0] == wider[axis][0] || reached[axis][1] >= grid.node(33 * 33 - 1)[axis]);
         if open == [false; 2] {
             return Ok(wider);
         }
@@ -103,15 +123,21 @@ impl Model {
         self.require_energy()?;
         check::finite("the energy", energy)?;
         if self.dof() != 2 {
-            return Err(Error::unsupported(format!("the energy surface is drawn for two degrees of freedom, and the model has {}", self.dof())));
+            return Err(Error::unsupported(format!(
+                "the energy surface is drawn for two degrees of freedom, and the model has {}",
+                self.dof()
+            )));
         }
         let ranges = landscape_box(self, Some(energy))?;
         let fine = Grid::sample(ranges, [161, 121], |q| self.potential_at(q))?;
         let rim = |grid: &Grid, [a, b]: [usize; 2]| {
             let at = |share: f64| lerp(&grid.node(a), &grid.node(b), share);
-            self.at_rest(&at(root_between(|share| self.potential_at(&at(share)) - energy, 0.0, 1.0, 1e-13))).unwrap_or(vec![f64::NAN; 4])
+            self.at_rest(&at(root_between(|share| self.potential_at(&at(share)) - energy, 0.0, 1.0, 1e-13)))
+                .unwrap_or(vec![f64::NAN; 4])
         };
-        let curve = |chain: Vec<[usize; 2]>| Part::new("zero-velocity curve", PartKind::Curve, chain.into_iter().map(|edge| rim(&fine, edge)).collect());
+        let curve = |chain: Vec<[usize; 2]>| {
+            Part::new("zero-velocity curve", PartKind::Curve, chain.into_iter().map(|edge| rim(&fine, edge)).collect())
+        };
         let mut parts: Vec<Part> = fine.crossed_edges(energy).into_iter().map(curve).collect();
 
         let grid = Grid::sample(ranges, [57, 37], |q| self.potential_at(q))?;
@@ -120,28 +146,47 @@ impl Model {
         for (corners, upper) in grid.triangles().flat_map(|corners| [(corners, true), (corners, false)]) {
             let allowed = |node: usize| grid.values[node] < energy;
             let mut polygon = Vec::new();
-            for (a, b) in (0..3).map(|k| (corners[k], corners[(k + 1) % 3])).filter(|_| corners.iter().all(|&n| grid.values[n].is_finite())) {
+            for (a, b) in (0..3)
+                .map(|k| (corners[k], corners[(k + 1) % 3]))
+                .filter(|_| corners.iter().all(|&n| grid.values[n].is_finite()))
+            {
                 polygon.extend(allowed(a).then_some(([a, a], upper)));
                 polygon.extend((allowed(a) != allowed(b)).then_some(([a.min(b), a.max(b)], true)));
             }
             let mut vertex = |key @ (edge, upper): ([usize; 2], bool)| {
                 *known.entry(key).or_insert_with(|| {
-                    mesh.points.push(if edge[0] == edge[1] { self.fastest_sideways(&grid.node(edge[0]), energy, upper) } else { rim(&grid, edge) });
+                    mesh.points.push(if edge[0] == edge[1] {
+                        self.fastest_sideways(&grid.node(edge[0]), energy, upper)
+                    } else {
+                        rim(&grid, edge)
+                    });
                     mesh.points.len() - 1
                 })
             };
             let ids: Vec<usize> = polygon.into_iter().map(&mut vertex).collect();
-            mesh.faces.extend((2..ids.len()).map(|k| if upper { [ids[0], ids[k - 1], ids[k]] } else { [ids[0], ids[k], ids[k - 1]] }));
+            mesh.faces.extend(
+                (2..ids.len()).map(|k| if upper { [ids[0], ids[k - 1], ids[k]] } else { [ids[0], ids[k], ids[k - 1]] }),
+            );
         }
         if mesh.faces.is_empty() {
-            return Err(Error::input(format!("the energy {} allows no motion", number(energy))).with_hint("this is the energy itself, not the excess over a saddle"));
+            return Err(Error::input(format!("the energy {} allows no motion", number(energy)))
+                .with_hint("this is the energy itself, not the excess over a saddle"));
         }
         parts.insert(0, mesh);
         if parts.iter().flat_map(|part| part.points.iter().flatten()).any(|value| !value.is_finite()) {
-            return Err(Error::unsupported("the energy surface cannot be drawn: the kinetic energy does not grow with the momenta everywhere"));
+            return Err(Error::unsupported(
+                "the energy surface cannot be drawn: the kinetic energy does not grow with the momenta everywhere",
+            ));
         }
         let axes = [0, 1, 3].map(|i| self.states()[i].clone()).to_vec();
-        Ok(Shape { model: self.clone(), kind: "energy surface".into(), columns: self.states().to_vec(), axes, values: vec![("energy".into(), vec![energy])], parts })
+        Ok(Shape {
+            model: self.clone(),
+            kind: "energy surface".into(),
+            columns: self.states().to_vec(),
+            axes,
+            values: vec![("energy".into(), vec![energy])],
+            parts,
+        })
     }
 
     /// The state of this energy and position with the most, or the least, of the second momentum.
@@ -152,7 +197,8 @@ impl Model {
         let curvature = hessian[(3, 3)] + direction[2] * hessian[(2, 3)];
         let guess = (2.0 * (energy - self.energy_at(&rest)) / curvature).sqrt() * if upper { 1.0 } else { -1.0 };
         let at = |push: f64| crate::support::vector::along(&rest, &direction, push);
-        let beyond = (1..40).map(|k| guess * 2f64.powi(k)).find(|&push| self.energy_at(&at(push)) >= energy).unwrap_or(f64::NAN);
+        let beyond =
+            (1..40).map(|k| guess * 2f64.powi(k)).find(|&push| self.energy_at(&at(push)) >= energy).unwrap_or(f64::NAN);
         at(root_between(|push| self.energy_at(&at(push)) - energy, 0.0, beyond, 0.0))
     }
 }

@@ -33,7 +33,8 @@ struct Facts {
 
 impl Facts {
     fn at(model: &Model, state: Vec<f64>) -> Result<Self> {
-        let eigenvalues = spectrum::eigenvalues(&model.jacobian_at(&state)).map_err(|error| error.context(format!("at the equilibrium {}", numbers(&state))))?;
+        let eigenvalues = spectrum::eigenvalues(&model.jacobian_at(&state))
+            .map_err(|error| error.context(format!("at the equilibrium {}", numbers(&state))))?;
         let degenerate = is_degenerate(model, &state);
         let index = match model.has_energy() {
             true => morse_index(model, &state, degenerate),
@@ -63,20 +64,32 @@ fn morse_index(model: &Model, state: &[f64], degenerate: bool) -> usize {
     // The Hessian cannot tell, so walk out along each of its axes until the energy visibly changes.
     let (energy, noise) = (model.energy_at(state), model.energy_noise(state));
     let falls = |direction: Vec<f64>| {
-        let changes = |power: i32| [1.0, -1.0].map(|sign| model.energy_at(&along(state, &direction, sign * 2f64.powi(power))) - energy);
-        (-60..60).map(changes).find(|changes| max_abs(changes) > 1e4 * noise).is_some_and(|changes| changes[0].min(changes[1]) < 0.0)
+        let changes = |power: i32| {
+            [1.0, -1.0].map(|sign| model.energy_at(&along(state, &direction, sign * 2f64.powi(power))) - energy)
+        };
+        (-60..60)
+            .map(changes)
+            .find(|changes| max_abs(changes) > 1e4 * noise)
+            .is_some_and(|changes| changes[0].min(changes[1]) < 0.0)
     };
-    eigen.eigenvectors.column_iter().filter(|axis| falls(axis.iter().zip(&scales).map(|(v, s)| v * s).collect())).count()
+    eigen
+        .eigenvectors
+        .column_iter()
+        .filter(|axis| falls(axis.iter().zip(&scales).map(|(v, s)| v * s).collect()))
+        .count()
 }
 
 /// By index, then energy, then falling state. Values that differ only by rounding are ties.
 fn sort(model: &Model, found: &mut [Facts]) {
-    let sizes: Vec<f64> = (0..model.dim()).map(|i| found.iter().map(|facts| facts.state[i].abs()).fold(0.0, f64::max)).collect();
+    let sizes: Vec<f64> =
+        (0..model.dim()).map(|i| found.iter().map(|facts| facts.state[i].abs()).fold(0.0, f64::max)).collect();
     let energy = |facts: &Facts| facts.energy.unwrap_or(0.0);
     let noise = |facts: &Facts| facts.energy.map_or(0.0, |_| model.energy_noise(&facts.state));
     found.sort_by(|a, b| a.index.cmp(&b.index).then(energy(a).total_cmp(&energy(b))));
     for tie in found.chunk_by_mut(|a, b| a.index == b.index && energy(b) - energy(a) <= 10.0 * (noise(a) + noise(b))) {
-        let key = |facts: &Facts| -> Vec<f64> { facts.state.iter().zip(&sizes).map(|(x, size)| (1e9 * x / size.max(1e-300)).round()).collect() };
+        let key = |facts: &Facts| -> Vec<f64> {
+            facts.state.iter().zip(&sizes).map(|(x, size)| (1e9 * x / size.max(1e-300)).round()).collect()
+        };
         tie.sort_by(|a, b| key(b).partial_cmp(&key(a)).unwrap_or(Ordering::Equal));
     }
 }
@@ -86,10 +99,14 @@ impl Model {
     /// Without a box the search widens from the origin over many scales, and can miss some.
     pub fn equilibria(&self) -> Result<Vec<Equilibrium>> {
         let all = self.derived(|| {
-            let mut found = search::find_all(self)?.into_iter().map(|state| Facts::at(self, state)).collect::<Result<Vec<_>>>()?;
+            let mut found =
+                search::find_all(self)?.into_iter().map(|state| Facts::at(self, state)).collect::<Result<Vec<_>>>()?;
             sort(self, &mut found);
             for group in found.chunk_by_mut(|a, b| a.letter() == b.letter()) {
-                group.iter_mut().enumerate().for_each(|(i, facts)| facts.name = Some(format!("{}{}", facts.letter(), i + 1)));
+                group
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(i, facts)| facts.name = Some(format!("{}{}", facts.letter(), i + 1)));
             }
             Ok(found)
         })?;
@@ -123,7 +140,9 @@ impl Model {
             let length = |step: &[f64]| scaled_distance(step, &zero, &scales);
             let next = |share: f64| equilibrated_solve(jacobian.clone(), &self.field_at(&along(state, step, share)));
             let at_rounding = length(step) < 1e-8 * length(state);
-            (0..20).map(|k| 0.5f64.powi(k)).find(|&share| at_rounding || next(share).is_some_and(|next| length(&next) < (1.0 - share / 4.0) * length(step)))
+            (0..20).map(|k| 0.5f64.powi(k)).find(|&share| {
+                at_rounding || next(share).is_some_and(|next| length(&next) < (1.0 - share / 4.0) * length(step))
+            })
         };
         let root = newton(self, guess, monotone).filter(|root| is_isolated(self, root)).ok_or_else(|| {
             Error::convergence(format!("Newton's method finds no isolated equilibrium near {}", numbers(guess)))

@@ -56,7 +56,8 @@ impl NormalForm {
     /// Whether damping leaves this mode to itself.
     fn is_uncoupled(&self, mode: usize) -> bool {
         let (n, noise) = (self.dof(), 1e-10 * self.damping.amax());
-        (0..2 * n).all(|i| (0..2 * n).all(|j| (i % n == mode) == (j % n == mode) || self.damping[(i, j)].abs() <= noise))
+        (0..2 * n)
+            .all(|i| (0..2 * n).all(|j| (i % n == mode) == (j % n == mode) || self.damping[(i, j)].abs() <= noise))
     }
 
     fn block(&self, mode: usize) -> Matrix2<f64> {
@@ -89,8 +90,9 @@ impl NormalForm {
         let dissipation = self.hessian() * &self.damping;
         let gain = (&dissipation + dissipation.transpose()).symmetric_eigenvalues();
         if gain.max() > 1e-9 * gain.amax() || values[0].im != 0.0 || values[0].re <= 0.0 {
-            return Err(Error::unsupported(format!("the force adds energy near {}", self.saddle().name()))
-                .with_hint("the theory holds only where the energy never grows: check the signs of `damping` and `force`"));
+            return Err(Error::unsupported(format!("the force adds energy near {}", self.saddle().name())).with_hint(
+                "the theory holds only where the energy never grows: check the signs of `damping` and `force`",
+            ));
         }
         let left = real_eigenvector(&field.transpose(), values[0].re)?;
         Ok((values[0].re, scaled(&left, 1.0 / left[0])))
@@ -100,8 +102,10 @@ impl NormalForm {
     pub(crate) fn saddle_coordinates(&self) -> Result<[[f64; 2]; 2]> {
         self.unstable_coordinate()?;
         if !self.is_uncoupled(0) {
-            return Err(Error::unsupported("the closed form does not apply: this damping couples the saddle's direction to the other modes")
-                .with_hint("damp all coordinates equally, or use `transits` and `boundary` on `linearize(saddle)`"));
+            return Err(Error::unsupported(
+                "the closed form does not apply: this damping couples the saddle's direction to the other modes",
+            )
+            .with_hint("damp all coordinates equally, or use `transits` and `boundary` on `linearize(saddle)`"));
         }
         let block = self.block(0);
         let gap = 0.5 * (block.m11 - block.m22);
@@ -156,8 +160,11 @@ impl Equilibrium {
     pub fn nondimensional(&self) -> Result<Nondimensional> {
         self.normal_form()?;
         let refuse = |reason: &str| {
-            Err(Error::unsupported(format!("the paper's non-dimensional form does not apply at {}: {reason}", self.name()))
-                .with_hint("`normal_form` works for every saddle"))
+            Err(Error::unsupported(format!(
+                "the paper's non-dimensional form does not apply at {}: {reason}",
+                self.name()
+            ))
+            .with_hint("`normal_form` works for every saddle"))
         };
         if self.model().dof() != 2 {
             return refuse("it needs two degrees of freedom");

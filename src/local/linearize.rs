@@ -20,7 +20,8 @@ impl Equilibrium {
         };
         let kept: Vec<usize> = (0..model.params().len()).filter(only_damps).collect();
         let params: Vec<(String, f64)> = kept.iter().map(|&param| model.params()[param].clone()).collect();
-        let names: Vec<String> = model.states().iter().cloned().chain(params.iter().map(|param| param.0.clone())).collect();
+        let names: Vec<String> =
+            model.states().iter().cloned().chain(params.iter().map(|param| param.0.clone())).collect();
 
         let (mut source, mut graph) = (symbolic.graph.clone(), Graph::default());
         let offsets: Vec<Id> = (0..dim)
@@ -46,7 +47,11 @@ impl Equilibrium {
             let twice = sum_of_products(&mut graph, &gradient, &offsets);
             let (quadratic, level) = (graph.scale(0.5, twice), graph.constant(energy));
             let energy = graph.add(quadratic, level);
-            Equations::Hamiltonian { coords: names[..dof].to_vec(), energy: graph.print(energy, &names), force: print(&graph, force) }
+            Equations::Hamiltonian {
+                coords: names[..dof].to_vec(),
+                energy: graph.print(energy, &names),
+                force: print(&graph, force),
+            }
         } else {
             let field = linear(&mut graph, &symbolic.field);
             Equations::Ode { states: model.states().to_vec(), field: print(&graph, field) }
@@ -73,8 +78,21 @@ impl NormalForm {
     /// The linearized system in the normal coordinates `q1`…`qn`, `p1`…`pn`, as an `ode`.
     pub fn system(&self) -> Result<Model> {
         let (states, matrix) = (self.coordinate_names(), self.field());
-        let row = |i: usize| states.iter().enumerate().map(|(j, name)| format!("{}*{name}", exact(matrix[(i, j)]))).collect::<Vec<_>>().join(" + ");
+        let row = |i: usize| {
+            states
+                .iter()
+                .enumerate()
+                .map(|(j, name)| format!("{}*{name}", exact(matrix[(i, j)])))
+                .collect::<Vec<_>>()
+                .join(" + ")
+        };
         let equations = Equations::Ode { field: (0..states.len()).map(row).collect(), states };
-        Model::try_from(Definition { name: "normal form".into(), equations, params: vec![], within: None, units: BTreeMap::new() })
+        Model::try_from(Definition {
+            name: "normal form".into(),
+            equations,
+            params: vec![],
+            within: None,
+            units: BTreeMap::new(),
+        })
     }
 }

@@ -1,5 +1,7 @@
 //! The symplectic basis in which a saddle's quadratic energy is λq₁p₁ + Σ ωₖ(qₖ² + pₖ²)/2.
 
+use std::sync::{Mutex, PoisonError};
+
 use nalgebra::{Complex, DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
@@ -35,7 +37,13 @@ struct Saved {
 
 impl From<NormalForm> for Saved {
     fn from(form: NormalForm) -> Self {
-        Self { basis: form.basis(), damping_matrix: form.damping_matrix(), saddle: form.saddle, lambda: form.lambda, omega: form.omega }
+        Self {
+            basis: form.basis(),
+            damping_matrix: form.damping_matrix(),
+            saddle: form.saddle,
+            lambda: form.lambda,
+            omega: form.omega,
+        }
     }
 }
 
@@ -49,7 +57,14 @@ impl TryFrom<Saved> for NormalForm {
             _ => Err(Error::input("a matrix of the normal form has the wrong size")),
         };
         let (basis, damping) = (matrix(&saved.basis)?, matrix(&saved.damping_matrix)?);
-        Ok(Self { saddle: saved.saddle, lambda: saved.lambda, omega: saved.omega, inverse: symplectic_inverse(&basis), basis, damping })
+        Ok(Self {
+            saddle: saved.saddle,
+            lambda: saved.lambda,
+            omega: saved.omega,
+            inverse: symplectic_inverse(&basis),
+            basis,
+            damping,
+        })
     }
 }
 
@@ -77,14 +92,18 @@ fn check_saddle(saddle: &Equilibrium) -> Result<()> {
     }
     if saddle.index() != 1 {
         let what = if saddle.index() == 0 { "a well".into() } else { format!("a hilltop of index {}", saddle.index()) };
-        return Err(Error::input(format!("{} is {what}, not a saddle", saddle.name())).with_hint("pass one of `saddles(model)`"));
+        return Err(Error::input(format!("{} is {what}, not a saddle", saddle.name()))
+            .with_hint("pass one of `saddles(model)`"));
     }
     // A force that does not vanish at rest shows against its own change over a rounding's distance.
     let moved: Vec<f64> = saddle.state().iter().map(|x| x * (1.0 + 1e-9)).collect();
     let (force, noise) = (model.force_at(saddle.state()), model.field_tape().eval_with_error(&moved));
     if force.iter().zip(&noise[model.dof()..]).any(|(force, noise)| force.abs() > 1e3 * noise.1 + 1e-250) {
-        return Err(Error::unsupported(format!("`force` does not vanish at {}, so that is no saddle of the energy", saddle.name()))
-            .with_hint("put a steady or conservative force into the energy, and keep `force` for damping"));
+        return Err(Error::unsupported(format!(
+            "`force` does not vanish at {}, so that is no saddle of the energy",
+            saddle.name()
+        ))
+        .with_hint("put a steady or conservative force into the energy, and keep `force` for damping"));
     }
     Ok(())
 }
@@ -108,8 +127,11 @@ fn williamson(matrix: DMatrix<f64>) -> Option<Vec<(f64, [Vec<f64>; 2])>> {
     let rotation = factor.transpose() * symplectic_matrix(dof) * &factor;
     let eigen = rotation.map(|entry| Complex::new(0.0, -entry)).try_symmetric_eigen(f64::EPSILON, 10_000)?;
     let mut modes = Vec::new();
-    for (&omega, vector) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()).filter(|mode| *mode.0 > 0.0) {
-        let column = |part: DVector<f64>| Some(scaled(factor.tr_solve_lower_triangular(&part)?.as_slice(), (2.0 * omega).sqrt()));
+    for (&omega, vector) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()).filter(|mode| *mode.0 > 0.0)
+    {
+        let column = |part: DVector<f64>| {
+            Some(scaled(factor.tr_solve_lower_triangular(&part)?.as_slice(), (2.0 * omega).sqrt()))
+        };
         modes.push((omega, [column(vector.map(|z| z.re))?, column(vector.map(|z| z.im))?]));
     }
     modes.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -119,13 +141,37 @@ fn williamson(matrix: DMatrix<f64>) -> Option<Vec<(f64, [Vec<f64>; 2])>> {
 impl Equilibrium {
     /// The normal form of a saddle.
     pub fn normal_form(&self) -> Result<NormalForm> {
+        // A loop over `state_on` or `transits` asks for the same one again and again.
+        type Last = Mutex<Option<(Vec<f64>, f64, Vec<f64>, [DMatrix<f64>; 3])>>;
+        let last = self.model().derived(|| Ok(Last::default()))?;
+        let last = || last.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, lambda, omega, [basis, inverse, damping])) =
+            last().clone().filter(|last| last.0 == self.state())
+        {
+            return Ok(NormalForm { saddle: self.clone(), lambda, omega, basis, inverse, damping });
+        }
+        let form = self.fresh_normal_form()?;
+        *last() = Some((
+            self.state().to_vec(),
+            form.lambda,
+            form.omega.clone(),
+            [&form.basis, &form.inverse, &form.damping].map(Clone::clone),
+        ));
+        Ok(form)
+    }
+
+    fn fresh_normal_form(&self) -> Result<NormalForm> {
         check_saddle(self)?;
         let (model, dof) = (self.model(), self.model().dof());
-        let failed = || Error::convergence(format!("the normal form of {} cannot be computed", self.name())).with_hint("the saddle is close to degenerate");
+        let failed = || {
+            Error::convergence(format!("the normal form of {} cannot be computed", self.name()))
+                .with_hint("the saddle is close to degenerate")
+        };
         let hessian = model.hessian_at(self.state());
         let field = symplectic_matrix(dof) * &hessian;
         let mass = hessian.view((dof, dof), (dof, dof)).into_owned().cholesky().map(|factor| factor.inverse());
-        let mass = mass.ok_or_else(|| Error::unsupported(format!("the kinetic energy is not positive at {}", self.name())))?;
+        let mass =
+            mass.ok_or_else(|| Error::unsupported(format!("the kinetic energy is not positive at {}", self.name())))?;
         let overlap = |a: &[f64], b: &[f64]| dot(&a[..dof], &times(&mass, &b[..dof]));
         let eigenvalues = spectrum::eigenvalues(&field)?;
         let lambda = eigenvalues[0].re;
@@ -139,7 +185,8 @@ impl Equilibrium {
         let j = symplectic_matrix(dof);
         let (q1, p1) = (&j * DVector::from_column_slice(&stable), -&j * DVector::from_column_slice(&unstable));
         let cross = &q1 * p1.transpose();
-        let definite = &hessian - lambda * (&cross + cross.transpose()) + fastest * (&q1 * q1.transpose() + &p1 * p1.transpose());
+        let definite =
+            &hessian - lambda * (&cross + cross.transpose()) + fastest * (&q1 * q1.transpose() + &p1 * p1.transpose());
         let mut modes = williamson(definite).ok_or_else(failed)?;
         modes.pop();
 
@@ -251,7 +298,10 @@ impl NormalForm {
     pub(crate) fn scales(&self, excess: f64) -> Vec<f64> {
         let n = self.dof();
         let rate = |column: usize| if column.is_multiple_of(n) { self.lambda } else { self.omega[column % n - 1] };
-        self.basis.row_iter().map(|row| (0..2 * n).map(|j| row[j].powi(2) * 2.0 * excess / rate(j)).sum::<f64>().sqrt()).collect()
+        self.basis
+            .row_iter()
+            .map(|row| (0..2 * n).map(|j| row[j].powi(2) * 2.0 * excess / rate(j)).sum::<f64>().sqrt())
+            .collect()
     }
 
     /// Fails unless the neck is open.
@@ -259,13 +309,26 @@ impl NormalForm {
         if check::finite("the excess energy", excess)? > 0.0 {
             return Ok(());
         }
-        Err(Error::input(format!("the excess energy is {}, so the neck at {} is closed", number(excess), self.saddle.name()))
-            .with_hint(format!("excess energy is measured from the saddle ({}), and must be positive", number(self.saddle_energy()))))
+        Err(Error::input(format!(
+            "the excess energy is {}, so the neck at {} is closed",
+            number(excess),
+            self.saddle.name()
+        ))
+        .with_hint(format!(
+            "excess energy is measured from the saddle ({}), and must be positive",
+            number(self.saddle_energy())
+        )))
     }
 }
 
 impl std::fmt::Display for NormalForm {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "normal form at {}: lambda {}, omega {}", self.saddle.name(), number(self.lambda), numbers(&self.omega))
+        write!(
+            f,
+            "normal form at {}: lambda {}, omega {}",
+            self.saddle.name(),
+            number(self.lambda),
+            numbers(&self.omega)
+        )
     }
 }

@@ -46,7 +46,11 @@ pub fn newton(model: &Model, start: &[f64], mut limit: impl FnMut(&[f64], &[f64]
             let next = *x + share * step;
             shrinks_steadily |= *x != 0.0 && (0.45..0.95).contains(&(next / *x));
             // A root at exactly zero is never reached by relative steps, least of all a degenerate one.
-            *x = if next.abs() < 1e-9 * x.abs() || steady_steps > 60 && next.abs() < 0.95 * x.abs() { 0.0 } else { next };
+            *x = if next.abs() < 1e-9 * x.abs() || steady_steps > 60 && next.abs() < 0.95 * x.abs() {
+                0.0
+            } else {
+                next
+            };
         }
         steady_steps = if shrinks_steadily { steady_steps + 1 } else { 0 };
         if iteration > 40 && share < 1.0 {
@@ -60,7 +64,10 @@ pub fn newton(model: &Model, start: &[f64], mut limit: impl FnMut(&[f64], &[f64]
 pub fn polished(model: &Model, root: Vec<f64>) -> Vec<f64> {
     let candidate = equilibrated_solve(model.jacobian_at(&root), &model.field_at(&root)).map(|step| {
         let moved = root.iter().zip(step).map(|(x, step)| x - step);
-        moved.zip(uncertainty(model, &root).unwrap_or(vec![0.0; root.len()])).map(|(x, doubt)| if x.abs() <= doubt { 0.0 } else { x }).collect::<Vec<f64>>()
+        moved
+            .zip(uncertainty(model, &root).unwrap_or(vec![0.0; root.len()]))
+            .map(|(x, doubt)| if x.abs() <= doubt { 0.0 } else { x })
+            .collect::<Vec<f64>>()
     });
     candidate.filter(|state| vanishes(&field_with_error(model, state), 2.0)).unwrap_or(root)
 }

@@ -27,10 +27,14 @@ struct Search<'a> {
 pub fn find_all(model: &Model) -> Result<Vec<Vec<f64>>> {
     let (graph, field) = model.field_graph();
     if let Some(idle) = (0..model.dim()).find(|&state| !graph.depends_on(field, |index| index == state)) {
-        return Err(Error::unsupported(format!("nothing depends on `{}`, so no equilibrium is isolated", model.states()[idle])));
+        return Err(Error::unsupported(format!(
+            "nothing depends on `{}`, so no equilibrium is isolated",
+            model.states()[idle]
+        )));
     }
     let dim = if model.has_energy() { model.dof() } else { model.dim() };
-    let mut search = Search { model, within: model.within(), dim, points: Halton::new(2 * dim, 0), drawn: 0, roots: Vec::new() };
+    let mut search =
+        Search { model, within: model.within(), dim, points: Halton::new(2 * dim, 0), drawn: 0, roots: Vec::new() };
     let starts = search.first_starts();
     search.run(starts)?;
     let mut explored = 0;
@@ -49,7 +53,11 @@ impl Search<'_> {
         self.drawn += 1;
         let point = self.points.point(self.drawn);
         let offset = |i: usize| reach[i] * (2.0 * point[i] - 1.0) * 10f64.powf(-decades * point[self.dim + i]);
-        Start { position: (0..self.dim).map(|i| centre[i] + offset(i)).collect(), centre: centre.to_vec(), reach: reach.to_vec() }
+        Start {
+            position: (0..self.dim).map(|i| centre[i] + offset(i)).collect(),
+            centre: centre.to_vec(),
+            reach: reach.to_vec(),
+        }
     }
 
     fn first_starts(&mut self) -> Vec<Start> {
@@ -64,22 +72,28 @@ impl Search<'_> {
             starts.push(Start { position: origin.clone(), centre: origin, reach: vec![1e12; self.dim] });
             return starts;
         };
-        let (centre, reach): (Vec<f64>, Vec<f64>) = within.iter().map(|[low, high]| (0.5 * (low + high), 0.5 * (high - low))).unzip();
-        let mut starts: Vec<Start> = (0..12 * per_scale).map(|i| self.draw(&centre, &reach, if i % 3 == 2 { 3.0 } else { 0.0 })).collect();
+        let (centre, reach): (Vec<f64>, Vec<f64>) =
+            within.iter().map(|[low, high]| (0.5 * (low + high), 0.5 * (high - low))).unzip();
+        let mut starts: Vec<Start> =
+            (0..12 * per_scale).map(|i| self.draw(&centre, &reach, if i % 3 == 2 { 3.0 } else { 0.0 })).collect();
         starts.push(Start { position: centre.clone(), centre, reach });
         starts
     }
 
     fn starts_around(&mut self, index: usize) -> Vec<Start> {
         let root = self.roots[index][..self.dim].to_vec();
-        let weights: Vec<f64> = self.within.map_or(vec![1.0; self.dim], |ranges| ranges.iter().map(|[low, high]| high - low).collect());
-        let gap = |other: &[f64]| max_abs(&sub(&root, other).iter().zip(&weights).map(|(d, w)| d / w).collect::<Vec<_>>());
-        let mut others: Vec<Vec<f64>> = self.roots.iter().map(|other| other[..self.dim].to_vec()).filter(|other| *other != root).collect();
+        let weights: Vec<f64> =
+            self.within.map_or(vec![1.0; self.dim], |ranges| ranges.iter().map(|[low, high]| high - low).collect());
+        let gap =
+            |other: &[f64]| max_abs(&sub(&root, other).iter().zip(&weights).map(|(d, w)| d / w).collect::<Vec<_>>());
+        let mut others: Vec<Vec<f64>> =
+            self.roots.iter().map(|other| other[..self.dim].to_vec()).filter(|other| *other != root).collect();
         others.sort_by(|a, b| gap(a).total_cmp(&gap(b)));
         let mut starts = Vec::new();
         for other in others.iter().take(2 * self.dim) {
             let reach: Vec<f64> = weights.iter().map(|weight| weight * gap(other)).collect();
-            let on_line = |share| Start { position: lerp(&root, other, share), centre: root.clone(), reach: reach.clone() };
+            let on_line =
+                |share| Start { position: lerp(&root, other, share), centre: root.clone(), reach: reach.clone() };
             starts.extend([0.25, 0.5, -0.5, -1.0].map(on_line));
             starts.extend([0.0, 0.0, 1.0, 3.0].map(|decades| self.draw(&root, &reach, decades)));
         }
@@ -87,7 +101,8 @@ impl Search<'_> {
         let extent = if self.within.is_some() { 1.0 } else { max_abs(&root) };
         if others.len() < 2 && extent > 0.0 {
             for step in 0..16 * self.dim.min(4) {
-                let reach: Vec<f64> = weights.iter().map(|weight| weight * extent * 0.4f64.powi(step as i32 % 16)).collect();
+                let reach: Vec<f64> =
+                    weights.iter().map(|weight| weight * extent * 0.4f64.powi(step as i32 % 16)).collect();
                 starts.push(self.draw(&root, &reach, 0.0));
             }
         }
@@ -108,12 +123,15 @@ impl Search<'_> {
             let lost = out > 4.0 || unbounded && start.reach[0] > 1.0 && out < 1e-4 && start.position != start.centre;
             (!lost).then(|| (0.6 / in_reach(step)).min(1.0))
         })?;
-        let inside = |(&[low, high], x): (&[f64; 2], &f64)| (low - 1e-9 * (high - low)..=high + 1e-9 * (high - low)).contains(x);
+        let inside =
+            |(&[low, high], x): (&[f64; 2], &f64)| (low - 1e-9 * (high - low)..=high + 1e-9 * (high - low)).contains(x);
         self.within.is_none_or(|ranges| ranges.iter().zip(&root).all(inside)).then_some(root)
     }
 
     fn run(&mut self, starts: Vec<Start>) -> Result<()> {
-        let batches = par_map(starts.chunks(16), |starts| Ok(starts.iter().filter_map(|start| self.solve(start)).collect::<Vec<_>>()))?;
+        let batches = par_map(starts.chunks(16), |starts| {
+            Ok(starts.iter().filter_map(|start| self.solve(start)).collect::<Vec<_>>())
+        })?;
         for root in batches.into_iter().flatten() {
             let close = |known: &&Vec<f64>| max_abs(&sub(known, &root)) <= 1e-9 * max_abs(&root);
             let mut candidates = self.roots.iter().filter(close).chain(&self.roots);
@@ -133,8 +151,11 @@ impl Search<'_> {
                 .with_hint("give `within`, the box in which to look"));
         }
         if self.roots.len() > limits::EQUILIBRIA {
-            return Err(Error::unsupported(format!("the model has more equilibria than the limit of {}", limits::EQUILIBRIA))
-                .with_hint("they may form a curve; give a smaller `within`, or use `equilibrium` with a guess"));
+            return Err(Error::unsupported(format!(
+                "the model has more equilibria than the limit of {}",
+                limits::EQUILIBRIA
+            ))
+            .with_hint("they may form a curve; give a smaller `within`, or use `equilibrium` with a guess"));
         }
         Ok(())
     }

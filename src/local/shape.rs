@@ -52,8 +52,18 @@ impl Part {
     /// The mesh through `point(share along, angle around)`.
     pub(crate) fn revolved(label: &str, rings: usize, point: impl Fn(f64, f64) -> Vec<f64>) -> Self {
         const AROUND: usize = 40;
-        let at = |index: usize| point((index / AROUND) as f64 / (rings - 1) as f64, std::f64::consts::TAU * (index % AROUND) as f64 / AROUND as f64);
-        Self { label: label.into(), kind: PartKind::Mesh, points: (0..rings * AROUND).map(at).collect(), faces: grid_faces(rings, AROUND) }
+        let at = |index: usize| {
+            point(
+                (index / AROUND) as f64 / (rings - 1) as f64,
+                std::f64::consts::TAU * (index % AROUND) as f64 / AROUND as f64,
+            )
+        };
+        Self {
+            label: label.into(),
+            kind: PartKind::Mesh,
+            points: (0..rings * AROUND).map(at).collect(),
+            faces: grid_faces(rings, AROUND),
+        }
     }
 }
 

@@ -13,7 +13,8 @@ pub fn balance(matrix: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
     for _ in 0..100 {
         let mut settled = true;
         for i in 0..n {
-            let off_diagonal = |entry: &dyn Fn(usize) -> f64| (0..n).filter(|&j| j != i).map(|j| entry(j).abs()).sum::<f64>();
+            let off_diagonal =
+                |entry: &dyn Fn(usize) -> f64| (0..n).filter(|&j| j != i).map(|j| entry(j).abs()).sum::<f64>();
             let (row, column) = (off_diagonal(&|j| balanced[(i, j)]), off_diagonal(&|j| balanced[(j, i)]));
             // A power of two rounds nothing.
             let factor = (0.5 * (row / column).log2()).trunc().exp2();
@@ -33,7 +34,8 @@ pub fn balance(matrix: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
 
 /// A fixed vector with no special direction.
 pub fn generic_vector(n: usize, seed: usize) -> DVector<f64> {
-    DVector::from_fn(n, |i, _| (1.0 + 2.3 * (i + 1) as f64 * (seed + 1) as f64 + 0.37 * (i * i) as f64).sin()).normalize()
+    DVector::from_fn(n, |i, _| (1.0 + 2.3 * (i + 1) as f64 * (seed + 1) as f64 + 0.37 * (i * i) as f64).sin())
+        .normalize()
 }
 
 /// The eigenvalues in no particular order.
@@ -55,7 +57,8 @@ pub fn unsorted_eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex64>> {
             balanced = &reflection * balanced * &reflection;
         }
     }
-    Err(Error::convergence("the eigenvalues cannot be computed").with_hint("the Jacobian may be singular or undefined here"))
+    Err(Error::convergence("the eigenvalues cannot be computed")
+        .with_hint("the Jacobian may be singular or undefined here"))
 }
 
 /// Of a quasi-triangular matrix, whose 2 × 2 blocks may hold real pairs too.
@@ -95,7 +98,8 @@ pub fn eigenvector(matrix: &DMatrix<f64>, value: Complex64, seed: usize) -> Resu
     let factors = (balanced.map(Complex::from) - DMatrix::identity(n, n) * shift).lu();
     let mut vector = generic_vector(n, seed).map(Complex::from);
     for _ in 0..3 {
-        vector = factors.solve(&vector).ok_or_else(|| Error::convergence("an eigenvector cannot be computed"))?.normalize();
+        vector =
+            factors.solve(&vector).ok_or_else(|| Error::convergence("an eigenvector cannot be computed"))?.normalize();
     }
     Ok(DVector::from_fn(n, |i, _| vector[i] * scales[i]))
 }

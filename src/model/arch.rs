@@ -61,7 +61,10 @@ impl Mode {
         let rising = (beta.cos() - beta.sin() - decay) / denominator * (beta * (x - 1.0)).exp();
         let falling = 0.5 * (delta - 1.0) * (-beta * x).exp();
         let (sin, cos) = (beta * x).sin_cos();
-        (self.amplitude * (rising + falling - sin - delta * cos), self.amplitude * beta * (rising - falling - cos + delta * sin))
+        (
+            self.amplitude * (rising + falling - sin - delta * cos),
+            self.amplitude * beta * (rising - falling - cos + delta * sin),
+        )
     }
 }
 
@@ -69,10 +72,12 @@ impl Mode {
 fn unit_beam(count: usize) -> Galerkin {
     let modes: Vec<Mode> = (0..count).map(Mode::new).collect();
     let (nodes, weights) = gauss_legendre(40 + 4 * count);
-    let shapes: Vec<Vec<(f64, f64)>> = modes.iter().map(|mode| nodes.iter().map(|&x| mode.shape(x)).collect()).collect();
+    let shapes: Vec<Vec<(f64, f64)>> =
+        modes.iter().map(|mode| nodes.iter().map(|&x| mode.shape(x)).collect()).collect();
     let integral = |f: &dyn Fn(usize) -> f64| weights.iter().enumerate().map(|(k, weight)| weight * f(k)).sum::<f64>();
     let mass: Vec<f64> = shapes.iter().map(|shape| integral(&|k| shape[k].0.powi(2))).collect();
-    let coupling = |i: usize, j: usize| if (i + j) % 2 == 1 { 0.0 } else { integral(&|k| shapes[i][k].1 * shapes[j][k].1) };
+    let coupling =
+        |i: usize, j: usize| if (i + j) % 2 == 1 { 0.0 } else { integral(&|k| shapes[i][k].1 * shapes[j][k].1) };
     Galerkin {
         beta: modes.iter().map(|mode| mode.beta).collect(),
         stiffness: modes.iter().zip(&mass).map(|(mode, mass)| mode.beta.powi(4) * mass).collect(),
@@ -88,7 +93,8 @@ fn potential(beam: &Galerkin, coords: &[String]) -> Result<String> {
     let factor = DMatrix::from_fn(n, n, |i, j| beam.geometric[i][j]).cholesky();
     let factor = factor.ok_or_else(|| Error::convergence("the arch's modes are not independent"))?.l();
     let square = |j: usize| {
-        let terms: Vec<String> = (j..n).step_by(2).map(|i| format!("{}*{}", exact(factor[(i, j)]), coords[i])).collect();
+        let terms: Vec<String> =
+            (j..n).step_by(2).map(|i| format!("{}*{}", exact(factor[(i, j)]), coords[i])).collect();
         format!("({})^2", terms.join(" + "))
     };
     let bending = |i: usize| {
@@ -110,7 +116,8 @@ impl Model {
     /// `gamma2`, `width`, `thickness`, `length`, `youngs_modulus` and `density`.
     pub fn arch(modes: usize) -> Result<Model> {
         let beam = unit_beam(check::count("`modes`", modes, 1, limits::ARCH_MODES)?);
-        let coords: Vec<String> = (0..modes).map(|i| ["X", "Y"].get(i).map_or(format!("Q{}", i + 1), |&name| name.into())).collect();
+        let coords: Vec<String> =
+            (0..modes).map(|i| ["X", "Y"].get(i).map_or(format!("Q{}", i + 1), |&name| name.into())).collect();
         // Beyond this the axial force is a tension, which no equilibrium can hold.
         let reach = |i: usize| {
             let strain = "2*length^2*(thermal_load^2)^0.5/(youngs_modulus*width*thickness)";
@@ -137,7 +144,8 @@ impl Model {
         let param = |name: &str| self.param_index(name).map(|index| self.params()[index].1);
         let (length, thickness) = (param("length")?, param("thickness")?);
         let area = param("width")? * thickness;
-        let (mass, stiffness) = (param("density")? * area * length, param("youngs_modulus")? * area * thickness.powi(2) / 12.0);
+        let (mass, stiffness) =
+            (param("density")? * area * length, param("youngs_modulus")? * area * thickness.powi(2) / 12.0);
         let mut beam = unit_beam(self.dof());
         beam.mass.iter_mut().for_each(|m| *m *= mass);
         beam.stiffness.iter_mut().for_each(|k| *k *= stiffness / length.powi(3));

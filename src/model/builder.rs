@@ -43,14 +43,18 @@ impl Model {
     }
 
     /// A system with any vector field, and no energy.
-    pub fn ode(states: impl IntoIterator<Item = impl ToString>, field: impl IntoIterator<Item = impl ToString>) -> ModelBuilder {
+    pub fn ode(
+        states: impl IntoIterator<Item = impl ToString>,
+        field: impl IntoIterator<Item = impl ToString>,
+    ) -> ModelBuilder {
         ModelBuilder::new("ode", Equations::Ode { states: texts(states), field: texts(field) })
     }
 }
 
 impl ModelBuilder {
     fn new(name: &str, equations: Equations) -> Self {
-        let definition = Definition { name: name.into(), equations, params: Vec::new(), within: None, units: BTreeMap::new() };
+        let definition =
+            Definition { name: name.into(), equations, params: Vec::new(), within: None, units: BTreeMap::new() };
         Self { definition, mass: None, force: None, damping: None }
     }
 
@@ -87,7 +91,9 @@ impl ModelBuilder {
 
     /// The box in which equilibria are sought: `[low, high]` for each coordinate, or for each state of an `ode`.
     pub fn within(self, ranges: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        self.within_formulas(ranges.into_iter().map(|range| range.map(|end| if end.is_finite() { exact(end) } else { "1/0".into() })))
+        self.within_formulas(
+            ranges.into_iter().map(|range| range.map(|end| if end.is_finite() { exact(end) } else { "1/0".into() })),
+        )
     }
 
     /// The unit that figures show for a state, a parameter, `t` or `energy`.
@@ -127,7 +133,8 @@ impl ModelBuilder {
                 *mass = given_mass.unwrap_or(mass.clone());
                 *force = given_force.unwrap_or(force.clone());
                 // With no damping given, the parameter is still there to be varied.
-                let name_is_free = definition.params.iter().all(|param| param.0 != "damping") && coords.iter().all(|name| name != "damping");
+                let name_is_free = definition.params.iter().all(|param| param.0 != "damping")
+                    && coords.iter().all(|name| name != "damping");
                 let damping = damping.or(name_is_free.then(|| vec![("damping".into(), 0.0); coords.len()]));
                 if damping.is_none() && !force.iter().any(|text| text.contains("damping")) {
                     return Err(Error::input("`damping` stands among the parameters, where it damps nothing")
@@ -135,7 +142,11 @@ impl ModelBuilder {
                 }
                 if let Some(mut damping) = damping {
                     if damping.len() != coords.len() {
-                        return Err(Error::input(format!("`damping` has {}, and needs {}", counted(damping.len(), "item"), coords.len())));
+                        return Err(Error::input(format!(
+                            "`damping` has {}, and needs {}",
+                            counted(damping.len(), "item"),
+                            coords.len()
+                        )));
                     }
                     for ((force, coord), (name, _)) in force.iter_mut().zip(coords.iter()).zip(&damping) {
                         *force = format!("{} - {name}*p{coord}", force);

@@ -50,7 +50,8 @@ impl Model {
     pub fn de_leon_berne() -> Model {
         let potential = "D*(1 - exp(-lambda*x))^2 + 4*y^2*(y^2 - 1)*exp(-alpha*lambda*x) + epsilon";
         let params = [("D", 10.0), ("lambda", 1.5), ("alpha", 1.0), ("epsilon", 1.0), ("mass", 8.0)];
-        let molecule = params.iter().fold(Model::mechanical(["x", "y"], potential), |b, &(name, value)| b.param(name, value));
+        let molecule =
+            params.iter().fold(Model::mechanical(["x", "y"], potential), |b, &(name, value)| b.param(name, value));
         finish("de_leon_berne", molecule.mass(["mass"; 2]).within([[-0.6, 1.0], [-1.3, 1.3]]))
     }
 

@@ -58,10 +58,15 @@ struct Reader {
 impl Reader {
     /// Reads a formula that may not use the states in `barred`.
     fn read(&mut self, what: &str, text: &str, barred: std::ops::Range<usize>) -> Result<Id> {
-        let id = parse(&mut self.graph, text, &mut Names(&self.names)).map_err(|error| error.context(format!("in `{what}`")))?;
+        let id = parse(&mut self.graph, text, &mut Names(&self.names))
+            .map_err(|error| error.context(format!("in `{what}`")))?;
         if let Some(state) = barred.into_iter().find(|&state| self.graph.depends_on(&[id], |index| index == state)) {
             let error = Error::input(format!("`{what}` may not depend on `{}`", self.names[state]));
-            return Err(if what == "within" { error } else { error.with_hint("use `hamiltonian`, which takes any energy") });
+            return Err(if what == "within" {
+                error
+            } else {
+                error.with_hint("use `hamiltonian`, which takes any energy")
+            });
         }
         if self.graph.has_corner(&[id], self.dim) {
             return Err(Error::input(format!("`{what}` takes a root of an even power, which has a corner at zero"))
@@ -70,7 +75,13 @@ impl Reader {
         Ok(id)
     }
 
-    fn read_each(&mut self, what: &str, texts: &[String], count: usize, barred: std::ops::Range<usize>) -> Result<Vec<Id>> {
+    fn read_each(
+        &mut self,
+        what: &str,
+        texts: &[String],
+        count: usize,
+        barred: std::ops::Range<usize>,
+    ) -> Result<Vec<Id>> {
         if texts.len() != count {
             return Err(Error::input(format!("`{what}` has {}, and needs {count}", counted(texts.len(), "item"))));
         }
@@ -127,14 +138,20 @@ impl Definition {
         if let Some(ranges) = &self.within {
             let needed = if energy.is_some() { dof } else { dim };
             if ranges.len() != needed {
-                return Err(Error::input(format!("`within` has {}, and needs {needed}", counted(ranges.len(), "range")))
-                    .with_hint(format!("give [low, high] for each of {}", states[..needed].join(", "))));
+                return Err(Error::input(format!(
+                    "`within` has {}, and needs {needed}",
+                    counted(ranges.len(), "range")
+                ))
+                .with_hint(format!("give [low, high] for each of {}", states[..needed].join(", "))));
             }
             within = reader.read_each("within", ranges.as_flattened(), 2 * needed, 0..dim)?;
         }
         let mut graph = reader.graph;
         if graph.size().saturating_mul(dim) > limits::GRAPH_NODES {
-            return Err(Error::input(format!("the model's operations times its states pass the limit of {}", limits::GRAPH_NODES)));
+            return Err(Error::input(format!(
+                "the model's operations times its states pass the limit of {}",
+                limits::GRAPH_NODES
+            )));
         }
         if let Some(energy) = energy {
             gradient = graph.gradient(energy, dim);

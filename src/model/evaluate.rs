@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use nalgebra::{DMatrix, DVector};
 
 use super::{Definition, Model, Symbolic};
-use crate::formula::{Graph, Id, Tape};
+use crate::formula::{BLOCK, Block, Graph, Id, Tape};
 use crate::support::text::number;
 use crate::support::{check, error::Error, error::Result};
 
@@ -37,18 +37,27 @@ impl Bound {
                 None => graph.input(index),
             })
         };
-        let [field_nodes, gradient_nodes, energy, force, mass, ends] =
-            [&symbolic.field, &symbolic.gradient, symbolic.energy.as_slice(), &symbolic.force, &symbolic.mass, &symbolic.within]
-                .map(&mut bind);
+        let [field_nodes, gradient_nodes, energy, force, mass, ends] = [
+            &symbolic.field,
+            &symbolic.gradient,
+            symbolic.energy.as_slice(),
+            &symbolic.force,
+            &symbolic.mass,
+            &symbolic.within,
+        ]
+        .map(&mut bind);
         for (mass, name) in Tape::new(&graph, &mass).eval(&[]).into_iter().zip(&symbolic.states) {
             check::positive(&format!("the mass of `{name}`"), mass)?;
         }
         let roots = [&field_nodes[..], &energy].concat();
         if graph.needed(&roots).into_iter().any(|id| graph.value(id).is_some_and(|value| !value.is_finite())) {
             return Err(Error::input("with these parameter values a part of the model is infinite or undefined")
-                .with_hint("look for a division by a parameter that is zero, or a root or logarithm of a negative one"));
+                .with_hint(
+                    "look for a division by a parameter that is zero, or a root or logarithm of a negative one",
+                ));
         }
-        let within: Vec<[f64; 2]> = Tape::new(&graph, &ends).eval(&[]).chunks(2).map(|pair| [pair[0], pair[1]]).collect();
+        let within: Vec<[f64; 2]> =
+            Tape::new(&graph, &ends).eval(&[]).chunks(2).map(|pair| [pair[0], pair[1]]).collect();
         check_box(&within)?;
         Ok(Self {
             field: Tape::new(&graph, &field_nodes),
@@ -116,6 +125,16 @@ impl Model {
 
     pub(crate) fn energy_at(&self, state: &[f64]) -> f64 {
         self.0.bound.energy.value(state)
+    }
+
+    /// The energy at evenly spaced states on a line, the last of which is `to`.
+    pub(crate) fn energies_towards(&self, from: &[f64], to: &[f64]) -> Block {
+        let along = |(from, to): (&f64, &f64)| {
+            std::array::from_fn(|k| to + (from - to) * (BLOCK - 1 - k) as f64 / BLOCK as f64)
+        };
+        let mut energies = [[0.0; BLOCK]];
+        self.0.bound.energy.eval_block(&from.iter().zip(to).map(along).collect::<Vec<Block>>(), &mut energies);
+        energies[0]
     }
 
     /// A bound on the rounding error of the energy.

@@ -136,13 +136,21 @@ impl Model {
     pub(crate) fn param_index(&self, name: &str) -> Result<usize> {
         let names: Vec<&str> = self.params().iter().map(|param| param.0.as_str()).collect();
         names.iter().position(|&known| known == name).ok_or_else(|| {
-            Error::input(format!("the model has no parameter `{name}`")).with_hint(suggestion(name, &names, "parameters"))
+            Error::input(format!("the model has no parameter `{name}`")).with_hint(suggestion(
+                name,
+                &names,
+                "parameters",
+            ))
         })
     }
 
     pub(crate) fn state_index(&self, name: &str) -> Result<usize> {
         self.states().iter().position(|known| known == name).ok_or_else(|| {
-            Error::input(format!("the model has no state `{name}`")).with_hint(suggestion(name, self.states(), "states"))
+            Error::input(format!("the model has no state `{name}`")).with_hint(suggestion(
+                name,
+                self.states(),
+                "states",
+            ))
         })
     }
 
@@ -153,8 +161,12 @@ impl Model {
 
     pub(crate) fn check_state(&self, state: &[f64]) -> Result<()> {
         if state.len() != self.dim() {
-            return Err(Error::input(format!("the state has length {}, and this model needs {}", state.len(), self.dim()))
-                .with_hint(format!("a state is [{}]", self.states().join(", "))));
+            return Err(Error::input(format!(
+                "the state has length {}, and this model needs {}",
+                state.len(),
+                self.dim()
+            ))
+            .with_hint(format!("a state is [{}]", self.states().join(", "))));
         }
         check::all_finite("the state", state)
     }
@@ -163,7 +175,8 @@ impl Model {
         if self.has_energy() {
             return Ok(());
         }
-        Err(Error::input("an `ode` model has no energy").with_hint("define the model with `mechanical` or `hamiltonian`"))
+        Err(Error::input("an `ode` model has no energy")
+            .with_hint("define the model with `mechanical` or `hamiltonian`"))
     }
 
     /// Whether the two differ at most in the values of their parameters.
@@ -186,7 +199,8 @@ impl Model {
 impl std::fmt::Display for Model {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{} model with states [{}]", self.0.definition.name, self.states().join(", "))?;
-        let params: Vec<String> = self.params().iter().map(|(name, value)| format!("{name} = {}", number(*value))).collect();
+        let params: Vec<String> =
+            self.params().iter().map(|(name, value)| format!("{name} = {}", number(*value))).collect();
         if params.is_empty() { Ok(()) } else { write!(f, "; {}", params.join(", ")) }
     }
 }

@@ -88,9 +88,14 @@ fn register_growth(engine: &mut Engine) {
         engine.register_fn(name, append).register_fn(name, append_text);
     }
     engine.register_fn("+", |mut array: Array, more: Array| append(&mut array, more).map(|()| array));
-    engine.register_fn("+", |mut text: ImmutableString, more: ImmutableString| append_text(&mut text, more).map(|()| text));
+    engine.register_fn("+", |mut text: ImmutableString, more: ImmutableString| {
+        append_text(&mut text, more).map(|()| text)
+    });
     engine.register_fn("pad", |array: &mut Array, length: i64, item: Dynamic| {
-        let (length, each) = (usize::try_from(length).unwrap_or(0).max(array.len()), item.read_lock::<Array>().map_or(1, |inner| inner.len().max(1)));
+        let (length, each) = (
+            usize::try_from(length).unwrap_or(0).max(array.len()),
+            item.read_lock::<Array>().map_or(1, |inner| inner.len().max(1)),
+        );
         within_limit(length.saturating_mul(each), limits::ARRAY_ITEMS, "the array").map(|()| array.resize(length, item))
     });
     engine.register_fn("pad", |text: &mut ImmutableString, length: i64, filler: char| {

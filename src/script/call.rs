@@ -36,14 +36,23 @@ impl Function {
         self.forms.iter().any(|form| {
             let (head, list) = form.split_once('(').unwrap_or((form, ")"));
             let most = usize::from(head.contains('.')) + if list == ")" { 0 } else { list.split(',').count() };
-            count == most || count + 1 == most && (list.ends_with("options)") || list == "params)" && !head.contains('.'))
+            count == most
+                || count + 1 == most && (list.ends_with("options)") || list == "params)" && !head.contains('.'))
         })
     }
 
-    pub fn invoke(&'static self, host: &Host, context: &NativeCallContext, arguments: Vec<Dynamic>) -> Result<Dynamic, Box<EvalAltResult>> {
+    pub fn invoke(
+        &'static self,
+        host: &Host,
+        context: &NativeCallContext,
+        arguments: Vec<Dynamic>,
+    ) -> Result<Dynamic, Box<EvalAltResult>> {
         let count = arguments.len();
         let mut call = Call { function: self, host, context, arguments: arguments.into_iter(), inner_error: None };
-        let wrong_count = || Error::input(format!("`{}` does not take {}", self.name, counted(count, "argument"))).with_hint(format!("call it as {}", self.forms.join(" or ")));
+        let wrong_count = || {
+            Error::input(format!("`{}` does not take {}", self.name, counted(count, "argument")))
+                .with_hint(format!("call it as {}", self.forms.join(" or ")))
+        };
         let result = if self.takes(count) { (self.run)(&mut call) } else { Err(wrong_count()) };
         result.map_err(|error| call.inner_error.unwrap_or_else(|| raised(&error)))
     }
@@ -51,7 +60,11 @@ impl Function {
 
 /// As text, so that a script can catch and print it. An interrupt cannot be caught.
 pub fn raised(error: &Error) -> Box<EvalAltResult> {
-    if error.is_interrupt() { EvalAltResult::ErrorTerminated(Dynamic::UNIT, rhai::Position::NONE).into() } else { error.to_string().into() }
+    if error.is_interrupt() {
+        EvalAltResult::ErrorTerminated(Dynamic::UNIT, rhai::Position::NONE).into()
+    } else {
+        error.to_string().into()
+    }
 }
 
 impl Call<'_> {
@@ -72,8 +85,11 @@ impl Call<'_> {
         let map: Map = self.optional("options")?.unwrap_or_default();
         let known: Vec<&str> = self.function.options.iter().map(|option| option.0).collect();
         match map.keys().find(|key| !known.contains(&key.as_str())) {
-            Some(key) => Err(Error::input(format!("`{}` has no option `{key}`", self.function.name)).with_hint(suggestion(key, &known, "options"))),
-            None if self.arguments.len() > 0 => Err(Error::input(format!("`{}` has too many arguments", self.function.name))),
+            Some(key) => Err(Error::input(format!("`{}` has no option `{key}`", self.function.name))
+                .with_hint(suggestion(key, &known, "options"))),
+            None if self.arguments.len() > 0 => {
+                Err(Error::input(format!("`{}` has too many arguments", self.function.name)))
+            }
             None => Ok(Options(map)),
         }
     }

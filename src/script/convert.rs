@@ -62,7 +62,8 @@ pub fn describe(value: &Dynamic) -> String {
 
 pub fn mismatch(what: &str, wanted: &str, given: &Dynamic) -> Error {
     let error = Error::input(format!("`{what}` must be {wanted}, and is {}", describe(given)));
-    let is_list_of_results = given.read_lock::<Array>().is_some_and(|array| array.first().is_some_and(Dynamic::is::<Object>));
+    let is_list_of_results =
+        given.read_lock::<Array>().is_some_and(|array| array.first().is_some_and(Dynamic::is::<Object>));
     if is_list_of_results { error.with_hint("take one of the array's items, as with `[0]`") } else { error }
 }
 
@@ -79,7 +80,10 @@ impl FromScript for Dynamic {
 
 impl FromScript for f64 {
     fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
-        value.as_float().or_else(|_| value.as_int().map(|whole| whole as f64)).map_err(|_| mismatch(what, "a number", value))
+        value
+            .as_float()
+            .or_else(|_| value.as_int().map(|whole| whole as f64))
+            .map_err(|_| mismatch(what, "a number", value))
     }
 }
 
@@ -98,7 +102,11 @@ impl FromScript for bool {
 
 impl FromScript for String {
     fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
-        if value.is_string() || value.is_char() { Ok(value.to_string()) } else { Err(mismatch(what, "text in double quotes", value)) }
+        if value.is_string() || value.is_char() {
+            Ok(value.to_string())
+        } else {
+            Err(mismatch(what, "text in double quotes", value))
+        }
     }
 }
 
@@ -106,27 +114,36 @@ impl<T: FromScript> FromScript for Vec<T> {
     fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
         let array = value.read_lock::<Array>().ok_or_else(|| mismatch(what, "an array", value))?;
         // The item's name is made only if it is needed.
-        let item = |(index, item)| T::from_script(item, what).or_else(|_| T::from_script(item, &format!("{what}[{index}]")));
+        let item =
+            |(index, item)| T::from_script(item, what).or_else(|_| T::from_script(item, &format!("{what}[{index}]")));
         array.iter().enumerate().map(item).collect()
     }
 }
 
 impl FromScript for [f64; 2] {
     fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
-        Vec::<f64>::from_script(value, what).ok().and_then(|pair| pair.try_into().ok()).ok_or_else(|| mismatch(what, "an array of two numbers", value))
+        Vec::<f64>::from_script(value, what)
+            .ok()
+            .and_then(|pair| pair.try_into().ok())
+            .ok_or_else(|| mismatch(what, "an array of two numbers", value))
     }
 }
 
 impl FromScript for Side {
     fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
-        Side::BOTH.into_iter().find(|side| f64::from_script(value, what).is_ok_and(|sign| sign == side.sign())).ok_or_else(|| mismatch(what, "1 or -1", value))
+        Side::BOTH
+            .into_iter()
+            .find(|side| f64::from_script(value, what).is_ok_and(|sign| sign == side.sign()))
+            .ok_or_else(|| mismatch(what, "1 or -1", value))
     }
 }
 
 impl<T: Kind> FromScript for Held<T> {
     fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
         let object = value.read_lock::<Object>().filter(|object| T::within(object.item()).is_some());
-        object.map(|object| Held(object.clone(), std::marker::PhantomData)).ok_or_else(|| mismatch(what, T::NOUN, value))
+        object
+            .map(|object| Held(object.clone(), std::marker::PhantomData))
+            .ok_or_else(|| mismatch(what, T::NOUN, value))
     }
 }
 

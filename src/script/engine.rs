@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use rhai::{Dynamic, Engine, EvalAltResult, ImmutableString, Module, ModuleResolver, NativeCallContext, Position, Scope, Shared};
+use rhai::{
+    Dynamic, Engine, EvalAltResult, ImmutableString, Module, ModuleResolver, NativeCallContext, Position, Scope, Shared,
+};
 
 use super::call::raised;
 use super::convert::Object;
@@ -17,7 +19,13 @@ use crate::support::limits;
 struct Imports(Rc<Host>);
 
 impl ModuleResolver for Imports {
-    fn resolve(&self, engine: &Engine, source: Option<&str>, path: &str, position: Position) -> Result<Shared<Module>, Box<EvalAltResult>> {
+    fn resolve(
+        &self,
+        engine: &Engine,
+        source: Option<&str>,
+        path: &str,
+        position: Position,
+    ) -> Result<Shared<Module>, Box<EvalAltResult>> {
         let folder = source.and_then(|source| Path::new(source).parent()).unwrap_or(Path::new(""));
         let file = folder.join(if path.ends_with(".rhai") { path.into() } else { format!("{path}.rhai") });
         let at_import = |message: String| Box::new(EvalAltResult::ErrorRuntime(message.into(), position));
@@ -28,9 +36,13 @@ impl ModuleResolver for Imports {
         }
         let rewritten = self.0.sources.borrow_mut().add(&name, &text);
         self.0.importing.borrow_mut().push(identity);
-        let module = engine.compile(rewritten).map_err(Box::from).and_then(|mut ast| Module::eval_ast_as_new(Scope::new(), ast.set_source(name.as_ref()), engine));
+        let module = engine
+            .compile(rewritten)
+            .map_err(Box::from)
+            .and_then(|mut ast| Module::eval_ast_as_new(Scope::new(), ast.set_source(name.as_ref()), engine));
         self.0.importing.borrow_mut().pop();
-        let module: Shared<Module> = module.map_err(|error| EvalAltResult::ErrorInModule(name.into(), error, position))?.into();
+        let module: Shared<Module> =
+            module.map_err(|error| EvalAltResult::ErrorInModule(name.into(), error, position))?.into();
         self.0.imported.borrow_mut().insert(path.into(), module.clone());
         Ok(module)
     }
@@ -63,9 +75,13 @@ pub fn new(host: &Rc<Host>) -> Engine {
     trace::register(&mut engine);
 
     engine.register_type_with_name::<Object>("result").register_type_with_name::<Figure>("figure");
-    engine.register_indexer_get(|object: &mut Object, name: ImmutableString| object.property(&name).map_err(|error| raised(&error)));
+    engine.register_indexer_get(|object: &mut Object, name: ImmutableString| {
+        object.property(&name).map_err(|error| raised(&error))
+    });
     for name in ["to_string", "to_debug", "print", "debug"] {
-        engine.register_fn(name, |object: &mut Object| object.item().to_string()).register_fn(name, |figure: &mut Figure| figure.to_string());
+        engine
+            .register_fn(name, |object: &mut Object| object.item().to_string())
+            .register_fn(name, |figure: &mut Figure| figure.to_string());
     }
     for function in functions::all() {
         register_arities!(engine, host, function: [] [a] [a, b] [a, b, c] [a, b, c, d] [a, b, c, d, e]);
@@ -75,11 +91,16 @@ pub fn new(host: &Rc<Host>) -> Engine {
     engine.on_print(move |text| printer.emit(Output::Text(text.into())));
     engine.on_debug(move |text, _, _| debugger.emit(Output::Note(text.into())));
     engine.on_progress(move |operations| {
-        let is_too_large = operations % 4096 == 0 && operations > 0 && resident_bytes().is_some_and(|bytes| bytes > limits::MEMORY_BYTES);
-        let too_large = || format!("the script holds more than the limit of {} GB of memory", limits::MEMORY_BYTES >> 30).into();
+        let is_too_large = operations % 4096 == 0
+            && operations > 0
+            && resident_bytes().is_some_and(|bytes| bytes > limits::MEMORY_BYTES);
+        let too_large =
+            || format!("the script holds more than the limit of {} GB of memory", limits::MEMORY_BYTES >> 30).into();
         monitor.is_cancelled().then_some(Dynamic::UNIT).or_else(|| is_too_large.then(too_large))
     });
     #[expect(deprecated, reason = "rhai marks this as volatile, not as outdated")]
-    engine.on_var(|name, _, context| Ok((matches!(name, "pi" | "π") && !context.scope().contains(name)).then(|| std::f64::consts::PI.into())));
+    engine.on_var(|name, _, context| {
+        Ok((matches!(name, "pi" | "π") && !context.scope().contains(name)).then(|| std::f64::consts::PI.into()))
+    });
     engine
 }

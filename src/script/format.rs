@@ -21,7 +21,11 @@ fn nested(value: &Dynamic, depth: usize) -> String {
     const SHOWN: usize = 12;
     let joined = |open: &str, items: Vec<String>, close: &str| {
         let one_line = items.join(", ");
-        if one_line.len() <= 110 || depth > 0 { format!("{open}{one_line}{close}") } else { format!("{open}\n  {}\n{close}", items.join(",\n  ")) }
+        if one_line.len() <= 110 || depth > 0 {
+            format!("{open}{one_line}{close}")
+        } else {
+            format!("{open}\n  {}\n{close}", items.join(",\n  "))
+        }
     };
     if depth > 6 {
         "…".into()
@@ -30,10 +34,18 @@ fn nested(value: &Dynamic, depth: usize) -> String {
     } else if let Some(array) = value.read_lock::<Array>() {
         let show = |items: &[Dynamic]| items.iter().map(|item| nested(item, depth + 1)).collect::<Vec<_>>();
         let most = if array.iter().all(|item| item.is_float()) { 2 * SHOWN } else { SHOWN };
-        let items = if array.len() <= most { show(&array) } else { [show(&array[..3]), vec![format!("… {} more", array.len() - 5)], show(&array[array.len() - 2..])].concat() };
+        let items = if array.len() <= most {
+            show(&array)
+        } else {
+            [show(&array[..3]), vec![format!("… {} more", array.len() - 5)], show(&array[array.len() - 2..])].concat()
+        };
         joined("[", items, "]")
     } else if let Some(map) = value.read_lock::<Map>() {
-        joined("#{", map.iter().take(4 * SHOWN).map(|(key, value)| format!("{key}: {}", nested(value, depth + 1))).collect(), "}")
+        joined(
+            "#{",
+            map.iter().take(4 * SHOWN).map(|(key, value)| format!("{key}: {}", nested(value, depth + 1))).collect(),
+            "}",
+        )
     } else if let Some(object) = value.read_lock::<Object>() {
         object.item().to_string()
     } else if let Some(figure) = value.read_lock::<Figure>() {

@@ -1,8 +1,8 @@
 //! Help texts and the reference, from the descriptions of the functions.
 
 use super::call::Function;
-pub use super::functions::{all as functions, find};
 use super::functions::TOPICS;
+pub use super::functions::{all as functions, find};
 use super::properties;
 use crate::support::error::{Error, Result};
 use crate::support::text::nearest;
@@ -12,22 +12,33 @@ pub fn overview() -> String {
         let names: Vec<&str> = functions.iter().copied().flatten().map(|function| function.name).collect();
         format!("{name}\n{}", names.chunks(7).map(|line| format!("    {}\n", line.join("  "))).collect::<String>())
     };
-    TOPICS.iter().map(topic).collect::<String>() + "\nhelp(\"name\") describes a function, and help(result) lists a result's properties."
+    TOPICS.iter().map(topic).collect::<String>()
+        + "\nhelp(\"name\") describes a function, and help(result) lists a result's properties."
 }
 
 pub fn describe(name: &str) -> Result<String> {
     let function = find(name).ok_or_else(|| {
         let nearest = nearest(name, &functions().map(|function| function.name).collect::<Vec<_>>());
-        Error::input(format!("there is no help on `{name}`")).with_hint(nearest.map_or("`help()` lists the functions".into(), |name| format!("did you mean `{name}`?")))
+        Error::input(format!("there is no help on `{name}`"))
+            .with_hint(nearest.map_or("`help()` lists the functions".into(), |name| format!("did you mean `{name}`?")))
     })?;
     let options: String = function.options.iter().map(|(name, doc)| format!("    {name:<12} {doc}\n")).collect();
     let options = if options.is_empty() { options } else { format!("Options:\n{options}\n") };
-    Ok(format!("{}\n\n{}\n\n{options}Example:\n    {}", function.forms.join("\n"), function.doc, function.example.replace('\n', "\n    ")))
+    Ok(format!(
+        "{}\n\n{}\n\n{options}Example:\n    {}",
+        function.forms.join("\n"),
+        function.doc,
+        function.example.replace('\n', "\n    ")
+    ))
 }
 
 pub fn describe_kind(noun: &str) -> String {
     let rows = properties::ALL.iter().filter(|kind| kind.0 == noun).flat_map(|kind| kind.1);
-    format!("Properties of {noun}:\n{}    .{:<15} its model", rows.map(|property| format!("    .{:<15} {}\n", property.name, property.doc)).collect::<String>(), "model")
+    format!(
+        "Properties of {noun}:\n{}    .{:<15} its model",
+        rows.map(|property| format!("    .{:<15} {}\n", property.name, property.doc)).collect::<String>(),
+        "model"
+    )
 }
 
 pub fn property_names() -> impl Iterator<Item = &'static str> {
@@ -47,9 +58,14 @@ mod tests {
         for (topic, functions) in TOPICS {
             text += &format!("\n## {topic}\n");
             for function in functions.iter().copied().flatten() {
-                text += &format!("\n### {}\n\n`{}`\n\n{}\n\n", function.name, function.forms.join("`, `"), function.doc);
+                text +=
+                    &format!("\n### {}\n\n`{}`\n\n{}\n\n", function.name, function.forms.join("`, `"), function.doc);
                 text.extend(function.options.iter().map(|(name, doc)| format!("- `{name}`: {doc}\n")));
-                text += &format!("{}```rhai\n{}\n```\n", if function.options.is_empty() { "" } else { "\n" }, function.example);
+                text += &format!(
+                    "{}```rhai\n{}\n```\n",
+                    if function.options.is_empty() { "" } else { "\n" },
+                    function.example
+                );
             }
         }
         text += "\n## Properties\n\nEvery result also has `.model`.\n";
@@ -73,7 +89,8 @@ mod tests {
     fn every_example_runs_and_uses_its_function() {
         let folder = tempfile::tempdir().unwrap();
         // `load` ignores the folder for output, so the examples' file names are made absolute.
-        let absolute = |example: &str| example.replace("\"example.", &format!("\"{}/example.", folder.path().display()));
+        let absolute =
+            |example: &str| example.replace("\"example.", &format!("\"{}/example.", folder.path().display()));
         for function in functions() {
             let mut session = Session::new();
             *session.host.out.borrow_mut() = folder.path().into();

@@ -32,7 +32,11 @@ fn nested(value: &Dynamic, purpose: Purpose, depth: usize) -> Result<Value> {
     Ok(if depth > DEEPEST {
         return Err(Error::input(format!("the value nests deeper than the limit of {DEEPEST}")));
     } else if let Ok(number) = value.as_float() {
-        if number.is_finite() || purpose == Purpose::Reading { json!(number) } else { json!({ FLOAT: number.to_string() }) }
+        if number.is_finite() || purpose == Purpose::Reading {
+            json!(number)
+        } else {
+            json!({ FLOAT: number.to_string() })
+        }
     } else if let Ok(whole) = value.as_int() {
         json!(whole)
     } else if let Ok(truth) = value.as_bool() {
@@ -67,13 +71,19 @@ pub fn from_json(value: Value) -> Result<Dynamic> {
         Value::Number(number) => number.as_i64().map_or_else(|| number.as_f64().to_script(), Dynamic::from_int),
         Value::String(text) => text.into(),
         Value::Array(items) => items.into_iter().map(from_json).collect::<Result<Vec<_>>>()?.to_script(),
-        Value::Object(mut entries) => match (entries.len(), entries.get(FLOAT).and_then(|text| text.as_str()?.parse::<f64>().ok())) {
-            (1, Some(number)) => number.into(),
-            (1, None) if entries.contains_key(RESULT) => {
-                from_item(serde_json::from_value(entries[RESULT].take()).map_err(|error| Error::file(format!("a result in it is damaged: {error}")))?)?
+        Value::Object(mut entries) => {
+            match (entries.len(), entries.get(FLOAT).and_then(|text| text.as_str()?.parse::<f64>().ok())) {
+                (1, Some(number)) => number.into(),
+                (1, None) if entries.contains_key(RESULT) => from_item(
+                    serde_json::from_value(entries[RESULT].take())
+                        .map_err(|error| Error::file(format!("a result in it is damaged: {error}")))?,
+                )?,
+                _ => map(entries
+                    .into_iter()
+                    .map(|(key, value)| Ok((key, from_json(value)?)))
+                    .collect::<Result<Vec<_>>>()?),
             }
-            _ => map(entries.into_iter().map(|(key, value)| Ok((key, from_json(value)?))).collect::<Result<Vec<_>>>()?),
-        },
+        }
     })
 }
 

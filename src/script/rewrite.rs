@@ -65,15 +65,20 @@ impl Scanner {
 
     /// To the closing backtick, or to the next `${`, which is reported.
     fn template(&mut self, from: usize) -> (usize, bool) {
-        let stop = (from..self.chars.len()).find(|&i| self.at(i) == '`' || self.at(i) == '$' && self.at(i + 1) == '{' && self.at(i - 1) != '\\');
+        let stop = (from..self.chars.len())
+            .find(|&i| self.at(i) == '`' || self.at(i) == '$' && self.at(i + 1) == '{' && self.at(i - 1) != '\\');
         self.unfinished |= stop.is_none();
-        stop.map_or((self.chars.len(), false), |stop| if self.at(stop) == '`' { (stop + 1, false) } else { (stop, true) })
+        stop.map_or(
+            (self.chars.len(), false),
+            |stop| if self.at(stop) == '`' { (stop + 1, false) } else { (stop, true) },
+        )
     }
 
     fn block_comment(&mut self, start: usize) -> usize {
         let (mut depth, mut index) = (1, start + 2);
         while depth > 0 && index < self.chars.len() {
-            let change = i32::from((self.at(index), self.at(index + 1)) == ('/', '*')) - i32::from((self.at(index), self.at(index + 1)) == ('*', '/'));
+            let change = i32::from((self.at(index), self.at(index + 1)) == ('/', '*'))
+                - i32::from((self.at(index), self.at(index + 1)) == ('*', '/'));
             (depth, index) = (depth + change, index + 1 + usize::from(change != 0));
         }
         self.unfinished |= depth > 0;
@@ -91,7 +96,10 @@ impl Scanner {
         };
         let mut end = digits(start);
         // In `1..3` and `2.max(3)` the point is no decimal point.
-        if self.at(end) == '.' && self.at(end + 1) != '.' && (!self.at(end + 1).is_alphabetic() || exponent(end + 1).is_some()) {
+        if self.at(end) == '.'
+            && self.at(end + 1) != '.'
+            && (!self.at(end + 1).is_alphabetic() || exponent(end + 1).is_some())
+        {
             end = digits(end + 1);
         }
         exponent(end).unwrap_or(end)
@@ -136,7 +144,9 @@ pub fn tokenize(text: &str) -> Tokens {
             ('(' | '[' | '{', _) => (Kind::Open, start + 1),
             (')' | ']' | '}', _) => (Kind::Close, start + 1),
             _ if superscript(c).is_some() => (Kind::Superscript, scanner.run(start, |c| superscript(c).is_some())),
-            _ if c.is_alphabetic() || c == '_' => (Kind::Name, scanner.run(start, |c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')),
+            _ if c.is_alphabetic() || c == '_' => {
+                (Kind::Name, scanner.run(start, |c| c.is_alphabetic() || c.is_ascii_digit() || c == '_'))
+            }
             _ => (Kind::Symbol, start + 1),
         };
         match kind {
@@ -154,7 +164,9 @@ pub fn tokenize(text: &str) -> Tokens {
 pub fn is_complete(text: &str) -> bool {
     let Tokens { chars, tokens, unfinished } = tokenize(text);
     let last = tokens.iter().rev().find(|token| token.kind != Kind::Comment);
-    let dangles = last.is_some_and(|last| last.kind == Kind::Power || last.kind == Kind::Symbol && "+-*/=,.&|".contains(chars[last.span.start]));
+    let dangles = last.is_some_and(|last| {
+        last.kind == Kind::Power || last.kind == Kind::Symbol && "+-*/=,.&|".contains(chars[last.span.start])
+    });
     // An empty line gives up, and shows the error.
     !(unfinished || dangles) || text.ends_with("\n\n")
 }
@@ -170,14 +182,28 @@ fn negated_powers(chars: &[char], tokens: &[Token]) -> Vec<(usize, usize)> {
         }
     }
     let kind = |index: usize| tokens.get(index).map(|token| token.kind);
-    let is = |index: usize, symbols: &str| tokens.get(index).is_some_and(|token| token.span.len() == 1 && symbols.contains(plain_operator(chars[token.span.start])));
+    let is = |index: usize, symbols: &str| {
+        tokens
+            .get(index)
+            .is_some_and(|token| token.span.len() == 1 && symbols.contains(plain_operator(chars[token.span.start])))
+    };
     // Just past an operand with its calls, indices and properties.
     let operand = |start: usize| {
-        let mut end = if matches!(kind(start)?, Kind::Name | Kind::Number) { start + 1 } else { partner[start].filter(|_| is(start, "(["))? + 1 };
+        let mut end = if matches!(kind(start)?, Kind::Name | Kind::Number) {
+            start + 1
+        } else {
+            partner[start].filter(|_| is(start, "(["))? + 1
+        };
         loop {
             end = match kind(end) {
                 Some(Kind::Open) if is(end, "([") => partner[end]? + 1,
                 Some(Kind::Symbol) if is(end, ".") && kind(end + 1) == Some(Kind::Name) => end + 2,
+                Some(Kind::Symbol)
+                    if (is(end, ":") && is(end + 1, ":") || is(end, "?") && is(end + 1, "."))
+                        && kind(end + 2) == Some(Kind::Name) =>
+                {
+                    end + 3
+                }
                 _ => return Some(end),
             };
         }
@@ -216,16 +242,30 @@ pub fn rewrite(text: &str) -> (String, Vec<usize>) {
             Kind::Superscript => format!("**({})", own.iter().filter_map(|&c| superscript(c)).collect::<String>()),
             Kind::Symbol => own.iter().map(|&c| plain_operator(c)).collect(),
             Kind::Number if !own.contains(&'x') => {
-                let digits = own.iter().map(|&c| plain_operator(c).to_ascii_lowercase()).collect::<String>().replace(".e", ".0e");
-                format!("{}{digits}{}", if digits.starts_with('.') { "0" } else { "" }, if digits.ends_with('.') { "0" } else { "" })
+                let digits = own
+                    .iter()
+                    .map(|&c| plain_operator(c).to_ascii_lowercase())
+                    .collect::<String>()
+                    .replace(".e", ".0e");
+                format!(
+                    "{}{digits}{}",
+                    if digits.starts_with('.') { "0" } else { "" },
+                    if digits.ends_with('.') { "0" } else { "" }
+                )
             }
-            Kind::Text if own.len() > 1 && matches!(own[0], '“' | '”' | '„' | '‘') && chars[span.start.saturating_sub(1)] != '}' => {
+            Kind::Text
+                if own.len() > 1
+                    && matches!(own[0], '“' | '”' | '„' | '‘')
+                    && chars[span.start.saturating_sub(1)] != '}' =>
+            {
                 format!("\"{}\"", own[1..own.len() - 1].iter().collect::<String>())
             }
             _ => own.iter().collect(),
         };
         piece += &if opens[index] { "(".into() } else { ")".repeat(closes[index]) };
-        origins.extend((0..piece.chars().count()).map(|offset| (span.start + offset).min(span.end.max(span.start + 1) - 1)));
+        origins.extend(
+            (0..piece.chars().count()).map(|offset| (span.start + offset).min(span.end.max(span.start + 1) - 1)),
+        );
         out += &piece;
         done = span.end;
     }

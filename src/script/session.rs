@@ -14,6 +14,7 @@ use super::{engine, format, functions, plain, properties};
 use crate::figure::Figure;
 use crate::item::Item;
 use crate::support::error::{Error, Result};
+use crate::support::limits;
 use crate::support::monitor::Monitor;
 
 /// What a script sends out while it runs.
@@ -107,13 +108,23 @@ impl Session {
         let monitor = self.monitor();
         monitor.resume();
         let rewritten = self.host.sources.borrow_mut().add(name, code);
-        let outcome = catch_unwind(AssertUnwindSafe(|| monitor.watch(|| self.evaluate(name, &rewritten))));
+        let evaluate = || monitor.watch(|| self.evaluate(name, &rewritten));
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            stacker::maybe_grow(limits::STACK_BYTES / 2, limits::STACK_BYTES, evaluate)
+        }));
         self.host.importing.borrow_mut().clear();
         let outcome = outcome.map_err(|panic| {
-            let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown");
-            Error::unsupported(format!("saddlepass met a fault of its own: {cause}")).with_hint("please report it, with the script")
+            let cause = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied())
+                .unwrap_or("unknown");
+            Error::unsupported(format!("saddlepass met a fault of its own: {cause}"))
+                .with_hint("please report it, with the script")
         })?;
-        outcome.map(Reply).map_err(|error| self.host.sources.borrow().explain(*error, &self.variables(), &self.function_names()))
+        outcome
+            .map(Reply)
+            .map_err(|error| self.host.sources.borrow().explain(*error, &self.variables(), &self.function_names()))
     }
 
     fn evaluate(&mut self, name: &str, code: &str) -> Result<Dynamic, Box<rhai::EvalAltResult>> {
@@ -151,8 +162,15 @@ impl Session {
     }
 
     pub(crate) fn function_names(&self) -> Vec<String> {
-        let own = self.definitions.iter_functions().map(|function| function.name.to_owned()).filter(|name| !name.contains('$'));
-        let built_in = functions::all().map(|function| function.name).chain(crate::formula::Function::NAMES).chain(["print", "len", "push", "map", "filter"]);
+        let own = self
+            .definitions
+            .iter_functions()
+            .map(|function| function.name.to_owned())
+            .filter(|name| !name.contains('$'));
+        let built_in = functions::all()
+            .map(|function| function.name)
+            .chain(crate::formula::Function::NAMES)
+            .chain(["print", "len", "push", "map", "filter"]);
         built_in.map(String::from).chain(own).collect()
     }
 }

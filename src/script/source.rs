@@ -43,7 +43,12 @@ impl Sources {
     fn excerpt(&self, position: Position, message: &str, hint: Option<String>) -> Option<String> {
         let line = position.line()?;
         let source = self.0.iter().rev().find(|source| source.lines_before < line)?;
-        let line_start: usize = source.rewritten.split('\n').take(line - source.lines_before - 1).map(|line| line.chars().count() + 1).sum();
+        let line_start: usize = source
+            .rewritten
+            .split('\n')
+            .take(line - source.lines_before - 1)
+            .map(|line| line.chars().count() + 1)
+            .sum();
         let start = *source.origins.get(line_start + position.position().unwrap_or(1) - 1).or(source.origins.last())?;
         let tokens = tokenize(&source.text);
         let token = tokens.tokens.iter().find(|token| token.span.contains(&start) && token.kind != Kind::Comment);
@@ -54,8 +59,13 @@ impl Sources {
             let hint = hint.map(|hint| format!("\n  = {hint}")).unwrap_or_default();
             return Some(format!("{message}\n  ┌─ {}:{}{hint}", source.name, line - source.lines_before));
         }
-        let diagnostic = Diagnostic::error().with_message(message).with_label(Label::primary((), start..end)).with_notes(hint.into_iter().collect());
-        let shown = term::emit_into_string(&term::Config::default(), &SimpleFile::new(&source.name, &source.text), &diagnostic).ok()?;
+        let diagnostic = Diagnostic::error()
+            .with_message(message)
+            .with_label(Label::primary((), start..end))
+            .with_notes(hint.into_iter().collect());
+        let shown =
+            term::emit_into_string(&term::Config::default(), &SimpleFile::new(&source.name, &source.text), &diagnostic)
+                .ok()?;
         Some(shown.trim_end().strip_prefix("error: ")?.to_owned())
     }
 
@@ -66,40 +76,68 @@ impl Sources {
             error = *inner;
             position = error.position().or_else(position);
         }
-        let did_you_mean = |name: &str, known: &[String]| nearest(name, known).map(|name| format!("did you mean `{name}`?"));
+        let did_you_mean =
+            |name: &str, known: &[String]| nearest(name, known).map(|name| format!("did you mean `{name}`?"));
         let declared: Vec<String> = self.0.last().map_or(Vec::new(), |source| {
             let tokens = tokenize(&source.text);
-            let words: Vec<String> = tokens.tokens.iter().map(|token| tokens.chars[token.span.clone()].iter().collect()).collect();
-            words.windows(2).filter(|pair| ["let", "const", "for"].contains(&pair[0].as_str())).map(|pair| pair[1].clone()).collect()
+            let words: Vec<String> =
+                tokens.tokens.iter().map(|token| tokens.chars[token.span.clone()].iter().collect()).collect();
+            words
+                .windows(2)
+                .filter(|pair| ["let", "const", "for"].contains(&pair[0].as_str()))
+                .map(|pair| pair[1].clone())
+                .collect()
         });
         let (message, hint) = match error.clear_position() {
-            EvalAltResult::ErrorTerminated(reason, _) if reason.is_unit() => return Error::new(ErrorKind::Interrupted, "interrupted"),
+            EvalAltResult::ErrorTerminated(reason, _) if reason.is_unit() => {
+                return Error::new(ErrorKind::Interrupted, "interrupted");
+            }
             EvalAltResult::ErrorRuntime(value, _) | EvalAltResult::ErrorTerminated(value, _) => {
                 let text = value.to_string();
-                text.rsplit_once("\n  = ").map_or((text.clone(), None), |(message, hint)| (message.into(), Some(hint.into())))
+                text.rsplit_once("\n  = ")
+                    .map_or((text.clone(), None), |(message, hint)| (message.into(), Some(hint.into())))
             }
-            EvalAltResult::ErrorVariableNotFound(name, _) if variables.contains(name) || declared.contains(name) => {
-                (format!("the variable `{name}` is not in scope here"), Some("a `fn` sees only its arguments; pass it in, or use a closure".into()))
-            }
-            EvalAltResult::ErrorVariableNotFound(name, _) => {
-                (format!("unknown variable `{name}`"), did_you_mean(name, &[variables, &declared].concat()).or(Some(format!("a new variable starts with `let {name} = …`"))))
-            }
+            EvalAltResult::ErrorVariableNotFound(name, _) if variables.contains(name) || declared.contains(name) => (
+                format!("the variable `{name}` is not in scope here"),
+                Some("a `fn` sees only its arguments; pass it in, or use a closure".into()),
+            ),
+            EvalAltResult::ErrorVariableNotFound(name, _) => (
+                format!("unknown variable `{name}`"),
+                did_you_mean(name, &[variables, &declared].concat())
+                    .or(Some(format!("a new variable starts with `let {name} = …`"))),
+            ),
             EvalAltResult::ErrorFunctionNotFound(signature, _) => {
                 let (name, types) = signature.split_once(" (").unwrap_or((signature, ")"));
                 let types = friendly_types(types.trim_end_matches(')'));
                 match did_you_mean(name, functions) {
-                    _ if !name.starts_with(char::is_alphabetic) => (format!("`{name}` does not apply to ({types})"), Some("arrays have no arithmetic: use `map`; `div(a, b)` gives a whole number".into())),
-                    Some(_) if functions.iter().any(|known| known == name) => (format!("`{name}` does not take ({types})"), None),
-                    hint => (format!("there is no function `{name}` for ({types})"), hint.or(Some("`help()` lists the functions".into()))),
+                    _ if !name.starts_with(char::is_alphabetic) => (
+                        format!("`{name}` does not apply to ({types})"),
+                        Some("arrays have no arithmetic: use `map`; `div(a, b)` gives a whole number".into()),
+                    ),
+                    Some(_) if functions.iter().any(|known| known == name) => {
+                        (format!("`{name}` does not take ({types})"), None)
+                    }
+                    hint => (
+                        format!("there is no function `{name}` for ({types})"),
+                        hint.or(Some("`help()` lists the functions".into())),
+                    ),
                 }
             }
-            EvalAltResult::ErrorArrayBounds(length, index, _) => (format!("there is no item {index} in an array of length {length}"), (*length == 0).then(|| "the array is empty".into())),
+            EvalAltResult::ErrorArrayBounds(length, index, _) => (
+                format!("there is no item {index} in an array of length {length}"),
+                (*length == 0).then(|| "the array is empty".into()),
+            ),
             EvalAltResult::ErrorPropertyNotFound(name, _) => (format!("the map has no key `{name}`"), None),
-            EvalAltResult::ErrorMismatchDataType(wanted, given, _) if wanted == "i64" && given == "f64" => {
-                ("a whole number is needed here".into(), Some("`/` always gives a float; use `div(a, b)` or `to_int(x)`".into()))
+            EvalAltResult::ErrorMismatchDataType(wanted, given, _) if wanted == "i64" && given == "f64" => (
+                "a whole number is needed here".into(),
+                Some("`/` always gives a float; use `div(a, b)` or `to_int(x)`".into()),
+            ),
+            EvalAltResult::ErrorStackOverflow(_) => {
+                (format!("calls nest deeper than the limit of {}", limits::CALL_DEPTH), None)
             }
-            EvalAltResult::ErrorStackOverflow(_) => (format!("calls nest deeper than the limit of {}", limits::CALL_DEPTH), None),
-            EvalAltResult::ErrorParsing(ParseErrorType::ExprTooDeep, _) => ("the script nests deeper than the limit".into(), Some("split the expression with `let`".into())),
+            EvalAltResult::ErrorParsing(ParseErrorType::ExprTooDeep, _) => {
+                ("the script nests deeper than the limit".into(), Some("split the expression with `let`".into()))
+            }
             other => (lower_first(&friendly_types(&other.to_string())), None),
         };
         match self.excerpt(position, &message, hint.clone()) {

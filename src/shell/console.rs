@@ -23,7 +23,9 @@ fn clear_bar() {
 }
 
 pub fn uses_color(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && std::env::var("TERM").is_ok_and(|name| name != "dumb")
+    stream.is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var("TERM").is_ok_and(|name| name != "dumb")
 }
 
 pub fn print(text: &str) {
@@ -55,7 +57,9 @@ pub fn cancel_on_interrupt(monitor: Monitor) {
     INTERRUPTIBLE.lock().unwrap_or_else(PoisonError::into_inner).push(monitor);
     HANDLER.call_once(|| {
         // Without a handler Ctrl-C still ends the program.
-        let _ = ctrlc::set_handler(|| INTERRUPTIBLE.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(Monitor::cancel));
+        let _ = ctrlc::set_handler(|| {
+            INTERRUPTIBLE.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(Monitor::cancel)
+        });
     });
 }
 
@@ -85,7 +89,11 @@ pub fn with_progress<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
                 ticks += 1;
                 match monitor.progress().filter(|_| ticks > 3) {
                     Some((label, share)) => {
-                        let style = || ProgressStyle::with_template("{msg} [{bar:30}] {elapsed}").unwrap_or(ProgressStyle::default_bar()).progress_chars("=> ");
+                        let style = || {
+                            ProgressStyle::with_template("{msg} [{bar:30}] {elapsed}")
+                                .unwrap_or(ProgressStyle::default_bar())
+                                .progress_chars("=> ")
+                        };
                         let mut bar = bar();
                         let bar = bar.get_or_insert_with(|| ProgressBar::new(100).with_style(style()));
                         bar.set_position((100.0 * share) as u64);

@@ -39,7 +39,10 @@ fn kernel_info() -> Value {
 }
 
 fn figure_data(figure: &Figure) -> Value {
-    figure.svg().map_or_else(|error| json!({ "text/plain": error.to_string() }), |svg| json!({ "image/svg+xml": svg, "text/plain": "figure" }))
+    figure.svg().map_or_else(
+        |error| json!({ "text/plain": error.to_string() }),
+        |svg| json!({ "image/svg+xml": svg, "text/plain": "figure" }),
+    )
 }
 
 /// Answers one request.
@@ -66,12 +69,15 @@ impl Responder {
             _ if silent => {}
             Output::Text(text) => streams.broadcast("stream", json!({ "name": "stdout", "text": text + "\n" })),
             Output::Note(text) => streams.broadcast("stream", json!({ "name": "stderr", "text": text + "\n" })),
-            Output::Figure(figure) => streams.broadcast("display_data", json!({ "data": figure_data(&figure), "metadata": {}, "transient": {} })),
+            Output::Figure(figure) => streams
+                .broadcast("display_data", json!({ "data": figure_data(&figure), "metadata": {}, "transient": {} })),
         });
         match session.run_named(&format!("In[{count}]"), code) {
             Ok(reply) => {
                 if !reply.is_nothing() && !silent {
-                    let data = reply.figure().map_or_else(|| json!({ "text/plain": reply.to_string() }), |figure| figure_data(&figure));
+                    let data = reply
+                        .figure()
+                        .map_or_else(|| json!({ "text/plain": reply.to_string() }), |figure| figure_data(&figure));
                     self.broadcast("execute_result", json!({ "execution_count": count, "data": data, "metadata": {} }));
                 }
                 json!({ "status": "ok", "execution_count": count, "payload": [], "user_expressions": {} })
@@ -90,7 +96,10 @@ impl Responder {
         let request = serde_json::to_value(&self.request.content).unwrap_or_default();
         let code = request["code"].as_str().unwrap_or_default();
         // Jupyter counts characters, and Rust bytes.
-        let cursor = code.char_indices().nth(request["cursor_pos"].as_u64().unwrap_or(0) as usize).map_or(code.len(), |found| found.0);
+        let cursor = code
+            .char_indices()
+            .nth(request["cursor_pos"].as_u64().unwrap_or(0) as usize)
+            .map_or(code.len(), |found| found.0);
         self.broadcast("status", json!({ "execution_state": "busy" }));
         let content = match self.request.message_type() {
             "execute_request" => self.execute(session, &request, count),
@@ -103,12 +112,17 @@ impl Responder {
                 let text = complete::subject(code, cursor).and_then(|name| help::describe(name).ok());
                 json!({ "status": "ok", "found": text.is_some(), "data": text.map_or(json!({}), |text| json!({ "text/plain": text })), "metadata": {} })
             }
-            "is_complete_request" => json!({ "status": if is_complete(code) { "complete" } else { "incomplete" }, "indent": "" }),
+            "is_complete_request" => {
+                json!({ "status": if is_complete(code) { "complete" } else { "incomplete" }, "indent": "" })
+            }
             "history_request" => json!({ "status": "ok", "history": [] }),
             "comm_info_request" => json!({ "status": "ok", "comms": {} }),
             _ => Value::Null,
         };
-        if let Some(reply) = message(&self.request.message_type().replace("_request", "_reply"), content.clone(), &self.request).filter(|_| !content.is_null()) {
+        if let Some(reply) =
+            message(&self.request.message_type().replace("_request", "_reply"), content.clone(), &self.request)
+                .filter(|_| !content.is_null())
+        {
             let _ = self.outgoing.send(Outgoing::Reply(reply));
         }
         self.broadcast("status", json!({ "execution_state": "idle" }));
@@ -127,7 +141,9 @@ async fn run_sockets(info: ConnectionInfo, monitor: Monitor, requests: mpsc::Sen
     tokio::spawn(async move {
         loop {
             // A message that is malformed or wrongly signed is ignored.
-            if let Ok(request) = shell.read().await && requests.send(Responder { request, outgoing: outgoing.clone() }).is_err() {
+            if let Ok(request) = shell.read().await
+                && requests.send(Responder { request, outgoing: outgoing.clone() }).is_err()
+            {
                 return;
             }
         }
@@ -163,8 +179,11 @@ async fn run_sockets(info: ConnectionInfo, monitor: Monitor, requests: mpsc::Sen
 }
 
 pub fn serve(connection_file: &Path, out: PathBuf) -> Result<()> {
-    let failed = |cause: &dyn std::fmt::Display| Error::file(format!("the kernel cannot serve `{}`: {cause}", connection_file.display()));
-    let info: ConnectionInfo = serde_json::from_str(&read_text(connection_file, limits::SCRIPT_BYTES)?).map_err(|error| failed(&error))?;
+    let failed = |cause: &dyn std::fmt::Display| {
+        Error::file(format!("the kernel cannot serve `{}`: {cause}", connection_file.display()))
+    };
+    let info: ConnectionInfo =
+        serde_json::from_str(&read_text(connection_file, limits::SCRIPT_BYTES)?).map_err(|error| failed(&error))?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|error| failed(&error))?;
     let (mut session, mut count, (requests, incoming)) = (Session::new(), 0, mpsc::channel::<Responder>());
     session.host.shows_inline.set(true);

@@ -8,14 +8,23 @@ use crate::store::write_atomically;
 use crate::support::error::{Error, Result};
 
 fn user_folder() -> Option<PathBuf> {
-    let standard = || if cfg!(target_os = "macos") { dirs::home_dir().map(|home| home.join("Library/Jupyter")) } else { dirs::data_dir().map(|data| data.join("jupyter")) };
+    let standard = || {
+        if cfg!(target_os = "macos") {
+            dirs::home_dir().map(|home| home.join("Library/Jupyter"))
+        } else {
+            dirs::data_dir().map(|data| data.join("jupyter"))
+        }
+    };
     std::env::var_os("JUPYTER_DATA_DIR").map(PathBuf::from).or_else(standard)
 }
 
 pub fn install(prefix: Option<&Path>) -> Result<()> {
     let jupyter = prefix.map(|prefix| prefix.join("share/jupyter")).or_else(user_folder);
-    let folder = jupyter.ok_or_else(|| Error::file("there is no home folder to install into").with_hint("give `--prefix`"))?.join("kernels/saddlepass");
-    let program = std::env::current_exe().map_err(|error| Error::file(format!("this program's own path is unknown: {error}")))?;
+    let folder = jupyter
+        .ok_or_else(|| Error::file("there is no home folder to install into").with_hint("give `--prefix`"))?
+        .join("kernels/saddlepass");
+    let program =
+        std::env::current_exe().map_err(|error| Error::file(format!("this program's own path is unknown: {error}")))?;
     let spec = json!({
         "argv": [program.to_string_lossy(), "kernel", "serve", "{connection_file}"],
         "display_name": "saddlepass",

@@ -73,9 +73,6 @@ fn parse_setting(text: &str) -> Result<(String, String), String> {
     Ok((name.into(), value.into()))
 }
 
-/// Enough for the deepest nesting that scripts are allowed. Only what is used takes memory.
-const STACK: usize = 256 << 20;
-
 /// The whole command.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
@@ -84,9 +81,16 @@ pub fn main() -> ExitCode {
         std::panic::set_hook(Box::new(|_| {}));
     }
     let threads = arguments.threads.map_or(0, usize::from);
-    let started = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global().map_err(|error| error.to_string());
-    let worker = started.and_then(|()| std::thread::Builder::new().stack_size(STACK).spawn(|| arguments.run()).map_err(|error| error.to_string()));
-    let outcome = worker.and_then(|worker| worker.join().map_err(|_| "saddlepass met a fault of its own; please report it".into()));
+    let started =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build_global().map_err(|error| error.to_string());
+    let worker = started.and_then(|()| {
+        std::thread::Builder::new()
+            .stack_size(limits::STACK_BYTES)
+            .spawn(|| arguments.run())
+            .map_err(|error| error.to_string())
+    });
+    let outcome = worker
+        .and_then(|worker| worker.join().map_err(|_| "saddlepass met a fault of its own; please report it".into()));
     match outcome.unwrap_or_else(|cause| Err(Error::unsupported(cause))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -109,28 +113,39 @@ impl Arguments {
     fn session(&self) -> Session {
         let session = console::session();
         *session.host.out.borrow_mut() = self.out.clone().unwrap_or_default();
-        *session.host.settings.borrow_mut() = self.set.iter().map(|(name, value)| (name.clone(), (value.clone(), false))).collect();
+        *session.host.settings.borrow_mut() =
+            self.set.iter().map(|(name, value)| (name.clone(), (value.clone(), false))).collect();
         session
     }
 
     fn run(self) -> Result<()> {
         match &self.command {
             None => prompt::run(self.session(), std::io::stdin().is_terminal()),
-            Some(Command::Run { file }) if file == Path::new("-") => self.run_script("<stdin>", &read_standard_input()?, false),
-            Some(Command::Run { file }) => self.run_script(&file.to_string_lossy(), &read_text(file, limits::SCRIPT_BYTES)?, false),
+            Some(Command::Run { file }) if file == Path::new("-") => {
+                self.run_script("<stdin>", &read_standard_input()?, false)
+            }
+            Some(Command::Run { file }) => {
+                self.run_script(&file.to_string_lossy(), &read_text(file, limits::SCRIPT_BYTES)?, false)
+            }
             Some(Command::Eval { code }) => self.run_script("<eval>", code, true),
             Some(Command::Paper) => paper::run(self.out.as_deref().unwrap_or(Path::new("out"))),
             Some(Command::Kernel(KernelCommand::Install { prefix })) => kernelspec::install(prefix.as_deref()),
-            Some(Command::Kernel(KernelCommand::Serve { connection_file })) => kernel::serve(connection_file, self.out.clone().unwrap_or_default()),
+            Some(Command::Kernel(KernelCommand::Serve { connection_file })) => {
+                kernel::serve(connection_file, self.out.clone().unwrap_or_default())
+            }
         }
     }
 
     fn run_script(&self, name: &str, code: &str, shows_value: bool) -> Result<()> {
         // A misspelt setting would leave the script on its default, and its results under the wrong name.
-        let asks_by_literal = !code.contains("import") && code.matches("setting(").count() == code.matches("setting(\"").count();
-        if let Some((setting, _)) = self.set.iter().find(|setting| asks_by_literal && !code.contains(&format!("setting(\"{}\"", setting.0))) {
+        let asks_by_literal =
+            !code.contains("import") && code.matches("setting(").count() == code.matches("setting(\"").count();
+        if let Some((setting, _)) =
+            self.set.iter().find(|setting| asks_by_literal && !code.contains(&format!("setting(\"{}\"", setting.0)))
+        {
             let asked: Vec<&str> = code.split("setting(\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
-            return Err(Error::input(format!("the script has no setting `{setting}`")).with_hint(crate::support::text::suggestion(setting, &asked, "settings")));
+            return Err(Error::input(format!("the script has no setting `{setting}`"))
+                .with_hint(crate::support::text::suggestion(setting, &asked, "settings")));
         }
         let mut session = self.session();
         let reply = console::with_progress(&session.monitor(), || session.run_named(name, code))?;

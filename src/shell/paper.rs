@@ -20,9 +20,21 @@ macro_rules! scripts {
 
 /// The figures, and last the claims.
 const SCRIPTS: &[(&str, &str)] = scripts![
-    "fig01_potential", "fig02_saddle_centre", "fig03_mcgehee", "fig04_saddle_focus", "fig05_mcgehee_damped", "fig06_linear_tube",
-    "fig07_linear_ellipsoid", "fig08_slices", "fig09_tubes", "fig10_tube_cut", "fig11_tube_methods", "fig12_ellipsoids",
-    "fig13_ellipsoid_cut", "fig14_ellipsoid_methods", "claims"
+    "fig01_potential",
+    "fig02_saddle_centre",
+    "fig03_mcgehee",
+    "fig04_saddle_focus",
+    "fig05_mcgehee_damped",
+    "fig06_linear_tube",
+    "fig07_linear_ellipsoid",
+    "fig08_slices",
+    "fig09_tubes",
+    "fig10_tube_cut",
+    "fig11_tube_methods",
+    "fig12_ellipsoids",
+    "fig13_ellipsoid_cut",
+    "fig14_ellipsoid_methods",
+    "claims"
 ];
 
 const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;max-width:68rem;margin:2rem auto;padding:0 1rem;color:#222}\
@@ -53,9 +65,18 @@ fn claims_table(claims: &Value) -> String {
         let text = |key: &str| escape_xml(claim[key].as_str().unwrap_or_default());
         let numbers = claim["value"].as_array().map_or(std::slice::from_ref(&claim["value"]), Vec::as_slice);
         let numbers: Vec<String> = numbers.iter().filter_map(Value::as_f64).map(|number| rounded(number, 3)).collect();
-        format!("<tr><td>{}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n", text("claim"), text("test"), numbers.join("<br>"), text("verdict"))
+        format!(
+            "<tr><td>{}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
+            text("claim"),
+            text("test"),
+            numbers.join("<br>"),
+            text("verdict")
+        )
     };
-    format!("<table>\n<tr><th>claim</th><th>test</th><th>computed</th><th>verdict</th></tr>\n{}</table>\n", claims.as_array().into_iter().flatten().map(row).collect::<String>())
+    format!(
+        "<table>\n<tr><th>claim</th><th>test</th><th>computed</th><th>verdict</th></tr>\n{}</table>\n",
+        claims.as_array().into_iter().flatten().map(row).collect::<String>()
+    )
 }
 
 pub fn run(out: &Path) -> Result<()> {
@@ -68,8 +89,10 @@ pub fn run(out: &Path) -> Result<()> {
             continue;
         }
         // A script's opening comment is its caption.
-        let caption = escape_xml(&code.lines().map_while(|line| line.strip_prefix("// ")).collect::<Vec<_>>().join(" "));
-        figures += &format!("<h3>Figure {}</h3>\n<p>{caption}</p>\n<img src=\"{name}.svg\" alt=\"{caption}\">\n", index + 1);
+        let caption =
+            escape_xml(&code.lines().map_while(|line| line.strip_prefix("// ")).collect::<Vec<_>>().join(" "));
+        figures +=
+            &format!("<h3>Figure {}</h3>\n<p>{caption}</p>\n<img src=\"{name}.svg\" alt=\"{caption}\">\n", index + 1);
         figures += &format!("<pre>{}</pre>\n{}", escape_xml(&printed.join("\n")), script_details(name, code));
         results["figures"][name] = json!({ "file": format!("{name}.svg"), "printed": printed });
         console::print(&out.join(format!("{name}.svg")).display().to_string());

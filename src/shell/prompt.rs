@@ -14,8 +14,10 @@ use super::{complete, console};
 use crate::script::{Session, TokenKind, help, is_complete, tokenize};
 use crate::support::error::{Error, Result};
 
-const KEYWORDS: [&str; 19] =
-    ["let", "const", "fn", "if", "else", "for", "in", "while", "loop", "return", "break", "continue", "import", "as", "try", "catch", "switch", "true", "false"];
+const KEYWORDS: [&str; 19] = [
+    "let", "const", "fn", "if", "else", "for", "in", "while", "loop", "return", "break", "continue", "import", "as",
+    "try", "catch", "switch", "true", "false",
+];
 
 struct Assistant {
     session: Session,
@@ -49,7 +51,8 @@ impl Hinter for Assistant {
     type Hint = Signature;
 
     fn hint(&self, line: &str, cursor: usize, _: &Context) -> Option<Signature> {
-        let function = help::find(&complete::open_call(line).filter(|_| cursor == line.len() && !line.ends_with('\n'))?.0)?;
+        let function =
+            help::find(&complete::open_call(line).filter(|_| cursor == line.len() && !line.ends_with('\n'))?.0)?;
         Some(Signature(format!("   {}", function.forms.join(" | "))))
     }
 }
@@ -73,7 +76,9 @@ impl Highlighter for Assistant {
                 TokenKind::Text => "32",
                 TokenKind::Comment => "2",
                 TokenKind::Name if KEYWORDS.contains(&text.as_str()) => "35",
-                TokenKind::Name if help::find(&text).is_some() && tokens.chars.get(token.span.end) == Some(&'(') => "1;34",
+                TokenKind::Name if help::find(&text).is_some() && tokens.chars.get(token.span.end) == Some(&'(') => {
+                    "1;34"
+                }
                 _ => continue,
             };
             shown.extend(&tokens.chars[done..token.span.start]);
@@ -112,7 +117,9 @@ fn respond(session: &mut Session, entry: &str) -> bool {
 fn run_piped(mut session: Session) -> Result<()> {
     let mut entry = String::new();
     for line in std::io::stdin().lock().split(b'\n') {
-        entry += &crate::store::decode(&line.map_err(|error| Error::file(format!("standard input cannot be read: {error}")))?);
+        entry += &crate::store::decode(
+            &line.map_err(|error| Error::file(format!("standard input cannot be read: {error}")))?,
+        );
         if !is_complete(&entry) {
             entry.push('\n');
         } else if !respond(&mut session, &std::mem::take(&mut entry)) {
@@ -130,14 +137,24 @@ pub fn run(session: Session, is_terminal: bool) -> Result<()> {
         return run_piped(session);
     }
     let failed = |error: ReadlineError| Error::file(format!("the terminal cannot be used: {error}"));
-    let config = Config::builder().completion_type(CompletionType::List).max_history_size(5000).map_err(failed)?.auto_add_history(true).build();
+    let config = Config::builder()
+        .completion_type(CompletionType::List)
+        .max_history_size(5000)
+        .map_err(failed)?
+        .auto_add_history(true)
+        .build();
     let mut editor = Editor::with_config(config).map_err(failed)?;
     editor.set_helper(Some(Assistant { session, color: console::uses_color(&std::io::stdout()) }));
     // The prompt works without a history, so a home that cannot be written is no error.
-    let folder = dirs::data_dir().map(|folder| folder.join("saddlepass")).filter(|folder| std::fs::create_dir_all(folder).is_ok());
+    let folder = dirs::data_dir()
+        .map(|folder| folder.join("saddlepass"))
+        .filter(|folder| std::fs::create_dir_all(folder).is_ok());
     let history = folder.map(|folder| folder.join("history"));
     let _ = history.as_ref().map(|path| editor.load_history(path));
-    console::print(&format!("saddlepass {}. help() lists the functions, and Ctrl-D leaves.", env!("CARGO_PKG_VERSION")));
+    console::print(&format!(
+        "saddlepass {}. help() lists the functions, and Ctrl-D leaves.",
+        env!("CARGO_PKG_VERSION")
+    ));
     loop {
         let entry = match editor.readline("> ") {
             Ok(entry) => entry,

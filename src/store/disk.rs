@@ -11,11 +11,17 @@ use crate::support::error::{Error, Result};
 pub fn decode(bytes: &[u8]) -> String {
     // UTF-16 without a mark shows in the zero half of each ASCII character.
     let zeros = |offset: usize| bytes.iter().skip(offset).step_by(2).take(200).filter(|&&byte| byte == 0).count();
-    let unmarked = [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(offset, _)| 4 * zeros(offset) > bytes.len().min(400)).map(|found| found.1);
+    let unmarked = [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(offset, _)| 4 * zeros(offset) > bytes.len().min(400))
+        .map(|found| found.1);
     let text = match Encoding::for_bom(bytes).map(|found| found.0).or(unmarked) {
         Some(encoding) => encoding.decode(bytes).0.into_owned(),
         // Stray Latin-1 bytes may stand in a file that is otherwise UTF-8.
-        None => bytes.utf8_chunks().map(|chunk| [chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0].concat()).collect(),
+        None => bytes
+            .utf8_chunks()
+            .map(|chunk| [chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0].concat())
+            .collect(),
     };
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
@@ -29,7 +35,9 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     let failed = |error: std::io::Error| Error::file(format!("`{}` cannot be read: {}", path.display(), cause(&error)));
     let too_large = || Error::file(format!("`{}` is larger than the limit of {} MB", path.display(), limit >> 20));
     let (file, mut bytes) = (std::fs::File::open(path).map_err(failed)?, Vec::new());
-    if file.metadata().map_err(failed)?.len() > limit || file.take(limit + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > limit {
+    if file.metadata().map_err(failed)?.len() > limit
+        || file.take(limit + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > limit
+    {
         return Err(too_large());
     }
     let text = decode(&bytes);
@@ -52,7 +60,8 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         }
         let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder)?;
-        let mut draft = tempfile::Builder::new().prefix(".saddlepass").make_in(folder, |name| std::fs::File::create_new(name))?;
+        let mut draft =
+            tempfile::Builder::new().prefix(".saddlepass").make_in(folder, |name| std::fs::File::create_new(name))?;
         draft.as_file_mut().write_all(bytes)?;
         existing.map(|old| draft.as_file().set_permissions(old.permissions())).transpose()?;
         draft.as_file().sync_all()?;

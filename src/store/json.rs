@@ -14,19 +14,28 @@ fn checksum(data: &Value) -> String {
 }
 
 pub fn write(item: &Item) -> Result<String> {
-    let mut tagged = serde_json::to_value(item).map_err(|error| Error::file(format!("this cannot be saved: {error}")))?;
+    let mut tagged =
+        serde_json::to_value(item).map_err(|error| Error::file(format!("this cannot be saved: {error}")))?;
     let mut file = json!({ "format": "saddlepass", "version": VERSION, "kind": tagged["kind"], "checksum": checksum(&tagged["data"]) });
     file["data"] = tagged["data"].take();
     let text = file.to_string() + "\n";
     if text.len() as u64 > limits::FILE_BYTES {
-        return Err(Error::file(format!("the file would pass the limit of {} MB, and could not be loaded again", limits::FILE_BYTES >> 20)).with_hint("save it as .csv"));
+        return Err(Error::file(format!(
+            "the file would pass the limit of {} MB, and could not be loaded again",
+            limits::FILE_BYTES >> 20
+        ))
+        .with_hint("save it as .csv"));
     }
     Ok(text)
 }
 
 pub fn read(text: &str) -> Result<Item> {
     let mut file: Value = serde_json::from_str(text).map_err(|error| {
-        Error::file(if error.is_eof() { "it is cut short".into() } else { format!("it is not JSON, or is damaged ({error})") })
+        Error::file(if error.is_eof() {
+            "it is cut short".into()
+        } else {
+            format!("it is not JSON, or is damaged ({error})")
+        })
     })?;
     if file["format"] != "saddlepass" {
         return Err(Error::file("it is JSON, but was not saved by saddlepass"));
@@ -34,7 +43,10 @@ pub fn read(text: &str) -> Result<Item> {
     match file["version"].as_u64() {
         Some(VERSION) => {}
         Some(newer) if newer > VERSION => {
-            return Err(Error::file(format!("it has format version {newer}, and this program reads up to version {VERSION}")).with_hint("it was saved by a newer saddlepass; upgrade"));
+            return Err(Error::file(format!(
+                "it has format version {newer}, and this program reads up to version {VERSION}"
+            ))
+            .with_hint("it was saved by a newer saddlepass; upgrade"));
         }
         _ => return Err(Error::file("it is damaged: its format version is missing or invalid")),
     }

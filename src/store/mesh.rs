@@ -15,14 +15,16 @@ struct Mesh {
 impl Mesh {
     fn of(item: &Item) -> Result<Self> {
         let mut names = item.model().map_or(Vec::new(), |model| model.states().to_vec());
-        let mut position = item.model().filter(|model| model.has_energy()).map_or([0, 1, 2], |model| [0, 1, model.dof() + 1]);
+        let mut position =
+            item.model().filter(|model| model.has_energy()).map_or([0, 1, 2], |model| [0, 1, model.dof() + 1]);
         let (mut vertices, mut faces) = (Vec::new(), Vec::new());
         match item {
             Item::Surface(surface) => (vertices, faces) = (surface.vertices().to_vec(), surface.faces().to_vec()),
             Item::Manifold(manifold) => (vertices, faces) = (manifold.vertices().to_vec(), manifold.faces().to_vec()),
             Item::Shape(shape) => {
                 names = shape.columns().to_vec();
-                position = [0, 1, 2].map(|axis| names.iter().position(|name| Some(name) == shape.axes.get(axis)).unwrap_or(usize::MAX));
+                position = [0, 1, 2]
+                    .map(|axis| names.iter().position(|name| Some(name) == shape.axes.get(axis)).unwrap_or(usize::MAX));
                 for part in shape.parts().iter().filter(|part| part.kind == PartKind::Mesh) {
                     faces.extend(part.faces.iter().map(|face| face.map(|corner| corner + vertices.len())));
                     vertices.extend(part.points.iter().cloned());
@@ -31,10 +33,16 @@ impl Mesh {
             _ => {}
         }
         if faces.is_empty() {
-            return Err(Error::input(format!("only a surface can be saved as a mesh, and this is {} without faces", item.noun())).with_hint("use .csv or .json"));
+            return Err(Error::input(format!(
+                "only a surface can be saved as a mesh, and this is {} without faces",
+                item.noun()
+            ))
+            .with_hint("use .csv or .json"));
         }
         // Both formats want ASCII names.
-        let ascii = |(index, name): (usize, &String)| if name.is_ascii() { name.clone() } else { format!("state{}", index + 1) };
+        let ascii = |(index, name): (usize, &String)| {
+            if name.is_ascii() { name.clone() } else { format!("state{}", index + 1) }
+        };
         Ok(Self { names: names.iter().enumerate().map(ascii).collect(), position, vertices, faces })
     }
 
@@ -50,9 +58,15 @@ impl Mesh {
 pub fn vtk(item: &Item) -> Result<String> {
     let mesh = Mesh::of(item)?;
     let (points, cells) = (mesh.vertices.len(), mesh.faces.len());
-    let mut text = format!("# vtk DataFile Version 4.2\nsaddlepass\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS {points} double\n");
+    let mut text =
+        format!("# vtk DataFile Version 4.2\nsaddlepass\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS {points} double\n");
     text.extend(mesh.vertices.iter().map(|vertex| mesh.position(vertex) + "\n"));
-    text += &format!("CELLS {cells} {}\n{}CELL_TYPES {cells}\n{}POINT_DATA {points}\n", 4 * cells, mesh.face_lines(), "5\n".repeat(cells));
+    text += &format!(
+        "CELLS {cells} {}\n{}CELL_TYPES {cells}\n{}POINT_DATA {points}\n",
+        4 * cells,
+        mesh.face_lines(),
+        "5\n".repeat(cells)
+    );
     for (state, name) in mesh.names.iter().enumerate() {
         text += &format!("SCALARS {name} double 1\nLOOKUP_TABLE default\n");
         text.extend(mesh.vertices.iter().map(|vertex| exact(vertex[state]) + "\n"));
@@ -63,10 +77,21 @@ pub fn vtk(item: &Item) -> Result<String> {
 pub fn ply(item: &Item) -> Result<String> {
     let mesh = Mesh::of(item)?;
     let mut text = format!("ply\nformat ascii 1.0\nelement vertex {}\n", mesh.vertices.len());
-    let states = mesh.names.iter().map(|name| if matches!(name.as_str(), "x" | "y" | "z") { format!("state_{name}") } else { name.clone() });
-    text.extend(["x", "y", "z"].map(String::from).into_iter().chain(states).map(|name| format!("property double {name}\n")));
+    let states = mesh
+        .names
+        .iter()
+        .map(|name| if matches!(name.as_str(), "x" | "y" | "z") { format!("state_{name}") } else { name.clone() });
+    text.extend(
+        ["x", "y", "z"].map(String::from).into_iter().chain(states).map(|name| format!("property double {name}\n")),
+    );
     text += &format!("element face {}\nproperty list uchar int vertex_indices\nend_header\n", mesh.faces.len());
-    let line = |vertex: &Vec<f64>| format!("{} {}\n", mesh.position(vertex), vertex.iter().map(|&value| exact(value)).collect::<Vec<_>>().join(" "));
+    let line = |vertex: &Vec<f64>| {
+        format!(
+            "{} {}\n",
+            mesh.position(vertex),
+            vertex.iter().map(|&value| exact(value)).collect::<Vec<_>>().join(" ")
+        )
+    };
     text.extend(mesh.vertices.iter().map(line));
     Ok(text + mesh.face_lines().as_str())
 }

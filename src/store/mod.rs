@@ -34,7 +34,10 @@ pub(crate) fn save_item(item: &Item, path: &Path) -> Result<()> {
         "vtk" => mesh::vtk(item)?,
         "ply" => mesh::ply(item)?,
         "svg" | "png" | "html" => return Figure::of(item, &PlotOptions::default())?.save(path),
-        _ => return Err(Error::input(format!("`{}` does not end in a known format", path.display())).with_hint("use .json, .csv, .vtk, .ply, .svg, .png or .html")),
+        _ => {
+            return Err(Error::input(format!("`{}` does not end in a known format", path.display()))
+                .with_hint("use .json, .csv, .vtk, .ply, .svg, .png or .html"));
+        }
     };
     write_atomically(path, text.as_bytes())
 }
@@ -42,7 +45,8 @@ pub(crate) fn save_item(item: &Item, path: &Path) -> Result<()> {
 /// A result that was saved as JSON, whole and with its model.
 pub fn load(path: impl AsRef<Path>) -> Result<Item> {
     let path = path.as_ref();
-    json::read(&read_text(path, limits::FILE_BYTES)?).map_err(|error| error.context(format!("`{}` cannot be loaded", path.display())))
+    json::read(&read_text(path, limits::FILE_BYTES)?)
+        .map_err(|error| error.context(format!("`{}` cannot be loaded", path.display())))
 }
 
 impl Figure {
@@ -53,7 +57,10 @@ impl Figure {
             "svg" => self.svg()?.into_bytes(),
             "png" => self.png()?,
             "html" => self.html().into_bytes(),
-            _ => return Err(Error::input(format!("a figure cannot be saved as `{}`", path.display())).with_hint("use .svg, .png or .html")),
+            _ => {
+                return Err(Error::input(format!("a figure cannot be saved as `{}`", path.display()))
+                    .with_hint("use .svg, .png or .html"));
+            }
         };
         write_atomically(path, &bytes)
     }
@@ -63,7 +70,7 @@ impl Model {
     /// The states in a table: by column name, or by position if it has no header.
     pub fn read_states(&self, path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
         let path = path.as_ref();
-        parse_states(&read_text(path, limits::FILE_BYTES)?, self.states()).map_err(|error| error.context(format!("in `{}`", path.display())))
+        parse_states(&read_text(path, limits::FILE_BYTES)?, self.states())
+            .map_err(|error| error.context(format!("in `{}`", path.display())))
     }
 }
-

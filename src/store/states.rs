@@ -15,8 +15,13 @@ fn cells(line: &str, separator: char) -> Vec<String> {
     if !line.contains('"') {
         return line.split(separator).map(trimmed).collect();
     }
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).delimiter(separator as u8).from_reader(line.as_bytes());
-    reader.records().next().and_then(|record| record.ok()).map_or(Vec::new(), |record| record.iter().map(trimmed).collect())
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).delimiter(separator as u8).from_reader(line.as_bytes());
+    reader
+        .records()
+        .next()
+        .and_then(|record| record.ok())
+        .map_or(Vec::new(), |record| record.iter().map(trimmed).collect())
 }
 
 fn parse_number(cell: &str) -> Option<f64> {
@@ -38,9 +43,13 @@ fn bare(heading: &str) -> &str {
 /// The column of each state, if a line names them all. Exact names go first, since `x` and `X` may both be states.
 fn columns_named(headings: &[String], states: &[String]) -> Option<Result<Vec<usize>, String>> {
     let column = |state: &String| {
-        let matching = |same: &dyn Fn(&str) -> bool| (0..headings.len()).filter(|&k| same(bare(&headings[k]))).collect::<Vec<_>>();
+        let matching =
+            |same: &dyn Fn(&str) -> bool| (0..headings.len()).filter(|&k| same(bare(&headings[k]))).collect::<Vec<_>>();
         let exact = matching(&|heading| heading == state);
-        let loose = |heading: &str| heading.to_lowercase().replace('_', "") == state.to_lowercase().replace('_', "") && !states.iter().any(|other| other == heading);
+        let loose = |heading: &str| {
+            heading.to_lowercase().replace('_', "") == state.to_lowercase().replace('_', "")
+                && !states.iter().any(|other| other == heading)
+        };
         match if exact.is_empty() { matching(&loose) } else { exact }[..] {
             [] => None,
             [only] => Some(Ok(only)),
@@ -93,27 +102,55 @@ fn layout(lines: &[&str], states: &[String]) -> Result<Layout> {
                 let data = lines[index + 1..].iter().find(|line| !is_blank(line) && !is_comment(line));
                 let fits = |other: &char| data.is_none_or(|data| cells(data, *other).len() >= headings.len());
                 let separator = std::iter::once(separator).chain(SEPARATORS).find(fits).unwrap_or(separator);
-                return Ok(Layout { separator, columns: columns.map_err(|cause| at_line(index, cause))?, first: index + 1, headings: Some(headings.len()) });
+                return Ok(Layout {
+                    separator,
+                    columns: columns.map_err(|cause| at_line(index, cause))?,
+                    first: index + 1,
+                    headings: Some(headings.len()),
+                });
             }
         }
         let counts = SEPARATORS.map(|separator| numeric(line, separator).filter(|_| !is_comment(line)));
-        let Some(found) = counts.iter().position(|&count| count == Some(states.len())).or(counts.iter().position(|count| count.is_some_and(|count| count > 1))) else {
+        let Some(found) = counts
+            .iter()
+            .position(|&count| count == Some(states.len()))
+            .or(counts.iter().position(|count| count.is_some_and(|count| count > 1)))
+        else {
             last_text = Some(index);
             continue;
         };
         // Text just above the numbers with as many cells, or with some of the states' names, is a header that does not fit.
         if let Some(above) = last_text {
             let headings = cells(lines[above].trim_start_matches(['#', '%']), SEPARATORS[found]);
-            let missing: Vec<&str> = states.iter().filter(|state| columns_named(&headings, std::slice::from_ref(state)).is_none()).map(String::as_str).collect();
-            if missing.len() < states.len() || Some(headings.len()) == counts[found] && (SEPARATORS[found] != ' ' || !is_comment(lines[above])) {
+            let missing: Vec<&str> = states
+                .iter()
+                .filter(|state| columns_named(&headings, std::slice::from_ref(state)).is_none())
+                .map(String::as_str)
+                .collect();
+            if missing.len() < states.len()
+                || Some(headings.len()) == counts[found] && (SEPARATORS[found] != ' ' || !is_comment(lines[above]))
+            {
                 let is_data = headings.iter().any(|cell| parse_number(cell).is_some()) && missing.len() == states.len();
-                let cause = if is_data { "a cell is not a number".into() } else { format!("the header has no column for {}", missing.join(", ")) };
+                let cause = if is_data {
+                    "a cell is not a number".into()
+                } else {
+                    format!("the header has no column for {}", missing.join(", "))
+                };
                 return Err(at_line(above, cause).with_hint(format!("the states are {}", states.join(", "))));
             }
         }
-        return Ok(Layout { separator: SEPARATORS[found], columns: (0..states.len()).collect(), first: index, headings: None });
+        return Ok(Layout {
+            separator: SEPARATORS[found],
+            columns: (0..states.len()).collect(),
+            first: index,
+            headings: None,
+        });
     }
-    Err(Error::input("there is no table of states").with_hint(format!("give a header that names {}, or rows of {}", states.join(", "), counted(states.len(), "number"))))
+    Err(Error::input("there is no table of states").with_hint(format!(
+        "give a header that names {}, or rows of {}",
+        states.join(", "),
+        counted(states.len(), "number")
+    )))
 }
 
 pub fn parse_states(text: &str, states: &[String]) -> Result<Vec<Vec<f64>>> {
@@ -127,24 +164,40 @@ pub fn parse_states(text: &str, states: &[String]) -> Result<Vec<Vec<f64>>> {
             cells.pop();
         }
         // R, and pandas with blanks, give the column of row numbers no heading.
-        let counts_rows = |cell: &String| cell.parse::<usize>().is_ok_and(|number| number == rows.len() || number == rows.len() + 1);
+        let counts_rows =
+            |cell: &String| cell.parse::<usize>().is_ok_and(|number| number == rows.len() || number == rows.len() + 1);
         if headings.is_some() && separator != ',' && cells.len() == width + 1 && counts_rows(&cells[0]) {
             cells.remove(0);
         }
         if cells.len() != width {
-            let wanted = if headings.is_some() { format!("the header has {width}") } else { format!("a state has {width}") };
-            return Err(at_line(index, format!("there are {}, and {wanted}", counted(cells.len(), "cell"))).with_hint("with decimal commas, separate the cells by semicolons; with extra columns, give a header"));
+            let wanted =
+                if headings.is_some() { format!("the header has {width}") } else { format!("a state has {width}") };
+            return Err(at_line(index, format!("there are {}, and {wanted}", counted(cells.len(), "cell"))).with_hint(
+                "with decimal commas, separate the cells by semicolons; with extra columns, give a header",
+            ));
         }
         let value = |(&column, state): (&usize, &String)| {
             let cell = &cells[column];
-            [',', '.'].iter().zip(&mut marks).filter(|mark| cell.contains(*mark.0)).for_each(|mark| *mark.1 = Some(index));
+            [',', '.']
+                .iter()
+                .zip(&mut marks)
+                .filter(|mark| cell.contains(*mark.0))
+                .for_each(|mark| *mark.1 = Some(index));
             let shown: String = cell.chars().take(40).collect();
-            let cause = if cell.is_empty() { format!("`{state}` is missing") } else { format!("`{shown}` under `{state}` is not a finite number") };
+            let cause = if cell.is_empty() {
+                format!("`{state}` is missing")
+            } else {
+                format!("`{shown}` under `{state}` is not a finite number")
+            };
             parse_number(cell).filter(|value| value.is_finite()).ok_or_else(|| at_line(index, cause))
         };
         rows.push(columns.iter().zip(states).map(value).collect::<Result<Vec<f64>>>()?);
         if let [Some(comma), Some(point)] = marks {
-            return Err(at_line(comma.max(point), "the numbers hold both commas and points, so one of them may group thousands").with_hint("save the table with one decimal mark and no grouping"));
+            return Err(at_line(
+                comma.max(point),
+                "the numbers hold both commas and points, so one of them may group thousands",
+            )
+            .with_hint("save the table with one decimal mark and no grouping"));
         }
     }
     Ok(rows)

@@ -13,6 +13,8 @@ pub const STORED_NUMBERS: usize = 20_000_000;
 pub const MESH_INTERVALS: usize = 20_000;
 pub const VERTICES: usize = 1_000_000;
 pub const CALL_DEPTH: usize = 400;
+/// Enough for the deepest nesting that scripts are allowed. Only what is used takes memory.
+pub const STACK_BYTES: usize = 256 << 20;
 pub const ARRAY_ITEMS: usize = 10_000_000;
 pub const MEMORY_BYTES: usize = 2 << 30;
 pub const SCRIPT_BYTES: u64 = 16 << 20;

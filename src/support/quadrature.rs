@@ -32,7 +32,8 @@ pub struct Lagrange {
 
 impl Lagrange {
     pub fn new(nodes: Vec<f64>) -> Self {
-        let weight = |i: usize| 1.0 / (0..nodes.len()).filter(|&j| j != i).map(|j| nodes[i] - nodes[j]).product::<f64>();
+        let weight =
+            |i: usize| 1.0 / (0..nodes.len()).filter(|&j| j != i).map(|j| nodes[i] - nodes[j]).product::<f64>();
         Self { barycentric: (0..nodes.len()).map(weight).collect(), nodes }
     }
 

@@ -30,7 +30,8 @@ impl EdgeLocator<'_> {
         let sign = if last.1 < 0.0 { 1.0 } else { -1.0 };
         let mut stride = probe.spread.max(1e-12);
         while last.0 != probe.limits[usize::from(sign > 0.0)] && last.1.is_finite() {
-            let place = (last.0 + sign * stride.min(0.15 * last.0.abs().max(1.0))).clamp(probe.limits[0], probe.limits[1]);
+            let place =
+                (last.0 + sign * stride.min(0.15 * last.0.abs().max(1.0))).clamp(probe.limits[0], probe.limits[1]);
             let next = (place, above(place));
             if (next.1 < 0.0) != (last.1 < 0.0) && next.1.is_finite() {
                 let error = 0.1 * accuracy * probe.size.max(place.abs());
@@ -45,7 +46,10 @@ impl EdgeLocator<'_> {
 
 impl Locator for EdgeLocator<'_> {
     fn locate(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
-        Ok(par_map(probes.chunks(256), |probes| Ok(probes.iter().map(|probe| self.locate_one(probe, accuracy)).collect::<Vec<_>>()))?.concat())
+        Ok(par_map(probes.chunks(256), |probes| {
+            Ok(probes.iter().map(|probe| self.locate_one(probe, accuracy)).collect::<Vec<_>>())
+        })?
+        .concat())
     }
 }
 
@@ -61,9 +65,14 @@ pub fn quadratic_model(values: &[f64], dim: usize, step: f64) -> (DVector<f64>, 
 
 /// The origin, a step each way along each axis, and a step along each pair of axes.
 pub fn stencil(dim: usize, step: f64) -> Vec<Vec<f64>> {
-    let point = |first: usize, second: usize, step: f64| (0..dim).map(|k| if k == first || k == second { step } else { 0.0 }).collect();
+    let point = |first: usize, second: usize, step: f64| {
+        (0..dim).map(|k| if k == first || k == second { step } else { 0.0 }).collect()
+    };
     let axes = (0..dim).flat_map(|i| [point(i, i, step), point(i, i, -step)]);
-    std::iter::once(vec![0.0; dim]).chain(axes).chain((0..dim).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| point(i, j, step))).collect()
+    std::iter::once(vec![0.0; dim])
+        .chain(axes)
+        .chain((0..dim).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| point(i, j, step)))
+        .collect()
 }
 
 /// Newton's step towards a minimum, made downhill where the Hessian is not positive, and no longer than `radius`.
@@ -83,7 +92,11 @@ impl Approach {
     /// The lowest point of the section downhill from `start`, with its excess energy. Where the energy there is quadratic
     /// and below `excess`, the frame's unit ball is the allowed region.
     pub fn lowest_point(&self, start: &[f64], excess: f64) -> (Frame, f64) {
-        let mut frame = Frame::aligned(start.to_vec(), &self.scales(excess + 0.1 * self.neck.typical_energy().min(1e6 * excess)), excess);
+        let mut frame = Frame::aligned(
+            start.to_vec(),
+            &self.scales(excess + 0.1 * self.neck.typical_energy().min(1e6 * excess)),
+            excess,
+        );
         let height = |frame: &Frame, local: &[f64]| self.chart.least_energy(&frame.place(local)) - self.neck.energy;
         let mut lowest = height(&frame, &vec![0.0; frame.dim()]);
         for _ in 0..if frame.dim() > 0 { 30 } else { 0 } {
@@ -97,7 +110,9 @@ impl Approach {
             match shortened.find(|step| height(&frame, step) < lowest - 1e-6 * (excess - lowest).abs()) {
                 Some(step) => (lowest, frame.centre) = (height(&frame, &step), frame.place(&step)),
                 None => {
-                    if let Some(spread) = hessian.cholesky().and_then(|form| (form.inverse() * 2.0 * (excess - lowest)).cholesky()) {
+                    if let Some(spread) =
+                        hessian.cholesky().and_then(|form| (form.inverse() * 2.0 * (excess - lowest)).cholesky())
+                    {
                         frame.axes *= spread.l().map(|entry| entry.clamp(-1e3, 1e3));
                     }
                     break;
@@ -116,5 +131,6 @@ impl Approach {
 }
 
 pub fn unbounded() -> Error {
-    Error::unsupported("the piece of the section that the energy allows is unbounded, so the cut is no fraction of it").with_hint("use `.area`")
+    Error::unsupported("the piece of the section that the energy allows is unbounded, so the cut is no fraction of it")
+        .with_hint("use `.area`")
 }

@@ -54,7 +54,9 @@ impl Watcher for Backtrack<'_> {
         let across = self.side.sign() * self.neck.across.at(&end);
         if self.left_neck && across < 0.0 && !std::mem::replace(&mut self.strayed, true) {
             let crossing = step.passes(&self.neck.across, 0.0).first().map(|&share| step.state(share));
-            if crossing.is_some_and(|state| self.neck.holds(&state, (self.neck.model.energy_at(&state) - self.neck.energy).abs())) {
+            if crossing.is_some_and(|state| {
+                self.neck.holds(&state, (self.neck.model.energy_at(&state) - self.neck.energy).abs())
+            }) {
                 return Some(1.0);
             }
         }
@@ -83,26 +85,46 @@ impl Approach {
             let speed = -side.sign() * (share * excess / neck.form.lambda()).sqrt();
             let through: Vec<f64> = (0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }).collect();
             let start = if share == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
-            let (gate, ceiling) = (neck.gates(excess)[side.index()], neck.energy + 1e3 * (excess + neck.typical_energy()));
+            let (gate, ceiling) =
+                (neck.gates(excess)[side.index()], neck.energy + 1e3 * (excess + neck.typical_energy()));
             let ceiling = if neck.nonlinear.is_finite() { ceiling } else { f64::INFINITY };
             let section = Crossing::new(&self.chart.height, &start);
-            Shot::new(start, -0.25 * neck.patience(), Backtrack { neck, side, section, gate, ceiling, left_neck: false, strayed: false, arrived: false })
+            Shot::new(
+                start,
+                -0.25 * neck.patience(),
+                Backtrack { neck, side, section, gate, ceiling, left_neck: false, strayed: false, arrived: false },
+            )
         };
         // The side from which the section is not reached may wander for long, so it gets few orbits, and little time.
         let integrator = Integrator::new(&neck.model, 1e-12)?;
-        let scouts = integrator.run([0.0, 1.0].into_iter().flat_map(|share| Side::BOTH.map(|side| launch(side, share))))?;
+        let scouts =
+            integrator.run([0.0, 1.0].into_iter().flat_map(|share| Side::BOTH.map(|side| launch(side, share))))?;
         let mut homes: Vec<Side> = Vec::new();
         for pair in scouts.chunks(2) {
             let arrived = || pair.iter().filter(|shot| shot.watcher.arrived);
             let soonest = arrived().map(|shot| shot.time.abs()).fold(f64::INFINITY, f64::min);
             if homes.is_empty() {
-                homes.extend(arrived().filter(|shot| shot.time.abs() == soonest || !shot.watcher.strayed).map(|shot| shot.watcher.side));
+                homes.extend(
+                    arrived()
+                        .filter(|shot| shot.time.abs() == soonest || !shot.watcher.strayed)
+                        .map(|shot| shot.watcher.side),
+                );
             }
         }
-        let shots = integrator.run(SHARES.into_iter().flat_map(|share| homes.iter().map(move |&side| (side, share))).map(|(side, share)| launch(side, share)))?;
+        let shots = integrator.run(
+            SHARES
+                .into_iter()
+                .flat_map(|share| homes.iter().map(move |&side| (side, share)))
+                .map(|(side, share)| launch(side, share)),
+        )?;
         let arrival = |(index, shot): (usize, &Shot<Backtrack>)| {
             let excess = neck.model.energy_at(&shot.state) - neck.energy;
-            shot.watcher.arrived.then(|| Arrival { side: shot.watcher.side, state: shot.state.clone(), excess, is_stable_orbit: index < homes.len() })
+            shot.watcher.arrived.then(|| Arrival {
+                side: shot.watcher.side,
+                state: shot.state.clone(),
+                excess,
+                is_stable_orbit: index < homes.len(),
+            })
         };
         self.arrivals = shots.iter().enumerate().filter_map(arrival).collect();
         if homes.is_empty() {
@@ -126,7 +148,10 @@ impl Approach {
     /// Tries states with their excess energies.
     pub fn try_states(&self, states: Vec<Option<(Vec<f64>, f64)>>, tol: f64) -> Result<Vec<Trial>> {
         let mut trials: Vec<Trial> = states.iter().map(|_| Trial::default()).collect();
-        let open = states.into_iter().enumerate().filter_map(|(index, state)| Some((index, state.filter(|state| state.1 > 0.0)?)));
+        let open = states
+            .into_iter()
+            .enumerate()
+            .filter_map(|(index, state)| Some((index, state.filter(|state| state.1 > 0.0)?)));
         let (indices, shots): (Vec<usize>, Vec<_>) = open
             .map(|(index, (state, excess))| {
                 let passage = Passage::new(&self.neck, &self.homes, [Some(&self.chart.height), None], &state, excess);
@@ -135,14 +160,18 @@ impl Approach {
             .unzip();
         for (index, shot) in indices.into_iter().zip(Integrator::new(&self.neck.model, tol)?.run(shots)?) {
             if shot.watcher.verdict == Verdict::GainsEnergy {
-                return Err(Error::unsupported(format!("the force adds energy on the way to {}", numbers(&shot.state)))
-                    .with_hint("the theory holds only where the energy never grows: check the signs in `force`"));
+                return Err(Error::unsupported(format!(
+                    "the force adds energy on the way to {}",
+                    numbers(&shot.state)
+                ))
+                .with_hint("the theory holds only where the energy never grows: check the signs in `force`"));
             }
             // An orbit that escapes to infinity has left for good.
             if shot.outcome == Outcome::TooLong {
                 shot.check()?;
             }
-            trials[index] = Trial { transits: shot.watcher.verdict == Verdict::Transits, samples: shot.watcher.samples };
+            trials[index] =
+                Trial { transits: shot.watcher.verdict == Verdict::Transits, samples: shot.watcher.samples };
         }
         Ok(trials)
     }

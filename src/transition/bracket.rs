@@ -50,14 +50,21 @@ impl Probe {
 impl Flaw {
     pub fn error(self) -> Error {
         let (cause, advice) = match self {
-            Self::Missed => ("its boundary winds or breaks up too much to be followed", "take a section nearer to the saddle, or a lower energy"),
-            Self::Edge => ("it meets the edge of the region that the energy allows, where orbits graze the section", "take a section nearer to the saddle, which all transit orbits cross"),
+            Self::Missed => (
+                "its boundary winds or breaks up too much to be followed",
+                "take a section nearer to the saddle, or a lower energy",
+            ),
+            Self::Edge => (
+                "it meets the edge of the region that the energy allows, where orbits graze the section",
+                "take a section nearer to the saddle, which all transit orbits cross",
+            ),
             Self::Graze => (
                 "part of its boundary is no manifold of this saddle: orbits there graze the section, or the neck has merged with another",
                 "take a section nearer to the saddle, or an energy below the next hilltop's",
             ),
         };
-        Error::unsupported(format!("the cut cannot be given, because {cause}")).with_hint(format!("{advice}; `transits` still classifies single states"))
+        Error::unsupported(format!("the cut cannot be given, because {cause}"))
+            .with_hint(format!("{advice}; `transits` still classifies single states"))
     }
 }
 
@@ -103,7 +110,9 @@ struct Search<'a> {
 
 impl<J: Judge> Locator for J {
     fn locate(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
-        let blocks = crate::support::monitor::par_map(probes.chunks(256), |probes| Bracketing(self).locate_together(probes, accuracy))?;
+        let blocks = crate::support::monitor::par_map(probes.chunks(256), |probes| {
+            Bracketing(self).locate_together(probes, accuracy)
+        })?;
         Ok(blocks.concat())
     }
 }
@@ -115,17 +124,26 @@ impl Bracketing<'_> {
         let start = |probe| {
             let &Probe { guess, spread, limits: [low, high], size, .. } = probe;
             let spread = spread.max(accuracy * size.max(guess.abs()));
-            Search { probe, inside: None, outside: None, next: vec![(guess - spread).max(low), (guess + spread).min(high)], stride: spread, found: None }
+            Search {
+                probe,
+                inside: None,
+                outside: None,
+                next: vec![(guess - spread).max(low), (guess + spread).min(high)],
+                stride: spread,
+                found: None,
+            }
         };
         let mut searches: Vec<Search> = probes.iter().map(start).collect();
         for _ in 0..400 {
-            let points: Vec<Vec<f64>> = searches.iter().flat_map(|search| search.next.iter().map(|&place| search.probe.at(place))).collect();
+            let points: Vec<Vec<f64>> =
+                searches.iter().flat_map(|search| search.next.iter().map(|&place| search.probe.at(place))).collect();
             if points.is_empty() {
                 break;
             }
             let mut trials = self.0.try_points(&points)?.into_iter();
             for search in searches.iter_mut().filter(|search| search.found.is_none()) {
-                let tried: Vec<(f64, Trial)> = std::mem::take(&mut search.next).into_iter().zip(trials.by_ref()).collect();
+                let tried: Vec<(f64, Trial)> =
+                    std::mem::take(&mut search.next).into_iter().zip(trials.by_ref()).collect();
                 self.advance(search, tried, accuracy);
             }
         }
@@ -139,7 +157,8 @@ impl Bracketing<'_> {
             [a, b] if self.0.shoots() => predict(a, b, self.0.neck().rate),
             _ => None,
         };
-        let previous_width = search.inside.as_ref().zip(search.outside.as_ref()).map_or(f64::INFINITY, |(a, b)| b.0 - a.0);
+        let previous_width =
+            search.inside.as_ref().zip(search.outside.as_ref()).map_or(f64::INFINITY, |(a, b)| b.0 - a.0);
         // Of several changes along the line, the first counts.
         for (place, trial) in tried {
             if search.outside.as_ref().is_none_or(|outside| place < outside.0) {
@@ -150,13 +169,16 @@ impl Bracketing<'_> {
         let (inside, outside) = match (&search.inside, &search.outside) {
             (Some(inside), Some(outside)) => (inside, outside),
             (Some((place, _)), None) | (None, Some((place, _))) => {
-                let (sign, limit) = if search.inside.is_some() { (1.0, probe.limits[1]) } else { (-1.0, probe.limits[0]) };
+                let (sign, limit) =
+                    if search.inside.is_some() { (1.0, probe.limits[1]) } else { (-1.0, probe.limits[0]) };
                 if *place == limit {
                     search.found = Some(Found { place: limit, error: f64::NAN, flaw: Some(Flaw::Missed) });
                     return;
                 }
                 search.stride *= if search.stride < 0.01 * probe.size.max(place.abs()) { 6.0 } else { 1.5 };
-                let beyond = |(guess, doubt): &(f64, f64)| sign * (guess - place) > *doubt && sign * (guess - place) < 4.0 * search.stride;
+                let beyond = |(guess, doubt): &(f64, f64)| {
+                    sign * (guess - place) > *doubt && sign * (guess - place) < 4.0 * search.stride
+                };
                 search.next = match prediction.filter(beyond) {
                     Some((guess, doubt)) => vec![guess - doubt, guess + doubt],
                     None if self.0.shoots() => vec![place + 0.5 * sign * search.stride, place + sign * search.stride],
@@ -170,8 +192,14 @@ impl Bracketing<'_> {
         };
         let (low, high) = (inside.0, outside.0);
         let (width, wanted) = (high - low, accuracy * probe.size.max(0.5 * (low + high).abs()));
-        let prediction = prediction.filter(|&(guess, doubt)| guess > low && guess < high && doubt < 0.3 * width && width < 0.6 * previous_width);
-        let prediction = prediction.or_else(|| predict(inside, outside, self.0.neck().rate).filter(|&(guess, doubt)| self.0.shoots() && guess > low && guess < high && doubt < 0.2 * width && width < 0.6 * previous_width));
+        let prediction = prediction.filter(|&(guess, doubt)| {
+            guess > low && guess < high && doubt < 0.3 * width && width < 0.6 * previous_width
+        });
+        let prediction = prediction.or_else(|| {
+            predict(inside, outside, self.0.neck().rate).filter(|&(guess, doubt)| {
+                self.0.shoots() && guess > low && guess < high && doubt < 0.2 * width && width < 0.6 * previous_width
+            })
+        });
         let (place, error) = prediction.unwrap_or((0.5 * (low + high), 0.5 * width));
         // A prediction is trusted only so far beyond what the verdicts bear out.
         if error <= wanted && width <= 1e4 * wanted || width <= 4.0 * f64::EPSILON * high.abs() {
@@ -193,6 +221,8 @@ impl Bracketing<'_> {
             return Some(Flaw::Edge);
         }
         let excess = probe.at(inside.0)[probe.origin.len() - 1];
-        (separation(&inside.1.samples, &outside.1.samples) < 0.01 * self.0.neck().size(excess).min(self.0.neck().nonlinear)).then_some(Flaw::Graze)
+        (separation(&inside.1.samples, &outside.1.samples)
+            < 0.01 * self.0.neck().size(excess).min(self.0.neck().nonlinear))
+        .then_some(Flaw::Graze)
     }
 }

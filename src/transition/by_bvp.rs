@@ -13,7 +13,7 @@ use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Point, ProblemBuilder, Scales, Solv
 use crate::flow::Trajectory;
 use crate::formula::Id;
 use crate::local::spectrum::Complex64;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::par_map;
 use crate::support::vector::{along, distance, dot, lerp, sub};
 
@@ -63,7 +63,8 @@ impl StableOrbits<'_> {
         let along_line = self.local() + 2;
         for (axis, (point, covector)) in self.coordinates.iter().enumerate() {
             let wanted: Id = line.map_or(scalars[self.local() + axis], |(origin, direction)| {
-                let (origin, offset) = (builder.graph.constant(origin[axis]), builder.graph.scale(direction[axis], scalars[along_line]));
+                let (origin, offset) =
+                    (builder.graph.constant(origin[axis]), builder.graph.scale(direction[axis], scalars[along_line]));
                 builder.graph.add(origin, offset)
             });
             let coordinate = builder.height(&start, point, covector);
@@ -73,7 +74,11 @@ impl StableOrbits<'_> {
         let mut scalars = vec![1.0; self.local() + 3];
         scalars[self.energy()] = self.excess;
         // The mesh points converge at twice the order that this tolerance is held to, and only the first is used.
-        Solver::new(builder.build(free), Scales { states: states.to_vec(), scalars }, MeshPolicy::adaptive(self.tol.sqrt() * 0.1))
+        Solver::new(
+            builder.build(free),
+            Scales { states: states.to_vec(), scalars },
+            MeshPolicy::adaptive(self.tol.sqrt() * 0.1),
+        )
     }
 
     pub fn local_of(&self, state: &[f64]) -> Vec<f64> {
@@ -84,13 +89,19 @@ impl StableOrbits<'_> {
     fn first_solution(&self, history: &Trajectory) -> Result<Spline> {
         let (neck, flight) = (self.neck, history.duration().abs());
         let offset = sub(&history.points()[0], neck.state());
-        let lingering = (neck.size(self.excess).min(neck.nonlinear) / neck.across.slope(&offset).abs()).ln() / neck.stable.0;
+        let lingering =
+            (neck.size(self.excess).min(neck.nonlinear) / neck.across.slope(&offset).abs()).ln() / neck.stable.0;
         let duration = (flight - lingering).max(0.0) + 1.15 * (1.0 / self.tol).ln() / neck.rate;
         let fastest = neck.form.omega().iter().copied().fold(neck.stable.0, f64::max);
         let mesh = Spline::uniform_mesh(((0.5 * duration * fastest) as usize).clamp(20, 2000));
-        let times: Vec<f64> = Spline::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| share * duration - flight).collect();
+        let times: Vec<f64> =
+            Spline::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| share * duration - flight).collect();
         let mut states = history.at_each(times.iter().filter(|&&time| time < 0.0).copied())?.into_iter();
-        let scalars = [neck.model.param_values(), vec![duration, neck.model.energy_at(history.end()) - neck.energy, 0.0, 0.0, 0.0]].concat();
+        let scalars = [
+            neck.model.param_values(),
+            vec![duration, neck.model.energy_at(history.end()) - neck.energy, 0.0, 0.0, 0.0],
+        ]
+        .concat();
         let decayed = |share: f64| along(neck.state(), &offset, (-neck.stable.0 * (share * duration - flight)).exp());
         Ok(Spline::sample(mesh, DEFAULT_DEGREE, scalars, |share| states.next().unwrap_or_else(|| decayed(share))))
     }
@@ -109,7 +120,8 @@ impl StableOrbits<'_> {
     pub fn circuit(&self, history: &Trajectory) -> Result<Circuit> {
         let mut spline = self.first_solution(history)?;
         let neck_sizes = self.neck.form.scales(self.excess);
-        let states: Vec<f64> = spline.ranges().iter().zip(neck_sizes).map(|([low, high], neck)| neck.max(0.5 * (high - low))).collect();
+        let states: Vec<f64> =
+            spline.ranges().iter().zip(neck_sizes).map(|([low, high], neck)| neck.max(0.5 * (high - low))).collect();
         let stable = self.local_of(spline.start());
         if spline.scalars[self.energy()] >= self.excess || distance(&stable, &[0.0, 0.0]) > 0.5 {
             spline = self.slide(spline, &[-stable[0], -stable[1]], &states, (self.local() + 2, 1.0))?;
@@ -125,7 +137,11 @@ impl StableOrbits<'_> {
             let next = tracker.propose(0.5, None)?;
             let [from, to] = [&tracker.here, &next].map(|point| sub(&point.spline.scalars[first..first + 2], &home));
             let (before, after) = (dot(&from, &heading), dot(&to, &heading));
-            if points.len() > 3 && before < 0.0 && after >= 0.0 && distance(&lerp(&from, &to, before / (before - after)), &[0.0, 0.0]) < 0.2 * distance(&from, &to) {
+            if points.len() > 3
+                && before < 0.0
+                && after >= 0.0
+                && distance(&lerp(&from, &to, before / (before - after)), &[0.0, 0.0]) < 0.2 * distance(&from, &to)
+            {
                 // A last point close to the first would make the polygon uneven.
                 points.truncate(points.len() - usize::from(-before < 0.3 * (after - before)));
                 return Ok(Circuit { solver: tracker.solver, points, first_local: first });
@@ -153,16 +169,34 @@ impl Circuit {
 
     /// The direction in which only the start's local coordinates change.
     fn local_direction(&self, like: &Spline, direction: Complex64) -> Spline {
-        like.scalar_axis(self.first_local).times(direction.re).plus(direction.im, &like.scalar_axis(self.first_local + 1))
+        like.scalar_axis(self.first_local)
+            .times(direction.re)
+            .plus(direction.im, &like.scalar_axis(self.first_local + 1))
     }
 
     /// The solution that starts on a line of local coordinates.
     pub fn solution_on(&self, origin: Complex64, direction: Complex64) -> Result<Spline> {
         let gap = |point: &&Point| (self.node(&point.spline) - origin).norm();
         let nearest = self.points.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(&self.points[0]);
+        let (mut solver, mut here) = (self.solver.fresh(), nearest.clone());
         let across = |offset: Complex64| (offset / direction).im;
-        let guess = nearest.spline.clone().plus(across(origin - self.node(&nearest.spline)) / across(self.node(&nearest.tangent)), &nearest.tangent);
-        self.solver.fresh().correct(&guess, Some(&self.local_direction(&guess, direction * Complex64::I)))
+        let mut longest: f64 = 0.3;
+        for _ in 0..40 {
+            let remaining = across(origin - self.node(&here.spline)) / across(self.node(&here.tangent));
+            let guess = here.spline.clone().plus(remaining.clamp(-longest, longest), &here.tangent);
+            if remaining.abs() <= longest {
+                if let Some(found) =
+                    attempt(solver.correct(&guess, Some(&self.local_direction(&guess, direction * Complex64::I))))?
+                {
+                    return Ok(found);
+                }
+            } else if let Some(nearer) = attempt(solver.point(&guess, &here.tangent))? {
+                here = nearer;
+                continue;
+            }
+            longest = 0.5 * longest.min(remaining.abs());
+        }
+        Err(Error::convergence("Newton's method does not converge between two of its solutions"))
     }
 
     /// How far the curve moves when the mesh is halved, and when the orbit ends sooner.
@@ -173,12 +207,19 @@ impl Circuit {
             let by_mesh = self.node(&solver.change_on_halving(spline, Some(&normal))?).norm();
             let kept = spline.mesh.partition_point(|&time| time < 0.88);
             let share = spline.mesh[kept];
-            let mut shorter = Spline::sample(spline.mesh[..=kept].iter().map(|time| time / share).collect(), spline.degree, spline.scalars.clone(), |time| spline.at(time * share));
+            let mut shorter = Spline::sample(
+                spline.mesh[..=kept].iter().map(|time| time / share).collect(),
+                spline.degree,
+                spline.scalars.clone(),
+                |time| spline.at(time * share),
+            );
             shorter.scalars[self.first_local - 2] *= share;
             let shorter = solver.search(&shorter, Some(&self.local_direction(&shorter, self.node(&point.tangent))))?;
             Ok(by_mesh + 0.3 * (self.node(&shorter) - self.node(spline)).norm())
         };
-        Ok(par_map(self.points.iter().step_by(self.points.len().div_ceil(2)), error_at)?.into_iter().fold(0.0, f64::max))
+        Ok(par_map(self.points.iter().step_by(self.points.len().div_ceil(2)), error_at)?
+            .into_iter()
+            .fold(0.0, f64::max))
     }
 }
 
@@ -202,11 +243,28 @@ impl Locator for CircuitLocator<'_> {
 pub fn outline(neck: &Neck, chart: &Chart, frame: &Frame, history: &Trajectory, accuracy: f64) -> Result<Outline> {
     let inverse = frame.axes.clone().try_inverse().ok_or_else(|| Flaw::Missed.error())?;
     let centre = chart.lift(&frame.centre, neck.energy + frame.excess).ok_or_else(|| Flaw::Edge.error())?;
-    let coordinate = |axis: usize| (centre.clone(), along(&crate::support::vector::scaled(&chart.covector(0), inverse[(axis, 0)]), &chart.covector(1), inverse[(axis, 1)]));
+    let coordinate = |axis: usize| {
+        (
+            centre.clone(),
+            along(
+                &crate::support::vector::scaled(&chart.covector(0), inverse[(axis, 0)]),
+                &chart.covector(1),
+                inverse[(axis, 1)],
+            ),
+        )
+    };
     let plane = (chart.section.point().to_vec(), chart.section.normal().to_vec());
-    let orbits = StableOrbits { neck, plane, coordinates: [0, 1].map(coordinate), excess: frame.excess, tol: accuracy.min(1e-6) };
+    let orbits = StableOrbits {
+        neck,
+        plane,
+        coordinates: [0, 1].map(coordinate),
+        excess: frame.excess,
+        tol: accuracy.min(1e-6),
+    };
     let lost = |error: Error| match error.hint() {
-        None => error.context("the continuation of the stable manifold fails").with_hint("the cut may meet the edge of the allowed region; compare the method \"shooting\""),
+        None => error
+            .context("the continuation of the stable manifold fails")
+            .with_hint("the cut may meet the edge of the allowed region; compare the method \"shooting\""),
         Some(_) => error,
     };
     let circuit = orbits.circuit(history).map_err(lost)?;

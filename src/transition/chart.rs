@@ -37,8 +37,11 @@ impl Chart {
         section.check_model(model)?;
         let (height, saddle) = (section.height(), form.saddle().state().to_vec());
         if height.at(&saddle).abs() <= 1e3 * height.noise(&saddle) {
-            return Err(Error::input(format!("the section passes through {}, so no state on it heads for the saddle", form.saddle().name()))
-                .with_hint("put the section to one side, such as through a well"));
+            return Err(Error::input(format!(
+                "the section passes through {}, so no state on it heads for the saddle",
+                form.saddle().name()
+            ))
+            .with_hint("put the section to one side, such as through a well"));
         }
         let solved = if max_abs(&normal[..n]) > 0.0 { largest_index(&normal[..n]) } else { largest_index(normal) };
         let partner = (solved + n) % (2 * n);
@@ -58,7 +61,9 @@ impl Chart {
     /// The covector that gives each coordinate from a state's offset to the saddle, to which the saddle's own is added.
     pub fn covector(&self, coordinate: usize) -> Vec<f64> {
         let state = self.kept[coordinate];
-        let entry = |i: usize| f64::from(i == state) - if i == self.partner { self.push[state] / self.push[self.partner] } else { 0.0 };
+        let entry = |i: usize| {
+            f64::from(i == state) - if i == self.partner { self.push[state] / self.push[self.partner] } else { 0.0 }
+        };
         (0..self.saddle.len()).map(entry).collect()
     }
 
@@ -104,13 +109,17 @@ impl Chart {
     fn rise(&self, floor: &Floor, direction: &[f64], energy: f64) -> Option<Vec<f64>> {
         let gap = energy - floor.energy;
         let mut distance = (2.0 * gap / floor.curvature).sqrt();
-        for _ in 0..60 {
+        for round in 0..60 {
             let state = along(&floor.state, direction, distance);
             let miss = self.model.energy_at(&state) - energy;
-            if miss.abs() <= 4.0 * f64::EPSILON * (gap + energy.abs()) || miss.abs() <= 2.0 * self.model.energy_noise(&state) {
+            if miss.abs() <= 8.0 * f64::EPSILON * (gap + energy.abs())
+                || round > 0 && miss.abs() <= 2.0 * self.model.energy_noise(&state)
+            {
                 return Some(state);
             }
-            distance = (distance - miss / dot(&self.model.gradient_at(&state), direction)).max(0.25 * distance).min(4.0 * distance);
+            distance = (distance - miss / dot(&self.model.gradient_at(&state), direction))
+                .max(0.25 * distance)
+                .min(4.0 * distance);
             if !distance.is_normal() {
                 break;
             }
@@ -184,19 +193,38 @@ impl Equilibrium {
         let chart = Chart::new(&form, section)?;
         let energy = form.saddle_energy() + check::finite("the excess energy", excess)?;
         if rest.len() != chart.dim() {
-            return Err(Error::input(format!("`rest` has length {}, and needs [{}]", rest.len(), chart.names().join(", "))));
+            return Err(Error::input(format!(
+                "`rest` has length {}, and needs [{}]",
+                rest.len(),
+                chart.names().join(", ")
+            )));
         }
         check::all_finite("`rest`", rest)?;
         // The kept states stay as given, so only the dropped pair may move.
         let mut direction = chart.push.clone();
         chart.kept.iter().for_each(|&i| direction[i] = 0.0);
         let floor = chart.floor(&chart.base(rest), &direction);
-        let floor = floor.ok_or_else(|| Error::unsupported(format!("the energy does not fix `{}` on this section", self.model().states()[chart.partner])))?;
-        let both = [1.0, -1.0].into_iter().filter(|_| floor.energy <= energy).filter_map(|sign| chart.rise(&floor, &scaled(&direction, sign), energy));
+        let floor = floor.ok_or_else(|| {
+            Error::unsupported(format!(
+                "the energy does not fix `{}` on this section",
+                self.model().states()[chart.partner]
+            ))
+        })?;
+        let both = [1.0, -1.0]
+            .into_iter()
+            .filter(|_| floor.energy <= energy)
+            .filter_map(|sign| chart.rise(&floor, &scaled(&direction, sign), energy));
         let best = both.max_by(|a, b| chart.heading(a).total_cmp(&chart.heading(b)));
         best.filter(|state| chart.heading(state) >= 0.0 || max_abs(&sub(state, &floor.state)) == 0.0).ok_or_else(|| {
-            Error::input(format!("no state of this energy with [{}] = {} heads for the saddle", chart.names().join(", "), numbers(rest)))
-                .with_hint(format!("those values alone take an excess energy of {}", number(floor.energy - form.saddle_energy())))
+            Error::input(format!(
+                "no state of this energy with [{}] = {} heads for the saddle",
+                chart.names().join(", "),
+                numbers(rest)
+            ))
+            .with_hint(format!(
+                "those values alone take an excess energy of {}",
+                number(floor.energy - form.saddle_energy())
+            ))
         })
     }
 }

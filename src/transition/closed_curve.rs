@@ -27,7 +27,8 @@ impl ClosedCurve {
         let n = nodes.len();
         let roots: Vec<Complex64> = (0..n).map(|k| Complex::from_polar(1.0, -TAU * k as f64 / n as f64)).collect();
         let coefficient = |index: usize| {
-            let sum: Complex64 = nodes.iter().enumerate().map(|(j, node)| node * roots[((index + n / 2) * j) & (n - 1)]).sum();
+            let sum: Complex64 =
+                nodes.iter().enumerate().map(|(j, node)| node * roots[((index + n / 2) * j) & (n - 1)]).sum();
             sum / if index == 0 || index == n { 2 * n } else { n } as f64
         };
         Self { coefficients: (0..=n).map(coefficient).collect(), nodes }
@@ -63,7 +64,8 @@ impl ClosedCurve {
     /// The curve with its short waves damped.
     pub fn smoothed(&self) -> Self {
         let cutoff = self.nodes.len() as f64 / 6.0;
-        let coefficients = self.wave_numbers().map(|(wave, coefficient)| coefficient * (-(wave / cutoff).powi(4)).exp()).collect();
+        let coefficients =
+            self.wave_numbers().map(|(wave, coefficient)| coefficient * (-(wave / cutoff).powi(4)).exp()).collect();
         let filtered = Self { coefficients, nodes: self.nodes.clone() };
         Self { nodes: filtered.sampled(self.nodes.len()), ..filtered }
     }
@@ -88,8 +90,12 @@ pub fn turns(polygon: &[Complex64]) -> Vec<f64> {
 }
 
 pub fn crosses_itself(polygon: &[Complex64]) -> bool {
-    let straddles = |(a, b): (Complex64, Complex64), (c, d): (Complex64, Complex64)| cross(b - a, c - a) * cross(b - a, d - a) < 0.0;
-    edges(polygon).enumerate().any(|(k, one)| edges(polygon).skip(k + 2).any(|other| straddles(one, other) && straddles(other, one)))
+    let straddles = |(a, b): (Complex64, Complex64), (c, d): (Complex64, Complex64)| {
+        cross(b - a, c - a) * cross(b - a, d - a) < 0.0
+    };
+    edges(polygon)
+        .enumerate()
+        .any(|(k, one)| edges(polygon).skip(k + 2).any(|other| straddles(one, other) && straddles(other, one)))
 }
 
 /// Whether a polygon holds a point, unless the point is too near an edge for a polygon to tell.

@@ -111,7 +111,9 @@ impl Job<'_> {
 
     fn outline(&self, seed: Seed) -> Result<Outline> {
         let (approach, neck, method) = (self.approach, &self.approach.neck, self.options.method);
-        let rays = matches!(method, BoundaryMethod::Shooting | BoundaryMethod::Bisection).then(|| self.fit(seed.frame.clone())).transpose()?;
+        let rays = matches!(method, BoundaryMethod::Shooting | BoundaryMethod::Bisection)
+            .then(|| self.fit(seed.frame.clone()))
+            .transpose()?;
         let frame = rays.as_ref().map_or(&seed.frame, |rays| &rays.frame);
         let (spare, centre) = (self.spare(frame), frame.centre.clone());
         let locator = self.locator(spare);
@@ -137,8 +139,10 @@ impl Job<'_> {
                 by_bvp::outline(neck, &approach.chart, &seed.frame, &history, accuracy)?
             }
             None => {
-                return Err(Error::unsupported("the method \"bvp\" starts from the fastest trajectory, and that does not reach this section")
-                    .with_hint("use the method \"shooting\""));
+                return Err(Error::unsupported(
+                    "the method \"bvp\" starts from the fastest trajectory, and that does not reach this section",
+                )
+                .with_hint("use the method \"shooting\""));
             }
         };
         outline.error += noise / (0.5 * outline.area() / std::f64::consts::PI * neck.form.omega()[0]).min(self.excess);
@@ -148,15 +152,26 @@ impl Job<'_> {
     fn curves(&self, seeds: Vec<Seed>, region: &Frame) -> Result<Measured> {
         let mut outlines = seeds.into_iter().map(|seed| self.outline(seed)).collect::<Result<Vec<_>>>()?;
         let spare = outlines.iter().map(|outline| self.spare(&outline.frame)).fold(self.excess, f64::min);
-        while let Some(centre) = self.approach.stray(&outlines, region, (1e-6 * spare / self.swing).clamp(1e-16, 1e-9))? {
-            let several = || Error::unsupported("the cut has further pieces that cannot be followed").with_hint("take a section nearer to the saddle; `transits` still classifies single states");
+        while let Some(centre) =
+            self.approach.stray(&outlines, region, (1e-6 * spare / self.swing).clamp(1e-16, 1e-9))?
+        {
+            let several = || {
+                Error::unsupported("the cut has further pieces that cannot be followed")
+                    .with_hint("take a section nearer to the saddle; `transits` still classifies single states")
+            };
             if outlines.len() >= 6 || matches!(self.options.method, BoundaryMethod::Bvp | BoundaryMethod::Hybrid) {
                 return Err(several());
             }
-            let seed = Seed { side: self.approach.homes[0], frame: Frame::aligned(centre, &self.approach.scales(1e-3 * self.excess), self.excess) };
+            let seed = Seed {
+                side: self.approach.homes[0],
+                frame: Frame::aligned(centre, &self.approach.scales(1e-3 * self.excess), self.excess),
+            };
             let further = attempt(self.outline(seed))?.ok_or_else(several)?;
             let inside = |outline: &Outline, other: &Outline| {
-                super::closed_curve::holds(&outline.curve.nodes, super::closed_curve::to_node(&outline.frame.local(&other.points(1)[0]))) != Some(false)
+                super::closed_curve::holds(
+                    &outline.curve.nodes,
+                    super::closed_curve::to_node(&outline.frame.local(&other.points(1)[0])),
+                ) != Some(false)
             };
             if outlines.iter().any(|outline| inside(outline, &further) || inside(&further, outline)) {
                 return Err(several());
@@ -170,7 +185,11 @@ impl Job<'_> {
 
     fn volumes(&self, seeds: Vec<Seed>, region: Option<&Rays>) -> Result<Measured> {
         let (mut cut, dim) = (Measured::default(), self.approach.chart.dim());
-        let refusal = |cause: &str| Error::unsupported(format!("the volume of the cut cannot be given, because {cause}")).with_hint("take a lower energy or a section nearer to the saddle, or count `transits` on random states");
+        let refusal = |cause: &str| {
+            Error::unsupported(format!("the volume of the cut cannot be given, because {cause}")).with_hint(
+                "take a lower energy or a section nearer to the saddle, or count `transits` on random states",
+            )
+        };
         let mut tol = 1e-9;
         for seed in seeds {
             let rays = self.fit(seed.frame)?;
@@ -179,17 +198,27 @@ impl Job<'_> {
             let most = (4096.0 * (1e-3 / self.accuracy).clamp(1.0, 16.0)) as usize * if dim <= 8 { 8 } else { 2 };
             let volume = volume::by_rays(&rays, &locator, 0.5 * self.accuracy, most)?;
             let sphere = Halton::new(dim, 3);
-            let probes: Vec<_> = (0..self.options.points).map(|k| rays.frame.ray(&sphere.direction(k), 1.0, 0.1)).collect();
+            let probes: Vec<_> =
+                (0..self.options.points).map(|k| rays.frame.ray(&sphere.direction(k), 1.0, 0.1)).collect();
             let found = self.locator(self.spare(&rays.frame)).fine().locate(&probes, 1e-8)?;
-            if let Some(flaw) = found.iter().find_map(|found| found.flaw).or((!volume.size.is_finite()).then_some(Flaw::Missed)) {
+            if let Some(flaw) =
+                found.iter().find_map(|found| found.flaw).or((!volume.size.is_finite()).then_some(Flaw::Missed))
+            {
                 return Err(flaw.error());
             }
             // Rays see only the first change along each. A count nearby shows whether there are others.
-            let (counted, doubt) = self.approach.counted_volume(&rays.frame, 1.5f64.powf(1.0 / dim as f64) * volume.widest, 2048, tol)?;
-            if (counted - volume.size).abs() > 3.0 * (doubt + volume.error * volume.size) && self.approach.homes.len() == 1 {
+            let (counted, doubt) =
+                self.approach.counted_volume(&rays.frame, 1.5f64.powf(1.0 / dim as f64) * volume.widest, 2048, tol)?;
+            if (counted - volume.size).abs() > 3.0 * (doubt + volume.error * volume.size)
+                && self.approach.homes.len() == 1
+            {
                 return Err(refusal("it is not star-shaped"));
             }
-            cut.add(volume.size, volume.error, probes.iter().zip(found).map(|(probe, found)| probe.at(found.place)[..dim].to_vec()).collect());
+            cut.add(
+                volume.size,
+                volume.error,
+                probes.iter().zip(found).map(|(probe, found)| probe.at(found.place)[..dim].to_vec()).collect(),
+            );
         }
         if let Some(region) = region {
             let widest = region.found.iter().map(|found| found.place).fold(0.0, f64::max);
@@ -205,8 +234,12 @@ impl Job<'_> {
     fn whole(&self, region: Rays) -> Result<Option<Measured>> {
         let (mut whole, locator) = (Measured::default(), self.approach.edge_locator());
         if region.frame.dim() == 2 {
-            let noise = self.approach.neck.model.energy_noise(self.approach.neck.state()) / self.swing;
-            let Some(outline) = attempt(Outline::from_rays(region, &locator, self.accuracy.clamp(1e-13, 1e-6).max(noise)))? else { return Ok(None) };
+            let noise = self.approach.neck.energy_noise / self.swing;
+            let Some(outline) =
+                attempt(Outline::from_rays(region, &locator, self.accuracy.clamp(1e-13, 1e-6).max(noise)))?
+            else {
+                return Ok(None);
+            };
             whole.add(outline.area(), outline.error, outline.points(128));
         } else {
             let volume = volume::by_rays(&region, &locator, 0.5 * self.accuracy, 1 << 15)?;
@@ -225,9 +258,18 @@ impl OrbitLocator<'_> {
 fn check_method(model: &Model, method: BoundaryMethod) -> Result<()> {
     let refuse = |message: &str, hint: &str| Err(Error::unsupported(message).with_hint(hint));
     match (model.dof(), method) {
-        (1, _) => refuse("with one degree of freedom a section holds a single state of each energy, and no curve", "use `transits` or `least_energy`"),
-        (3.., BoundaryMethod::Bvp | BoundaryMethod::Hybrid) => refuse("this method follows a curve, so it needs two degrees of freedom", "use \"shooting\" or \"bisection\""),
-        (_, BoundaryMethod::Hybrid) if !model.is_conservative() => refuse("the method \"hybrid\" needs a periodic orbit, and a damped model has none", "use \"shooting\", \"bisection\" or \"bvp\""),
+        (1, _) => refuse(
+            "with one degree of freedom a section holds a single state of each energy, and no curve",
+            "use `transits` or `least_energy`",
+        ),
+        (3.., BoundaryMethod::Bvp | BoundaryMethod::Hybrid) => refuse(
+            "this method follows a curve, so it needs two degrees of freedom",
+            "use \"shooting\" or \"bisection\"",
+        ),
+        (_, BoundaryMethod::Hybrid) if !model.is_conservative() => refuse(
+            "the method \"hybrid\" needs a periodic orbit, and a damped model has none",
+            "use \"shooting\", \"bisection\" or \"bvp\"",
+        ),
         _ => Ok(()),
     }
 }
@@ -241,31 +283,62 @@ impl Equilibrium {
         let approach = Approach::new(self, section, Some(excess))?;
         check_method(self.model(), options.method)?;
         let task = (self.model().dof() == 2).then(|| Task::start("boundary"));
-        let near = approach.arrivals.first().map_or(approach.chart.opposite_saddle(), |arrival| approach.chart.coordinates(&arrival.state));
+        let near = approach
+            .arrivals
+            .first()
+            .map_or(approach.chart.opposite_saddle(), |arrival| approach.chart.coordinates(&arrival.state));
         let (lowest, bottom) = approach.lowest_point(&near, excess);
         if bottom.is_nan() {
-            return Err(Error::unsupported("the energy does not fix the missing state on this section").with_hint("take a section of the coordinates, such as `section(model, \"x\", value)`"));
+            return Err(Error::unsupported("the energy does not fix the missing state on this section")
+                .with_hint("take a section of the coordinates, such as `section(model, \"x\", value)`"));
         }
         let accuracy = if self.model().dof() > 2 { accuracy.max(1e-7) } else { accuracy.min(1e-4) };
-        let job = Job { approach: &approach, excess, options, accuracy, swing: excess - bottom.clamp(-10.0 * approach.neck.typical_energy() - 1e9 * excess, 0.0) };
+        let job = Job {
+            approach: &approach,
+            excess,
+            options,
+            accuracy,
+            swing: excess - bottom.clamp(-10.0 * approach.neck.typical_energy() - 1e9 * excess, 0.0),
+        };
         let (mut cut, mut whole) = (Measured::default(), None);
         if bottom < excess || !approach.arrivals.is_empty() {
             let seeds = job.locator(excess).seeds(excess)?;
             task.iter().for_each(|task| task.reached(0.2));
             let region = if bottom < excess { approach.allowed_region(lowest)?.ok() } else { None };
             cut = match self.model().dof() {
-                2 => job.curves(seeds, &region.as_ref().map_or(Frame::aligned(near, &approach.scales(9.0 * excess), excess), |region| region.frame.clone()))?,
+                2 => job.curves(
+                    seeds,
+                    &region.as_ref().map_or(Frame::aligned(near, &approach.scales(9.0 * excess), excess), |region| {
+                        region.frame.clone()
+                    }),
+                )?,
                 _ => job.volumes(seeds, region.as_ref())?,
             };
             whole = region.map(|region| job.whole(region)).transpose()?.flatten();
         }
-        let lifted = |points: &Vec<Vec<f64>>| points.iter().map(|point| approach.lift(point, excess)).collect::<Option<Vec<_>>>();
+        let lifted = |points: &Vec<Vec<f64>>| {
+            points.iter().map(|point| approach.lift(point, excess)).collect::<Option<Vec<_>>>()
+        };
         let curves = cut.curves.iter().map(lifted).collect::<Option<Vec<_>>>().ok_or_else(|| Flaw::Edge.error())?;
-        let edge = whole.iter().flat_map(|whole| &whole.curves[0]).filter_map(|point| approach.chart.grazing(point)).collect();
+        let edge =
+            whole.iter().flat_map(|whole| &whole.curves[0]).filter_map(|point| approach.chart.grazing(point)).collect();
         let fraction = if curves.is_empty() { Some(0.0) } else { whole.as_ref().map(|whole| cut.size / whole.size) };
         // Sampling leaves the allowed volume an error too, and the fraction's is the one that users quote.
-        let error = whole.filter(|_| self.model().dof() > 2 && cut.size > 0.0).map_or(cut.error, |whole| cut.error.hypot(whole.error));
-        Ok(Cut { saddle: self.clone(), section: section.clone(), excess, options: options.clone(), area: cut.size, error, fraction, curves, edge, axes: approach.chart.kept.clone() })
+        let error = whole
+            .filter(|_| self.model().dof() > 2 && cut.size > 0.0)
+            .map_or(cut.error, |whole| cut.error.hypot(whole.error));
+        Ok(Cut {
+            saddle: self.clone(),
+            section: section.clone(),
+            excess,
+            options: options.clone(),
+            area: cut.size,
+            error,
+            fraction,
+            curves,
+            edge,
+            axes: approach.chart.kept.clone(),
+        })
     }
 }
 

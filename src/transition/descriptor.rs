@@ -50,7 +50,8 @@ impl Watcher for Lingering<'_> {
         let across = step.project(&self.approach.neck.across);
         let weight = |share: f64| (-(across.value_and_slope(share).0 / self.width).powi(2)).exp();
         self.sum += step.span * (weight(0.112702) * 5.0 + weight(0.5) * 8.0 + weight(0.887298) * 5.0) / 18.0;
-        (step.end_value(&self.approach.neck.across).abs() > 1e4 * self.width.max(self.approach.neck.nonlinear)).then_some(1.0)
+        (step.end_value(&self.approach.neck.across).abs() > 1e4 * self.width.max(self.approach.neck.nonlinear))
+            .then_some(1.0)
     }
 }
 
@@ -61,41 +62,69 @@ impl Equilibrium {
     /// With more than two degrees of freedom the grid spans the first remaining pair, through the stable orbit.
     pub fn descriptor(&self, excess: f64, section: &Section, options: &DescriptorOptions) -> Result<Descriptor> {
         let (approach, task) = (Approach::new(self, section, Some(excess))?, Task::start("descriptor"));
-        let (neck, dim, count) = (&approach.neck, approach.chart.dim(), check::count("`resolution`", options.resolution, 2, 2000)?);
+        let (neck, dim, count) =
+            (&approach.neck, approach.chart.dim(), check::count("`resolution`", options.resolution, 2, 2000)?);
         if dim == 0 {
-            return Err(Error::unsupported("with one degree of freedom a section holds a single state of each energy, and no grid"));
+            return Err(Error::unsupported(
+                "with one degree of freedom a section holds a single state of each energy, and no grid",
+            ));
         }
-        let near = approach.arrivals.first().map_or(approach.chart.opposite_saddle(), |arrival| approach.chart.coordinates(&arrival.state));
+        let near = approach
+            .arrivals
+            .first()
+            .map_or(approach.chart.opposite_saddle(), |arrival| approach.chart.coordinates(&arrival.state));
         let (lowest, bottom) = approach.lowest_point(&near, excess);
         if bottom >= excess || bottom.is_nan() {
             return Err(Error::input("the energy allows no state on this section"));
         }
         let rim: Vec<Vec<f64>> = match approach.allowed_region(lowest)? {
-            Ok(rays) => rays.directions.iter().zip(&rays.found).map(|(direction, found)| rays.frame.place(&scaled(direction, 1.06 * found.place))).collect(),
+            Ok(rays) => rays
+                .directions
+                .iter()
+                .zip(&rays.found)
+                .map(|(direction, found)| rays.frame.place(&scaled(direction, 1.06 * found.place)))
+                .collect(),
             Err(_) => Approach::scatter(&Frame::aligned(near.clone(), &approach.scales(excess), excess), 3.0, 200),
         };
         let extent = bounds(rim.iter().map(Vec::as_slice), dim);
         let width = (0.5 * neck.size(excess)).min(0.3 * neck.nonlinear);
-        let distance = approach.arrivals.first().map_or(neck.nonlinear.min(1e3 * width), |arrival| neck.across.at(&arrival.state).abs());
-        let time = check::positive("`time`", options.time.unwrap_or(((distance / width).max(1.0).ln() + 6.0) / neck.rate))?;
+        let distance = approach
+            .arrivals
+            .first()
+            .map_or(neck.nonlinear.min(1e3 * width), |arrival| neck.across.at(&arrival.state).abs());
+        let time =
+            check::positive("`time`", options.time.unwrap_or(((distance / width).max(1.0).ln() + 6.0) / neck.rate))?;
         let grid = Grid { ranges: [extent[0], extent[dim / 2]], size: [count; 2], values: Vec::new() };
         let integrator = Integrator::new(&neck.model, 1e-9)?;
-        let row = |j: usize| {
-            let lift = |i: usize| {
-                let mut point = near.clone();
-                [point[0], point[dim / 2]] = grid.node(j * count + i);
-                approach.lift(&point, excess)
+        let row =
+            |j: usize| {
+                let lift = |i: usize| {
+                    let mut point = near.clone();
+                    [point[0], point[dim / 2]] = grid.node(j * count + i);
+                    approach.lift(&point, excess)
+                };
+                let starts: Vec<Option<Vec<f64>>> = (0..count).map(lift).collect();
+                let shots =
+                    integrator.run(starts.iter().flatten().map(|start| {
+                        Shot::new(start.clone(), time, Lingering { approach: &approach, width, sum: 0.0 })
+                    }))?;
+                shots.iter().filter(|shot| shot.outcome == crate::flow::Outcome::TooLong).try_for_each(Shot::check)?;
+                let mut sums = shots.iter().map(|shot| shot.watcher.sum);
+                task.reached(j as f64 / count as f64);
+                Ok(starts.iter().map(|start| start.as_ref().and_then(|_| sums.next())).collect())
             };
-            let starts: Vec<Option<Vec<f64>>> = (0..count).map(lift).collect();
-            let shots = integrator.run(starts.iter().flatten().map(|start| Shot::new(start.clone(), time, Lingering { approach: &approach, width, sum: 0.0 })))?;
-            shots.iter().filter(|shot| shot.outcome == crate::flow::Outcome::TooLong).try_for_each(Shot::check)?;
-            let mut sums = shots.iter().map(|shot| shot.watcher.sum);
-            task.reached(j as f64 / count as f64);
-            Ok(starts.iter().map(|start| start.as_ref().and_then(|_| sums.next())).collect())
-        };
         let (x, y) = (0..count).map(|k| grid.node(k * count + k).into()).unzip::<f64, f64, _, _>();
         let axes = [approach.chart.kept[0], approach.chart.kept[dim / 2]];
-        Ok(Descriptor { saddle: self.clone(), section: section.clone(), excess, time, axes, x, y, values: par_map(0..count, row)? })
+        Ok(Descriptor {
+            saddle: self.clone(),
+            section: section.clone(),
+            excess,
+            time,
+            axes,
+            x,
+            y,
+            values: par_map(0..count, row)?,
+        })
     }
 }
 
@@ -125,6 +154,13 @@ impl Descriptor {
 
 impl std::fmt::Display for Descriptor {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "descriptor over time {} on a {} × {} grid of {}", number(self.time), self.x.len(), self.y.len(), self.section.equation())
+        write!(
+            f,
+            "descriptor over time {} on a {} × {} grid of {}",
+            number(self.time),
+            self.x.len(),
+            self.y.len(),
+            self.section.equation()
+        )
     }
 }

@@ -45,7 +45,10 @@ impl Trap {
         let sphere = Halton::new(model.dim(), 5);
         let directions: Vec<Vec<f64>> = (0..32 * model.dim()).map(|k| times(&axes, &sphere.direction(k))).collect();
         let is_quadratic = |&size: &f64| {
-            directions.iter().all(|direction| (0.7..1.5).contains(&((model.energy_at(&along(centre, direction, (2.0 * size).sqrt())) - bottom) / size)))
+            directions.iter().all(|direction| {
+                (0.7..1.5)
+                    .contains(&((model.energy_at(&along(centre, direction, (2.0 * size).sqrt())) - bottom) / size))
+            })
         };
         let size = (0..100).map(|k| depth * 0.5f64.powi(k)).find(is_quadratic)?;
         Some(Self { hessian, size, ceiling: bottom + 0.3 * size, well })
@@ -74,8 +77,10 @@ impl Watcher for Settling<'_> {
     fn watch(&mut self, step: &Step) -> Option<f64> {
         step.write_end(&mut self.state);
         let energy = self.model.energy_at(&self.state);
-        let gone = energy < self.bottom || self.far.iter().zip(&self.state).any(|(range, x)| !(range[0]..range[1]).contains(x));
-        self.fate = self.traps.iter().position(|trap| trap.holds(&self.state, energy)).map(Some).or(gone.then_some(None));
+        let gone = energy < self.bottom
+            || self.far.iter().zip(&self.state).any(|(range, x)| !(range[0]..range[1]).contains(x));
+        self.fate =
+            self.traps.iter().position(|trap| trap.holds(&self.state, energy)).map(Some).or(gone.then_some(None));
         self.fate.map(|_| 1.0)
     }
 }
@@ -85,7 +90,8 @@ impl Model {
     pub fn fate(&self, states: &[impl AsRef<[f64]>]) -> Result<Vec<Fate>> {
         self.require_energy()?;
         if self.is_conservative() {
-            return Err(Error::input("without damping an orbit never settles").with_hint("give the model damping, or use `transits`"));
+            return Err(Error::input("without damping an orbit never settles")
+                .with_hint("give the model damping, or use `transits`"));
         }
         let equilibria = self.equilibria()?;
         let energies: Vec<f64> = equilibria.iter().filter_map(Equilibrium::energy).collect();
@@ -94,15 +100,24 @@ impl Model {
         let mut traps = Vec::new();
         for well in self.wells()? {
             if !well.is_stable() {
-                return Err(Error::unsupported(format!("the force adds energy near {}, so nothing settles there", well.name())));
+                return Err(Error::unsupported(format!(
+                    "the force adds energy near {}, so nothing settles there",
+                    well.name()
+                )));
             }
             let name = well.name();
-            traps.push(Trap::new(well, depth).ok_or_else(|| Error::unsupported(format!("the well {name} is degenerate, so there is no telling when an orbit has settled in it")))?);
+            traps.push(Trap::new(well, depth).ok_or_else(|| {
+                Error::unsupported(format!(
+                    "the well {name} is degenerate, so there is no telling when an orbit has settled in it"
+                ))
+            })?);
         }
         let rates = equilibria.iter().flat_map(|equilibrium| equilibrium.eigenvalues()).map(|value| value[0].abs());
         let slowest = rates.filter(|&rate| rate > 0.0).fold(f64::INFINITY, f64::min);
         if slowest.is_infinite() {
-            return Err(Error::unsupported("the damping vanishes at every equilibrium, or there is none, so there is no telling how long settling takes"));
+            return Err(Error::unsupported(
+                "the damping vanishes at every equilibrium, or there is none, so there is no telling how long settling takes",
+            ));
         }
         let (integrator, task) = (Integrator::new(self, 1e-12)?, Task::start("fate"));
         let extent = bounds(equilibria.iter().map(Equilibrium::state), self.dof());
@@ -110,11 +125,26 @@ impl Model {
         let mut fates = Vec::with_capacity(states.len());
         for block in states.chunks(2048) {
             block.iter().try_for_each(|state| self.field(state.as_ref()).map(drop))?;
-            let furthest = block.iter().flat_map(|state| &state.as_ref()[..self.dof()]).fold(span, |most, x| most.max(x.abs()));
-            let far: Vec<[f64; 2]> = extent.iter().map(|[low, high]| if span > 0.0 { [low - 1e6 * furthest, high + 1e6 * furthest] } else { [f64::MIN, f64::MAX] }).collect();
+            let furthest =
+                block.iter().flat_map(|state| &state.as_ref()[..self.dof()]).fold(span, |most, x| most.max(x.abs()));
+            let far: Vec<[f64; 2]> = extent
+                .iter()
+                .map(
+                    |[low, high]| {
+                        if span > 0.0 { [low - 1e6 * furthest, high + 1e6 * furthest] } else { [f64::MIN, f64::MAX] }
+                    },
+                )
+                .collect();
             let bottom = lowest - 1e-6 * if highest > lowest { depth } else { lowest.abs() } - f64::MIN_POSITIVE;
-            let shot = |state: &[f64]| Shot::new(state.to_vec(), 300.0 / slowest, Settling { model: self, traps: &traps, bottom, far: &far, state: state.to_vec(), fate: None });
-            for (shot, start) in integrator.run(block.iter().map(|state| shot(state.as_ref())))?.into_iter().zip(block) {
+            let shot = |state: &[f64]| {
+                Shot::new(
+                    state.to_vec(),
+                    300.0 / slowest,
+                    Settling { model: self, traps: &traps, bottom, far: &far, state: state.to_vec(), fate: None },
+                )
+            };
+            for (shot, start) in integrator.run(block.iter().map(|state| shot(state.as_ref())))?.into_iter().zip(block)
+            {
                 if shot.outcome != Outcome::Stopped {
                     shot.check()?;
                 }
@@ -135,10 +165,15 @@ fn unsettled(model: &Model, known: &[Equilibrium], start: &[f64], end: &[f64], t
     let extent = bounds(known.iter().map(Equilibrium::state), model.dof());
     let span = extent.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
     let beyond = extent.iter().zip(end).any(|([low, high], x)| !(low - span..=high + span).contains(x));
-    let resting = crate::support::error::attempt(model.equilibrium(end))?.filter(|rest| crate::support::vector::distance(rest.state(), end) <= 1e-3 * span);
+    let resting = crate::support::error::attempt(model.equilibrium(end))?
+        .filter(|rest| crate::support::vector::distance(rest.state(), end) <= 1e-3 * span);
     match resting {
         None if beyond => Ok(Fate::Escapes),
-        _ => Err(Error::convergence(format!("the orbit from {} is in no known well at t = {}", numbers(start), number(time)))
-            .with_hint(format!("it stands at {}, which may be a saddle, or a well outside `within`", numbers(end)))),
+        _ => Err(Error::convergence(format!(
+            "the orbit from {} is in no known well at t = {}",
+            numbers(start),
+            number(time)
+        ))
+        .with_hint(format!("it stands at {}, which may be a saddle, or a well outside `within`", numbers(end)))),
     }
 }

@@ -35,7 +35,9 @@ impl Frame {
     pub fn around(points: &[Vec<f64>], excess: f64) -> Option<Self> {
         let (dim, count) = (points[0].len(), points.len() as f64);
         let centre: Vec<f64> = (0..dim).map(|i| points.iter().map(|point| point[i]).sum::<f64>() / count).collect();
-        let moment = |i: usize, j: usize| points.iter().map(|point| (point[i] - centre[i]) * (point[j] - centre[j])).sum::<f64>();
+        let moment = |i: usize, j: usize| {
+            points.iter().map(|point| (point[i] - centre[i]) * (point[j] - centre[j])).sum::<f64>()
+        };
         let axes = (DMatrix::from_fn(dim, dim, moment) * (dim as f64 / count)).cholesky()?.l();
         Some(Self { centre, axes, excess })
     }
@@ -49,7 +51,8 @@ impl Frame {
     }
 
     pub fn local(&self, coordinates: &[f64]) -> Vec<f64> {
-        crate::local::equilibrated_solve(self.axes.clone(), &sub(coordinates, &self.centre)).unwrap_or(vec![f64::NAN; self.dim()])
+        crate::local::equilibrated_solve(self.axes.clone(), &sub(coordinates, &self.centre))
+            .unwrap_or(vec![f64::NAN; self.dim()])
     }
 
     pub fn determinant(&self) -> f64 {
@@ -76,14 +79,17 @@ impl Frame {
         let (dim, inner) = (self.dim(), rough.local(&vec![0.0; self.dim()]));
         let terms = |point: &Vec<f64>| {
             let v = sub(&rough.local(point), &inner);
-            let quadratic: Vec<f64> = (0..dim).flat_map(|i| (0..=i).map(move |j| (i, j))).map(|(i, j)| v[i] * v[j]).collect();
+            let quadratic: Vec<f64> =
+                (0..dim).flat_map(|i| (0..=i).map(move |j| (i, j))).map(|(i, j)| v[i] * v[j]).collect();
             [quadratic, v].concat()
         };
         let design = DMatrix::from_row_iterator(points.len(), dim * (dim + 3) / 2, points.iter().flat_map(terms));
         let quadric = || {
             let fit = (design.transpose() * &design).cholesky()?.solve(&design.row_sum().transpose());
-            let entry = |i: usize, j: usize| fit[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)] * if i == j { 1.0 } else { 0.5 };
-            let (form, linear) = (DMatrix::from_fn(dim, dim, entry).cholesky()?, fit.rows(fit.len() - dim, dim).into_owned());
+            let entry =
+                |i: usize, j: usize| fit[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)] * if i == j { 1.0 } else { 0.5 };
+            let (form, linear) =
+                (DMatrix::from_fn(dim, dim, entry).cholesky()?, fit.rows(fit.len() - dim, dim).into_owned());
             let centre = form.solve(&linear) * -0.5;
             let axes = (form.inverse() * (1.0 - 0.5 * linear.dot(&centre))).cholesky()?.l();
             (axes.amax() < 5.0).then(|| (times(&rough.axes, centre.as_slice()), &rough.axes * axes))
@@ -99,24 +105,34 @@ impl Frame {
             (0..16).map(|k| (TAU * f64::from(k) / 16.0).sin_cos()).map(|(sin, cos)| vec![cos, sin]).collect()
         } else {
             let sphere = Halton::new(dim, 1);
-            (0..dim * (dim + 3) + 16).map(|k| sphere.direction(k)).flat_map(|direction| [scaled(&direction, -1.0), direction]).collect()
+            (0..dim * (dim + 3) + 16)
+                .map(|k| sphere.direction(k))
+                .flat_map(|direction| [scaled(&direction, -1.0), direction])
+                .collect()
         };
         let (roundness, accuracy) = if dim == 2 { (1.5, 0.01) } else { (1.15, 2e-3) };
         let mut earlier = f64::INFINITY;
         for round in 0.. {
             let spread = if round == 0 { 0.4 } else { 0.1 };
-            let found = locator.locate(&directions.iter().map(|direction| self.ray(direction, 1.0, spread)).collect::<Vec<_>>(), accuracy)?;
+            let found = locator.locate(
+                &directions.iter().map(|direction| self.ray(direction, 1.0, spread)).collect::<Vec<_>>(),
+                accuracy,
+            )?;
             if let Some(flaw) = found.iter().find_map(|found| found.flaw) {
                 return Err(flaw.error());
             }
             let radii = || found.iter().map(|found| found.place);
             let (least, most) = (radii().fold(f64::INFINITY, f64::min), radii().fold(0.0, f64::max));
-            let points: Vec<Vec<f64>> = directions.iter().zip(radii()).map(|(direction, radius)| scaled(direction, radius)).collect();
+            let points: Vec<Vec<f64>> =
+                directions.iter().zip(radii()).map(|(direction, radius)| scaled(direction, radius)).collect();
             let settled = most < roundness * least || round > 1 && most / least > 0.9 * earlier || round == 8;
             let Some(mut better) = self.fitted(&points).filter(|_| !settled) else {
                 let size = (least * most).sqrt();
                 self.axes *= size;
-                let found = found.iter().map(|found| Found { place: found.place / size, error: found.error / size, flaw: None }).collect();
+                let found = found
+                    .iter()
+                    .map(|found| Found { place: found.place / size, error: found.error / size, flaw: None })
+                    .collect();
                 return Ok(Rays { frame: self, directions, found });
             };
             if !contains(&better.centre)? {

@@ -35,7 +35,8 @@ pub struct LeastEnergy {
 }
 
 fn from_side(approach: &Approach, side: Side, position: Option<&[f64]>) -> Result<Minimum> {
-    let (locator, typical) = (OrbitLocator { approach, tol: 1e-14, shooting: true }, 0.01 * approach.neck.typical_energy());
+    let (locator, typical) =
+        (OrbitLocator { approach, tol: 1e-14, shooting: true }, 0.01 * approach.neck.typical_energy());
     let (mut starts, guess) = approach.threshold_starts(side, typical)?;
     let Some(position) = position else { return locator.minimize(&starts, guess, approach.chart.dim(), None) };
     // From a fixed position the cheapest kick may point well away from the stable orbit's.
@@ -43,9 +44,15 @@ fn from_side(approach: &Approach, side: Side, position: Option<&[f64]>) -> Resul
     starts[0][..free].copy_from_slice(position);
     let moved = |k: usize| {
         let offsets = [vec![0.5; free], spread.point(k)].concat();
-        starts[0].iter().zip(offsets).zip(&scales).map(|((x, offset), scale)| x + (offset - 0.5) * scale * if k.is_multiple_of(2) { 4.0 } else { 20.0 }).collect()
+        starts[0]
+            .iter()
+            .zip(offsets)
+            .zip(&scales)
+            .map(|((x, offset), scale)| x + (offset - 0.5) * scale * if k.is_multiple_of(2) { 4.0 } else { 20.0 })
+            .collect()
     };
-    let starts: Vec<Vec<f64>> = std::iter::once(starts[0].clone()).chain((0..if free > 0 { 15 } else { 0 }).map(moved)).collect();
+    let starts: Vec<Vec<f64>> =
+        std::iter::once(starts[0].clone()).chain((0..if free > 0 { 15 } else { 0 }).map(moved)).collect();
     locator.minimize(&starts, guess.max(0.1 * typical), free, None)
 }
 
@@ -54,16 +61,34 @@ impl Equilibrium {
     pub fn least_energy(&self, section: &Section, options: &LeastEnergyOptions) -> Result<LeastEnergy> {
         let (approach, _task) = (Approach::new(self, section, None)?, Task::start("least_energy"));
         let position = options.at.as_ref().map(|at| approach.chart.kept_position(at)).transpose()?;
-        let result = |excess, error, state| LeastEnergy { saddle: self.clone(), section: section.clone(), options: options.clone(), excess, error, state };
+        let result = |excess, error, state| LeastEnergy {
+            saddle: self.clone(),
+            section: section.clone(),
+            options: options.clone(),
+            excess,
+            error,
+            state,
+        };
         let stable = approach.arrivals.iter().find(|arrival| arrival.is_stable_orbit);
         // Without damping the stable orbit gets there with nothing to spare.
-        if let Some(arrival) = stable.filter(|_| self.model().is_conservative() && position.as_ref().is_none_or(Vec::is_empty)) {
+        if let Some(arrival) =
+            stable.filter(|_| self.model().is_conservative() && position.as_ref().is_none_or(Vec::is_empty))
+        {
             return Ok(result(0.0, 0.0, arrival.state.clone()));
         }
-        let minima = approach.homes.iter().map(|&side| from_side(&approach, side, position.as_deref())).collect::<Result<Vec<_>>>()?;
+        let minima = approach
+            .homes
+            .iter()
+            .map(|&side| from_side(&approach, side, position.as_deref()))
+            .collect::<Result<Vec<_>>>()?;
         let least = minima.into_iter().min_by(|a, b| a.excess.total_cmp(&b.excess));
-        let found = least.and_then(|least| Some(result(least.excess, least.error, approach.lift(&least.coordinates, least.excess)?)));
-        found.ok_or_else(|| Error::convergence("the cheapest transit grazes the section").with_hint("take a section nearer to the saddle"))
+        let found = least.and_then(|least| {
+            Some(result(least.excess, least.error, approach.lift(&least.coordinates, least.excess)?))
+        });
+        found.ok_or_else(|| {
+            Error::convergence("the cheapest transit grazes the section")
+                .with_hint("take a section nearer to the saddle")
+        })
     }
 }
 
@@ -89,6 +114,12 @@ impl LeastEnergy {
 
 impl std::fmt::Display for LeastEnergy {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "least excess energy {} over {}, from {}", number(self.excess), self.saddle.name(), numbers(&self.state))
+        write!(
+            f,
+            "least excess energy {} over {}, from {}",
+            number(self.excess),
+            self.saddle.name(),
+            numbers(&self.state)
+        )
     }
 }

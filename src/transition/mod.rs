@@ -24,5 +24,5 @@ mod volume;
 pub use cut::{BoundaryMethod, BoundaryOptions, Cut};
 pub use descriptor::{Descriptor, DescriptorOptions};
 pub use fate::Fate;
-pub use surface::{Surface, SurfaceMethod, SurfaceOptions};
 pub use least_energy::{LeastEnergy, LeastEnergyOptions};
+pub use surface::{Surface, SurfaceMethod, SurfaceOptions};

@@ -6,12 +6,14 @@ use crate::local::spectrum::{self, real_eigenvector, times};
 use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
-use crate::support::vector::{along, bracketed_root, dot, lerp, max_abs, norm, scaled, sub};
+use crate::support::vector::{along, bracketed_root, dot, max_abs, norm, scaled, sub};
 
 pub struct Neck {
     pub form: NormalForm,
     pub model: Model,
     pub energy: f64,
+    /// The rounding error of the saddle's energy.
+    pub energy_noise: f64,
     /// The damped saddle's unstable rate.
     pub rate: f64,
     /// ξ = q₁ − p₁, which is positive on side 1.
@@ -48,14 +50,15 @@ impl Neck {
             decaying.push((value.re, real_eigenvector(&field, value.re)?));
         }
         let alignment = |mode: &(f64, Vec<f64>)| mode.1[n].abs() / norm(&mode.1);
-        let (stable_rate, stable) = decaying
-            .into_iter()
-            .max_by(|a, b| alignment(a).total_cmp(&alignment(b)))
-            .ok_or_else(|| Error::unsupported(format!("with this force {} has no real stable direction", saddle.name())))?;
+        let (stable_rate, stable) =
+            decaying.into_iter().max_by(|a, b| alignment(a).total_cmp(&alignment(b))).ok_or_else(|| {
+                Error::unsupported(format!("with this force {} has no real stable direction", saddle.name()))
+            })?;
         let (across_normal, growing_normal) = (in_states(&form, &across), in_states(&form, &growing));
         let mut neck = Self {
             model: saddle.model().clone(),
             energy: form.saddle_energy(),
+            energy_noise: saddle.model().energy_noise(saddle.state()),
             rate,
             across: Linear::new(saddle.state(), &across_normal),
             growing: Linear::new(saddle.state(), &growing_normal),
@@ -70,7 +73,8 @@ impl Neck {
         for (index, side) in Side::BOTH.into_iter().enumerate() {
             let nonlinear = neck.nonlinear_distance(side);
             neck.nonlinear = neck.nonlinear.min(nonlinear);
-            neck.sure_reach[index] = if nonlinear.is_finite() { neck.outgoing_reach(side, nonlinear)? } else { nonlinear };
+            neck.sure_reach[index] =
+                if nonlinear.is_finite() { neck.outgoing_reach(side, nonlinear)? } else { nonlinear };
             neck.nonlinear = neck.nonlinear.min(3.0 * neck.sure_reach[index]);
         }
         Ok(neck)
@@ -86,7 +90,8 @@ impl Neck {
 
     /// The ξ that rounding of the saddle's own state amounts to.
     pub fn rounding(&self) -> f64 {
-        f64::EPSILON * max_abs(&times(&self.form.inverse.abs(), &self.state().iter().map(|x| x.abs()).collect::<Vec<_>>()))
+        f64::EPSILON
+            * max_abs(&times(&self.form.inverse.abs(), &self.state().iter().map(|x| x.abs()).collect::<Vec<_>>()))
     }
 
     /// How far along the unstable direction the nonlinear terms match the linear one.
@@ -96,12 +101,19 @@ impl Neck {
             (self.growing.slope(&field) / (side.sign() * distance * self.rate) - 1.0).abs()
         };
         let first = (1e7 * self.rounding()).max(1e-40);
-        let mut distances = std::iter::successors(Some(first), |&d| Some(d * if mismatch(d) < 1e-4 { 8.0 } else { 1.5 }));
-        let Some(onset) = distances.by_ref().take_while(|&distance| distance < 1e40).find(|&distance| !(0.0..0.03).contains(&mismatch(distance))) else {
+        let mut distances =
+            std::iter::successors(Some(first), |&d| Some(d * if mismatch(d) < 1e-4 { 8.0 } else { 1.5 }));
+        let Some(onset) = distances
+            .by_ref()
+            .take_while(|&distance| distance < 1e40)
+            .find(|&distance| !(0.0..0.03).contains(&mismatch(distance)))
+        else {
             return f64::INFINITY;
         };
         // The mismatch may level off, as it does where the line passes a mass and runs on into a linear far field.
-        let found = std::iter::once(onset).chain(distances).find(|&distance| distance > 15.0 * onset || !(0.0..0.8).contains(&mismatch(distance)));
+        let found = std::iter::once(onset)
+            .chain(distances)
+            .find(|&distance| distance > 15.0 * onset || !(0.0..0.8).contains(&mismatch(distance)));
         found.unwrap_or(onset) * self.across.slope(&self.unstable)
     }
 
@@ -146,12 +158,12 @@ impl Neck {
     /// Whether a state on the plane ξ = 0 is in this neck: neither a ridge nor a valley lies between it and the saddle.
     /// `excess` is the energy with which its orbit started.
     pub fn holds(&self, state: &[f64], excess: f64) -> bool {
-        let (ceiling, noise) = (self.model.energy_at(state).max(self.energy), 8.0 * self.model.energy_noise(state));
+        let energies = self.model.energies_towards(self.state(), state);
+        let (ceiling, noise) = (energies[energies.len() - 1].max(self.energy), 16.0 * self.energy_noise);
         let margin = 1e-3 * (ceiling - self.energy) + noise;
         let climbs_at_end = dot(&self.model.gradient_at(state), &sub(state, self.state())) >= -margin;
         let levels = self.energy - 0.05 * excess - noise..=ceiling + margin;
-        (ceiling == self.energy || climbs_at_end)
-            && (1..12).all(|k| levels.contains(&self.model.energy_at(&lerp(self.state(), state, f64::from(k) / 12.0))))
+        (ceiling == self.energy || climbs_at_end) && energies.iter().all(|energy| levels.contains(energy))
     }
 
     /// A state on the strong stable orbit, so near the saddle that the linear direction is exact.
@@ -176,17 +188,27 @@ impl Neck {
     /// The strong stable orbit, backward from the saddle until it has this energy.
     pub fn fastest(&self, side: Side, excess: f64) -> Result<Trajectory> {
         let start = self.stable_start(side, excess);
-        let shot = Integrator::new(&self.model, 1e-14)?.run_one(&start, -1e3 * self.patience(), Recorder::new(&start, self.until_energy(excess)))?;
+        let shot = Integrator::new(&self.model, 1e-14)?.run_one(
+            &start,
+            -1e3 * self.patience(),
+            Recorder::new(&start, self.until_energy(excess)),
+        )?;
         shot.check()?;
         if shot.outcome != Outcome::Stopped {
-            return Err(Error::unsupported("the stable orbit does not reach this energy: the damping is too light, or the orbit comes from another equilibrium"));
+            return Err(Error::unsupported(
+                "the stable orbit does not reach this energy: the damping is too light, or the orbit comes from another equilibrium",
+            ));
         }
         shot.watcher.into_trajectory(&self.model, 1e-14)
     }
 
     /// The orbit that ends at `end`, back to where it meets a plane.
     pub fn history(&self, end: &[f64], height: &Linear) -> Result<Trajectory> {
-        let shot = Integrator::new(&self.model, 1e-12)?.run_one(end, -self.patience(), Recorder::new(end, Crossing::new(height, end)))?;
+        let shot = Integrator::new(&self.model, 1e-12)?.run_one(
+            end,
+            -self.patience(),
+            Recorder::new(end, Crossing::new(height, end)),
+        )?;
         shot.check()?;
         shot.watcher.into_trajectory(&self.model, 1e-12)
     }
@@ -199,8 +221,10 @@ impl Equilibrium {
         let neck = Neck::new(self)?;
         neck.form.check_excess(excess)?;
         if !neck.form.is_damped() {
-            return Err(Error::input("without damping the stable orbit keeps the saddle's energy, and reaches no other")
-                .with_hint("give the model damping, or use `manifold(saddle, \"stable\")`"));
+            return Err(Error::input(
+                "without damping the stable orbit keeps the saddle's energy, and reaches no other",
+            )
+            .with_hint("give the model damping, or use `manifold(saddle, \"stable\")`"));
         }
         neck.fastest(side, excess)
     }

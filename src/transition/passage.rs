@@ -65,7 +65,11 @@ impl<'a> Passage<'a> {
     fn is_settled_by_energy(&mut self, step: &Step) -> bool {
         step.write_end(&mut self.end);
         let excess = self.neck.model.energy_at(&self.end) - self.neck.energy;
-        if excess > 1.01 * self.excess && excess - self.excess > 1e-6 * self.neck.typical_energy().min(1e6 * self.excess) + 1e6 * self.neck.model.energy_noise(&self.end) {
+        if excess > 1.01 * self.excess
+            && excess - self.excess
+                > 1e-6 * self.neck.typical_energy().min(1e6 * self.excess)
+                    + 1e6 * self.neck.model.energy_noise(&self.end)
+        {
             self.verdict = Verdict::GainsEnergy;
             return true;
         }
@@ -76,10 +80,14 @@ impl<'a> Passage<'a> {
 
 impl Watcher for Passage<'_> {
     fn watch(&mut self, step: &Step) -> Option<f64> {
-        let (value, rate) = step.start_value_and_rate(&self.neck.growing);
-        self.samples.push(Sample { time: step.start_time, value, rate });
+        // Fast modes force steps far shorter than the growth needs to be sampled at.
+        if self.samples.last().is_none_or(|last| (step.start_time - last.time) * self.neck.rate > 0.15) {
+            let (value, rate) = step.start_value_and_rate(&self.neck.growing);
+            self.samples.push(Sample { time: step.start_time, value, rate });
+        }
         let returned = self.planes.iter_mut().filter_map(|plane| plane.watch(step)).reduce(f64::min);
-        let across = returned.map_or_else(|| step.end_value(&self.neck.across), |share| self.neck.across.at(&step.state(share)));
+        let across =
+            returned.map_or_else(|| step.end_value(&self.neck.across), |share| self.neck.across.at(&step.state(share)));
         let side = side_of(across);
         if side == self.origin {
             self.crossing = None;
@@ -89,7 +97,9 @@ impl Watcher for Passage<'_> {
         }
         self.across = across;
         let outside = across.abs() >= self.gates[side.index()];
-        if (outside || returned.is_some()) && let Some(crossing) = self.crossing.take() {
+        if (outside || returned.is_some())
+            && let Some(crossing) = self.crossing.take()
+        {
             if self.neck.holds(&crossing, self.excess) {
                 self.verdict = if self.homes.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };
                 return returned.or(Some(1.0));
@@ -97,7 +107,7 @@ impl Watcher for Passage<'_> {
             self.origin = side;
         }
         self.steps += 1;
-        let check_energy = self.steps.is_multiple_of(4) && !self.neck.model.is_conservative();
+        let check_energy = self.steps.is_multiple_of(8) && !self.neck.model.is_conservative();
         returned.or_else(|| (check_energy && self.is_settled_by_energy(step)).then_some(1.0))
     }
 }

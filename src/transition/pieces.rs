@@ -23,14 +23,24 @@ impl OrbitLocator<'_> {
             // What an orbit loses on the way is not there to widen the cut.
             let spare = excess - arrivals.first().map_or(0.0, |arrival| arrival.excess.max(0.0));
             arrivals.sort_by(|a, b| (a.excess - excess).abs().total_cmp(&(b.excess - excess).abs()));
-            let candidates: Vec<Vec<f64>> = arrivals.iter().map(|arrival| approach.chart.coordinates(&arrival.state)).collect();
-            let verdicts = if spare > 0.02 * excess { approach.transit(&candidates, excess, self.tol)? } else { Vec::new() };
+            let candidates: Vec<Vec<f64>> =
+                arrivals.iter().map(|arrival| approach.chart.coordinates(&arrival.state)).collect();
+            let verdicts =
+                if spare > 0.02 * excess { approach.transit(&candidates, excess, self.tol)? } else { Vec::new() };
             if let Some(inside) = verdicts.iter().position(|&transits| transits) {
-                seeds.push(Seed { side, frame: Frame::aligned(candidates[inside].clone(), &approach.scales(0.5 * spare), excess) });
+                seeds.push(Seed {
+                    side,
+                    frame: Frame::aligned(candidates[inside].clone(), &approach.scales(0.5 * spare), excess),
+                });
                 continue;
             }
             let (starts, guess) = approach.threshold_starts(side, excess)?;
-            let least = Self { tol: self.tol.min(1e-14), ..*self }.minimize(&starts, guess, approach.chart.dim(), Some(excess))?;
+            let least = Self { tol: self.tol.min(1e-14), ..*self }.minimize(
+                &starts,
+                guess,
+                approach.chart.dim(),
+                Some(excess),
+            )?;
             if least.excess < excess {
                 let axes = least.axes * (excess / least.excess.max(1e-6 * excess) - 1.0).sqrt();
                 seeds.push(Seed { side, frame: Frame { centre: least.coordinates, axes, excess } });
@@ -47,9 +57,13 @@ impl Approach {
         for outline in outlines {
             points.extend(Self::scatter(&outline.frame, 2.0, 32));
         }
-        let polygons: Vec<_> = outlines.iter().map(|outline| outline.curve.sampled(outline.curve.nodes.len().clamp(64, 512))).collect();
+        let polygons: Vec<_> =
+            outlines.iter().map(|outline| outline.curve.sampled(outline.curve.nodes.len().clamp(64, 512))).collect();
         let expectation = |point: &Vec<f64>| {
-            let each = outlines.iter().zip(&polygons).map(|(outline, polygon)| holds(polygon, to_node(&outline.frame.local(point))));
+            let each = outlines
+                .iter()
+                .zip(&polygons)
+                .map(|(outline, polygon)| holds(polygon, to_node(&outline.frame.local(point))));
             each.collect::<Option<Vec<bool>>>().map(|inside| inside.contains(&true))
         };
         let mut expected: Vec<Option<bool>> = points.iter().map(expectation).collect();
@@ -63,6 +77,10 @@ impl Approach {
         if verdicts.iter().zip(&expected).any(|(&transits, &expected)| !transits && expected == Some(true)) {
             return Err(Flaw::Graze.error());
         }
-        Ok(verdicts.iter().zip(expected).position(|(&transits, expected)| transits && expected == Some(false)).map(|index| points.swap_remove(index)))
+        Ok(verdicts
+            .iter()
+            .zip(expected)
+            .position(|(&transits, expected)| transits && expected == Some(false))
+            .map(|index| points.swap_remove(index)))
     }
 }

@@ -17,7 +17,9 @@ fn side_by_side<'a>(a: &'a [Sample], b: &'a [Sample]) -> impl Iterator<Item = (f
         let (from, to) = (b[piece], b[piece + 1]);
         let (span, rise) = (to.time - from.time, to.value - from.value);
         let s = (sample.time - from.time) / span;
-        let cubic = from.value + s * rise + s * (1.0 - s) * ((1.0 - s) * (span * from.rate - rise) - s * (span * to.rate - rise));
+        let cubic = from.value
+            + s * rise
+            + s * (1.0 - s) * ((1.0 - s) * (span * from.rate - rise) - s * (span * to.rate - rise));
         Some((sample.time, sample.value, cubic))
     })
 }
@@ -30,8 +32,9 @@ pub fn separation(a: &[Sample], b: &[Sample]) -> f64 {
 /// The place of the boundary on the line through two tried places, and its uncertainty.
 pub fn predict(a: &(f64, Trial), b: &(f64, Trial), rate: f64) -> Option<(f64, f64)> {
     // Time, root, and the gap between the orbits.
-    let roots: Vec<(f64, f64, f64)> =
-        side_by_side(&a.1.samples, &b.1.samples).map(|(time, at_a, at_b)| (time, at_a / (at_a - at_b), at_b - at_a)).collect();
+    let roots: Vec<(f64, f64, f64)> = side_by_side(&a.1.samples, &b.1.samples)
+        .map(|(time, at_a, at_b)| (time, at_a / (at_a - at_b), at_b - at_a))
+        .collect();
     let mut best: Option<(f64, f64)> = None;
     let (mut first, mut last) = (roots.len(), roots.len());
     // Each root is judged by its neighbours within one time scale on both sides. Early and late errors can have the same
@@ -54,5 +57,6 @@ pub fn predict(a: &(f64, Trial), b: &(f64, Trial), rate: f64) -> Option<(f64, f6
             }
         }
     }
-    best.map(|(root, doubt)| (a.0 + root * (b.0 - a.0), doubt * (b.0 - a.0).abs())).filter(|(place, doubt)| (place + doubt).is_finite())
+    best.map(|(root, doubt)| (a.0 + root * (b.0 - a.0), doubt * (b.0 - a.0).abs()))
+        .filter(|(place, doubt)| (place + doubt).is_finite())
 }

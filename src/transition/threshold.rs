@@ -26,7 +26,7 @@ impl OrbitLocator<'_> {
         let (approach, model) = (self.approach, &self.approach.neck.model);
         let swing = excess + (approach.neck.energy - approach.chart.least_energy(coordinates)).max(0.0);
         let rounding = approach.lift(coordinates, excess).map_or(0.0, |state| model.energy_noise(&state));
-        0.5 * (rounding + model.energy_noise(approach.neck.state())) + self.tol * swing
+        0.5 * (rounding + approach.neck.energy_noise) + self.tol * swing
     }
 
     /// The threshold of each point, or infinity where there is none.
@@ -52,7 +52,12 @@ impl OrbitLocator<'_> {
                 .with_hint("the cheapest orbits may graze the section; take one nearer to the saddle")
         };
         let rough = self.thresholds(starts, guess, 0.05, 1e-3)?;
-        let (start, rough) = starts.iter().zip(rough).min_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| best.1.is_finite()).ok_or_else(stuck)?;
+        let (start, rough) = starts
+            .iter()
+            .zip(rough)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .filter(|best| best.1.is_finite())
+            .ok_or_else(stuck)?;
         let noise = self.energy_noise(rough, start);
         let accuracy = (noise / rough).clamp(1e-12, 1e-3);
         let (dim, scales) = (start.len(), self.approach.scales(rough));
@@ -65,7 +70,12 @@ impl OrbitLocator<'_> {
         let (mut step, finest) = (0.02, accuracy.cbrt().max(2e-4));
         for _ in 0..60 {
             let place = |local: &Vec<f64>| along(&best.coordinates, &times(&best.axes, local), 1.0);
-            let values = self.thresholds(&stencil(free, step).iter().map(place).collect::<Vec<_>>(), best.excess, step * step, accuracy)?;
+            let values = self.thresholds(
+                &stencil(free, step).iter().map(place).collect::<Vec<_>>(),
+                best.excess,
+                step * step,
+                accuracy,
+            )?;
             if values.iter().any(|value| value.is_infinite()) {
                 step *= 0.2;
                 if step < 1e-6 {
@@ -78,17 +88,27 @@ impl OrbitLocator<'_> {
             let promised = -0.5 * dot(gradient.as_slice(), &newton);
             let shares = [1.0, 0.5, 0.2, 0.05].map(|share| place(&scaled(&newton, share)));
             let tried = self.thresholds(&shares, best.excess, (promised / best.excess).min(0.3), accuracy)?;
-            let lowest = shares.into_iter().zip(tried).min_by(|a, b| a.1.total_cmp(&b.1)).filter(|lowest| lowest.1 < best.excess);
+            let lowest = shares
+                .into_iter()
+                .zip(tried)
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .filter(|lowest| lowest.1 < best.excess);
             let improved = lowest.is_some();
             if let Some(lowest) = lowest {
                 (best.coordinates, best.excess) = lowest;
             }
-            let round = hessian.cholesky().and_then(|form| (form.inverse() * 2.0 * best.excess).cholesky()).filter(|_| norm(&newton) < 0.5);
+            let round = hessian
+                .cholesky()
+                .and_then(|form| (form.inverse() * 2.0 * best.excess).cholesky())
+                .filter(|_| norm(&newton) < 0.5);
             if let Some(spread) = &round {
                 best.axes *= spread.l();
             }
-            let decided = of_interest.is_some_and(|level| promised + step.powi(4) * best.excess < 0.02 * (best.excess - level).abs());
-            if round.is_some() && (decided || step <= finest && promised < 30.0 * best.error) || best.excess <= 10.0 * noise {
+            let decided = of_interest
+                .is_some_and(|level| promised + step.powi(4) * best.excess < 0.02 * (best.excess - level).abs());
+            if round.is_some() && (decided || step <= finest && promised < 30.0 * best.error)
+                || best.excess <= 10.0 * noise
+            {
                 best.error += promised.min(best.excess);
                 return Ok(best);
             }
@@ -102,7 +122,9 @@ impl Approach {
     /// Points spread through a frame's ball of this radius.
     pub fn scatter(frame: &Frame, radius: f64, count: usize) -> Vec<Vec<f64>> {
         let (dim, sequence) = (frame.dim(), Halton::new(frame.dim(), 2));
-        let point = |k: usize| scaled(&sequence.direction(k), radius * ((k as f64 + 0.5) / count as f64).powf(1.0 / dim as f64));
+        let point = |k: usize| {
+            scaled(&sequence.direction(k), radius * ((k as f64 + 0.5) / count as f64).powf(1.0 / dim as f64))
+        };
         (0..count).map(|k| frame.place(&point(k))).collect()
     }
 
@@ -112,15 +134,26 @@ impl Approach {
         if let Some(arrival) = self.arrivals.iter().find(|arrival| arrival.side == side) {
             return Ok((vec![self.chart.coordinates(&arrival.state)], arrival.excess.max(1e-6 * excess)));
         }
-        for excess in (0..30).map(|doubling| excess * 2f64.powi(doubling)).take_while(|&level| level < 100.0 * (excess + self.neck.typical_energy())) {
+        for excess in (0..30)
+            .map(|doubling| excess * 2f64.powi(doubling))
+            .take_while(|&level| level < 100.0 * (excess + self.neck.typical_energy()))
+        {
             let points = Self::scatter(&self.lowest_point(&self.chart.opposite_saddle(), excess).0, 1.2, 1024);
             let verdicts = self.transit(&points, excess, 1e-10)?;
-            let transit: Vec<Vec<f64>> = points.into_iter().zip(verdicts).filter_map(|(point, transits)| transits.then_some(point)).take(16).collect();
+            let transit: Vec<Vec<f64>> = points
+                .into_iter()
+                .zip(verdicts)
+                .filter_map(|(point, transits)| transits.then_some(point))
+                .take(16)
+                .collect();
             if !transit.is_empty() {
                 return Ok((transit, excess));
             }
         }
-        Err(Error::unsupported(format!("no orbit is found that leads from the section to the neck of {}", self.neck.name()))
-            .with_hint("put the section across the way to the saddle, such as through the well next to it"))
+        Err(Error::unsupported(format!(
+            "no orbit is found that leads from the section to the neck of {}",
+            self.neck.name()
+        ))
+        .with_hint("put the section across the way to the saddle, such as through the well next to it"))
     }
 }

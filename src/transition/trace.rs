@@ -32,14 +32,28 @@ fn mean_error(found: &[Found]) -> f64 {
 }
 
 /// The boundary along each line, given as a point, a unit normal, an uncertainty and a reach.
-fn project(frame: &Frame, locator: &dyn Locator, lines: &[(Complex64, Complex64, f64, f64)], accuracy: f64) -> Result<Nodes> {
-    let probe = |&(point, normal, spread, reach): &(Complex64, Complex64, f64, f64)| frame.probe(&to_point(point), &to_point(normal), spread.min(0.3 * reach), reach);
+fn project(
+    frame: &Frame,
+    locator: &dyn Locator,
+    lines: &[(Complex64, Complex64, f64, f64)],
+    accuracy: f64,
+) -> Result<Nodes> {
+    let probe = |&(point, normal, spread, reach): &(Complex64, Complex64, f64, f64)| {
+        frame.probe(&to_point(point), &to_point(normal), spread.min(0.3 * reach), reach)
+    };
     let found = checked(locator.locate(&lines.iter().map(probe).collect::<Vec<Probe>>(), accuracy)?)?;
     Ok((lines.iter().zip(&found).map(|(line, found)| line.0 + line.1 * found.place).collect(), mean_error(&found)))
 }
 
 /// The boundary along a curve's normals, at each node or halfway to the next.
-fn project_curve(frame: &Frame, locator: &dyn Locator, curve: &ClosedCurve, offset: f64, spread: f64, accuracy: f64) -> Result<Nodes> {
+fn project_curve(
+    frame: &Frame,
+    locator: &dyn Locator,
+    curve: &ClosedCurve,
+    offset: f64,
+    spread: f64,
+    accuracy: f64,
+) -> Result<Nodes> {
     let line = |(k, (a, b)): (usize, (Complex64, Complex64))| {
         let (point, normal) = curve.at((k as f64 + offset) / curve.nodes.len() as f64);
         (point, normal, spread, (4.0 * (b - a).norm()).max(1e-3))
@@ -52,8 +66,11 @@ fn rounded_off(frame: &Frame, locator: &dyn Locator, mut polygon: Vec<Complex64>
     loop {
         let (n, turns) = (polygon.len(), turns(&polygon));
         let lengths: Vec<f64> = edges(&polygon).map(|(a, b)| (b - a).norm()).collect();
-        let sharp = |k: usize, neighbour: usize, corner: usize| lengths[k] > 3.0 * lengths[neighbour] || turns[corner].abs() > 0.45 && lengths[k] > 0.5 * lengths[neighbour];
-        let split: Vec<usize> = (0..n).filter(|&k| sharp(k, (k + n - 1) % n, k) || sharp(k, (k + 1) % n, (k + 1) % n)).collect();
+        let sharp = |k: usize, neighbour: usize, corner: usize| {
+            lengths[k] > 3.0 * lengths[neighbour] || turns[corner].abs() > 0.45 && lengths[k] > 0.5 * lengths[neighbour]
+        };
+        let split: Vec<usize> =
+            (0..n).filter(|&k| sharp(k, (k + n - 1) % n, k) || sharp(k, (k + 1) % n, (k + 1) % n)).collect();
         if split.is_empty() {
             return Ok(polygon);
         }
@@ -62,7 +79,8 @@ fn rounded_off(frame: &Frame, locator: &dyn Locator, mut polygon: Vec<Complex64>
             (0.5 * (a + b), (b - a) * Complex64::new(0.0, -1.0 / lengths[k]), 0.05 * lengths[k], 3.0 * lengths[k])
         };
         let shortest = lengths.iter().copied().fold(f64::INFINITY, f64::min);
-        let found = project(frame, locator, &split.iter().map(line).collect::<Vec<_>>(), (1e-3 * shortest).min(1e-6))?.0;
+        let found =
+            project(frame, locator, &split.iter().map(line).collect::<Vec<_>>(), (1e-3 * shortest).min(1e-6))?.0;
         split.iter().zip(found).rev().for_each(|(&k, node)| polygon.insert(k + 1, node));
         if polygon.len() > MOST_NODES / 4 || shortest < 1e-5 || crosses_itself(&polygon) {
             return Err(Flaw::Missed.error());
@@ -73,11 +91,24 @@ fn rounded_off(frame: &Frame, locator: &dyn Locator, mut polygon: Vec<Complex64>
 impl Outline {
     pub fn from_rays(rays: Rays, locator: &dyn Locator, accuracy: f64) -> Result<Self> {
         let Rays { frame, directions, found } = rays;
-        let probes: Vec<Probe> = directions.iter().zip(&found).map(|(direction, found)| frame.ray(direction, found.place, 1.5 * found.error)).collect();
+        let probes: Vec<Probe> = directions
+            .iter()
+            .zip(&found)
+            .map(|(direction, found)| frame.ray(direction, found.place, 1.5 * found.error))
+            .collect();
         let found = checked(locator.locate(&probes, accuracy)?)?;
-        let polygon: Vec<Complex64> = directions.iter().zip(&found).map(|(direction, found)| to_node(direction) * found.place).collect();
+        let polygon: Vec<Complex64> =
+            directions.iter().zip(&found).map(|(direction, found)| to_node(direction) * found.place).collect();
         let curve = ClosedCurve::through(polygon.clone());
-        if curve.tail() < 0.01 && let Some(outline) = crate::support::error::attempt(Self::located(&frame, locator, (polygon.clone(), mean_error(&found)), accuracy, 256))? {
+        if curve.tail() < 0.01
+            && let Some(outline) = crate::support::error::attempt(Self::located(
+                &frame,
+                locator,
+                (polygon.clone(), mean_error(&found)),
+                accuracy,
+                256,
+            ))?
+        {
             return Ok(outline);
         }
         let polygon = rounded_off(&frame, locator, polygon)?;
@@ -90,18 +121,27 @@ impl Outline {
         let count = polygon.len().next_power_of_two().max(16);
         let node = |k: usize| {
             let place = (k * polygon.len()) as f64 / count as f64;
-            polygon[place as usize] * (1.0 - place.fract()) + polygon[(place as usize + 1) % polygon.len()] * place.fract()
+            polygon[place as usize] * (1.0 - place.fract())
+                + polygon[(place as usize + 1) % polygon.len()] * place.fract()
         };
         let guide = ClosedCurve::through((0..count).map(node).collect()).smoothed();
         Self::located(frame, locator, project_curve(frame, locator, &guide, 0.0, 0.01, accuracy)?, accuracy, MOST_NODES)
     }
 
     fn located(frame: &Frame, locator: &dyn Locator, nodes: Nodes, accuracy: f64, most: usize) -> Result<Self> {
-        Self::doubled(frame, nodes, accuracy, most, |curve, spread| project_curve(frame, locator, curve, 0.5, spread, accuracy))
+        Self::doubled(frame, nodes, accuracy, most, |curve, spread| {
+            project_curve(frame, locator, curve, 0.5, spread, accuracy)
+        })
     }
 
     /// Doubles the nodes until the curve has this accuracy. `between` gives those halfway, from the curve and its likely error.
-    pub fn doubled(frame: &Frame, (nodes, mut place_error): Nodes, accuracy: f64, most: usize, mut between: impl FnMut(&ClosedCurve, f64) -> Result<Nodes>) -> Result<Self> {
+    pub fn doubled(
+        frame: &Frame,
+        (nodes, mut place_error): Nodes,
+        accuracy: f64,
+        most: usize,
+        mut between: impl FnMut(&ClosedCurve, f64) -> Result<Nodes>,
+    ) -> Result<Self> {
         let mut curve = ClosedCurve::through(nodes);
         let mut earlier_miss = f64::INFINITY;
         loop {
@@ -125,7 +165,11 @@ impl Outline {
                 }
                 let length: f64 = edges(&finer.nodes).map(|(a, b)| (b - a).norm()).sum();
                 let error = (change * gain).max(0.1 * left) + place_error * length / finer.area().abs();
-                let curve = if finer.area() > 0.0 { finer } else { ClosedCurve::through(finer.nodes.into_iter().rev().collect()) };
+                let curve = if finer.area() > 0.0 {
+                    finer
+                } else {
+                    ClosedCurve::through(finer.nodes.into_iter().rev().collect())
+                };
                 return Ok(Self { frame: frame.clone(), curve, error });
             }
             if 2 * n >= most || miss.is_nan() {

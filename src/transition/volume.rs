@@ -29,13 +29,17 @@ fn unit_ball(dim: usize) -> f64 {
 pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -> Result<Volume> {
     let (frame, dim, task) = (&rays.frame, rays.frame.dim(), Task::start("boundary"));
     let sequences: Vec<Halton> = (0..REPLICATES).map(|seed| Halton::new(dim, 10 + seed as u64)).collect();
-    let spread = (rays.found.iter().map(|found| (found.place - 1.0).powi(2)).sum::<f64>() / rays.found.len() as f64).sqrt();
+    let spread =
+        (rays.found.iter().map(|found| (found.place - 1.0).powi(2)).sum::<f64>() / rays.found.len() as f64).sqrt();
     let (mut sums, mut pairs, mut widest) = ([0.0; REPLICATES], 0, 0.0f64);
     loop {
         let batch = pairs..(2 * pairs).max(16);
         // Opposite rays cancel the error of an off-centre frame.
         let both = |direction: Vec<f64>| [scaled(&direction, -1.0), direction];
-        let directions: Vec<Vec<f64>> = batch.clone().flat_map(|k| sequences.iter().flat_map(move |sequence| both(sequence.direction(k)))).collect();
+        let directions: Vec<Vec<f64>> = batch
+            .clone()
+            .flat_map(|k| sequences.iter().flat_map(move |sequence| both(sequence.direction(k))))
+            .collect();
         let probes: Vec<_> = directions.iter().map(|direction| frame.ray(direction, 1.0, spread.max(1e-3))).collect();
         // The errors of single radii are as often high as low, and average out.
         for (index, found) in locator.locate(&probes, accuracy / dim as f64)?.into_iter().enumerate() {
@@ -59,11 +63,17 @@ impl Approach {
         let (dim, mut shares) = (frame.dim(), Vec::new());
         for seed in 0..REPLICATES as u64 {
             let (sequence, each) = (Halton::new(dim, 30 + seed), count / REPLICATES);
-            let point = |k: usize| frame.place(&scaled(&sequence.direction(k), radius * ((k as f64 + 0.5) / each as f64).powf(1.0 / dim as f64)));
+            let point = |k: usize| {
+                frame.place(&scaled(
+                    &sequence.direction(k),
+                    radius * ((k as f64 + 0.5) / each as f64).powf(1.0 / dim as f64),
+                ))
+            };
             let verdicts = self.transit(&(0..each).map(point).collect::<Vec<_>>(), frame.excess, tol)?;
             shares.push(verdicts.iter().filter(|&&transits| transits).count() as f64 / each as f64);
         }
-        let ((mean, scatter), ball) = (mean_and_error(&shares), unit_ball(dim) * radius.powi(dim as i32) * frame.determinant());
+        let ((mean, scatter), ball) =
+            (mean_and_error(&shares), unit_ball(dim) * radius.powi(dim as i32) * frame.determinant());
         Ok((mean * ball, (2.0 * scatter + 2.0 / count as f64) * ball))
     }
 }

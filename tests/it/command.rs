@@ -10,12 +10,26 @@ fn exit_statuses_and_streams() {
     let folder = tempfile::tempdir().unwrap();
     let run = |arguments: &[&str]| command(folder.path(), arguments);
     let good = run(&["eval", "-1/4", "--threads", "1"]);
-    assert_eq!((good.status.code(), text(&good.stdout), text(&good.stderr)), (Some(0), "-0.25\n".into(), String::new()));
-    for (arguments, status) in [(&["eval", "nothing"][..], 1), (&["run", "missing.rhai"], 1), (&["frobnicate"], 2), (&["eval", "1", "--set", "novalue"], 2)] {
+    assert_eq!(
+        (good.status.code(), text(&good.stdout), text(&good.stderr)),
+        (Some(0), "-0.25\n".into(), String::new())
+    );
+    for (arguments, status) in [
+        (&["eval", "nothing"][..], 1),
+        (&["run", "missing.rhai"], 1),
+        (&["frobnicate"], 2),
+        (&["eval", "1", "--set", "novalue"], 2),
+    ] {
         let output = run(arguments);
-        assert!(output.status.code() == Some(status) && output.stdout.is_empty() && !output.stderr.is_empty(), "{arguments:?}");
+        assert!(
+            output.status.code() == Some(status) && output.stdout.is_empty() && !output.stderr.is_empty(),
+            "{arguments:?}"
+        );
     }
-    assert!(text(&run(&["--version"]).stdout).contains(env!("CARGO_PKG_VERSION")) && text(&run(&["--help"]).stdout).contains("paper"));
+    assert!(
+        text(&run(&["--version"]).stdout).contains(env!("CARGO_PKG_VERSION"))
+            && text(&run(&["--help"]).stdout).contains("paper")
+    );
 }
 
 #[test]
@@ -23,13 +37,23 @@ fn settings_and_imports() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir_all(folder.path().join("study/lib")).unwrap();
     let write = |name: &str, code: &str| std::fs::write(folder.path().join("study").join(name), code).unwrap();
-    write("main.rhai", "import \"lib/a\" as a; print([a::f(setting(\"x\", 1.0)), setting(\"name\", \"none\"), setting(\"list\", [0])]);");
+    write(
+        "main.rhai",
+        "import \"lib/a\" as a; print([a::f(setting(\"x\", 1.0)), setting(\"name\", \"none\"), setting(\"list\", [0])]);",
+    );
     write("lib/a.rhai", "import \"b\" as b; fn f(x) { -b::g(x)^2 }");
     write("lib/b.rhai", "fn g(x) { x/2 }");
-    let output = command(folder.path(), &["run", "study/main.rhai", "--set", "x=3", "--set", "name=7", "--set", "list=[1,2]"]);
+    let output =
+        command(folder.path(), &["run", "study/main.rhai", "--set", "x=3", "--set", "name=7", "--set", "list=[1,2]"]);
     assert_eq!(text(&output.stdout), "[-2.25, \"7\", [1, 2]]\n");
-    assert!(text(&command(folder.path(), &["run", "study/main.rhai", "--set", "x=three"]).stderr).contains("not a value like the default"));
-    assert!(text(&command(folder.path(), &["eval", "setting(\"damping\", 0)", "--set", "dampng=1"]).stderr).contains("did you mean `damping`"));
+    assert!(
+        text(&command(folder.path(), &["run", "study/main.rhai", "--set", "x=three"]).stderr)
+            .contains("not a value like the default")
+    );
+    assert!(
+        text(&command(folder.path(), &["eval", "setting(\"damping\", 0)", "--set", "dampng=1"]).stderr)
+            .contains("did you mean `damping`")
+    );
     write("lib/b.rhai", "import \"a\" as a;");
     assert!(text(&command(folder.path(), &["run", "study/main.rhai"]).stderr).contains("imports itself"));
 }
@@ -48,7 +72,12 @@ fn scripts_in_any_encoding_give_the_same_result() {
 }
 
 fn spawn(code: &str) -> (std::process::Child, BufReader<std::process::ChildStdout>) {
-    let mut child = Command::new(env!("CARGO_BIN_EXE_saddlepass")).args(["eval", code]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = Command::new(env!("CARGO_BIN_EXE_saddlepass"))
+        .args(["eval", code])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap());
     lines.read_line(&mut String::new()).unwrap();
     (child, lines)
@@ -56,7 +85,9 @@ fn spawn(code: &str) -> (std::process::Child, BufReader<std::process::ChildStdou
 
 #[test]
 fn a_closed_pipe_is_quiet_and_an_interrupt_gives_130() {
-    let output = spawn("loop { print(1); }").0.wait_with_output().unwrap();
+    let (endless, lines) = spawn("loop { print(1); }");
+    drop(lines);
+    let output = endless.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
     let (mut child, _lines) = spawn("print(1); loop { try { flow_all(lorenz(), [[1, 1, 1]], 1e5); } catch {} }");
     Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
@@ -68,16 +99,30 @@ fn limits_hold_under_a_cap_on_memory() {
     let folder = tempfile::tempdir().unwrap();
     let (brackets, arch) = ("(".repeat(100_000), "saddles(arch())[0], 1e-4, section(arch(), \"X\", 1e-3)");
     let cases = [
-        format!("boundary({arch}, #{{ points: 1e12 }})"), format!("descriptor({arch}, #{{ resolution: 1e12 }})"), "linspace(0, 1, 1e12)".into(), "arch(#{ modes: 100000 })".into(),
-        brackets.clone(), "[".repeat(100_000), "-".repeat(100_000) + "1", format!("ode(#{{ states: [\"x\"], field: [\"{brackets}\"] }})"), "fn f(n) { f(n + 1) } f(0)".into(),
-        "flow(lorenz(), [1, 1, 1], 1e12)".into(), "let a = [1]; loop { a += a; }".into(), "let s = \"a\"; loop { s += s; }".into(), "[].pad(1000000000000, 0)".into(),
+        format!("boundary({arch}, #{{ points: 1e12 }})"),
+        format!("descriptor({arch}, #{{ resolution: 1e12 }})"),
+        "linspace(0, 1, 1e12)".into(),
+        "arch(#{ modes: 100000 })".into(),
+        brackets.clone(),
+        "[".repeat(100_000),
+        "-".repeat(100_000) + "1",
+        format!("ode(#{{ states: [\"x\"], field: [\"{brackets}\"] }})"),
+        "fn f(n) { f(n + 1) } f(0)".into(),
+        "flow(lorenz(), [1, 1, 1], 1e12)".into(),
+        "let a = [1]; loop { a += a; }".into(),
+        "let s = \"a\"; loop { s += s; }".into(),
+        "[].pad(1000000000000, 0)".into(),
     ];
     for code in cases {
         std::fs::write(folder.path().join("big.rhai"), &code).unwrap();
         let capped = format!("ulimit -v 4000000; exec '{}' run big.rhai --threads 2", env!("CARGO_BIN_EXE_saddlepass"));
         let output = Command::new("sh").args(["-c", &capped]).current_dir(&folder).output().unwrap();
         let message = text(&output.stderr);
-        assert!(output.status.code() == Some(1) && message.len() < 2000 && !message.contains("fault"), "{}: {message}", &code[..20.min(code.len())]);
+        assert!(
+            output.status.code() == Some(1) && message.len() < 2000 && !message.contains("fault"),
+            "{}: {message}",
+            &code[..20.min(code.len())]
+        );
     }
 }
 

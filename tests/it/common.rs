@@ -15,7 +15,8 @@ pub fn updating() -> bool {
 }
 
 pub fn reference(name: &str) -> Value {
-    serde_json::from_str(&std::fs::read_to_string(root().join(format!("tests/reference/{name}.json"))).unwrap()).unwrap()
+    serde_json::from_str(&std::fs::read_to_string(root().join(format!("tests/reference/{name}.json"))).unwrap())
+        .unwrap()
 }
 
 pub fn number(value: &Value) -> f64 {
@@ -36,7 +37,10 @@ pub fn close(found: f64, expected: f64, relative: f64) {
 #[track_caller]
 pub fn all_close(found: &[f64], expected: &[f64], relative: f64) {
     let size = expected.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
-    assert!(found.len() == expected.len() && found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= relative * size), "{found:?} is not {expected:?}");
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= relative * size),
+        "{found:?} is not {expected:?}"
+    );
 }
 
 pub fn arch(damping: f64) -> Model {

@@ -152,7 +152,9 @@ fn failures_say_where_and_what_to_try() {
     let run = |code: &str| Session::new().run(&[HELPERS, code].concat());
     fails(run(r#"bvp(bratu, #{ conditions: ["u(0) = 0"] })"#), "has 1 condition, and needs 2");
     let unsolvable = r#"bvp(bratu.vary(#{ lambda: 5 }), #{ conditions: ["u(0) = 0", "u(1) = 0"] })"#;
-    ["Newton's method fails at iteration", "furthest from holding", "`follow`"].into_iter().for_each(|cause| fails(run(unsolvable), cause));
+    ["Newton's method fails at iteration", "furthest from holding", "`follow`"]
+        .into_iter()
+        .for_each(|cause| fails(run(unsolvable), cause));
     fails(run(r#"bvp(bratu, #{ conditions: ["u = 0", "u(1) = 0"] })"#), "without its time");
     fails(run(r#"bvp(bratu, #{ conditions: ["u(0) = 1", "2*u(0) = 2"] })"#), "singular");
 }

@@ -9,9 +9,18 @@ fn check_separates(cut: &Cut, margin: f64) {
     let points = cut.points();
     let centre = [1, 3].map(|i| points.iter().map(|state| state[i]).sum::<f64>() / points.len() as f64);
     for (stretch, expected) in [(1.0 - margin, true), (1.0 + margin, false)] {
-        let rest = |state: &Vec<f64>| [centre[0] + stretch * (state[1] - centre[0]), centre[1] + stretch * (state[3] - centre[1])];
-        let states: Vec<_> = points.iter().step_by(5).map(|state| cut.saddle().state_on(cut.section(), cut.excess(), &rest(state)).unwrap()).collect();
-        assert!(cut.saddle().transits(cut.section(), &states).unwrap().iter().all(|&transits| transits == expected), "{cut}");
+        let rest = |state: &Vec<f64>| {
+            [centre[0] + stretch * (state[1] - centre[0]), centre[1] + stretch * (state[3] - centre[1])]
+        };
+        let states: Vec<_> = points
+            .iter()
+            .step_by(5)
+            .map(|state| cut.saddle().state_on(cut.section(), cut.excess(), &rest(state)).unwrap())
+            .collect();
+        assert!(
+            cut.saddle().transits(cut.section(), &states).unwrap().iter().all(|&transits| transits == expected),
+            "{cut}"
+        );
     }
 }
 
@@ -19,10 +28,15 @@ fn check_separates(cut: &Cut, margin: f64) {
 fn the_curve_separates_the_states_and_their_fates() {
     for damping in [0.0, 80.0] {
         let model = arch(damping);
-        check_separates(&cut_by(BoundaryMethod::Shooting, &first_saddle(&model), 3.68e-4, &through_well(&model, 0)), 1e-7);
+        check_separates(
+            &cut_by(BoundaryMethod::Shooting, &first_saddle(&model), 3.68e-4, &through_well(&model, 0)),
+            1e-7,
+        );
     }
     let model = arch(80.0);
-    let states = [-1.7e-3, 1e-3].map(|momentum| first_saddle(&model).state_on(&through_well(&model, 0), 3.68e-4, &[-2.3e-4, momentum]).unwrap());
+    let states = [-1.7e-3, 1e-3].map(|momentum| {
+        first_saddle(&model).state_on(&through_well(&model, 0), 3.68e-4, &[-2.3e-4, momentum]).unwrap()
+    });
     assert_eq!(model.fate(&states).unwrap(), ["W2", "W1"].map(|name| Fate::Settles(name.into())));
 }
 
@@ -32,10 +46,19 @@ fn the_methods_agree_on_a_seeded_sample_of_arches() {
     for case in 0..24 {
         let imperfection = if case % 4 == 0 { 0.0 } else { 1.0 };
         let damping = [0.0, 200.0 * random().powi(3), 60.0 * random()][case % 3];
-        let params = [("thermal_load", 170.0 + 50.0 * random()), ("gamma1", imperfection * 1.2e-4 * random()), ("gamma2", imperfection * -1e-4 * random())];
+        let params = [
+            ("thermal_load", 170.0 + 50.0 * random()),
+            ("gamma1", imperfection * 1.2e-4 * random()),
+            ("gamma2", imperfection * -1e-4 * random()),
+        ];
         let model = arch(damping).vary(params).unwrap();
         let (saddle, section) = (first_saddle(&model), through_well(&model, case % 5 % 2));
-        let hilltop = model.equilibria().unwrap().iter().find(|point| point.index() == 2).map_or(1.0, |top| top.energy().unwrap() - saddle.energy().unwrap());
+        let hilltop = model
+            .equilibria()
+            .unwrap()
+            .iter()
+            .find(|point| point.index() == 2)
+            .map_or(1.0, |top| top.energy().unwrap() - saddle.energy().unwrap());
         let excess = (0.95 * hilltop).min(6e-4) * if damping == 0.0 { 2e-5f64.powf(random()) } else { random().sqrt() };
         let cuts = METHODS.map(|method| cut_by(method, &saddle, excess, &section));
         for cut in &cuts[1..] {
@@ -55,8 +78,10 @@ fn the_methods_agree_on_a_seeded_sample_of_arches() {
 
 #[test]
 fn a_cut_grows_from_nothing_where_the_ellipsoid_touches() {
-    let (model, touching) = (arch(80.0), number(&reference("arch")["least_excess_energy"]["damping_80_anywhere_on_section"]));
-    let cut = |method, above: f64| cut_by(method, &first_saddle(&model), touching * (1.0 + above), &through_well(&model, 0));
+    let (model, touching) =
+        (arch(80.0), number(&reference("arch")["least_excess_energy"]["damping_80_anywhere_on_section"]));
+    let cut =
+        |method, above: f64| cut_by(method, &first_saddle(&model), touching * (1.0 + above), &through_well(&model, 0));
     for method in METHODS {
         assert!(cut(method, -1e-6).is_empty());
         // Near its birth the area is linear in the energy.
@@ -79,7 +104,9 @@ fn of_two_open_necks_only_the_given_one_counts() {
 fn a_loose_tolerance_still_has_an_honest_error() {
     let (model, known) = (arch(80.0), number(&reference("arch")["cuts"][5]["area"]));
     for (method, tol) in METHODS.into_iter().flat_map(|method| [1e-3, 1e-6, 1e-12].map(|tol| (method, tol))) {
-        let cut = first_saddle(&model).boundary(3.68e-4, &through_well(&model, 0), &BoundaryOptions::default().method(method).tol(tol).points(7)).unwrap();
+        let cut = first_saddle(&model)
+            .boundary(3.68e-4, &through_well(&model, 0), &BoundaryOptions::default().method(method).tol(tol).points(7))
+            .unwrap();
         close(cut.area(), known, (10.0 * cut.error()).max(1e-11));
         assert!(cut.error() < 10.0 * tol.max(1e-11) && cut.points().len() == 7, "{method:?} {cut}");
     }
@@ -91,9 +118,12 @@ fn the_manifolds_of_an_orbit_end_on_the_cut() {
     let (saddle, section) = (first_saddle(&model), through_well(&model, 0));
     let orbit = saddle.periodic_orbit(excess, &OrbitOptions::default()).unwrap();
     for stability in [Stability::Stable, Stability::Unstable] {
-        let tube = orbit.manifold(stability, &ManifoldOptions::default().side(Side::Positive).stop(section.clone()).resolution(256)).unwrap();
+        let tube = orbit
+            .manifold(stability, &ManifoldOptions::default().side(Side::Positive).stop(section.clone()).resolution(256))
+            .unwrap();
         let ends: Vec<&[f64]> = tube.orbits().iter().map(Trajectory::end).collect();
-        let area: f64 = (0..256).map(|k| 0.5 * (ends[k][1] * ends[(k + 1) % 256][3] - ends[k][3] * ends[(k + 1) % 256][1])).sum();
+        let area: f64 =
+            (0..256).map(|k| 0.5 * (ends[k][1] * ends[(k + 1) % 256][3] - ends[k][3] * ends[(k + 1) % 256][1])).sum();
         close(area.abs(), orbit.action().unwrap(), 1e-3);
         assert!(ends.iter().all(|end| (end[2] < 0.0) == (stability == Stability::Stable)));
     }
@@ -103,7 +133,10 @@ fn the_manifolds_of_an_orbit_end_on_the_cut() {
 fn the_descriptor_peaks_on_the_cut() {
     let model = arch(80.0);
     let (saddle, section) = (first_saddle(&model), through_well(&model, 0));
-    let (map, cut) = (saddle.descriptor(3.68e-4, &section, &DescriptorOptions::default()).unwrap(), cut_by(BoundaryMethod::Shooting, &saddle, 3.68e-4, &section));
+    let (map, cut) = (
+        saddle.descriptor(3.68e-4, &section, &DescriptorOptions::default()).unwrap(),
+        cut_by(BoundaryMethod::Shooting, &saddle, 3.68e-4, &section),
+    );
     let (dx, dy) = (map.x()[1] - map.x()[0], map.y()[1] - map.y()[0]);
     for (row, &y) in map.values().iter().zip(map.y()).filter(|row| (-2.6e-3..-0.7e-3).contains(row.1)) {
         let peak = (0..row.len()).max_by(|&a, &b| row[a].partial_cmp(&row[b]).unwrap()).unwrap();

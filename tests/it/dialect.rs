@@ -7,12 +7,37 @@ use crate::common::*;
 #[test]
 fn mathematics_reads_as_written() {
     let cases = [
-        ("let x = 3; -x**2", "-9"), ("let x = 3; x^2 + 1", "10"), ("-2^2", "-4"), ("2^3^2", "512"), ("2^-2", "0.25"), ("let a = [3]; 1 - -a[0]^2", "10"),
-        ("-abs(-3)^2 * 2", "-18"), ("2^-1^2", "0.5"), ("`${-3^2} and -3^2`", "-9 and -3^2"), ("1/2", "0.5"), ("let x = 1; x /= 2; x", "0.5"), ("div(7, 2)", "3"),
-        ("let x = 2; x ^= -1; x", "0.5"), ("[1e-20 == 0.0, 1e-20 > 0, 1e-20 != 0, 0 < 1e-20, 1e-20 <= 0.0, 0.0 >= 1e-20]", "[false, true, true, true, false, false]"),
-        ("log(exp(2))", "2.0"), ("log10(1000)", "3.0"), ("10**20", "1e20"), ("sqrt(4)", "2.0"), (".5 + 1.e-1 + 1. + 1E1", "11.6"), ("\u{feff}cos(pi)", "-1.0"),
-        ("let pi = 3; pi", "3"), ("[1].map(|x| x * pi)[0] > 3", "true"), ("6.674e-11", "6.674e-11"), ("`${6.674e-11} ${[1e-9]}` + 1e-8", "6.674e-11 [1e-9]1e-8"),
-        ("let sum = 0; for i in 1..3 { sum += i; } sum", "3"), ("let θ = 3; −θ² × 2", "-18"), ("“curly”", "curly"), ("json([0.1 + 0.2, 1, \"a\"])", "[0.30000000000000004,1,\"a\"]"),
+        ("let x = 3; -x**2", "-9"),
+        ("let x = 3; x^2 + 1", "10"),
+        ("-2^2", "-4"),
+        ("2^3^2", "512"),
+        ("2^-2", "0.25"),
+        ("let a = [3]; 1 - -a[0]^2", "10"),
+        ("-abs(-3)^2 * 2", "-18"),
+        ("2^-1^2", "0.5"),
+        ("`${-3^2} and -3^2`", "-9 and -3^2"),
+        ("1/2", "0.5"),
+        ("let x = 1; x /= 2; x", "0.5"),
+        ("div(7, 2)", "3"),
+        ("let x = 2; x ^= -1; x", "0.5"),
+        (
+            "[1e-20 == 0.0, 1e-20 > 0, 1e-20 != 0, 0 < 1e-20, 1e-20 <= 0.0, 0.0 >= 1e-20]",
+            "[false, true, true, true, false, false]",
+        ),
+        ("log(exp(2))", "2.0"),
+        ("log10(1000)", "3.0"),
+        ("10**20", "1e20"),
+        ("sqrt(4)", "2.0"),
+        (".5 + 1.e-1 + 1. + 1E1", "11.6"),
+        ("\u{feff}cos(pi)", "-1.0"),
+        ("let pi = 3; pi", "3"),
+        ("[1].map(|x| x * pi)[0] > 3", "true"),
+        ("6.674e-11", "6.674e-11"),
+        ("`${6.674e-11} ${[1e-9]}` + 1e-8", "6.674e-11 [1e-9]1e-8"),
+        ("let sum = 0; for i in 1..3 { sum += i; } sum", "3"),
+        ("let θ = 3; −θ² × 2", "-18"),
+        ("“curly”", "curly"),
+        ("json([0.1 + 0.2, 1, \"a\"])", "[0.30000000000000004,1,\"a\"]"),
     ];
     for (code, expected) in cases {
         assert_eq!(script(code), expected, "{code}");
@@ -39,7 +64,11 @@ fn closures_stand_for_formulas() {
 fn a_session_keeps_everything_through_errors() {
     let mut session = Session::new();
     session.run("fn double(x) { 2 * x } let k = 3; let scale = |x| k * x; fn broken() { nothing }").unwrap();
-    for wrong in ["boundary(saddles(arch())[0], -1, section(arch(), \"X\", 1e-3))", "let x = ;", "fn deep(n) { deep(n + 1) } deep(0)"] {
+    for wrong in [
+        "boundary(saddles(arch())[0], -1, section(arch(), \"X\", 1e-3))",
+        "let x = ;",
+        "fn deep(n) { deep(n + 1) } deep(0)",
+    ] {
         assert!(session.run(wrong).is_err());
     }
     fails(session.run("\n\nbroken()"), "fn broken() { nothing }");
@@ -50,6 +79,7 @@ fn a_session_keeps_everything_through_errors() {
 fn results_do_not_change_and_their_arrays_are_ordinary() {
     let mut session = Session::new();
     session.run("let orbit = flow(lorenz(), [1, 1, 1], 1); let own = orbit.points; own[0][0] = 7; own.push(1); let first = orbit.points[0]; first[0] = 8;").unwrap();
-    let _ = ["orbit.points[0][0] = 9", "orbit.points.clear()", "orbit.end.pop()", "orbit.points[0].clear()"].map(|code| session.run(code));
+    let _ = ["orbit.points[0][0] = 9", "orbit.points.clear()", "orbit.end.pop()", "orbit.points[0].clear()"]
+        .map(|code| session.run(code));
     assert_eq!(session.run("[orbit.points[0], orbit.end.len(), own.len() - orbit.points.len(), orbit.points.filter(|x| x[0] == 7).len()]").unwrap().to_string(), "[[1.0, 1.0, 1.0], 3, 1, 0]");
 }

@@ -19,9 +19,21 @@ const KINDS: [(&str, &str, &str); 16] = [
     ("least_energy", "least_energy(saddle, sigma)", "it.model.energy(it.state)"),
     ("descriptor", "descriptor(saddle, 3.68e-4, sigma, #{ resolution: 5 })", "it.values[2][2]"),
     ("bvp_solution", "bratu", "follow(it, \"p\", 2).end.at(0.5)"),
-    ("branch", "follow(equilibrium(lorenz(#{ rho: 24 }), [8, 8, 23]), \"rho\", 25, #{ max_step: 1 })", "it.at(24.5)[0].state"),
-    ("special_point", "follow(equilibrium(lorenz(#{ rho: 0.5 }), [0, 0, 0]), \"rho\", 2).special[0]", "follow(it, \"rho\", 2).end.state"),
-    ("value", "#{ third: 1/3, whole: 1, huge: 1.0/0, list: [true, \"text\", ()], well: wells(model)[0] }", "[it.well.energy, it.whole, 1 / it.huge]"),
+    (
+        "branch",
+        "follow(equilibrium(lorenz(#{ rho: 24 }), [8, 8, 23]), \"rho\", 25, #{ max_step: 1 })",
+        "it.at(24.5)[0].state",
+    ),
+    (
+        "special_point",
+        "follow(equilibrium(lorenz(#{ rho: 0.5 }), [0, 0, 0]), \"rho\", 2).special[0]",
+        "follow(it, \"rho\", 2).end.state",
+    ),
+    (
+        "value",
+        "#{ third: 1/3, whole: 1, huge: 1.0/0, list: [true, \"text\", ()], well: wells(model)[0] }",
+        "[it.well.energy, it.whole, 1 / it.huge]",
+    ),
 ];
 
 fn session() -> Session {
@@ -39,7 +51,8 @@ fn session() -> Session {
 fn every_kind_comes_back_bit_for_bit_and_version_1_still_opens() {
     let (folder, mut session) = (tempfile::tempdir().unwrap(), session());
     for (kind, make, usage) in KINDS {
-        let (fresh, old) = (folder.path().join(format!("deep/er/{kind}")), root().join(format!("tests/version1/{kind}.json")));
+        let (fresh, old) =
+            (folder.path().join(format!("deep/er/{kind}")), root().join(format!("tests/version1/{kind}.json")));
         let mut run = |code: &str| session.run(code).unwrap().json().unwrap();
         let fresh = fresh.display();
         let made = [run(&format!("let it = {make}; save(it, \"{fresh}.json\"); it")), run(usage)];
@@ -52,7 +65,11 @@ fn every_kind_comes_back_bit_for_bit_and_version_1_still_opens() {
             std::fs::copy(format!("{fresh}.json"), &old).unwrap();
         }
         let used = run(&format!("let it = load(\"{}\"); {usage}", old.display()));
-        all_close(&numbers(&serde_json::from_str(&used).unwrap()), &numbers(&serde_json::from_str(&made[1]).unwrap()), 1e-7);
+        all_close(
+            &numbers(&serde_json::from_str(&used).unwrap()),
+            &numbers(&serde_json::from_str(&made[1]).unwrap()),
+            1e-7,
+        );
     }
 }
 
@@ -65,14 +82,17 @@ fn random_floats_survive() {
         let orbit = model.flow(&[random(), 1e-200 * random(), -random()], random(), &FlowOptions::default()).unwrap();
         save(&orbit, &path).unwrap();
         let back: Trajectory = load(&path).unwrap().try_into().unwrap();
-        assert!(back.points() == orbit.points() && back.times() == orbit.times() && back.model().params() == model.params());
+        assert!(
+            back.points() == orbit.points() && back.times() == orbit.times() && back.model().params() == model.params()
+        );
     }
 }
 
 #[test]
 fn bad_files_get_clear_errors() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, good) = (folder.path().join("file.json"), std::fs::read_to_string(root().join("tests/version1/cut.json")).unwrap());
+    let (path, good) =
+        (folder.path().join("file.json"), std::fs::read_to_string(root().join("tests/version1/cut.json")).unwrap());
     fails(load(&path), "no such file");
     let cases = [
         (good[..good.len() / 2].to_owned(), "cut short"),
@@ -93,7 +113,10 @@ fn bad_files_get_clear_errors() {
 fn a_failed_save_leaves_the_old_file_whole() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("orbit.json"), "old").unwrap();
-    let limited = format!("trap '' XFSZ; ulimit -f 8; exec '{}' eval 'save(flow(lorenz(), [1, 1, 1], 20), \"orbit.json\")'", env!("CARGO_BIN_EXE_saddlepass"));
+    let limited = format!(
+        "trap '' XFSZ; ulimit -f 8; exec '{}' eval 'save(flow(lorenz(), [1, 1, 1], 20), \"orbit.json\")'",
+        env!("CARGO_BIN_EXE_saddlepass")
+    );
     let output = std::process::Command::new("sh").args(["-c", &limited]).current_dir(&folder).output().unwrap();
     assert!(output.status.code() == Some(1) && text(&output.stderr).contains("cannot be written"));
     assert_eq!(std::fs::read_to_string(folder.path().join("orbit.json")).unwrap(), "old");
@@ -104,7 +127,8 @@ fn a_failed_save_leaves_the_old_file_whole() {
 #[test]
 fn titles_and_labels_stay_text() {
     let hostile = "</text></script><script>alert(1)</script> & \"";
-    let figure = plot(&Model::henon_heiles(), &PlotOptions::default().title(hostile.into()).label(hostile.into())).unwrap();
+    let figure =
+        plot(&Model::henon_heiles(), &PlotOptions::default().title(hostile.into()).label(hostile.into())).unwrap();
     assert!(!figure.svg().unwrap().contains("<script") && !figure.html().contains("<script>alert"));
     assert!(figure.png().unwrap().starts_with(b"\x89PNG"));
     let folder = tempfile::tempdir().unwrap();

@@ -17,18 +17,26 @@ fn compare(name: &str, printed: &str) {
     let expected = std::fs::read_to_string(&path).unwrap();
     let agree = |(found, expected): (&str, &str)| match (found.parse::<f64>(), expected.parse::<f64>()) {
         (Ok(a), Ok(b)) if expected.contains(['.', 'e']) => {
-            let digits = expected.split('e').next().unwrap().trim_start_matches(['-', '0', '.']).replace('.', "").len().max(3);
+            let digits =
+                expected.split('e').next().unwrap().trim_start_matches(['-', '0', '.']).replace('.', "").len().max(3);
             (a - b).abs() <= (1e-7 * b.abs()).max(2.0 * 10f64.powf(b.abs().log10().floor() + 1.0 - digits as f64))
         }
         _ => found == expected,
     };
-    assert!(words(printed).count() == words(&expected).count() && words(printed).zip(words(&expected)).all(agree), "{name} printed:\n{printed}");
+    assert!(
+        words(printed).count() == words(&expected).count() && words(printed).zip(words(&expected)).all(agree),
+        "{name} printed:\n{printed}"
+    );
 }
 
 fn check_figures(folder: &Path) {
     for path in files_in(folder, "svg") {
         let svg = std::fs::read_to_string(&path).unwrap();
-        assert!(svg.len() < 2_000_000 && svg.contains("<polyline") && svg.contains("<text") && !svg.contains("NaN"), "{}", path.display());
+        assert!(
+            svg.len() < 2_000_000 && svg.contains("<polyline") && svg.contains("<text") && !svg.contains("NaN"),
+            "{}",
+            path.display()
+        );
     }
 }
 
@@ -44,7 +52,10 @@ fn run_fixture(script: &Path, settings: &[&str]) {
 fn the_main_job_and_the_tutorial() {
     files_in(&root().join("scripts"), "rhai").iter().for_each(|script| run_fixture(script, &[]));
     let script = std::fs::read_to_string(root().join("scripts/tutorial.rhai")).unwrap();
-    assert!(code_blocks("docs/tutorial.md").lines().all(|line| script.contains(line)), "the tutorial and its script differ");
+    assert!(
+        code_blocks("docs/tutorial.md").lines().all(|line| script.contains(line)),
+        "the tutorial and its script differ"
+    );
 }
 
 #[test]
@@ -65,16 +76,29 @@ fn the_paper() {
     let (output, out) = (command(folder.path(), &["paper"]), folder.path().join("out"));
     assert!(output.status.success(), "{}", text(&output.stderr));
     check_figures(&out);
-    let results: serde_json::Value = serde_json::from_str(&std::fs::read_to_string(out.join("results.json")).unwrap()).unwrap();
+    let results: serde_json::Value =
+        serde_json::from_str(&std::fs::read_to_string(out.join("results.json")).unwrap()).unwrap();
     let page = std::fs::read_to_string(out.join("index.html")).unwrap();
     assert!(results["figures"].as_object().unwrap().len() == 14 && !page.contains("http"));
     for (name, figure) in results["figures"].as_object().unwrap() {
         assert!(out.join(format!("{name}.svg")).exists() && page.contains(&format!("{name}.svg")));
-        compare(name, &figure["printed"].as_array().unwrap().iter().flat_map(|line| [line.as_str().unwrap(), "\n"]).collect::<String>());
+        compare(
+            name,
+            &figure["printed"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .flat_map(|line| [line.as_str().unwrap(), "\n"])
+                .collect::<String>(),
+        );
     }
     // Differences at the level of rounding are covered by their verdicts.
     let row = |claim: &serde_json::Value| {
-        let values: Vec<String> = numbers(&claim["value"]).iter().filter(|value| value.abs() > 1e-7).map(|value| format!("{value:.2e}")).collect();
+        let values: Vec<String> = numbers(&claim["value"])
+            .iter()
+            .filter(|value| value.abs() > 1e-7)
+            .map(|value| format!("{value:.2e}"))
+            .collect();
         format!("{} {} {}\n", claim["claim"].as_str().unwrap(), values.join(" "), claim["verdict"].as_str().unwrap())
     };
     compare("claims", &results["claims"].as_array().unwrap().iter().map(row).collect::<String>());
@@ -102,6 +126,9 @@ fn broken_scripts_get_their_messages() {
         if updating() {
             std::fs::write(script.with_extension("txt"), &output.stderr).unwrap();
         }
-        assert_eq!((output.status.code(), text(&output.stderr)), (Some(1), std::fs::read_to_string(script.with_extension("txt")).unwrap()));
+        assert_eq!(
+            (output.status.code(), text(&output.stderr)),
+            (Some(1), std::fs::read_to_string(script.with_extension("txt")).unwrap())
+        );
     }
 }

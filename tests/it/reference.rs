@@ -10,7 +10,10 @@ fn coefficients_equilibria_and_eigenvalues() {
     let beam = model.galerkin().unwrap();
     let diagonal = vec![beam.geometric[0][0], beam.geometric[1][1]];
     for (name, values) in [("beta", beam.beta), ("M", beam.mass), ("K", beam.stiffness), ("G", diagonal)] {
-        values.iter().zip(numbers(&known["coefficients"][name])).for_each(|(&found, expected)| close(found, expected, 1e-10));
+        values
+            .iter()
+            .zip(numbers(&known["coefficients"][name]))
+            .for_each(|(&found, expected)| close(found, expected, 1e-10));
     }
     let found = model.equilibria().unwrap();
     assert_eq!(found.len(), 5);
@@ -20,15 +23,30 @@ fn coefficients_equilibria_and_eigenvalues() {
         point.state().iter().zip(numbers(&expected["q"])).for_each(|(&found, expected)| close(found, expected, 1e-10));
     }
     for damping in [0, 80] {
-        all_close(first_saddle(&arch(f64::from(damping))).eigenvalues().as_flattened(), &numbers(&known["eigenvalues_at_S1"][damping.to_string()]), 1e-10);
+        all_close(
+            first_saddle(&arch(f64::from(damping))).eigenvalues().as_flattened(),
+            &numbers(&known["eigenvalues_at_S1"][damping.to_string()]),
+            1e-10,
+        );
     }
 }
 
 #[test]
 fn nondimensional_form() {
-    let (known, form) = (&reference("arch")["nondimensional_at_S1_damping_80"], first_saddle(&arch(80.0)).nondimensional().unwrap());
+    let (known, form) =
+        (&reference("arch")["nondimensional_at_S1_damping_80"], first_saddle(&arch(80.0)).nondimensional().unwrap());
     let names = ["omega0", "cx", "cy", "c1", "lambda", "omega_p", "s1", "s2", "kp"];
-    for (name, value) in names.into_iter().zip([form.omega0, form.cx, form.cy, form.c1, form.lambda, form.omega_p, form.s1, form.s2, form.kp]) {
+    for (name, value) in names.into_iter().zip([
+        form.omega0,
+        form.cx,
+        form.cy,
+        form.c1,
+        form.lambda,
+        form.omega_p,
+        form.s1,
+        form.s2,
+        form.kp,
+    ]) {
         close(value, number(&known[name]), 1e-10);
     }
     all_close(&form.basis.concat(), &numbers(&known["basis"]), 1e-10);
@@ -67,11 +85,16 @@ fn cuts_by_each_method_with_honest_errors() {
 fn tips_and_least_energies() {
     let (known, model) = (reference("arch"), arch(80.0));
     for row in known["tips_damping_80"].as_array().unwrap() {
-        let tips = [Side::Positive, Side::Negative].map(|side| first_saddle(&model).fastest_trajectory(number(&row["excess"]), side).unwrap().end().to_vec());
+        let tips = [Side::Positive, Side::Negative]
+            .map(|side| first_saddle(&model).fastest_trajectory(number(&row["excess"]), side).unwrap().end().to_vec());
         all_close(&tips.concat(), &numbers(&row["tips"]), 1e-7);
     }
     let at_well = LeastEnergyOptions::default().at(model.wells().unwrap()[0].state()[..2].to_vec());
-    for (name, damping, options) in [("damping_80_anywhere_on_section", 80.0, &LeastEnergyOptions::default()), ("damping_80_at_W1", 80.0, &at_well), ("damping_0_at_W1", 0.0, &at_well)] {
+    for (name, damping, options) in [
+        ("damping_80_anywhere_on_section", 80.0, &LeastEnergyOptions::default()),
+        ("damping_80_at_W1", 80.0, &at_well),
+        ("damping_0_at_W1", 0.0, &at_well),
+    ] {
         let least = first_saddle(&arch(damping)).least_energy(&through_well(&model, 0), options).unwrap();
         close(least.excess(), number(&known["least_excess_energy"][name]), 1e-7);
     }
@@ -83,17 +106,39 @@ fn more_modes() {
         let model = Model::arch(modes.parse().unwrap()).unwrap();
         for point in [model.wells().unwrap().remove(0), first_saddle(&model)] {
             let known = &known[point.name()];
-            [point.energy().unwrap(), point.state()[0], point.state()[1]].into_iter().zip(["energy", "X", "Y"]).for_each(|(value, name)| close(value, number(&known[name]), 1e-7));
-            all_close(&point.eigenvalues().iter().map(|value| value[1]).filter(|&omega| omega > 0.0).rev().collect::<Vec<_>>(), &numbers(&known["omega"]), 1e-7);
+            [point.energy().unwrap(), point.state()[0], point.state()[1]]
+                .into_iter()
+                .zip(["energy", "X", "Y"])
+                .for_each(|(value, name)| close(value, number(&known[name]), 1e-7));
+            all_close(
+                &point
+                    .eigenvalues()
+                    .iter()
+                    .map(|value| value[1])
+                    .filter(|&omega| omega > 0.0)
+                    .rev()
+                    .collect::<Vec<_>>(),
+                &numbers(&known["omega"]),
+                1e-7,
+            );
         }
         let form = first_saddle(&model).normal_form().unwrap();
-        all_close(&[&[form.lambda()], form.omega()].concat(), &[numbers(&known["S1"]["lambda"]), numbers(&known["S1"]["omega"])].concat(), 1e-7);
+        all_close(
+            &[&[form.lambda()], form.omega()].concat(),
+            &[numbers(&known["S1"]["lambda"]), numbers(&known["S1"]["omega"])].concat(),
+            1e-7,
+        );
     }
 }
 
 #[test]
 fn other_systems() {
-    let built_in = [("henon_heiles", Model::henon_heiles()), ("ship", Model::ship()), ("three_body", Model::three_body()), ("muller_brown", Model::muller_brown())];
+    let built_in = [
+        ("henon_heiles", Model::henon_heiles()),
+        ("ship", Model::ship()),
+        ("three_body", Model::three_body()),
+        ("muller_brown", Model::muller_brown()),
+    ];
     for (name, model) in built_in {
         let known = &reference("systems")[name];
         let (saddle, excess) = (model.equilibrium(&numbers(&known["saddle"])).unwrap(), number(&known["excess"]));
@@ -102,10 +147,19 @@ fn other_systems() {
         check_orbit(&saddle, excess, &known["periodic_orbit"]);
         let Some(x) = known["cut"]["section_x"].as_f64() else { continue };
         let force = known["damped_cut"]["force"].as_array().unwrap().iter().map(|text| text.as_str().unwrap());
-        let typed = Model::hamiltonian(["x", "y"], known["energy"].as_str().unwrap()).param("mu", known["mu"].as_f64().unwrap_or(0.0)).force(force).build().unwrap();
+        let typed = Model::hamiltonian(["x", "y"], known["energy"].as_str().unwrap())
+            .param("mu", known["mu"].as_f64().unwrap_or(0.0))
+            .force(force)
+            .build()
+            .unwrap();
         for method in METHODS {
-            close(cut_by(method, &saddle, excess, &model.section("x", x).unwrap()).area(), number(&known["cut"]["area"]), 1e-8);
-            let damped = cut_by(method, &typed.equilibrium(saddle.state()).unwrap(), excess, &typed.section("x", x).unwrap());
+            close(
+                cut_by(method, &saddle, excess, &model.section("x", x).unwrap()).area(),
+                number(&known["cut"]["area"]),
+                1e-8,
+            );
+            let damped =
+                cut_by(method, &typed.equilibrium(saddle.state()).unwrap(), excess, &typed.section("x", x).unwrap());
             close(damped.area(), number(&known["damped_cut"]["area"]), 1e-8);
         }
     }
@@ -119,11 +173,16 @@ fn all_equilibria_are_found_with_and_without_a_box() {
         all_close(&point.state()[..2], &numbers(&known["q"]), 1e-8);
     }
     let count = |model: Model| model.equilibria().unwrap().len();
-    assert_eq!([Model::double_proton_transfer(), Model::three_body(), Model::de_leon_berne(), Model::lorenz()].map(count), [9, 5, 3, 3]);
-    let typed = Model::hamiltonian(["x", "y"], reference("systems")["three_body"]["energy"].as_str().unwrap()).param("mu", 0.012);
+    assert_eq!(
+        [Model::double_proton_transfer(), Model::three_body(), Model::de_leon_berne(), Model::lorenz()].map(count),
+        [9, 5, 3, 3]
+    );
+    let typed = Model::hamiltonian(["x", "y"], reference("systems")["three_body"]["energy"].as_str().unwrap())
+        .param("mu", 0.012);
     assert_eq!(count(typed.build().unwrap()), 5);
     for (size, shift) in [(1e-9, 0.0), (1e6, 0.0), (1.0, 300.0)] {
-        let wells = Model::mechanical(["x", "y"], "(((x - b)/a)^2 - 1)^2 + ((y/a)^2 - 1)^2").param("a", size).param("b", shift);
+        let wells =
+            Model::mechanical(["x", "y"], "(((x - b)/a)^2 - 1)^2 + ((y/a)^2 - 1)^2").param("a", size).param("b", shift);
         assert_eq!(count(wells.build().unwrap()), 9, "{size} {shift}");
     }
     fails(Model::mechanical(["x"], "-cos(x)").build().unwrap().equilibria(), "within");

@@ -20,18 +20,26 @@ fn check_vertices(surface: &Surface) {
     for vertex in surface.vertices() {
         close(model.energy(vertex).unwrap() - saddle.energy().unwrap(), surface.excess(), 1e-9);
     }
-    let extent = |i: usize| surface.vertices().iter().map(|vertex| (vertex[i] - saddle.state()[i]).abs()).fold(0.0, f64::max);
+    let extent =
+        |i: usize| surface.vertices().iter().map(|vertex| (vertex[i] - saddle.state()[i]).abs()).fold(0.0, f64::max);
     let (sizes, form) = ([0, 1, 2, 3].map(extent), saddle.normal_form().unwrap());
     let growing = |state: &[f64]| form.to_normal(state).unwrap()[0];
     for vertex in surface.vertices().iter().step_by(surface.vertices().len() / 40) {
         // The manifold's normal is the direction that decides the late growth.
         let early = model.flow(vertex, 12.0 / saddle.eigenvalues()[0][0], &FlowOptions::default().stm(true)).unwrap();
-        let normal = [0, 1, 2, 3].map(|j| sizes[j] * (growing(&[0, 1, 2, 3].map(|i| saddle.state()[i] + early.stm().unwrap()[i][j]))));
+        let normal = [0, 1, 2, 3]
+            .map(|j| sizes[j] * (growing(&[0, 1, 2, 3].map(|i| saddle.state()[i] + early.stm().unwrap()[i][j]))));
         let length = normal.iter().map(|x| x * x).sum::<f64>().sqrt();
         let exit = |sign: f64| {
             let start = [0, 1, 2, 3].map(|i| vertex[i] + sign * 1e-8 * sizes[i] * normal[i] / length);
-            let orbit = model.flow(&start, 45.0 / saddle.eigenvalues()[0][0], &FlowOptions::default().tol(1e-14)).unwrap();
-            orbit.times().iter().zip(orbit.points()).find(|(time, state)| **time > early.duration() && growing(state).abs() > 5e-4).map(|(_, state)| growing(state) > 0.0)
+            let orbit =
+                model.flow(&start, 45.0 / saddle.eigenvalues()[0][0], &FlowOptions::default().tol(1e-14)).unwrap();
+            orbit
+                .times()
+                .iter()
+                .zip(orbit.points())
+                .find(|(time, state)| **time > early.duration() && growing(state).abs() > 5e-4)
+                .map(|(_, state)| growing(state) > 0.0)
         };
         assert_eq!([exit(1.0), exit(-1.0)], [Some(true), Some(false)], "{surface} at {vertex:?}");
     }
@@ -48,7 +56,9 @@ fn ellipsoids_are_closed_and_lie_on_the_manifold() {
 
 #[test]
 fn the_papers_construction_gives_the_same_ellipsoid() {
-    let surface = first_saddle(&arch(80.0)).surface(3.68e-4, &SurfaceOptions::default().method(SurfaceMethod::Bvp).resolution(24)).unwrap();
+    let surface = first_saddle(&arch(80.0))
+        .surface(3.68e-4, &SurfaceOptions::default().method(SurfaceMethod::Bvp).resolution(24))
+        .unwrap();
     assert_eq!((topology(&surface), surface.slices().len()), ((2, 0), 11));
     all_close(&surface.tips().concat(), &numbers(&reference("arch")["tips_damping_80"][2]["tips"]), 1e-7);
     check_vertices(&surface);
@@ -57,13 +67,17 @@ fn the_papers_construction_gives_the_same_ellipsoid() {
 #[test]
 fn tubes_and_halves_are_open() {
     for method in [SurfaceMethod::Flow, SurfaceMethod::Bvp] {
-        let tube = first_saddle(&arch(0.0)).surface(2e-4, &SurfaceOptions::default().method(method).resolution(24)).unwrap();
+        let tube =
+            first_saddle(&arch(0.0)).surface(2e-4, &SurfaceOptions::default().method(method).resolution(24)).unwrap();
         assert_eq!((tube.kind(), topology(&tube).0), ("tube", 0));
         check_vertices(&tube);
     }
     let saddle = first_saddle(&arch(80.0));
-    let [whole, one, other] = [None, Some(Side::Positive), Some(Side::Negative)]
-        .map(|side| saddle.surface(2e-4, &side.into_iter().fold(SurfaceOptions::default().resolution(16), SurfaceOptions::side)).unwrap());
+    let [whole, one, other] = [None, Some(Side::Positive), Some(Side::Negative)].map(|side| {
+        saddle
+            .surface(2e-4, &side.into_iter().fold(SurfaceOptions::default().resolution(16), SurfaceOptions::side))
+            .unwrap()
+    });
     assert!(topology(&one).0 == 1 && one.tips()[0][0] > saddle.state()[0]);
     assert!((one.fraction().unwrap() + other.fraction().unwrap() - whole.fraction().unwrap()).abs() < 1e-3);
 }
@@ -79,8 +93,12 @@ fn the_mesh_meets_the_section_in_the_cut() {
         let mut area = 0.0;
         for face in surface.faces() {
             let mut ends = [None, None];
-            for (a, b) in (0..3).map(|k| (&surface.vertices()[face[k]], &surface.vertices()[face[(k + 1) % 3]])).filter(|(a, b)| (a[0] < level) != (b[0] < level) && a[2] < 0.0) {
-                ends[usize::from(a[0] < level)] = Some([1, 3].map(|i| a[i] + (b[i] - a[i]) * (level - a[0]) / (b[0] - a[0])));
+            for (a, b) in (0..3)
+                .map(|k| (&surface.vertices()[face[k]], &surface.vertices()[face[(k + 1) % 3]]))
+                .filter(|(a, b)| (a[0] < level) != (b[0] < level) && a[2] < 0.0)
+            {
+                ends[usize::from(a[0] < level)] =
+                    Some([1, 3].map(|i| a[i] + (b[i] - a[i]) * (level - a[0]) / (b[0] - a[0])));
             }
             area += ends[0].zip(ends[1]).map_or(0.0, |(a, b)| 0.5 * (a[0] * b[1] - a[1] * b[0]));
         }
@@ -94,7 +112,9 @@ fn the_fraction_of_a_separable_tube_is_its_integral() {
     let (model, excess) = (Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").build().unwrap(), 0.1);
     let options = SurfaceOptions::default().side(Side::Positive).stop(model.section("x", 1.0).unwrap()).resolution(12);
     let speed = |energy: f64, x: f64| (2.0 * (energy + x * x / 2.0 - x.powi(4) / 4.0)).max(0.0).sqrt();
-    let integral = |to: f64, f: &dyn Fn(f64) -> f64| (0..100_000).map(|k| f(to * (f64::from(k) + 0.5) / 1e5) * to / 1e5).sum::<f64>();
+    let integral = |to: f64, f: &dyn Fn(f64) -> f64| {
+        (0..100_000).map(|k| f(to * (f64::from(k) + 0.5) / 1e5) * to / 1e5).sum::<f64>()
+    };
     let expected = integral(1.0, &|x| speed(excess, x) - speed(0.0, x)) / (4.0 * integral(2.0, &|x| speed(excess, x)));
     assert!((first_saddle(&model).surface(excess, &options).unwrap().fraction().unwrap() - expected).abs() < 1e-3);
 }
@@ -108,11 +128,18 @@ fn what_is_no_ellipsoid_is_refused() {
 #[test]
 fn the_lorenz_manifold_is_even_and_leads_to_the_origin() {
     let model = Model::lorenz();
-    let sheet = model.equilibrium(&[0.0; 3]).unwrap().manifold(Stability::Stable, &ManifoldOptions::default().arclength(100.0)).unwrap();
+    let sheet = model
+        .equilibrium(&[0.0; 3])
+        .unwrap()
+        .manifold(Stability::Stable, &ManifoldOptions::default().arclength(100.0))
+        .unwrap();
     let length = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
-    let mut edges: Vec<f64> = sheet.faces().iter().map(|face| length(&sheet.vertices()[face[0]], &sheet.vertices()[face[1]])).collect();
+    let mut edges: Vec<f64> =
+        sheet.faces().iter().map(|face| length(&sheet.vertices()[face[0]], &sheet.vertices()[face[1]])).collect();
     edges.sort_by(f64::total_cmp);
-    assert!(edges[edges.len() - 1] < 4.0 * edges[edges.len() / 2] && sheet.faces().len() > 3 * sheet.vertices().len() / 2);
+    assert!(
+        edges[edges.len() - 1] < 4.0 * edges[edges.len() / 2] && sheet.faces().len() > 3 * sheet.vertices().len() / 2
+    );
     // The slow direction, the z axis, is reached as far as any.
     assert!(sheet.vertices().iter().any(|vertex| vertex[2] < -99.0));
     for vertex in sheet.vertices().iter().step_by(97) {
@@ -120,6 +147,10 @@ fn the_lorenz_manifold_is_even_and_leads_to_the_origin() {
         let nearest = orbit.points().iter().map(|state| state[0].hypot(state[1])).fold(f64::INFINITY, f64::min);
         assert!(nearest < 1e-2, "{vertex:?}");
     }
-    let line = model.equilibrium(&[0.0; 3]).unwrap().manifold(Stability::Unstable, &ManifoldOptions::default().arclength(20.0)).unwrap();
+    let line = model
+        .equilibrium(&[0.0; 3])
+        .unwrap()
+        .manifold(Stability::Unstable, &ManifoldOptions::default().arclength(20.0))
+        .unwrap();
     close(line.orbits()[0].points().windows(2).map(|pair| length(&pair[0], &pair[1])).sum(), 20.0, 1e-3);
 }

@@ -29,11 +29,15 @@ fn the_work_of_the_benchmarked_cases_is_as_recorded() {
     ];
     let path = root().join("tests/expected/work.txt");
     if updating() {
-        std::fs::write(&path, counts.map(|(name, [steps, newton])| format!("{name} {steps} {newton}\n")).concat()).unwrap();
+        std::fs::write(&path, counts.map(|(name, [steps, newton])| format!("{name} {steps} {newton}\n")).concat())
+            .unwrap();
     }
     for ((name, counts), line) in counts.into_iter().zip(std::fs::read_to_string(path).unwrap().lines()) {
         let recorded = line.split(' ').skip(1).map(|count| count.parse::<u64>().unwrap());
-        assert!(counts.iter().zip(recorded).all(|(&count, recorded)| count.abs_diff(recorded) <= recorded / 10), "{name} {counts:?}, recorded {line}");
+        assert!(
+            counts.iter().zip(recorded).all(|(&count, recorded)| count.abs_diff(recorded) <= recorded / 10),
+            "{name} {counts:?}, recorded {line}"
+        );
     }
 }
 
@@ -41,5 +45,8 @@ fn the_work_of_the_benchmarked_cases_is_as_recorded() {
 fn a_monitor_cancels_work() {
     let (monitor, model) = (Monitor::new(), arch(80.0));
     monitor.cancel();
-    assert_eq!(monitor.watch(|| model.flow_all(&[[1e-3; 4]; 100], 1.0, &FlowOptions::default())).unwrap_err().kind(), ErrorKind::Interrupted);
+    assert_eq!(
+        monitor.watch(|| model.flow_all(&[[1e-3; 4]; 100], 1.0, &FlowOptions::default())).unwrap_err().kind(),
+        ErrorKind::Interrupted
+    );
 }

@@ -10,7 +10,14 @@ fn built_in(call: &mut Call) -> Result<Dynamic> {
 
 macro_rules! model {
     ($name:literal, $params:literal, $doc:literal) => {
-        Function { name: $name, forms: &[concat!($name, "(params)")], doc: $doc, options: &[], example: concat!("equilibria(", $name, "(#{ ", $params, " }))"), run: built_in }
+        Function {
+            name: $name,
+            forms: &[concat!($name, "(params)")],
+            doc: $doc,
+            options: &[],
+            example: concat!("equilibria(", $name, "(#{ ", $params, " }))"),
+            run: built_in,
+        }
     };
 }
 
@@ -47,14 +54,31 @@ pub const FUNCTIONS: &[Function] = &[
         example: "galerkin(arch(#{ modes: 3 })).G",
         run: |call| {
             let beam = call.next::<Held<Model>>("model")?.galerkin()?;
-            Ok(map([("beta", beam.beta.to_script()), ("M", beam.mass.to_script()), ("K", beam.stiffness.to_script()), ("G", beam.geometric.to_script())]))
+            Ok(map([
+                ("beta", beam.beta.to_script()),
+                ("M", beam.mass.to_script()),
+                ("K", beam.stiffness.to_script()),
+                ("G", beam.geometric.to_script()),
+            ]))
         },
     },
     model!("henon_heiles", "damping: 0.02", "V = (x² + y²)/2 + xy² − x³/3, with `damping`."),
     model!("ship", "R: 1.6", "Roll and pitch: H = px²/2 + R²py²/4 + x²/2 + y² − x²y, with `R` = 1.6 and `damping`."),
-    model!("three_body", "mu: 0.1", "The planar circular restricted three-body problem in the rotating frame. `mu` is 0.01215058560962404, and `damping` c is the force −c(px + y), −c(py − x)."),
+    model!(
+        "three_body",
+        "mu: 0.1",
+        "The planar circular restricted three-body problem in the rotating frame. `mu` is 0.01215058560962404, and `damping` c is the force −c(px + y), −c(py − x)."
+    ),
     model!("muller_brown", "damping: 1", "The Müller–Brown surface with unit masses, with `damping`."),
-    model!("de_leon_berne", "alpha: 1", "V = D(1 − exp(−λx))² + 4y²(y² − 1)exp(−αλx) + ε, with `D` = 10, `lambda` = 1.5, `alpha` = 1, `epsilon` = 1, `mass` = 8 and `damping`."),
-    model!("double_proton_transfer", "G: 0.063", "V = (x² − 1)² + (y² − 1)² − 4Gxy + 2G(2 + G), with `G` = 0.063 and `damping`."),
+    model!(
+        "de_leon_berne",
+        "alpha: 1",
+        "V = D(1 − exp(−λx))² + 4y²(y² − 1)exp(−αλx) + ε, with `D` = 10, `lambda` = 1.5, `alpha` = 1, `epsilon` = 1, `mass` = 8 and `damping`."
+    ),
+    model!(
+        "double_proton_transfer",
+        "G: 0.063",
+        "V = (x² − 1)² + (y² − 1)² − 4Gxy + 2G(2 + G), with `G` = 0.063 and `damping`."
+    ),
     model!("lorenz", "rho: 14", "The Lorenz equations, with `sigma` = 10, `rho` = 28 and `beta` = 8/3."),
 ];

@@ -17,7 +17,10 @@ pub const FUNCTIONS: &[Function] = &[
         forms: &["bvp(model, spec)"],
         doc: "Solves a boundary-value problem by collocation. Time runs over τ in [0, 1]. There must be one condition for each state and each name in `free`.",
         options: &[
-            ("conditions", "equations in `x(0)`, `x(1)`, `H(0)`, `H(1)`, `T`, the parameters and `integral(formula)`, which is over τ. A model's own `T` or `H` wins, and `duration`, `energy(0)` and `energy(1)` always work"),
+            (
+                "conditions",
+                "equations in `x(0)`, `x(1)`, `H(0)`, `H(1)`, `T`, the parameters and `integral(formula)`, which is over τ. A model's own `T` or `H` wins, and `duration`, `energy(0)` and `energy(1)` always work",
+            ),
             ("duration", "the time that τ = 1 stands for, which may be negative; the guess's, or 1"),
             ("guess", "a state, a trajectory or a solution; the zero state by default"),
             ("free", "further unknowns: \"T\", or parameters"),
@@ -31,10 +34,13 @@ pub const FUNCTIONS: &[Function] = &[
             problem = spec.get("duration")?.into_iter().fold(problem, Bvp::duration);
             problem = spec.get("tol")?.into_iter().fold(problem, Bvp::tol);
             problem = spec.get("guess")?.as_ref().map(guess).transpose()?.into_iter().fold(problem, Bvp::guess);
-            let free = spec.get::<String>("free").map(Vec::from_iter).or_else(|_| spec.required::<Vec<String>>("free"))?;
+            let free =
+                spec.get::<String>("free").map(Vec::from_iter).or_else(|_| spec.required::<Vec<String>>("free"))?;
             problem = free.iter().fold(problem, |problem, name| problem.free(name));
             let params = numbers_by_name(&spec.get("params")?.unwrap_or_default())?;
-            Ok(model.bvp(&params.iter().fold(problem, |problem, (name, value)| problem.param(name, *value)))?.to_script())
+            Ok(model
+                .bvp(&params.iter().fold(problem, |problem, (name, value)| problem.param(name, *value)))?
+                .to_script())
         },
     },
     Function {
@@ -43,7 +49,7 @@ pub const FUNCTIONS: &[Function] = &[
         doc: "The branch through an equilibrium, a periodic orbit or a solution of `bvp`, or the branch that is born at a branch, Hopf or period-doubling point. `name` is a parameter, or \"energy\" or \"excess\" for a conservative family; in a parameter such a family keeps its energy. `range` is `[low, high]`, for both directions, or one target value. A branch that stops early keeps what it found, and `.stopped` says why.",
         options: &[
             ("max_steps", "the most steps in each direction; 1000"),
-            ("max_step", "the most that the parameter may change in one step; a twentieth of the range"),
+            ("max_step", "the most that the parameter may change in one step; a tenth of the range"),
             ("intervals", "a fixed number of mesh intervals; by default as many as `tol` needs"),
             ("degree", "of the polynomial on each interval; 7"),
             ("tol", "the error allowed, relative to the solution's size; 1e-10"),
@@ -51,14 +57,24 @@ pub const FUNCTIONS: &[Function] = &[
         example: "let branch = follow(equilibrium(lorenz(#{ rho: 2 }), [1.6, 1.6, 1]), \"rho\", 30);\nfollow(branch.special[0], \"rho\", 20).end.period",
         run: |call| {
             let (thing, name, range) = (call.next_value(), call.next::<String>("name")?, call.next_value());
-            let span = if range.is_array() { <[f64; 2]>::from_script(&range, "range").map(|[low, high]| Span::Between(low, high))? } else { Span::To(f64::from_script(&range, "range")?) };
+            let span = if range.is_array() {
+                <[f64; 2]>::from_script(&range, "range").map(|[low, high]| Span::Between(low, high))?
+            } else {
+                Span::To(f64::from_script(&range, "range")?)
+            };
             let options = with_options!(call.options()? => FollowOptions: max_steps, max_step, intervals, degree, tol);
             let start = match Object::from_script(&thing, "thing")?.item() {
                 Item::SpecialPoint(point) => return Ok(point.follow(&name, span, &options)?.to_script()),
                 Item::Equilibrium(point) => Solution::Equilibrium(point.clone()),
                 Item::PeriodicOrbit(orbit) => Solution::PeriodicOrbit(orbit.clone()),
                 Item::BvpSolution(solution) => Solution::Bvp(solution.clone()),
-                _ => return Err(mismatch("thing", "an equilibrium, a periodic orbit, a solution or a special point", &thing)),
+                _ => {
+                    return Err(mismatch(
+                        "thing",
+                        "an equilibrium, a periodic orbit, a solution or a special point",
+                        &thing,
+                    ));
+                }
             };
             Ok(start.follow(&name, span, &options)?.to_script())
         },

@@ -7,7 +7,10 @@ const OPTIONS: &[(&str, &str)] = &[
     ("title", "the text above the panel"),
     ("label", "the layer's entry in the legend"),
     ("color", "blue, red, green, purple, orange, sky, yellow, black, grey, white, or \"#rrggbb\""),
-    ("style", "\"line\", \"dashed\", \"dots\", \"arrow\" or \"filled\". With a style, a manifold shows its orbits, and a surface its slices"),
+    (
+        "style",
+        "\"line\", \"dashed\", \"dots\", \"arrow\" or \"filled\". With a style, a manifold shows its orbits, and a surface its slices",
+    ),
     ("view", "`[azimuth, elevation]` in degrees, on three axes"),
     ("opacity", "how much a surface hides, from 0 to 1"),
     ("limits", "`[low, high]` for each axis"),
@@ -18,11 +21,17 @@ const OPTIONS: &[(&str, &str)] = &[
 
 /// The figure with a layer for the value, or one for each result in an array.
 fn layered(figure: Option<Figure>, value: &Dynamic, options: &PlotOptions) -> Result<Figure> {
-    if let Ok(results) = Vec::<Object>::from_script(value, "") && let Some((first, rest)) = results.split_first() {
+    if let Ok(results) = Vec::<Object>::from_script(value, "")
+        && let Some((first, rest)) = results.split_first()
+    {
         let unlabelled = PlotOptions { label: None, ..options.clone() };
-        return rest.iter().try_fold(layered(figure, &Dynamic::from(first.clone()), options)?, |figure, result| figure.with(result.item(), &unlabelled));
+        return rest.iter().try_fold(layered(figure, &Dynamic::from(first.clone()), options)?, |figure, result| {
+            figure.with(result.item(), &unlabelled)
+        });
     }
-    with_item(value, Purpose::Reading, |item| figure.map_or_else(|| Figure::of(item, options), |figure| figure.with(item, options)))
+    with_item(value, Purpose::Reading, |item| {
+        figure.map_or_else(|| Figure::of(item, options), |figure| figure.with(item, options))
+    })
 }
 
 fn plot_onto(figure: Option<Figure>, call: &mut Call) -> Result<Dynamic> {
@@ -74,7 +83,10 @@ pub const FUNCTIONS: &[Function] = &[
             let figure = as_figure(&call.next_value())?;
             if call.host.shows_inline.get() {
                 call.host.emit(Output::Figure(figure));
-            } else if let Some(path) = (1..).map(|number| call.host.out.borrow().join(format!("figure-{number}.svg"))).find(|path| !path.exists()) {
+            } else if let Some(path) = (1..)
+                .map(|number| call.host.out.borrow().join(format!("figure-{number}.svg")))
+                .find(|path| !path.exists())
+            {
                 figure.save(&path)?;
                 call.host.emit(Output::Text(path.display().to_string()));
             }

@@ -18,7 +18,9 @@ pub const FUNCTIONS: &[Function] = &[
             if value.is::<Figure>() || ["svg", "png", "html"].iter().any(|known| extension == *known) {
                 as_figure(&value)?.save(path)?;
             } else {
-                with_item(&value, if extension == "json" { Purpose::Saving } else { Purpose::Reading }, |item| crate::store::save_item(item, &path))?;
+                with_item(&value, if extension == "json" { Purpose::Saving } else { Purpose::Reading }, |item| {
+                    crate::store::save_item(item, &path)
+                })?;
             }
             Ok(Dynamic::UNIT)
         },

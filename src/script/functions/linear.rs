@@ -25,7 +25,9 @@ pub const FUNCTIONS: &[Function] = &[
         doc: "The normal coordinates q₁…qₙ, p₁…pₙ of a state.",
         options: &[],
         example: with_form!("nf.to_normal([0, -5e-4, 1e-3, 0])"),
-        run: |call| form_and_vector(call, "state").and_then(|(form, state)| form.to_normal(&state)).map(ToScript::to_script),
+        run: |call| {
+            form_and_vector(call, "state").and_then(|(form, state)| form.to_normal(&state)).map(ToScript::to_script)
+        },
     },
     Function {
         name: "from_normal",
@@ -41,7 +43,11 @@ pub const FUNCTIONS: &[Function] = &[
         doc: "The state of the linearized system after a time, in closed form. Where damping couples the modes it is the matrix exponential.",
         options: &[],
         example: with_form!("nf.solution([0, -5e-4, 1e-3, 0], 0.002)"),
-        run: |call| form_and_vector(call, "state").and_then(|(form, state)| form.solution(&state, call.next("t")?)).map(ToScript::to_script),
+        run: |call| {
+            form_and_vector(call, "state")
+                .and_then(|(form, state)| form.solution(&state, call.next("t")?))
+                .map(ToScript::to_script)
+        },
     },
     Function {
         name: "classify",
@@ -49,7 +55,11 @@ pub const FUNCTIONS: &[Function] = &[
         doc: "What the linear orbit through a state does over all time: \"transit\", \"non-transit\", \"asymptotic\", or \"centre\" (\"focus\" with damping). It is an error where damping couples the saddle's direction to the other modes.",
         options: &[],
         example: with_form!("nf.classify(nf.from_normal([1e-4, 0, 2e-4, 0]))"),
-        run: |call| form_and_vector(call, "state").and_then(|(form, state)| form.classify(&state)).map(|class| class.to_string().into()),
+        run: |call| {
+            form_and_vector(call, "state")
+                .and_then(|(form, state)| form.classify(&state))
+                .map(|class| class.to_string().into())
+        },
     },
     Function {
         name: "shadow",
@@ -65,7 +75,11 @@ pub const FUNCTIONS: &[Function] = &[
         doc: "The directions of velocity that transit from a position, in the linear theory. `.angles` runs anticlockwise from one edge to the other, in radians, and `.width` is the angle between them. Outside the shadow it `.is_empty`.",
         options: &[],
         example: with_form!("nf.wedge([2e-4, -5e-4], 1e-4).width"),
-        run: |call| form_and_vector(call, "position").and_then(|(form, position)| form.wedge(&position, call.next("excess")?)).map(ToScript::to_script),
+        run: |call| {
+            form_and_vector(call, "position")
+                .and_then(|(form, position)| form.wedge(&position, call.next("excess")?))
+                .map(ToScript::to_script)
+        },
     },
     Function {
         name: "critical_surface",
@@ -81,7 +95,9 @@ pub const FUNCTIONS: &[Function] = &[
         doc: "McGehee's picture of the neck between p₁ − q₁ = ±c. Its parts are the spheres `n1` and `n2`, their caps of transit `d1+`…`d2-`, the circles `a1+`…`a2-` of asymptotic orbits and `b1`, `b2` of tangency, and the circle `S1`. A point is its normal coordinates, then `u`, `v`, `w` in the picture. `.cap_angles` is the angular radius of the caps of entry and of exit.",
         options: &[],
         example: with_form!("nf.mcgehee(1e-4, 1e-3).cap_angles"),
-        run: |call| Ok(call.next::<Held<NormalForm>>("nf")?.mcgehee(call.next("excess")?, call.next("c")?)?.to_script()),
+        run: |call| {
+            Ok(call.next::<Held<NormalForm>>("nf")?.mcgehee(call.next("excess")?, call.next("c")?)?.to_script())
+        },
     },
     Function {
         name: "nondimensional",
@@ -90,9 +106,23 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[],
         example: "nondimensional(saddles(arch(#{ damping: 80 }))[0])",
         run: |call| {
-            let Nondimensional { omega0, cx, cy, c1, lambda, omega_p, s1, s2, kp, basis } = call.next::<Held<Equilibrium>>("saddle")?.nondimensional()?;
-            let numbers = [("omega0", omega0), ("cx", cx), ("cy", cy), ("c1", c1), ("lambda", lambda), ("omega_p", omega_p), ("s1", s1), ("s2", s2), ("kp", kp)];
-            Ok(map(numbers.into_iter().map(|(name, value)| (name, value.to_script())).chain([("basis", basis.to_script())])))
+            let Nondimensional { omega0, cx, cy, c1, lambda, omega_p, s1, s2, kp, basis } =
+                call.next::<Held<Equilibrium>>("saddle")?.nondimensional()?;
+            let numbers = [
+                ("omega0", omega0),
+                ("cx", cx),
+                ("cy", cy),
+                ("c1", c1),
+                ("lambda", lambda),
+                ("omega_p", omega_p),
+                ("s1", s1),
+                ("s2", s2),
+                ("kp", kp),
+            ];
+            Ok(map(numbers
+                .into_iter()
+                .map(|(name, value)| (name, value.to_script()))
+                .chain([("basis", basis.to_script())])))
         },
     },
 ];

@@ -4,8 +4,11 @@
 macro_rules! with_arch {
     ($damping:literal, $rest:literal) => {
         concat!(
-            "let model = arch(#{ damping: ", $damping, " });\nlet saddle = saddles(model)[0];\n",
-            "let sigma = section(model, \"X\", wells(model)[0].state[0]);\n", $rest
+            "let model = arch(#{ damping: ",
+            $damping,
+            " });\nlet saddle = saddles(model)[0];\n",
+            "let sigma = section(model, \"X\", wells(model)[0].state[0]);\n",
+            $rest
         )
     };
 }

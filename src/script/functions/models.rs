@@ -4,7 +4,8 @@ use crate::script::call::Options;
 const COORDS: (&str, &str) = ("coords", "the names of the coordinates; the momentum of `x` is `px`");
 const PARAMS: (&str, &str) = ("params", "a map of parameters and their values");
 const FORCE: (&str, &str) = ("force", "a formula for each coordinate, added to the rate of its momentum");
-const WITHIN: (&str, &str) = ("within", "`[low, high]` for each coordinate (each state of an `ode`): the box in which equilibria are sought");
+const WITHIN: (&str, &str) =
+    ("within", "`[low, high]` for each coordinate (each state of an `ode`): the box in which equilibria are sought");
 const UNITS: (&str, &str) = ("units", "a map from states, parameters, `t` and `energy` to the units that figures show");
 
 pub fn numbers_by_name(entries: &rhai::Map) -> Result<Vec<(String, f64)>> {
@@ -13,7 +14,10 @@ pub fn numbers_by_name(entries: &rhai::Map) -> Result<Vec<(String, f64)>> {
 
 /// The names that a closure may use, given those of the states.
 fn symbols(spec: &Options, states: Vec<String>) -> Result<Vec<String>> {
-    Ok(states.into_iter().chain(spec.get::<rhai::Map>("params")?.unwrap_or_default().keys().map(|name| name.to_string())).collect())
+    Ok(states
+        .into_iter()
+        .chain(spec.get::<rhai::Map>("params")?.unwrap_or_default().keys().map(|name| name.to_string()))
+        .collect())
 }
 
 fn with_momenta(coords: &[String]) -> Vec<String> {
@@ -47,7 +51,10 @@ pub const FUNCTIONS: &[Function] = &[
             COORDS,
             ("potential", "a formula of the coordinates"),
             ("mass", "a number or a formula of the parameters for each coordinate; ones by default"),
-            ("damping", "adds −damping·p to ṗ. One number becomes the parameter `damping` (0 by default); one for each coordinate becomes `damping_x` and so on"),
+            (
+                "damping",
+                "adds −damping·p to ṗ. One number becomes the parameter `damping` (0 by default); one for each coordinate becomes `damping_x` and so on",
+            ),
             FORCE,
             PARAMS,
             WITHIN,
@@ -58,10 +65,15 @@ pub const FUNCTIONS: &[Function] = &[
             let spec = call.options()?;
             let coords: Vec<String> = spec.required("coords")?;
             let names = symbols(&spec, with_momenta(&coords))?;
-            let mut builder = Model::mechanical(&coords, &call.formula(&spec.required("potential")?, "potential", &names)?);
+            let mut builder =
+                Model::mechanical(&coords, &call.formula(&spec.required("potential")?, "potential", &names)?);
             if let Some(mass) = spec.get::<Dynamic>("mass")? {
                 let each = mass.is_array() || mass.is_fnptr();
-                builder = builder.mass(if each { call.formulas(&mass, "mass", &names)? } else { vec![call.formula(&mass, "mass", &names)?; coords.len()] });
+                builder = builder.mass(if each {
+                    call.formulas(&mass, "mass", &names)?
+                } else {
+                    vec![call.formula(&mass, "mass", &names)?; coords.len()]
+                });
             }
             builder = match spec.get::<Dynamic>("damping")? {
                 Some(each) if each.is_array() => builder.damping_each(spec.required::<Vec<f64>>("damping")?),
@@ -89,7 +101,13 @@ pub const FUNCTIONS: &[Function] = &[
         name: "ode",
         forms: &["ode(spec)"],
         doc: "A model with any vector field, and no energy.",
-        options: &[("states", "the names of the states"), ("field", "a formula for the rate of each"), PARAMS, WITHIN, UNITS],
+        options: &[
+            ("states", "the names of the states"),
+            ("field", "a formula for the rate of each"),
+            PARAMS,
+            WITHIN,
+            UNITS,
+        ],
         example: "ode(#{ states: [\"u\", \"v\"], params: #{ lambda: 1 }, field: [\"v\", \"-lambda*exp(u)\"] })",
         run: |call| {
             let spec = call.options()?;

@@ -15,7 +15,12 @@ pub const FUNCTIONS: &[Function] = &[
         doc: "The Poincaré section on which the named state has a value. It serves the model at any parameter values.",
         options: &[],
         example: "section(arch(), \"X\", 1.3e-3)",
-        run: |call| Ok(call.next::<Held<Model>>("model")?.section(&call.next::<String>("state")?, call.next("value")?)?.to_script()),
+        run: |call| {
+            Ok(call
+                .next::<Held<Model>>("model")?
+                .section(&call.next::<String>("state")?, call.next("value")?)?
+                .to_script())
+        },
     },
     Function {
         name: "plane",
@@ -23,7 +28,12 @@ pub const FUNCTIONS: &[Function] = &[
         doc: "The section through a point across a normal. Each is as long as a state, or as the coordinates.",
         options: &[],
         example: "plane(muller_brown(), [-0.7, 1.0], [0.3, 1])",
-        run: |call| Ok(call.next::<Held<Model>>("model")?.plane(&call.next::<Vec<f64>>("point")?, &call.next::<Vec<f64>>("normal")?)?.to_script()),
+        run: |call| {
+            Ok(call
+                .next::<Held<Model>>("model")?
+                .plane(&call.next::<Vec<f64>>("point")?, &call.next::<Vec<f64>>("normal")?)?
+                .to_script())
+        },
     },
     Function {
         name: "flow",
@@ -32,8 +42,11 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[TOL, METHOD, STOP, ("stm", "true adds `.stm`, the state transition matrix")],
         example: "flow(lorenz(), [1, 1, 1], 2, #{ stm: true }).end",
         run: |call| {
-            let (model, state, time) = (call.next::<Held<Model>>("model")?, call.next::<Vec<f64>>("state")?, call.next("t")?);
-            Ok(model.flow(&state, time, &with_options!(call.options()? => FlowOptions: tol, method, stop, stm))?.to_script())
+            let (model, state, time) =
+                (call.next::<Held<Model>>("model")?, call.next::<Vec<f64>>("state")?, call.next("t")?);
+            Ok(model
+                .flow(&state, time, &with_options!(call.options()? => FlowOptions: tol, method, stop, stm))?
+                .to_script())
         },
     },
     Function {
@@ -43,8 +56,10 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[TOL, METHOD, STOP],
         example: "flow_all(lorenz(), linspace(1, 2, 100).map(|x| [x, 1, 1]), 2)",
         run: |call| {
-            let (model, states, time) = (call.next::<Held<Model>>("model")?, call.next::<Vec<Vec<f64>>>("states")?, call.next("t")?);
-            let ends = model.flow_all(&states, time, &with_options!(call.options()? => FlowOptions: tol, method, stop))?;
+            let (model, states, time) =
+                (call.next::<Held<Model>>("model")?, call.next::<Vec<Vec<f64>>>("states")?, call.next("t")?);
+            let ends =
+                model.flow_all(&states, time, &with_options!(call.options()? => FlowOptions: tol, method, stop))?;
             drop(states);
             Ok(ends.to_script())
         },
@@ -86,7 +101,10 @@ pub const FUNCTIONS: &[Function] = &[
         name: "periodic_orbit",
         forms: &["periodic_orbit(saddle, excess, options)", "periodic_orbit(trajectory, options)"],
         doc: "The Lyapunov orbit of an undamped saddle at this energy above it. Or the periodic orbit near the last lap of a trajectory, at its energy if the model conserves that.",
-        options: &[("mode", "which centre mode of the saddle, from 0 for the slowest"), ("tol", "the error allowed, relative to the orbit's size; 1e-10")],
+        options: &[
+            ("mode", "which centre mode of the saddle, from 0 for the slowest"),
+            ("tol", "the error allowed, relative to the orbit's size; 1e-10"),
+        ],
         example: "periodic_orbit(saddles(arch())[0], 1e-4).multipliers",
         run: |call| {
             let thing = call.next_value();
@@ -115,7 +133,8 @@ pub const FUNCTIONS: &[Function] = &[
         example: with_arch!(0, "manifold(periodic_orbit(saddle, 1e-4), \"stable\", #{ side: 1, stop: sigma })"),
         run: |call| {
             let (thing, stability) = (call.next_value(), call.next("stability")?);
-            let options = with_options!(call.options()? => ManifoldOptions: side, stop, time, arclength, resolution, tol);
+            let options =
+                with_options!(call.options()? => ManifoldOptions: side, stop, time, arclength, resolution, tol);
             match Object::from_script(&thing, "thing")?.item() {
                 Item::PeriodicOrbit(orbit) => Ok(orbit.manifold(stability, &options)?.to_script()),
                 Item::Equilibrium(point) => Ok(point.manifold(stability, &options)?.to_script()),

@@ -16,16 +16,24 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "boundary",
         forms: &["boundary(saddle, excess, section, options)"],
-        doc: "The cut: the boundary of the states on a section, at this energy above the saddle, that go through its neck before they come back to the section. An empty cut is an answer. One that cannot be given rightly is an error that says why.",
+        doc: "The cut: the boundary of the states on a section, at this energy above the saddle, that go through its neck before they come back to the section. An empty cut is an answer. One that cannot be given rightly is an error that says why. An array of energies gives an array of cuts, computed side by side.",
         options: &[
-            ("method", "\"shooting\" (the default and the fastest), \"bvp\" (the paper's), \"bisection\", or \"hybrid\" (without damping). With more than two degrees of freedom, shooting or bisection"),
+            (
+                "method",
+                "\"shooting\" (the default and the fastest), \"bvp\" (the paper's), \"bisection\", or \"hybrid\" (without damping). With more than two degrees of freedom, shooting or bisection",
+            ),
             ("points", "how many points each curve has; 128. The area does not depend on it"),
             ("tol", "the relative error aimed at in the area; 1e-10, or 1e-3 with more than two degrees of freedom"),
         ],
         example: with_arch!(80, "boundary(saddle, 3.68e-4, sigma).fraction"),
         run: |call| {
-            let (saddle, excess, section) = (saddle(call)?, call.next("excess")?, call.next("section")?);
-            Ok(saddle.boundary(excess, &section, &with_options!(call.options()? => BoundaryOptions: method, points, tol))?.to_script())
+            let (saddle, excess, section) = (saddle(call)?, call.next_value(), call.next("section")?);
+            let (saddle, options) = (&*saddle, with_options!(call.options()? => BoundaryOptions: method, points, tol));
+            let cut = |excess: f64| saddle.boundary(excess, &section, &options);
+            if excess.is_array() {
+                return Ok(crate::support::monitor::par_map(Vec::from_script(&excess, "excess")?, cut)?.to_script());
+            }
+            Ok(cut(f64::from_script(&excess, "excess")?)?.to_script())
         },
     },
     Function {
@@ -74,7 +82,9 @@ pub const FUNCTIONS: &[Function] = &[
         example: with_arch!(80, "surface(saddle, 1e-4).tips"),
         run: |call| {
             let (saddle, excess) = (saddle(call)?, call.next("excess")?);
-            Ok(saddle.surface(excess, &with_options!(call.options()? => SurfaceOptions: side, stop, resolution, method))?.to_script())
+            Ok(saddle
+                .surface(excess, &with_options!(call.options()? => SurfaceOptions: side, stop, resolution, method))?
+                .to_script())
         },
     },
     Function {
@@ -89,7 +99,10 @@ pub const FUNCTIONS: &[Function] = &[
         name: "least_energy",
         forms: &["least_energy(saddle, section, options)"],
         doc: "The `.excess` and the `.state` of the cheapest transit from a section: the smallest kick that carries the system over. It is the minimum that the stable orbit leads down to.",
-        options: &[("at", "the coordinates to start from, which must lie on the section; only the momenta are then free")],
+        options: &[(
+            "at",
+            "the coordinates to start from, which must lie on the section; only the momenta are then free",
+        )],
         example: with_arch!(80, "least_energy(saddle, sigma, #{ at: wells(model)[0].state.extract(0, 2) }).excess"),
         run: |call| {
             let (saddle, section) = (saddle(call)?, call.next("section")?);
@@ -100,11 +113,16 @@ pub const FUNCTIONS: &[Function] = &[
         name: "descriptor",
         forms: &["descriptor(saddle, excess, section, options)"],
         doc: "The Lagrangian descriptor ∫exp(−(ξ/c)²)dt on a grid of the section, where ξ = q₁ − p₁ and c is the neck's half-width. It is the time that an orbit spends in the neck, so its ridge follows the cut. It plots as a heat map.",
-        options: &[("time", "how long each orbit is followed; by default its flight and a few of the saddle's time scales"), ("resolution", "grid points along each axis; 121")],
+        options: &[
+            ("time", "how long each orbit is followed; by default its flight and a few of the saddle's time scales"),
+            ("resolution", "grid points along each axis; 121"),
+        ],
         example: with_arch!(80, "plot(descriptor(saddle, 3.68e-4, sigma, #{ time: 0.02, resolution: 41 }))"),
         run: |call| {
             let (saddle, excess, section) = (saddle(call)?, call.next("excess")?, call.next("section")?);
-            Ok(saddle.descriptor(excess, &section, &with_options!(call.options()? => DescriptorOptions: time, resolution))?.to_script())
+            Ok(saddle
+                .descriptor(excess, &section, &with_options!(call.options()? => DescriptorOptions: time, resolution))?
+                .to_script())
         },
     },
 ];

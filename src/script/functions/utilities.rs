@@ -26,8 +26,11 @@ fn setting(name: &str, text: &str, default: &Dynamic) -> Result<Dynamic> {
         (_, Some(number)) => Some(number.into()),
         _ => serde_json::from_str(text).ok().map(plain::from_json).transpose()?,
     };
-    let fits = |value: &Dynamic| default.is_unit() || value.type_id() == default.type_id() || is_number && number.is_some();
-    parsed.filter(fits).or(default.is_unit().then(|| text.into())).ok_or_else(|| Error::input(format!("`--set {name}={text}` is not a value like the default, {}", summary(default))))
+    let fits =
+        |value: &Dynamic| default.is_unit() || value.type_id() == default.type_id() || is_number && number.is_some();
+    parsed.filter(fits).or(default.is_unit().then(|| text.into())).ok_or_else(|| {
+        Error::input(format!("`--set {name}={text}` is not a value like the default, {}", summary(default)))
+    })
 }
 
 pub const FUNCTIONS: &[Function] = &[
@@ -85,7 +88,9 @@ pub const FUNCTIONS: &[Function] = &[
             let exact = a.as_int().ok().zip(b.as_int().ok()).and_then(|(a, b)| a.checked_div(b));
             let quotient = (f64::from_script(&a, "a")? / f64::from_script(&b, "b")?).trunc();
             let whole = exact.or((quotient.abs() < 9e18).then_some(quotient as i64));
-            whole.map(Dynamic::from).ok_or_else(|| Error::input(format!("{a} divided by {b} is no whole number that fits")))
+            whole
+                .map(Dynamic::from)
+                .ok_or_else(|| Error::input(format!("{a} divided by {b} is no whole number that fits")))
         },
     },
     Function {
@@ -107,7 +112,14 @@ pub const FUNCTIONS: &[Function] = &[
         example: "assert(wells(arch()).len() == 2)",
         run: |call| {
             let (ok, message) = (call.next("ok")?, call.optional::<String>("message")?);
-            if ok { Ok(Dynamic::UNIT) } else { Err(Error::input(format!("assertion failed{}", message.map(|text| format!(": {text}")).unwrap_or_default()))) }
+            if ok {
+                Ok(Dynamic::UNIT)
+            } else {
+                Err(Error::input(format!(
+                    "assertion failed{}",
+                    message.map(|text| format!(": {text}")).unwrap_or_default()
+                )))
+            }
         },
     },
     Function {
@@ -117,15 +129,24 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[],
         example: "assert_close(saddles(henon_heiles())[0].energy, 1/6, 1e-12)",
         run: |call| {
-            let (given, mut numbers, mut shapes) = ([call.next_value(), call.next_value()], [vec![], vec![]], [vec![], vec![]]);
+            let (given, mut numbers, mut shapes) =
+                ([call.next_value(), call.next_value()], [vec![], vec![]], [vec![], vec![]]);
             (0..2).try_for_each(|k| flattened(&given[k], 0, &mut numbers[k], &mut shapes[k]))?;
             let relative = check::finite("`relative`", call.next("relative")?)?;
             let (gap, size) = (max_abs(&sub(&numbers[0], &numbers[1])), max_abs(&numbers.concat()));
             if shapes[0] == shapes[1] && gap <= relative * size && size.is_finite() {
                 return Ok(Dynamic::UNIT);
             }
-            let fault = if shapes[0] == shapes[1] { format!("by {}, which is more than {}", rounded(gap / size, 2), float(relative)) } else { "in shape".into() };
-            Err(Error::input(format!("assertion failed: {} and {} differ {fault}", summary(&given[0]), summary(&given[1]))))
+            let fault = if shapes[0] == shapes[1] {
+                format!("by {}, which is more than {}", rounded(gap / size, 2), float(relative))
+            } else {
+                "in shape".into()
+            };
+            Err(Error::input(format!(
+                "assertion failed: {} and {} differ {fault}",
+                summary(&given[0]),
+                summary(&given[1])
+            )))
         },
     },
 ];

@@ -45,7 +45,10 @@ impl Arm<'_> {
     /// The state of the surface on each line, with its time from the gate.
     fn solve(&self, lines: &[Line], plane: Option<&Linear>) -> Result<Vec<(Vec<f64>, f64)>> {
         let (neck, excess) = (self.waist.neck, self.waist.excess);
-        let mut roots: Vec<Root> = lines.iter().map(|_| Root { below: (0.0, -0.5 * excess), above: None, next: 1.0, last_was_below: false, found: None }).collect();
+        let mut roots: Vec<Root> = lines
+            .iter()
+            .map(|_| Root { below: (0.0, -0.5 * excess), above: None, next: 1.0, last_was_below: false, found: None })
+            .collect();
         let radii: Vec<f64> = lines.iter().map(|line| round_about(&self.radii, line.turn)).collect();
         for _ in 0..60 {
             let open: Vec<usize> = (0..lines.len()).filter(|&k| roots[k].found.is_none()).collect();
@@ -78,7 +81,11 @@ impl Arm<'_> {
     }
 
     fn states(&self, turns: &[f64], plane: Option<&Linear>, line: impl Fn(f64) -> Line) -> Result<Ring> {
-        Ok(self.solve(&turns.iter().map(|&turn| line(turn)).collect::<Vec<_>>(), plane)?.into_iter().map(|found| found.0).collect())
+        Ok(self
+            .solve(&turns.iter().map(|&turn| line(turn)).collect::<Vec<_>>(), plane)?
+            .into_iter()
+            .map(|found| found.0)
+            .collect())
     }
 }
 
@@ -103,7 +110,9 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> R
     let widest = (0.5 * reach).min(1.5 * neck.size(excess)).min(0.8 * neck.gates(excess)[side.index()]);
     // Near a hilltop's energy the manifold is a graph only close to the middle of the neck.
     match rings_through(neck, side.sign() * widest, excess, end, count) {
-        Err(error) if error.kind() == crate::ErrorKind::Convergence => rings_through(neck, 0.4 * side.sign() * widest, excess, end, count),
+        Err(error) if error.kind() == crate::ErrorKind::Convergence => {
+            rings_through(neck, 0.4 * side.sign() * widest, excess, end, count)
+        }
         result => result,
     }
 }
@@ -116,25 +125,44 @@ fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize)
     let flight = gate_time - end.axis.duration();
     let waist = Waist { neck, excess, gate: neck.form.normal_of(&gate_state) };
     let spokes: Vec<f64> = (0..SPOKES).map(|k| k as f64 / SPOKES as f64).collect();
-    let in_waist = |waist: &Waist, share: f64, turns: &[f64]| waist.on_surface(&turns.iter().map(|turn| (share, TAU * turn)).collect::<Vec<_>>());
+    let in_waist = |waist: &Waist, share: f64, turns: &[f64]| {
+        waist.on_surface(&turns.iter().map(|turn| (share, TAU * turn)).collect::<Vec<_>>())
+    };
     let (gate_ring, radii): (Ring, Vec<f64>) = in_waist(&waist, 1.0, &spokes)?.into_iter().unzip();
     let metric = Metric::of(gate_ring.iter().chain(end.axis.points()));
     let arm = Arm { disc: waist.gate_disc(&radii)?, waist, radii, integrator: Integrator::new(&neck.model, 1e-14)? };
 
-    let (plane, to_plane) = (end.plane().map(Section::height), |turn| Line { turn, radius: 1.0, time: 3.0 * flight + 3.0 / neck.rate, stretch: 0.0 });
-    let rim = plane.as_ref().map(|plane| arm.solve(&spokes.iter().copied().map(to_plane).collect::<Vec<_>>(), Some(plane))).transpose()?;
+    let (plane, to_plane) = (end.plane().map(Section::height), |turn| Line {
+        turn,
+        radius: 1.0,
+        time: 3.0 * flight + 3.0 / neck.rate,
+        stretch: 0.0,
+    });
+    let rim = plane
+        .as_ref()
+        .map(|plane| arm.solve(&spokes.iter().copied().map(to_plane).collect::<Vec<_>>(), Some(plane)))
+        .transpose()?;
     let rim_times: Option<Vec<f64>> = rim.map(|rim| rim.iter().map(|found| found.1).collect());
     // Places run from 0 in the middle of the neck, through 1 at the gate, to 2 at the end.
     let states_at = |place: f64, turns: &[f64]| match &rim_times {
         _ if place <= 1.0 => Ok(in_waist(&arm.waist, place, turns)?.into_iter().map(|found| found.0).collect()),
         Some(_) if place == 2.0 => arm.states(turns, plane.as_ref(), to_plane),
-        Some(times) => arm.states(turns, None, |turn| Line { turn, radius: 1.0, time: (place - 1.0) * round_about(times, turn), stretch: 0.0 }),
+        Some(times) => arm.states(turns, None, |turn| Line {
+            turn,
+            radius: 1.0,
+            time: (place - 1.0) * round_about(times, turn),
+            stretch: 0.0,
+        }),
         None => {
             let (sin, cos) = (FRAC_PI_2 * (place - 1.0)).sin_cos();
             arm.states(turns, None, |turn| Line { turn, radius: cos, time: 0.0, stretch: sin * flight })
         }
     };
-    let ring_at = |place: f64| end.tip().filter(|_| place == 2.0).map_or_else(|| evened(&metric, count, |turns| states_at(place, turns)), |tip| Ok(vec![tip]));
+    let ring_at = |place: f64| {
+        end.tip()
+            .filter(|_| place == 2.0)
+            .map_or_else(|| evened(&metric, count, |turns| states_at(place, turns)), |tip| Ok(vec![tip]))
+    };
     let pieces = ((flight * neck.form.omega()[0]) as usize).clamp(4, 400);
     let places = [0.0, 0.5].into_iter().chain((0..=pieces).map(|k| 1.0 + k as f64 / pieces as f64)).collect();
     rings::refined(places, count, &metric, |places| par_map(places, |&place| ring_at(place)))

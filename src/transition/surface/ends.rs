@@ -27,8 +27,12 @@ impl End {
         let reaching = |section: &Section| -> Result<Option<Self>> {
             let height = section.height();
             let axis = attempt(neck.history(&start, &height))?.filter(|axis| axis.duration().abs() < neck.patience());
-            let direct = |axis: &Trajectory| swings(axis) <= 1 && axis.points().iter().all(|state| side.sign() * neck.across.at(state) > 0.0);
-            Ok(axis.filter(|axis| direct(axis) && below_energy(axis)).map(|axis| Self { axis, plane: Some(section.clone()) }))
+            let direct = |axis: &Trajectory| {
+                swings(axis) <= 1 && axis.points().iter().all(|state| side.sign() * neck.across.at(state) > 0.0)
+            };
+            Ok(axis
+                .filter(|axis| direct(axis) && below_energy(axis))
+                .map(|axis| Self { axis, plane: Some(section.clone()) }))
         };
         if let Some(end) = stop.map(reaching).transpose()?.flatten() {
             return Ok(end);
@@ -42,7 +46,9 @@ impl End {
                     .with_hint("end it at a section with `stop`, or take more damping or less energy"));
             }
         }
-        reaching(&Self::past_the_well(neck, side, excess, &start)?)?.ok_or_else(|| Error::unsupported("the tube has no natural end on this side").with_hint("end it at a section with `stop`"))
+        reaching(&Self::past_the_well(neck, side, excess, &start)?)?.ok_or_else(|| {
+            Error::unsupported("the tube has no natural end on this side").with_hint("end it at a section with `stop`")
+        })
     }
 
     /// A plane of constant ξ, short of where the stable orbit first turns.
@@ -53,10 +59,23 @@ impl End {
             let now = side.sign() * step.end_value(&neck.across);
             (now < std::mem::replace(&mut last, now) || now > furthest).then_some(1.0)
         };
-        let shot = Integrator::new(&neck.model, 1e-12)?.run_one(start, -neck.patience(), Recorder::new(start, turning))?;
+        let shot =
+            Integrator::new(&neck.model, 1e-12)?.run_one(start, -neck.patience(), Recorder::new(start, turning))?;
         let turned = shot.outcome == Outcome::Stopped && side.sign() * neck.across.at(&shot.state) < furthest;
-        let reach = shot.watcher.into_trajectory(&neck.model, 1e-12)?.points().iter().map(|state| neck.across.at(state).abs()).fold(0.0, f64::max);
-        let level = if turned { 0.8 * reach } else if neck.nonlinear.is_finite() { 1.5 * neck.nonlinear } else { furthest };
+        let reach = shot
+            .watcher
+            .into_trajectory(&neck.model, 1e-12)?
+            .points()
+            .iter()
+            .map(|state| neck.across.at(state).abs())
+            .fold(0.0, f64::max);
+        let level = if turned {
+            0.8 * reach
+        } else if neck.nonlinear.is_finite() {
+            1.5 * neck.nonlinear
+        } else {
+            furthest
+        };
         neck.model.plane(&along(neck.state(), &neck.stable.1, side.sign() * level), &neck.across_normal)
     }
 
@@ -70,6 +89,8 @@ impl End {
 }
 
 pub fn torn() -> Error {
-    Error::unsupported("the surface cannot be meshed: some of its orbits turn back before its end, or it winds too much")
-        .with_hint("end it nearer to the saddle with `stop`, or take more damping or less energy")
+    Error::unsupported(
+        "the surface cannot be meshed: some of its orbits turn back before its end, or it winds too much",
+    )
+    .with_hint("end it nearer to the saddle with `stop`, or take more damping or less energy")
 }

@@ -17,7 +17,10 @@ const CELLS: usize = 200;
 /// The grid cells that touch the part of the allowed positions that holds the saddle.
 fn reachable_cells(neck: &Neck, energy: f64) -> Result<(Grid, Vec<usize>)> {
     let grid = Grid::sample(landscape_box(&neck.model, Some(energy))?, [CELLS; 2], |q| neck.model.potential_at(q))?;
-    let place = |axis: usize| ((neck.state()[axis] - grid.ranges[axis][0]) / (grid.ranges[axis][1] - grid.ranges[axis][0]) * (CELLS - 1) as f64) as usize;
+    let place = |axis: usize| {
+        ((neck.state()[axis] - grid.ranges[axis][0]) / (grid.ranges[axis][1] - grid.ranges[axis][0])
+            * (CELLS - 1) as f64) as usize
+    };
     // A neck may be narrower than a cell, so the flood starts from a patch round the saddle.
     let saddle = place(1).clamp(4, CELLS - 5) * CELLS + place(0).clamp(4, CELLS - 5);
     let mut open: Vec<usize> = (0..49).map(|k| saddle + (k / 7) * CELLS + k % 7 - 3 * CELLS - 3).collect();
@@ -27,7 +30,8 @@ fn reachable_cells(neck: &Neck, energy: f64) -> Result<(Grid, Vec<usize>)> {
             continue;
         }
         if [node % CELLS, node / CELLS].iter().any(|&index| index == 0 || index == CELLS - 1) {
-            return Err(Error::unsupported("the energy surface is unbounded, so the surface holds no fraction of it").with_hint("use the `.area` of a cut"));
+            return Err(Error::unsupported("the energy surface is unbounded, so the surface holds no fraction of it")
+                .with_hint("use the `.area` of a cut"));
         }
         cells.extend([node, node - 1, node - CELLS, node - CELLS - 1]);
         open.extend([node - 1, node + 1, node - CELLS, node + CELLS]);
@@ -40,11 +44,17 @@ fn on_energy_surface(neck: &Neck, energy: f64, position: &[f64], angle: f64) -> 
     let model = &neck.model;
     let rest = model.at_rest(position).filter(|rest| model.energy_at(rest) < energy)?;
     let spread = model.hessian_at(&rest).view((2, 2), (2, 2)).into_owned().try_inverse()?.cholesky()?.l();
-    let direction = [0.0, 0.0, spread[(0, 0)] * angle.cos(), spread[(1, 0)] * angle.cos() + spread[(1, 1)] * angle.sin()];
+    let direction =
+        [0.0, 0.0, spread[(0, 0)] * angle.cos(), spread[(1, 0)] * angle.cos() + spread[(1, 1)] * angle.sin()];
     let above = |speed: f64| model.energy_at(&along(&rest, &direction, speed)) - energy;
     let mut speed = (-2.0 * above(0.0)).sqrt();
     if above(speed).abs() > 1e-9 * speed * speed + 4.0 * model.energy_noise(&rest) {
-        speed = root_between(above, 0.0, (1..60).map(|k| speed * 2f64.powi(k)).find(|&speed| above(speed) > 0.0)?, 1e-10 * speed);
+        speed = root_between(
+            above,
+            0.0,
+            (1..60).map(|k| speed * 2f64.powi(k)).find(|&speed| above(speed) > 0.0)?,
+            1e-10 * speed,
+        );
     }
     let state = along(&rest, &direction, speed);
     let weight = spread[(0, 0)] * spread[(1, 1)] * speed / dot(&model.gradient_at(&state), &direction);
@@ -55,10 +65,14 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
     const REPLICATES: u64 = 8;
     let (energy, task) = (neck.energy + excess, Task::start("fraction"));
     let (grid, cells) = reachable_cells(neck, energy)?;
-    let corners: Vec<[f64; 2]> = cells.iter().flat_map(|&cell| [grid.node(cell), grid.node(cell + CELLS + 1)]).collect();
+    let corners: Vec<[f64; 2]> =
+        cells.iter().flat_map(|&cell| [grid.node(cell), grid.node(cell + CELLS + 1)]).collect();
     let extent = bounds(corners.iter().map(|corner| &corner[..]), 2);
     let cell_of = |position: &[f64]| {
-        let index = |axis: usize| ((position[axis] - grid.ranges[axis][0]) / (grid.ranges[axis][1] - grid.ranges[axis][0]) * (CELLS - 1) as f64) as usize;
+        let index = |axis: usize| {
+            ((position[axis] - grid.ranges[axis][0]) / (grid.ranges[axis][1] - grid.ranges[axis][0])
+                * (CELLS - 1) as f64) as usize
+        };
         index(1) * CELLS + index(0)
     };
     let heights = ends.each_ref().map(|end| end.as_ref().map(Section::height));
@@ -69,10 +83,15 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
         for point in batch.map(|k| sequence.point(k)) {
             let position = [0, 1].map(|axis| extent[axis][0] + point[axis] * (extent[axis][1] - extent[axis][0]));
             let reachable = cells.binary_search(&cell_of(&position)).is_ok();
-            let Some((state, weight)) = reachable.then(|| on_energy_surface(neck, energy, &position, TAU * point[2])).flatten() else { continue };
+            let Some((state, weight)) =
+                reachable.then(|| on_energy_surface(neck, energy, &position, TAU * point[2])).flatten()
+            else {
+                continue;
+            };
             total += weight;
             let side = side_of(neck.across.at(&state));
-            let cut_off = heights[side.index()].as_ref().is_some_and(|height| height.at(&state) * height.at(neck.state()) < 0.0);
+            let cut_off =
+                heights[side.index()].as_ref().is_some_and(|height| height.at(&state) * height.at(neck.state()) < 0.0);
             // Without damping an orbit from the other half could wander for ever.
             if !cut_off && (sides.contains(&side) || neck.form.is_damped()) {
                 let passage = Passage::new(neck, sides, heights.each_ref().map(Option::as_ref), &state, excess);
@@ -87,7 +106,9 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
     };
     let mut sums = [(0.0, 0.0); REPLICATES as usize];
     for round in 0..64 {
-        for (sum, part) in sums.iter_mut().zip(par_map(0..REPLICATES, |seed| weights(seed, round * 4096..(round + 1) * 4096))?) {
+        for (sum, part) in
+            sums.iter_mut().zip(par_map(0..REPLICATES, |seed| weights(seed, round * 4096..(round + 1) * 4096))?)
+        {
             *sum = (sum.0 + part.0, sum.1 + part.1);
         }
         let (mean, error) = mean_and_error(&sums.map(|(inside, total)| inside / total));

@@ -74,8 +74,14 @@ fn check_below_hilltops(neck: &Neck, excess: f64) -> Result<()> {
     let equilibria = attempt(neck.model.equilibria())?.unwrap_or_default();
     let height = |equilibrium: &Equilibrium| equilibrium.energy().unwrap_or(f64::NAN) - neck.energy;
     match equilibria.iter().find(|other| other.index() > 1 && (0.0..=excess).contains(&height(other))) {
-        Some(hilltop) => Err(Error::unsupported(format!("the energy is above that of the hilltop {}, so the surface is no ellipsoid", hilltop.name()))
-            .with_hint(format!("some of its orbits come from the hilltop; keep the excess energy below {}", number(height(hilltop))))),
+        Some(hilltop) => Err(Error::unsupported(format!(
+            "the energy is above that of the hilltop {}, so the surface is no ellipsoid",
+            hilltop.name()
+        ))
+        .with_hint(format!(
+            "some of its orbits come from the hilltop; keep the excess energy below {}",
+            number(height(hilltop))
+        ))),
         None => Ok(()),
     }
 }
@@ -88,23 +94,35 @@ impl Equilibrium {
         check::count("`resolution`", options.resolution, 8, 512)?;
         options.stop.as_ref().map(|section| section.check_model(self.model())).transpose()?;
         if neck.form.dof() != 2 {
-            return Err(Error::unsupported(format!("the boundary is a surface in two degrees of freedom, and the model has {}", neck.form.dof())).with_hint("use `boundary`"));
+            return Err(Error::unsupported(format!(
+                "the boundary is a surface in two degrees of freedom, and the model has {}",
+                neck.form.dof()
+            ))
+            .with_hint("use `boundary`"));
         }
         if !self.model().is_conservative() {
             if !neck.form.is_damped() {
-                return Err(Error::unsupported(format!("the damping vanishes to first order at {}, so the surface is neither a tube nor an ellipsoid", self.name())).with_hint("use `boundary`"));
+                return Err(Error::unsupported(format!(
+                    "the damping vanishes to first order at {}, so the surface is neither a tube nor an ellipsoid",
+                    self.name()
+                ))
+                .with_hint("use `boundary`"));
             }
             check_below_hilltops(&neck, excess)?;
         }
         let sides = Side::chosen(options.side);
-        let ends = sides.iter().map(|&side| End::of(&neck, side, excess, options.stop.as_ref())).collect::<Result<Vec<End>>>()?;
+        let ends = sides
+            .iter()
+            .map(|&side| End::of(&neck, side, excess, options.stop.as_ref()))
+            .collect::<Result<Vec<End>>>()?;
         let halves = par_map(sides.iter().zip(&ends), |(&side, end)| match options.method {
             SurfaceMethod::Flow if neck.form.is_damped() => arm::rings(&neck, side, excess, end, options.resolution),
             SurfaceMethod::Flow => tube::rings(&neck, side, excess, end, options.resolution),
             SurfaceMethod::Bvp => slices::rings(&neck, side, excess, end, options.resolution),
         })?;
         // Each half starts with its own copy of the ring in the middle of the neck.
-        let rings: Vec<Ring> = halves.iter().skip(1).flat_map(|half| half[1..].iter().rev()).chain(&halves[0]).cloned().collect();
+        let rings: Vec<Ring> =
+            halves.iter().skip(1).flat_map(|half| half[1..].iter().rev()).chain(&halves[0]).cloned().collect();
         let (vertices, faces) = rings::triangulate(&rings);
         let mut planes = [None, None];
         sides.iter().zip(&ends).for_each(|(side, end)| planes[side.index()] = end.plane().cloned());
@@ -152,13 +170,22 @@ impl Surface {
         if let Some(&known) = self.fraction.get() {
             return Ok(known);
         }
-        let found = fraction::inside(&Neck::new(&self.saddle)?, self.excess, &Side::chosen(self.options.side), &self.ends)?;
+        let found =
+            fraction::inside(&Neck::new(&self.saddle)?, self.excess, &Side::chosen(self.options.side), &self.ends)?;
         Ok(*self.fraction.get_or_init(|| found))
     }
 }
 
 impl std::fmt::Display for Surface {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "transition {} of {} at excess {}, with {} vertices and {} faces", self.kind, self.saddle.name(), number(self.excess), self.vertices.len(), self.faces.len())
+        write!(
+            f,
+            "transition {} of {} at excess {}, with {} vertices and {} faces",
+            self.kind,
+            self.saddle.name(),
+            number(self.excess),
+            self.vertices.len(),
+            self.faces.len()
+        )
     }
 }

@@ -26,7 +26,8 @@ impl Metric {
     }
 
     fn measured(&self, ring: &Ring) -> Measured {
-        let nodes: Ring = ring.iter().map(|state| state.iter().zip(&self.0).map(|(x, weight)| x * weight).collect()).collect();
+        let nodes: Ring =
+            ring.iter().map(|state| state.iter().zip(&self.0).map(|(x, weight)| x * weight).collect()).collect();
         let mut shares = vec![0.0];
         (0..nodes.len()).for_each(|k| shares.push(shares[k] + distance(&nodes[k], &nodes[(k + 1) % nodes.len()])));
         let girth = shares[nodes.len()];
@@ -39,7 +40,10 @@ impl Metric {
         let edge = |k: usize| sub(&ring.nodes[(k + 1) % n], &ring.nodes[k % n]);
         let turn = |k: usize| distance(&unit(&edge(k)), &unit(&edge(k + 1)));
         let longest = 1.8 * ring.girth.min(2.5) / count as f64;
-        let is_coarse = |&k: &usize| norm(&edge(k)) > longest || norm(&edge(k)) * turn(k).max(turn(k + n - 1)) > 20.0 * ring.girth.max(0.5) / (count * count) as f64;
+        let is_coarse = |&k: &usize| {
+            norm(&edge(k)) > longest
+                || norm(&edge(k)) * turn(k).max(turn(k + n - 1)) > 20.0 * ring.girth.max(0.5) / (count * count) as f64
+        };
         (0..n).filter(is_coarse).collect()
     }
 }
@@ -63,7 +67,8 @@ impl Measured {
 fn outline(ring: &Measured, count: usize) -> Ring {
     let points: Ring = (0..count).map(|k| ring.at(k as f64 / count as f64)).collect();
     let centre = points.iter().fold(vec![0.0; 4], |sum, point| along(&sum, point, 1.0 / count as f64));
-    let size = (points.iter().map(|point| distance(point, &centre).powi(2)).sum::<f64>() / count as f64).sqrt().max(1e-300);
+    let size =
+        (points.iter().map(|point| distance(point, &centre).powi(2)).sum::<f64>() / count as f64).sqrt().max(1e-300);
     points.iter().map(|point| scaled(&sub(point, &centre), 1.0 / size)).collect()
 }
 
@@ -75,8 +80,10 @@ fn twist(from: &Measured, to: &Measured) -> (f64, f64) {
     }
     let count = 32;
     let (from, to) = (outline(from, count), outline(to, count));
-    let overlap = |shift: usize| (0..count).map(|k| dot(&from[k], &to[(k + shift) % count])).sum::<f64>() / count as f64;
-    let (best, shift) = (0..count).map(|shift| (overlap(shift), shift)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((1.0, 0));
+    let overlap =
+        |shift: usize| (0..count).map(|k| dot(&from[k], &to[(k + shift) % count])).sum::<f64>() / count as f64;
+    let (best, shift) =
+        (0..count).map(|shift| (overlap(shift), shift)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((1.0, 0));
     let (before, after) = (overlap((shift + count - 1) % count), overlap((shift + 1) % count));
     let between = (0.5 * (before - after) / (before - 2.0 * best + after)).clamp(-0.5, 0.5);
     ((shift as f64 + if between.is_nan() { 0.0 } else { between }) / count as f64, (2.0 - 2.0 * best).max(0.0).sqrt())
@@ -91,7 +98,8 @@ fn needs_middle(first: &Measured, middle: &Measured, last: &Measured, count: usi
         let (a, b) = (first.at(middle.shares[k] + back), last.at(middle.shares[k] + on));
         let (lengthwise, round) = (sub(&b, &a), sub(&middle.nodes[(k + 1) % n], &middle.nodes[(k + n - 1) % n]));
         let across = |v: &[f64], axis: &[f64]| along(v, axis, -dot(v, axis) / dot(axis, axis).max(1e-300));
-        norm(&across(&across(&sub(&middle.nodes[k], &a), &round), &across(&lengthwise, &round))) > allowed || norm(&lengthwise) > 5.0 / count as f64
+        norm(&across(&across(&sub(&middle.nodes[k], &a), &round), &across(&lengthwise, &round))) > allowed
+            || norm(&lengthwise) > 5.0 / count as f64
     };
     mismatch_back.max(mismatch_on) > 0.3 && middle.girth > 3.0 / count as f64 || (0..n).any(strays)
 }
@@ -100,7 +108,12 @@ fn needs_middle(first: &Measured, middle: &Measured, last: &Measured, count: usi
 pub fn round_about(values: &[f64], turn: f64) -> f64 {
     let place = turn * values.len() as f64;
     let near = |offset: usize| values[(place as usize + values.len() + offset - 1) % values.len()];
-    Lagrange::new(vec![-1.0, 0.0, 1.0, 2.0]).values(place.fract()).iter().enumerate().map(|(offset, factor)| factor * near(offset)).sum()
+    Lagrange::new(vec![-1.0, 0.0, 1.0, 2.0])
+        .values(place.fract())
+        .iter()
+        .enumerate()
+        .map(|(offset, factor)| factor * near(offset))
+        .sum()
 }
 
 /// A ring from its states at given shares of the way round, with more of them where the flow has stretched it.
@@ -124,16 +137,29 @@ pub fn evened(metric: &Metric, count: usize, states_at: impl Fn(&[f64]) -> Resul
 }
 
 /// Rings at these places, and at more between them until the bands are flat.
-pub fn refined(places: Vec<f64>, count: usize, metric: &Metric, rings_at: impl Fn(&[f64]) -> Result<Vec<Ring>>) -> Result<Vec<Ring>> {
+pub fn refined(
+    places: Vec<f64>,
+    count: usize,
+    metric: &Metric,
+    rings_at: impl Fn(&[f64]) -> Result<Vec<Ring>>,
+) -> Result<Vec<Ring>> {
     let mut rings: Vec<(f64, Ring)> = places.iter().copied().zip(rings_at(&places)?).collect();
     let mut open: Vec<[usize; 2]> = (1..rings.len()).map(|k| [k - 1, k]).collect();
     while !open.is_empty() {
         let middles: Vec<f64> = open.iter().map(|&[a, b]| 0.5 * (rings[a].0 + rings[b].0)).collect();
-        if rings.iter().map(|ring| ring.1.len()).sum::<usize>() > (limits::VERTICES / 2).min(40 * count * count + 20_000) || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < 1e-6) {
+        if rings.iter().map(|ring| ring.1.len()).sum::<usize>()
+            > (limits::VERTICES / 2).min(40 * count * count + 20_000)
+            || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < 1e-6)
+        {
             return Err(torn());
         }
         for (([a, b], place), middle) in std::mem::take(&mut open).into_iter().zip(&middles).zip(rings_at(&middles)?) {
-            if needs_middle(&metric.measured(&rings[a].1), &metric.measured(&middle), &metric.measured(&rings[b].1), count) {
+            if needs_middle(
+                &metric.measured(&rings[a].1),
+                &metric.measured(&middle),
+                &metric.measured(&rings[b].1),
+                count,
+            ) {
                 open.extend([[a, rings.len()], [rings.len(), b]]);
                 rings.push((*place, middle));
             }
@@ -149,8 +175,12 @@ pub fn triangulate(rings: &[Ring]) -> (Vec<Vec<f64>>, Vec<[usize; 3]>) {
     // Once round from the node nearest to a share, each node with how far it is past that share.
     let line = |first: usize, ring: &Measured, from: f64| -> Vec<(usize, f64)> {
         let (len, from) = (ring.nodes.len(), from.rem_euclid(1.0));
-        let start = (0..=len).min_by(|&a, &b| (ring.shares[a] - from).abs().total_cmp(&(ring.shares[b] - from).abs())).unwrap_or(0);
-        (start..=start + if len == 1 { 0 } else { len }).map(|k| (first + k % len, ring.shares[k % len] + (k / len) as f64 - from)).collect()
+        let start = (0..=len)
+            .min_by(|&a, &b| (ring.shares[a] - from).abs().total_cmp(&(ring.shares[b] - from).abs()))
+            .unwrap_or(0);
+        (start..=start + if len == 1 { 0 } else { len })
+            .map(|k| (first + k % len, ring.shares[k % len] + (k / len) as f64 - from))
+            .collect()
     };
     for pair in rings.windows(2) {
         let (near, far) = (metric.measured(&pair[0]), metric.measured(&pair[1]));

@@ -14,7 +14,11 @@ use crate::transition::neck::Neck;
 
 /// The rings from the middle of the neck to the end, all running the same way round.
 pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, resolution: usize) -> Result<Vec<Ring>> {
-    if neck.form.is_damped() { across_fastest(neck, excess, end, resolution / 4) } else { along_tube(neck, side, excess, end, resolution) }
+    if neck.form.is_damped() {
+        across_fastest(neck, excess, end, resolution / 4)
+    } else {
+        along_tube(neck, side, excess, end, resolution)
+    }
 }
 
 /// The periodic orbit, and where its stable manifold meets evenly spaced planes.
@@ -26,8 +30,13 @@ fn along_tube(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> 
     let (integrator, planes) = (Integrator::new(&neck.model, 1e-14)?, count / 4);
     for plane in 1..=planes {
         let height = Linear::new(&lerp(neck.state(), last.point(), plane as f64 / planes as f64), last.normal());
-        let shots = integrator.run(starts.iter().map(|start| Shot::new(start.clone(), -neck.patience(), Crossing::new(&height, start))))?;
-        starts = shots.into_iter().map(|shot| if shot.outcome == Outcome::Stopped { Ok(shot.state) } else { Err(torn()) }).collect::<Result<_>>()?;
+        let shots = integrator.run(
+            starts.iter().map(|start| Shot::new(start.clone(), -neck.patience(), Crossing::new(&height, start))),
+        )?;
+        starts = shots
+            .into_iter()
+            .map(|shot| if shot.outcome == Outcome::Stopped { Ok(shot.state) } else { Err(torn()) })
+            .collect::<Result<_>>()?;
         rings.push(starts.clone());
     }
     Ok(rings)
@@ -41,21 +50,31 @@ fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<V
     let in_saddle_plane = |z: Vec<f64>| [z[0], 0.0, z[2], 0.0];
     let mut lengths = vec![0.0];
     for pair in axis.points().windows(2) {
-        lengths.push(lengths[lengths.len() - 1] + distance(&in_saddle_plane(form.normal_of(&pair[0])), &in_saddle_plane(form.normal_of(&pair[1]))));
+        lengths.push(
+            lengths[lengths.len() - 1]
+                + distance(&in_saddle_plane(form.normal_of(&pair[0])), &in_saddle_plane(form.normal_of(&pair[1]))),
+        );
     }
     let slice = |k: usize| {
         let length = lengths[lengths.len() - 1] * (k as f64 / count as f64).max(1e-4);
         let after = lengths.partition_point(|&so_far| so_far < length).clamp(1, lengths.len() - 1);
-        let time = lerp(&axis.times()[after - 1..after], &axis.times()[after..=after], (length - lengths[after - 1]) / (lengths[after] - lengths[after - 1]))[0];
+        let time = lerp(
+            &axis.times()[after - 1..after],
+            &axis.times()[after..=after],
+            (length - lengths[after - 1]) / (lengths[after] - lengths[after - 1]),
+        )[0];
         let history = neck.model.flow(&axis.points()[0], time, &FlowOptions::default())?;
         let centre = history.end().to_vec();
         let normal = match end.plane() {
             Some(plane) if k == count => plane.normal().to_vec(),
             _ if k == 0 => neck.across_normal.clone(),
-            _ => times(&form.inverse.transpose(), &in_saddle_plane(times(&form.inverse, &neck.model.field_at(&centre)))),
+            _ => {
+                times(&form.inverse.transpose(), &in_saddle_plane(times(&form.inverse, &neck.model.field_at(&centre))))
+            }
         };
         let radius = (2.0 * (neck.energy + excess - neck.model.energy_at(&centre)) / form.omega()[0]).sqrt();
-        let coordinates = [1, 3].map(|row| (centre.clone(), scaled(form.inverse.row(row).transpose().as_slice(), 1.0 / radius)));
+        let coordinates =
+            [1, 3].map(|row| (centre.clone(), scaled(form.inverse.row(row).transpose().as_slice(), 1.0 / radius)));
         let orbits = StableOrbits { neck, plane: (centre, normal), coordinates, excess, tol: 1e-8 };
         let mut ring = orbits.circuit(&history).map_err(|error| error.context(format!("slice {k} fails")))?.starts();
         let nodes: Vec<_> = ring.iter().map(|state| to_node(&orbits.local_of(state))).collect();

@@ -17,23 +17,37 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> R
     if tube.twisted {
         return Err(torn());
     }
-    let (offset, integrator) = (neck.tube_side(&orbit, &tube, side).sign() * tube.offset(), Integrator::new(&neck.model, 1e-14)?);
+    let (offset, integrator) =
+        (neck.tube_side(&orbit, &tube, side).sign() * tube.offset(), Integrator::new(&neck.model, 1e-14)?);
     let start = |turn: f64| tube.start_at(&orbit, turn, offset);
     let to_end = |turns: &[f64]| {
-        let shot = |start: Vec<f64>| Shot::new(start.clone(), -neck.patience().max(50.0 / tube.rate), Crossing::new(&plane, &start));
+        let shot = |start: Vec<f64>| {
+            Shot::new(start.clone(), -neck.patience().max(50.0 / tube.rate), Crossing::new(&plane, &start))
+        };
         let shots = integrator.run(turns.iter().map(|&turn| shot(start(turn))))?;
-        shots.into_iter().map(|shot| if shot.outcome == Outcome::Stopped { Ok((shot.state, -shot.time)) } else { Err(torn()) }).collect::<Result<(Ring, Vec<f64>)>>()
+        shots
+            .into_iter()
+            .map(|shot| if shot.outcome == Outcome::Stopped { Ok((shot.state, -shot.time)) } else { Err(torn()) })
+            .collect::<Result<(Ring, Vec<f64>)>>()
     };
     let (rim, flights) = to_end(&linspace(0.0, 1.0, SPOKES + 1)[..SPOKES])?;
     let metric = Metric::of(rim.iter().chain(&tube.centres).chain(end.axis.points()));
     // A place is roughly the share of the way to the end, since orbits leave exponentially.
     let states_at = |place: f64, turns: &[f64]| match place {
-        0.0 => turns.iter().map(|turn| orbit.at(turn * orbit.period())).map(|state| Ok(tube.at_energy(&orbit, state?))).collect(),
+        0.0 => turns
+            .iter()
+            .map(|turn| orbit.at(turn * orbit.period()))
+            .map(|state| Ok(tube.at_energy(&orbit, state?)))
+            .collect(),
         1.0 => Ok(to_end(turns)?.0),
         _ => {
-            let shot = |&turn: &f64| Shot::new(start(turn), -(round_about(&flights, turn) + place.ln() / tube.rate).max(0.0), ());
+            let shot = |&turn: &f64| {
+                Shot::new(start(turn), -(round_about(&flights, turn) + place.ln() / tube.rate).max(0.0), ())
+            };
             Ok(integrator.run(turns.iter().map(shot))?.into_iter().map(|shot| shot.state).collect())
         }
     };
-    rings::refined(linspace(0.0, 1.0, 9), count, &metric, |places| par_map(places, |&place| evened(&metric, count, |turns| states_at(place, turns))))
+    rings::refined(linspace(0.0, 1.0, 9), count, &metric, |places| {
+        par_map(places, |&place| evened(&metric, count, |turns| states_at(place, turns)))
+    })
 }

@@ -53,12 +53,19 @@ impl Judge for Waist<'_> {
             let exit = Exit { neck: self.neck, gates: self.neck.gates(self.excess), trial: Trial::default() };
             Shot::new(self.state(point[0], point[1], radius, point[3]), self.neck.patience(), exit)
         };
-        Ok(Integrator::new(&self.neck.model, 1e-14)?.run(points.iter().map(shot))?.into_iter().map(|shot| shot.watcher.trial).collect())
+        Ok(Integrator::new(&self.neck.model, 1e-12)?
+            .run(points.iter().map(shot))?
+            .into_iter()
+            .map(|shot| shot.watcher.trial)
+            .collect())
     }
 }
 
 fn not_a_graph() -> Error {
-    Error::convergence("the stable manifold cannot be found within the neck, which is too wide and curved at this energy").with_hint("take a lower energy")
+    Error::convergence(
+        "the stable manifold cannot be found within the neck, which is too wide and curved at this energy",
+    )
+    .with_hint("take a lower energy")
 }
 
 impl Waist<'_> {
@@ -71,7 +78,9 @@ impl Waist<'_> {
 
     /// Zero where the speed alone takes too much energy.
     fn radius_at_energy(&self, share: f64, angle: f64, speed: f64) -> f64 {
-        let above = |radius: f64| self.neck.model.energy_at(&self.state(share, angle, radius, speed)) - self.neck.energy - self.excess;
+        let above = |radius: f64| {
+            self.neck.model.energy_at(&self.state(share, angle, radius, speed)) - self.neck.energy - self.excess
+        };
         let linear = (2.0 * self.excess / self.neck.form.omega()[0]).sqrt();
         let beyond = (0..40).map(|k| linear * 1.12f64.powi(k)).find(|&radius| above(radius) > 0.0);
         beyond.filter(|_| above(0.0) < 0.0).map_or(0.0, |beyond| root_between(above, 0.0, beyond, 0.0))
@@ -90,8 +99,12 @@ impl Waist<'_> {
         };
         let noise = 20.0 * self.neck.rounding() / size;
         let probes: Vec<Probe> = places.iter().map(probe).collect();
-        let found = self.locate(&probes, noise.max(1e-10))?;
-        probes.iter().zip(found).map(|(probe, found)| found.flaw.map_or(Ok(probe.at(found.place)[3]), |_| Err(not_a_graph()))).collect()
+        let found = self.locate(&probes, noise.max(5e-10))?;
+        probes
+            .iter()
+            .zip(found)
+            .map(|(probe, found)| found.flaw.map_or(Ok(probe.at(found.place)[3]), |_| Err(not_a_graph())))
+            .collect()
     }
 
     /// The states of the surface at these shares and angles, each with its radius.
@@ -107,22 +120,32 @@ impl Waist<'_> {
     /// The manifold's speed over the gate's disc, whose radii at even angles are given, as a polynomial.
     pub fn gate_disc(&self, radii: &[f64]) -> Result<Disc> {
         let widest = 1.05 * radii.iter().copied().fold(0.0, f64::max);
-        for degree in [10, 16, 24] {
+        // The nonlinear terms set the degree, and they grow with the disc.
+        let first = if widest < 0.05 * self.neck.nonlinear { 8 } else { 14 };
+        for degree in [first, first + 6, 26] {
             let (spokes, circles) = (2 * degree + 4, degree / 2 + 3);
             let place = |k: usize| {
                 let turn = ((k % spokes) as f64 + 0.5 * (k / spokes % 2) as f64) / spokes as f64;
                 let outward = (0.25 * TAU * (k / spokes + 1) as f64 / circles as f64).sin();
                 let (before, share) = ((turn * radii.len() as f64) as usize, (turn * radii.len() as f64).fract());
-                [1.0, TAU * turn, 1.03 * outward * (radii[before] * (1.0 - share) + radii[(before + 1) % radii.len()] * share)]
+                [
+                    1.0,
+                    TAU * turn,
+                    1.03 * outward * (radii[before] * (1.0 - share) + radii[(before + 1) % radii.len()] * share),
+                ]
             };
             let places: Vec<[f64; 3]> = (0..spokes * circles).map(place).collect();
             let speeds = DVector::from_vec(self.speeds(&places)?);
             let mut disc = Disc { degree, widest, coefficients: Vec::new() };
-            let design = DMatrix::from_row_iterator(places.len(), (degree + 1) * (degree + 2) / 2, places.iter().flat_map(|place| disc.terms(place[1], place[2])));
+            let design = DMatrix::from_row_iterator(
+                places.len(),
+                (degree + 1) * (degree + 2) / 2,
+                places.iter().flat_map(|place| disc.terms(place[1], place[2])),
+            );
             let (factors, mut projected) = (design.clone().qr(), speeds.clone());
             factors.q_tr_mul(&mut projected);
             let fit = factors.r().solve_upper_triangular(&projected.rows(0, design.ncols())).ok_or_else(not_a_graph)?;
-            if (design * &fit - speeds).amax() < 2e-9 * self.neck.size(self.excess) + 100.0 * self.neck.rounding() {
+            if (design * &fit - speeds).amax() < 3e-9 * self.neck.size(self.excess) + 100.0 * self.neck.rounding() {
                 disc.coefficients = fit.data.into();
                 return Ok(disc);
             }
@@ -140,9 +163,14 @@ pub struct Disc {
 
 impl Disc {
     fn terms(&self, angle: f64, radius: f64) -> Vec<f64> {
-        let chebyshev = |x: f64| std::iter::successors(Some((1.0, x)), move |&(t, next)| Some((next, 2.0 * x * next - t))).map(|pair| pair.0);
+        let chebyshev = |x: f64| {
+            std::iter::successors(Some((1.0, x)), move |&(t, next)| Some((next, 2.0 * x * next - t))).map(|pair| pair.0)
+        };
         let (x, y) = (radius * angle.cos() / self.widest, radius * angle.sin() / self.widest);
-        chebyshev(x).zip((1..=self.degree + 1).rev()).flat_map(|(first, count)| chebyshev(y).take(count).map(move |second| first * second)).collect()
+        chebyshev(x)
+            .zip((1..=self.degree + 1).rev())
+            .flat_map(|(first, count)| chebyshev(y).take(count).map(move |second| first * second))
+            .collect()
     }
 
     pub fn speed(&self, angle: f64, radius: f64) -> f64 {

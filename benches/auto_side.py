@@ -1,0 +1,31 @@
+"""The Lorenz orbits in AUTO-07p."""
+
+import re
+import subprocess
+from pathlib import Path
+
+COMMON = "NDIM=3, NTST=100, NCOL=4, IAD=3, ISW=1, IPLT=0, NBC=0, NINT=0, NMX=2000, NPR=2000, MXBF=0, ITMX=8, ITNW=7, \
+NWTN=3, JAC=1, EPSL=1e-9, EPSU=1e-9, EPSS=1e-9, DSMIN=1e-8, IADS=1, NPAR=11, ILP=1, ISP=2, IID=0"
+
+
+class Auto:
+    """The compiled problem, with its Hopf point found."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        objects = sorted(Path("/usr/lib/auto-07p/lib").glob("*.o"))
+        source = Path(__file__).with_name("lorenz.f90")
+        subprocess.run(["gfortran", "-O3", "-fopenmp", source, *objects, "-o", "lorenz"], cwd=folder, check=True)
+        found = self.run("IPS=1, IRS=0, ICP=[1], DS=0.1, DSMAX=0.5, STOP=['HB1']")
+        self.hopf = next(line.split()[3] for line in found.splitlines() if " HB " in line)
+        (folder / "fort.8").rename(folder / "fort.3")
+
+    def run(self, constants: str) -> str:
+        (self.folder / "fort.2").write_text(f"{COMMON}, {constants}\n".replace(", ", "\n"))
+        return subprocess.run(["./lorenz"], cwd=self.folder, check=True, capture_output=True, text=True).stdout
+
+    def orbits(self, longest_step: float) -> tuple[float, int, float]:
+        """The time by AUTO's own clock, which leaves out its launch; the steps; and the period at rho = 14.5."""
+        shown = self.run(f"IPS=2, IRS={self.hopf}, ICP=[1,11], DS=0.5, DSMAX={longest_step}, UZSTOP={{1:14.5}}")
+        last = (self.folder / "fort.7").read_text().splitlines()[-1].split()
+        return float(re.findall(r"Total Time\s+(\S+)", shown)[0]), abs(int(last[1])), float(last[-1])

@@ -1,0 +1,144 @@
+"""Runs each case on both sides in turn, checks that the answers agree, and prints the ratios. See peers.sh."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import auto_side
+import heyoka_side as peer
+import numpy as np
+
+PROGRAM = str(Path(sys.argv[1]).resolve())
+ROUNDS = 3
+ARCH = """let model = arch(#{ damping: 80 }); let saddle = saddles(model)[0];
+    let sigma = section(model, "X", wells(model)[0].state[0]);"""
+HOPF = 'let hopf = follow(equilibrium(lorenz(), [8, 8, 27]), "rho", 20).special[0];'
+MAP = ARCH + "let passes = linspace(0, 60, 8).map(|c| saddles(arch(#{ damping: c }))[0]);"
+MAP_WORK = "passes.map(|pass| boundary(pass, linspace(3e-4, 6e-4, 8), sigma, #{ tol: 1e-5 }))"
+
+
+def script(code: str, threads: int = 1) -> Any:  # noqa: ANN401 (any JSON)
+    done = subprocess.run([PROGRAM, "eval", code, f"--threads={threads}"], check=True, stdout=subprocess.PIPE)
+    return json.loads(done.stdout)
+
+
+def ours(setup: str, work: str, answer: str = "0", threads: int = 1, repeats: int = 3) -> tuple[float, Any]:
+    """The least time of a script expression, whose value is `it`, and an answer made from it."""
+    timed = f"let started = timestamp(); it = {work}; least = min(least, started.elapsed);"
+    least, value = script(f"{setup} let it; let least = 1e9; for k in 0..{repeats} {{ {timed} }} json([least, {answer}])", threads)
+    return least, value
+
+
+def wall(work: Callable[..., Any], *arguments: object) -> tuple[float, Any]:
+    started = time.perf_counter()
+    value = work(*arguments)
+    return time.perf_counter() - started, value
+
+
+def report(case: str, own: float, other: float, goal: str, gap: float, allowed: float) -> None:
+    if not gap <= allowed:
+        raise SystemExit(f"{case}: the answers differ by {gap:.1e}")
+    print(f"| {case} | {1e3 * own:.3g} ms | {1e3 * other:.3g} ms | {own / other:.2g} | {goal} | {gap:.0e} |", flush=True)
+
+
+def starts(corner: list[float], extent: list[float], count: int = 16384) -> str:
+    state = ", ".join(f"{c} + {e}*(k*{m} % 1)" for c, e, m in zip(corner, extent, [0.7549, 0.5698, 0.4302, 0.8567], strict=True))
+    return f"let states = linspace(1, {count}, {count}).map(|k| [{state}]);"
+
+
+ARCH_STARTS = ([1.3e-3, -4e-4, -3.7e-3, -2e-3], [0, 5e-4, 3e-3, 4e-3])
+
+
+def flow_cases(arch: peer.Arch) -> None:
+    cases = [
+        ("the damped arch", ARCH + starts(*ARCH_STARTS), 0.1, arch.system(80), 1e3, "0.7"),
+        ("three bodies", "let model = three_body();" + starts([0.4, 0, 0, 1.35], [0.1, 0.05, 0.1, 0.1]), 10, peer.three_body(), 1, "1.0"),
+        ("Müller–Brown", "let model = muller_brown();" + starts([-0.6, 1.4, -4, -4], [0.1, 0.1, 8, 8]), 1, peer.muller_brown(), 1, "1.0"),
+    ]
+    for name, setup, duration, system, scale, goal in cases:
+        states, ends = map(np.array, script(f"{setup} json([states, flow_all(model, states, {duration})])"))
+        flows, own, other = [peer.Flow(system, batch) for batch in (4, 8, 16)], [], []
+        for _ in range(ROUNDS):
+            own.append(ours(setup, f"flow_all(model, states, {duration})", repeats=2)[0])
+            other += [wall(flow.ends, scale * states.T, scale * duration) for flow in flows]
+        # Some orbits are chaotic, so the two sides are compared at the 99th percentile.
+        gap = np.quantile(np.abs(other[0][1].T / scale - ends).max(axis=1), 0.99) / np.abs(ends).max()
+        report(f"`flow_all`, {name}", min(own), min(run[0] for run in other), goal, float(gap), 1e-7)
+
+
+def cut_cases(arch: peer.Arch) -> None:
+    saddle, section = script(ARCH + "json([saddle.state, sigma.point[0]])")
+    flows = [peer.Flow(arch.system(80), batch, 1e-11) for batch in (4, 8, 16)]
+    own, other = [], []
+    for _ in range(ROUNDS):
+        own.append(ours(ARCH, "boundary(saddle, 3.68e-4, sigma, #{ tol: 1e-9 })", "it.area", repeats=10))
+        other += [peer.arch_cut(flow, arch, 1e3 * np.array(saddle), 1e3 * section) for flow in flows]
+    report("the damped cut", min(own)[0], min(run[1] for run in other), "0.2", abs(own[0][1] / other[0][0] - 1), 2e-9)
+
+    typed = """let m = mechanical(#{ coords: ["x", "y"], potential: "x^4/4 - x^2/2 + y^2 + x^2*y/4", damping: 0.05 });
+        boundary(saddles(m)[0], 0.1, section(m, "x", 1), #{ tol: 1e-9 }).area"""
+    cold = [sys.executable, str(Path(__file__).with_name("heyoka_side.py"))]
+    runs = [(wall(script, typed), wall(subprocess.check_output, cold)) for _ in range(ROUNDS)]
+    gap = abs(runs[0][0][1] / float(runs[0][1][1]) - 1)
+    report("cold start", min(run[0][0] for run in runs), min(run[1][0] for run in runs), "0.05", gap, 1e-8)
+
+
+def continuation_cases() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        auto = auto_side.Auto(Path(folder))
+        runs = [auto.orbits(step) for step in (0.25, 0.5, 1.0, 3.0, 5.0) for _ in range(ROUNDS)]
+    free, period = ours(HOPF, 'follow(hopf, "rho", 14.5)', "it.end.period", repeats=10)
+    good = [run for run in runs if abs(run[2] / period - 1) < 1e-9]
+    report("Lorenz orbits", free, min(good)[0], "0.3", abs(min(good)[2] / period - 1), 1e-9)
+    work = 'follow(hopf, "rho", 14.5, #{ intervals: 100, degree: 4 })'
+    fixed, (steps, period) = ours(HOPF, work, "[it.values.len(), it.end.period]", repeats=10)
+    report("one step", fixed / steps, min(run[0] / run[1] for run in good), "0.7", abs(good[0][2] / period - 1), 1e-9)
+
+
+def peak_megabytes(*arguments: str) -> float:
+    # A child's peak starts from its parent's, so a small process stands between this one and the program.
+    launcher = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL); \
+print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    return int(subprocess.check_output([sys.executable, "-S", "-c", launcher, PROGRAM, *arguments])) / 1024
+
+
+def scaling() -> None:
+    flow, surface = (ARCH + starts(*ARCH_STARTS), "flow_all(model, states, 0.1)"), (ARCH, "surface(saddle, 3.68e-4)")
+    print("\n| two threads | speed-up |\n|---|---|")
+    for name, (setup, work) in {"`flow_all`": flow, "`surface`": surface, "the fraction map": (MAP, MAP_WORK)}.items():
+        print(f"| {name} | {ours(setup, work)[0] / ours(setup, work, threads=2)[0]:.2f} |", flush=True)
+    pairs = {
+        "states": [(ARCH + starts(*ARCH_STARTS, count), flow[1], "it.len()") for count in (8192, 81920)],
+        "cut points": [(ARCH, f"boundary(saddle, 3.68e-4, sigma, #{{ points: {n} }})", "it.points.len()") for n in (5000, 50000)],
+        "mesh intervals": [(HOPF, f'follow(hopf, "rho", 20, #{{ intervals: {n}, degree: 4 }})', str(n)) for n in (100, 1000)],
+        "surface vertices": [(ARCH, f"surface(saddle, 2e-4, #{{ resolution: {n} }})", "it.vertices.len()") for n in (32, 104)],
+    }
+    print("\n| more | size × | time × | memory × |\n|---|---|---|---|")
+    for name, cases in pairs.items():
+        small, large = ([*ours(*case, repeats=2), peak_megabytes("eval", f"{case[0]} {case[1]};")] for case in cases)
+        print(f"| {name} | {large[1] / small[1]:.1f} | {large[0] / small[0]:.1f} | {large[2] / small[2]:.1f} |", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, megabytes = wall(peak_megabytes, "paper", "--out", folder)
+    million = peak_megabytes("eval", ARCH + starts(*ARCH_STARTS, 10**6) + "flow_all(model, states, 0.01).len()")
+    print(f"\n`paper` takes {seconds:.0f} s and {megabytes:.0f} MB. `flow_all` of a million states takes {million:.0f} MB.")
+
+
+def main() -> None:
+    beam = script("json(galerkin(arch()))")
+    arch = peer.Arch(np.array(beam["M"]), np.array(beam["K"]), np.diag(beam["G"]))
+    print(f"Instruction set: {os.environ.get('SADDLEPASS_SIMD', 'the best that this machine has')}\n")
+    print("| case, on one thread | saddlepass | peer | ratio | goal | answers differ by |\n|---|---|---|---|---|---|")
+    flow_cases(arch)
+    cut_cases(arch)
+    continuation_cases()
+    scaling()
+
+
+if __name__ == "__main__":
+    main()

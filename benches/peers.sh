@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Installs heyoka and AUTO-07p, runs each case on both sides in turn, and prints the ratios.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+if ! [ -d /usr/lib/auto-07p ] || ! command -v gfortran > /dev/null || ! python3 -c 'import ensurepip'; then
+    as_root=$([ "$(id -u)" = 0 ] || echo sudo)
+    $as_root apt-get update -q
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qy auto-07p gfortran python3-venv
+fi
+python3 -m venv target/peers
+target/peers/bin/pip install -q --only-binary :all: 'heyoka~=7.13' numpy
+cargo build --release
+OMP_NUM_THREADS=1 target/peers/bin/python benches/compare.py target/release/saddlepass
