@@ -31,7 +31,9 @@ def script(code: str, threads: int = 1) -> Any:  # noqa: ANN401 (any JSON)
 def ours(setup: str, work: str, answer: str = "0", threads: int = 1, repeats: int = 3) -> tuple[float, Any]:
     """The least time of a script expression, whose value is `it`, and an answer made from it."""
     timed = f"let started = timestamp(); it = {work}; least = min(least, started.elapsed);"
-    least, value = script(f"{setup} let it; let least = 1e9; for k in 0..{repeats} {{ {timed} }} json([least, {answer}])", threads)
+    least, value = script(
+        f"{setup} let it; let least = 1e9; for k in 0..{repeats} {{ {timed} }} json([least, {answer}])", threads
+    )
     return least, value
 
 
@@ -44,11 +46,15 @@ def wall(work: Callable[..., Any], *arguments: object) -> tuple[float, Any]:
 def report(case: str, own: float, other: float, goal: str, gap: float, allowed: float) -> None:
     if not gap <= allowed:
         raise SystemExit(f"{case}: the answers differ by {gap:.1e}")
-    print(f"| {case} | {1e3 * own:.3g} ms | {1e3 * other:.3g} ms | {own / other:.2g} | {goal} | {gap:.0e} |", flush=True)
+    print(
+        f"| {case} | {1e3 * own:.3g} ms | {1e3 * other:.3g} ms | {own / other:.2g} | {goal} | {gap:.0e} |", flush=True
+    )
 
 
 def starts(corner: list[float], extent: list[float], count: int = 16384) -> str:
-    state = ", ".join(f"{c} + {e}*(k*{m} % 1)" for c, e, m in zip(corner, extent, [0.7549, 0.5698, 0.4302, 0.8567], strict=True))
+    state = ", ".join(
+        f"{c} + {e}*(k*{m} % 1)" for c, e, m in zip(corner, extent, [0.7549, 0.5698, 0.4302, 0.8567], strict=True)
+    )
     return f"let states = linspace(1, {count}, {count}).map(|k| [{state}]);"
 
 
@@ -58,8 +64,22 @@ ARCH_STARTS = ([1.3e-3, -4e-4, -3.7e-3, -2e-3], [0, 5e-4, 3e-3, 4e-3])
 def flow_cases(arch: peer.Arch) -> None:
     cases = [
         ("the damped arch", ARCH + starts(*ARCH_STARTS), 0.1, arch.system(80), 1e3, "0.7"),
-        ("three bodies", "let model = three_body();" + starts([0.4, 0, 0, 1.35], [0.1, 0.05, 0.1, 0.1]), 10, peer.three_body(), 1, "1.0"),
-        ("Müller–Brown", "let model = muller_brown();" + starts([-0.6, 1.4, -4, -4], [0.1, 0.1, 8, 8]), 1, peer.muller_brown(), 1, "1.0"),
+        (
+            "three bodies",
+            "let model = three_body();" + starts([0.4, 0, 0, 1.35], [0.1, 0.05, 0.1, 0.1]),
+            10,
+            peer.three_body(),
+            1,
+            "1.0",
+        ),
+        (
+            "Müller–Brown",
+            "let model = muller_brown();" + starts([-0.6, 1.4, -4, -4], [0.1, 0.1, 8, 8]),
+            1,
+            peer.muller_brown(),
+            1,
+            "1.0",
+        ),
     ]
     for name, setup, duration, system, scale, goal in cases:
         states, ends = map(np.array, script(f"{setup} json([states, flow_all(model, states, {duration})])"))
@@ -115,18 +135,29 @@ def scaling() -> None:
         print(f"| {name} | {ours(setup, work)[0] / ours(setup, work, threads=2)[0]:.2f} |", flush=True)
     pairs = {
         "states": [(ARCH + starts(*ARCH_STARTS, count), flow[1], "it.len()") for count in (8192, 81920)],
-        "cut points": [(ARCH, f"boundary(saddle, 3.68e-4, sigma, #{{ points: {n} }})", "it.points.len()") for n in (5000, 50000)],
-        "mesh intervals": [(HOPF, f'follow(hopf, "rho", 20, #{{ intervals: {n}, degree: 4 }})', str(n)) for n in (100, 1000)],
-        "surface vertices": [(ARCH, f"surface(saddle, 2e-4, #{{ resolution: {n} }})", "it.vertices.len()") for n in (32, 104)],
+        "cut points": [
+            (ARCH, f"boundary(saddle, 3.68e-4, sigma, #{{ points: {n} }})", "it.points.len()") for n in (5000, 50000)
+        ],
+        "mesh intervals": [
+            (HOPF, f'follow(hopf, "rho", 20, #{{ intervals: {n}, degree: 4 }})', str(n)) for n in (100, 1000)
+        ],
+        "surface vertices": [
+            (ARCH, f"surface(saddle, 2e-4, #{{ resolution: {n} }})", "it.vertices.len()") for n in (32, 104)
+        ],
     }
     print("\n| more | size × | time × | memory × |\n|---|---|---|---|")
     for name, cases in pairs.items():
         small, large = ([*ours(*case, repeats=2), peak_megabytes("eval", f"{case[0]} {case[1]};")] for case in cases)
-        print(f"| {name} | {large[1] / small[1]:.1f} | {large[0] / small[0]:.1f} | {large[2] / small[2]:.1f} |", flush=True)
+        print(
+            f"| {name} | {large[1] / small[1]:.1f} | {large[0] / small[0]:.1f} | {large[2] / small[2]:.1f} |",
+            flush=True,
+        )
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes = wall(peak_megabytes, "paper", "--out", folder)
     million = peak_megabytes("eval", ARCH + starts(*ARCH_STARTS, 10**6) + "flow_all(model, states, 0.01).len()")
-    print(f"\n`paper` takes {seconds:.0f} s and {megabytes:.0f} MB. `flow_all` of a million states takes {million:.0f} MB.")
+    print(
+        f"\n`paper` takes {seconds:.0f} s and {megabytes:.0f} MB. `flow_all` of a million states takes {million:.0f} MB."
+    )
 
 
 def main() -> None:

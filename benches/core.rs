@@ -1,5 +1,4 @@
 //! Times `flow_all` and each method of `boundary`. `benches/peers.sh` compares with other programs.
-#![expect(missing_docs, reason = "criterion's macro declares a function without any")]
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use saddlepass::{BoundaryMethod, BoundaryOptions, FlowOptions, Model, Result};

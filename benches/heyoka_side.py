@@ -44,12 +44,22 @@ def three_body() -> list[Any]:
     x, y, px, py = hy.make_vars("x", "y", "px", "py")
     mu = 0.01215058560962404
     earth, moon = (1 - mu) * ((x + mu) ** 2 + y**2) ** -1.5, mu * ((x + (mu - 1)) ** 2 + y**2) ** -1.5
-    return [(x, px + y), (y, py - x), (px, py - earth * (x + mu) - moon * (x + (mu - 1))), (py, -px - (earth + moon) * y)]
+    return [
+        (x, px + y),
+        (y, py - x),
+        (px, py - earth * (x + mu) - moon * (x + (mu - 1))),
+        (py, -px - (earth + moon) * y),
+    ]
 
 
 def muller_brown() -> list[Any]:
     x, y, px, py = hy.make_vars("x", "y", "px", "py")
-    terms = [(-200, -1, 0, -10, 1, 0), (-100, -1, 0, -10, 0, 0.5), (-170, -6.5, 11, -6.5, -0.5, 1.5), (15, 0.7, 0.6, 0.7, -1, 1)]
+    terms = [
+        (-200, -1, 0, -10, 1, 0),
+        (-100, -1, 0, -10, 0, 0.5),
+        (-170, -6.5, 11, -6.5, -0.5, 1.5),
+        (15, 0.7, 0.6, 0.7, -1, 1),
+    ]
     forces: list[list[Any]] = [[], []]
     for height, a, b, c, x0, y0 in (map(float, term) for term in terms):
         dx, dy = x - x0, y - y0
@@ -91,7 +101,9 @@ def crossed(flow: Flow, states: Array, ridge: float, gate: float, least: float, 
     return sides < ridge
 
 
-def bisected_radii(flow: Flow, lift: Callable[[Array], Array], neck: tuple[float, float], flight: float, rate: float) -> Array:
+def bisected_radii(
+    flow: Flow, lift: Callable[[Array], Array], neck: tuple[float, float], flight: float, rate: float
+) -> Array:
     """128 radii between 0 and 1, whose errors average out to 1e-9. `neck` is the ridge and the gate."""
     low, high = np.zeros(128), np.ones(128)
     for halving in range(28):

@@ -37,6 +37,19 @@ pub const CHUNK: usize = 4;
 /// A zero pivot becomes a tiny one, so that a singular matrix yields its null vector.
 #[inline(always)]
 pub fn invert(matrix: &mut [f64], width: usize, pivots: &mut [usize], determinant: &mut Determinant) {
+    // With the width known, the compiler unrolls each row and keeps the pivot row in registers.
+    match width {
+        16 => invert_rows(matrix, 16, pivots, determinant),
+        20 => invert_rows(matrix, 20, pivots, determinant),
+        24 => invert_rows(matrix, 24, pivots, determinant),
+        28 => invert_rows(matrix, 28, pivots, determinant),
+        36 => invert_rows(matrix, 36, pivots, determinant),
+        _ => invert_rows(matrix, width, pivots, determinant),
+    }
+}
+
+#[inline(always)]
+fn invert_rows(matrix: &mut [f64], width: usize, pivots: &mut [usize], determinant: &mut Determinant) {
     for k in 0..pivots.len() {
         let magnitude = |row: usize| matrix[row * width + k].abs();
         pivots[k] =

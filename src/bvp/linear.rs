@@ -154,6 +154,33 @@ impl Residual {
     }
 }
 
+/// The arguments of [`Factors::eliminate`], so that it is compiled for the machine's vector instructions.
+struct Elimination<'a> {
+    factors: &'a mut Factors,
+    problem: &'a Problem,
+    scales: &'a Scales,
+    spline: &'a Spline,
+    constraints: &'a Constraints<'a>,
+    carried: &'a mut [f64],
+    determinant: &'a mut Determinant,
+}
+
+impl pulp::WithSimd for Elimination<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        self.factors.eliminate(
+            self.problem,
+            self.scales,
+            self.spline,
+            self.constraints,
+            self.carried,
+            self.determinant,
+        );
+    }
+}
+
 impl Factors {
     /// The matrices Aᵢ that carry a scaled perturbation across each interval, by rows.
     pub fn transfers(&self) -> &[f64] {
@@ -187,10 +214,16 @@ impl Factors {
         let mut determinant = Determinant::ONE;
         // The relation so far, then the borders, over the columns y_N, y₀, p.
         let mut carried = vec![0.0; (n + borders) * sizes.last()];
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || self.eliminate(problem, scales, spline, constraints, &mut carried, &mut determinant),
-        );
+        let (carried_so_far, product) = (&mut carried[..], &mut determinant);
+        pulp::Arch::new().dispatch(Elimination {
+            factors: self,
+            problem,
+            scales,
+            spline,
+            constraints,
+            carried: carried_so_far,
+            determinant: product,
+        });
 
         let unit = |column: usize| {
             if column < 2 * n { scales.states[column % n] } else { scales.scalars[problem.free[column - 2 * n]] }

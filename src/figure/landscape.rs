@@ -66,12 +66,12 @@ pub fn of(model: &Model, limits: Option<&[[f64; 2]]>) -> Result<Drawing> {
 pub fn normal_directions(form: &NormalForm) -> Drawing {
     let (dof, names) = (form.dof(), form.coordinate_names());
     let mut pieces = Vec::new();
-    for column in 0..=dof {
+    for (column, name) in names.iter().enumerate().take(dof + 1) {
         let axis: Vec<f64> = (0..2 * dof).map(|i| f64::from(i == column)).collect();
         let ends =
             vec![form.state_of(&scaled(&axis, if column % dof == 0 { 0.0 } else { -1.0 })), form.state_of(&axis)];
         pieces.extend([
-            piece(Form::Text(names[column].clone()), Tone::Ink, ends[1..].to_vec()),
+            piece(Form::Text(name.clone()), Tone::Ink, ends[1..].to_vec()),
             piece(Form::Line, Tone::Palette(column), ends),
         ]);
     }

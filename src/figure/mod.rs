@@ -45,12 +45,6 @@ options! {
         ;
         /// The two or three states to show. For plain numbers, the names of their columns.
         axes: Vec<String>,
-        /// The text above the panel.
-        title: String,
-        /// The layer's entry in the legend.
-        label: String,
-        /// A name such as `"blue"`, or `"#rrggbb"`.
-        color: String,
         /// How curves are drawn.
         style: Style,
         /// The azimuth and the elevation of a view on three axes, in degrees.
@@ -61,10 +55,17 @@ options! {
         limits: Vec<[f64; 2]>,
         /// Whether one unit is as long on each axis.
         equal: bool,
-        /// Text to write at the layer's first point, in place of the layer.
-        text: String,
         /// The labels of the only parts of a shape to draw.
         parts: Vec<String>,
+        ;
+        /// The text above the panel.
+        title,
+        /// The layer's entry in the legend.
+        label,
+        /// A name such as `"blue"`, or `"#rrggbb"`.
+        color,
+        /// Text to write at the layer's first point, in place of the layer.
+        text,
     }
 }
 

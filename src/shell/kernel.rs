@@ -55,7 +55,8 @@ struct Responder {
 impl Responder {
     fn broadcast(&self, kind: &str, content: Value) {
         // Sending fails only once the kernel is shutting down.
-        let _ = message(kind, content, &self.request).map(|message| self.outgoing.send(Outgoing::Broadcast(message)));
+        let _ = message(kind, content, &self.request)
+            .map(|message| self.outgoing.send(Outgoing::Broadcast(message)).is_ok());
     }
 
     fn execute(&self, session: &mut Session, request: &Value, count: &mut usize) -> Value {

@@ -1,12 +1,13 @@
 //! Macros that several layers use.
 
 /// Declares an options struct with defaults and a chainable setter for each field.
-/// Fields after the `;` are absent by default.
+/// Fields after the `;` are absent by default, and those after a second `;` are text.
 macro_rules! options {
     (
         $(#[$doc:meta])* $name:ident {
             $($(#[$field_doc:meta])* $field:ident: $type:ty = $default:expr,)*
-            $(; $($(#[$optional_doc:meta])* $optional:ident: $optional_type:ty,)*)?
+            $(; $($(#[$optional_doc:meta])* $optional:ident: $optional_type:ty,)*
+            $(; $($(#[$text_doc:meta])* $text:ident,)*)?)?
         }
     ) => {
         $(#[$doc])*
@@ -15,12 +16,12 @@ macro_rules! options {
         #[must_use]
         pub struct $name {
             $(pub(crate) $field: $type,)*
-            $($(pub(crate) $optional: Option<$optional_type>,)*)?
+            $($(pub(crate) $optional: Option<$optional_type>,)* $($(pub(crate) $text: Option<String>,)*)?)?
         }
 
         impl Default for $name {
             fn default() -> Self {
-                Self { $($field: $default,)* $($($optional: None,)*)? }
+                Self { $($field: $default,)* $($($optional: None,)* $($($text: None,)*)?)? }
             }
         }
 
@@ -39,7 +40,13 @@ macro_rules! options {
                     self.$optional = Some($optional);
                     self
                 }
-            )*)?
+            )* $($(
+                $(#[$text_doc])*
+                pub fn $text(mut self, $text: &str) -> Self {
+                    self.$text = Some($text.into());
+                    self
+                }
+            )*)?)?
         }
     };
 }

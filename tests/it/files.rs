@@ -127,8 +127,7 @@ fn a_failed_save_leaves_the_old_file_whole() {
 #[test]
 fn titles_and_labels_stay_text() {
     let hostile = "</text></script><script>alert(1)</script> & \"";
-    let figure =
-        plot(&Model::henon_heiles(), &PlotOptions::default().title(hostile.into()).label(hostile.into())).unwrap();
+    let figure = plot(&Model::henon_heiles(), &PlotOptions::default().title(hostile).label(hostile)).unwrap();
     assert!(!figure.svg().unwrap().contains("<script") && !figure.html().contains("<script>alert"));
     assert!(figure.png().unwrap().starts_with(b"\x89PNG"));
     let folder = tempfile::tempdir().unwrap();

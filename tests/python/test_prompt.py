@@ -11,7 +11,9 @@ import pytest
 def start(program, tmp_path):
     def start(**environment):
         environment = {"PATH": os.environ["PATH"], "TERM": "xterm", "XDG_DATA_HOME": str(tmp_path), **environment}
-        child = pexpect.spawn(program, cwd=tmp_path, env=environment, encoding="utf-8", timeout=30, dimensions=(40, 200))
+        child = pexpect.spawn(
+            program, cwd=tmp_path, env=environment, encoding="utf-8", timeout=30, dimensions=(40, 200)
+        )
         child.expect("> ")
         return child
 

@@ -36,7 +36,14 @@ fn layered(figure: Option<Figure>, value: &Dynamic, options: &PlotOptions) -> Re
 
 fn plot_onto(figure: Option<Figure>, call: &mut Call) -> Result<Dynamic> {
     let value = call.next_value();
-    let options = with_options!(call.options()? => PlotOptions: axes, title, label, color, style, view, opacity, limits, equal, text, parts);
+    let given = call.options()?;
+    let options = PlotOptions {
+        title: given.get("title")?,
+        label: given.get("label")?,
+        color: given.get("color")?,
+        text: given.get("text")?,
+        ..with_options!(given => PlotOptions: axes, style, view, opacity, limits, equal, parts)
+    };
     Ok(layered(figure, &value, &options)?.to_script())
 }
 
