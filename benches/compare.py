@@ -155,9 +155,7 @@ def scaling() -> None:
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes = wall(peak_megabytes, "paper", "--out", folder)
     million = peak_megabytes("eval", ARCH + starts(*ARCH_STARTS, 10**6) + "flow_all(model, states, 0.01).len()")
-    print(
-        f"\n`paper` takes {seconds:.0f} s and {megabytes:.0f} MB. `flow_all` of a million states takes {million:.0f} MB."
-    )
+    print(f"\n`paper` takes {seconds:.0f} s and {megabytes:.0f} MB. A million states take {million:.0f} MB.")
 
 
 def main() -> None:

@@ -88,7 +88,7 @@ class Flow:
 
 
 def crossed(flow: Flow, states: Array, ridge: float, gate: float, least: float, more: float) -> NDArray[np.bool_]:
-    """Whether each orbit ends beyond the ridge. A batch runs on only while one of its orbits is still within the gates."""
+    """Whether each orbit ends beyond the ridge. A batch runs on only while one of them is within the gates."""
     integrator, sides = flow.integrator, np.empty(states.shape[1])
     position = integrator.state[0]
     for first in range(0, states.shape[1], flow.batch):

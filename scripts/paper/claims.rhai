@@ -3,7 +3,7 @@ fn claim(claim, test, value, holds) {
     #{ claim: claim, test: test, value: value, verdict: if type_of(holds) == "string" { holds } else if holds { "holds" } else { "fails" } }
 }
 fn largest(numbers) { numbers.reduce(|most, x| max(most, x), numbers[0]) }
-fn rising(numbers) { numbers.extract(1).all(|x, k| x > numbers[k]) }
+fn rising(numbers) { numbers[0] < numbers[1] && numbers[1] < numbers[2] }
 
 let h = 3.68e-4;
 let free = saddles(arch())[0];

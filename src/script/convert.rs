@@ -25,7 +25,7 @@ impl Object {
 
     /// Arrays are kept shared and read-only, so that `s.vertices[i]` in a loop copies one vertex and not all.
     pub fn property(&self, name: &str) -> Result<Dynamic> {
-        if let Some(known) = self.0.1.borrow().get(name) {
+        if let Some(known) = self.0.1.borrow().get(name).filter(|known| !known.is_locked()) {
             return Ok(known.clone());
         }
         let mut value = super::properties::get(self.item(), name)?;

@@ -132,6 +132,10 @@ impl Sources {
                 "a whole number is needed here".into(),
                 Some("`/` always gives a float; use `div(a, b)` or `to_int(x)`".into()),
             ),
+            EvalAltResult::ErrorDataRace(..) => (
+                "a closure uses the variable on which its own method is called".into(),
+                Some("take a copy first, as in `let points = cut.points;`, and call the method on that".into()),
+            ),
             EvalAltResult::ErrorStackOverflow(_) => {
                 (format!("calls nest deeper than the limit of {}", limits::CALL_DEPTH), None)
             }

@@ -112,8 +112,8 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
             *sum = (sum.0 + part.0, sum.1 + part.1);
         }
         let (mean, error) = mean_and_error(&sums.map(|(inside, total)| inside / total));
-        task.reached(1.5e-4 / error);
-        if round > 0 && error < 1.5e-4 {
+        task.reached(2.5e-4 / error);
+        if round > 0 && error < 2.5e-4 {
             return Ok(mean);
         }
     }
