@@ -22,5 +22,5 @@ let free = boundary(saddles(model.vary(#{ damping: 0 }))[0], 0.1, sigma);
 save(plot(free, #{ label: "no damping" }).add(cut, #{ label: "damping 0.05" }), "cut.svg");
 save(cut, "cut.json");
 save(cut, "cut.csv");
-save(plot(surface(saddle, 0.1)), "ellipsoid.html");
+save(plot(surface(saddle, 0.1, #{ stop: sigma })), "ellipsoid.html");
 print(`the least excess energy that crosses is ${rounded(least_energy(saddle, sigma).excess, 6)}`);
