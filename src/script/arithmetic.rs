@@ -1,6 +1,7 @@
 //! Numbers that behave as in mathematics and IEEE 754, where stock rhai's do not.
 
 use std::any::TypeId;
+use std::ops::{Range, RangeInclusive};
 
 use rhai::{Array, Dynamic, Engine, EvalAltResult, ImmutableString};
 
@@ -70,6 +71,28 @@ pub fn register(engine: &mut Engine) {
         engine.register_fn(name, format::float);
     }
     register_growth(engine);
+    register_reading(engine);
+}
+
+/// rhai counts `get` and `extract` as changing an array, and so would refuse them on the read-only arrays of a result.
+fn register_reading(engine: &mut Engine) {
+    fn extract(array: &mut Array, start: i64, length: i64) -> Array {
+        let start = if start < 0 { start.saturating_add(array.len() as i64) } else { start };
+        array.iter().skip(start.max(0) as usize).take(length.max(0) as usize).cloned().collect()
+    }
+    fn between(array: &mut Array, start: i64, end: i64) -> Array {
+        extract(array, start.max(0), end.saturating_sub(start.max(0)))
+    }
+    engine.register_fn("extract", extract);
+    engine.register_fn("extract", |array: &mut Array, start: i64| extract(array, start, i64::MAX));
+    engine.register_fn("extract", |array: &mut Array, range: Range<i64>| between(array, range.start, range.end));
+    engine.register_fn("extract", |array: &mut Array, range: RangeInclusive<i64>| {
+        between(array, *range.start(), range.end().saturating_add(1))
+    });
+    engine.register_fn("get", |array: &mut Array, index: i64| {
+        let index = if index < 0 { index.saturating_add(array.len() as i64) } else { index };
+        usize::try_from(index).ok().and_then(|index| array.get(index)).cloned().unwrap_or_default()
+    });
 }
 
 fn within_limit(length: usize, limit: usize, what: &str) -> Fallible<()> {

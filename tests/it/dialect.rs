@@ -77,6 +77,8 @@ fn a_session_keeps_everything_through_errors() {
 
 #[test]
 fn results_do_not_change_and_their_arrays_are_ordinary() {
+    let reading = "let p = section(lorenz(), \"y\", 2); [p.point.extract(1), p.point.extract(-2, 1), p.point.extract(0..=1), p.point.get(-2), p.point.get(3)]";
+    assert_eq!(script(reading), "[[2.0, 0.0], [2.0], [0.0, 2.0], 2.0, ()]");
     let mut session = Session::new();
     session.run("let orbit = flow(lorenz(), [1, 1, 1], 1); let own = orbit.points; own[0][0] = 7; own.push(1); let first = orbit.points[0]; first[0] = 8;").unwrap();
     let _ = ["orbit.points[0][0] = 9", "orbit.points.clear()", "orbit.end.pop()", "orbit.points[0].clear()"]
