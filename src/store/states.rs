@@ -73,7 +73,9 @@ fn is_blank(line: &str) -> bool {
 }
 
 fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%'])
+    // A row that starts with a spreadsheet's error is bad data, and must not be dropped in silence.
+    const ERRORS: [&str; 8] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!"];
+    line.trim_start().starts_with(['#', '%']) && !ERRORS.iter().any(|error| line.trim_start().starts_with(error))
 }
 
 fn at_line(index: usize, cause: impl std::fmt::Display) -> Error {

@@ -57,6 +57,7 @@ fn an_ambiguous_table_names_the_line_and_the_cause() {
         ("1,oops\n3,4\n", "line 1: a cell is not a number"),
         ("a,b\n1,2\n", "no column for x, px"),
         ("", "no table"),
+        ("x,px\n#DIV/0!,1\n3,4\n", "line 2: `#DIV/0!`"),
     ];
     cases.into_iter().for_each(|(table, cause)| fails(read(table.as_bytes()), cause));
 }
