@@ -11,5 +11,6 @@ mkdir -p "$home/jupyter" "$home/build"
 export JUPYTER_PATH="$home/jupyter" EVCXR_TMPDIR="$home/build"
 "$home/bin/evcxr_jupyter" --install
 "$home/python/bin/jupyter" execute examples/rust.ipynb --timeout=3000 --startup_timeout=600 --output="$home/rust.ipynb"
-grep -q '9.783 % of the section' "$home/rust.ipynb" && grep -q 'image/svg+xml' "$home/rust.ipynb"
+grep -q '9.783 % of the section' "$home/rust.ipynb"
+grep -q 'image/svg+xml' "$home/rust.ipynb"
 echo "executed into $home/rust.ipynb"
