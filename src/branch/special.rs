@@ -225,7 +225,7 @@ impl Scan<'_> {
                 if high.0 - low.0 > gap
                     && share > low.0
                     && share < high.0
-                    && let Some(point) = attempt(self.solver.between(a, b, share))?.or(None)
+                    && let Some(point) = attempt(self.solver.between(a, b, share))?
                 {
                     *(if (test(&point) > 0.0) == (low.1 > 0.0) { &mut low } else { &mut high }) = (share, test(&point));
                 } else if share > low.0 && share < high.0 && high.0 - low.0 > gap {

@@ -84,6 +84,17 @@ pub struct Manifold {
 }
 
 impl Manifold {
+    pub(super) fn empty(model: &Model, stability: Stability, options: &ManifoldOptions) -> Self {
+        Self {
+            model: model.clone(),
+            stability,
+            options: options.clone(),
+            orbits: vec![],
+            vertices: vec![],
+            faces: vec![],
+        }
+    }
+
     getters! {
         /// The model.
         model: & Model;

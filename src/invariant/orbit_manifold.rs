@@ -146,14 +146,7 @@ impl PeriodicOrbit {
         let duration = options
             .time
             .map_or(if open_ended { time_to(2.0) * 2.0 + 20.0 * self.period() } else { time_to(2.0) }, f64::abs);
-        let mut manifold = Manifold {
-            model: model.clone(),
-            stability,
-            options: options.clone(),
-            orbits: vec![],
-            vertices: vec![],
-            faces: vec![],
-        };
+        let mut manifold = Manifold::empty(model, stability, options);
         for side in Side::chosen(if tube.twisted { Some(Side::Positive) } else { options.side }) {
             let starts = tube.starts(self, side, tube.offset());
             // Length is counted once the orbit has visibly left, and not on its many laps before that.

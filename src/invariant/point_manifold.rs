@@ -176,14 +176,7 @@ impl Equilibrium {
         let jacobian = model.jacobian_at(self.state());
         let vector = |index: usize| eigenvector(&jacobian, rates[index], index);
         let slowest = rates.iter().map(|rate| rate.re.abs()).fold(f64::INFINITY, f64::min);
-        let mut manifold = Manifold {
-            model: model.clone(),
-            stability,
-            options: options.clone(),
-            orbits: vec![],
-            vertices: vec![],
-            faces: vec![],
-        };
+        let mut manifold = Manifold::empty(model, stability, options);
         let first: Vec<f64> = vector(0)?.iter().map(|entry| entry.re).collect();
         if rates.len() == 1 {
             let direction = scaled(
