@@ -24,7 +24,7 @@ pub struct Launch {
 fn leg(solver: &mut Solver, from: &Spline, direction: &Spline, length: f64) -> Result<Option<Point>> {
     let guess = from.clone().plus(length, direction);
     let found = attempt(solver.point(&guess, &direction.times(length.signum())))?;
-    Ok(found.filter(|point| solver.scales.length(&point.spline.clone().plus(-1.0, &guess)) < 30.0 * length.abs()))
+    Ok(found.filter(|point| solver.scales.distance(&point.spline, &guess) < 30.0 * length.abs()))
 }
 
 pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {

@@ -18,7 +18,7 @@ use family::Family;
 pub use special::{SpecialKind, SpecialPoint};
 
 /// Something that lies on a branch.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Solution {
@@ -157,7 +157,7 @@ impl Branch {
         let b = if a.dim == 0 { b } else { b.on_mesh(a.mesh.clone(), a.degree) };
         let mut solver = family.solver(self.scales.clone())?;
         // The ends may be singular, so the chord stands in for their tangents.
-        let chord = solver.scales.normalized(&b.clone().plus(-1.0, &a));
+        let chord = solver.scales.normalized(&b.minus(&a));
         let end = |solver: &mut crate::bvp::Solver, spline: Spline| Point {
             tangent: chord.clone(),
             ..solver.point_at(spline, &chord)

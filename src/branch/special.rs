@@ -130,14 +130,17 @@ impl Scan<'_> {
     /// It is an error if the two turn out not to lie on one smooth branch.
     pub fn between(&mut self, a: &Probed, b: &Probed, bends: Option<&[f64]>) -> Result<()> {
         let pairs = || a.tests.iter().zip(&b.tests).enumerate();
+        // The determinant grows with the largest multiplier, which looks like a bend. The multipliers show the same dips.
+        let has_multipliers = self.family.is_periodic() && a.tests.len().min(b.tests.len()) > GROWTH;
         let may_dip = |(test, (at_a, at_b)): (usize, (&f64, &f64))| {
             let nearest = at_a.abs().min(at_b.abs());
             let hides_pair = if at_a * at_b > 0.0 { nearest } else { 0.25 * (at_a - at_b).abs() };
-            nearest > 0.0
+            !(test == BRANCH && has_multipliers)
+                && nearest > 0.0
                 && at_a.abs().max(at_b.abs()) > 1e-9 * f64::from(test == FOLD)
                 && bends.and_then(|bends| bends.get(test)).is_none_or(|&bend| hides_pair < 4.0 * bend)
         };
-        let length = self.solver.scales.length(&b.point.spline.clone().plus(-1.0, &a.point.spline));
+        let length = self.solver.scales.distance(&b.point.spline, &a.point.spline);
         if self.budget > 0 && length > 1e-6 && pairs().any(may_dip) {
             self.budget -= 1;
             if let Some(middle) = attempt(self.solver.between(&a.point, &b.point, 0.5))? {
@@ -215,21 +218,17 @@ impl Scan<'_> {
     /// Also says whether the parameter turns there.
     fn branch_point(&mut self, a: &Point, b: &Point) -> Result<(f64, Point, bool)> {
         let test = |point: &Point| point.determinant.relative_to(self.reference.determinant);
-        let length = self.solver.scales.length(&b.spline.clone().plus(-1.0, &a.spline));
+        let length = self.solver.scales.distance(&b.spline, &a.spline);
         let gap = (2e-4 / length).clamp(2e-3, 0.3);
         let (mut low, mut high) = ((0.0, test(a)), (1.0, test(b)));
         while high.0 - low.0 > gap {
             let secant = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
             // Close on both sides of the estimate, never on it.
             for share in [secant - 0.45 * gap, secant + 0.45 * gap, 0.5 * (low.0 + high.0)] {
-                if high.0 - low.0 > gap
-                    && share > low.0
-                    && share < high.0
-                    && let Some(point) = attempt(self.solver.between(a, b, share))?
-                {
+                if high.0 - low.0 > gap && share > low.0 && share < high.0 {
+                    let point = attempt(self.solver.between(a, b, share))?
+                        .ok_or_else(|| Error::convergence("no solution lies between two points of the branch"))?;
                     *(if (test(&point) > 0.0) == (low.1 > 0.0) { &mut low } else { &mut high }) = (share, test(&point));
-                } else if share > low.0 && share < high.0 && high.0 - low.0 > gap {
-                    return Err(Error::convergence("no solution lies between two points of the branch"));
                 }
             }
         }
@@ -240,9 +239,10 @@ impl Scan<'_> {
             .map(|offset| self.solver.between(a, b, centre + offset * gap))
             .collect::<Result<Vec<_>>>()?;
         let combined = |factors: &[f64]| {
-            points.iter().zip(factors).fold(a.spline.zero(), |sum, (point, &factor)| {
-                sum.plus(factor, &point.spline.clone().plus(-1.0, &points[1].spline))
-            })
+            points
+                .iter()
+                .zip(factors)
+                .fold(a.spline.zero(), |sum, (point, &factor)| sum.plus(factor, &point.spline.minus(&points[1].spline)))
         };
         // Two branches that only pass close leave a kink, where one smooth branch has next to no third difference.
         let kink = self.solver.scales.length(&combined(&[-1.0, 2.0, -2.0, 1.0]));

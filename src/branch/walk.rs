@@ -210,7 +210,9 @@ impl Walker<'_> {
     fn longest_step(&self) -> f64 {
         let (family, here, scales) = (self.course.family, &self.tracker.here, &self.tracker.solver.scales);
         let most = family.options.max_step.unwrap_or(0.1 * self.course.width());
-        let mut longest = (most / here.tangent.scalars[family.scalar].abs()).min(0.25);
+        // An orbit's length counts all of its states at once, so the same change of each is a longer step.
+        let cap = if family.is_periodic() { 0.5 } else { 0.25 };
+        let mut longest = (most / here.tangent.scalars[family.scalar].abs()).min(cap);
         if family.is_periodic() {
             // An orbit must not shrink through an equilibrium and come out the other side.
             let (now, soon) = (
@@ -231,7 +233,8 @@ impl Walker<'_> {
         let scales = solver.scales.clone();
         let offset =
             |spline: &Spline| sub(&family.signature(spline, &scales), &family.signature(&self.origin, &scales));
-        if self.leg.solutions.len() > 3 {
+        let reach = 3.0 * scales.distance(&next.spline, &here.spline) * scales.scalars[family.scalar];
+        if self.leg.solutions.len() > 3 && (family.value(&here.spline) - family.value(&self.origin)).abs() < reach {
             let (heading, from, to) = (offset(&self.first), offset(&here.spline), offset(&next.spline));
             if dot(&from, &heading) < 0.0
                 && dot(&to, &heading) >= 0.0
@@ -270,7 +273,7 @@ impl Walker<'_> {
         let (from, to, found, length, stopped) = loop {
             let (next, stopped) = self.propose()?;
             let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
-            let length = solver.scales.length(&next.spline.clone().plus(-1.0, &here.spline));
+            let length = solver.scales.distance(&next.spline, &here.spline);
             let mut scan = Scan { family, solver, reference: here, found: Vec::new(), budget: 40 };
             let (from, to) = (self.known.take().map_or_else(|| scan.probe(here.clone()), Ok)?, scan.probe(next)?);
             let bends: Option<Vec<f64>> = self.slopes.as_ref().map(|(earlier, slopes)| {

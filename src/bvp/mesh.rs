@@ -37,7 +37,7 @@ const MOST_FOR_LINEARIZATION: f64 = 400.0;
 impl Solver {
     /// Each interval's largest scaled error, from how far the polynomial misses the equation at the interval's ends.
     fn interval_errors(&self, spline: &Spline) -> Vec<f64> {
-        let (n, m, slopes) = (spline.dim, spline.degree, &spline.scheme().slopes);
+        let (n, m, slopes) = (spline.dim, spline.degree, &spline.scheme().end_slopes);
         // The defect is a multiple of a Legendre polynomial, whose integral stays below this share of its end value.
         let share = 0.4 / (m as f64).powf(1.5);
         let (mut inputs, mut rate) = ([spline.start(), &spline.scalars].concat(), vec![0.0; n]);
@@ -52,7 +52,7 @@ impl Solver {
             let at_start = defect(&rate, &slopes[0]);
             inputs[..n].copy_from_slice(&spline.piece(interval)[(m + 1) * n..]);
             self.problem.running.eval_into(&inputs, &mut rate);
-            share * at_start.max(defect(&rate, &slopes[m + 1]))
+            share * at_start.max(defect(&rate, &slopes[1]))
         };
         (0..spline.intervals()).map(error).collect()
     }

@@ -4,17 +4,23 @@
 
 mod conditions;
 mod dense;
+mod group;
+mod joints;
 mod linear;
 mod mesh;
 mod newton;
 mod problem;
+mod residual;
+mod scales;
 mod solution;
 mod spline;
+mod stage;
 mod tracker;
 
 pub(crate) use mesh::MeshPolicy;
-pub(crate) use newton::{Scales, Solver};
+pub(crate) use newton::Solver;
 pub(crate) use problem::{Problem, ProblemBuilder};
+pub(crate) use scales::Scales;
 pub use solution::{Bvp, BvpGuess, BvpSolution};
 pub(crate) use spline::{DEFAULT_DEGREE, MAX_DEGREE, Spline};
 pub(crate) use tracker::{Point, Tracker};

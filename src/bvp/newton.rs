@@ -3,60 +3,14 @@
 use std::sync::Arc;
 
 use super::dense::Determinant;
-use super::linear::{Constraints, Factors, Residual};
-use super::{MeshPolicy, Problem, Spline};
+use super::linear::Factors;
+use super::residual::{Constraints, Residual};
+use super::{MeshPolicy, Problem, Scales, Spline};
 use crate::local::spectrum::generic_vector;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{checkpoint, count_newton_iteration};
+use crate::support::simd::Quad;
 use crate::support::text::rounded;
-use crate::support::vector::max_abs;
-
-/// The unit of each state and scalar, in which steps, errors and arclength are measured.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-pub struct Scales {
-    pub states: Vec<f64>,
-    pub scalars: Vec<f64>,
-}
-
-impl Scales {
-    pub fn inner(&self, a: &Spline, b: &Spline) -> f64 {
-        let mut total: f64 =
-            self.scalars.iter().zip(a.scalars.iter().zip(&b.scalars)).map(|(s, (a, b))| (a / s) * (b / s)).sum();
-        let factors: Vec<f64> = a
-            .scheme()
-            .weights
-            .iter()
-            .flat_map(|weight| self.states.iter().map(move |scale| weight / scale / scale))
-            .collect();
-        for interval in 0..a.intervals() {
-            let products = a.piece(interval)[a.dim..].iter().zip(&b.piece(interval)[a.dim..]).zip(&factors);
-            total += a.width(interval) * products.map(|((a, b), factor)| a * b * factor).sum::<f64>();
-        }
-        total
-    }
-
-    pub fn length(&self, a: &Spline) -> f64 {
-        self.inner(a, a).sqrt()
-    }
-
-    pub fn normalized(&self, a: &Spline) -> Spline {
-        a.times(1.0 / self.length(a))
-    }
-
-    /// The largest scaled magnitude, or NaN if there is one.
-    pub fn largest(&self, a: &Spline) -> f64 {
-        if a.values.iter().sum::<f64>().is_nan() {
-            return f64::NAN;
-        }
-        let states = a.ranges().into_iter().map(|range| max_abs(&range)).zip(&self.states);
-        max_abs(
-            &states
-                .chain(a.scalars.iter().copied().zip(&self.scalars))
-                .map(|(value, scale)| value / scale)
-                .collect::<Vec<_>>(),
-        )
-    }
-}
 
 #[derive(Clone)]
 pub struct Solver {
@@ -96,18 +50,17 @@ impl Solver {
         }
     }
 
-    pub fn transfers(&self) -> &[f64] {
-        self.factors.transfers()
+    pub fn transfers(&self, spline: &Spline) -> Vec<f64> {
+        self.factors.transfers(spline)
     }
 
     /// The Newton step at `spline`, with fresh factors or the last ones.
     fn step(&mut self, spline: &Spline, constraints: &Constraints, refactor: bool) -> Spline {
-        let (residual, integrals) = Residual::at(&self.problem, &self.scales, spline, constraints);
+        self.residual = Residual::at(&self.problem, &self.scales, spline, constraints);
         if refactor {
             count_newton_iteration();
-            self.determinant = self.factors.factor(&self.problem, &self.scales, spline, constraints, &integrals);
+            self.determinant = self.factors.factor(&self.problem, &self.scales, spline, constraints, &self.residual);
         }
-        self.residual = residual;
         self.factors.step(&self.problem, &self.scales, spline, &self.residual)
     }
 
@@ -186,16 +139,12 @@ impl Solver {
 
     /// Says where the equations are least satisfied.
     fn failure(&self, spline: &Spline, constraints: &Constraints, iteration: usize, size: f64) -> Error {
-        let residual = Residual::at(&self.problem, &self.scales, spline, constraints).0;
-        let worst = |values: &[f64]| {
-            values.iter().map(|v| v.abs()).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
-        };
-        let (along, condition) = (worst(&residual.collocation), worst(&residual.conditions[..self.problem.conditions]));
+        let residual = Residual::at(&self.problem, &self.scales, spline, constraints);
+        let conditions = residual.conditions[..self.problem.conditions].iter().map(|miss| miss.abs()).enumerate();
+        let (along, condition) =
+            (residual.worst_interval(spline), conditions.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0)));
         let place = if along.1.is_nan() || along.1 > condition.1 {
-            format!(
-                "the differential equation is furthest from holding near τ = {}",
-                rounded(spline.mesh[along.0 / (spline.dim * (spline.degree + 1))], 3)
-            )
+            format!("the differential equation is furthest from holding near τ = {}", rounded(spline.mesh[along.0], 3))
         } else {
             format!("condition {} is furthest from holding, by {}", condition.0 + 1, rounded(condition.1, 3))
         };
@@ -233,11 +182,9 @@ impl Solver {
 
     /// Whether, at a solution, some condition says nothing that the others do not.
     pub fn has_redundant_condition(&self, spline: &Spline) -> bool {
-        let integrals =
-            Residual::at(&self.problem, &self.scales, spline, &Constraints { anchor: spline, directions: Vec::new() })
-                .1;
-        let entries =
-            self.problem.boundary_jacobian.eval(&[spline.start(), &spline.scalars, spline.end(), &integrals].concat());
+        let residual =
+            Residual::at(&self.problem, &self.scales, spline, &Constraints { anchor: spline, directions: Vec::new() });
+        let entries = self.problem.boundary_jacobian.eval(&residual.boundary_inputs(spline));
         let mut matrix = nalgebra::DMatrix::from_row_slice(
             self.problem.conditions,
             entries.len() / self.problem.conditions,
@@ -260,11 +207,10 @@ impl Solver {
 
     /// The direction in which the last factors are singular, by one step of inverse iteration.
     pub fn null_direction(&self, spline: &Spline) -> Spline {
-        let generic = |values: &[f64]| generic_vector(values.len(), 0).data.into();
-        let mut residual = Residual {
-            collocation: generic(&self.residual.collocation),
-            conditions: generic(&self.residual.conditions),
-        };
+        let mut residual = self.residual.clone();
+        let generic = generic_vector(Quad::LANES * residual.collocation.len(), 0);
+        residual.collocation = generic.as_slice().as_chunks().0.iter().map(|&lanes| Quad(lanes)).collect();
+        residual.conditions = generic_vector(residual.conditions.len(), 0).data.into();
         residual.conditions[self.problem.conditions..].fill(0.0);
         self.scales.normalized(&self.factors.step(&self.problem, &self.scales, spline, &residual))
     }

@@ -13,7 +13,7 @@ use crate::support::vector::max_abs;
 use crate::support::{check, limits};
 
 /// Where the search for a solution starts.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum BvpGuess {
     /// This state at all times or, failing that, the orbit from it.
@@ -25,7 +25,7 @@ pub enum BvpGuess {
 }
 
 /// A boundary-value problem over the time τ in [0, 1]. [`Model::bvp`] solves it.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct Bvp {
     conditions: Vec<String>,

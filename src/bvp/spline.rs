@@ -4,24 +4,25 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use crate::formula::Block;
 use crate::support::quadrature::{Lagrange, gauss_legendre};
-use crate::support::vector::{bounds, linspace};
+use crate::support::vector::{bounds, linspace, scaled, sub};
 
 pub const DEFAULT_DEGREE: usize = 7;
-/// An interval's Gauss points are evaluated as one block.
-pub const MAX_DEGREE: usize = crate::formula::BLOCK;
+pub const MAX_DEGREE: usize = 8;
 
 /// The constants of collocation at `degree` Gauss points. A piece is held by its values at 0 and at those points.
 pub struct Scheme {
     pub points: Vec<f64>,
     pub weights: Vec<f64>,
-    /// The Runge–Kutta matrix, by columns.
-    pub integrals: Vec<Block>,
+    /// The Runge–Kutta matrix, by rows.
+    pub integrals: Vec<Vec<f64>>,
+    pub integrals_by_column: Vec<Vec<f64>>,
     pub basis: Lagrange,
     pub at_end: Vec<f64>,
-    /// The basis's slopes at 0, at each Gauss point, and at 1.
-    pub slopes: Vec<Vec<f64>>,
+    /// The basis's slopes at 0 and at 1.
+    pub end_slopes: [Vec<f64>; 2],
+    /// For each basis polynomial but the first, its slopes at the Gauss points.
+    slopes_by_basis: Vec<[f64; MAX_DEGREE]>,
 }
 
 impl Scheme {
@@ -34,11 +35,15 @@ impl Scheme {
                 points.iter().zip(&weights).map(|(x, w)| to * w * stages.values(to * x)[stage]).sum()
             };
             Self {
-                integrals: (0..degree)
-                    .map(|stage| std::array::from_fn(|row| points.get(row).map_or(0.0, |&to| integral(to, stage))))
+                integrals: points.iter().map(|&to| (0..degree).map(|stage| integral(to, stage)).collect()).collect(),
+                integrals_by_column: (0..degree)
+                    .map(|stage| points.iter().map(|&to| integral(to, stage)).collect())
                     .collect(),
                 at_end: basis.values(1.0),
-                slopes: [&[0.0], &points[..], &[1.0]].concat().into_iter().map(|x| basis.slopes(x)).collect(),
+                end_slopes: [0.0, 1.0].map(|x| basis.slopes(x)),
+                slopes_by_basis: (1..=degree)
+                    .map(|j| std::array::from_fn(|point| points.get(point).map_or(0.0, |&x| basis.slopes(x)[j])))
+                    .collect(),
                 basis,
                 points,
                 weights,
@@ -82,7 +87,10 @@ impl Spline {
     }
 
     pub fn on_mesh(&self, mesh: Vec<f64>, degree: usize) -> Self {
-        Self::sample(mesh, degree, self.scalars.clone(), |time| self.at(time))
+        let times = Self::times_on(&mesh, degree);
+        let mut values = Vec::with_capacity(times.len() * self.dim);
+        times.into_iter().for_each(|time| self.append_state(time, &mut values));
+        Self { dim: self.dim, degree, mesh, values, scalars: self.scalars.clone() }
     }
 
     pub fn scheme(&self) -> &'static Scheme {
@@ -118,20 +126,27 @@ impl Spline {
     #[inline]
     pub fn combine(&self, interval: usize, factors: &[f64], state: usize) -> f64 {
         let piece = self.piece(interval);
-        (1..=self.degree).map(|j| factors[j] * (piece[j * self.dim + state] - piece[state])).sum()
+        (1..self.degree + 1).map(|j| factors[j] * (piece[j * self.dim + state] - piece[state])).sum()
+    }
+
+    fn append_state(&self, time: f64, values: &mut Vec<f64>) {
+        if time >= 1.0 {
+            return values.extend(self.end());
+        }
+        let (interval, mut factors) =
+            (self.mesh.partition_point(|&start| start <= time).max(1) - 1, [0.0; MAX_DEGREE + 1]);
+        self.scheme().basis.write_values((time - self.mesh[interval]) / self.width(interval), &mut factors);
+        values.extend((0..self.dim).map(|state| self.piece(interval)[state] + self.combine(interval, &factors, state)));
     }
 
     pub fn at(&self, time: f64) -> Vec<f64> {
-        if time >= 1.0 {
-            return self.end().to_vec();
-        }
-        let interval = self.mesh.partition_point(|&start| start <= time).max(1) - 1;
-        let factors = self.scheme().basis.values((time - self.mesh[interval]) / self.width(interval));
-        (0..self.dim).map(|state| self.piece(interval)[state] + self.combine(interval, &factors, state)).collect()
+        let mut state = Vec::with_capacity(self.dim);
+        self.append_state(time, &mut state);
+        state
     }
 
     /// Each Gauss point's quadrature weight and its place in `values`.
-    pub fn quadrature(&self) -> impl Iterator<Item = (f64, usize)> {
+    fn quadrature(&self) -> impl Iterator<Item = (f64, usize)> {
         (0..self.intervals()).flat_map(move |i| {
             let first = (i * (self.degree + 1) + 1) * self.dim;
             self.scheme()
@@ -148,19 +163,31 @@ impl Spline {
 
     /// The derivative by time at the Gauss points, and zero elsewhere.
     pub fn velocity(&self) -> Self {
-        let mut velocity = self.zero();
-        for (index, (_, at)) in self.quadrature().enumerate() {
-            let (interval, slopes) = (index / self.degree, &self.scheme().slopes[index % self.degree + 1]);
-            (0..self.dim).for_each(|state| {
-                velocity.values[at + state] = self.combine(interval, slopes, state) / self.width(interval)
-            });
+        let (mut velocity, n, m) = (self.zero(), self.dim, self.degree);
+        for (interval, rates) in velocity.values.chunks_exact_mut((m + 1) * n).enumerate() {
+            let (piece, per_width) = (self.piece(interval), 1.0 / self.width(interval));
+            for state in 0..n {
+                let mut sums = [0.0; MAX_DEGREE];
+                for (j, slopes) in (1..).zip(&self.scheme().slopes_by_basis) {
+                    let moved = piece[j * n + state] - piece[state];
+                    sums.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += slope * moved);
+                }
+                (0..m).for_each(|j| rates[(j + 1) * n + state] = sums[j] * per_width);
+            }
         }
         velocity
     }
 
     /// Each state's least and greatest value.
     pub fn ranges(&self) -> Vec<[f64; 2]> {
-        bounds(self.states(), self.dim)
+        // Whole intervals are compared at a time, which runs in vectors.
+        let stride = ((self.degree + 1) * self.dim).max(1);
+        let (mut low, mut high) = (self.end().repeat(self.degree + 1), self.end().repeat(self.degree + 1));
+        for piece in self.values.chunks_exact(stride) {
+            low.iter_mut().zip(piece).for_each(|(low, &value)| *low = if value < *low { value } else { *low });
+            high.iter_mut().zip(piece).for_each(|(high, &value)| *high = if value > *high { value } else { *high });
+        }
+        bounds(low.chunks(self.dim.max(1)).chain(high.chunks(self.dim.max(1))), self.dim)
     }
 
     pub fn zero(&self) -> Self {
@@ -186,7 +213,21 @@ impl Spline {
         self
     }
 
+    pub fn minus(&self, other: &Self) -> Self {
+        Self {
+            values: sub(&self.values, &other.values),
+            scalars: sub(&self.scalars, &other.scalars),
+            mesh: self.mesh.clone(),
+            ..*self
+        }
+    }
+
     pub fn times(&self, factor: f64) -> Self {
-        self.zero().plus(factor, self)
+        Self {
+            values: scaled(&self.values, factor),
+            scalars: scaled(&self.scalars, factor),
+            mesh: self.mesh.clone(),
+            ..*self
+        }
     }
 }

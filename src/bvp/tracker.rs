@@ -47,7 +47,7 @@ impl Solver {
         let (tangent, mut determinant) = (self.tangent(&spline), self.determinant);
         determinant.multiply(1.0 / self.scales.inner(normal, &tangent));
         Point {
-            transfers: if self.problem.phase { self.transfers().to_vec() } else { Vec::new() },
+            transfers: if self.problem.phase { self.transfers(&spline) } else { Vec::new() },
             spline,
             tangent,
             determinant,
@@ -56,7 +56,7 @@ impl Solver {
 
     /// The solution at a share of the way between two on the same mesh.
     pub fn between(&mut self, a: &Point, b: &Point, share: f64) -> Result<Point> {
-        let chord = b.spline.clone().plus(-1.0, &a.spline);
+        let chord = b.spline.minus(&a.spline);
         let (length, s) = (self.scales.length(&chord), share);
         let cubic = a.spline.clone().plus(s * s * (3.0 - 2.0 * s), &chord);
         let guess =
@@ -124,7 +124,7 @@ impl Tracker {
             }
             if let Some(mut next) = attempt(self.solver.point(&guess, &normal))? {
                 let scales = &self.solver.scales;
-                let chord = next.spline.clone().plus(-1.0, &here.spline);
+                let chord = next.spline.minus(&here.spline);
                 let angle = |a: &Spline| scales.length(&scales.normalized(a).plus(-1.0, &here.tangent));
                 // A jump to a parallel branch keeps the tangent, and shows in the chord. A very short chord is mostly rounding.
                 let turn = angle(&next.tangent).max(if self.step > 1e-7 { 2.0 * angle(&chord) } else { 0.0 });
@@ -152,8 +152,8 @@ impl Tracker {
     /// Moves on to a proposal, with new scales if they are given, and a better mesh if one is needed.
     /// The determinant is comparable only with those of points that are proposed from here.
     pub fn accept(&mut self, next: Point, scales: Option<Scales>) -> Result<()> {
-        let length = self.solver.scales.length(&next.spline.clone().plus(-1.0, &self.here.spline));
-        self.bend = (length > 1e-6).then(|| next.tangent.clone().plus(-1.0, &self.here.tangent).times(1.0 / length));
+        let length = self.solver.scales.distance(&next.spline, &self.here.spline);
+        self.bend = (length > 1e-6).then(|| next.tangent.minus(&self.here.tangent).times(1.0 / length));
         self.here = next;
         if let Some(scales) = scales {
             self.step *= scales.length(&self.here.tangent);

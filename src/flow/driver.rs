@@ -5,13 +5,14 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use super::Step;
-use super::kernel::{Lanes, NEGLIGIBLE, chosen_instruction_set, rough_log2};
+use super::kernel::{Lanes, NEGLIGIBLE, PER_ORDER, rough_log2};
 use super::program::Program;
 use crate::formula::{Graph, Id};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::monitor::{checkpoint, count_steps, par_map};
+use crate::support::simd::chosen_instruction_set;
 use crate::support::text::{number, numbers};
 
 /// Observes an orbit step by step.
@@ -252,14 +253,6 @@ impl Occupant {
 /// The stride when the last step says little about this one. It looks at many orders, because the series about a
 /// symmetric state has gaps, and lets a state that starts from zero be measured against its first terms.
 fn careful_stride(step: &Step, unlimited: f64) -> f64 {
-    const PER_ORDER: [f64; 32] = {
-        let (mut inverse, mut k) = ([0.0; 32], 1);
-        while k < 32 {
-            inverse[k] = 1.0 / k as f64;
-            k += 1;
-        }
-        inverse
-    };
     let (order, log2_tol) = (step.lanes.order, step.lanes.log2_tol);
     let mut log2_stride = f64::INFINITY;
     for state in 0..step.lanes.dim() {

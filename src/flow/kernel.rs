@@ -3,8 +3,6 @@
 //! Each lane measures time in its own `unit`, normally its last step, so coefficients neither overflow nor underflow
 //! whatever the model's units. A lane's arithmetic does not depend on its neighbours or on how many there are.
 
-use std::sync::OnceLock;
-
 use pulp::{Arch, Simd, WithSimd};
 
 use super::program::{Form, Op, Program};
@@ -15,26 +13,15 @@ pub const ROW: usize = MAX_ORDER + 2;
 /// Magnitudes below this count as zero.
 pub const NEGLIGIBLE: f64 = 1e-290;
 
-/// Every instruction set that this machine has, the best first.
-pub fn instruction_sets() -> Vec<(&'static str, Arch)> {
-    #[cfg(target_arch = "x86_64")]
-    let wide = [
-        pulp::x86::V4::try_new().map(|simd| ("avx512", Arch::V4(simd))),
-        pulp::x86::V3::try_new().map(|simd| ("avx2", Arch::V3(simd))),
-    ];
-    #[cfg(not(target_arch = "x86_64"))]
-    let wide = [Some(("native", Arch::new()))];
-    wide.into_iter().flatten().chain([("baseline", Arch::Scalar)]).collect()
-}
-
-/// The best instruction set, or the one that `SADDLEPASS_SIMD` names if the machine has it.
-pub fn chosen_instruction_set() -> Arch {
-    static CHOSEN: OnceLock<Arch> = OnceLock::new();
-    *CHOSEN.get_or_init(|| {
-        let (sets, wanted) = (instruction_sets(), std::env::var("SADDLEPASS_SIMD").unwrap_or_default());
-        sets.iter().find(|set| set.0 == wanted).unwrap_or(&sets[0]).1
-    })
-}
+/// 1/k, since a division would hold up every order.
+pub const PER_ORDER: [f64; MAX_ORDER + 1] = {
+    let (mut inverse, mut k) = ([0.0; MAX_ORDER + 1], 1);
+    while k <= MAX_ORDER {
+        inverse[k] = 1.0 / k as f64;
+        k += 1;
+    }
+    inverse
+};
 
 /// Floats that start on a cache line.
 pub struct Aligned(Vec<f64>, usize);
@@ -116,7 +103,8 @@ impl WithSimd for Run<'_, '_> {
 impl<'a> Lanes<'a> {
     pub fn new(program: &'a Program, arch: Arch, tol: f64, orbits: usize) -> Self {
         let width = arch.dispatch(Width);
-        let order = ((1.0 - 0.5 * tol.ln()).ceil() as usize).clamp(8, MAX_ORDER);
+        // Above Jorba and Zou's half, because the work of a step grows more slowly than the square of the order.
+        let order = ((1.0 - 0.62 * tol.ln()).ceil() as usize).clamp(8, MAX_ORDER);
         // More vectors hide latency and the cost of interpreting. The widest may outgrow the first-level cache.
         let fits = if width < 8 || program.slots() * (order + 1) * width * 4 * 8 <= 48 << 10 { 4 } else { 2 };
         let vectors = orbits.div_ceil(width).next_power_of_two().min(fits);
@@ -128,7 +116,7 @@ impl<'a> Lanes<'a> {
             vectors,
             count,
             order,
-            log2_tol: tol.log2(),
+            log2_tol: (0.5 * tol).log2(),
             series: rows(program.slots() * ROW),
             state: rows(program.dim()),
             travel: rows(program.dim()),
@@ -180,6 +168,7 @@ macro_rules! lanewise {
 impl<S: Simd, const K: usize> Wide<S, K> {
     lanewise! {
         add = add_f64s(a, b);
+        sub = sub_f64s(a, b);
         mul = mul_f64s(a, b);
         div = div_f64s(a, b);
         max = max_f64s(a, b);
@@ -247,17 +236,23 @@ impl<S: Simd, const K: usize> Wide<S, K> {
         sum
     }
 
-    /// Σ aⱼ·bₙ₋ⱼ over two slices of equal length.
+    /// Σ aⱼ·bₙ₋ⱼ over two slices of equal length, and those terms of the next order's sum that they hold.
+    /// Loads are what limits a convolution, and the second sum needs none of its own.
     #[inline(always)]
-    fn convolve(self, a: &[Value<S, K>], b: &[Value<S, K>]) -> Value<S, K> {
-        let mut sum = self.splat(0.0);
-        for (&a, &b) in a.iter().zip(b.iter().rev()) {
-            sum = self.mul_add(a, b, sum);
+    fn convolve_twice(self, a: &[Value<S, K>], b: &[Value<S, K>]) -> (Value<S, K>, Value<S, K>) {
+        let (earlier, mut later) = (&b[..b.len() - 1], b[b.len() - 1]);
+        let (mut sum, mut next) = (self.mul(a[0], later), self.splat(0.0));
+        for (a, b) in a[1..].iter().zip(earlier.iter().rev()) {
+            for i in 0..K {
+                next[i] = self.0.mul_add_e_f64s(a[i], later[i], next[i]);
+                later[i] = b[i];
+                sum[i] = self.0.mul_add_e_f64s(a[i], later[i], sum[i]);
+            }
         }
-        sum
+        (sum, next)
     }
 
-    /// [`Self::convolve`] with weights that start at `first` and grow by `growth`.
+    /// Σ wⱼ·aⱼ·bₙ₋ⱼ, with weights that start at `first` and grow by `growth`.
     #[inline(always)]
     fn convolve_weighted(self, a: &[Value<S, K>], b: &[Value<S, K>], first: f64, growth: f64) -> Value<S, K> {
         let (mut sum, mut weight, growth) = (self.splat(0.0), self.0.splat_f64s(first), self.0.splat_f64s(growth));
@@ -289,12 +284,23 @@ impl<S: Simd, const K: usize> Wide<S, K> {
             for (out, op) in (dim..).zip(&program.ops) {
                 rows[out][k] = match *op {
                     Op::Linear(ref form) => self.linear(form, rows, k),
-                    Op::Product(a, b) => self.convolve(&rows[a][..=k], &rows[b][..=k]),
+                    // An even order leaves most of the next one's sum in its place.
+                    Op::Product(a, b) if k % 2 == 0 => {
+                        let (sum, next) = self.convolve_twice(&rows[a][..=k], &rows[b][..=k]);
+                        rows[out][k + 1] = next;
+                        sum
+                    }
+                    Op::Product(a, b) => {
+                        self.mul_add(rows[a][k], rows[b][0], self.mul_add(rows[a][0], rows[b][k], rows[out][k]))
+                    }
+                    Op::Square(a) if k % 2 == 0 => {
+                        let (half, next) = self.convolve_twice(&rows[a][..=k / 2], &rows[a][k / 2..=k]);
+                        rows[out][k + 1] = next;
+                        self.sub(self.add(half, half), self.mul(rows[a][k / 2], rows[a][k / 2]))
+                    }
                     Op::Square(a) => {
-                        let (row, half) = (&rows[a], k.div_ceil(2));
-                        let pairs = self.convolve(&row[..half], &row[k + 1 - half..=k]);
-                        let twice = self.add(pairs, pairs);
-                        if k % 2 == 0 { self.mul_add(row[half], row[half], twice) } else { twice }
+                        let half = self.mul_add(rows[a][0], rows[a][k], rows[out][k]);
+                        self.add(half, half)
                     }
                     Op::Power(a, exponent) if k == 0 => {
                         rows[out][ROW - 1] = self.div(self.splat(1.0), rows[a][0]);
@@ -316,7 +322,7 @@ impl<S: Simd, const K: usize> Wide<S, K> {
                     ),
                 };
             }
-            per_order = 1.0 / (k + 1) as f64;
+            per_order = PER_ORDER[k + 1];
             let integrate = self.mul(unit, self.splat(per_order));
             for (state, rate) in program.rates.iter().enumerate() {
                 rows[state][k + 1] = self.mul(self.linear(rate, rows, k), integrate);
@@ -335,7 +341,7 @@ impl<S: Simd, const K: usize> Wide<S, K> {
             lower = self.mul_add(self.abs(row[order - 1]), weight, lower);
             last = self.mul_add(self.abs(row[order]), weight, last);
         }
-        let (per_lower, per_last) = (1.0 / (order - 1) as f64, 1.0 / order as f64);
+        let (per_lower, per_last) = (PER_ORDER[order - 1], PER_ORDER[order]);
         let lower = Self::each(
             lower,
             #[inline(always)]

@@ -1,9 +1,9 @@
 use proptest::prelude::*;
 
-use super::kernel::instruction_sets;
 use super::*;
 use crate::formula::{Function, tests::seeded};
 use crate::model::Model;
+use crate::support::simd::instruction_sets;
 use crate::support::vector::distance;
 
 fn oscillator() -> Model {

@@ -7,6 +7,7 @@ use super::{Crossing, Integrator, Linear, Section, Shot, Step, Watcher};
 use crate::model::Model;
 use crate::support::monitor::{Task, par_map};
 use crate::support::text::{number, numbers};
+use crate::support::vector::linspace;
 use crate::support::{check, error::Error, error::Result, limits};
 
 /// How [`Model::flow`] integrates.
@@ -262,6 +263,12 @@ impl Trajectory {
             Shot::new(self.points[self.index_before(time)].clone(), time - self.times[self.index_before(time)], ())
         };
         ends_of(Integrator::new(&self.model, self.options.tol)?.run(times.into_iter().map(shot))?).into_iter().collect()
+    }
+
+    /// The same orbit at evenly spaced times, for measures that must not depend on the integrator's steps.
+    pub(crate) fn resampled(&self, count: usize) -> Result<Self> {
+        let times = linspace(0.0, self.duration(), count);
+        Ok(Self { points: self.at_each(times.iter().copied())?, times, ..self.clone() })
     }
 
     /// The time and the state of each crossing of the section, in either direction. A start on it is no crossing.

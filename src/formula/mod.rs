@@ -14,4 +14,4 @@ pub(crate) use function::Function;
 pub(crate) use graph::{Graph, Id, Node};
 pub(crate) use lexer::{is_name, plain_operator, superscript};
 pub(crate) use parser::{Names, Scope, parse, parse_equation};
-pub(crate) use tape::{BLOCK, Block, Tape};
+pub(crate) use tape::{Rows, Tape};

@@ -1,13 +1,9 @@
 //! Expressions flattened for evaluation.
 
-use std::array::from_fn;
 use std::cell::RefCell;
 
 use super::{Function, Graph, Id, Node};
-
-pub const BLOCK: usize = 8;
-/// One quantity at several points.
-pub type Block = [f64; BLOCK];
+use crate::support::simd::Quad;
 
 #[derive(Clone, Copy, Debug)]
 enum Op {
@@ -33,7 +29,6 @@ pub struct Tape {
 
 thread_local! {
     static SLOTS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
-    static BLOCKS: RefCell<Vec<Block>> = const { RefCell::new(Vec::new()) };
 }
 
 impl Tape {
@@ -103,28 +98,6 @@ impl Tape {
         });
     }
 
-    /// Evaluates at several inputs at once, which shares the cost of interpreting.
-    pub fn eval_block(&self, inputs: &[Block], out: &mut [Block]) {
-        BLOCKS.with_borrow_mut(|slots| {
-            if slots.len() < self.ops.len() {
-                slots.resize(self.ops.len(), [0.0; BLOCK]);
-            }
-            for (index, &op) in self.ops.iter().enumerate() {
-                let at = |a: u32| &slots[a as usize];
-                slots[index] = match op {
-                    Op::Constant(value) => [value; BLOCK],
-                    Op::Input(input) => inputs[input as usize],
-                    Op::Add(a, b) => from_fn(|lane| at(a)[lane] + at(b)[lane]),
-                    Op::Mul(a, b) => from_fn(|lane| at(a)[lane] * at(b)[lane]),
-                    Op::Scale(factor, a) => at(a).map(|x| factor * x),
-                    Op::Square(a) => at(a).map(|x| x * x),
-                    _ => from_fn(|lane| Self::apply(op, &[], |a| at(a)[lane])),
-                };
-            }
-            out.iter_mut().zip(&self.outputs).for_each(|(out, &slot)| *out = slots[slot as usize]);
-        });
-    }
-
     pub fn eval(&self, inputs: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; self.outputs.len()];
         self.eval_into(inputs, &mut out);
@@ -159,5 +132,63 @@ impl Tape {
             slots.push((value, inherited + f64::EPSILON * value.abs()));
         }
         self.outputs.iter().map(|&slot| slots[slot as usize]).collect()
+    }
+}
+
+/// A tape's working memory for a row of inputs at a time, which shares the cost of interpreting.
+pub struct Rows<'a> {
+    tape: &'a Tape,
+    length: usize,
+    inputs: Vec<Quad>,
+    slots: Vec<Quad>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(tape: &'a Tape, inputs: usize, length: usize) -> Self {
+        Self {
+            tape,
+            length,
+            inputs: vec![Quad::ZERO; inputs * length],
+            slots: vec![Quad::ZERO; tape.ops.len() * length],
+        }
+    }
+
+    #[inline(always)]
+    pub fn input(&mut self, index: usize) -> &mut [Quad] {
+        &mut self.inputs[index * self.length..][..self.length]
+    }
+
+    #[inline(always)]
+    pub fn output(&self, index: usize) -> &[Quad] {
+        &self.slots[self.tape.outputs[index] as usize * self.length..][..self.length]
+    }
+
+    #[inline(always)]
+    pub fn eval(&mut self) {
+        #[inline(always)]
+        fn combine(out: &mut [Quad], a: &[Quad], b: &[Quad], apply: impl Fn(Quad, Quad) -> Quad) {
+            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+                *out = apply(a, b);
+            }
+        }
+        let length = self.length;
+        for (index, &op) in self.tape.ops.iter().enumerate() {
+            let (earlier, rest) = self.slots.split_at_mut(index * length);
+            let (out, at) = (&mut rest[..length], |a: u32| &earlier[a as usize * length..][..length]);
+            match op {
+                Op::Constant(value) => out.fill(Quad::splat(value)),
+                Op::Input(input) => out.copy_from_slice(&self.inputs[input as usize * length..][..length]),
+                Op::Add(a, b) => combine(out, at(a), at(b), |a, b| a + b),
+                Op::Mul(a, b) => combine(out, at(a), at(b), |a, b| a * b),
+                Op::Scale(factor, a) => combine(out, at(a), at(a), |a, _| a * factor),
+                Op::Square(a) => combine(out, at(a), at(a), |a, _| a * a),
+                Op::Invert(a) => combine(out, at(a), at(a), |a, _| Quad::splat(1.0) / a),
+                _ => {
+                    for (k, out) in out.iter_mut().enumerate() {
+                        *out = Quad::from_fn(|lane| Tape::apply(op, &[], |a| at(a)[k].0[lane]));
+                    }
+                }
+            }
+        }
     }
 }

@@ -7,7 +7,7 @@ use nalgebra::{Complex, DMatrix};
 
 use crate::local::spectrum::{Complex64, generic_vector, unsorted_eigenvalues};
 use crate::support::error::Result;
-use crate::support::vector::{dot, norm, unit};
+use crate::support::vector::{dot, norm};
 
 #[derive(Clone)]
 pub struct Multipliers {
@@ -24,7 +24,8 @@ fn orthonormalize(rows: &mut [f64], n: usize, triangle: &mut [f64]) {
         let (earlier, rest) = rows.split_at_mut(i * n);
         let row = &mut rest[..n];
         // Twice, to stay orthogonal when the row nearly lies in the span of the others.
-        for (j, other) in earlier.chunks_exact(n).enumerate().cycle().take(2 * i) {
+        for j in (0..i).chain(0..i) {
+            let other = &earlier[j * n..][..n];
             let overlap = dot(row, other);
             triangle[i * n + j] += overlap;
             row.iter_mut().zip(other).for_each(|(own, other)| *own -= overlap * other);
@@ -43,17 +44,22 @@ fn reflect(vector: &mut [f64], along: &[f64]) {
 }
 
 impl Multipliers {
-    /// `velocities` holds the scaled field at the start of each interval.
-    pub fn new(transfers: &[f64], velocities: &[Vec<f64>]) -> Result<Self> {
-        let (n, d) = (velocities[0].len(), velocities[0].len() - 1);
-        let directions: Vec<Vec<f64>> = velocities.iter().map(|velocity| unit(velocity)).collect();
-        let (mut trivial, mut blocks, mut column) = (1.0, vec![0.0; velocities.len() * d * d], vec![0.0; n]);
+    /// `velocities` holds the `n` scaled rates at the start of each interval.
+    pub fn new(transfers: &[f64], mut velocities: Vec<f64>, n: usize) -> Result<Self> {
+        let (d, count) = (n - 1, velocities.len() / n);
+        for velocity in velocities.chunks_exact_mut(n) {
+            let per_speed = 1.0 / norm(velocity);
+            velocity.iter_mut().for_each(|rate| *rate *= per_speed);
+        }
+        let direction = |interval: usize| &velocities[if interval < count { interval * n } else { 0 }..][..n];
+        let (mut trivial, mut blocks) = (1.0, vec![0.0; count * d * d]);
+        let (mut turned, mut column) = (vec![0.0; n * n], vec![0.0; n]);
         for (i, transfer) in transfers.chunks_exact(n * n).enumerate() {
-            let mut turned = transfer.to_vec();
-            turned.chunks_exact_mut(n).for_each(|row| reflect(row, &directions[i]));
+            turned.copy_from_slice(transfer);
+            turned.chunks_exact_mut(n).for_each(|row| reflect(row, direction(i)));
             for b in 0..n {
                 (0..n).for_each(|a| column[a] = turned[a * n + b]);
-                reflect(&mut column, &directions[(i + 1) % directions.len()]);
+                reflect(&mut column, direction(i + 1));
                 match b {
                     0 => trivial *= column[0],
                     _ => (1..n).for_each(|a| blocks[(i * d + a - 1) * d + b - 1] = column[a]),

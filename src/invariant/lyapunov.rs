@@ -74,9 +74,7 @@ impl Equilibrium {
             );
             let rising = guess.scalar_axis(layout.energy);
             let near = attempt(solver.point(&guess, &rising))?;
-            let Some(start) =
-                near.filter(|point| solver.scales.largest(&point.spline.clone().plus(-1.0, &guess)) < 0.1)
-            else {
+            let Some(start) = near.filter(|point| solver.scales.largest(&point.spline.minus(&guess)) < 0.1) else {
                 continue;
             };
             let mut spline = start.spline.clone();

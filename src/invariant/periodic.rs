@@ -117,11 +117,14 @@ impl PeriodicLayout {
     }
 
     pub fn multipliers(solver: &Solver, spline: &Spline, transfers: &[f64]) -> Result<Multipliers> {
-        let velocity = |interval: usize| {
-            let rate = solver.problem.running.eval(&[&spline.piece(interval)[..spline.dim], &spline.scalars].concat());
-            rate.iter().zip(&solver.scales.states).map(|(rate, scale)| rate / scale).collect()
-        };
-        Multipliers::new(transfers, &(0..spline.intervals()).map(velocity).collect::<Vec<_>>())
+        let (n, mut inputs) = (spline.dim, [spline.start(), &spline.scalars].concat());
+        let mut velocities = vec![0.0; spline.intervals() * n];
+        for (interval, velocity) in velocities.chunks_exact_mut(n).enumerate() {
+            inputs[..n].copy_from_slice(&spline.piece(interval)[..n]);
+            solver.problem.running.eval_into(&inputs, velocity);
+            velocity.iter_mut().zip(&solver.scales.states).for_each(|(rate, scale)| *rate /= scale);
+        }
+        Multipliers::new(transfers, velocities, n)
     }
 }
 
@@ -192,7 +195,7 @@ impl Trajectory {
 impl PeriodicOrbit {
     /// From a solver whose factors stand at `spline`.
     pub(crate) fn solved(model: &Model, solver: &Solver, spline: Spline, options: &OrbitOptions) -> Result<Self> {
-        let multipliers = PeriodicLayout::multipliers(solver, &spline, solver.transfers())?;
+        let multipliers = PeriodicLayout::multipliers(solver, &spline, &solver.transfers(&spline))?;
         let error = solver.local_error(&spline);
         Self::new(model, spline, &multipliers, error, options)
     }

@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 use nalgebra::{DMatrix, DVector};
 
 use super::{Definition, Model, Symbolic};
-use crate::formula::{BLOCK, Block, Graph, Id, Tape};
+use crate::formula::{Graph, Id, Rows, Tape};
+use crate::support::simd::Quad;
 use crate::support::text::number;
 use crate::support::{check, error::Error, error::Result};
 
@@ -128,13 +129,14 @@ impl Model {
     }
 
     /// The energy at evenly spaced states on a line, the last of which is `to`.
-    pub(crate) fn energies_towards(&self, from: &[f64], to: &[f64]) -> Block {
-        let along = |(from, to): (&f64, &f64)| {
-            std::array::from_fn(|k| to + (from - to) * (BLOCK - 1 - k) as f64 / BLOCK as f64)
-        };
-        let mut energies = [[0.0; BLOCK]];
-        self.0.bound.energy.eval_block(&from.iter().zip(to).map(along).collect::<Vec<Block>>(), &mut energies);
-        energies[0]
+    pub(crate) fn energies_towards(&self, from: &[f64], to: &[f64]) -> Vec<f64> {
+        let mut rows = Rows::new(&self.0.bound.energy, from.len(), 2);
+        let remaining = [Quad([0.875, 0.75, 0.625, 0.5]), Quad([0.375, 0.25, 0.125, 0.0])];
+        for (index, (&from, &to)) in from.iter().zip(to).enumerate() {
+            rows.input(index).copy_from_slice(&remaining.map(|share| Quad::splat(to) + share * (from - to)));
+        }
+        rows.eval();
+        rows.output(0).iter().flat_map(|energies| energies.0).collect()
     }
 
     /// A bound on the rounding error of the energy.

@@ -11,7 +11,7 @@ macro_rules! options {
         }
     ) => {
         $(#[$doc])*
-        #[derive(Clone, serde::Serialize, serde::Deserialize)]
+        #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
         #[serde(default)]
         #[must_use]
         pub struct $name {

@@ -9,5 +9,6 @@ pub(crate) mod limits;
 pub(crate) mod monitor;
 pub(crate) mod quadrature;
 pub(crate) mod sampling;
+pub(crate) mod simd;
 pub(crate) mod text;
 pub(crate) mod vector;

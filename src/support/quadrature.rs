@@ -39,11 +39,16 @@ impl Lagrange {
 
     /// Each polynomial's value at `x`.
     pub fn values(&self, x: f64) -> Vec<f64> {
-        if let Some(hit) = self.nodes.iter().position(|&node| node == x) {
-            return (0..self.nodes.len()).map(|i| f64::from(i == hit)).collect();
-        }
+        let mut values = vec![0.0; self.nodes.len()];
+        self.write_values(x, &mut values);
+        values
+    }
+
+    pub fn write_values(&self, x: f64, values: &mut [f64]) {
         let whole: f64 = self.nodes.iter().map(|node| x - node).product();
-        self.nodes.iter().zip(&self.barycentric).map(|(node, weight)| whole * weight / (x - node)).collect()
+        for ((value, &node), weight) in values.iter_mut().zip(&self.nodes).zip(&self.barycentric) {
+            *value = if node == x { 1.0 } else { whole * weight / (x - node) };
+        }
     }
 
     /// Each polynomial's slope at `x`.

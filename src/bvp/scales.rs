@@ -1,0 +1,51 @@
+//! The units in which steps, errors and arclength are measured.
+
+use super::Spline;
+use crate::support::vector::max_abs;
+
+/// The unit of each state and scalar.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub struct Scales {
+    pub states: Vec<f64>,
+    pub scalars: Vec<f64>,
+}
+
+impl Scales {
+    pub fn inner(&self, a: &Spline, b: &Spline) -> f64 {
+        // One sum for each place in an interval, so that the loop over the mesh runs in vectors.
+        let mut sums = vec![0.0; a.degree * a.dim];
+        for interval in 0..a.intervals() {
+            let (width, pairs) =
+                (a.width(interval), a.piece(interval)[a.dim..].iter().zip(&b.piece(interval)[a.dim..]));
+            sums.iter_mut().zip(pairs).for_each(|(sum, (a, b))| *sum += width * a * b);
+        }
+        let of_state = |(state, scale): (usize, &f64)| {
+            let weighted = a.scheme().weights.iter().enumerate().map(|(j, weight)| weight * sums[j * a.dim + state]);
+            weighted.sum::<f64>() / scale / scale
+        };
+        let of_scalars = self.scalars.iter().zip(a.scalars.iter().zip(&b.scalars)).map(|(s, (a, b))| (a / s) * (b / s));
+        self.states.iter().enumerate().map(of_state).chain(of_scalars).sum()
+    }
+
+    pub fn length(&self, a: &Spline) -> f64 {
+        self.inner(a, a).sqrt()
+    }
+
+    pub fn distance(&self, a: &Spline, b: &Spline) -> f64 {
+        self.length(&a.minus(b))
+    }
+
+    pub fn normalized(&self, a: &Spline) -> Spline {
+        a.times(1.0 / self.length(a))
+    }
+
+    /// The largest scaled magnitude, or NaN if there is one.
+    pub fn largest(&self, a: &Spline) -> f64 {
+        if a.values.iter().fold(false, |found, value| found | value.is_nan()) {
+            return f64::NAN;
+        }
+        let states = a.ranges().into_iter().map(|range| max_abs(&range)).zip(&self.states);
+        let all = states.chain(a.scalars.iter().copied().zip(&self.scalars));
+        max_abs(&all.map(|(value, scale)| value / scale).collect::<Vec<_>>())
+    }
+}

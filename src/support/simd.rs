@@ -1,0 +1,151 @@
+//! The machine's vector instructions, picked at run time, and arithmetic on four numbers at once.
+
+use std::array::from_fn;
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+use std::sync::OnceLock;
+
+use pulp::Arch;
+
+/// Every instruction set that this machine has, the best first.
+pub fn instruction_sets() -> Vec<(&'static str, Arch)> {
+    #[cfg(target_arch = "x86_64")]
+    let wide = [
+        pulp::x86::V4::try_new().map(|simd| ("avx512", Arch::V4(simd))),
+        pulp::x86::V3::try_new().map(|simd| ("avx2", Arch::V3(simd))),
+    ];
+    #[cfg(not(target_arch = "x86_64"))]
+    let wide = [Some(("native", Arch::new()))];
+    wide.into_iter().flatten().chain([("baseline", Arch::Scalar)]).collect()
+}
+
+/// The best instruction set, or the one that `SADDLEPASS_SIMD` names if the machine has it.
+pub fn chosen_instruction_set() -> Arch {
+    static CHOSEN: OnceLock<Arch> = OnceLock::new();
+    *CHOSEN.get_or_init(|| {
+        let (sets, wanted) = (instruction_sets(), std::env::var("SADDLEPASS_SIMD").unwrap_or_default());
+        sets.iter().find(|set| set.0 == wanted).unwrap_or(&sets[0]).1
+    })
+}
+
+/// Runs code as compiled for the chosen instructions. Only what is inlined gets them, the closure itself included.
+#[inline(always)]
+pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+    struct Work<F>(F);
+    impl<T, F: FnOnce() -> T> pulp::WithSimd for Work<F> {
+        type Output = T;
+
+        #[inline(always)]
+        fn with_simd<S: pulp::Simd>(self, _: S) -> T {
+            self.0()
+        }
+    }
+    chosen_instruction_set().dispatch(Work(work))
+}
+
+/// One quantity in four lanes. Nothing is fused, so every instruction set gives the same digits.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
+pub struct Quad(pub [f64; Quad::LANES]);
+
+impl Quad {
+    pub const LANES: usize = 4;
+    pub const ZERO: Self = Self([0.0; 4]);
+
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([value; 4])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(mut of_lane: impl FnMut(usize) -> f64) -> Self {
+        Self([of_lane(0), of_lane(1), of_lane(2), of_lane(3)])
+    }
+
+    #[inline(always)]
+    pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
+        Self(from_fn(|lane| f(self.0[lane])))
+    }
+
+    #[inline(always)]
+    pub fn zip(self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
+        Self(from_fn(|lane| f(self.0[lane], other.0[lane])))
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        (self.0[0] + self.0[2]) + (self.0[1] + self.0[3])
+    }
+
+    #[inline(always)]
+    pub fn is_zero(self) -> bool {
+        (self.0[0] == 0.0) & (self.0[1] == 0.0) & (self.0[2] == 0.0) & (self.0[3] == 0.0)
+    }
+
+    /// Σ aᵢ·bᵢ in each lane.
+    #[inline(always)]
+    pub fn dot(a: &[Self], b: &[Self]) -> Self {
+        let mut sum = Self::ZERO;
+        for (&a, &b) in a.iter().zip(b) {
+            sum += a * b;
+        }
+        sum
+    }
+
+    /// [`Self::dot`] with the same factors in every lane.
+    #[inline(always)]
+    pub fn weighted(factors: &[f64], values: &[Self]) -> Self {
+        let mut sum = Self::ZERO;
+        for (&factor, &value) in factors.iter().zip(values) {
+            sum += value * factor;
+        }
+        sum
+    }
+}
+
+macro_rules! lanewise {
+    ($($trait:ident $method:ident $operator:tt),*) => {$(
+        impl $trait for Quad {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let (a, b) = (self.0, other.0);
+                Self([a[0] $operator b[0], a[1] $operator b[1], a[2] $operator b[2], a[3] $operator b[3]])
+            }
+        }
+    )*};
+}
+
+lanewise!(Add add +, Sub sub -, Mul mul *, Div div /);
+
+impl Mul<f64> for Quad {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        self * Self::splat(factor)
+    }
+}
+
+impl Neg for Quad {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self * -1.0
+    }
+}
+
+impl AddAssign for Quad {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Quad {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
