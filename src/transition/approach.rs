@@ -135,6 +135,11 @@ impl Approach {
         Ok(())
     }
 
+    /// The coordinates near which a cut is first sought.
+    pub fn likely_centre(&self) -> Vec<f64> {
+        self.arrivals.first().map_or(self.chart.opposite_saddle(), |arrival| self.chart.coordinates(&arrival.state))
+    }
+
     /// The size of each coordinate within the neck at this energy.
     pub fn scales(&self, excess: f64) -> Vec<f64> {
         let scales = self.neck.form.scales(excess);

@@ -5,7 +5,7 @@
 
 use super::bracket::{Flaw, Found, Locator, Probe};
 use super::chart::Chart;
-use super::closed_curve::{ClosedCurve, to_node};
+use super::closed_curve::{is_clockwise, to_node};
 use super::frame::Frame;
 use super::neck::Neck;
 use super::trace::Outline;
@@ -269,7 +269,7 @@ pub fn outline(neck: &Neck, chart: &Chart, frame: &Frame, history: &Trajectory, 
     };
     let circuit = orbits.circuit(history).map_err(lost)?;
     let mut polygon = circuit.polygon();
-    if ClosedCurve::through((0..16).map(|k| polygon[k * polygon.len() / 16]).collect()).area() < 0.0 {
+    if is_clockwise(&polygon) {
         polygon.reverse();
     }
     let locator = CircuitLocator { circuit: &circuit, frame, error: circuit.error().map_err(lost)? };

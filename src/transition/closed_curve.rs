@@ -83,6 +83,10 @@ fn cross(a: Complex64, b: Complex64) -> f64 {
     a.re * b.im - a.im * b.re
 }
 
+pub fn is_clockwise(polygon: &[Complex64]) -> bool {
+    edges(polygon).map(|(a, b)| cross(a, b)).sum::<f64>() < 0.0
+}
+
 /// The angle through which a polygon turns at each corner.
 pub fn turns(polygon: &[Complex64]) -> Vec<f64> {
     let n = polygon.len();

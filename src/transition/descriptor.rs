@@ -69,10 +69,7 @@ impl Equilibrium {
                 "with one degree of freedom a section holds a single state of each energy, and no grid",
             ));
         }
-        let near = approach
-            .arrivals
-            .first()
-            .map_or(approach.chart.opposite_saddle(), |arrival| approach.chart.coordinates(&arrival.state));
+        let near = approach.likely_centre();
         let (lowest, bottom) = approach.lowest_point(&near, excess);
         if bottom >= excess || bottom.is_nan() {
             return Err(Error::input("the energy allows no state on this section"));
@@ -84,7 +81,7 @@ impl Equilibrium {
                 .zip(&rays.found)
                 .map(|(direction, found)| rays.frame.place(&scaled(direction, 1.06 * found.place)))
                 .collect(),
-            Err(_) => Approach::scatter(&Frame::aligned(near.clone(), &approach.scales(excess), excess), 3.0, 200),
+            Err(_) => Frame::aligned(near.clone(), &approach.scales(excess), excess).scatter(3.0, 200, 2),
         };
         let extent = bounds(rim.iter().map(Vec::as_slice), dim);
         let width = (0.5 * neck.size(excess)).min(0.3 * neck.nonlinear);

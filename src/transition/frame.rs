@@ -59,6 +59,13 @@ impl Frame {
         self.axes.determinant()
     }
 
+    /// Points spread evenly through the ball of this local radius. Each seed gives an independent set.
+    pub fn scatter(&self, radius: f64, count: usize, seed: u64) -> Vec<Vec<f64>> {
+        let sequence = Halton::new(self.dim(), seed);
+        let distance = |k: usize| radius * ((k as f64 + 0.5) / count as f64).powf(1.0 / self.dim() as f64);
+        (0..count).map(|k| self.place(&scaled(&sequence.direction(k), distance(k)))).collect()
+    }
+
     /// A probe in local coordinates, for a boundary expected at its origin.
     pub fn probe(&self, origin: &[f64], direction: &[f64], spread: f64, reach: f64) -> Probe {
         let (mut origin, mut direction) = (self.place(origin), times(&self.axes, direction));

@@ -12,6 +12,7 @@ mod descriptor;
 mod fate;
 mod frame;
 mod least_energy;
+mod measure;
 mod neck;
 mod passage;
 mod pieces;

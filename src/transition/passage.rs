@@ -32,7 +32,8 @@ pub struct Passage<'a> {
     across: f64,
     /// Where it last crossed ξ = 0 away from `origin`.
     crossing: Option<Vec<f64>>,
-    steps: usize,
+    /// The steps since the energy was last looked at, and the time then.
+    unchecked: (usize, f64),
     end: Vec<f64>,
     pub verdict: Verdict,
     pub samples: Vec<Sample>,
@@ -54,7 +55,7 @@ impl<'a> Passage<'a> {
             origin: side_of(across),
             across,
             crossing: None,
-            steps: 0,
+            unchecked: (0, 0.0),
             end: start.to_vec(),
             verdict: Verdict::Stays,
             samples: Vec::with_capacity(96),
@@ -63,6 +64,7 @@ impl<'a> Passage<'a> {
 
     /// Damping has taken too much for the orbit to climb the saddle, or a force is feeding it.
     fn is_settled_by_energy(&mut self, step: &Step) -> bool {
+        self.unchecked = (0, step.start_time);
         step.write_end(&mut self.end);
         let excess = self.neck.model.energy_at(&self.end) - self.neck.energy;
         if excess > 1.01 * self.excess
@@ -106,8 +108,9 @@ impl Watcher for Passage<'_> {
             }
             self.origin = side;
         }
-        self.steps += 1;
-        let check_energy = self.steps.is_multiple_of(8) && !self.neck.model.is_conservative();
+        self.unchecked.0 += 1;
+        let is_due = self.unchecked.0 >= 8 && (step.start_time - self.unchecked.1) * self.neck.rate > 0.5;
+        let check_energy = is_due && !self.neck.model.is_conservative();
         returned.or_else(|| (check_energy && self.is_settled_by_energy(step)).then_some(1.0))
     }
 }

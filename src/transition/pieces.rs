@@ -53,9 +53,9 @@ impl OrbitLocator<'_> {
 impl Approach {
     /// A state that transits but lies in no outline, if a scan finds one. One inside that does not transit is an error.
     pub fn stray(&self, outlines: &[Outline], region: &Frame, tol: f64) -> Result<Option<Vec<f64>>> {
-        let mut points = Self::scatter(region, 1.1, 64);
+        let mut points = region.scatter(1.1, 64, 2);
         for outline in outlines {
-            points.extend(Self::scatter(&outline.frame, 2.0, 32));
+            points.extend(outline.frame.scatter(2.0, 32, 2));
         }
         let polygons: Vec<_> =
             outlines.iter().map(|outline| outline.curve.sampled(outline.curve.nodes.len().clamp(64, 512))).collect();

@@ -6,10 +6,8 @@ use nalgebra::DMatrix;
 use super::allowed::{descent, quadratic_model, stencil};
 use super::approach::Approach;
 use super::bracket::{Locator, OrbitLocator, Probe};
-use super::frame::Frame;
 use crate::local::spectrum::times;
 use crate::support::error::{Error, Result};
-use crate::support::sampling::Halton;
 use crate::support::vector::{along, dot, norm, scaled};
 
 pub struct Minimum {
@@ -119,15 +117,6 @@ impl OrbitLocator<'_> {
 }
 
 impl Approach {
-    /// Points spread through a frame's ball of this radius.
-    pub fn scatter(frame: &Frame, radius: f64, count: usize) -> Vec<Vec<f64>> {
-        let (dim, sequence) = (frame.dim(), Halton::new(frame.dim(), 2));
-        let point = |k: usize| {
-            scaled(&sequence.direction(k), radius * ((k as f64 + 0.5) / count as f64).powf(1.0 / dim as f64))
-        };
-        (0..count).map(|k| frame.place(&point(k))).collect()
-    }
-
     /// Points from which to seek the least threshold for a home, and a guess of it.
     /// Where no orbit leads back from the neck to the section, the section is searched at rising energies.
     pub fn threshold_starts(&self, side: crate::invariant::Side, excess: f64) -> Result<(Vec<Vec<f64>>, f64)> {
@@ -138,7 +127,7 @@ impl Approach {
             .map(|doubling| excess * 2f64.powi(doubling))
             .take_while(|&level| level < 100.0 * (excess + self.neck.typical_energy()))
         {
-            let points = Self::scatter(&self.lowest_point(&self.chart.opposite_saddle(), excess).0, 1.2, 1024);
+            let points = self.lowest_point(&self.chart.opposite_saddle(), excess).0.scatter(1.2, 1024, 2);
             let verdicts = self.transit(&points, excess, 1e-10)?;
             let transit: Vec<Vec<f64>> = points
                 .into_iter()

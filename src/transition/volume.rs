@@ -6,7 +6,7 @@ use super::approach::Approach;
 use super::bracket::Locator;
 use super::frame::{Frame, Rays};
 use crate::support::error::Result;
-use crate::support::monitor::Task;
+use crate::support::monitor::{Task, par_map};
 use crate::support::sampling::{Halton, mean_and_error};
 use crate::support::vector::scaled;
 
@@ -60,18 +60,12 @@ impl Approach {
     /// The volume that transits within a radius of a frame, by counting, with its absolute error at two standard errors.
     /// This assumes nothing of the shape.
     pub fn counted_volume(&self, frame: &Frame, radius: f64, count: usize, tol: f64) -> Result<(f64, f64)> {
-        let (dim, mut shares) = (frame.dim(), Vec::new());
-        for seed in 0..REPLICATES as u64 {
-            let (sequence, each) = (Halton::new(dim, 30 + seed), count / REPLICATES);
-            let point = |k: usize| {
-                frame.place(&scaled(
-                    &sequence.direction(k),
-                    radius * ((k as f64 + 0.5) / each as f64).powf(1.0 / dim as f64),
-                ))
-            };
-            let verdicts = self.transit(&(0..each).map(point).collect::<Vec<_>>(), frame.excess, tol)?;
-            shares.push(verdicts.iter().filter(|&&transits| transits).count() as f64 / each as f64);
-        }
+        let (dim, each) = (frame.dim(), count / REPLICATES);
+        let share = |seed: u64| {
+            let verdicts = self.transit(&frame.scatter(radius, each, 30 + seed), frame.excess, tol)?;
+            Ok(verdicts.iter().filter(|&&transits| transits).count() as f64 / each as f64)
+        };
+        let shares = par_map(0..REPLICATES as u64, share)?;
         let ((mean, scatter), ball) =
             (mean_and_error(&shares), unit_ball(dim) * radius.powi(dim as i32) * frame.determinant());
         Ok((mean * ball, (2.0 * scatter + 2.0 / count as f64) * ball))

@@ -6,12 +6,11 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::ends::{End, torn};
-use super::rings::{self, Metric, Ring, evened, round_about};
+use super::rings::{Mesher, Metric, Ring, Spot, round_about};
 use super::waist::{Disc, Waist};
 use crate::flow::{Crossing, Integrator, Linear, Outcome, Section, Shot};
 use crate::invariant::Side;
 use crate::support::error::Result;
-use crate::support::monitor::par_map;
 use crate::support::vector::along;
 use crate::transition::neck::Neck;
 
@@ -80,20 +79,19 @@ impl Arm<'_> {
         roots.into_iter().map(|root| root.found.ok_or_else(torn)).collect()
     }
 
-    fn states(&self, turns: &[f64], plane: Option<&Linear>, line: impl Fn(f64) -> Line) -> Result<Ring> {
-        Ok(self
-            .solve(&turns.iter().map(|&turn| line(turn)).collect::<Vec<_>>(), plane)?
-            .into_iter()
-            .map(|found| found.0)
-            .collect())
+    fn states(&self, spots: &[Spot], plane: Option<&Linear>, line: impl Fn(Spot) -> Line) -> Result<Ring> {
+        let lines: Vec<Line> = spots.iter().copied().map(line).collect();
+        Ok(self.solve(&lines, plane)?.into_iter().map(|found| found.0).collect())
     }
 }
 
 impl Root {
     fn narrow(&mut self, miss: f64) {
         let is_below = miss < 0.0;
-        // An end that stays twice in a row counts for half, so that both ends close in.
-        let weight = if is_below == std::mem::replace(&mut self.last_was_below, is_below) { 0.5 } else { 1.0 };
+        // An end that stays twice in a row counts for less (Anderson and Björck), so that both ends close in.
+        let earlier = if is_below { self.below.1 } else { self.above.map_or(miss, |above| above.1) };
+        let stays = is_below == std::mem::replace(&mut self.last_was_below, is_below);
+        let weight = if stays { Some(1.0 - miss / earlier).filter(|&weight| weight > 0.1).unwrap_or(0.5) } else { 1.0 };
         if is_below {
             (self.below, self.above) = ((self.next, miss), self.above.map(|(x, miss)| (x, weight * miss)));
         } else {
@@ -125,10 +123,8 @@ fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize)
     let flight = gate_time - end.axis.duration();
     let waist = Waist { neck, excess, gate: neck.form.normal_of(&gate_state) };
     let spokes: Vec<f64> = (0..SPOKES).map(|k| k as f64 / SPOKES as f64).collect();
-    let in_waist = |waist: &Waist, share: f64, turns: &[f64]| {
-        waist.on_surface(&turns.iter().map(|turn| (share, TAU * turn)).collect::<Vec<_>>())
-    };
-    let (gate_ring, radii): (Ring, Vec<f64>) = in_waist(&waist, 1.0, &spokes)?.into_iter().unzip();
+    let at_gate: Vec<Spot> = spokes.iter().map(|&turn| (1.0, turn)).collect();
+    let (gate_ring, radii): (Ring, Vec<f64>) = waist.on_surface(&at_gate)?.into_iter().unzip();
     let metric = Metric::of(gate_ring.iter().chain(end.axis.points()));
     let arm = Arm { disc: waist.gate_disc(&radii)?, waist, radii, integrator: Integrator::new(&neck.model, 1e-14)? };
 
@@ -144,26 +140,25 @@ fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize)
         .transpose()?;
     let rim_times: Option<Vec<f64>> = rim.map(|rim| rim.iter().map(|found| found.1).collect());
     // Places run from 0 in the middle of the neck, through 1 at the gate, to 2 at the end.
-    let states_at = |place: f64, turns: &[f64]| match &rim_times {
-        _ if place <= 1.0 => Ok(in_waist(&arm.waist, place, turns)?.into_iter().map(|found| found.0).collect()),
-        Some(_) if place == 2.0 => arm.states(turns, plane.as_ref(), to_plane),
-        Some(times) => arm.states(turns, None, |turn| Line {
+    let part = |spot: &Spot| (spot.0 <= 1.0, spot.0 == 2.0);
+    let in_one_part = |spots: &[Spot]| match (&rim_times, part(&spots[0])) {
+        (_, (true, _)) => Ok(arm.waist.on_surface(spots)?.into_iter().map(|found| found.0).collect()),
+        (Some(_), (_, true)) => arm.states(spots, plane.as_ref(), |(_, turn)| to_plane(turn)),
+        (Some(times), _) => arm.states(spots, None, |(place, turn)| Line {
             turn,
             radius: 1.0,
             time: (place - 1.0) * round_about(times, turn),
             stretch: 0.0,
         }),
-        None => {
+        (None, _) => arm.states(spots, None, |(place, turn)| {
             let (sin, cos) = (FRAC_PI_2 * (place - 1.0)).sin_cos();
-            arm.states(turns, None, |turn| Line { turn, radius: cos, time: 0.0, stretch: sin * flight })
-        }
+            Line { turn, radius: cos, time: 0.0, stretch: sin * flight }
+        }),
     };
-    let ring_at = |place: f64| {
-        end.tip()
-            .filter(|_| place == 2.0)
-            .map_or_else(|| evened(&metric, count, |turns| states_at(place, turns)), |tip| Ok(vec![tip]))
+    let states_at = |spots: &[Spot]| {
+        Ok(spots.chunk_by(|a, b| part(a) == part(b)).map(in_one_part).collect::<Result<Vec<Ring>>>()?.concat())
     };
     let pieces = ((flight * neck.form.omega()[0]) as usize).clamp(4, 400);
     let places = [0.0, 0.5].into_iter().chain((0..=pieces).map(|k| 1.0 + k as f64 / pieces as f64)).collect();
-    rings::refined(places, count, &metric, |places| par_map(places, |&place| ring_at(place)))
+    Mesher { metric, count, tip: end.tip().map(|tip| (2.0, tip)), states_at: &states_at }.refined(places)
 }

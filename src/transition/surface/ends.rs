@@ -65,6 +65,7 @@ impl End {
         let reach = shot
             .watcher
             .into_trajectory(&neck.model, 1e-12)?
+            .resampled(4096)?
             .points()
             .iter()
             .map(|state| neck.across.at(state).abs())

@@ -4,11 +4,15 @@ use super::ends::torn;
 use crate::invariant::stitch;
 use crate::support::error::Result;
 use crate::support::limits;
+use crate::support::monitor::par_map;
 use crate::support::quadrature::Lagrange;
 use crate::support::vector::{along, bounds, distance, dot, norm, scaled, sub, unit};
 
 /// States in order round the surface. A tip is a ring of one.
 pub type Ring = Vec<Vec<f64>>;
+
+/// A place along the surface, and a share of the way round.
+pub type Spot = (f64, f64);
 
 /// Measures each state against its extent over the whole surface.
 pub struct Metric(Vec<f64>);
@@ -35,7 +39,7 @@ impl Metric {
     }
 
     /// The edges of a ring that are too long, or bend too much, for about `count` to go round.
-    pub fn coarse_edges(&self, ring: &Ring, count: usize) -> Vec<usize> {
+    fn coarse_edges(&self, ring: &Ring, count: usize) -> Vec<usize> {
         let (ring, n) = (self.measured(ring), ring.len());
         let edge = |k: usize| sub(&ring.nodes[(k + 1) % n], &ring.nodes[k % n]);
         let turn = |k: usize| distance(&unit(&edge(k)), &unit(&edge(k + 1)));
@@ -89,8 +93,8 @@ fn twist(from: &Measured, to: &Measured) -> (f64, f64) {
     ((shift as f64 + if between.is_nan() { 0.0 } else { between }) / count as f64, (2.0 - 2.0 * best).max(0.0).sqrt())
 }
 
-/// Whether the band between two rings is a poor stand-in for the surface through the ring between them.
-fn needs_middle(first: &Measured, middle: &Measured, last: &Measured, count: usize) -> bool {
+/// How many times too long the band between two rings is, to stand in for the surface through the ring between them.
+fn overlength(first: &Measured, middle: &Measured, last: &Measured, count: usize) -> f64 {
     let (n, (back, mismatch_back), (on, mismatch_on)) = (middle.nodes.len(), twist(middle, first), twist(middle, last));
     // About as much as the rings' own chords stray from the surface.
     let allowed = 2.5 * middle.girth.max(0.5) / (count * count) as f64;
@@ -98,10 +102,11 @@ fn needs_middle(first: &Measured, middle: &Measured, last: &Measured, count: usi
         let (a, b) = (first.at(middle.shares[k] + back), last.at(middle.shares[k] + on));
         let (lengthwise, round) = (sub(&b, &a), sub(&middle.nodes[(k + 1) % n], &middle.nodes[(k + n - 1) % n]));
         let across = |v: &[f64], axis: &[f64]| along(v, axis, -dot(v, axis) / dot(axis, axis).max(1e-300));
-        norm(&across(&across(&sub(&middle.nodes[k], &a), &round), &across(&lengthwise, &round))) > allowed
-            || norm(&lengthwise) > 5.0 / count as f64
+        let off = norm(&across(&across(&sub(&middle.nodes[k], &a), &round), &across(&lengthwise, &round)));
+        (off / allowed).sqrt().max(0.2 * count as f64 * norm(&lengthwise))
     };
-    mismatch_back.max(mismatch_on) > 0.3 && middle.girth > 3.0 / count as f64 || (0..n).any(strays)
+    let mismatch = if middle.girth > 3.0 / count as f64 { mismatch_back.max(mismatch_on) / 0.3 } else { 0.0 };
+    (0..n).map(strays).fold(mismatch, f64::max)
 }
 
 /// A value at a share of the way round, from those at even shares.
@@ -116,57 +121,82 @@ pub fn round_about(values: &[f64], turn: f64) -> f64 {
         .sum()
 }
 
-/// A ring from its states at given shares of the way round, with more of them where the flow has stretched it.
-pub fn evened(metric: &Metric, count: usize, states_at: impl Fn(&[f64]) -> Result<Ring>) -> Result<Ring> {
-    let mut turns: Vec<f64> = (0..count).map(|k| k as f64 / count as f64).collect();
-    let mut ring = states_at(&turns)?;
-    for _ in 0..30 {
-        let coarse = metric.coarse_edges(&ring, count);
-        if coarse.is_empty() {
-            return Ok(ring);
-        } else if ring.len() > 16 * count {
-            break;
-        }
-        let between: Vec<f64> = coarse.iter().map(|&k| 0.5 * (turns[k] + turns.get(k + 1).unwrap_or(&1.0))).collect();
-        for ((k, turn), state) in coarse.into_iter().zip(&between).zip(states_at(&between)?).rev() {
-            turns.insert(k + 1, *turn);
-            ring.insert(k + 1, state);
-        }
-    }
-    Err(torn())
+/// Lays rings of about `count` states on a surface.
+pub struct Mesher<'a> {
+    pub metric: Metric,
+    pub count: usize,
+    /// The place at which the surface ends in a point, and that point.
+    pub tip: Option<(f64, Vec<f64>)>,
+    pub states_at: &'a (dyn Fn(&[Spot]) -> Result<Ring> + Sync),
 }
 
-/// Rings at these places, and at more between them until the bands are flat.
-pub fn refined(
-    places: Vec<f64>,
-    count: usize,
-    metric: &Metric,
-    rings_at: impl Fn(&[f64]) -> Result<Vec<Ring>>,
-) -> Result<Vec<Ring>> {
-    let mut rings: Vec<(f64, Ring)> = places.iter().copied().zip(rings_at(&places)?).collect();
-    let mut open: Vec<[usize; 2]> = (1..rings.len()).map(|k| [k - 1, k]).collect();
-    while !open.is_empty() {
-        let middles: Vec<f64> = open.iter().map(|&[a, b]| 0.5 * (rings[a].0 + rings[b].0)).collect();
-        if rings.iter().map(|ring| ring.1.len()).sum::<usize>()
-            > (limits::VERTICES / 2).min(40 * count * count + 20_000)
-            || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < 1e-6)
-        {
-            return Err(torn());
-        }
-        for (([a, b], place), middle) in std::mem::take(&mut open).into_iter().zip(&middles).zip(rings_at(&middles)?) {
-            if needs_middle(
-                &metric.measured(&rings[a].1),
-                &metric.measured(&middle),
-                &metric.measured(&rings[b].1),
-                count,
-            ) {
-                open.extend([[a, rings.len()], [rings.len(), b]]);
-                rings.push((*place, middle));
+impl Mesher<'_> {
+    /// The rings at these places, with more states where the flow has stretched them.
+    /// They grow in step, because one ring alone would leave most lanes idle.
+    fn rings_at(&self, places: &[f64]) -> Result<Vec<Ring>> {
+        let tip_at =
+            |place: f64| self.tip.iter().filter(|tip| tip.0 == place).map(|tip| (0.0, tip.1.clone())).collect();
+        // Each state with its share of the way round.
+        let mut rings: Vec<Vec<(f64, Vec<f64>)>> = places.iter().copied().map(tip_at).collect();
+        let states = |ring: &[(f64, Vec<f64>)]| ring.iter().map(|node| node.1.clone()).collect::<Ring>();
+        let mut wanted: Vec<(usize, f64)> = (0..rings.len())
+            .filter(|&ring| rings[ring].is_empty())
+            .flat_map(|ring| (0..self.count).map(move |k| (ring, k as f64 / self.count as f64)))
+            .collect();
+        for _ in 0..=30 {
+            if wanted.is_empty() {
+                return Ok(rings.iter().map(|ring| states(ring)).collect());
+            }
+            let spots: Vec<Spot> = wanted.iter().map(|&(ring, turn)| (places[ring], turn)).collect();
+            let mut found = par_map(spots.chunks(128), self.states_at)?.into_iter().flatten();
+            for added in std::mem::take(&mut wanted).chunk_by(|a, b| a.0 == b.0) {
+                let (index, ring) = (added[0].0, &mut rings[added[0].0]);
+                ring.extend(added.iter().map(|spot| spot.1).zip(found.by_ref()));
+                ring.sort_by(|a, b| a.0.total_cmp(&b.0));
+                let coarse = self.metric.coarse_edges(&states(ring), self.count);
+                if !coarse.is_empty() && ring.len() > 16 * self.count {
+                    return Err(torn());
+                }
+                wanted.extend(
+                    coarse.iter().map(|&k| (index, 0.5 * (ring[k].0 + ring.get(k + 1).map_or(1.0, |next| next.0)))),
+                );
             }
         }
+        Err(torn())
     }
-    rings.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(rings.into_iter().map(|ring| ring.1).collect())
+
+    /// Rings at these places, and at more between them until the bands are flat.
+    pub fn refined(&self, places: Vec<f64>) -> Result<Vec<Ring>> {
+        let most_vertices = (limits::VERTICES / 2).min(40 * self.count * self.count + 20_000);
+        let mut rings: Vec<(f64, Ring)> = places.iter().copied().zip(self.rings_at(&places)?).collect();
+        let mut open: Vec<[usize; 2]> = (1..rings.len()).map(|k| [k - 1, k]).collect();
+        while !open.is_empty() {
+            let middles: Vec<f64> = open.iter().map(|&[a, b]| 0.5 * (rings[a].0 + rings[b].0)).collect();
+            if rings.iter().map(|ring| ring.1.len()).sum::<usize>() > most_vertices
+                || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < 1e-6)
+            {
+                return Err(torn());
+            }
+            let found = self.rings_at(&middles)?;
+            let excesses = par_map(open.iter().zip(&found), |(&[a, b], middle)| {
+                let [first, middle, last] = [&rings[a].1, middle, &rings[b].1].map(|ring| self.metric.measured(ring));
+                Ok(overlength(&first, &middle, &last, self.count))
+            })?;
+            for ((([a, b], place), middle), excess) in
+                std::mem::take(&mut open).into_iter().zip(middles).zip(found).zip(excesses)
+            {
+                // The halves of a band that was only a little too long need no test.
+                if excess > 1.4 {
+                    open.extend([[a, rings.len()], [rings.len(), b]]);
+                }
+                if excess > 1.0 {
+                    rings.push((place, middle));
+                }
+            }
+        }
+        rings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(rings.into_iter().map(|ring| ring.1).collect())
+    }
 }
 
 /// The vertices and triangles of rings that all run the same way round.

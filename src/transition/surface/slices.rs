@@ -9,7 +9,7 @@ use crate::support::error::Result;
 use crate::support::monitor::par_map;
 use crate::support::vector::{distance, lerp, scaled};
 use crate::transition::by_bvp::StableOrbits;
-use crate::transition::closed_curve::{edges, to_node};
+use crate::transition::closed_curve::{is_clockwise, to_node};
 use crate::transition::neck::Neck;
 
 /// The rings from the middle of the neck to the end, all running the same way round.
@@ -45,7 +45,7 @@ fn along_tube(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> 
 /// Slices on planes normal to the fastest trajectory, at equal arclength along it. Each is reached by a homotopy from that
 /// trajectory and continued round, so it keeps to its own part of the ellipsoid even where its plane meets another.
 fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
-    let (form, axis) = (&neck.form, &end.axis);
+    let (form, axis) = (&neck.form, end.axis.resampled(4096)?);
     // Lengths and angles are those of the saddle's plane, so that slices lie square to the ellipsoid's long direction.
     let in_saddle_plane = |z: Vec<f64>| [z[0], 0.0, z[2], 0.0];
     let mut lengths = vec![0.0];
@@ -78,7 +78,7 @@ fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<V
         let orbits = StableOrbits { neck, plane: (centre, normal), coordinates, excess, tol: 1e-8 };
         let mut ring = orbits.circuit(&history).map_err(|error| error.context(format!("slice {k} fails")))?.starts();
         let nodes: Vec<_> = ring.iter().map(|state| to_node(&orbits.local_of(state))).collect();
-        if edges(&nodes).map(|(a, b)| (a.conj() * b).im).sum::<f64>() < 0.0 {
+        if is_clockwise(&nodes) {
             ring.reverse();
         }
         Ok(ring)

@@ -1,11 +1,10 @@
 //! One half of an undamped surface by the default method: the periodic orbit's stable manifold, followed backward.
 
 use super::ends::{End, torn};
-use super::rings::{self, Metric, Ring, evened, round_about};
+use super::rings::{Mesher, Metric, Ring, Spot, round_about};
 use crate::flow::{Crossing, Integrator, Outcome, Shot};
 use crate::invariant::{OrbitOptions, Side, Stability, Tube};
 use crate::support::error::Result;
-use crate::support::monitor::par_map;
 use crate::support::vector::linspace;
 use crate::transition::neck::Neck;
 
@@ -33,21 +32,21 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> R
     let (rim, flights) = to_end(&linspace(0.0, 1.0, SPOKES + 1)[..SPOKES])?;
     let metric = Metric::of(rim.iter().chain(&tube.centres).chain(end.axis.points()));
     // A place is roughly the share of the way to the end, since orbits leave exponentially.
-    let states_at = |place: f64, turns: &[f64]| match place {
-        0.0 => turns
-            .iter()
-            .map(|turn| orbit.at(turn * orbit.period()))
-            .map(|state| Ok(tube.at_energy(&orbit, state?)))
-            .collect(),
-        1.0 => Ok(to_end(turns)?.0),
-        _ => {
-            let shot = |&turn: &f64| {
-                Shot::new(start(turn), -(round_about(&flights, turn) + place.ln() / tube.rate).max(0.0), ())
-            };
-            Ok(integrator.run(turns.iter().map(shot))?.into_iter().map(|shot| shot.state).collect())
+    let at_one_place = |spots: &[Spot]| {
+        let (place, turns): (f64, Vec<f64>) = (spots[0].0, spots.iter().map(|spot| spot.1).collect());
+        match place {
+            0.0 => turns.iter().map(|turn| Ok(tube.at_energy(&orbit, orbit.at(turn * orbit.period())?))).collect(),
+            1.0 => Ok(to_end(&turns)?.0),
+            _ => {
+                let shot = |&turn: &f64| {
+                    Shot::new(start(turn), -(round_about(&flights, turn) + place.ln() / tube.rate).max(0.0), ())
+                };
+                Ok(integrator.run(turns.iter().map(shot))?.into_iter().map(|shot| shot.state).collect())
+            }
         }
     };
-    rings::refined(linspace(0.0, 1.0, 9), count, &metric, |places| {
-        par_map(places, |&place| evened(&metric, count, |turns| states_at(place, turns)))
-    })
+    let states_at = |spots: &[Spot]| {
+        Ok(spots.chunk_by(|a, b| a.0 == b.0).map(at_one_place).collect::<Result<Vec<Ring>>>()?.concat())
+    };
+    Mesher { metric, count, tip: None, states_at: &states_at }.refined(linspace(0.0, 1.0, 9))
 }

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::rings::Spot;
 use crate::flow::{Integrator, Shot, Step, Watcher};
 use crate::support::error::{Error, Result};
 use crate::support::vector::{dot, root_between};
@@ -50,7 +51,8 @@ impl Judge for Waist<'_> {
     fn try_points(&self, points: &[Vec<f64>]) -> Result<Vec<Trial>> {
         let shot = |point: &Vec<f64>| {
             let radius = if point[2] < 0.0 { self.radius_at_energy(point[0], point[1], point[3]) } else { point[2] };
-            let exit = Exit { neck: self.neck, gates: self.neck.gates(self.excess), trial: Trial::default() };
+            let trial = Trial { transits: false, samples: Vec::with_capacity(96) };
+            let exit = Exit { neck: self.neck, gates: self.neck.gates(self.excess), trial };
             Shot::new(self.state(point[0], point[1], radius, point[3]), self.neck.patience(), exit)
         };
         Ok(Integrator::new(&self.neck.model, 1e-12)?
@@ -107,8 +109,9 @@ impl Waist<'_> {
             .collect()
     }
 
-    /// The states of the surface at these shares and angles, each with its radius.
-    pub fn on_surface(&self, places: &[(f64, f64)]) -> Result<Vec<(Vec<f64>, f64)>> {
+    /// The states of the surface at these shares of the gate's ξ and of a turn, each with its radius.
+    pub fn on_surface(&self, spots: &[Spot]) -> Result<Vec<(Vec<f64>, f64)>> {
+        let places: Vec<(f64, f64)> = spots.iter().map(|&(share, turn)| (share, TAU * turn)).collect();
         let speeds = self.speeds(&places.iter().map(|&(share, angle)| [share, angle, -1.0]).collect::<Vec<_>>())?;
         let state = |(&(share, angle), speed): (&(f64, f64), f64)| match self.radius_at_energy(share, angle, speed) {
             0.0 => Err(not_a_graph()),
