@@ -1,0 +1,54 @@
+//! What must hold for any input to the parsers. They are private, so their files are compiled here once more.
+#![allow(dead_code, unused_imports)]
+
+#[path = "../../../src/support"]
+mod support {
+    pub mod error;
+    pub mod limits;
+    pub mod simd;
+    pub mod text;
+}
+#[path = "../../../src/store/disk.rs"]
+mod disk;
+#[path = "../../../src/formula/mod.rs"]
+mod formula;
+#[path = "../../../src/script/rewrite.rs"]
+mod rewrite;
+#[path = "../../../src/store/states.rs"]
+mod states;
+
+use formula::{Graph, Names, Tape, parse};
+
+/// A formula that is accepted can be differentiated, and prints as text that has the same value.
+pub fn check_formula(text: &str) {
+    let (names, mut graph) = (["x", "y"].map(String::from), Graph::default());
+    let Ok(root) = parse(&mut graph, text, &mut Names(&names)) else { return };
+    let printed = graph.print(root, &names);
+    let again = parse(&mut graph, &printed, &mut Names(&names)).unwrap_or_else(|error| panic!("{printed}: {error}"));
+    let gradient = graph.gradient(root, 2);
+    let values = Tape::new(&graph, &[&[root, again], &gradient[..]].concat()).eval_with_error(&[0.7, 1.3]);
+    let ((first, first_error), (second, second_error)) = (values[0], values[1]);
+    if (first + second + first_error + second_error).is_finite() && first_error < 1e-6 * first.abs() {
+        assert!((first - second).abs() <= 1e-4 * first.abs(), "{printed}: {first} became {second}");
+    }
+}
+
+/// The pass keeps lines and knows each character's origin, and its tokens lie in order within the text.
+pub fn check_tokens(text: &str) {
+    let (tokens, (out, origins)) = (rewrite::tokenize(text), rewrite::rewrite(text));
+    assert!(tokens.tokens.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
+    assert!(tokens.tokens.iter().all(|token| token.span.end <= tokens.chars.len()));
+    assert!(out.chars().count() == origins.len() && origins.is_sorted());
+    let lines_before = |end: usize| tokens.chars[..end].iter().filter(|&&c| c == '\n').count();
+    assert_eq!(out.matches('\n').count(), origins.last().map_or(0, |last| lines_before(last + 1)));
+    rewrite::is_complete(text);
+}
+
+/// A table is refused, or gives whole, finite states that can be written and read again.
+pub fn check_table(bytes: &[u8]) {
+    let names = ["x", "px"].map(String::from);
+    let Ok(rows) = states::parse_states(&disk::decode(bytes), &names) else { return };
+    assert!(rows.iter().all(|row| row.len() == 2 && row.iter().all(|value| value.is_finite())));
+    let clean: String = rows.iter().map(|row| format!("{:e},{:e}\n", row[0], row[1])).collect();
+    assert_eq!(states::parse_states(&format!("x,px\n{clean}"), &names).unwrap(), rows);
+}
