@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 home="$PWD/target/evcxr"
 [ -d "$(rustc --print sysroot)/lib/rustlib/src" ] || rustup component add rust-src
-[ -x "$home/bin/evcxr_jupyter" ] || CARGO_PROFILE_DEV_DEBUG=false cargo install --locked --debug evcxr_jupyter --root "$home"
+[ -x "$home/bin/evcxr_jupyter" ] || cargo install --locked evcxr_jupyter --root "$home"
 python3 -m venv "$home/python"
 "$home/python/bin/pip" install -q nbclient
 mkdir -p "$home/jupyter" "$home/build"
@@ -13,4 +13,5 @@ export JUPYTER_PATH="$home/jupyter" EVCXR_TMPDIR="$home/build"
 "$home/python/bin/jupyter" execute examples/rust.ipynb --timeout=3000 --startup_timeout=600 --output="$home/rust.ipynb"
 grep -q '9.783 % of the section' "$home/rust.ipynb"
 grep -q 'image/svg+xml' "$home/rust.ipynb"
+grep -q 'least excess energy' "$home/rust.ipynb"
 echo "executed into $home/rust.ipynb"

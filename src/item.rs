@@ -82,13 +82,6 @@ macro_rules! items {
                     std::fmt::Display::fmt(self, f)
                 }
             }
-
-            impl $type {
-                /// Shows it in an evcxr notebook.
-                pub fn evcxr_display(&self) {
-                    crate::figure::display_inline(&self.into());
-                }
-            }
         )*
     };
 }
@@ -101,23 +94,32 @@ pub(crate) trait Kind: Sized {
     fn into_item(self) -> Item;
 }
 
-items! {
-    Model "a model",
-    Equilibrium "an equilibrium",
-    NormalForm "a normal form",
-    Shape "a shape",
-    Section "a section",
-    Trajectory "a trajectory",
-    PeriodicOrbit "a periodic orbit",
-    Manifold "a manifold",
-    Cut "a cut",
-    Surface "a surface",
-    LeastEnergy "a least energy",
-    Descriptor "a descriptor",
-    BvpSolution "a boundary-value solution",
-    Branch "a branch",
-    SpecialPoint "a special point",
+/// Calls a macro with each kind of result and its noun.
+macro_rules! with_kinds {
+    ($then:ident) => {
+        $then! {
+            Model "a model",
+            Equilibrium "an equilibrium",
+            NormalForm "a normal form",
+            Shape "a shape",
+            Section "a section",
+            Trajectory "a trajectory",
+            PeriodicOrbit "a periodic orbit",
+            Manifold "a manifold",
+            Cut "a cut",
+            Surface "a surface",
+            LeastEnergy "a least energy",
+            Descriptor "a descriptor",
+            BvpSolution "a boundary-value solution",
+            Branch "a branch",
+            SpecialPoint "a special point",
+        }
+    };
 }
+
+pub(crate) use with_kinds;
+
+with_kinds!(items);
 
 impl Model {
     fn model(&self) -> &Model {
@@ -151,13 +153,6 @@ impl From<&[Vec<f64>]> for Item {
 impl std::fmt::Debug for Item {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         std::fmt::Display::fmt(self, f)
-    }
-}
-
-impl Item {
-    /// Shows it in an evcxr notebook.
-    pub fn evcxr_display(&self) {
-        crate::figure::display_inline(self);
     }
 }
 

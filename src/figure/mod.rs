@@ -4,6 +4,7 @@ mod axis;
 mod canvas;
 mod color;
 mod drawing;
+mod evcxr;
 mod flat;
 mod html;
 mod landscape;
@@ -16,8 +17,9 @@ use resvg::usvg;
 use crate::item::Item;
 use crate::support::check;
 use crate::support::error::{Error, Result};
-use crate::support::text::{counted, escape_xml};
+use crate::support::text::counted;
 use drawing::Drawing;
+pub(crate) use evcxr::print_content;
 use layer::{Layer, Panel};
 
 /// How a layer's curves are drawn.
@@ -143,11 +145,6 @@ impl Figure {
     pub fn html(&self) -> String {
         html::page(self)
     }
-
-    /// Shows it in an evcxr notebook.
-    pub fn evcxr_display(&self) {
-        println!("EVCXR_BEGIN_CONTENT image/svg+xml\n{}\nEVCXR_END_CONTENT", self.svg().unwrap_or_default());
-    }
 }
 
 impl std::fmt::Display for Figure {
@@ -166,24 +163,4 @@ impl std::fmt::Debug for Figure {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         std::fmt::Display::fmt(self, f)
     }
-}
-
-/// A result's summary in an evcxr notebook, above its figure if it has an extent.
-pub(crate) fn display_inline(item: &Item) {
-    let is_point = matches!(
-        item,
-        Item::Model(_)
-            | Item::Equilibrium(_)
-            | Item::NormalForm(_)
-            | Item::Section(_)
-            | Item::LeastEnergy(_)
-            | Item::SpecialPoint(_)
-    );
-    let picture =
-        if is_point { None } else { Figure::of(item, &PlotOptions::default()).and_then(|figure| figure.svg()).ok() };
-    println!(
-        "EVCXR_BEGIN_CONTENT text/html\n<pre>{}</pre>{}\nEVCXR_END_CONTENT",
-        escape_xml(&item.to_string()),
-        picture.unwrap_or_default()
-    );
 }

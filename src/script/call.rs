@@ -3,7 +3,7 @@
 use rhai::{Dynamic, EvalAltResult, FnPtr, Map, NativeCallContext};
 
 use super::convert::FromScript;
-use super::session::Host;
+use super::host::Host;
 use crate::support::error::{Error, Result};
 use crate::support::text::{counted, suggestion};
 

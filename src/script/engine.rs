@@ -9,8 +9,8 @@ use rhai::{
 
 use super::call::raised;
 use super::convert::Object;
-use super::session::{Host, Output};
-use super::{arithmetic, functions, trace};
+use super::host::{Host, Output};
+use super::{arithmetic, arrays, functions, trace};
 use crate::figure::Figure;
 use crate::store::read_text;
 use crate::support::limits;
@@ -72,6 +72,7 @@ pub fn new(host: &Rc<Host>) -> Engine {
     // `eval` would skip the pass over the tokens.
     engine.disable_symbol("eval");
     arithmetic::register(&mut engine);
+    arrays::register(&mut engine);
     trace::register(&mut engine);
 
     engine.register_type_with_name::<Object>("result").register_type_with_name::<Figure>("figure");

@@ -69,13 +69,14 @@ pub fn candidates(session: &Session, before: &str) -> (usize, Vec<String>) {
                 .filter(|function| !typed.is_empty() && function.forms[0].contains('.'))
                 .map(|function| function.name.to_owned());
             session
+                .interpreter()
                 .members(owner)
                 .unwrap_or_else(|| help::property_names().map(String::from).collect())
                 .into_iter()
                 .chain(methods)
                 .collect()
         }
-        _ => [session.variables(), session.function_names()].concat(),
+        _ => [session.interpreter().variables(), session.interpreter().function_names()].concat(),
     };
     all.retain(|candidate| candidate.starts_with(typed));
     all.sort();

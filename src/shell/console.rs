@@ -65,9 +65,9 @@ pub fn cancel_on_interrupt(monitor: Monitor) {
 
 /// A session that writes to the terminal, and that Ctrl-C interrupts.
 pub fn session() -> Session {
-    let mut session = Session::new();
+    let session = Session::new();
     session.host.shows_inline.set(false);
-    session.send_output_to(|output| match output {
+    session.host.send_output_to(|output| match output {
         Output::Text(text) => print(&text),
         Output::Note(text) => note(&text),
         Output::Figure(figure) => print(&figure.to_string()),

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
+use std::time::Duration;
 
 use jupyter_protocol::{ConnectionInfo, JupyterMessage, JupyterMessageContent};
 use jupyter_zmq_client as zmq;
@@ -66,7 +67,7 @@ impl Responder {
         if !silent {
             self.broadcast("execute_input", json!({ "code": code, "execution_count": count }));
         }
-        session.send_output_to(move |output| match output {
+        session.host.send_output_to(move |output| match output {
             _ if silent => {}
             Output::Text(text) => streams.broadcast("stream", json!({ "name": "stdout", "text": text + "\n" })),
             Output::Note(text) => streams.broadcast("stream", json!({ "name": "stderr", "text": text + "\n" })),
@@ -93,7 +94,8 @@ impl Responder {
         }
     }
 
-    fn answer(&self, session: &mut Session, count: &mut usize) {
+    /// The reply, and whether it is a failure that ends the cells queued behind it. With `aborts`, no cell is run.
+    fn answer(&self, session: &mut Session, count: &mut usize, aborts: bool) -> (Value, bool) {
         let request = serde_json::to_value(&self.request.content).unwrap_or_default();
         let code = request["code"].as_str().unwrap_or_default();
         // Jupyter counts characters, and Rust bytes.
@@ -103,6 +105,7 @@ impl Responder {
             .map_or(code.len(), |found| found.0);
         self.broadcast("status", json!({ "execution_state": "busy" }));
         let content = match self.request.message_type() {
+            "execute_request" if aborts => json!({ "status": "aborted", "execution_count": count }),
             "execute_request" => self.execute(session, &request, count),
             "kernel_info_request" => kernel_info(),
             "complete_request" => {
@@ -120,13 +123,35 @@ impl Responder {
             "comm_info_request" => json!({ "status": "ok", "comms": {} }),
             _ => Value::Null,
         };
-        if let Some(reply) =
-            message(&self.request.message_type().replace("_request", "_reply"), content.clone(), &self.request)
-                .filter(|_| !content.is_null())
+        let stops = content["status"] == "error" && request["stop_on_error"] != false && request["silent"] != true;
+        if stops {
+            // The rest of a "Run All" may still be on its way.
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        (content, stops)
+    }
+
+    fn finish(&self, content: Value) {
+        let kind = self.request.message_type().replace("_request", "_reply");
+        if let Some(reply) = Some(content)
+            .filter(|content| !content.is_null())
+            .and_then(|content| message(&kind, content, &self.request))
         {
             let _ = self.outgoing.send(Outgoing::Reply(reply));
         }
         self.broadcast("status", json!({ "execution_state": "idle" }));
+    }
+}
+
+/// Answers requests in turn. Cells that wait behind a failed one are aborted, or they would compute with stale variables.
+fn answer_all(incoming: &mpsc::Receiver<Responder>, session: &mut Session) {
+    let mut count = 0;
+    for responder in incoming {
+        let (content, stops) = responder.answer(session, &mut count, false);
+        // They are taken before the reply goes out, so that a cell sent in response to the error does run.
+        let waiting: Vec<Responder> = if stops { incoming.try_iter().collect() } else { Vec::new() };
+        responder.finish(content);
+        waiting.iter().for_each(|responder| responder.finish(responder.answer(session, &mut count, true).0));
     }
 }
 
@@ -186,15 +211,13 @@ pub fn serve(connection_file: &Path, out: PathBuf) -> Result<()> {
     let info: ConnectionInfo =
         serde_json::from_str(&read_text(connection_file, limits::SCRIPT_BYTES)?).map_err(|error| failed(&error))?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|error| failed(&error))?;
-    let (mut session, mut count, (requests, incoming)) = (Session::new(), 0, mpsc::channel::<Responder>());
+    let (mut session, (requests, incoming)) = (Session::new(), mpsc::channel());
     session.host.shows_inline.set(true);
     *session.host.out.borrow_mut() = out;
     let monitor = session.monitor();
     console::cancel_on_interrupt(monitor.clone());
     // When the sockets close, the runtime drops the last sender, and the loop below ends.
     let sockets = std::thread::spawn(move || runtime.block_on(run_sockets(info, monitor, requests)));
-    for responder in incoming {
-        responder.answer(&mut session, &mut count);
-    }
+    answer_all(&incoming, &mut session);
     sockets.join().map_err(|_| failed(&"its sockets failed"))?.map_err(|error| failed(&error))
 }

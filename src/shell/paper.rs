@@ -47,7 +47,7 @@ fn run_script(name: &str, code: &str, out: &Path) -> Result<(Vec<String>, Value)
     let (mut session, printed) = (console::session(), Rc::new(RefCell::new(Vec::new())));
     *session.host.out.borrow_mut() = out.into();
     let lines = printed.clone();
-    session.send_output_to(move |output| {
+    session.host.send_output_to(move |output| {
         if let Output::Text(text) = output {
             lines.borrow_mut().push(text);
         }

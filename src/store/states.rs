@@ -174,9 +174,10 @@ pub fn parse_states(text: &str, states: &[String]) -> Result<Vec<Vec<f64>>> {
         if cells.len() != width {
             let wanted =
                 if headings.is_some() { format!("the header has {width}") } else { format!("a state has {width}") };
-            return Err(at_line(index, format!("there are {}, and {wanted}", counted(cells.len(), "cell"))).with_hint(
-                "with decimal commas, separate the cells by semicolons; with extra columns, give a header",
-            ));
+            return Err(at_line(index, format!("the row has {}, and {wanted}", counted(cells.len(), "cell")))
+                .with_hint(
+                    "with decimal commas, separate the cells by semicolons; with extra columns, give a header",
+                ));
         }
         let value = |(&column, state): (&usize, &String)| {
             let cell = &cells[column];
@@ -193,7 +194,14 @@ pub fn parse_states(text: &str, states: &[String]) -> Result<Vec<Vec<f64>>> {
             };
             parse_number(cell).filter(|value| value.is_finite()).ok_or_else(|| at_line(index, cause))
         };
-        rows.push(columns.iter().zip(states).map(value).collect::<Result<Vec<f64>>>()?);
+        let may_be_units = rows.is_empty() && cells.iter().all(|cell| parse_number(cell).is_none());
+        rows.push(columns.iter().zip(states).map(value).collect::<Result<Vec<f64>>>().map_err(|error| {
+            if may_be_units {
+                error.with_hint("if the row holds units, start it with `#`; nothing is converted")
+            } else {
+                error
+            }
+        })?);
         if let [Some(comma), Some(point)] = marks {
             return Err(at_line(
                 comma.max(point),

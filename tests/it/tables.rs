@@ -47,16 +47,17 @@ fn every_dialect_gives_the_same_states() {
 #[test]
 fn an_ambiguous_table_names_the_line_and_the_cause() {
     let cases = [
-        ("x,px\n1,5,-2\n", "line 2: there are 3 cells"),
+        ("x,px\n1,5,-2\n", "line 2: the row has 3 cells"),
         ("x,v\n1,2\n", "line 1: the header has no column for px"),
         ("x,px\n1,2\n3,\n", "line 3: `px` is missing"),
         ("x,px\n1,NaN\n", "line 2: `NaN`"),
-        ("1,2,3\n", "line 1: there are 3 cells"),
+        ("1,2,3\n", "line 1: the row has 3 cells"),
         ("x;px\n1,500;2.5\n", "commas and points"),
         ("x,x,px\n1,2,3\n", "two columns"),
         ("1,oops\n3,4\n", "line 1: a cell is not a number"),
         ("a,b\n1,2\n", "no column for x, px"),
         ("", "no table"),
+        ("x,px\nmm,kg m/s\n1,2\n", "if the row holds units"),
         ("x,px\n#DIV/0!,1\n3,4\n", "line 2: `#DIV/0!`"),
     ];
     cases.into_iter().for_each(|(table, cause)| fails(read(table.as_bytes()), cause));

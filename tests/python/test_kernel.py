@@ -41,6 +41,15 @@ def test_streams_results_figures_and_errors(kernel):
     assert "image/svg+xml" in execute(client, "plot(model)")[1]["execute_result"]["data"]
 
 
+def test_cells_queued_behind_a_failure_are_aborted(kernel):
+    _, client = kernel
+    for code in ["let area = 1;", "flow_all(lorenz(), [[1, 1, 1]], 2e4); area = missing;", "area = 3;"]:
+        client.execute(code)
+    statuses = [client.get_shell_msg(timeout=30)["content"]["status"] for _ in range(3)]
+    assert statuses == ["ok", "error", "aborted"]
+    assert execute(client, "area")[1]["execute_result"]["data"]["text/plain"] == "1"
+
+
 def test_completion_inspection_and_completeness(kernel):
     _, client = kernel
     reply = client.complete("let θ = 1; bounda", reply=True, timeout=30)["content"]

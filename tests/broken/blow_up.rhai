@@ -1,0 +1,1 @@
+flow(ode(#{ states: ["x"], field: ["x^2"] }), [1], 2)
