@@ -35,7 +35,7 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
         // At a fold the parameter cannot be held, but a start that came from a branch needs no correction.
         spline = attempt(solver.solve(&spline, Some(&spline.scalar_axis(family.scalar))))?.unwrap_or(spline);
     }
-    let mut point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar));
+    let mut point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar))?;
     // A start at zero has no size of its own, and takes the one that it is about to have.
     let slope = point.tangent.times(0.1 * course.width() / point.tangent.scalars[family.scalar]);
     let states = if spline.dim > 0 { &spline.values[..] } else { &spline.scalars[family.model.params().len()..] };
@@ -47,7 +47,7 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
         )
     {
         solver.scales = course.scales(&spline.clone().plus(1.0, &slope), None);
-        point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar));
+        point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar))?;
     }
     let mut legs = Vec::new();
     for sign in [1.0, -1.0] {
@@ -177,7 +177,7 @@ impl SpecialPoint {
             } else {
                 self.tangent.on_mesh(from.mesh.clone(), from.degree)
             };
-            solver.linearize(&from, Some(&solver.scales.normalized(&old)));
+            solver.linearize(&from, Some(&solver.scales.normalized(&old)))?;
             let mut direction = solver.null_direction(&from);
             let lead =
                 if from.dim == 0 { &direction.scalars[family.model.params().len()..] } else { &direction.values[..] };
@@ -189,7 +189,8 @@ impl SpecialPoint {
                 &direction,
                 if is_crossing { &[1.0, -1.0] } else { &[1.0] },
             )?;
-            launch.start = is_crossing.then(|| launch.solver.point_at(from.clone(), &launch.legs[0].tangent));
+            launch.start =
+                is_crossing.then(|| launch.solver.point_at(from.clone(), &launch.legs[0].tangent)).transpose()?;
             launch
         };
         course.branch(launch)

@@ -158,11 +158,9 @@ impl Branch {
         let mut solver = family.solver(self.scales.clone())?;
         // The ends may be singular, so the chord stands in for their tangents.
         let chord = solver.scales.normalized(&b.minus(&a));
-        let end = |solver: &mut crate::bvp::Solver, spline: Spline| Point {
-            tangent: chord.clone(),
-            ..solver.point_at(spline, &chord)
-        };
-        let (a, b) = (end(&mut solver, a), end(&mut solver, b));
+        let mut end =
+            |spline: Spline| solver.point_at(spline, &chord).map(|point| Point { tangent: chord.clone(), ..point });
+        let (a, b) = (end(a)?, end(b)?);
         let point = solver.reach(&a, &b, family.scalar, value + family.offset)?;
         let spectrum = family.spectrum(&solver, &point)?;
         family.solution(&solver, &point, &spectrum)

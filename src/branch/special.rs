@@ -256,7 +256,7 @@ impl Scan<'_> {
         let root = root_between(|offset| dot(&basis.values(offset), &tests), -1.0, 1.0, 0.0);
         let spline = combined(&basis.values(root)).plus(1.0, &points[1].spline);
         let tangent = self.solver.scales.normalized(&combined(&basis.slopes(root)));
-        let point = Point { tangent: tangent.clone(), ..self.solver.point_at(spline, &tangent) };
+        let point = Point { tangent: tangent.clone(), ..self.solver.point_at(spline, &tangent)? };
         Ok((
             centre,
             point,

@@ -145,7 +145,7 @@ impl<'a> Course<'a> {
         let (family, mut leg) = (self.family, Leg::default());
         if let Some(start) = start {
             // A start on a special point has no tests to trust, so a failure to look behind the first point is none.
-            let start = solver.point_at(start.spline.clone(), &first.tangent);
+            let start = solver.point_at(start.spline.clone(), &first.tangent)?;
             let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > 0.95
                 && start.determinant.relative_to(first.determinant).abs() > 1e-4;
             let mut scan = Scan { family, solver: &mut solver, reference: first, found: Vec::new(), budget: 0 };

@@ -84,6 +84,25 @@ pub struct Gauss {
 }
 
 impl Gauss {
+    /// In each lane that wants one, swaps row `k` with the row whose entry in column `k` has that magnitude.
+    #[inline(never)]
+    fn swap_in(
+        self,
+        matrix: &mut [Quad],
+        k: usize,
+        wanted: Quad,
+        swaps: &mut Vec<Swap>,
+        determinant: &mut Determinant,
+    ) {
+        for lane in (0..Quad::LANES).filter(|&lane| wanted.0[lane] > 0.0) {
+            let best = (k + 1..self.size).find(|&row| matrix[k * self.height + row].0[lane].abs() == wanted.0[lane]);
+            let swap = Swap { lane, rows: [k, best.unwrap_or(k)] };
+            matrix.chunks_exact_mut(self.height).for_each(|column| swap.apply(column));
+            swaps.push(swap);
+            determinant.multiply(-1.0);
+        }
+    }
+
     /// Brings the pivot of column `k` into place, and makes the multipliers below it.
     /// A zero pivot becomes a tiny one, so that a singular matrix yields its null vector.
     #[inline(always)]
@@ -92,16 +111,11 @@ impl Gauss {
         for &entry in &matrix[top + k + 1..top + self.size] {
             largest = largest.zip(entry, |most, x| if x.abs() > most { x.abs() } else { most });
         }
-        for lane in 0..Quad::LANES {
-            let magnitude = |row: usize| matrix[top + row].0[lane].abs();
-            // A pivot of a quarter of the largest is as safe in practice, and spares most of the swaps.
-            if 4.0 * magnitude(k) < largest.0[lane] {
-                let best = (k + 1..self.size).find(|&row| magnitude(row) == largest.0[lane]).unwrap_or(k);
-                let swap = Swap { lane, rows: [k, best] };
-                matrix.chunks_exact_mut(self.height).for_each(|column| swap.apply(column));
-                swaps.push(swap);
-                determinant.multiply(-1.0);
-            }
+        // A pivot of a quarter of the largest is as safe in practice, and spares most of the swaps.
+        let wanted =
+            matrix[top + k].zip(largest, |pivot, largest| if 4.0 * pivot.abs() < largest { largest } else { 0.0 });
+        if !wanted.is_zero() {
+            self.swap_in(matrix, k, wanted, swaps, determinant);
         }
         let column = &mut matrix[top + k..top + self.height];
         let pivot = column[0].map(|pivot| if pivot.abs() < 1e-30 { 1e-30 } else { pivot });
@@ -115,23 +129,24 @@ impl Gauss {
 
     #[inline(always)]
     pub fn factor(self, matrix: &mut [Quad], swaps: &mut Vec<Swap>, determinant: &mut Determinant) {
-        let (height, columns) = (self.height, matrix.len() / self.height);
+        let height = self.height;
         swaps.clear();
         for k in (0..self.size).step_by(2) {
-            let is_last = k + 1 == self.size;
             self.pivot(matrix, k, swaps, determinant);
             let (done, later) = matrix.split_at_mut((k + 1) * height);
-            for column in 0..if is_last { columns - self.size } else { 1 } {
-                eliminate(&mut later[column * height..][k..height], &done[k * height + k..]);
-            }
-            if is_last {
+            let multipliers = &done[k * height + k..];
+            if k + 1 == self.size {
+                for column in later.chunks_exact_mut(height) {
+                    eliminate(&mut column[k..], multipliers);
+                }
                 break;
             }
+            eliminate(&mut later[k..height], multipliers);
             self.pivot(matrix, k + 1, swaps, determinant);
             let (pair, later) = matrix[k * height..].split_at_mut(2 * height);
-            let (first, second) = (&pair[k..height], &pair[height + k..]);
-            for column in 0..columns - k - 2 {
-                eliminate_pair(&mut later[column * height..][k..height], first, second);
+            let (first, second) = (&pair[k..height], &pair[height..][k..height]);
+            for column in later.chunks_exact_mut(height) {
+                eliminate_pair(&mut column[k..], first, second);
             }
         }
     }

@@ -10,6 +10,8 @@ use super::joints::Joints;
 use super::residual::{Constraints, Residual};
 use super::stage::Stage;
 use super::{Problem, Scales, Spline};
+use crate::support::error::Result;
+use crate::support::monitor::checkpoint;
 use crate::support::simd::{Quad, vectorized};
 
 /// The factors of one group.
@@ -64,7 +66,7 @@ impl Factors {
         spline: &Spline,
         constraints: &Constraints,
         residual: &Residual,
-    ) -> Determinant {
+    ) -> Result<Determinant> {
         (self.dim, self.free, self.interior) = (spline.dim, problem.free.len(), spline.degree * spline.dim);
         self.borders = problem.integrals + constraints.directions.len();
         self.links.resize_with(Group::count(spline), Link::default);
@@ -72,20 +74,21 @@ impl Factors {
         let relations = vectorized(
             #[inline(always)]
             || self.eliminate(stage, spline, &mut determinant),
-        );
+        )?;
         self.joints = Joints::new(problem, scales, constraints, &relations, &residual.boundary_inputs(spline));
         self.joints.factor(&mut determinant);
-        determinant
+        Ok(determinant)
     }
 
     /// Gives each stretch's relation and its share of the borders, over the columns: its last y, its first y, and p.
     #[inline(always)]
-    fn eliminate(&mut self, mut stage: Stage, spline: &Spline, determinant: &mut Determinant) -> Vec<Quad> {
+    fn eliminate(&mut self, mut stage: Stage, spline: &Spline, determinant: &mut Determinant) -> Result<Vec<Quad>> {
         let (n, rows, condensation, chaining) =
             (self.dim, self.dim + self.borders, self.condensation(), self.chaining());
         let kept = 2 * n + self.free;
         let mut carried = vec![Quad::ZERO; rows * kept];
         for (index, link) in self.links.iter_mut().enumerate() {
+            checkpoint()?;
             link.stage.resize((self.interior + n + self.free) * condensation.height, Quad::ZERO);
             stage.write(&Group::of(spline, index), &mut link.stage);
             condensation.factor(&mut link.stage, &mut link.swaps, determinant);
@@ -115,7 +118,7 @@ impl Factors {
                 carried[row * kept..][..kept].copy_from_slice(&link.chain[(n + row) * chaining.width + n..][..kept]);
             }
         }
-        carried
+        Ok(carried)
     }
 
     /// The Newton step that removes a residual, shaped like `spline`.

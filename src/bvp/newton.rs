@@ -55,13 +55,14 @@ impl Solver {
     }
 
     /// The Newton step at `spline`, with fresh factors or the last ones.
-    fn step(&mut self, spline: &Spline, constraints: &Constraints, refactor: bool) -> Spline {
+    fn step(&mut self, spline: &Spline, constraints: &Constraints, refactor: bool) -> Result<Spline> {
+        checkpoint()?;
         self.residual = Residual::at(&self.problem, &self.scales, spline, constraints);
         if refactor {
             count_newton_iteration();
-            self.determinant = self.factors.factor(&self.problem, &self.scales, spline, constraints, &self.residual);
+            self.determinant = self.factors.factor(&self.problem, &self.scales, spline, constraints, &self.residual)?;
         }
-        self.factors.step(&self.problem, &self.scales, spline, &self.residual)
+        Ok(self.factors.step(&self.problem, &self.scales, spline, &self.residual))
     }
 
     fn with_constraints<T>(
@@ -79,8 +80,7 @@ impl Solver {
         self.with_constraints(guess, normal, |solver, constraints| {
             let (mut spline, mut previous, mut refactor) = (guess.clone(), f64::INFINITY, true);
             for _ in 0..24 {
-                checkpoint()?;
-                let step = solver.step(&spline, constraints, refactor);
+                let step = solver.step(&spline, constraints, refactor)?;
                 let size = solver.scales.largest(&step);
                 let contraction = size / previous;
                 if refactor && (size < CONVERGED || size < ROUNDING && contraction > 0.5) {
@@ -107,15 +107,14 @@ impl Solver {
         self.with_constraints(guess, normal, |solver, constraints| {
             let (mut spline, mut share, mut size) = (guess.clone(), 1.0f64, f64::NAN);
             for iteration in 1..=80 {
-                checkpoint()?;
-                let step = solver.step(&spline, constraints, true);
+                let step = solver.step(&spline, constraints, true)?;
                 size = solver.scales.largest(&step);
                 if size < CONVERGED {
                     return Ok(spline.plus(1.0, &step));
                 }
                 let length = solver.scales.length(&step);
                 share = (4.0 * share).min(1.0);
-                while solver.next_length(&spline, share, &step, constraints) >= (1.0 - 0.25 * share) * length
+                while solver.next_length(&spline, share, &step, constraints)? >= (1.0 - 0.25 * share) * length
                     || length.is_nan()
                 {
                     share *= 0.5;
@@ -132,9 +131,9 @@ impl Solver {
     }
 
     /// The length of the step that the same factors would take next.
-    fn next_length(&mut self, spline: &Spline, share: f64, step: &Spline, constraints: &Constraints) -> f64 {
-        let next = self.step(&spline.clone().plus(share, step), constraints, false);
-        self.scales.length(&next).min(f64::INFINITY)
+    fn next_length(&mut self, spline: &Spline, share: f64, step: &Spline, constraints: &Constraints) -> Result<f64> {
+        let next = self.step(&spline.clone().plus(share, step), constraints, false)?;
+        Ok(self.scales.length(&next).min(f64::INFINITY))
     }
 
     /// Says where the equations are least satisfied.
@@ -196,8 +195,8 @@ impl Solver {
     }
 
     /// Factors at a point without moving it.
-    pub fn linearize(&mut self, spline: &Spline, normal: Option<&Spline>) {
-        self.with_constraints(spline, normal, |solver, constraints| solver.step(spline, constraints, true));
+    pub fn linearize(&mut self, spline: &Spline, normal: Option<&Spline>) -> Result<()> {
+        self.with_constraints(spline, normal, |solver, constraints| solver.step(spline, constraints, true).map(drop))
     }
 
     /// The unit tangent of the branch where it was last factored, on the side of that `normal`.

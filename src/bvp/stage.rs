@@ -50,12 +50,14 @@ impl<'a> Stage<'a> {
                 );
                 match (input < n, output < n) {
                     (true, true) => {
-                        for (point, (&slope, weights)) in slopes.iter().zip(&scheme.integrals_by_column).enumerate() {
-                            let (entries, slope) = (&mut columns[point * height + output * m..][..m], -slope * unit);
-                            for (entry, &weight) in entries.iter_mut().zip(weights) {
+                        for ((column, &slope), weights) in
+                            columns.chunks_exact_mut(height).zip(slopes).zip(&scheme.integrals_by_column)
+                        {
+                            let slope = -slope * unit;
+                            for (entry, &weight) in column[output * m..].iter_mut().zip(weights) {
                                 *entry = slope * weight;
                             }
-                            columns[point * height + interior + output] = Quad::ZERO;
+                            column[interior + output] = Quad::ZERO;
                         }
                     }
                     (true, false) => {

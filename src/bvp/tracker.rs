@@ -38,9 +38,9 @@ impl Solver {
     }
 
     /// A known solution, which may be singular.
-    pub fn point_at(&mut self, spline: Spline, normal: &Spline) -> Point {
-        self.linearize(&spline, Some(normal));
-        self.point_as_factored(spline, normal)
+    pub fn point_at(&mut self, spline: Spline, normal: &Spline) -> Result<Point> {
+        self.linearize(&spline, Some(normal))?;
+        Ok(self.point_as_factored(spline, normal))
     }
 
     fn point_as_factored(&self, spline: Spline, normal: &Spline) -> Point {
@@ -160,7 +160,7 @@ impl Tracker {
             self.solver.scales = scales;
             self.bend = None;
             self.here =
-                self.solver.point_at(self.here.spline.clone(), &self.solver.scales.normalized(&self.here.tangent));
+                self.solver.point_at(self.here.spline.clone(), &self.solver.scales.normalized(&self.here.tangent))?;
         }
         self.adapt_mesh()
     }

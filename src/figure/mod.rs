@@ -9,14 +9,14 @@ mod flat;
 mod html;
 mod landscape;
 mod layer;
+mod png;
 mod raster;
 mod solid;
-
-use resvg::usvg;
 
 use crate::item::Item;
 use crate::support::check;
 use crate::support::error::{Error, Result};
+use crate::support::monitor::abandonable;
 use crate::support::text::counted;
 use drawing::Drawing;
 pub(crate) use evcxr::print_content;
@@ -123,22 +123,8 @@ impl Figure {
 
     /// The figure as a PNG image, at twice the size of the SVG. The font is built in.
     pub fn png(&self) -> Result<Vec<u8>> {
-        let font = usvg::FontdbResolver::new(|| {
-            let mut fonts = usvg::fontdb::Database::new();
-            fonts.load_font_data(dejavu::sans::regular().to_vec());
-            fonts.set_sans_serif_family("DejaVu Sans");
-            fonts
-        });
-        let resolvers = usvg::Resolvers { font: &font, ..usvg::Resolvers::default() };
-        let failed =
-            |cause: &dyn std::fmt::Display| Error::file(format!("the figure cannot be turned into a PNG: {cause}"));
-        let tree = usvg::Tree::from_str(&self.svg()?, &usvg::Options::default(), &resolvers)
-            .map_err(|error| failed(&error))?;
-        let size = tree.size().to_int_size();
-        let mut image = resvg::tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height())
-            .ok_or_else(|| failed(&"it has no size"))?;
-        resvg::render(&tree, resvg::tiny_skia::Transform::from_scale(2.0, 2.0), &mut image.as_mut());
-        image.encode_png().map_err(|error| failed(&error))
+        let svg = self.svg()?;
+        abandonable(move || png::of_svg(&svg))
     }
 
     /// The figure as a web page that needs no network, in which surfaces can be rotated.

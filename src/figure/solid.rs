@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Vector3};
 use plotters::style::{BLACK, RGBColor, WHITE};
 
 use super::axis::Axis;
-use super::canvas::{Area, Canvas, Spot, dashes, text_width};
+use super::canvas::{Area, Canvas, Spot, TEXT, dashes, text_width};
 use super::color::{self, GREY, INK, RULE};
 use super::drawing::Form;
 use super::layer::{Mark, Panel};
@@ -103,7 +103,17 @@ impl Camera {
                     .iter()
                     .map(|(value, text)| (2.0 * scale.share(*value) - 1.0, text))
                     .filter(|tick| tick.0.abs() < 0.93);
-                inner.for_each(|(at, text)| canvas.text(text, beside(at, 6.0, text_width(text)), 0, true, INK));
+                // On a foreshortened edge, a label that would touch the last one is left out.
+                let mut last: Option<(Spot, f64)> = None;
+                for (at, text) in inner {
+                    let (spot, half) = (beside(at, 6.0, text_width(text)), 0.5 * text_width(text));
+                    if last.is_none_or(|([x, y], other)| {
+                        (spot[0] - x).abs() > half + other + 3.0 || (spot[1] - y).abs() > TEXT
+                    }) {
+                        canvas.text(text, spot, 0, true, INK);
+                        last = Some((spot, half));
+                    }
+                }
                 let widest = scale.ticks.iter().map(|tick| text_width(&tick.1)).fold(0.0, f64::max);
                 let (gap, width) = if axis == 2 {
                     (22.0 + widest, 0.0)

@@ -50,7 +50,6 @@ pub enum Outcome {
     /// Its watcher stopped it.
     Stopped,
     Singular,
-    TooLong,
 }
 
 /// One initial-value problem. Integration moves `state` and `time` to where the orbit ends.
@@ -68,11 +67,7 @@ impl<W> Shot<W> {
     }
 
     pub fn check(&self) -> Result<()> {
-        match self.outcome {
-            Outcome::Finished | Outcome::Stopped => Ok(()),
-            Outcome::Singular => Err(singular_orbit(self.time, &self.state)),
-            Outcome::TooLong => Err(overlong_orbit(self.time)),
-        }
+        if self.outcome == Outcome::Singular { Err(singular_orbit(self.time, &self.state)) } else { Ok(()) }
     }
 }
 
@@ -83,8 +78,9 @@ pub fn singular_orbit(time: f64, state: &[f64]) -> Error {
     ))
 }
 
-pub fn overlong_orbit(time: f64) -> Error {
-    Error::convergence(format!("the orbit needs more than the limit of {} steps", limits::STEPS))
+pub fn overlong_orbit(start: &[f64], time: f64) -> Error {
+    let start = numbers(&start[..start.len().min(8)]);
+    Error::convergence(format!("the orbit from {start} needs more than the limit of {} steps", limits::STEPS))
         .with_hint(format!("it reached t = {}; take a shorter time, or a model that is less stiff", number(time)))
 }
 
@@ -168,6 +164,7 @@ impl Integrator {
             }
             if round % 64 == 0 {
                 checkpoint()?;
+                occupants.iter().flatten().try_for_each(|occupant| occupant.check_length(&shots[occupant.shot]))?;
             }
             lanes.expand();
             for (lane, occupant) in occupants.iter_mut().enumerate() {
@@ -231,22 +228,26 @@ impl Occupant {
         self.time += span;
         self.steps += 1;
         self.overflows = 0;
-        if self.last_step || self.steps.is_multiple_of(1 << 16) && self.is_hopeless(shot.watcher.may_stop()) {
+        if self.last_step {
             step.write_end(&mut shot.state);
-            (shot.time, shot.outcome) = match self.last_step {
-                true if shot.state.iter().all(|value| value.is_finite()) => (self.duration, Outcome::Finished),
-                true => (self.time, Outcome::Singular),
-                false => (self.time, Outcome::TooLong),
-            };
+            let is_finite = shot.state.iter().all(|value| value.is_finite());
+            (shot.time, shot.outcome) =
+                if is_finite { (self.duration, Outcome::Finished) } else { (self.time, Outcome::Singular) };
             return false;
         }
         lanes.unit[lane] = span;
         true
     }
 
-    fn is_hopeless(&self, may_stop: bool) -> bool {
-        let foreseen = self.steps as f64 * self.duration / self.time;
-        self.steps >= limits::STEPS || !may_stop && foreseen > 2.0 * limits::STEPS as f64
+    /// Fails the whole batch, whose other orbits would most likely take as long to fail.
+    fn check_length<W: Watcher>(&self, shot: &Shot<W>) -> Result<()> {
+        let is_foreseeable = self.steps >= 1 << 16 && !shot.watcher.may_stop();
+        let foreseen = self.steps as f64 * if is_foreseeable { 0.5 * self.duration / self.time } else { 0.0 };
+        if foreseen.max(self.steps as f64) < limits::STEPS as f64 {
+            Ok(())
+        } else {
+            Err(overlong_orbit(&shot.state, self.time))
+        }
     }
 }
 

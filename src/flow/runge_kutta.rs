@@ -119,7 +119,7 @@ pub fn solve(
     } else if outcome.is_ok() && (time / duration - 1.0).abs() < 1e-12 {
         samples[last].0 = duration;
     } else {
-        return Err(overlong_orbit(time));
+        return Err(overlong_orbit(start, time));
     }
     Ok(samples)
 }

@@ -9,13 +9,13 @@ mod table;
 use std::path::Path;
 
 pub(crate) use disk::{decode, read_text, write_atomically};
-pub(crate) use states::parse_states;
 
 use crate::figure::{Figure, PlotOptions};
 use crate::item::Item;
 use crate::model::Model;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
+use crate::support::monitor::abandonable;
 
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
@@ -24,28 +24,26 @@ fn extension(path: &Path) -> String {
 /// Saves a result by the path's extension: `.json` (whole), `.csv`, `.vtk` or `.ply` (surfaces), or as its figure.
 /// Missing folders are made, and a failed save leaves an older file whole.
 pub fn save(item: impl Into<Item>, path: impl AsRef<Path>) -> Result<()> {
-    save_item(&item.into(), path.as_ref())
-}
-
-pub(crate) fn save_item(item: &Item, path: &Path) -> Result<()> {
-    let text = match extension(path).as_str() {
-        "json" => json::write(item)?,
-        "csv" => table::write(item)?,
-        "vtk" => mesh::vtk(item)?,
-        "ply" => mesh::ply(item)?,
-        "svg" | "png" | "html" => return Figure::of(item, &PlotOptions::default())?.save(path),
+    let (item, path) = (item.into(), path.as_ref());
+    let encode = match extension(path).as_str() {
+        "json" => json::write,
+        "csv" => table::write,
+        "vtk" => mesh::vtk,
+        "ply" => mesh::ply,
+        "svg" | "png" | "html" => return Figure::of(&item, &PlotOptions::default())?.save(path),
         _ => {
             return Err(Error::input(format!("`{}` does not end in a known format", path.display()))
                 .with_hint("use .json, .csv, .vtk, .ply, .svg, .png or .html"));
         }
     };
-    write_atomically(path, text.as_bytes())
+    write_atomically(path, abandonable(move || encode(&item))?.as_bytes())
 }
 
 /// A result that was saved as JSON, whole and with its model.
 pub fn load(path: impl AsRef<Path>) -> Result<Item> {
     let path = path.as_ref();
-    json::read(&read_text(path, limits::FILE_BYTES)?)
+    let text = read_text(path, limits::FILE_BYTES)?;
+    abandonable(move || json::read(&text))
         .map_err(|error| error.context(format!("`{}` cannot be loaded", path.display())))
 }
 
@@ -70,7 +68,8 @@ impl Model {
     /// The states in a table: by column name, or by position if it has no header.
     pub fn read_states(&self, path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
         let path = path.as_ref();
-        parse_states(&read_text(path, limits::FILE_BYTES)?, self.states())
+        let (text, names) = (read_text(path, limits::FILE_BYTES)?, self.states().to_vec());
+        abandonable(move || states::parse_states(&text, &names))
             .map_err(|error| error.context(format!("in `{}`", path.display())))
     }
 }

@@ -1,8 +1,9 @@
 //! Progress, cancellation and counts of work.
 
 use std::cell::RefCell;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::Duration;
 
 use rayon::prelude::*;
 
@@ -108,8 +109,29 @@ pub(crate) fn par_map<T: Send, R: Send>(
         return items.into_iter().map(checked).collect();
     }
     let monitor = current();
-    let results: Vec<Result<R>> = items.into_par_iter().map(|item| under(monitor.clone(), || checked(item))).collect();
-    results.into_iter().collect()
+    let first_failure = AtomicUsize::new(usize::MAX);
+    let unless_too_late = |(index, item)| {
+        let result = (index < first_failure.load(Relaxed)).then(|| under(monitor.clone(), || checked(item)))?;
+        Some(result.inspect_err(|_| _ = first_failure.fetch_min(index, Relaxed)))
+    };
+    items.into_par_iter().enumerate().map(unless_too_late).collect::<Vec<_>>().into_iter().flatten().collect()
+}
+
+/// For a library's work, which has no checkpoints. It gets a thread, which a cancellation leaves to finish alone.
+pub(crate) fn abandonable<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    if current().is_none() {
+        return work();
+    }
+    let (done, waiting) = mpsc::channel::<()>();
+    let worker = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
+        let _done = done;
+        work()
+    });
+    let worker = worker.map_err(|error| Error::unsupported(format!("a thread cannot be started: {error}")))?;
+    while waiting.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout) {
+        checkpoint()?;
+    }
+    worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// A piece of long work. Only the outermost one is shown.

@@ -3,7 +3,7 @@
 use super::chart::Chart;
 use super::neck::Neck;
 use super::passage::{Passage, Sample, Verdict};
-use crate::flow::{Crossing, Integrator, Outcome, Section, Shot, Step, Watcher};
+use crate::flow::{Crossing, Integrator, Section, Shot, Step, Watcher};
 use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::support::error::{Error, Result};
@@ -171,10 +171,7 @@ impl Approach {
                 ))
                 .with_hint("the theory holds only where the energy never grows: check the signs in `force`"));
             }
-            // An orbit that escapes to infinity has left for good.
-            if shot.outcome == Outcome::TooLong {
-                shot.check()?;
-            }
+            // An orbit that blows up has left for good, and so does not transit.
             trials[index] =
                 Trial { transits: shot.watcher.verdict == Verdict::Transits, samples: shot.watcher.samples };
         }

@@ -53,6 +53,11 @@ impl Watcher for Lingering<'_> {
         (step.end_value(&self.approach.neck.across).abs() > 1e4 * self.width.max(self.approach.neck.nonlinear))
             .then_some(1.0)
     }
+
+    /// An orbit escapes early if it does at all.
+    fn may_stop(&self) -> bool {
+        false
+    }
 }
 
 impl Equilibrium {
@@ -105,7 +110,6 @@ impl Equilibrium {
                     integrator.run(starts.iter().flatten().map(|start| {
                         Shot::new(start.clone(), time, Lingering { approach: &approach, width, sum: 0.0 })
                     }))?;
-                shots.iter().filter(|shot| shot.outcome == crate::flow::Outcome::TooLong).try_for_each(Shot::check)?;
                 let mut sums = shots.iter().map(|shot| shot.watcher.sum);
                 task.reached(j as f64 / count as f64);
                 Ok(starts.iter().map(|start| start.as_ref().and_then(|_| sums.next())).collect())

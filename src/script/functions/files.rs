@@ -19,7 +19,7 @@ pub const FUNCTIONS: &[Function] = &[
                 as_figure(&value)?.save(path)?;
             } else {
                 with_item(&value, if extension == "json" { Purpose::Saving } else { Purpose::Reading }, |item| {
-                    crate::store::save_item(item, &path)
+                    save(item, &path)
                 })?;
             }
             Ok(Dynamic::UNIT)
