@@ -64,5 +64,9 @@ fn register_growth(engine: &mut Engine) {
         let missing = usize::try_from(length).unwrap_or(0).saturating_sub(text.chars().count());
         within_limit(missing, limits::ARRAY_ITEMS, "the string").map(|()| *text += filler.to_string().repeat(missing))
     });
+    engine.register_fn("replace", |text: &mut ImmutableString, old: &str, new: &str| {
+        let added = text.matches(old).count().saturating_mul(new.len());
+        within_limit(added, limits::FILE_BYTES as usize, "the string").map(|()| *text = text.replace(old, new).into())
+    });
     engine.disable_symbol("blob");
 }

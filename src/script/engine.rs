@@ -10,6 +10,7 @@ use rhai::{
 use super::call::raised;
 use super::convert::Object;
 use super::host::{Host, Output};
+use super::memory::MemoryGuard;
 use super::{arithmetic, arrays, functions, trace};
 use crate::figure::Figure;
 use crate::store::read_text;
@@ -46,11 +47,6 @@ impl ModuleResolver for Imports {
         self.0.imported.borrow_mut().insert(path.into(), module.clone());
         Ok(module)
     }
-}
-
-/// The memory in use, where the system tells.
-fn resident_bytes() -> Option<usize> {
-    Some(4096 * std::fs::read_to_string("/proc/self/statm").ok()?.split(' ').nth(1)?.parse::<usize>().ok()?)
 }
 
 macro_rules! register_arities {
@@ -91,13 +87,9 @@ pub fn new(host: &Rc<Host>) -> Engine {
     let (printer, debugger, monitor) = (host.clone(), host.clone(), host.monitor.clone());
     engine.on_print(move |text| printer.emit(Output::Text(text.into())));
     engine.on_debug(move |text, _, _| debugger.emit(Output::Note(text.into())));
+    let memory = MemoryGuard::new();
     engine.on_progress(move |operations| {
-        let is_too_large = operations % 4096 == 0
-            && operations > 0
-            && resident_bytes().is_some_and(|bytes| bytes > limits::MEMORY_BYTES);
-        let too_large =
-            || format!("the script holds more than the limit of {} GB of memory", limits::MEMORY_BYTES >> 30).into();
-        monitor.is_cancelled().then_some(Dynamic::UNIT).or_else(|| is_too_large.then(too_large))
+        monitor.is_cancelled().then_some(Dynamic::UNIT).or_else(|| memory.complaint(operations).map(Dynamic::from))
     });
     #[expect(deprecated, reason = "rhai marks this as volatile, not as outdated")]
     engine.on_var(|name, _, context| {

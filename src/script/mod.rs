@@ -10,6 +10,7 @@ mod functions;
 pub(crate) mod help;
 mod host;
 mod interpreter;
+mod memory;
 mod plain;
 mod properties;
 mod reply;

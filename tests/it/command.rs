@@ -95,6 +95,19 @@ fn a_closed_pipe_is_quiet_and_an_interrupt_gives_130() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink("/dev/full", folder.path().join("full.json")).unwrap();
+    let saving = command(folder.path(), &["eval", "save(arch(), \"full.json\")"]);
+    let full = std::fs::File::create("/dev/full").unwrap();
+    let printing = Command::new(env!("CARGO_BIN_EXE_saddlepass")).args(["eval", "1"]).stdout(full).output().unwrap();
+    for output in [saving, printing] {
+        assert!(output.status.code() == Some(1) && text(&output.stderr).contains("space left on device"));
+    }
+}
+
+#[test]
 fn limits_hold_under_a_cap_on_memory() {
     let folder = tempfile::tempdir().unwrap();
     let (brackets, arch) = ("(".repeat(100_000), "saddles(arch())[0], 1e-4, section(arch(), \"X\", 1e-3)");
@@ -112,6 +125,9 @@ fn limits_hold_under_a_cap_on_memory() {
         "let a = [1]; loop { a += a; }".into(),
         "let s = \"a\"; loop { s += s; }".into(),
         "[].pad(1000000000000, 0)".into(),
+        "let s = \"aaaaaaaaaa\"; loop { s.replace(\"a\", s); }".into(),
+        "let a = linspace(0, 1, 5e6); let b = []; loop { b.push(a); }".into(),
+        format!("descriptor({arch}, #{{ time: 1e12 }})"),
     ];
     for code in cases {
         std::fs::write(folder.path().join("big.rhai"), &code).unwrap();
