@@ -15,12 +15,13 @@ import heyoka_side as peer
 import numpy as np
 
 PROGRAM = str(Path(sys.argv[1]).resolve())
-ROUNDS = 3
+ROUNDS = 7
 ARCH = """let model = arch(#{ damping: 80 }); let saddle = saddles(model)[0];
     let sigma = section(model, "X", wells(model)[0].state[0]);"""
 HOPF = 'let hopf = follow(equilibrium(lorenz(), [8, 8, 27]), "rho", 20).special[0];'
 MAP = ARCH + "let passes = linspace(0, 60, 8).map(|c| saddles(arch(#{ damping: c }))[0]);"
 MAP_WORK = "passes.map(|pass| boundary(pass, linspace(3e-4, 6e-4, 8), sigma, #{ tol: 1e-5 }))"
+VERTEX_LOOP = "{ let sum = 0.0; for i in 0..s.vertices.len() { sum += s.vertices[i][0]; } sum }"
 
 
 def script(code: str, threads: int = 1) -> Any:  # noqa: ANN401 (any JSON)
@@ -110,15 +111,20 @@ def cut_cases(arch: peer.Arch) -> None:
 
 
 def continuation_cases() -> None:
+    on_mesh = 'follow(hopf, "rho", 14.5, #{ intervals: 100, degree: 4 })'
+    free, fixed, runs = [], [], []
     with tempfile.TemporaryDirectory() as folder:
         auto = auto_side.Auto(Path(folder))
-        runs = [auto.orbits(step) for step in (0.25, 0.5, 1.0, 3.0, 5.0) for _ in range(ROUNDS)]
-    free, period = ours(HOPF, 'follow(hopf, "rho", 14.5)', "it.end.period", repeats=10)
+        for _ in range(3 * ROUNDS):
+            free.append(ours(HOPF, 'follow(hopf, "rho", 14.5)', "it.end.period", repeats=5))
+            fixed.append(ours(HOPF, on_mesh, "[it.values.len(), it.end.period]", repeats=5))
+            runs += [auto.orbits(step) for step in (0.5, 1.0, 2.0, 5.0, 10.0)]
+    seconds, period = min(free)
     good = [run for run in runs if abs(run[2] / period - 1) < 1e-9]
-    report("Lorenz orbits", free, min(good)[0], "0.3", abs(min(good)[2] / period - 1), 1e-9)
-    work = 'follow(hopf, "rho", 14.5, #{ intervals: 100, degree: 4 })'
-    fixed, (steps, period) = ours(HOPF, work, "[it.values.len(), it.end.period]", repeats=10)
-    report("one step", fixed / steps, min(run[0] / run[1] for run in good), "0.7", abs(good[0][2] / period - 1), 1e-9)
+    report("Lorenz orbits", seconds, min(good)[0], "0.3", abs(min(good)[2] / period - 1), 1e-9)
+    seconds, (steps, period) = min(fixed)
+    per_step = min(run[0] / run[1] for run in good)
+    report("one step", seconds / steps, per_step, "0.7", abs(good[0][2] / period - 1), 1e-9)
 
 
 def peak_megabytes(*arguments: str) -> float:
@@ -130,9 +136,11 @@ print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
 
 def scaling() -> None:
     flow, surface = (ARCH + starts(*ARCH_STARTS), "flow_all(model, states, 0.1)"), (ARCH, "surface(saddle, 3.68e-4)")
-    print("\n| two threads | speed-up |\n|---|---|")
+    print("\n| work | on one thread | speed-up on two |\n|---|---|---|")
     for name, (setup, work) in {"`flow_all`": flow, "`surface`": surface, "the fraction map": (MAP, MAP_WORK)}.items():
-        print(f"| {name} | {ours(setup, work)[0] / ours(setup, work, threads=2)[0]:.2f} |", flush=True)
+        rounds = [[ours(setup, work, threads=threads, repeats=2)[0] for threads in (1, 2)] for _ in range(ROUNDS)]
+        one, two = np.min(rounds, axis=0)
+        print(f"| {name} | {1e3 * one:.0f} ms | {one / two:.2f} |", flush=True)
     pairs = {
         "states": [(ARCH + starts(*ARCH_STARTS, count), flow[1], "it.len()") for count in (8192, 81920)],
         "cut points": [
@@ -144,10 +152,14 @@ def scaling() -> None:
         "surface vertices": [
             (ARCH, f"surface(saddle, 2e-4, #{{ resolution: {n} }})", "it.vertices.len()") for n in (32, 104)
         ],
+        "turns of a loop over `.vertices[i]`": [
+            (f"{ARCH} let s = surface(saddle, 2e-4, #{{ resolution: {n} }});", VERTEX_LOOP, "s.vertices.len()")
+            for n in (32, 104)
+        ],
     }
     print("\n| more | size × | time × | memory × |\n|---|---|---|---|")
     for name, cases in pairs.items():
-        small, large = ([*ours(*case, repeats=2), peak_megabytes("eval", f"{case[0]} {case[1]};")] for case in cases)
+        small, large = ([*ours(*case, repeats=5), peak_megabytes("eval", f"{case[0]} {case[1]};")] for case in cases)
         print(
             f"| {name} | {large[1] / small[1]:.1f} | {large[0] / small[0]:.1f} | {large[2] / small[2]:.1f} |",
             flush=True,
@@ -158,14 +170,22 @@ def scaling() -> None:
     print(f"\n`paper` takes {seconds:.0f} s and {megabytes:.0f} MB. A million states take {million:.0f} MB.")
 
 
-def main() -> None:
+def against_peers(instructions: str) -> None:
     beam = script("json(galerkin(arch()))")
     arch = peer.Arch(np.array(beam["M"]), np.array(beam["K"]), np.diag(beam["G"]))
-    print(f"Instruction set: {os.environ.get('SADDLEPASS_SIMD', 'the best that this machine has')}\n")
+    os.environ["SADDLEPASS_SIMD"] = instructions
+    print(f"\nsaddlepass on {instructions}, and the peers on the best that this machine has\n")
     print("| case, on one thread | saddlepass | peer | ratio | goal | answers differ by |\n|---|---|---|---|---|---|")
     flow_cases(arch)
     cut_cases(arch)
     continuation_cases()
+
+
+def main() -> None:
+    flags = Path("/proc/cpuinfo").read_text().split()
+    found = [name for name, flag in [("avx2", "avx2"), ("avx512", "avx512vl")] if flag in flags]
+    for instructions in found or ["native"]:
+        against_peers(instructions)
     scaling()
 
 
