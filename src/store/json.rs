@@ -50,10 +50,15 @@ pub fn read(text: &str) -> Result<Item> {
         }
         _ => return Err(Error::file("it is damaged: its format version is missing or invalid")),
     }
-    if file["checksum"] != checksum(&file["data"]) {
-        return Err(Error::file("it is damaged or was edited: its checksum does not match"));
-    }
+    let is_as_written = file["checksum"] == checksum(&file["data"]);
     let mut tagged = json!({ "kind": file["kind"] });
     tagged["data"] = file["data"].take();
-    serde_json::from_value(tagged).map_err(|error| Error::file(format!("it is damaged: {error}")))
+    let item = serde_json::from_value::<Item>(tagged);
+    // Another program may have sorted the keys, or written 1.0 as 1.
+    let is_same =
+        |item: &Item| serde_json::to_value(item).is_ok_and(|again| file["checksum"] == checksum(&again["data"]));
+    if !is_as_written && !item.as_ref().is_ok_and(is_same) {
+        return Err(Error::file("it is damaged or was edited: its checksum does not match"));
+    }
+    item.map_err(|error| Error::file(format!("it is damaged: {error}")))
 }

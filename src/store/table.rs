@@ -52,8 +52,17 @@ impl Table {
         table
     }
 
-    /// An array of maps with the same keys, of rows, or of single values.
+    /// An array of maps with the same keys, of rows, or of single values; or a map of columns.
     fn of_value(value: &Value) -> Option<Self> {
+        if let Some(columns) = value.as_object()
+            && let Some(length) = columns.values().next().and_then(Value::as_array).map(Vec::len)
+            && columns.values().all(|column| column.as_array().is_some_and(|column| column.len() == length))
+        {
+            let row = |index: usize| {
+                columns.iter().map(|(key, column)| (key.clone(), column[index].clone())).collect::<Value>()
+            };
+            return Self::of_value(&(0..length).map(row).collect());
+        }
         let cell = |value: &Value| match value {
             Value::String(own) => Some(text(own)),
             Value::Null => Some(String::new()),
@@ -172,7 +181,7 @@ impl Table {
 pub fn write(item: &Item) -> Result<String> {
     let table = Table::of(item).ok_or_else(|| {
         Error::input("this is no table")
-            .with_hint("give an array of rows of one length, or of maps with the same keys, or save it as .json")
+            .with_hint("give rows of one length, as `results.map(|it| #{ area: it.area })` does, or save it as .json")
     })?;
     let mut writer = csv::Writer::from_writer(Vec::new());
     let written = std::iter::once(&table.header).chain(&table.rows).try_for_each(|row| writer.write_record(row));

@@ -52,5 +52,5 @@ pub fn suggestion<S: AsRef<str>>(typed: &str, known: &[S], plural: &str) -> Stri
 
 pub fn escape_xml(text: &str) -> String {
     let visible: String = text.chars().filter(|&c| c == '\n' || !c.is_control()).collect();
-    visible.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    visible.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&#34;")
 }

@@ -110,6 +110,23 @@ fn bad_files_get_clear_errors() {
 }
 
 #[test]
+fn a_file_that_another_program_has_rewritten_still_loads() {
+    let (file, original) = (tempfile::NamedTempFile::new().unwrap(), root().join("tests/version1/cut.json"));
+    let mut value: serde_json::Value = serde_json::from_str(&std::fs::read_to_string(&original).unwrap()).unwrap();
+    value.sort_all_objects();
+    std::fs::write(&file, format!("{value:#}").replace(" 0.0,", " 0,")).unwrap();
+    let points = |path: &std::path::Path| Cut::try_from(load(path).unwrap()).unwrap().points();
+    assert_eq!(points(file.path()), points(&original));
+}
+
+#[test]
+fn a_map_of_columns_is_a_table() {
+    let folder = tempfile::tempdir().unwrap();
+    command(folder.path(), &["eval", "save(#{ a: [1, 2], b: [0.5, 0.25] }, \"table.csv\")"]);
+    assert_eq!(std::fs::read_to_string(folder.path().join("table.csv")).unwrap(), "a,b\n1,0.5\n2,0.25\n");
+}
+
+#[test]
 fn a_failed_save_leaves_the_old_file_whole() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("orbit.json"), "old").unwrap();

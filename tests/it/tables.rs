@@ -28,6 +28,10 @@ fn every_dialect_gives_the_same_states() {
         "0.15D+01 -0.2D+01\n0.3D+01 0.4D-02\n",
         "\"x (m)\",\"px\",\"note\"\n\"1.5\",\"−2\",\"a, b\"\n3,4e-3,\n",
         "x,px\n\"1,5\",-2\n3,\"0,004\"\n",
+        ",0,1\n0,1.5,-2\n1,3,4e-3\n",
+        "# initial states\n1.5 -2\n3 4e-3\n",
+        "# 7,8\n1.5,-2\n3,4e-3\n",
+        "########\nx,px\n1.5,-2\n### more\n3,4e-3\n",
         "# made by hand\n1.5 -2\n3 4e-3\n",
         "\"x\" \"px\"\n\"1\" 1.5 -2\n\"2\" 3 4e-3\n",
     ];
@@ -57,6 +61,11 @@ fn an_ambiguous_table_names_the_line_and_the_cause() {
         ("1,oops\n3,4\n", "line 1: a cell is not a number"),
         ("a,b\n1,2\n", "no column for x, px"),
         ("", "no table"),
+        ("0.1D+01-0.2D-01\n1 2\n", "line 1: this starts with a number"),
+        ("# q p\n1 2\n", "line 1: the header has no column for x, px"),
+        ("0,1\n0.5,2.0\n", "line 1: this may be a state"),
+        ("x,px\n1,2\n\"1,234\",5\n", "line 3: the comma may mark decimals"),
+        ("x,px\n1,2\n########,5\n", "line 3: `########`"),
         ("x,px\nmm,kg m/s\n1,2\n", "if the row holds units"),
         ("x,px\n#DIV/0!,1\n3,4\n", "line 2: `#DIV/0!`"),
     ];

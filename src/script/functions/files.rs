@@ -8,7 +8,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "save",
         forms: &["save(thing, path)"],
-        doc: "Saves by the path's extension. Figures: `.svg`, `.png`, `.html`. Results, and arrays and maps of them or of numbers: `.json`, `.csv`. Surfaces: also `.vtk`, `.ply`. A relative path goes under `--out`. Missing folders are made, and a failed save leaves an older file whole.",
+        doc: "Saves by the path's extension. Figures: `.svg`, `.png`, `.html`. Results, and arrays and maps of them or of numbers: `.json`. One result, an array of rows or of flat maps, or a map of columns: `.csv`. Surfaces: also `.vtk`, `.ply`. A relative path goes under `--out`. Missing folders are made, and a failed save leaves an older file whole.",
         options: &[],
         example: "save(flow(lorenz(), [1, 1, 1], 2), \"example.csv\")",
         run: |call| {

@@ -14,7 +14,7 @@ mod disk;
 mod formula;
 #[path = "../../../src/script/rewrite.rs"]
 mod rewrite;
-#[path = "../../../src/store/states.rs"]
+#[path = "../../../src/store/states/mod.rs"]
 mod states;
 
 use formula::{Graph, Names, Tape, parse};
