@@ -1,5 +1,7 @@
 //! Formula text → tokens, with the typography of a pasted formula undone.
 
+use unicode_normalization::UnicodeNormalization;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
     Number(f64),
@@ -23,6 +25,12 @@ pub fn plain_operator(c: char) -> char {
 /// The digit or sign that a superscript stands for.
 pub fn superscript(c: char) -> Option<char> {
     "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺".chars().zip("0123456789-+".chars()).find(|pair| pair.0 == c).map(|pair| pair.1)
+}
+
+/// A name without the italics, subscripts and unit signs of pasted text. Letters such as ℓ and ϑ are meant, and stay.
+pub fn plain_name(name: &str) -> String {
+    let is_styled = |c: char| matches!(c, '𝐴'..='𝑧' | 'ℎ' | '𝛢'..='𝜔' | '₀'..='₉' | '\u{b5}' | '\u{2126}');
+    name.chars().map(|c| std::iter::once(c).nfkc().next().filter(|_| is_styled(c)).unwrap_or(c)).collect()
 }
 
 fn starts_name(c: char) -> bool {
@@ -52,6 +60,11 @@ pub fn tokens(text: &str) -> Result<Vec<(Token, usize)>, (String, usize)> {
         let (token, end) = if c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}') {
             start += 1;
             continue;
+        } else if c == '.' && !at(start + 1).is_ascii_digit() {
+            return Err((
+                "a `.` belongs only in a number: write `x^2` and `sin(x)`, not `x.^2` and `np.sin(x)`".into(),
+                start,
+            ));
         } else if c.is_ascii_digit() || c == '.' {
             let mut end = run(start, &|c| c.is_ascii_digit() || c == '.');
             let exponent = end + 1 + usize::from(matches!(at(end + 1), '+' | '-'));
@@ -61,7 +74,9 @@ pub fn tokens(text: &str) -> Result<Vec<(Token, usize)>, (String, usize)> {
             (Token::Number(number(chars[start..end].iter().collect(), start)?), end)
         } else if superscript(c).is_some() {
             let end = run(start, &|c| superscript(c).is_some());
-            (Token::Exponent(number(chars[start..end].iter().filter_map(|&c| superscript(c)).collect(), start)?), end)
+            let digits: String = chars[start..end].iter().filter_map(|&c| superscript(c)).collect();
+            let unreadable = |_| ("a superscript must be a whole number; write others as `x^(-1/2)`".into(), start);
+            (Token::Exponent(number(digits, start).map_err(unreadable)?), end)
         } else if starts_name(c) {
             let end = run(start, &continues_name);
             (Token::Name(chars[start..end].iter().collect()), end)

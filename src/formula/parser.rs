@@ -7,7 +7,7 @@
 
 use std::collections::HashMap;
 
-use super::lexer::{Token, tokens};
+use super::lexer::{Token, plain_name, tokens};
 use super::{Function, Graph, Id};
 use crate::support::text::{nearest, suggestion};
 use crate::support::{error::Error, error::Result, limits};
@@ -31,7 +31,11 @@ impl Scope for Names<'_> {
     }
 
     fn variable(&mut self, graph: &mut Graph, name: &str) -> Option<Id> {
-        self.0.iter().position(|known| known == name).map(|index| graph.input(index))
+        let alike = || {
+            let mut matches = (0..self.0.len()).filter(|&index| plain_name(&self.0[index]) == plain_name(name));
+            matches.next().filter(|_| matches.next().is_none())
+        };
+        self.0.iter().position(|known| known == name).or_else(alike).map(|index| graph.input(index))
     }
 }
 
@@ -68,6 +72,14 @@ fn located(text: &str, message: &str, index: usize) -> Error {
     let first = index.saturating_sub(40);
     let shown: String = text.chars().skip(first).take(70).map(|c| if c.is_control() { ' ' } else { c }).collect();
     Error::input(format!("{message}\n    {}\n    {}^", shown.trim_end(), " ".repeat(index - first)))
+}
+
+/// The power or the product that has run together into an unknown name.
+fn with_lost_operator(name: &str, known: &[String]) -> Option<String> {
+    known.iter().find_map(|first| match name.strip_prefix(first.as_str())? {
+        rest if rest.parse::<u8>().is_ok() => Some(format!("{first}^{rest}")),
+        rest => known.iter().any(|second| second == rest).then(|| format!("{first}*{rest}")),
+    })
 }
 
 impl<'a> Parser<'a> {
@@ -209,8 +221,15 @@ impl<'a> Parser<'a> {
             "pi" | "π" => return Ok(self.graph.constant(std::f64::consts::PI)),
             "e" => "write the exponential as `exp(x)`".into(),
             "t" => "a model cannot depend on time; in an `ode`, add a state whose rate is 1".into(),
+            _ if Function::NAMES.contains(&name) && matches!(self.peek(), Token::Exponent(_) | Token::Symbol('^')) => {
+                format!("a power goes after the brackets: `{name}(x)^2`")
+            }
             _ if Function::NAMES.contains(&name) => format!("a function needs brackets: `{name}(x)`"),
-            _ => suggestion(name, &self.scope.names(), "known names"),
+            _ => {
+                let known = self.scope.names();
+                with_lost_operator(name, &known)
+                    .map_or_else(|| suggestion(name, &known, "known names"), |meant| format!("did you mean `{meant}`?"))
+            }
         };
         Err(self.error_at(start, &format!("unknown name `{name}`")).with_hint(hint))
     }
@@ -228,6 +247,10 @@ impl<'a> Parser<'a> {
         self.graph.call_named(name, argument).ok_or_else(|| {
             let hint = if self.scope.names().iter().any(|known| known == name) {
                 format!("write a product with `*`: `{name}*(…)`")
+            } else if ["sec", "csc", "cot"]
+                .contains(&name.trim_start_matches("arc").trim_start_matches('a').trim_end_matches('h'))
+            {
+                "write it by the reciprocal, as `acos(1/x)` is for `asec(x)`".into()
             } else if let Some(known) = nearest(name, &Function::NAMES) {
                 format!("did you mean `{known}`?")
             } else {

@@ -74,6 +74,14 @@ fn reads_formulas_as_people_write_them() {
 }
 
 #[test]
+fn a_pasted_name_finds_its_plain_twin_unless_both_are_known() {
+    let (names, mut graph) = (["x1", "μ", "l", "y1", "y₁"].map(String::from), Graph::default());
+    let mut read = |text| parse(&mut graph, text, &mut Names(&names)).ok();
+    assert!(read("𝑥₁*\u{b5}").is_some() && read("𝑥₁*\u{b5}") == read("x1*μ"));
+    assert!(read("y₁") != read("y1") && read("𝑦1").is_none() && read("ℓ").is_none());
+}
+
+#[test]
 fn errors_name_the_cause() {
     let deep = "(".repeat(100_000);
     let cases = [
@@ -86,6 +94,12 @@ fn errors_name_the_cause() {
         ("(x", "`)`"),
         (deep.as_str(), "nests deeper"),
         ("x $ y", "`$`"),
+        ("sin²(x)", "`sin(x)^2`"),
+        ("xy", "`x*y`"),
+        ("x4/4", "`x^4`"),
+        ("x.^2", "only in a number"),
+        ("x⁻½", "whole number"),
+        ("asec(x)", "reciprocal"),
     ];
     for (text, cause) in cases {
         let error = parse(&mut Graph::default(), text, &mut Names(&names())).unwrap_err().to_string();
