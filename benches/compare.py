@@ -159,11 +159,10 @@ def scaling() -> None:
     }
     print("\n| more | size × | time × | memory × |\n|---|---|---|---|")
     for name, cases in pairs.items():
-        small, large = ([*ours(*case, repeats=5), peak_megabytes("eval", f"{case[0]} {case[1]};")] for case in cases)
-        print(
-            f"| {name} | {large[1] / small[1]:.1f} | {large[0] / small[0]:.1f} | {large[2] / small[2]:.1f} |",
-            flush=True,
-        )
+        # Medians, because a short run is likelier than a long one to meet a quiet moment.
+        small, large = np.median([[ours(*case, repeats=1) for case in cases] for _ in range(ROUNDS)], axis=0)
+        little, much = (peak_megabytes("eval", f"{case[0]} {case[1]};") for case in cases)
+        print(f"| {name} | {large[1] / small[1]:.1f} | {large[0] / small[0]:.1f} | {much / little:.1f} |", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes = wall(peak_megabytes, "paper", "--out", folder)
     million = peak_megabytes("eval", ARCH + starts(*ARCH_STARTS, 10**6) + "flow_all(model, states, 0.01).len()")

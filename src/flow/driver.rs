@@ -125,7 +125,9 @@ impl Integrator {
     pub fn run<W: Watcher>(&self, shots: impl IntoIterator<Item = Shot<W>>) -> Result<Vec<Shot<W>>> {
         let mut shots: Vec<Shot<W>> = shots.into_iter().collect();
         let threads = rayon::current_num_threads();
-        let share = if threads == 1 { shots.len().max(1) } else { shots.len().div_ceil(threads).clamp(16, 1024) };
+        // Each share ends with idle lanes, which is a poor bargain where the other threads may have work of their own.
+        let least = if rayon::current_thread_index().is_some() { 256 } else { 16 };
+        let share = if threads == 1 { shots.len().max(1) } else { shots.len().div_ceil(threads).clamp(least, 1024) };
         par_map(shots.chunks_mut(share), |shots| self.run_in_lanes(shots))?;
         Ok(shots)
     }

@@ -56,6 +56,9 @@ pub struct Cut {
     /// Absent where the allowed region is unbounded.
     fraction: Option<f64>,
     curves: Vec<Vec<Vec<f64>>>,
+    /// Whether it is empty only because the energy allows no state on the section.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    out_of_reach: bool,
     /// States round the edge of the allowed region, in two degrees of freedom.
     pub(crate) edge: Vec<Vec<f64>>,
     /// The states that are coordinates on the section.
@@ -139,6 +142,7 @@ impl Equilibrium {
             area: cut.size,
             error,
             fraction,
+            out_of_reach: curves.is_empty() && bottom >= excess,
             curves,
             edge,
             axes: approach.chart.kept.clone(),
@@ -187,7 +191,7 @@ impl std::fmt::Display for Cut {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "cut of {} at excess {} on {}: ", self.saddle.name(), number(self.excess), self.section.equation())?;
         if self.is_empty() {
-            return write!(f, "empty");
+            return write!(f, "empty{}", if self.out_of_reach { ", as this energy allows no state there" } else { "" });
         }
         write!(f, "area {} (relative error {})", number(self.area), rounded(self.error, 1))?;
         self.fraction.map_or(Ok(()), |fraction| write!(f, ", {} % of the section", rounded(100.0 * fraction, 4)))?;

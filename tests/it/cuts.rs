@@ -143,3 +143,11 @@ fn the_descriptor_peaks_on_the_cut() {
         assert!(cut.points().iter().any(|state| ((state[1] - map.x()[peak]) / dx).hypot((state[3] - y) / dy) < 1.5));
     }
 }
+
+#[test]
+fn an_empty_cut_says_when_its_section_is_out_of_reach() {
+    let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + 2*y^2").build().unwrap();
+    let far = cut_by(BoundaryMethod::Shooting, &first_saddle(&model), 0.1, &model.section("x", 5.0).unwrap());
+    let damped = cut_by(BoundaryMethod::Shooting, &first_saddle(&arch(80.0)), 1e-4, &through_well(&arch(80.0), 0));
+    assert!(far.to_string().ends_with("allows no state there") && damped.to_string().ends_with("empty"));
+}
