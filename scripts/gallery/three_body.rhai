@@ -9,6 +9,7 @@ print(`area ${rounded(free.area, 8)} without drag, ${rounded(dragged.area, 8)} w
 print(`at energy -1.39 the period is ${rounded(family.end.period, 9)}, and the largest multiplier ${rounded(family.end.multipliers[0][0], 7)}`);
 let orbits = linspace(-1.59, -1.39, 11).map(|energy| family.at(energy)[0]);
 save(panels([
-    plot(orbits, #{ title: "Lyapunov orbits of L1", color: "blue", equal: true }).add(l1, #{ text: "L1" }).add([1 - model.params.mu, 0], #{ color: "black", label: "Moon" }),
+    plot(orbits, #{ title: "Lyapunov orbits of L1", color: "blue", equal: true })
+        .add([l1.state[0], 0], #{ color: "red", label: "L1" }).add([1 - model.params.mu, 0], #{ color: "black", label: "Moon" }),
     plot(free, #{ title: "States on x = 0.7 that reach the Moon's side", label: "no drag" }).add(dragged, #{ label: "drag 0.004" }),
 ]), "three_body.svg");

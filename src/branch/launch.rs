@@ -142,7 +142,7 @@ fn twice_round(orbit: &PeriodicOrbit) -> PeriodicOrbit {
 impl SpecialPoint {
     /// The branch that is born at a branch, Hopf or period-doubling point. A fold or a torus point gives its own branch again.
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
-        options.check()?;
+        options.check(self.model())?;
         let (member, wave) = match (self.kind(), self.solution()) {
             (SpecialKind::Hopf, Solution::Equilibrium(equilibrium)) => {
                 hopf_orbit(equilibrium).map(|(orbit, wave)| (Solution::PeriodicOrbit(orbit), Some(wave)))?

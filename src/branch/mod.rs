@@ -7,13 +7,13 @@ mod walk;
 
 use serde::{Deserialize, Serialize};
 
-use crate::bvp::{BvpSolution, MAX_DEGREE, Point, Scales, Spline};
+use crate::bvp::{BvpSolution, DEFAULT_DEGREE, MAX_DEGREE, Point, Scales, Spline, most_intervals};
 use crate::invariant::PeriodicOrbit;
 use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::support::error::{Error, Result};
 use crate::support::text::{counted, number};
-use crate::support::{check, limits};
+use crate::support::check;
 use family::Family;
 pub use special::{SpecialKind, SpecialPoint};
 
@@ -72,12 +72,13 @@ pub struct Branch {
 }
 
 impl FollowOptions {
-    fn check(&self) -> Result<()> {
+    fn check(&self, model: &Model) -> Result<()> {
         check::count("`max_steps`", self.max_steps, 1, 100_000)?;
         check::tolerance(self.tol)?;
         self.max_step.map(|step| check::positive("`max_step`", step)).transpose()?;
-        self.intervals.map(|count| check::count("`intervals`", count, 2, limits::MESH_INTERVALS)).transpose()?;
-        self.degree.map(|degree| check::count("`degree`", degree, 2, MAX_DEGREE)).transpose().map(drop)
+        let degree = check::count("`degree`", self.degree.unwrap_or(DEFAULT_DEGREE), 2, MAX_DEGREE)?;
+        let most = most_intervals(model.dim(), degree);
+        self.intervals.map(|count| check::count("`intervals`", count, 2, most)).transpose().map(drop)
     }
 }
 
@@ -103,7 +104,7 @@ impl Solution {
     /// The branch through this solution, in a parameter, or in `"energy"` or `"excess"` for a conservative family of orbits.
     /// A branch that stops early keeps what it found.
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
-        options.check()?;
+        options.check(self.model())?;
         let family = Family::new(self, name, options)?;
         let course = walk::Course::new(&family, self, span)?;
         course.branch(launch::along_own_branch(&course, self)?)

@@ -6,11 +6,11 @@ use super::special::{Probed, Scan};
 use super::{Branch, Solution, Span, SpecialPoint};
 use crate::bvp::{Point, Scales, Solver, Spline, Tracker};
 use crate::invariant::{PeriodicLayout, amplitude};
-use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::Task;
 use crate::support::text::{number, rounded};
 use crate::support::vector::{distance, dot, sub};
+use crate::support::{check, limits};
 
 pub const CLOSED: &str = "the branch is closed, and has been gone round once";
 
@@ -335,6 +335,9 @@ impl Walker<'_> {
             .solutions
             .push((value.unwrap_or(family.value(&here.spline)), family.solution(solver, here, &now.spectrum)?));
         self.known = Some(now);
+        if stopped.is_none() && self.leg.solutions.len() * here.spline.values.len() > limits::COLLOCATION_NUMBERS {
+            return Err(Error::input(format!("it holds the limit of {} numbers", limits::COLLOCATION_NUMBERS)));
+        }
         Ok(stopped.or_else(|| self.degenerates()))
     }
 

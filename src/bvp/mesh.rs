@@ -30,6 +30,11 @@ impl MeshPolicy {
     }
 }
 
+/// The largest mesh whose factors keep to the limits.
+pub fn most_intervals(dim: usize, degree: usize) -> usize {
+    (limits::COLLOCATION_NUMBERS / (dim * degree).pow(2).max(1)).min(limits::MESH_INTERVALS)
+}
+
 const FEWEST: usize = 6;
 /// Beyond this many intervals, fast modes that the solution does not excite are left unresolved.
 const MOST_FOR_LINEARIZATION: f64 = 400.0;
@@ -116,10 +121,7 @@ impl Solver {
         if good {
             return Ok(None);
         }
-        if count > limits::MESH_INTERVALS
-            || count * (spline.dim * spline.degree).pow(2) > 4 * limits::STORED_NUMBERS
-            || !total.is_finite()
-        {
+        if count > most_intervals(spline.dim, spline.degree) || !total.is_finite() {
             return Err(Error::convergence(format!(
                 "the solution needs a mesh of {count} intervals, which is past the limit"
             ))

@@ -17,7 +17,7 @@ mod spline;
 mod stage;
 mod tracker;
 
-pub(crate) use mesh::MeshPolicy;
+pub(crate) use mesh::{MeshPolicy, most_intervals};
 pub(crate) use newton::Solver;
 pub(crate) use problem::{Problem, ProblemBuilder};
 pub(crate) use scales::Scales;

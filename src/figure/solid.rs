@@ -32,6 +32,12 @@ fn flat(place: &Place) -> Spot {
     [place[0], place[1]]
 }
 
+/// Whether text centred on a spot touches none of the others.
+fn is_clear(text: &str, [x, y]: Spot, taken: &[(Spot, &str)]) -> bool {
+    let apart = |other: &str| 0.5 * (text_width(text) + text_width(other)) + 3.0;
+    taken.iter().all(|&(spot, other)| (spot[0] - x).abs() > apart(other) || (spot[1] - y).abs() > TEXT)
+}
+
 impl Camera {
     fn new(panel: &Panel, area: Area) -> Self {
         let ranges = panel.ranges();
@@ -103,15 +109,13 @@ impl Camera {
                     .iter()
                     .map(|(value, text)| (2.0 * scale.share(*value) - 1.0, text))
                     .filter(|tick| tick.0.abs() < 0.93);
-                // On a foreshortened edge, a label that would touch the last one is left out.
-                let mut last: Option<(Spot, f64)> = None;
+                // On a foreshortened edge, a label that would touch another is left out.
+                let mut taken: Vec<(Spot, &str)> = Vec::new();
                 for (at, text) in inner {
-                    let (spot, half) = (beside(at, 6.0, text_width(text)), 0.5 * text_width(text));
-                    if last.is_none_or(|([x, y], other)| {
-                        (spot[0] - x).abs() > half + other + 3.0 || (spot[1] - y).abs() > TEXT
-                    }) {
+                    let spot = beside(at, 6.0, text_width(text));
+                    if is_clear(text, spot, &taken) {
                         canvas.text(text, spot, 0, true, INK);
-                        last = Some((spot, half));
+                        taken.push((spot, text));
                     }
                 }
                 let widest = scale.ticks.iter().map(|tick| text_width(&tick.1)).fold(0.0, f64::max);
@@ -120,7 +124,11 @@ impl Camera {
                 } else {
                     (22.0 + normal[0].abs() * widest, text_width(&scale.label) * normal[0].abs())
                 };
-                canvas.text(&scale.label, beside(0.0, gap, width), 0, axis != 2, INK);
+                let [x, y] = beside(0.0, gap, width);
+                let drop = (0..8)
+                    .map(|k| 2.0 * f64::from(k))
+                    .find(|drop| axis == 2 || is_clear(&scale.label, [x, y + drop], &taken));
+                canvas.text(&scale.label, [x, y + drop.unwrap_or(0.0)], 0, axis != 2, INK);
             }
         }
     }

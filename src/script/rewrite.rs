@@ -223,6 +223,17 @@ fn negated_powers(chars: &[char], tokens: &[Token]) -> Vec<(usize, usize)> {
     (0..tokens.len()).filter(|&index| is(index, "-")).filter_map(power).collect()
 }
 
+/// A string in curly quotes with plain ones. One that is left open stays open, for rhai to report.
+fn plain_quotes(text: &[char]) -> String {
+    match text {
+        ['“' | '”' | '„', inner @ .., '“' | '”' | '„' | '"'] | ['‘', inner @ .., '’'] => {
+            format!("\"{}\"", String::from_iter(inner))
+        }
+        ['“' | '”' | '„' | '‘', inner @ ..] => format!("\"{}", String::from_iter(inner)),
+        _ => String::from_iter(text),
+    }
+}
+
 /// The text for rhai, and for each of its characters the index of the one that it stands for.
 pub fn rewrite(text: &str) -> (String, Vec<usize>) {
     let Tokens { chars, mut tokens, .. } = tokenize(text);
@@ -253,13 +264,7 @@ pub fn rewrite(text: &str) -> (String, Vec<usize>) {
                     if digits.ends_with('.') { "0" } else { "" }
                 )
             }
-            Kind::Text
-                if own.len() > 1
-                    && matches!(own[0], '“' | '”' | '„' | '‘')
-                    && chars[span.start.saturating_sub(1)] != '}' =>
-            {
-                format!("\"{}\"", own[1..own.len() - 1].iter().collect::<String>())
-            }
+            Kind::Text if chars[span.start.saturating_sub(1)] != '}' => plain_quotes(own),
             _ => own.iter().collect(),
         };
         piece += &if opens[index] { "(".into() } else { ")".repeat(closes[index]) };
@@ -277,6 +282,11 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn an_open_curly_quote_stays_open_and_loses_nothing() {
+        assert_eq!(rewrite("“abc\n‘a\\\n").0, "\"abc\n\"a\\\n");
+    }
 
     proptest! {
         #![proptest_config(crate::formula::tests::seeded(3000))]

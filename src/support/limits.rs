@@ -11,6 +11,8 @@ pub const STEPS: usize = 10_000_000;
 /// Numbers that one trajectory or list may hold.
 pub const STORED_NUMBERS: usize = 20_000_000;
 pub const MESH_INTERVALS: usize = 20_000;
+/// Numbers that the factors of collocation, or the solutions of a branch, may hold.
+pub const COLLOCATION_NUMBERS: usize = 80_000_000;
 pub const VERTICES: usize = 1_000_000;
 pub const CALL_DEPTH: usize = 400;
 /// Enough for the deepest nesting that scripts are allowed. Only what is used takes memory.

@@ -115,6 +115,7 @@ fn limits_hold_under_a_cap_on_memory() {
         format!("boundary({arch}, #{{ points: 1e12 }})"),
         format!("descriptor({arch}, #{{ resolution: 1e12 }})"),
         "linspace(0, 1, 1e12)".into(),
+        "follow(wells(arch(#{ modes: 10 }))[0], \"damping\", 1, #{ intervals: 20000 })".into(),
         "arch(#{ modes: 100000 })".into(),
         brackets.clone(),
         "[".repeat(100_000),
