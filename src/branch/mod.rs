@@ -11,9 +11,9 @@ use crate::bvp::{BvpSolution, DEFAULT_DEGREE, MAX_DEGREE, Point, Scales, Spline,
 use crate::invariant::PeriodicOrbit;
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::{counted, number};
-use crate::support::check;
 use family::Family;
 pub use special::{SpecialKind, SpecialPoint};
 

@@ -7,10 +7,10 @@ use super::{DEFAULT_DEGREE, MeshPolicy, Problem, Scales, Solver, Spline, most_in
 use crate::flow::{FlowOptions, Trajectory};
 use crate::formula::is_name;
 use crate::model::Model;
+use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::{counted, number, numbers, rounded, suggestion};
 use crate::support::vector::max_abs;
-use crate::support::check;
 
 /// Where the search for a solution starts.
 #[derive(Clone, Debug)]
@@ -157,7 +157,9 @@ impl Model {
                         self.flow(&state, duration, &FlowOptions::default())
                             .and_then(|orbit| Spline::of_trajectory(&orbit, scalars.clone())),
                     )?;
-                    for guess in orbit.into_iter().chain([constant(most_intervals(self.dim(), DEFAULT_DEGREE).min(200))]) {
+                    for guess in
+                        orbit.into_iter().chain([constant(most_intervals(self.dim(), DEFAULT_DEGREE).min(200))])
+                    {
                         if result.is_err()
                             && let Some(found) = attempt(solution.solved_from(guess))?
                         {
@@ -190,7 +192,12 @@ impl Spline {
             .filter(|&share| share < 1.0 - 1e-9)
             .collect();
         mesh.push(1.0);
-        check::count("the number of steps in the guess", mesh.len(), 1, most_intervals(orbit.model().dim(), DEFAULT_DEGREE))?;
+        check::count(
+            "the number of steps in the guess",
+            mesh.len(),
+            1,
+            most_intervals(orbit.model().dim(), DEFAULT_DEGREE),
+        )?;
         let mut states = orbit
             .at_each(Self::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| share * orbit.duration()))?
             .into_iter();

@@ -47,7 +47,7 @@ fn check_vertices(surface: &Surface) {
 
 #[test]
 fn ellipsoids_are_closed_and_lie_on_the_manifold() {
-    for (damping, excess) in [(80.0, 1e-4), (80.0, 3.68e-4), (80.0, 6e-4), (200.0, 7e-4), (40.0, 2e-4), (10.0, 1e-6)] {
+    for (damping, excess) in [(80.0, 1e-4), (80.0, 3.68e-4), (80.0, 7e-4), (200.0, 7e-4), (40.0, 2e-4), (10.0, 1e-6)] {
         let surface = first_saddle(&arch(damping)).surface(excess, &SurfaceOptions::default().resolution(24)).unwrap();
         assert_eq!((surface.kind(), topology(&surface), surface.tips().len()), ("ellipsoid", (2, 0), 2));
         check_vertices(&surface);

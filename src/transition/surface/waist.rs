@@ -125,7 +125,7 @@ impl Waist<'_> {
         let widest = 1.05 * radii.iter().copied().fold(0.0, f64::max);
         // The nonlinear terms set the degree, and they grow with the disc.
         let first = if widest < 0.05 * self.neck.nonlinear { 8 } else { 14 };
-        for degree in [first, first + 6, 26] {
+        for degree in [first, first + 6, 26, 36] {
             let (spokes, circles) = (2 * degree + 4, degree / 2 + 3);
             let place = |k: usize| {
                 let turn = ((k % spokes) as f64 + 0.5 * (k / spokes % 2) as f64) / spokes as f64;
