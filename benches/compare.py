@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,7 @@ def report(case: str, own: float, other: float, goal: str, gap: float, allowed: 
     if not gap <= allowed:
         raise SystemExit(f"{case}: the answers differ by {gap:.1e}")
     print(
-        f"| {case} | {1e3 * own:.3g} ms | {1e3 * other:.3g} ms | {own / other:.2g} | {goal} | {gap:.0e} |", flush=True
+        f"| {case} | {1e3 * own:.4g} ms | {1e3 * other:.4g} ms | {own / other:.3f} | {goal} | {gap:.0e} |", flush=True
     )
 
 
@@ -134,13 +135,22 @@ print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
     return int(subprocess.check_output([sys.executable, "-S", "-c", launcher, PROGRAM, *arguments])) / 1024
 
 
+def side_by_side(setup: str, work: str) -> float:
+    """The time of each of two separate processes at once, which shows how much the second core has to give."""
+    with ThreadPoolExecutor(2) as pool:
+        return float(np.mean(list(pool.map(lambda _: ours(setup, work, repeats=2)[0], range(2)))))
+
+
 def scaling() -> None:
     flow, surface = (ARCH + starts(*ARCH_STARTS), "flow_all(model, states, 0.1)"), (ARCH, "surface(saddle, 3.68e-4)")
-    print("\n| work | on one thread | speed-up on two |\n|---|---|---|")
+    print("\n| work | on one thread | speed-up on two | of two processes |\n|---|---|---|---|")
     for name, (setup, work) in {"`flow_all`": flow, "`surface`": surface, "the fraction map": (MAP, MAP_WORK)}.items():
-        rounds = [[ours(setup, work, threads=threads, repeats=2)[0] for threads in (1, 2)] for _ in range(ROUNDS)]
-        one, two = np.min(rounds, axis=0)
-        print(f"| {name} | {1e3 * one:.0f} ms | {one / two:.2f} |", flush=True)
+        rounds = [
+            [*(ours(setup, work, threads=threads, repeats=2)[0] for threads in (1, 2)), side_by_side(setup, work)]
+            for _ in range(ROUNDS)
+        ]
+        one, two, apart = np.median(rounds, axis=0)
+        print(f"| {name} | {1e3 * one:.0f} ms | {one / two:.2f} | {2 * one / apart:.2f} |", flush=True)
     pairs = {
         "states": [(ARCH + starts(*ARCH_STARTS, count), flow[1], "it.len()") for count in (8192, 81920)],
         "cut points": [

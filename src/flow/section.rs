@@ -113,7 +113,13 @@ impl<'a> Crossing<'a> {
 }
 
 impl Watcher for Crossing<'_> {
+    #[inline(always)]
     fn watch(&mut self, step: &Step) -> Option<f64> {
+        // Most steps are nowhere near the plane.
+        let (start, travel) = step.range(self.height);
+        if start.abs() > travel && !self.starts_on_plane {
+            return None;
+        }
         self.within(step).first().copied()
     }
 }

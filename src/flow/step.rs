@@ -70,21 +70,25 @@ impl Step<'_> {
     }
 
     /// The function's value and its rate of change at the start.
-    #[inline]
+    #[inline(always)]
     pub fn start_value_and_rate(&self, function: &Linear) -> (f64, f64) {
-        let (value, change) = function.terms.iter().fold((0.0, 0.0), |(value, change), &(i, factor, origin)| {
-            (value + factor * (self.coefficient(i, 0) - origin), change + factor * self.coefficient(i, 1))
-        });
+        let (mut value, mut change) = (0.0, 0.0);
+        for &(i, factor, origin) in &function.terms {
+            value += factor * (self.coefficient(i, 0) - origin);
+            change += factor * self.coefficient(i, 1);
+        }
         (value, change / self.lanes.unit[self.lane])
     }
 
     /// The function's value at the start, and a bound on its change within the step.
-    #[inline]
+    #[inline(always)]
     pub fn range(&self, function: &Linear) -> (f64, f64) {
-        function.terms.iter().fold((0.0, 0.0), |(value, travel), &(i, factor, origin)| {
-            let moved = self.lanes.travel[i * self.lanes.count + self.lane];
-            (value + factor * (self.coefficient(i, 0) - origin), travel + factor.abs() * moved)
-        })
+        let (mut value, mut travel) = (0.0, 0.0);
+        for &(i, factor, origin) in &function.terms {
+            value += factor * (self.coefficient(i, 0) - origin);
+            travel += factor.abs() * self.lanes.travel[i * self.lanes.count + self.lane];
+        }
+        (value, travel)
     }
 
     /// The function along this step.

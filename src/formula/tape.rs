@@ -139,28 +139,24 @@ impl Tape {
 pub struct Rows<'a> {
     tape: &'a Tape,
     length: usize,
-    inputs: Vec<Quad>,
-    slots: Vec<Quad>,
+    inputs: usize,
+    /// A row for each input, and then one for each operation.
+    rows: Vec<Quad>,
 }
 
 impl<'a> Rows<'a> {
     pub fn new(tape: &'a Tape, inputs: usize, length: usize) -> Self {
-        Self {
-            tape,
-            length,
-            inputs: vec![Quad::ZERO; inputs * length],
-            slots: vec![Quad::ZERO; tape.ops.len() * length],
-        }
+        Self { tape, length, inputs, rows: vec![Quad::ZERO; (inputs + tape.ops.len()) * length] }
     }
 
     #[inline(always)]
     pub fn input(&mut self, index: usize) -> &mut [Quad] {
-        &mut self.inputs[index * self.length..][..self.length]
+        &mut self.rows[index * self.length..][..self.length]
     }
 
     #[inline(always)]
     pub fn output(&self, index: usize) -> &[Quad] {
-        &self.slots[self.tape.outputs[index] as usize * self.length..][..self.length]
+        &self.rows[(self.inputs + self.tape.outputs[index] as usize) * self.length..][..self.length]
     }
 
     #[inline(always)]
@@ -172,12 +168,13 @@ impl<'a> Rows<'a> {
             }
         }
         let length = self.length;
+        let (inputs, slots) = self.rows.split_at_mut(self.inputs * length);
         for (index, &op) in self.tape.ops.iter().enumerate() {
-            let (earlier, rest) = self.slots.split_at_mut(index * length);
+            let (earlier, rest) = slots.split_at_mut(index * length);
             let (out, at) = (&mut rest[..length], |a: u32| &earlier[a as usize * length..][..length]);
             match op {
                 Op::Constant(value) => out.fill(Quad::splat(value)),
-                Op::Input(input) => out.copy_from_slice(&self.inputs[input as usize * length..][..length]),
+                Op::Input(input) => out.copy_from_slice(&inputs[input as usize * length..][..length]),
                 Op::Add(a, b) => combine(out, at(a), at(b), |a, b| a + b),
                 Op::Mul(a, b) => combine(out, at(a), at(b), |a, b| a * b),
                 Op::Scale(factor, a) => combine(out, at(a), at(a), |a, _| a * factor),

@@ -58,7 +58,7 @@ impl<'a> Passage<'a> {
             unchecked: (0, 0.0),
             end: start.to_vec(),
             verdict: Verdict::Stays,
-            samples: Vec::with_capacity(96),
+            samples: Vec::with_capacity(40),
         }
     }
 
@@ -87,7 +87,10 @@ impl Watcher for Passage<'_> {
             let (value, rate) = step.start_value_and_rate(&self.neck.growing);
             self.samples.push(Sample { time: step.start_time, value, rate });
         }
-        let returned = self.planes.iter_mut().filter_map(|plane| plane.watch(step)).reduce(f64::min);
+        let mut returned: Option<f64> = None;
+        for plane in self.planes.iter_mut().flatten() {
+            returned = plane.watch(step).map(|share| share.min(returned.unwrap_or(share))).or(returned);
+        }
         let across =
             returned.map_or_else(|| step.end_value(&self.neck.across), |share| self.neck.across.at(&step.state(share)));
         let side = side_of(across);
