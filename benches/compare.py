@@ -20,8 +20,8 @@ ROUNDS = 7
 ARCH = """let model = arch(#{ damping: 80 }); let saddle = saddles(model)[0];
     let sigma = section(model, "X", wells(model)[0].state[0]);"""
 HOPF = 'let hopf = follow(equilibrium(lorenz(), [8, 8, 27]), "rho", 20).special[0];'
-MAP = ARCH + "let passes = linspace(0, 60, 8).map(|c| saddles(arch(#{ damping: c }))[0]);"
-MAP_WORK = "passes.map(|pass| boundary(pass, linspace(3e-4, 6e-4, 8), sigma, #{ tol: 1e-5 }))"
+MAP = ARCH + "let passes = linspace(0, 160, 3).map(|c| saddles(arch(#{ damping: c }))[0]);"
+MAP_WORK = "passes.map(|pass| boundary(pass, linspace(2e-5, 6e-4, 21), sigma, #{ tol: 1e-5 }))"
 VERTEX_LOOP = "{ let sum = 0.0; for i in 0..s.vertices.len() { sum += s.vertices[i][0]; } sum }"
 
 
@@ -138,7 +138,7 @@ print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
 def side_by_side(setup: str, work: str) -> float:
     """The time of each of two separate processes at once, which shows how much the second core has to give."""
     with ThreadPoolExecutor(2) as pool:
-        return float(np.mean(list(pool.map(lambda _: ours(setup, work, repeats=2)[0], range(2)))))
+        return float(np.mean(list(pool.map(lambda _: ours(setup, work, repeats=1)[0], range(2)))))
 
 
 def scaling() -> None:
@@ -146,11 +146,12 @@ def scaling() -> None:
     print("\n| work | on one thread | speed-up on two | of two processes |\n|---|---|---|---|")
     for name, (setup, work) in {"`flow_all`": flow, "`surface`": surface, "the fraction map": (MAP, MAP_WORK)}.items():
         rounds = [
-            [*(ours(setup, work, threads=threads, repeats=2)[0] for threads in (1, 2)), side_by_side(setup, work)]
-            for _ in range(ROUNDS)
+            [*(ours(setup, work, threads=threads, repeats=1)[0] for threads in (1, 2)), side_by_side(setup, work)]
+            for _ in range(5 * ROUNDS)
         ]
-        one, two, apart = np.median(rounds, axis=0)
-        print(f"| {name} | {1e3 * one:.0f} ms | {one / two:.2f} | {2 * one / apart:.2f} |", flush=True)
+        one, two, apart = np.transpose(rounds)
+        alone, shared, separate = np.median([one, one / two, 2 * one / apart], axis=1)
+        print(f"| {name} | {1e3 * alone:.0f} ms | {shared:.2f} | {separate:.2f} |", flush=True)
     pairs = {
         "states": [(ARCH + starts(*ARCH_STARTS, count), flow[1], "it.len()") for count in (8192, 81920)],
         "cut points": [
@@ -170,9 +171,10 @@ def scaling() -> None:
     print("\n| more | size × | time × | memory × |\n|---|---|---|---|")
     for name, cases in pairs.items():
         # Medians, because a short run is likelier than a long one to meet a quiet moment.
-        small, large = np.median([[ours(*case, repeats=1) for case in cases] for _ in range(ROUNDS)], axis=0)
+        rounds = [[ours(*case, repeats=1) for case in cases] for _ in range(2 * ROUNDS)]
+        seconds, size = np.median([np.divide(large, small) for small, large in rounds], axis=0)
         little, much = (peak_megabytes("eval", f"{case[0]} {case[1]};") for case in cases)
-        print(f"| {name} | {large[1] / small[1]:.1f} | {large[0] / small[0]:.1f} | {much / little:.1f} |", flush=True)
+        print(f"| {name} | {size:.1f} | {seconds:.1f} | {much / little:.1f} |", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes = wall(peak_megabytes, "paper", "--out", folder)
     million = peak_megabytes("eval", ARCH + starts(*ARCH_STARTS, 10**6) + "flow_all(model, states, 0.01).len()")

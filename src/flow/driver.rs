@@ -127,7 +127,7 @@ impl Integrator {
         let threads = rayon::current_num_threads();
         // Each share ends with idle lanes, which is a poor bargain where the other threads may have work of their own.
         let least = if rayon::current_thread_index().is_some() { 256 } else { 16 };
-        let share = if threads == 1 { shots.len().max(1) } else { shots.len().div_ceil(threads).clamp(least, 1024) };
+        let share = if threads == 1 { shots.len().max(1) } else { shots.len().div_ceil(threads).clamp(least, 512) };
         par_map(shots.chunks_mut(share), |shots| self.run_in_lanes(shots))?;
         Ok(shots)
     }

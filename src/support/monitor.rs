@@ -114,7 +114,16 @@ pub(crate) fn par_map<T: Send, R: Send>(
         let result = (index < first_failure.load(Relaxed)).then(|| under(monitor.clone(), || checked(item)))?;
         Some(result.inspect_err(|_| _ = first_failure.fetch_min(index, Relaxed)))
     };
-    items.into_par_iter().enumerate().map(unless_too_late).collect::<Vec<_>>().into_iter().flatten().collect()
+    // Items are large and uneven, so each must be free to move to an idle thread.
+    items
+        .into_par_iter()
+        .with_max_len(1)
+        .enumerate()
+        .map(unless_too_late)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// For a library's work, which has no checkpoints. It gets a thread, which a cancellation leaves to finish alone.
