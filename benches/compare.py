@@ -171,8 +171,8 @@ def scaling() -> None:
     print("\n| more | size × | time × | memory × |\n|---|---|---|---|")
     for name, cases in pairs.items():
         # Medians, because a short run is likelier than a long one to meet a quiet moment.
-        rounds = [[ours(*case, repeats=1) for case in cases] for _ in range(2 * ROUNDS)]
-        seconds, size = np.median([np.divide(large, small) for small, large in rounds], axis=0)
+        runs = [[ours(*case, repeats=1) for case in cases] for _ in range(2 * ROUNDS)]
+        seconds, size = np.median([np.divide(large, small) for small, large in runs], axis=0)
         little, much = (peak_megabytes("eval", f"{case[0]} {case[1]};") for case in cases)
         print(f"| {name} | {size:.1f} | {seconds:.1f} | {much / little:.1f} |", flush=True)
     with tempfile.TemporaryDirectory() as folder:
