@@ -4,8 +4,8 @@ use super::{FollowOptions, Solution};
 use crate::bvp::{MeshPolicy, Point, ProblemBuilder, Scales, Solver, Spline};
 use crate::invariant::{Multipliers, PeriodicLayout, PeriodicOrbit};
 use crate::local::Equilibrium;
-use crate::local::spectrum::{self, Complex64, balance};
 use crate::model::Model;
+use crate::numerics::spectrum::{self, Complex64, balance};
 use crate::support::error::{Error, Result};
 
 pub struct Family<'a> {
@@ -54,6 +54,20 @@ impl<'a> Family<'a> {
             _ => (model.param_index(name)?, 0.0),
         };
         let symbolic = model.symbolic();
+        let time = model.dim() + model.params().len();
+        if !matches!(member, Solution::Bvp(_))
+            && !is_energy
+            && symbolic.graph.depends_on(&symbolic.field, |index| index == time)
+        {
+            // Terms in `t` that a parameter switches off must stay off along the branch.
+            let moved = model.vary([(name, 1.37 * model.params()[scalar].1 + 0.37)]);
+            moved
+                .map_or(Ok(()), |moved| moved.require_autonomous("equilibria and periodic orbits"))
+                .map_err(|error| error.context(format!("with other values of `{name}`")))?;
+        }
+        if let Solution::Equilibrium(equilibrium) = member {
+            equilibrium.require_derivative()?;
+        }
         let damps = !is_energy && symbolic.graph.depends_on(&symbolic.force, |index| index == model.dim() + scalar);
         if matches!(member, Solution::PeriodicOrbit(_))
             && model.is_conservative()
@@ -139,6 +153,8 @@ impl<'a> Family<'a> {
                 let (first, count) = (self.model.params().len(), scales.scalars.len());
                 let mut builder = ProblemBuilder::new(0, count);
                 let state = builder.scalars().split_off(first);
+                builder.names =
+                    self.model.params().iter().map(|param| &param.0).chain(self.model.states()).cloned().collect();
                 builder.conditions = builder.of_model(self.model, &self.model.symbolic().field, &state);
                 builder.build((first..count).chain([self.scalar]).collect())
             }

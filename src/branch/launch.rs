@@ -8,7 +8,7 @@ use super::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint, no
 use crate::bvp::{DEFAULT_DEGREE, Point, Solver, Spline};
 use crate::invariant::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
 use crate::local::Equilibrium;
-use crate::local::spectrum::{Complex64, eigenvector};
+use crate::numerics::spectrum::{Complex64, eigenvector};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::vector::max_abs;
 

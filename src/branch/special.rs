@@ -111,7 +111,7 @@ impl Scan<'_> {
                     .others
                     .iter()
                     .map(|value| (value + 1.0) / (value.norm() + 1.0))
-                    .product::<crate::local::spectrum::Complex64>()
+                    .product::<crate::numerics::spectrum::Complex64>()
                     .re;
                 tests.extend(
                     multipliers

@@ -1,7 +1,9 @@
 //! A user's boundary conditions, read into a problem.
 
+use std::sync::Arc;
+
 use super::{Problem, ProblemBuilder};
-use crate::formula::{Graph, Id, Scope, parse_equation};
+use crate::formula::{Graph, Id, Interpolant, Scope, parse_equation};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
 
@@ -19,6 +21,22 @@ impl ConditionScope<'_> {
     fn is_energy(&self, name: &str) -> bool {
         let taken = self.model.states().iter().chain(self.scalar_names).any(|known| known == name);
         self.model.has_energy() && (name == "energy" || name == "H" && !taken)
+    }
+
+    /// The model's time at a τ.
+    fn time(&mut self, graph: &mut Graph, tau: Id) -> Id {
+        let last = self.scalar_names.len() - 1;
+        self.with_builder(graph, |builder| {
+            let duration = builder.scalars()[last];
+            builder.time(tau, duration)
+        })
+    }
+
+    fn energy(&mut self, graph: &mut Graph, state: &[Id], tau: Id) -> Id {
+        let (model, time) = (self.model, self.time(graph, tau));
+        self.with_builder(graph, |builder| {
+            builder.of_model_at(model, model.symbolic().energy.as_slice(), state, time)[0]
+        })
     }
 
     /// Lends the parser's graph to the builder.
@@ -50,7 +68,17 @@ impl Scope for ConditionScope<'_> {
             return Some(self.with_builder(graph, |builder| builder.scalars()[scalar]));
         }
         let running: Vec<Id> = (0..model.dim()).map(|state| graph.input(Self::RUNNING + state)).collect();
-        self.is_energy(name).then(|| self.with_builder(graph, |builder| builder.energy(model, &running)))
+        let tau = graph.input(Self::RUNNING + self.builder.tau_index());
+        self.is_energy(name).then(|| self.energy(graph, &running, tau))
+    }
+
+    fn implicit(&mut self, graph: &mut Graph, name: &str) -> Option<Id> {
+        let tau = graph.input(Self::RUNNING + self.builder.tau_index());
+        (name == "t").then(|| self.time(graph, tau))
+    }
+
+    fn tables(&self) -> &[Arc<Interpolant>] {
+        &self.model.symbolic().tables
     }
 
     fn call(&mut self, graph: &mut Graph, name: &str, argument: Id) -> Option<Result<Id, String>> {
@@ -77,24 +105,35 @@ impl Scope for ConditionScope<'_> {
                 )));
             }
         };
-        Some(Ok(self.with_builder(graph, |builder| {
-            let states = if at_end { builder.end() } else { builder.start() };
-            state.map_or_else(|| builder.energy(model, &states), |state| states[state])
-        })))
+        let states = self.with_builder(graph, |builder| if at_end { builder.end() } else { builder.start() });
+        Some(Ok(state.map_or_else(|| self.energy(graph, &states, argument), |state| states[state])))
     }
 }
 
-pub fn compile(model: &Model, scalar_names: &[String], conditions: &[String], free: Vec<usize>) -> Result<Problem> {
+pub fn compile(
+    model: &Model,
+    scalar_names: &[String],
+    conditions: &[String],
+    start: f64,
+    free: Vec<usize>,
+) -> Result<Problem> {
     let mut scope =
         ConditionScope { model, scalar_names, builder: ProblemBuilder::new(model.dim(), scalar_names.len()) };
+    scope.builder.start_time = start;
     let mut graph = Graph::default();
     for (index, text) in conditions.iter().enumerate() {
         let about = |error: Error| error.context(format!("in condition {}", index + 1));
         let condition = parse_equation(&mut graph, text, &mut scope).map_err(about)?;
-        if graph.depends_on(&[condition], |index| index >= ConditionScope::RUNNING) {
+        if graph.depends_on(&[condition], |index| {
+            (ConditionScope::RUNNING..ConditionScope::RUNNING + model.dim()).contains(&index)
+        }) {
             let first = &model.states()[0];
             return Err(about(Error::input("a state stands without its time"))
                 .with_hint(format!("write `{first}(0)`, `{first}(1)` or `integral({first})`")));
+        }
+        if graph.depends_on(&[condition], |index| index >= ConditionScope::RUNNING) {
+            return Err(about(Error::input("`t` has a meaning only inside `integral`"))
+                .with_hint("the first time is `start`, and the last is that plus `duration`"));
         }
         scope.builder.conditions.push(condition);
     }
@@ -102,5 +141,6 @@ pub fn compile(model: &Model, scalar_names: &[String], conditions: &[String], fr
     builder.graph = graph;
     let duration = builder.scalars()[scalar_names.len() - 1];
     builder.flow(model, duration);
+    builder.names[model.dim()..][..scalar_names.len()].clone_from_slice(scalar_names);
     Ok(builder.build(free))
 }

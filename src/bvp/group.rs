@@ -37,7 +37,7 @@ impl Group {
     }
 }
 
-/// A tape of the states and the scalars, evaluated at the Gauss points of a group.
+/// A tape of the states, the scalars and τ, evaluated at the Gauss points of a group.
 pub struct AtGaussPoints<'a> {
     spline: &'a Spline,
     /// The states at the start, at each Gauss point and at the end.
@@ -47,7 +47,7 @@ pub struct AtGaussPoints<'a> {
 
 impl<'a> AtGaussPoints<'a> {
     pub fn new(tape: &'a Tape, spline: &'a Spline) -> Self {
-        let mut rows = Rows::new(tape, spline.dim + spline.scalars.len(), spline.degree);
+        let mut rows = Rows::new(tape, spline.dim + spline.scalars.len() + 1, spline.degree);
         (spline.dim..).zip(&spline.scalars).for_each(|(input, &value)| rows.input(input).fill(Quad::splat(value)));
         Self { spline, piece: vec![Quad::ZERO; (spline.degree + 2) * spline.dim], rows }
     }
@@ -59,6 +59,12 @@ impl<'a> AtGaussPoints<'a> {
             for (point, input) in (1..).zip(self.rows.input(state)) {
                 *input = self.piece[point * self.spline.dim + state];
             }
+        }
+        let starts = Quad::from_fn(|lane| self.spline.mesh[group.intervals[lane]]);
+        for (tau, &point) in
+            self.rows.input(self.spline.dim + self.spline.scalars.len()).iter_mut().zip(&self.spline.scheme().points)
+        {
+            *tau = starts + group.widths * point;
         }
         self.rows.eval();
     }

@@ -17,7 +17,7 @@ impl MeshPolicy {
     }
 
     pub(super) fn rounds(&self) -> usize {
-        if self.intervals.is_some() { 3 } else { 20 }
+        if self.intervals.is_some() { 3 } else { 40 }
     }
 
     /// What it means that the mesh still wants to change after all its rounds.
@@ -45,8 +45,14 @@ impl Solver {
         let (n, m, slopes) = (spline.dim, spline.degree, &spline.scheme().end_slopes);
         // The defect is a multiple of a Legendre polynomial, whose integral stays below this share of its end value.
         let share = 0.4 / (m as f64).powf(1.5);
-        let (mut inputs, mut rate) = ([spline.start(), &spline.scalars].concat(), vec![0.0; n]);
-        self.problem.running.eval_into(&inputs, &mut rate);
+        let (mut inputs, mut rate) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n]);
+        // A load may jump at a mesh point, so each interval takes the time from just inside itself.
+        let has_switches = !self.problem.features.switches.is_empty();
+        let mut evaluate = |state: &[f64], tau: f64, rate: &mut [f64]| {
+            inputs[..n].copy_from_slice(state);
+            inputs[n + spline.scalars.len()] = tau;
+            self.problem.running.eval_into(&inputs, rate);
+        };
         let error = |interval: usize| {
             let defect = |rate: &[f64], slopes: &[f64]| {
                 let miss = |a: usize| (spline.combine(interval, slopes, a) - spline.width(interval) * rate[a]).abs();
@@ -54,9 +60,13 @@ impl Solver {
                 let rounding = |a: usize| 4.0 * (m * m) as f64 * f64::EPSILON * spline.piece(interval)[a].abs();
                 (0..n).map(|a| (miss(a) - rounding(a)) / self.scales.states[a]).fold(0.0, f64::max)
             };
+            let inset =
+                if has_switches { (2.0 * self.corner_tolerance()).min(0.01 * spline.width(interval)) } else { 0.0 };
+            if has_switches || interval == 0 {
+                evaluate(&spline.piece(interval)[..n], spline.mesh[interval] + inset, &mut rate);
+            }
             let at_start = defect(&rate, &slopes[0]);
-            inputs[..n].copy_from_slice(&spline.piece(interval)[(m + 1) * n..]);
-            self.problem.running.eval_into(&inputs, &mut rate);
+            evaluate(&spline.piece(interval)[(m + 1) * n..], spline.mesh[interval + 1] - inset, &mut rate);
             share * at_start.max(defect(&rate, &slopes[1]))
         };
         (0..spline.intervals()).map(error).collect()
@@ -75,9 +85,10 @@ impl Solver {
         let pade = (1..=spline.degree).map(|k| (k as f64 / (m + k as f64)).powi(2)).product::<f64>() / (2.0 * m + 1.0);
         let pade = pade / (1..=spline.degree).map(|k| (k * k) as f64).product::<f64>();
         let longest = (0.1 * self.mesh.tol / pade).powf(1.0 / (2.0 * m + 1.0));
-        let (mut inputs, mut jacobian) = ([spline.start(), &spline.scalars].concat(), vec![0.0; n * known]);
+        let (mut inputs, mut jacobian) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n * known]);
         let demand = |interval: usize| {
             inputs[..n].copy_from_slice(&spline.piece(interval)[spline.degree.div_ceil(2) * n..][..n]);
+            inputs[n + spline.scalars.len()] = spline.mesh[interval] + 0.5 * spline.width(interval);
             self.problem.running_jacobian.eval_into(&inputs, &mut jacobian);
             let square =
                 |a: usize| (0..n).map(|b| (jacobian[a * known + b] * jacobian[b * known + a]).abs()).sum::<f64>();
@@ -95,9 +106,25 @@ impl Solver {
         if old == 0 {
             return Ok(None);
         }
+        let survey = self.survey(spline)?;
+        let with_corners = |mesh: &[f64]| match self.mesh.intervals {
+            _ if survey.corners.is_empty() => Ok(Some(mesh.to_vec())),
+            Some(count) => survey.moved_mesh(mesh).map(Some).ok_or_else(|| {
+                Error::input(format!(
+                    "the orbit meets {} switches, too many for {count} `intervals`",
+                    survey.corners.len()
+                ))
+            }),
+            None => Ok(Some(survey.extended_mesh(mesh))),
+        };
+        // Until the corners are mesh points, the error estimate shows little but them.
+        if !survey.is_aligned(&spline.mesh) && self.mesh.intervals.is_none() {
+            return with_corners(&spline.mesh);
+        }
         let root = 1.0 / (spline.degree + 1) as f64;
         let mut demands: Vec<f64> =
             self.interval_errors(spline).iter().map(|error| (error / self.mesh.tol).powf(root)).collect();
+        demands.iter_mut().zip(&survey.demands).for_each(|(own, other)| *own = own.max(other.min(8.0)));
         if self.mesh.intervals.is_none() {
             demands
                 .iter_mut()
@@ -115,13 +142,18 @@ impl Solver {
         let total: f64 = demands.iter().sum();
         let count = self.mesh.intervals.unwrap_or(((1.35 * total).ceil() as usize).max(FEWEST));
         let good = match self.mesh.intervals {
-            Some(fixed) => old == fixed && worst < (1.3 * total / old as f64).max(1.0),
-            None => worst <= 1.0 && old <= 2 * count,
+            Some(fixed) => {
+                old == fixed && survey.is_aligned(&spline.mesh) && worst < (1.3 * total / old as f64).max(1.0)
+            }
+            None => worst <= 1.0 && old <= 2 * (count + survey.corners.len()),
         };
         if good {
             return Ok(None);
         }
-        if count > most_intervals(spline.dim, spline.degree) || !total.is_finite() {
+        if survey.demands.iter().any(|&demand| demand > 1.0) {
+            self.check_poles(spline)?;
+        }
+        if count + survey.corners.len() > most_intervals(spline.dim, spline.degree) || !total.is_finite() {
             return Err(Error::convergence(format!(
                 "the solution needs a mesh of {count} intervals, which is past the limit"
             ))
@@ -136,6 +168,6 @@ impl Solver {
             mesh.push(spline.mesh[interval] + spline.width(interval) * (target - before) / demands[interval]);
         }
         mesh.push(1.0);
-        Ok(Some(mesh))
+        with_corners(&mesh)
     }
 }

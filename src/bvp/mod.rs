@@ -15,6 +15,7 @@ mod scales;
 mod solution;
 mod spline;
 mod stage;
+mod survey;
 mod tracker;
 
 pub(crate) use mesh::{MeshPolicy, most_intervals};

@@ -6,7 +6,7 @@ use super::dense::Determinant;
 use super::linear::Factors;
 use super::residual::{Constraints, Residual};
 use super::{MeshPolicy, Problem, Scales, Spline};
-use crate::local::spectrum::generic_vector;
+use crate::numerics::spectrum::generic_vector;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{checkpoint, count_newton_iteration};
 use crate::support::simd::Quad;
@@ -26,6 +26,8 @@ pub struct Solver {
 const CONVERGED: f64 = 1e-10;
 /// Steps that stop shrinking below this are rounding, magnified by the problem's condition.
 const ROUNDING: f64 = 1e-7;
+/// Each alignment of the mesh with the corners squares their error, so more than a few mean that they do not settle.
+const MOST_ALIGNMENTS: usize = 8;
 
 impl Solver {
     pub fn new(problem: Problem, scales: Scales, mesh: MeshPolicy) -> Self {
@@ -76,7 +78,25 @@ impl Solver {
     }
 
     /// The solution close to a good guess, in the plane across `normal`. The factors are left at the solution.
+    /// Mesh points follow the corners of the field, so that the solution changes smoothly along a branch.
     pub fn correct(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        if self.problem.features.switches.is_empty() || guess.dim == 0 {
+            return self.correct_on_mesh(guess, normal);
+        }
+        let mut spline = guess.clone();
+        for round in 0..MOST_ALIGNMENTS {
+            let survey = self.survey(&spline)?;
+            if round > 0 && survey.is_aligned(&spline.mesh) {
+                return Ok(spline);
+            }
+            let mesh = survey.moved_mesh(&spline.mesh).unwrap_or_else(|| survey.extended_mesh(&spline.mesh));
+            let normal = normal.map(|normal| normal.on_mesh(mesh.clone(), spline.degree));
+            spline = self.correct_on_mesh(&spline.on_mesh(mesh, spline.degree), normal.as_ref())?;
+        }
+        Err(Error::convergence("the places at which the orbit meets its switches do not settle"))
+    }
+
+    fn correct_on_mesh(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
         self.with_constraints(guess, normal, |solver, constraints| {
             let (mut spline, mut previous, mut refactor) = (guess.clone(), f64::INFINITY, true);
             for _ in 0..24 {
@@ -138,6 +158,10 @@ impl Solver {
 
     /// Says where the equations are least satisfied.
     fn failure(&self, spline: &Spline, constraints: &Constraints, iteration: usize, size: f64) -> Error {
+        if let Some(error) = self.obstacle(spline) {
+            return Error::convergence(format!("Newton's method fails at iteration {iteration}: {}", error.message()))
+                .with_hint(error.hint().unwrap_or_default());
+        }
         let residual = Residual::at(&self.problem, &self.scales, spline, constraints);
         let conditions = residual.conditions[..self.problem.conditions].iter().map(|miss| miss.abs()).enumerate();
         let (along, condition) =
@@ -159,7 +183,7 @@ impl Solver {
 
     /// The solution from a rough guess, on a mesh that meets the tolerance.
     pub fn solve(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
-        let (mut spline, mut normal) = (guess.clone(), normal.cloned());
+        let (mut spline, mut normal) = (guess.clone(), normal.map(|normal| normal.on_mesh_of(guess).into_owned()));
         for _ in 0..self.mesh.rounds() {
             spline = self.search(&spline, normal.as_ref())?;
             let Some(mesh) = self.better_mesh(&spline)? else { return Ok(spline) };
@@ -196,7 +220,10 @@ impl Solver {
 
     /// Factors at a point without moving it.
     pub fn linearize(&mut self, spline: &Spline, normal: Option<&Spline>) -> Result<()> {
-        self.with_constraints(spline, normal, |solver, constraints| solver.step(spline, constraints, true).map(drop))
+        let normal = normal.map(|normal| normal.on_mesh_of(spline));
+        self.with_constraints(spline, normal.as_deref(), |solver, constraints| {
+            solver.step(spline, constraints, true).map(drop)
+        })
     }
 
     /// The unit tangent of the branch where it was last factored, on the side of that `normal`.

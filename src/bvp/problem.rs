@@ -1,9 +1,10 @@
-//! A boundary-value problem on [0, 1]: dx/dτ = rate(x, scalars), with conditions on x(0), x(1), the scalars and integrals.
+//! A boundary-value problem on [0, 1]: dx/dτ = rate(x, scalars, τ), with conditions on x(0), x(1), the scalars and integrals.
 
-use crate::formula::{Graph, Id, Tape};
+use crate::formula::{Features, Graph, Id, Switch, Tape};
 use crate::model::Model;
 
 /// Gathers a problem's expressions. Its inputs are x (or x(0)), the scalars, x(1) and the integrals, in that order.
+/// In rates and integrands, τ follows the scalars.
 pub struct ProblemBuilder {
     pub graph: Graph,
     dim: usize,
@@ -13,6 +14,11 @@ pub struct ProblemBuilder {
     integrands: Vec<Id>,
     /// Whether to add the condition that fixes the phase of a periodic orbit.
     pub phase: bool,
+    /// The model's time at τ = 0.
+    pub start_time: f64,
+    /// The names of the inputs of the rates, for messages.
+    pub names: Vec<String>,
+    energy: Option<Id>,
 }
 
 pub struct Problem {
@@ -28,6 +34,12 @@ pub struct Problem {
     pub boundary: Tape,
     /// The conditions' derivatives by x(1), x(0), the free scalars and the integrals.
     pub boundary_jacobian: Tape,
+    /// Of the rates and integrands, or of the conditions if there are no states.
+    pub features: Features,
+    /// For each switch, whether the τ at which it is met depends on an unknown.
+    pub moving_switches: Vec<bool>,
+    /// The model's energy, if it holds a switch at which its value may jump.
+    pub energy: Option<Tape>,
 }
 
 impl ProblemBuilder {
@@ -40,6 +52,9 @@ impl ProblemBuilder {
             conditions: vec![],
             integrands: vec![],
             phase: false,
+            start_time: 0.0,
+            names: Vec::new(),
+            energy: None,
         }
     }
 
@@ -65,10 +80,27 @@ impl ProblemBuilder {
         self.graph.input(2 * self.dim + self.scalars + self.integrands.len() - 1)
     }
 
-    /// Expressions of the model at a state. The model's parameters are the first scalars.
-    pub fn of_model(&mut self, model: &Model, roots: &[Id], state: &[Id]) -> Vec<Id> {
-        let inputs = [state, &self.scalars()].concat();
+    /// The index of τ among the inputs of rates and integrands.
+    pub fn tau_index(&self) -> usize {
+        self.dim + self.scalars
+    }
+
+    /// The model's time at a τ.
+    pub fn time(&mut self, tau: Id, duration: Id) -> Id {
+        let (start, elapsed) = (self.graph.constant(self.start_time), self.graph.mul(tau, duration));
+        self.graph.add(start, elapsed)
+    }
+
+    /// Expressions of the model at a state and a time. The model's parameters are the first scalars.
+    pub fn of_model_at(&mut self, model: &Model, roots: &[Id], state: &[Id], time: Id) -> Vec<Id> {
+        let inputs = [state, &self.scalars()[..model.params().len()], &[time]].concat();
         self.graph.import(&model.symbolic().graph, roots, |_, index| inputs[index])
+    }
+
+    /// For a model that does not depend on time.
+    pub fn of_model(&mut self, model: &Model, roots: &[Id], state: &[Id]) -> Vec<Id> {
+        let time = self.graph.constant(0.0);
+        self.of_model_at(model, roots, state, time)
     }
 
     pub fn energy(&mut self, model: &Model, state: &[Id]) -> Id {
@@ -77,12 +109,16 @@ impl ProblemBuilder {
 
     /// Makes the rates those of the model's flow over `duration`.
     pub fn flow(&mut self, model: &Model, duration: Id) {
-        let state = self.start();
-        self.rates = self
-            .of_model(model, &model.symbolic().field, &state)
-            .into_iter()
-            .map(|rate| self.graph.mul(duration, rate))
-            .collect();
+        let (state, symbolic, tau) = (self.start(), model.symbolic(), self.graph.input(self.tau_index()));
+        let time = self.time(tau, duration);
+        let field = self.of_model_at(model, &symbolic.field, &state, time);
+        self.rates = field.into_iter().map(|rate| self.graph.mul(duration, rate)).collect();
+        if symbolic.graph.switches(symbolic.energy.as_slice()).iter().any(Switch::is_step) {
+            self.energy = self.of_model_at(model, symbolic.energy.as_slice(), &state, time).pop();
+        }
+        self.names = model.states().iter().chain(model.params().iter().map(|param| &param.0)).cloned().collect();
+        self.names.resize(self.tau_index(), "T".into());
+        self.names.push("τ".into());
     }
 
     /// `normal·(state − point)`.
@@ -110,7 +146,22 @@ impl ProblemBuilder {
         let boundary_jacobian = self
             .graph
             .jacobian(&self.conditions, (after_scalars..after_scalars + dim).chain(start_and_free()).chain(integrals));
+        let features = match dim {
+            0 => Features::new(&self.graph, &self.conditions, self.names, |_| true),
+            _ => {
+                let roots = [&running[..], self.energy.as_slice()].concat();
+                Features::new(&self.graph, &roots, self.names, |input| input < dim || input == after_scalars)
+            }
+        };
+        let is_unknown = |input: usize| start_and_free().any(|unknown| unknown == input);
         Problem {
+            moving_switches: features
+                .switches
+                .iter()
+                .map(|switch| self.graph.depends_on(&[switch.on], is_unknown))
+                .collect(),
+            features,
+            energy: self.energy.map(|energy| Tape::new(&self.graph, &[energy])),
             conditions: self.conditions.len(),
             integrals: self.integrands.len(),
             phase: self.phase,

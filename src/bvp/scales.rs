@@ -12,6 +12,7 @@ pub struct Scales {
 
 impl Scales {
     pub fn inner(&self, a: &Spline, b: &Spline) -> f64 {
+        let b = b.on_mesh_of(a);
         // One sum for each place in an interval, so that the loop over the mesh runs in vectors.
         let mut sums = vec![0.0; a.degree * a.dim];
         for interval in 0..a.intervals() {

@@ -31,6 +31,7 @@ pub struct Bvp {
     conditions: Vec<String>,
     guess: Option<BvpGuess>,
     duration: Option<f64>,
+    start: Option<f64>,
     free: Vec<String>,
     params: Vec<(String, f64)>,
     tol: f64,
@@ -40,7 +41,7 @@ impl Bvp {
     /// The conditions are equations in `x(0)`, `x(1)`, `H(0)`, `H(1)`, `T`, the parameters and `integral(formula)`.
     pub fn new(conditions: impl IntoIterator<Item = impl ToString>) -> Self {
         let conditions = conditions.into_iter().map(|text| text.to_string()).collect();
-        Self { conditions, guess: None, duration: None, free: Vec::new(), params: Vec::new(), tol: 1e-10 }
+        Self { conditions, guess: None, duration: None, start: None, free: Vec::new(), params: Vec::new(), tol: 1e-10 }
     }
 
     /// Where the search starts. The default is the zero state.
@@ -51,6 +52,11 @@ impl Bvp {
     /// The time that τ = 1 stands for. It may be negative.
     pub fn duration(self, duration: f64) -> Self {
         Self { duration: Some(duration), ..self }
+    }
+
+    /// The model's time at τ = 0, so that t = start + τ·duration. The default is the guess's, or 0.
+    pub fn start(self, start: f64) -> Self {
+        Self { start: Some(start), ..self }
     }
 
     /// Makes `T` or a parameter an unknown, which takes one more condition.
@@ -82,12 +88,15 @@ pub struct BvpSolution {
     pub(crate) tol: f64,
     pub(crate) spline: Spline,
     error: f64,
+    /// The model's time at τ = 0, unless that is zero.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    start: Option<f64>,
 }
 
 /// Each state's size. One that is zero but for rounding borrows from those that drive it.
-fn state_sizes(model: &Model, spline: &Spline) -> Vec<f64> {
+fn state_sizes(model: &Model, spline: &Spline, time: f64) -> Vec<f64> {
     let own: Vec<f64> = spline.ranges().iter().map(|range| max_abs(range)).collect();
-    let balanced = crate::local::spectrum::balance(&model.jacobian_at(&spline.at(0.37))).0;
+    let balanced = crate::numerics::spectrum::balance(&model.timed_jacobian(&spline.at(0.37), time)).0;
     let common = own.iter().zip(&balanced).map(|(own, unit)| own / unit).fold(0.0, f64::max);
     own.iter()
         .zip(balanced)
@@ -110,14 +119,15 @@ impl Model {
         }
         scalar_names.push("duration".into());
         let guess = problem.guess.clone().unwrap_or(BvpGuess::State(vec![0.0; self.dim()]));
-        let (first_state, own_duration) = match &guess {
-            BvpGuess::State(state) => (&state[..], 1.0),
-            BvpGuess::Trajectory(orbit) => (orbit.end(), orbit.duration()),
-            BvpGuess::Solution(solution) => (solution.spline.start(), solution.duration()),
+        let (first_state, own_duration, own_start) = match &guess {
+            BvpGuess::State(state) => (&state[..], 1.0, 0.0),
+            BvpGuess::Trajectory(orbit) => (orbit.end(), orbit.duration(), orbit.times()[0]),
+            BvpGuess::Solution(solution) => (solution.spline.start(), solution.duration(), solution.start()),
         };
         self.check_state(first_state).map_err(|error| error.context("in `guess`"))?;
         let duration = problem.duration.unwrap_or(own_duration);
         check::positive("the size of the duration", duration.abs())?;
+        let start = check::finite("`start`", problem.start.unwrap_or(own_start))?;
         scalars.push(duration);
         let spline = Spline::algebraic(scalars.clone());
         let mut solution = BvpSolution {
@@ -128,6 +138,7 @@ impl Model {
             tol: check::tolerance(problem.tol)?,
             spline,
             error: 0.0,
+            start: (start != 0.0).then_some(start),
         };
         for name in &problem.free {
             let scalar = solution.scalar(name)?;
@@ -154,7 +165,7 @@ impl Model {
                 let mut result = solution.solved_from(constant(12));
                 if result.as_ref().is_err_and(|error| error.kind() == crate::ErrorKind::Convergence) {
                     let orbit = attempt(
-                        self.flow(&state, duration, &FlowOptions::default())
+                        self.flow(&state, duration, &FlowOptions::default().start(start))
                             .and_then(|orbit| Spline::of_trajectory(&orbit, scalars.clone())),
                     )?;
                     for guess in
@@ -183,14 +194,16 @@ impl Spline {
     /// An orbit on a mesh that follows the integrator's own steps.
     pub(crate) fn of_trajectory(orbit: &Trajectory, scalars: Vec<f64>) -> Result<Self> {
         let duration = check::positive("the duration of the guess", orbit.duration().abs())?;
-        let stride = (orbit.times().len() / 12).clamp(1, 4);
+        let (stride, start) = ((orbit.times().len() / 12).clamp(1, 4), orbit.times()[0]);
         let mut mesh: Vec<f64> = orbit
             .times()
             .iter()
             .step_by(stride)
-            .map(|time| time.abs() / duration)
+            .map(|time| (time - start).abs() / duration)
             .filter(|&share| share < 1.0 - 1e-9)
             .collect();
+        // Steps beside a switch can be of any shortness.
+        mesh.dedup_by(|later, kept| *later - *kept < 1e-9);
         mesh.push(1.0);
         check::count(
             "the number of steps in the guess",
@@ -199,7 +212,7 @@ impl Spline {
             most_intervals(orbit.model().dim(), DEFAULT_DEGREE),
         )?;
         let mut states = orbit
-            .at_each(Self::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| share * orbit.duration()))?
+            .at_each(Self::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| start + share * orbit.duration()))?
             .into_iter();
         Ok(Self::sample(mesh, DEFAULT_DEGREE, scalars, |_| states.next().unwrap_or_default()))
     }
@@ -217,12 +230,16 @@ impl BvpSolution {
     }
 
     pub(crate) fn problem(&self, free: Vec<usize>) -> Result<Problem> {
-        compile(&self.model, &self.scalar_names, &self.conditions, free)
+        compile(&self.model, &self.scalar_names, &self.conditions, self.start(), free)
+    }
+
+    fn state_sizes(&self, spline: &Spline) -> Vec<f64> {
+        state_sizes(&self.model, spline, self.start() + 0.37 * spline.scalars[self.scalar_names.len() - 1])
     }
 
     pub(crate) fn scales(&self, spline: &Spline) -> Scales {
         let scalars = spline.scalars.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect();
-        Scales { states: state_sizes(&self.model, spline), scalars }
+        Scales { states: self.state_sizes(spline), scalars }
     }
 
     fn solved_from(&self, guess: Spline) -> Result<Self> {
@@ -238,7 +255,7 @@ impl BvpSolution {
             .collect();
         for _ in 0..2 {
             solver.scales.states =
-                state_sizes(&self.model, &spline).iter().zip(&floor).map(|(own, floor)| own.max(*floor)).collect();
+                self.state_sizes(&spline).iter().zip(&floor).map(|(own, floor)| own.max(*floor)).collect();
             spline = solver.solve(&spline, None)?;
         }
         if solver.has_redundant_condition(&spline) {
@@ -271,6 +288,7 @@ impl BvpSolution {
             scalar_names: self.scalar_names.clone(),
             free: self.free.clone(),
             tol: self.tol,
+            start: self.start,
         })
     }
 
@@ -279,6 +297,11 @@ impl BvpSolution {
         model: & Model;
         /// An estimate of the largest error, relative to each state's size.
         error: copy f64;
+    }
+
+    /// The model's time at τ = 0.
+    pub fn start(&self) -> f64 {
+        self.start.unwrap_or(0.0)
     }
 
     /// The time that τ = 1 stands for.

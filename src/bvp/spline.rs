@@ -1,5 +1,6 @@
 //! The unknown of a collocation problem: a piecewise polynomial on [0, 1], and some scalars.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
@@ -91,6 +92,15 @@ impl Spline {
         let mut values = Vec::with_capacity(times.len() * self.dim);
         times.into_iter().for_each(|time| self.append_state(time, &mut values));
         Self { dim: self.dim, degree, mesh, values, scalars: self.scalars.clone() }
+    }
+
+    /// Along a branch the mesh moves with the corners of the field, so two neighbours may differ in theirs.
+    pub fn on_mesh_of(&self, other: &Self) -> Cow<'_, Self> {
+        if self.mesh == other.mesh {
+            Cow::Borrowed(self)
+        } else {
+            Cow::Owned(self.on_mesh(other.mesh.clone(), other.degree))
+        }
     }
 
     pub fn scheme(&self) -> &'static Scheme {
@@ -206,14 +216,16 @@ impl Spline {
         axis
     }
 
-    /// Adds a multiple of a spline on the same mesh.
+    /// Adds a multiple of another spline.
     pub fn plus(mut self, factor: f64, other: &Self) -> Self {
+        let other = other.on_mesh_of(&self);
         self.values.iter_mut().zip(&other.values).for_each(|(own, other)| *own += factor * other);
         self.scalars.iter_mut().zip(&other.scalars).for_each(|(own, other)| *own += factor * other);
         self
     }
 
     pub fn minus(&self, other: &Self) -> Self {
+        let other = other.on_mesh_of(self);
         Self {
             values: sub(&self.values, &other.values),
             scalars: sub(&self.scalars, &other.scalars),

@@ -2,7 +2,7 @@
 
 use super::dense::Determinant;
 use super::{Scales, Solver, Spline};
-use crate::support::error::{Error, Result, attempt};
+use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::vector::bracketed_root;
 
 /// A solution on a branch.
@@ -54,7 +54,7 @@ impl Solver {
         }
     }
 
-    /// The solution at a share of the way between two on the same mesh.
+    /// The solution at a share of the way between two.
     pub fn between(&mut self, a: &Point, b: &Point, share: f64) -> Result<Point> {
         let chord = b.spline.minus(&a.spline);
         let (length, s) = (self.scales.length(&chord), share);
@@ -106,6 +106,7 @@ impl Tracker {
     /// The next solution, on the present mesh. If a scalar would pass its `goal`, the step ends exactly there.
     pub fn propose(&mut self, longest: f64, goal: Option<(usize, f64)>) -> Result<Point> {
         self.step = self.step.min(longest);
+        let mut refusal = None;
         loop {
             let (here, mut normal) = (&self.here, self.here.tangent.clone());
             let distance =
@@ -122,7 +123,11 @@ impl Tracker {
                     .scalar_axis(scalar)
                     .times(self.solver.scales.scalars[scalar].copysign(here.tangent.scalars[scalar]));
             }
-            if let Some(mut next) = attempt(self.solver.point(&guess, &normal))? {
+            let found = (self.solver.check_switches_between(&here.spline, &guess))
+                .and_then(|()| self.solver.point(&guess, &normal))
+                .and_then(|next| self.solver.check_switches_between(&here.spline, &next.spline).map(|()| next));
+            refusal = found.as_ref().err().filter(|error| error.kind() == ErrorKind::Unsupported).cloned().or(refusal);
+            if let Some(mut next) = attempt(found)? {
                 let scales = &self.solver.scales;
                 let chord = next.spline.minus(&here.spline);
                 let angle = |a: &Spline| scales.length(&scales.normalized(a).plus(-1.0, &here.tangent));
@@ -134,7 +139,7 @@ impl Tracker {
                     return Ok(next);
                 }
             }
-            self.shorten()?;
+            self.shorten().map_err(|error| refusal.clone().unwrap_or(error))?;
         }
     }
 

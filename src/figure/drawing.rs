@@ -72,7 +72,7 @@ fn closed(points: &[Vec<f64>]) -> Vec<Vec<f64>> {
 fn smooth(orbit: &Trajectory, most: usize) -> Result<Vec<Vec<f64>>> {
     let parts = (most / orbit.times().len()).clamp(1, 4);
     let within = |pair: &[f64]| linspace(pair[0], pair[1], parts + 1).into_iter().skip(1);
-    let times: Vec<f64> = std::iter::once(0.0).chain(orbit.times().windows(2).flat_map(within)).collect();
+    let times: Vec<f64> = std::iter::once(orbit.times()[0]).chain(orbit.times().windows(2).flat_map(within)).collect();
     let states = if parts == 1 { orbit.points().to_vec() } else { orbit.at_each(times.iter().copied())? };
     Ok(with_column(states, times))
 }

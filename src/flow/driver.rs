@@ -5,15 +5,16 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use super::Step;
-use super::kernel::{Lanes, NEGLIGIBLE, PER_ORDER, rough_log2};
-use super::program::Program;
-use crate::formula::{Graph, Id};
+use super::failure::{Failure, singular_orbit};
+use super::kernel::Lanes;
+use super::lane::{LaneState, Next};
+use super::program::{Program, Source};
+use super::switching::Position;
+use crate::formula::{Graph, Id, Switch, Tape};
 use crate::model::Model;
-use crate::support::error::{Error, Result};
-use crate::support::limits;
+use crate::support::error::Result;
 use crate::support::monitor::{checkpoint, count_steps, par_map};
 use crate::support::simd::chosen_instruction_set;
-use crate::support::text::{number, numbers};
 
 /// Observes an orbit step by step.
 pub trait Watcher: Send {
@@ -43,83 +44,129 @@ impl<F: FnMut(&Step) -> Option<f64> + Send> Watcher for F {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// How an orbit ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Outcome {
     /// It ran for its whole duration.
     Finished,
-    /// Its watcher stopped it.
+    /// It reached what was to stop it.
     Stopped,
+    /// It could not be followed further.
     Singular,
+}
+
+impl std::fmt::Display for Outcome {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
 }
 
 /// One initial-value problem. Integration moves `state` and `time` to where the orbit ends.
 pub struct Shot<W> {
     pub state: Vec<f64>,
+    /// The time since the start.
     pub time: f64,
     pub outcome: Outcome,
     pub watcher: W,
-    duration: f64,
+    pub(super) start: f64,
+    pub(super) duration: f64,
+    failure: Option<Box<Failure>>,
 }
 
 impl<W> Shot<W> {
     pub fn new(state: Vec<f64>, duration: f64, watcher: W) -> Self {
-        Self { state, time: 0.0, outcome: Outcome::Finished, watcher, duration }
+        Self { state, time: 0.0, outcome: Outcome::Finished, watcher, start: 0.0, duration, failure: None }
     }
 
+    /// With the model's `t` at the start.
+    pub fn starting_at(self, start: f64) -> Self {
+        Self { start, ..self }
+    }
+
+    pub(super) fn with_watcher<V>(self, watcher: V) -> Shot<V> {
+        let Self { state, time, outcome, start, duration, failure, .. } = self;
+        Shot { state, time, outcome, watcher, start, duration, failure }
+    }
+
+    pub(super) fn fail(&mut self, time: f64, state: &[f64], failure: Failure) {
+        self.state.iter_mut().zip(state).for_each(|(own, &last)| *own = last);
+        (self.time, self.outcome, self.failure) = (time, Outcome::Singular, Some(failure.into()));
+    }
+
+    /// Fails if the orbit ended as singular.
     pub fn check(&self) -> Result<()> {
-        if self.outcome == Outcome::Singular { Err(singular_orbit(self.time, &self.state)) } else { Ok(()) }
+        match self.failure.as_deref() {
+            Some(Failure::Singular(error) | Failure::Refused(error)) => Err(error.clone()),
+            None if self.outcome == Outcome::Singular => Err(singular_orbit(self.start + self.time, &self.state, None)),
+            None => Ok(()),
+        }
+    }
+
+    /// For a caller to whom an orbit that blows up is an answer. Fails only if the orbit's course is unknown.
+    pub fn check_known(&self) -> Result<()> {
+        if let Some(Failure::Refused(error)) = self.failure.as_deref() { Err(error.clone()) } else { Ok(()) }
     }
 }
 
-pub fn singular_orbit(time: f64, state: &[f64]) -> Error {
-    Error::convergence(format!("the orbit blows up or meets a singularity at t = {}", number(time))).with_hint(format!(
-        "its last state is {}; end it sooner, or with `stop`",
-        numbers(&state[..state.len().min(8)])
-    ))
-}
-
-pub fn overlong_orbit(start: &[f64], time: f64) -> Error {
-    let start = numbers(&start[..start.len().min(8)]);
-    Error::convergence(format!("the orbit from {start} needs more than the limit of {} steps", limits::STEPS))
-        .with_hint(format!("it reached t = {}; take a shorter time, or a model that is less stiff", number(time)))
-}
-
+/// The Taylor method for one field.
 #[derive(Clone)]
 pub struct Integrator {
-    program: Arc<Program>,
+    pub(super) program: Arc<Program>,
     tol: f64,
+    max_step: f64,
+    pub(super) may_slide: bool,
+    /// The field, where an orbit is refused if that jumps.
+    pub(super) continuous_field: Option<Arc<Tape>>,
     pub(super) arch: Arch,
 }
 
-/// The orbit that a lane carries.
-#[derive(Clone, Copy)]
-struct Occupant {
-    shot: usize,
-    time: f64,
-    duration: f64,
-    steps: usize,
-    /// Expansions in a row that overflowed.
-    overflows: u32,
-    last_step: bool,
+fn source(model: &Model) -> Source {
+    let (graph, field) = model.field_graph();
+    let is_stepped = graph.switches(model.energy_nodes()).iter().any(Switch::is_step);
+    Source {
+        stepped_energy: is_stepped.then(|| model.energy_tape().clone()),
+        ..Source::new(graph, field, model.input_names())
+    }
 }
 
 impl Integrator {
-    pub fn new(model: &Model, tol: f64) -> Result<Self> {
-        let (graph, field) = model.field_graph();
-        Ok(Self { program: model.derived(|| Ok(Program::new(graph, field)))?, tol, arch: chosen_instruction_set() })
+    fn of(program: Arc<Program>, tol: f64) -> Self {
+        let (max_step, may_slide) = (f64::INFINITY, false);
+        Self { program, tol, max_step, may_slide, continuous_field: None, arch: chosen_instruction_set() }
     }
 
-    /// For a field that is no model's own.
-    pub fn of_field(graph: &Graph, field: &[Id], tol: f64) -> Self {
-        Self { program: Arc::new(Program::new(graph, field)), tol, arch: chosen_instruction_set() }
+    /// Its orbits cross corners and jumps, and are refused where they would slide.
+    pub fn new(model: &Model, tol: f64) -> Result<Self> {
+        struct Plain(Arc<Program>);
+        Ok(Self::of(model.derived(|| Ok(Plain(source(model).compile())))?.0.clone(), tol))
+    }
+
+    /// For a field that is no model's own. `names` are those of its states.
+    pub fn of_field(graph: &Graph, field: &[Id], names: Vec<String>, tol: f64) -> Self {
+        Self::of(Source::new(graph, field, names).compile(), tol)
     }
 
     /// For the state followed by the columns of its transition matrix.
     pub fn variational(model: &Model, tol: f64) -> Result<Self> {
         struct Variational(Arc<Program>);
-        let (graph, field) = model.field_graph();
-        let program = model.derived(|| Ok(Variational(Arc::new(Program::variational(graph, field)))))?.0.clone();
-        Ok(Self { program, tol, arch: chosen_instruction_set() })
+        let compile = || Ok(Variational(Source { variational: true, ..source(model) }.compile()));
+        Ok(Self::of(model.derived(compile)?.0.clone(), tol))
+    }
+
+    pub fn with_max_step(self, max_step: Option<f64>) -> Self {
+        Self { max_step: max_step.unwrap_or(f64::INFINITY), ..self }
+    }
+
+    /// Lets orbits stick to a switch and slide along it.
+    pub fn with_sliding(self) -> Self {
+        Self { may_slide: true, ..self }
+    }
+
+    /// Refuses an orbit on which the field jumps.
+    pub fn without_jumps(self) -> Self {
+        let field = Tape::new(&self.program.source.graph, &self.program.source.field);
+        Self { continuous_field: Some(field.into()), ..self }
     }
 
     pub fn run<W: Watcher>(&self, shots: impl IntoIterator<Item = Shot<W>>) -> Result<Vec<Shot<W>>> {
@@ -133,54 +180,111 @@ impl Integrator {
     }
 
     pub fn run_one<W: Watcher>(&self, state: &[f64], duration: f64, watcher: W) -> Result<Shot<W>> {
-        let mut shots = [Shot::new(state.to_vec(), duration, watcher)];
+        self.run_shot(Shot::new(state.to_vec(), duration, watcher))
+    }
+
+    pub fn run_shot<W: Watcher>(&self, shot: Shot<W>) -> Result<Shot<W>> {
+        let mut shots = [shot];
         self.run_in_lanes(&mut shots)?;
         let [shot] = shots;
         Ok(shot)
     }
 
+    /// Orbits that start or end sliding change their program, and go on together with the others that did the same.
     fn run_in_lanes<W: Watcher>(&self, shots: &mut [Shot<W>]) -> Result<()> {
-        let mut lanes = Lanes::new(&self.program, self.arch, self.tol, shots.len());
-        let mut occupants: Vec<Option<Occupant>> = vec![None; lanes.count];
-        let (mut waiting, mut busy, mut steps) = (0, 0, 0);
-        for round in 0usize.. {
-            while busy < lanes.count && waiting < shots.len() {
-                let (shot, free) = (&shots[waiting], occupants.iter().position(Option::is_none));
-                if let Some(lane) = free.filter(|_| shot.duration != 0.0) {
-                    set_state(&mut lanes, lane, &shot.state);
-                    lanes.unit[lane] = shot.duration;
-                    occupants[lane] = Some(Occupant {
-                        shot: waiting,
-                        time: 0.0,
-                        duration: shot.duration,
-                        steps: 0,
-                        overflows: 0,
-                        last_step: false,
-                    });
-                    busy += 1;
+        let (mut moved, count) = (Vec::new(), shots.len());
+        self.run_program(&self.program, shots, (0..count).map(Entry::Start), &mut moved)?;
+        while let Some(program) = moved.first().map(|(_, position)| position.program.clone()) {
+            let (group, rest): (Vec<_>, _) =
+                moved.into_iter().partition(|(_, position)| Arc::ptr_eq(&position.program, &program));
+            moved = rest;
+            self.run_program(
+                &program,
+                shots,
+                group.into_iter().map(|(orbit, position)| Entry::Moved(orbit, position)),
+                &mut moved,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Puts an orbit into a lane, unless it ends at its start.
+    #[inline]
+    fn enter<W>(&self, entry: Entry, shots: &mut [Shot<W>], lanes: &mut Lanes, lane: usize) -> Option<LaneState> {
+        let orbit = match entry {
+            Entry::Moved(orbit, position) => {
+                lanes.set_position(lane, &position);
+                orbit
+            }
+            Entry::Start(index) => {
+                let shot = Some(&mut shots[index]).filter(|shot| shot.duration != 0.0)?;
+                let orbit = LaneState::new(index, shot);
+                lanes.set_state(lane, &shot.state);
+                lanes.set_clock(lane, shot.start);
+                lanes.set_held(lane, &self.program.held);
+                if lanes.has_switches {
+                    let state = lanes.position(lane).state;
+                    let position = Position::start(state, &orbit.moment(self));
+                    lanes.set_position(
+                        lane,
+                        &position.map_err(|error| shot.fail(0.0, &[], Failure::Refused(error))).ok()?,
+                    );
                 }
-                waiting += 1;
+                orbit
+            }
+        };
+        lanes.unit[lane] = orbit.unit;
+        Some(orbit)
+    }
+
+    fn run_program<W: Watcher>(
+        &self,
+        program: &Arc<Program>,
+        shots: &mut [Shot<W>],
+        mut waiting: impl ExactSizeIterator<Item = Entry>,
+        moved: &mut Vec<(LaneState, Position)>,
+    ) -> Result<()> {
+        let mut lanes = Lanes::new(program, self.arch, self.tol, waiting.len());
+        let mut orbits: Vec<Option<LaneState>> = vec![None; lanes.count];
+        let (mut busy, mut steps) = (0, 0);
+        for round in 0usize.. {
+            while busy < lanes.count
+                && let Some(entry) = waiting.next()
+                && let Some(lane) = orbits.iter().position(Option::is_none)
+            {
+                orbits[lane] = self.enter(entry, shots, &mut lanes, lane);
+                busy += usize::from(orbits[lane].is_some());
             }
             if busy == 0 {
                 break;
             }
             if round % 64 == 0 {
                 checkpoint()?;
-                occupants.iter().flatten().try_for_each(|occupant| occupant.check_length(&shots[occupant.shot]))?;
+                for (lane, orbit) in orbits.iter().enumerate() {
+                    orbit.as_ref().map_or(Ok(()), |orbit| orbit.check_length(&lanes, lane, &shots[orbit.shot]))?;
+                }
             }
             lanes.expand();
-            for (lane, occupant) in occupants.iter_mut().enumerate() {
-                lanes.stride[lane] = occupant.as_mut().map_or(0.0, |occupant| occupant.plan(&lanes, lane));
+            for (lane, orbit) in orbits.iter_mut().enumerate() {
+                lanes.stride[lane] = orbit.as_mut().map_or(0.0, |orbit| orbit.plan(&lanes, lane, self.max_step));
+            }
+            if !lanes.guards.is_empty() {
+                lanes.test_guards();
+                for (lane, orbit) in orbits.iter_mut().enumerate() {
+                    orbit.iter_mut().for_each(|orbit| orbit.heed_guards(&mut lanes, lane));
+                }
             }
             lanes.advance(W::WATCHES);
             steps += busy as u64;
-            for (lane, place) in occupants.iter_mut().enumerate() {
-                if place.as_mut().is_some_and(|occupant| !occupant.settle(&mut lanes, lane, &mut shots[occupant.shot]))
-                {
-                    *place = None;
-                    lanes.unit[lane] = 0.0;
-                    busy -= 1;
+            for (lane, place) in orbits.iter_mut().enumerate() {
+                let Some(orbit) = place else { continue };
+                match orbit.settle(self, &mut lanes, lane, &mut shots[orbit.shot]) {
+                    Next::Stays => continue,
+                    Next::Ends => {}
+                    Next::Moves(position) => moved.push((*orbit, *position)),
                 }
+                (*place, lanes.unit[lane]) = (None, 0.0);
+                busy -= 1;
             }
         }
         count_steps(steps);
@@ -188,90 +292,9 @@ impl Integrator {
     }
 }
 
-fn set_state(lanes: &mut Lanes, lane: usize, state: &[f64]) {
-    let count = lanes.count;
-    state.iter().enumerate().for_each(|(i, &value)| lanes.state[i * count + lane] = value);
-}
-
-impl Occupant {
-    /// The stride to take, or zero if the series overflowed.
-    #[inline]
-    fn plan(&mut self, lanes: &Lanes, lane: usize) -> f64 {
-        let mut stride = lanes.stride[lane];
-        if self.steps == 0 || stride < 0.4 {
-            let unlimited = if self.steps == 0 { 1.0 / 1024.0 } else { 1.0 };
-            stride = careful_stride(&Step { lanes, lane, start_time: 0.0, span: 0.0 }, unlimited);
-        }
-        let (unit, remaining) = (lanes.unit[lane], self.duration - self.time);
-        self.last_step = (stride * unit).abs() >= remaining.abs();
-        if self.last_step { remaining / unit } else { stride }
-    }
-
-    /// Accounts for the step just taken. False when the orbit has ended.
-    #[inline]
-    fn settle<W: Watcher>(&mut self, lanes: &mut Lanes, lane: usize, shot: &mut Shot<W>) -> bool {
-        let span = lanes.stride[lane] * lanes.unit[lane];
-        let step = Step { lanes, lane, start_time: self.time, span };
-        if !self.last_step && span.abs() <= 4.0 * f64::EPSILON * self.time.abs() {
-            shot.state.iter_mut().enumerate().for_each(|(i, value)| *value = step.coefficient(i, 0));
-            (shot.time, shot.outcome) = (self.time, Outcome::Singular);
-            // An overflow may only mean that the unit of time is far too long.
-            self.overflows += 1;
-            set_state(lanes, lane, &shot.state);
-            lanes.unit[lane] *= 1e-8;
-            return span == 0.0 && self.overflows < if self.steps == 0 { 38 } else { 2 };
-        }
-        if W::WATCHES
-            && let Some(share) = shot.watcher.watch(&step)
-        {
-            (shot.state, shot.time, shot.outcome) = (step.state(share), step.time(share), Outcome::Stopped);
-            return false;
-        }
-        self.time += span;
-        self.steps += 1;
-        self.overflows = 0;
-        if self.last_step {
-            step.write_end(&mut shot.state);
-            let is_finite = shot.state.iter().all(|value| value.is_finite());
-            (shot.time, shot.outcome) =
-                if is_finite { (self.duration, Outcome::Finished) } else { (self.time, Outcome::Singular) };
-            return false;
-        }
-        lanes.unit[lane] = span;
-        true
-    }
-
-    /// Fails the whole batch, whose other orbits would most likely take as long to fail.
-    fn check_length<W: Watcher>(&self, shot: &Shot<W>) -> Result<()> {
-        let is_foreseeable = self.steps >= 1 << 16 && !shot.watcher.may_stop();
-        let foreseen = self.steps as f64 * if is_foreseeable { 0.5 * self.duration / self.time } else { 0.0 };
-        if foreseen.max(self.steps as f64) < limits::STEPS as f64 {
-            Ok(())
-        } else {
-            Err(overlong_orbit(&shot.state, self.time))
-        }
-    }
-}
-
-/// The stride when the last step says little about this one. It looks at many orders, because the series about a
-/// symmetric state has gaps, and lets a state that starts from zero be measured against its first terms.
-fn careful_stride(step: &Step, unlimited: f64) -> f64 {
-    let (order, log2_tol) = (step.lanes.order, step.lanes.log2_tol);
-    let mut log2_stride = f64::INFINITY;
-    for state in 0..step.lanes.dim() {
-        let size = |k: usize| step.coefficient(state, k).abs();
-        if !(size(order) + size(order - 1)).is_finite() {
-            return 0.0;
-        }
-        let Some(lead) = (0..order / 2 - 1).find(|&k| size(k) > NEGLIGIBLE) else { continue };
-        let leading = [0, 1, 2].map(|k| rough_log2(size(lead + k)));
-        for high in ((order / 2 + 1).max(order - 7)..=order).filter(|&k| size(k) > NEGLIGIBLE) {
-            let tail = rough_log2(size(high));
-            let allowed = |k: usize| {
-                (leading[k] - tail) * PER_ORDER[high - lead - k] + log2_tol * PER_ORDER[high.max(order - 1) - lead - k]
-            };
-            log2_stride = log2_stride.min(allowed(0).max(allowed(1)).max(allowed(2)));
-        }
-    }
-    if log2_stride.is_finite() { log2_stride.min(1.0).exp2() } else { unlimited }
+/// An orbit that waits for a lane.
+enum Entry {
+    /// The shot of this index, from its start.
+    Start(usize),
+    Moved(LaneState, Position),
 }

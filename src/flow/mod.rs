@@ -1,18 +1,31 @@
 //! Initial-value problems: Taylor steps in lanes, section crossings, variational equations.
 
+mod batch;
 mod driver;
+mod failure;
+mod guard;
 mod kernel;
+mod lane;
+mod lowering;
+mod options;
+mod polynomial;
 mod program;
 mod runge_kutta;
 mod section;
+mod sliding;
 mod step;
+mod stride;
+mod switching;
 #[cfg(test)]
 mod tests;
 mod trajectory;
 
-pub(crate) use driver::{Integrator, Outcome, Shot, Watcher};
+pub use batch::OrbitEnd;
+pub use driver::Outcome;
+pub(crate) use driver::{Integrator, Shot, Watcher};
+pub use options::{FlowMethod, FlowOptions};
 pub(crate) use section::Crossing;
 pub use section::Section;
 pub(crate) use step::{Linear, Step};
 pub(crate) use trajectory::Recorder;
-pub use trajectory::{FlowMethod, FlowOptions, Trajectory};
+pub use trajectory::Trajectory;

@@ -1,14 +1,15 @@
-//! A vector field lowered to operations on Taylor series.
-//!
-//! Sums and constant factors are gathered into linear forms, so that only true products cost a convolution.
+//! A vector field as operations on Taylor series, with the guards that limit its steps.
 
-use std::collections::HashMap;
+use std::sync::Arc;
 
-use crate::formula::{Function, Graph, Id, Node};
+use super::guard::{Guard, Held};
+use super::sliding::{Slide, Slides};
+use crate::formula::{Function, Graph, Id, Tape};
 
 /// A row of series coefficients. The states come first.
 pub type Slot = usize;
 
+/// A linear combination of slots, and a constant.
 #[derive(Clone, Debug, Default)]
 pub struct Form {
     pub terms: Vec<(Slot, f64)>,
@@ -21,6 +22,12 @@ pub enum Op {
     Product(Slot, Slot),
     Square(Slot),
     Power(Slot, f64),
+    /// A power that is positive and no whole number. While its base is no more than `floor`, it is held constant.
+    Root {
+        base: Slot,
+        exponent: f64,
+        floor: Held,
+    },
     /// `function(argument)`, whose derivative is `factor * slope`. Only lower orders of `slope` are read,
     /// so it may be a later slot.
     Chain {
@@ -29,27 +36,76 @@ pub enum Op {
         slope: Slot,
         factor: f64,
     },
+    /// `function(argument)`, which equals `form`. The function gives the value where the form's would cancel.
+    Tail {
+        function: Function,
+        argument: Slot,
+        form: Form,
+    },
+    /// The branch that the orbit is on, of the switch on `argument`.
+    Select {
+        argument: Slot,
+        piece: Held,
+        below: Form,
+        above: Form,
+    },
+    /// A number that belongs to the piece of a table that `argument` is in.
+    Coefficient {
+        argument: Slot,
+        value: Held,
+    },
+    Scaled(Held, Slot),
+}
+
+/// The expressions that a program is made from. Their inputs are the states and then the time.
+pub struct Source {
+    pub graph: Graph,
+    pub field: Vec<Id>,
+    pub names: Vec<String>,
+    /// Whether the columns of the state transition matrix follow the state.
+    pub variational: bool,
+    /// The energy, if it holds a switch at which its value may jump.
+    pub stepped_energy: Option<Tape>,
 }
 
 pub struct Program {
     /// Operation `i` fills slot `rates.len() + i`.
     pub ops: Vec<Op>,
     pub rates: Vec<Form>,
+    /// In the order of their arguments' slots.
+    pub guards: Vec<Guard>,
+    /// For each slot, the guard of its operation.
+    pub guard_of: Vec<Option<usize>>,
+    /// The held numbers with which an orbit starts.
+    pub held: Vec<f64>,
+    /// Whether the time is carried as one more state, the last.
+    pub has_clock: bool,
+    /// Whether some guard stands only in a branch, and so may be idle.
+    pub has_idle_guards: bool,
+    pub source: Source,
+    /// The switch that this program slides along, if it does.
+    pub slide: Option<Slide>,
+    /// The programs for sliding along this one's switches.
+    pub slides: Slides,
 }
 
 impl Form {
-    fn of(slot: Slot, factor: f64) -> Self {
+    pub fn of(slot: Slot, factor: f64) -> Self {
         Self { terms: vec![(slot, factor)], constant: 0.0 }
     }
 
-    fn scaled(&self, factor: f64) -> Self {
+    pub fn constant(constant: f64) -> Self {
+        Self { terms: Vec::new(), constant }
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
         Self {
             terms: self.terms.iter().map(|&(slot, c)| (slot, c * factor)).collect(),
             constant: self.constant * factor,
         }
     }
 
-    fn plus(&self, other: &Self) -> Self {
+    pub fn plus(&self, other: &Self) -> Self {
         let mut terms = self.terms.clone();
         for &(slot, c) in &other.terms {
             match terms.binary_search_by_key(&slot, |term| term.0) {
@@ -60,160 +116,68 @@ impl Form {
         terms.retain(|term| term.1 != 0.0);
         Self { terms, constant: self.constant + other.constant }
     }
+
+    pub fn slots(&self) -> impl Iterator<Item = Slot> {
+        self.terms.iter().map(|term| term.0)
+    }
+
+    pub fn slots_mut(&mut self) -> impl Iterator<Item = &mut Slot> {
+        self.terms.iter_mut().map(|term| &mut term.0)
+    }
+
+    pub fn at(&self, values: &[f64]) -> f64 {
+        self.terms.iter().fold(self.constant, |sum, &(slot, factor)| sum + factor * values[slot])
+    }
 }
 
 impl Op {
-    fn operands(&mut self) -> Vec<&mut Slot> {
+    pub fn operands_mut(&mut self) -> Vec<&mut Slot> {
         match self {
-            Op::Linear(form) => form.terms.iter_mut().map(|term| &mut term.0).collect(),
+            Op::Linear(form) => form.slots_mut().collect(),
             Op::Product(a, b) | Op::Chain { argument: a, slope: b, .. } => vec![a, b],
-            Op::Square(a) | Op::Power(a, _) => vec![a],
-        }
-    }
-}
-
-struct Lowering {
-    graph: Graph,
-    dim: usize,
-    ops: Vec<Op>,
-    /// The slot of each operation, by its exact text.
-    known: HashMap<String, Slot>,
-    forms: HashMap<Id, Form>,
-    /// Chains that still lack their slope, with its node.
-    unfinished: Vec<(Slot, Id)>,
-}
-
-impl Lowering {
-    fn emit(&mut self, op: Op) -> Slot {
-        *self.known.entry(format!("{op:?}")).or_insert_with(|| {
-            self.ops.push(op);
-            self.dim + self.ops.len() - 1
-        })
-    }
-
-    /// A slot that equals the form.
-    fn exact(&mut self, form: Form) -> Slot {
-        match form.terms[..] {
-            [(slot, 1.0)] if form.constant == 0.0 => slot,
-            _ => self.emit(Op::Linear(form)),
-        }
-    }
-
-    /// The form as a slot times a factor, so that its multiples share the slot.
-    fn factored(&mut self, form: &Form) -> (Slot, f64) {
-        let Some(&(_, factor)) = form.terms.first() else { return (self.exact(form.clone()), 1.0) };
-        let terms = form.terms.iter().map(|&(slot, c)| (slot, c / factor)).collect();
-        (self.exact(Form { terms, constant: form.constant / factor + 0.0 }), factor)
-    }
-
-    fn product(&mut self, a: &Form, b: &Form) -> Form {
-        if a.terms.is_empty() {
-            return b.scaled(a.constant);
-        }
-        if b.terms.is_empty() {
-            return a.scaled(b.constant);
-        }
-        let ((a, first), (b, second)) = (self.factored(a), self.factored(b));
-        Form::of(self.emit(if a == b { Op::Square(a) } else { Op::Product(a.min(b), a.max(b)) }), first * second)
-    }
-
-    /// By repeated squaring, because the power recurrence divides by the base, which may pass through zero.
-    fn whole_power(&mut self, base: &Form, exponent: u32) -> Form {
-        if exponent == 1 {
-            return base.clone();
-        }
-        let half = self.whole_power(base, exponent / 2);
-        let square = self.product(&half, &half);
-        if exponent % 2 == 1 { self.product(&square, base) } else { square }
-    }
-
-    fn lower_node(&mut self, id: Id) -> Form {
-        match self.graph.node(id) {
-            Node::Constant(bits) => Form { terms: vec![], constant: f64::from_bits(bits) },
-            Node::Input(state) => Form::of(state, 1.0),
-            Node::Add(a, b) => self.forms[&a].plus(&self.forms[&b]),
-            Node::Mul(a, b) => self.product(&self.forms[&a].clone(), &self.forms[&b].clone()),
-            Node::Pow(a, b) => match self.graph.value(b) {
-                Some(n) if n.fract() == 0.0 && (1.0..1e6).contains(&n) => {
-                    self.whole_power(&self.forms[&a].clone(), n as u32)
-                }
-                Some(exponent) => {
-                    let base = self.exact(self.forms[&a].clone());
-                    Form::of(self.emit(Op::Power(base, exponent)), 1.0)
-                }
-                None => {
-                    let ln = self.graph.call(Function::Ln, a);
-                    let exponent = self.graph.mul(b, ln);
-                    let power = self.graph.call(Function::Exp, exponent);
-                    for node in [ln, self.graph.split_factor(exponent).1, exponent] {
-                        self.lower(&[node]);
-                    }
-                    self.lower_node(power)
-                }
-            },
-            Node::Call(function, a) => {
-                let argument = self.exact(self.forms[&a].clone());
-                let slot = self.emit(Op::Chain { function, argument, slope: 0, factor: 0.0 });
-                let slope = self.graph.slope(function, a);
-                self.unfinished.push((slot, slope));
-                Form::of(slot, 1.0)
+            Op::Square(a) | Op::Power(a, _) | Op::Root { base: a, .. } => vec![a],
+            Op::Coefficient { argument: a, .. } | Op::Scaled(_, a) => vec![a],
+            Op::Tail { argument, form, .. } => form.slots_mut().chain([argument]).collect(),
+            Op::Select { argument, below, above, .. } => {
+                below.slots_mut().chain(above.slots_mut()).chain([argument]).collect()
             }
         }
     }
 
-    fn lower(&mut self, roots: &[Id]) {
-        let order = self.graph.needed(roots);
-        let mut uses = vec![0; self.graph.size()];
-        order.iter().flat_map(|&id| self.graph.node(id).operands()).for_each(|operand| uses[operand] += 1);
-        for id in order {
-            if !self.forms.contains_key(&id) {
-                let mut form = self.lower_node(id);
-                // A long sum that is used twice is cheaper computed once, and an endless one would make lowering quadratic.
-                if form.terms.len() > if uses[id] > 1 { 2 } else { 64 } {
-                    let (slot, factor) = self.factored(&form);
-                    form = Form::of(slot, factor);
-                }
-                self.forms.insert(id, form);
+    pub fn operands(&self) -> Vec<Slot> {
+        self.clone().operands_mut().into_iter().map(|slot| *slot).collect()
+    }
+
+    /// The operation's value, from those of the earlier slots.
+    fn at(&self, values: &[f64], held: &[f64]) -> f64 {
+        match *self {
+            Op::Linear(ref form) => form.at(values),
+            Op::Product(a, b) => values[a] * values[b],
+            Op::Square(a) => values[a] * values[a],
+            Op::Power(a, exponent) => values[a].powf(exponent),
+            Op::Root { base, exponent, .. } => values[base].max(0.0).powf(exponent),
+            Op::Chain { function, argument, .. } | Op::Tail { function, argument, .. } => {
+                function.apply(values[argument])
             }
+            Op::Select { piece, ref below, ref above, .. } => if held[piece] > 0.0 { above } else { below }.at(values),
+            Op::Coefficient { value, .. } => held[value],
+            Op::Scaled(factor, a) => held[factor] * values[a],
         }
+    }
+}
+
+impl Source {
+    pub fn new(graph: &Graph, field: &[Id], names: Vec<String>) -> Self {
+        Self { graph: graph.clone(), field: field.to_vec(), names, variational: false, stepped_energy: None }
+    }
+
+    pub fn compile(self) -> Arc<Program> {
+        Arc::new(super::lowering::lower(self, None))
     }
 }
 
 impl Program {
-    /// The program of the field whose inputs are the states.
-    pub fn new(graph: &Graph, field: &[Id]) -> Self {
-        let dim = field.len();
-        let mut lowering = Lowering {
-            graph: graph.clone(),
-            dim,
-            ops: vec![],
-            known: HashMap::new(),
-            forms: HashMap::new(),
-            unfinished: vec![],
-        };
-        lowering.lower(field);
-        while !lowering.unfinished.is_empty() {
-            let chains = std::mem::take(&mut lowering.unfinished);
-            lowering.lower(&chains.iter().map(|chain| chain.1).collect::<Vec<_>>());
-            for (slot, node) in chains {
-                let found = lowering.factored(&lowering.forms[&node].clone());
-                if let Op::Chain { slope, factor, .. } = &mut lowering.ops[slot - dim] {
-                    (*slope, *factor) = found;
-                }
-            }
-        }
-        Self { rates: field.iter().map(|id| lowering.forms[id].clone()).collect(), ops: lowering.ops }.without_unused()
-    }
-
-    /// The field together with its state transition matrix, whose columns follow the state.
-    pub fn variational(graph: &Graph, field: &[Id]) -> Self {
-        let (mut graph, mut extended, dim) = (graph.clone(), field.to_vec(), field.len());
-        for column in 1..=dim {
-            extended.extend(graph.directional(field, |graph, state| graph.input(column * dim + state)));
-        }
-        Self::new(&graph, &extended)
-    }
-
+    /// The number of states in a lane, with the transition matrix and the clock.
     pub fn dim(&self) -> usize {
         self.rates.len()
     }
@@ -222,21 +186,54 @@ impl Program {
         self.rates.len() + self.ops.len()
     }
 
-    fn without_unused(mut self) -> Self {
-        let dim = self.dim();
-        let mut used: Vec<bool> = (0..self.slots()).map(|slot| slot < dim).collect();
-        let mut open: Vec<Slot> = self.rates.iter().flat_map(|form| form.terms.iter().map(|term| term.0)).collect();
-        while let Some(slot) = open.pop() {
-            if !std::mem::replace(&mut used[slot], true) {
-                open.extend(self.ops[slot - dim].operands().into_iter().map(|operand| *operand));
+    /// The inputs of the source, from the states of a lane.
+    pub fn inputs(&self, state: &[f64]) -> Vec<f64> {
+        let time = if self.has_clock { state[self.dim() - 1] } else { 0.0 };
+        [&state[..self.source.field.len()], &[time]].concat()
+    }
+
+    /// The value of every slot at a state. `revise` sees each guard with the value of its argument,
+    /// and may change the held numbers before they are used.
+    pub fn values(
+        &self,
+        state: &[f64],
+        held: &mut [f64],
+        mut revise: impl FnMut(usize, &Guard, f64, &mut [f64]),
+    ) -> Vec<f64> {
+        let (mut values, mut guards) = (Vec::with_capacity(self.slots()), self.guards.iter().enumerate().peekable());
+        for slot in 0..self.slots() {
+            let value = slot.checked_sub(self.dim()).map_or_else(|| state[slot], |op| self.ops[op].at(&values, held));
+            values.push(value);
+            while let Some((index, guard)) = guards.next_if(|(_, guard)| guard.argument == slot) {
+                revise(index, guard, guard.scale * value, held);
             }
         }
-        let renumbered: Vec<Slot> =
-            used.iter().scan(0, |next, &used| Some(std::mem::replace(next, *next + usize::from(used)))).collect();
-        let mut kept = used[dim..].iter();
-        self.ops.retain(|_| kept.next() == Some(&true));
-        let in_rates = self.rates.iter_mut().flat_map(|form| form.terms.iter_mut().map(|term| &mut term.0));
-        self.ops.iter_mut().flat_map(Op::operands).chain(in_rates).for_each(|slot| *slot = renumbered[*slot]);
-        self
+        values
+    }
+
+    /// The field on the pieces that `held` names, wherever the state lies.
+    pub fn rates_at(&self, state: &[f64], held: &mut [f64]) -> Vec<f64> {
+        let values = self.values(state, held, |_, _, _, _| {});
+        self.rates.iter().map(|rate| rate.at(&values)).collect()
+    }
+
+    /// For each guard, whether the rates need it. `branch` gives the slots that a choice takes.
+    pub fn guards_in_use(&self, branch: impl Fn(Held, &Form, &Form) -> Vec<Slot>) -> Vec<bool> {
+        let (mut seen, mut used) =
+            (vec![false; self.slots()], self.guards.iter().map(Guard::is_exit).collect::<Vec<_>>());
+        let exits = self.guards.iter().filter(|guard| guard.is_exit()).map(|guard| guard.argument);
+        let mut open: Vec<Slot> = self.rates.iter().flat_map(Form::slots).chain(exits).collect();
+        while let Some(slot) = open.pop() {
+            if slot >= self.dim() && !std::mem::replace(&mut seen[slot], true) {
+                self.guard_of[slot].inspect(|&guard| used[guard] = true);
+                open.extend(match &self.ops[slot - self.dim()] {
+                    Op::Select { argument, piece, below, above } => {
+                        [branch(*piece, below, above), vec![*argument]].concat()
+                    }
+                    op => op.operands(),
+                });
+            }
+        }
+        used
     }
 }

@@ -1,43 +1,16 @@
-//! `flow`, `flow_all` and the trajectory that `flow` returns.
+//! `flow`, and the trajectory that it returns.
 
 use serde::{Deserialize, Serialize};
 
-use super::runge_kutta::{self, Samples};
-use super::{Crossing, Integrator, Linear, Section, Shot, Step, Watcher};
+use super::failure::stiffness;
+use super::kernel::series_order;
+use super::runge_kutta::{self, Samples, recent_step};
+use super::{Crossing, FlowMethod, FlowOptions, Outcome, Section, Shot, Step, Watcher};
 use crate::model::Model;
-use crate::support::monitor::{Task, par_map};
+use crate::support::monitor::par_map;
 use crate::support::text::{number, numbers};
 use crate::support::vector::linspace;
-use crate::support::{check, error::Error, error::Result, limits};
-
-/// How [`Model::flow`] integrates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum FlowMethod {
-    /// Taylor series of high order.
-    #[default]
-    Taylor,
-    /// Dormand and Prince's Runge–Kutta method of order 8.
-    Dop853,
-    /// Dormand and Prince's Runge–Kutta method of order 5.
-    Dopri5,
-}
-
-options! {
-    /// Options of [`Model::flow`] and [`Model::flow_all`].
-    FlowOptions {
-        /// The error of one step, relative to each state's own size.
-        tol: f64 = 1e-12,
-        /// The integrator.
-        method: FlowMethod = FlowMethod::Taylor,
-        /// Whether to compute the state transition matrix too. Only `flow` takes it.
-        stm: bool = false,
-        ;
-        /// A section at whose first crossing the orbit ends. A start on it is no crossing.
-        stop: Section,
-    }
-}
+use crate::support::{error::Error, error::Result, limits};
 
 /// An orbit over a span of time.
 #[derive(Clone, Serialize, Deserialize)]
@@ -76,14 +49,20 @@ impl<W> Recorder<W> {
     }
 
     pub fn into_trajectory(self, model: &Model, tol: f64) -> Result<Trajectory> {
-        if self.is_full() {
-            return Err(Error::input(format!(
-                "the trajectory would hold more than the limit of {} numbers",
-                limits::STORED_NUMBERS
-            ))
-            .with_hint("take a shorter time, or use `flow_all`, which keeps only the end"));
-        }
+        self.check_room(model, tol, 0.0)?;
         Ok(Trajectory::from_samples(model, tol, self.samples))
+    }
+
+    fn check_room(&self, model: &Model, tol: f64, start: f64) -> Result<()> {
+        let Some((time, last)) = self.samples.last().filter(|_| self.is_full()) else { return Ok(()) };
+        let step = recent_step(&self.samples, Self::PER_STEP);
+        let cause = stiffness(&model.timed_jacobian(last, start + time), step, series_order(tol));
+        let cause = cause.map(|cause| format!(": {cause}")).unwrap_or_default();
+        Err(Error::input(format!(
+            "the trajectory would hold more than the limit of {} numbers{cause}",
+            limits::STORED_NUMBERS
+        ))
+        .with_hint("take a shorter time, or use `flow_all`, which keeps only the end"))
     }
 }
 
@@ -112,95 +91,44 @@ impl<W: Watcher> Watcher for Option<W> {
     }
 }
 
-impl FlowOptions {
-    /// Checks the options, and gives the plane of `stop`.
-    fn checked(&self, model: &Model, duration: f64) -> Result<Option<Linear>> {
-        check::finite("the time", duration)?;
-        check::tolerance(self.tol)?;
-        self.stop.as_ref().map(|section| section.check_model(model).map(|()| section.height())).transpose()
-    }
-}
-
 impl Model {
     /// The orbit from `start` over `duration`, which may be negative.
     pub fn flow(&self, start: &[f64], duration: f64, options: &FlowOptions) -> Result<Trajectory> {
-        self.field(start)?;
-        let (stop, dim) = (options.checked(self, duration)?, self.dim());
+        self.check_state(start)?;
+        let (stop, dim, start_time) = (options.checked(self, duration)?, self.dim(), options.start_time());
+        self.field_at_time(start, start_time)?;
         let mut extended = start.to_vec();
         if options.stm {
             extended.extend((0..dim * dim).map(|entry| f64::from(entry % (dim + 1) == 0)));
         }
-        let (mut trajectory, end) = if options.method == FlowMethod::Taylor {
-            let integrator = if options.stm {
-                Integrator::variational(self, options.tol)
-            } else {
-                Integrator::new(self, options.tol)
-            };
+        let mut shot = if options.method == FlowMethod::Taylor {
             let recorder = Recorder::new(start, stop.as_ref().map(|height| Crossing::new(height, start)));
-            let shot = integrator?.run_one(&extended, duration, recorder)?;
-            shot.check()?;
-            let mut trajectory = shot.watcher.into_trajectory(self, options.tol)?;
-            trajectory.times.pop();
-            trajectory.times.push(shot.time);
-            (trajectory, shot.state)
+            let shot = Shot::new(extended, duration, recorder).starting_at(start_time);
+            let mut shot = options.integrator(self, options.stm)?.run_shot(shot)?;
+            shot.watcher.check_room(self, options.tol, start_time)?;
+            let samples = std::mem::take(&mut shot.watcher.samples);
+            shot.with_watcher(samples)
         } else {
-            let mut samples =
-                runge_kutta::solve(self, options.method, options.tol, &extended, duration, stop.as_ref())?;
-            let end = samples[samples.len() - 1].1.clone();
-            samples.iter_mut().for_each(|sample| sample.1.truncate(dim));
-            (Trajectory::from_samples(self, options.tol, samples), end)
+            runge_kutta::solve(self, options, &extended, duration, stop.as_ref())?
         };
-        trajectory.stm = options
+        shot.check()?;
+        stop.iter().filter(|_| shot.outcome == Outcome::Stopped).for_each(|height| height.snap(&mut shot.state));
+        let (mut samples, end) = (shot.watcher, shot.state);
+        samples.pop();
+        samples.push((shot.time, end.clone()));
+        for (time, state) in &mut samples {
+            *time += start_time;
+            state.truncate(dim);
+        }
+        let stm = options
             .stm
             .then(|| (0..dim).map(|row| (1..=dim).map(|column| end[column * dim + row]).collect()).collect());
-        trajectory.options = options.clone();
-        Ok(trajectory)
-    }
-
-    /// Where the orbit from each state ends, computed in lanes on all cores.
-    pub fn flow_all(
-        &self,
-        states: &[impl AsRef<[f64]> + Sync],
-        duration: f64,
-        options: &FlowOptions,
-    ) -> Result<Vec<Vec<f64>>> {
-        const BLOCK: usize = 1 << 16;
-        let stop = options.checked(self, duration)?;
-        if options.stm {
-            return Err(Error::input("`flow_all` gives no transition matrices").with_hint("use `flow` with `stm`"));
-        }
-        let about = |index: usize| move |error: Error| error.context(format!("state {index}"));
-        for (index, state) in states.iter().enumerate() {
-            self.check_state(state.as_ref()).map_err(about(index))?;
-        }
-        let (integrator, task) = (Integrator::new(self, options.tol)?, Task::start("flow_all"));
-        let mut ends = Vec::with_capacity(states.len());
-        for block in states.chunks(BLOCK) {
-            let starts = block.iter().map(AsRef::as_ref);
-            let results = match (options.method, &stop) {
-                (FlowMethod::Taylor, None) => {
-                    ends_of(integrator.run(starts.map(|x| Shot::new(x.to_vec(), duration, ())))?)
-                }
-                (FlowMethod::Taylor, Some(height)) => {
-                    ends_of(integrator.run(starts.map(|x| Shot::new(x.to_vec(), duration, Crossing::new(height, x))))?)
-                }
-                (method, _) => par_map(starts, |start| {
-                    let samples = runge_kutta::solve(self, method, options.tol, start, duration, stop.as_ref());
-                    Ok(samples.map(|mut samples| samples.swap_remove(samples.len() - 1).1))
-                })?,
-            };
-            for end in results {
-                ends.push(end.map_err(about(ends.len()))?);
-            }
-            task.reached(ends.len() as f64 / states.len() as f64);
-        }
-        Ok(ends)
+        Ok(Trajectory { options: options.clone(), stm, ..Trajectory::from_samples(self, options.tol, samples) })
     }
 }
 
-fn ends_of<W>(shots: Vec<Shot<W>>) -> Vec<Result<Vec<f64>>> {
-    shots.into_iter().map(|shot| shot.check().map(|()| shot.state)).collect()
-}
+/// A time this far outside a trajectory, as a part of its duration, is one of its ends but for rounding.
+const END_ROUNDING: f64 = 1e-12;
 
 impl Trajectory {
     pub(crate) fn from_samples(model: &Model, tol: f64, samples: Samples) -> Self {
@@ -213,7 +141,7 @@ impl Trajectory {
         &self.model
     }
 
-    /// The times of [`Self::points`], from zero.
+    /// The times of [`Self::points`], from the start, which is zero by default.
     pub fn times(&self) -> &[f64] {
         &self.times
     }
@@ -228,9 +156,9 @@ impl Trajectory {
         &self.points[self.points.len() - 1]
     }
 
-    /// The last time. It falls short of the time asked for if the orbit met `stop`.
+    /// The time from the first state to the last. It falls short of the time asked for if the orbit met `stop`.
     pub fn duration(&self) -> f64 {
-        self.times[self.times.len() - 1]
+        self.times[self.times.len() - 1] - self.times[0]
     }
 
     /// The derivative of the end by the start at fixed time, as rows, if it was asked for.
@@ -240,34 +168,55 @@ impl Trajectory {
 
     /// The state at any time within the trajectory, to the full tolerance.
     pub fn at(&self, time: f64) -> Result<Vec<f64>> {
-        let duration = self.duration();
-        if !(time == 0.0 || (0.0..=1.0 + 1e-12).contains(&(time / duration))) {
-            return Err(Error::input(format!(
-                "the time {} is outside the trajectory, which runs from 0 to {}",
-                number(time),
-                number(duration)
-            )));
-        }
-        let index = self.index_before(time);
-        let options = FlowOptions::default().tol(self.options.tol).method(self.options.method);
-        Ok(self.model.flow_all(&self.points[index..=index], time - self.times[index], &options)?.swap_remove(0))
+        Ok(self.at_times(&[time])?.swap_remove(0))
     }
 
-    fn index_before(&self, time: f64) -> usize {
-        self.times.partition_point(|earlier| earlier.abs() <= time.abs()).max(1) - 1
+    /// The state at each of several times within the trajectory, to the full tolerance.
+    pub fn at_times(&self, times: &[f64]) -> Result<Vec<Vec<f64>>> {
+        let (first, last) = (self.times[0], self.times[self.times.len() - 1]);
+        let margin = END_ROUNDING * self.duration().abs() + 2.0 * f64::EPSILON * first.abs();
+        if let Some(&time) =
+            times.iter().find(|time| !(first.min(last) - margin..=first.max(last) + margin).contains(time))
+        {
+            let [time, first, last] = [time, first, last].map(number);
+            return Err(Error::input(format!(
+                "the time {time} is outside the trajectory, which runs from {first} to {last}"
+            )));
+        }
+        let times = times.iter().map(|time| time.clamp(first.min(last), first.max(last)));
+        if self.options.method == FlowMethod::Taylor {
+            return self.at_each(times);
+        }
+        par_map(times, |time| {
+            let shot = self.shot_to(time);
+            let shot = runge_kutta::solve(
+                &self.model,
+                &self.options.clone().start(shot.start),
+                &shot.state,
+                shot.duration,
+                None,
+            )?;
+            shot.check().map(|()| shot.state)
+        })
+    }
+
+    /// The orbit from the last point before a time, up to that time.
+    fn shot_to(&self, time: f64) -> Shot<()> {
+        let direction = self.duration().signum();
+        let index = self.times.partition_point(|earlier| direction * (time - earlier) >= 0.0).max(1) - 1;
+        Shot::new(self.points[index].clone(), time - self.times[index], ()).starting_at(self.times[index])
     }
 
     /// The states at many times within the trajectory, computed in lanes.
     pub(crate) fn at_each(&self, times: impl IntoIterator<Item = f64>) -> Result<Vec<Vec<f64>>> {
-        let shot = |time: f64| {
-            Shot::new(self.points[self.index_before(time)].clone(), time - self.times[self.index_before(time)], ())
-        };
-        ends_of(Integrator::new(&self.model, self.options.tol)?.run(times.into_iter().map(shot))?).into_iter().collect()
+        let shots =
+            self.options.integrator(&self.model, false)?.run(times.into_iter().map(|time| self.shot_to(time)))?;
+        shots.into_iter().map(|shot| shot.check().map(|()| shot.state)).collect()
     }
 
     /// The same orbit at evenly spaced times, for measures that must not depend on the integrator's steps.
     pub(crate) fn resampled(&self, count: usize) -> Result<Self> {
-        let times = linspace(0.0, self.duration(), count);
+        let times = linspace(self.times[0], self.times[self.times.len() - 1], count);
         Ok(Self { points: self.at_each(times.iter().copied())?, times, ..self.clone() })
     }
 
@@ -280,24 +229,27 @@ impl Trajectory {
                 None
             }
         }
-        // The pieces overlap a little, so that a crossing at a joint is not lost.
-        const OVERLAP: f64 = 1e-7;
         section.check_model(&self.model)?;
+        // The pieces overlap a little, so that a crossing at a joint is not lost. One beside a switch can be so short
+        // that the overlap must come from the rounding of the time.
+        const OVERLAP: f64 = 1e-7;
+        let overlap = |times: &[f64]| {
+            let span = times[1] - times[0];
+            (OVERLAP * span.abs()).max(END_ROUNDING * (times[1] - self.times[0]).abs()).copysign(self.duration())
+        };
         let height = section.height();
         let pieces = self.times.windows(2).zip(&self.points).map(|(times, start)| {
-            Shot::new(
-                start.clone(),
-                (times[1] - times[0]) * (1.0 + OVERLAP),
-                Collect(Crossing::new(&height, start), Vec::new()),
-            )
+            let collect = Collect(Crossing::new(&height, start), Vec::new());
+            Shot::new(start.clone(), times[1] - times[0] + overlap(times), collect).starting_at(times[0])
         });
         let mut crossings: Samples = Vec::new();
-        for (shot, &start) in Integrator::new(&self.model, self.options.tol)?.run(pieces)?.into_iter().zip(&self.times)
+        for (shot, times) in
+            self.options.integrator(&self.model, false)?.run(pieces)?.into_iter().zip(self.times.windows(2))
         {
-            for (time, state) in shot.watcher.1 {
-                if crossings.last().is_none_or(|last| (start + time - last.0).abs() > 10.0 * OVERLAP * shot.time.abs())
-                {
-                    crossings.push((start + time, state));
+            for (time, mut state) in shot.watcher.1 {
+                if crossings.last().is_none_or(|last| (times[0] + time - last.0).abs() > 10.0 * overlap(times).abs()) {
+                    height.snap(&mut state);
+                    crossings.push((times[0] + time, state));
                 }
             }
         }

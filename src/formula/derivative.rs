@@ -11,6 +11,12 @@ impl Graph {
             Node::Add(a, b) => vec![(a, one), (b, one)],
             Node::Mul(a, b) => vec![(a, b), (b, a)],
             Node::Call(function, a) => vec![(a, self.slope(function, a))],
+            // The switch itself has no slope. What a jump adds to an orbit's derivative is added where the orbit meets it.
+            Node::Select { kind, on, below, above } => vec![
+                (below, self.select_constant(kind, on, 1.0, 0.0)),
+                (above, self.select_constant(kind, on, 0.0, 1.0)),
+            ],
+            Node::Table { table, order, at } => vec![(at, self.look_up(&self.table(table).clone(), order + 1, at))],
             Node::Pow(base, exponent) => {
                 let lowered = self.sub(exponent, one);
                 let power = self.pow(base, lowered);
@@ -28,12 +34,7 @@ impl Graph {
 
     /// The derivatives of `root` by the first `count` inputs. Reverse mode keeps the whole gradient as cheap as the formula.
     pub fn gradient(&mut self, root: Id, count: usize) -> Vec<Id> {
-        let order = self.needed(&[root]);
-        let mut varies = vec![false; root + 1];
-        for &id in &order {
-            let node = self.node(id);
-            varies[id] = matches!(node, Node::Input(index) if index < count) || node.operands().any(|a| varies[a]);
-        }
+        let (order, varies) = (self.needed(&[root]), self.varying(&[root], |index| index < count));
         let zero = self.constant(0.0);
         let (mut adjoint, mut gradient) = (vec![zero; root + 1], vec![zero; count]);
         adjoint[root] = self.constant(1.0);

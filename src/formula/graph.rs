@@ -1,8 +1,9 @@
 //! The expression graph. Equal expressions share one node, and a node follows its operands, so no pass recurses.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::Function;
+use super::{Branching, Function, Interpolant};
 
 pub type Id = usize;
 
@@ -15,14 +16,28 @@ pub enum Node {
     Mul(Id, Id),
     Pow(Id, Id),
     Call(Function, Id),
+    /// `below` where `on` is negative, and `above` where it is positive. The other branch may be undefined.
+    Select {
+        kind: Branching,
+        on: Id,
+        below: Id,
+        above: Id,
+    },
+    /// The derivative of this order of one of the graph's tables.
+    Table {
+        table: usize,
+        order: usize,
+        at: Id,
+    },
 }
 
 impl Node {
     pub fn operands(self) -> impl Iterator<Item = Id> {
         match self {
-            Node::Constant(_) | Node::Input(_) => [None, None],
-            Node::Call(_, a) => [Some(a), None],
-            Node::Add(a, b) | Node::Mul(a, b) | Node::Pow(a, b) => [Some(a), Some(b)],
+            Node::Constant(_) | Node::Input(_) => [None, None, None],
+            Node::Call(_, a) | Node::Table { at: a, .. } => [Some(a), None, None],
+            Node::Add(a, b) | Node::Mul(a, b) | Node::Pow(a, b) => [Some(a), Some(b), None],
+            Node::Select { on, below, above, .. } => [Some(on), Some(below), Some(above)],
         }
         .into_iter()
         .flatten()
@@ -33,10 +48,14 @@ impl Node {
 pub struct Graph {
     nodes: Vec<Node>,
     known: HashMap<Node, Id>,
+    tables: Vec<Arc<Interpolant>>,
 }
 
+/// How many nested switches a factor is taken into. Deeper ones are multiplied plainly, which bounds the recursion.
+const DEEPEST_MASK: usize = 16;
+
 impl Graph {
-    fn intern(&mut self, node: Node) -> Id {
+    pub(super) fn intern(&mut self, node: Node) -> Id {
         *self.known.entry(node).or_insert_with(|| {
             self.nodes.push(node);
             self.nodes.len() - 1
@@ -108,6 +127,10 @@ impl Graph {
     }
 
     pub fn mul(&mut self, a: Id, b: Id) -> Id {
+        self.mul_within(a, b, DEEPEST_MASK)
+    }
+
+    fn mul_within(&mut self, a: Id, b: Id, depth: usize) -> Id {
         match (self.value(a), self.value(b)) {
             (Some(factor), _) => self.scale(factor, b),
             (_, Some(factor)) => self.scale(factor, a),
@@ -118,10 +141,28 @@ impl Graph {
                     ((base, m), (other, n)) if base == other && (a == b || m < 0.0 && n < 0.0) && m.fract() == 0.0 => {
                         self.powf(base, m + n)
                     }
-                    _ => self.intern(Node::Mul(a.min(b), a.max(b))),
+                    _ => (self.switched_product(a, b, depth).or_else(|| self.switched_product(b, a, depth)))
+                        .unwrap_or_else(|| self.intern(Node::Mul(a.min(b), a.max(b)))),
                 };
                 self.scale(first * second, product)
             }
+        }
+    }
+
+    /// The product with a switch, where multiplying plainly would be undefined in places where the product is not.
+    fn switched_product(&mut self, switched: Id, other: Id, depth: usize) -> Option<Id> {
+        let is_zero = |id: Id| self.value(id) == Some(0.0);
+        match (self.nodes[switched], self.split_power(switched)) {
+            // `step(x)*sqrt(x)` is zero for negative x, and so the factor moves into the other branch.
+            (Node::Select { kind, on, below, above }, _) if depth > 0 && (is_zero(below) || is_zero(above)) => {
+                let [below, above] = [below, above].map(|branch| self.mul_within(branch, other, depth - 1));
+                Some(self.select(kind, on, below, above))
+            }
+            // `v/abs(v)` is a sign, and has no pole.
+            (_, (base, -1.0)) if self.under_abs(base) == Some(other) => {
+                Some(self.select_constant(Branching::Sign, other, -1.0, 1.0))
+            }
+            _ => None,
         }
     }
 
@@ -144,6 +185,14 @@ impl Graph {
     pub fn powf(&mut self, base: Id, exponent: f64) -> Id {
         if let Some(base) = self.value(base) {
             return self.constant(base.powf(exponent));
+        }
+        // A root of an even power, such as `sqrt(2*x^2)`, has a corner, through which a series would run straight on.
+        let (factor, rest) = self.split_factor(base);
+        let (inner, first) = self.split_power(rest);
+        if factor > 0.0 && first % 2.0 == 0.0 && exponent.fract() != 0.0 && exponent.is_finite() {
+            let size = self.abs(Branching::Abs, inner);
+            let power = self.powf(size, first * exponent);
+            return self.scale(factor.powf(exponent), power);
         }
         // (xᵐ)ⁿ is xᵐⁿ when n is whole, or when a fractional m already rules out negative x.
         let (base, exponent) = match self.split_power(base) {
@@ -174,6 +223,22 @@ impl Graph {
         }
     }
 
+    pub fn table(&self, index: usize) -> &Arc<Interpolant> {
+        &self.tables[index]
+    }
+
+    /// The derivative of this order of a table.
+    pub fn look_up(&mut self, table: &Arc<Interpolant>, order: usize, at: Id) -> Id {
+        if let Some(value) = self.value(at).map(|at| table.at(order, at)).or((order > table.degree).then_some(0.0)) {
+            return self.constant(value);
+        }
+        let index = self.tables.iter().position(|known| Arc::ptr_eq(known, table)).unwrap_or_else(|| {
+            self.tables.push(table.clone());
+            self.tables.len() - 1
+        });
+        self.intern(Node::Table { table: index, order, at })
+    }
+
     /// The nodes that `roots` need, operands first.
     pub fn needed(&self, roots: &[Id]) -> Vec<Id> {
         let mut wanted = vec![false; roots.iter().max().map_or(0, |last| last + 1)];
@@ -190,32 +255,50 @@ impl Graph {
         self.needed(roots).into_iter().any(|id| matches!(self.nodes[id], Node::Input(index) if is_chosen(index)))
     }
 
-    /// Copies expressions from another graph, with something else in the place of each input.
-    pub fn import(&mut self, from: &Graph, roots: &[Id], mut input: impl FnMut(&mut Graph, usize) -> Id) -> Vec<Id> {
+    /// For each node that `roots` need, whether it depends on a chosen input.
+    pub fn varying(&self, roots: &[Id], is_chosen: impl Fn(usize) -> bool) -> Vec<bool> {
+        let mut varies = vec![false; self.size()];
+        for id in self.needed(roots) {
+            let node = self.nodes[id];
+            varies[id] = matches!(node, Node::Input(index) if is_chosen(index)) || node.operands().any(|a| varies[a]);
+        }
+        varies
+    }
+
+    /// The same operation as a node of another graph, on other operands.
+    pub fn rebuild(&mut self, from: &Graph, node: Node, copy: impl Fn(Id) -> Id) -> Id {
+        match node {
+            Node::Constant(bits) => self.constant(f64::from_bits(bits)),
+            Node::Input(index) => self.input(index),
+            Node::Add(a, b) => self.add(copy(a), copy(b)),
+            Node::Mul(a, b) => self.mul(copy(a), copy(b)),
+            Node::Pow(a, b) => self.pow(copy(a), copy(b)),
+            Node::Call(function, a) => self.call(function, copy(a)),
+            Node::Select { kind, on, below, above } => self.select(kind, copy(on), copy(below), copy(above)),
+            Node::Table { table, order, at } => self.look_up(&from.tables[table], order, copy(at)),
+        }
+    }
+
+    /// Copies expressions from another graph. `replace` may give a node another meaning, from the copies made so far.
+    pub fn import_replacing(
+        &mut self,
+        from: &Graph,
+        roots: &[Id],
+        mut replace: impl FnMut(&mut Graph, Node, &[Id]) -> Option<Id>,
+    ) -> Vec<Id> {
         let mut copy = vec![0; from.size()];
         for id in from.needed(roots) {
-            copy[id] = match from.nodes[id] {
-                Node::Constant(bits) => self.constant(f64::from_bits(bits)),
-                Node::Input(index) => input(self, index),
-                Node::Add(a, b) => self.add(copy[a], copy[b]),
-                Node::Mul(a, b) => self.mul(copy[a], copy[b]),
-                Node::Pow(a, b) => self.pow(copy[a], copy[b]),
-                Node::Call(function, a) => self.call(function, copy[a]),
-            };
+            let node = from.nodes[id];
+            copy[id] = replace(self, node, &copy).unwrap_or_else(|| self.rebuild(from, node, |operand| copy[operand]));
         }
         roots.iter().map(|&root| copy[root]).collect()
     }
 
-    /// Whether a root holds a disguised absolute value, such as `sqrt(x^2)`, of an input below `states`.
-    /// A Taylor series would run straight through its corner.
-    pub fn has_corner(&self, roots: &[Id], states: usize) -> bool {
-        self.needed(roots).into_iter().any(|id| {
-            let (base, outer) = self.split_power(id);
-            let (inner_base, inner) = self.split_power(self.split_factor(base).1);
-            outer.fract() != 0.0
-                && inner % 2.0 == 0.0
-                && inner * outer > 0.0
-                && self.depends_on(&[inner_base], |index| index < states)
+    /// Copies expressions from another graph, with something else in the place of each input.
+    pub fn import(&mut self, from: &Graph, roots: &[Id], mut input: impl FnMut(&mut Graph, usize) -> Id) -> Vec<Id> {
+        self.import_replacing(from, roots, |graph, node, _| match node {
+            Node::Input(index) => Some(input(graph, index)),
+            _ => None,
         })
     }
 }

@@ -1,17 +1,28 @@
 //! Text → expression graph → derivatives → a flat tape.
 
 mod derivative;
+mod features;
 mod function;
 mod graph;
+mod hazard;
 mod lexer;
+mod overflow;
 mod parser;
 mod print;
+mod switch;
+mod table;
 mod tape;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use features::{Features, SwitchPoint};
 pub(crate) use function::Function;
 pub(crate) use graph::{Graph, Id, Node};
+pub(crate) use hazard::Hazard;
 pub(crate) use lexer::{is_name, plain_operator, superscript};
 pub(crate) use parser::{Names, Scope, parse, parse_equation};
+pub(crate) use print::NamedCall;
+pub(crate) use switch::{Branching, Switch};
+pub(crate) use table::{Interpolant, falling_factorial};
+pub use table::{Outside, Table, TableKind};
 pub(crate) use tape::{Rows, Tape};

@@ -6,16 +6,24 @@
 //! ```
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::lexer::{Token, plain_name, tokens};
-use super::{Function, Graph, Id};
-use crate::support::text::{nearest, suggestion};
+use super::{Function, Graph, Id, Interpolant};
+use crate::support::text::{nearest, number, suggestion};
 use crate::support::{error::Error, error::Result, limits};
 
 /// What the names in a formula stand for.
 pub trait Scope {
     fn names(&self) -> Vec<String>;
     fn variable(&mut self, graph: &mut Graph, name: &str) -> Option<Id>;
+    /// A name that a formula's own definitions may take for themselves, as they may `pi`.
+    fn implicit(&mut self, _graph: &mut Graph, _name: &str) -> Option<Id> {
+        None
+    }
+    fn tables(&self) -> &[Arc<Interpolant>] {
+        &[]
+    }
     /// A call that is no elementary function.
     fn call(&mut self, _graph: &mut Graph, _name: &str, _argument: Id) -> Option<Result<Id, String>> {
         None
@@ -126,7 +134,7 @@ impl<'a> Parser<'a> {
         if self.graph.needed(&[value]).into_iter().any(|id| self.graph.value(id).is_some_and(|v| !v.is_finite())) {
             return Err(Error::input("a constant part of the formula is infinite or undefined, as 1/0 and ln(-1) are"));
         }
-        Ok(value)
+        Ok(self.graph.without_overflow(value))
     }
 
     fn definitions(&mut self) -> Result<()> {
@@ -217,14 +225,17 @@ impl<'a> Parser<'a> {
         if let Some(id) = self.defined.get(name).copied().or_else(|| self.scope.variable(self.graph, name)) {
             return Ok(id);
         }
+        if let Some(id) = self.scope.implicit(self.graph, &plain_name(name)) {
+            return Ok(id);
+        }
+        let is_function = self.functions().iter().any(|known| known == name);
         let hint = match name {
             "pi" | "π" => return Ok(self.graph.constant(std::f64::consts::PI)),
             "e" => "write the exponential as `exp(x)`".into(),
-            "t" => "a model cannot depend on time; in an `ode`, add a state whose rate is 1".into(),
-            _ if Function::NAMES.contains(&name) && matches!(self.peek(), Token::Exponent(_) | Token::Symbol('^')) => {
+            _ if is_function && matches!(self.peek(), Token::Exponent(_) | Token::Symbol('^')) => {
                 format!("a power goes after the brackets: `{name}(x)^2`")
             }
-            _ if Function::NAMES.contains(&name) => format!("a function needs brackets: `{name}(x)`"),
+            _ if is_function => format!("a function needs brackets: `{name}(x)`"),
             _ => {
                 let known = self.scope.names();
                 with_lost_operator(name, &known)
@@ -234,30 +245,76 @@ impl<'a> Parser<'a> {
         Err(self.error_at(start, &format!("unknown name `{name}`")).with_hint(hint))
     }
 
+    fn functions(&self) -> Vec<String> {
+        self.scope
+            .tables()
+            .iter()
+            .map(|table| table.name.clone())
+            .chain(Function::all_names().map(String::from))
+            .collect()
+    }
+
     fn call(&mut self, name: &str, start: usize) -> Result<Id> {
-        if ["abs", "sign", "min", "max", "floor", "ceil", "round", "atan2"].contains(&name) {
-            return Err(self
-                .error_at(start, &format!("`{name}` has a corner or a jump, and a formula must be smooth"))
-                .with_hint("round it off, as `sqrt(x^2 + 1e-6)` does for `abs(x)` and `tanh(x/1e-3)` for `sign(x)`"));
+        self.next += 1;
+        let mut arguments = vec![self.sum()?];
+        while self.take(',') {
+            arguments.push(self.sum()?);
         }
-        let argument = self.bracketed(')')?;
-        if let Some(value) = self.scope.call(self.graph, name, argument) {
-            return value.map_err(|message| self.error_at(start, &message));
+        if !self.take(')') {
+            return Err(self.unexpected("`)`"));
         }
-        self.graph.call_named(name, argument).ok_or_else(|| {
-            let hint = if self.scope.names().iter().any(|known| known == name) {
-                format!("write a product with `*`: `{name}*(…)`")
-            } else if ["sec", "csc", "cot"]
-                .contains(&name.trim_start_matches("arc").trim_start_matches('a').trim_end_matches('h'))
-            {
-                "write it by the reciprocal, as `acos(1/x)` is for `asec(x)`".into()
-            } else if let Some(known) = nearest(name, &Function::NAMES) {
-                format!("did you mean `{known}`?")
-            } else {
-                format!("the functions are {}", Function::NAMES[..17].join(", "))
+        let table = self.scope.tables().iter().find(|table| table.name == name).cloned();
+        if let [argument] = arguments[..] {
+            if let Some(value) = self.scope.call(self.graph, name, argument) {
+                return value.map_err(|message| self.error_at(start, &message));
+            }
+            if let Some(table) = &table {
+                return match self.graph.value(argument) {
+                    Some(at) if table.is_undefined(table.piece_at(at)) => {
+                        Err(table.range_error(&format!("{} is outside", number(at)), ""))
+                    }
+                    _ => Ok(self.graph.look_up(table, 0, argument)),
+                };
+            }
+        }
+        self.graph.call_named(name, &arguments).ok_or_else(|| {
+            if !self.functions().iter().any(|known| known == name) {
+                return self.error_at(start, &format!("unknown function `{name}`")).with_hint(self.hint_for_call(name));
+            }
+            let wanted = match name {
+                "min" | "max" => "two or more arguments",
+                "step" => "one argument, or three",
+                _ if Function::BINARY_NAMES.contains(&name) => "two arguments",
+                _ => "one argument",
             };
-            self.error_at(start, &format!("unknown function `{name}`")).with_hint(hint)
+            self.error_at(start, &format!("`{name}` takes {wanted}, and has {}", arguments.len()))
         })
+    }
+
+    fn hint_for_call(&self, name: &str) -> String {
+        if self.scope.names().iter().any(|known| known == name) {
+            return format!("write a product with `*`: `{name}*(…)`");
+        }
+        match name.trim_start_matches("arc").trim_start_matches('a').trim_end_matches('h') {
+            "sec" | "csc" | "cot" => return "write it by the reciprocal, as `acos(1/x)` is for `asec(x)`".into(),
+            "floor" | "ceil" | "round" | "mod" => {
+                return "write jumps with `step` or `sign`, as `sign(sin(t))` is for a square wave".into();
+            }
+            _ => {}
+        }
+        let spelled = match name.to_lowercase().as_str() {
+            "heaviside" => Some("step".into()),
+            "sgn" => Some("sign".into()),
+            _ => nearest(name, &self.functions()),
+        };
+        spelled.map_or_else(
+            || {
+                let main = [&Function::NAMES[..Function::MAIN_NAMES], &Function::SWITCH_NAMES, &Function::BINARY_NAMES];
+                let tables = self.scope.tables().iter().map(|table| table.name.as_str());
+                format!("the functions are {}", tables.chain(main.concat()).collect::<Vec<_>>().join(", "))
+            },
+            |known| format!("did you mean `{known}`?"),
+        )
     }
 }
 

@@ -1,8 +1,9 @@
 //! Expressions flattened for evaluation.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
-use super::{Function, Graph, Id, Node};
+use super::{Branching, Function, Graph, Id, Interpolant, Node};
 use crate::support::simd::Quad;
 
 #[derive(Clone, Copy, Debug)]
@@ -19,12 +20,20 @@ enum Op {
     HalfPower(u32, i32),
     Power(u32, u32),
     Call(Function, u32),
+    /// The switch, the branch below it and the branch above.
+    Select(Branching, [u32; 3]),
+    Table {
+        table: u32,
+        order: u8,
+        at: u32,
+    },
 }
 
 #[derive(Clone, Debug)]
 pub struct Tape {
     ops: Vec<Op>,
     outputs: Vec<u32>,
+    tables: Vec<Arc<Interpolant>>,
 }
 
 thread_local! {
@@ -34,7 +43,7 @@ thread_local! {
 impl Tape {
     pub fn new(graph: &Graph, roots: &[Id]) -> Self {
         let mut slot = vec![u32::MAX; graph.size()];
-        let mut ops = Vec::new();
+        let (mut ops, mut tables) = (Vec::new(), Vec::new());
         // Constants get a slot only where no operation absorbs them.
         let place = |id: Id, slot: &mut [u32], ops: &mut Vec<Op>| {
             if let (u32::MAX, Some(value)) = (slot[id], graph.value(id)) {
@@ -54,6 +63,11 @@ impl Tape {
                     None => Op::Mul(at(a), at(b)),
                 },
                 Node::Call(function, a) => Op::Call(function, at(a)),
+                Node::Select { kind, on, below, above } => Op::Select(kind, [on, below, above].map(at)),
+                Node::Table { table, order, at: argument } => {
+                    tables.push(graph.table(table).clone());
+                    Op::Table { table: tables.len() as u32 - 1, order: order as u8, at: at(argument) }
+                }
                 Node::Pow(a, b) => match graph.value(b) {
                     Some(2.0) => Op::Square(at(a)),
                     Some(-1.0) => Op::Invert(at(a)),
@@ -66,11 +80,11 @@ impl Tape {
             ops.push(op);
         }
         let outputs = roots.iter().map(|&root| place(root, &mut slot, &mut ops)).collect();
-        Self { ops, outputs }
+        Self { ops, outputs, tables }
     }
 
     #[inline]
-    fn apply(op: Op, inputs: &[f64], at: impl Fn(u32) -> f64) -> f64 {
+    fn apply(&self, op: Op, inputs: &[f64], at: impl Fn(u32) -> f64) -> f64 {
         match op {
             Op::Constant(value) => value,
             Op::Input(index) => inputs[index as usize],
@@ -83,6 +97,8 @@ impl Tape {
             Op::HalfPower(a, n) => at(a).sqrt().powi(n),
             Op::Power(a, b) => at(a).powf(at(b)),
             Op::Call(function, a) => function.apply(at(a)),
+            Op::Select(kind, [on, below, above]) => kind.choose(at(on), at(below), at(above)),
+            Op::Table { table, order, at: a } => self.tables[table as usize].at(order.into(), at(a)),
         }
     }
 
@@ -92,7 +108,7 @@ impl Tape {
                 slots.resize(self.ops.len(), 0.0);
             }
             for (index, &op) in self.ops.iter().enumerate() {
-                slots[index] = Self::apply(op, inputs, |a| slots[a as usize]);
+                slots[index] = self.apply(op, inputs, |a| slots[a as usize]);
             }
             out.iter_mut().zip(&self.outputs).for_each(|(out, &slot)| *out = slots[slot as usize]);
         });
@@ -116,9 +132,9 @@ impl Tape {
         let mut slots: Vec<(f64, f64)> = Vec::with_capacity(self.ops.len());
         for &op in &self.ops {
             let (at, error) = (|a: u32| slots[a as usize].0, |a: u32| slots[a as usize].1);
-            let value = Self::apply(op, inputs, at);
+            let value = self.apply(op, inputs, at);
             let shifted =
-                |a: u32| (Self::apply(op, inputs, |b| at(b) + if b == a { error(a) } else { 0.0 }) - value).abs();
+                |a: u32| (self.apply(op, inputs, |b| at(b) + if b == a { error(a) } else { 0.0 }) - value).abs();
             let inherited = match op {
                 Op::Constant(_) | Op::Input(_) => 0.0,
                 Op::Add(a, b) => error(a) + error(b),
@@ -126,6 +142,12 @@ impl Tape {
                 Op::Scale(factor, a) => factor.abs() * error(a),
                 Op::Square(a) | Op::Invert(a) | Op::WholePower(a, _) | Op::HalfPower(a, _) | Op::Call(_, a) => {
                     shifted(a)
+                }
+                Op::Select(kind, [on, below, above]) => kind.choose(at(on), error(below), error(above)),
+                Op::Table { table, order, at: a } => {
+                    let (table, order) = (&self.tables[table as usize], usize::from(order));
+                    let origin = table.pieces[table.piece_at(at(a))].origin;
+                    table.at(order + 1, at(a)).abs() * (error(a) + 4.0 * f64::EPSILON * (at(a) - origin).abs())
                 }
                 Op::Power(a, b) => shifted(a) + if at(a) > 0.0 { shifted(b) } else { 0.0 },
             };
@@ -182,7 +204,7 @@ impl<'a> Rows<'a> {
                 Op::Invert(a) => combine(out, at(a), at(a), |a, _| Quad::splat(1.0) / a),
                 _ => {
                     for (k, out) in out.iter_mut().enumerate() {
-                        *out = Quad::from_fn(|lane| Tape::apply(op, &[], |a| at(a)[k].0[lane]));
+                        *out = Quad::from_fn(|lane| self.tape.apply(op, &[], |a| at(a)[k].0[lane]));
                     }
                 }
             }

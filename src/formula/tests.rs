@@ -89,7 +89,6 @@ fn errors_name_the_cause() {
         ("x +", "ends where"),
         ("sinn(x)", "`sin`"),
         ("z", "unknown name `z`"),
-        ("abs(x)", "smooth"),
         ("x + 1/0", "infinite"),
         ("(x", "`)`"),
         (deep.as_str(), "nests deeper"),

@@ -5,7 +5,7 @@
 
 use nalgebra::{Complex, DMatrix};
 
-use crate::local::spectrum::{Complex64, generic_vector, unsorted_eigenvalues};
+use crate::numerics::spectrum::{Complex64, generic_vector, unsorted_eigenvalues};
 use crate::support::error::Result;
 use crate::support::vector::{dot, norm};
 

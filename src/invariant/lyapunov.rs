@@ -101,6 +101,11 @@ impl Equilibrium {
                         scales.clone()
                     }))
                 });
+                if let Some(refusal) =
+                    followed.as_ref().err().filter(|error| error.kind() == crate::ErrorKind::Unsupported)
+                {
+                    return Err(refusal.clone());
+                }
                 spline = attempt(followed)?.ok_or_else(|| {
                     lost(highest)
                         .with_hint("the family turns back, ends or meets a singularity there; try a lower energy")

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::{Manifold, ManifoldOptions, PeriodicLayout, PeriodicOrbit, Side, Stability};
 use crate::flow::{Integrator, Shot, Trajectory};
-use crate::local::spectrum::{generic_vector, times};
+use crate::numerics::spectrum::{generic_vector, times};
 use crate::support::error::{Error, Result};
 use crate::support::vector::{along, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance};
 

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::Multipliers;
 use crate::bvp::{MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
 use crate::flow::Trajectory;
-use crate::local::spectrum::{as_pairs, balance};
 use crate::model::Model;
+use crate::numerics::spectrum::{as_pairs, balance};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, rounded};
@@ -117,7 +117,7 @@ impl PeriodicLayout {
     }
 
     pub fn multipliers(solver: &Solver, spline: &Spline, transfers: &[f64]) -> Result<Multipliers> {
-        let (n, mut inputs) = (spline.dim, [spline.start(), &spline.scalars].concat());
+        let (n, mut inputs) = (spline.dim, [spline.start(), &spline.scalars, &[0.0]].concat());
         let mut velocities = vec![0.0; spline.intervals() * n];
         for (interval, velocity) in velocities.chunks_exact_mut(n).enumerate() {
             inputs[..n].copy_from_slice(&spline.piece(interval)[..n]);
@@ -132,6 +132,7 @@ impl Trajectory {
     /// The periodic orbit near this one, at its energy if the model conserves energy.
     /// A trajectory that goes round more than once is cut to its last lap.
     pub fn periodic_orbit(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        self.model().require_autonomous("periodic orbits")?;
         let energy = if self.model().is_conservative() { self.model().energy_at(&self.points()[0]) } else { 0.0 };
         self.last_lap()?.periodic_orbit_of_energy(energy, options)
     }
@@ -160,6 +161,9 @@ impl Trajectory {
             PeriodicOrbit::solved(model, &solver, spline, options)
         });
         found.map_err(|error| {
+            if error.kind() == crate::ErrorKind::Unsupported {
+                return error;
+            }
             error.context("no periodic orbit is found near the trajectory").with_hint(
                 "give a trajectory that nearly closes; a model whose energy only falls has no periodic orbit",
             )
@@ -177,7 +181,8 @@ impl Trajectory {
         if !max_abs(&normal).is_normal() {
             return Err(Error::input("the trajectory stands still, and is no guess of a periodic orbit"));
         }
-        let crossings = self.crossings(&self.model().plane(end, &normal)?)?;
+        let mut crossings = self.crossings(&self.model().plane(end, &normal)?)?;
+        crossings.iter_mut().for_each(|crossing| crossing.0 -= self.times()[0]);
         let returns = crossings.iter().filter(|(time, state)| {
             time.abs() < (1.0 - 1e-6) * self.duration().abs() && dot(&normal, &self.model().field_at(state)) > 0.0
         });
@@ -186,7 +191,9 @@ impl Trajectory {
         let whole = scaled_distance(&points[0], end, &scales);
         let closest = gaps.iter().map(|gap| gap.1).fold(whole, f64::min);
         match gaps.iter().rev().find(|gap| gap.1 <= (3.0 * closest).clamp(0.01, 0.5)) {
-            Some(&(time, _)) => self.model().flow(&self.at(time)?, self.duration() - time, &Default::default()),
+            Some(&(time, _)) => {
+                self.model().flow(&self.at(self.times()[0] + time)?, self.duration() - time, &Default::default())
+            }
             None => Ok(self.clone()),
         }
     }

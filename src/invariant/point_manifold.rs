@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use super::{Manifold, ManifoldOptions, Side, Stability, stitch};
 use crate::flow::{Crossing, Integrator, Linear, Shot, Step, Trajectory, Watcher};
 use crate::local::Equilibrium;
-use crate::local::spectrum::{Complex64, eigenvector};
+use crate::numerics::spectrum::{Complex64, eigenvector};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::limits;
 use crate::support::monitor::Task;
@@ -169,6 +169,7 @@ impl Equilibrium {
             ))
             .with_hint(hint));
         }
+        self.require_derivative()?;
         let others = attempt(model.equilibria())?.unwrap_or_default();
         let extent = Some(others.iter().map(|other| distance(other.state(), self.state())).fold(0.0, f64::max))
             .filter(|&extent| extent > 0.0)
@@ -227,7 +228,7 @@ impl Equilibrium {
         let pace = graph.powf(speed_squared, -0.5);
         let pace = graph.scale(outward, pace);
         let field: Vec<_> = field.iter().map(|&rate| graph.mul(rate, pace)).chain([pace]).collect();
-        let integrator = Integrator::of_field(&graph, &field, options.tol);
+        let integrator = Integrator::of_field(&graph, &field, model.input_names(), options.tol);
         let sweep = Sweep {
             dim: model.dim(),
             stations,

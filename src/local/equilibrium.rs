@@ -6,8 +6,9 @@ use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use super::root::{equilibrated_solve, is_degenerate, is_isolated, newton, polished, same_root};
-use super::{search, spectrum};
+use super::search;
 use crate::model::{Definition, Model};
+use crate::numerics::spectrum;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::{exact, number, numbers};
 use crate::support::vector::{along, max_abs, scaled_distance};
@@ -33,6 +34,15 @@ struct Facts {
 
 impl Facts {
     fn at(model: &Model, state: Vec<f64>) -> Result<Self> {
+        if let Some(kink) = model.kink_at(&state, 0.0)?.filter(|kink| kink.is_jump) {
+            return Err(Error::unsupported(format!(
+                "the state of rest {} is no regular equilibrium: {kink}",
+                numbers(&state)
+            ))
+            .with_hint(
+                "`flow` follows orbits that stick there; `equilibrium` with a guess finds those off the switch",
+            ));
+        }
         let eigenvalues = spectrum::eigenvalues(&model.jacobian_at(&state))
             .map_err(|error| error.context(format!("at the equilibrium {}", numbers(&state))))?;
         let degenerate = is_degenerate(model, &state);
@@ -98,6 +108,7 @@ impl Model {
     /// Every equilibrium in the model's box, by index, then energy, then falling state.
     /// Without a box the search widens from the origin over many scales, and can miss some.
     pub fn equilibria(&self) -> Result<Vec<Equilibrium>> {
+        self.require_autonomous("equilibria")?;
         let all = self.derived(|| {
             let mut found =
                 search::find_all(self)?.into_iter().map(|state| Facts::at(self, state)).collect::<Result<Vec<_>>>()?;
@@ -132,6 +143,7 @@ impl Model {
 
     /// The equilibrium near a state.
     pub fn equilibrium(&self, guess: &[f64]) -> Result<Equilibrium> {
+        self.require_autonomous("equilibria")?;
         self.field(guess)?;
         // A step is shortened until the next one is shorter still, which keeps to the root nearby.
         let monotone = |state: &[f64], step: &[f64]| {
@@ -178,7 +190,15 @@ impl Equilibrium {
         self.facts.index
     }
 
-    /// The eigenvalues as `[re, im]`, by falling real part.
+    /// Fails if the equilibrium lies on a corner of the field, where there is no linearization.
+    pub fn require_derivative(&self) -> Result<()> {
+        self.model
+            .kink_at(self.state(), 0.0)?
+            .map_or(Ok(()), |kink| Err(Error::unsupported(format!("{} has no linearization: {kink}", self.name()))))
+    }
+
+    /// The eigenvalues as `[re, im]`, by falling real part. On a corner they are those of the mean of the two sides,
+    /// and say nothing certain: see [`Self::require_derivative`].
     pub fn eigenvalues(&self) -> &[[f64; 2]] {
         &self.facts.eigenvalues
     }

@@ -109,7 +109,8 @@ impl NormalForm {
         }
         // The velocities of this energy are speed·(cos φ, sin φ), and the growing coordinate is linear in them.
         let speed = inverse_mass.l() * (2.0 * kinetic).sqrt();
-        let normal = |q: Vector2<f64>, p: Vector2<f64>| super::spectrum::times(&self.inverse, &[q.x, q.y, p.x, p.y]);
+        let normal =
+            |q: Vector2<f64>, p: Vector2<f64>| crate::numerics::spectrum::times(&self.inverse, &[q.x, q.y, p.x, p.y]);
         let at_rest = normal(offset, rest);
         let far_side = -(at_rest[0] - at_rest[2]).signum();
         let [a, b] = [0, 1].map(|i| {

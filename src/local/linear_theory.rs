@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, Matrix2, Vector2};
 
-use super::spectrum::{self, real_eigenvector, times};
 use super::{Equilibrium, NormalForm};
+use crate::numerics::spectrum::{self, real_eigenvector, times};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::number;

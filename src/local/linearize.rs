@@ -1,7 +1,5 @@
 //! Linearized systems as models of their own.
 
-use std::collections::BTreeMap;
-
 use super::{Equilibrium, NormalForm};
 use crate::formula::{Graph, Id};
 use crate::model::{Definition, Equations, Model};
@@ -12,11 +10,17 @@ impl Equilibrium {
     /// The linearized system, in the same coordinates and with the same energy at the equilibrium.
     /// Parameters that only damp stay parameters.
     pub fn linearize(&self) -> Result<Model> {
+        self.require_derivative()?;
         let (model, centre) = (self.model(), self.state());
         let (symbolic, dim, dof) = (model.symbolic(), model.dim(), model.dof());
+        // A parameter in a table's argument would leave the table's slope in a formula, and one beside `t` the time.
+        let switches = symbolic.graph.switches(&symbolic.force);
+        let table_arguments: Vec<Id> =
+            switches.iter().filter(|switch| switch.table().is_some()).map(|switch| switch.on).collect();
+        let is_timed = symbolic.graph.depends_on(&symbolic.force, |index| index == dim + model.params().len());
         let only_damps = |&param: &usize| {
             let uses = |roots: &[Id]| symbolic.graph.depends_on(roots, |index| index == dim + param);
-            uses(&symbolic.force) && !uses(symbolic.energy.as_slice())
+            uses(&symbolic.force) && !uses(symbolic.energy.as_slice()) && !uses(&table_arguments) && !is_timed
         };
         let kept: Vec<usize> = (0..model.params().len()).filter(only_damps).collect();
         let params: Vec<(String, f64)> = kept.iter().map(|&param| model.params()[param].clone()).collect();
@@ -36,7 +40,7 @@ impl Equilibrium {
                 None => graph.constant(centre[index]),
                 Some(param) => match kept.iter().position(|&kept| kept == param) {
                     Some(place) => graph.input(dim + place),
-                    None => graph.constant(model.params()[param].1),
+                    None => graph.constant(model.params().get(param).map_or(0.0, |param| param.1)),
                 },
             });
             entries.chunks(dim).map(|row| sum_of_products(graph, row, &offsets)).collect()
@@ -61,7 +65,12 @@ impl Equilibrium {
             ranges.iter().zip(centre).map(widened).collect()
         });
         let name = format!("linearized {}", model.definition().name);
-        Model::try_from(Definition { name, equations, params, within, units: model.definition().units.clone() })
+        Model::try_from(Definition {
+            params,
+            within,
+            units: model.definition().units.clone(),
+            ..Definition::new(&name, equations)
+        })
     }
 }
 
@@ -87,12 +96,6 @@ impl NormalForm {
                 .join(" + ")
         };
         let equations = Equations::Ode { field: (0..states.len()).map(row).collect(), states };
-        Model::try_from(Definition {
-            name: "normal form".into(),
-            equations,
-            params: vec![],
-            within: None,
-            units: BTreeMap::new(),
-        })
+        Model::try_from(Definition::new("normal form", equations))
     }
 }

@@ -9,7 +9,6 @@ mod normal_form;
 mod root;
 mod search;
 mod shape;
-pub(crate) mod spectrum;
 
 pub(crate) use energy_surface::{Grid, landscape_box};
 pub use equilibrium::Equilibrium;

@@ -6,8 +6,8 @@ use nalgebra::{Complex, DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
 use super::Equilibrium;
-use super::spectrum::{self, real_eigenvector, times};
 use crate::model::Model;
+use crate::numerics::spectrum::{self, real_eigenvector, times};
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, numbers};
 use crate::support::vector::{along, dot, largest_index, scaled, sub};
@@ -86,6 +86,7 @@ fn symplectic_product(a: &[f64], b: &[f64]) -> f64 {
 fn check_saddle(saddle: &Equilibrium) -> Result<()> {
     let model = saddle.model();
     model.require_energy()?;
+    saddle.require_derivative()?;
     if saddle.is_degenerate() {
         return Err(Error::unsupported(format!("{} is degenerate: one of its eigenvalues is zero", saddle.name()))
             .with_hint("the theory needs a curved saddle; move a parameter off this special value"));

@@ -107,7 +107,7 @@ fn uncertainty(model: &Model, root: &[f64]) -> Option<Vec<f64>> {
 pub fn is_degenerate(model: &Model, root: &[f64]) -> bool {
     let Some(doubt) = uncertainty(model, root) else { return true };
     let jacobian = model.jacobian_at(root);
-    let (scales, balanced) = super::spectrum::balance(&jacobian);
+    let (scales, balanced) = crate::numerics::spectrum::balance(&jacobian);
     let singular_values = balanced.singular_values();
     let moved: Vec<f64> = root.iter().zip(doubt).map(|(x, doubt)| x + doubt).collect();
     let change = model.jacobian_at(&moved) - jacobian;

@@ -1,8 +1,7 @@
 //! Models from formulas.
 
-use std::collections::BTreeMap;
-
 use super::{Definition, Equations, Model};
+use crate::formula::Table;
 use crate::support::error::{Error, Result};
 use crate::support::text::{counted, exact};
 
@@ -53,14 +52,18 @@ impl Model {
 
 impl ModelBuilder {
     fn new(name: &str, equations: Equations) -> Self {
-        let definition =
-            Definition { name: name.into(), equations, params: Vec::new(), within: None, units: BTreeMap::new() };
-        Self { definition, mass: None, force: None, damping: None }
+        Self { definition: Definition::new(name, equations), mass: None, force: None, damping: None }
     }
 
     /// Adds a parameter that formulas may use.
     pub fn param(mut self, name: &str, value: f64) -> Self {
         self.definition.params.push((name.into(), value));
+        self
+    }
+
+    /// Adds a function that formulas may call, as `name(x)`.
+    pub fn table(mut self, name: &str, table: Table) -> Self {
+        self.definition.tables.insert(name.into(), table.into());
         self
     }
 

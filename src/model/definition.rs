@@ -1,10 +1,11 @@
 //! A model as text, which is what files hold, and its expression graph.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::formula::{Graph, Id, Names, is_name, parse};
+use crate::formula::{Graph, Id, Interpolant, Names, Scope, Table, is_name, parse};
 use crate::support::text::counted;
 use crate::support::{check, error::Error, error::Result, limits};
 
@@ -16,6 +17,8 @@ pub struct Definition {
     /// The ends of the search box, as formulas of the parameters.
     pub within: Option<Vec<[String; 2]>>,
     pub units: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub tables: BTreeMap<String, Arc<Table>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,7 +29,7 @@ pub enum Equations {
     Ode { states: Vec<String>, field: Vec<String> },
 }
 
-/// The model's expressions. The inputs are the states, then the parameters.
+/// The model's expressions. The inputs are the states, then the parameters, then the time.
 pub struct Symbolic {
     pub graph: Graph,
     pub states: Vec<String>,
@@ -36,6 +39,7 @@ pub struct Symbolic {
     pub force: Vec<Id>,
     pub mass: Vec<Id>,
     pub within: Vec<Id>,
+    pub tables: Vec<Arc<Interpolant>>,
 }
 
 impl Equations {
@@ -49,28 +53,51 @@ impl Equations {
     }
 }
 
+/// The names in a model's formulas.
+struct ModelScope {
+    /// The states and the parameters.
+    names: Vec<String>,
+    tables: Vec<Arc<Interpolant>>,
+}
+
+impl Scope for ModelScope {
+    fn names(&self) -> Vec<String> {
+        self.names.clone()
+    }
+
+    fn variable(&mut self, graph: &mut Graph, name: &str) -> Option<Id> {
+        Names(&self.names).variable(graph, name)
+    }
+
+    fn implicit(&mut self, graph: &mut Graph, name: &str) -> Option<Id> {
+        (name == "t").then(|| graph.input(self.names.len()))
+    }
+
+    fn tables(&self) -> &[Arc<Interpolant>] {
+        &self.tables
+    }
+}
+
 struct Reader {
     graph: Graph,
-    names: Vec<String>,
-    dim: usize,
+    scope: ModelScope,
 }
 
 impl Reader {
     /// Reads a formula that may not use the states in `barred`.
     fn read(&mut self, what: &str, text: &str, barred: std::ops::Range<usize>) -> Result<Id> {
-        let id = parse(&mut self.graph, text, &mut Names(&self.names))
-            .map_err(|error| error.context(format!("in `{what}`")))?;
-        if let Some(state) = barred.into_iter().find(|&state| self.graph.depends_on(&[id], |index| index == state)) {
-            let error = Error::input(format!("`{what}` may not depend on `{}`", self.names[state]));
+        let id =
+            parse(&mut self.graph, text, &mut self.scope).map_err(|error| error.context(format!("in `{what}`")))?;
+        let names = &self.scope.names;
+        let time = matches!(what, "mass" | "within").then_some(names.len());
+        if let Some(input) = barred.chain(time).find(|&input| self.graph.depends_on(&[id], |index| index == input)) {
+            let error =
+                Error::input(format!("`{what}` may not depend on `{}`", names.get(input).map_or("t", String::as_str)));
             return Err(if what == "within" {
                 error
             } else {
                 error.with_hint("use `hamiltonian`, which takes any energy")
             });
-        }
-        if self.graph.has_corner(&[id], self.dim) {
-            return Err(Error::input(format!("`{what}` takes a root of an even power, which has a corner at zero"))
-                .with_hint("a formula must be smooth: round it off, as in `sqrt(x^2 + 1e-6)`"));
         }
         Ok(id)
     }
@@ -90,6 +117,12 @@ impl Reader {
 }
 
 impl Definition {
+    /// With no parameters, box, units or tables.
+    pub fn new(name: &str, equations: Equations) -> Self {
+        let (units, tables) = Default::default();
+        Self { name: name.into(), equations, params: Vec::new(), within: None, units, tables }
+    }
+
     fn names(&self) -> Result<Vec<String>> {
         let mut names = self.equations.states();
         check::count("the number of states", names.len(), 1, limits::STATES)?;
@@ -108,10 +141,24 @@ impl Definition {
         Ok(names)
     }
 
+    fn interpolants(&self, names: &[String]) -> Result<Vec<Arc<Interpolant>>> {
+        let interpolant = |(name, table): (&String, &Arc<Table>)| {
+            if !is_name(name) || names.contains(name) {
+                return Err(Error::input(format!(
+                    "`{name}` cannot name a table: it is a state, a parameter, or no name"
+                )));
+            }
+            Interpolant::new(name, table).map(Arc::new).map_err(|error| error.context(format!("in the table `{name}`")))
+        };
+        self.tables.iter().map(interpolant).collect()
+    }
+
     pub fn compile(&self) -> Result<Symbolic> {
         let states = self.equations.states();
         let (dim, dof) = (states.len(), states.len() / 2);
-        let mut reader = Reader { graph: Graph::default(), names: self.names()?, dim };
+        let names = self.names()?;
+        let scope = ModelScope { tables: self.interpolants(&names)?, names };
+        let mut reader = Reader { graph: Graph::default(), scope };
         let (mut mass, mut field, mut gradient) = (Vec::new(), Vec::new(), Vec::new());
         let (energy, force) = match &self.equations {
             Equations::Ode { field: texts, .. } => {
@@ -158,6 +205,6 @@ impl Definition {
             field = gradient[dof..].to_vec();
             field.extend((0..dof).map(|i| graph.sub(force[i], gradient[i])));
         }
-        Ok(Symbolic { graph, states, field, energy, gradient, force, mass, within })
+        Ok(Symbolic { graph, states, field, energy, gradient, force, mass, within, tables: reader.scope.tables })
     }
 }

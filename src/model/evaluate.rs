@@ -1,18 +1,21 @@
 //! A model with numbers for its parameters, ready to evaluate. Nothing here checks its arguments.
 
-use std::sync::OnceLock;
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::{DMatrix, DVector};
 
 use super::{Definition, Model, Symbolic};
-use crate::formula::{Graph, Id, Rows, Tape};
+use crate::formula::{Features, Graph, Id, Rows, Tape};
 use crate::support::simd::Quad;
 use crate::support::text::number;
 use crate::support::{check, error::Error, error::Result};
 
+/// The inputs are the states, and then the time if anything depends on it.
 pub struct Bound {
     graph: Graph,
     field_nodes: Vec<Id>,
+    energy_nodes: Vec<Id>,
     gradient_nodes: Vec<Id>,
     field: Tape,
     energy: Tape,
@@ -21,6 +24,7 @@ pub struct Bound {
     jacobian: OnceLock<Tape>,
     hessian: OnceLock<Tape>,
     conservative: bool,
+    autonomous: bool,
     within: Option<Vec<[f64; 2]>>,
 }
 
@@ -34,7 +38,8 @@ impl Bound {
         let mut graph = Graph::default();
         let mut bind = |roots: &[Id]| {
             graph.import(&symbolic.graph, roots, |graph, index| match index.checked_sub(dim) {
-                Some(param) => graph.constant(definition.params[param].1),
+                Some(param) if param < definition.params.len() => graph.constant(definition.params[param].1),
+                Some(_) => graph.input(dim),
                 None => graph.input(index),
             })
         };
@@ -60,29 +65,38 @@ impl Bound {
         let within: Vec<[f64; 2]> =
             Tape::new(&graph, &ends).eval(&[]).chunks(2).map(|pair| [pair[0], pair[1]]).collect();
         check_box(&within)?;
+        let autonomous = !graph.depends_on(&roots, |index| index == dim);
         Ok(Self {
+            autonomous,
             field: Tape::new(&graph, &field_nodes),
             energy: Tape::new(&graph, &energy),
             gradient: Tape::new(&graph, &gradient_nodes),
             force: Tape::new(&graph, &force),
-            conservative: !energy.is_empty() && force.iter().all(|&id| graph.value(id) == Some(0.0)),
+            conservative: autonomous && !energy.is_empty() && force.iter().all(|&id| graph.value(id) == Some(0.0)),
             within: (!within.is_empty()).then_some(within),
             jacobian: OnceLock::new(),
             hessian: OnceLock::new(),
             graph,
             field_nodes,
+            energy_nodes: energy,
             gradient_nodes,
         })
     }
 
-    fn derivative(&self, tape: &OnceLock<Tape>, of: &[Id], state: &[f64]) -> DMatrix<f64> {
+    /// The inputs of the tapes.
+    #[inline]
+    fn inputs<'a>(&self, state: &'a [f64], time: f64) -> Cow<'a, [f64]> {
+        if self.autonomous { state.into() } else { [state, &[time]].concat().into() }
+    }
+
+    fn derivative(&self, tape: &OnceLock<Tape>, of: &[Id], state: &[f64], time: f64) -> DMatrix<f64> {
         let dim = state.len();
         let tape = tape.get_or_init(|| {
             let mut graph = self.graph.clone();
             let entries = graph.jacobian(of, 0..dim);
             Tape::new(&graph, &entries)
         });
-        DMatrix::from_row_slice(dim, dim, &tape.eval(state))
+        DMatrix::from_row_slice(dim, dim, &tape.eval(&self.inputs(state, time)))
     }
 }
 
@@ -107,25 +121,60 @@ impl Model {
         self.0.bound.within.as_deref()
     }
 
-    /// The field as expressions of the states alone.
+    /// Whether nothing depends on time. What takes no time below is for such models, and takes t = 0 for others.
+    pub(crate) fn is_autonomous(&self) -> bool {
+        self.0.bound.autonomous
+    }
+
+    /// The field as expressions of the states and, after them, the time.
     pub(crate) fn field_graph(&self) -> (&Graph, &[Id]) {
         (&self.0.bound.graph, &self.0.bound.field_nodes)
+    }
+
+    /// The energy in the graph of the field, if there is one.
+    pub(crate) fn energy_nodes(&self) -> &[Id] {
+        &self.0.bound.energy_nodes
+    }
+
+    /// The names of the inputs of [`Self::field_graph`].
+    pub(crate) fn input_names(&self) -> Vec<String> {
+        [self.states(), &["t".into()]].concat()
+    }
+
+    /// The narrow features and the switches of the field and the energy. Their inputs are a state and the time.
+    pub(crate) fn features(&self) -> Result<Arc<Features>> {
+        let Bound { graph, field_nodes, energy_nodes, .. } = &self.0.bound;
+        self.derived(|| {
+            Ok(Features::new(graph, &[&field_nodes[..], energy_nodes].concat(), self.input_names(), |_| true))
+        })
     }
 
     pub(crate) fn field_tape(&self) -> &Tape {
         &self.0.bound.field
     }
 
+    pub(crate) fn energy_tape(&self) -> &Tape {
+        &self.0.bound.energy
+    }
+
     pub(crate) fn field_at(&self, state: &[f64]) -> Vec<f64> {
-        self.0.bound.field.eval(state)
+        self.timed_field(state, 0.0)
+    }
+
+    pub(crate) fn timed_field(&self, state: &[f64], time: f64) -> Vec<f64> {
+        self.0.bound.field.eval(&self.0.bound.inputs(state, time))
     }
 
     pub(crate) fn force_at(&self, state: &[f64]) -> Vec<f64> {
-        self.0.bound.force.eval(state)
+        self.0.bound.force.eval(&self.0.bound.inputs(state, 0.0))
     }
 
     pub(crate) fn energy_at(&self, state: &[f64]) -> f64 {
-        self.0.bound.energy.value(state)
+        self.timed_energy(state, 0.0)
+    }
+
+    pub(crate) fn timed_energy(&self, state: &[f64], time: f64) -> f64 {
+        self.0.bound.energy.value(&self.0.bound.inputs(state, time))
     }
 
     /// The energy at evenly spaced states on a line, the last of which is `to`.
@@ -141,21 +190,25 @@ impl Model {
 
     /// A bound on the rounding error of the energy.
     pub(crate) fn energy_noise(&self, state: &[f64]) -> f64 {
-        self.0.bound.energy.eval_with_error(state)[0].1
+        self.0.bound.energy.eval_with_error(&self.0.bound.inputs(state, 0.0))[0].1
     }
 
     pub(crate) fn gradient_at(&self, state: &[f64]) -> Vec<f64> {
-        self.0.bound.gradient.eval(state)
+        self.0.bound.gradient.eval(&self.0.bound.inputs(state, 0.0))
     }
 
     pub(crate) fn jacobian_at(&self, state: &[f64]) -> DMatrix<f64> {
+        self.timed_jacobian(state, 0.0)
+    }
+
+    pub(crate) fn timed_jacobian(&self, state: &[f64], time: f64) -> DMatrix<f64> {
         let bound = &self.0.bound;
-        bound.derivative(&bound.jacobian, &bound.field_nodes, state)
+        bound.derivative(&bound.jacobian, &bound.field_nodes, state, time)
     }
 
     pub(crate) fn hessian_at(&self, state: &[f64]) -> DMatrix<f64> {
         let bound = &self.0.bound;
-        bound.derivative(&bound.hessian, &bound.gradient_nodes, state)
+        bound.derivative(&bound.hessian, &bound.gradient_nodes, state, 0.0)
     }
 
     /// The state at rest at these coordinates. Its energy is the (effective) potential.

@@ -5,6 +5,7 @@ mod builder;
 mod builtin;
 mod definition;
 mod evaluate;
+mod kink;
 
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -20,7 +21,7 @@ use evaluate::Bound;
 use crate::support::text::{number, numbers, suggestion};
 use crate::support::{check, error::Error, error::Result};
 
-/// A system of autonomous differential equations. Cloning one is cheap.
+/// A system of differential equations. Cloning one is cheap.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "Definition", into = "Definition")]
 pub struct Model(Arc<Inner>);
@@ -81,31 +82,54 @@ impl Model {
         self.vary(self.params().iter().map(|param| &param.0).zip(values.iter().copied()))
     }
 
-    /// The energy H of a state.
+    /// The energy H of a state, at t = 0.
     pub fn energy(&self, state: &[f64]) -> Result<f64> {
+        self.energy_at_time(state, 0.0)
+    }
+
+    /// The energy H of a state at a time.
+    pub fn energy_at_time(&self, state: &[f64], time: f64) -> Result<f64> {
         self.require_energy()?;
-        self.check_state(state)?;
-        Ok(self.defined("energy", state, vec![self.energy_at(state)])?[0])
+        Ok(self.defined("energy", state, time, || vec![self.timed_energy(state, time)])?[0])
     }
 
-    /// The rate of change of a state.
+    /// The rate of change of a state, at t = 0.
     pub fn field(&self, state: &[f64]) -> Result<Vec<f64>> {
-        self.check_state(state)?;
-        self.defined("field", state, self.field_at(state))
+        self.field_at_time(state, 0.0)
     }
 
-    /// The derivative of the field at a state, as rows.
+    /// The rate of change of a state at a time.
+    pub fn field_at_time(&self, state: &[f64], time: f64) -> Result<Vec<f64>> {
+        self.defined("field", state, time, || self.timed_field(state, time))
+    }
+
+    /// The derivative of the field at a state, as rows, at t = 0.
     pub fn jacobian(&self, state: &[f64]) -> Result<Vec<Vec<f64>>> {
-        self.check_state(state)?;
-        let rows = self.defined("Jacobian", state, self.jacobian_at(state).transpose().as_slice().to_vec())?;
+        self.jacobian_at_time(state, 0.0)
+    }
+
+    /// The derivative of the field at a state and a time, as rows. On a corner or a jump there is none.
+    pub fn jacobian_at_time(&self, state: &[f64], time: f64) -> Result<Vec<Vec<f64>>> {
+        let rows =
+            self.defined("Jacobian", state, time, || self.timed_jacobian(state, time).transpose().data.into())?;
+        if let Some(kink) = self.kink_at(state, time)? {
+            return Err(Error::unsupported(format!("the field has no Jacobian at {}: {kink}", numbers(state))));
+        }
         Ok(rows.chunks(self.dim()).map(<[f64]>::to_vec).collect())
     }
 
-    fn defined(&self, what: &str, state: &[f64], values: Vec<f64>) -> Result<Vec<f64>> {
+    fn defined(&self, what: &str, state: &[f64], time: f64, values: impl FnOnce() -> Vec<f64>) -> Result<Vec<f64>> {
+        self.check_state(state)?;
+        check::finite("the time", time)?;
+        let values = values();
         if values.iter().all(|value| value.is_finite()) {
             return Ok(values);
         }
-        Err(Error::input(format!("the {what} is singular or undefined at {}", numbers(state))))
+        let when = if self.is_autonomous() { String::new() } else { format!(" at t = {}", number(time)) };
+        let place = numbers(state) + when.as_str();
+        let outside =
+            self.features()?.outside_table(&[state, &[time]].concat(), &format!("the state {place} is outside"), "");
+        Err(outside.unwrap_or_else(|| Error::input(format!("the {what} is singular or undefined at {place}"))))
     }
 
     pub(crate) fn definition(&self) -> &Definition {
@@ -177,6 +201,15 @@ impl Model {
         }
         Err(Error::input("an `ode` model has no energy")
             .with_hint("define the model with `mechanical` or `hamiltonian`"))
+    }
+
+    /// `what` is a plural, such as "equilibria".
+    pub(crate) fn require_autonomous(&self, what: &str) -> Result<()> {
+        if self.is_autonomous() {
+            return Ok(());
+        }
+        Err(Error::unsupported(format!("the model depends on the time `t`, and {what} need one that does not"))
+            .with_hint("`flow`, `flow_all` and `bvp` take such a model; for the rest, set the terms in `t` to zero"))
     }
 
     /// Whether the two differ at most in the values of their parameters.

@@ -45,18 +45,20 @@ pub fn register(engine: &mut Engine) {
         binary(engine, name, apply);
         engine.register_fn(name, move |a: i64, b: i64| apply(a as f64, b as f64));
     }
-    engine.register_fn("**", whole_power);
+    binary(engine, "pow", f64::powf);
+    engine.register_fn("**", whole_power).register_fn("pow", whole_power);
     assignment(engine, "/=", |a, b| (a as f64 / b as f64).into());
     assignment(engine, "**=", whole_power);
-    for name in Function::NAMES {
+    for name in Function::NAMES.into_iter().chain(["step"]) {
         // Scripts and formulas share one definition of each function.
         let mut graph = Graph::default();
         let input = graph.input(0);
-        let root = graph.call_named(name, input);
+        let root = graph.call_named(name, &[input]);
         let tape = crate::formula::Tape::new(&graph, root.as_slice());
         unary(engine, name, move |x| tape.value(&[x]));
     }
     unary(engine, "log10", f64::log10);
+    unary(engine, "cbrt", f64::cbrt);
     unary(engine, "is_nan", f64::is_nan);
     unary(engine, "is_finite", f64::is_finite);
     unary(engine, "ceil", f64::ceil);

@@ -84,14 +84,17 @@ impl Call<'_> {
     pub fn options(&mut self) -> Result<Options> {
         let map: Map = self.optional("options")?.unwrap_or_default();
         let known: Vec<&str> = self.function.options.iter().map(|option| option.0).collect();
-        match map.keys().find(|key| !known.contains(&key.as_str())) {
-            Some(key) => Err(Error::input(format!("`{}` has no option `{key}`", self.function.name))
-                .with_hint(suggestion(key, &known, "options"))),
-            None if self.arguments.len() > 0 => {
-                Err(Error::input(format!("`{}` has too many arguments", self.function.name)))
-            }
-            None => Ok(Options(map)),
+        let options = Options::checked(map, &format!("`{}`", self.function.name), &known)?;
+        if self.arguments.len() > 0 {
+            return Err(Error::input(format!("`{}` has too many arguments", self.function.name)));
         }
+        Ok(options)
+    }
+
+    /// Whether the last closure failed for want of this key of a map. If so, that failure is dropped.
+    pub fn forget_missing_key(&mut self, key: &str) -> bool {
+        let is_missing = |error: &mut Box<EvalAltResult>| matches!(error.unwrap_inner(), EvalAltResult::ErrorPropertyNotFound(name, _) if name == key);
+        self.inner_error.take_if(is_missing).is_some()
     }
 
     pub fn call_closure(&mut self, closure: &FnPtr, argument: Dynamic) -> Result<Dynamic> {
@@ -103,6 +106,16 @@ impl Call<'_> {
 }
 
 impl Options {
+    /// `owner` names what takes them, in an error.
+    pub fn checked(map: Map, owner: &str, known: &[&str]) -> Result<Self> {
+        match map.keys().find(|key| !known.contains(&key.as_str())) {
+            Some(key) => {
+                Err(Error::input(format!("{owner} has no option `{key}`")).with_hint(suggestion(key, known, "options")))
+            }
+            None => Ok(Self(map)),
+        }
+    }
+
     pub fn get<T: FromScript>(&self, name: &str) -> Result<Option<T>> {
         self.0.get(name).map(|value| T::from_script(value, name)).transpose()
     }

@@ -12,7 +12,7 @@ use crate::figure::{Figure, Style};
 use crate::item::{Item, Kind};
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
-use crate::{BoundaryMethod, FlowMethod, Side, Stability, SurfaceMethod};
+use crate::{BoundaryMethod, FlowMethod, Outside, Side, Stability, SurfaceMethod, TableKind};
 
 /// A result as a script holds it. Copies share the result, and the arrays that its properties have been turned into.
 #[derive(Clone)]
@@ -182,6 +182,8 @@ choices! {
     FlowMethod: "taylor" Taylor, "dop853" Dop853, "dopri5" Dopri5;
     BoundaryMethod: "shooting" Shooting, "bvp" Bvp, "bisection" Bisection, "hybrid" Hybrid;
     SurfaceMethod: "flow" Flow, "bvp" Bvp;
+    TableKind: "cubic" Cubic, "linear" Linear;
+    Outside: "error" Error, "zero" Zero, "hold" Hold;
     Stability: "stable" Stable, "unstable" Unstable;
     Style: "line" Line, "solid" Line, "dashed" Dashed, "dots" Dots, "points" Dots, "arrow" Arrow, "filled" Filled;
 }

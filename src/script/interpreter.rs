@@ -103,7 +103,7 @@ impl Interpreter for Rhai {
             .filter(|name| !name.contains('$'));
         let built_in = functions::all()
             .map(|function| function.name)
-            .chain(crate::formula::Function::NAMES)
+            .chain(crate::formula::Function::all_names())
             .chain(["print", "len", "push", "map", "filter"]);
         built_in.map(String::from).chain(own).collect()
     }

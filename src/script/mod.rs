@@ -17,9 +17,10 @@ mod reply;
 mod rewrite;
 mod session;
 mod source;
+mod tokens;
 mod trace;
 
 pub(crate) use host::Output;
 pub use reply::Reply;
-pub(crate) use rewrite::{Kind as TokenKind, is_complete, tokenize};
 pub use session::Session;
+pub(crate) use tokens::{Kind as TokenKind, is_complete, tokenize};

@@ -39,8 +39,8 @@ properties! {
         state = point.state().to_vec(), "the state";
         energy = needs_energy(point.energy())?, "the energy";
         index = point.index(), "the Morse index of the energy; for an `ode`, how many eigenvalues have a positive real part";
-        eigenvalues = point.eigenvalues().to_vec(), "`[re, im]` pairs, by falling real part";
-        is_stable = point.is_stable(), "whether no eigenvalue has a positive real part";
+        eigenvalues = point.require_derivative().map(|()| point.eigenvalues().to_vec())?, "`[re, im]` pairs, by falling real part";
+        is_stable = point.require_derivative().map(|()| point.is_stable())?, "whether no eigenvalue has a positive real part";
         params = map(point.model().params().to_vec()), "the parameters of its model";
     }
     NormalForm as form {
@@ -68,7 +68,7 @@ properties! {
         times = orbit.times().to_vec(), "the time of each point";
         points = orbit.points().to_vec(), "states along it";
         end = orbit.end().to_vec(), "the last state";
-        duration = orbit.duration(), "the last time";
+        duration = orbit.duration(), "the time from its first state to its last";
         stm = orbit.stm().ok_or_else(|| Error::input("the trajectory has no `stm`").with_hint("pass `#{ stm: true }` to `flow`"))?.to_vec(), "the derivative of the end by the start, at fixed time";
     }
     PeriodicOrbit as orbit {
@@ -122,6 +122,7 @@ properties! {
     BvpSolution as solution {
         points = solution.points(), "states along it";
         times = solution.times(), "the τ of each point";
+        start = solution.start(), "the model's time at τ = 0";
         duration = solution.duration(), "the time that τ = 1 stands for";
         params = map(solution.params()), "the model's parameters and the conditions' own";
         error = solution.error(), "an estimate of the largest error, relative to each state's size";

@@ -8,7 +8,8 @@ use codespan_reporting::files::SimpleFile;
 use codespan_reporting::term;
 use rhai::{EvalAltResult, ParseErrorType, Position};
 
-use super::rewrite::{Kind, rewrite, tokenize};
+use super::rewrite::rewrite;
+use super::tokens::{Kind, tokenize};
 use crate::support::error::{Error, ErrorKind};
 use crate::support::limits;
 use crate::support::text::nearest;

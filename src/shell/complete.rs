@@ -17,7 +17,7 @@ pub fn open_call(before: &str) -> Option<(String, bool)> {
     let call = open
         .iter()
         .rposition(|&index| index > 0 && text(index) == "(" && tokens.tokens[index - 1].kind == TokenKind::Name)?;
-    Some((text(open[call] - 1), open.len() == call + 2 && text(open[call + 1]) == "{"))
+    Some((text(open[call] - 1), open.len() == call + 2 && text(open[call + 1]) == "#{"))
 }
 
 fn word_start(text: &str) -> usize {

@@ -73,7 +73,7 @@ impl Highlighter for Assistant {
             let text: String = tokens.chars[token.span.clone()].iter().collect();
             let code = match token.kind {
                 TokenKind::Number => "36",
-                TokenKind::Text => "32",
+                TokenKind::Text | TokenKind::CurlyText => "32",
                 TokenKind::Comment => "2",
                 TokenKind::Name if KEYWORDS.contains(&text.as_str()) => "35",
                 TokenKind::Name if help::find(&text).is_some() && tokens.chars.get(token.span.end) == Some(&'(') => {

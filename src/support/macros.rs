@@ -2,11 +2,12 @@
 
 /// Declares an options struct with defaults and a chainable setter for each field.
 /// Fields after the `;` are absent by default, and those after a second `;` are text.
+/// `where` gives an absent field an attribute of its own, for how it is saved.
 macro_rules! options {
     (
         $(#[$doc:meta])* $name:ident {
             $($(#[$field_doc:meta])* $field:ident: $type:ty = $default:expr,)*
-            $(; $($(#[$optional_doc:meta])* $optional:ident: $optional_type:ty,)*
+            $(; $($(#[$optional_doc:meta])* $optional:ident: $optional_type:ty $(where #[$stored:meta])?,)*
             $(; $($(#[$text_doc:meta])* $text:ident,)*)?)?
         }
     ) => {
@@ -16,7 +17,7 @@ macro_rules! options {
         #[must_use]
         pub struct $name {
             $(pub(crate) $field: $type,)*
-            $($(pub(crate) $optional: Option<$optional_type>,)* $($(pub(crate) $text: Option<String>,)*)?)?
+            $($($(#[$stored])? pub(crate) $optional: Option<$optional_type>,)* $($(pub(crate) $text: Option<String>,)*)?)?
         }
 
         impl Default for $name {

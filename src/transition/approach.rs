@@ -171,6 +171,7 @@ impl Approach {
                 ))
                 .with_hint("the theory holds only where the energy never grows: check the signs in `force`"));
             }
+            shot.check_known()?;
             // An orbit that blows up has left for good, and so does not transit.
             trials[index] =
                 Trial { transits: shot.watcher.verdict == Verdict::Transits, samples: shot.watcher.samples };

@@ -12,7 +12,7 @@ use super::trace::Outline;
 use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Point, ProblemBuilder, Scales, Solver, Spline, Tracker};
 use crate::flow::Trajectory;
 use crate::formula::Id;
-use crate::local::spectrum::Complex64;
+use crate::numerics::spectrum::Complex64;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::par_map;
 use crate::support::vector::{along, distance, dot, lerp, sub};

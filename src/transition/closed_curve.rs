@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Complex;
 
-use crate::local::spectrum::Complex64;
+use crate::numerics::spectrum::Complex64;
 
 pub fn to_point(node: Complex64) -> [f64; 2] {
     [node.re, node.im]

@@ -110,6 +110,7 @@ impl Equilibrium {
                     integrator.run(starts.iter().flatten().map(|start| {
                         Shot::new(start.clone(), time, Lingering { approach: &approach, width, sum: 0.0 })
                     }))?;
+                shots.iter().try_for_each(Shot::check_known)?;
                 let mut sums = shots.iter().map(|shot| shot.watcher.sum);
                 task.reached(j as f64 / count as f64);
                 Ok(starts.iter().map(|start| start.as_ref().and_then(|_| sums.next())).collect())

@@ -3,14 +3,15 @@
 use nalgebra::DMatrix;
 
 use crate::flow::{Integrator, Outcome, Shot, Step, Watcher};
+use crate::formula::Switch;
 use crate::local::Equilibrium;
-use crate::local::spectrum::times;
 use crate::model::Model;
+use crate::numerics::spectrum::times;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use crate::support::sampling::Halton;
 use crate::support::text::{number, numbers};
-use crate::support::vector::{along, bounds, dot, sub};
+use crate::support::vector::{along, bounds, distance, dot, sub};
 
 /// Where an orbit ends up.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,14 +45,22 @@ impl Trap {
         let axes = hessian.clone().cholesky()?.inverse().cholesky()?.l();
         let sphere = Halton::new(model.dim(), 5);
         let directions: Vec<Vec<f64>> = (0..32 * model.dim()).map(|k| times(&axes, &sphere.direction(k))).collect();
+        let rise = |direction: &[f64], size: f64| {
+            (model.energy_at(&along(centre, direction, (2.0 * size).sqrt())) - bottom) / size
+        };
+        // On a corner, as with a one-sided spring, each direction has a stiffness of its own, which shows close in.
+        let is_on_corner = well.require_derivative().is_err();
+        let stiffness = |direction: &[f64], size: f64| if is_on_corner { rise(direction, 1e-4 * size) } else { 1.0 };
         let is_quadratic = |&size: &f64| {
-            directions.iter().all(|direction| {
-                (0.7..1.5)
-                    .contains(&((model.energy_at(&along(centre, direction, (2.0 * size).sqrt())) - bottom) / size))
-            })
+            directions
+                .iter()
+                .all(|direction| (0.7..1.5).contains(&(rise(direction, size) / stiffness(direction, size))))
         };
         let size = (0..100).map(|k| depth * 0.5f64.powi(k)).find(is_quadratic)?;
-        Some(Self { hessian, size, ceiling: bottom + 0.3 * size, well })
+        // The softest direction may lie between those that were tried, hence the further margin on a corner.
+        let softest = directions.iter().map(|direction| stiffness(direction, size)).fold(1.0, f64::min);
+        let rim = size * if is_on_corner { 0.3 * softest } else { 1.0 };
+        (softest > 0.0).then(|| Self { hessian, size, ceiling: bottom + 0.3 * rim, well })
     }
 
     fn holds(&self, state: &[f64], energy: f64) -> bool {
@@ -71,12 +80,26 @@ struct Settling<'a> {
     far: &'a [[f64; 2]],
     state: Vec<f64>,
     fate: Option<Option<usize>>,
+    /// The orbit's greatest distance from `centre` so far, and the last time at which it was that far.
+    centre: &'a [f64],
+    furthest: (f64, f64),
+}
+
+impl Settling<'_> {
+    /// Whether the orbit, which has run for this time, has long stopped getting further away.
+    fn is_confined(&self, time: f64) -> bool {
+        self.furthest.1 < 0.5 * time
+    }
 }
 
 impl Watcher for Settling<'_> {
     fn watch(&mut self, step: &Step) -> Option<f64> {
         step.write_end(&mut self.state);
         let energy = self.model.energy_at(&self.state);
+        let distance = distance(self.centre, &self.state);
+        if distance >= (1.0 - 1e-6) * self.furthest.0 {
+            self.furthest = (distance.max(self.furthest.0), step.time(1.0));
+        }
         let gone = energy < self.bottom
             || self.far.iter().zip(&self.state).any(|(range, x)| !(range[0]..range[1]).contains(x));
         self.fate =
@@ -84,6 +107,9 @@ impl Watcher for Settling<'_> {
         self.fate.map(|_| 1.0)
     }
 }
+
+/// The further times, in the slowest time scale, for which an orbit that has not settled is followed.
+const EXTENSIONS: [f64; 3] = [3e3, 3e4, 3e5];
 
 impl Model {
     /// Where the orbit from each state settles. The model must be damped.
@@ -113,16 +139,22 @@ impl Model {
             })?);
         }
         let rates = equilibria.iter().flat_map(|equilibrium| equilibrium.eigenvalues()).map(|value| value[0].abs());
-        let slowest = rates.filter(|&rate| rate > 0.0).fold(f64::INFINITY, f64::min);
-        if slowest.is_infinite() {
-            return Err(Error::unsupported(
-                "the damping vanishes at every equilibrium, or there is none, so there is no telling how long settling takes",
-            ));
+        let fastest = equilibria
+            .iter()
+            .flat_map(|equilibrium| equilibrium.eigenvalues())
+            .map(|value| value[0].hypot(value[1]))
+            .fold(0.0, f64::max);
+        // Quadratic drag damps no linear mode, and then the time scale is that of the motion itself.
+        let slowest = rates.filter(|&rate| rate > 1e-12 * fastest).fold(fastest, f64::min);
+        if slowest == 0.0 {
+            return Err(Error::unsupported("the model has no well, and no other equilibrium with a time scale"));
         }
-        let (integrator, task) = (Integrator::new(self, 1e-12)?, Task::start("fate"));
+        // A well at a kink of the potential is no equilibrium that Newton's method finds, and it may be the deepest.
+        let may_have_kink = !self.field_graph().0.switches(self.energy_nodes()).iter().all(Switch::is_smooth);
+        let (integrator, task) = (Integrator::new(self, 1e-12)?.without_jumps(), Task::start("fate"));
         let extent = bounds(equilibria.iter().map(Equilibrium::state), self.dof());
         let span = extent.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
-        let mut fates = Vec::with_capacity(states.len());
+        let (centre, mut fates) = (&equilibria[0].state()[..self.dof()], Vec::with_capacity(states.len()));
         for block in states.chunks(2048) {
             block.iter().try_for_each(|state| self.field(state.as_ref()).map(drop))?;
             let furthest =
@@ -136,22 +168,41 @@ impl Model {
                 )
                 .collect();
             let bottom = lowest - 1e-6 * if highest > lowest { depth } else { lowest.abs() } - f64::MIN_POSITIVE;
-            let shot = |state: &[f64]| {
+            let bottom = if may_have_kink { f64::NEG_INFINITY } else { bottom };
+            let shot = |state: &[f64], time: f64| {
                 Shot::new(
                     state.to_vec(),
-                    300.0 / slowest,
-                    Settling { model: self, traps: &traps, bottom, far: &far, state: state.to_vec(), fate: None },
+                    time,
+                    Settling {
+                        model: self,
+                        traps: &traps,
+                        bottom,
+                        far: &far,
+                        state: state.to_vec(),
+                        fate: None,
+                        centre,
+                        furthest: (0.0, 0.0),
+                    },
                 )
             };
-            for (shot, start) in integrator.run(block.iter().map(|state| shot(state.as_ref())))?.into_iter().zip(block)
-            {
+            let mut shots = integrator.run(block.iter().map(|state| shot(state.as_ref(), 300.0 / slowest)))?;
+            // Under drag that fades with the speed, the energy falls only as a power of time.
+            for time in EXTENSIONS.map(|factor| factor / slowest) {
+                let is_open = |shot: &&mut Shot<Settling>| {
+                    shot.outcome == Outcome::Finished && shot.watcher.is_confined(shot.time)
+                };
+                let open: Vec<_> = shots.iter_mut().filter(is_open).collect();
+                let further = integrator.run(open.iter().map(|earlier| shot(&earlier.state, time)))?;
+                open.into_iter().zip(further).for_each(|(earlier, further)| *earlier = further);
+            }
+            for (shot, start) in shots.into_iter().zip(block) {
                 if shot.outcome != Outcome::Stopped {
                     shot.check()?;
                 }
                 fates.push(match shot.watcher.fate {
                     Some(Some(trap)) => Fate::Settles(traps[trap].well.name()),
                     Some(None) => Fate::Escapes,
-                    None => unsettled(self, &equilibria, start.as_ref(), &shot.state, shot.time)?,
+                    None => unsettled(self, &equilibria, start.as_ref(), &shot)?,
                 });
             }
             task.reached(fates.len() as f64 / states.len() as f64);
@@ -161,16 +212,17 @@ impl Model {
 }
 
 /// An orbit that no trap has caught either rests on a saddle, rests in a well outside the box, or has coasted out onto a plateau.
-fn unsettled(model: &Model, known: &[Equilibrium], start: &[f64], end: &[f64], time: f64) -> Result<Fate> {
+fn unsettled(model: &Model, known: &[Equilibrium], start: &[f64], shot: &Shot<Settling>) -> Result<Fate> {
+    let (end, time) = (&shot.state[..], shot.time);
     let extent = bounds(known.iter().map(Equilibrium::state), model.dof());
     let span = extent.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
     let beyond = extent.iter().zip(end).any(|([low, high], x)| !(low - span..=high + span).contains(x));
     let resting = crate::support::error::attempt(model.equilibrium(end))?
-        .filter(|rest| crate::support::vector::distance(rest.state(), end) <= 1e-3 * span);
+        .filter(|rest| distance(rest.state(), end) <= 1e-3 * span);
     match resting {
-        None if beyond => Ok(Fate::Escapes),
+        None if beyond && !shot.watcher.is_confined(time) => Ok(Fate::Escapes),
         _ => Err(Error::convergence(format!(
-            "the orbit from {} is in no known well at t = {}",
+            "the orbit from {} is in no known well after a time of {}",
             numbers(start),
             number(time)
         ))

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 
 use super::bracket::{Found, Locator, Probe};
-use crate::local::spectrum::times;
+use crate::numerics::spectrum::times;
 use crate::support::error::Result;
 use crate::support::sampling::Halton;
 use crate::support::vector::{along, scaled, sub};

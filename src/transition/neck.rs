@@ -2,9 +2,9 @@
 
 use crate::flow::{Crossing, Integrator, Linear, Outcome, Recorder, Step, Trajectory, Watcher};
 use crate::invariant::Side;
-use crate::local::spectrum::{self, real_eigenvector, times};
 use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
+use crate::numerics::spectrum::{self, real_eigenvector, times};
 use crate::support::error::{Error, Result};
 use crate::support::vector::{along, bracketed_root, dot, max_abs, norm, scaled, sub};
 

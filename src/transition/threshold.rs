@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use super::allowed::{descent, quadratic_model, stencil};
 use super::approach::Approach;
 use super::bracket::{Locator, OrbitLocator, Probe};
-use crate::local::spectrum::times;
+use crate::numerics::spectrum::times;
 use crate::support::error::{Error, Result};
 use crate::support::vector::{along, dot, norm, scaled};
 

@@ -6,7 +6,7 @@
 use super::bracket::{Flaw, Found, Locator, Probe};
 use super::closed_curve::{ClosedCurve, crosses_itself, edges, to_node, to_point, turns};
 use super::frame::{Frame, Rays};
-use crate::local::spectrum::Complex64;
+use crate::numerics::spectrum::Complex64;
 use crate::support::error::Result;
 
 const MOST_NODES: usize = 2048;

@@ -22,6 +22,7 @@ pub const FUNCTIONS: &[Function] = &[
                 "equations in `x(0)`, `x(1)`, `H(0)`, `H(1)`, `T`, the parameters and `integral(formula)`, which is over τ. A model's own `T` or `H` wins, and `duration`, `energy(0)` and `energy(1)` always work",
             ),
             ("duration", "the time that τ = 1 stands for, which may be negative; the guess's, or 1"),
+            ("start", "the model's time at τ = 0, so that t = start + τ·duration; the guess's, or 0"),
             ("guess", "a state, a trajectory or a solution; the zero state by default"),
             ("free", "further unknowns: \"T\", or parameters"),
             ("params", "a map of parameters that only the conditions use"),
@@ -32,6 +33,7 @@ pub const FUNCTIONS: &[Function] = &[
             let (model, spec) = (call.next::<Held<Model>>("model")?, call.options()?);
             let mut problem = Bvp::new(spec.required::<Vec<String>>("conditions")?);
             problem = spec.get("duration")?.into_iter().fold(problem, Bvp::duration);
+            problem = spec.get("start")?.into_iter().fold(problem, Bvp::start);
             problem = spec.get("tol")?.into_iter().fold(problem, Bvp::tol);
             problem = spec.get("guess")?.as_ref().map(guess).transpose()?.into_iter().fold(problem, Bvp::guess);
             let free =

@@ -1,5 +1,6 @@
 use super::prelude::*;
 use crate::script::call::Options;
+use crate::script::trace::Symbols;
 
 const COORDS: (&str, &str) = ("coords", "the names of the coordinates; the momentum of `x` is `px`");
 const PARAMS: (&str, &str) = ("params", "a map of parameters and their values");
@@ -7,17 +8,32 @@ const FORCE: (&str, &str) = ("force", "a formula for each coordinate, added to t
 const WITHIN: (&str, &str) =
     ("within", "`[low, high]` for each coordinate (each state of an `ode`): the box in which equilibria are sought");
 const UNITS: (&str, &str) = ("units", "a map from states, parameters, `t` and `energy` to the units that figures show");
+const TABLES: (&str, &str) = (
+    "tables",
+    "functions given by their values: `#{ gz: #{ x: [...], y: [...] } }` lets formulas call `gz(u)`. A table's `kind` is \"cubic\" (the default) or \"linear\", and `outside` its range it is an \"error\" (the default), \"zero\" or \"hold\"",
+);
 
 pub fn numbers_by_name(entries: &rhai::Map) -> Result<Vec<(String, f64)>> {
     entries.iter().map(|(name, value)| Ok((name.to_string(), f64::from_script(value, name)?))).collect()
 }
 
 /// The names that a closure may use, given those of the states.
-fn symbols(spec: &Options, states: Vec<String>) -> Result<Vec<String>> {
-    Ok(states
-        .into_iter()
-        .chain(spec.get::<rhai::Map>("params")?.unwrap_or_default().keys().map(|name| name.to_string()))
-        .collect())
+fn symbols(spec: &Options, states: Vec<String>) -> Result<Symbols> {
+    let keys = |option: &str| -> Result<Vec<String>> {
+        Ok(spec.get::<rhai::Map>(option)?.unwrap_or_default().keys().map(|name| name.to_string()).collect())
+    };
+    Ok(Symbols { names: [states, keys("params")?].concat(), tables: keys("tables")? })
+}
+
+fn table(value: &Dynamic) -> Result<Table> {
+    let spec = Options::checked(rhai::Map::from_script(value, "a table")?, "a table", &["x", "y", "kind", "outside"])?;
+    let table = Table::new(spec.required::<Vec<f64>>("x")?, spec.required::<Vec<f64>>("y")?);
+    Ok(table.kind(spec.get("kind")?.unwrap_or_default()).outside(spec.get("outside")?.unwrap_or_default()))
+}
+
+/// A model, a state and a time that may be left out.
+fn model_at(call: &mut Call) -> Result<(Held<Model>, Vec<f64>, f64)> {
+    Ok((call.next("model")?, call.next("state")?, call.optional("t")?.unwrap_or(0.0)))
 }
 
 fn with_momenta(coords: &[String]) -> Vec<String> {
@@ -25,12 +41,15 @@ fn with_momenta(coords: &[String]) -> Vec<String> {
 }
 
 /// Adds what the three kinds of model share.
-fn finish(call: &mut Call, spec: &Options, names: &[String], mut builder: ModelBuilder) -> Result<Dynamic> {
+fn finish(call: &mut Call, spec: &Options, names: &Symbols, mut builder: ModelBuilder) -> Result<Dynamic> {
     for (name, value) in numbers_by_name(&spec.get("params")?.unwrap_or_default())? {
         builder = builder.param(&name, value);
     }
     for (name, unit) in spec.get::<rhai::Map>("units")?.unwrap_or_default() {
         builder = builder.unit(&name, &String::from_script(&unit, &name)?);
+    }
+    for (name, value) in spec.get::<rhai::Map>("tables")?.unwrap_or_default() {
+        builder = builder.table(&name, table(&value).map_err(|error| error.context(format!("in the table `{name}`")))?);
     }
     if let Some(force) = spec.get("force")? {
         builder = builder.force(call.formulas(&force, "force", names)?);
@@ -46,7 +65,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "mechanical",
         forms: &["mechanical(spec)"],
-        doc: "A model with kinetic energy Σ p²/2m and any potential. A formula is text, or a closure of one argument that holds the states and parameters.",
+        doc: "A model with kinetic energy Σ p²/2m and any potential. A formula is text, or a closure of one argument that holds the states, the parameters and the time `t`.",
         options: &[
             COORDS,
             ("potential", "a formula of the coordinates"),
@@ -57,6 +76,7 @@ pub const FUNCTIONS: &[Function] = &[
             ),
             FORCE,
             PARAMS,
+            TABLES,
             WITHIN,
             UNITS,
         ],
@@ -87,7 +107,15 @@ pub const FUNCTIONS: &[Function] = &[
         name: "hamiltonian",
         forms: &["hamiltonian(spec)"],
         doc: "A model with any energy of its coordinates and momenta. `force` is how it is damped.",
-        options: &[COORDS, ("energy", "a formula of the coordinates and momenta"), FORCE, PARAMS, WITHIN, UNITS],
+        options: &[
+            COORDS,
+            ("energy", "a formula of the coordinates and momenta"),
+            FORCE,
+            PARAMS,
+            TABLES,
+            WITHIN,
+            UNITS,
+        ],
         example: "hamiltonian(#{ coords: [\"x\", \"y\"], params: #{ c: 0.1 }, force: [\"-c*px\", \"-c*py\"],\n               energy: |s| (s.px^2 + s.py^2/(1 + s.x^2))/2 + (s.x^2 - 1)^2 + s.y^2 })",
         run: |call| {
             let spec = call.options()?;
@@ -105,6 +133,7 @@ pub const FUNCTIONS: &[Function] = &[
             ("states", "the names of the states"),
             ("field", "a formula for the rate of each"),
             PARAMS,
+            TABLES,
             WITHIN,
             UNITS,
         ],
@@ -127,27 +156,29 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "energy",
-        forms: &["model.energy(state)"],
-        doc: "The energy H of a state.",
+        forms: &["model.energy(state)", "model.energy(state, t)"],
+        doc: "The energy H of a state, at the time `t` or 0.",
         options: &[],
         example: "henon_heiles().energy([1, 0, 0, 0])",
-        run: |call| Ok(call.next::<Held<Model>>("model")?.energy(&call.next::<Vec<f64>>("state")?)?.to_script()),
+        run: |call| model_at(call).and_then(|(model, state, time)| Ok(model.energy_at_time(&state, time)?.to_script())),
     },
     Function {
         name: "field",
-        forms: &["model.field(state)"],
-        doc: "The rate of change of a state.",
+        forms: &["model.field(state)", "model.field(state, t)"],
+        doc: "The rate of change of a state, at the time `t` or 0.",
         options: &[],
         example: "lorenz().field([1, 2, 3])",
-        run: |call| Ok(call.next::<Held<Model>>("model")?.field(&call.next::<Vec<f64>>("state")?)?.to_script()),
+        run: |call| model_at(call).and_then(|(model, state, time)| Ok(model.field_at_time(&state, time)?.to_script())),
     },
     Function {
         name: "jacobian",
-        forms: &["model.jacobian(state)"],
-        doc: "The derivative of the field at a state, as an array of rows.",
+        forms: &["model.jacobian(state)", "model.jacobian(state, t)"],
+        doc: "The derivative of the field at a state, at the time `t` or 0, as an array of rows. On a corner or a jump there is none.",
         options: &[],
         example: "lorenz().jacobian([1, 2, 3])",
-        run: |call| Ok(call.next::<Held<Model>>("model")?.jacobian(&call.next::<Vec<f64>>("state")?)?.to_script()),
+        run: |call| {
+            model_at(call).and_then(|(model, state, time)| Ok(model.jacobian_at_time(&state, time)?.to_script()))
+        },
     },
     Function {
         name: "energy_surface",

@@ -1,8 +1,30 @@
 use super::prelude::*;
 
 const TOL: (&str, &str) = ("tol", "the error of one step, relative to each state's own size; 1e-12");
-const METHOD: (&str, &str) = ("method", "\"taylor\" (the default), \"dop853\" or \"dopri5\"");
+const METHOD: (&str, &str) =
+    ("method", "\"taylor\" (the default), \"dop853\" or \"dopri5\". Only the first crosses switches");
 const STOP: (&str, &str) = ("stop", "a section at whose first crossing the orbit ends; a start on it is no crossing");
+
+const START: (&str, &str) = ("start", "the time at which the orbit starts; 0");
+const MAX_STEP: (&str, &str) = ("max_step", "the longest step. No feature is skipped without it");
+
+fn details(orbit: OrbitEnd) -> Dynamic {
+    let reason = orbit.reason().map(|error| error.message().to_owned());
+    map([
+        ("end", orbit.end().to_vec().to_script()),
+        ("time", orbit.time().to_script()),
+        ("outcome", orbit.outcome().to_string().to_script()),
+        ("reason", reason.to_script()),
+    ])
+}
+
+/// What `at` gives for a number, or for each of an array of numbers.
+fn at_each<T: ToScript>(times: &Dynamic, at: impl Fn(f64) -> Result<T>) -> Result<Dynamic> {
+    if times.is_array() {
+        return Ok(Vec::<f64>::from_script(times, "t")?.into_iter().map(at).collect::<Result<Vec<T>>>()?.to_script());
+    }
+    Ok(at(f64::from_script(times, "t")?)?.to_script())
+}
 
 fn crossings(call: &mut Call) -> Result<(Vec<f64>, Vec<Vec<f64>>)> {
     Ok(call.next::<Held<Trajectory>>("trajectory")?.crossings(&call.next("section")?)?.into_iter().unzip())
@@ -38,14 +60,18 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "flow",
         forms: &["flow(model, state, t, options)"],
-        doc: "The trajectory from a state over a time, which may be negative.",
-        options: &[TOL, METHOD, STOP, ("stm", "true adds `.stm`, the state transition matrix")],
+        doc: "The trajectory from a state over a span of time, which may be negative. It crosses corners and jumps, and sticks to a switch into which both sides push.",
+        options: &[TOL, METHOD, STOP, START, MAX_STEP, ("stm", "true adds `.stm`, the state transition matrix")],
         example: "flow(lorenz(), [1, 1, 1], 2, #{ stm: true }).end",
         run: |call| {
             let (model, state, time) =
                 (call.next::<Held<Model>>("model")?, call.next::<Vec<f64>>("state")?, call.next("t")?);
             Ok(model
-                .flow(&state, time, &with_options!(call.options()? => FlowOptions: tol, method, stop, stm))?
+                .flow(
+                    &state,
+                    time,
+                    &with_options!(call.options()? => FlowOptions: tol, method, stop, start, max_step, stm),
+                )?
                 .to_script())
         },
     },
@@ -53,13 +79,29 @@ pub const FUNCTIONS: &[Function] = &[
         name: "flow_all",
         forms: &["flow_all(model, states, t, options)"],
         doc: "The end state of the orbit from each state, computed in vector lanes on all cores.",
-        options: &[TOL, METHOD, STOP],
+        options: &[
+            TOL,
+            METHOD,
+            STOP,
+            START,
+            MAX_STEP,
+            (
+                "details",
+                "true gives a map for each state: `end`, `time`, `outcome` (\"finished\", \"stopped\" or \"singular\") and, for a singular orbit, `reason`. Such an orbit then fails nothing else",
+            ),
+        ],
         example: "flow_all(lorenz(), linspace(1, 2, 100).map(|x| [x, 1, 1]), 2)",
         run: |call| {
             let (model, states, time) =
                 (call.next::<Held<Model>>("model")?, call.next::<Vec<Vec<f64>>>("states")?, call.next("t")?);
-            let ends =
-                model.flow_all(&states, time, &with_options!(call.options()? => FlowOptions: tol, method, stop))?;
+            let given = call.options()?;
+            let options = with_options!(given => FlowOptions: tol, method, stop, start, max_step);
+            if given.get("details")? == Some(true) {
+                return Ok(Dynamic::from_array(
+                    model.flow_all_details(&states, time, &options)?.into_iter().map(details).collect(),
+                ));
+            }
+            let ends = model.flow_all(&states, time, &options)?;
             drop(states);
             Ok(ends.to_script())
         },
@@ -67,16 +109,19 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "at",
         forms: &["trajectory.at(t)", "orbit.at(t)", "solution.at(tau)", "branch.at(value)"],
-        doc: "The state of a trajectory, a periodic orbit or a boundary-value solution at a time. Of a branch, the array of every solution at a value of its parameter.",
+        doc: "The state of a trajectory, a periodic orbit or a boundary-value solution at a time, or the states at an array of times. Of a branch, the array of every solution at a value of its parameter.",
         options: &[],
         example: "flow(lorenz(), [1, 1, 1], 2).at(0.5)",
         run: |call| {
-            let (thing, at) = (call.next_value(), call.next("t")?);
+            let (thing, at) = (call.next_value(), call.next_value());
             match Object::from_script(&thing, "thing")?.item() {
-                Item::Trajectory(orbit) => Ok(orbit.at(at)?.to_script()),
-                Item::PeriodicOrbit(orbit) => Ok(orbit.at(at)?.to_script()),
-                Item::BvpSolution(solution) => Ok(solution.at(at)?.to_script()),
-                Item::Branch(branch) => Ok(branch.at(at)?.to_script()),
+                Item::Trajectory(orbit) if at.is_array() => {
+                    Ok(orbit.at_times(&Vec::from_script(&at, "t")?)?.to_script())
+                }
+                Item::Trajectory(orbit) => at_each(&at, |time| orbit.at(time)),
+                Item::PeriodicOrbit(orbit) => at_each(&at, |time| orbit.at(time)),
+                Item::BvpSolution(solution) => at_each(&at, |tau| solution.at(tau)),
+                Item::Branch(branch) => at_each(&at, |value| branch.at(value)),
                 _ => Err(mismatch("thing", "a trajectory, an orbit, a solution or a branch", &thing)),
             }
         },

@@ -100,6 +100,7 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
             }
         }
         for (weight, shot) in tried.0.into_iter().zip(integrator.run(tried.1)?) {
+            shot.check_known()?;
             inside += if shot.watcher.verdict == Verdict::Transits { weight } else { 0.0 };
         }
         Ok((inside, total))

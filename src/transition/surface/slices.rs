@@ -4,7 +4,7 @@ use super::ends::{End, torn};
 use super::rings::Ring;
 use crate::flow::{Crossing, FlowOptions, Integrator, Linear, Outcome, Shot};
 use crate::invariant::{OrbitOptions, Side, Stability, Tube};
-use crate::local::spectrum::times;
+use crate::numerics::spectrum::times;
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
 use crate::support::vector::{distance, lerp, scaled};

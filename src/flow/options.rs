@@ -1,0 +1,65 @@
+//! The options of `flow` and `flow_all`.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Integrator, Linear, Section};
+use crate::model::Model;
+use crate::support::{check, error::Result};
+
+/// How [`Model::flow`] integrates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum FlowMethod {
+    /// Taylor series of high order. Only this method follows an orbit across a switch.
+    #[default]
+    Taylor,
+    /// Dormand and Prince's Runge–Kutta method of order 8.
+    Dop853,
+    /// Dormand and Prince's Runge–Kutta method of order 5.
+    Dopri5,
+}
+
+options! {
+    /// Options of [`Model::flow`] and [`Model::flow_all`].
+    FlowOptions {
+        /// The error of one step, relative to each state's own size.
+        tol: f64 = 1e-12,
+        /// The integrator.
+        method: FlowMethod = FlowMethod::Taylor,
+        /// Whether to compute the state transition matrix too. Only `flow` takes it.
+        stm: bool = false,
+        ;
+        /// A section at whose first crossing the orbit ends. A start on it is no crossing.
+        stop: Section,
+        /// The time at which the orbit starts. The default is 0.
+        start: f64 where #[serde(skip_serializing_if = "Option::is_none")],
+        /// The longest step. No feature is skipped without it; it gives a trajectory more points.
+        max_step: f64 where #[serde(skip_serializing_if = "Option::is_none")],
+    }
+}
+
+impl FlowOptions {
+    /// Checks the options, and gives the plane of `stop`.
+    pub(super) fn checked(&self, model: &Model, duration: f64) -> Result<Option<Linear>> {
+        check::finite("the time", duration)?;
+        check::finite("`start`", self.start_time())?;
+        check::finite("`start` plus the time", self.start_time() + duration)?;
+        check::tolerance(self.tol)?;
+        self.max_step
+            .filter(|&step| step != f64::INFINITY)
+            .map(|step| check::positive("`max_step`", step))
+            .transpose()?;
+        self.stop.as_ref().map(|section| section.check_model(model).map(|()| section.height())).transpose()
+    }
+
+    pub(super) fn start_time(&self) -> f64 {
+        self.start.unwrap_or(0.0)
+    }
+
+    /// The Taylor integrator, with or without the transition matrix.
+    pub(super) fn integrator(&self, model: &Model, stm: bool) -> Result<Integrator> {
+        let integrator = if stm { Integrator::variational(model, self.tol) } else { Integrator::new(model, self.tol) };
+        Ok(integrator?.with_sliding().with_max_step(self.max_step))
+    }
+}

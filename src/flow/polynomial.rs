@@ -1,0 +1,105 @@
+//! A quantity along one step, as a polynomial in the part of the step that has passed, and its roots.
+
+use super::kernel::MAX_ORDER;
+use crate::support::vector::dot;
+
+pub struct Polynomial {
+    coefficients: [f64; MAX_ORDER + 1],
+    len: usize,
+}
+
+/// Two roots closer than this part of their distance from the start are taken for none. The dip between them is its
+/// square, which is rounding.
+const CLOSEST_ROOTS: f64 = 1e-8;
+
+impl Polynomial {
+    /// From a series in units of time, over a step of `stride` units.
+    #[inline]
+    pub fn over(stride: f64, order: usize, mut coefficient: impl FnMut(usize) -> f64) -> Self {
+        let (mut coefficients, mut power) = ([0.0; MAX_ORDER + 1], 1.0);
+        for (k, own) in coefficients.iter_mut().enumerate().take(order + 1) {
+            *own = power * coefficient(k);
+            power *= stride;
+        }
+        Self { coefficients, len: order + 1 }
+    }
+
+    pub fn less(mut self, level: f64) -> Self {
+        self.coefficients[0] -= level;
+        self
+    }
+
+    /// The polynomial with the root at its start divided out.
+    pub fn without_start(mut self) -> Self {
+        self.coefficients[0] = 0.0;
+        while self.coefficients[0] == 0.0 && self.len > 1 {
+            self.coefficients.rotate_left(1);
+            self.len -= 1;
+        }
+        self
+    }
+
+    pub fn value_and_slope(&self, x: f64) -> (f64, f64) {
+        self.coefficients[..self.len]
+            .iter()
+            .rev()
+            .fold((0.0, 0.0), |(value, slope), c| (value * x + c, slope * x + value))
+    }
+
+    /// A bound on the size of the second derivative up to `end`.
+    fn curvature(&self, end: f64) -> f64 {
+        const FACTORS: [f64; MAX_ORDER + 1] = {
+            let (mut factors, mut k) = ([0.0; MAX_ORDER + 1], 2);
+            while k <= MAX_ORDER {
+                factors[k] = (k * (k - 1)) as f64;
+                k += 1;
+            }
+            factors
+        };
+        if end == 1.0 {
+            return dot(&self.coefficients.map(f64::abs), &FACTORS);
+        }
+        (2..self.len).rev().fold(0.0, |sum, k| sum * end + FACTORS[k] * self.coefficients[k].abs())
+    }
+
+    /// Where the sign changes in (0, 1], in order. Two roots within the step are both found.
+    pub fn roots(&self) -> Vec<f64> {
+        let (curvature, mut roots) = (self.curvature(1.0), Vec::new());
+        if curvature.is_finite() {
+            let (start, end) = (self.coefficients[0], self.coefficients.iter().sum());
+            self.search((0.0, start), (1.0, end), curvature, &mut roots);
+        }
+        roots
+    }
+
+    fn search(&self, (a, at_a): (f64, f64), (b, at_b): (f64, f64), curvature: f64, roots: &mut Vec<f64>) {
+        let (width, changes) = (b - a, (at_a > 0.0) != (at_b > 0.0));
+        let bend = curvature * width * width;
+        if !changes && at_a.abs().min(at_b.abs()) >= bend / 8.0 {
+            return;
+        }
+        if (at_b - at_a).abs() >= bend || width < CLOSEST_ROOTS * b || (at_a + at_b).is_nan() {
+            roots.extend(changes.then(|| self.polish(a, b, at_a, at_b)));
+            return;
+        }
+        let middle = (a + 0.5 * width, self.value_and_slope(a + 0.5 * width).0);
+        // Near the start the high terms are small, and a root may lie many decades closer than the step is long.
+        self.search((a, at_a), middle, if a == 0.0 { self.curvature(middle.0) } else { curvature }, roots);
+        self.search(middle, (b, at_b), curvature, roots);
+    }
+
+    /// Newton's method, kept inside the bracket.
+    fn polish(&self, mut a: f64, mut b: f64, at_a: f64, at_b: f64) -> f64 {
+        let mut x = a + (b - a) * at_a / (at_a - at_b);
+        for _ in 0..60 {
+            let (value, slope) = self.value_and_slope(x);
+            *(if (value > 0.0) == (at_a > 0.0) { &mut a } else { &mut b }) = x;
+            let next = x - value / slope;
+            if value == 0.0 || (next - x).abs().min(b - a) < 4.0 * f64::EPSILON * x {
+                break;
+            }
+            x = if next > a && next < b { next } else { 0.5 * (a + b) };
+        }
+        x
+    }
+}

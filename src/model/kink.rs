@@ -1,0 +1,61 @@
+//! States that lie on a switch across which the field or its derivative jumps, so that no linearization holds.
+
+use super::Model;
+use crate::formula::{Id, Tape};
+use crate::support::error::Result;
+use crate::support::vector::{dot, scaled};
+
+/// A switch through a state.
+pub struct Kink {
+    switch: String,
+    /// Whether the field itself jumps, and not only its derivative.
+    pub is_jump: bool,
+}
+
+impl std::fmt::Display for Kink {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let what = if self.is_jump { "jumps" } else { "has a corner" };
+        write!(f, "it lies on {}, where the field {what}", self.switch)
+    }
+}
+
+/// The Jacobian of the field, and the gradient of each switch's argument.
+struct Derivatives {
+    jacobian: Tape,
+    normals: Vec<Tape>,
+}
+
+/// A state within this many roundings of a switch is on it. Newton's method leaves a root within a few.
+const ROUNDINGS: f64 = 64.0;
+/// The distance from a switch at which its sides are compared where nothing is rounded, as at exactly zero.
+/// It is far below any model's scale, and its cube does not underflow.
+const LEAST_OFFSET: f64 = 1e-60;
+
+impl Model {
+    /// The switch that keeps the field from having a derivative at this state, if there is one.
+    /// `v*abs(v)` has a derivative at v = 0, and `abs(v)` has none.
+    pub(crate) fn kink_at(&self, state: &[f64], time: f64) -> Result<Option<Kink>> {
+        let (features, inputs) = (self.features()?, [state, &[time]].concat());
+        for (index, (at, rounding)) in features.switch_arguments(&inputs).into_iter().enumerate() {
+            let knots = features.switches[index].knots();
+            let near = ROUNDINGS * rounding + LEAST_OFFSET;
+            let Some(knot) = knots.iter().position(|knot| (at - knot).abs() <= near) else { continue };
+            let derivatives = self.derived(|| {
+                let (mut graph, field) = (self.field_graph().0.clone(), self.field_graph().1);
+                let mut tape = |roots: &[Id]| {
+                    let entries = graph.jacobian(roots, 0..self.dim());
+                    Tape::new(&graph, &entries)
+                };
+                let normals = features.switches.iter().map(|switch| tape(&[switch.on])).collect();
+                Ok(Derivatives { jacobian: tape(field), normals })
+            })?;
+            let normal = [derivatives.normals[index].eval(&inputs), vec![0.0]].concat();
+            let offset = scaled(&normal, 4.0 * near / dot(&normal, &normal));
+            let is_jump = self.field_tape().jumps(&inputs, &offset);
+            if is_jump || derivatives.jacobian.jumps(&inputs, &offset) {
+                return Ok(Some(Kink { switch: features.describe(index, knot), is_jump }));
+            }
+        }
+        Ok(None)
+    }
+}

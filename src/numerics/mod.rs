@@ -1,0 +1,3 @@
+//! General numerical tools, which know nothing of models.
+
+pub(crate) mod spectrum;
