@@ -11,6 +11,9 @@ use crate::model::Model;
 use crate::support::error::{Error, Result};
 use crate::transition::{Cut, Descriptor, LeastEnergy, Surface};
 
+/// In a plain value, the key of a float that JSON has no number for.
+pub(crate) const FLOAT_KEY: &str = "$float";
+
 macro_rules! items {
     ($($type:ident $noun:literal,)*) => {
         /// A result of any kind. A reference to each kind converts into it, and it converts back with `try_into`.

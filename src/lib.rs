@@ -45,7 +45,7 @@ pub use model::{Galerkin, Model, ModelBuilder};
 pub use script::{Reply, Session};
 #[doc(hidden)]
 pub use shell::main;
-pub use store::{load, save};
+pub use store::{Cell, Columns, load, read_table, save};
 pub use support::error::{Error, ErrorKind, Result};
 pub use support::monitor::Monitor;
 pub use transition::{

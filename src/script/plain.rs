@@ -5,13 +5,11 @@ use serde_json::{Value, json};
 
 use super::convert::{Object, ToScript, describe, map};
 use super::properties;
-use crate::item::Item;
+use crate::item::{FLOAT_KEY, Item};
 use crate::support::error::{Error, Result, attempt};
 
 /// The key under which a saved value holds a whole result.
 const RESULT: &str = "$result";
-/// The key of a float that JSON has no number for.
-const FLOAT: &str = "$float";
 /// JSON readers refuse much deeper nesting.
 const DEEPEST: usize = 100;
 
@@ -19,6 +17,8 @@ const DEEPEST: usize = 100;
 pub enum Purpose {
     /// Results become maps of their properties, and a float that is not finite becomes null.
     Reading,
+    /// Results become maps of their properties, and every float is kept.
+    Tabulating,
     /// Everything can be had back.
     Saving,
 }
@@ -35,7 +35,7 @@ fn nested(value: &Dynamic, purpose: Purpose, depth: usize) -> Result<Value> {
         if number.is_finite() || purpose == Purpose::Reading {
             json!(number)
         } else {
-            json!({ FLOAT: number.to_string() })
+            json!({ FLOAT_KEY: number.to_string() })
         }
     } else if let Ok(whole) = value.as_int() {
         json!(whole)
@@ -72,7 +72,7 @@ pub fn from_json(value: Value) -> Result<Dynamic> {
         Value::String(text) => text.into(),
         Value::Array(items) => items.into_iter().map(from_json).collect::<Result<Vec<_>>>()?.to_script(),
         Value::Object(mut entries) => {
-            match (entries.len(), entries.get(FLOAT).and_then(|text| text.as_str()?.parse::<f64>().ok())) {
+            match (entries.len(), entries.get(FLOAT_KEY).and_then(|text| text.as_str()?.parse::<f64>().ok())) {
                 (1, Some(number)) => number.into(),
                 (1, None) if entries.contains_key(RESULT) => from_item(
                     serde_json::from_value(entries[RESULT].take())

@@ -1,14 +1,15 @@
 //! Results ↔ files.
 
+mod csv;
 mod disk;
 mod json;
 mod mesh;
-mod states;
-mod table;
+mod tables;
 
 use std::path::Path;
 
 pub(crate) use disk::{decode, read_text, write_atomically};
+pub use tables::{Cell, Columns};
 
 use crate::figure::{Figure, PlotOptions};
 use crate::item::Item;
@@ -27,7 +28,7 @@ pub fn save(item: impl Into<Item>, path: impl AsRef<Path>) -> Result<()> {
     let (item, path) = (item.into(), path.as_ref());
     let encode = match extension(path).as_str() {
         "json" => json::write,
-        "csv" => table::write,
+        "csv" => csv::write,
         "vtk" => mesh::vtk,
         "ply" => mesh::ply,
         "svg" | "png" | "html" => return Figure::of(&item, &PlotOptions::default())?.save(path),
@@ -45,6 +46,13 @@ pub fn load(path: impl AsRef<Path>) -> Result<Item> {
     let text = read_text(path, limits::FILE_BYTES)?;
     abandonable(move || json::read(&text))
         .map_err(|error| error.context(format!("`{}` cannot be loaded", path.display())))
+}
+
+/// Any table, as named columns. It reads every form that [`Model::read_states`] does, and all CSV that [`save`] writes.
+pub fn read_table(path: impl AsRef<Path>) -> Result<Columns> {
+    let path = path.as_ref();
+    let text = read_text(path, limits::FILE_BYTES)?;
+    abandonable(move || tables::parse_columns(&text)).map_err(|error| error.context(format!("in `{}`", path.display())))
 }
 
 impl Figure {
@@ -69,7 +77,7 @@ impl Model {
     pub fn read_states(&self, path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
         let path = path.as_ref();
         let (text, names) = (read_text(path, limits::FILE_BYTES)?, self.states().to_vec());
-        abandonable(move || states::parse_states(&text, &names))
+        abandonable(move || tables::parse_states(&text, &names))
             .map_err(|error| error.context(format!("in `{}`", path.display())))
     }
 }

@@ -4,6 +4,16 @@ use super::figures::as_figure;
 use super::prelude::*;
 use crate::script::plain::{Purpose, from_item, to_json, with_item};
 
+fn from_cell(cell: &Cell) -> Dynamic {
+    match cell {
+        Cell::Whole(whole) => (*whole).into(),
+        Cell::Number(number) => (*number).into(),
+        Cell::Truth(truth) => (*truth).into(),
+        Cell::Text(text) => text.into(),
+        Cell::Empty => Dynamic::UNIT,
+    }
+}
+
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "save",
@@ -18,7 +28,7 @@ pub const FUNCTIONS: &[Function] = &[
             if value.is::<Figure>() || ["svg", "png", "html"].iter().any(|known| extension == *known) {
                 as_figure(&value)?.save(path)?;
             } else {
-                with_item(&value, if extension == "json" { Purpose::Saving } else { Purpose::Reading }, |item| {
+                with_item(&value, if extension == "json" { Purpose::Saving } else { Purpose::Tabulating }, |item| {
                     save(item, &path)
                 })?;
             }
@@ -48,6 +58,18 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[],
         example: "save(flow(lorenz(), [1, 1, 1], 2), \"example.csv\");\nread_states(lorenz(), \"example.csv\")",
         run: |call| Ok(call.next::<Held<Model>>("model")?.read_states(call.next::<String>("path")?)?.to_script()),
+    },
+    Function {
+        name: "read_table",
+        forms: &["read_table(path)"],
+        doc: "Any table, as a map from each heading to its column. Columns with no heading are `column1`, `column2`…, and an empty cell is `()`.",
+        options: &[],
+        example: "save(#{ heel: [0, 0.2, 0.4], arm: [0, 0.11, 0.17] }, \"example.csv\");\nread_table(\"example.csv\").arm",
+        run: |call| {
+            let table = crate::store::read_table(call.next::<String>("path")?)?;
+            let column = |name| Ok((name, table.cells(name)?.iter().map(from_cell).collect::<Vec<_>>()));
+            Ok(map(table.names().into_iter().map(column).collect::<Result<Vec<_>>>()?))
+        },
     },
     Function {
         name: "json",

@@ -7,6 +7,7 @@ mod support {
     pub mod limits;
     pub mod simd;
     pub mod text;
+    pub mod vector;
 }
 #[path = "../../../src/store/disk.rs"]
 mod disk;
@@ -14,8 +15,10 @@ mod disk;
 mod formula;
 #[path = "../../../src/script/rewrite.rs"]
 mod rewrite;
-#[path = "../../../src/store/states/mod.rs"]
-mod states;
+#[path = "../../../src/store/tables/mod.rs"]
+mod tables;
+#[path = "../../../src/script/tokens.rs"]
+mod tokens;
 
 use formula::{Graph, Names, Tape, parse};
 
@@ -35,20 +38,21 @@ pub fn check_formula(text: &str) {
 
 /// The pass keeps lines and knows each character's origin, and its tokens lie in order within the text.
 pub fn check_tokens(text: &str) {
-    let (tokens, (out, origins)) = (rewrite::tokenize(text), rewrite::rewrite(text));
+    let (tokens, (out, origins)) = (tokens::tokenize(text), rewrite::rewrite(text));
     assert!(tokens.tokens.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
     assert!(tokens.tokens.iter().all(|token| token.span.end <= tokens.chars.len()));
     assert!(out.chars().count() == origins.len() && origins.is_sorted());
     let lines_before = |end: usize| tokens.chars[..end].iter().filter(|&&c| c == '\n').count();
     assert_eq!(out.matches('\n').count(), origins.last().map_or(0, |last| lines_before(last + 1)));
-    rewrite::is_complete(text);
+    tokens::is_complete(text);
 }
 
 /// A table is refused, or gives whole, finite states that can be written and read again.
 pub fn check_table(bytes: &[u8]) {
+    drop(tables::parse_columns(&disk::decode(bytes)));
     let names = ["x", "px"].map(String::from);
-    let Ok(rows) = states::parse_states(&disk::decode(bytes), &names) else { return };
+    let Ok(rows) = tables::parse_states(&disk::decode(bytes), &names) else { return };
     assert!(rows.iter().all(|row| row.len() == 2 && row.iter().all(|value| value.is_finite())));
     let clean: String = rows.iter().map(|row| format!("{:e},{:e}\n", row[0], row[1])).collect();
-    assert_eq!(states::parse_states(&format!("x,px\n{clean}"), &names).unwrap(), rows);
+    assert_eq!(tables::parse_states(&format!("x,px\n{clean}"), &names).unwrap(), rows);
 }

@@ -2,28 +2,41 @@
 
 use serde_json::Value;
 
+use super::tables::{distinct, spelled};
 use crate::branch::Solution;
-use crate::item::Item;
+use crate::item::{FLOAT_KEY, Item};
 use crate::support::error::{Error, Result};
 use crate::support::text::exact;
 
-#[derive(Default)]
+/// Headings as they are, and cells as they are written.
 struct Table {
     header: Vec<String>,
     rows: Vec<Vec<String>>,
 }
 
-/// A spreadsheet would run text that starts like a formula.
-fn text(text: &str) -> String {
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.into() }
+/// The text of a float that JSON has no number for.
+fn not_finite(value: &Value) -> Option<&str> {
+    value.as_object().filter(|map| map.len() == 1)?.get(FLOAT_KEY)?.as_str()
+}
+
+/// The cells of a row that is a map with these keys, an array, or a single value.
+fn cells<'a>(row: &'a Value, keys: &[String]) -> Option<Vec<&'a Value>> {
+    match row {
+        _ if not_finite(row).is_some() => Some(vec![row]),
+        Value::Object(map) if map.len() == keys.len() => keys.iter().map(|key| map.get(key)).collect(),
+        Value::Array(items) => Some(items.iter().collect()),
+        other => Some(vec![other]),
+    }
 }
 
 impl Table {
+    /// The model's names stand as they are, and a leading column gives way to them.
     fn new(leading: &[&str], names: &[String]) -> Self {
-        Self {
-            header: leading.iter().map(|&name| name.into()).chain(names.iter().cloned()).collect(),
-            rows: Vec::new(),
+        let mut header: Vec<String> = Vec::new();
+        for name in leading {
+            header.push(distinct(name, |name| header.iter().chain(names).any(|other| other == name)));
         }
+        Self { header: [&header, names].concat(), rows: Vec::new() }
     }
 
     fn row(&mut self, leading: impl IntoIterator<Item = String>, numbers: &[f64]) {
@@ -48,7 +61,7 @@ impl Table {
         groups: impl IntoIterator<Item = (String, &'a [Vec<f64>])>,
     ) -> Self {
         let mut table = Self::new(&[group], names);
-        groups.into_iter().for_each(|(label, states)| states.iter().for_each(|state| table.row([text(&label)], state)));
+        groups.into_iter().for_each(|(label, states)| states.iter().for_each(|state| table.row([label.clone()], state)));
         table
     }
 
@@ -58,35 +71,31 @@ impl Table {
             && let Some(length) = columns.values().next().and_then(Value::as_array).map(Vec::len)
             && columns.values().all(|column| column.as_array().is_some_and(|column| column.len() == length))
         {
-            let row = |index: usize| {
-                columns.iter().map(|(key, column)| (key.clone(), column[index].clone())).collect::<Value>()
-            };
-            return Self::of_value(&(0..length).map(row).collect());
+            let rows = (0..length).map(|index| columns.values().map(|column| &column[index]).collect());
+            return Self::of_cells(columns.keys().cloned().collect(), rows.collect());
         }
-        let cell = |value: &Value| match value {
-            Value::String(own) => Some(text(own)),
-            Value::Null => Some(String::new()),
-            Value::Array(_) | Value::Object(_) => None,
-            other => Some(other.to_string()),
-        };
         let rows = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-        let keys: Vec<String> = match rows.first() {
+        let keys: Vec<String> = match rows.first().filter(|first| not_finite(first).is_none()) {
             Some(Value::Object(first)) => first.keys().cloned().collect(),
             Some(Value::Array(first)) => (1..=first.len()).map(|column| format!("column{column}")).collect(),
             _ => vec!["value".into()],
         };
-        let row = |row: &Value| {
-            let cells: Option<Vec<String>> = match row {
-                Value::Object(map) if map.len() == keys.len() => keys.iter().map(|key| cell(map.get(key)?)).collect(),
-                Value::Array(items) => items.iter().map(cell).collect(),
-                other => cell(other).map(|cell| vec![cell]),
-            };
-            cells.filter(|cells| cells.len() == keys.len())
+        let rows = rows.iter().map(|row| cells(row, &keys).filter(|cells| cells.len() == keys.len()));
+        Self::of_cells(keys.clone(), rows.collect::<Option<_>>()?)
+    }
+
+    fn of_cells(header: Vec<String>, rows: Vec<Vec<&Value>>) -> Option<Self> {
+        // Bare text among numbers would read as a row of units, and words in a lone column as several columns.
+        let is_number = |value: &Value| value.is_number() || not_finite(value).is_some();
+        let has_numbers: Vec<bool> = (0..header.len()).map(|k| rows.iter().any(|row| is_number(row[k]))).collect();
+        let cell = |(value, &among_numbers): (&&Value, &bool)| match value {
+            Value::String(text) => Some(spelled(text, among_numbers || header.len() == 1 && text.contains(' '))),
+            Value::Null => Some(String::new()),
+            Value::Array(_) | Value::Object(_) => not_finite(value).map(String::from),
+            other => Some(other.to_string()),
         };
-        Some(Self {
-            rows: rows.iter().map(row).collect::<Option<_>>()?,
-            header: keys.iter().map(|key| text(key)).collect(),
-        })
+        let rows = rows.iter().map(|row| row.iter().zip(&has_numbers).map(cell).collect()).collect::<Option<_>>()?;
+        Some(Self { header, rows })
     }
 
     fn of(item: &Item) -> Option<Self> {
@@ -109,12 +118,12 @@ impl Table {
                 ],
             ),
             Item::NormalForm(form) => {
-                Self::in_groups("state", &form.coordinate_names(), names.iter().cloned().zip(form.basis().chunks(1)))
+                Self::in_groups("state", &form.coordinate_names(), names.iter().map(|name| spelled(name, false)).zip(form.basis().chunks(1)))
             }
             Item::Shape(shape) => Self::in_groups(
                 "part",
                 shape.columns(),
-                shape.parts().iter().map(|part| (part.label.clone(), &part.points[..])),
+                shape.parts().iter().map(|part| (spelled(&part.label, false), &part.points[..])),
             ),
             Item::Trajectory(orbit) => Self::in_time("t", names, orbit.times(), orbit.points()),
             Item::PeriodicOrbit(orbit) => Self::in_time("t", names, &orbit.times(), &orbit.points()),
@@ -183,11 +192,14 @@ pub fn write(item: &Item) -> Result<String> {
         Error::input("this is no table")
             .with_hint("give rows of one length, as `results.map(|it| #{ area: it.area })` does, or save it as .json")
     })?;
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    let written = std::iter::once(&table.header).chain(&table.rows).try_for_each(|row| writer.write_record(row));
-    let bytes = written
-        .ok()
-        .and_then(|()| writer.into_inner().ok())
-        .ok_or_else(|| Error::file("the table cannot be written"))?;
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
+    // An unquoted heading would lose what looks like a unit in brackets.
+    let is_alone = table.header.len() == 1;
+    let heading = |name: &String| spelled(name, name.ends_with([')', ']']) || is_alone && name.contains(' '));
+    let header = table.header.iter().map(heading).collect();
+    let line = |row: &Vec<String>| {
+        // Readers skip a row with nothing in it.
+        let mark = if row.iter().all(String::is_empty) { "\"\"" } else { "" };
+        format!("{mark}{}\n", row.join(","))
+    };
+    Ok(std::iter::once(&header).chain(&table.rows).map(line).collect())
 }

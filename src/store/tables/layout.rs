@@ -1,0 +1,153 @@
+//! The separator and the header of a table whose column names are not known beforehand.
+//! Titles stand at the top, so the rows at the bottom show what data looks like.
+
+use super::heading::{check_titles, counts_columns, is_prose, may_count_columns};
+use super::record::{Field, Record, SEPARATORS};
+use crate::support::error::{Error, Result};
+
+/// How many of the last rows vote on the shape of a row: enough that a few damaged ones are outvoted.
+const SAMPLED_ROWS: usize = 50;
+
+pub struct Layout {
+    pub separator: char,
+    pub headings: Option<Vec<Field>>,
+    /// The index of the first record that may hold data.
+    pub first: usize,
+    pub width: usize,
+}
+
+fn has_number(fields: &[Field]) -> bool {
+    fields.iter().any(|field| field.number().is_some())
+}
+
+fn is_numeric(fields: &[Field]) -> bool {
+    has_number(fields) && fields.iter().all(|field| field.is_empty() || field.number().is_some())
+}
+
+/// The separator that makes the most of a row: all numbers, or else some, or else more than one cell.
+fn separator_of(row: &Record) -> char {
+    let splits = |test: fn(&[Field]) -> bool| {
+        SEPARATORS.into_iter().find(|&separator| {
+            let fields = row.fields(separator);
+            fields.len() > 1 && test(&fields)
+        })
+    };
+    let text = || splits(|_| true).filter(|&separator| separator != ' ');
+    splits(is_numeric).or_else(|| splits(has_number)).or_else(text).unwrap_or(',')
+}
+
+/// A row of the commonest shape, and its separator. Of two shapes that are as common, the lower is taken.
+fn typical_row(records: &[Record]) -> Option<(char, Vec<Field>)> {
+    let rows = records.iter().rev().filter(|record| record.is_row()).take(SAMPLED_ROWS);
+    let mut rows: Vec<_> = rows.map(|row| (separator_of(row), row.fields(separator_of(row)))).collect();
+    if let Some(topmost) = rows.iter().rposition(|row| has_number(&row.1)) {
+        // Lines of text above the last block of numbers are titles, and have no vote.
+        let block = rows.iter().position(|row| has_number(&row.1)).unwrap_or(topmost);
+        let end = (block..=topmost).find(|&k| !has_number(&rows[k].1)).unwrap_or(topmost + 1);
+        rows = rows[block..end].to_vec();
+    }
+    let votes = |row: &(char, Vec<Field>)| rows.iter().filter(|other| other.0 == row.0 && other.1.len() == row.1.len()).count();
+    rows.iter().rev().max_by_key(|row| votes(row)).cloned()
+}
+
+struct Shape {
+    separator: char,
+    typical: Vec<Field>,
+}
+
+impl Shape {
+    fn filled_width(&self) -> usize {
+        self.typical.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// Whether so many headings fit the rows, which may be padded, or start with row numbers that have no heading.
+    fn fits(&self, headings: usize) -> bool {
+        let is_numbered = self.separator != ',' && self.typical[0].trimmed().parse::<usize>().is_ok();
+        (self.filled_width()..=self.typical.len()).contains(&headings)
+            || is_numbered && headings > 1 && headings + 1 == self.typical.len()
+    }
+
+    /// A number in quotes is text, unless the rows quote their numbers too or it has a decimal comma.
+    fn is_number(&self, field: &Field) -> bool {
+        let rows_quote_numbers = self.typical.iter().any(|own| own.is_quoted && own.number().is_some());
+        field.number().is_some() && (!field.is_quoted || rows_quote_numbers || field.text.contains(','))
+    }
+
+    /// Whether a record has a number, or nothing, wherever the typical row has a number.
+    fn is_data(&self, record: &Record) -> bool {
+        let fields = record.fields(self.separator);
+        let agrees = |(field, own): (&Field, &Field)| own.number().is_none() || field.is_empty() || self.is_number(field);
+        let is_numbered_header = fields.len() > 2 && fields[0].is_empty() && counts_columns(&fields[1..]);
+        record.is_row()
+            && fields.len() >= self.filled_width()
+            && fields.iter().any(|field| self.is_number(field))
+            && fields.iter().zip(&self.typical).all(agrees)
+            && !is_numbered_header
+    }
+
+    /// The record's headings, if it has one for each column and none is a number.
+    fn names(&self, record: &Record) -> Option<Vec<Field>> {
+        // numpy writes its header as a comment, and as given, whatever separates the numbers.
+        let others = SEPARATORS.into_iter().filter(|_| record.is_comment());
+        std::iter::once(self.separator).chain(others).find_map(|separator| {
+            let headings = record.headings(separator);
+            let is_remark = record.is_comment() && (separator == ' ' && is_prose(&headings) || headings.len() == 1 && headings[0].text.contains(' '));
+            (self.fits(headings.len()) && !is_remark && !headings.iter().any(|heading| self.is_number(heading))).then_some(headings)
+        })
+    }
+
+    /// Of the records above the data, the one that is the header.
+    fn header(&self, above: &[Record]) -> Option<(usize, Vec<Field>)> {
+        let named = |is_comment: bool| {
+            let records = above.iter().enumerate().filter(move |(_, record)| record.is_comment() == is_comment);
+            records.filter_map(|(index, record)| Some((index, self.names(record)?)))
+        };
+        let candidates: Vec<_> = named(false).collect();
+        // A title may have as many parts as the table has columns. A gap after it, or its prose, gives it away.
+        let is_title = |pair: &[(usize, Vec<Field>)]| {
+            let (upper, lower) = (&above[pair[0].0], &above[pair[1].0]);
+            let comments = above[pair[0].0..pair[1].0].iter().filter(|record| record.is_comment()).count();
+            let has_gap = lower.line > upper.line + upper.text.lines().count() + comments;
+            let is_sentence = |text: &str| text.contains(", ") && !text.contains('"');
+            let has_several_words = pair[0].1.len() == 1 && !pair[0].1[0].is_quoted && upper.text.contains(' ');
+            (has_gap && has_number(&self.typical))
+                || is_sentence(upper.text) && !is_sentence(lower.text)
+                || has_several_words
+                || self.separator == ' ' && is_prose(&pair[0].1)
+        };
+        let titles = candidates.windows(2).take_while(|pair| is_title(pair)).count();
+        candidates.into_iter().nth(titles).or_else(|| {
+            // Headings may be numbers, as in `x,10,20`. A row that does not fit is taken too, so that the misfit is told.
+            let (index, last) = above.iter().enumerate().rfind(|(_, record)| record.is_row())?;
+            let headings = last.headings(self.separator);
+            let is_split = self.separator != ' ' && headings.len() > 1 && !last.text.contains(", ");
+            let is_header = self.fits(headings.len()) && (self.separator != ' ' || !is_prose(&headings)) || is_split;
+            (is_header && headings.first()?.number().is_none()).then_some((index, headings))
+        }).or_else(|| named(true).next_back())
+    }
+}
+
+pub fn layout(records: &[Record]) -> Result<Layout> {
+    let (separator, typical) = typical_row(records).ok_or_else(|| Error::input("there is no table"))?;
+    let shape = Shape { separator, typical };
+    let data = records.iter().position(|record| shape.is_data(record)).unwrap_or(records.len());
+    let filled: Vec<Record> = records[..data].iter().filter(|record| !record.is_blank()).copied().collect();
+    if let Some((index, headings)) = shape.header(&filled) {
+        if let Some(row) = filled[..index].iter().find(|row| row.is_row() && is_numeric(&row.fields(separator)) && row.filled_fields(separator).len() > 1) {
+            return Err(row.error("these numbers stand above the header").with_hint("keep one table in a file"));
+        }
+        let first = records.partition_point(|record| record.line <= filled[index].line);
+        return Ok(Layout { separator, first, width: headings.len(), headings: Some(headings) });
+    }
+    let mut rows = records[data..].iter().filter(|record| record.is_row());
+    let first = rows.next().ok_or_else(|| Error::input("there is no table"))?;
+    let fields = first.filled_fields(separator);
+    let width = fields.len().max(shape.filled_width());
+    check_titles(&filled, width)?;
+    if width > 1 && may_count_columns(&fields, rows.next().map(|row| row.fields(separator))) {
+        return Err(first
+            .error("this may be data, or the header that pandas gives to columns without names")
+            .with_hint("head the table with the names of its columns"));
+    }
+    Ok(Layout { separator, headings: None, first: data, width })
+}

@@ -1,0 +1,14 @@
+//! Tables as people and programs save them. Where a table could mean two things, it is refused.
+
+mod body;
+mod columns;
+mod heading;
+mod layout;
+mod record;
+mod spelling;
+mod states;
+
+pub use columns::{Cell, Columns, parse_columns};
+pub use heading::distinct;
+pub use spelling::spelled;
+pub use states::parse_states;
