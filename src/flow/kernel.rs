@@ -1,4 +1,4 @@
-//! The vector kernel: Taylor coefficients, step sizes and sums for lanes of orbits.
+//! The vector kernel: the memory, the step sizes and the sums of series for lanes of orbits.
 //!
 //! Each lane measures time in its own `unit`, normally its last step, so coefficients neither overflow nor underflow
 //! whatever the model's units. A lane's arithmetic does not depend on its neighbours or on how many there are.
@@ -8,18 +8,17 @@ use std::sync::Arc;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::guard::{Field, Guard};
-use super::program::{Form, Op, Program};
+use super::program::Program;
 use super::switching::Position;
+use super::wide::{Aligned, Value, Wide};
 use crate::formula::Hazard;
 
 pub const MAX_ORDER: usize = 21;
 /// A row holds a series and one spare entry. The odd length keeps rows from sharing cache sets.
 pub const ROW: usize = MAX_ORDER + 2;
+pub type Row<S, const K: usize> = [Value<S, K>; ROW];
 /// Magnitudes below this count as zero.
 pub const NEGLIGIBLE: f64 = 1e-290;
-
-/// A difference of numbers near 1 that falls below this has lost two digits, and is computed another way.
-const CANCELLED: f64 = 0.01;
 
 /// 1/k, since a division would hold up every order.
 pub const PER_ORDER: [f64; MAX_ORDER + 1] = {
@@ -30,34 +29,6 @@ pub const PER_ORDER: [f64; MAX_ORDER + 1] = {
     }
     inverse
 };
-
-/// Floats that start on a cache line.
-pub struct Aligned(Vec<f64>, usize);
-
-impl Aligned {
-    fn zeros(len: usize) -> Self {
-        let floats = vec![0.0; len + 8];
-        let start = floats.as_ptr().align_offset(64).min(8);
-        Self(floats, start)
-    }
-}
-
-impl std::ops::Deref for Aligned {
-    type Target = [f64];
-
-    #[inline(always)]
-    fn deref(&self) -> &[f64] {
-        &self.0[self.1..self.1 + self.0.len() - 8]
-    }
-}
-
-impl std::ops::DerefMut for Aligned {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
-        let end = self.1 + self.0.len() - 8;
-        &mut self.0[self.1..end]
-    }
-}
 
 /// The working memory of a group of orbits. The lane is the innermost index of every array.
 pub struct Lanes<'a> {
@@ -230,65 +201,7 @@ pub fn rough_log2(x: f64) -> f64 {
     f64::from((x.to_bits() >> 32) as i32 & i32::MAX) / f64::from(1 << 20) - 1023.0
 }
 
-/// Arithmetic on `K` vectors at once.
-#[derive(Clone, Copy)]
-struct Wide<S, const K: usize>(S);
-
-type Value<S, const K: usize> = [<S as Simd>::f64s; K];
-type Row<S, const K: usize> = [Value<S, K>; ROW];
-
-macro_rules! lanewise {
-    ($($name:ident = $op:ident($first:ident $(, $rest:ident)*);)*) => {$(
-        #[inline(always)]
-        fn $name(self, mut $first: Value<S, K> $(, $rest: Value<S, K>)*) -> Value<S, K> {
-            for i in 0..K {
-                $first[i] = self.0.$op($first[i] $(, $rest[i])*);
-            }
-            $first
-        }
-    )*};
-}
-
 impl<S: Simd, const K: usize> Wide<S, K> {
-    lanewise! {
-        add = add_f64s(a, b);
-        sub = sub_f64s(a, b);
-        mul = mul_f64s(a, b);
-        div = div_f64s(a, b);
-        max = max_f64s(a, b);
-        min = min_f64s(a, b);
-        abs = abs_f64s(a);
-        sqrt = sqrt_f64s(a);
-        mul_add = mul_add_e_f64s(a, b, c);
-    }
-
-    #[inline(always)]
-    fn splat(self, value: f64) -> Value<S, K> {
-        [self.0.splat_f64s(value); K]
-    }
-
-    /// `then` where `a` is at most `b`, and `otherwise` where it is more, or either is NaN.
-    #[inline(always)]
-    fn if_at_most(self, a: Value<S, K>, b: Value<S, K>, mut then: Value<S, K>, otherwise: Value<S, K>) -> Value<S, K> {
-        for i in 0..K {
-            then[i] = self.0.select_f64s(self.0.less_than_or_equal_f64s(a[i], b[i]), then[i], otherwise[i]);
-        }
-        then
-    }
-
-    #[inline(always)]
-    fn values(floats: &mut [f64]) -> &mut [Value<S, K>] {
-        bytemuck::cast_slice_mut::<f64, S::f64s>(floats).as_chunks_mut().0
-    }
-
-    #[inline(always)]
-    fn each(mut value: Value<S, K>, f: impl Fn(f64) -> f64) -> Value<S, K> {
-        for x in bytemuck::cast_slice_mut::<S::f64s, f64>(&mut value) {
-            *x = f(*x);
-        }
-        value
-    }
-
     #[inline(always)]
     fn run(self, lanes: &mut Lanes, stage: Stage) {
         let (program, order) = (lanes.program, lanes.order.min(MAX_ORDER));
@@ -372,134 +285,6 @@ impl<S: Simd, const K: usize> Wide<S, K> {
             Some(hazard) => of!(hazard),
             None => {
                 self.min(self.sub(value, held[guard.held(Field::Low)]), self.sub(held[guard.held(Field::High)], value))
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn linear(self, form: &Form, rows: &[Row<S, K>], k: usize) -> Value<S, K> {
-        let mut sum = self.splat(if k == 0 { form.constant } else { 0.0 });
-        for &(slot, factor) in &form.terms {
-            sum = self.mul_add(self.splat(factor), rows[slot][k], sum);
-        }
-        sum
-    }
-
-    /// Σ aⱼ·bₙ₋ⱼ over two slices of equal length, and those terms of the next order's sum that they hold.
-    /// Loads are what limits a convolution, and the second sum needs none of its own.
-    #[inline(always)]
-    fn convolve_twice(self, a: &[Value<S, K>], b: &[Value<S, K>]) -> (Value<S, K>, Value<S, K>) {
-        let (earlier, mut later) = (&b[..b.len() - 1], b[b.len() - 1]);
-        let (mut sum, mut next) = (self.mul(a[0], later), self.splat(0.0));
-        for (a, b) in a[1..].iter().zip(earlier.iter().rev()) {
-            for i in 0..K {
-                next[i] = self.0.mul_add_e_f64s(a[i], later[i], next[i]);
-                later[i] = b[i];
-                sum[i] = self.0.mul_add_e_f64s(a[i], later[i], sum[i]);
-            }
-        }
-        (sum, next)
-    }
-
-    /// Σ wⱼ·aⱼ·bₙ₋ⱼ, with weights that start at `first` and grow by `growth`.
-    #[inline(always)]
-    fn convolve_weighted(self, a: &[Value<S, K>], b: &[Value<S, K>], first: f64, growth: f64) -> Value<S, K> {
-        let (mut sum, mut weight, growth) = (self.splat(0.0), self.0.splat_f64s(first), self.0.splat_f64s(growth));
-        for (&a, &b) in a.iter().zip(b.iter().rev()) {
-            sum = self.mul_add(self.mul(a, [weight; K]), b, sum);
-            weight = self.0.add_f64s(weight, growth);
-        }
-        sum
-    }
-
-    #[inline(always)]
-    fn power(self, base: Value<S, K>, inverse: Value<S, K>, exponent: f64) -> Value<S, K> {
-        if (2.0 * exponent).fract() != 0.0 || exponent.abs() > 16.0 {
-            return Self::each(base, |x| x.powf(exponent));
-        }
-        let factor = if exponent < 0.0 { inverse } else { base };
-        let mut power = if exponent.fract() == 0.0 { self.splat(1.0) } else { self.sqrt(factor) };
-        for _ in 0..exponent.abs() as usize {
-            power = self.mul(power, factor);
-        }
-        power
-    }
-
-    #[inline(always)]
-    fn expand(self, program: &Program, rows: &mut [Row<S, K>], held: &[Value<S, K>], order: usize, unit: Value<S, K>) {
-        let dim = program.dim();
-        let mut per_order = 0.0;
-        for k in 0..order {
-            for (out, op) in (dim..).zip(&program.ops) {
-                rows[out][k] = match *op {
-                    Op::Linear(ref form) => self.linear(form, rows, k),
-                    // An even order leaves most of the next one's sum in its place.
-                    Op::Product(a, b) if k % 2 == 0 => {
-                        let (sum, next) = self.convolve_twice(&rows[a][..=k], &rows[b][..=k]);
-                        rows[out][k + 1] = next;
-                        sum
-                    }
-                    Op::Product(a, b) => {
-                        self.mul_add(rows[a][k], rows[b][0], self.mul_add(rows[a][0], rows[b][k], rows[out][k]))
-                    }
-                    Op::Square(a) if k % 2 == 0 => {
-                        let (half, next) = self.convolve_twice(&rows[a][..=k / 2], &rows[a][k / 2..=k]);
-                        rows[out][k + 1] = next;
-                        self.sub(self.add(half, half), self.mul(rows[a][k / 2], rows[a][k / 2]))
-                    }
-                    Op::Square(a) => {
-                        let half = self.mul_add(rows[a][0], rows[a][k], rows[out][k]);
-                        self.add(half, half)
-                    }
-                    Op::Power(a, exponent) if k == 0 => {
-                        rows[out][ROW - 1] = self.div(self.splat(1.0), rows[a][0]);
-                        self.power(rows[a][0], rows[out][ROW - 1], exponent)
-                    }
-                    Op::Root { base, exponent, floor } if k == 0 => {
-                        let (base, zero) = (rows[base][0], self.splat(0.0));
-                        rows[out][ROW - 1] = self.if_at_most(base, held[floor], zero, self.div(self.splat(1.0), base));
-                        self.power(self.if_at_most(base, zero, zero, base), zero, exponent)
-                    }
-                    Op::Power(a, exponent) | Op::Root { base: a, exponent, .. } => {
-                        let growth = (exponent + 1.0) * per_order;
-                        let sum = self.convolve_weighted(&rows[a][1..=k], &rows[out][..k], growth - 1.0, growth);
-                        self.mul(sum, rows[out][ROW - 1])
-                    }
-                    Op::Chain { function, argument, .. } if k == 0 => {
-                        Self::each(rows[argument][0], |x| function.apply(x))
-                    }
-                    Op::Chain { argument, slope, factor, .. } => self.convolve_weighted(
-                        &rows[argument][1..=k],
-                        &rows[slope][..k],
-                        factor * per_order,
-                        factor * per_order,
-                    ),
-                    Op::Tail { function, argument, ref form } if k == 0 => {
-                        let (mut value, argument) = (self.linear(form, rows, 0), rows[argument][0]);
-                        let values = bytemuck::cast_slice_mut::<S::f64s, f64>(&mut value);
-                        for (value, &x) in values.iter_mut().zip(bytemuck::cast_slice::<S::f64s, f64>(&argument)) {
-                            if *value < CANCELLED {
-                                *value = function.apply(x);
-                            }
-                        }
-                        value
-                    }
-                    Op::Tail { ref form, .. } => self.linear(form, rows, k),
-                    Op::Select { piece, ref below, ref above, .. } => self.if_at_most(
-                        held[piece],
-                        self.splat(0.0),
-                        self.linear(below, rows, k),
-                        self.linear(above, rows, k),
-                    ),
-                    Op::Coefficient { value, .. } if k == 0 => held[value],
-                    Op::Coefficient { .. } => self.splat(0.0),
-                    Op::Scaled(factor, a) => self.mul(held[factor], rows[a][k]),
-                };
-            }
-            per_order = PER_ORDER[k + 1];
-            let integrate = self.mul(unit, self.splat(per_order));
-            for (state, rate) in program.rates.iter().enumerate() {
-                rows[state][k + 1] = self.mul(self.linear(rate, rows, k), integrate);
             }
         }
     }

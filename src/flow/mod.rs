@@ -10,6 +10,7 @@ mod lowering;
 mod options;
 mod polynomial;
 mod program;
+mod recurrence;
 mod runge_kutta;
 mod section;
 mod sliding;
@@ -19,6 +20,7 @@ mod switching;
 #[cfg(test)]
 mod tests;
 mod trajectory;
+mod wide;
 
 pub use batch::OrbitEnd;
 pub use driver::Outcome;
