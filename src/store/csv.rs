@@ -61,7 +61,9 @@ impl Table {
         groups: impl IntoIterator<Item = (String, &'a [Vec<f64>])>,
     ) -> Self {
         let mut table = Self::new(&[group], names);
-        groups.into_iter().for_each(|(label, states)| states.iter().for_each(|state| table.row([label.clone()], state)));
+        groups
+            .into_iter()
+            .for_each(|(label, states)| states.iter().for_each(|state| table.row([label.clone()], state)));
         table
     }
 
@@ -117,9 +119,11 @@ impl Table {
                     ("normal".into(), &[section.normal().to_vec()][..]),
                 ],
             ),
-            Item::NormalForm(form) => {
-                Self::in_groups("state", &form.coordinate_names(), names.iter().map(|name| spelled(name, false)).zip(form.basis().chunks(1)))
-            }
+            Item::NormalForm(form) => Self::in_groups(
+                "state",
+                &form.coordinate_names(),
+                names.iter().map(|name| spelled(name, false)).zip(form.basis().chunks(1)),
+            ),
             Item::Shape(shape) => Self::in_groups(
                 "part",
                 shape.columns(),

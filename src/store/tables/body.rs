@@ -62,7 +62,9 @@ impl<'a> Body<'a> {
         if fields.len() != self.width {
             return Err(record
                 .error(format!("the row has {}, and {} {}", counted(fields.len(), "cell"), self.measure, self.width))
-                .with_hint("with decimal commas, separate the cells by semicolons; with extra columns, give a header"));
+                .with_hint(
+                    "with decimal commas, separate the cells by semicolons; with extra columns, give a header",
+                ));
         }
         Ok(fields)
     }

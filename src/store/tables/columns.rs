@@ -76,7 +76,12 @@ fn column_names(headings: &[Field], quotes_mark_text: bool) -> Vec<String> {
 type Row<'a> = (Record<'a>, Vec<Field>);
 
 /// The cells of one column. Quotes make a number text, except in a column that is otherwise numbers.
-fn column_cells<'a>(rows: &[Row<'a>], column: usize, quotes_mark_text: bool, marks: &mut DecimalMarks<'a>) -> Vec<Cell> {
+fn column_cells<'a>(
+    rows: &[Row<'a>],
+    column: usize,
+    quotes_mark_text: bool,
+    marks: &mut DecimalMarks<'a>,
+) -> Vec<Cell> {
     let fields = || rows.iter().map(|row| &row.1[column]).filter(|field| !field.is_empty());
     let is_marked = |field: &Field| field.is_quoted && quotes_mark_text || unguarded(&field.text) != field.text;
     let quotes_numbers = fields().any(|field| field.number().is_some() && field.text.contains(','));
@@ -136,7 +141,9 @@ pub fn parse_columns(text: &str) -> Result<Columns> {
     let quotes_mark_text = if quotes_headings {
         !numbers().any(|field| field.is_quoted)
     } else {
-        width == 1 || numbers().any(|field| !field.is_quoted) || rows.iter().all(|row| row.1.iter().any(|field| field.number().is_none()))
+        width == 1
+            || numbers().any(|field| !field.is_quoted)
+            || rows.iter().all(|row| row.1.iter().any(|field| field.number().is_none()))
     };
     let mut marks = DecimalMarks::default();
     let cells: Vec<_> = (0..width).map(|column| column_cells(&rows, column, quotes_mark_text, &mut marks)).collect();

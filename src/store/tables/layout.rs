@@ -24,7 +24,7 @@ fn is_numeric(fields: &[Field]) -> bool {
     has_number(fields) && fields.iter().all(|field| field.is_empty() || field.number().is_some())
 }
 
-/// The separator that makes the most of a row: all numbers, or else some, or else more than one cell.
+/// The separator that makes the most of a row: all numbers, or else a quoted cell, some numbers, or more than one cell.
 fn separator_of(row: &Record) -> char {
     let splits = |test: fn(&[Field]) -> bool| {
         SEPARATORS.into_iter().find(|&separator| {
@@ -33,7 +33,8 @@ fn separator_of(row: &Record) -> char {
         })
     };
     let text = || splits(|_| true).filter(|&separator| separator != ' ');
-    splits(is_numeric).or_else(|| splits(has_number)).or_else(text).unwrap_or(',')
+    let has_quoted = || splits(|fields| fields.iter().any(|field| field.is_quoted));
+    splits(is_numeric).or_else(has_quoted).or_else(|| splits(has_number)).or_else(text).unwrap_or(',')
 }
 
 /// A row of the commonest shape, and its separator. Of two shapes that are as common, the lower is taken.
@@ -46,7 +47,8 @@ fn typical_row(records: &[Record]) -> Option<(char, Vec<Field>)> {
         let end = (block..=topmost).find(|&k| !has_number(&rows[k].1)).unwrap_or(topmost + 1);
         rows = rows[block..end].to_vec();
     }
-    let votes = |row: &(char, Vec<Field>)| rows.iter().filter(|other| other.0 == row.0 && other.1.len() == row.1.len()).count();
+    let votes =
+        |row: &(char, Vec<Field>)| rows.iter().filter(|other| other.0 == row.0 && other.1.len() == row.1.len()).count();
     rows.iter().rev().max_by_key(|row| votes(row)).cloned()
 }
 
@@ -76,7 +78,8 @@ impl Shape {
     /// Whether a record has a number, or nothing, wherever the typical row has a number.
     fn is_data(&self, record: &Record) -> bool {
         let fields = record.fields(self.separator);
-        let agrees = |(field, own): (&Field, &Field)| own.number().is_none() || field.is_empty() || self.is_number(field);
+        let agrees =
+            |(field, own): (&Field, &Field)| own.number().is_none() || field.is_empty() || self.is_number(field);
         let is_numbered_header = fields.len() > 2 && fields[0].is_empty() && counts_columns(&fields[1..]);
         record.is_row()
             && fields.len() >= self.filled_width()
@@ -91,8 +94,10 @@ impl Shape {
         let others = SEPARATORS.into_iter().filter(|_| record.is_comment());
         std::iter::once(self.separator).chain(others).find_map(|separator| {
             let headings = record.headings(separator);
-            let is_remark = record.is_comment() && (separator == ' ' && is_prose(&headings) || headings.len() == 1 && headings[0].text.contains(' '));
-            (self.fits(headings.len()) && !is_remark && !headings.iter().any(|heading| self.is_number(heading))).then_some(headings)
+            let is_remark = record.is_comment()
+                && (separator == ' ' && is_prose(&headings) || headings.len() == 1 && headings[0].text.contains(' '));
+            (self.fits(headings.len()) && !is_remark && !headings.iter().any(|heading| self.is_number(heading)))
+                .then_some(headings)
         })
     }
 
@@ -116,24 +121,61 @@ impl Shape {
                 || self.separator == ' ' && is_prose(&pair[0].1)
         };
         let titles = candidates.windows(2).take_while(|pair| is_title(pair)).count();
-        candidates.into_iter().nth(titles).or_else(|| {
-            // Headings may be numbers, as in `x,10,20`. A row that does not fit is taken too, so that the misfit is told.
-            let (index, last) = above.iter().enumerate().rfind(|(_, record)| record.is_row())?;
-            let headings = last.headings(self.separator);
-            let is_split = self.separator != ' ' && headings.len() > 1 && !last.text.contains(", ");
-            let is_header = self.fits(headings.len()) && (self.separator != ' ' || !is_prose(&headings)) || is_split;
-            (is_header && headings.first()?.number().is_none()).then_some((index, headings))
-        }).or_else(|| named(true).next_back())
+        candidates
+            .into_iter()
+            .nth(titles)
+            .or_else(|| {
+                // Headings may be numbers, as in `x,10,20`. A row that does not fit is taken too, so that the misfit is told.
+                let (index, last) = above.iter().enumerate().rfind(|(_, record)| record.is_row())?;
+                let headings = last.headings(self.separator);
+                let is_split = self.separator != ' ' && headings.len() > 1 && !last.text.contains(", ");
+                let is_header =
+                    self.fits(headings.len()) && (self.separator != ' ' || !is_prose(&headings)) || is_split;
+                (is_header && headings.first()?.number().is_none()).then_some((index, headings))
+            })
+            .or_else(|| named(true).next_back())
     }
 }
 
+/// The layout of a plain CSV file, such as `save` writes: a row of names, rows of that width, and nothing else.
+/// Its cells may then hold anything, since no guess depends on them.
+fn plain_csv(records: &[Record]) -> Option<Layout> {
+    let (top, rows) = records.split_first().filter(|(top, rows)| top.is_row() && !rows.is_empty())?;
+    let headings = top.fields(',');
+    let is_whole = |field: &Field| {
+        let has_blank = field.text.starts_with(' ') || headings.len() == 1 && field.text.contains(' ');
+        field.is_quoted || !has_blank && !field.text.contains(['"', ';', '\t', '|'])
+    };
+    let has_quoted_number =
+        |row: &Record| row.fields(',').iter().any(|field| field.is_quoted && field.number().is_some());
+    let is_name = |field: &Field| {
+        !field.is_empty() && (field.number().is_none() || field.is_quoted && !rows.iter().any(has_quoted_number))
+    };
+    let fits = |row: &Record| {
+        let fields = row.fields(',');
+        row.is_row() && fields.len() == headings.len() && fields.iter().all(is_whole)
+    };
+    (headings.iter().all(|field| is_whole(field) && is_name(field)) && rows.iter().all(fits)).then(|| Layout {
+        separator: ',',
+        first: 1,
+        width: headings.len(),
+        headings: Some(headings.clone()),
+    })
+}
+
 pub fn layout(records: &[Record]) -> Result<Layout> {
+    if let Some(layout) = plain_csv(records) {
+        return Ok(layout);
+    }
     let (separator, typical) = typical_row(records).ok_or_else(|| Error::input("there is no table"))?;
     let shape = Shape { separator, typical };
     let data = records.iter().position(|record| shape.is_data(record)).unwrap_or(records.len());
     let filled: Vec<Record> = records[..data].iter().filter(|record| !record.is_blank()).copied().collect();
     if let Some((index, headings)) = shape.header(&filled) {
-        if let Some(row) = filled[..index].iter().find(|row| row.is_row() && is_numeric(&row.fields(separator)) && row.filled_fields(separator).len() > 1) {
+        if let Some(row) = filled[..index]
+            .iter()
+            .find(|row| row.is_row() && is_numeric(&row.fields(separator)) && row.filled_fields(separator).len() > 1)
+        {
             return Err(row.error("these numbers stand above the header").with_hint("keep one table in a file"));
         }
         let first = records.partition_point(|record| record.line <= filled[index].line);

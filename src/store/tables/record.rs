@@ -117,7 +117,8 @@ impl Record<'_> {
 
     /// The record read as a header, which numpy writes as a comment and others with units after a blank.
     pub fn headings(&self, separator: char) -> Vec<Field> {
-        let mut headings = Record { text: self.text.trim_start_matches(COMMENT_MARKS), ..*self }.filled_fields(separator);
+        let mut headings =
+            Record { text: self.text.trim_start_matches(COMMENT_MARKS), ..*self }.filled_fields(separator);
         headings.retain(|heading| separator != ' ' || !heading.trimmed().starts_with(['(', '[']));
         headings
     }

@@ -41,8 +41,11 @@ fn under_header(header: &Record, index: usize, data: Option<&Record>, states: &[
     for separator in SEPARATORS {
         let mut headings = header.headings(separator);
         rename_leading(&mut headings);
-        let is_numbered = headings.len() == states.len() + 1 && headings[0].is_empty() && counts_columns(&headings[1..]);
-        if let Some(columns) = columns_named(&headings, states).or(is_numbered.then(|| Ok((1..=states.len()).collect()))) {
+        let is_numbered =
+            headings.len() == states.len() + 1 && headings[0].is_empty() && counts_columns(&headings[1..]);
+        if let Some(columns) =
+            columns_named(&headings, states).or(is_numbered.then(|| Ok((1..=states.len()).collect())))
+        {
             // numpy writes its header as given, whatever separates the numbers.
             let fits = |other: &char| data.is_none_or(|data| data.fields(*other).len() >= headings.len());
             return Ok(Some(Layout {
@@ -95,7 +98,12 @@ fn layout(records: &[Record], states: &[String]) -> Result<Layout> {
                 .error("this may be a state, or the header that pandas gives to columns without names")
                 .with_hint(format!("head the table with {}", states.join(", "))));
         }
-        return Ok(Layout { separator: *separator, columns: (0..states.len()).collect(), first: index, headings: None });
+        return Ok(Layout {
+            separator: *separator,
+            columns: (0..states.len()).collect(),
+            first: index,
+            headings: None,
+        });
     }
     Err(Error::input("there is no table of states").with_hint(format!(
         "give a header that names {}, or rows of {}",
