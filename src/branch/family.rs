@@ -175,7 +175,7 @@ impl<'a> Family<'a> {
             Solution::Equilibrium(_) => {
                 let (scalars, dim) = (&point.spline.scalars, self.model.dim());
                 // The problem's own Jacobian serves at any parameter value, even one for which no model can be made.
-                let entries = solver.problem.boundary_jacobian.eval(scalars);
+                let entries = solver.problem.boundary_jacobian.eval_with_limits(scalars);
                 Spectrum::Eigenvalues(spectrum::eigenvalues(&nalgebra::DMatrix::from_fn(dim, dim, |i, j| {
                     entries[i * (dim + 1) + j]
                 }))?)

@@ -44,7 +44,7 @@ impl Joints {
         for (index, row) in of_stretches.chunks_exact_mut(size).enumerate() {
             add_relation(row, index % n, index / n, 1.0);
         }
-        let jacobian = problem.boundary_jacobian.eval(inputs);
+        let jacobian = problem.boundary_jacobian.eval_with_limits(inputs);
         for (index, row) in of_conditions.chunks_exact_mut(size).enumerate() {
             if let Some(constraint) = index.checked_sub(problem.conditions) {
                 let along = &constraints.directions[constraint].scalars;

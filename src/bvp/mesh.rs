@@ -58,7 +58,9 @@ impl Solver {
                 let miss = |a: usize| (spline.combine(interval, slopes, a) - spline.width(interval) * rate[a]).abs();
                 // Rounding of the values themselves is no fault of the mesh.
                 let rounding = |a: usize| 4.0 * (m * m) as f64 * f64::EPSILON * spline.piece(interval)[a].abs();
-                (0..n).map(|a| (miss(a) - rounding(a)) / self.scales.states[a]).fold(0.0, f64::max)
+                // A radial problem has no rate at its centre.
+                let defined = (0..n).filter(|&a| rate[a].is_finite());
+                defined.map(|a| (miss(a) - rounding(a)) / self.scales.states[a]).fold(0.0, f64::max)
             };
             let inset =
                 if has_switches { (2.0 * self.corner_tolerance()).min(0.01 * spline.width(interval)) } else { 0.0 };
@@ -95,8 +97,43 @@ impl Solver {
             spline.width(interval) * (0..n).map(square).fold(0.0, f64::max).sqrt() / longest
         };
         let mut demands: Vec<f64> = (0..spline.intervals()).map(demand).collect();
+        // At the centre of a radial problem the Jacobian is infinite, and no interval is short enough for it.
+        for (interval, state, tau) in [(0, spline.start(), 0.0), (spline.intervals() - 1, spline.end(), 1.0)] {
+            self.problem.running_jacobian.eval_into(&[state, &spline.scalars, &[tau]].concat(), &mut jacobian);
+            if jacobian.iter().any(|entry| entry.is_infinite()) {
+                demands[interval] = 0.0;
+            }
+        }
         let excess = (demands.iter().sum::<f64>() / MOST_FOR_LINEARIZATION).max(1.0);
         demands.iter_mut().for_each(|demand| *demand /= excess);
+        demands
+    }
+
+    /// Into how many pieces each interval must go for the integrals in the conditions, whose integrands may vary faster
+    /// than the solution. The error of an interval's rule is its difference from the sum over its halves.
+    fn quadrature_demand(&self, spline: &Spline) -> Vec<f64> {
+        let (scheme, mut demands) = (spline.scheme(), vec![0.0f64; spline.intervals()]);
+        for output in spline.dim..spline.dim + self.problem.integrals {
+            let mut values = vec![0.0; output + 1];
+            let mut rule = |from: f64, width: f64| {
+                scheme.points.iter().zip(&scheme.weights).fold([0.0; 2], |[sum, size], (point, weight)| {
+                    self.problem.running.eval_into(&spline.inputs_at(from + point * width), &mut values);
+                    [sum + width * weight * values[output], size + width * weight * values[output].abs()]
+                })
+            };
+            let of_interval = |interval: usize| {
+                let (from, half) = (spline.mesh[interval], 0.5 * spline.width(interval));
+                let (whole, first, second) = (rule(from, 2.0 * half), rule(from, half), rule(from + half, half));
+                ((whole[0] - first[0] - second[0]).abs(), first[1] + second[1])
+            };
+            let (errors, sizes): (Vec<f64>, Vec<f64>) = (0..spline.intervals()).map(of_interval).unzip();
+            let middle = spline.inputs_at(0.5);
+            let rounding = self.problem.running.eval_with_error(&middle)[output].1;
+            let allowed = self.mesh.tol * sizes.iter().sum::<f64>() + if rounding.is_finite() { rounding } else { 0.0 };
+            for (demand, error) in demands.iter_mut().zip(errors) {
+                *demand = demand.max((error / allowed).powf(1.0 / (2 * spline.degree + 1) as f64));
+            }
+        }
         demands
     }
 
@@ -125,6 +162,9 @@ impl Solver {
         let mut demands: Vec<f64> =
             self.interval_errors(spline).iter().map(|error| (error / self.mesh.tol).powf(root)).collect();
         demands.iter_mut().zip(&survey.demands).for_each(|(own, other)| *own = own.max(other.min(8.0)));
+        if !self.problem.features.is_empty() {
+            demands.iter_mut().zip(self.quadrature_demand(spline)).for_each(|(own, other)| *own = own.max(other));
+        }
         if self.mesh.intervals.is_none() {
             demands
                 .iter_mut()

@@ -4,7 +4,7 @@
 //! linearization is wrong, and so that is refused.
 
 use super::{Solver, Spline};
-use crate::formula::SwitchPoint;
+use crate::formula::{Sample, SwitchPoint};
 use crate::support::error::{Error, Result};
 use crate::support::text::rounded;
 use crate::support::vector::{scaled, sub};
@@ -71,7 +71,7 @@ fn nearest(mesh: &[f64], place: f64) -> usize {
 
 impl Spline {
     /// The inputs of a problem's rates at one τ.
-    fn inputs_at(&self, tau: f64) -> Vec<f64> {
+    pub(super) fn inputs_at(&self, tau: f64) -> Vec<f64> {
         [&self.at(tau.max(0.0))[..], &self.scalars, &[tau]].concat()
     }
 }
@@ -112,14 +112,15 @@ impl Solver {
         let mut sample = |(state, &tau): (&[f64], &f64)| {
             inputs[..n].copy_from_slice(state);
             inputs[n + spline.scalars.len()] = tau;
-            features.arguments(&inputs)
+            features.sample(inputs.clone())
         };
-        let samples: Vec<Vec<f64>> = spline.states().zip(&times).map(&mut sample).collect();
+        let samples: Vec<Sample> = spline.states().zip(&times).map(&mut sample).collect();
         for interval in 0..spline.intervals() {
             let nodes = interval * (m + 1)..(interval + 1) * (m + 1) + 1;
             // The ends of the orbit may be singular, as r = 0 is, since the equations are not asked to hold there.
             let inner = &samples[nodes.start.max(1)..nodes.end.min(times.len() - 1)];
-            survey.demands.push(features.demand(inner).min(spline.width(interval) / NARROWEST));
+            let free_end = [0, times.len() - 1].into_iter().find(|end| nodes.contains(end)).map(|end| &samples[end]);
+            survey.demands.push(features.demand(inner, free_end).min(spline.width(interval) / NARROWEST));
             if features.switches.is_empty() {
                 continue;
             }
@@ -129,8 +130,12 @@ impl Solver {
                 .zip(&self.scales.states)
                 .zip(1..)
                 .for_each(|((x, scale), k)| *x += NOISE * scale * f64::from(k));
-            let noise: Vec<f64> =
-                features.arguments(&moved).iter().zip(&samples[nodes.start + 1]).map(|(a, b)| (a - b).abs()).collect();
+            let noise: Vec<f64> = features
+                .arguments(&moved)
+                .iter()
+                .zip(&samples[nodes.start + 1].arguments)
+                .map(|(a, b)| (a - b).abs())
+                .collect();
             for point in
                 features.switch_points(|tau| spline.inputs_at(tau), &times[nodes.clone()], &samples[nodes], &noise)
             {
@@ -153,7 +158,7 @@ impl Solver {
             return Ok(());
         }
         let inner = &times[1..times.len() - 1];
-        let samples: Vec<Vec<f64>> = inner.iter().map(|&tau| features.arguments(&spline.inputs_at(tau))).collect();
+        let samples: Vec<Sample> = inner.iter().map(|&tau| features.sample(spline.inputs_at(tau))).collect();
         let pole = samples.windows(2).zip(inner).find_map(|(pair, tau)| Some((features.pole(pair)?, rounded(*tau, 3))));
         pole.map_or(Ok(()), |(cause, place)| {
             Err(Error::convergence(format!("near τ = {place} the solution is singular: {cause}")))
@@ -178,7 +183,7 @@ impl Solver {
         }
         let inputs = |part: f64| crate::support::vector::lerp(&from.scalars, &to.scalars, part);
         let (places, noise) = ([0.0, 0.5, 1.0], vec![0.0; features.switches.len()]);
-        let samples = places.map(|part| features.arguments(&inputs(part)));
+        let samples = places.map(|part| features.sample(inputs(part)));
         let offset = scaled(&sub(&to.scalars, &from.scalars), PROBE / self.scales.distance(from, to));
         for point in features.switch_points(inputs, &places, &samples, &noise) {
             let switch = &features.switches[point.switch];

@@ -10,7 +10,7 @@ use super::kernel::Lanes;
 use super::lane::{LaneState, Next};
 use super::program::{Program, Source};
 use super::switching::Position;
-use crate::formula::{Graph, Id, Switch, Tape};
+use crate::formula::{Graph, Id, Switch, SwitchKind};
 use crate::model::Model;
 use crate::support::error::Result;
 use crate::support::monitor::{checkpoint, count_steps, par_map};
@@ -116,24 +116,30 @@ pub struct Integrator {
     tol: f64,
     max_step: f64,
     pub(super) may_slide: bool,
-    /// The field, where an orbit is refused if that jumps.
-    pub(super) continuous_field: Option<Arc<Tape>>,
+    pub(super) may_jump: bool,
     pub(super) arch: Arch,
 }
 
 fn source(model: &Model) -> Source {
     let (graph, field) = model.field_graph();
-    let is_stepped = graph.switches(model.energy_nodes()).iter().any(Switch::is_step);
-    Source {
-        stepped_energy: is_stepped.then(|| model.energy_tape().clone()),
-        ..Source::new(graph, field, model.input_names())
+    let mut source = Source::new(graph, field, model.input_names());
+    let in_field = graph.switches(field);
+    for step in graph.switches(model.energy_nodes()).into_iter().filter(Switch::is_step) {
+        source.stepped_energy = Some(model.energy_tape().clone());
+        // A step of constant height leaves no trace in the force.
+        if let SwitchKind::Branch(kind) = step.kind
+            && in_field.iter().all(|known| known.on != step.on || !known.is_step())
+        {
+            source.field[0] = source.graph.watching(source.field[0], kind, step.on);
+        }
     }
+    source
 }
 
 impl Integrator {
     fn of(program: Arc<Program>, tol: f64) -> Self {
         let (max_step, may_slide) = (f64::INFINITY, false);
-        Self { program, tol, max_step, may_slide, continuous_field: None, arch: chosen_instruction_set() }
+        Self { program, tol, max_step, may_slide, may_jump: true, arch: chosen_instruction_set() }
     }
 
     /// Its orbits cross corners and jumps, and are refused where they would slide.
@@ -165,8 +171,7 @@ impl Integrator {
 
     /// Refuses an orbit on which the field jumps.
     pub fn without_jumps(self) -> Self {
-        let field = Tape::new(&self.program.source.graph, &self.program.source.field);
-        Self { continuous_field: Some(field.into()), ..self }
+        Self { may_jump: false, ..self }
     }
 
     pub fn run<W: Watcher>(&self, shots: impl IntoIterator<Item = Shot<W>>) -> Result<Vec<Shot<W>>> {

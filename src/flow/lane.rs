@@ -11,6 +11,9 @@ use crate::formula::{Hazard, Tape};
 use crate::support::error::Result;
 use crate::support::limits;
 
+/// The ratios to the last step within which the last two terms of the series are trusted. Below, the kernel's estimate
+/// is too rough. Above, those terms may be small by chance, as near a state about which the series has gaps.
+const USUAL_STRIDES: std::ops::Range<f64> = 0.4..1.4;
 /// A step below this many roundings of the time ends an orbit as singular.
 const SHORTEST_STEP: f64 = 4.0 * f64::EPSILON;
 /// The zero of a root is stepped across once it is this part of the time away. The steps towards it cover a fifth or
@@ -99,8 +102,9 @@ impl LaneState {
     #[inline]
     pub fn plan(&mut self, lanes: &Lanes, lane: usize, max_step: f64) -> f64 {
         let mut stride = lanes.stride[lane];
-        if self.steps == 0 || stride < 0.4 || self.recent_events > 0 {
-            stride = Expansion { lanes, lane }.careful_stride(if self.steps == 0 { 1.0 / 1024.0 } else { 1.0 });
+        if self.steps == 0 || !USUAL_STRIDES.contains(&stride) || self.recent_events > 0 {
+            stride =
+                Expansion { lanes, lane }.careful_stride(if self.steps == 0 { 1.0 / 1024.0 } else { stride.max(1.0) });
         }
         let (unit, remaining) = (lanes.unit[lane], self.duration - self.time);
         if (stride * unit).abs() > max_step {
@@ -290,7 +294,7 @@ impl LaneState {
         let crossed = if self.recent_events > MOST_EVENTS_AT_ONCE + 4 * lanes.guards.len() {
             Err(position.chatter(event, &moment))
         } else {
-            position.cross(event, integrator.continuous_field.as_deref(), &moment)
+            position.cross(event, (!integrator.may_jump).then(|| integrator.program.field_tape()), &moment)
         };
         if let Err(error) = crossed {
             shot.fail(self.time, &position.state, Failure::Refused(error));

@@ -279,6 +279,7 @@ pub fn lower(mut source: Source, slide: Option<Slide>) -> Program {
         has_clock,
         has_idle_guards: false,
         source: Source { graph, ..source },
+        field_tape: Default::default(),
         slide,
         slides: Default::default(),
     }

@@ -1,6 +1,6 @@
 //! A vector field as operations on Taylor series, with the guards that limit its steps.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::guard::{Guard, Held};
 use super::sliding::{Slide, Slides};
@@ -83,6 +83,8 @@ pub struct Program {
     /// Whether some guard stands only in a branch, and so may be idle.
     pub has_idle_guards: bool,
     pub source: Source,
+    /// The source's field, made when it is first needed.
+    pub field_tape: OnceLock<Tape>,
     /// The switch that this program slides along, if it does.
     pub slide: Option<Slide>,
     /// The programs for sliding along this one's switches.
@@ -184,6 +186,10 @@ impl Program {
 
     pub fn slots(&self) -> usize {
         self.rates.len() + self.ops.len()
+    }
+
+    pub fn field_tape(&self) -> &Tape {
+        self.field_tape.get_or_init(|| Tape::new(&self.source.graph, &self.source.field))
     }
 
     /// The inputs of the source, from the states of a lane.

@@ -60,7 +60,14 @@ impl<S: Simd, const K: usize> Wide<S, K> {
     }
 
     #[inline(always)]
-    pub fn expand(self, program: &Program, rows: &mut [Row<S, K>], held: &[Value<S, K>], order: usize, unit: Value<S, K>) {
+    pub fn expand(
+        self,
+        program: &Program,
+        rows: &mut [Row<S, K>],
+        held: &[Value<S, K>],
+        order: usize,
+        unit: Value<S, K>,
+    ) {
         let dim = program.dim();
         let mut per_order = 0.0;
         for k in 0..order {

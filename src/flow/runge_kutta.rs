@@ -100,9 +100,9 @@ impl Scaled<'_> {
             };
             self.inputs(time + s * span, &(0..dim).map(component).collect::<Vec<_>>())
         };
-        let samples = PLACES.map(|place| self.features.arguments(&inputs(place)));
+        let samples = PLACES.map(|place| self.features.sample(inputs(place)));
         let demand =
-            if self.features.pole(&samples).is_some() { f64::INFINITY } else { self.features.demand(&samples) };
+            if self.features.pole(&samples).is_some() { f64::INFINITY } else { self.features.demand(&samples, None) };
         if demand > 1.0 {
             return Some(Halt::Shorten(span / (2.0 * demand).min(8.0)));
         }
@@ -136,7 +136,9 @@ impl Scaled<'_> {
     /// Runs the solver from the last sample.
     fn run(self, first_step: f64) {
         let state = self.progress.borrow().samples.last().map(|last| last.1.clone()).unwrap_or_default();
-        let y = DVector::from_fn(state.len(), |i, _| state[i] / self.scales[i]);
+        // The library's `Dop853` gives its twelfth stage the wrong time, so the time is carried as one more state.
+        let clock = (!self.model.is_autonomous()).then_some(0.0);
+        let y = DVector::from_vec(state.iter().zip(self.scales).map(|(x, scale)| x / scale).chain(clock).collect());
         let (tol, horizon) = (self.options.tol, (self.duration - self.origin) / self.time_unit);
         let longest = horizon.min(self.options.max_step.unwrap_or(f64::INFINITY) / self.time_unit.abs());
         let (atol, first_step, never, sparse) =
@@ -158,6 +160,7 @@ impl Scaled<'_> {
 
 impl System<f64, DVector<f64>> for Scaled<'_> {
     fn system(&self, x: f64, y: &DVector<f64>, rate: &mut DVector<f64>) {
+        let x = y.get(self.scales.len()).map_or(x, |&clock| clock);
         let (state, dim, elapsed) = (self.unscaled(y), self.model.dim(), self.origin + x * self.time_unit);
         let time = self.options.start_time() + elapsed;
         let mut field = self.model.timed_field(&state[..dim], time);
@@ -169,7 +172,8 @@ impl System<f64, DVector<f64>> for Scaled<'_> {
         if !self.features.switches.is_empty() {
             self.note_switches(elapsed, &state);
         }
-        (0..y.len()).for_each(|i| rate[i] = field[i] * self.time_unit / self.scales[i]);
+        rate.fill(1.0);
+        (0..field.len()).for_each(|i| rate[i] = field[i] * self.time_unit / self.scales[i]);
     }
 
     fn solout(&mut self, x: f64, y: &DVector<f64>, _: &DVector<f64>) -> bool {

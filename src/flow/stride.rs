@@ -19,6 +19,9 @@ pub struct Expansion<'a> {
 const AT_ZERO: f64 = 4.0;
 /// How many roundings the step across a root's zero may move its base, so that the next step sees it clear of them.
 const CLEAR_OF_ZERO: f64 = 64.0;
+/// The part by which a denominator's slope may change in a step over its zero. Below 1, the step holds no other zero,
+/// real or complex.
+const SLOPE_CHANGE: f64 = 0.9;
 
 impl Expansion<'_> {
     fn coefficient(&self, slot: usize, k: usize) -> f64 {
@@ -100,7 +103,27 @@ impl Expansion<'_> {
     /// The stride that a hazard allows.
     pub fn stride_for(&self, guard: &Guard, hazard: Hazard, stride: f64) -> f64 {
         let reach = hazard.reach(self.of_guard(guard, 0), self.lanes.order as f64);
-        self.stride_within(guard, stride, reach + NEGLIGIBLE)
+        let allowed = self.stride_within(guard, stride, reach + NEGLIGIBLE);
+        match hazard {
+            Hazard::Denominator(_) if allowed < stride => self.stride_over_zero(guard, stride).unwrap_or(allowed),
+            _ => allowed,
+        }
+    }
+
+    /// A stride that passes the zero of a denominator, if the field has no singularity there, as sin(x)/x has none.
+    fn stride_over_zero(&self, guard: &Guard, stride: f64) -> Option<f64> {
+        let ((value, rate), order) = (self.value_and_rate(guard), self.lanes.order);
+        // It ends about as far beyond the zero as it starts before it, since the series lose digits close by.
+        let stride = Some(stride.min(-2.0 * value / rate)).filter(|&stride| stride > -value / rate && stride > 0.0)?;
+        let (travel, power) = self.travel(guard, stride);
+        if travel * power > (1.0 + SLOPE_CHANGE) * rate.abs() * stride {
+            return None;
+        }
+        let part = *Polynomial::over(stride, order - 1, |k| self.of_guard(guard, k)).roots().first()?;
+        let at_zero = |state| Polynomial::over(stride, order, |k| self.coefficient(state, k)).value_and_slope(part);
+        let (point, step): (Vec<f64>, Vec<f64>) = (0..self.lanes.dim()).map(at_zero).unzip();
+        let program = self.lanes.program;
+        program.field_tape().is_removable(&program.inputs(&point), &program.inputs(&step)).then_some(stride)
     }
 
     /// How near to zero an argument can be told from it, where `instant` is the shortest stride that moves the time.

@@ -68,7 +68,13 @@ impl<S: Simd, const K: usize> Wide<S, K> {
 
     /// `then` where `a` is at most `b`, and `otherwise` where it is more, or either is NaN.
     #[inline(always)]
-    pub fn if_at_most(self, a: Value<S, K>, b: Value<S, K>, mut then: Value<S, K>, otherwise: Value<S, K>) -> Value<S, K> {
+    pub fn if_at_most(
+        self,
+        a: Value<S, K>,
+        b: Value<S, K>,
+        mut then: Value<S, K>,
+        otherwise: Value<S, K>,
+    ) -> Value<S, K> {
         for i in 0..K {
             then[i] = self.0.select_f64s(self.0.less_than_or_equal_f64s(a[i], b[i]), then[i], otherwise[i]);
         }

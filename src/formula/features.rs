@@ -4,7 +4,7 @@
 
 use super::{Function, Graph, Hazard, Id, Node, Switch, Tape};
 use crate::support::error::Error;
-use crate::support::vector::root_between;
+use crate::support::vector::{along, root_between, sub};
 
 /// The order at which hazards are judged: about that of the collocation and Runge–Kutta methods at their best.
 const ORDER: f64 = 14.0;
@@ -13,6 +13,8 @@ const ORDER: f64 = 14.0;
 const SAMPLED_REACH: f64 = 3.0;
 /// A dip through a switch that is narrower than this part of a step is not looked for.
 const NARROWEST_DIP: f64 = 1e-9;
+/// A denominator whose second difference is below this part of its change has one simple zero at most, and no complex one near.
+const STRAIGHT: f64 = 0.5;
 
 pub struct Features {
     graph: Graph,
@@ -21,6 +23,14 @@ pub struct Features {
     pub switches: Vec<Switch>,
     /// The argument of each switch and then of each hazard. One in a branch that is not taken is NaN.
     arguments: Tape,
+    values: Tape,
+}
+
+/// One point of a path.
+pub struct Sample {
+    pub inputs: Vec<f64>,
+    /// See [`Features::arguments`].
+    pub arguments: Vec<f64>,
 }
 
 /// Where a path passes a knot of a switch.
@@ -113,14 +123,19 @@ impl Features {
                 hazards.push(hazard);
             }
         }
-        Self { arguments: Tape::new(&graph, &[of_switches, of_hazards].concat()), graph, names, hazards, switches }
+        let (arguments, values) = (Tape::new(&graph, &[of_switches, of_hazards].concat()), Tape::new(&graph, roots));
+        Self { graph, names, hazards, switches, arguments, values }
     }
 
     pub fn is_empty(&self) -> bool {
         self.hazards.is_empty() && self.switches.is_empty()
     }
 
-    /// One sample, for the methods below.
+    pub fn sample(&self, inputs: Vec<f64>) -> Sample {
+        Sample { arguments: self.arguments(&inputs), inputs }
+    }
+
+    /// The argument of each switch and then of each hazard.
     pub fn arguments(&self, inputs: &[f64]) -> Vec<f64> {
         self.arguments.eval(inputs)
     }
@@ -144,28 +159,49 @@ impl Features {
         })
     }
 
-    /// Into how many pieces a step with these samples must go, so that no feature can hide in it.
-    pub fn demand(&self, samples: &[Vec<f64>]) -> f64 {
-        let of_hazard = |(index, (_, hazard)): (usize, &(Id, Hazard))| {
+    /// Whether the denominator of this index has a zero among or beside the samples at which the formula is regular.
+    fn is_removable(&self, index: usize, samples: &[Sample]) -> bool {
+        let by_argument = |a: &&Sample, b: &&Sample| a.arguments[index].total_cmp(&b.arguments[index]);
+        let Some((low, high)) = samples.iter().min_by(by_argument).zip(samples.iter().max_by(by_argument)) else {
+            return false;
+        };
+        let chord = sub(&high.inputs, &low.inputs);
+        let argument = |part: f64| self.arguments(&along(&low.inputs, &chord, part))[index];
+        let [before, middle, after] = [-0.5, 0.5, 1.5].map(argument);
+        before * after < 0.0
+            && (before + after - 2.0 * middle).abs() < STRAIGHT * (after - before).abs()
+            && self.values.is_removable(&along(&low.inputs, &chord, root_between(argument, -0.5, 1.5, 0.0)), &chord)
+    }
+
+    /// Into how many pieces a step with these samples must go, so that no feature can hide in it. A denominator that
+    /// vanishes at `free_end`, as r does at the centre of a radial problem, is left to the error estimate.
+    pub fn demand(&self, samples: &[Sample], free_end: Option<&Sample>) -> f64 {
+        let of_hazard = |(index, &(_, hazard)): (usize, &(Id, Hazard))| {
             let (mut low, mut high, mut reach) = (f64::INFINITY, f64::NEG_INFINITY, f64::INFINITY);
-            for u in samples.iter().map(|sample| sample[index]).filter(|u| u.is_finite()) {
+            for u in samples.iter().map(|sample| sample.arguments[index]).filter(|u| u.is_finite()) {
                 (low, high, reach) = (low.min(u), high.max(u), reach.min(hazard.reach(u, ORDER).abs()));
             }
-            (high - low) / (SAMPLED_REACH * reach)
+            let demand = (high - low) / (SAMPLED_REACH * reach);
+            let vanishes = |end: &Sample| end.arguments[index].abs() <= NARROWEST_DIP * (high - low);
+            let is_excused = demand > 1.0
+                && matches!(hazard, Hazard::Denominator(_))
+                && (free_end.is_some_and(vanishes) || self.is_removable(index, samples));
+            if is_excused { 0.0 } else { demand }
         };
         (self.switches.len()..).zip(&self.hazards).map(of_hazard).fold(0.0, f64::max)
     }
 
-    /// A denominator that changes sign among the samples.
-    pub fn pole(&self, samples: &[Vec<f64>]) -> Option<String> {
+    /// A denominator that changes sign among the samples, and makes the formula singular.
+    pub fn pole(&self, samples: &[Sample]) -> Option<String> {
         (self.switches.len()..).zip(&self.hazards).find_map(|(index, &(argument, hazard))| {
             let sign = |u: f64| match hazard {
                 Hazard::Denominator(_) => u,
                 Hazard::Tan => u.cos(),
                 _ => 0.0,
             };
-            let has = |side: f64| samples.iter().any(|sample| side * sign(sample[index]) > 0.0);
-            (has(1.0) && has(-1.0)).then(|| hazard.singularity(&self.graph.excerpt(argument, &self.names)))
+            let has = |side: f64| samples.iter().any(|sample| side * sign(sample.arguments[index]) > 0.0);
+            let is_pole = has(1.0) && has(-1.0) && (hazard == Hazard::Tan || !self.is_removable(index, samples));
+            is_pole.then(|| hazard.singularity(&self.graph.excerpt(argument, &self.names)))
         })
     }
 
@@ -175,14 +211,14 @@ impl Features {
         &self,
         inputs: impl Fn(f64) -> Vec<f64>,
         places: &[f64],
-        samples: &[Vec<f64>],
+        samples: &[Sample],
         noise: &[f64],
     ) -> Vec<SwitchPoint> {
         let narrowest = NARROWEST_DIP * (places[places.len() - 1] - places[0]);
         let mut points = Vec::new();
         for (index, switch) in self.switches.iter().enumerate() {
             let argument = |place: f64| self.arguments(&inputs(place))[index];
-            let values = || samples.iter().map(|sample| sample[index]);
+            let values = || samples.iter().map(|sample| sample.arguments[index]);
             let travel = values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min);
             let clearance = |u: f64| {
                 let (knots, piece) = (switch.knots(), switch.piece_at(u));

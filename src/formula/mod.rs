@@ -1,5 +1,6 @@
 //! Text → expression graph → derivatives → a flat tape.
 
+mod continuity;
 mod derivative;
 mod features;
 mod function;
@@ -15,14 +16,14 @@ mod tape;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use features::{Features, SwitchPoint};
+pub(crate) use features::{Features, Sample, SwitchPoint};
 pub(crate) use function::Function;
 pub(crate) use graph::{Graph, Id, Node};
 pub(crate) use hazard::Hazard;
 pub(crate) use lexer::{is_name, plain_operator, superscript};
 pub(crate) use parser::{Names, Scope, parse, parse_equation};
 pub(crate) use print::NamedCall;
-pub(crate) use switch::{Branching, Switch};
+pub(crate) use switch::{Branching, Switch, SwitchKind};
 pub(crate) use table::{Interpolant, falling_factorial};
 pub use table::{Outside, Table, TableKind};
 pub(crate) use tape::{Rows, Tape};

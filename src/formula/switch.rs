@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Graph, Id, Interpolant, Node, Outside, Tape};
+use super::{Graph, Id, Interpolant, Node, Outside};
 use crate::support::text::number;
-use crate::support::vector::along;
 
 /// The function that a choice between two branches was written with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -94,22 +93,6 @@ impl Switch {
     }
 }
 
-/// How much further out the second pair of points lies in [`Tape::jumps`]. The gap across a corner grows as much, and
-/// that across a cube root tenfold, while a jump stays the same.
-const WIDER: f64 = 1e3;
-
-impl Tape {
-    /// Whether an output jumps between `point − offset` and `point + offset`, which must be very close together.
-    pub fn jumps(&self, point: &[f64], offset: &[f64]) -> bool {
-        let [before, after, far_before, far_after] =
-            [-1.0, 1.0, -WIDER, WIDER].map(|distance| self.eval_with_error(&along(point, offset, distance)));
-        (0..before.len()).any(|i| {
-            let (gap, rounding) = ((after[i].0 - before[i].0).abs(), before[i].1 + after[i].1);
-            gap > 0.5 * (far_after[i].0 - far_before[i].0).abs() && gap > WIDER * rounding
-        })
-    }
-}
-
 impl Graph {
     /// `below` where `on` is negative, and `above` where it is positive.
     pub fn select(&mut self, kind: Branching, on: Id, below: Id, above: Id) -> Id {
@@ -124,6 +107,11 @@ impl Graph {
             }
             None => self.intern(Node::Select { kind, on, below, above }),
         }
+    }
+
+    /// An expression equal to `value` that holds a switch, so that an orbit's passes through that switch are located.
+    pub fn watching(&mut self, value: Id, kind: Branching, on: Id) -> Id {
+        self.intern(Node::Select { kind, on, below: value, above: value })
     }
 
     /// A choice between two numbers.

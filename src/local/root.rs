@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::model::Model;
-use crate::support::vector::lerp;
+use crate::support::vector::{along, distance, lerp};
 
 /// Solves with the rows and columns first brought to like size, so that pivoting sees through the units.
 pub fn equilibrated_solve(mut matrix: DMatrix<f64>, right: &[f64]) -> Option<Vec<f64>> {
@@ -114,4 +114,16 @@ pub fn is_degenerate(model: &Model, root: &[f64]) -> bool {
     let change = DMatrix::from_fn(root.len(), root.len(), |i, j| change[(i, j)] * scales[j] / scales[i]);
     let regular = singular_values.min() > 1e-13 * singular_values.max() && change.amax() < 1e-3 * singular_values.min();
     !regular
+}
+
+/// Whether a regular root differs from a known one by no more than rounding may have moved them. The straight line between them, which
+/// [`same_root`] tries, misses where one component is a curved function of another that is only rounding noise.
+pub fn differ_by_rounding(model: &Model, root: &[f64], known: &[Vec<f64>]) -> bool {
+    let Some(own) = uncertainty(model, root) else { return false };
+    let is_near = |other: &Vec<f64>| {
+        let doubt = uncertainty(model, other).map_or(own.clone(), |doubt| along(&own, &doubt, 1.0));
+        (0..root.len()).all(|i| (root[i] - other[i]).abs() <= 4.0 * doubt[i])
+    };
+    let nearest = known.iter().min_by(|a, b| distance(a, root).total_cmp(&distance(b, root)));
+    nearest.is_some_and(|other| is_near(other) && !is_degenerate(model, root) && !is_degenerate(model, other))
 }

@@ -1,6 +1,6 @@
 //! The search for all equilibria: Newton's method from many starts, then from around and between the roots found.
 
-use super::root::{is_isolated, newton, polished, same_root};
+use super::root::{differ_by_rounding, is_isolated, newton, polished, same_root};
 use crate::model::Model;
 use crate::support::monitor::par_map;
 use crate::support::sampling::Halton;
@@ -135,7 +135,9 @@ impl Search<'_> {
         for root in batches.into_iter().flatten() {
             let close = |known: &&Vec<f64>| max_abs(&sub(known, &root)) <= 1e-9 * max_abs(&root);
             let mut candidates = self.roots.iter().filter(close).chain(&self.roots);
-            if !candidates.any(|known| same_root(self.model, known, &root)) && is_isolated(self.model, &root) {
+            let is_known = candidates.any(|known| same_root(self.model, known, &root))
+                || differ_by_rounding(self.model, &root, &self.roots);
+            if !is_known && is_isolated(self.model, &root) {
                 self.roots.push(root);
                 self.check_count()?;
             }

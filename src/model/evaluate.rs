@@ -96,7 +96,7 @@ impl Bound {
             let entries = graph.jacobian(of, 0..dim);
             Tape::new(&graph, &entries)
         });
-        DMatrix::from_row_slice(dim, dim, &tape.eval(&self.inputs(state, time)))
+        DMatrix::from_row_slice(dim, dim, &tape.eval_with_limits(&self.inputs(state, time)))
     }
 }
 

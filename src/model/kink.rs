@@ -2,7 +2,7 @@
 
 use super::Model;
 use crate::formula::{Id, Tape};
-use crate::support::error::Result;
+use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::vector::{dot, scaled};
 
 /// A switch through a state.
@@ -57,5 +57,20 @@ impl Model {
             }
         }
         Ok(None)
+    }
+}
+
+impl Model {
+    /// For the failure of a method that needs smoothness: names the model's first switch, if it has one.
+    pub(crate) fn naming_switch(&self, error: Error) -> Error {
+        let features = self.features().ok().filter(|features| !features.switches.is_empty());
+        match features.filter(|_| matches!(error.kind(), ErrorKind::Convergence | ErrorKind::Unsupported)) {
+            Some(features) if !error.message().contains("switch") && !error.message().contains("table") => {
+                let advice = error.hint().map(|hint| format!("; {hint}")).unwrap_or_default();
+                let switch = features.describe(0, 0);
+                error.with_hint(format!("the field is not smooth at {switch}, which can crease the boundary{advice}"))
+            }
+            _ => error,
+        }
     }
 }

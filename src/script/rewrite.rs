@@ -132,6 +132,8 @@ pub fn rewrite(text: &str) -> (String, Vec<usize>) {
                     if digits.ends_with('.') { "0" } else { "" }
                 )
             }
+            // rhai cannot read a minus that touches a hexadecimal number.
+            Kind::Number if index > 0 && outline.text(index - 1) == "-" => format!(" {}", String::from_iter(own)),
             Kind::CurlyText => plain_quotes(own),
             _ => own.iter().collect(),
         };

@@ -1,0 +1,66 @@
+//! Whether a formula is continuous at a point, judged from its values close by and their rounding errors.
+
+use super::Tape;
+use crate::support::vector::{along, scaled};
+
+/// The ratio between the distances at which a formula is compared. Across a corner the change grows as much, and
+/// across a cube root tenfold, while a jump stays the same.
+const WIDER: f64 = 1e3;
+/// A pole is looked for at this many distances, each [`WIDER`] times nearer, which reaches the rounding of a step.
+const POLE_PROBES: i32 = 5;
+/// Values may differ by this many times their first-order rounding bound and still count as equal.
+const ROUNDINGS: f64 = 16.0;
+/// Distances from a state at which a limit is taken. Both are far below any model's scale, and their squares are normal floats.
+const LIMIT_OFFSETS: [f64; 2] = [1e-100, 1e-140];
+/// Values near a limit may differ by this much. It admits those that vanish like a fifth root of the distance.
+const LIMIT_SPREAD: f64 = 1e-15;
+
+impl Tape {
+    /// Whether an output jumps between `point − offset` and `point + offset`, which must be very close together.
+    pub fn jumps(&self, point: &[f64], offset: &[f64]) -> bool {
+        let [before, after, far_before, far_after] =
+            [-1.0, 1.0, -WIDER, WIDER].map(|distance| self.eval_with_error(&along(point, offset, distance)));
+        (0..before.len()).any(|i| {
+            let (gap, rounding) = ((after[i].0 - before[i].0).abs(), before[i].1 + after[i].1);
+            let beside = (far_before[i].0 - before[i].0).abs() + (far_after[i].0 - after[i].0).abs();
+            gap > beside && gap > WIDER * rounding
+        })
+    }
+
+    /// Whether the outputs stay bounded and continuous through a point at which a denominator vanishes, as sin(x)/x does
+    /// through 0. `step` crosses the point, and is short enough for the outputs to be smooth along it.
+    pub fn is_removable(&self, point: &[f64], step: &[f64]) -> bool {
+        let both_sides = |part: f64| [-part, part].map(|part| self.eval_with_error(&along(point, step, part)));
+        let (near, far) = (both_sides(1.0 / WIDER), both_sides(1.0 / WIDER.sqrt()));
+        let nearer: Vec<_> = (2..=POLE_PROBES).flat_map(|k| both_sides(WIDER.powi(-k))).collect();
+        let is_bounded = |i: usize| {
+            let limit = 0.5 * (near[0][i].0 + near[1][i].0);
+            let spread: f64 = far.iter().chain(&near).map(|at| (at[i].0 - limit).abs() + ROUNDINGS * at[i].1).sum();
+            // A probe that lands exactly on the zero gives NaN, and says nothing.
+            let departs = |(value, rounding): (f64, f64)| (value - limit).abs() > spread + ROUNDINGS * rounding;
+            spread.is_finite() && !nearer.iter().any(|at| departs(at[i]))
+        };
+        (0..near[0].len()).all(is_bounded) && !self.jumps(point, &scaled(step, 1.0 / (WIDER * WIDER)))
+    }
+
+    /// The outputs, with each that is 0/0 replaced by its limit, if that is the same from several directions.
+    /// The derivative of quadratic drag, v·hypot(v, w), needs this at rest.
+    pub fn eval_with_limits(&self, inputs: &[f64]) -> Vec<f64> {
+        let mut values = self.eval(inputs);
+        if values.iter().any(|value| value.is_nan()) {
+            let slanted: Vec<f64> = (1..=inputs.len()).map(|k| (k as f64).sqrt()).collect();
+            let across: Vec<f64> = (1..=inputs.len()).map(|k| (-0.7f64).powi(k as i32 % 8)).collect();
+            let [near, nearer] = LIMIT_OFFSETS;
+            let beside = [(&slanted, nearer), (&slanted, -near), (&across, near)]
+                .map(|(direction, distance)| self.eval(&along(inputs, direction, distance)));
+            for (i, value) in values.iter_mut().enumerate().filter(|value| value.1.is_nan()) {
+                let limit = beside[0][i];
+                if beside.iter().all(|at| (at[i] - limit).abs() <= LIMIT_SPREAD * (4.0 * limit.abs()).max(1.0)) {
+                    // What still shrinks with the distance tends to zero.
+                    *value = if limit.abs() < 0.5 * beside[1][i].abs() { 0.0 } else { limit };
+                }
+            }
+        }
+        values
+    }
+}
