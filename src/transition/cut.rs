@@ -113,12 +113,16 @@ impl Equilibrium {
             task.iter().for_each(|task| task.reached(0.2));
             let region = if bottom < excess { approach.allowed_region(lowest)?.ok() } else { None };
             cut = match self.model().dof() {
-                2 => job.curves(
-                    seeds,
-                    &region.as_ref().map_or(Frame::aligned(near, &approach.scales(9.0 * excess), excess), |region| {
-                        region.frame.clone()
-                    }),
-                )?,
+                2 => job
+                    .curves(
+                        seeds,
+                        &region
+                            .as_ref()
+                            .map_or(Frame::aligned(near, &approach.scales(9.0 * excess), excess), |region| {
+                                region.frame.clone()
+                            }),
+                    )
+                    .map_err(|error| self.model().naming_switch(error))?,
                 _ => job.volumes(seeds, region.as_ref())?,
             };
             whole = region.map(|region| job.whole(region)).transpose()?.flatten();

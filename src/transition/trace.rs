@@ -10,6 +10,9 @@ use crate::numerics::spectrum::Complex64;
 use crate::support::error::Result;
 
 const MOST_NODES: usize = 2048;
+/// A curve with the most nodes is still given if the new ones miss the last curve by less than this part of its size.
+/// Where orbits graze a corner of the field, the miss falls only as a power of the number of nodes, and ends near 1e-5.
+const LARGEST_MISS: f64 = 2e-3;
 
 /// A closed boundary, in a frame's local coordinates and anticlockwise.
 #[derive(Clone)]
@@ -152,19 +155,26 @@ impl Outline {
                 let (point, normal) = curve.at((k as f64 + 0.5) / n as f64);
                 ((node - point) / normal).re.abs()
             };
-            let miss = halfway.iter().enumerate().map(across).fold(0.0, f64::max);
+            let misses: Vec<f64> = halfway.iter().enumerate().map(across).collect();
+            let miss = misses.iter().copied().fold(0.0, f64::max);
             let finer = ClosedCurve::through(curve.nodes.iter().zip(&halfway).flat_map(|(&a, &b)| [a, b]).collect());
             let change = (finer.area() / curve.area() - 1.0).abs();
             // What is left is at most what the last doubling gained, gained again.
             let gain = if earlier_miss.is_finite() { (3.0 * miss / earlier_miss).min(1.0) } else { 1.0 };
             let left = (miss * gain).min(miss.max(finer.tail()));
             let at_noise = miss < 100.0 * accuracy && gain == 1.0 && n >= 64;
-            if left <= 30.0 * accuracy && change * gain <= 3.0 * accuracy || at_noise || 2 * n >= most && miss < 1e-6 {
+            let has_converged =
+                left <= 30.0 * accuracy && change * gain <= 3.0 * accuracy || at_noise || 2 * n >= most && miss < 1e-6;
+            let is_usable = 2 * n >= MOST_NODES && miss < LARGEST_MISS;
+            if has_converged || is_usable {
                 if crosses_itself(&finer.sampled(finer.nodes.len().min(256))) && crosses_itself(&finer.nodes) {
                     return Err(Flaw::Missed.error());
                 }
                 let length: f64 = edges(&finer.nodes).map(|(a, b)| (b - a).norm()).sum();
-                let error = (change * gain).max(0.1 * left) + place_error * length / finer.area().abs();
+                // Without fast convergence, the strip between the last two curves bounds the error of the finer one.
+                let strip = edges(&curve.nodes).zip(&misses).map(|((a, b), miss)| (b - a).norm() * miss).sum::<f64>();
+                let of_curve = if has_converged { (change * gain).max(0.1 * left) } else { strip / finer.area().abs() };
+                let error = of_curve + place_error * length / finer.area().abs();
                 let curve = if finer.area() > 0.0 {
                     finer
                 } else {

@@ -119,7 +119,8 @@ impl Equilibrium {
             SurfaceMethod::Flow if neck.form.is_damped() => arm::rings(&neck, side, excess, end, options.resolution),
             SurfaceMethod::Flow => tube::rings(&neck, side, excess, end, options.resolution),
             SurfaceMethod::Bvp => slices::rings(&neck, side, excess, end, options.resolution),
-        })?;
+        })
+        .map_err(|error| self.model().naming_switch(error))?;
         // Each half starts with its own copy of the ring in the middle of the neck.
         let rings: Vec<Ring> =
             halves.iter().skip(1).flat_map(|half| half[1..].iter().rev()).chain(&halves[0]).cloned().collect();

@@ -13,6 +13,10 @@ use crate::transition::bracket::{Judge, Locator, Probe};
 use crate::transition::neck::Neck;
 use crate::transition::passage::Sample;
 
+/// How well a polynomial must fit the manifold of a field with corners, as a part of the neck's size. Such a manifold
+/// is creased, and no degree reaches the accuracy of a smooth one. This is still far below the error of any mesh.
+const CREASED_FIT: f64 = 1e-4;
+
 /// One side's part of the neck, out to its gate.
 pub struct Waist<'a> {
     pub neck: &'a Neck,
@@ -125,6 +129,7 @@ impl Waist<'_> {
         let widest = 1.05 * radii.iter().copied().fold(0.0, f64::max);
         // The nonlinear terms set the degree, and they grow with the disc.
         let first = if widest < 0.05 * self.neck.nonlinear { 8 } else { 14 };
+        let has_switches = !self.neck.model.features()?.switches.is_empty();
         for degree in [first, first + 6, 26, 36] {
             let (spokes, circles) = (2 * degree + 4, degree / 2 + 3);
             let place = |k: usize| {
@@ -148,7 +153,9 @@ impl Waist<'_> {
             let (factors, mut projected) = (design.clone().qr(), speeds.clone());
             factors.q_tr_mul(&mut projected);
             let fit = factors.r().solve_upper_triangular(&projected.rows(0, design.ncols())).ok_or_else(not_a_graph)?;
-            if (design * &fit - speeds).amax() < 3e-9 * self.neck.size(self.excess) + 100.0 * self.neck.rounding() {
+            let tolerance = if has_switches && degree >= 14 { CREASED_FIT } else { 3e-9 };
+            if (design * &fit - speeds).amax() < tolerance * self.neck.size(self.excess) + 100.0 * self.neck.rounding()
+            {
                 disc.coefficients = fit.data.into();
                 return Ok(disc);
             }
