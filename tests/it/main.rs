@@ -1,10 +1,13 @@
 //! The integration tests, linked as one binary.
 
+mod cases;
 mod command;
 mod common;
 mod continuation;
 mod cuts;
 mod dialect;
+mod expressions;
+mod features;
 mod files;
 mod fixtures;
 mod general;

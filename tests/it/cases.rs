@@ -1,0 +1,28 @@
+//! Small scripts in `tests/cases` that hold their own right values.
+
+use crate::common::*;
+
+fn run_cases(topic: &str) {
+    let failure = |script: std::path::PathBuf| {
+        let output = command(tempfile::tempdir().unwrap().path(), &["run", script.to_str().unwrap()]);
+        (!output.status.success()).then(|| text(&output.stderr))
+    };
+    let failures: String =
+        files_in(&root().join("tests/cases").join(topic), "rhai").into_iter().filter_map(failure).collect();
+    assert!(failures.is_empty(), "{failures}");
+}
+
+#[test]
+fn orbits() {
+    run_cases("orbits");
+}
+
+#[test]
+fn corners() {
+    run_cases("corners");
+}
+
+#[test]
+fn language() {
+    run_cases("language");
+}
