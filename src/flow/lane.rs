@@ -99,7 +99,7 @@ impl LaneState {
     }
 
     /// The stride that the tolerance allows, or zero if the series overflowed.
-    #[inline]
+    #[inline(always)]
     pub fn plan(&mut self, lanes: &Lanes, lane: usize, max_step: f64) -> f64 {
         let mut stride = lanes.stride[lane];
         if self.steps == 0 || !USUAL_STRIDES.contains(&stride) || self.recent_events > 0 {
@@ -116,7 +116,7 @@ impl LaneState {
     }
 
     /// Shortens the planned step to what the guards allow.
-    #[inline]
+    #[inline(always)]
     pub fn heed_guards(&mut self, lanes: &mut Lanes, lane: usize) {
         let span = (lanes.stride[lane] * lanes.unit[lane]).abs();
         if lanes.tripped[lane] != 0.0 || self.has_frozen_root || span <= CLOSING_IN * self.longest || span == 0.0 {
@@ -186,9 +186,31 @@ impl LaneState {
         }
     }
 
-    /// Accounts for the step just taken.
-    #[inline]
+    /// Accounts for the step just taken. The usual step, which nothing watches or interrupts, stays in the caller's loop.
+    #[inline(always)]
     pub fn settle<W: Watcher>(
+        &mut self,
+        integrator: &Integrator,
+        lanes: &mut Lanes,
+        lane: usize,
+        shot: &mut Shot<W>,
+    ) -> Next {
+        let span = lanes.stride[lane] * lanes.unit[lane];
+        let is_usual = matches!(self.plan, Plan::Plain) && span.abs() > SHORTEST_STEP * self.time.abs();
+        if W::WATCHES || !is_usual || self.has_frozen_root || self.recent_events > 0 {
+            return self.settle_any(integrator, lanes, lane, shot);
+        }
+        (self.time, self.steps, self.overflows) = (self.time + span, self.steps + 1, 0);
+        lanes.unit[lane] = span;
+        if !lanes.is_plain {
+            self.longest = self.longest.max(span.abs());
+            lanes.set_clock(lane, self.start + self.time);
+        }
+        Next::Stays
+    }
+
+    #[inline]
+    fn settle_any<W: Watcher>(
         &mut self,
         integrator: &Integrator,
         lanes: &mut Lanes,

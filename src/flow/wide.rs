@@ -7,8 +7,9 @@ pub struct Aligned(Vec<f64>, usize);
 
 impl Aligned {
     pub fn zeros(len: usize) -> Self {
-        let floats = vec![0.0; len + 8];
+        let mut floats = vec![0.0; len + 8];
         let start = floats.as_ptr().align_offset(64).min(8);
+        floats.truncate(start + len);
         Self(floats, start)
     }
 }
@@ -18,15 +19,14 @@ impl std::ops::Deref for Aligned {
 
     #[inline(always)]
     fn deref(&self) -> &[f64] {
-        &self.0[self.1..self.1 + self.0.len() - 8]
+        &self.0[self.1..]
     }
 }
 
 impl std::ops::DerefMut for Aligned {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f64] {
-        let end = self.1 + self.0.len() - 8;
-        &mut self.0[self.1..end]
+        &mut self.0[self.1..]
     }
 }
 
