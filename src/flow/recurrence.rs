@@ -59,6 +59,88 @@ impl<S: Simd, const K: usize> Wide<S, K> {
         power
     }
 
+    /// The coefficients of order `k` of every operation, and those of the next order of the states.
+    #[inline(always)]
+    fn expand_order<const FIRST: bool, const EVEN: bool>(
+        self,
+        program: &Program,
+        rows: &mut [Row<S, K>],
+        held: &[Value<S, K>],
+        k: usize,
+        unit: Value<S, K>,
+    ) {
+        let (dim, per_order) = (program.dim(), PER_ORDER[k]);
+        for (out, op) in (dim..).zip(&program.ops) {
+            rows[out][k] = match *op {
+                Op::Linear(ref form) => self.linear(form, rows, k),
+                // An even order leaves most of the next one's sum in its place.
+                Op::Product(a, b) if EVEN => {
+                    let (sum, next) = self.convolve_twice(&rows[a][..=k], &rows[b][..=k]);
+                    rows[out][k + 1] = next;
+                    sum
+                }
+                Op::Product(a, b) => {
+                    self.mul_add(rows[a][k], rows[b][0], self.mul_add(rows[a][0], rows[b][k], rows[out][k]))
+                }
+                Op::Square(a) if EVEN => {
+                    let (half, next) = self.convolve_twice(&rows[a][..=k / 2], &rows[a][k / 2..=k]);
+                    rows[out][k + 1] = next;
+                    self.sub(self.add(half, half), self.mul(rows[a][k / 2], rows[a][k / 2]))
+                }
+                Op::Square(a) => {
+                    let half = self.mul_add(rows[a][0], rows[a][k], rows[out][k]);
+                    self.add(half, half)
+                }
+                Op::Power(a, exponent) if FIRST => {
+                    rows[out][ROW - 1] = self.div(self.splat(1.0), rows[a][0]);
+                    self.power(rows[a][0], rows[out][ROW - 1], exponent)
+                }
+                Op::Root { base, exponent, floor } if FIRST => {
+                    let (base, zero) = (rows[base][0], self.splat(0.0));
+                    rows[out][ROW - 1] = self.if_at_most(base, held[floor], zero, self.div(self.splat(1.0), base));
+                    self.power(self.if_at_most(base, zero, zero, base), zero, exponent)
+                }
+                Op::Power(a, exponent) | Op::Root { base: a, exponent, .. } => {
+                    let growth = (exponent + 1.0) * per_order;
+                    let sum = self.convolve_weighted(&rows[a][1..=k], &rows[out][..k], growth - 1.0, growth);
+                    self.mul(sum, rows[out][ROW - 1])
+                }
+                Op::Chain { function, argument, .. } if FIRST => Self::each(rows[argument][0], |x| function.apply(x)),
+                Op::Chain { argument, slope, factor, .. } => self.convolve_weighted(
+                    &rows[argument][1..=k],
+                    &rows[slope][..k],
+                    factor * per_order,
+                    factor * per_order,
+                ),
+                Op::Tail { function, argument, ref form } if FIRST => {
+                    let (mut value, argument) = (self.linear(form, rows, 0), rows[argument][0]);
+                    let values = bytemuck::cast_slice_mut::<S::f64s, f64>(&mut value);
+                    for (value, &x) in values.iter_mut().zip(bytemuck::cast_slice::<S::f64s, f64>(&argument)) {
+                        if *value < CANCELLED {
+                            *value = function.apply(x);
+                        }
+                    }
+                    value
+                }
+                Op::Tail { ref form, .. } => self.linear(form, rows, k),
+                Op::Select { piece, ref below, ref above, .. } => self.if_at_most(
+                    held[piece],
+                    self.splat(0.0),
+                    self.linear(below, rows, k),
+                    self.linear(above, rows, k),
+                ),
+                Op::Coefficient { value, .. } if FIRST => held[value],
+                Op::Coefficient { .. } => self.splat(0.0),
+                Op::Scaled(factor, a) => self.mul(held[factor], rows[a][k]),
+            };
+        }
+        let integrate = self.mul(unit, self.splat(PER_ORDER[k + 1]));
+        for (state, rate) in program.rates.iter().enumerate() {
+            rows[state][k + 1] = self.mul(self.linear(rate, rows, k), integrate);
+        }
+    }
+
+    /// Order zero is compiled apart, since its calls of elementary functions would slow the loop of the others.
     #[inline(always)]
     pub fn expand(
         self,
@@ -68,79 +150,12 @@ impl<S: Simd, const K: usize> Wide<S, K> {
         order: usize,
         unit: Value<S, K>,
     ) {
-        let dim = program.dim();
-        let mut per_order = 0.0;
-        for k in 0..order {
-            for (out, op) in (dim..).zip(&program.ops) {
-                rows[out][k] = match *op {
-                    Op::Linear(ref form) => self.linear(form, rows, k),
-                    // An even order leaves most of the next one's sum in its place.
-                    Op::Product(a, b) if k % 2 == 0 => {
-                        let (sum, next) = self.convolve_twice(&rows[a][..=k], &rows[b][..=k]);
-                        rows[out][k + 1] = next;
-                        sum
-                    }
-                    Op::Product(a, b) => {
-                        self.mul_add(rows[a][k], rows[b][0], self.mul_add(rows[a][0], rows[b][k], rows[out][k]))
-                    }
-                    Op::Square(a) if k % 2 == 0 => {
-                        let (half, next) = self.convolve_twice(&rows[a][..=k / 2], &rows[a][k / 2..=k]);
-                        rows[out][k + 1] = next;
-                        self.sub(self.add(half, half), self.mul(rows[a][k / 2], rows[a][k / 2]))
-                    }
-                    Op::Square(a) => {
-                        let half = self.mul_add(rows[a][0], rows[a][k], rows[out][k]);
-                        self.add(half, half)
-                    }
-                    Op::Power(a, exponent) if k == 0 => {
-                        rows[out][ROW - 1] = self.div(self.splat(1.0), rows[a][0]);
-                        self.power(rows[a][0], rows[out][ROW - 1], exponent)
-                    }
-                    Op::Root { base, exponent, floor } if k == 0 => {
-                        let (base, zero) = (rows[base][0], self.splat(0.0));
-                        rows[out][ROW - 1] = self.if_at_most(base, held[floor], zero, self.div(self.splat(1.0), base));
-                        self.power(self.if_at_most(base, zero, zero, base), zero, exponent)
-                    }
-                    Op::Power(a, exponent) | Op::Root { base: a, exponent, .. } => {
-                        let growth = (exponent + 1.0) * per_order;
-                        let sum = self.convolve_weighted(&rows[a][1..=k], &rows[out][..k], growth - 1.0, growth);
-                        self.mul(sum, rows[out][ROW - 1])
-                    }
-                    Op::Chain { function, argument, .. } if k == 0 => {
-                        Self::each(rows[argument][0], |x| function.apply(x))
-                    }
-                    Op::Chain { argument, slope, factor, .. } => self.convolve_weighted(
-                        &rows[argument][1..=k],
-                        &rows[slope][..k],
-                        factor * per_order,
-                        factor * per_order,
-                    ),
-                    Op::Tail { function, argument, ref form } if k == 0 => {
-                        let (mut value, argument) = (self.linear(form, rows, 0), rows[argument][0]);
-                        let values = bytemuck::cast_slice_mut::<S::f64s, f64>(&mut value);
-                        for (value, &x) in values.iter_mut().zip(bytemuck::cast_slice::<S::f64s, f64>(&argument)) {
-                            if *value < CANCELLED {
-                                *value = function.apply(x);
-                            }
-                        }
-                        value
-                    }
-                    Op::Tail { ref form, .. } => self.linear(form, rows, k),
-                    Op::Select { piece, ref below, ref above, .. } => self.if_at_most(
-                        held[piece],
-                        self.splat(0.0),
-                        self.linear(below, rows, k),
-                        self.linear(above, rows, k),
-                    ),
-                    Op::Coefficient { value, .. } if k == 0 => held[value],
-                    Op::Coefficient { .. } => self.splat(0.0),
-                    Op::Scaled(factor, a) => self.mul(held[factor], rows[a][k]),
-                };
-            }
-            per_order = PER_ORDER[k + 1];
-            let integrate = self.mul(unit, self.splat(per_order));
-            for (state, rate) in program.rates.iter().enumerate() {
-                rows[state][k + 1] = self.mul(self.linear(rate, rows, k), integrate);
+        self.expand_order::<true, true>(program, rows, held, 0, unit);
+        for k in 1..order {
+            if k % 2 == 0 {
+                self.expand_order::<false, true>(program, rows, held, k, unit);
+            } else {
+                self.expand_order::<false, false>(program, rows, held, k, unit);
             }
         }
     }
