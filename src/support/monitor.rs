@@ -108,22 +108,25 @@ pub(crate) fn par_map<T: Send, R: Send>(
     if items.len() < 2 || rayon::current_num_threads() == 1 {
         return items.into_iter().map(checked).collect();
     }
-    let monitor = current();
-    let first_failure = AtomicUsize::new(usize::MAX);
-    let unless_too_late = |(index, item)| {
-        let result = (index < first_failure.load(Relaxed)).then(|| under(monitor.clone(), || checked(item)))?;
-        Some(result.inspect_err(|_| _ = first_failure.fetch_min(index, Relaxed)))
-    };
+    let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    par_until_failure(slots.len(), &|index| {
+        let mut slot = slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+        slot.1 = slot.0.take().map(checked);
+        matches!(slot.1, Some(Ok(_)))
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1).collect()
+}
+
+/// Runs `succeeds` for each index, but for none above one that has failed. It is not generic, because a copy of
+/// rayon's machinery for each caller would be an eighth of the crate's code.
+fn par_until_failure(count: usize, succeeds: &(dyn Fn(usize) -> bool + Sync)) {
+    let (monitor, first_failure) = (current(), AtomicUsize::new(usize::MAX));
     // Items are large and uneven, so each must be free to move to an idle thread.
-    items
-        .into_par_iter()
-        .with_max_len(1)
-        .enumerate()
-        .map(unless_too_late)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .flatten()
-        .collect()
+    (0..count).into_par_iter().with_max_len(1).for_each(|index| {
+        if index < first_failure.load(Relaxed) && !under(monitor.clone(), || succeeds(index)) {
+            first_failure.fetch_min(index, Relaxed);
+        }
+    });
 }
 
 /// For a library's work, which has no checkpoints. It gets a thread, which a cancellation leaves to finish alone.
