@@ -207,8 +207,9 @@ impl Program {
         mut revise: impl FnMut(usize, &Guard, f64, &mut [f64]),
     ) -> Vec<f64> {
         let (mut values, mut guards) = (Vec::with_capacity(self.slots()), self.guards.iter().enumerate().peekable());
+        let mut given = state[..self.dim()].iter();
         for slot in 0..self.slots() {
-            let value = slot.checked_sub(self.dim()).map_or_else(|| state[slot], |op| self.ops[op].at(&values, held));
+            let value = given.next().copied().unwrap_or_else(|| self.ops[slot - self.dim()].at(&values, held));
             values.push(value);
             while let Some((index, guard)) = guards.next_if(|(_, guard)| guard.argument == slot) {
                 revise(index, guard, guard.scale * value, held);
