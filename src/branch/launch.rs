@@ -9,8 +9,8 @@ use crate::bvp::{DEFAULT_DEGREE, Point, Solver, Spline};
 use crate::invariant::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
 use crate::local::Equilibrium;
 use crate::numerics::spectrum::{Complex64, eigenvector};
+use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result, attempt};
-use crate::support::vector::max_abs;
 
 pub struct Launch {
     pub solver: Solver,
@@ -181,7 +181,7 @@ impl SpecialPoint {
             let mut direction = solver.null_direction(&from);
             let lead =
                 if from.dim == 0 { &direction.scalars[family.model.params().len()..] } else { &direction.values[..] };
-            direction = direction.times(lead[crate::support::vector::largest_index(lead)].signum());
+            direction = direction.times(lead[crate::numerics::vector::largest_index(lead)].signum());
             let mut launch = along_null_direction(
                 &course,
                 solver,

@@ -5,10 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::Solution;
 use super::family::{Family, Spectrum};
 use crate::bvp::{Point, Solver, Spline};
+use crate::numerics::quadrature::Lagrange;
+use crate::numerics::root::root_between;
+use crate::numerics::vector::dot;
 use crate::support::error::{Error, Result, attempt};
-use crate::support::quadrature::Lagrange;
 use crate::support::text::rounded;
-use crate::support::vector::{dot, root_between};
 
 /// What happens at a special point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -6,10 +6,10 @@ use super::special::{Probed, Scan};
 use super::{Branch, Solution, Span, SpecialPoint};
 use crate::bvp::{Point, Scales, Solver, Spline, Tracker};
 use crate::invariant::{PeriodicLayout, amplitude};
+use crate::numerics::vector::{distance, dot, sub};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::Task;
 use crate::support::text::{number, rounded};
-use crate::support::vector::{distance, dot, sub};
 use crate::support::{check, limits};
 
 pub const CLOSED: &str = "the branch is closed, and has been gone round once";
@@ -238,12 +238,12 @@ impl Walker<'_> {
             let (heading, from, to) = (offset(&self.first), offset(&here.spline), offset(&next.spline));
             if dot(&from, &heading) < 0.0
                 && dot(&to, &heading) >= 0.0
-                && crate::support::vector::norm(&from) < 1.5 * distance(&from, &to)
+                && crate::numerics::vector::norm(&from) < 1.5 * distance(&from, &to)
             {
                 let closing =
                     attempt(solver.locate(here, &next, 1e-6, |point| Ok(dot(&offset(&point.spline), &heading))))?;
                 if let Some((_, point)) =
-                    closing.filter(|closing| crate::support::vector::norm(&offset(&closing.1.spline)) < 1e-5)
+                    closing.filter(|closing| crate::numerics::vector::norm(&offset(&closing.1.spline)) < 1e-5)
                 {
                     return Ok((point, Some(CLOSED.into())));
                 }

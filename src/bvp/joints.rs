@@ -4,8 +4,8 @@
 use super::dense::{Determinant, Gauss, Swap};
 use super::residual::Constraints;
 use super::{Problem, Scales};
+use crate::numerics::vector::{dot, max_abs};
 use crate::support::simd::{Quad, vectorized};
-use crate::support::vector::{dot, max_abs};
 
 #[derive(Clone, Default)]
 pub struct Joints {

@@ -1,7 +1,7 @@
 //! The units in which steps, errors and arclength are measured.
 
 use super::Spline;
-use crate::support::vector::max_abs;
+use crate::numerics::vector::max_abs;
 
 /// The unit of each state and scalar.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]

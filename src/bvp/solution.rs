@@ -7,10 +7,10 @@ use super::{DEFAULT_DEGREE, MeshPolicy, Problem, Scales, Solver, Spline, most_in
 use crate::flow::{FlowOptions, Trajectory};
 use crate::formula::is_name;
 use crate::model::Model;
+use crate::numerics::vector::max_abs;
 use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::{counted, number, numbers, rounded, suggestion};
-use crate::support::vector::max_abs;
 
 /// Where the search for a solution starts.
 #[derive(Clone, Debug)]

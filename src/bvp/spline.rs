@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use crate::support::quadrature::{Lagrange, gauss_legendre};
-use crate::support::vector::{bounds, linspace, scaled, sub};
+use crate::numerics::quadrature::{Lagrange, gauss_legendre};
+use crate::numerics::vector::{bounds, linspace, scaled, sub};
 
 pub const DEFAULT_DEGREE: usize = 7;
 pub const MAX_DEGREE: usize = 8;

@@ -5,9 +5,9 @@
 
 use super::{Solver, Spline};
 use crate::formula::{Sample, SwitchPoint};
+use crate::numerics::vector::{scaled, sub};
 use crate::support::error::{Error, Result};
 use crate::support::text::rounded;
-use crate::support::vector::{scaled, sub};
 
 /// No interval is split below this width for a feature's sake, since τ near 1 has few digits left there.
 const NARROWEST: f64 = 1e-12;
@@ -181,7 +181,7 @@ impl Solver {
         if from.dim > 0 || features.switches.is_empty() {
             return Ok(());
         }
-        let inputs = |part: f64| crate::support::vector::lerp(&from.scalars, &to.scalars, part);
+        let inputs = |part: f64| crate::numerics::vector::lerp(&from.scalars, &to.scalars, part);
         let (places, noise) = ([0.0, 0.5, 1.0], vec![0.0; features.switches.len()]);
         let samples = places.map(|part| features.sample(inputs(part)));
         let offset = scaled(&sub(&to.scalars, &from.scalars), PROBE / self.scales.distance(from, to));

@@ -2,8 +2,8 @@
 
 use super::dense::Determinant;
 use super::{Scales, Solver, Spline};
+use crate::numerics::root::bracketed_root;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
-use crate::support::vector::bracketed_root;
 
 /// A solution on a branch.
 #[derive(Clone)]

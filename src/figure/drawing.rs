@@ -9,9 +9,9 @@ use crate::flow::Trajectory;
 use crate::item::Item;
 use crate::local::{PartKind, Shape};
 use crate::model::Model;
+use crate::numerics::vector::linspace;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, suggestion};
-use crate::support::vector::linspace;
 
 #[derive(Clone)]
 pub enum Form {
@@ -192,7 +192,7 @@ impl Drawing {
                     .collect();
                 pieces.extend(panel.is_none().then(|| piece(Form::Line, Tone::Faint, closed(&cut.edge))));
                 pieces.extend((cut.is_empty() && panel.is_none() && !cut.edge.is_empty()).then(|| {
-                    let middle = crate::support::vector::lerp(&cut.edge[0], &cut.edge[cut.edge.len() / 2], 0.5);
+                    let middle = crate::numerics::vector::lerp(&cut.edge[0], &cut.edge[cut.edge.len() / 2], 0.5);
                     piece(Form::Text("no state transits".into()), Tone::Ink, vec![middle])
                 }));
                 Self::in_states(cut.model(), false, pieces).on_axes(&[cut.axes[0], cut.axes[dof - 1]])
@@ -260,7 +260,7 @@ impl Drawing {
             .step_by(stride)
             .flat_map(|&y| table.x.iter().step_by(stride).map(move |&x| vec![x, y]))
             .collect();
-        let range = crate::support::vector::bounds(values.chunks(1), 1)[0];
+        let range = crate::numerics::vector::bounds(values.chunks(1), 1)[0];
         let heat = piece(Form::Heat { width: table.x.len().div_ceil(stride), values }, Tone::Own, points);
         Ok(Self { axes: columns.clone(), columns, pieces: vec![heat], scale: Some((table.name, range)), tight: true })
     }

@@ -6,8 +6,8 @@ use super::layer::Panel;
 use crate::flow::Section;
 use crate::local::{Grid, NormalForm, landscape_box};
 use crate::model::Model;
+use crate::numerics::vector::{bounds, linspace, scaled};
 use crate::support::error::{Error, Result, attempt};
-use crate::support::vector::{bounds, linspace, scaled};
 
 /// The contours of the (effective) potential with the named equilibria. Coordinates past the second are held at zero.
 pub fn of(model: &Model, limits: Option<&[[f64; 2]]>) -> Result<Drawing> {

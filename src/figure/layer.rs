@@ -158,7 +158,7 @@ impl Panel {
     /// The limits, or else the range of the data, on each axis. None is empty.
     pub fn ranges(&self) -> Vec<[f64; 2]> {
         let data = || {
-            crate::support::vector::bounds(
+            crate::numerics::vector::bounds(
                 self.marks().flat_map(|mark| &mark.points).map(|point| &point[..]),
                 self.axes.len(),
             )

@@ -1,7 +1,8 @@
 //! A quantity along one step, as a polynomial in the part of the step that has passed, and its roots.
 
 use super::kernel::MAX_ORDER;
-use crate::support::vector::dot;
+use crate::numerics::root::root_in;
+use crate::numerics::vector::dot;
 
 pub struct Polynomial {
     coefficients: [f64; MAX_ORDER + 1],
@@ -79,27 +80,12 @@ impl Polynomial {
             return;
         }
         if (at_b - at_a).abs() >= bend || width < CLOSEST_ROOTS * b || (at_a + at_b).is_nan() {
-            roots.extend(changes.then(|| self.polish(a, b, at_a, at_b)));
+            roots.extend(changes.then(|| root_in(|x| self.value_and_slope(x).0, (a, at_a), (b, at_b), 0.0)));
             return;
         }
         let middle = (a + 0.5 * width, self.value_and_slope(a + 0.5 * width).0);
         // Near the start the high terms are small, and a root may lie many decades closer than the step is long.
         self.search((a, at_a), middle, if a == 0.0 { self.curvature(middle.0) } else { curvature }, roots);
         self.search(middle, (b, at_b), curvature, roots);
-    }
-
-    /// Newton's method, kept inside the bracket.
-    fn polish(&self, mut a: f64, mut b: f64, at_a: f64, at_b: f64) -> f64 {
-        let mut x = a + (b - a) * at_a / (at_a - at_b);
-        for _ in 0..60 {
-            let (value, slope) = self.value_and_slope(x);
-            *(if (value > 0.0) == (at_a > 0.0) { &mut a } else { &mut b }) = x;
-            let next = x - value / slope;
-            if value == 0.0 || (next - x).abs().min(b - a) < 4.0 * f64::EPSILON * x {
-                break;
-            }
-            x = if next > a && next < b { next } else { 0.5 * (a + b) };
-        }
-        x
     }
 }

@@ -13,11 +13,11 @@ use super::failure::{Failure, overlong_orbit, singular_orbit, stiffness};
 use super::{FlowMethod, FlowOptions, Linear, Outcome, Shot, Step};
 use crate::formula::Features;
 use crate::model::Model;
+use crate::numerics::root::bracketed_root;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::monitor::checkpoint;
 use crate::support::text::number;
-use crate::support::vector::bracketed_root;
 
 /// Times since the start, with their states.
 pub type Samples = Vec<(f64, Vec<f64>)>;

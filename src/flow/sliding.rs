@@ -10,7 +10,7 @@ use super::guard::Guard;
 use super::lowering::lower;
 use super::program::{Program, Source};
 use crate::formula::{Graph, Id, Node, Switch, Tape};
-use crate::support::vector::dot;
+use crate::numerics::vector::dot;
 
 /// The sliding programs that have been needed, by guard and knot. There is none where both sides move u alike.
 pub type Slides = Mutex<HashMap<(usize, usize), Option<Arc<Program>>>>;

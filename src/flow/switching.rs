@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::guard::{Field, Guard, GuardKind};
 use super::program::Program;
 use crate::formula::Tape;
+use crate::numerics::vector::{dot, scaled};
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
-use crate::support::vector::{dot, scaled};
 
 /// An orbit's arrival at an end of its piece.
 #[derive(Clone, Copy)]

@@ -3,8 +3,8 @@ use proptest::prelude::*;
 use super::*;
 use crate::formula::{Function, tests::seeded};
 use crate::model::Model;
+use crate::numerics::vector::distance;
 use crate::support::simd::instruction_sets;
-use crate::support::vector::distance;
 
 fn oscillator() -> Model {
     Model::mechanical(["x"], "x^2/2").build().unwrap()

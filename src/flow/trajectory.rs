@@ -7,9 +7,9 @@ use super::kernel::series_order;
 use super::runge_kutta::{self, Samples, recent_step};
 use super::{Crossing, FlowMethod, FlowOptions, Outcome, Section, Shot, Step, Watcher};
 use crate::model::Model;
+use crate::numerics::vector::linspace;
 use crate::support::monitor::par_map;
 use crate::support::text::{number, numbers};
-use crate::support::vector::linspace;
 use crate::support::{error::Error, error::Result, limits};
 
 /// An orbit over a span of time.

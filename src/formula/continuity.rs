@@ -1,7 +1,7 @@
 //! Whether a formula is continuous at a point, judged from its values close by and their rounding errors.
 
 use super::Tape;
-use crate::support::vector::{along, scaled};
+use crate::numerics::vector::{along, scaled};
 
 /// The ratio between the distances at which a formula is compared. Across a corner the change grows as much, and
 /// across a cube root tenfold, while a jump stays the same.

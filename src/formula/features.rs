@@ -3,8 +3,9 @@
 //! The formula's values may show nothing of a feature between two samples, but the arguments of its operations do.
 
 use super::{Function, Graph, Hazard, Id, Node, Switch, Tape};
+use crate::numerics::root::root_between;
+use crate::numerics::vector::{along, sub};
 use crate::support::error::Error;
-use crate::support::vector::{along, root_between, sub};
 
 /// The order at which hazards are judged: about that of the collocation and Runge–Kutta methods at their best.
 const ORDER: f64 = 14.0;

@@ -6,8 +6,8 @@
 use nalgebra::{Complex, DMatrix};
 
 use crate::numerics::spectrum::{Complex64, generic_vector, unsorted_eigenvalues};
+use crate::numerics::vector::{dot, norm};
 use crate::support::error::Result;
-use crate::support::vector::{dot, norm};
 
 #[derive(Clone)]
 pub struct Multipliers {

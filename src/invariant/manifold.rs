@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::flow::{Crossing, Integrator, Linear, Recorder, Section, Shot, Step, Trajectory, Watcher};
 use crate::model::Model;
+use crate::numerics::vector::distance;
 use crate::support::error::{Error, Result};
 use crate::support::text::counted;
-use crate::support::vector::distance;
 use crate::support::{check, limits};
 
 /// Which manifold.
@@ -137,7 +137,7 @@ impl<'a> Ending<'a> {
         for [a, b] in [0.0, 0.25, 0.5, 0.75].map(|a| [a, a + 0.25]) {
             let length = arc(a, b);
             if length >= self.remaining {
-                return Some(crate::support::vector::root_between(|share| arc(a, share) - self.remaining, a, b, 1e-10));
+                return Some(crate::numerics::root::root_between(|share| arc(a, share) - self.remaining, a, b, 1e-10));
             }
             self.remaining -= length;
         }

@@ -4,9 +4,10 @@ use nalgebra::DMatrix;
 
 use super::{Manifold, ManifoldOptions, PeriodicLayout, PeriodicOrbit, Side, Stability};
 use crate::flow::{Integrator, Shot, Trajectory};
-use crate::numerics::spectrum::{generic_vector, times};
+use crate::numerics::matrix::times;
+use crate::numerics::spectrum::generic_vector;
+use crate::numerics::vector::{along, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance};
 use crate::support::error::{Error, Result};
-use crate::support::vector::{along, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance};
 
 /// The linear stable or unstable bundle of a periodic orbit, at evenly spaced times.
 pub struct Tube {

@@ -7,10 +7,10 @@ use crate::bvp::{MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
 use crate::flow::Trajectory;
 use crate::model::Model;
 use crate::numerics::spectrum::{as_pairs, balance};
+use crate::numerics::vector::{dot, max_abs, scaled_distance};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, rounded};
-use crate::support::vector::{dot, max_abs, scaled_distance};
 
 options! {
     /// Options of a periodic orbit's computation.
@@ -173,7 +173,7 @@ impl Trajectory {
     /// The piece since the orbit last came close to its end, or all of it.
     fn last_lap(&self) -> Result<Trajectory> {
         let (points, end) = (self.points(), self.end());
-        let ranges = crate::support::vector::bounds(points[points.len() / 2..].iter().map(Vec::as_slice), end.len());
+        let ranges = crate::numerics::vector::bounds(points[points.len() / 2..].iter().map(Vec::as_slice), end.len());
         let scales: Vec<f64> =
             ranges.iter().map(|range| (range[1] - range[0]).max(1e-8 * max_abs(range)).max(1e-300)).collect();
         let normal: Vec<f64> =
@@ -242,8 +242,9 @@ impl PeriodicOrbit {
     /// The action ∮p·dq, unless the model is an `ode`.
     pub fn action(&self) -> Option<f64> {
         let (dof, mean) = (self.model.dof(), self.spline.start());
-        let rate =
-            |state: &[f64]| dot(&crate::support::vector::sub(&state[dof..], &mean[dof..]), &self.model.field_at(state));
+        let rate = |state: &[f64]| {
+            dot(&crate::numerics::vector::sub(&state[dof..], &mean[dof..]), &self.model.field_at(state))
+        };
         self.model.has_energy().then(|| self.period * self.spline.integral(rate))
     }
 

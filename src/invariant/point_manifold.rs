@@ -9,10 +9,10 @@ use super::{Manifold, ManifoldOptions, Side, Stability, stitch};
 use crate::flow::{Crossing, Integrator, Linear, Shot, Step, Trajectory, Watcher};
 use crate::local::Equilibrium;
 use crate::numerics::spectrum::{Complex64, eigenvector};
+use crate::numerics::vector::{along, distance, dot, largest_index, lerp, scaled, unit};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::limits;
 use crate::support::monitor::Task;
-use crate::support::vector::{along, distance, dot, largest_index, lerp, scaled, unit};
 
 /// An orbit's state and time at each station that it reaches.
 type Strand = Vec<Vec<f64>>;
@@ -194,7 +194,7 @@ impl Equilibrium {
                 ended.arclength.get_or_insert(
                     3.0 * extent
                         * if model.has_energy() {
-                            (1.0 / crate::support::vector::norm(&direction[..model.dof()])).min(1e12)
+                            (1.0 / crate::numerics::vector::norm(&direction[..model.dof()])).min(1e12)
                         } else {
                             1.0
                         },

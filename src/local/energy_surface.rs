@@ -4,11 +4,12 @@ use std::collections::HashMap;
 
 use super::{Part, PartKind, Shape};
 use crate::model::Model;
+use crate::numerics::root::root_between;
+use crate::numerics::vector::{bounds, lerp};
 use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::par_map;
 use crate::support::text::number;
-use crate::support::vector::{bounds, lerp, root_between};
 
 /// Values of a function on a rectangular grid, row after row.
 pub struct Grid {
@@ -196,7 +197,7 @@ impl Model {
         let direction = [0.0, 0.0, -hessian[(2, 3)] / hessian[(2, 2)], 1.0];
         let curvature = hessian[(3, 3)] + direction[2] * hessian[(2, 3)];
         let guess = (2.0 * (energy - self.energy_at(&rest)) / curvature).sqrt() * if upper { 1.0 } else { -1.0 };
-        let at = |push: f64| crate::support::vector::along(&rest, &direction, push);
+        let at = |push: f64| crate::numerics::vector::along(&rest, &direction, push);
         let beyond =
             (1..40).map(|k| guess * 2f64.powi(k)).find(|&push| self.energy_at(&at(push)) >= energy).unwrap_or(f64::NAN);
         at(root_between(|push| self.energy_at(&at(push)) - energy, 0.0, beyond, 0.0))

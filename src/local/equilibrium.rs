@@ -5,13 +5,14 @@ use std::cmp::Ordering;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::root::{equilibrated_solve, is_degenerate, is_isolated, newton, polished, same_root};
+use super::root::{is_degenerate, is_isolated, newton, polished, same_root};
 use super::search;
 use crate::model::{Definition, Model};
+use crate::numerics::matrix::equilibrated_solve;
 use crate::numerics::spectrum;
+use crate::numerics::vector::{along, max_abs, scaled_distance};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::{exact, number, numbers};
-use crate::support::vector::{along, max_abs, scaled_distance};
 
 /// A state at which the field vanishes.
 #[derive(Clone, Serialize, Deserialize)]

@@ -5,10 +5,10 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{DMatrix, Matrix2, Vector2};
 
 use super::{NormalForm, Part, PartKind, Shape};
+use crate::numerics::vector::{along, dot, linspace, norm, scaled};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::numbers;
-use crate::support::vector::{along, dot, linspace, norm, scaled};
 
 fn angles() -> Vec<f64> {
     linspace(0.0, TAU, 129)
@@ -110,7 +110,7 @@ impl NormalForm {
         // The velocities of this energy are speed·(cos φ, sin φ), and the growing coordinate is linear in them.
         let speed = inverse_mass.l() * (2.0 * kinetic).sqrt();
         let normal =
-            |q: Vector2<f64>, p: Vector2<f64>| crate::numerics::spectrum::times(&self.inverse, &[q.x, q.y, p.x, p.y]);
+            |q: Vector2<f64>, p: Vector2<f64>| crate::numerics::matrix::times(&self.inverse, &[q.x, q.y, p.x, p.y]);
         let at_rest = normal(offset, rest);
         let far_side = -(at_rest[0] - at_rest[2]).signum();
         let [a, b] = [0, 1].map(|i| {

@@ -3,11 +3,12 @@
 use nalgebra::{DMatrix, Matrix2, Vector2};
 
 use super::{Equilibrium, NormalForm};
-use crate::numerics::spectrum::{self, real_eigenvector, times};
+use crate::numerics::matrix::times;
+use crate::numerics::spectrum::{self, real_eigenvector};
+use crate::numerics::vector::{dot, max_abs, scaled};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
-use crate::support::vector::{dot, max_abs, scaled};
 
 /// What an orbit of the linearized system does over all time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -14,5 +14,4 @@ pub(crate) use energy_surface::{Grid, landscape_box};
 pub use equilibrium::Equilibrium;
 pub use linear_theory::{Nondimensional, OrbitClass};
 pub use normal_form::NormalForm;
-pub(crate) use root::equilibrated_solve;
 pub use shape::{Part, PartKind, Shape};

@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Equilibrium;
 use crate::model::Model;
-use crate::numerics::spectrum::{self, real_eigenvector, times};
+use crate::numerics::matrix::times;
+use crate::numerics::spectrum::{self, real_eigenvector};
+use crate::numerics::vector::{along, dot, largest_index, scaled, sub};
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, numbers};
-use crate::support::vector::{along, dot, largest_index, scaled, sub};
 use crate::support::{check, limits};
 
 /// The linear theory of one saddle, in the model's own units.
@@ -236,12 +237,12 @@ impl NormalForm {
 
     /// The rows of the symplectic matrix whose columns are q₁…qₙ, p₁…pₙ.
     pub fn basis(&self) -> Vec<Vec<f64>> {
-        spectrum::rows(&self.basis)
+        crate::numerics::matrix::rows(&self.basis)
     }
 
     /// The rows of the linearized forces in normal coordinates: the paper's Δ.
     pub fn damping_matrix(&self) -> Vec<Vec<f64>> {
-        spectrum::rows(&self.damping)
+        crate::numerics::matrix::rows(&self.damping)
     }
 
     /// The normal coordinates of a state.

@@ -3,24 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::model::Model;
-use crate::support::vector::{along, distance, lerp};
-
-/// Solves with the rows and columns first brought to like size, so that pivoting sees through the units.
-pub fn equilibrated_solve(mut matrix: DMatrix<f64>, right: &[f64]) -> Option<Vec<f64>> {
-    let n = right.len();
-    let (mut right, mut columns) = (DVector::from_column_slice(right), vec![1.0; n]);
-    for i in 0..n {
-        let size = matrix.row(i).amax();
-        matrix.row_mut(i).unscale_mut(size);
-        right[i] /= size;
-    }
-    for (j, size) in columns.iter_mut().enumerate() {
-        *size = matrix.column(j).amax();
-        matrix.column_mut(j).unscale_mut(*size);
-    }
-    let solution: Vec<f64> = matrix.lu().solve(&right)?.iter().zip(columns).map(|(x, size)| x / size).collect();
-    solution.iter().all(|x| x.is_finite()).then_some(solution)
-}
+use crate::numerics::matrix::equilibrated_solve;
+use crate::numerics::vector::{along, distance, lerp};
 
 fn vanishes(field: &[(f64, f64)], margin: f64) -> bool {
     field.iter().all(|(value, error)| value.abs() <= margin * error && error.is_finite())

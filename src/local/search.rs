@@ -2,9 +2,9 @@
 
 use super::root::{differ_by_rounding, is_isolated, newton, polished, same_root};
 use crate::model::Model;
+use crate::numerics::sampling::Halton;
+use crate::numerics::vector::{lerp, max_abs, sub};
 use crate::support::monitor::par_map;
-use crate::support::sampling::Halton;
-use crate::support::vector::{lerp, max_abs, sub};
 use crate::support::{error::Error, error::Result, limits};
 
 /// A first guess, with the size of the region that it should explore.

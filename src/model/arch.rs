@@ -3,9 +3,9 @@
 use nalgebra::DMatrix;
 
 use super::Model;
-use crate::support::quadrature::gauss_legendre;
+use crate::numerics::quadrature::gauss_legendre;
+use crate::numerics::root::root_between;
 use crate::support::text::exact;
-use crate::support::vector::root_between;
 use crate::support::{check, error::Error, error::Result, limits};
 
 /// Name, default value and unit.

@@ -222,7 +222,7 @@ impl Model {
             }
             let step = self.hessian_at(&state).view((n, n), (n, n)).into_owned().cholesky()?.solve(&velocity);
             state[n..].iter_mut().zip(&step).for_each(|(p, step)| *p -= step);
-            if step.amax() <= 1e-12 * crate::support::vector::max_abs(&state[n..]) {
+            if step.amax() <= 1e-12 * crate::numerics::vector::max_abs(&state[n..]) {
                 return Some(state);
             }
         }

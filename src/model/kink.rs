@@ -2,8 +2,8 @@
 
 use super::Model;
 use crate::formula::{Id, Tape};
+use crate::numerics::vector::{dot, scaled};
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::vector::{dot, scaled};
 
 /// A switch through a state.
 pub struct Kink {

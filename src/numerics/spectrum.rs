@@ -111,11 +111,3 @@ pub fn real_eigenvector(matrix: &DMatrix<f64>, value: f64) -> Result<Vec<f64>> {
 pub fn as_pairs(values: &[Complex64]) -> Vec<[f64; 2]> {
     values.iter().map(|value| [value.re, value.im]).collect()
 }
-
-pub fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
-    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
-}
-
-pub fn times(matrix: &DMatrix<f64>, vector: &[f64]) -> Vec<f64> {
-    (matrix * DVector::from_column_slice(vector)).data.into()
-}

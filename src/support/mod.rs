@@ -1,4 +1,4 @@
-//! Small pieces that every layer uses.
+//! Errors, limits, argument checks, progress and text: what every layer uses.
 
 #[macro_use]
 mod macros;
@@ -7,8 +7,5 @@ pub(crate) mod check;
 pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod monitor;
-pub(crate) mod quadrature;
-pub(crate) mod sampling;
 pub(crate) mod simd;
 pub(crate) mod text;
-pub(crate) mod vector;

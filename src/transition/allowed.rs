@@ -1,14 +1,14 @@
 //! The connected piece of a section that the energy allows.
 
-use nalgebra::{DMatrix, DVector};
-
 use super::approach::Approach;
 use super::bracket::{Flaw, Found, Locator, Probe};
 use super::chart::Chart;
 use super::frame::{Frame, Rays};
+use crate::numerics::minimize::{QuadraticModel, stencil};
+use crate::numerics::root::root_in;
+use crate::numerics::vector::along;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::par_map;
-use crate::support::vector::{along, bracketed_root};
 
 /// Locates where the least energy of the coordinates equals the probe's.
 pub struct EdgeLocator<'a> {
@@ -35,8 +35,7 @@ impl EdgeLocator<'_> {
             let next = (place, above(place));
             if (next.1 < 0.0) != (last.1 < 0.0) && next.1.is_finite() {
                 let error = 0.1 * accuracy * probe.size.max(place.abs());
-                let root = bracketed_root(|place| Ok::<_, ()>(above(place)), last, next, error);
-                return Found { place: root.unwrap_or(place), error, flaw: None };
+                return Found { place: root_in(above, last, next, error), error, flaw: None };
             }
             (last, stride) = (next, 3.0 * stride);
         }
@@ -51,37 +50,6 @@ impl Locator for EdgeLocator<'_> {
         })?
         .concat())
     }
-}
-
-/// A smooth function's value, gradient and Hessian from its values on [`stencil`].
-pub fn quadratic_model(values: &[f64], dim: usize, step: f64) -> (DVector<f64>, DMatrix<f64>) {
-    let (centre, up, down) = (values[0], |i: usize| values[1 + 2 * i], |i: usize| values[2 + 2 * i]);
-    let second = |i: usize, j: usize| match (i.max(j), i.min(j)) {
-        _ if i == j => up(i) - 2.0 * centre + down(i),
-        (high, low) => values[1 + 2 * dim + high * (high - 1) / 2 + low] - up(i) - up(j) + centre,
-    };
-    (DVector::from_fn(dim, |i, _| (up(i) - down(i)) / (2.0 * step)), DMatrix::from_fn(dim, dim, second) / (step * step))
-}
-
-/// The origin, a step each way along each axis, and a step along each pair of axes.
-pub fn stencil(dim: usize, step: f64) -> Vec<Vec<f64>> {
-    let point = |first: usize, second: usize, step: f64| {
-        (0..dim).map(|k| if k == first || k == second { step } else { 0.0 }).collect()
-    };
-    let axes = (0..dim).flat_map(|i| [point(i, i, step), point(i, i, -step)]);
-    std::iter::once(vec![0.0; dim])
-        .chain(axes)
-        .chain((0..dim).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| point(i, j, step)))
-        .collect()
-}
-
-/// Newton's step towards a minimum, made downhill where the Hessian is not positive, and no longer than `radius`.
-pub fn descent(gradient: &DVector<f64>, hessian: &DMatrix<f64>, radius: f64) -> Vec<f64> {
-    let mut eigen = hessian.clone().symmetric_eigen();
-    let least = 1e-8 * eigen.eigenvalues.amax() + 1e-300;
-    eigen.eigenvalues.iter_mut().for_each(|value| *value = 1.0 / value.abs().max(least));
-    let step = -eigen.recompose() * gradient;
-    (&step * (radius / step.norm()).min(1.0)).data.into()
 }
 
 impl Approach {
@@ -104,16 +72,14 @@ impl Approach {
             if values.iter().any(|value| !value.is_finite()) {
                 break;
             }
-            let (gradient, hessian) = quadratic_model(&values, frame.dim(), 1e-3);
-            let step = descent(&gradient, &hessian, 1.0);
+            let quadratic = QuadraticModel::fit(&values, frame.dim(), 1e-3);
+            let step = quadratic.descent();
             let mut shortened = (0..10).map(|k| along(&vec![0.0; step.len()], &step, 0.5f64.powi(k)));
             match shortened.find(|step| height(&frame, step) < lowest - 1e-6 * (excess - lowest).abs()) {
                 Some(step) => (lowest, frame.centre) = (height(&frame, &step), frame.place(&step)),
                 None => {
-                    if let Some(spread) =
-                        hessian.cholesky().and_then(|form| (form.inverse() * 2.0 * (excess - lowest)).cholesky())
-                    {
-                        frame.axes *= spread.l().map(|entry| entry.clamp(-1e3, 1e3));
+                    if let Some(axes) = quadratic.level_axes(excess - lowest) {
+                        frame.axes *= axes.map(|entry| entry.clamp(-1e3, 1e3));
                     }
                     break;
                 }

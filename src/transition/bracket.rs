@@ -3,8 +3,8 @@
 use super::approach::{Approach, Trial};
 use super::neck::Neck;
 use super::shooting::{predict, separation};
+use crate::numerics::vector::along;
 use crate::support::error::{Error, Result};
-use crate::support::vector::along;
 
 /// A line whose points are coordinates followed by an excess energy. It runs from inside to outside.
 #[derive(Clone)]

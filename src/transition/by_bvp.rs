@@ -13,9 +13,9 @@ use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Point, ProblemBuilder, Scales, Solv
 use crate::flow::Trajectory;
 use crate::formula::Id;
 use crate::numerics::spectrum::Complex64;
+use crate::numerics::vector::{along, distance, dot, lerp, sub};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::par_map;
-use crate::support::vector::{along, distance, dot, lerp, sub};
 
 /// The problem of an orbit that starts on a plane. Its scalars, after the model's parameters, are the duration,
 /// the excess energy, and the start's two local coordinates.
@@ -247,7 +247,7 @@ pub fn outline(neck: &Neck, chart: &Chart, frame: &Frame, history: &Trajectory, 
         (
             centre.clone(),
             along(
-                &crate::support::vector::scaled(&chart.covector(0), inverse[(axis, 0)]),
+                &crate::numerics::vector::scaled(&chart.covector(0), inverse[(axis, 0)]),
                 &chart.covector(1),
                 inverse[(axis, 1)],
             ),

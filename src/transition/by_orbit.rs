@@ -9,8 +9,8 @@ use super::pieces::Seed;
 use super::trace::Outline;
 use crate::flow::{Crossing, FlowOptions, Integrator, Outcome, Shot};
 use crate::invariant::{OrbitOptions, PeriodicOrbit, Side, Stability, Tube};
+use crate::numerics::vector::{linspace, scaled_distance};
 use crate::support::error::{Error, Result};
-use crate::support::vector::{linspace, scaled_distance};
 
 impl Neck {
     /// The side of the tube that lies on a side of the neck.

@@ -4,10 +4,11 @@
 use crate::flow::{Linear, Section};
 use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
+use crate::numerics::root::RootSearch;
+use crate::numerics::vector::{along, dot, largest_index, max_abs, scaled, sub};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, numbers};
-use crate::support::vector::{along, dot, largest_index, max_abs, scaled, sub};
 
 #[derive(Clone)]
 pub struct Chart {
@@ -88,41 +89,44 @@ impl Chart {
 
     fn floor(&self, base: &[f64], direction: &[f64]) -> Option<Floor> {
         let slope = |distance: f64| dot(&self.model.gradient_at(&along(base, direction, distance)), direction);
-        let (mut previous, mut current) = ((1.0, slope(1.0)), (0.0, slope(0.0)));
-        let first = current.1.abs();
+        let mut search = RootSearch::new((1.0, slope(1.0)), (0.0, slope(0.0)));
+        let first = search.latest().1.abs();
         for _ in 0..60 {
-            let curvature = (current.1 - previous.1) / (current.0 - previous.0);
+            let (curvature, (distance, left)) = (search.slope(), search.latest());
             if !(curvature > 0.0 && curvature.is_finite()) {
                 return None;
             }
-            let step = -current.1 / curvature;
-            if current.1.abs() <= 1e-9 * first || step.abs() <= 1e-13 {
-                let state = along(base, direction, current.0 + step);
+            if left.abs() <= 1e-9 * first || (search.estimate() - distance).abs() <= 1e-13 {
+                let state = along(base, direction, search.estimate());
                 return Some(Floor { energy: self.model.energy_at(&state), state, curvature });
             }
-            (previous, current) = (current, (current.0 + step, slope(current.0 + step)));
+            let next = search.propose(0.0);
+            search.record((next, slope(next)));
         }
         None
     }
 
-    /// The state of this energy on the rising side of a line's floor.
+    /// The state of this energy on the rising side of a line's minimum. The unknown is the square of the distance, in
+    /// which a quadratic kinetic energy is linear, so that the first guess is then the answer.
     fn rise(&self, floor: &Floor, direction: &[f64], energy: f64) -> Option<Vec<f64>> {
         let gap = energy - floor.energy;
-        let mut distance = (2.0 * gap / floor.curvature).sqrt();
+        let (mut square, mut search) = (2.0 * gap / floor.curvature, RootSearch::new((0.0, -gap), (0.0, -gap)));
         for round in 0..60 {
-            let state = along(&floor.state, direction, distance);
+            let state = along(&floor.state, direction, square.sqrt());
             let miss = self.model.energy_at(&state) - energy;
             if miss.abs() <= 8.0 * f64::EPSILON * (gap + energy.abs())
                 || round > 0 && miss.abs() <= 2.0 * self.model.energy_noise(&state)
             {
                 return Some(state);
             }
-            distance = (distance - miss / dot(&self.model.gradient_at(&state), direction))
-                .max(0.25 * distance)
-                .min(4.0 * distance);
-            if !distance.is_normal() {
-                break;
+            if miss.is_nan() {
+                square /= 16.0;
+                continue;
             }
+            search.record((square, miss));
+            let next = search.propose(0.0);
+            square =
+                if search.is_bracketed() || (square..16.0 * square).contains(&next) { next } else { 16.0 * square };
         }
         None
     }

@@ -7,11 +7,11 @@ use super::frame::Frame;
 use crate::flow::{Integrator, Section, Shot, Step, Watcher};
 use crate::local::{Equilibrium, Grid};
 use crate::model::Model;
+use crate::numerics::vector::{bounds, scaled};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
 use crate::support::text::number;
-use crate::support::vector::{bounds, scaled};
 
 options! {
     /// Options of [`Equilibrium::descriptor`].

@@ -6,12 +6,12 @@ use crate::flow::{Integrator, Outcome, Shot, Step, Watcher};
 use crate::formula::Switch;
 use crate::local::Equilibrium;
 use crate::model::Model;
-use crate::numerics::spectrum::times;
+use crate::numerics::matrix::times;
+use crate::numerics::sampling::Halton;
+use crate::numerics::vector::{along, bounds, distance, dot, sub};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
-use crate::support::sampling::Halton;
 use crate::support::text::{number, numbers};
-use crate::support::vector::{along, bounds, distance, dot, sub};
 
 /// Where an orbit ends up.
 #[derive(Clone, Debug, PartialEq, Eq)]

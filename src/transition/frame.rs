@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 
 use super::bracket::{Found, Locator, Probe};
-use crate::numerics::spectrum::times;
+use crate::numerics::matrix::times;
+use crate::numerics::sampling::Halton;
+use crate::numerics::vector::{along, scaled, sub};
 use crate::support::error::Result;
-use crate::support::sampling::Halton;
-use crate::support::vector::{along, scaled, sub};
 
 #[derive(Clone)]
 pub struct Frame {
@@ -51,7 +51,7 @@ impl Frame {
     }
 
     pub fn local(&self, coordinates: &[f64]) -> Vec<f64> {
-        crate::local::equilibrated_solve(self.axes.clone(), &sub(coordinates, &self.centre))
+        crate::numerics::matrix::equilibrated_solve(self.axes.clone(), &sub(coordinates, &self.centre))
             .unwrap_or(vec![f64::NAN; self.dim()])
     }
 

@@ -9,9 +9,9 @@ use crate::flow::Section;
 use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::numerics::sampling::Halton;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
-use crate::support::sampling::Halton;
 use crate::support::text::{number, numbers};
 
 options! {

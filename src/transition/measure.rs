@@ -8,8 +8,8 @@ use super::pieces::Seed;
 use super::trace::Outline;
 use super::{BoundaryMethod, BoundaryOptions, by_bvp, volume};
 use crate::invariant::OrbitOptions;
+use crate::numerics::sampling::Halton;
 use crate::support::error::{Error, Result, attempt};
-use crate::support::sampling::Halton;
 
 /// A region's size with its relative error, and coordinates on its boundary.
 #[derive(Default)]

@@ -4,9 +4,11 @@ use crate::flow::{Crossing, Integrator, Linear, Outcome, Recorder, Step, Traject
 use crate::invariant::Side;
 use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
-use crate::numerics::spectrum::{self, real_eigenvector, times};
+use crate::numerics::matrix::times;
+use crate::numerics::root::root_in;
+use crate::numerics::spectrum::{self, real_eigenvector};
+use crate::numerics::vector::{along, dot, max_abs, norm, scaled, sub};
 use crate::support::error::{Error, Result};
-use crate::support::vector::{along, bracketed_root, dot, max_abs, norm, scaled, sub};
 
 pub struct Neck {
     pub form: NormalForm,
@@ -179,8 +181,7 @@ impl Neck {
             let at_end = above(1.0);
             (at_end >= 0.0).then(|| {
                 let at_start = above(0.0);
-                let root = bracketed_root(|share| Ok::<_, ()>(above(share)), (0.0, at_start), (1.0, at_end), 1e-14);
-                if at_start >= 0.0 { 0.0 } else { root.unwrap_or(1.0) }
+                if at_start >= 0.0 { 0.0 } else { root_in(above, (0.0, at_start), (1.0, at_end), 0.0) }
             })
         }
     }

@@ -3,12 +3,12 @@
 
 use nalgebra::DMatrix;
 
-use super::allowed::{descent, quadratic_model, stencil};
 use super::approach::Approach;
 use super::bracket::{Locator, OrbitLocator, Probe};
-use crate::numerics::spectrum::times;
+use crate::numerics::matrix::times;
+use crate::numerics::minimize::{QuadraticModel, stencil};
+use crate::numerics::vector::{along, norm, scaled};
 use crate::support::error::{Error, Result};
-use crate::support::vector::{along, dot, norm, scaled};
 
 pub struct Minimum {
     pub coordinates: Vec<f64>,
@@ -81,9 +81,9 @@ impl OrbitLocator<'_> {
                 }
                 continue;
             }
-            let (gradient, hessian) = quadratic_model(&values, free, step);
-            let newton = descent(&gradient, &hessian, 1.0);
-            let promised = -0.5 * dot(gradient.as_slice(), &newton);
+            let quadratic = QuadraticModel::fit(&values, free, step);
+            let newton = quadratic.descent();
+            let promised = quadratic.gain(&newton);
             let shares = [1.0, 0.5, 0.2, 0.05].map(|share| place(&scaled(&newton, share)));
             let tried = self.thresholds(&shares, best.excess, (promised / best.excess).min(0.3), accuracy)?;
             let lowest = shares
@@ -95,12 +95,9 @@ impl OrbitLocator<'_> {
             if let Some(lowest) = lowest {
                 (best.coordinates, best.excess) = lowest;
             }
-            let round = hessian
-                .cholesky()
-                .and_then(|form| (form.inverse() * 2.0 * best.excess).cholesky())
-                .filter(|_| norm(&newton) < 0.5);
-            if let Some(spread) = &round {
-                best.axes *= spread.l();
+            let round = quadratic.level_axes(best.excess).filter(|_| norm(&newton) < 0.5);
+            if let Some(axes) = &round {
+                best.axes *= axes;
             }
             let decided = of_interest
                 .is_some_and(|level| promised + step.powi(4) * best.excess < 0.02 * (best.excess - level).abs());

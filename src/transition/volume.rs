@@ -5,10 +5,10 @@
 use super::approach::Approach;
 use super::bracket::Locator;
 use super::frame::{Frame, Rays};
+use crate::numerics::sampling::{Halton, mean_and_error};
+use crate::numerics::vector::scaled;
 use crate::support::error::Result;
 use crate::support::monitor::{Task, par_map};
-use crate::support::sampling::{Halton, mean_and_error};
-use crate::support::vector::scaled;
 
 /// Independent sequences, whose scatter gives the error.
 const REPLICATES: usize = 8;

@@ -1,8 +1,8 @@
 use super::prelude::*;
+use crate::numerics::vector::{linspace, max_abs, sub};
 use crate::script::format::{float, summary};
 use crate::script::{Output, help, plain};
 use crate::support::text::rounded;
-use crate::support::vector::{linspace, max_abs, sub};
 use crate::support::{check, limits};
 
 /// A number, or all the numbers of nested arrays, with the arrays' lengths.

@@ -10,8 +10,9 @@ use super::rings::{Mesher, Metric, Ring, Spot, round_about};
 use super::waist::{Disc, Waist};
 use crate::flow::{Crossing, Integrator, Linear, Outcome, Section, Shot};
 use crate::invariant::Side;
+use crate::numerics::root::RootSearch;
+use crate::numerics::vector::along;
 use crate::support::error::Result;
-use crate::support::vector::along;
 use crate::transition::neck::Neck;
 
 struct Arm<'a> {
@@ -31,12 +32,10 @@ struct Line {
     stretch: f64,
 }
 
-/// False position on one line. The ends are pairs of x and the energy above the surface's.
-struct Root {
-    below: (f64, f64),
-    above: Option<(f64, f64)>,
+/// The search along one line for the x at which the energy is the surface's.
+struct LineSearch {
+    search: RootSearch,
     next: f64,
-    last_was_below: bool,
     found: Option<(Vec<f64>, f64)>,
 }
 
@@ -44,9 +43,11 @@ impl Arm<'_> {
     /// The state of the surface on each line, with its time from the gate.
     fn solve(&self, lines: &[Line], plane: Option<&Linear>) -> Result<Vec<(Vec<f64>, f64)>> {
         let (neck, excess) = (self.waist.neck, self.waist.excess);
-        let mut roots: Vec<Root> = lines
+        // At x = 0 the energy is too low. Its value there only shapes the first secant.
+        let below = (0.0, -0.5 * excess);
+        let mut roots: Vec<LineSearch> = lines
             .iter()
-            .map(|_| Root { below: (0.0, -0.5 * excess), above: None, next: 1.0, last_was_below: false, found: None })
+            .map(|_| LineSearch { search: RootSearch::new(below, below), next: 1.0, found: None })
             .collect();
         let radii: Vec<f64> = lines.iter().map(|line| round_about(&self.radii, line.turn)).collect();
         for _ in 0..60 {
@@ -66,13 +67,14 @@ impl Arm<'_> {
                     return Err(torn());
                 }
                 let (root, miss) = (&mut roots[k], neck.model.energy_at(&shot.state) - neck.energy - excess);
-                let pinned = root.above.is_some_and(|above| above.0 - root.below.0 < 1e-14);
+                let pinned = root.search.is_bracketed() && root.search.width() < 1e-14;
                 if pinned && miss.abs() > 1e-9 * excess + 20.0 * neck.model.energy_noise(&shot.state) {
                     return Err(torn());
                 } else if pinned || miss.abs() <= 1e-11 * excess + 2.0 * neck.model.energy_noise(&shot.state) {
                     root.found = Some((shot.state, -shot.time));
                 } else {
-                    root.narrow(miss);
+                    root.search.record((root.next, miss));
+                    root.next = if root.search.is_bracketed() { root.search.propose(0.0) } else { 1.1 * root.next };
                 }
             }
         }
@@ -82,23 +84,6 @@ impl Arm<'_> {
     fn states(&self, spots: &[Spot], plane: Option<&Linear>, line: impl Fn(Spot) -> Line) -> Result<Ring> {
         let lines: Vec<Line> = spots.iter().copied().map(line).collect();
         Ok(self.solve(&lines, plane)?.into_iter().map(|found| found.0).collect())
-    }
-}
-
-impl Root {
-    fn narrow(&mut self, miss: f64) {
-        let is_below = miss < 0.0;
-        // An end that stays twice in a row counts for less (Anderson and Björck), so that both ends close in.
-        let earlier = if is_below { self.below.1 } else { self.above.map_or(miss, |above| above.1) };
-        let stays = is_below == std::mem::replace(&mut self.last_was_below, is_below);
-        let weight = if stays { Some(1.0 - miss / earlier).filter(|&weight| weight > 0.1).unwrap_or(0.5) } else { 1.0 };
-        if is_below {
-            (self.below, self.above) = ((self.next, miss), self.above.map(|(x, miss)| (x, weight * miss)));
-        } else {
-            (self.above, self.below.1) = (Some((self.next, miss)), weight * self.below.1);
-        }
-        let (a, at_a) = self.below;
-        self.next = self.above.map_or(1.1 * a, |(b, at_b)| a + (b - a) * at_a / (at_a - at_b));
     }
 }
 

@@ -2,8 +2,8 @@
 
 use crate::flow::{Integrator, Outcome, Recorder, Section, Step, Trajectory};
 use crate::invariant::Side;
+use crate::numerics::vector::along;
 use crate::support::error::{Error, Result, attempt};
-use crate::support::vector::along;
 use crate::transition::neck::Neck;
 
 /// How often the fastest trajectory may swing back before the ellipsoid counts as too long to mesh.

@@ -5,10 +5,11 @@ use std::f64::consts::TAU;
 use crate::flow::{Integrator, Section, Shot};
 use crate::invariant::Side;
 use crate::local::{Grid, landscape_box};
+use crate::numerics::root::root_between;
+use crate::numerics::sampling::{Halton, mean_and_error};
+use crate::numerics::vector::{along, bounds, dot};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
-use crate::support::sampling::{Halton, mean_and_error};
-use crate::support::vector::{along, bounds, dot, root_between};
 use crate::transition::neck::Neck;
 use crate::transition::passage::{Passage, Verdict, side_of};
 

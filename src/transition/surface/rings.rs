@@ -2,11 +2,11 @@
 
 use super::ends::torn;
 use crate::invariant::stitch;
+use crate::numerics::quadrature::Lagrange;
+use crate::numerics::vector::{along, bounds, distance, dot, norm, scaled, sub, unit};
 use crate::support::error::Result;
 use crate::support::limits;
 use crate::support::monitor::par_map;
-use crate::support::quadrature::Lagrange;
-use crate::support::vector::{along, bounds, distance, dot, norm, scaled, sub, unit};
 
 /// States in order round the surface. A tip is a ring of one.
 pub type Ring = Vec<Vec<f64>>;

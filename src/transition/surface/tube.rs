@@ -4,8 +4,8 @@ use super::ends::{End, torn};
 use super::rings::{Mesher, Metric, Ring, Spot, round_about};
 use crate::flow::{Crossing, Integrator, Outcome, Shot};
 use crate::invariant::{OrbitOptions, Side, Stability, Tube};
+use crate::numerics::vector::linspace;
 use crate::support::error::Result;
-use crate::support::vector::linspace;
 use crate::transition::neck::Neck;
 
 /// The rings from the periodic orbit to the end.

@@ -6,8 +6,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::rings::Spot;
 use crate::flow::{Integrator, Shot, Step, Watcher};
+use crate::numerics::root::root_between;
+use crate::numerics::vector::dot;
 use crate::support::error::{Error, Result};
-use crate::support::vector::{dot, root_between};
 use crate::transition::approach::Trial;
 use crate::transition::bracket::{Judge, Locator, Probe};
 use crate::transition::neck::Neck;

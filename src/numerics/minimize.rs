@@ -1,0 +1,72 @@
+//! Minimization from function values alone: Newton steps on a quadratic that is fitted by finite differences.
+//!
+//! The caller evaluates the whole [`stencil`] at once, since each value may be an orbit in a lane.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::vector::dot;
+
+/// Curvatures below this part of the largest count as this, so that a flat direction gives a long step and no overflow.
+const LEAST_CURVATURE: f64 = 1e-8;
+
+/// The origin, a step each way along each axis, and a step along each pair of axes.
+pub fn stencil(dim: usize, step: f64) -> Vec<Vec<f64>> {
+    let point = |first: usize, second: usize, step: f64| {
+        (0..dim).map(|k| if k == first || k == second { step } else { 0.0 }).collect()
+    };
+    let axes = (0..dim).flat_map(|i| [point(i, i, step), point(i, i, -step)]);
+    let pairs = (0..dim).flat_map(|i| (0..i).map(move |j| point(i, j, step)));
+    std::iter::once(vec![0.0; dim]).chain(axes).chain(pairs).collect()
+}
+
+/// A function's gradient and Hessian at the origin.
+pub struct QuadraticModel {
+    gradient: DVector<f64>,
+    hessian: DMatrix<f64>,
+}
+
+impl QuadraticModel {
+    /// From the values on [`stencil`].
+    pub fn fit(values: &[f64], dim: usize, step: f64) -> Self {
+        let (centre, up, down) = (values[0], |i: usize| values[1 + 2 * i], |i: usize| values[2 + 2 * i]);
+        let second = |i: usize, j: usize| match (i.max(j), i.min(j)) {
+            _ if i == j => up(i) - 2.0 * centre + down(i),
+            (high, low) => values[1 + 2 * dim + high * (high - 1) / 2 + low] - up(i) - up(j) + centre,
+        };
+        let gradient = DVector::from_fn(dim, |i, _| (up(i) - down(i)) / (2.0 * step));
+        Self { gradient, hessian: DMatrix::from_fn(dim, dim, second) / (step * step) }
+    }
+
+    /// Newton's step towards a minimum, made downhill where the Hessian is not positive, and no longer than 1.
+    pub fn descent(&self) -> Vec<f64> {
+        let mut eigen = self.hessian.clone().symmetric_eigen();
+        let least = LEAST_CURVATURE * eigen.eigenvalues.amax() + f64::MIN_POSITIVE;
+        eigen.eigenvalues.iter_mut().for_each(|value| *value = 1.0 / value.abs().max(least));
+        let step = -eigen.recompose() * &self.gradient;
+        (&step * (1.0 / step.norm()).min(1.0)).data.into()
+    }
+
+    /// How much lower the function is expected to be after a full Newton step.
+    pub fn gain(&self, step: &[f64]) -> f64 {
+        -0.5 * dot(self.gradient.as_slice(), step)
+    }
+
+    /// The axes of the ellipsoid on which the quadratic is `rise` above its minimum, if it has a minimum.
+    pub fn level_axes(&self, rise: f64) -> Option<DMatrix<f64>> {
+        Some((self.hessian.clone().cholesky()?.inverse() * 2.0 * rise).cholesky()?.l())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_step_reaches_the_minimum_of_a_tilted_quadratic() {
+        let f = |p: &[f64]| (p[0] - 0.3).powi(2) + 4.0 * (p[0] + p[1] + 0.1).powi(2);
+        let model = QuadraticModel::fit(&stencil(2, 0.1).iter().map(|p| f(p)).collect::<Vec<_>>(), 2, 0.1);
+        let (step, axes) = (model.descent(), model.level_axes(2.0).unwrap());
+        assert!(f(&step) < 1e-24 && (model.gain(&step) - f(&[0.0, 0.0])).abs() < 1e-13);
+        assert!((f(&[0.3 + axes[(0, 0)], -0.4 + axes[(1, 0)]]) - 2.0).abs() < 1e-12);
+    }
+}
