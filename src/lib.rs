@@ -23,6 +23,7 @@ mod bvp;
 mod figure;
 mod flow;
 mod formula;
+mod geometry;
 mod invariant;
 mod item;
 mod local;

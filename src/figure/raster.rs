@@ -1,7 +1,7 @@
 //! A coarse image of triangles, to find a mesh's outline and the faces that are hidden.
 
 use super::canvas::{Area, Spot};
-use crate::local::Grid;
+use crate::geometry::grid::Grid;
 
 /// The nearest depth at each point of an area. Larger is nearer.
 pub struct DepthMap {

@@ -9,6 +9,6 @@ mod point_manifold;
 
 pub(crate) use floquet::Multipliers;
 pub use manifold::{Manifold, ManifoldOptions, Side, Stability};
-pub(crate) use orbit_manifold::{Tube, stitch};
+pub(crate) use orbit_manifold::Tube;
 pub use periodic::{OrbitOptions, PeriodicOrbit};
 pub(crate) use periodic::{PeriodicLayout, amplitude};

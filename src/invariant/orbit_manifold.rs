@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 
 use super::{Manifold, ManifoldOptions, PeriodicLayout, PeriodicOrbit, Side, Stability};
 use crate::flow::{Integrator, Shot, Trajectory};
+use crate::geometry::mesh::stitch;
 use crate::numerics::matrix::times;
 use crate::numerics::spectrum::generic_vector;
 use crate::numerics::vector::{along, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance};
@@ -109,21 +110,6 @@ impl Tube {
             self.centres[0].iter().zip(&self.scales).map(|(x, scale)| f64::EPSILON * x / scale).collect();
         (1e7 * max_abs(&rounding)).clamp(1e-5, 1e-3)
     }
-}
-
-/// The triangles between two lines of vertices. Each vertex comes with its progress along its line.
-pub fn stitch(left: &[(usize, f64)], right: &[(usize, f64)]) -> Vec<[usize; 3]> {
-    let (mut i, mut j, mut faces) = (0, 0, Vec::new());
-    while i + 1 < left.len() || j + 1 < right.len() {
-        if j + 1 == right.len() || i + 1 < left.len() && left[i + 1].1 <= right[j + 1].1 {
-            faces.push([left[i].0, right[j].0, left[i + 1].0]);
-            i += 1;
-        } else {
-            faces.push([left[i].0, right[j].0, right[j + 1].0]);
-            j += 1;
-        }
-    }
-    faces
 }
 
 /// The times at which an orbit's vertices stand, and the first is where it has visibly left the periodic orbit.

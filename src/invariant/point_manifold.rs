@@ -5,8 +5,9 @@
 
 use std::f64::consts::TAU;
 
-use super::{Manifold, ManifoldOptions, Side, Stability, stitch};
+use super::{Manifold, ManifoldOptions, Side, Stability};
 use crate::flow::{Crossing, Integrator, Linear, Shot, Step, Trajectory, Watcher};
+use crate::geometry::mesh::stitch;
 use crate::local::Equilibrium;
 use crate::numerics::spectrum::{Complex64, eigenvector};
 use crate::numerics::vector::{along, distance, dot, largest_index, lerp, scaled, unit};

@@ -10,7 +10,7 @@ mod root;
 mod search;
 mod shape;
 
-pub(crate) use energy_surface::{Grid, landscape_box};
+pub(crate) use energy_surface::landscape_box;
 pub use equilibrium::Equilibrium;
 pub use linear_theory::{Nondimensional, OrbitClass};
 pub use normal_form::NormalForm;

@@ -3,7 +3,7 @@
 use super::approach::Approach;
 use super::bracket::{Flaw, Found, Locator, Probe};
 use super::chart::Chart;
-use super::frame::{Frame, Rays};
+use super::rays::{Rays, SectionFrame};
 use crate::numerics::minimize::{QuadraticModel, stencil};
 use crate::numerics::root::root_in;
 use crate::numerics::vector::along;
@@ -59,13 +59,14 @@ impl Approach {
 
     /// The lowest point of the section downhill from `start`, with its excess energy. Where the energy there is quadratic
     /// and below `excess`, the frame's unit ball is the allowed region.
-    pub fn lowest_point(&self, start: &[f64], excess: f64) -> (Frame, f64) {
-        let mut frame = Frame::aligned(
+    pub fn lowest_point(&self, start: &[f64], excess: f64) -> (SectionFrame, f64) {
+        let mut frame = SectionFrame::aligned(
             start.to_vec(),
             &self.scales(excess + 0.1 * self.neck.typical_energy().min(1e6 * excess)),
             excess,
         );
-        let height = |frame: &Frame, local: &[f64]| self.chart.least_energy(&frame.place(local)) - self.neck.energy;
+        let height =
+            |frame: &SectionFrame, local: &[f64]| self.chart.least_energy(&frame.place(local)) - self.neck.energy;
         let mut lowest = height(&frame, &vec![0.0; frame.dim()]);
         for _ in 0..if frame.dim() > 0 { 30 } else { 0 } {
             let values: Vec<f64> = stencil(frame.dim(), 1e-3).iter().map(|local| height(&frame, local)).collect();
@@ -89,7 +90,7 @@ impl Approach {
     }
 
     /// The allowed region round the lowest point, or why it has no size.
-    pub fn allowed_region(&self, lowest: Frame) -> Result<Result<Rays>> {
+    pub fn allowed_region(&self, lowest: SectionFrame) -> Result<Result<Rays>> {
         let ceiling = self.neck.energy + lowest.excess;
         let rays = attempt(lowest.fit(&self.edge_locator(), &|centre| Ok(self.chart.least_energy(centre) < ceiling)))?;
         Ok(rays.ok_or_else(unbounded))

@@ -5,13 +5,13 @@
 
 use super::bracket::{Flaw, Found, Locator, Probe};
 use super::chart::Chart;
-use super::closed_curve::{is_clockwise, to_node};
-use super::frame::Frame;
 use super::neck::Neck;
+use super::rays::SectionFrame;
 use super::trace::Outline;
 use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Point, ProblemBuilder, Scales, Solver, Spline, Tracker};
 use crate::flow::Trajectory;
 use crate::formula::Id;
+use crate::geometry::polygon::{is_clockwise, to_node};
 use crate::numerics::spectrum::Complex64;
 use crate::numerics::vector::{along, distance, dot, lerp, sub};
 use crate::support::error::{Error, Result, attempt};
@@ -225,7 +225,7 @@ impl Circuit {
 
 struct CircuitLocator<'a> {
     circuit: &'a Circuit,
-    frame: &'a Frame,
+    frame: &'a SectionFrame,
     error: f64,
 }
 
@@ -240,7 +240,13 @@ impl Locator for CircuitLocator<'_> {
 }
 
 /// The damped cut round a frame's centre. `history` is the strong stable orbit, back to the section.
-pub fn outline(neck: &Neck, chart: &Chart, frame: &Frame, history: &Trajectory, accuracy: f64) -> Result<Outline> {
+pub fn outline(
+    neck: &Neck,
+    chart: &Chart,
+    frame: &SectionFrame,
+    history: &Trajectory,
+    accuracy: f64,
+) -> Result<Outline> {
     let inverse = frame.axes.clone().try_inverse().ok_or_else(|| Flaw::Missed.error())?;
     let centre = chart.lift(&frame.centre, neck.energy + frame.excess).ok_or_else(|| Flaw::Edge.error())?;
     let coordinate = |axis: usize| {

@@ -2,12 +2,13 @@
 
 use super::approach::Approach;
 use super::bracket::{Flaw, Locator, OrbitLocator};
-use super::closed_curve::to_node;
-use super::frame::Frame;
 use super::neck::Neck;
 use super::pieces::Seed;
+use super::rays::SectionFrame;
 use super::trace::Outline;
 use crate::flow::{Crossing, FlowOptions, Integrator, Outcome, Shot};
+use crate::geometry::frame::Frame;
+use crate::geometry::polygon::to_node;
 use crate::invariant::{OrbitOptions, PeriodicOrbit, Side, Stability, Tube};
 use crate::numerics::vector::{linspace, scaled_distance};
 use crate::support::error::{Error, Result};
@@ -59,7 +60,7 @@ impl Approach {
             Ok(shots.iter().map(|shot| self.chart.coordinates(&shot.state)).collect())
         };
         let first = crossings(16, 0)?;
-        let frame = Frame::around(&first, excess).ok_or_else(|| Flaw::Missed.error())?;
+        let frame = SectionFrame { frame: Frame::around(&first).ok_or_else(|| Flaw::Missed.error())?, excess };
         let local = |points: Vec<Vec<f64>>| (points.iter().map(|point| to_node(&frame.local(point))).collect(), 0.0);
         Outline::doubled(&frame, local(first), accuracy, 2048, |curve, _| {
             crossings(2 * curve.nodes.len(), 1).map(local)

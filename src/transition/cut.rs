@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::allowed::unbounded;
 use super::approach::Approach;
 use super::bracket::Flaw;
-use super::frame::Frame;
 use super::measure::{Job, Measured};
+use super::rays::SectionFrame;
 use crate::flow::Section;
 use crate::local::Equilibrium;
 use crate::model::Model;
@@ -118,7 +118,7 @@ impl Equilibrium {
                         seeds,
                         &region
                             .as_ref()
-                            .map_or(Frame::aligned(near, &approach.scales(9.0 * excess), excess), |region| {
+                            .map_or(SectionFrame::aligned(near, &approach.scales(9.0 * excess), excess), |region| {
                                 region.frame.clone()
                             }),
                     )

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::approach::Approach;
-use super::frame::Frame;
+use super::rays::SectionFrame;
 use crate::flow::{Integrator, Section, Shot, Step, Watcher};
-use crate::local::{Equilibrium, Grid};
+use crate::geometry::grid::Grid;
+use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::numerics::vector::{bounds, scaled};
 use crate::support::check;
@@ -86,7 +87,7 @@ impl Equilibrium {
                 .zip(&rays.found)
                 .map(|(direction, found)| rays.frame.place(&scaled(direction, 1.06 * found.place)))
                 .collect(),
-            Err(_) => Frame::aligned(near.clone(), &approach.scales(excess), excess).scatter(3.0, 200, 2),
+            Err(_) => SectionFrame::aligned(near.clone(), &approach.scales(excess), excess).scatter(3.0, 200, 2),
         };
         let extent = bounds(rim.iter().map(Vec::as_slice), dim);
         let width = (0.5 * neck.size(excess)).min(0.3 * neck.nonlinear);

@@ -2,11 +2,11 @@
 
 use super::approach::Approach;
 use super::bracket::{Flaw, Locator, OrbitLocator};
-use super::closed_curve::{holds, to_node};
-use super::frame::{Frame, Rays};
 use super::pieces::Seed;
+use super::rays::{Rays, SectionFrame};
 use super::trace::Outline;
 use super::{BoundaryMethod, BoundaryOptions, by_bvp, volume};
+use crate::geometry::polygon::{contains, to_node};
 use crate::invariant::OrbitOptions;
 use crate::numerics::sampling::Halton;
 use crate::support::error::{Error, Result, attempt};
@@ -43,12 +43,12 @@ impl Job<'_> {
         OrbitLocator { approach: self.approach, tol, shooting: self.options.method != BoundaryMethod::Bisection }
     }
 
-    fn spare(&self, frame: &Frame) -> f64 {
+    fn spare(&self, frame: &SectionFrame) -> f64 {
         let radius = frame.determinant().powf(1.0 / frame.dim() as f64);
         (0.5 * radius * radius * self.approach.neck.form.omega()[0]).min(self.excess)
     }
 
-    fn fit(&self, frame: Frame) -> Result<Rays> {
+    fn fit(&self, frame: SectionFrame) -> Result<Rays> {
         let spare = self.spare(&frame);
         let locator = OrbitLocator { tol: (1e-5 * spare / self.swing).clamp(1e-16, 1e-9), ..self.locator(spare) };
         frame.fit(&locator, &|centre| Ok(self.approach.transit(&[centre.to_vec()], self.excess, locator.tol)?[0]))
@@ -94,7 +94,7 @@ impl Job<'_> {
         Ok(outline)
     }
 
-    pub fn curves(&self, seeds: Vec<Seed>, region: &Frame) -> Result<Measured> {
+    pub fn curves(&self, seeds: Vec<Seed>, region: &SectionFrame) -> Result<Measured> {
         let mut outlines = seeds.into_iter().map(|seed| self.outline(seed)).collect::<Result<Vec<_>>>()?;
         let spare = outlines.iter().map(|outline| self.spare(&outline.frame)).fold(self.excess, f64::min);
         while let Some(centre) =
@@ -109,11 +109,11 @@ impl Job<'_> {
             }
             let seed = Seed {
                 side: self.approach.homes[0],
-                frame: Frame::aligned(centre, &self.approach.scales(1e-3 * self.excess), self.excess),
+                frame: SectionFrame::aligned(centre, &self.approach.scales(1e-3 * self.excess), self.excess),
             };
             let further = attempt(self.outline(seed))?.ok_or_else(several)?;
             let inside = |outline: &Outline, other: &Outline| {
-                holds(&outline.curve.nodes, to_node(&outline.frame.local(&other.points(1)[0]))) != Some(false)
+                contains(&outline.curve.nodes, to_node(&outline.frame.local(&other.points(1)[0]))) != Some(false)
             };
             if outlines.iter().any(|outline| inside(outline, &further) || inside(&further, outline)) {
                 return Err(several());

@@ -2,16 +2,17 @@
 
 use super::approach::Approach;
 use super::bracket::{Flaw, OrbitLocator};
-use super::closed_curve::{holds, to_node, to_point};
-use super::frame::Frame;
+use super::rays::SectionFrame;
 use super::trace::Outline;
+use crate::geometry::frame::Frame;
+use crate::geometry::polygon::{contains, to_node, to_point};
 use crate::invariant::Side;
 use crate::support::error::Result;
 
 /// A state that transits, as the centre of a frame of about the cut's size.
 pub struct Seed {
     pub side: Side,
-    pub frame: Frame,
+    pub frame: SectionFrame,
 }
 
 impl OrbitLocator<'_> {
@@ -30,7 +31,7 @@ impl OrbitLocator<'_> {
             if let Some(inside) = verdicts.iter().position(|&transits| transits) {
                 seeds.push(Seed {
                     side,
-                    frame: Frame::aligned(candidates[inside].clone(), &approach.scales(0.5 * spare), excess),
+                    frame: SectionFrame::aligned(candidates[inside].clone(), &approach.scales(0.5 * spare), excess),
                 });
                 continue;
             }
@@ -43,7 +44,10 @@ impl OrbitLocator<'_> {
             )?;
             if least.excess < excess {
                 let axes = least.axes * (excess / least.excess.max(1e-6 * excess) - 1.0).sqrt();
-                seeds.push(Seed { side, frame: Frame { centre: least.coordinates, axes, excess } });
+                seeds.push(Seed {
+                    side,
+                    frame: SectionFrame { frame: Frame { centre: least.coordinates, axes }, excess },
+                });
             }
         }
         Ok(seeds)
@@ -52,7 +56,7 @@ impl OrbitLocator<'_> {
 
 impl Approach {
     /// A state that transits but lies in no outline, if a scan finds one. One inside that does not transit is an error.
-    pub fn stray(&self, outlines: &[Outline], region: &Frame, tol: f64) -> Result<Option<Vec<f64>>> {
+    pub fn stray(&self, outlines: &[Outline], region: &SectionFrame, tol: f64) -> Result<Option<Vec<f64>>> {
         let mut points = region.scatter(1.1, 64, 2);
         for outline in outlines {
             points.extend(outline.frame.scatter(2.0, 32, 2));
@@ -63,7 +67,7 @@ impl Approach {
             let each = outlines
                 .iter()
                 .zip(&polygons)
-                .map(|(outline, polygon)| holds(polygon, to_node(&outline.frame.local(point))));
+                .map(|(outline, polygon)| contains(polygon, to_node(&outline.frame.local(point))));
             each.collect::<Option<Vec<bool>>>().map(|inside| inside.contains(&true))
         };
         let mut expected: Vec<Option<bool>> = points.iter().map(expectation).collect();

@@ -4,8 +4,9 @@
 //! star-shaped. Each doubling roughly squares the error, and measures the error of the last.
 
 use super::bracket::{Flaw, Found, Locator, Probe};
-use super::closed_curve::{ClosedCurve, crosses_itself, edges, to_node, to_point, turns};
-use super::frame::{Frame, Rays};
+use super::rays::{Rays, SectionFrame};
+use crate::geometry::closed_curve::ClosedCurve;
+use crate::geometry::polygon::{crosses_itself, edges, to_node, to_point, turns};
 use crate::numerics::spectrum::Complex64;
 use crate::support::error::Result;
 
@@ -17,7 +18,7 @@ const LARGEST_MISS: f64 = 2e-3;
 /// A closed boundary, in a frame's local coordinates and anticlockwise.
 #[derive(Clone)]
 pub struct Outline {
-    pub frame: Frame,
+    pub frame: SectionFrame,
     pub curve: ClosedCurve,
     /// The relative error of the area.
     pub error: f64,
@@ -36,7 +37,7 @@ fn mean_error(found: &[Found]) -> f64 {
 
 /// The boundary along each line, given as a point, a unit normal, an uncertainty and a reach.
 fn project(
-    frame: &Frame,
+    frame: &SectionFrame,
     locator: &dyn Locator,
     lines: &[(Complex64, Complex64, f64, f64)],
     accuracy: f64,
@@ -50,22 +51,22 @@ fn project(
 
 /// The boundary along a curve's normals, at each node or halfway to the next.
 fn project_curve(
-    frame: &Frame,
+    frame: &SectionFrame,
     locator: &dyn Locator,
     curve: &ClosedCurve,
     offset: f64,
     spread: f64,
     accuracy: f64,
 ) -> Result<Nodes> {
-    let line = |(k, (a, b)): (usize, (Complex64, Complex64))| {
-        let (point, normal) = curve.at((k as f64 + offset) / curve.nodes.len() as f64);
+    let line = |((point, normal), (a, b)): ((Complex64, Complex64), (Complex64, Complex64))| {
         (point, normal, spread, (4.0 * (b - a).norm()).max(1e-3))
     };
-    project(frame, locator, &edges(&curve.nodes).enumerate().map(line).collect::<Vec<_>>(), accuracy)
+    let lines: Vec<_> = curve.at_nodes(offset).into_iter().zip(edges(&curve.nodes)).map(line).collect();
+    project(frame, locator, &lines, accuracy)
 }
 
 /// Splits edges until the polygon turns gently everywhere.
-fn rounded_off(frame: &Frame, locator: &dyn Locator, mut polygon: Vec<Complex64>) -> Result<Vec<Complex64>> {
+fn rounded_off(frame: &SectionFrame, locator: &dyn Locator, mut polygon: Vec<Complex64>) -> Result<Vec<Complex64>> {
     loop {
         let (n, turns) = (polygon.len(), turns(&polygon));
         let lengths: Vec<f64> = edges(&polygon).map(|(a, b)| (b - a).norm()).collect();
@@ -119,7 +120,12 @@ impl Outline {
     }
 
     /// From an anticlockwise polygon on the boundary that turns gently.
-    pub fn from_polygon(frame: &Frame, locator: &dyn Locator, polygon: &[Complex64], accuracy: f64) -> Result<Self> {
+    pub fn from_polygon(
+        frame: &SectionFrame,
+        locator: &dyn Locator,
+        polygon: &[Complex64],
+        accuracy: f64,
+    ) -> Result<Self> {
         // The polygon is dense where the curve bends, so evenly numbered nodes along it are too.
         let count = polygon.len().next_power_of_two().max(16);
         let node = |k: usize| {
@@ -131,7 +137,7 @@ impl Outline {
         Self::located(frame, locator, project_curve(frame, locator, &guide, 0.0, 0.01, accuracy)?, accuracy, MOST_NODES)
     }
 
-    fn located(frame: &Frame, locator: &dyn Locator, nodes: Nodes, accuracy: f64, most: usize) -> Result<Self> {
+    fn located(frame: &SectionFrame, locator: &dyn Locator, nodes: Nodes, accuracy: f64, most: usize) -> Result<Self> {
         Self::doubled(frame, nodes, accuracy, most, |curve, spread| {
             project_curve(frame, locator, curve, 0.5, spread, accuracy)
         })
@@ -139,7 +145,7 @@ impl Outline {
 
     /// Doubles the nodes until the curve has this accuracy. `between` gives those halfway, from the curve and its likely error.
     pub fn doubled(
-        frame: &Frame,
+        frame: &SectionFrame,
         (nodes, mut place_error): Nodes,
         accuracy: f64,
         most: usize,
@@ -151,11 +157,9 @@ impl Outline {
             let n = curve.nodes.len();
             let (halfway, error) = between(&curve, curve.tail())?;
             place_error = 0.5 * (place_error + error);
-            let across = |(k, node): (usize, &Complex64)| {
-                let (point, normal) = curve.at((k as f64 + 0.5) / n as f64);
-                ((node - point) / normal).re.abs()
-            };
-            let misses: Vec<f64> = halfway.iter().enumerate().map(across).collect();
+            let across =
+                |((point, normal), node): ((Complex64, Complex64), &Complex64)| ((node - point) / normal).re.abs();
+            let misses: Vec<f64> = curve.at_nodes(0.5).into_iter().zip(&halfway).map(across).collect();
             let miss = misses.iter().copied().fold(0.0, f64::max);
             let finer = ClosedCurve::through(curve.nodes.iter().zip(&halfway).flat_map(|(&a, &b)| [a, b]).collect());
             let change = (finer.area() / curve.area() - 1.0).abs();

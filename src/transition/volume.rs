@@ -4,7 +4,7 @@
 
 use super::approach::Approach;
 use super::bracket::Locator;
-use super::frame::{Frame, Rays};
+use super::rays::{Rays, SectionFrame};
 use crate::numerics::sampling::{Halton, mean_and_error};
 use crate::numerics::vector::scaled;
 use crate::support::error::Result;
@@ -59,7 +59,7 @@ pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -
 impl Approach {
     /// The volume that transits within a radius of a frame, by counting, with its absolute error at two standard errors.
     /// This assumes nothing of the shape.
-    pub fn counted_volume(&self, frame: &Frame, radius: f64, count: usize, tol: f64) -> Result<(f64, f64)> {
+    pub fn counted_volume(&self, frame: &SectionFrame, radius: f64, count: usize, tol: f64) -> Result<(f64, f64)> {
         let (dim, each) = (frame.dim(), count / REPLICATES);
         let share = |seed: u64| {
             let verdicts = self.transit(&frame.scatter(radius, each, 30 + seed), frame.excess, tol)?;

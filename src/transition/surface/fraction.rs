@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use crate::flow::{Integrator, Section, Shot};
+use crate::geometry::grid::Grid;
 use crate::invariant::Side;
-use crate::local::{Grid, landscape_box};
+use crate::local::landscape_box;
 use crate::numerics::root::root_between;
 use crate::numerics::sampling::{Halton, mean_and_error};
 use crate::numerics::vector::{along, bounds, dot};

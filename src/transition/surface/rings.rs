@@ -1,7 +1,7 @@
 //! From closed rings of states to a mesh, with more rings where the surface bends.
 
 use super::ends::torn;
-use crate::invariant::stitch;
+use crate::geometry::mesh::stitch;
 use crate::numerics::quadrature::Lagrange;
 use crate::numerics::vector::{along, bounds, distance, dot, norm, scaled, sub, unit};
 use crate::support::error::Result;

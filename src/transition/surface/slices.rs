@@ -3,13 +3,13 @@
 use super::ends::{End, torn};
 use super::rings::Ring;
 use crate::flow::{Crossing, FlowOptions, Integrator, Linear, Outcome, Shot};
+use crate::geometry::polygon::{is_clockwise, to_node};
 use crate::invariant::{OrbitOptions, Side, Stability, Tube};
 use crate::numerics::matrix::times;
 use crate::numerics::vector::{distance, lerp, scaled};
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
 use crate::transition::by_bvp::StableOrbits;
-use crate::transition::closed_curve::{is_clockwise, to_node};
 use crate::transition::neck::Neck;
 
 /// The rings from the middle of the neck to the end, all running the same way round.

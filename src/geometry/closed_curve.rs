@@ -3,17 +3,12 @@
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::Complex;
+use rustfft::algorithm::Radix4;
+use rustfft::{Fft, FftDirection};
 
 use crate::numerics::spectrum::Complex64;
 
-pub fn to_point(node: Complex64) -> [f64; 2] {
-    [node.re, node.im]
-}
-
-pub fn to_node(point: &[f64]) -> Complex64 {
-    Complex::new(point[0], point[1])
-}
-
+/// The curve z(s) = Σ cₖ exp(2πiks), for s from 0 to 1.
 #[derive(Clone)]
 pub struct ClosedCurve {
     pub nodes: Vec<Complex64>,
@@ -24,14 +19,24 @@ pub struct ClosedCurve {
 impl ClosedCurve {
     /// The number of nodes must be a power of two.
     pub fn through(nodes: Vec<Complex64>) -> Self {
-        let n = nodes.len();
-        let roots: Vec<Complex64> = (0..n).map(|k| Complex::from_polar(1.0, -TAU * k as f64 / n as f64)).collect();
-        let coefficient = |index: usize| {
-            let sum: Complex64 =
-                nodes.iter().enumerate().map(|(j, node)| node * roots[((index + n / 2) * j) & (n - 1)]).sum();
-            sum / if index == 0 || index == n { 2 * n } else { n } as f64
-        };
-        Self { coefficients: (0..=n).map(coefficient).collect(), nodes }
+        let (n, mut spectrum) = (nodes.len(), nodes.clone());
+        Radix4::new(n, FftDirection::Forward).process(&mut spectrum);
+        // The shortest wave is split evenly between the two directions.
+        let weight = |index: usize| if index == 0 || index == n { 2 * n } else { n } as f64;
+        Self { coefficients: (0..=n).map(|index| spectrum[(index + n / 2) % n] / weight(index)).collect(), nodes }
+    }
+
+    /// [`Self::at`] each node, or `offset` of the way from each to the next.
+    pub fn at_nodes(&self, offset: f64) -> Vec<(Complex64, Complex64)> {
+        let n = self.nodes.len();
+        let mut sums = vec![Complex64::ZERO; 2 * n];
+        for (index, (wave, coefficient)) in self.wave_numbers().enumerate() {
+            let shifted = coefficient * Complex::from_polar(1.0, TAU * wave * offset / n as f64);
+            sums[(index + n / 2) % n] += shifted;
+            sums[n + (index + n / 2) % n] += shifted * wave;
+        }
+        Radix4::new(n, FftDirection::Inverse).process(&mut sums);
+        (0..n).map(|k| (sums[k], sums[n + k] / sums[n + k].norm())).collect()
     }
 
     fn wave_numbers(&self) -> impl Iterator<Item = (f64, Complex64)> {
@@ -75,43 +80,20 @@ impl ClosedCurve {
     }
 }
 
-pub fn edges(polygon: &[Complex64]) -> impl Iterator<Item = (Complex64, Complex64)> + Clone {
-    polygon.iter().copied().zip(polygon.iter().copied().cycle().skip(1))
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-fn cross(a: Complex64, b: Complex64) -> f64 {
-    a.re * b.im - a.im * b.re
-}
-
-pub fn is_clockwise(polygon: &[Complex64]) -> bool {
-    edges(polygon).map(|(a, b)| cross(a, b)).sum::<f64>() < 0.0
-}
-
-/// The angle through which a polygon turns at each corner.
-pub fn turns(polygon: &[Complex64]) -> Vec<f64> {
-    let n = polygon.len();
-    (0..n).map(|k| ((polygon[(k + 1) % n] - polygon[k]) / (polygon[k] - polygon[(k + n - 1) % n])).arg()).collect()
-}
-
-pub fn crosses_itself(polygon: &[Complex64]) -> bool {
-    let straddles = |(a, b): (Complex64, Complex64), (c, d): (Complex64, Complex64)| {
-        cross(b - a, c - a) * cross(b - a, d - a) < 0.0
-    };
-    edges(polygon)
-        .enumerate()
-        .any(|(k, one)| edges(polygon).skip(k + 2).any(|other| straddles(one, other) && straddles(other, one)))
-}
-
-/// Whether a polygon holds a point, unless the point is too near an edge for a polygon to tell.
-pub fn holds(polygon: &[Complex64], point: Complex64) -> Option<bool> {
-    let mut inside = false;
-    for (a, b) in edges(polygon) {
-        let (edge, offset) = (b - a, point - a);
-        let nearest = edge * ((offset.re * edge.re + offset.im * edge.im) / edge.norm_sqr()).clamp(0.0, 1.0);
-        if (offset - nearest).norm_sqr() < 0.01 * edge.norm_sqr() {
-            return None;
+    #[test]
+    fn a_limacon_is_held_exactly_with_its_area_and_normals() {
+        let exact = |turn: f64| Complex::from_polar(2.0 + (TAU * turn).cos(), TAU * turn);
+        let curve = ClosedCurve::through((0..16).map(|k| exact(f64::from(k) / 16.0)).collect());
+        assert!((curve.area() - 4.5 * PI).abs() < 1e-13 && curve.tail() < 1e-14);
+        for (k, (point, normal)) in curve.at_nodes(0.5).into_iter().enumerate() {
+            let turn = (k as f64 + 0.5) / 16.0;
+            let chord = exact(turn + 1e-6) - exact(turn - 1e-6);
+            assert!((point - exact(turn)).norm() < 1e-14 && (normal * Complex::I - chord / chord.norm()).norm() < 1e-8);
+            assert!((point - curve.at(turn).0).norm() + (normal - curve.at(turn).1).norm() < 1e-13);
         }
-        inside ^= (a.im > point.im) != (b.im > point.im) && (cross(edge, offset) > 0.0) == (edge.im > 0.0);
     }
-    Some(inside)
 }

@@ -1,0 +1,102 @@
+//! Finds a region's rough size and shape, by locating its boundary along rays from a point inside.
+
+use std::f64::consts::TAU;
+
+use super::bracket::{Found, Locator, Probe};
+use crate::geometry::frame::Frame;
+use crate::numerics::matrix::times;
+use crate::numerics::sampling::Halton;
+use crate::numerics::vector::scaled;
+use crate::support::error::Result;
+
+/// A frame of the coordinates on a section, with the excess energy of the states that they stand for.
+#[derive(Clone)]
+pub struct SectionFrame {
+    pub frame: Frame,
+    pub excess: f64,
+}
+
+impl std::ops::Deref for SectionFrame {
+    type Target = Frame;
+
+    fn deref(&self) -> &Frame {
+        &self.frame
+    }
+}
+
+impl std::ops::DerefMut for SectionFrame {
+    fn deref_mut(&mut self) -> &mut Frame {
+        &mut self.frame
+    }
+}
+
+/// The boundary's distance in several directions from a frame's centre.
+pub struct Rays {
+    pub frame: SectionFrame,
+    pub directions: Vec<Vec<f64>>,
+    pub found: Vec<Found>,
+}
+
+impl SectionFrame {
+    pub fn aligned(centre: Vec<f64>, scales: &[f64], excess: f64) -> Self {
+        Self { frame: Frame::aligned(centre, scales), excess }
+    }
+
+    /// A probe in local coordinates, for a boundary expected at its origin.
+    pub fn probe(&self, origin: &[f64], direction: &[f64], spread: f64, reach: f64) -> Probe {
+        let (mut origin, mut direction) = (self.place(origin), times(&self.axes, direction));
+        origin.push(self.excess);
+        direction.push(0.0);
+        Probe { origin, direction, guess: 0.0, spread, limits: [-reach, reach], size: 1.0 }
+    }
+
+    /// A probe from the centre, which must be inside.
+    pub fn ray(&self, direction: &[f64], guess: f64, spread: f64) -> Probe {
+        Probe { guess, limits: [0.0, 1e6], size: 1e-9, ..self.probe(&vec![0.0; self.dim()], direction, spread, 0.0) }
+    }
+
+    /// Refits the frame to the region round its centre until the region looks round. `contains` vets each new centre.
+    pub fn fit(mut self, locator: &dyn Locator, contains: &dyn Fn(&[f64]) -> Result<bool>) -> Result<Rays> {
+        let dim = self.dim();
+        let directions: Vec<Vec<f64>> = if dim == 2 {
+            (0..16).map(|k| (TAU * f64::from(k) / 16.0).sin_cos()).map(|(sin, cos)| vec![cos, sin]).collect()
+        } else {
+            let sphere = Halton::new(dim, 1);
+            (0..dim * (dim + 3) + 16)
+                .map(|k| sphere.direction(k))
+                .flat_map(|direction| [scaled(&direction, -1.0), direction])
+                .collect()
+        };
+        let (roundness, accuracy) = if dim == 2 { (1.5, 0.01) } else { (1.15, 2e-3) };
+        let mut earlier = f64::INFINITY;
+        for round in 0.. {
+            let spread = if round == 0 { 0.4 } else { 0.1 };
+            let found = locator.locate(
+                &directions.iter().map(|direction| self.ray(direction, 1.0, spread)).collect::<Vec<_>>(),
+                accuracy,
+            )?;
+            if let Some(flaw) = found.iter().find_map(|found| found.flaw) {
+                return Err(flaw.error());
+            }
+            let radii = || found.iter().map(|found| found.place);
+            let (least, most) = (radii().fold(f64::INFINITY, f64::min), radii().fold(0.0, f64::max));
+            let points: Vec<Vec<f64>> =
+                directions.iter().zip(radii()).map(|(direction, radius)| scaled(direction, radius)).collect();
+            let settled = most < roundness * least || round > 1 && most / least > 0.9 * earlier || round == 8;
+            let Some(mut better) = self.fitted(&points).filter(|_| !settled) else {
+                let size = (least * most).sqrt();
+                self.axes *= size;
+                let found = found
+                    .iter()
+                    .map(|found| Found { place: found.place / size, error: found.error / size, flaw: None })
+                    .collect();
+                return Ok(Rays { frame: self, directions, found });
+            };
+            if !contains(&better.centre)? {
+                better.centre = self.frame.centre;
+            }
+            (self.frame, earlier) = (better, most / least);
+        }
+        unreachable!("the last round returns")
+    }
+}
