@@ -171,3 +171,13 @@ impl Panel {
         self.limits.clone().unwrap_or_else(|| data().into_iter().map(widened).collect())
     }
 }
+
+impl Mark {
+    pub fn line_width(&self) -> f64 {
+        if self.thin { 1.1 } else { 1.8 }
+    }
+
+    pub fn dot_radius(&self) -> f64 {
+        if self.points.len() > 12 { 2.4 } else { 3.8 }
+    }
+}

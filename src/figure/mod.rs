@@ -9,8 +9,10 @@ mod flat;
 mod html;
 mod landscape;
 mod layer;
+mod page;
 mod png;
 mod raster;
+mod results;
 mod solid;
 
 use crate::item::Item;
@@ -45,15 +47,15 @@ options! {
     /// Options of [`plot`] and [`Figure::add`].
     PlotOptions {
         ;
-        /// The two or three states to show. For plain numbers, the names of their columns.
+        /// The two or three states to show, or `"t"`. For plain numbers, the names of their columns.
         axes: Vec<String>,
-        /// How curves are drawn.
+        /// "line", "dashed", "dots", "arrow" or "filled". With a style, a manifold shows its orbits, and a surface its slices.
         style: Style,
-        /// The azimuth and the elevation of a view on three axes, in degrees.
+        /// `[azimuth, elevation]` of a view on three axes, in degrees.
         view: [f64; 2],
         /// How much a surface hides, from 0 to 1.
         opacity: f64,
-        /// The range shown of each axis.
+        /// `[low, high]` for each axis.
         limits: Vec<[f64; 2]>,
         /// Whether one unit is as long on each axis.
         equal: bool,
@@ -64,7 +66,7 @@ options! {
         title,
         /// The layer's entry in the legend.
         label,
-        /// A name such as `"blue"`, or `"#rrggbb"`.
+        /// Blue, red, green, purple, orange, sky, yellow, black, grey or white, in lower case, or `"#rrggbb"`.
         color,
         /// Text to write at the layer's first point, in place of the layer.
         text,
@@ -118,7 +120,7 @@ impl Figure {
 
     /// The figure as an SVG document.
     pub fn svg(&self) -> Result<String> {
-        canvas::render(self)
+        page::render(self)
     }
 
     /// The figure as a PNG image, at twice the size of the SVG. The font is built in.

@@ -1,0 +1,283 @@
+//! What each kind of result looks like.
+
+use serde::Deserialize;
+
+use super::drawing::{Drawing, Form, Piece, Tone, piece};
+use super::layer::Panel;
+use super::{PlotOptions, landscape};
+use crate::branch::{Branch, Solution};
+use crate::flow::Trajectory;
+use crate::item::Item;
+use crate::local::{PartKind, Shape};
+use crate::model::Model;
+use crate::numerics::vector::linspace;
+use crate::support::error::{Error, Result};
+use crate::support::text::{number, suggestion};
+
+fn closed(points: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    points.iter().chain(points.first()).cloned().collect()
+}
+
+/// The states and times of an orbit, closely enough spaced to look smooth.
+fn smooth(orbit: &Trajectory, most: usize) -> Result<Vec<Vec<f64>>> {
+    let parts = (most / orbit.times().len()).clamp(1, 4);
+    let within = |pair: &[f64]| linspace(pair[0], pair[1], parts + 1).into_iter().skip(1);
+    let times: Vec<f64> = std::iter::once(orbit.times()[0]).chain(orbit.times().windows(2).flat_map(within)).collect();
+    let states = if parts == 1 { orbit.points().to_vec() } else { orbit.at_each(times.iter().copied())? };
+    Ok(with_column(states, times))
+}
+
+fn with_column(rows: Vec<Vec<f64>>, column: Vec<f64>) -> Vec<Vec<f64>> {
+    rows.into_iter().zip(column).map(|(row, value)| [row, vec![value]].concat()).collect()
+}
+
+/// Grid values as a script gives them.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Table {
+    x: Vec<f64>,
+    y: Vec<f64>,
+    values: Vec<Vec<Option<f64>>>,
+    #[serde(default)]
+    name: String,
+}
+
+impl Drawing {
+    fn with_time(mut self, name: &str, first: bool) -> Self {
+        self.columns.push(name.into());
+        if first || self.axes.len() == 1 {
+            self.axes = vec![name.into(), self.columns[0].clone()];
+        }
+        self
+    }
+
+    fn on_axes(mut self, axes: &[usize]) -> Self {
+        self.axes = axes.iter().map(|&i| self.columns[i].clone()).collect();
+        self
+    }
+
+    fn marker(model: &Model, state: &[f64], name: String) -> Self {
+        let at = vec![state.to_vec()];
+        Self::in_states(
+            model,
+            false,
+            vec![piece(Form::Dots, Tone::Ink, at.clone()), piece(Form::Text(name), Tone::Ink, at)],
+        )
+    }
+
+    pub fn of(item: &Item, options: &PlotOptions, panel: Option<&Panel>) -> Result<Self> {
+        let own = |form, points| piece(form, Tone::Own, points);
+        Ok(match item {
+            Item::Model(model) => landscape::of(model, options.limits.as_deref())?,
+            Item::Equilibrium(point) => Self::marker(point.model(), point.state(), point.name()),
+            Item::NormalForm(form) => landscape::normal_directions(form),
+            Item::LeastEnergy(least) => {
+                Self::marker(least.model(), least.state(), format!("excess {}", number(least.excess())))
+            }
+            Item::SpecialPoint(point) => Self::of(&point.solution().into(), options, panel)?,
+            Item::Section(section) => landscape::section_outline(section, options, panel)?,
+            Item::Shape(shape) => Self::of_shape(shape, options)?,
+            Item::Trajectory(orbit) => {
+                Self::in_states(orbit.model(), false, vec![own(Form::Line, smooth(orbit, 8000)?)]).with_time("t", false)
+            }
+            Item::PeriodicOrbit(orbit) => {
+                Self::in_states(orbit.model(), false, vec![own(Form::Line, with_column(orbit.points(), orbit.times()))])
+                    .with_time("t", false)
+            }
+            Item::BvpSolution(solution) => Self::in_states(
+                solution.model(),
+                false,
+                vec![own(Form::Line, with_column(solution.points(), solution.times()))],
+            )
+            .with_time("τ", true),
+            Item::Manifold(manifold) if manifold.faces().is_empty() || options.style.is_some() => {
+                let lines = manifold
+                    .orbits()
+                    .iter()
+                    .map(|orbit| Ok(own(Form::Line, smooth(orbit, 8000 / manifold.orbits().len())?)));
+                Self::in_states(manifold.model(), !manifold.faces().is_empty(), lines.collect::<Result<_>>()?)
+                    .with_time("t", false)
+            }
+            Item::Manifold(manifold) => Self::in_states(
+                manifold.model(),
+                true,
+                vec![own(Form::Mesh(manifold.faces().to_vec()), manifold.vertices().to_vec())],
+            ),
+            Item::Surface(surface) if options.style.is_some() && !surface.slices().is_empty() => Self::in_states(
+                surface.model(),
+                true,
+                surface.slices().iter().map(|slice| own(Form::Line, closed(slice))).collect(),
+            ),
+            Item::Surface(surface) => Self::in_states(
+                surface.model(),
+                true,
+                vec![own(Form::Mesh(surface.faces().to_vec()), surface.vertices().to_vec())],
+            ),
+            Item::Cut(cut) => {
+                let dof = cut.model().dof();
+                let mut pieces: Vec<Piece> = cut
+                    .curves()
+                    .iter()
+                    .map(
+                        |curve| {
+                            if dof == 2 { own(Form::Region, closed(curve)) } else { own(Form::Dots, curve.clone()) }
+                        },
+                    )
+                    .collect();
+                pieces.extend(panel.is_none().then(|| piece(Form::Line, Tone::Faint, closed(&cut.edge))));
+                pieces.extend((cut.is_empty() && panel.is_none() && !cut.edge.is_empty()).then(|| {
+                    let middle = crate::numerics::vector::lerp(&cut.edge[0], &cut.edge[cut.edge.len() / 2], 0.5);
+                    piece(Form::Text("no state transits".into()), Tone::Ink, vec![middle])
+                }));
+                Self::in_states(cut.model(), false, pieces).on_axes(&[cut.axes[0], cut.axes[dof - 1]])
+            }
+            Item::Descriptor(map) => {
+                let table = Table {
+                    x: map.x().to_vec(),
+                    y: map.y().to_vec(),
+                    values: map.values().to_vec(),
+                    name: "time in the neck".into(),
+                };
+                Self::of_table(table, map.axes.map(|i| map.model().states()[i].clone()).to_vec())?
+            }
+            Item::Branch(branch) => Self::of_branch(branch),
+            Item::Value(text) => Self::of_numbers(text, options, panel)?,
+        })
+    }
+
+    fn of_shape(shape: &Shape, options: &PlotOptions) -> Result<Self> {
+        let labels: Vec<&str> = shape.parts().iter().map(|part| part.label.as_str()).collect();
+        if let Some(unknown) = options.parts.iter().flatten().find(|wanted| !labels.contains(&wanted.as_str())) {
+            return Err(Error::input(format!("the shape has no part `{unknown}`"))
+                .with_hint(suggestion(unknown, &labels, "parts")));
+        }
+        let mut pieces = Vec::new();
+        for part in
+            shape.parts().iter().filter(|part| options.parts.as_ref().is_none_or(|wanted| wanted.contains(&part.label)))
+        {
+            let tone = match (shape.kind(), part.label.chars().next()) {
+                ("energy surface", _) | ("McGehee representation", Some('n' | 'b')) => Tone::Faint,
+                ("McGehee representation", Some('d')) => Tone::Palette(usize::from(part.label.ends_with('-'))),
+                ("McGehee representation" | "critical surface", _) if part.kind == PartKind::Curve => Tone::Ink,
+                _ => Tone::Own,
+            };
+            pieces.push(match part.kind {
+                PartKind::Curve => piece(Form::Line, tone, part.points.clone()),
+                PartKind::Region => piece(Form::Region, tone, closed(&part.points)),
+                PartKind::Mesh => piece(Form::Mesh(part.faces.clone()), tone, part.points.clone()),
+            });
+        }
+        Ok(Self { columns: shape.columns().to_vec(), axes: shape.axes.clone(), pieces, ..Self::default() })
+    }
+
+    fn of_table(table: Table, columns: Vec<String>) -> Result<Self> {
+        if table.x.len().min(table.y.len()) < 2
+            || table.values.len() != table.y.len()
+            || table.values.iter().any(|row| row.len() != table.x.len())
+            || columns.len() != 2
+        {
+            return Err(Error::input(
+                "a heat map has two axes, and needs a row of `values` for each of `y`, with a value for each of `x`",
+            ));
+        }
+        // More cells than this would be finer than the page.
+        let stride = table.x.len().max(table.y.len()).div_ceil(160);
+        let values: Vec<f64> = table
+            .values
+            .iter()
+            .step_by(stride)
+            .flat_map(|row| row.iter().step_by(stride).map(|value| value.unwrap_or(f64::NAN)))
+            .collect();
+        let points = table
+            .y
+            .iter()
+            .step_by(stride)
+            .flat_map(|&y| table.x.iter().step_by(stride).map(move |&x| vec![x, y]))
+            .collect();
+        let range = crate::numerics::vector::bounds(values.chunks(1), 1)[0];
+        let heat = piece(Form::Heat { width: table.x.len().div_ceil(stride), values }, Tone::Own, points);
+        Ok(Self { axes: columns.clone(), columns, pieces: vec![heat], scale: Some((table.name, range)), tight: true })
+    }
+
+    /// A point, rows of points, or a map of `x`, `y` and `values`.
+    fn of_numbers(text: &str, options: &PlotOptions, panel: Option<&Panel>) -> Result<Self> {
+        let axes = panel.map(|panel| panel.axes.clone()).or(options.axes.clone());
+        let plain = |count: usize| ["x", "y", "z"].map(String::from)[..count].to_vec();
+        if let Ok(table) = serde_json::from_str::<Table>(text) {
+            return Self::of_table(table, axes.unwrap_or(plain(2)));
+        }
+        let rows = serde_json::from_str::<Vec<Vec<f64>>>(text)
+            .or_else(|_| serde_json::from_str::<Vec<f64>>(text).map(|point| vec![point]));
+        let rows = rows.map_err(|_| {
+            Error::input("this cannot be plotted")
+                .with_hint("give a result, an array of points of finite numbers, or a map of `x`, `y` and `values`")
+        })?;
+        let width = rows.first().map_or(axes.as_ref().map_or(2, Vec::len), Vec::len);
+        let fits = |names: &Vec<String>| names.len() == width && rows.iter().all(|row| row.len() == width);
+        let candidates =
+            [axes.clone(), panel.map(|panel| panel.states.clone()), axes.is_none().then(|| plain(width.clamp(2, 3)))];
+        let columns = candidates.into_iter().flatten().find(fits).ok_or_else(|| {
+            Error::input(format!("points of length {width} do not fit the axes"))
+                .with_hint("give each point a number for each axis, or add whole states to the figure of a result")
+        })?;
+        let form = if rows.len() == 1 { Form::Dots } else { Form::Line };
+        Ok(Self { axes: columns.clone(), columns, pieces: vec![piece(form, Tone::Own, rows)], ..Self::default() })
+    }
+
+    /// A bifurcation diagram. An orbit shows its greatest and least values, and a boundary-value solution its extreme.
+    fn of_branch(branch: &Branch) -> Self {
+        let rows = |value: f64, solution: &Solution| {
+            let (states, period) = match solution {
+                Solution::Equilibrium(point) => (vec![point.state().to_vec()], None),
+                Solution::PeriodicOrbit(orbit) => (
+                    [1, 0].map(|end| orbit.spline.ranges().iter().map(|range| range[end]).collect()).to_vec(),
+                    Some(orbit.period()),
+                ),
+                Solution::Bvp(solution) => (
+                    vec![
+                        solution
+                            .spline
+                            .ranges()
+                            .iter()
+                            .map(|&[low, high]| if high >= -low { high } else { low })
+                            .collect(),
+                    ],
+                    None,
+                ),
+            };
+            states
+                .into_iter()
+                .map(|state: Vec<f64>| std::iter::once(value).chain(state).chain(period).collect())
+                .collect::<Vec<Vec<f64>>>()
+        };
+        let (values, solutions) = (branch.values(), branch.solutions());
+        let is_special = |k: usize| branch.special().iter().any(|point| point.value() == values[k]);
+        // A special point is on the edge of stability, so its neighbour speaks for the step.
+        let is_stable = |k: usize| solutions[if is_special(k) { k + 1 } else { k }].is_stable() != Some(false);
+        let (steps, mut pieces): (Vec<usize>, _) = ((0..values.len() - 1).collect(), Vec::new());
+        for run in steps.chunk_by(|&a, &b| is_stable(a) == is_stable(b)) {
+            let points: Vec<_> = (run[0]..=run[run.len() - 1] + 1).map(|k| rows(values[k], &solutions[k])).collect();
+            let line = |row: usize| {
+                piece(
+                    if is_stable(run[0]) { Form::Line } else { Form::Dashed },
+                    Tone::Own,
+                    points.iter().map(|rows| rows[row].clone()).collect(),
+                )
+            };
+            pieces.extend((0..points[0].len()).map(line));
+        }
+        for point in branch.special() {
+            let at = rows(point.value(), point.solution())[..1].to_vec();
+            pieces.extend([
+                piece(Form::Dots, Tone::Ink, at.clone()),
+                piece(Form::Text(point.kind().to_string()), Tone::Ink, at),
+            ]);
+        }
+        let period = matches!(branch.end(), Solution::PeriodicOrbit(_)).then(|| "period".to_owned());
+        let columns = std::iter::once(branch.name().to_owned())
+            .chain(branch.model().states().iter().cloned())
+            .chain(period)
+            .collect();
+        Self { columns, pieces, ..Self::default() }.on_axes(&[0, 1])
+    }
+}
