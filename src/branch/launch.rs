@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::family::Family;
-use super::walk::Course;
+use super::run::Course;
 use super::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint, no_branch};
 use crate::bvp::{DEFAULT_DEGREE, Point, Solver, Spline};
 use crate::invariant::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};

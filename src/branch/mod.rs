@@ -2,6 +2,7 @@
 
 mod family;
 mod launch;
+mod run;
 mod special;
 mod walk;
 
@@ -68,6 +69,9 @@ pub struct Branch {
     solutions: Vec<Solution>,
     special: Vec<SpecialPoint>,
     stopped: String,
+    /// Absent in the files of release 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    is_closed: Option<bool>,
     scales: Scales,
 }
 
@@ -106,7 +110,7 @@ impl Solution {
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
         options.check(self.model())?;
         let family = Family::new(self, name, options)?;
-        let course = walk::Course::new(&family, self, span)?;
+        let course = run::Course::new(&family, self, span)?;
         course.branch(launch::along_own_branch(&course, self)?)
     }
 }
@@ -130,6 +134,11 @@ impl Branch {
         &self.solutions[self.solutions.len() - 1]
     }
 
+    fn is_closed(&self) -> bool {
+        // Release 1 saved this only as a sentence, which is now part of the file format.
+        self.is_closed.unwrap_or(self.stopped == "the branch is closed, and has been gone round once")
+    }
+
     /// The model of the last solution.
     pub fn model(&self) -> &Model {
         self.end().model()
@@ -140,7 +149,7 @@ impl Branch {
         check::finite("the value", value)?;
         let mut found = Vec::new();
         for (index, solution) in self.solutions.iter().enumerate() {
-            let is_closing = index > 0 && index + 1 == self.solutions.len() && self.stopped == walk::CLOSED;
+            let is_closing = index > 0 && index + 1 == self.solutions.len() && self.is_closed();
             if self.values[index] == value && !is_closing {
                 found.push(solution.clone());
             } else if self.values.get(index + 1).is_some_and(|next| (next - value) * (self.values[index] - value) < 0.0)

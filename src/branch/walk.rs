@@ -1,26 +1,36 @@
 //! The walk along a branch: how long each step may be, and when to stop.
 
-use super::family::Family;
 use super::launch::Launch;
+use super::run::Course;
 use super::special::{Probed, Scan};
 use super::{Branch, Solution, Span, SpecialPoint};
 use crate::bvp::{Point, Scales, Solver, Spline, Tracker};
 use crate::invariant::{PeriodicLayout, amplitude};
 use crate::numerics::vector::{distance, dot, sub};
 use crate::support::error::{Error, Result, attempt};
+use crate::support::limits;
 use crate::support::monitor::Task;
 use crate::support::text::{number, rounded};
-use crate::support::{check, limits};
 
-pub const CLOSED: &str = "the branch is closed, and has been gone round once";
+/// Why one direction of a branch ended.
+#[derive(Clone, Default, PartialEq)]
+enum EndReason {
+    /// Its first step already lies outside the range.
+    #[default]
+    NotStarted,
+    Closed,
+    /// Any other reason, on which nothing further depends.
+    Other(String),
+}
 
-pub struct Course<'a> {
-    pub family: &'a Family<'a>,
-    span: Span,
-    start: f64,
-    /// The values of the parameter that were asked for, and those at which a walk ends.
-    asked: [f64; 2],
-    bounds: [f64; 2],
+impl std::fmt::Display for EndReason {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::NotStarted => "it leaves the range at once",
+            Self::Closed => "the branch is closed, and has been gone round once",
+            Self::Other(sentence) => sentence,
+        })
+    }
 }
 
 /// What one direction found.
@@ -28,55 +38,11 @@ pub struct Course<'a> {
 struct Leg {
     solutions: Vec<(f64, Solution)>,
     special: Vec<SpecialPoint>,
-    stopped: String,
+    stopped: EndReason,
     scales: Option<Scales>,
 }
 
-impl<'a> Course<'a> {
-    pub fn new(family: &'a Family, start: &Solution, span: Span) -> Result<Self> {
-        let start = family.value(&family.spline(start));
-        let (asked, bounds) = match span {
-            Span::Between(low, high) => ([low.min(high), low.max(high)], [low.min(high), low.max(high)]),
-            Span::To(target) => (
-                [start.min(target), start.max(target)],
-                [target.min(2.0 * start - target), target.max(2.0 * start - target)],
-            ),
-        };
-        check::all_finite(
-            "the range",
-            &match span {
-                Span::Between(low, high) => [low, high],
-                Span::To(target) => [target; 2],
-            },
-        )?;
-        let slack = 1e-9 * (asked[1] - asked[0]);
-        if slack == 0.0 || !(asked[0] - slack..=asked[1] + slack).contains(&start) {
-            let fault = if slack == 0.0 { "is empty" } else { "does not hold the start" };
-            return Err(Error::input(format!("the range [{}, {}] {fault}", number(asked[0]), number(asked[1])))
-                .with_hint(format!("the start is at {} = {}", family.name, number(start))));
-        }
-        Ok(Self { family, span, start, asked, bounds })
-    }
-
-    pub fn width(&self) -> f64 {
-        self.asked[1] - self.asked[0]
-    }
-
-    /// The scales at a solution. They never fall below earlier ones, so that a branch can pass through zero.
-    pub fn scales(&self, spline: &Spline, earlier: Option<&Scales>) -> Scales {
-        let mut scales = self.family.sizes(spline);
-        if let Some(earlier) = earlier {
-            let pairs =
-                scales.states.iter_mut().zip(&earlier.states).chain(scales.scalars.iter_mut().zip(&earlier.scalars));
-            pairs.for_each(|(own, earlier)| *own = own.max(*earlier));
-        }
-        // A range of one sign may span many decades, which are then walked evenly.
-        let [nearest, value] = [self.asked[0].abs().min(self.asked[1].abs()), self.family.value(spline).abs()];
-        scales.scalars[self.family.scalar] =
-            if self.asked[0] * self.asked[1] > 0.0 { self.width().min(3.0 * value.max(nearest)) } else { self.width() };
-        scales
-    }
-
+impl Course<'_> {
     pub fn branch(&self, mut launch: Launch) -> Result<Branch> {
         let (family, task) = (self.family, Task::start("follow"));
         let towards = |point: &Point| family.value(&point.spline) - self.start;
@@ -96,7 +62,7 @@ impl<'a> Course<'a> {
         let mut legs: Vec<Leg> = Vec::new();
         for first in &launch.legs {
             let leaves_range = !(self.bounds[0]..=self.bounds[1]).contains(&family.value(&first.spline));
-            if !leaves_range && legs.iter().all(|leg| leg.stopped != CLOSED) {
+            if !leaves_range && legs.iter().all(|leg| leg.stopped != EndReason::Closed) {
                 legs.push(self.leg(launch.solver.fresh(), launch.start.as_ref(), first, &task)?);
             }
         }
@@ -116,7 +82,8 @@ impl<'a> Course<'a> {
         let mut special: Vec<SpecialPoint> = back.special.into_iter().rev().chain(forth.special).collect();
         let at_start = |point: &SpecialPoint| (point.value() - self.start).abs() < 1e-8 * self.width();
         special.dedup_by(|a, b| a.kind() == b.kind() && at_start(a) && at_start(b));
-        if forth.stopped == CLOSED
+        let is_closed = forth.stopped == EndReason::Closed;
+        if is_closed
             && special.len() > 1
             && at_start(&special[0])
             && special.last().is_some_and(|last| at_start(last) && last.kind() == special[0].kind())
@@ -124,8 +91,7 @@ impl<'a> Course<'a> {
             special.pop();
         }
         let stopped = match (back.stopped, forth.stopped) {
-            (_, forth) if forth.is_empty() => "it leaves the range at once".into(),
-            (back, forth) if back.is_empty() || back == forth => forth,
+            (back, forth) if back == EndReason::NotStarted || back == forth => forth.to_string(),
             (back, forth) => format!("at one end {back}; at the other {forth}"),
         };
         let scales = forth.scales.unwrap_or(launch.solver.scales);
@@ -137,6 +103,7 @@ impl<'a> Course<'a> {
             solutions,
             special,
             stopped,
+            is_closed: Some(is_closed),
             scales,
         })
     }
@@ -183,9 +150,12 @@ impl<'a> Course<'a> {
         let place = format!("{} = {}", family.name, rounded(family.value(&walker.tracker.here.spline), 9));
         walker.leg.stopped = match stopped {
             Ok(Some(reason)) => reason,
-            Ok(None) => format!("the limit of {} steps (`max_steps`) is reached at {place}", family.options.max_steps),
+            Ok(None) => EndReason::Other(format!(
+                "the limit of {} steps (`max_steps`) is reached at {place}",
+                family.options.max_steps
+            )),
             Err(error) if error.is_interrupt() => return Err(error),
-            Err(error) => format!("it cannot be continued past {place}: {}", error.message()),
+            Err(error) => EndReason::Other(format!("it cannot be continued past {place}: {}", error.message())),
         };
         walker.leg.scales = Some(walker.tracker.solver.scales);
         Ok(walker.leg)
@@ -225,7 +195,7 @@ impl Walker<'_> {
     }
 
     /// The next point, cut short at a bound or at the start, and the reason if that ends the walk.
-    fn propose(&mut self) -> Result<(Point, Option<String>)> {
+    fn propose(&mut self) -> Result<(Point, Option<EndReason>)> {
         let (course, family) = (self.course, self.course.family);
         let ahead = course.bounds[usize::from(self.tracker.here.tangent.scalars[family.scalar] > 0.0)];
         let mut next = self.tracker.propose(self.longest_step(), Some((family.scalar, ahead + family.offset)))?;
@@ -245,7 +215,7 @@ impl Walker<'_> {
                 if let Some((_, point)) =
                     closing.filter(|closing| crate::numerics::vector::norm(&offset(&closing.1.spline)) < 1e-5)
                 {
-                    return Ok((point, Some(CLOSED.into())));
+                    return Ok((point, Some(EndReason::Closed)));
                 }
             }
         }
@@ -264,11 +234,11 @@ impl Walker<'_> {
             Span::To(_) => format!("it reaches the target, {} = {}", family.name, number(bound)),
             Span::Between(..) => format!("it reaches the end of the range, {} = {}", family.name, number(bound)),
         };
-        Ok((next, Some(reason)))
+        Ok((next, Some(EndReason::Other(reason))))
     }
 
     /// Takes one step, and says why the walk ends if it does.
-    fn step(&mut self) -> Result<Option<String>> {
+    fn step(&mut self) -> Result<Option<EndReason>> {
         let (course, family) = (self.course, self.course.family);
         let (from, to, found, length, stopped) = loop {
             let (next, stopped) = self.propose()?;
@@ -338,7 +308,7 @@ impl Walker<'_> {
         if stopped.is_none() && self.leg.solutions.len() * here.spline.values.len() > limits::COLLOCATION_NUMBERS {
             return Err(Error::input(format!("it holds the limit of {} numbers", limits::COLLOCATION_NUMBERS)));
         }
-        Ok(stopped.or_else(|| self.degenerates()))
+        Ok(stopped.or_else(|| self.degenerates().map(EndReason::Other)))
     }
 
     fn degenerates(&mut self) -> Option<String> {

@@ -1,0 +1,64 @@
+//! One call of `follow`: its family, its range, and the scales in which its steps are measured.
+
+use super::Solution;
+use super::Span;
+use super::family::Family;
+use crate::bvp::{Scales, Spline};
+use crate::support::check;
+use crate::support::error::{Error, Result};
+use crate::support::text::number;
+
+pub struct Course<'a> {
+    pub family: &'a Family<'a>,
+    pub span: Span,
+    pub start: f64,
+    /// The values of the parameter that were asked for, and those at which a walk ends.
+    asked: [f64; 2],
+    pub bounds: [f64; 2],
+}
+
+impl<'a> Course<'a> {
+    pub fn new(family: &'a Family, start: &Solution, span: Span) -> Result<Self> {
+        let start = family.value(&family.spline(start));
+        let (asked, bounds) = match span {
+            Span::Between(low, high) => ([low.min(high), low.max(high)], [low.min(high), low.max(high)]),
+            Span::To(target) => (
+                [start.min(target), start.max(target)],
+                [target.min(2.0 * start - target), target.max(2.0 * start - target)],
+            ),
+        };
+        check::all_finite(
+            "the range",
+            &match span {
+                Span::Between(low, high) => [low, high],
+                Span::To(target) => [target; 2],
+            },
+        )?;
+        let slack = 1e-9 * (asked[1] - asked[0]);
+        if slack == 0.0 || !(asked[0] - slack..=asked[1] + slack).contains(&start) {
+            let fault = if slack == 0.0 { "is empty" } else { "does not hold the start" };
+            return Err(Error::input(format!("the range [{}, {}] {fault}", number(asked[0]), number(asked[1])))
+                .with_hint(format!("the start is at {} = {}", family.name, number(start))));
+        }
+        Ok(Self { family, span, start, asked, bounds })
+    }
+
+    pub fn width(&self) -> f64 {
+        self.asked[1] - self.asked[0]
+    }
+
+    /// The scales at a solution. They never fall below earlier ones, so that a branch can pass through zero.
+    pub fn scales(&self, spline: &Spline, earlier: Option<&Scales>) -> Scales {
+        let mut scales = self.family.sizes(spline);
+        if let Some(earlier) = earlier {
+            let pairs =
+                scales.states.iter_mut().zip(&earlier.states).chain(scales.scalars.iter_mut().zip(&earlier.scalars));
+            pairs.for_each(|(own, earlier)| *own = own.max(*earlier));
+        }
+        // A range of one sign may span many decades, which are then walked evenly.
+        let [nearest, value] = [self.asked[0].abs().min(self.asked[1].abs()), self.family.value(spline).abs()];
+        scales.scalars[self.family.scalar] =
+            if self.asked[0] * self.asked[1] > 0.0 { self.width().min(3.0 * value.max(nearest)) } else { self.width() };
+        scales
+    }
+}
