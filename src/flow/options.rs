@@ -25,9 +25,9 @@ options! {
     FlowOptions {
         /// The error of one step, relative to each state's own size.
         tol: f64 = 1e-12,
-        /// The integrator.
-        method: FlowMethod = FlowMethod::Taylor,
-        /// Whether to compute the state transition matrix too. Only `flow` takes it.
+        /// The integrator: "taylor" (the default), "dop853" or "dopri5". Only the first crosses switches.
+        method: FlowMethod,
+        /// Whether `flow` also gives `.stm`, the state transition matrix.
         stm: bool = false,
         ;
         /// A section at whose first crossing the orbit ends. A start on it is no crossing.

@@ -61,7 +61,7 @@ options! {
         /// The number of orbits round each side, which sets the fineness of the mesh.
         resolution: usize = 64,
         ;
-        /// One half only. The default is both.
+        /// The half on side 1 or −1 only. The default is both.
         side: Side,
         /// A section at which orbits end.
         stop: Section,

@@ -1,24 +1,76 @@
 //! One call of a script function: its description, its arguments and its options.
 
+use std::ops::RangeInclusive;
+
 use rhai::{Dynamic, EvalAltResult, FnPtr, Map, NativeCallContext};
 
 use super::convert::FromScript;
 use super::host::Host;
 use crate::support::error::{Error, Result};
+use crate::support::options::{FromSource, OptionHelp, OptionSource};
 use crate::support::text::{counted, suggestion};
 
 /// A script function. Help, completion and the reference are all made from this.
 pub struct Function {
     pub name: &'static str,
-    /// The ways to call it. A last argument named `options` or `params` may be left out.
-    pub forms: &'static [&'static str],
+    pub forms: &'static [Form],
     pub doc: &'static str,
-    pub options: &'static [(&'static str, &'static str)],
+    pub options: &'static [OptionHelp],
     pub example: &'static str,
     pub run: fn(&mut Call) -> Result<Dynamic>,
 }
 
+/// One way to call a function. [`form`] makes it.
+pub struct Form {
+    pub text: &'static str,
+    pub arity: RangeInclusive<usize>,
+    /// Whether it is written after its first argument, as in `model.energy(state)`.
+    pub is_method: bool,
+}
+
+/// A [`Form`] from the call as it is written. An argument after `;` may be left out.
+macro_rules! form {
+    ($receiver:ident.$($call:tt)*) => {
+        form!(@ concat!(stringify!($receiver), "."), 1, $($call)*)
+    };
+    ($name:ident($($arguments:tt)*)) => {
+        form!(@ "", 0, $name($($arguments)*))
+    };
+    (@ $head:expr, $before:literal, $name:ident(; $optional:ident)) => {
+        form!(@ $head, $before, $name($optional), 1)
+    };
+    (@ $head:expr, $before:literal, $name:ident($($argument:ident),*; $optional:ident)) => {
+        form!(@ $head, $before, $name($($argument,)* $optional), 1)
+    };
+    (@ $head:expr, $before:literal, $name:ident($($first:ident $(, $rest:ident)*)?) $(, $optional:literal)?) => {{
+        let most = $before + <[&str]>::len(&[$(stringify!($first) $(, stringify!($rest))*)?]);
+        $crate::script::call::Form {
+            text: concat!($head, stringify!($name), "(", $(stringify!($first), $(", ", stringify!($rest),)*)? ")"),
+            arity: most $(- $optional)?..=most,
+            is_method: $before > 0,
+        }
+    }};
+}
+
+pub(super) use form;
+
+/// All the script functions, by topic.
+#[derive(Clone, Copy)]
+pub struct Catalog(pub &'static [(&'static str, &'static [&'static [Function]])]);
+
+impl Catalog {
+    pub fn all(self) -> impl Iterator<Item = &'static Function> {
+        self.0.iter().flat_map(|topic| topic.1).copied().flatten()
+    }
+
+    pub fn find(self, name: &str) -> Option<&'static Function> {
+        self.all().find(|function| function.name == name)
+    }
+}
+
+/// One call in progress, with the arguments that have not been read yet.
 pub struct Call<'a> {
+    pub catalog: Catalog,
     pub function: &'static Function,
     pub host: &'a Host,
     context: &'a NativeCallContext<'a>,
@@ -32,28 +84,27 @@ pub struct Call<'a> {
 pub struct Options(pub Map);
 
 impl Function {
-    fn takes(&self, count: usize) -> bool {
-        self.forms.iter().any(|form| {
-            let (head, list) = form.split_once('(').unwrap_or((form, ")"));
-            let most = usize::from(head.contains('.')) + if list == ")" { 0 } else { list.split(',').count() };
-            count == most
-                || count + 1 == most && (list.ends_with("options)") || list == "params)" && !head.contains('.'))
-        })
+    /// The ways to call it, as text.
+    pub fn usage(&self, separator: &str) -> String {
+        self.forms.iter().map(|form| form.text).collect::<Vec<_>>().join(separator)
     }
 
     pub fn invoke(
         &'static self,
         host: &Host,
+        catalog: Catalog,
         context: &NativeCallContext,
         arguments: Vec<Dynamic>,
     ) -> Result<Dynamic, Box<EvalAltResult>> {
         let count = arguments.len();
-        let mut call = Call { function: self, host, context, arguments: arguments.into_iter(), inner_error: None };
+        let mut call =
+            Call { catalog, function: self, host, context, arguments: arguments.into_iter(), inner_error: None };
         let wrong_count = || {
             Error::input(format!("`{}` does not take {}", self.name, counted(count, "argument")))
-                .with_hint(format!("call it as {}", self.forms.join(" or ")))
+                .with_hint(format!("call it as {}", self.usage(" or ")))
         };
-        let result = if self.takes(count) { (self.run)(&mut call) } else { Err(wrong_count()) };
+        let fits = self.forms.iter().any(|form| form.arity.contains(&count));
+        let result = if fits { (self.run)(&mut call) } else { Err(wrong_count()) };
         result.map_err(|error| call.inner_error.unwrap_or_else(|| raised(&error)))
     }
 }
@@ -91,6 +142,11 @@ impl Call<'_> {
         Ok(options)
     }
 
+    /// The options as the library's own struct.
+    pub fn typed_options<T: FromSource<Options>>(&mut self) -> Result<T> {
+        T::from_source(&self.options()?)
+    }
+
     /// Whether the last closure failed for want of this key of a map. If so, that failure is dropped.
     pub fn forget_missing_key(&mut self, key: &str) -> bool {
         let is_missing = |error: &mut Box<EvalAltResult>| matches!(error.unwrap_inner(), EvalAltResult::ErrorPropertyNotFound(name, _) if name == key);
@@ -125,15 +181,8 @@ impl Options {
     }
 }
 
-/// An options struct with the named options of a script passed to its setters of the same names.
-macro_rules! with_options {
-    ($options:expr => $type:ty: $($name:ident),*) => {{
-        let (given, mut built) = (&$options, <$type>::default());
-        $(if let Some(value) = given.get(stringify!($name))? {
-            built = built.$name(value);
-        })*
-        built
-    }};
+impl<T: FromScript> OptionSource<T> for Options {
+    fn value(&self, name: &str) -> Result<Option<T>> {
+        self.get(name)
+    }
 }
-
-pub(super) use with_options;

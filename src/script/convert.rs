@@ -1,41 +1,15 @@
 //! Script values ↔ Rust values.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::rc::Rc;
-
 use rhai::{Array, Dynamic, Map};
 
 use super::format::summary;
+use super::object::Object;
 use crate::branch::Solution;
 use crate::figure::{Figure, Style};
 use crate::item::{Item, Kind};
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
 use crate::{BoundaryMethod, FlowMethod, Outside, Side, Stability, SurfaceMethod, TableKind};
-
-/// A result as a script holds it. Copies share the result, and the arrays that its properties have been turned into.
-#[derive(Clone)]
-pub struct Object(Rc<(Item, RefCell<HashMap<String, Dynamic>>)>);
-
-impl Object {
-    pub fn item(&self) -> &Item {
-        &self.0.0
-    }
-
-    /// Arrays are kept shared and read-only, so that `s.vertices[i]` in a loop copies one vertex and not all.
-    pub fn property(&self, name: &str) -> Result<Dynamic> {
-        if let Some(known) = self.0.1.borrow().get(name).filter(|known| !known.is_locked()) {
-            return Ok(known.clone());
-        }
-        let mut value = super::properties::get(self.item(), name)?;
-        if value.is_array() {
-            value = value.into_read_only().into_shared();
-            self.0.1.borrow_mut().insert(name.into(), value.clone());
-        }
-        Ok(value)
-    }
-}
 
 /// A result of a known kind, without a copy of it.
 pub struct Held<T>(Object, std::marker::PhantomData<T>);
@@ -212,7 +186,7 @@ impl ToScript for usize {
 
 impl ToScript for Item {
     fn to_script(self) -> Dynamic {
-        Dynamic::from(Object(Rc::new((self, RefCell::default()))))
+        Dynamic::from(Object::new(self))
     }
 }
 

@@ -8,10 +8,11 @@ use rhai::{
 };
 
 use super::call::raised;
-use super::convert::Object;
+use super::functions::CATALOG;
 use super::host::{Host, Output};
 use super::memory::MemoryGuard;
-use super::{arithmetic, arrays, functions, trace};
+use super::object::Object;
+use super::{arithmetic, arrays, properties, trace};
 use crate::figure::Figure;
 use crate::store::read_text;
 use crate::support::limits;
@@ -53,7 +54,7 @@ macro_rules! register_arities {
     ($engine:ident, $host:ident, $function:ident: $([$($argument:ident),*])*) => {$(
         let host = $host.clone();
         $engine.register_fn($function.name, move |context: NativeCallContext $(, $argument: Dynamic)*| {
-            $function.invoke(&host, &context, vec![$($argument),*])
+            $function.invoke(&host, CATALOG, &context, vec![$($argument),*])
         });
     )*};
 }
@@ -73,14 +74,20 @@ pub fn new(host: &Rc<Host>) -> Engine {
 
     engine.register_type_with_name::<Object>("result").register_type_with_name::<Figure>("figure");
     engine.register_indexer_get(|object: &mut Object, name: ImmutableString| {
-        object.property(&name).map_err(|error| raised(&error))
+        object.property(&name, |item| properties::get(item, &name)).map_err(|error| {
+            let function =
+                CATALOG.find(&name).filter(|_| !properties::names(object.item()).contains(&name.to_string()));
+            raised(&function.into_iter().fold(error, |error, function| {
+                error.with_hint(format!("it is a function: {}", function.forms[0].text))
+            }))
+        })
     });
     for name in ["to_string", "to_debug", "print", "debug"] {
         engine
             .register_fn(name, |object: &mut Object| object.item().to_string())
             .register_fn(name, |figure: &mut Figure| figure.to_string());
     }
-    for function in functions::all() {
+    for function in CATALOG.all() {
         register_arities!(engine, host, function: [] [a] [a, b] [a, b, c] [a, b, c, d] [a, b, c, d, e]);
     }
 

@@ -2,7 +2,7 @@
 
 use rhai::{Array, Dynamic, Map};
 
-use super::convert::Object;
+use super::object::Object;
 use crate::figure::Figure;
 use crate::support::text::exact;
 

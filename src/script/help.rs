@@ -1,35 +1,33 @@
 //! Help texts and the reference, from the descriptions of the functions.
 
-use super::call::Function;
-use super::functions::TOPICS;
-pub use super::functions::{all as functions, find};
+use super::call::{Catalog, Function};
 use super::properties;
 use crate::support::error::{Error, Result};
 use crate::support::text::nearest;
 
-pub fn overview() -> String {
-    let topic = |(name, functions): &(&str, &[&[Function]])| {
-        let names: Vec<&str> = functions.iter().copied().flatten().map(|function| function.name).collect();
-        format!("{name}\n{}", names.chunks(7).map(|line| format!("    {}\n", line.join("  "))).collect::<String>())
-    };
-    TOPICS.iter().map(topic).collect::<String>()
-        + "\nhelp(\"name\") describes a function, and help(result) lists a result's properties."
-}
+impl Catalog {
+    pub fn overview(self) -> String {
+        let topic = |(name, functions): &(&str, &[&[Function]])| {
+            let names: Vec<&str> = functions.iter().copied().flatten().map(|function| function.name).collect();
+            format!("{name}\n{}", names.chunks(7).map(|line| format!("    {}\n", line.join("  "))).collect::<String>())
+        };
+        self.0.iter().map(topic).collect::<String>()
+            + "\nhelp(\"name\") describes a function, and help(result) lists a result's properties."
+    }
 
-pub fn describe(name: &str) -> Result<String> {
-    let function = find(name).ok_or_else(|| {
-        let nearest = nearest(name, &functions().map(|function| function.name).collect::<Vec<_>>());
-        Error::input(format!("there is no help on `{name}`"))
-            .with_hint(nearest.map_or("`help()` lists the functions".into(), |name| format!("did you mean `{name}`?")))
-    })?;
-    let options: String = function.options.iter().map(|(name, doc)| format!("    {name:<12} {doc}\n")).collect();
-    let options = if options.is_empty() { options } else { format!("Options:\n{options}\n") };
-    Ok(format!(
-        "{}\n\n{}\n\n{options}Example:\n    {}",
-        function.forms.join("\n"),
-        function.doc,
-        function.example.replace('\n', "\n    ")
-    ))
+    pub fn describe(self, name: &str) -> Result<String> {
+        let function = self.find(name).ok_or_else(|| {
+            let nearest = nearest(name, &self.all().map(|function| function.name).collect::<Vec<_>>());
+            Error::input(format!("there is no help on `{name}`")).with_hint(
+                nearest.map_or("`help()` lists the functions".into(), |name| format!("did you mean `{name}`?")),
+            )
+        })?;
+        let options: String =
+            function.options.iter().map(|(name, doc)| format!("    {name:<12} {}\n", doc.trim())).collect();
+        let options = if options.is_empty() { options } else { format!("Options:\n{options}\n") };
+        let example = function.example.replace('\n', "\n    ");
+        Ok(format!("{}\n\n{}\n\n{options}Example:\n    {example}", function.usage("\n"), function.doc))
+    }
 }
 
 pub fn describe_kind(noun: &str) -> String {
@@ -49,18 +47,18 @@ pub fn property_names() -> impl Iterator<Item = &'static str> {
 mod tests {
     use super::*;
     use crate::Session;
+    use crate::script::CATALOG;
 
     fn reference() -> String {
         let mut text = String::from(
             "# Function reference\n\nThis page is made from the same descriptions as `help`, and the tests run every example. \
              [The language](language.md) has the conventions.\n",
         );
-        for (topic, functions) in TOPICS {
+        for (topic, functions) in CATALOG.0 {
             text += &format!("\n## {topic}\n");
             for function in functions.iter().copied().flatten() {
-                text +=
-                    &format!("\n### {}\n\n`{}`\n\n{}\n\n", function.name, function.forms.join("`, `"), function.doc);
-                text.extend(function.options.iter().map(|(name, doc)| format!("- `{name}`: {doc}\n")));
+                text += &format!("\n### {}\n\n`{}`\n\n{}\n\n", function.name, function.usage("`, `"), function.doc);
+                text.extend(function.options.iter().map(|(name, doc)| format!("- `{name}`: {}\n", doc.trim())));
                 text += &format!(
                     "{}```rhai\n{}\n```\n",
                     if function.options.is_empty() { "" } else { "\n" },
@@ -91,7 +89,7 @@ mod tests {
         // `load` ignores the folder for output, so the examples' file names are made absolute.
         let absolute =
             |example: &str| example.replace("\"example.", &format!("\"{}/example.", folder.path().display()));
-        for function in functions() {
+        for function in CATALOG.all() {
             let mut session = Session::new();
             *session.host.out.borrow_mut() = folder.path().into();
             assert!(function.example.contains(&format!("{}(", function.name)), "{}", function.name);

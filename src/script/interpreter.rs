@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use rhai::{AST, Dynamic, Engine, Expr, Scope, Stmt};
 
-use super::convert::Object;
 use super::host::Host;
+use super::object::Object;
 use super::{Reply, engine, functions, plain, properties};
 use crate::item::Item;
 use crate::support::error::{Error, Result};
@@ -101,7 +101,8 @@ impl Interpreter for Rhai {
             .iter_functions()
             .map(|function| function.name.to_owned())
             .filter(|name| !name.contains('$'));
-        let built_in = functions::all()
+        let built_in = functions::CATALOG
+            .all()
             .map(|function| function.name)
             .chain(crate::formula::Function::all_names())
             .chain(["print", "len", "push", "map", "filter"]);

@@ -11,6 +11,7 @@ pub(crate) mod help;
 mod host;
 mod interpreter;
 mod memory;
+mod object;
 mod plain;
 mod properties;
 mod reply;
@@ -20,6 +21,7 @@ mod source;
 mod tokens;
 mod trace;
 
+pub(crate) use functions::CATALOG;
 pub(crate) use host::Output;
 pub use reply::Reply;
 pub use session::Session;

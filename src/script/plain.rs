@@ -3,7 +3,8 @@
 use rhai::{Array, Dynamic, Map};
 use serde_json::{Value, json};
 
-use super::convert::{Object, ToScript, describe, map};
+use super::convert::{ToScript, describe, map};
+use super::object::Object;
 use super::properties;
 use crate::item::{FLOAT_KEY, Item};
 use crate::support::error::{Error, Result, attempt};

@@ -161,10 +161,7 @@ pub fn get(item: &Item, name: &str) -> Result<Dynamic> {
         (Some(several), _) => Ok(several.to_vec().to_script()),
         (None, Some(model)) if name == "model" => Ok(model.clone().to_script()),
         _ => {
-            let hint = super::functions::find(name).map_or_else(
-                || suggestion(name, &names(item), "properties"),
-                |function| format!("it is a function: {}", function.forms[0]),
-            );
+            let hint = suggestion(name, &names(item), "properties");
             Err(Error::input(format!("{} has no property `{name}`", item.noun())).with_hint(hint))
         }
     }

@@ -2,7 +2,7 @@
 
 use rhai::Dynamic;
 
-use super::convert::Object;
+use super::object::Object;
 use super::{format, plain};
 use crate::figure::{Figure, print_content};
 use crate::item::Item;

@@ -1,5 +1,6 @@
 //! Completion and signature hints, for the prompt and the kernel alike.
 
+use crate::script::CATALOG;
 use crate::script::{Session, TokenKind, help, tokenize};
 
 /// The name of the innermost call that is open at the end of the text, and whether a map is open inside it.
@@ -27,8 +28,9 @@ fn word_start(text: &str) -> usize {
 /// The function whose name the cursor touches, or else the one that it is inside of.
 pub fn subject(code: &str, cursor: usize) -> Option<&'static str> {
     let end = code.len() - code[cursor..].trim_start_matches(|c: char| c.is_alphanumeric() || c == '_').len();
-    help::find(&code[word_start(&code[..cursor])..end])
-        .or_else(|| help::find(&open_call(&code[..cursor])?.0))
+    CATALOG
+        .find(&code[word_start(&code[..cursor])..end])
+        .or_else(|| CATALOG.find(&open_call(&code[..cursor])?.0))
         .map(|function| function.name)
 }
 
@@ -45,7 +47,7 @@ fn paths(typed: &str) -> Vec<String> {
 /// Where the word before the cursor starts, in bytes, and what it could become.
 pub fn candidates(session: &Session, before: &str) -> (usize, Vec<String>) {
     let (tokens, call) = (tokenize(before), open_call(before));
-    let function = call.as_ref().and_then(|call| help::find(&call.0));
+    let function = call.as_ref().and_then(|call| CATALOG.find(&call.0));
     let open_string = tokens.tokens.last().filter(|last| {
         let text = &tokens.chars[last.span.clone()];
         last.span.end == tokens.chars.len()
@@ -57,7 +59,7 @@ pub fn candidates(session: &Session, before: &str) -> (usize, Vec<String>) {
     let (lead, typed) = before.split_at(start);
     let mut all: Vec<String> = match function {
         Some(function) if open_string.is_some() && function.name == "help" => {
-            help::functions().map(|function| function.name.into()).collect()
+            CATALOG.all().map(|function| function.name.into()).collect()
         }
         _ if open_string.is_some() => paths(typed),
         Some(function) if call.is_some_and(|call| call.1) && lead.trim_end().ends_with(['{', ',']) => {
@@ -65,8 +67,9 @@ pub fn candidates(session: &Session, before: &str) -> (usize, Vec<String>) {
         }
         _ if lead.ends_with('.') => {
             let owner = &lead[word_start(&lead[..start - 1])..start - 1];
-            let methods = help::functions()
-                .filter(|function| !typed.is_empty() && function.forms[0].contains('.'))
+            let methods = CATALOG
+                .all()
+                .filter(|function| !typed.is_empty() && function.forms[0].is_method)
                 .map(|function| function.name.to_owned());
             session
                 .interpreter()

@@ -11,7 +11,7 @@ use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 
 use super::{complete, console};
 use crate::figure::Figure;
-use crate::script::{Output, Session, help, is_complete};
+use crate::script::{CATALOG, Output, Session, is_complete};
 use crate::store::read_text;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
@@ -113,7 +113,7 @@ impl Responder {
                 json!({ "status": "ok", "matches": matches, "cursor_start": code[..start].chars().count(), "cursor_end": code[..cursor].chars().count(), "metadata": {} })
             }
             "inspect_request" => {
-                let text = complete::subject(code, cursor).and_then(|name| help::describe(name).ok());
+                let text = complete::subject(code, cursor).and_then(|name| CATALOG.describe(name).ok());
                 json!({ "status": "ok", "found": text.is_some(), "data": text.map_or(json!({}), |text| json!({ "text/plain": text })), "metadata": {} })
             }
             "is_complete_request" => {

@@ -11,7 +11,7 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
 use super::{complete, console};
-use crate::script::{Session, TokenKind, help, is_complete, tokenize};
+use crate::script::{CATALOG, Session, TokenKind, is_complete, tokenize};
 use crate::support::error::{Error, Result};
 
 const KEYWORDS: [&str; 19] = [
@@ -52,8 +52,8 @@ impl Hinter for Assistant {
 
     fn hint(&self, line: &str, cursor: usize, _: &Context) -> Option<Signature> {
         let function =
-            help::find(&complete::open_call(line).filter(|_| cursor == line.len() && !line.ends_with('\n'))?.0)?;
-        Some(Signature(format!("   {}", function.forms.join(" | "))))
+            CATALOG.find(&complete::open_call(line).filter(|_| cursor == line.len() && !line.ends_with('\n'))?.0)?;
+        Some(Signature(format!("   {}", function.usage(" | "))))
     }
 }
 
@@ -76,7 +76,7 @@ impl Highlighter for Assistant {
                 TokenKind::Text | TokenKind::CurlyText => "32",
                 TokenKind::Comment => "2",
                 TokenKind::Name if KEYWORDS.contains(&text.as_str()) => "35",
-                TokenKind::Name if help::find(&text).is_some() && tokens.chars.get(token.span.end) == Some(&'(') => {
+                TokenKind::Name if CATALOG.find(&text).is_some() && tokens.chars.get(token.span.end) == Some(&'(') => {
                     "1;34"
                 }
                 _ => continue,

@@ -1,14 +1,16 @@
 //! Macros that several layers use.
 
-/// Declares an options struct with defaults and a chainable setter for each field.
-/// Fields after the `;` are absent by default, and those after a second `;` are text.
-/// `where` gives an absent field an attribute of its own, for how it is saved.
+/// Declares an options struct with a chainable setter for each field. Its documentation is also the help of scripts.
+/// A field with no `=` has its type's default. Fields after the `;` are absent by default, and those after a second `;`
+/// are text. `where` gives an absent field an attribute of its own, for how it is saved.
 macro_rules! options {
+    (@default) => { Default::default() };
+    (@default $default:literal) => { $default };
     (
         $(#[$doc:meta])* $name:ident {
-            $($(#[$field_doc:meta])* $field:ident: $type:ty = $default:expr,)*
-            $(; $($(#[$optional_doc:meta])* $optional:ident: $optional_type:ty $(where #[$stored:meta])?,)*
-            $(; $($(#[$text_doc:meta])* $text:ident,)*)?)?
+            $($(#[doc = $field_doc:literal])* $field:ident: $type:ty $(= $default:literal)?,)*
+            $(; $($(#[doc = $optional_doc:literal])* $optional:ident: $optional_type:ty $(where #[$stored:meta])?,)*
+            $(; $($(#[doc = $text_doc:literal])* $text:ident,)*)?)?
         }
     ) => {
         $(#[$doc])*
@@ -22,27 +24,46 @@ macro_rules! options {
 
         impl Default for $name {
             fn default() -> Self {
-                Self { $($field: $default,)* $($($optional: None,)* $($($text: None,)*)?)? }
+                Self { $($field: options!(@default $($default)?),)* $($($optional: None,)* $($($text: None,)*)?)? }
+            }
+        }
+
+        impl<S> $crate::support::options::FromSource<S> for $name
+        where
+            $(S: $crate::support::options::OptionSource<$type>,)*
+            $($(S: $crate::support::options::OptionSource<$optional_type>,)*)?
+            S: $crate::support::options::OptionSource<String>,
+        {
+            fn from_source(source: &S) -> $crate::Result<Self> {
+                Ok(Self {
+                    $($field: source.value(stringify!($field))?.unwrap_or(Self::default().$field),)*
+                    $($($optional: source.value(stringify!($optional))?,)* $($($text: source.value(stringify!($text))?,)*)?)?
+                })
             }
         }
 
         impl $name {
+            pub(crate) const HELP: &[$crate::support::options::OptionHelp] = &[
+                $((stringify!($field), concat!($($field_doc,)* $(" The default is ", stringify!($default), ".")?)),)*
+                $($((stringify!($optional), concat!($($optional_doc),*)),)* $($((stringify!($text), concat!($($text_doc),*)),)*)?)?
+            ];
+
             $(
-                $(#[$field_doc])*
-                #[doc = concat!("\n\nThe default is `", stringify!($default), "`.")]
+                $(#[doc = $field_doc])*
+                $(#[doc = concat!("The default is `", stringify!($default), "`.")])?
                 pub fn $field(mut self, $field: $type) -> Self {
                     self.$field = $field;
                     self
                 }
             )*
             $($(
-                $(#[$optional_doc])*
+                $(#[doc = $optional_doc])*
                 pub fn $optional(mut self, $optional: $optional_type) -> Self {
                     self.$optional = Some($optional);
                     self
                 }
             )* $($(
-                $(#[$text_doc])*
+                $(#[doc = $text_doc])*
                 pub fn $text(mut self, $text: &str) -> Self {
                     self.$text = Some($text.into());
                     self

@@ -7,5 +7,6 @@ pub(crate) mod check;
 pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod monitor;
+pub(crate) mod options;
 pub(crate) mod simd;
 pub(crate) mod text;

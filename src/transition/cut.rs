@@ -36,8 +36,9 @@ options! {
     BoundaryOptions {
         /// How many points each curve has. The area does not depend on it.
         points: usize = 128,
-        /// The method.
-        method: BoundaryMethod = BoundaryMethod::Shooting,
+        /// "shooting" (the default and the fastest), "bvp" (the paper's), "bisection", or "hybrid" (without damping).
+        /// With more than two degrees of freedom, shooting or bisection.
+        method: BoundaryMethod,
         ;
         /// The relative error aimed at in the area: by default 1e-10, or 1e-3 with three or more degrees of freedom.
         tol: f64,

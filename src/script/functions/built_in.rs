@@ -9,13 +9,13 @@ fn built_in(call: &mut Call) -> Result<Dynamic> {
 }
 
 macro_rules! model {
-    ($name:literal, $params:literal, $doc:literal) => {
+    ($name:ident, $params:literal, $doc:literal) => {
         Function {
-            name: $name,
-            forms: &[concat!($name, "(params)")],
+            name: stringify!($name),
+            forms: &[form!($name(; params)) ] ,
             doc: $doc,
             options: &[],
-            example: concat!("equilibria(", $name, "(#{ ", $params, " }))"),
+            example: concat!("equilibria(", stringify!($name), "(#{ ", $params, " }))"),
             run: built_in,
         }
     };
@@ -24,7 +24,7 @@ macro_rules! model {
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "arch",
-        forms: &["arch(options)"],
+        forms: &[form!(arch(; options))],
         doc: "The paper's shallow arch, in SI units. Its states are `X, Y, pX, pY`, and further modes are `Q3`, `Q4` and so on. Every option but `modes` is a parameter.",
         options: &[
             ("damping", "C_H in 1/s; 0"),
@@ -48,7 +48,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "galerkin",
-        forms: &["galerkin(arch_model)"],
+        forms: &[form!(galerkin(arch_model))],
         doc: "The arch's modal coefficients: a map of the vectors `beta`, `M` and `K`, and the matrix `G`.",
         options: &[],
         example: "galerkin(arch(#{ modes: 3 })).G",
@@ -62,23 +62,23 @@ pub const FUNCTIONS: &[Function] = &[
             ]))
         },
     },
-    model!("henon_heiles", "damping: 0.02", "V = (x² + y²)/2 + xy² − x³/3, with `damping`."),
-    model!("ship", "R: 1.6", "Roll and pitch: H = px²/2 + R²py²/4 + x²/2 + y² − x²y, with `R` = 1.6 and `damping`."),
+    model!(henon_heiles, "damping: 0.02", "V = (x² + y²)/2 + xy² − x³/3, with `damping`."),
+    model!(ship, "R: 1.6", "Roll and pitch: H = px²/2 + R²py²/4 + x²/2 + y² − x²y, with `R` = 1.6 and `damping`."),
     model!(
-        "three_body",
+        three_body,
         "mu: 0.1",
         "The planar circular restricted three-body problem in the rotating frame. `mu` is 0.01215058560962404, and `damping` c is the force −c(px + y), −c(py − x)."
     ),
-    model!("muller_brown", "damping: 1", "The Müller–Brown surface with unit masses, with `damping`."),
+    model!(muller_brown, "damping: 1", "The Müller–Brown surface with unit masses, with `damping`."),
     model!(
-        "de_leon_berne",
+        de_leon_berne,
         "alpha: 1",
         "V = D(1 − exp(−λx))² + 4y²(y² − 1)exp(−αλx) + ε, with `D` = 10, `lambda` = 1.5, `alpha` = 1, `epsilon` = 1, `mass` = 8 and `damping`."
     ),
     model!(
-        "double_proton_transfer",
+        double_proton_transfer,
         "G: 0.063",
         "V = (x² − 1)² + (y² − 1)² − 4Gxy + 2G(2 + G), with `G` = 0.063 and `damping`."
     ),
-    model!("lorenz", "rho: 14", "The Lorenz equations, with `sigma` = 10, `rho` = 28 and `beta` = 8/3."),
+    model!(lorenz, "rho: 14", "The Lorenz equations, with `sigma` = 10, `rho` = 28 and `beta` = 8/3."),
 ];

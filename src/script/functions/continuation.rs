@@ -14,7 +14,7 @@ fn guess(value: &Dynamic) -> Result<BvpGuess> {
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "bvp",
-        forms: &["bvp(model, spec)"],
+        forms: &[form!(bvp(model, spec))],
         doc: "Solves a boundary-value problem by collocation. Time runs over τ in [0, 1]. There must be one condition for each state and each name in `free`.",
         options: &[
             (
@@ -47,15 +47,9 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "follow",
-        forms: &["follow(thing, name, range, options)"],
+        forms: &[form!(follow(thing, name, range; options))],
         doc: "The branch through an equilibrium, a periodic orbit or a solution of `bvp`, or the branch that is born at a branch, Hopf or period-doubling point. `name` is a parameter, or \"energy\" or \"excess\" for a conservative family; in a parameter such a family keeps its energy. `range` is `[low, high]`, for both directions, or one target value. A branch that stops early keeps what it found, and `.stopped` says why.",
-        options: &[
-            ("max_steps", "the most steps in each direction; 1000"),
-            ("max_step", "the most that the parameter may change in one step; a tenth of the range"),
-            ("intervals", "a fixed number of mesh intervals; by default as many as `tol` needs"),
-            ("degree", "of the polynomial on each interval; 7"),
-            ("tol", "the error allowed, relative to the solution's size; 1e-10"),
-        ],
+        options: FollowOptions::HELP,
         example: "let branch = follow(equilibrium(lorenz(#{ rho: 2 }), [1.6, 1.6, 1]), \"rho\", 30);\nfollow(branch.special[0], \"rho\", 20).end.period",
         run: |call| {
             let (thing, name, range) = (call.next_value(), call.next::<String>("name")?, call.next_value());
@@ -64,7 +58,7 @@ pub const FUNCTIONS: &[Function] = &[
             } else {
                 Span::To(f64::from_script(&range, "range")?)
             };
-            let options = with_options!(call.options()? => FollowOptions: max_steps, max_step, intervals, degree, tol);
+            let options = call.typed_options::<FollowOptions>()?;
             let start = match Object::from_script(&thing, "thing")?.item() {
                 Item::SpecialPoint(point) => return Ok(point.follow(&name, span, &options)?.to_script()),
                 Item::Equilibrium(point) => Solution::Equilibrium(point.clone()),

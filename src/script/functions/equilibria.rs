@@ -10,7 +10,7 @@ fn searched(call: &mut Call) -> Result<Model> {
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "equilibria",
-        forms: &["equilibria(model, options)"],
+        forms: &[form!(equilibria(model; options))],
         doc: "Every equilibrium in the model's box, by index, then energy, then falling state. Without a box the search widens from the origin over many scales, and can miss some.",
         options: WITHIN,
         example: "equilibria(arch()).map(|e| e.name)",
@@ -18,7 +18,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "wells",
-        forms: &["wells(model, options)"],
+        forms: &[form!(wells(model; options))],
         doc: "The equilibria of index 0, the deepest first.",
         options: WITHIN,
         example: "wells(arch())[0].state",
@@ -26,7 +26,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "saddles",
-        forms: &["saddles(model, options)"],
+        forms: &[form!(saddles(model; options))],
         doc: "The equilibria of index 1, the lowest first.",
         options: WITHIN,
         example: "saddles(arch())[0].eigenvalues",
@@ -34,7 +34,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "equilibrium",
-        forms: &["equilibrium(model, guess)"],
+        forms: &[form!(equilibrium(model, guess))],
         doc: "The equilibrium near a state.",
         options: &[],
         example: "equilibrium(three_body(), [0.84, 0, 0, 0.84])",
@@ -42,7 +42,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "linearize",
-        forms: &["linearize(equilibrium)"],
+        forms: &[form!(linearize(equilibrium))],
         doc: "The linearized system as a model, in the same coordinates and with the same energy at the equilibrium. Parameters that only damp stay parameters.",
         options: &[],
         example: "linearize(saddles(arch())[0]).vary(#{ damping: 80 })",

@@ -2,23 +2,6 @@ use super::prelude::*;
 use crate::script::Output;
 use crate::script::plain::{Purpose, with_item};
 
-const OPTIONS: &[(&str, &str)] = &[
-    ("axes", "two or three state names, or `\"t\"`; for plain numbers, the names of their columns"),
-    ("title", "the text above the panel"),
-    ("label", "the layer's entry in the legend"),
-    ("color", "blue, red, green, purple, orange, sky, yellow, black, grey, white, or \"#rrggbb\""),
-    (
-        "style",
-        "\"line\", \"dashed\", \"dots\", \"arrow\" or \"filled\". With a style, a manifold shows its orbits, and a surface its slices",
-    ),
-    ("view", "`[azimuth, elevation]` in degrees, on three axes"),
-    ("opacity", "how much a surface hides, from 0 to 1"),
-    ("limits", "`[low, high]` for each axis"),
-    ("equal", "true makes one unit as long on each axis"),
-    ("text", "words to write at the layer's first point, in place of the layer"),
-    ("parts", "the labels of the only parts of a shape to draw"),
-];
-
 /// The figure with a layer for the value, or one for each result in an array.
 fn layered(figure: Option<Figure>, value: &Dynamic, options: &PlotOptions) -> Result<Figure> {
     if let Ok(results) = Vec::<Object>::from_script(value, "")
@@ -36,14 +19,7 @@ fn layered(figure: Option<Figure>, value: &Dynamic, options: &PlotOptions) -> Re
 
 fn plot_onto(figure: Option<Figure>, call: &mut Call) -> Result<Dynamic> {
     let value = call.next_value();
-    let given = call.options()?;
-    let options = PlotOptions {
-        title: given.get("title")?,
-        label: given.get("label")?,
-        color: given.get("color")?,
-        text: given.get("text")?,
-        ..with_options!(given => PlotOptions: axes, style, view, opacity, limits, equal, parts)
-    };
+    let options = call.typed_options()?;
     Ok(layered(figure, &value, &options)?.to_script())
 }
 
@@ -54,23 +30,23 @@ pub fn as_figure(value: &Dynamic) -> Result<Figure> {
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "plot",
-        forms: &["plot(thing, options)"],
+        forms: &[form!(plot(thing; options))],
         doc: "The figure of a result, an array of results, a point, an array of points, or a heat map `#{ x, y, values, name }`. A model gives its potential's contours, and a branch its bifurcation diagram, with stable parts solid.",
-        options: OPTIONS,
+        options: PlotOptions::HELP,
         example: "plot(arch(), #{ title: \"The imperfect arch\" })",
         run: |call| plot_onto(None, call),
     },
     Function {
         name: "add",
-        forms: &["figure.add(thing, options)"],
+        forms: &[form!(figure.add(thing; options))],
         doc: "A new figure with one more layer, on the same axes. It also takes whole states.",
-        options: OPTIONS,
+        options: PlotOptions::HELP,
         example: "plot(arch()).add(periodic_orbit(saddles(arch())[0], 3e-4), #{ label: \"periodic orbit\", color: \"red\" })",
         run: |call| plot_onto(Some(call.next("figure")?), call),
     },
     Function {
         name: "panels",
-        forms: &["panels(figures, options)"],
+        forms: &[form!(panels(figures; options))],
         doc: "Several figures side by side, lettered.",
         options: &[("columns", "how many stand in a row; up to three, or two if there are four")],
         example: "panels([plot(henon_heiles()), plot(ship())])",
@@ -82,7 +58,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "show",
-        forms: &["show(thing)"],
+        forms: &[form!(show(thing))],
         doc: "Shows a figure, or the plot of a result, inline in a notebook. Elsewhere it writes `figure-1.svg`, or the next name that is free, and prints the path.",
         options: &[],
         example: "show(muller_brown())",

@@ -17,7 +17,7 @@ fn from_cell(cell: &Cell) -> Dynamic {
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "save",
-        forms: &["save(thing, path)"],
+        forms: &[form!(save(thing, path))],
         doc: "Saves by the path's extension. Figures: `.svg`, `.png`, `.html`. Results, and arrays and maps of them or of numbers: `.json`. One result, an array of rows or of flat maps, or a map of columns: `.csv`. Surfaces: also `.vtk`, `.ply`. A relative path goes under `--out`. Missing folders are made, and a failed save leaves an older file whole.",
         options: &[],
         example: "save(flow(lorenz(), [1, 1, 1], 2), \"example.csv\")",
@@ -37,7 +37,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "load",
-        forms: &["load(path)"],
+        forms: &[form!(load(path))],
         doc: "What was saved as JSON, whole and with its model. Loading runs no script.",
         options: &[],
         example: "save(saddles(arch())[0], \"example.json\");\nperiodic_orbit(load(\"example.json\"), 1e-4)",
@@ -45,7 +45,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "exists",
-        forms: &["exists(path)"],
+        forms: &[form!(exists(path))],
         doc: "Whether `load` would find a file at this path.",
         options: &[],
         example: "exists(\"example.json\")",
@@ -53,7 +53,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "read_states",
-        forms: &["read_states(model, path)"],
+        forms: &[form!(read_states(model, path))],
         doc: "The states in a table, by column name, or by position if it has no header.",
         options: &[],
         example: "save(flow(lorenz(), [1, 1, 1], 2), \"example.csv\");\nread_states(lorenz(), \"example.csv\")",
@@ -61,7 +61,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "read_table",
-        forms: &["read_table(path)"],
+        forms: &[form!(read_table(path))],
         doc: "Any table, as a map from each heading to its column. Columns with no heading are `column1`, `column2`…, and an empty cell is `()`.",
         options: &[],
         example: "save(#{ heel: [0, 0.2, 0.4], arm: [0, 0.11, 0.17] }, \"example.csv\");\nread_table(\"example.csv\").arm",
@@ -73,7 +73,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "json",
-        forms: &["json(value)"],
+        forms: &[form!(json(value))],
         doc: "One line of JSON, with floats exact. A result becomes the map of its properties, and a float that is not finite becomes null.",
         options: &[],
         example: "json(#{ well: wells(arch())[0].state, third: 1/3 })",

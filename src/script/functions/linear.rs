@@ -13,7 +13,7 @@ fn form_and_vector(call: &mut Call, what: &str) -> Result<(Held<NormalForm>, Vec
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "normal_form",
-        forms: &["normal_form(saddle)"],
+        forms: &[form!(normal_form(saddle))],
         doc: "The symplectic basis in which the saddle's quadratic energy is λq₁p₁ + Σ ω(q² + p²)/2, in the model's units.",
         options: &[],
         example: with_form!("[nf.lambda, nf.omega]"),
@@ -21,7 +21,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "to_normal",
-        forms: &["nf.to_normal(state)"],
+        forms: &[form!(nf.to_normal(state))],
         doc: "The normal coordinates q₁…qₙ, p₁…pₙ of a state.",
         options: &[],
         example: with_form!("nf.to_normal([0, -5e-4, 1e-3, 0])"),
@@ -31,7 +31,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "from_normal",
-        forms: &["nf.from_normal(z)"],
+        forms: &[form!(nf.from_normal(z))],
         doc: "The state with these normal coordinates.",
         options: &[],
         example: with_form!("nf.from_normal([1e-4, 0, 1e-4, 0])"),
@@ -39,7 +39,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "solution",
-        forms: &["nf.solution(state, t)"],
+        forms: &[form!(nf.solution(state, t))],
         doc: "The state of the linearized system after a time, in closed form. Where damping couples the modes it is the matrix exponential.",
         options: &[],
         example: with_form!("nf.solution([0, -5e-4, 1e-3, 0], 0.002)"),
@@ -51,7 +51,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "classify",
-        forms: &["nf.classify(state)"],
+        forms: &[form!(nf.classify(state))],
         doc: "What the linear orbit through a state does over all time: \"transit\", \"non-transit\", \"asymptotic\", or \"centre\" (\"focus\" with damping). It is an error where damping couples the saddle's direction to the other modes.",
         options: &[],
         example: with_form!("nf.classify(nf.from_normal([1e-4, 0, 2e-4, 0]))"),
@@ -63,7 +63,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "shadow",
-        forms: &["nf.shadow(excess)"],
+        forms: &[form!(nf.shadow(excess))],
         doc: "The positions from which some velocity transits, in the linear theory: a \"strip\" with `.centre`, `.angle` and `.half_width`, or with damping an \"ellipse\" with `.centre`, `.angle` and `.semi_axes`.",
         options: &[],
         example: with_form!("nf.shadow(1e-4).semi_axes"),
@@ -71,7 +71,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "wedge",
-        forms: &["nf.wedge(position, excess)"],
+        forms: &[form!(nf.wedge(position, excess))],
         doc: "The directions of velocity that transit from a position, in the linear theory. `.angles` runs anticlockwise from one edge to the other, in radians, and `.width` is the angle between them. Outside the shadow it `.is_empty`.",
         options: &[],
         example: with_form!("nf.wedge([2e-4, -5e-4], 1e-4).width"),
@@ -83,7 +83,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "critical_surface",
-        forms: &["nf.critical_surface(excess)"],
+        forms: &[form!(nf.critical_surface(excess))],
         doc: "The dividing surface q₁ = p₁ of the linear theory: a sphere of states, whose equator is the periodic orbit.",
         options: &[],
         example: with_form!("plot(nf.critical_surface(1e-4))"),
@@ -91,7 +91,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "mcgehee",
-        forms: &["nf.mcgehee(excess, c)"],
+        forms: &[form!(nf.mcgehee(excess, c))],
         doc: "McGehee's picture of the neck between p₁ − q₁ = ±c. Its parts are the spheres `n1` and `n2`, their caps of transit `d1+`…`d2-`, the circles `a1+`…`a2-` of asymptotic orbits and `b1`, `b2` of tangency, and the circle `S1`. A point is its normal coordinates, then `u`, `v`, `w` in the picture. `.cap_angles` is the angular radius of the caps of entry and of exit.",
         options: &[],
         example: with_form!("nf.mcgehee(1e-4, 1e-3).cap_angles"),
@@ -101,7 +101,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "nondimensional",
-        forms: &["nondimensional(saddle)"],
+        forms: &[form!(nondimensional(saddle))],
         doc: "The paper's `omega0`, `cx`, `cy`, `c1`, `lambda`, `omega_p`, `s1`, `s2`, `kp` and `basis`, as a map. It needs two degrees of freedom, equal damping and A₃₂ < 0.",
         options: &[],
         example: "nondimensional(saddles(arch(#{ damping: 80 }))[0])",

@@ -24,9 +24,9 @@ mod orbits;
 mod transition;
 mod utilities;
 
-use super::call::Function;
+use super::call::Catalog;
 
-pub const TOPICS: &[(&str, &[&[Function]])] = &[
+pub const CATALOG: Catalog = Catalog(&[
     ("Models", &[models::FUNCTIONS]),
     ("Built-in models", &[built_in::FUNCTIONS]),
     ("Equilibria and linear theory", &[equilibria::FUNCTIONS, linear::FUNCTIONS]),
@@ -35,21 +35,14 @@ pub const TOPICS: &[(&str, &[&[Function]])] = &[
     ("Continuation", &[continuation::FUNCTIONS]),
     ("Figures and files", &[figures::FUNCTIONS, files::FUNCTIONS]),
     ("Utilities", &[utilities::FUNCTIONS]),
-];
-
-pub fn all() -> impl Iterator<Item = &'static Function> {
-    TOPICS.iter().flat_map(|topic| topic.1).copied().flatten()
-}
-
-pub fn find(name: &str) -> Option<&'static Function> {
-    all().find(|function| function.name == name)
-}
+]);
 
 /// What each file of functions needs.
 mod prelude {
     pub(super) use rhai::Dynamic;
 
-    pub(super) use crate::script::call::{Call, Function, with_options};
-    pub(super) use crate::script::convert::{FromScript, Held, Object, ToScript, map, mismatch};
+    pub(super) use crate::script::call::{Call, Function, form};
+    pub(super) use crate::script::convert::{FromScript, Held, ToScript, map, mismatch};
+    pub(super) use crate::script::object::Object;
     pub(super) use crate::*;
 }

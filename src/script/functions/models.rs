@@ -64,7 +64,7 @@ fn finish(call: &mut Call, spec: &Options, names: &Symbols, mut builder: ModelBu
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "mechanical",
-        forms: &["mechanical(spec)"],
+        forms: &[form!(mechanical(spec))],
         doc: "A model with kinetic energy Σ p²/2m and any potential. A formula is text, or a closure of one argument that holds the states, the parameters and the time `t`.",
         options: &[
             COORDS,
@@ -105,7 +105,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "hamiltonian",
-        forms: &["hamiltonian(spec)"],
+        forms: &[form!(hamiltonian(spec))],
         doc: "A model with any energy of its coordinates and momenta. `force` is how it is damped.",
         options: &[
             COORDS,
@@ -127,7 +127,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "ode",
-        forms: &["ode(spec)"],
+        forms: &[form!(ode(spec))],
         doc: "A model with any vector field, and no energy.",
         options: &[
             ("states", "the names of the states"),
@@ -148,7 +148,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "vary",
-        forms: &["model.vary(values)"],
+        forms: &[form!(model.vary(values))],
         doc: "The model with other values of some parameters.",
         options: &[],
         example: "arch().vary(#{ damping: 40 })",
@@ -156,7 +156,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "energy",
-        forms: &["model.energy(state)", "model.energy(state, t)"],
+        forms: &[form!(model.energy(state)), form!(model.energy(state, t))],
         doc: "The energy H of a state, at the time `t` or 0.",
         options: &[],
         example: "henon_heiles().energy([1, 0, 0, 0])",
@@ -164,7 +164,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "field",
-        forms: &["model.field(state)", "model.field(state, t)"],
+        forms: &[form!(model.field(state)), form!(model.field(state, t))],
         doc: "The rate of change of a state, at the time `t` or 0.",
         options: &[],
         example: "lorenz().field([1, 2, 3])",
@@ -172,7 +172,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "jacobian",
-        forms: &["model.jacobian(state)", "model.jacobian(state, t)"],
+        forms: &[form!(model.jacobian(state)), form!(model.jacobian(state, t))],
         doc: "The derivative of the field at a state, at the time `t` or 0, as an array of rows. On a corner or a jump there is none.",
         options: &[],
         example: "lorenz().jacobian([1, 2, 3])",
@@ -182,7 +182,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "energy_surface",
-        forms: &["energy_surface(model, energy)"],
+        forms: &[form!(energy_surface(model, energy))],
         doc: "The bound on all motion of this energy (H itself, not an excess), in two degrees of freedom. It plots as a surface on the axes x, y, py, and as the zero-velocity curve on the two coordinates.",
         options: &[],
         example: "plot(energy_surface(arch(), -5e-4), #{ axes: [\"X\", \"Y\"] })",

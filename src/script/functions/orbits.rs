@@ -1,12 +1,19 @@
 use super::prelude::*;
+use crate::support::options::{FromSource, OptionHelp};
 
-const TOL: (&str, &str) = ("tol", "the error of one step, relative to each state's own size; 1e-12");
-const METHOD: (&str, &str) =
-    ("method", "\"taylor\" (the default), \"dop853\" or \"dopri5\". Only the first crosses switches");
-const STOP: (&str, &str) = ("stop", "a section at whose first crossing the orbit ends; a start on it is no crossing");
+const DETAILS: &str = "True gives a map for each state: `end`, `time`, `outcome` (\"finished\", \"stopped\" or \"singular\") and, for a singular orbit, `reason`. Such an orbit then fails nothing else.";
 
-const START: (&str, &str) = ("start", "the time at which the orbit starts; 0");
-const MAX_STEP: (&str, &str) = ("max_step", "the longest step. No feature is skipped without it");
+/// Those of `flow`, with `details` in place of `stm`.
+const BATCH_OPTIONS: [OptionHelp; FlowOptions::HELP.len()] = {
+    let (mut options, mut k) = ([("details", DETAILS); FlowOptions::HELP.len()], 0);
+    while k < options.len() {
+        if !matches!(FlowOptions::HELP[k].0.as_bytes(), b"stm") {
+            options[k] = FlowOptions::HELP[k];
+        }
+        k += 1;
+    }
+    options
+};
 
 fn details(orbit: OrbitEnd) -> Dynamic {
     let reason = orbit.reason().map(|error| error.message().to_owned());
@@ -33,7 +40,7 @@ fn crossings(call: &mut Call) -> Result<(Vec<f64>, Vec<Vec<f64>>)> {
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "section",
-        forms: &["section(model, state, value)"],
+        forms: &[form!(section(model, state, value))],
         doc: "The Poincaré section on which the named state has a value. It serves the model at any parameter values.",
         options: &[],
         example: "section(arch(), \"X\", 1.3e-3)",
@@ -46,7 +53,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "plane",
-        forms: &["plane(model, point, normal)"],
+        forms: &[form!(plane(model, point, normal))],
         doc: "The section through a point across a normal. Each is as long as a state, or as the coordinates.",
         options: &[],
         example: "plane(muller_brown(), [-0.7, 1.0], [0.3, 1])",
@@ -59,43 +66,27 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "flow",
-        forms: &["flow(model, state, t, options)"],
+        forms: &[form!(flow(model, state, t; options))],
         doc: "The trajectory from a state over a span of time, which may be negative. It crosses corners and jumps, and sticks to a switch into which both sides push.",
-        options: &[TOL, METHOD, STOP, START, MAX_STEP, ("stm", "true adds `.stm`, the state transition matrix")],
+        options: FlowOptions::HELP,
         example: "flow(lorenz(), [1, 1, 1], 2, #{ stm: true }).end",
         run: |call| {
             let (model, state, time) =
                 (call.next::<Held<Model>>("model")?, call.next::<Vec<f64>>("state")?, call.next("t")?);
-            Ok(model
-                .flow(
-                    &state,
-                    time,
-                    &with_options!(call.options()? => FlowOptions: tol, method, stop, start, max_step, stm),
-                )?
-                .to_script())
+            Ok(model.flow(&state, time, &call.typed_options::<FlowOptions>()?)?.to_script())
         },
     },
     Function {
         name: "flow_all",
-        forms: &["flow_all(model, states, t, options)"],
+        forms: &[form!(flow_all(model, states, t; options))],
         doc: "The end state of the orbit from each state, computed in vector lanes on all cores.",
-        options: &[
-            TOL,
-            METHOD,
-            STOP,
-            START,
-            MAX_STEP,
-            (
-                "details",
-                "true gives a map for each state: `end`, `time`, `outcome` (\"finished\", \"stopped\" or \"singular\") and, for a singular orbit, `reason`. Such an orbit then fails nothing else",
-            ),
-        ],
+        options: &BATCH_OPTIONS,
         example: "flow_all(lorenz(), linspace(1, 2, 100).map(|x| [x, 1, 1]), 2)",
         run: |call| {
             let (model, states, time) =
                 (call.next::<Held<Model>>("model")?, call.next::<Vec<Vec<f64>>>("states")?, call.next("t")?);
             let given = call.options()?;
-            let options = with_options!(given => FlowOptions: tol, method, stop, start, max_step);
+            let options = FlowOptions::from_source(&given)?;
             if given.get("details")? == Some(true) {
                 return Ok(Dynamic::from_array(
                     model.flow_all_details(&states, time, &options)?.into_iter().map(details).collect(),
@@ -108,7 +99,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "at",
-        forms: &["trajectory.at(t)", "orbit.at(t)", "solution.at(tau)", "branch.at(value)"],
+        forms: &[form!(trajectory.at(t)), form!(orbit.at(t)), form!(solution.at(tau)), form!(branch.at(value))],
         doc: "The state of a trajectory, a periodic orbit or a boundary-value solution at a time, or the states at an array of times. Of a branch, the array of every solution at a value of its parameter.",
         options: &[],
         example: "flow(lorenz(), [1, 1, 1], 2).at(0.5)",
@@ -128,7 +119,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "crossings",
-        forms: &["trajectory.crossings(section)"],
+        forms: &[form!(trajectory.crossings(section))],
         doc: "The state at each crossing of a section, in either direction. A start on it is no crossing.",
         options: &[],
         example: "flow(lorenz(), [1, 1, 1], 5).crossings(section(lorenz(), \"z\", 27))",
@@ -136,7 +127,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "crossing_times",
-        forms: &["trajectory.crossing_times(section)"],
+        forms: &[form!(trajectory.crossing_times(section))],
         doc: "The time of each of `crossings`.",
         options: &[],
         example: "flow(lorenz(), [1, 1, 1], 5).crossing_times(section(lorenz(), \"z\", 27))",
@@ -144,18 +135,15 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "periodic_orbit",
-        forms: &["periodic_orbit(saddle, excess, options)", "periodic_orbit(trajectory, options)"],
+        forms: &[form!(periodic_orbit(saddle, excess; options)), form!(periodic_orbit(trajectory; options))],
         doc: "The Lyapunov orbit of an undamped saddle at this energy above it. Or the periodic orbit near the last lap of a trajectory, at its energy if the model conserves that.",
-        options: &[
-            ("mode", "which centre mode of the saddle, from 0 for the slowest"),
-            ("tol", "the error allowed, relative to the orbit's size; 1e-10"),
-        ],
+        options: OrbitOptions::HELP,
         example: "periodic_orbit(saddles(arch())[0], 1e-4).multipliers",
         run: |call| {
             let thing = call.next_value();
             let object = Object::from_script(&thing, "saddle")?;
             let excess = if let Item::Equilibrium(_) = object.item() { call.next("excess")? } else { 0.0 };
-            let options = with_options!(call.options()? => OrbitOptions: mode, tol);
+            let options = call.typed_options::<OrbitOptions>()?;
             match object.item() {
                 Item::Equilibrium(saddle) => Ok(saddle.periodic_orbit(excess, &options)?.to_script()),
                 Item::Trajectory(guess) => Ok(guess.periodic_orbit(&options)?.to_script()),
@@ -165,21 +153,13 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "manifold",
-        forms: &["manifold(thing, stability, options)"],
+        forms: &[form!(manifold(thing, stability; options))],
         doc: "The \"stable\" or \"unstable\" manifold of a periodic orbit, along its most extreme multiplier, or of an equilibrium, in one or two dimensions. It ends at whichever of `stop`, `time` and `arclength` comes first.",
-        options: &[
-            ("side", "1 or -1 for one half only"),
-            ("stop", "a section at which orbits end"),
-            ("time", "how long orbits run from their start, which is very near the object"),
-            ("arclength", "how long orbits are, in the model's own units"),
-            ("resolution", "the fineness of the mesh; 64"),
-            ("tol", "the integrator's tolerance; 1e-10"),
-        ],
+        options: ManifoldOptions::HELP,
         example: with_arch!(0, "manifold(periodic_orbit(saddle, 1e-4), \"stable\", #{ side: 1, stop: sigma })"),
         run: |call| {
             let (thing, stability) = (call.next_value(), call.next("stability")?);
-            let options =
-                with_options!(call.options()? => ManifoldOptions: side, stop, time, arclength, resolution, tol);
+            let options = call.typed_options::<ManifoldOptions>()?;
             match Object::from_script(&thing, "thing")?.item() {
                 Item::PeriodicOrbit(orbit) => Ok(orbit.manifold(stability, &options)?.to_script()),
                 Item::Equilibrium(point) => Ok(point.manifold(stability, &options)?.to_script()),

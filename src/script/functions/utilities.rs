@@ -36,16 +36,16 @@ fn setting(name: &str, text: &str, default: &Dynamic) -> Result<Dynamic> {
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "help",
-        forms: &["help()", "help(name)"],
+        forms: &[form!(help()), form!(help(name))],
         doc: "Lists the functions, describes one, or lists the properties of a result.",
         options: &[],
         example: "help(\"boundary\")",
         run: |call| {
             let text = match call.optional::<Dynamic>("name")? {
-                None => help::overview(),
+                None => call.catalog.overview(),
                 Some(thing) => match Object::from_script(&thing, "name") {
                     Ok(object) => help::describe_kind(object.item().noun()),
-                    Err(_) => help::describe(&String::from_script(&thing, "name")?)?,
+                    Err(_) => call.catalog.describe(&String::from_script(&thing, "name")?)?,
                 },
             };
             call.host.emit(Output::Text(text));
@@ -54,7 +54,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "setting",
-        forms: &["setting(name, default)"],
+        forms: &[form!(setting(name, default))],
         doc: "The value given by `--set NAME=VALUE`, or the default. It must be of the default's kind; arrays are written as JSON.",
         options: &[],
         example: "arch(#{ damping: setting(\"damping\", 80) })",
@@ -68,7 +68,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "linspace",
-        forms: &["linspace(from, to, count)"],
+        forms: &[form!(linspace(from, to, count))],
         doc: "Evenly spaced numbers, both ends included.",
         options: &[],
         example: "linspace(0, 1, 5)",
@@ -79,7 +79,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "div",
-        forms: &["div(a, b)"],
+        forms: &[form!(div(a, b))],
         doc: "The whole number a/b, rounded towards zero as `%` expects. `/` always gives a float.",
         options: &[],
         example: "div(7, 2)",
@@ -95,7 +95,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "rounded",
-        forms: &["rounded(number, digits)"],
+        forms: &[form!(rounded(number, digits))],
         doc: "A number rounded to this many significant digits, for printing.",
         options: &[],
         example: "print(`${rounded(100 * 0.276079, 3)} %`)",
@@ -106,7 +106,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "assert",
-        forms: &["assert(ok)", "assert(ok, message)"],
+        forms: &[form!(assert(ok)), form!(assert(ok, message))],
         doc: "Fails unless `ok` is true.",
         options: &[],
         example: "assert(wells(arch()).len() == 2)",
@@ -124,7 +124,7 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "assert_close",
-        forms: &["assert_close(a, b, relative)"],
+        forms: &[form!(assert_close(a, b, relative))],
         doc: "Fails unless two numbers, or two arrays of one shape, differ by at most `relative` times the largest magnitude in them.",
         options: &[],
         example: "assert_close(saddles(henon_heiles())[0].energy, 1/6, 1e-12)",

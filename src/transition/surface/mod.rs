@@ -42,10 +42,10 @@ options! {
     SurfaceOptions {
         /// The number of vertices round the surface, which sets the fineness along it too.
         resolution: usize = 48,
-        /// The method.
-        method: SurfaceMethod = SurfaceMethod::Flow,
+        /// "flow" (the default), or "bvp", the paper's construction, which adds `.slices`.
+        method: SurfaceMethod,
         ;
-        /// The half on one side of the saddle, whose states transit to the other.
+        /// The half on side 1 or −1 of the saddle, whose states transit to the other.
         side: Side,
         /// A section at which the surface ends. A tube that does not reach it ends just past the well.
         stop: Section,
