@@ -23,7 +23,7 @@ pub struct Launch {
 /// The solution a short way along a direction, if there is one close by.
 fn leg(solver: &mut Solver, from: &Spline, direction: &Spline, length: f64) -> Result<Option<Point>> {
     let guess = from.clone().plus(length, direction);
-    let found = attempt(solver.point(&guess, &direction.times(length.signum())))?;
+    let found = attempt("a first step of the branch", solver.point(&guess, &direction.times(length.signum())))?;
     Ok(found.filter(|point| solver.scales.distance(&point.spline, &guess) < 30.0 * length.abs()))
 }
 
@@ -33,7 +33,9 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
     let mut solver = family.solver(course.scales(&spline, None))?;
     if spline.dim > 0 {
         // At a fold the parameter cannot be held, but a start that came from a branch needs no correction.
-        spline = attempt(solver.solve(&spline, Some(&spline.scalar_axis(family.scalar))))?.unwrap_or(spline);
+        spline =
+            attempt("the correction of the start", solver.solve(&spline, Some(&spline.scalar_axis(family.scalar))))?
+                .unwrap_or(spline);
     }
     let mut point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar))?;
     // A start at zero has no size of its own, and takes the one that it is about to have.

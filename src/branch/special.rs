@@ -144,7 +144,9 @@ impl Scan<'_> {
         let length = self.solver.scales.distance(&b.point.spline, &a.point.spline);
         if self.budget > 0 && length > 1e-6 && pairs().any(may_dip) {
             self.budget -= 1;
-            if let Some(middle) = attempt(self.solver.between(&a.point, &b.point, 0.5))? {
+            if let Some(middle) =
+                attempt("a solution halfway along the step", self.solver.between(&a.point, &b.point, 0.5))?
+            {
                 let middle = self.probe(middle)?;
                 let bends: Vec<f64> = pairs()
                     .zip(&middle.tests)
@@ -196,7 +198,9 @@ impl Scan<'_> {
             Ok(self.probe(point.clone())?.tests.get(test).copied().unwrap_or(f64::NAN))
         });
         // Newton's method fails at a singular point, which a crossing pair is not.
-        let Some((share, point)) = (if test >= GROWTH { attempt(located)? } else { Some(located?) }) else {
+        let Some((share, point)) =
+            (if test >= GROWTH { attempt("the location of a crossing pair", located)? } else { Some(located?) })
+        else {
             return Ok(None);
         };
         let probed = self.probe(point)?;
@@ -227,7 +231,7 @@ impl Scan<'_> {
             // Close on both sides of the estimate, never on it.
             for share in [secant - 0.45 * gap, secant + 0.45 * gap, 0.5 * (low.0 + high.0)] {
                 if high.0 - low.0 > gap && share > low.0 && share < high.0 {
-                    let point = attempt(self.solver.between(a, b, share))?
+                    let point = attempt("a solution beside the branch point", self.solver.between(a, b, share))?
                         .ok_or_else(|| Error::convergence("no solution lies between two points of the branch"))?;
                     *(if (test(&point) > 0.0) == (low.1 > 0.0) { &mut low } else { &mut high }) = (share, test(&point));
                 }

@@ -45,6 +45,7 @@ struct Leg {
 impl Course<'_> {
     pub fn branch(&self, mut launch: Launch) -> Result<Branch> {
         let (family, task) = (self.family, Task::start("follow"));
+        log::info!("follow: pseudo-arclength continuation in {} from {}", family.name, number(self.start));
         let towards = |point: &Point| family.value(&point.spline) - self.start;
         let first_step = |a: &Point, b: &Point| (towards(a) - towards(b)).abs() > 0.01 * towards(a).abs();
         if let [a, b] = &launch.legs[..]
@@ -117,8 +118,11 @@ impl Course<'_> {
                 && start.determinant.relative_to(first.determinant).abs() > 1e-4;
             let mut scan = Scan { family, solver: &mut solver, reference: first, found: Vec::new(), budget: 0 };
             if is_regular
-                && attempt(scan.probe(start).and_then(|start| scan.between(&start, &scan.probe(first.clone())?, None)))?
-                    .is_some()
+                && attempt(
+                    "the search for special points in the first step",
+                    scan.probe(start).and_then(|start| scan.between(&start, &scan.probe(first.clone())?, None)),
+                )?
+                .is_some()
             {
                 leg.special = scan.found;
             }
@@ -210,8 +214,10 @@ impl Walker<'_> {
                 && dot(&to, &heading) >= 0.0
                 && crate::numerics::vector::norm(&from) < 1.5 * distance(&from, &to)
             {
-                let closing =
-                    attempt(solver.locate(here, &next, 1e-6, |point| Ok(dot(&offset(&point.spline), &heading))))?;
+                let closing = attempt(
+                    "the closing of the branch",
+                    solver.locate(here, &next, 1e-6, |point| Ok(dot(&offset(&point.spline), &heading))),
+                )?;
                 if let Some((_, point)) =
                     closing.filter(|closing| crate::numerics::vector::norm(&offset(&closing.1.spline)) < 1e-5)
                 {
@@ -256,6 +262,7 @@ impl Walker<'_> {
                 Ok(()) => break (from, to, scan.found, length, stopped),
                 Err(error) if error.is_interrupt() => return Err(error),
                 Err(error) => {
+                    log::debug!("dropped a step of the branch: {}", error.message());
                     self.tracker.step = length;
                     self.tracker.shorten().map_err(|_| error)?;
                 }
@@ -287,8 +294,11 @@ impl Walker<'_> {
         if stopped.is_some() && remeshed {
             let mut guess = self.tracker.here.spline.clone();
             guess.scalars[family.scalar] = bound;
-            self.tracker.here = attempt(self.tracker.solver.point(&guess, &guess.scalar_axis(family.scalar)))?
-                .unwrap_or(self.tracker.here.clone());
+            self.tracker.here = attempt(
+                "the last solution on a new mesh",
+                self.tracker.solver.point(&guess, &guess.scalar_axis(family.scalar)),
+            )?
+            .unwrap_or(self.tracker.here.clone());
         }
         let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
         let mut now = if rescale || remeshed {

@@ -156,6 +156,7 @@ impl Solver {
         };
         // Until the corners are mesh points, the error estimate shows little but them.
         if !survey.is_aligned(&spline.mesh) && self.mesh.intervals.is_none() {
+            log::debug!("mesh points move to the {} corners of the field", survey.corners.len());
             return with_corners(&spline.mesh);
         }
         let root = 1.0 / (spline.degree + 1) as f64;
@@ -190,6 +191,7 @@ impl Solver {
         if good {
             return Ok(None);
         }
+        log::debug!("a mesh of {count} intervals replaces one of {old}, whose worst was {worst:.2} times too long");
         if survey.demands.iter().any(|&demand| demand > 1.0) {
             self.check_poles(spline)?;
         }

@@ -29,6 +29,25 @@ const ROUNDING: f64 = 1e-7;
 /// Each alignment of the mesh with the corners squares their error, so more than a few mean that they do not settle.
 const MOST_ALIGNMENTS: usize = 8;
 
+/// The sizes of the steps of one run of Newton's method, which are logged however the run ends.
+struct History {
+    intervals: usize,
+    sizes: Vec<f64>,
+}
+
+impl History {
+    fn of(guess: &Spline) -> Self {
+        Self { intervals: guess.intervals(), sizes: Vec::new() }
+    }
+}
+
+impl Drop for History {
+    fn drop(&mut self) {
+        let sizes = || self.sizes.iter().map(|size| format!("{size:.0e}")).collect::<Vec<_>>().join(", ");
+        log::debug!("Newton's method on {} intervals takes steps of {}", self.intervals, sizes());
+    }
+}
+
 impl Solver {
     pub fn new(problem: Problem, scales: Scales, mesh: MeshPolicy) -> Self {
         Self {
@@ -99,9 +118,11 @@ impl Solver {
     fn correct_on_mesh(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
         self.with_constraints(guess, normal, |solver, constraints| {
             let (mut spline, mut previous, mut refactor) = (guess.clone(), f64::INFINITY, true);
+            let mut history = History::of(guess);
             for _ in 0..24 {
                 let step = solver.step(&spline, constraints, refactor)?;
                 let size = solver.scales.largest(&step);
+                history.sizes.push(size);
                 let contraction = size / previous;
                 if refactor && (size < CONVERGED || size < ROUNDING && contraction > 0.5) {
                     return Ok(spline.plus(1.0, &step));
@@ -126,9 +147,11 @@ impl Solver {
     pub fn search(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
         self.with_constraints(guess, normal, |solver, constraints| {
             let (mut spline, mut share, mut size) = (guess.clone(), 1.0f64, f64::NAN);
+            let mut history = History::of(guess);
             for iteration in 1..=80 {
                 let step = solver.step(&spline, constraints, true)?;
                 size = solver.scales.largest(&step);
+                history.sizes.push(size);
                 if size < CONVERGED {
                     return Ok(spline.plus(1.0, &step));
                 }

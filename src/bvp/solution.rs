@@ -155,6 +155,7 @@ impl Model {
                 counted(problem.free.len(), "name")
             )));
         }
+        log::info!("bvp: collocation of degree {DEFAULT_DEGREE} to a tolerance of {:e}", problem.tol);
         let result = match guess {
             BvpGuess::Trajectory(orbit) => solution.solved_from(Spline::of_trajectory(&orbit, scalars)?),
             BvpGuess::Solution(earlier) => solution.solved_from(Spline { scalars, ..earlier.spline }),
@@ -165,6 +166,7 @@ impl Model {
                 let mut result = solution.solved_from(constant(12));
                 if result.as_ref().is_err_and(|error| error.kind() == crate::ErrorKind::Convergence) {
                     let orbit = attempt(
+                        "the orbit from the guess",
                         self.flow(&state, duration, &FlowOptions::default().start(start))
                             .and_then(|orbit| Spline::of_trajectory(&orbit, scalars.clone())),
                     )?;
@@ -172,7 +174,7 @@ impl Model {
                         orbit.into_iter().chain([constant(most_intervals(self.dim(), DEFAULT_DEGREE).min(200))])
                     {
                         if result.is_err()
-                            && let Some(found) = attempt(solution.solved_from(guess))?
+                            && let Some(found) = attempt("another guess", solution.solved_from(guess))?
                         {
                             result = Ok(found);
                         }

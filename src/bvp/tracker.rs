@@ -127,7 +127,7 @@ impl Tracker {
                 .and_then(|()| self.solver.point(&guess, &normal))
                 .and_then(|next| self.solver.check_switches_between(&here.spline, &next.spline).map(|()| next));
             refusal = found.as_ref().err().filter(|error| error.kind() == ErrorKind::Unsupported).cloned().or(refusal);
-            if let Some(mut next) = attempt(found)? {
+            if let Some(mut next) = attempt("a continuation step", found)? {
                 let scales = &self.solver.scales;
                 let chord = next.spline.minus(&here.spline);
                 let angle = |a: &Spline| scales.length(&scales.normalized(a).plus(-1.0, &here.tangent));
@@ -138,6 +138,7 @@ impl Tracker {
                     self.step *= (TURN / turn).clamp(0.5, 2.0);
                     return Ok(next);
                 }
+                log::debug!("dropped a continuation step of {:.1e}: it turns by {turn:.2} radians", self.step);
             }
             self.shorten().map_err(|error| refusal.clone().unwrap_or(error))?;
         }

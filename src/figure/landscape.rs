@@ -12,7 +12,7 @@ use crate::support::error::{Error, Result, attempt};
 
 /// The contours of the (effective) potential with the named equilibria. Coordinates past the second are held at zero.
 pub fn of(model: &Model, limits: Option<&[[f64; 2]]>) -> Result<Drawing> {
-    let equilibria = attempt(model.equilibria())?.unwrap_or_default();
+    let equilibria = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
     let dof = model.dof();
     let position = |state: &[f64]| match (model.has_energy(), dof) {
         (false, _) => state.to_vec(),

@@ -78,6 +78,7 @@ impl Model {
         for (index, state) in states.iter().enumerate() {
             self.check_state(state.as_ref()).map_err(about(index))?;
         }
+        log::info!("flow_all: {} orbits by the method {:?}, to {:e}", states.len(), options.method, options.tol);
         let (integrator, task) = (options.integrator(self, false)?, Task::start("flow_all"));
         let (mut kept, time) = (Vec::with_capacity(states.len()), options.start_time());
         for block in states.chunks(BLOCK) {

@@ -94,6 +94,7 @@ impl<W: Watcher> Watcher for Option<W> {
 impl Model {
     /// The orbit from `start` over `duration`, which may be negative.
     pub fn flow(&self, start: &[f64], duration: f64, options: &FlowOptions) -> Result<Trajectory> {
+        log::info!("flow: the method {:?}, to {:e}", options.method, options.tol);
         self.check_state(start)?;
         let (stop, dim, start_time) = (options.checked(self, duration)?, self.dim(), options.start_time());
         self.field_at_time(start, start_time)?;

@@ -52,6 +52,7 @@ impl Equilibrium {
         }
         let mode = check::count("`mode`", options.mode, 0, form.omega().len() - 1)?;
         check_resonance(&form, mode)?;
+        log::info!("periodic_orbit: collocation from the linear mode {mode}, continued in energy");
         let (layout, target) = (PeriodicLayout::of(model), linear_orbit(&form, mode, excess));
         let goal = target.scalars[layout.energy];
         let lost = |reached: f64| {
@@ -73,7 +74,7 @@ impl Equilibrium {
                 MeshPolicy::adaptive(options.tol),
             );
             let rising = guess.scalar_axis(layout.energy);
-            let near = attempt(solver.point(&guess, &rising))?;
+            let near = attempt("the linear orbit as a guess", solver.point(&guess, &rising))?;
             let Some(start) = near.filter(|point| solver.scales.largest(&point.spline.minus(&guess)) < 0.1) else {
                 continue;
             };
@@ -106,7 +107,7 @@ impl Equilibrium {
                 {
                     return Err(refusal.clone());
                 }
-                spline = attempt(followed)?.ok_or_else(|| {
+                spline = attempt("the continuation in energy", followed)?.ok_or_else(|| {
                     lost(highest)
                         .with_hint("the family turns back, ends or meets a singularity there; try a lower energy")
                 })?;

@@ -141,6 +141,7 @@ impl Trajectory {
     pub(crate) fn periodic_orbit_of_energy(&self, energy: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         check::tolerance(options.tol)?;
         let (lap, model, layout) = (self, self.model(), PeriodicLayout::of(self.model()));
+        log::info!("periodic_orbit: collocation from a lap of duration {}", number(lap.duration()));
         let mut guess = Spline::of_trajectory(lap, PeriodicLayout::scalars(model, lap.duration().abs(), energy))?;
         if lap.duration() < 0.0 {
             guess = Spline::sample(

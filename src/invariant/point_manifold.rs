@@ -171,7 +171,7 @@ impl Equilibrium {
             .with_hint(hint));
         }
         self.require_derivative()?;
-        let others = attempt(model.equilibria())?.unwrap_or_default();
+        let others = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
         let extent = Some(others.iter().map(|other| distance(other.state(), self.state())).fold(0.0, f64::max))
             .filter(|&extent| extent > 0.0)
             .unwrap_or(1.0);

@@ -13,7 +13,7 @@ use crate::support::text::number;
 
 /// A box of the first two coordinates that shows the equilibria, and, if it is bounded, all that `energy` allows.
 pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]> {
-    let equilibria = attempt(model.equilibria())?.unwrap_or_default();
+    let equilibria = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
     let mut ranges = bounds(equilibria.iter().map(|equilibrium| equilibrium.state()), model.dof().min(2));
     let levels = bounds(equilibria.iter().filter_map(|e| e.energy()).chain(energy).collect::<Vec<_>>().chunks(1), 1)[0];
     for (axis, range) in ranges.iter_mut().enumerate() {

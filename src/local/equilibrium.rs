@@ -213,7 +213,8 @@ impl Equilibrium {
     /// One that [`Model::equilibria`] does not list has the letter alone.
     pub fn name(&self) -> String {
         self.facts.name.clone().unwrap_or_else(|| {
-            let listed = attempt(self.model.equilibria()).ok().flatten().unwrap_or_default();
+            let listed =
+                attempt("the search for equilibria", self.model.equilibria()).ok().flatten().unwrap_or_default();
             let same = listed.into_iter().find(|other| same_root(&self.model, other.state(), self.state()));
             same.and_then(|other| other.facts.name).unwrap_or(self.facts.letter().into())
         })

@@ -44,6 +44,7 @@ pub fn find_all(model: &Model) -> Result<Vec<Vec<f64>>> {
         explored = known;
         search.run(starts)?;
     }
+    log::info!("equilibria: Newton's method finds {} from {} scattered starts", search.roots.len(), search.drawn);
     Ok(search.roots.into_iter().map(|root| polished(model, root)).collect())
 }
 

@@ -56,7 +56,7 @@ fn nested(value: &Dynamic, purpose: Purpose, depth: usize) -> Result<Value> {
         }
         let mut entries = serde_json::Map::new();
         for name in properties::names(object.item()).into_iter().filter(|name| name != "model" && name != "system") {
-            let property = attempt(properties::get(object.item(), &name))?;
+            let property = attempt("a property", properties::get(object.item(), &name))?;
             entries.insert(name, property.map_or(Ok(Value::Null), |value| inner(&value))?);
         }
         Value::Object(entries)

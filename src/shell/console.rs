@@ -51,6 +51,29 @@ pub fn report(error: &Error) {
     note(&if error.is_interrupt() { error.to_string() } else { format!("{label}: {error}") });
 }
 
+/// Writes this crate's log to standard error, with the details indented under the methods.
+struct Log;
+
+impl log::Log for Log {
+    fn enabled(&self, metadata: &log::Metadata) -> bool {
+        metadata.target().starts_with("saddlepass")
+    }
+
+    fn log(&self, record: &log::Record) {
+        if self.enabled(record.metadata()) {
+            note(&format!("{}{}", if record.level() == log::Level::Debug { "  " } else { "" }, record.args()));
+        }
+    }
+
+    fn flush(&self) {}
+}
+
+pub fn start_log() {
+    if log::set_logger(&Log).is_ok() {
+        log::set_max_level(log::LevelFilter::Debug);
+    }
+}
+
 /// Makes Ctrl-C cancel the monitor's work.
 pub fn cancel_on_interrupt(monitor: Monitor) {
     static HANDLER: Once = Once::new();

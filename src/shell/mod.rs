@@ -33,6 +33,9 @@ struct Arguments {
     /// A value for the script's `setting(NAME, default)`
     #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = parse_setting)]
     set: Vec<(String, String)>,
+    /// Tell on standard error which method runs, why an attempt is dropped, and how Newton's method goes
+    #[arg(long, global = true)]
+    verbose: bool,
 }
 
 #[derive(Subcommand)]
@@ -79,6 +82,9 @@ pub fn main() -> ExitCode {
     // A session turns a panic into an error of its own.
     if std::env::var_os("RUST_BACKTRACE").is_none() {
         std::panic::set_hook(Box::new(|_| {}));
+    }
+    if arguments.verbose {
+        console::start_log();
     }
     let threads = arguments.threads.map_or(0, usize::from);
     let started =

@@ -89,11 +89,16 @@ impl std::fmt::Debug for Error {
     }
 }
 
-/// Turns a failure into `None`, so that the caller can try something else. An interrupt stays an error.
-pub(crate) fn attempt<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Ok(value) => Ok(Some(value)),
-        Err(error) if error.is_interrupt() => Err(error),
-        Err(_) => Ok(None),
+/// Turns a failure into `None`, so that the caller can try something else, and logs what failed and why.
+/// An interrupt stays an error.
+pub(crate) fn attempt<T>(what: &str, result: Result<T>) -> Result<Option<T>> {
+    result.map(Some).or_else(|error| dropped(what, error).map(|()| None))
+}
+
+fn dropped(what: &str, error: Error) -> Result<()> {
+    if error.is_interrupt() {
+        return Err(error);
     }
+    log::debug!("dropped {what}: {}", error.message);
+    Ok(())
 }

@@ -92,7 +92,10 @@ impl Approach {
     /// The allowed region round the lowest point, or why it has no size.
     pub fn allowed_region(&self, lowest: SectionFrame) -> Result<Result<Rays>> {
         let ceiling = self.neck.energy + lowest.excess;
-        let rays = attempt(lowest.fit(&self.edge_locator(), &|centre| Ok(self.chart.least_energy(centre) < ceiling)))?;
+        let rays = attempt(
+            "the fit of the allowed region",
+            lowest.fit(&self.edge_locator(), &|centre| Ok(self.chart.least_energy(centre) < ceiling)),
+        )?;
         Ok(rays.ok_or_else(unbounded))
     }
 }

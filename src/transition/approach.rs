@@ -131,6 +131,7 @@ impl Approach {
             let towards = self.chart.height.slope(&neck.stable.1) * self.chart.height.at(neck.state());
             homes.push(if towards < 0.0 { Side::Positive } else { Side::Negative });
         }
+        log::debug!("{} orbits lead back from the neck to the section, on the sides {homes:?}", self.arrivals.len());
         self.homes = homes;
         Ok(())
     }

@@ -185,12 +185,13 @@ impl Circuit {
             let remaining = across(origin - self.node(&here.spline)) / across(self.node(&here.tangent));
             let guess = here.spline.clone().plus(remaining.clamp(-longest, longest), &here.tangent);
             if remaining.abs() <= longest {
-                if let Some(found) =
-                    attempt(solver.correct(&guess, Some(&self.local_direction(&guess, direction * Complex64::I))))?
-                {
+                if let Some(found) = attempt(
+                    "a solution on the line",
+                    solver.correct(&guess, Some(&self.local_direction(&guess, direction * Complex64::I))),
+                )? {
                     return Ok(found);
                 }
-            } else if let Some(nearer) = attempt(solver.point(&guess, &here.tangent))? {
+            } else if let Some(nearer) = attempt("a step towards the line", solver.point(&guess, &here.tangent))? {
                 here = nearer;
                 continue;
             }

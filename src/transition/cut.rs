@@ -93,6 +93,7 @@ impl Equilibrium {
         let accuracy = check::tolerance(options.tol.unwrap_or(if self.model().dof() > 2 { 1e-3 } else { 1e-10 }))?;
         let approach = Approach::new(self, section, Some(excess))?;
         check_method(self.model(), options.method)?;
+        log::info!("boundary: the method {:?} at excess {excess:e}, to a tolerance of {accuracy:e}", options.method);
         let task = (self.model().dof() == 2).then(|| Task::start("boundary"));
         let near = approach.likely_centre();
         let (lowest, bottom) = approach.lowest_point(&near, excess);

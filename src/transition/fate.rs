@@ -217,8 +217,9 @@ fn unsettled(model: &Model, known: &[Equilibrium], start: &[f64], shot: &Shot<Se
     let extent = bounds(known.iter().map(Equilibrium::state), model.dof());
     let span = extent.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
     let beyond = extent.iter().zip(end).any(|([low, high], x)| !(low - span..=high + span).contains(x));
-    let resting = crate::support::error::attempt(model.equilibrium(end))?
-        .filter(|rest| distance(rest.state(), end) <= 1e-3 * span);
+    let resting =
+        crate::support::error::attempt("the search for an equilibrium at the orbit's end", model.equilibrium(end))?
+            .filter(|rest| distance(rest.state(), end) <= 1e-3 * span);
     match resting {
         None if beyond && !shot.watcher.is_confined(time) => Ok(Fate::Escapes),
         _ => Err(Error::convergence(format!(

@@ -111,7 +111,7 @@ impl Job<'_> {
                 side: self.approach.homes[0],
                 frame: SectionFrame::aligned(centre, &self.approach.scales(1e-3 * self.excess), self.excess),
             };
-            let further = attempt(self.outline(seed))?.ok_or_else(several)?;
+            let further = attempt("a further piece of the cut", self.outline(seed))?.ok_or_else(several)?;
             let inside = |outline: &Outline, other: &Outline| {
                 contains(&outline.curve.nodes, to_node(&outline.frame.local(&other.points(1)[0]))) != Some(false)
             };
@@ -177,8 +177,10 @@ impl Job<'_> {
         let (mut whole, locator) = (Measured::default(), self.approach.edge_locator());
         if region.frame.dim() == 2 {
             let noise = self.approach.neck.energy_noise / self.swing;
-            let Some(outline) =
-                attempt(Outline::from_rays(region, &locator, self.accuracy.clamp(1e-13, 1e-6).max(noise)))?
+            let Some(outline) = attempt(
+                "the edge of the allowed region",
+                Outline::from_rays(region, &locator, self.accuracy.clamp(1e-13, 1e-6).max(noise)),
+            )?
             else {
                 return Ok(None);
             };

@@ -35,6 +35,7 @@ impl OrbitLocator<'_> {
                 });
                 continue;
             }
+            log::debug!("no orbit back from the neck lands inside the cut, so the least energy is sought");
             let (starts, guess) = approach.threshold_starts(side, excess)?;
             let least = Self { tol: self.tol.min(1e-14), ..*self }.minimize(
                 &starts,

@@ -92,6 +92,7 @@ impl OrbitLocator<'_> {
                 .min_by(|a, b| a.1.total_cmp(&b.1))
                 .filter(|lowest| lowest.1 < best.excess);
             let improved = lowest.is_some();
+            log::debug!("the least energy so far is {:e}, and Newton's step promises {promised:.1e} less", best.excess);
             if let Some(lowest) = lowest {
                 (best.coordinates, best.excess) = lowest;
             }

@@ -105,13 +105,10 @@ impl Outline {
             directions.iter().zip(&found).map(|(direction, found)| to_node(direction) * found.place).collect();
         let curve = ClosedCurve::through(polygon.clone());
         if curve.tail() < 0.01
-            && let Some(outline) = crate::support::error::attempt(Self::located(
-                &frame,
-                locator,
-                (polygon.clone(), mean_error(&found)),
-                accuracy,
-                256,
-            ))?
+            && let Some(outline) = crate::support::error::attempt(
+                "the curve through the rays",
+                Self::located(&frame, locator, (polygon.clone(), mean_error(&found)), accuracy, 256),
+            )?
         {
             return Ok(outline);
         }
@@ -167,6 +164,7 @@ impl Outline {
             let gain = if earlier_miss.is_finite() { (3.0 * miss / earlier_miss).min(1.0) } else { 1.0 };
             let left = (miss * gain).min(miss.max(finer.tail()));
             let at_noise = miss < 100.0 * accuracy && gain == 1.0 && n >= 64;
+            log::debug!("{n} new nodes miss the curve by {miss:.1e}, and change its area by {change:.1e}");
             let has_converged =
                 left <= 30.0 * accuracy && change * gain <= 3.0 * accuracy || at_noise || 2 * n >= most && miss < 1e-6;
             let is_usable = 2 * n >= MOST_NODES && miss < LARGEST_MISS;

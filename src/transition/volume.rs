@@ -49,6 +49,7 @@ pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -
         pairs = batch.end;
         let (mean, scatter) = mean_and_error(&sums.map(|sum| sum / (2 * pairs) as f64));
         let (count, error) = (2 * pairs * REPLICATES, 2.0 * scatter / mean + 0.2 * accuracy);
+        log::debug!("{count} rays give the volume to {error:.1e}");
         task.reached(count as f64 / most as f64);
         if error <= accuracy || 2 * count > most || error.is_nan() {
             return Ok(Volume { size: mean * unit_ball(dim) * frame.determinant(), error, widest });

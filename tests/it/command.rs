@@ -150,3 +150,15 @@ fn results_do_not_depend_on_the_number_of_threads() {
     let outputs = ["1", "3"].map(|threads| command(&root(), &["eval", code, "--threads", threads]).stdout);
     assert!(outputs[0].len() > 10_000 && outputs[0] == outputs[1]);
 }
+
+#[test]
+fn verbose_tells_the_method_the_dropped_attempts_and_newtons_steps() {
+    let code = r#"let bratu = ode(#{ states: ["u", "v"], field: ["v", "-4*exp(u)"] });
+        try { bvp(bratu, #{ conditions: ["u(0) = 0", "u(1) = 0"] }); } catch { print("none"); }"#;
+    let [quiet, verbose] = [&["eval", code][..], &["eval", code, "--verbose"]].map(|words| command(&root(), words));
+    assert!(quiet.stderr.is_empty() && quiet.stdout == verbose.stdout && text(&quiet.stdout) == "none\n");
+    for line in ["bvp: collocation", "Newton's method on 12 intervals", "dropped another guess: Newton's method fails"]
+    {
+        assert!(text(&verbose.stderr).contains(line), "{}", text(&verbose.stderr));
+    }
+}

@@ -94,6 +94,7 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> R
     // Near a hilltop's energy the manifold is a graph only close to the middle of the neck.
     match rings_through(neck, side.sign() * widest, excess, end, count) {
         Err(error) if error.kind() == crate::ErrorKind::Convergence => {
+            log::debug!("dropped the widest gate: {}", error.message());
             rings_through(neck, 0.4 * side.sign() * widest, excess, end, count)
         }
         result => result,

@@ -26,7 +26,8 @@ impl End {
         let below_energy = |axis: &Trajectory| neck.model.energy_at(axis.end()) < neck.energy + excess;
         let reaching = |section: &Section| -> Result<Option<Self>> {
             let height = section.height();
-            let axis = attempt(neck.history(&start, &height))?.filter(|axis| axis.duration().abs() < neck.patience());
+            let axis = attempt("the stable orbit to the plane", neck.history(&start, &height))?
+                .filter(|axis| axis.duration().abs() < neck.patience());
             let direct = |axis: &Trajectory| {
                 swings(axis) <= 1 && axis.points().iter().all(|state| side.sign() * neck.across.at(state) > 0.0)
             };
@@ -38,7 +39,9 @@ impl End {
             return Ok(end);
         }
         if neck.form.is_damped() {
-            if let Some(axis) = attempt(neck.fastest(side, excess))?.filter(|axis| swings(axis) <= MOST_SWINGS) {
+            if let Some(axis) = attempt("the fastest trajectory", neck.fastest(side, excess))?
+                .filter(|axis| swings(axis) <= MOST_SWINGS)
+            {
                 return Ok(Self { axis, plane: None });
             }
             if stop.is_none() {

@@ -71,7 +71,7 @@ pub struct Surface {
 
 /// Above a hilltop some orbits of the stable manifold come from it, and never reach the energy.
 fn check_below_hilltops(neck: &Neck, excess: f64) -> Result<()> {
-    let equilibria = attempt(neck.model.equilibria())?.unwrap_or_default();
+    let equilibria = attempt("the search for equilibria", neck.model.equilibria())?.unwrap_or_default();
     let height = |equilibrium: &Equilibrium| equilibrium.energy().unwrap_or(f64::NAN) - neck.energy;
     match equilibria.iter().find(|other| other.index() > 1 && (0.0..=excess).contains(&height(other))) {
         Some(hilltop) => Err(Error::unsupported(format!(
@@ -110,6 +110,7 @@ impl Equilibrium {
             }
             check_below_hilltops(&neck, excess)?;
         }
+        log::info!("surface: the method {:?} at excess {excess:e}", options.method);
         let sides = Side::chosen(options.side);
         let ends = sides
             .iter()
