@@ -5,9 +5,15 @@ use crate::bvp::{MeshPolicy, Point, ProblemBuilder, Scales, Solver, Spline};
 use crate::invariant::{Multipliers, PeriodicLayout, PeriodicOrbit};
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::spectrum::{self, Complex64, balance};
 use crate::support::error::{Error, Result};
 
+/// A state's scale is at least this part of what the others imply through the Jacobian, so that one near zero does not
+/// force short steps.
+const LEAST_SCALE: f64 = 0.1;
+
+/// The equations of a branch, and the parameter that it is followed in.
 pub struct Family<'a> {
     /// Any one member, which holds the equations.
     pub member: &'a Solution,
@@ -19,6 +25,7 @@ pub struct Family<'a> {
     pub offset: f64,
 }
 
+/// What tells a solution's stability.
 pub enum Spectrum {
     Eigenvalues(Vec<Complex64>),
     Multipliers(Multipliers),
@@ -60,7 +67,7 @@ impl<'a> Family<'a> {
             && symbolic.graph.depends_on(&symbolic.field, |index| index == time)
         {
             // Terms in `t` that a parameter switches off must stay off along the branch.
-            let moved = model.vary([(name, 1.37 * model.params()[scalar].1 + 0.37)]);
+            let moved = model.vary([(name, (1.0 + GENERIC_FRACTION) * model.params()[scalar].1 + GENERIC_FRACTION)]);
             moved
                 .map_or(Ok(()), |moved| moved.require_autonomous("equilibria and periodic orbits"))
                 .map_err(|error| error.context(format!("with other values of `{name}`")))?;
@@ -136,7 +143,8 @@ impl<'a> Family<'a> {
                 };
                 let common = (0..state.len()).map(|i| own(i) / units[i]).fold(0.0, f64::max);
                 (0..state.len()).for_each(|i| {
-                    scalars[first + i] = if common > 0.0 { own(i).max(0.1 * common * units[i]) } else { units[i] }
+                    scalars[first + i] =
+                        if common > 0.0 { own(i).max(LEAST_SCALE * common * units[i]) } else { units[i] }
                 });
                 Scales { states: Vec::new(), scalars }
             }

@@ -12,6 +12,28 @@ use crate::numerics::spectrum::{Complex64, eigenvector};
 use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result, attempt};
 
+/// A solution further than this many steps from its guess lies on another branch. It allows for scales that are off by
+/// that much.
+const NEARBY: f64 = 30.0;
+/// The first steps that are tried, in the scales. They are short, so that no special point lies within.
+const FIRST_STEPS: [f64; 3] = [1e-4, 1e-6, 1e-8];
+/// A predicted size outside these is that of a branch that stays at zero, or that is vertical.
+const USABLE_SLOPES: std::ops::Range<f64> = 1e-200..1e8;
+/// The first try along a null direction. Much shorter, and the equations are too near singular to solve.
+const NULL_STEP: f64 = 1e-3;
+/// Each failed try leaves [`SHRINKAGE`] of the step, so this many reach rounding.
+const MOST_TRIES: usize = 10;
+/// What is left of the step after Newton's method has failed.
+const SHRINKAGE: f64 = 0.05;
+/// The part of the range by which that step should move the parameter. More may pass a special point; less is lost in
+/// the solver's error.
+const WANTED_MOVE: f64 = 5e-6;
+/// The new branch's scale is this many times the first step, which is about its size a twentieth of the range away.
+const BRANCH_SIZE: f64 = 100.0;
+/// The first mesh at a Hopf point, which holds a sine to rounding.
+const HOPF_INTERVALS: usize = 10;
+
+/// The first solutions of a branch, with the solver that found them.
 pub struct Launch {
     pub solver: Solver,
     /// The solution from which both directions leave, if it belongs to the branch.
@@ -24,7 +46,7 @@ pub struct Launch {
 fn leg(solver: &mut Solver, from: &Spline, direction: &Spline, length: f64) -> Result<Option<Point>> {
     let guess = from.clone().plus(length, direction);
     let found = attempt("a first step of the branch", solver.point(&guess, &direction.times(length.signum())))?;
-    Ok(found.filter(|point| solver.scales.distance(&point.spline, &guess) < 30.0 * length.abs()))
+    Ok(found.filter(|point| solver.scales.distance(&point.spline, &guess) < NEARBY * length.abs()))
 }
 
 pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
@@ -38,11 +60,12 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
                 .unwrap_or(spline);
     }
     let mut point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar))?;
-    // A start at zero has no size of its own, and takes the one that it is about to have.
+    // A start at zero has no size to scale by, so it takes the size that the tangent predicts a tenth of the range
+    // away.
     let slope = point.tangent.times(0.1 * course.width() / point.tangent.scalars[family.scalar]);
     let states = if spline.dim > 0 { &spline.values[..] } else { &spline.scalars[family.model.params().len()..] };
     if max_abs(states) == 0.0
-        && (1e-200..1e8).contains(
+        && USABLE_SLOPES.contains(
             &solver
                 .scales
                 .largest(&slope.clone().plus(-slope.scalars[family.scalar], &spline.scalar_axis(family.scalar))),
@@ -53,7 +76,7 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
     }
     let mut legs = Vec::new();
     for sign in [1.0, -1.0] {
-        for length in [1e-4, 1e-6, 1e-8] {
+        for length in FIRST_STEPS {
             if let Some(found) = leg(&mut solver, &spline, &point.tangent, sign * length)? {
                 legs.push(found);
                 break;
@@ -67,7 +90,8 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
     Ok(Launch { solver, start: Some(point), legs })
 }
 
-/// Leaves along a null direction whose natural size is unknown. The size sought moves the parameter just visibly.
+/// Steps off along a null direction, whose natural size is unknown. The step is shortened until it moves the parameter
+/// by a small but measurable amount.
 fn along_null_direction(
     course: &Course,
     mut solver: Solver,
@@ -75,27 +99,26 @@ fn along_null_direction(
     direction: &Spline,
     signs: &[f64],
 ) -> Result<Launch> {
-    let (family, mut length) = (course.family, 1e-3);
+    let (family, mut length) = (course.family, NULL_STEP);
     let mut best = None;
-    for _ in 0..10 {
+    for _ in 0..MOST_TRIES {
         let Some(found) = leg(&mut solver, from, direction, length)? else {
-            length *= 0.05;
+            length *= SHRINKAGE;
             continue;
         };
         let moved = (family.value(&found.spline) - family.value(from)).abs() / course.width();
-        let shortest = length < 2e-3 && moved < 1e-9 && best.is_some();
+
         best = Some((length, found));
-        if moved < 2e-5 || shortest {
+        if moved < 4.0 * WANTED_MOVE {
             break;
         }
-        length *= (5e-6 / moved).sqrt().max(0.01);
+        length *= (WANTED_MOVE / moved).sqrt().max(0.01);
     }
     let (length, first) = best.ok_or_else(|| {
         no_branch("Newton's method finds nothing along the new direction")
             .with_hint("the bifurcation may be degenerate")
     })?;
-    // The branch's size is taken as a hundred times this first offset.
-    solver = family.solver(course.scales(&from.clone().plus(100.0 * length, direction), None))?;
+    solver = family.solver(course.scales(&from.clone().plus(BRANCH_SIZE * length, direction), None))?;
     let (direction, length) = (solver.scales.normalized(direction), length * solver.scales.length(direction));
     let mut legs = vec![solver.point(&first.spline, &direction)?];
     for sign in &signs[1..] {
@@ -113,7 +136,7 @@ fn hopf_orbit(equilibrium: &Equilibrium) -> Result<(PeriodicOrbit, Spline)> {
         .ok_or_else(|| no_branch("the equilibrium has no pair of complex eigenvalues"))?;
     let mode = eigenvector(&model.jacobian_at(state), Complex64::new(re, omega), 0)?;
     let sample = |scalars, state: &dyn Fn(f64) -> Vec<f64>| {
-        Spline::sample(Spline::uniform_mesh(10), DEFAULT_DEGREE, scalars, state)
+        Spline::sample(Spline::uniform_mesh(HOPF_INTERVALS), DEFAULT_DEGREE, scalars, state)
     };
     let point = sample(PeriodicLayout::scalars(model, TAU / omega, 0.0), &|_| state.to_vec());
     let wave = sample(vec![0.0; point.scalars.len()], &|time| {
@@ -142,7 +165,8 @@ fn twice_round(orbit: &PeriodicOrbit) -> PeriodicOrbit {
 }
 
 impl SpecialPoint {
-    /// The branch that is born at a branch, Hopf or period-doubling point. A fold or a torus point gives its own branch again.
+    /// The branch that is born at a branch, Hopf or period-doubling point. A fold gives its own branch again. A torus
+    /// point is an error, since tori cannot be followed.
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
         options.check(self.model())?;
         let (member, wave) = match (self.kind(), self.solution()) {

@@ -8,6 +8,13 @@ use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
 
+/// The start may lie outside the range by this part of its width, which is rounding of a value that was computed.
+const START_SLACK: f64 = 1e-9;
+/// In a range of one sign, the parameter's scale is this many times its value, so a step changes it by less than
+/// itself.
+const DECADE_SCALE: f64 = 3.0;
+
+/// A family with the range over which it is followed.
 pub struct Course<'a> {
     pub family: &'a Family<'a>,
     pub span: Span,
@@ -34,7 +41,7 @@ impl<'a> Course<'a> {
                 Span::To(target) => [target; 2],
             },
         )?;
-        let slack = 1e-9 * (asked[1] - asked[0]);
+        let slack = START_SLACK * (asked[1] - asked[0]);
         if slack == 0.0 || !(asked[0] - slack..=asked[1] + slack).contains(&start) {
             let fault = if slack == 0.0 { "is empty" } else { "does not hold the start" };
             return Err(Error::input(format!("the range [{}, {}] {fault}", number(asked[0]), number(asked[1])))
@@ -57,8 +64,11 @@ impl<'a> Course<'a> {
         }
         // A range of one sign may span many decades, which are then walked evenly.
         let [nearest, value] = [self.asked[0].abs().min(self.asked[1].abs()), self.family.value(spline).abs()];
-        scales.scalars[self.family.scalar] =
-            if self.asked[0] * self.asked[1] > 0.0 { self.width().min(3.0 * value.max(nearest)) } else { self.width() };
+        scales.scalars[self.family.scalar] = if self.asked[0] * self.asked[1] > 0.0 {
+            self.width().min(DECADE_SCALE * value.max(nearest))
+        } else {
+            self.width()
+        };
         scales
     }
 }

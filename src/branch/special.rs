@@ -11,6 +11,34 @@ use crate::numerics::vector::dot;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::rounded;
 
+/// Multipliers are not tested if the trivial one is off by more than this, or their errors would pass for
+/// bifurcations.
+const TRIVIAL_ERROR: f64 = 1e-3;
+/// Logarithms of multipliers are cut off here, since beyond it they only look like bends.
+const LARGEST_LOG: f64 = 50.0;
+/// A slope of the parameter below this is rounding, as on a vertical branch, and its sign says nothing.
+const FLAT_SLOPE: f64 = 1e-9;
+/// A step is halved if a test comes within this many times its estimated bend of zero. Less can miss two close zeros;
+/// more costs solutions.
+const BEND_SAFETY: f64 = 4.0;
+/// Steps are not halved below this arclength, and special points this near in a step are one.
+const SHORTEST_STEP: f64 = 1e-6;
+/// The part of a step to which a special point is located, which is about the accuracy of its test.
+const LOCATION_ACCURACY: f64 = 1e-11;
+/// A pair of multipliers with a smaller imaginary part is a double real one, split by rounding.
+const LEAST_ANGLE: f64 = 1e-6;
+/// A located test must be below this part of its change over the step, or it has jumped and not crossed.
+const AT_ZERO: f64 = 1e-3;
+/// The arclength from a branch point at which solutions are taken. Nearer, Newton's method loses digits; further, the
+/// interpolation does.
+const SINGULAR_GAP: f64 = 2e-4;
+/// That gap stays between these parts of the step.
+const GAP_FRACTIONS: [f64; 2] = [2e-3, 0.3];
+/// The third derivative, in the scales, up to which four points count as one smooth branch.
+const LARGEST_THIRD_DERIVATIVE: f64 = 30.0;
+/// What the errors of equilibria and of orbits add to that difference, so near to a singular point.
+const SOLUTION_NOISE: [f64; 2] = [1e-9, 1e-6];
+
 /// What happens at a special point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -79,7 +107,7 @@ const DOUBLING: usize = 2;
 /// From here on, the real part of each eigenvalue or the log of each multiplier's modulus.
 const GROWTH: usize = 3;
 
-/// A point with its test quantities.
+/// A solution with the values of its test functions, each of which changes sign at one kind of special point.
 pub struct Probed {
     pub point: Point,
     pub spectrum: Spectrum,
@@ -104,10 +132,11 @@ impl Scan<'_> {
         let slope = point.tangent.scalars[self.family.scalar] / self.solver.scales.scalars[self.family.scalar];
         let mut tests = vec![slope, point.determinant.relative_to(self.reference.determinant), f64::NAN];
         match &spectrum {
-            // A conservative system's spectrum sits on the boundary of stability, and does not cross it in pairs.
+            // A conservative system's eigenvalues stay on the imaginary axis until they collide, so it has no Hopf
+            // points.
             Spectrum::Eigenvalues(values) if !conservative => tests.extend(values.iter().map(|value| value.re)),
             // Multipliers whose trivial one is off are too poor to tell anything.
-            Spectrum::Multipliers(multipliers) if (multipliers.trivial - 1.0).abs() < 1e-3 => {
+            Spectrum::Multipliers(multipliers) if (multipliers.trivial - 1.0).abs() < TRIVIAL_ERROR => {
                 tests[DOUBLING] = multipliers
                     .others
                     .iter()
@@ -119,7 +148,7 @@ impl Scan<'_> {
                         .others
                         .iter()
                         .filter(|_| !conservative)
-                        .map(|value| value.norm().ln().clamp(-50.0, 50.0)),
+                        .map(|value| value.norm().ln().clamp(-LARGEST_LOG, LARGEST_LOG)),
                 );
             }
             _ => {}
@@ -131,18 +160,19 @@ impl Scan<'_> {
     /// It is an error if the two turn out not to lie on one smooth branch.
     pub fn between(&mut self, a: &Probed, b: &Probed, bends: Option<&[f64]>) -> Result<()> {
         let pairs = || a.tests.iter().zip(&b.tests).enumerate();
-        // The determinant grows with the largest multiplier, which looks like a bend. The multipliers show the same dips.
+        // For orbits the determinant varies with the largest multiplier, and would always seem to bend. The
+        // multipliers' own tests dip wherever it does.
         let has_multipliers = self.family.is_periodic() && a.tests.len().min(b.tests.len()) > GROWTH;
         let may_dip = |(test, (at_a, at_b)): (usize, (&f64, &f64))| {
             let nearest = at_a.abs().min(at_b.abs());
             let hides_pair = if at_a * at_b > 0.0 { nearest } else { 0.25 * (at_a - at_b).abs() };
             !(test == BRANCH && has_multipliers)
                 && nearest > 0.0
-                && at_a.abs().max(at_b.abs()) > 1e-9 * f64::from(test == FOLD)
-                && bends.and_then(|bends| bends.get(test)).is_none_or(|&bend| hides_pair < 4.0 * bend)
+                && at_a.abs().max(at_b.abs()) > FLAT_SLOPE * f64::from(test == FOLD)
+                && bends.and_then(|bends| bends.get(test)).is_none_or(|&bend| hides_pair < BEND_SAFETY * bend)
         };
         let length = self.solver.scales.distance(&b.point.spline, &a.point.spline);
-        if self.budget > 0 && length > 1e-6 && pairs().any(may_dip) {
+        if self.budget > 0 && length > SHORTEST_STEP && pairs().any(may_dip) {
             self.budget -= 1;
             if let Some(middle) =
                 attempt("a solution halfway along the step", self.solver.between(&a.point, &b.point, 0.5))?
@@ -160,10 +190,10 @@ impl Scan<'_> {
             a.tests.get(test).zip(b.tests.get(test)).is_some_and(|(a, b)| (*a > 0.0) != (*b > 0.0) && !(a + b).is_nan())
         };
         let mut found: Vec<(f64, SpecialKind, Point)> = Vec::new();
-        let mut is_fold = crosses(FOLD) && a.tests[FOLD].abs().max(b.tests[FOLD].abs()) > 1e-9;
+        let mut is_fold = crosses(FOLD) && a.tests[FOLD].abs().max(b.tests[FOLD].abs()) > FLAT_SLOPE;
         if crosses(BRANCH) {
             let (share, point, turns) = self.branch_point(&a.point, &b.point)?;
-            // Met from its side branch, a pitchfork turns the parameter back without being a fold.
+            // On the side branch of a pitchfork the parameter turns back at the branch point, which is no fold.
             is_fold &= !turns;
             found.push((share, SpecialKind::Branch, point));
         }
@@ -173,7 +203,7 @@ impl Scan<'_> {
             // A real crossing is a fold or a branch point, and is found as that.
             let is_pair = test < GROWTH || crosses(test + 1) || test > GROWTH && crosses(test - 1);
             if let Some(located) = if is_pair { self.locate(a, b, test)? } else { None }
-                && !found.iter().any(|other| other.1 == located.1 && (other.0 - located.0).abs() < 1e-6)
+                && !found.iter().any(|other| other.1 == located.1 && (other.0 - located.0).abs() < SHORTEST_STEP)
             {
                 found.push(located);
             }
@@ -194,10 +224,10 @@ impl Scan<'_> {
 
     fn locate(&mut self, a: &Probed, b: &Probed, test: usize) -> Result<Option<(f64, SpecialKind, Point)>> {
         let mut searcher = self.solver.fresh();
-        let located = searcher.locate(&a.point, &b.point, 1e-11, |point| {
+        let located = searcher.locate(&a.point, &b.point, LOCATION_ACCURACY, |point| {
             Ok(self.probe(point.clone())?.tests.get(test).copied().unwrap_or(f64::NAN))
         });
-        // Newton's method fails at a singular point, which a crossing pair is not.
+        // At a Hopf or torus point the equations are regular, so a failure here means that this crossing is none.
         let Some((share, point)) =
             (if test >= GROWTH { attempt("the location of a crossing pair", located)? } else { Some(located?) })
         else {
@@ -209,13 +239,13 @@ impl Scan<'_> {
             (_, DOUBLING) => Some(SpecialKind::PeriodDoubling),
             (Spectrum::Eigenvalues(values), _) => (values[test - GROWTH].im != 0.0).then_some(SpecialKind::Hopf),
             (Spectrum::Multipliers(multipliers), _) => {
-                (multipliers.others[test - GROWTH].im.abs() > 1e-6).then_some(SpecialKind::Torus)
+                (multipliers.others[test - GROWTH].im.abs() > LEAST_ANGLE).then_some(SpecialKind::Torus)
             }
             (Spectrum::None, _) => None,
         };
         // A jump in a test is no zero of it.
         let is_zero =
-            probed.tests.get(test).is_some_and(|value| value.abs() <= 1e-3 * (a.tests[test] - b.tests[test]).abs());
+            probed.tests.get(test).is_some_and(|value| value.abs() <= AT_ZERO * (a.tests[test] - b.tests[test]).abs());
         Ok(kind.filter(|_| is_zero).map(|kind| (share, kind, probed.point)))
     }
 
@@ -224,11 +254,12 @@ impl Scan<'_> {
     fn branch_point(&mut self, a: &Point, b: &Point) -> Result<(f64, Point, bool)> {
         let test = |point: &Point| point.determinant.relative_to(self.reference.determinant);
         let length = self.solver.scales.distance(&b.spline, &a.spline);
-        let gap = (2e-4 / length).clamp(2e-3, 0.3);
+        let gap = (SINGULAR_GAP / length).clamp(GAP_FRACTIONS[0], GAP_FRACTIONS[1]);
         let (mut low, mut high) = ((0.0, test(a)), (1.0, test(b)));
         while high.0 - low.0 > gap {
             let secant = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
-            // Close on both sides of the estimate, never on it.
+            // The general root finder would close in on the singular point itself, so points are taken on both sides
+            // of it.
             for share in [secant - 0.45 * gap, secant + 0.45 * gap, 0.5 * (low.0 + high.0)] {
                 if high.0 - low.0 > gap && share > low.0 && share < high.0 {
                     let point = attempt("a solution beside the branch point", self.solver.between(a, b, share))?
@@ -249,10 +280,11 @@ impl Scan<'_> {
                 .zip(factors)
                 .fold(a.spline.zero(), |sum, (point, &factor)| sum.plus(factor, &point.spline.minus(&points[1].spline)))
         };
-        // Two branches that only pass close leave a kink, where one smooth branch has next to no third difference.
+        // On one smooth branch the third difference of the four points is tiny. A jump to a branch that only passes
+        // close shows in it.
         let kink = self.solver.scales.length(&combined(&[-1.0, 2.0, -2.0, 1.0]));
         let tests: Vec<f64> = points.iter().map(test).collect();
-        if kink > 30.0 * (gap * length).powi(3) + if a.spline.dim == 0 { 1e-9 } else { 1e-6 }
+        if kink > LARGEST_THIRD_DERIVATIVE * (gap * length).powi(3) + SOLUTION_NOISE[usize::from(a.spline.dim > 0)]
             || tests[1] * tests[2] > 0.0
         {
             return Err(Error::convergence("two branches pass too close to be told apart"));

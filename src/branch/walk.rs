@@ -12,6 +12,50 @@ use crate::support::limits;
 use crate::support::monitor::Task;
 use crate::support::text::{number, rounded};
 
+/// The part of the range that one step may cover by default, so that even a straight branch has ten solutions.
+const DEFAULT_MAX_STEP: f64 = 0.1;
+/// The two first steps lead different ways in the parameter if they differ by this part. At a fold they do not, and
+/// keep their order.
+const DISTINCT_DIRECTIONS: f64 = 0.01;
+/// Special points within this part of the range from the start are the same point, found from both directions.
+const AT_START: f64 = 1e-8;
+/// At a regular start, the tangent agrees with the first step's to this cosine.
+const REGULAR_TANGENT: f64 = 0.95;
+/// And its determinant is at least this part of the first step's. At a branch point it is only rounding.
+const REGULAR_DETERMINANT: f64 = 1e-4;
+/// The arclength of the first full step, in the solution's scales. Steps adapt from there.
+const FIRST_STEP: f64 = 0.04;
+/// The longest step of an equilibrium and of an orbit. Longer ones can pass two special points at once; shorter ones
+/// cost time.
+const LONGEST_STEPS: [f64; 2] = [0.25, 0.5];
+/// The step with which the change of an orbit's amplitude is measured.
+const NUDGE: f64 = 1e-9;
+/// A step is tested for closing the branch if the parameter is within this many steps of the start's.
+const NEAR_START: f64 = 3.0;
+/// The branch is closed if it passes this near to its start, in the scales. That is ten times the accuracy with which
+/// the pass is located; much more would close on a neighbouring turn of a spiral.
+const CLOSING_GAP: f64 = 1e-5;
+/// Further solutions that one step may spend on looking for hidden pairs of special points. It bounds the work where a
+/// test stays near zero.
+const MOST_EXTRA_POINTS: usize = 40;
+/// A special point this part of the range outside it lies on its end.
+const RANGE_SLACK: f64 = 1e-9;
+/// Scales are kept while the wanted ones are within these factors. Each change costs a factorization, and stale scales
+/// misjudge the step.
+const STEADY_SCALES: std::ops::Range<f64> = 0.6..1.7;
+/// A solution that has grown by this factor grows without bound.
+const UNBOUNDED: f64 = 1e30;
+/// An orbit at this part of its largest amplitude has shrunk to an equilibrium. The parameter is then within its
+/// square of the Hopf point; nearer, the equations are singular.
+const SHRUNK: f64 = 1e-4;
+/// The period grows without bound if it has grown by the first factor, while doubling it moves the parameter by less
+/// than the second, as a part of the range.
+const LONG_PERIOD: (f64, f64) = (1e3, 1e-4);
+/// The same for a homoclinic orbit, whose parameter converges exponentially while the period has hardly grown.
+const STILL_PARAMETER: (f64, f64) = (1.2, 1e-9);
+/// The parameter's slope must then change by less than this per arclength, which rules out a fold.
+const STILL_SLOPE: f64 = 1e-6;
+
 /// Why one direction of a branch ended.
 #[derive(Clone, Default, PartialEq)]
 enum EndReason {
@@ -33,7 +77,7 @@ impl std::fmt::Display for EndReason {
     }
 }
 
-/// What one direction found.
+/// What was found in one direction from the start.
 #[derive(Default)]
 struct Leg {
     solutions: Vec<(f64, Solution)>,
@@ -47,7 +91,8 @@ impl Course<'_> {
         let (family, task) = (self.family, Task::start("follow"));
         log::info!("follow: pseudo-arclength continuation in {} from {}", family.name, number(self.start));
         let towards = |point: &Point| family.value(&point.spline) - self.start;
-        let first_step = |a: &Point, b: &Point| (towards(a) - towards(b)).abs() > 0.01 * towards(a).abs();
+        let first_step =
+            |a: &Point, b: &Point| (towards(a) - towards(b)).abs() > DISTINCT_DIRECTIONS * towards(a).abs();
         if let [a, b] = &launch.legs[..]
             && first_step(a, b)
         {
@@ -81,7 +126,7 @@ impl Course<'_> {
                 .with_hint("it lies on the other side of the special point"));
         }
         let mut special: Vec<SpecialPoint> = back.special.into_iter().rev().chain(forth.special).collect();
-        let at_start = |point: &SpecialPoint| (point.value() - self.start).abs() < 1e-8 * self.width();
+        let at_start = |point: &SpecialPoint| (point.value() - self.start).abs() < AT_START * self.width();
         special.dedup_by(|a, b| a.kind() == b.kind() && at_start(a) && at_start(b));
         let is_closed = forth.stopped == EndReason::Closed;
         if is_closed
@@ -112,10 +157,11 @@ impl Course<'_> {
     fn leg(&self, mut solver: Solver, start: Option<&Point>, first: &Point, task: &Task) -> Result<Leg> {
         let (family, mut leg) = (self.family, Leg::default());
         if let Some(start) = start {
-            // A start on a special point has no tests to trust, so a failure to look behind the first point is none.
+            // The first short step is searched for special points too, unless the start itself is one, where the tests
+            // say nothing.
             let start = solver.point_at(start.spline.clone(), &first.tangent)?;
-            let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > 0.95
-                && start.determinant.relative_to(first.determinant).abs() > 1e-4;
+            let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > REGULAR_TANGENT
+                && start.determinant.relative_to(first.determinant).abs() > REGULAR_DETERMINANT;
             let mut scan = Scan { family, solver: &mut solver, reference: first, found: Vec::new(), budget: 0 };
             if is_regular
                 && attempt(
@@ -135,7 +181,7 @@ impl Course<'_> {
         let origin = start.unwrap_or(first).spline.clone();
         let mut walker = Walker {
             course: self,
-            tracker: Tracker::new(solver, first.clone(), 0.04),
+            tracker: Tracker::new(solver, first.clone(), FIRST_STEP),
             origin,
             first: first.spline.clone(),
             slopes: None,
@@ -166,6 +212,7 @@ impl Course<'_> {
     }
 }
 
+/// The state of the continuation in one direction.
 struct Walker<'a> {
     course: &'a Course<'a>,
     tracker: Tracker,
@@ -183,17 +230,18 @@ struct Walker<'a> {
 impl Walker<'_> {
     fn longest_step(&self) -> f64 {
         let (family, here, scales) = (self.course.family, &self.tracker.here, &self.tracker.solver.scales);
-        let most = family.options.max_step.unwrap_or(0.1 * self.course.width());
-        // An orbit's length counts all of its states at once, so the same change of each is a longer step.
-        let cap = if family.is_periodic() { 0.5 } else { 0.25 };
+        let most = family.options.max_step.unwrap_or(DEFAULT_MAX_STEP * self.course.width());
+        // The arclength of an orbit sums over all its states, so the same relative change is a longer step than for an
+        // equilibrium.
+        let cap = LONGEST_STEPS[usize::from(family.is_periodic())];
         let mut longest = (most / here.tangent.scalars[family.scalar].abs()).min(cap);
         if family.is_periodic() {
             // An orbit must not shrink through an equilibrium and come out the other side.
             let (now, soon) = (
                 amplitude(&here.spline, &scales.states),
-                amplitude(&here.spline.clone().plus(1e-9, &here.tangent), &scales.states),
+                amplitude(&here.spline.clone().plus(NUDGE, &here.tangent), &scales.states),
             );
-            longest = if soon < now { longest.min(0.5 * now * 1e-9 / (now - soon)) } else { longest };
+            longest = if soon < now { longest.min(0.5 * now * NUDGE / (now - soon)) } else { longest };
         }
         longest
     }
@@ -207,7 +255,7 @@ impl Walker<'_> {
         let scales = solver.scales.clone();
         let offset =
             |spline: &Spline| sub(&family.signature(spline, &scales), &family.signature(&self.origin, &scales));
-        let reach = 3.0 * scales.distance(&next.spline, &here.spline) * scales.scalars[family.scalar];
+        let reach = NEAR_START * scales.distance(&next.spline, &here.spline) * scales.scalars[family.scalar];
         if self.leg.solutions.len() > 3 && (family.value(&here.spline) - family.value(&self.origin)).abs() < reach {
             let (heading, from, to) = (offset(&self.first), offset(&here.spline), offset(&next.spline));
             if dot(&from, &heading) < 0.0
@@ -216,10 +264,10 @@ impl Walker<'_> {
             {
                 let closing = attempt(
                     "the closing of the branch",
-                    solver.locate(here, &next, 1e-6, |point| Ok(dot(&offset(&point.spline), &heading))),
+                    solver.locate(here, &next, 0.1 * CLOSING_GAP, |point| Ok(dot(&offset(&point.spline), &heading))),
                 )?;
                 if let Some((_, point)) =
-                    closing.filter(|closing| crate::numerics::vector::norm(&offset(&closing.1.spline)) < 1e-5)
+                    closing.filter(|closing| crate::numerics::vector::norm(&offset(&closing.1.spline)) < CLOSING_GAP)
                 {
                     return Ok((point, Some(EndReason::Closed)));
                 }
@@ -250,7 +298,7 @@ impl Walker<'_> {
             let (next, stopped) = self.propose()?;
             let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
             let length = solver.scales.distance(&next.spline, &here.spline);
-            let mut scan = Scan { family, solver, reference: here, found: Vec::new(), budget: 40 };
+            let mut scan = Scan { family, solver, reference: here, found: Vec::new(), budget: MOST_EXTRA_POINTS };
             let (from, to) = (self.known.take().map_or_else(|| scan.probe(here.clone()), Ok)?, scan.probe(next)?);
             let bends: Option<Vec<f64>> = self.slopes.as_ref().map(|(earlier, slopes)| {
                 let bend = |((a, b), slope): ((&f64, &f64), &f64)| {
@@ -268,9 +316,9 @@ impl Walker<'_> {
                 }
             }
         };
-        // A fold can poke out of the range and come back within one step.
+        // A branch can leave the range, fold and come back within one step. The step is then taken again, shorter.
         let within = |point: &SpecialPoint| {
-            (course.bounds[0] - 1e-9 * course.width()..=course.bounds[1] + 1e-9 * course.width())
+            (course.bounds[0] - RANGE_SLACK * course.width()..=course.bounds[1] + RANGE_SLACK * course.width())
                 .contains(&point.value())
         };
         if !found.iter().all(within) {
@@ -287,7 +335,7 @@ impl Walker<'_> {
         let (old, wanted) =
             (&self.tracker.solver.scales, course.scales(&to.point.spline, Some(&self.tracker.solver.scales)));
         let pairs = old.states.iter().zip(&wanted.states).chain(old.scalars.iter().zip(&wanted.scalars));
-        let rescale = pairs.into_iter().any(|(old, new)| !(0.6..1.7).contains(&(new / old)));
+        let rescale = pairs.into_iter().any(|(old, new)| !STEADY_SCALES.contains(&(new / old)));
         self.tracker.accept(to.point.clone(), rescale.then_some(wanted))?;
         let bound = to.point.spline.scalars[family.scalar];
         let remeshed = self.tracker.here.spline.mesh != to.point.spline.mesh;
@@ -321,6 +369,7 @@ impl Walker<'_> {
         Ok(stopped.or_else(|| self.degenerates().map(EndReason::Other)))
     }
 
+    /// The reason to stop, if the solution is running off to infinity or shrinking to a point.
     fn degenerates(&mut self) -> Option<String> {
         let (family, here, scales) = (self.course.family, &self.tracker.here, &self.tracker.solver.scales);
         let place = format!("{} = {}", family.name, rounded(family.value(&here.spline), 7));
@@ -331,12 +380,12 @@ impl Walker<'_> {
                 .iter()
                 .zip(&first.states)
                 .chain(scales.scalars.iter().zip(&first.scalars))
-                .all(|(now, first)| *now < 1e30 * first);
+                .all(|(now, first)| *now < UNBOUNDED * first);
             return (!grown).then(|| format!("the solution grows without bound near {place}"));
         }
         let size = amplitude(&here.spline, &first.states);
         self.widest = self.widest.max(size);
-        if size < 1e-4 * self.widest {
+        if size < SHRUNK * self.widest {
             return Some(format!("the orbit shrinks to an equilibrium near {place}"));
         }
         let period = PeriodicLayout::of(family.model).period;
@@ -344,8 +393,9 @@ impl Walker<'_> {
         let drift = (here.tangent.scalars[family.scalar] / here.tangent.scalars[period]).abs()
             * here.spline.scalars[period]
             / self.course.width();
-        let is_still = self.slopes.as_ref().is_some_and(|slopes| slopes.1[0].abs() < 1e-6);
-        (growth > 1e3 && drift < 1e-4 || growth > 1.2 && drift < 1e-9 && is_still)
+        let is_still = self.slopes.as_ref().is_some_and(|slopes| slopes.1[0].abs() < STILL_SLOPE);
+        (growth > LONG_PERIOD.0 && drift < LONG_PERIOD.1
+            || growth > STILL_PARAMETER.0 && drift < STILL_PARAMETER.1 && is_still)
             .then(|| format!("the period grows without bound near {place}"))
     }
 }

@@ -2,6 +2,16 @@
 
 use crate::support::simd::Quad;
 
+/// The mantissa is moved into the logarithm outside these, well before a product of four pivots could overflow.
+const MANTISSAS: std::ops::Range<f64> = 1e-100..1e100;
+/// A ratio of determinants is cut off at e to this, so that products of two stay finite.
+const LARGEST_LOG: f64 = 200.0;
+/// Rows change places only for a pivot this many times larger. At 1 the lanes would swap often, which is slow; more
+/// loses digits.
+const PIVOT_GROWTH: f64 = 4.0;
+/// A zero pivot of the scaled matrix becomes this, so that a singular system gives a huge step and no NaN.
+const LEAST_PIVOT: f64 = 1e-30;
+
 /// A determinant too large or too small for a float.
 #[derive(Clone, Copy, Debug)]
 pub struct Determinant {
@@ -15,7 +25,7 @@ impl Determinant {
     #[inline(always)]
     pub fn multiply(&mut self, factor: f64) {
         self.mantissa *= factor;
-        if !(1e-100..1e100).contains(&self.mantissa.abs()) {
+        if !MANTISSAS.contains(&self.mantissa.abs()) {
             self.log += self.mantissa.abs().ln();
             self.mantissa = self.mantissa.signum();
         }
@@ -28,7 +38,7 @@ impl Determinant {
 
     /// This determinant in units of the other's magnitude.
     pub fn relative_to(self, other: Self) -> f64 {
-        self.mantissa / other.mantissa.abs() * (self.log - other.log).clamp(-200.0, 200.0).exp()
+        self.mantissa / other.mantissa.abs() * (self.log - other.log).clamp(-LARGEST_LOG, LARGEST_LOG).exp()
     }
 }
 
@@ -112,13 +122,13 @@ impl Gauss {
             largest = largest.zip(entry, |most, x| if x.abs() > most { x.abs() } else { most });
         }
         // A pivot of a quarter of the largest is as safe in practice, and spares most of the swaps.
-        let wanted =
-            matrix[top + k].zip(largest, |pivot, largest| if 4.0 * pivot.abs() < largest { largest } else { 0.0 });
+        let wanted = matrix[top + k]
+            .zip(largest, |pivot, largest| if PIVOT_GROWTH * pivot.abs() < largest { largest } else { 0.0 });
         if !wanted.is_zero() {
             self.swap_in(matrix, k, wanted, swaps, determinant);
         }
         let column = &mut matrix[top + k..top + self.height];
-        let pivot = column[0].map(|pivot| if pivot.abs() < 1e-30 { 1e-30 } else { pivot });
+        let pivot = column[0].map(|pivot| if pivot.abs() < LEAST_PIVOT { LEAST_PIVOT } else { pivot });
         determinant.multiply_by_lanes(pivot);
         let inverse = Quad::splat(1.0) / pivot;
         column[0] = inverse;

@@ -1,4 +1,5 @@
-//! The mesh is dealt to the lanes in four stretches. A group is one interval of each, and they are worked on together.
+//! The mesh is divided into four stretches, one for each vector lane. A group is one interval of each, and is worked
+//! on at once.
 
 use super::Spline;
 use crate::formula::{Rows, Tape};

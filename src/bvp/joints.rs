@@ -7,6 +7,7 @@ use super::{Problem, Scales};
 use crate::numerics::vector::{dot, max_abs};
 use crate::support::simd::{Quad, vectorized};
 
+/// The factors of that system.
 #[derive(Clone, Default)]
 pub struct Joints {
     dim: usize,

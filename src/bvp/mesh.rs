@@ -4,6 +4,27 @@ use super::{Solver, Spline};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
+/// Perturbations are carried across each interval to this part of the tolerance, since a multiplier sums the errors of
+/// all.
+const LINEARIZATION_MARGIN: f64 = 0.1;
+/// The error estimate is rounding below this.
+const FINEST_TOL: f64 = 1e-13;
+/// The rounds of a free mesh, which can refine by 8 in each, and of a fixed one, which gains little after three.
+const MOST_ROUNDS: [usize; 2] = [40, 3];
+/// An interval is split into at most this many in one round, since the estimate on a mesh that is far too coarse is
+/// wild.
+const MOST_SPLITS: f64 = 8.0;
+/// This part of the intervals is spread evenly, so that no stretch is left without any.
+const EVEN_PART: f64 = 0.1;
+/// An interval is at least this part as fine as its neighbours. Less lets the mesh flip between rounds; more wastes
+/// intervals beside a layer.
+const NEIGHBOUR_WEIGHT: f64 = 0.7;
+/// A new mesh has this many times the intervals that it needs, so that it lasts for some steps of a branch.
+const HEADROOM: f64 = 1.35;
+/// A fixed mesh moves when its worst interval is this many times the mean. Nearer to 1 it would move at every step.
+const UNEVEN: f64 = 1.3;
+
+/// How the mesh may change, and the error that it must reach.
 #[derive(Clone, Copy, Debug)]
 pub struct MeshPolicy {
     pub tol: f64,
@@ -13,11 +34,11 @@ pub struct MeshPolicy {
 
 impl MeshPolicy {
     pub fn adaptive(tol: f64) -> Self {
-        Self { tol: tol.max(1e-13), intervals: None }
+        Self { tol: tol.max(FINEST_TOL), intervals: None }
     }
 
     pub(super) fn rounds(&self) -> usize {
-        if self.intervals.is_some() { 3 } else { 40 }
+        MOST_ROUNDS[usize::from(self.intervals.is_some())]
     }
 
     /// What it means that the mesh still wants to change after all its rounds.
@@ -35,6 +56,7 @@ pub fn most_intervals(dim: usize, degree: usize) -> usize {
     (limits::COLLOCATION_NUMBERS / (dim * degree).pow(2).max(1)).min(limits::MESH_INTERVALS)
 }
 
+/// With fewer intervals the error estimate has too few places to see a feature from.
 const FEWEST: usize = 6;
 /// Beyond this many intervals, fast modes that the solution does not excite are left unresolved.
 const MOST_FOR_LINEARIZATION: f64 = 400.0;
@@ -86,7 +108,7 @@ impl Solver {
         // Collocation turns eᶻ into its Padé approximant, whose error is this times z²ᵐ⁺¹.
         let pade = (1..=spline.degree).map(|k| (k as f64 / (m + k as f64)).powi(2)).product::<f64>() / (2.0 * m + 1.0);
         let pade = pade / (1..=spline.degree).map(|k| (k * k) as f64).product::<f64>();
-        let longest = (0.1 * self.mesh.tol / pade).powf(1.0 / (2.0 * m + 1.0));
+        let longest = (LINEARIZATION_MARGIN * self.mesh.tol / pade).powf(1.0 / (2.0 * m + 1.0));
         let (mut inputs, mut jacobian) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n * known]);
         let demand = |interval: usize| {
             inputs[..n].copy_from_slice(&spline.piece(interval)[spline.degree.div_ceil(2) * n..][..n]);
@@ -162,7 +184,7 @@ impl Solver {
         let root = 1.0 / (spline.degree + 1) as f64;
         let mut demands: Vec<f64> =
             self.interval_errors(spline).iter().map(|error| (error / self.mesh.tol).powf(root)).collect();
-        demands.iter_mut().zip(&survey.demands).for_each(|(own, other)| *own = own.max(other.min(8.0)));
+        demands.iter_mut().zip(&survey.demands).for_each(|(own, other)| *own = own.max(other.min(MOST_SPLITS)));
         if !self.problem.features.is_empty() {
             demands.iter_mut().zip(self.quadrature_demand(spline)).for_each(|(own, other)| *own = own.max(other));
         }
@@ -170,21 +192,21 @@ impl Solver {
             demands
                 .iter_mut()
                 .zip(self.linearization_demand(spline))
-                .for_each(|(own, other)| *own = own.max(other).min(8.0));
+                .for_each(|(own, other)| *own = own.max(other).min(MOST_SPLITS));
         }
         let worst = demands.iter().copied().fold(0.0, f64::max);
-        // An estimate can dip by chance, so neighbours have a say, and no stretch is left empty.
-        let even = 0.1 * demands.iter().sum::<f64>() + 1e-3;
+        // An interval's estimate can be small by chance, so its neighbours' count too.
+        let even = EVEN_PART * demands.iter().sum::<f64>() + 1e-3;
         let smoothed = |i: usize| {
-            let neighbour = |j: usize| 0.7 * demands[j] * (spline.width(i) / spline.width(j)).min(1.0);
+            let neighbour = |j: usize| NEIGHBOUR_WEIGHT * demands[j] * (spline.width(i) / spline.width(j)).min(1.0);
             demands[i].max(neighbour(i.saturating_sub(1))).max(neighbour((i + 1).min(old - 1))) + even * spline.width(i)
         };
         let demands: Vec<f64> = (0..old).map(smoothed).collect();
         let total: f64 = demands.iter().sum();
-        let count = self.mesh.intervals.unwrap_or(((1.35 * total).ceil() as usize).max(FEWEST));
+        let count = self.mesh.intervals.unwrap_or(((HEADROOM * total).ceil() as usize).max(FEWEST));
         let good = match self.mesh.intervals {
             Some(fixed) => {
-                old == fixed && survey.is_aligned(&spline.mesh) && worst < (1.3 * total / old as f64).max(1.0)
+                old == fixed && survey.is_aligned(&spline.mesh) && worst < (UNEVEN * total / old as f64).max(1.0)
             }
             None => worst <= 1.0 && old <= 2 * (count + survey.corners.len()),
         };

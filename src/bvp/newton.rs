@@ -12,6 +12,25 @@ use crate::support::monitor::{checkpoint, count_newton_iteration};
 use crate::support::simd::Quad;
 use crate::support::text::rounded;
 
+/// Steps from a good guess, most of them with old factors. If more are needed, a shorter continuation step is cheaper.
+const MOST_CORRECTIONS: usize = 24;
+/// With fresh factors, a step above this part of the last means that the guess is too far.
+const DIVERGING: f64 = 0.9;
+/// A step above this part of the last has stopped converging: at rounding, or because the factors are stale.
+const STALLED: f64 = 0.5;
+/// Old factors serve while each step is below this part of the last. Higher needs more steps, and lower more
+/// factorizations.
+const FAST_CONTRACTION: f64 = 0.03;
+/// Damped steps from a rough guess. Those that converge at all mostly need under twenty.
+const MOST_ITERATIONS: usize = 80;
+/// A step that must be cut to this part of itself to make progress is at a singular Jacobian.
+const LEAST_DAMPING: f64 = 1e-5;
+/// A step of this many scales is reported as a singular system.
+const SINGULAR_STEP: f64 = 1e8;
+/// Conditions are dependent if their scaled Jacobian has a singular value below this, which is rounding.
+const RANK_TOLERANCE: f64 = 1e-14;
+
+/// A collocation problem with its scales, its rule for the mesh, and the factors of its last Jacobian.
 #[derive(Clone)]
 pub struct Solver {
     pub problem: Arc<Problem>,
@@ -119,24 +138,24 @@ impl Solver {
         self.with_constraints(guess, normal, |solver, constraints| {
             let (mut spline, mut previous, mut refactor) = (guess.clone(), f64::INFINITY, true);
             let mut history = History::of(guess);
-            for _ in 0..24 {
+            for _ in 0..MOST_CORRECTIONS {
                 let step = solver.step(&spline, constraints, refactor)?;
                 let size = solver.scales.largest(&step);
                 history.sizes.push(size);
                 let contraction = size / previous;
-                if refactor && (size < CONVERGED || size < ROUNDING && contraction > 0.5) {
+                if refactor && (size < CONVERGED || size < ROUNDING && contraction > STALLED) {
                     return Ok(spline.plus(1.0, &step));
                 }
-                if contraction.is_nan() || refactor && contraction > 0.9 {
+                if contraction.is_nan() || refactor && contraction > DIVERGING {
                     break;
                 }
-                if !refactor && contraction > 0.5 {
+                if !refactor && contraction > STALLED {
                     refactor = true;
                     continue;
                 }
                 spline = spline.plus(1.0, &step);
                 // Old factors serve while they gain digits quickly. The last step needs fresh ones.
-                refactor = contraction > 0.03 || size * contraction.max(size) < CONVERGED;
+                refactor = contraction > FAST_CONTRACTION || size * contraction.max(size) < CONVERGED;
                 previous = size;
             }
             Err(Error::convergence("Newton's method does not converge"))
@@ -148,7 +167,7 @@ impl Solver {
         self.with_constraints(guess, normal, |solver, constraints| {
             let (mut spline, mut share, mut size) = (guess.clone(), 1.0f64, f64::NAN);
             let mut history = History::of(guess);
-            for iteration in 1..=80 {
+            for iteration in 1..=MOST_ITERATIONS {
                 let step = solver.step(&spline, constraints, true)?;
                 size = solver.scales.largest(&step);
                 history.sizes.push(size);
@@ -163,13 +182,13 @@ impl Solver {
                     share *= 0.5;
                     if size < ROUNDING {
                         return Ok(spline);
-                    } else if share < 1e-5 {
+                    } else if share < LEAST_DAMPING {
                         return Err(solver.failure(&spline, constraints, iteration, size));
                     }
                 }
                 spline = spline.plus(share, &step);
             }
-            Err(solver.failure(&spline, constraints, 80, size))
+            Err(solver.failure(&spline, constraints, MOST_ITERATIONS, size))
         })
     }
 
@@ -196,7 +215,7 @@ impl Solver {
         };
         let cause = if !size.is_finite() {
             "the equations are undefined"
-        } else if size > 1e8 {
+        } else if size > SINGULAR_STEP {
             "the equations are singular"
         } else {
             "no step makes progress"
@@ -236,9 +255,9 @@ impl Solver {
             entries.len() / self.problem.conditions,
             &entries,
         );
-        matrix.column_iter_mut().for_each(|mut column| column /= column.amax().max(1e-300));
-        matrix.row_iter_mut().for_each(|mut row| row /= row.amax().max(1e-300));
-        matrix.iter().all(|entry| entry.is_finite()) && matrix.singular_values().min() < 1e-14
+        matrix.column_iter_mut().for_each(|mut column| column /= column.amax().max(f64::MIN_POSITIVE));
+        matrix.row_iter_mut().for_each(|mut row| row /= row.amax().max(f64::MIN_POSITIVE));
+        matrix.iter().all(|entry| entry.is_finite()) && matrix.singular_values().min() < RANK_TOLERANCE
     }
 
     /// Factors at a point without moving it.

@@ -7,10 +7,28 @@ use super::{DEFAULT_DEGREE, MeshPolicy, Problem, Scales, Solver, Spline, most_in
 use crate::flow::{FlowOptions, Trajectory};
 use crate::formula::is_name;
 use crate::model::Model;
+use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::vector::max_abs;
 use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::{counted, number, numbers, rounded, suggestion};
+
+/// A state's scale is at least this part of what the others imply through the Jacobian. Less asks for digits that
+/// rounding does not leave; more hides the error of a truly small state.
+const LEAST_SCALE: f64 = 1e-4;
+/// The mesh of a constant guess. It adapts once Newton's method has converged.
+const FIRST_INTERVALS: usize = 12;
+/// The mesh of a last try, for a solution with layers that the first could not hold.
+const RETRY_INTERVALS: usize = 200;
+/// Steps of a trajectory below this part of its duration give no mesh point.
+const SHORTEST_INTERVAL: f64 = 1e-9;
+/// A solution below this part of the guess is measured as if it had that size.
+const ZERO_SOLUTION: f64 = 1e-6;
+/// A solution is refused if halving the mesh moves it by this many times `tol`, which no error of a regular problem
+/// does.
+const ILL_POSED: f64 = 1e3;
+/// But not below this change, which rounding can cause in an ill-conditioned one. `.error` reports it.
+const ILL_CONDITIONED: f64 = 1e-7;
 
 /// Where the search for a solution starts.
 #[derive(Clone, Debug)]
@@ -93,14 +111,14 @@ pub struct BvpSolution {
     start: Option<f64>,
 }
 
-/// Each state's size. One that is zero but for rounding borrows from those that drive it.
+/// Each state's size. A state that is zero but for rounding takes a size from those that it is coupled to.
 fn state_sizes(model: &Model, spline: &Spline, time: f64) -> Vec<f64> {
     let own: Vec<f64> = spline.ranges().iter().map(|range| max_abs(range)).collect();
-    let balanced = crate::numerics::spectrum::balance(&model.timed_jacobian(&spline.at(0.37), time)).0;
+    let balanced = crate::numerics::spectrum::balance(&model.timed_jacobian(&spline.at(GENERIC_FRACTION), time)).0;
     let common = own.iter().zip(&balanced).map(|(own, unit)| own / unit).fold(0.0, f64::max);
     own.iter()
         .zip(balanced)
-        .map(|(own, unit)| if common.is_normal() { own.max(1e-4 * common * unit) } else { unit })
+        .map(|(own, unit)| if common.is_normal() { own.max(LEAST_SCALE * common * unit) } else { unit })
         .collect()
 }
 
@@ -163,15 +181,16 @@ impl Model {
                 let constant = |intervals| {
                     Spline::sample(Spline::uniform_mesh(intervals), DEFAULT_DEGREE, scalars.clone(), |_| state.clone())
                 };
-                let mut result = solution.solved_from(constant(12));
+                let mut result = solution.solved_from(constant(FIRST_INTERVALS));
                 if result.as_ref().is_err_and(|error| error.kind() == crate::ErrorKind::Convergence) {
                     let orbit = attempt(
                         "the orbit from the guess",
                         self.flow(&state, duration, &FlowOptions::default().start(start))
                             .and_then(|orbit| Spline::of_trajectory(&orbit, scalars.clone())),
                     )?;
-                    for guess in
-                        orbit.into_iter().chain([constant(most_intervals(self.dim(), DEFAULT_DEGREE).min(200))])
+                    for guess in orbit
+                        .into_iter()
+                        .chain([constant(most_intervals(self.dim(), DEFAULT_DEGREE).min(RETRY_INTERVALS))])
                     {
                         if result.is_err()
                             && let Some(found) = attempt("another guess", solution.solved_from(guess))?
@@ -202,10 +221,10 @@ impl Spline {
             .iter()
             .step_by(stride)
             .map(|time| (time - start).abs() / duration)
-            .filter(|&share| share < 1.0 - 1e-9)
+            .filter(|&share| share < 1.0 - SHORTEST_INTERVAL)
             .collect();
         // Steps beside a switch can be of any shortness.
-        mesh.dedup_by(|later, kept| *later - *kept < 1e-9);
+        mesh.dedup_by(|later, kept| *later - *kept < SHORTEST_INTERVAL);
         mesh.push(1.0);
         check::count(
             "the number of steps in the guess",
@@ -236,7 +255,7 @@ impl BvpSolution {
     }
 
     fn state_sizes(&self, spline: &Spline) -> Vec<f64> {
-        state_sizes(&self.model, spline, self.start() + 0.37 * spline.scalars[self.scalar_names.len() - 1])
+        state_sizes(&self.model, spline, self.start() + GENERIC_FRACTION * spline.scalars[self.scalar_names.len() - 1])
     }
 
     pub(crate) fn scales(&self, spline: &Spline) -> Scales {
@@ -253,7 +272,7 @@ impl BvpSolution {
             .scales
             .states
             .iter()
-            .map(|size| size * if guess.values.iter().all(|&v| v == 0.0) { 0.0 } else { 1e-6 })
+            .map(|size| size * if guess.values.iter().all(|&v| v == 0.0) { 0.0 } else { ZERO_SOLUTION })
             .collect();
         for _ in 0..2 {
             solver.scales.states =
@@ -268,7 +287,7 @@ impl BvpSolution {
         }
         let change = solver.change_on_halving(&spline, None)?;
         let error = solver.scales.largest(&change).max(1e-15);
-        if error > (1e3 * self.tol).max(1e-7) {
+        if error > (ILL_POSED * self.tol).max(ILL_CONDITIONED) {
             return Err(Error::convergence(format!(
                 "the solution moves by {} when the mesh is halved",
                 rounded(error, 2)

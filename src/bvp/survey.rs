@@ -9,6 +9,11 @@ use crate::numerics::vector::{scaled, sub};
 use crate::support::error::{Error, Result};
 use crate::support::text::rounded;
 
+/// An old mesh point within this part of its interval from a corner gives way to it. Less leaves very uneven
+/// intervals.
+const CROWDED: f64 = 0.2;
+/// A mesh point is at least this near to its corner whatever the tolerance, or special points would be blurred.
+const LOOSEST_ALIGNMENT: f64 = 1e-9;
 /// No interval is split below this width for a feature's sake, since τ near 1 has few digits left there.
 const NARROWEST: f64 = 1e-12;
 /// The distance in τ on either side of a switch at which the two sides are compared for a jump.
@@ -55,7 +60,7 @@ impl Survey {
             let other = if place < mesh[node] { node - 1 } else { (node + 1).min(mesh.len() - 1) };
             is_kept[node] &= node == 0
                 || node + 1 == mesh.len()
-                || (place - mesh[node]).abs() > 0.2 * (mesh[other] - mesh[node]).abs();
+                || (place - mesh[node]).abs() > CROWDED * (mesh[other] - mesh[node]).abs();
         }
         let kept = mesh.iter().zip(is_kept).filter(|node| node.1).map(|node| *node.0);
         let mut extended: Vec<f64> = kept.chain(self.corners.iter().map(|corner| corner.0)).collect();
@@ -79,7 +84,7 @@ impl Spline {
 impl Solver {
     /// How near to a corner a mesh point must be. Perturbations are carried wrongly over the gap between them.
     pub(super) fn corner_tolerance(&self) -> f64 {
-        self.mesh.tol.clamp(NARROWEST, 1e-9)
+        self.mesh.tol.clamp(NARROWEST, LOOSEST_ALIGNMENT)
     }
 
     /// Refuses a switch at which the field or the energy jumps, unless its place is known beforehand.

@@ -5,6 +5,20 @@ use super::{Scales, Solver, Spline};
 use crate::numerics::root::bracketed_root;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 
+/// The part of a step to which a value is bracketed. A move along the tangent does the rest, with an error of its
+/// square.
+const REACH_ACCURACY: f64 = 1e-9;
+/// A step may grow by this factor to land on its goal, which saves a tiny last one.
+const STRETCH: f64 = 1.2;
+/// The direction of a chord below this length is mostly the solver's error.
+const NOISY_CHORD: f64 = 1e-7;
+/// What is left of a refused step. At a half, the next one often fails too.
+const SHRINKAGE: f64 = 0.3;
+/// The curvature is not estimated from a step below this length, for the same reason as [`NOISY_CHORD`].
+const NOISY_BEND: f64 = 1e-6;
+/// Steps towards a goal, after which the branch is taken to lead elsewhere.
+const MOST_STEPS: usize = 2000;
+
 /// A solution on a branch.
 #[derive(Clone)]
 pub struct Point {
@@ -16,6 +30,7 @@ pub struct Point {
     pub transfers: Vec<f64>,
 }
 
+/// The present point of a continuation, and the length of its next step.
 #[derive(Clone)]
 pub struct Tracker {
     pub solver: Solver,
@@ -28,6 +43,7 @@ pub struct Tracker {
 
 /// The angle, in radians, through which a step should turn. Twice that is refused.
 const TURN: f64 = 0.15;
+/// A step below this arclength is lost in the error of Newton's method.
 const SHORTEST_STEP: f64 = 1e-11;
 
 impl Solver {
@@ -88,9 +104,9 @@ impl Solver {
 
     /// The solution between two at which a scalar has exactly this value.
     pub fn reach(&mut self, a: &Point, b: &Point, scalar: usize, value: f64) -> Result<Point> {
-        let mut point = self.locate(a, b, 1e-9, |point| Ok(point.spline.scalars[scalar] - value))?.1;
+        let mut point = self.locate(a, b, REACH_ACCURACY, |point| Ok(point.spline.scalars[scalar] - value))?.1;
         let shift = (value - point.spline.scalars[scalar]) / point.tangent.scalars[scalar];
-        if shift.abs() < 1e-8 {
+        if shift.abs() < 10.0 * REACH_ACCURACY {
             point.spline = point.spline.plus(shift, &point.tangent);
         }
         point.spline.scalars[scalar] = value;
@@ -111,7 +127,7 @@ impl Tracker {
             let (here, mut normal) = (&self.here, self.here.tangent.clone());
             let distance =
                 |(scalar, value): (usize, f64)| (value - here.spline.scalars[scalar]) / here.tangent.scalars[scalar];
-            let landing = goal.filter(|&goal| distance(goal) > 0.0 && distance(goal) <= 1.2 * self.step);
+            let landing = goal.filter(|&goal| distance(goal) > 0.0 && distance(goal) <= STRETCH * self.step);
             self.step = landing.map_or(self.step, distance);
             let mut guess = here.spline.clone().plus(self.step, &here.tangent);
             if let Some(bend) = &self.bend {
@@ -132,7 +148,7 @@ impl Tracker {
                 let chord = next.spline.minus(&here.spline);
                 let angle = |a: &Spline| scales.length(&scales.normalized(a).plus(-1.0, &here.tangent));
                 // A jump to a parallel branch keeps the tangent, and shows in the chord. A very short chord is mostly rounding.
-                let turn = angle(&next.tangent).max(if self.step > 1e-7 { 2.0 * angle(&chord) } else { 0.0 });
+                let turn = angle(&next.tangent).max(if self.step > NOISY_CHORD { 2.0 * angle(&chord) } else { 0.0 });
                 if turn < 2.0 * TURN {
                     landing.inspect(|&(scalar, value)| next.spline.scalars[scalar] = value);
                     self.step *= (TURN / turn).clamp(0.5, 2.0);
@@ -146,7 +162,7 @@ impl Tracker {
 
     /// Refuses the last proposal.
     pub fn shorten(&mut self) -> Result<()> {
-        self.step *= 0.3;
+        self.step *= SHRINKAGE;
         self.bend = None;
         if self.step >= SHORTEST_STEP {
             Ok(())
@@ -159,7 +175,7 @@ impl Tracker {
     /// The determinant is comparable only with those of points that are proposed from here.
     pub fn accept(&mut self, next: Point, scales: Option<Scales>) -> Result<()> {
         let length = self.solver.scales.distance(&next.spline, &self.here.spline);
-        self.bend = (length > 1e-6).then(|| next.tangent.minus(&self.here.tangent).times(1.0 / length));
+        self.bend = (length > NOISY_BEND).then(|| next.tangent.minus(&self.here.tangent).times(1.0 / length));
         self.here = next;
         if let Some(scales) = scales {
             self.step *= scales.length(&self.here.tangent);
@@ -191,7 +207,7 @@ impl Tracker {
         longest: f64,
         mut watch: impl FnMut(&Point, &Point) -> Result<Option<Scales>>,
     ) -> Result<Spline> {
-        for _ in 0..2000 {
+        for _ in 0..MOST_STEPS {
             let gap = |point: &Point| point.spline.scalars[scalar] - value;
             let mut next = self.propose(longest, Some((scalar, value)))?;
             let arrived = gap(&next) * gap(&self.here) <= 0.0;
@@ -204,6 +220,6 @@ impl Tracker {
             }
             self.accept(next, scales)?;
         }
-        Err(Error::convergence("the continuation does not arrive within 2000 steps"))
+        Err(Error::convergence(format!("the continuation does not arrive within {MOST_STEPS} steps")))
     }
 }

@@ -16,6 +16,12 @@ use crate::support::error::Result;
 use crate::support::monitor::{checkpoint, count_steps, par_map};
 use crate::support::simd::chosen_instruction_set;
 
+/// The fewest orbits in a task, the fewest inside other parallel work, and the most. Each task ends with idle lanes,
+/// so small ones waste time, and large ones leave threads idle.
+const ORBITS_PER_TASK: [usize; 3] = [16, 256, 512];
+/// Steps between two looks for an interrupt or an overlong orbit.
+const ROUNDS_PER_CHECK: usize = 64;
+
 /// Observes an orbit step by step.
 pub trait Watcher: Send {
     /// False for a watcher that needs no steps.
@@ -177,9 +183,12 @@ impl Integrator {
     pub fn run<W: Watcher>(&self, shots: impl IntoIterator<Item = Shot<W>>) -> Result<Vec<Shot<W>>> {
         let mut shots: Vec<Shot<W>> = shots.into_iter().collect();
         let threads = rayon::current_num_threads();
-        // Each share ends with idle lanes, which is a poor bargain where the other threads may have work of their own.
-        let least = if rayon::current_thread_index().is_some() { 256 } else { 16 };
-        let share = if threads == 1 { shots.len().max(1) } else { shots.len().div_ceil(threads).clamp(least, 512) };
+        let least = if rayon::current_thread_index().is_some() { ORBITS_PER_TASK[1] } else { ORBITS_PER_TASK[0] };
+        let share = if threads == 1 {
+            shots.len().max(1)
+        } else {
+            shots.len().div_ceil(threads).clamp(least, ORBITS_PER_TASK[2])
+        };
         par_map(shots.chunks_mut(share), |shots| self.run_in_lanes(shots))?;
         Ok(shots)
     }
@@ -263,7 +272,7 @@ impl Integrator {
             if busy == 0 {
                 break;
             }
-            if round % 64 == 0 {
+            if round % ROUNDS_PER_CHECK == 0 {
                 checkpoint()?;
                 for (lane, orbit) in orbits.iter().enumerate() {
                     orbit.as_ref().map_or(Ok(()), |orbit| orbit.check_length(&lanes, lane, &shots[orbit.shot]))?;

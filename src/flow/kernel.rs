@@ -13,6 +13,11 @@ use super::switching::Position;
 use super::wide::{Aligned, Value, Wide};
 use crate::formula::Hazard;
 
+/// The order grows by this for each factor e in the tolerance. Jorba and Zou's optimum is a half, but here the work of
+/// a step grows more slowly than the square of the order.
+const ORDER_PER_LOG: f64 = 0.62;
+/// The first-level data cache of processors with AVX-512.
+const CACHE_BYTES: usize = 48 << 10;
 pub const MAX_ORDER: usize = 21;
 /// A row holds a series and one spare entry. The odd length keeps rows from sharing cache sets.
 pub const ROW: usize = MAX_ORDER + 2;
@@ -92,8 +97,7 @@ impl WithSimd for Run<'_, '_> {
 }
 
 pub fn series_order(tol: f64) -> usize {
-    // Above Jorba and Zou's half, because the work of a step grows more slowly than the square of the order.
-    ((1.0 - 0.62 * tol.ln()).ceil() as usize).clamp(8, MAX_ORDER)
+    ((1.0 - ORDER_PER_LOG * tol.ln()).ceil() as usize).clamp(8, MAX_ORDER)
 }
 
 impl<'a> Lanes<'a> {
@@ -101,7 +105,7 @@ impl<'a> Lanes<'a> {
         let width = arch.dispatch(Width);
         let order = series_order(tol);
         // More vectors hide latency and the cost of interpreting. The widest may outgrow the first-level cache.
-        let fits = if width < 8 || program.slots() * (order + 1) * width * 4 * 8 <= 48 << 10 { 4 } else { 2 };
+        let fits = if width < 8 || program.slots() * (order + 1) * width * 4 * 8 <= CACHE_BYTES { 4 } else { 2 };
         let vectors = orbits.div_ceil(width).next_power_of_two().min(fits);
         let count = vectors * width;
         let rows = |rows: usize| Aligned::zeros(rows * count);

@@ -11,6 +11,15 @@ use crate::formula::{Hazard, Tape};
 use crate::support::error::Result;
 use crate::support::limits;
 
+/// The first step of an orbit whose series say nothing, as a part of its duration. Steps double from there.
+const FIRST_STRIDE: f64 = 1.0 / 1024.0;
+/// What is left of the unit of time after the series have overflowed.
+const OVERFLOW_SHRINKAGE: f64 = 1e-8;
+/// How often that is tried at the start, where the unit may be off by any float, and later, where it means a
+/// singularity.
+const MOST_OVERFLOWS: [u32; 2] = [38, 4];
+/// After this many steps, an orbit's whole length is foreseen from its pace. Fewer would judge it by a fast transient.
+const STEPS_TO_FORESEE: usize = 1 << 16;
 /// The ratios to the last step within which the last two terms of the series are trusted. Below, the kernel's estimate
 /// is too rough. Above, those terms may be small by chance, as near a state about which the series has gaps.
 const USUAL_STRIDES: std::ops::Range<f64> = 0.4..1.4;
@@ -104,7 +113,7 @@ impl LaneState {
         let mut stride = lanes.stride[lane];
         if self.steps == 0 || !USUAL_STRIDES.contains(&stride) || self.recent_events > 0 {
             stride =
-                Expansion { lanes, lane }.careful_stride(if self.steps == 0 { 1.0 / 1024.0 } else { stride.max(1.0) });
+                Expansion { lanes, lane }.careful_stride(if self.steps == 0 { FIRST_STRIDE } else { stride.max(1.0) });
         }
         let (unit, remaining) = (lanes.unit[lane], self.duration - self.time);
         if (stride * unit).abs() > max_step {
@@ -282,8 +291,8 @@ impl LaneState {
             Plan::Plain | Plan::Last => {
                 // An overflow may only mean that the unit of time is far too long.
                 self.overflows += 1;
-                if lanes.stride[lane] == 0.0 && self.overflows < if self.steps == 0 { 38 } else { 4 } {
-                    lanes.unit[lane] *= 1e-8;
+                if lanes.stride[lane] == 0.0 && self.overflows < MOST_OVERFLOWS[usize::from(self.steps > 0)] {
+                    lanes.unit[lane] *= OVERFLOW_SHRINKAGE;
                     lanes.set_state(lane, &state);
                     return Next::Stays;
                 }
@@ -334,7 +343,7 @@ impl LaneState {
     /// Fails the whole batch, whose other orbits would most likely take as long to fail.
     pub fn check_length<W: Watcher>(&self, lanes: &Lanes, lane: usize, shot: &Shot<W>) -> Result<()> {
         // Half of what the steps so far foretell must pass the limit, since they may yet grow longer.
-        let is_foreseeable = self.steps >= 1 << 16 && !shot.watcher.may_stop();
+        let is_foreseeable = self.steps >= STEPS_TO_FORESEE && !shot.watcher.may_stop();
         let foreseen = if is_foreseeable { 0.5 * self.steps as f64 * self.duration / self.time } else { 0.0 };
         if foreseen.max(self.steps as f64) < limits::STEPS as f64 {
             return Ok(());

@@ -10,6 +10,9 @@ use super::program::{Form, Op, Program, Slot, Source};
 use super::sliding::Slide;
 use crate::formula::{Function, Graph, Hazard, Id, Node, Switch, falling_factorial};
 
+/// A sum of more terms than this gets a slot of its own.
+const LONGEST_SUM: usize = 64;
+
 struct Lowering {
     graph: Graph,
     /// The number of the model's own states, and of all that a lane carries.
@@ -216,7 +219,7 @@ impl Lowering {
             if !self.forms.contains_key(&id) {
                 let mut form = self.lower_node(id);
                 // A long sum that is used twice is cheaper computed once, and an endless one would make lowering quadratic.
-                if form.terms.len() > if uses[id] > 1 { 2 } else { 64 } {
+                if form.terms.len() > if uses[id] > 1 { 2 } else { LONGEST_SUM } {
                     let (slot, factor) = self.factored(&form);
                     form = Form::of(slot, factor);
                 }

@@ -31,3 +31,8 @@ pub use section::Section;
 pub(crate) use step::{Linear, Step};
 pub(crate) use trajectory::Recorder;
 pub use trajectory::Trajectory;
+
+/// The tolerance of orbits that are used as they are, or only classified. It is that of `flow`.
+pub(crate) const USUAL_TOL: f64 = 1e-12;
+/// The tolerance of orbits whose error in energy is compared with a small excess energy. Finer is lost in rounding.
+pub(crate) const FINE_TOL: f64 = 1e-14;

@@ -19,6 +19,14 @@ use crate::support::limits;
 use crate::support::monitor::checkpoint;
 use crate::support::text::number;
 
+/// The tolerance of the one Taylor step that gives the states and the time their units.
+const SIZING_TOL: f64 = 1e-6;
+/// The solver's first step, as a part of that one.
+const FIRST_STEP: f64 = 0.01;
+/// A state that passes zero is held to this part of `tol`, in its unit. More loses digits of a decaying orbit; less
+/// stalls at each zero.
+const ABSOLUTE_TOL: f64 = 1e-3;
+
 /// Times since the start, with their states.
 pub type Samples = Vec<(f64, Vec<f64>)>;
 
@@ -142,7 +150,7 @@ impl Scaled<'_> {
         let (tol, horizon) = (self.options.tol, (self.duration - self.origin) / self.time_unit);
         let longest = horizon.min(self.options.max_step.unwrap_or(f64::INFINITY) / self.time_unit.abs());
         let (atol, first_step, never, sparse) =
-            (1e-3 * tol, (first_step / self.time_unit).min(longest), u32::MAX, OutputType::Sparse);
+            (ABSOLUTE_TOL * tol, (first_step / self.time_unit).min(longest), u32::MAX, OutputType::Sparse);
         // The factors of the step control are Hairer's defaults. A failure shows in where the samples end.
         let _ = if self.options.method == FlowMethod::Dop853 {
             Dop853::from_param(
@@ -207,7 +215,7 @@ pub fn solve(
 ) -> Result<Shot<Samples>> {
     let (dim, start_time, samples) = (model.dim(), options.start_time(), vec![(0.0, start.to_vec())]);
     // The solver has one absolute tolerance for all states. One rough series step sizes them, and nothing else is taken from it.
-    let sizing = FlowOptions::default().tol(1e-6).integrator(model, start.len() > dim)?;
+    let sizing = FlowOptions::default().tol(SIZING_TOL).integrator(model, start.len() > dim)?;
     let first = sizing.run_shot(Shot::new(start.to_vec(), duration, |_: &Step| Some(1.0)).starting_at(start_time))?;
     if first.outcome != Outcome::Stopped {
         return Ok(first.with_watcher(samples));
@@ -227,7 +235,7 @@ pub fn solve(
         stop,
         progress: &progress,
     };
-    let mut step = 0.01 * time_unit;
+    let mut step = FIRST_STEP * time_unit;
     let halt = loop {
         system.run(step);
         checkpoint()?;

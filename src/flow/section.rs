@@ -7,6 +7,9 @@ use crate::model::Model;
 use crate::support::text::{number, numbers};
 use crate::support::{check, error::Error, error::Result};
 
+/// A start within this part of the first step's travel from the plane lies on it.
+const ON_PLANE: f64 = 1e-12;
+
 /// A plane in the space of states.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Section {
@@ -104,7 +107,7 @@ impl<'a> Crossing<'a> {
     pub fn within(&mut self, step: &Step) -> Vec<f64> {
         let (start, travel) = step.range(self.height);
         // A start that rounding or an earlier `stop` left a hair off the plane is on it.
-        if std::mem::take(&mut self.starts_on_plane) || step.start_time == 0.0 && start.abs() <= 1e-12 * travel {
+        if std::mem::take(&mut self.starts_on_plane) || step.start_time == 0.0 && start.abs() <= ON_PLANE * travel {
             step.project(self.height).without_start().roots()
         } else {
             step.passes(self.height, 0.0)

@@ -8,6 +8,10 @@ use super::polynomial::Polynomial;
 use super::switching::Event;
 use crate::formula::Hazard;
 
+/// An exponential this near to the largest float, in its logarithm, is blamed for an overflow. Its series overflow
+/// sooner than it does.
+const NEAR_OVERFLOW: f64 = 0.85;
+
 /// One lane's freshly expanded series.
 #[derive(Clone, Copy)]
 pub struct Expansion<'a> {
@@ -197,8 +201,8 @@ impl Expansion<'_> {
             match guard.hazard() {
                 Some(Hazard::Denominator(_)) => vanishes(value, rate) || self.is_at_zero(guard, 0.0),
                 Some(Hazard::Tan) => vanishes(value.cos(), -value.sin() * rate),
-                Some(Hazard::Exp) => value > 0.85 * f64::MAX.ln(),
-                Some(Hazard::Entire) => value.abs() > 0.85 * f64::MAX.ln(),
+                Some(Hazard::Exp) => value > NEAR_OVERFLOW * f64::MAX.ln(),
+                Some(Hazard::Entire) => value.abs() > NEAR_OVERFLOW * f64::MAX.ln(),
                 _ => false,
             }
         };

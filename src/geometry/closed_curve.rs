@@ -8,6 +8,13 @@ use rustfft::{Fft, FftDirection};
 
 use crate::numerics::spectrum::Complex64;
 
+/// Wave numbers above this part of the node count are the tail: the top fifth, so that one small by symmetry does not
+/// hide it.
+const TAIL_START: f64 = 0.4;
+/// Smoothing damps waves shorter than this many nodes. Fewer leave a polygon's corners in the normals; more round off
+/// real bends.
+const NODES_PER_WAVE: f64 = 6.0;
+
 /// The curve z(s) = Σ cₖ exp(2πiks), for s from 0 to 1.
 #[derive(Clone)]
 pub struct ClosedCurve {
@@ -62,13 +69,13 @@ impl ClosedCurve {
 
     /// The size of the shortest waves, which foretells the error between the nodes.
     pub fn tail(&self) -> f64 {
-        let cutoff = 0.4 * self.nodes.len() as f64;
+        let cutoff = TAIL_START * self.nodes.len() as f64;
         self.wave_numbers().filter(|wave| wave.0.abs() > cutoff).map(|wave| wave.1.norm()).sum()
     }
 
     /// The curve with its short waves damped.
     pub fn smoothed(&self) -> Self {
-        let cutoff = self.nodes.len() as f64 / 6.0;
+        let cutoff = self.nodes.len() as f64 / NODES_PER_WAVE;
         let coefficients =
             self.wave_numbers().map(|(wave, coefficient)| coefficient * (-(wave / cutoff).powi(4)).exp()).collect();
         let filtered = Self { coefficients, nodes: self.nodes.clone() };

@@ -6,6 +6,10 @@ use crate::numerics::matrix::{equilibrated_solve, times};
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{along, scaled, sub};
 
+/// A fitted ellipsoid may be this many times as long as the points' own spread. A longer one is extrapolation from a
+/// region that is no ellipsoid.
+const LONGEST_AXIS: f64 = 5.0;
+
 /// The affine map from local coordinates u to centre + axes·u.
 #[derive(Clone)]
 pub struct Frame {
@@ -73,7 +77,7 @@ impl Frame {
                 (DMatrix::from_fn(dim, dim, entry).cholesky()?, fit.rows(fit.len() - dim, dim).into_owned());
             let centre = form.solve(&linear) * -0.5;
             let axes = (form.inverse() * (1.0 - 0.5 * linear.dot(&centre))).cholesky()?.l();
-            (axes.amax() < 5.0).then(|| (times(&rough.axes, centre.as_slice()), &rough.axes * axes))
+            (axes.amax() < LONGEST_AXIS).then(|| (times(&rough.axes, centre.as_slice()), &rough.axes * axes))
         };
         let (centre, axes) = quadric().unwrap_or((rough.centre.clone(), rough.axes.clone()));
         Some(Self { centre: self.place(&centre), axes: &self.axes * axes })

@@ -9,10 +9,29 @@ use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::number;
 
+/// The mesh of the linear orbit, which holds a sine to rounding.
+const FIRST_INTERVALS: usize = 10;
+/// A ratio of frequencies this near to a whole number is taken as exact. Nearer than that, Newton's method cannot tell
+/// the families apart.
+const RESONANT: f64 = 1e-7;
+/// The energy of the first orbit is lowered by up to this many decades, which reaches any rounding.
+const DECADES: i32 = 24;
+/// The first orbit must be within this part of its size from the linear one. More could start on another family; less
+/// takes more steps.
+const NEARLY_LINEAR: f64 = 0.1;
+/// The first step of the continuation, in the orbit's size.
+const FIRST_STEP: f64 = 0.3;
+/// The family is lost if the orbit shrinks to this part of its largest size, or its energy to half.
+const SHRUNK: f64 = 0.02;
+/// Or if its period grows by this factor, as it does towards a homoclinic orbit.
+const LONGEST_PERIOD: f64 = 100.0;
+/// The scales follow the orbit once it has outgrown them by this factor.
+const RESCALE: f64 = 1.5;
+
 fn linear_orbit(form: &NormalForm, mode: usize, excess: f64) -> Spline {
     let (omega, dof) = (form.omega()[mode], form.dof());
     let scalars = PeriodicLayout::scalars(form.model(), TAU / omega, form.saddle_energy() + excess);
-    Spline::sample(Spline::uniform_mesh(10), DEFAULT_DEGREE, scalars, |time| {
+    Spline::sample(Spline::uniform_mesh(FIRST_INTERVALS), DEFAULT_DEGREE, scalars, |time| {
         let (mut normal, radius) = (vec![0.0; 2 * dof], (2.0 * excess / omega).sqrt());
         (normal[mode + 1], normal[dof + mode + 1]) = (radius * (TAU * time).cos(), -radius * (TAU * time).sin());
         form.state_of(&normal)
@@ -23,7 +42,7 @@ fn linear_orbit(form: &NormalForm, mode: usize, excess: f64) -> Spline {
 fn check_resonance(form: &NormalForm, mode: usize) -> Result<()> {
     for (other, omega) in form.omega().iter().enumerate().filter(|other| other.0 != mode) {
         let ratio = omega / form.omega()[mode];
-        if ratio > 0.5 && (ratio - ratio.round()).abs() < 1e-7 {
+        if ratio > 0.5 && (ratio - ratio.round()).abs() < RESONANT {
             return Err(Error::unsupported(format!(
                 "modes {mode} and {other} of {} are in {}:1 resonance, so mode {mode} has no family of its own",
                 form.saddle().name(),
@@ -64,7 +83,7 @@ impl Equilibrium {
         };
 
         // Start where the linear orbit is nearly right, so that it cannot lead to another family.
-        for first in (0..24).map(|k| excess * 0.1f64.powi(k)) {
+        for first in (0..DECADES).map(|k| excess * 0.1f64.powi(k)) {
             let guess = linear_orbit(&form, mode, first);
             let mut scales = layout.scales(model, &guess, PeriodicLayout::state_scales(model, &guess));
             scales.states.iter_mut().zip(form.scales(0.01 * first)).for_each(|(own, neck)| *own = own.max(neck));
@@ -75,24 +94,25 @@ impl Equilibrium {
             );
             let rising = guess.scalar_axis(layout.energy);
             let near = attempt("the linear orbit as a guess", solver.point(&guess, &rising))?;
-            let Some(start) = near.filter(|point| solver.scales.largest(&point.spline.minus(&guess)) < 0.1) else {
+            let Some(start) = near.filter(|point| solver.scales.largest(&point.spline.minus(&guess)) < NEARLY_LINEAR)
+            else {
                 continue;
             };
             let mut spline = start.spline.clone();
             if first < excess {
                 let (mut highest, mut scales) = (first, solver.scales.clone());
-                let mut tracker = Tracker::new(solver, start, 0.3);
+                let mut tracker = Tracker::new(solver, start, FIRST_STEP);
                 let followed = tracker.run_to(layout.energy, goal, 1.0, |_, next| {
                     let reached = next.spline.scalars[layout.energy] - form.saddle_energy();
                     highest = highest.max(reached);
-                    if amplitude(&next.spline, &scales.states) < 0.02
+                    if amplitude(&next.spline, &scales.states) < SHRUNK
                         || reached < 0.5 * highest
-                        || next.spline.scalars[layout.period] > 100.0 * guess.scalars[layout.period]
+                        || next.spline.scalars[layout.period] > LONGEST_PERIOD * guess.scalars[layout.period]
                     {
                         return Err(lost(highest));
                     }
                     let sizes = PeriodicLayout::state_scales(model, &next.spline);
-                    let grown = sizes.iter().zip(&scales.states).any(|(new, old)| *new > 1.5 * old);
+                    let grown = sizes.iter().zip(&scales.states).any(|(new, old)| *new > RESCALE * old);
                     Ok(grown.then(|| {
                         scales = layout.scales(
                             model,

@@ -9,6 +9,11 @@ use crate::support::error::{Error, Result};
 use crate::support::text::counted;
 use crate::support::{check, limits};
 
+/// Each step's error is this part of `tol`, since errors add up along an orbit.
+const TOL_MARGIN: f64 = 0.01;
+/// The part of a step to which the end of an orbit's length is located, far below the error of the length itself.
+const LENGTH_ACCURACY: f64 = 1e-10;
+
 /// Which manifold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -137,7 +142,12 @@ impl<'a> Ending<'a> {
         for [a, b] in [0.0, 0.25, 0.5, 0.75].map(|a| [a, a + 0.25]) {
             let length = arc(a, b);
             if length >= self.remaining {
-                return Some(crate::numerics::root::root_between(|share| arc(a, share) - self.remaining, a, b, 1e-10));
+                return Some(crate::numerics::root::root_between(
+                    |share| arc(a, share) - self.remaining,
+                    a,
+                    b,
+                    LENGTH_ACCURACY,
+                ));
             }
             self.remaining -= length;
         }
@@ -178,7 +188,7 @@ impl ManifoldOptions {
                 Recorder::new(start, Ending::new(stop.as_ref(), start, length)).sharing(starts.len()),
             )
         };
-        let shots = Integrator::new(model, 0.01 * self.tol)?.run(starts.iter().map(shot))?;
+        let shots = Integrator::new(model, TOL_MARGIN * self.tol)?.run(starts.iter().map(shot))?;
         let advice = |error: Error| {
             error
                 .context("an orbit of the manifold fails")
@@ -187,7 +197,7 @@ impl ManifoldOptions {
         shots
             .into_iter()
             .map(|shot| {
-                shot.check().and_then(|()| shot.watcher.into_trajectory(model, 0.01 * self.tol)).map_err(advice)
+                shot.check().and_then(|()| shot.watcher.into_trajectory(model, TOL_MARGIN * self.tol)).map_err(advice)
             })
             .collect()
     }

@@ -10,6 +10,32 @@ use crate::numerics::spectrum::generic_vector;
 use crate::numerics::vector::{along, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance};
 use crate::support::error::{Error, Result};
 
+/// A multiplier whose logarithm is below this is taken as 1. Orbits would need 100,000 laps to leave.
+const NEUTRAL: f64 = 1e-4;
+/// The tolerance of the transition matrices, which must be below [`SETTLED`].
+const BUNDLE_TOL: f64 = 1e-13;
+/// The power method has found the direction when a lap changes it by less than this.
+const SETTLED: f64 = 1e-12;
+/// That takes 28 laps over the logarithm of the ratio of the two largest multipliers.
+const MOST_LAPS: usize = 100_000;
+/// Orbits start this many roundings from the periodic orbit, so that their offset has seven digits.
+const CLEAR_OF_ROUNDING: f64 = 1e7;
+/// And between these parts of its size. Their distance from the manifold is the square, and shrinks as they leave;
+/// nearer starts take longer and magnify the orbit's own error.
+const OFFSETS: [f64; 2] = [1e-5, 1e-3];
+/// Orbits need 12 of the tube's time scales to leave it from the nearest start, and get this many to reach a section.
+const WAIT_TIME_SCALES: f64 = 50.0;
+/// The most vertices along one orbit.
+const MOST_VERTICES: usize = 2000;
+/// With no end given, orbits run until they are this many of the orbit's sizes away.
+const DEFAULT_REACH: f64 = 2.0;
+/// With `stop` or `arclength`, they get twice that time and this many periods.
+const WAIT_PERIODS: f64 = 20.0;
+/// Arclength counts from this distance, in the orbit's size.
+const VISIBLY_LEFT: f64 = 0.02;
+/// The mesh starts at this distance, nearer than which all laps look the same.
+const FIRST_VERTEX: f64 = 0.003;
+
 /// The linear stable or unstable bundle of a periodic orbit, at evenly spaced times.
 pub struct Tube {
     pub centres: Vec<Vec<f64>>,
@@ -28,7 +54,7 @@ impl Tube {
         let (model, dim, outward) = (orbit.model(), orbit.model().dim(), stability.outward());
         let [re, im] = orbit.multipliers()[if outward > 0.0 { 0 } else { dim - 1 }];
         let growth = outward * re.abs().ln();
-        if im != 0.0 || growth < 1e-4 {
+        if im != 0.0 || growth < NEUTRAL {
             let side = if outward > 0.0 {
                 "largest multiplier is not real and outside"
             } else {
@@ -42,13 +68,13 @@ impl Tube {
         // Each piece starts afresh on the orbit, so that its instability cannot lead the integration astray.
         let identity = DMatrix::<f64>::identity(dim, dim);
         let pieces = centres.iter().map(|centre| Shot::new([centre, identity.as_slice()].concat(), outward * step, ()));
-        let pieces = Integrator::variational(model, 1e-13)?.run(pieces)?;
+        let pieces = Integrator::variational(model, BUNDLE_TOL)?.run(pieces)?;
         let transfers: Vec<DMatrix<f64>> =
             pieces.iter().map(|shot| DMatrix::from_column_slice(dim, dim, &shot.state[dim..])).collect();
         let zero = vec![0.0; dim];
         let mut directions =
             vec![generic_vector(dim, 0).iter().zip(&scales).map(|(v, s)| v * s).collect::<Vec<f64>>(); count];
-        for _ in 0..100_000 {
+        for _ in 0..MOST_LAPS {
             let (before, mut at) = (directions[0].clone(), 0);
             for _ in 0..count {
                 let moved = times(&transfers[at], &directions[at]);
@@ -61,7 +87,7 @@ impl Tube {
                 };
                 directions[at] = scaled(&moved, 1.0 / size);
             }
-            if scaled_distance(&before, &directions[0], &scales) < 1e-12 {
+            if scaled_distance(&before, &directions[0], &scales) < SETTLED {
                 let coords = if model.has_energy() { model.dof() } else { dim };
                 let mean: Vec<f64> =
                     (0..coords).map(|i| directions.iter().map(|direction| direction[i]).sum()).collect();
@@ -73,6 +99,11 @@ impl Tube {
         Err(Error::convergence(
             "the direction of the orbit's manifold does not settle: two multipliers are of the same size",
         ))
+    }
+
+    /// A time within which an orbit of the tube reaches any section that it is going to.
+    pub fn max_time(&self) -> f64 {
+        WAIT_TIME_SCALES / self.rate
     }
 
     /// The nearest state that has the orbit's energy, if the model conserves that.
@@ -108,7 +139,7 @@ impl Tube {
     pub fn offset(&self) -> f64 {
         let rounding: Vec<f64> =
             self.centres[0].iter().zip(&self.scales).map(|(x, scale)| f64::EPSILON * x / scale).collect();
-        (1e7 * max_abs(&rounding)).clamp(1e-5, 1e-3)
+        (CLEAR_OF_ROUNDING * max_abs(&rounding)).clamp(OFFSETS[0], OFFSETS[1])
     }
 }
 
@@ -116,7 +147,7 @@ impl Tube {
 fn vertex_times(orbit: &Trajectory, skipped: f64, spacing: f64) -> Vec<f64> {
     let span = orbit.duration().abs();
     let first = skipped.min(0.5 * span);
-    let count = (((span - first) / spacing).ceil() as usize).clamp(2, 2000);
+    let count = (((span - first) / spacing).ceil() as usize).clamp(2, MOST_VERTICES);
     linspace(first, span, count + 1).into_iter().map(|time| time.copysign(orbit.duration())).collect()
 }
 
@@ -130,20 +161,25 @@ impl PeriodicOrbit {
         let tube = Tube::new(self, stability, count)?;
         let time_to = |distance: f64| (distance / tube.offset()).ln() / tube.rate;
         let open_ended = options.stop.is_some() || options.arclength.is_some();
-        let duration = options
-            .time
-            .map_or(if open_ended { time_to(2.0) * 2.0 + 20.0 * self.period() } else { time_to(2.0) }, f64::abs);
+        let duration = options.time.map_or(
+            if open_ended {
+                time_to(DEFAULT_REACH) * 2.0 + WAIT_PERIODS * self.period()
+            } else {
+                time_to(DEFAULT_REACH)
+            },
+            f64::abs,
+        );
         let mut manifold = Manifold::empty(model, stability, options);
         for side in Side::chosen(if tube.twisted { Some(Side::Positive) } else { options.side }) {
             let starts = tube.starts(self, side, tube.offset());
             // Length is counted once the orbit has visibly left, and not on its many laps before that.
             let lap: f64 = self.points().windows(2).map(|pair| distance(&pair[0], &pair[1])).sum();
-            let head_start = -lap * time_to(0.02).max(0.0) / self.period();
+            let head_start = -lap * time_to(VISIBLY_LEFT).max(0.0) / self.period();
             let orbits = options.orbits(model, &starts, stability.outward() * duration, head_start)?;
             let spacing = self.period().min(4.0 / tube.rate) * 2.0 / count as f64;
             let mut lines: Vec<Vec<(usize, f64)>> = Vec::new();
             for orbit in &orbits {
-                let times = vertex_times(orbit, time_to(0.003).max(0.0), spacing);
+                let times = vertex_times(orbit, time_to(FIRST_VERTEX).max(0.0), spacing);
                 lines.push(
                     times.iter().enumerate().map(|(k, time)| (manifold.vertices.len() + k, time.abs())).collect(),
                 );

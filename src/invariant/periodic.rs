@@ -6,11 +6,31 @@ use super::Multipliers;
 use crate::bvp::{MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
 use crate::flow::Trajectory;
 use crate::model::Model;
+use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::spectrum::{as_pairs, balance};
 use crate::numerics::vector::{dot, max_abs, scaled_distance};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, rounded};
+
+/// A state's scale is at least this part of what the others imply through the Jacobian. Less lets a state at rest
+/// force a fine mesh.
+const LEAST_SCALE: f64 = 0.02;
+/// And this part of its own value, so that the default tolerance stays above its rounding.
+const LEAST_RELATIVE_SCALE: f64 = 1e-5;
+/// An orbit that Newton's method has brought to this part of the guess's size is an equilibrium.
+const SHRUNK: f64 = 1e-4;
+/// One with this part of the guess's period is the trivial solution of period zero.
+const COLLAPSED: f64 = 1e-3;
+/// The last return counts as a lap if it is within this many times the closest. Less takes several laps of an orbit
+/// that is still converging; more takes half of a doubled one.
+const LAP_GAP: f64 = 3.0;
+/// A return within the first of these parts of the orbit's size always counts, and one beyond the second never.
+const LAP_GAPS: [f64; 2] = [0.01, 0.5];
+/// A crossing within this part of the duration from the end is the end itself.
+const OWN_END: f64 = 1e-6;
+/// A multiplier this near to the unit circle is on it, as those of a conservative model are but for their error.
+const UNIT_CIRCLE: f64 = 1e-7;
 
 options! {
     /// Options of a periodic orbit's computation.
@@ -59,12 +79,12 @@ impl PeriodicLayout {
         [model.param_values(), vec![period, 0.0, energy]].concat()
     }
 
-    /// Each state's extent on the orbit. One that hardly moves borrows from those that it is coupled to.
+    /// Each state's extent on the orbit. A state that hardly moves takes a size from those that it is coupled to.
     pub fn state_scales(model: &Model, spline: &Spline) -> Vec<f64> {
-        let units = balance(&model.jacobian_at(&spline.at(0.37))).0;
+        let units = balance(&model.jacobian_at(&spline.at(GENERIC_FRACTION))).0;
         let common = amplitude(spline, &units);
         let scale = |(range, unit): (&[f64; 2], f64)| {
-            (0.5 * (range[1] - range[0])).max(0.02 * common * unit).max(1e-5 * max_abs(range))
+            (0.5 * (range[1] - range[0])).max(LEAST_SCALE * common * unit).max(LEAST_RELATIVE_SCALE * max_abs(range))
         };
         spline.ranges().iter().zip(units).map(scale).collect()
     }
@@ -154,8 +174,8 @@ impl Trajectory {
         let scales = layout.scales(model, &guess, PeriodicLayout::state_scales(model, &guess));
         let mut solver = Solver::new(layout.problem(model, &scales, None), scales, MeshPolicy::adaptive(options.tol));
         let found = solver.solve(&guess, None).and_then(|spline| {
-            if amplitude(&spline, &solver.scales.states) < 1e-4
-                || spline.scalars[layout.period] < 1e-3 * lap.duration().abs()
+            if amplitude(&spline, &solver.scales.states) < SHRUNK
+                || spline.scalars[layout.period] < COLLAPSED * lap.duration().abs()
             {
                 return Err(Error::convergence("it shrinks to a point"));
             }
@@ -185,13 +205,13 @@ impl Trajectory {
         let mut crossings = self.crossings(&self.model().plane(end, &normal)?)?;
         crossings.iter_mut().for_each(|crossing| crossing.0 -= self.times()[0]);
         let returns = crossings.iter().filter(|(time, state)| {
-            time.abs() < (1.0 - 1e-6) * self.duration().abs() && dot(&normal, &self.model().field_at(state)) > 0.0
+            time.abs() < (1.0 - OWN_END) * self.duration().abs() && dot(&normal, &self.model().field_at(state)) > 0.0
         });
         let gaps: Vec<(f64, f64)> =
             returns.map(|(time, state)| (*time, scaled_distance(state, end, &scales))).collect();
         let whole = scaled_distance(&points[0], end, &scales);
         let closest = gaps.iter().map(|gap| gap.1).fold(whole, f64::min);
-        match gaps.iter().rev().find(|gap| gap.1 <= (3.0 * closest).clamp(0.01, 0.5)) {
+        match gaps.iter().rev().find(|gap| gap.1 <= (LAP_GAP * closest).clamp(LAP_GAPS[0], LAP_GAPS[1])) {
             Some(&(time, _)) => {
                 self.model().flow(&self.at(self.times()[0] + time)?, self.duration() - time, &Default::default())
             }
@@ -220,7 +240,10 @@ impl PeriodicOrbit {
             options: options.clone(),
             period: spline.scalars[PeriodicLayout::of(model).period],
             multipliers: as_pairs(&multipliers.all()),
-            is_stable: multipliers.telling(model.is_conservative()).iter().all(|value| value.norm() <= 1.0 + 1e-7),
+            is_stable: multipliers
+                .telling(model.is_conservative())
+                .iter()
+                .all(|value| value.norm() <= 1.0 + UNIT_CIRCLE),
             error,
             saddle_energy: None,
             spline,

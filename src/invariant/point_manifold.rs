@@ -15,9 +15,41 @@ use crate::support::error::{Error, Result, attempt};
 use crate::support::limits;
 use crate::support::monitor::Task;
 
-/// An orbit's state and time at each station that it reaches.
+/// An orbit whose steps fall to this part of its length is spiralling into an attractor.
+const STALLED: f64 = 1e-9;
+/// A new orbit goes between two that are this part of the mesh's spacing apart, so that there is one to choose for
+/// each vertex.
+const WIDEST_GAP: f64 = 0.6;
+/// Orbits that were this part of the spacing apart a station earlier have met a tear.
+const TORN: f64 = 1e-9;
+/// A new orbit starts midway between its neighbours where they are this part of the spacing apart. Its error is the
+/// square.
+const CLOSE: f64 = 1e-5;
+/// Rounds of adding orbits. Each halves a gap, and a ratio of rates of 100 needs hundreds.
+const MOST_ROUNDS: i32 = 3000;
+/// A vertex is placed once this part of the spacing has passed since the last, which gives about the spacing on
+/// average.
+const VERTEX_GAP: f64 = 0.7;
+/// A triangle with an edge of this many spacings spans a tear, and is left out.
+const LONGEST_EDGE: f64 = 4.0;
+/// A curve starts at this part of its length from the equilibrium. Its error is the square; less is lost in rounding.
+const CURVE_START: f64 = 1e-7;
+/// The same for a surface, whose many orbits make a nearer start costly.
+const SURFACE_START: f64 = 1e-5;
+/// With no end given, a manifold is this many times as long as the furthest other equilibrium is away.
+const DEFAULT_LENGTH: f64 = 3.0;
+/// An orbit is followed for this many of the slowest time scales, of which 16 take it away from the equilibrium.
+const WAIT_TIME_SCALES: f64 = 300.0;
+/// The ratio between stations near the equilibrium. Neighbours part by a power of it from one to the next.
+const STATION_GROWTH: f64 = 1.4;
+/// The orbits round the equilibrium that the sweep starts from.
+const FIRST_ORBITS: usize = 32;
+
+/// One orbit of the surface: its state and time at each station, a fixed arclength from the equilibrium, that it
+/// reaches.
 type Strand = Vec<Vec<f64>>;
 
+/// Records an orbit at the stations.
 struct Stations<'a> {
     /// Arclengths from the orbit's start.
     ahead: Vec<f64>,
@@ -40,10 +72,11 @@ impl Watcher for Stations<'_> {
             self.ahead.pop();
         }
         // An orbit that spirals into an attractor never completes its length.
-        stop.or((step.span < 1e-9 * step.start_time).then_some(1.0))
+        stop.or((step.span < STALLED * step.start_time).then_some(1.0))
     }
 }
 
+/// The settings with which orbits sweep out a surface.
 struct Sweep<'a> {
     dim: usize,
     stations: Vec<f64>,
@@ -76,16 +109,17 @@ impl Sweep<'_> {
     /// The start of a strand between two that part too far.
     fn between(&self, a: &Strand, b: &Strand) -> Option<Strand> {
         let wide = |&station: &usize| {
-            self.gap(a, b, station) > 0.6 * self.spacing.min(0.4 * self.stations[station].max(self.spacing))
+            self.gap(a, b, station) > WIDEST_GAP * self.spacing.min(0.4 * self.stations[station].max(self.spacing))
         };
         let parted = (0..a.len().min(b.len())).find(wide)?;
-        // Neighbours that part within one station pass either side of another equilibrium, and the tear is real.
-        if parted > 0 && self.gap(a, b, parted - 1) < 1e-9 * self.spacing {
+        // Neighbours that part this suddenly pass on either side of another equilibrium, and no orbit lies between
+        // them.
+        if parted > 0 && self.gap(a, b, parted - 1) < TORN * self.spacing {
             return None;
         }
         let close = (0..parted)
             .rev()
-            .find(|&station| self.gap(a, b, station) < 1e-5 * self.stations[station].min(self.spacing))
+            .find(|&station| self.gap(a, b, station) < CLOSE * self.stations[station].min(self.spacing))
             .unwrap_or(0);
         Some((0..=close).map(|station| lerp(&a[station], &b[station], 0.5)).collect())
     }
@@ -93,7 +127,7 @@ impl Sweep<'_> {
     fn filled(&self, first: Vec<Strand>) -> Result<Vec<Strand>> {
         let (mut strands, task) = (self.extend(first)?, Task::start("manifold"));
         let mut unchecked = vec![true; strands.len()];
-        for round in 0..3000 {
+        for round in 0..MOST_ROUNDS {
             let count = strands.len();
             let candidates = (0..count).filter(|&k| unchecked[k] || unchecked[(k + 1) % count]);
             let (places, starts): (Vec<usize>, Vec<Strand>) =
@@ -123,7 +157,7 @@ impl Sweep<'_> {
                 (Vec::new(), f64::INFINITY, None);
             for (index, strand) in strands.iter().enumerate().filter(|strand| strand.1.len() > station) {
                 since_last += previous.replace(strand).map_or(0.0, |previous| self.gap(previous, strand, station));
-                if since_last >= 0.7 * self.spacing.min(0.6 * self.stations[station]) {
+                if since_last >= VERTEX_GAP * self.spacing.min(0.6 * self.stations[station]) {
                     ring.push((manifold.vertices.len(), index as f64));
                     manifold.vertices.push(strand[station][..self.dim].to_vec());
                     since_last = 0.0;
@@ -133,7 +167,7 @@ impl Sweep<'_> {
             ring.push((first, place + strands.len() as f64));
             let is_small = |face: &[usize; 3]| {
                 (0..3).all(|k| {
-                    (1e-300..4.0 * self.spacing)
+                    (1e-300..LONGEST_EDGE * self.spacing)
                         .contains(&distance(&manifold.vertices[face[k]], &manifold.vertices[face[(k + 1) % 3]]))
                 })
             };
@@ -185,7 +219,7 @@ impl Equilibrium {
                 &unit(&first),
                 first[largest_index(&first[..if model.has_energy() { model.dof() } else { model.dim() }])].signum(),
             );
-            let offset = 1e-7 * options.arclength.map_or(extent, |length| length.min(extent));
+            let offset = CURVE_START * options.arclength.map_or(extent, |length| length.min(extent));
             let starts: Vec<Vec<f64>> = Side::chosen(options.side)
                 .iter()
                 .map(|side| along(self.state(), &direction, side.sign() * offset))
@@ -193,7 +227,8 @@ impl Equilibrium {
             let mut ended = options.clone();
             if options.stop.is_none() && options.time.is_none() {
                 ended.arclength.get_or_insert(
-                    3.0 * extent
+                    DEFAULT_LENGTH
+                        * extent
                         * if model.has_energy() {
                             (1.0 / crate::numerics::vector::norm(&direction[..model.dof()])).min(1e12)
                         } else {
@@ -201,8 +236,12 @@ impl Equilibrium {
                         },
                 );
             }
-            manifold.orbits =
-                ended.orbits(model, &starts, outward * options.time.map_or(300.0 / slowest, f64::abs), offset)?;
+            manifold.orbits = ended.orbits(
+                model,
+                &starts,
+                outward * options.time.map_or(WAIT_TIME_SCALES / slowest, f64::abs),
+                offset,
+            )?;
             return Ok(manifold);
         }
         if options.side.is_some() {
@@ -213,10 +252,10 @@ impl Equilibrium {
         } else {
             vector(0)?.iter().map(|entry| entry.im).collect()
         };
-        let length = options.arclength.unwrap_or(3.0 * extent);
-        let (spacing, radius) = (1.5 * length / options.resolution as f64, 1e-5 * length.min(extent));
+        let length = options.arclength.unwrap_or(DEFAULT_LENGTH * extent);
+        let (spacing, radius) = (1.5 * length / options.resolution as f64, SURFACE_START * length.min(extent));
         let rings = (length / spacing).ceil() as usize;
-        let mut stations: Vec<f64> = std::iter::successors(Some(radius), |&length| Some(1.4 * length))
+        let mut stations: Vec<f64> = std::iter::successors(Some(radius), |&length| Some(STATION_GROWTH * length))
             .take_while(|&near| near < 0.8 * length / rings as f64)
             .collect();
         let first_ring = stations.len();
@@ -242,13 +281,13 @@ impl Equilibrium {
         let (first, second) = if rates[0].im == 0.0 { (unit(&first), unit(&second)) } else { (first, second) };
         let size = (0.5 * (dot(&first, &first) + dot(&second, &second))).sqrt();
         let start = |k: usize| {
-            let (sin, cos) = (TAU * k as f64 / 32.0).sin_cos();
+            let (sin, cos) = (TAU * k as f64 / FIRST_ORBITS as f64).sin_cos();
             vec![
                 [along(&along(self.state(), &first, radius * cos / size), &second, radius * sin / size), vec![0.0]]
                     .concat(),
             ]
         };
-        let strands = sweep.filled((0..32).map(start).collect())?;
+        let strands = sweep.filled((0..FIRST_ORBITS).map(start).collect())?;
         manifold.vertices.push(self.state().to_vec());
         sweep.mesh(&strands, first_ring, &mut manifold);
         let orbit = |strand: &Strand| {

@@ -11,6 +11,19 @@ use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::number;
 
+/// The box reaches this part of the equilibria's spread beyond them.
+const MARGIN: f64 = 0.3;
+/// Nodes along each side of the grid that tests whether the box holds all that the energy allows.
+const SCAN_NODES: usize = 33;
+/// The part by which each side moves out while it does not. More leaves the region small in its box.
+const BOX_GROWTH: f64 = 0.15;
+/// After this many, at some 20 times the size, the region is taken as unbounded.
+const MOST_GROWTHS: usize = 12;
+/// The grid of the zero-velocity curve, which then looks smooth at a figure's size.
+const CURVE_GRID: [usize; 2] = [161, 121];
+/// The grid of the mesh, which keeps its triangles to a few thousand.
+const MESH_GRID: [usize; 2] = [57, 37];
+
 /// A box of the first two coordinates that shows the equilibria, and, if it is bounded, all that `energy` allows.
 pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]> {
     let equilibria = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
@@ -25,7 +38,7 @@ pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]
         let margin = if equilibria.len() == 1 {
             3.0 * nearest
         } else {
-            (0.3 * spread).max(if spread < nearest { 1.5 * nearest } else { 0.0 })
+            (MARGIN * spread).max(if spread < nearest { 1.5 * nearest } else { 0.0 })
         };
         *range = match (margin.is_normal() && spread.is_finite(), model.within()) {
             (true, Some(within)) => [
@@ -43,18 +56,21 @@ pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]
     let ranges = [ranges[0], ranges.get(1).copied().unwrap_or([0.0, 1.0])];
     let Some(energy) = energy else { return Ok(ranges) };
     let mut wider = ranges;
-    for _ in 0..12 {
-        let grid = Grid::sample(wider, [33, 33], |q| model.potential_at(q))?;
-        let allowed: Vec<[f64; 2]> =
-            (0..33 * 33).filter(|&node| grid.values[node] < energy).map(|node| grid.node(node)).collect();
+    for _ in 0..MOST_GROWTHS {
+        let grid = Grid::sample(wider, [SCAN_NODES, SCAN_NODES], |q| model.potential_at(q))?;
+        let allowed: Vec<[f64; 2]> = (0..SCAN_NODES * SCAN_NODES)
+            .filter(|&node| grid.values[node] < energy)
+            .map(|node| grid.node(node))
+            .collect();
         let reached = bounds(allowed.iter().map(|node| &node[..]), 2);
-        let open =
-            [0, 1].map(|axis| reached[axis][0] == wider[axis][0] || reached[axis][1] >= grid.node(33 * 33 - 1)[axis]);
+        let open = [0, 1].map(|axis| {
+            reached[axis][0] == wider[axis][0] || reached[axis][1] >= grid.node(SCAN_NODES * SCAN_NODES - 1)[axis]
+        });
         if open == [false; 2] {
             return Ok(wider);
         }
         for axis in (0..2).filter(|&axis| open[axis]) {
-            let growth = 0.15 * (wider[axis][1] - wider[axis][0]);
+            let growth = BOX_GROWTH * (wider[axis][1] - wider[axis][0]);
             wider[axis] = [wider[axis][0] - growth, wider[axis][1] + growth];
         }
     }
@@ -74,7 +90,7 @@ impl Model {
             )));
         }
         let ranges = landscape_box(self, Some(energy))?;
-        let fine = Grid::sample(ranges, [161, 121], |q| self.potential_at(q))?;
+        let fine = Grid::sample(ranges, CURVE_GRID, |q| self.potential_at(q))?;
         let rim = |grid: &Grid, [a, b]: [usize; 2]| {
             let at = |share: f64| lerp(&grid.node(a), &grid.node(b), share);
             self.at_rest(&at(root_between(|share| self.potential_at(&at(share)) - energy, 0.0, 1.0, 1e-13)))
@@ -85,7 +101,7 @@ impl Model {
         };
         let mut parts: Vec<Part> = fine.crossed_edges(energy).into_iter().map(curve).collect();
 
-        let grid = Grid::sample(ranges, [57, 37], |q| self.potential_at(q))?;
+        let grid = Grid::sample(ranges, MESH_GRID, |q| self.potential_at(q))?;
         let mut mesh = Part::new("energy surface", PartKind::Mesh, Vec::new());
         let mut known: HashMap<([usize; 2], bool), usize> = HashMap::new();
         for (corners, upper) in grid.triangles().flat_map(|corners| [(corners, true), (corners, false)]) {

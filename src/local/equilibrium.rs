@@ -14,6 +14,19 @@ use crate::numerics::vector::{along, max_abs, scaled_distance};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::{exact, number, numbers};
 
+/// Rounds of scaling the Hessian, each of which halves the exponents of its rows' sizes.
+const SCALING_ROUNDS: usize = 8;
+/// A change of the energy shows its sign at this many roundings.
+const CLEAR_OF_ROUNDING: f64 = 1e4;
+/// Energies within this many roundings tie, so that symmetric equilibria keep their names on any machine.
+const EQUAL_ENERGIES: f64 = 10.0;
+/// Ties are ordered by their states, in this many steps of each state's size.
+const STATE_RESOLUTION: f64 = 1e9;
+/// A step below this part of the state is taken whole, since the next one is only rounding.
+const AT_ROUNDING: f64 = 1e-8;
+/// A step that makes no progress at a millionth of its length is at a singular Jacobian.
+const MOST_HALVINGS: i32 = 20;
+
 /// A state at which the field vanishes.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Equilibrium {
@@ -64,7 +77,7 @@ impl Facts {
 fn morse_index(model: &Model, state: &[f64], degenerate: bool) -> usize {
     let (hessian, dim) = (model.hessian_at(state), state.len());
     let mut scales = vec![1.0; dim];
-    for _ in 0..8 {
+    for _ in 0..SCALING_ROUNDS {
         let size = |i: usize| (0..dim).map(|j| (hessian[(i, j)] * scales[i] * scales[j]).abs()).fold(0.0, f64::max);
         scales = (0..dim).map(|i| if size(i) > 0.0 { scales[i] / size(i).sqrt() } else { scales[i] }).collect();
     }
@@ -80,7 +93,7 @@ fn morse_index(model: &Model, state: &[f64], degenerate: bool) -> usize {
         };
         (-60..60)
             .map(changes)
-            .find(|changes| max_abs(changes) > 1e4 * noise)
+            .find(|changes| max_abs(changes) > CLEAR_OF_ROUNDING * noise)
             .is_some_and(|changes| changes[0].min(changes[1]) < 0.0)
     };
     eigen
@@ -97,9 +110,11 @@ fn sort(model: &Model, found: &mut [Facts]) {
     let energy = |facts: &Facts| facts.energy.unwrap_or(0.0);
     let noise = |facts: &Facts| facts.energy.map_or(0.0, |_| model.energy_noise(&facts.state));
     found.sort_by(|a, b| a.index.cmp(&b.index).then(energy(a).total_cmp(&energy(b))));
-    for tie in found.chunk_by_mut(|a, b| a.index == b.index && energy(b) - energy(a) <= 10.0 * (noise(a) + noise(b))) {
+    for tie in
+        found.chunk_by_mut(|a, b| a.index == b.index && energy(b) - energy(a) <= EQUAL_ENERGIES * (noise(a) + noise(b)))
+    {
         let key = |facts: &Facts| -> Vec<f64> {
-            facts.state.iter().zip(&sizes).map(|(x, size)| (1e9 * x / size.max(1e-300)).round()).collect()
+            facts.state.iter().zip(&sizes).map(|(x, size)| (STATE_RESOLUTION * x / size.max(1e-300)).round()).collect()
         };
         tie.sort_by(|a, b| key(b).partial_cmp(&key(a)).unwrap_or(Ordering::Equal));
     }
@@ -152,8 +167,8 @@ impl Model {
             let scales = spectrum::balance(&jacobian).0;
             let length = |step: &[f64]| scaled_distance(step, &zero, &scales);
             let next = |share: f64| equilibrated_solve(jacobian.clone(), &self.field_at(&along(state, step, share)));
-            let at_rounding = length(step) < 1e-8 * length(state);
-            (0..20).map(|k| 0.5f64.powi(k)).find(|&share| {
+            let at_rounding = length(step) < AT_ROUNDING * length(state);
+            (0..MOST_HALVINGS).map(|k| 0.5f64.powi(k)).find(|&share| {
                 at_rounding || next(share).is_some_and(|next| length(&next) < (1.0 - share / 4.0) * length(step))
             })
         };

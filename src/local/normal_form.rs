@@ -14,6 +14,14 @@ use crate::support::error::{Error, Result};
 use crate::support::text::{number, numbers};
 use crate::support::{check, limits};
 
+/// A force of this many roundings at the saddle does not vanish.
+const CLEAR_OF_ROUNDING: f64 = 1e3;
+/// The basis must bring the field to its normal form to this part of the fastest rate. Only a nearly degenerate saddle
+/// fails that.
+const LARGEST_RESIDUAL: f64 = 1e-8;
+/// An entry of the damping matrix below this part of the largest is zero, so that uncoupled modes stay uncoupled.
+const ROUNDING_ENTRY: f64 = 1e-12;
+
 /// The linear theory of one saddle, in the model's own units.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "Saved", into = "Saved")]
@@ -100,7 +108,8 @@ fn check_saddle(saddle: &Equilibrium) -> Result<()> {
     // A force that does not vanish at rest shows against its own change over a rounding's distance.
     let moved: Vec<f64> = saddle.state().iter().map(|x| x * (1.0 + 1e-9)).collect();
     let (force, noise) = (model.force_at(saddle.state()), model.field_tape().eval_with_error(&moved));
-    if force.iter().zip(&noise[model.dof()..]).any(|(force, noise)| force.abs() > 1e3 * noise.1 + 1e-250) {
+    if force.iter().zip(&noise[model.dof()..]).any(|(force, noise)| force.abs() > CLEAR_OF_ROUNDING * noise.1 + 1e-250)
+    {
         return Err(Error::unsupported(format!(
             "`force` does not vanish at {}, so that is no saddle of the energy",
             saddle.name()
@@ -211,12 +220,12 @@ impl Equilibrium {
         let omega = modes.iter().map(|mode| mode.0).collect();
         let form = NormalForm { saddle: self.clone(), lambda, omega, basis, inverse, damping };
         let residual = (&form.inverse * field * &form.basis - form.undamped_field()).amax() / fastest;
-        if residual < 1e-8 { Ok(form) } else { Err(failed()) }
+        if residual < LARGEST_RESIDUAL { Ok(form) } else { Err(failed()) }
     }
 }
 
 fn without_rounding(matrix: DMatrix<f64>) -> DMatrix<f64> {
-    let noise = 1e-12 * matrix.amax();
+    let noise = ROUNDING_ENTRY * matrix.amax();
     matrix.map(|entry| if entry.abs() <= noise { 0.0 } else { entry })
 }
 

@@ -3,8 +3,34 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::model::Model;
+use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::matrix::equilibrated_solve;
 use crate::numerics::vector::{along, distance, lerp};
+
+/// Shifts of a root at which the field must show, as parts of a component, and as they are for one that is zero. They
+/// span the scales that a model may have.
+const PROBE_SHIFTS: [[f64; 3]; 2] = [[1e-8, 1e-5, 1e-2], [1e-12, 1e-3, 1e3]];
+/// A field below this may be what underflow has left on a plateau.
+const UNDERFLOW: f64 = 1e-250;
+/// A root of multiplicity m takes about m·36 steps to reach rounding. This many serve a triple one.
+const MOST_ITERATIONS: usize = 160;
+/// A run whose steps are still being shortened after this many is wandering.
+const MOST_SHORTENED: usize = 40;
+/// Towards a multiple root at zero, each step leaves (m − 1)/m of a component, which lies in this range.
+const LINEAR_CONVERGENCE: std::ops::Range<f64> = 0.45..0.95;
+/// After this many such steps the component is set to zero. Fewer could skip a small root on the way.
+const STEADY_STEPS: usize = 60;
+/// A component that one step cuts to this part of itself is set to zero too. If that is wrong, the next step mends it.
+const CANCELLED: f64 = 1e-9;
+/// The field between two copies of one root is within this many roundings. Less lists a multiple root twice; more
+/// merges close ones.
+const SAME_ROOT: f64 = 20.0;
+/// Beside an isolated root the field is at least this many roundings.
+const CLEAR_OF_ROUNDING: f64 = 1e3;
+/// A balanced Jacobian with singular values this far apart is singular to rounding.
+const SINGULAR: f64 = 1e-13;
+/// So is one that the root's own uncertainty changes by this part of its least singular value.
+const UNCERTAIN: f64 = 1e-3;
 
 fn vanishes(field: &[(f64, f64)], margin: f64) -> bool {
     field.iter().all(|(value, error)| value.abs() <= margin * error && error.is_finite())
@@ -18,7 +44,7 @@ fn field_with_error(model: &Model, state: &[f64]) -> Vec<(f64, f64)> {
 pub fn newton(model: &Model, start: &[f64], mut limit: impl FnMut(&[f64], &[f64]) -> Option<f64>) -> Option<Vec<f64>> {
     let mut state = start.to_vec();
     let mut steady_steps = 0;
-    for iteration in 0..160 {
+    for iteration in 0..MOST_ITERATIONS {
         let field = field_with_error(model, &state);
         if vanishes(&field, 2.0) {
             return Some(state);
@@ -28,16 +54,18 @@ pub fn newton(model: &Model, start: &[f64], mut limit: impl FnMut(&[f64], &[f64]
         let mut shrinks_steadily = false;
         for (x, step) in state.iter_mut().zip(&step) {
             let next = *x + share * step;
-            shrinks_steadily |= *x != 0.0 && (0.45..0.95).contains(&(next / *x));
+            shrinks_steadily |= *x != 0.0 && LINEAR_CONVERGENCE.contains(&(next / *x));
             // A root at exactly zero is never reached by relative steps, least of all a degenerate one.
-            *x = if next.abs() < 1e-9 * x.abs() || steady_steps > 60 && next.abs() < 0.95 * x.abs() {
+            *x = if next.abs() < CANCELLED * x.abs()
+                || steady_steps > STEADY_STEPS && next.abs() < LINEAR_CONVERGENCE.end * x.abs()
+            {
                 0.0
             } else {
                 next
             };
         }
         steady_steps = if shrinks_steadily { steady_steps + 1 } else { 0 };
-        if iteration > 40 && share < 1.0 {
+        if iteration > MOST_SHORTENED && share < 1.0 {
             break;
         }
     }
@@ -58,23 +86,24 @@ pub fn polished(model: &Model, root: Vec<f64>) -> Vec<f64> {
 
 /// Whether the field stays at rounding level between two roots.
 pub fn same_root(model: &Model, a: &[f64], b: &[f64]) -> bool {
-    let between = field_with_error(model, &lerp(a, b, 0.371));
-    vanishes(&between, 20.0) || {
+    let between = field_with_error(model, &lerp(a, b, GENERIC_FRACTION));
+    vanishes(&between, SAME_ROOT) || {
         let (at_a, at_b) = (field_with_error(model, a), field_with_error(model, b));
-        (0..a.len()).all(|i| between[i].0.abs() <= 20.0 * at_a[i].1.max(at_b[i].1))
+        (0..a.len()).all(|i| between[i].0.abs() <= SAME_ROOT * at_a[i].1.max(at_b[i].1))
     }
 }
 
 /// False far out on a plateau, where the field vanishes only by underflow or cancellation.
 pub fn is_isolated(model: &Model, root: &[f64]) -> bool {
     (0..root.len()).all(|i| {
-        // The fixed shifts serve a component that is zero but for rounding.
-        let shifts = [1e-8 * root[i], 1e-5 * root[i], 1e-2 * root[i], 1e-12, 1e-3, 1e3];
+        let shifts = [PROBE_SHIFTS[0].map(|part| part * root[i]), PROBE_SHIFTS[1]].concat();
         [-1.0, 1.0].iter().all(|sign| {
             shifts.iter().any(|shift| {
                 let mut moved = root.to_vec();
                 moved[i] += sign * shift;
-                field_with_error(model, &moved).iter().any(|(value, error)| value.abs() > 1e3 * error + 1e-250)
+                field_with_error(model, &moved)
+                    .iter()
+                    .any(|(value, error)| value.abs() > CLEAR_OF_ROUNDING * error + UNDERFLOW)
             })
         })
     })
@@ -96,7 +125,8 @@ pub fn is_degenerate(model: &Model, root: &[f64]) -> bool {
     let moved: Vec<f64> = root.iter().zip(doubt).map(|(x, doubt)| x + doubt).collect();
     let change = model.jacobian_at(&moved) - jacobian;
     let change = DMatrix::from_fn(root.len(), root.len(), |i, j| change[(i, j)] * scales[j] / scales[i]);
-    let regular = singular_values.min() > 1e-13 * singular_values.max() && change.amax() < 1e-3 * singular_values.min();
+    let regular =
+        singular_values.min() > SINGULAR * singular_values.max() && change.amax() < UNCERTAIN * singular_values.min();
     !regular
 }
 

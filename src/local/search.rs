@@ -7,6 +7,27 @@ use crate::numerics::vector::{lerp, max_abs, sub};
 use crate::support::monitor::par_map;
 use crate::support::{error::Error, error::Result, limits};
 
+/// Rounds of searching round the roots that the last round found. Each reaches one root further along a chain.
+const MOST_ROUNDS: usize = 12;
+/// Without a box, starts are drawn at this many half decades on each side of 1, which covers 1e-12 to 1e12.
+const HALF_DECADES: i32 = 24;
+/// Starts at each of those sizes, for up to 8 coordinates. Fewer miss small basins; the time grows in proportion.
+const STARTS_PER_COORDINATE: usize = 8;
+/// A box gets the starts of this many sizes.
+const BOX_STARTS: usize = 12;
+/// A run that leaves this many times its region is left to the starts of a larger size.
+const STRAYED: f64 = 4.0;
+/// One that falls to this part of it is left to those of a smaller size.
+const OVERSIZED: f64 = 1e-4;
+/// A step covers at most this part of the region, so that a start finds a root near itself.
+const LONGEST_STEP: f64 = 0.6;
+/// A root this part of the box outside it lies on its edge.
+const BOX_SLACK: f64 = 1e-9;
+/// More roots than this, over sizes [`ENDLESS_SPREAD`] apart, are taken to go on without end.
+const ENDLESS_COUNT: usize = 40;
+/// A finite landscape seldom has that many roots over so wide a range, and a periodic one always does.
+const ENDLESS_SPREAD: f64 = 1e3;
+
 /// A first guess, with the size of the region that it should explore.
 struct Start {
     position: Vec<f64>,
@@ -14,6 +35,7 @@ struct Start {
     reach: Vec<f64>,
 }
 
+/// The roots found so far, and the sequence from which starts are drawn.
 struct Search<'a> {
     model: &'a Model,
     within: Option<&'a [[f64; 2]]>,
@@ -38,7 +60,7 @@ pub fn find_all(model: &Model) -> Result<Vec<Vec<f64>>> {
     let starts = search.first_starts();
     search.run(starts)?;
     let mut explored = 0;
-    for _ in 0..12 {
+    for _ in 0..MOST_ROUNDS {
         let known = search.roots.len();
         let starts = (explored..known).flat_map(|root| search.starts_around(root)).collect();
         explored = known;
@@ -62,11 +84,11 @@ impl Search<'_> {
     }
 
     fn first_starts(&mut self) -> Vec<Start> {
-        let per_scale = 8 * self.dim.min(8);
+        let per_scale = STARTS_PER_COORDINATE * self.dim.min(8);
         let Some(within) = self.within else {
             let origin = vec![0.0; self.dim];
             let mut starts = Vec::new();
-            for half_decade in -24..=24 {
+            for half_decade in -HALF_DECADES..=HALF_DECADES {
                 let reach = vec![10f64.powf(0.5 * f64::from(half_decade)); self.dim];
                 starts.extend((0..per_scale).map(|i| self.draw(&origin, &reach, if i % 4 == 3 { 7.0 } else { 0.0 })));
             }
@@ -75,8 +97,9 @@ impl Search<'_> {
         };
         let (centre, reach): (Vec<f64>, Vec<f64>) =
             within.iter().map(|[low, high]| (0.5 * (low + high), 0.5 * (high - low))).unzip();
-        let mut starts: Vec<Start> =
-            (0..12 * per_scale).map(|i| self.draw(&centre, &reach, if i % 3 == 2 { 3.0 } else { 0.0 })).collect();
+        let mut starts: Vec<Start> = (0..BOX_STARTS * per_scale)
+            .map(|i| self.draw(&centre, &reach, if i % 3 == 2 { 3.0 } else { 0.0 }))
+            .collect();
         starts.push(Start { position: centre.clone(), centre, reach });
         starts
     }
@@ -121,11 +144,13 @@ impl Search<'_> {
         let root = newton(self.model, &state, |state, step| {
             let out = in_reach(&sub(state, &start.centre));
             // Without a box, a start of the right scale takes over from one that is far too large.
-            let lost = out > 4.0 || unbounded && start.reach[0] > 1.0 && out < 1e-4 && start.position != start.centre;
-            (!lost).then(|| (0.6 / in_reach(step)).min(1.0))
+            let lost =
+                out > STRAYED || unbounded && start.reach[0] > 1.0 && out < OVERSIZED && start.position != start.centre;
+            (!lost).then(|| (LONGEST_STEP / in_reach(step)).min(1.0))
         })?;
-        let inside =
-            |(&[low, high], x): (&[f64; 2], &f64)| (low - 1e-9 * (high - low)..=high + 1e-9 * (high - low)).contains(x);
+        let inside = |(&[low, high], x): (&[f64; 2], &f64)| {
+            (low - BOX_SLACK * (high - low)..=high + BOX_SLACK * (high - low)).contains(x)
+        };
         self.within.is_none_or(|ranges| ranges.iter().zip(&root).all(inside)).then_some(root)
     }
 
@@ -148,8 +173,8 @@ impl Search<'_> {
 
     fn check_count(&self) -> Result<()> {
         let sizes = || self.roots.iter().map(|root| max_abs(&root[..self.dim])).filter(|&size| size > 0.0);
-        let endless = || sizes().fold(0.0, f64::max) > 1e3 * sizes().fold(f64::INFINITY, f64::min);
-        if self.within.is_none() && self.roots.len() > 40 && endless() {
+        let endless = || sizes().fold(0.0, f64::max) > ENDLESS_SPREAD * sizes().fold(f64::INFINITY, f64::min);
+        if self.within.is_none() && self.roots.len() > ENDLESS_COUNT && endless() {
             return Err(Error::unsupported("the model has equilibria without end, as a periodic potential does")
                 .with_hint("give `within`, the box in which to look"));
         }

@@ -7,3 +7,6 @@ pub(crate) mod root;
 pub(crate) mod sampling;
 pub(crate) mod spectrum;
 pub(crate) mod vector;
+
+/// A place in an interval at which no symmetry is likely to make anything vanish, as it may at a half or a third.
+pub(crate) const GENERIC_FRACTION: f64 = 0.37;

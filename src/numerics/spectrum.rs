@@ -2,7 +2,19 @@
 
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 
+use crate::numerics::GENERIC_FRACTION;
 use crate::support::error::{Error, Result};
+
+/// A real or imaginary part below this part of the balanced matrix's size is rounding. More would call a weakly damped
+/// mode neutral.
+const ROUNDING_PART: f64 = 2e-13;
+/// Real parts within this many times that are equal, and are ordered by their imaginary parts.
+const TIE: f64 = 100.0;
+/// Inverse iteration is shifted off the eigenvalue by this part of the matrix's size, so that its system is not
+/// exactly singular.
+const SHIFT: f64 = 1e-13;
+/// QR steps for each row before the iteration counts as stalled. It usually needs two or three.
+const QR_STEPS: usize = 60;
 
 pub type Complex64 = Complex<f64>;
 
@@ -48,8 +60,9 @@ pub fn unsorted_eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex64>> {
     if balanced.iter().all(|entry| entry.is_finite()) {
         for retry in 0..6 {
             // The QR iteration can stall on the symmetric spectra of Hamiltonian matrices. A shift and a reflection free it.
-            let shift = 0.37 * retry as f64 * size;
-            if let Some(schur) = Schur::try_new(&balanced + DMatrix::identity(n, n) * shift, f64::EPSILON, 60 * n) {
+            let shift = GENERIC_FRACTION * retry as f64 * size;
+            if let Some(schur) = Schur::try_new(&balanced + DMatrix::identity(n, n) * shift, f64::EPSILON, QR_STEPS * n)
+            {
                 return Ok(block_eigenvalues(&schur.unpack().1).into_iter().map(|value| value - shift).collect());
             }
             let v = generic_vector(n, retry);
@@ -81,11 +94,11 @@ fn block_eigenvalues(t: &DMatrix<f64>) -> Vec<Complex64> {
 /// The eigenvalues by falling real part, then falling imaginary part. Parts that are only rounding become zero.
 pub fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex64>> {
     let mut values = unsorted_eigenvalues(matrix)?;
-    let noise = 2e-13 * balance(matrix).1.amax();
+    let noise = ROUNDING_PART * balance(matrix).1.amax();
     let cleaned = |part: f64| if part.abs() < noise { 0.0 } else { part };
     values.iter_mut().for_each(|value| *value = Complex::new(cleaned(value.re), cleaned(value.im)));
     values.sort_by(|a, b| b.re.total_cmp(&a.re));
-    for tie in values.chunk_by_mut(|a, b| a.re - b.re < 100.0 * noise) {
+    for tie in values.chunk_by_mut(|a, b| a.re - b.re < TIE * noise) {
         tie.sort_by(|a, b| b.im.total_cmp(&a.im));
     }
     Ok(values)
@@ -94,7 +107,7 @@ pub fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex64>> {
 /// The eigenvector of a known eigenvalue, by inverse iteration. Different seeds span the space of a repeated one.
 pub fn eigenvector(matrix: &DMatrix<f64>, value: Complex64, seed: usize) -> Result<DVector<Complex64>> {
     let (n, (scales, balanced)) = (matrix.nrows(), balance(matrix));
-    let shift = value + 1e-13 * balanced.amax().max(f64::MIN_POSITIVE.sqrt());
+    let shift = value + SHIFT * balanced.amax().max(f64::MIN_POSITIVE.sqrt());
     let factors = (balanced.map(Complex::from) - DMatrix::identity(n, n) * shift).lu();
     let mut vector = generic_vector(n, seed).map(Complex::from);
     for _ in 0..3 {

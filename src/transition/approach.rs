@@ -1,23 +1,38 @@
-//! A neck seen from a section: the orbits that lead from one to the other, and the test of a state.
+//! The question that every method asks: which states of this section go through this neck?
 
 use super::chart::Chart;
 use super::neck::Neck;
 use super::passage::{Passage, Sample, Verdict};
-use crate::flow::{Crossing, Integrator, Section, Shot, Step, Watcher};
+use crate::flow::{Crossing, FINE_TOL, Integrator, Section, Shot, Step, USUAL_TOL, Watcher};
 use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use crate::support::text::numbers;
 
+/// Orbits back from the neck get this part of the usual time. They do not linger in the neck, and those on the far
+/// side run to the end of it.
+const BACKWARD_WAIT: f64 = 0.25;
+/// A backward orbit gains energy from damping, and is given up at this many times the problem's. Less would lose
+/// heavily damped ones on their way; more follows ever faster orbits.
+const ENERGY_CEILING: f64 = 1e3;
+/// Where no energy is asked about, the entry sides are found at this part of the landscape's, at which the neck is
+/// still narrow.
+const TYPICAL_EXCESS: f64 = 0.01;
+/// States that are tested in one batch: enough to fill the lanes of all threads, and few enough to show progress.
+const BLOCK: usize = 4096;
+
+/// A neck and a section, with the orbits that are known to lead from one to the other.
 pub struct Approach {
     pub neck: Neck,
     pub chart: Chart,
+    /// The sides of the neck by which orbits from the section enter it.
     pub homes: Vec<Side>,
-    /// Where orbits that end in the neck last left the section, the stable orbit of each home first.
+    /// Where orbits that end in the neck last left the section. The stable orbit of each entry side comes first.
     pub arrivals: Vec<Arrival>,
 }
 
+/// The state on the section from which an orbit leads into the neck.
 #[derive(Clone)]
 pub struct Arrival {
     pub side: Side,
@@ -26,7 +41,7 @@ pub struct Arrival {
     pub is_stable_orbit: bool,
 }
 
-/// What became of one state.
+/// The result of testing one state.
 #[derive(Default)]
 pub struct Trial {
     pub transits: bool,
@@ -71,32 +86,35 @@ impl Approach {
     pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>) -> Result<Self> {
         let neck = Neck::new(saddle)?;
         excess.map(|excess| neck.form.check_excess(excess)).transpose()?;
-        let (chart, excess) = (Chart::new(&neck.form, section)?, excess.unwrap_or(0.01 * neck.typical_energy()));
+        let (chart, excess) =
+            (Chart::new(&neck.form, section)?, excess.unwrap_or(TYPICAL_EXCESS * neck.typical_energy()));
         let mut approach = Self { neck, chart, homes: Vec::new(), arrivals: Vec::new() };
         approach.find_arrivals(excess)?;
         Ok(approach)
     }
 
     fn find_arrivals(&mut self, excess: f64) -> Result<()> {
+        /// Parts of the excess energy, from the stable orbit's zero up. Damping adds to them on the way back, so they
+        /// crowd at the low end, where one is likeliest to arrive with the energy that was asked for.
         const SHARES: [f64; 8] = [0.0, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.6, 1.0];
         let (neck, n) = (&self.neck, self.neck.form.dof());
         let launch = |side: Side, share: f64| {
-            // Straight through the saddle, with no motion across the neck.
+            // It passes through the saddle itself, with all its energy in the unstable mode.
             let speed = -side.sign() * (share * excess / neck.form.lambda()).sqrt();
             let through: Vec<f64> = (0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }).collect();
             let start = if share == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
             let (gate, ceiling) =
-                (neck.gates(excess)[side.index()], neck.energy + 1e3 * (excess + neck.typical_energy()));
+                (neck.gates(excess)[side.index()], neck.energy + ENERGY_CEILING * (excess + neck.typical_energy()));
             let ceiling = if neck.nonlinear.is_finite() { ceiling } else { f64::INFINITY };
             let section = Crossing::new(&self.chart.height, &start);
             Shot::new(
                 start,
-                -0.25 * neck.patience(),
+                -BACKWARD_WAIT * neck.patience(),
                 Backtrack { neck, side, section, gate, ceiling, left_neck: false, strayed: false, arrived: false },
             )
         };
-        // The side from which the section is not reached may wander for long, so it gets few orbits, and little time.
-        let integrator = Integrator::new(&neck.model, 1e-12)?;
+        // Two orbits on each side show which sides the section is reached from. The other side's may wander for long.
+        let integrator = Integrator::new(&neck.model, USUAL_TOL)?;
         let scouts =
             integrator.run([0.0, 1.0].into_iter().flat_map(|share| Side::BOTH.map(|side| launch(side, share))))?;
         let mut homes: Vec<Side> = Vec::new();
@@ -191,7 +209,7 @@ impl Approach {
 
     /// Whether the states of this energy with these coordinates transit.
     pub fn transit(&self, coordinates: &[Vec<f64>], excess: f64, tol: f64) -> Result<Vec<bool>> {
-        let blocks = crate::support::monitor::par_map(coordinates.chunks(1024), |block| {
+        let blocks = crate::support::monitor::par_map(coordinates.chunks(BLOCK), |block| {
             let trials = self.try_states(block.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), tol)?;
             Ok(trials.iter().map(|trial| trial.transits).collect::<Vec<_>>())
         })?;
@@ -204,7 +222,7 @@ impl Equilibrium {
     pub fn transits(&self, section: &Section, states: &[impl AsRef<[f64]>]) -> Result<Vec<bool>> {
         let (approach, task) = (Approach::new(self, section, None)?, Task::start("transits"));
         let mut verdicts = Vec::with_capacity(states.len());
-        for block in states.chunks(4096) {
+        for block in states.chunks(BLOCK) {
             let with_excess = |state: &[f64]| {
                 approach.chart.check_on_section(state)?;
                 Ok(Some((state.to_vec(), self.model().energy(state)? - approach.neck.energy)))
@@ -212,7 +230,7 @@ impl Equilibrium {
             let mut starts = block.iter().map(|state| with_excess(state.as_ref())).collect::<Result<Vec<_>>>()?;
             // A state a little short of the section would cross it at once.
             starts.iter_mut().flatten().for_each(|(state, _)| approach.chart.snap(state));
-            verdicts.extend(approach.try_states(starts, 1e-14)?.iter().map(|trial| trial.transits));
+            verdicts.extend(approach.try_states(starts, FINE_TOL)?.iter().map(|trial| trial.transits));
             task.reached(verdicts.len() as f64 / states.len() as f64);
         }
         Ok(verdicts)

@@ -1,10 +1,37 @@
-//! Finds where lines cross the boundary, all lines in step so that their orbits share the lanes.
+//! Finds where lines cross the boundary, by narrowing a bracket on each. All lines advance together, so that their
+//! orbits share the lanes.
 
 use super::approach::{Approach, Trial};
 use super::neck::Neck;
 use super::shooting::{predict, separation};
 use crate::numerics::vector::along;
 use crate::support::error::{Error, Result};
+
+/// The factors by which such a search widens, near its guess and beyond.
+const WIDENING: [f64; 2] = [6.0, 1.5];
+/// Lines that one thread narrows together. Fewer leave its lanes idle in the last rounds; more leave other threads
+/// idle.
+const LINES_PER_TASK: usize = 256;
+/// Enough to widen a search over all the range of a float's exponent that matters, and then to halve it to rounding.
+const MOST_ROUNDS: usize = 400;
+/// A search without a bracket widens fast while within this part of the region's size, where no second boundary is
+/// likely. More risks stepping over a thin piece; less takes more rounds.
+const NEAR_GUESS: f64 = 0.01;
+/// A secant prediction is used if its doubt is below this part of the bracket. At a third, plain trisection gains as
+/// much.
+const FRESH_DOUBT: f64 = 0.3;
+/// It is not used after a round that left more than this part of the bracket, so that a misleading secant cannot stall
+/// the search.
+const LEAST_PROGRESS: f64 = 0.6;
+/// A prediction may be this many times finer than the bracket. More would let a wrong one through unchecked; less
+/// costs a further round for each point.
+const TRUSTED_GAIN: f64 = 1e4;
+/// A bracket is judged once it is this part of the region's size. A wider one may have ends that differ for any
+/// reason.
+const NARROW_BRACKET: f64 = 1e-4;
+/// Orbits on either side of the manifold part by the neck's whole width, and those beside a graze by about the
+/// bracket's. This part of the neck lies between the two.
+const LEAST_SEPARATION: f64 = 0.01;
 
 /// A line whose points are coordinates followed by an excess energy. It runs from inside to outside.
 #[derive(Clone)]
@@ -20,6 +47,7 @@ pub struct Probe {
     pub size: f64,
 }
 
+/// Why no point of the saddle's stable manifold was found on a line.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Flaw {
     /// The limits hold no boundary.
@@ -30,6 +58,7 @@ pub enum Flaw {
     Graze,
 }
 
+/// The place of the boundary on a probe's line, with its absolute error.
 #[derive(Clone, Copy)]
 pub struct Found {
     pub place: f64,
@@ -37,6 +66,7 @@ pub struct Found {
     pub flaw: Option<Flaw>,
 }
 
+/// A way to find the boundary of a region along lines.
 pub trait Locator: Sync {
     fn locate(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>>;
 }
@@ -76,7 +106,7 @@ pub trait Judge: Sync {
     fn shoots(&self) -> bool;
 }
 
-/// The judge of points on a section.
+/// The classifier of points on a section.
 #[derive(Clone, Copy)]
 pub struct OrbitLocator<'a> {
     pub approach: &'a Approach,
@@ -99,6 +129,7 @@ impl Judge for OrbitLocator<'_> {
     }
 }
 
+/// The bracket on one line, and the places to try next.
 struct Search<'a> {
     probe: &'a Probe,
     inside: Option<(f64, Trial)>,
@@ -110,7 +141,7 @@ struct Search<'a> {
 
 impl<J: Judge> Locator for J {
     fn locate(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
-        let blocks = crate::support::monitor::par_map(probes.chunks(256), |probes| {
+        let blocks = crate::support::monitor::par_map(probes.chunks(LINES_PER_TASK), |probes| {
             Bracketing(self).locate_together(probes, accuracy)
         })?;
         Ok(blocks.concat())
@@ -134,7 +165,7 @@ impl Bracketing<'_> {
             }
         };
         let mut searches: Vec<Search> = probes.iter().map(start).collect();
-        for _ in 0..400 {
+        for _ in 0..MOST_ROUNDS {
             let points: Vec<Vec<f64>> =
                 searches.iter().flat_map(|search| search.next.iter().map(|&place| search.probe.at(place))).collect();
             if points.is_empty() {
@@ -175,7 +206,8 @@ impl Bracketing<'_> {
                     search.found = Some(Found { place: limit, error: f64::NAN, flaw: Some(Flaw::Missed) });
                     return;
                 }
-                search.stride *= if search.stride < 0.01 * probe.size.max(place.abs()) { 6.0 } else { 1.5 };
+                search.stride *=
+                    if search.stride < NEAR_GUESS * probe.size.max(place.abs()) { WIDENING[0] } else { WIDENING[1] };
                 let beyond = |(guess, doubt): &(f64, f64)| {
                     sign * (guess - place) > *doubt && sign * (guess - place) < 4.0 * search.stride
                 };
@@ -193,19 +225,23 @@ impl Bracketing<'_> {
         let (low, high) = (inside.0, outside.0);
         let (width, wanted) = (high - low, accuracy * probe.size.max(0.5 * (low + high).abs()));
         let prediction = prediction.filter(|&(guess, doubt)| {
-            guess > low && guess < high && doubt < 0.3 * width && width < 0.6 * previous_width
+            guess > low && guess < high && doubt < FRESH_DOUBT * width && width < LEAST_PROGRESS * previous_width
         });
         let prediction = prediction.or_else(|| {
             predict(inside, outside, self.0.neck().rate).filter(|&(guess, doubt)| {
-                self.0.shoots() && guess > low && guess < high && doubt < 0.2 * width && width < 0.6 * previous_width
+                self.0.shoots()
+                    && guess > low
+                    && guess < high
+                    && doubt < FRESH_DOUBT * width
+                    && width < LEAST_PROGRESS * previous_width
             })
         });
         let (place, error) = prediction.unwrap_or((0.5 * (low + high), 0.5 * width));
-        // A prediction is trusted only so far beyond what the verdicts bear out.
-        if error <= wanted && width <= 1e4 * wanted || width <= 4.0 * f64::EPSILON * high.abs() {
+        // The bracket itself must be narrow too, since only that rests on verdicts.
+        if error <= wanted && width <= TRUSTED_GAIN * wanted || width <= 4.0 * f64::EPSILON * high.abs() {
             search.found = Some(Found { place, error, flaw: self.flaw(probe, inside, outside, width) });
         } else if prediction.is_some() {
-            let doubt = error.max(1e-4 * width);
+            let doubt = error.max(width / TRUSTED_GAIN);
             search.next = vec![(place - doubt).max(0.5 * (low + place)), (place + doubt).min(0.5 * (high + place))];
         } else {
             search.next = if self.0.shoots() { vec![low + width / 3.0, high - width / 3.0] } else { vec![place] };
@@ -213,8 +249,9 @@ impl Bracketing<'_> {
     }
 
     fn flaw(&self, probe: &Probe, inside: &(f64, Trial), outside: &(f64, Trial), width: f64) -> Option<Flaw> {
-        // A wide bracket says nothing yet about what lies within it.
-        if width > 1e-4 * probe.size.max(inside.0.abs()) {
+        // On the manifold, orbits from the two ends part in the neck. If they stay together, something else told them
+        // apart.
+        if width > NARROW_BRACKET * probe.size.max(inside.0.abs()) {
             return None;
         }
         if outside.1.samples.is_empty() {
@@ -222,7 +259,7 @@ impl Bracketing<'_> {
         }
         let excess = probe.at(inside.0)[probe.origin.len() - 1];
         (separation(&inside.1.samples, &outside.1.samples)
-            < 0.01 * self.0.neck().size(excess).min(self.0.neck().nonlinear))
+            < LEAST_SEPARATION * self.0.neck().size(excess).min(self.0.neck().nonlinear))
         .then_some(Flaw::Graze)
     }
 }

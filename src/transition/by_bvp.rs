@@ -17,6 +17,35 @@ use crate::numerics::vector::{along, distance, dot, lerp, sub};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::par_map;
 
+/// The mesh is held to this part of that root. Its error is measured by halving, and enters `.error`.
+const MESH_MARGIN: f64 = 0.1;
+/// The orbit stays in the neck for this times ln(1/tol) time scales, after which the error of its end condition is
+/// below `tol`. At 1 that error rules `.error`; more lengthens the mesh.
+const DURATION_MARGIN: f64 = 1.15;
+/// To measure that error, the orbit is cut to this part, which about undoes [`DURATION_MARGIN`].
+const SHORTENED: f64 = 0.88;
+/// The full orbit's error is at most this part of the change that the shortening makes.
+const END_ERROR: f64 = 0.3;
+/// The first mesh has an interval for every two radians of the fastest mode, within these bounds. It adapts
+/// afterwards.
+const FIRST_MESH: [usize; 2] = [20, 2000];
+/// The first step of each continuation, in the cut's size. Steps adapt from there.
+const FIRST_STEP: f64 = 0.1;
+/// The longest step round the curve, which gives a circle a dozen vertices. More, and their normals cross.
+const LONGEST_STEP: f64 = 0.5;
+/// A curve that has not closed after this many steps never will.
+const MOST_STEPS: usize = 1000;
+/// A step closes the curve if it passes the start within this part of its length. A chord strays by about a twentieth;
+/// much more would close on a neighbouring turn.
+const CLOSING_GAP: f64 = 0.2;
+/// A new node is solved for directly within this arclength of a known solution, and reached in steps from further
+/// away.
+const LONGEST_CORRECTION: f64 = 0.3;
+/// Each failed try halves that length, so this many reach rounding.
+const MOST_TRIES: usize = 40;
+/// With a coarser tolerance the mesh would be too rough for the continuation to keep to the curve.
+const COARSEST_TOL: f64 = 1e-6;
+
 /// The problem of an orbit that starts on a plane. Its scalars, after the model's parameters, are the duration,
 /// the excess energy, and the start's two local coordinates.
 pub struct StableOrbits<'a> {
@@ -28,7 +57,7 @@ pub struct StableOrbits<'a> {
     pub tol: f64,
 }
 
-/// Solutions round a closed curve, which serve as guesses for any other point of it.
+/// The solutions that continuation found round the cut, which serve as guesses for any other point of it.
 pub struct Circuit {
     solver: Solver,
     points: Vec<Point>,
@@ -73,11 +102,12 @@ impl StableOrbits<'_> {
         let free = if line.is_some() { vec![self.energy(), along_line] } else { vec![self.local(), self.local() + 1] };
         let mut scalars = vec![1.0; self.local() + 3];
         scalars[self.energy()] = self.excess;
-        // The mesh points converge at twice the order that this tolerance is held to, and only the first is used.
+        // Only the orbit's start is used, and mesh points converge at twice the order of the error estimate, hence the
+        // root.
         Solver::new(
             builder.build(free),
             Scales { states: states.to_vec(), scalars },
-            MeshPolicy::adaptive(self.tol.sqrt() * 0.1),
+            MeshPolicy::adaptive(self.tol.sqrt() * MESH_MARGIN),
         )
     }
 
@@ -91,9 +121,9 @@ impl StableOrbits<'_> {
         let offset = sub(&history.points()[0], neck.state());
         let lingering =
             (neck.size(self.excess).min(neck.nonlinear) / neck.across.slope(&offset).abs()).ln() / neck.stable.0;
-        let duration = (flight - lingering).max(0.0) + 1.15 * (1.0 / self.tol).ln() / neck.rate;
+        let duration = (flight - lingering).max(0.0) + DURATION_MARGIN * (1.0 / self.tol).ln() / neck.rate;
         let fastest = neck.form.omega().iter().copied().fold(neck.stable.0, f64::max);
-        let mesh = Spline::uniform_mesh(((0.5 * duration * fastest) as usize).clamp(20, 2000));
+        let mesh = Spline::uniform_mesh(((0.5 * duration * fastest) as usize).clamp(FIRST_MESH[0], FIRST_MESH[1]));
         let times: Vec<f64> =
             Spline::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| share * duration - flight).collect();
         let mut states = history.at_each(times.iter().filter(|&&time| time < 0.0).copied())?.into_iter();
@@ -106,14 +136,14 @@ impl StableOrbits<'_> {
         Ok(Spline::sample(mesh, DEFAULT_DEGREE, scalars, |share| states.next().unwrap_or_else(|| decayed(share))))
     }
 
-    /// Slides the start along a line, with the energy free, until a scalar has a value.
+    /// Continues the solution, with its start on a line and its energy free, until a scalar has a value.
     fn slide(&self, mut spline: Spline, direction: &[f64], states: &[f64], goal: (usize, f64)) -> Result<Spline> {
         let along_line = self.local() + 2;
         spline.scalars[along_line] = 0.0;
         let mut solver = self.solver(Some((&self.local_of(spline.start()), direction)), states);
         let spline = solver.solve(&spline, Some(&spline.scalar_axis(along_line)))?;
         let here = solver.point(&spline, &spline.scalar_axis(along_line))?;
-        Tracker::new(solver, here, 0.1).run_to(goal.0, goal.1, 1.0, |_, _| Ok(None))
+        Tracker::new(solver, here, FIRST_STEP).run_to(goal.0, goal.1, 1.0, |_, _| Ok(None))
     }
 
     /// From the strong stable orbit to the boundary, by way of the local origin, which must be inside, and then round it.
@@ -132,17 +162,18 @@ impl StableOrbits<'_> {
         let mut solver = self.solver(None, &states);
         let here = solver.point(&spline, &spline.scalar_axis(first + 1))?;
         let heading = here.tangent.scalars[first..first + 2].to_vec();
-        let (mut tracker, mut points) = (Tracker::new(solver, here.clone(), 0.05), vec![here]);
-        while points.len() < 1000 {
-            let next = tracker.propose(0.5, None)?;
+        let (mut tracker, mut points) = (Tracker::new(solver, here.clone(), FIRST_STEP), vec![here]);
+        while points.len() < MOST_STEPS {
+            let next = tracker.propose(LONGEST_STEP, None)?;
             let [from, to] = [&tracker.here, &next].map(|point| sub(&point.spline.scalars[first..first + 2], &home));
             let (before, after) = (dot(&from, &heading), dot(&to, &heading));
             if points.len() > 3
                 && before < 0.0
                 && after >= 0.0
-                && distance(&lerp(&from, &to, before / (before - after)), &[0.0, 0.0]) < 0.2 * distance(&from, &to)
+                && distance(&lerp(&from, &to, before / (before - after)), &[0.0, 0.0])
+                    < CLOSING_GAP * distance(&from, &to)
             {
-                // A last point close to the first would make the polygon uneven.
+                // A last point close to the first would leave the polygon a very short edge.
                 points.truncate(points.len() - usize::from(-before < 0.3 * (after - before)));
                 return Ok(Circuit { solver: tracker.solver, points, first_local: first });
             }
@@ -180,8 +211,8 @@ impl Circuit {
         let nearest = self.points.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(&self.points[0]);
         let (mut solver, mut here) = (self.solver.fresh(), nearest.clone());
         let across = |offset: Complex64| (offset / direction).im;
-        let mut longest: f64 = 0.3;
-        for _ in 0..40 {
+        let mut longest: f64 = LONGEST_CORRECTION;
+        for _ in 0..MOST_TRIES {
             let remaining = across(origin - self.node(&here.spline)) / across(self.node(&here.tangent));
             let guess = here.spline.clone().plus(remaining.clamp(-longest, longest), &here.tangent);
             if remaining.abs() <= longest {
@@ -206,7 +237,7 @@ impl Circuit {
             let (spline, mut solver) = (&point.spline, self.solver.fresh());
             let normal = self.local_direction(spline, self.node(&point.tangent));
             let by_mesh = self.node(&solver.change_on_halving(spline, Some(&normal))?).norm();
-            let kept = spline.mesh.partition_point(|&time| time < 0.88);
+            let kept = spline.mesh.partition_point(|&time| time < SHORTENED);
             let share = spline.mesh[kept];
             let mut shorter = Spline::sample(
                 spline.mesh[..=kept].iter().map(|time| time / share).collect(),
@@ -216,7 +247,7 @@ impl Circuit {
             );
             shorter.scalars[self.first_local - 2] *= share;
             let shorter = solver.search(&shorter, Some(&self.local_direction(&shorter, self.node(&point.tangent))))?;
-            Ok(by_mesh + 0.3 * (self.node(&shorter) - self.node(spline)).norm())
+            Ok(by_mesh + END_ERROR * (self.node(&shorter) - self.node(spline)).norm())
         };
         Ok(par_map(self.points.iter().step_by(self.points.len().div_ceil(2)), error_at)?
             .into_iter()
@@ -266,7 +297,7 @@ pub fn outline(
         plane,
         coordinates: [0, 1].map(coordinate),
         excess: frame.excess,
-        tol: accuracy.min(1e-6),
+        tol: accuracy.min(COARSEST_TOL),
     };
     let lost = |error: Error| match error.hint() {
         None => error

@@ -5,13 +5,20 @@ use super::bracket::{Flaw, Locator, OrbitLocator};
 use super::neck::Neck;
 use super::pieces::Seed;
 use super::rays::SectionFrame;
-use super::trace::Outline;
+use super::trace::{MOST_NODES, Outline};
 use crate::flow::{Crossing, FlowOptions, Integrator, Outcome, Shot};
 use crate::geometry::frame::Frame;
 use crate::geometry::polygon::to_node;
 use crate::invariant::{OrbitOptions, PeriodicOrbit, Side, Stability, Tube};
 use crate::numerics::vector::{linspace, scaled_distance};
 use crate::support::error::{Error, Result};
+
+/// The first orbits round the tube, which give the frame. A power of two, and enough for a bent cut.
+const FIRST_NODES: usize = 16;
+/// The nearer the orbit is to the boundary, the more laps it makes. This is as near as the integrator can tell.
+const BISECTION_ACCURACY: f64 = 1e-13;
+/// The states of the lap that become collocation's guess, and so its first mesh.
+const LAP_SAMPLES: usize = 33;
 
 impl Neck {
     /// The side of the tube that lies on a side of the neck.
@@ -43,7 +50,7 @@ impl Approach {
                 ));
             }
             let starts = tube.starts(orbit, self.neck.tube_side(orbit, &tube, side), tube.offset());
-            let duration = -self.neck.patience().max(50.0 / tube.rate);
+            let duration = -self.neck.patience().max(tube.max_time());
             let shots = integrator.run(
                 starts
                     .iter()
@@ -59,10 +66,10 @@ impl Approach {
             }
             Ok(shots.iter().map(|shot| self.chart.coordinates(&shot.state)).collect())
         };
-        let first = crossings(16, 0)?;
+        let first = crossings(FIRST_NODES, 0)?;
         let frame = SectionFrame { frame: Frame::around(&first).ok_or_else(|| Flaw::Missed.error())?, excess };
         let local = |points: Vec<Vec<f64>>| (points.iter().map(|point| to_node(&frame.local(point))).collect(), 0.0);
-        Outline::doubled(&frame, local(first), accuracy, 2048, |curve, _| {
+        Outline::doubled(&frame, local(first), accuracy, MOST_NODES, |curve, _| {
             crossings(2 * curve.nodes.len(), 1).map(local)
         })
     }
@@ -70,7 +77,8 @@ impl Approach {
     /// The paper's proposal: bisection gives one orbit that winds onto the periodic orbit, and a lap of it is the guess.
     pub fn orbit_by_bisection(&self, seed: &Seed, tol: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         let (neck, ray) = (&self.neck, seed.frame.ray(&[1.0, 0.0], 1.0, 0.4));
-        let found = OrbitLocator { approach: self, tol, shooting: false }.locate(std::slice::from_ref(&ray), 1e-13)?[0];
+        let found = OrbitLocator { approach: self, tol, shooting: false }
+            .locate(std::slice::from_ref(&ray), BISECTION_ACCURACY)?[0];
         if let Some(flaw) = found.flaw {
             return Err(flaw.error());
         }
@@ -90,7 +98,7 @@ impl Approach {
             Error::convergence("the bisected orbit leaves the neck before it has gone round once")
                 .with_hint("use the method \"bvp\"")
         })?;
-        let times = linspace(lap[0].0, lap[2].0, 33);
+        let times = linspace(lap[0].0, lap[2].0, LAP_SAMPLES);
         let samples = times.iter().map(|time| time - lap[0].0).zip(orbit.at_each(times.iter().copied())?).collect();
         crate::flow::Trajectory::from_samples(&neck.model, tol, samples)
             .periodic_orbit_of_energy(neck.energy + point[2], options)

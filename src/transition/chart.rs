@@ -10,6 +10,22 @@ use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, numbers};
 
+/// A section within this many roundings of the saddle passes through it.
+const THROUGH_SADDLE: f64 = 1e3;
+/// The secant method needs under ten steps for any convex kinetic energy. This many mean that there is no solution.
+const MOST_STEPS: usize = 60;
+/// The minimum is reached when the slope has fallen to this part. The error in energy is its square, which is
+/// rounding.
+const FLAT_SLOPE: f64 = 1e-9;
+/// Or when a step is below this part of the typical momentum, for a start that is the minimum but for rounding.
+const SHORTEST_STEP: f64 = 1e-13;
+/// The most that the square of the momentum changes in one step before the root is bracketed.
+const LARGEST_GROWTH: f64 = 16.0;
+/// A given state may lie off the section by this part of the saddle's distance. That admits states printed with five
+/// digits; more would hide a wrong section.
+const OFF_SECTION: f64 = 1e-4;
+
+/// The map between states on a section and their canonical coordinates.
 #[derive(Clone)]
 pub struct Chart {
     pub model: Model,
@@ -25,7 +41,7 @@ pub struct Chart {
     saddle: Vec<f64>,
 }
 
-/// The least energy along a line, where it is convex.
+/// The minimum of the energy along a line of momenta.
 struct Floor {
     state: Vec<f64>,
     energy: f64,
@@ -37,7 +53,7 @@ impl Chart {
         let (model, n, normal) = (form.model(), form.dof(), section.normal());
         section.check_model(model)?;
         let (height, saddle) = (section.height(), form.saddle().state().to_vec());
-        if height.at(&saddle).abs() <= 1e3 * height.noise(&saddle) {
+        if height.at(&saddle).abs() <= THROUGH_SADDLE * height.noise(&saddle) {
             return Err(Error::input(format!(
                 "the section passes through {}, so no state on it heads for the saddle",
                 form.saddle().name()
@@ -47,7 +63,7 @@ impl Chart {
         let solved = if max_abs(&normal[..n]) > 0.0 { largest_index(&normal[..n]) } else { largest_index(normal) };
         let partner = (solved + n) % (2 * n);
         let push = [scaled(&normal[n..], -1.0), normal[..n].to_vec()].concat();
-        // The secant steps of `floor` want a length on the scale of the motion: the speed that covers the distance to the saddle.
+        // Root finding needs a first step of the right size: about the momentum that carries a state to the saddle.
         let reach: f64 = normal.iter().zip(form.scales(1.0)).map(|(n, scale)| (n * scale).powi(2)).sum();
         let energy = 0.1 * height.at(&saddle).powi(2) / reach;
         let push = scaled(&push, height.at(&saddle).signum() * form.scales(energy)[partner] / push[partner].abs());
@@ -59,7 +75,7 @@ impl Chart {
         self.kept.len()
     }
 
-    /// The covector that gives each coordinate from a state's offset to the saddle, to which the saddle's own is added.
+    /// The gradient of one coordinate with respect to the state.
     pub fn covector(&self, coordinate: usize) -> Vec<f64> {
         let state = self.kept[coordinate];
         let entry = |i: usize| {
@@ -91,12 +107,12 @@ impl Chart {
         let slope = |distance: f64| dot(&self.model.gradient_at(&along(base, direction, distance)), direction);
         let mut search = RootSearch::new((1.0, slope(1.0)), (0.0, slope(0.0)));
         let first = search.latest().1.abs();
-        for _ in 0..60 {
+        for _ in 0..MOST_STEPS {
             let (curvature, (distance, left)) = (search.slope(), search.latest());
             if !(curvature > 0.0 && curvature.is_finite()) {
                 return None;
             }
-            if left.abs() <= 1e-9 * first || (search.estimate() - distance).abs() <= 1e-13 {
+            if left.abs() <= FLAT_SLOPE * first || (search.estimate() - distance).abs() <= SHORTEST_STEP {
                 let state = along(base, direction, search.estimate());
                 return Some(Floor { energy: self.model.energy_at(&state), state, curvature });
             }
@@ -111,7 +127,7 @@ impl Chart {
     fn rise(&self, floor: &Floor, direction: &[f64], energy: f64) -> Option<Vec<f64>> {
         let gap = energy - floor.energy;
         let (mut square, mut search) = (2.0 * gap / floor.curvature, RootSearch::new((0.0, -gap), (0.0, -gap)));
-        for round in 0..60 {
+        for round in 0..MOST_STEPS {
             let state = along(&floor.state, direction, square.sqrt());
             let miss = self.model.energy_at(&state) - energy;
             if miss.abs() <= 8.0 * f64::EPSILON * (gap + energy.abs())
@@ -120,13 +136,16 @@ impl Chart {
                 return Some(state);
             }
             if miss.is_nan() {
-                square /= 16.0;
+                square /= LARGEST_GROWTH;
                 continue;
             }
             search.record((square, miss));
             let next = search.propose(0.0);
-            square =
-                if search.is_bracketed() || (square..16.0 * square).contains(&next) { next } else { 16.0 * square };
+            square = if search.is_bracketed() || (square..LARGEST_GROWTH * square).contains(&next) {
+                next
+            } else {
+                LARGEST_GROWTH * square
+            };
         }
         None
     }
@@ -160,7 +179,7 @@ impl Chart {
     pub fn check_on_section(&self, state: &[f64]) -> Result<()> {
         self.model.check_state(state)?;
         let share = self.height.at(state) / self.height.at(&self.saddle);
-        if share.abs() <= 1e-4 {
+        if share.abs() <= OFF_SECTION {
             return Ok(());
         }
         Err(Error::input(format!("the state {} is not on the section {}", numbers(state), self.section.equation()))

@@ -15,6 +15,19 @@ use crate::support::monitor::Task;
 use crate::support::text::{counted, number, rounded};
 use crate::support::{check, limits};
 
+/// Where the allowed region is unbounded, further pieces are sought within the neck's size at this many times the
+/// energy.
+const OPEN_REGION: f64 = 9.0;
+/// The default accuracy of an area and of a volume. Sampling gains a digit for some thirty times the orbits.
+const DEFAULT_TOLS: [f64; 2] = [1e-10, 1e-3];
+/// No affordable number of rays reaches a finer accuracy than this.
+const FINEST_VOLUME_TOL: f64 = 1e-7;
+/// A coarser accuracy than this would leave brackets too wide to tell a manifold from a graze.
+const COARSEST_AREA_TOL: f64 = 1e-4;
+/// A section whose lowest point is more than this many typical energies down counts as that deep. Near a point mass it
+/// has no bottom, and the tolerance would be needlessly fine.
+const DEEPEST_WELL: f64 = 10.0;
+
 /// How [`Equilibrium::boundary`] finds the cut.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -90,7 +103,7 @@ impl Equilibrium {
     /// come back to the section. A cut that cannot be given rightly is an error.
     pub fn boundary(&self, excess: f64, section: &Section, options: &BoundaryOptions) -> Result<Cut> {
         check::count("`points`", options.points, 3, limits::CUT_POINTS)?;
-        let accuracy = check::tolerance(options.tol.unwrap_or(if self.model().dof() > 2 { 1e-3 } else { 1e-10 }))?;
+        let accuracy = check::tolerance(options.tol.unwrap_or(DEFAULT_TOLS[usize::from(self.model().dof() > 2)]))?;
         let approach = Approach::new(self, section, Some(excess))?;
         check_method(self.model(), options.method)?;
         log::info!("boundary: the method {:?} at excess {excess:e}, to a tolerance of {accuracy:e}", options.method);
@@ -101,13 +114,14 @@ impl Equilibrium {
             return Err(Error::unsupported("the energy does not fix the missing state on this section")
                 .with_hint("take a section of the coordinates, such as `section(model, \"x\", value)`"));
         }
-        let accuracy = if self.model().dof() > 2 { accuracy.max(1e-7) } else { accuracy.min(1e-4) };
+        let accuracy =
+            if self.model().dof() > 2 { accuracy.max(FINEST_VOLUME_TOL) } else { accuracy.min(COARSEST_AREA_TOL) };
         let job = Job {
             approach: &approach,
             excess,
             options,
             accuracy,
-            swing: excess - bottom.clamp(-10.0 * approach.neck.typical_energy() - 1e9 * excess, 0.0),
+            swing: excess - bottom.clamp(-DEEPEST_WELL * approach.neck.typical_energy() - 1e9 * excess, 0.0),
         };
         let (mut cut, mut whole) = (Measured::default(), None);
         if bottom < excess || !approach.arrivals.is_empty() {
@@ -118,11 +132,10 @@ impl Equilibrium {
                 2 => job
                     .curves(
                         seeds,
-                        &region
-                            .as_ref()
-                            .map_or(SectionFrame::aligned(near, &approach.scales(9.0 * excess), excess), |region| {
-                                region.frame.clone()
-                            }),
+                        &region.as_ref().map_or(
+                            SectionFrame::aligned(near, &approach.scales(OPEN_REGION * excess), excess),
+                            |region| region.frame.clone(),
+                        ),
                     )
                     .map_err(|error| self.model().naming_switch(error))?,
                 _ => job.volumes(seeds, region.as_ref())?,

@@ -14,6 +14,18 @@ use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
 use crate::support::text::number;
 
+/// The three-point Gauss rule on a step. The result is only drawn, so that is accurate enough.
+const GAUSS_RULE: [(f64, f64); 3] = [(0.112702, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.887298, 5.0 / 18.0)];
+/// An orbit this many lengths of the neck away has escaped, and is ended before it blows up.
+const ESCAPED: f64 = 1e4;
+/// The grid reaches this factor beyond the rays to the allowed region's edge, which may bulge between them.
+const GRID_MARGIN: f64 = 1.06;
+/// The time scales that are allowed in the neck by default. The ridge is e to minus this as wide as the cut; more
+/// makes it thinner than the grid.
+const TIME_IN_NECK: f64 = 6.0;
+/// The integrator's tolerance, which is far below what a colour shows.
+const TOL: f64 = 1e-9;
+
 options! {
     /// Options of [`Equilibrium::descriptor`].
     DescriptorOptions {
@@ -50,12 +62,12 @@ impl Watcher for Lingering<'_> {
     fn watch(&mut self, step: &Step) -> Option<f64> {
         let across = step.project(&self.approach.neck.across);
         let weight = |share: f64| (-(across.value_and_slope(share).0 / self.width).powi(2)).exp();
-        self.sum += step.span * (weight(0.112702) * 5.0 + weight(0.5) * 8.0 + weight(0.887298) * 5.0) / 18.0;
-        (step.end_value(&self.approach.neck.across).abs() > 1e4 * self.width.max(self.approach.neck.nonlinear))
+        self.sum += step.span * GAUSS_RULE.iter().map(|&(node, factor)| factor * weight(node)).sum::<f64>();
+        (step.end_value(&self.approach.neck.across).abs() > ESCAPED * self.width.max(self.approach.neck.nonlinear))
             .then_some(1.0)
     }
 
-    /// An orbit escapes early if it does at all.
+    /// An orbit escapes early or not at all, so its length can be foreseen from its first steps.
     fn may_stop(&self) -> bool {
         false
     }
@@ -85,7 +97,7 @@ impl Equilibrium {
                 .directions
                 .iter()
                 .zip(&rays.found)
-                .map(|(direction, found)| rays.frame.place(&scaled(direction, 1.06 * found.place)))
+                .map(|(direction, found)| rays.frame.place(&scaled(direction, GRID_MARGIN * found.place)))
                 .collect(),
             Err(_) => SectionFrame::aligned(near.clone(), &approach.scales(excess), excess).scatter(3.0, 200, 2),
         };
@@ -95,10 +107,12 @@ impl Equilibrium {
             .arrivals
             .first()
             .map_or(neck.nonlinear.min(1e3 * width), |arrival| neck.across.at(&arrival.state).abs());
-        let time =
-            check::positive("`time`", options.time.unwrap_or(((distance / width).max(1.0).ln() + 6.0) / neck.rate))?;
+        let time = check::positive(
+            "`time`",
+            options.time.unwrap_or(((distance / width).max(1.0).ln() + TIME_IN_NECK) / neck.rate),
+        )?;
         let grid = Grid { ranges: [extent[0], extent[dim / 2]], size: [count; 2], values: Vec::new() };
-        let integrator = Integrator::new(&neck.model, 1e-9)?;
+        let integrator = Integrator::new(&neck.model, TOL)?;
         let row =
             |j: usize| {
                 let lift = |i: usize| {

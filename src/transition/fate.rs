@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use crate::flow::{Integrator, Outcome, Shot, Step, Watcher};
+use crate::flow::{Integrator, Outcome, Shot, Step, USUAL_TOL, Watcher};
 use crate::formula::Switch;
 use crate::local::Equilibrium;
 use crate::model::Model;
@@ -12,6 +12,31 @@ use crate::numerics::vector::{along, bounds, distance, dot, sub};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use crate::support::text::{number, numbers};
+
+/// Orbits that are followed in one batch, after which progress is shown.
+const BLOCK: usize = 2048;
+/// Directions in which the rim of a trapping region is tested. Fewer could miss a narrow pass out of it.
+const DIRECTIONS_PER_STATE: usize = 32;
+/// The region shrinks until the energy on its rim is within these factors of the quadratic's.
+const NEARLY_QUADRATIC: std::ops::Range<f64> = 0.7..1.5;
+/// An orbit is trapped below this part of the rim's energy, which leaves room for lower places between the tested
+/// directions. Less only follows orbits for longer.
+const CEILING_FRACTION: f64 = 0.3;
+/// The part of the region's energy at which the stiffness on a corner is measured.
+const CORNER_PROBE: f64 = 1e-4;
+/// An orbit is first followed for this many of the slowest time scales, in which linear damping leaves nothing of any
+/// energy.
+const FIRST_WAIT: f64 = 300.0;
+/// An orbit has escaped at this many times the extent of the equilibria and the starts. Less could mistake a long
+/// excursion.
+const FAR: f64 = 1e6;
+/// It has also escaped once it is this part of the landscape's depth below the lowest equilibrium, which clears the
+/// integrator's error.
+const BELOW_ALL: f64 = 1e-6;
+/// A decay rate below this part of the fastest rate is rounding.
+const UNDAMPED: f64 = 1e-12;
+/// An orbit within this part of the landscape's extent from an equilibrium rests there.
+const AT_REST: f64 = 1e-3;
 
 /// Where an orbit ends up.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,8 +54,8 @@ impl std::fmt::Display for Fate {
     }
 }
 
-/// An ellipsoid round a well whose rim is higher than `ceiling`, and in which the energy is nearly quadratic.
-/// An orbit inside it and below that energy can never leave.
+/// A trapping region: an ellipsoid round a well, all of whose rim is higher than `ceiling`. An orbit inside it and
+/// below that energy can never leave.
 struct Trap {
     well: Equilibrium,
     hessian: DMatrix<f64>,
@@ -44,23 +69,25 @@ impl Trap {
         let hessian = model.hessian_at(centre);
         let axes = hessian.clone().cholesky()?.inverse().cholesky()?.l();
         let sphere = Halton::new(model.dim(), 5);
-        let directions: Vec<Vec<f64>> = (0..32 * model.dim()).map(|k| times(&axes, &sphere.direction(k))).collect();
+        let directions: Vec<Vec<f64>> =
+            (0..DIRECTIONS_PER_STATE * model.dim()).map(|k| times(&axes, &sphere.direction(k))).collect();
         let rise = |direction: &[f64], size: f64| {
             (model.energy_at(&along(centre, direction, (2.0 * size).sqrt())) - bottom) / size
         };
         // On a corner, as with a one-sided spring, each direction has a stiffness of its own, which shows close in.
         let is_on_corner = well.require_derivative().is_err();
-        let stiffness = |direction: &[f64], size: f64| if is_on_corner { rise(direction, 1e-4 * size) } else { 1.0 };
+        let stiffness =
+            |direction: &[f64], size: f64| if is_on_corner { rise(direction, CORNER_PROBE * size) } else { 1.0 };
         let is_quadratic = |&size: &f64| {
             directions
                 .iter()
-                .all(|direction| (0.7..1.5).contains(&(rise(direction, size) / stiffness(direction, size))))
+                .all(|direction| NEARLY_QUADRATIC.contains(&(rise(direction, size) / stiffness(direction, size))))
         };
         let size = (0..100).map(|k| depth * 0.5f64.powi(k)).find(is_quadratic)?;
         // The softest direction may lie between those that were tried, hence the further margin on a corner.
         let softest = directions.iter().map(|direction| stiffness(direction, size)).fold(1.0, f64::min);
-        let rim = size * if is_on_corner { 0.3 * softest } else { 1.0 };
-        (softest > 0.0).then(|| Self { hessian, size, ceiling: bottom + 0.3 * rim, well })
+        let rim = size * if is_on_corner { CEILING_FRACTION * softest } else { 1.0 };
+        (softest > 0.0).then(|| Self { hessian, size, ceiling: bottom + CEILING_FRACTION * rim, well })
     }
 
     fn holds(&self, state: &[f64], energy: f64) -> bool {
@@ -71,6 +98,7 @@ impl Trap {
     }
 }
 
+/// Follows an orbit until it is trapped in a well or gone.
 struct Settling<'a> {
     model: &'a Model,
     traps: &'a [Trap],
@@ -145,17 +173,17 @@ impl Model {
             .map(|value| value[0].hypot(value[1]))
             .fold(0.0, f64::max);
         // Quadratic drag damps no linear mode, and then the time scale is that of the motion itself.
-        let slowest = rates.filter(|&rate| rate > 1e-12 * fastest).fold(fastest, f64::min);
+        let slowest = rates.filter(|&rate| rate > UNDAMPED * fastest).fold(fastest, f64::min);
         if slowest == 0.0 {
             return Err(Error::unsupported("the model has no well, and no other equilibrium with a time scale"));
         }
         // A well at a kink of the potential is no equilibrium that Newton's method finds, and it may be the deepest.
         let may_have_kink = !self.field_graph().0.switches(self.energy_nodes()).iter().all(Switch::is_smooth);
-        let (integrator, task) = (Integrator::new(self, 1e-12)?.without_jumps(), Task::start("fate"));
+        let (integrator, task) = (Integrator::new(self, USUAL_TOL)?.without_jumps(), Task::start("fate"));
         let extent = bounds(equilibria.iter().map(Equilibrium::state), self.dof());
         let span = extent.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
         let (centre, mut fates) = (&equilibria[0].state()[..self.dof()], Vec::with_capacity(states.len()));
-        for block in states.chunks(2048) {
+        for block in states.chunks(BLOCK) {
             block.iter().try_for_each(|state| self.field(state.as_ref()).map(drop))?;
             let furthest =
                 block.iter().flat_map(|state| &state.as_ref()[..self.dof()]).fold(span, |most, x| most.max(x.abs()));
@@ -163,11 +191,11 @@ impl Model {
                 .iter()
                 .map(
                     |[low, high]| {
-                        if span > 0.0 { [low - 1e6 * furthest, high + 1e6 * furthest] } else { [f64::MIN, f64::MAX] }
+                        if span > 0.0 { [low - FAR * furthest, high + FAR * furthest] } else { [f64::MIN, f64::MAX] }
                     },
                 )
                 .collect();
-            let bottom = lowest - 1e-6 * if highest > lowest { depth } else { lowest.abs() } - f64::MIN_POSITIVE;
+            let bottom = lowest - BELOW_ALL * if highest > lowest { depth } else { lowest.abs() } - f64::MIN_POSITIVE;
             let bottom = if may_have_kink { f64::NEG_INFINITY } else { bottom };
             let shot = |state: &[f64], time: f64| {
                 Shot::new(
@@ -185,7 +213,7 @@ impl Model {
                     },
                 )
             };
-            let mut shots = integrator.run(block.iter().map(|state| shot(state.as_ref(), 300.0 / slowest)))?;
+            let mut shots = integrator.run(block.iter().map(|state| shot(state.as_ref(), FIRST_WAIT / slowest)))?;
             // Under drag that fades with the speed, the energy falls only as a power of time.
             for time in EXTENSIONS.map(|factor| factor / slowest) {
                 let is_open = |shot: &&mut Shot<Settling>| {
@@ -219,7 +247,7 @@ fn unsettled(model: &Model, known: &[Equilibrium], start: &[f64], shot: &Shot<Se
     let beyond = extent.iter().zip(end).any(|([low, high], x)| !(low - span..=high + span).contains(x));
     let resting =
         crate::support::error::attempt("the search for an equilibrium at the orbit's end", model.equilibrium(end))?
-            .filter(|rest| distance(rest.state(), end) <= 1e-3 * span);
+            .filter(|rest| distance(rest.state(), end) <= AT_REST * span);
     match resting {
         None if beyond && !shot.watcher.is_confined(time) => Ok(Fate::Escapes),
         _ => Err(Error::convergence(format!(

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::approach::Approach;
 use super::bracket::OrbitLocator;
 use super::threshold::Minimum;
-use crate::flow::Section;
+use crate::flow::{FINE_TOL, Section};
 use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::model::Model;
@@ -13,6 +13,13 @@ use crate::numerics::sampling::Halton;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use crate::support::text::{number, numbers};
+
+/// The first guess of the least energy where nothing better is known, as a part of the landscape's.
+const TYPICAL_EXCESS: f64 = 0.01;
+/// Further momenta that are tried from a fixed position, since the threshold may have no value near the first.
+const FURTHER_KICKS: usize = 15;
+/// They are spread in turn over these many widths of the neck: near the stable orbit's, and over all that is likely.
+const KICK_RANGES: [f64; 2] = [4.0, 20.0];
 
 options! {
     /// Options of [`Equilibrium::least_energy`].
@@ -36,7 +43,7 @@ pub struct LeastEnergy {
 
 fn from_side(approach: &Approach, side: Side, position: Option<&[f64]>) -> Result<Minimum> {
     let (locator, typical) =
-        (OrbitLocator { approach, tol: 1e-14, shooting: true }, 0.01 * approach.neck.typical_energy());
+        (OrbitLocator { approach, tol: FINE_TOL, shooting: true }, TYPICAL_EXCESS * approach.neck.typical_energy());
     let (mut starts, guess) = approach.threshold_starts(side, typical)?;
     let Some(position) = position else { return locator.minimize(&starts, guess, approach.chart.dim(), None) };
     // From a fixed position the cheapest kick may point well away from the stable orbit's.
@@ -48,11 +55,11 @@ fn from_side(approach: &Approach, side: Side, position: Option<&[f64]>) -> Resul
             .iter()
             .zip(offsets)
             .zip(&scales)
-            .map(|((x, offset), scale)| x + (offset - 0.5) * scale * if k.is_multiple_of(2) { 4.0 } else { 20.0 })
+            .map(|((x, offset), scale)| x + (offset - 0.5) * scale * KICK_RANGES[k % 2])
             .collect()
     };
     let starts: Vec<Vec<f64>> =
-        std::iter::once(starts[0].clone()).chain((0..if free > 0 { 15 } else { 0 }).map(moved)).collect();
+        std::iter::once(starts[0].clone()).chain((0..if free > 0 { FURTHER_KICKS } else { 0 }).map(moved)).collect();
     locator.minimize(&starts, guess.max(0.1 * typical), free, None)
 }
 
@@ -70,7 +77,7 @@ impl Equilibrium {
             state,
         };
         let stable = approach.arrivals.iter().find(|arrival| arrival.is_stable_orbit);
-        // Without damping the stable orbit gets there with nothing to spare.
+        // Without damping the stable orbit itself reaches the saddle, at an excess energy of zero.
         if let Some(arrival) =
             stable.filter(|_| self.model().is_conservative() && position.as_ref().is_none_or(Vec::is_empty))
         {

@@ -1,4 +1,4 @@
-//! The size and the boundary of a cut from its seeds, and those of the region that the energy allows.
+//! Runs the chosen method from each seed, and adds up the pieces of the cut and of the region that the energy allows.
 
 use super::approach::Approach;
 use super::bracket::{Flaw, Locator, OrbitLocator};
@@ -11,12 +11,56 @@ use crate::invariant::OrbitOptions;
 use crate::numerics::sampling::Halton;
 use crate::support::error::{Error, Result, attempt};
 
+/// The edge of the allowed region costs no orbits, so its accuracy stays between these whatever `tol` is.
+const EDGE_ACCURACIES: [f64; 2] = [1e-13, 1e-6];
+/// The integrator's error in energy is held to this part of what the accuracy allows, since it adds up over some ten
+/// steps. More shows in `.error`; less costs time.
+const INTEGRATOR_MARGIN: f64 = 0.1;
+/// The integrator's tolerance stays between these. Below is rounding; above, a step is too long to sample the orbit in
+/// the neck.
+const TOLERANCES: [f64; 2] = [1e-16, 1e-9];
+/// The accuracy of the orbits that only find the cut's rough shape, or check it. The rays need a hundredth, and the
+/// check a thousandth.
+const FIT_ACCURACY: f64 = 1e-5;
+/// No accuracy is asked for below this part of what the rounding of the energy allows, or brackets would never close.
+const NOISE_ACCURACY: f64 = 0.3;
+/// Nor below this, which is the rounding of the coordinates.
+const FINEST_ACCURACY: f64 = 1e-14;
+/// A cut that rounding leaves fewer than three digits of is refused.
+const WORST_ACCURACY: f64 = 1e-3;
+/// Collocation reaches no finer tolerance than this on a periodic orbit.
+const FINEST_ORBIT_TOL: f64 = 1e-12;
+/// A cut with more pieces than this is taken to have filaments without end.
+const MOST_PIECES: usize = 6;
+/// A further piece is first assumed to hold this part of the energy, so that its rays start inside it.
+const FURTHER_PIECE_SIZE: f64 = 1e-3;
+/// The accuracy of the `.points` of a volume, which is independent of its sampling error.
+const SAMPLE_ACCURACY: f64 = 1e-8;
+/// The states of the count that checks a volume. It sees a missing part of some 5 %, at the cost of 500 rays.
+const COUNTED_STATES: usize = 2048;
+/// The count must differ by this many times the errors, each at two standard errors, so that chance refuses no cut.
+const COUNT_MARGIN: f64 = 3.0;
+/// The count covers this many times the volume of the ball round the cut. More dilutes it; less sees nothing beyond
+/// the rays' ends.
+const COUNTED_VOLUME: f64 = 1.5;
+/// The points of the allowed region's edge, which are only drawn.
+const EDGE_POINTS: usize = 128;
+/// Rays to the edge of the allowed region need no orbits, so they may be many.
+const MOST_EDGE_RAYS: usize = 1 << 15;
+
 /// A region's size with its relative error, and coordinates on its boundary.
 #[derive(Default)]
 pub struct Measured {
     pub size: f64,
     pub error: f64,
     pub curves: Vec<Vec<Vec<f64>>>,
+}
+
+/// The most rays of a volume. The limits keep the default accuracy within seconds, and any accuracy within minutes;
+/// orbits of many modes are slow, and so get fewer. Where it binds, `.error` says so.
+fn most_rays(accuracy: f64, dim: usize) -> usize {
+    let for_default: usize = if dim <= 8 { 1 << 15 } else { 1 << 13 };
+    (for_default as f64 * (1e-3 / accuracy).clamp(1.0, 16.0)) as usize
 }
 
 impl Measured {
@@ -27,6 +71,7 @@ impl Measured {
     }
 }
 
+/// One call of `boundary`.
 pub struct Job<'a> {
     pub approach: &'a Approach,
     pub excess: f64,
@@ -37,12 +82,14 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// The locator for a cut that the energy `spare` has opened. Its size is that sensitive to errors in energy.
+    /// The locator for a cut whose energy is `spare` above that at which it opens. Its area is proportional to that,
+    /// so an error in energy counts relative to it.
     pub fn locator(&self, spare: f64) -> OrbitLocator<'_> {
-        let tol = (0.1 * self.accuracy * spare / self.swing).clamp(1e-16, 1e-9);
+        let tol = (INTEGRATOR_MARGIN * self.accuracy * spare / self.swing).clamp(TOLERANCES[0], TOLERANCES[1]);
         OrbitLocator { approach: self.approach, tol, shooting: self.options.method != BoundaryMethod::Bisection }
     }
 
+    /// The energy above that at which the cut opens, judged from its size as in the linear theory.
     fn spare(&self, frame: &SectionFrame) -> f64 {
         let radius = frame.determinant().powf(1.0 / frame.dim() as f64);
         (0.5 * radius * radius * self.approach.neck.form.omega()[0]).min(self.excess)
@@ -50,7 +97,10 @@ impl Job<'_> {
 
     fn fit(&self, frame: SectionFrame) -> Result<Rays> {
         let spare = self.spare(&frame);
-        let locator = OrbitLocator { tol: (1e-5 * spare / self.swing).clamp(1e-16, 1e-9), ..self.locator(spare) };
+        let locator = OrbitLocator {
+            tol: (FIT_ACCURACY * spare / self.swing).clamp(TOLERANCES[0], TOLERANCES[1]),
+            ..self.locator(spare)
+        };
         frame.fit(&locator, &|centre| Ok(self.approach.transit(&[centre.to_vec()], self.excess, locator.tol)?[0]))
     }
 
@@ -63,21 +113,21 @@ impl Job<'_> {
         let (spare, centre) = (self.spare(frame), frame.centre.clone());
         let locator = self.locator(spare);
         let noise = locator.energy_noise(self.excess, &centre);
-        let accuracy = self.accuracy.max(0.3 * noise / spare).max(1e-14);
-        if accuracy > 1e-3 && accuracy > self.accuracy {
+        let accuracy = self.accuracy.max(NOISE_ACCURACY * noise / spare).max(FINEST_ACCURACY);
+        if accuracy > WORST_ACCURACY && accuracy > self.accuracy {
             return Err(Error::convergence("the cut is so small that the rounding of the energy hides it")
                 .with_hint("take a larger excess energy, or leave large constants out of the potential"));
         }
-        let orbit_options = OrbitOptions::default().tol(self.accuracy.max(1e-12));
+        let orbit_options = OrbitOptions::default().tol(self.accuracy.max(FINEST_ORBIT_TOL));
         let mut outline = match rays {
             Some(rays) => Outline::from_rays(rays, &locator, 0.5 * accuracy)?,
             None if method == BoundaryMethod::Hybrid => {
                 let orbit = approach.orbit_by_bisection(&seed, locator.tol, &orbit_options)?;
-                approach.outline_of_tube(&orbit, seed.side, self.excess, 0.1 * locator.tol, accuracy)?
+                approach.outline_of_tube(&orbit, seed.side, self.excess, INTEGRATOR_MARGIN * locator.tol, accuracy)?
             }
             None if neck.model.is_conservative() => {
                 let orbit = neck.form.saddle().periodic_orbit(self.excess, &orbit_options)?;
-                approach.outline_of_tube(&orbit, seed.side, self.excess, 0.1 * locator.tol, accuracy)?
+                approach.outline_of_tube(&orbit, seed.side, self.excess, INTEGRATOR_MARGIN * locator.tol, accuracy)?
             }
             None if approach.arrivals.iter().any(|arrival| arrival.side == seed.side && arrival.is_stable_orbit) => {
                 let history = neck.history(&neck.stable_start(seed.side, self.excess), &approach.chart.height)?;
@@ -97,19 +147,27 @@ impl Job<'_> {
     pub fn curves(&self, seeds: Vec<Seed>, region: &SectionFrame) -> Result<Measured> {
         let mut outlines = seeds.into_iter().map(|seed| self.outline(seed)).collect::<Result<Vec<_>>>()?;
         let spare = outlines.iter().map(|outline| self.spare(&outline.frame)).fold(self.excess, f64::min);
-        while let Some(centre) =
-            self.approach.stray(&outlines, region, (1e-6 * spare / self.swing).clamp(1e-16, 1e-9))?
-        {
+        while let Some(centre) = self.approach.stray(
+            &outlines,
+            region,
+            (0.1 * FIT_ACCURACY * spare / self.swing).clamp(TOLERANCES[0], TOLERANCES[1]),
+        )? {
             let several = || {
                 Error::unsupported("the cut has further pieces that cannot be followed")
                     .with_hint("take a section nearer to the saddle; `transits` still classifies single states")
             };
-            if outlines.len() >= 6 || matches!(self.options.method, BoundaryMethod::Bvp | BoundaryMethod::Hybrid) {
+            if outlines.len() >= MOST_PIECES
+                || matches!(self.options.method, BoundaryMethod::Bvp | BoundaryMethod::Hybrid)
+            {
                 return Err(several());
             }
             let seed = Seed {
                 side: self.approach.homes[0],
-                frame: SectionFrame::aligned(centre, &self.approach.scales(1e-3 * self.excess), self.excess),
+                frame: SectionFrame::aligned(
+                    centre,
+                    &self.approach.scales(FURTHER_PIECE_SIZE * self.excess),
+                    self.excess,
+                ),
             };
             let further = attempt("a further piece of the cut", self.outline(seed))?.ok_or_else(several)?;
             let inside = |outline: &Outline, other: &Outline| {
@@ -132,26 +190,31 @@ impl Job<'_> {
                 "take a lower energy or a section nearer to the saddle, or count `transits` on random states",
             )
         };
-        let mut tol = 1e-9;
+        let mut tol = TOLERANCES[1];
         for seed in seeds {
             let rays = self.fit(seed.frame)?;
             tol = self.locator(0.01 * self.spare(&rays.frame)).tol;
             let locator = OrbitLocator { tol, ..self.locator(self.excess) };
-            let most = (4096.0 * (1e-3 / self.accuracy).clamp(1.0, 16.0)) as usize * if dim <= 8 { 8 } else { 2 };
+            let most = most_rays(self.accuracy, dim);
             let volume = volume::by_rays(&rays, &locator, 0.5 * self.accuracy, most)?;
             let sphere = Halton::new(dim, 3);
             let probes: Vec<_> =
                 (0..self.options.points).map(|k| rays.frame.ray(&sphere.direction(k), 1.0, 0.1)).collect();
-            let found = self.locator(self.spare(&rays.frame)).fine().locate(&probes, 1e-8)?;
+            let found = self.locator(self.spare(&rays.frame)).fine().locate(&probes, SAMPLE_ACCURACY)?;
             if let Some(flaw) =
                 found.iter().find_map(|found| found.flaw).or((!volume.size.is_finite()).then_some(Flaw::Missed))
             {
                 return Err(flaw.error());
             }
-            // Rays see only the first change along each. A count nearby shows whether there are others.
-            let (counted, doubt) =
-                self.approach.counted_volume(&rays.frame, 1.5f64.powf(1.0 / dim as f64) * volume.widest, 2048, tol)?;
-            if (counted - volume.size).abs() > 3.0 * (doubt + volume.error * volume.size)
+            // A ray sees only its first crossing of the boundary. A count of transits nearby shows whether there are
+            // others.
+            let (counted, doubt) = self.approach.counted_volume(
+                &rays.frame,
+                COUNTED_VOLUME.powf(1.0 / dim as f64) * volume.widest,
+                COUNTED_STATES,
+                tol,
+            )?;
+            if (counted - volume.size).abs() > COUNT_MARGIN * (doubt + volume.error * volume.size)
                 && self.approach.homes.len() == 1
             {
                 return Err(refusal("it is not star-shaped"));
@@ -164,8 +227,8 @@ impl Job<'_> {
         }
         if let Some(region) = region {
             let widest = region.found.iter().map(|found| found.place).fold(0.0, f64::max);
-            let (counted, doubt) = self.approach.counted_volume(&region.frame, 1.05 * widest, 2048, tol)?;
-            if counted - cut.size > 3.0 * (doubt + cut.error * cut.size) {
+            let (counted, doubt) = self.approach.counted_volume(&region.frame, 1.05 * widest, COUNTED_STATES, tol)?;
+            if counted - cut.size > COUNT_MARGIN * (doubt + cut.error * cut.size) {
                 return Err(refusal("it has further pieces"));
             }
         }
@@ -179,14 +242,18 @@ impl Job<'_> {
             let noise = self.approach.neck.energy_noise / self.swing;
             let Some(outline) = attempt(
                 "the edge of the allowed region",
-                Outline::from_rays(region, &locator, self.accuracy.clamp(1e-13, 1e-6).max(noise)),
+                Outline::from_rays(
+                    region,
+                    &locator,
+                    self.accuracy.clamp(EDGE_ACCURACIES[0], EDGE_ACCURACIES[1]).max(noise),
+                ),
             )?
             else {
                 return Ok(None);
             };
-            whole.add(outline.area(), outline.error, outline.points(128));
+            whole.add(outline.area(), outline.error, outline.points(EDGE_POINTS));
         } else {
-            let volume = volume::by_rays(&region, &locator, 0.5 * self.accuracy, 1 << 15)?;
+            let volume = volume::by_rays(&region, &locator, 0.5 * self.accuracy, MOST_EDGE_RAYS)?;
             whole.add(volume.size, volume.error, Vec::new());
         }
         Ok(whole.size.is_finite().then_some(whole))
@@ -195,6 +262,6 @@ impl Job<'_> {
 
 impl OrbitLocator<'_> {
     fn fine(self) -> Self {
-        Self { tol: (1e-3 * self.tol).clamp(1e-16, 1e-12), ..self }
+        Self { tol: (1e-3 * self.tol).clamp(TOLERANCES[0], crate::flow::USUAL_TOL), ..self }
     }
 }

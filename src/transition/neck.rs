@@ -1,6 +1,7 @@
-//! What all the methods know about one saddle's neck.
+//! The neck: the narrow part of the energy surface round a saddle, through which every transit passes. In the saddle's
+//! normal form ξ = q₁ − p₁ runs along it, and the plane ξ = 0 divides its two sides.
 
-use crate::flow::{Crossing, Integrator, Linear, Outcome, Recorder, Step, Trajectory, Watcher};
+use crate::flow::{Crossing, FINE_TOL, Integrator, Linear, Outcome, Recorder, Step, Trajectory, USUAL_TOL, Watcher};
 use crate::invariant::Side;
 use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
@@ -10,6 +11,67 @@ use crate::numerics::spectrum::{self, real_eigenvector};
 use crate::numerics::vector::{along, dot, max_abs, norm, scaled, sub};
 use crate::support::error::{Error, Result};
 
+/// The factors by which the distance grows in that search, before that and after. The second is the precision of the
+/// result.
+const SEARCH_FACTORS: [f64; 2] = [8.0, 1.5];
+/// The nonlinear distance is at most this many exits, about where the unstable orbit turns, for a valley that bends
+/// away from the line.
+const EXITS_TO_NONLINEAR: f64 = 3.0;
+/// Energies within this many roundings of the saddle's are level with it.
+const ENERGY_ROUNDINGS: f64 = 16.0;
+/// An orbit has left the neck at this part of the way to where the unstable orbit turns. Higher, and orbits with other
+/// energy or phase turn short of it; lower, and it cuts the periodic orbit at high energy.
+const EXIT_FRACTION: f64 = 0.4;
+/// It has also left at this part of the way to where the field is nonlinear, which matters where the unstable orbit
+/// never turns. Higher, and the exit may lie in the next well; lower, as for [`EXIT_FRACTION`].
+const LINEAR_FRACTION: f64 = 0.6;
+/// At low energy the exit lies at this many half-widths of the neck. It must clear the periodic orbit, which stays
+/// within about one; more only makes every orbit longer.
+const EXIT_WIDTHS: f64 = 20.0;
+/// How many of the saddle's time scales, and of the slowest mode's radians, an orbit is followed for. An orbit a
+/// rounding from the boundary stays 36 time scales in the neck. Less would call slow transits non-transit; more costs
+/// time on orbits that never return.
+const WAIT_TIME_SCALES: f64 = 200.0;
+/// The same in radians of the slowest centre mode, for a well that is far softer than the saddle.
+const WAIT_RADIANS: f64 = 60.0;
+/// A rise between the saddle and a state counts as a ridge above this part of the state's own height. Less, and the
+/// slight curvature of a valley would; more, and a low ridge to another neck is missed.
+const RIDGE_MARGIN: f64 = 1e-3;
+/// A dip below the saddle counts as a valley beyond this part of the excess energy. Less, and a curved neck would be
+/// rejected, since the flat plane ξ = 0 dips there; more, and a shallow well is taken for the neck.
+const VALLEY_MARGIN: f64 = 0.05;
+/// The field counts as nonlinear where its unstable rate is off by this part. It must stay below 1, at which a
+/// softening field first vanishes; far less makes the neck short and orbits slow to classify.
+const NONLINEAR_MISMATCH: f64 = 0.8;
+/// Nonlinearity has set in at this mismatch. From there the search goes on for at most [`ONSET_TO_NONLINEAR`].
+const ONSET_MISMATCH: f64 = 0.03;
+/// A cubic force needs 5 times the distance of the onset to reach [`NONLINEAR_MISMATCH`], and a quadratic one 27. More
+/// than this lets a field that levels off stretch the neck over the whole landscape.
+const ONSET_TO_NONLINEAR: f64 = 15.0;
+/// Below this mismatch the search can multiply its distance by 8 without passing the onset.
+const NEGLIGIBLE_MISMATCH: f64 = 1e-4;
+/// Distances from the saddle are at least this many of its roundings, so that the field there has six digits.
+const CLEAR_OF_ROUNDING: f64 = 1e6;
+/// A field that is linear over all these distances counts as linear. They span any choice of units.
+const LINEAR_RANGE: std::ops::Range<f64> = 1e-40..1e40;
+/// The unstable orbit has left the linear regime once its growth rate is off by this part. At 1 it would have turned
+/// already; much less shortens the neck as a small [`NONLINEAR_MISMATCH`] does.
+const RATE_MISMATCH: f64 = 0.7;
+/// The unstable orbit starts at this part of the nonlinear distance, near enough to follow the true one.
+const UNSTABLE_START: f64 = 0.01;
+/// It is followed for this many time scales, of which it needs five to reach the nonlinear distance.
+const UNSTABLE_TIME_SCALES: f64 = 30.0;
+/// The strong stable orbit starts at this part of the neck's length. Its error is the square of this; less only
+/// lengthens it.
+const STABLE_START: f64 = 1e-6;
+/// λξ² at the nonlinear distance, times this, is about the depth of a cubic well. It only sets scales.
+const TYPICAL_ENERGY: f64 = 0.1;
+/// An entry of a normal below this part of the largest is rounding noise.
+const ROUNDING_ENTRY: f64 = 1e-14;
+/// The fastest trajectory gains energy at the rate of the damping, so it gets this many times an orbit's usual time.
+const FASTEST_WAITS: f64 = 1e3;
+
+/// A saddle's linear directions, and the lengths and times that all methods of transition measure by.
 pub struct Neck {
     pub form: NormalForm,
     pub model: Model,
@@ -30,7 +92,7 @@ pub struct Neck {
     pub stable: (f64, Vec<f64>),
     /// The ξ at which the field is no longer near linear, on the nearer side.
     pub nonlinear: f64,
-    /// For each side, the furthest |ξ| that every orbit out of the neck is sure to reach.
+    /// For each side, a |ξ| that every orbit leaving the neck passes before it can turn back.
     sure_reach: [f64; 2],
 }
 
@@ -38,7 +100,11 @@ pub struct Neck {
 fn in_states(form: &NormalForm, row: &[f64]) -> Vec<f64> {
     let (normal, scales) = (times(&form.inverse.transpose(), row), form.scales(1.0));
     let largest = normal.iter().zip(&scales).map(|(n, scale)| (n * scale).abs()).fold(0.0, f64::max);
-    normal.iter().zip(scales).map(|(&n, scale)| if (n * scale).abs() < 1e-14 * largest { 0.0 } else { n }).collect()
+    normal
+        .iter()
+        .zip(scales)
+        .map(|(&n, scale)| if (n * scale).abs() < ROUNDING_ENTRY * largest { 0.0 } else { n })
+        .collect()
 }
 
 impl Neck {
@@ -77,7 +143,7 @@ impl Neck {
             neck.nonlinear = neck.nonlinear.min(nonlinear);
             neck.sure_reach[index] =
                 if nonlinear.is_finite() { neck.outgoing_reach(side, nonlinear)? } else { nonlinear };
-            neck.nonlinear = neck.nonlinear.min(3.0 * neck.sure_reach[index]);
+            neck.nonlinear = neck.nonlinear.min(EXITS_TO_NONLINEAR * neck.sure_reach[index]);
         }
         Ok(neck)
     }
@@ -102,29 +168,31 @@ impl Neck {
             let field = self.model.field_at(&along(self.state(), &self.unstable, side.sign() * distance));
             (self.growing.slope(&field) / (side.sign() * distance * self.rate) - 1.0).abs()
         };
-        let first = (1e7 * self.rounding()).max(1e-40);
-        let mut distances =
-            std::iter::successors(Some(first), |&d| Some(d * if mismatch(d) < 1e-4 { 8.0 } else { 1.5 }));
+        let first = (10.0 * CLEAR_OF_ROUNDING * self.rounding()).max(LINEAR_RANGE.start);
+        let mut distances = std::iter::successors(Some(first), |&d| {
+            Some(d * if mismatch(d) < NEGLIGIBLE_MISMATCH { SEARCH_FACTORS[0] } else { SEARCH_FACTORS[1] })
+        });
         let Some(onset) = distances
             .by_ref()
-            .take_while(|&distance| distance < 1e40)
-            .find(|&distance| !(0.0..0.03).contains(&mismatch(distance)))
+            .take_while(|&distance| distance < LINEAR_RANGE.end)
+            .find(|&distance| !(0.0..ONSET_MISMATCH).contains(&mismatch(distance)))
         else {
             return f64::INFINITY;
         };
-        // The mismatch may level off, as it does where the line passes a mass and runs on into a linear far field.
-        let found = std::iter::once(onset)
-            .chain(distances)
-            .find(|&distance| distance > 15.0 * onset || !(0.0..0.8).contains(&mismatch(distance)));
+        // The mismatch may never reach its threshold, as where the line passes a point mass and the field beyond is
+        // linear again.
+        let found = std::iter::once(onset).chain(distances).find(|&distance| {
+            distance > ONSET_TO_NONLINEAR * onset || !(0.0..NONLINEAR_MISMATCH).contains(&mismatch(distance))
+        });
         found.unwrap_or(onset) * self.across.slope(&self.unstable)
     }
 
-    /// A safe share of how far the unstable orbit gets before it turns back, or before its growth is far from linear.
+    /// A |ξ| well short of where the unstable orbit turns back, or stops growing at nearly the linear rate.
     fn outgoing_reach(&self, side: Side, nonlinear: f64) -> Result<f64> {
         let (mut reach, mut linear_reach) = (0.0, f64::INFINITY);
         let watcher = |step: &Step| {
             let ((start, _), (growing, rate)) = (step.range(&self.across), step.start_value_and_rate(&self.growing));
-            if (rate / (self.rate * growing) - 1.0).abs() > 0.7 {
+            if (rate / (self.rate * growing) - 1.0).abs() > RATE_MISMATCH {
                 linear_reach = linear_reach.min(start.abs());
             }
             let now = side.sign() * step.end_value(&self.across);
@@ -132,9 +200,9 @@ impl Neck {
             reach = f64::max(reach, now);
             (turned || now > 1.5 * nonlinear).then_some(1.0)
         };
-        let start = along(self.state(), &self.unstable, side.sign() * 0.01 * nonlinear);
-        Integrator::new(&self.model, 1e-12)?.run_one(&start, 30.0 / self.rate, watcher)?;
-        Ok((0.4 * reach).min(0.6 * nonlinear).min(0.6 * linear_reach))
+        let start = along(self.state(), &self.unstable, side.sign() * UNSTABLE_START * nonlinear);
+        Integrator::new(&self.model, USUAL_TOL)?.run_one(&start, UNSTABLE_TIME_SCALES / self.rate, watcher)?;
+        Ok((EXIT_FRACTION * reach).min(LINEAR_FRACTION * nonlinear).min(LINEAR_FRACTION * linear_reach))
     }
 
     /// The half-width in ξ of the neck at this energy.
@@ -144,37 +212,39 @@ impl Neck {
 
     /// The |ξ| past which an orbit has left the neck, for side 1 and side −1.
     pub fn gates(&self, excess: f64) -> [f64; 2] {
-        self.sure_reach.map(|reach| reach.min(20.0 * self.size(excess)))
+        self.sure_reach.map(|reach| reach.min(EXIT_WIDTHS * self.size(excess)))
     }
 
     /// An energy typical of the landscape round the saddle, or 1 for a linear model.
     pub fn typical_energy(&self) -> f64 {
-        if self.nonlinear.is_finite() { 0.1 * self.form.lambda() * self.nonlinear.powi(2) } else { 1.0 }
+        if self.nonlinear.is_finite() { TYPICAL_ENERGY * self.form.lambda() * self.nonlinear.powi(2) } else { 1.0 }
     }
 
-    /// A time within which an orbit that is going to pass has passed.
+    /// The time after which an orbit that has neither passed nor returned counts as not passing.
     pub fn patience(&self) -> f64 {
-        200.0 / self.rate + 60.0 / self.form.omega().first().copied().unwrap_or(f64::INFINITY)
+        WAIT_TIME_SCALES / self.rate + WAIT_RADIANS / self.form.omega().first().copied().unwrap_or(f64::INFINITY)
     }
 
-    /// Whether a state on the plane ξ = 0 is in this neck: neither a ridge nor a valley lies between it and the saddle.
-    /// `excess` is the energy with which its orbit started.
+    /// Whether a state on the plane ξ = 0 is in this neck, and not where the same plane crosses another. It is if the
+    /// energy along the straight line from the saddle has neither a ridge nor a valley. `excess` is the orbit's at its
+    /// start.
     pub fn holds(&self, state: &[f64], excess: f64) -> bool {
         let energies = self.model.energies_towards(self.state(), state);
-        let (ceiling, noise) = (energies[energies.len() - 1].max(self.energy), 16.0 * self.energy_noise);
-        let margin = 1e-3 * (ceiling - self.energy) + noise;
+        let (ceiling, noise) = (energies[energies.len() - 1].max(self.energy), ENERGY_ROUNDINGS * self.energy_noise);
+        let margin = RIDGE_MARGIN * (ceiling - self.energy) + noise;
         let climbs_at_end = dot(&self.model.gradient_at(state), &sub(state, self.state())) >= -margin;
-        let levels = self.energy - 0.05 * excess - noise..=ceiling + margin;
+        let levels = self.energy - VALLEY_MARGIN * excess - noise..=ceiling + margin;
         (ceiling == self.energy || climbs_at_end) && energies.iter().all(|energy| levels.contains(energy))
     }
 
     /// A state on the strong stable orbit, so near the saddle that the linear direction is exact.
     pub fn stable_start(&self, side: Side, excess: f64) -> Vec<f64> {
-        let distance = (1e-6 * self.nonlinear.min(10.0 * self.size(excess))).max(1e6 * self.rounding());
+        let distance =
+            (STABLE_START * self.nonlinear.min(10.0 * self.size(excess))).max(CLEAR_OF_ROUNDING * self.rounding());
         along(self.state(), &self.stable.1, side.sign() * distance)
     }
 
-    /// The watcher that stops a backward orbit when it has gained this energy.
+    /// Stops a backward orbit when it has gained this energy.
     pub fn until_energy(&self, excess: f64) -> impl Watcher {
         move |step: &Step| {
             let above = |share: f64| self.model.energy_at(&step.state(share)) - self.energy - excess;
@@ -189,9 +259,9 @@ impl Neck {
     /// The strong stable orbit, backward from the saddle until it has this energy.
     pub fn fastest(&self, side: Side, excess: f64) -> Result<Trajectory> {
         let start = self.stable_start(side, excess);
-        let shot = Integrator::new(&self.model, 1e-14)?.run_one(
+        let shot = Integrator::new(&self.model, FINE_TOL)?.run_one(
             &start,
-            -1e3 * self.patience(),
+            -FASTEST_WAITS * self.patience(),
             Recorder::new(&start, self.until_energy(excess)),
         )?;
         shot.check()?;
@@ -200,18 +270,18 @@ impl Neck {
                 "the stable orbit does not reach this energy: the damping is too light, or the orbit comes from another equilibrium",
             ));
         }
-        shot.watcher.into_trajectory(&self.model, 1e-14)
+        shot.watcher.into_trajectory(&self.model, FINE_TOL)
     }
 
     /// The orbit that ends at `end`, back to where it meets a plane.
     pub fn history(&self, end: &[f64], height: &Linear) -> Result<Trajectory> {
-        let shot = Integrator::new(&self.model, 1e-12)?.run_one(
+        let shot = Integrator::new(&self.model, USUAL_TOL)?.run_one(
             end,
             -self.patience(),
             Recorder::new(end, Crossing::new(height, end)),
         )?;
         shot.check()?;
-        shot.watcher.into_trajectory(&self.model, 1e-12)
+        shot.watcher.into_trajectory(&self.model, USUAL_TOL)
     }
 }
 

@@ -4,6 +4,23 @@ use super::neck::Neck;
 use crate::flow::{Crossing, Linear, Step, Watcher};
 use crate::invariant::Side;
 
+/// The unstable coordinate is sampled at most this often, in the saddle's time scales. Shooting interpolates it by
+/// cubics, whose error grows as the fourth power; denser samples only cost time.
+const SAMPLE_SPACING: f64 = 0.15;
+/// A damped orbit cannot transit once it is this part of its first excess below the saddle. Any value above zero is
+/// right in theory; the margin covers the integrator's error, and more only follows orbits for longer.
+const LOST_ENERGY: f64 = 0.02;
+/// An orbit whose excess energy has grown by this factor shows a force that adds energy. Nearer to 1, the integrator's
+/// error would; much more lets a weak source of energy pass unnoticed.
+const GAINED_ENERGY: f64 = 1.01;
+/// For a tiny excess the gain must also pass this part of the landscape's energy, and this many roundings' inverse.
+const LEAST_GAIN: f64 = 1e-6;
+/// The energy is looked at no more often than this many steps, and half a time scale, since it costs about a step.
+const STEPS_PER_ENERGY_CHECK: usize = 8;
+/// Room for this many samples saves most orbits from growing their list.
+const USUAL_SAMPLES: usize = 40;
+
+/// How the test of an orbit ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
     Transits,
@@ -11,7 +28,7 @@ pub enum Verdict {
     GainsEnergy,
 }
 
-/// The growing coordinate and its rate at a time.
+/// The saddle's unstable coordinate and its rate at one time, which shooting needs.
 #[derive(Clone, Copy)]
 pub struct Sample {
     pub time: f64,
@@ -19,7 +36,8 @@ pub struct Sample {
     pub rate: f64,
 }
 
-/// An orbit has passed once it crosses ξ = 0 inside the neck and goes on to the gate on the other side.
+/// The test of one orbit. It has passed once it crosses ξ = 0 inside the neck and goes on to the gate, the |ξ| at
+/// which the neck ends, on the other side.
 pub struct Passage<'a> {
     neck: &'a Neck,
     /// The sides from which the section is reached directly. A pass from any other has left by another neck first.
@@ -58,7 +76,7 @@ impl<'a> Passage<'a> {
             unchecked: (0, 0.0),
             end: start.to_vec(),
             verdict: Verdict::Stays,
-            samples: Vec::with_capacity(40),
+            samples: Vec::with_capacity(USUAL_SAMPLES),
         }
     }
 
@@ -67,23 +85,23 @@ impl<'a> Passage<'a> {
         self.unchecked = (0, step.start_time);
         step.write_end(&mut self.end);
         let excess = self.neck.model.energy_at(&self.end) - self.neck.energy;
-        if excess > 1.01 * self.excess
+        if excess > GAINED_ENERGY * self.excess
             && excess - self.excess
-                > 1e-6 * self.neck.typical_energy().min(1e6 * self.excess)
-                    + 1e6 * self.neck.model.energy_noise(&self.end)
+                > LEAST_GAIN * self.neck.typical_energy().min(self.excess / LEAST_GAIN)
+                    + self.neck.model.energy_noise(&self.end) / LEAST_GAIN
         {
             self.verdict = Verdict::GainsEnergy;
             return true;
         }
-        // A curved ridge lets a state just below the saddle's energy lie on the wrong side of the plane ξ = 0.
-        excess < -0.02 * self.excess && self.crossing.is_none()
+        // An orbit that has just crossed ξ = 0 is left to finish, since the ridge is curved and the plane is not.
+        excess < -LOST_ENERGY * self.excess && self.crossing.is_none()
     }
 }
 
 impl Watcher for Passage<'_> {
     fn watch(&mut self, step: &Step) -> Option<f64> {
         // Fast modes force steps far shorter than the growth needs to be sampled at.
-        if self.samples.last().is_none_or(|last| (step.start_time - last.time) * self.neck.rate > 0.15) {
+        if self.samples.last().is_none_or(|last| (step.start_time - last.time) * self.neck.rate > SAMPLE_SPACING) {
             let (value, rate) = step.start_value_and_rate(&self.neck.growing);
             self.samples.push(Sample { time: step.start_time, value, rate });
         }
@@ -112,7 +130,8 @@ impl Watcher for Passage<'_> {
             self.origin = side;
         }
         self.unchecked.0 += 1;
-        let is_due = self.unchecked.0 >= 8 && (step.start_time - self.unchecked.1) * self.neck.rate > 0.5;
+        let is_due =
+            self.unchecked.0 >= STEPS_PER_ENERGY_CHECK && (step.start_time - self.unchecked.1) * self.neck.rate > 0.5;
         let check_energy = is_due && !self.neck.model.is_conservative();
         returned.or_else(|| (check_energy && self.is_settled_by_energy(step)).then_some(1.0))
     }

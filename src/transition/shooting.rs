@@ -7,6 +7,18 @@
 use super::approach::Trial;
 use super::passage::Sample;
 
+/// A root is compared with those within this many of the saddle's time scales on each side. Shorter, and a root that
+/// is flat by chance looks converged; longer, and the window is never inside the neck.
+const WINDOW: f64 = 0.8;
+/// The orbits must last for this much of the window after the root.
+const SHORTEST_WINDOW: f64 = 0.6;
+/// The gap grows at least fourfold over a window in the neck. Half of that allows for nonlinear terms.
+const LEAST_GROWTH: f64 = 2.0;
+/// The error of a root is this times its change over the window. It enters `.error` directly; more costs rounds.
+const SAFETY: f64 = 1.3;
+/// Going back in time, the search ends once the doubt is this many times the least so far.
+const PAST_BEST: f64 = 10.0;
+
 /// Each time of `a` with both orbits' values then, for as long as both last.
 fn side_by_side<'a>(a: &'a [Sample], b: &'a [Sample]) -> impl Iterator<Item = (f64, f64, f64)> + 'a {
     let mut piece = 0;
@@ -40,18 +52,21 @@ pub fn predict(a: &(f64, Trial), b: &(f64, Trial), rate: f64) -> Option<(f64, f6
     // Each root is judged by its neighbours within one time scale on both sides. Early and late errors can have the same
     // sign, so a root that is flat on one side only may still be far off.
     for (middle, &(time, root, _)) in roots.iter().enumerate().rev().skip(1) {
-        while first > 0 && (first >= middle || time - roots[first].0 < 0.8 / rate) {
+        while first > 0 && (first >= middle || time - roots[first].0 < WINDOW / rate) {
             first -= 1;
         }
         last = last.min(roots.len() - 1);
-        while last > middle + 1 && roots[last - 1].0 - time > 0.8 / rate {
+        while last > middle + 1 && roots[last - 1].0 - time > WINDOW / rate {
             last -= 1;
         }
-        // Only a gap that grows as the saddle makes it grow says anything.
-        if first < middle && roots[last].0 - time > 0.6 / rate && roots[last].2 / roots[first].2 > 2.0 {
-            let doubt = 1.3 * roots[first..=last].iter().map(|other| (other.1 - root).abs()).fold(0.0, f64::max);
+        // The gap between the orbits must grow at about the saddle's rate, or they are not in the neck yet.
+        if first < middle
+            && roots[last].0 - time > SHORTEST_WINDOW / rate
+            && roots[last].2 / roots[first].2 > LEAST_GROWTH
+        {
+            let doubt = SAFETY * roots[first..=last].iter().map(|other| (other.1 - root).abs()).fold(0.0, f64::max);
             match best {
-                Some(best) if doubt > 10.0 * best.1 => break,
+                Some(best) if doubt > PAST_BEST * best.1 => break,
                 Some(best) if doubt >= best.1 => {}
                 _ => best = Some((root, doubt)),
             }

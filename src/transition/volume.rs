@@ -10,6 +10,12 @@ use crate::numerics::vector::scaled;
 use crate::support::error::Result;
 use crate::support::monitor::{Task, par_map};
 
+/// The first pairs of rays in each sequence. With fewer, their scatter is too uncertain to stop on.
+const FIRST_PAIRS: usize = 16;
+/// The part of the accuracy that is added to `.error` for the rays' own errors, which mostly average out.
+const LOCATION_ERROR: f64 = 0.2;
+/// The first bracket of a ray is at least this part of the radius, even for a perfect ellipsoid.
+const LEAST_SPREAD: f64 = 1e-3;
 /// Independent sequences, whose scatter gives the error.
 const REPLICATES: usize = 8;
 
@@ -33,14 +39,15 @@ pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -
         (rays.found.iter().map(|found| (found.place - 1.0).powi(2)).sum::<f64>() / rays.found.len() as f64).sqrt();
     let (mut sums, mut pairs, mut widest) = ([0.0; REPLICATES], 0, 0.0f64);
     loop {
-        let batch = pairs..(2 * pairs).max(16);
+        let batch = pairs..(2 * pairs).max(FIRST_PAIRS);
         // Opposite rays cancel the error of an off-centre frame.
         let both = |direction: Vec<f64>| [scaled(&direction, -1.0), direction];
         let directions: Vec<Vec<f64>> = batch
             .clone()
             .flat_map(|k| sequences.iter().flat_map(move |sequence| both(sequence.direction(k))))
             .collect();
-        let probes: Vec<_> = directions.iter().map(|direction| frame.ray(direction, 1.0, spread.max(1e-3))).collect();
+        let probes: Vec<_> =
+            directions.iter().map(|direction| frame.ray(direction, 1.0, spread.max(LEAST_SPREAD))).collect();
         // The errors of single radii are as often high as low, and average out.
         for (index, found) in locator.locate(&probes, accuracy / dim as f64)?.into_iter().enumerate() {
             sums[index / 2 % REPLICATES] += if found.flaw.is_none() { found.place.powi(dim as i32) } else { f64::NAN };
@@ -48,7 +55,7 @@ pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -
         }
         pairs = batch.end;
         let (mean, scatter) = mean_and_error(&sums.map(|sum| sum / (2 * pairs) as f64));
-        let (count, error) = (2 * pairs * REPLICATES, 2.0 * scatter / mean + 0.2 * accuracy);
+        let (count, error) = (2 * pairs * REPLICATES, 2.0 * scatter / mean + LOCATION_ERROR * accuracy);
         log::debug!("{count} rays give the volume to {error:.1e}");
         task.reached(count as f64 / most as f64);
         if error <= accuracy || 2 * count > most || error.is_nan() {

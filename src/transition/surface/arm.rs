@@ -1,20 +1,46 @@
-//! One half of a damped surface by the default method: its waist by shooting, and the rest by the backward flow from the gate.
+//! One half of an ellipsoid by the default method. Shooting finds the stable manifold within the neck, out to a plane
+//! called the gate, and the backward flow carries it on from there.
 //!
-//! Beyond the gate a vertex is the orbit from a radius of the gate's disc, run back for a time. The energy ties the two
-//! together. Towards a tip both are scaled at once, which stays smooth at the tip and where the orbit stops gaining energy.
+//! The manifold meets the gate in a disc. A vertex beyond is the end of a backward orbit from that disc, whose radius
+//! and time are scaled together until it has the surface's energy. That stays regular at the tip, where the radius is
+//! zero.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::ends::{End, torn};
 use super::rings::{Mesher, Metric, Ring, Spot, round_about};
 use super::waist::{Disc, Waist};
-use crate::flow::{Crossing, Integrator, Linear, Outcome, Section, Shot};
+use crate::flow::{Crossing, FINE_TOL, Integrator, Linear, Outcome, Section, Shot};
 use crate::invariant::Side;
 use crate::numerics::root::RootSearch;
 use crate::numerics::vector::along;
 use crate::support::error::Result;
 use crate::transition::neck::Neck;
 
+/// The energy is nearly quadratic in x, so the search needs under ten steps where it has a solution.
+const MOST_STEPS: usize = 60;
+/// A vertex has the surface's energy to this part of the excess.
+const ENERGY_ACCURACY: f64 = 1e-11;
+/// A bracket that has closed with a miss above this part holds a jump, where orbits turn back.
+const ENERGY_JUMP: f64 = 1e-9;
+/// The width at which a bracket of x, which is near 1, has closed.
+const CLOSED_BRACKET: f64 = 1e-14;
+/// The factor by which x grows until the energy is too high. The energy grows exponentially with it, so this is small.
+const WIDENING: f64 = 1.1;
+/// Starts stay within this factor of the gate's ring, where the polynomial for the manifold was fitted.
+const BEYOND_RING: f64 = 1.02;
+/// The gate lies no further than these parts of the surface's length, the neck's width and the neck's exit. Further
+/// out the manifold is no graph; nearer, the backward orbits are longer.
+const GATE_LIMITS: [f64; 3] = [0.5, 1.5, 0.8];
+/// The part of that distance for a second try.
+const NEARER_GATE: f64 = 0.4;
+/// Orbits get this many times the stable orbit's flight to reach the end plane. One that needs more has turned back.
+const FLIGHT_MARGIN: f64 = 3.0;
+/// The first rings are a radian of the centre mode apart, so that no bend hides between them, within these bounds on
+/// their number.
+const FIRST_RINGS: [usize; 2] = [4, 400];
+
+/// The stable manifold beyond the gate.
 struct Arm<'a> {
     waist: Waist<'a>,
     disc: Disc,
@@ -50,14 +76,14 @@ impl Arm<'_> {
             .map(|_| LineSearch { search: RootSearch::new(below, below), next: 1.0, found: None })
             .collect();
         let radii: Vec<f64> = lines.iter().map(|line| round_about(&self.radii, line.turn)).collect();
-        for _ in 0..60 {
+        for _ in 0..MOST_STEPS {
             let open: Vec<usize> = (0..lines.len()).filter(|&k| roots[k].found.is_none()).collect();
             if open.is_empty() {
                 break;
             }
             let shot = |&k: &usize| {
                 let (line, x) = (lines[k], roots[k].next);
-                let (angle, radius) = (TAU * line.turn, radii[k] * (line.radius * x).min(1.02));
+                let (angle, radius) = (TAU * line.turn, radii[k] * (line.radius * x).min(BEYOND_RING));
                 let start = self.waist.state(1.0, angle, radius, self.disc.speed(angle, radius));
                 let crossing = plane.map(|height| Crossing::new(height, &start));
                 Shot::new(start, -(line.time + line.stretch * x), crossing)
@@ -67,14 +93,16 @@ impl Arm<'_> {
                     return Err(torn());
                 }
                 let (root, miss) = (&mut roots[k], neck.model.energy_at(&shot.state) - neck.energy - excess);
-                let pinned = root.search.is_bracketed() && root.search.width() < 1e-14;
-                if pinned && miss.abs() > 1e-9 * excess + 20.0 * neck.model.energy_noise(&shot.state) {
+                let pinned = root.search.is_bracketed() && root.search.width() < CLOSED_BRACKET;
+                if pinned && miss.abs() > ENERGY_JUMP * excess + 20.0 * neck.model.energy_noise(&shot.state) {
                     return Err(torn());
-                } else if pinned || miss.abs() <= 1e-11 * excess + 2.0 * neck.model.energy_noise(&shot.state) {
+                } else if pinned || miss.abs() <= ENERGY_ACCURACY * excess + 2.0 * neck.model.energy_noise(&shot.state)
+                {
                     root.found = Some((shot.state, -shot.time));
                 } else {
                     root.search.record((root.next, miss));
-                    root.next = if root.search.is_bracketed() { root.search.propose(0.0) } else { 1.1 * root.next };
+                    root.next =
+                        if root.search.is_bracketed() { root.search.propose(0.0) } else { WIDENING * root.next };
                 }
             }
         }
@@ -90,12 +118,14 @@ impl Arm<'_> {
 /// The rings from the middle of the neck to the end.
 pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
     let reach = end.axis.points().iter().map(|state| neck.across.at(state).abs()).fold(0.0, f64::max);
-    let widest = (0.5 * reach).min(1.5 * neck.size(excess)).min(0.8 * neck.gates(excess)[side.index()]);
+    let widest = (GATE_LIMITS[0] * reach)
+        .min(GATE_LIMITS[1] * neck.size(excess))
+        .min(GATE_LIMITS[2] * neck.gates(excess)[side.index()]);
     // Near a hilltop's energy the manifold is a graph only close to the middle of the neck.
     match rings_through(neck, side.sign() * widest, excess, end, count) {
         Err(error) if error.kind() == crate::ErrorKind::Convergence => {
             log::debug!("dropped the widest gate: {}", error.message());
-            rings_through(neck, 0.4 * side.sign() * widest, excess, end, count)
+            rings_through(neck, NEARER_GATE * side.sign() * widest, excess, end, count)
         }
         result => result,
     }
@@ -103,6 +133,8 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> R
 
 /// With the gate at ξ = `across`.
 fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
+    /// Directions round the gate's ring at which its radius and the time to the end are known, and between which they
+    /// are interpolated.
     const SPOKES: usize = 48;
     let gate = neck.model.plane(&along(neck.state(), &neck.stable.1, across), &neck.across_normal)?;
     let (gate_time, gate_state) = end.axis.crossings(&gate)?.into_iter().next().ok_or_else(torn)?;
@@ -112,12 +144,12 @@ fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize)
     let at_gate: Vec<Spot> = spokes.iter().map(|&turn| (1.0, turn)).collect();
     let (gate_ring, radii): (Ring, Vec<f64>) = waist.on_surface(&at_gate)?.into_iter().unzip();
     let metric = Metric::of(gate_ring.iter().chain(end.axis.points()));
-    let arm = Arm { disc: waist.gate_disc(&radii)?, waist, radii, integrator: Integrator::new(&neck.model, 1e-14)? };
+    let arm = Arm { disc: waist.gate_disc(&radii)?, waist, radii, integrator: Integrator::new(&neck.model, FINE_TOL)? };
 
     let (plane, to_plane) = (end.plane().map(Section::height), |turn| Line {
         turn,
         radius: 1.0,
-        time: 3.0 * flight + 3.0 / neck.rate,
+        time: FLIGHT_MARGIN * flight + FLIGHT_MARGIN / neck.rate,
         stretch: 0.0,
     });
     let rim = plane
@@ -144,7 +176,7 @@ fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize)
     let states_at = |spots: &[Spot]| {
         Ok(spots.chunk_by(|a, b| part(a) == part(b)).map(in_one_part).collect::<Result<Vec<Ring>>>()?.concat())
     };
-    let pieces = ((flight * neck.form.omega()[0]) as usize).clamp(4, 400);
+    let pieces = ((flight * neck.form.omega()[0]) as usize).clamp(FIRST_RINGS[0], FIRST_RINGS[1]);
     let places = [0.0, 0.5].into_iter().chain((0..=pieces).map(|k| 1.0 + k as f64 / pieces as f64)).collect();
     Mesher { metric, count, tip: end.tip().map(|tip| (2.0, tip)), states_at: &states_at }.refined(places)
 }

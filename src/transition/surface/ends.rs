@@ -1,14 +1,24 @@
 //! How each half of a surface ends.
 
-use crate::flow::{Integrator, Outcome, Recorder, Section, Step, Trajectory};
+use crate::flow::{Integrator, Outcome, Recorder, Section, Step, Trajectory, USUAL_TOL};
 use crate::invariant::Side;
 use crate::numerics::vector::along;
 use crate::support::error::{Error, Result, attempt};
 use crate::transition::neck::Neck;
 
+/// A tube with no `stop` ends at this part of the way to where the stable orbit turns. Nearer to 1, its outer orbits
+/// turn back before the end. A tube's `.fraction` depends on it.
+const TUBE_LENGTH: f64 = 0.8;
+/// A stable orbit that has not turned within this many nonlinear distances is taken to run off.
+const NO_TURN: f64 = 6.0;
+/// The tube then ends at this many of them.
+const OPEN_TUBE_LENGTH: f64 = 1.5;
+/// Evenly spaced states from which the turning point is read, so that it does not depend on the integrator's steps.
+const TURN_SAMPLES: usize = 4096;
 /// How often the fastest trajectory may swing back before the ellipsoid counts as too long to mesh.
 const MOST_SWINGS: usize = 3;
 
+/// Where one half of a surface ends: at a plane, or at the tip of an ellipsoid.
 pub struct End {
     /// The stable orbit, backward from beside the saddle to this end.
     pub axis: Trajectory,
@@ -56,27 +66,27 @@ impl End {
 
     /// A plane of constant ξ, short of where the stable orbit first turns.
     fn past_the_well(neck: &Neck, side: Side, excess: f64, start: &[f64]) -> Result<Section> {
-        let furthest = if neck.nonlinear.is_finite() { 6.0 * neck.nonlinear } else { 6.0 * neck.size(excess) };
+        let furthest = if neck.nonlinear.is_finite() { NO_TURN * neck.nonlinear } else { NO_TURN * neck.size(excess) };
         let mut last = 0.0;
         let turning = |step: &Step| {
             let now = side.sign() * step.end_value(&neck.across);
             (now < std::mem::replace(&mut last, now) || now > furthest).then_some(1.0)
         };
         let shot =
-            Integrator::new(&neck.model, 1e-12)?.run_one(start, -neck.patience(), Recorder::new(start, turning))?;
+            Integrator::new(&neck.model, USUAL_TOL)?.run_one(start, -neck.patience(), Recorder::new(start, turning))?;
         let turned = shot.outcome == Outcome::Stopped && side.sign() * neck.across.at(&shot.state) < furthest;
         let reach = shot
             .watcher
-            .into_trajectory(&neck.model, 1e-12)?
-            .resampled(4096)?
+            .into_trajectory(&neck.model, USUAL_TOL)?
+            .resampled(TURN_SAMPLES)?
             .points()
             .iter()
             .map(|state| neck.across.at(state).abs())
             .fold(0.0, f64::max);
         let level = if turned {
-            0.8 * reach
+            TUBE_LENGTH * reach
         } else if neck.nonlinear.is_finite() {
-            1.5 * neck.nonlinear
+            OPEN_TUBE_LENGTH * neck.nonlinear
         } else {
             furthest
         };
@@ -92,6 +102,7 @@ impl End {
     }
 }
 
+/// The error for a surface whose rings cannot all be found.
 pub fn torn() -> Error {
     Error::unsupported(
         "the surface cannot be meshed: some of its orbits turn back before its end, or it winds too much",

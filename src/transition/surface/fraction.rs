@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::flow::{Integrator, Section, Shot};
+use crate::flow::{FINE_TOL, Integrator, Section, Shot};
 use crate::geometry::grid::Grid;
 use crate::invariant::Side;
 use crate::local::landscape_box;
@@ -14,6 +14,16 @@ use crate::support::monitor::{Task, par_map};
 use crate::transition::neck::Neck;
 use crate::transition::passage::{Passage, Verdict, side_of};
 
+/// Sampling ends at this standard error, a quarter of the 1e-3 that is promised.
+const STANDARD_ERROR: f64 = 2.5e-4;
+/// States of each sequence between two looks at the error.
+const STATES_PER_ROUND: usize = 4096;
+/// Two million states in all, which reach the standard error for any fraction.
+const MOST_ROUNDS: usize = 64;
+/// The orbits keep their energy to this part of the excess, far below the sampling error.
+const ENERGY_ACCURACY: f64 = 1e-6;
+/// Grid nodes along each coordinate. The grid only tells which allowed positions connect to the saddle, so a forbidden
+/// gap narrower than a cell is missed.
 const CELLS: usize = 200;
 
 /// The grid cells that touch the part of the allowed positions that holds the saddle.
@@ -78,7 +88,8 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
         index(1) * CELLS + index(0)
     };
     let heights = ends.each_ref().map(|end| end.as_ref().map(Section::height));
-    let integrator = Integrator::new(&neck.model, (1e-6 * excess / (excess + neck.typical_energy())).max(1e-14))?;
+    let integrator =
+        Integrator::new(&neck.model, (ENERGY_ACCURACY * excess / (excess + neck.typical_energy())).max(FINE_TOL))?;
     let weights = |seed: u64, batch: std::ops::Range<usize>| {
         let (sequence, mut total, mut inside) = (Halton::new(3, seed), 0.0, 0.0);
         let mut tried = (Vec::new(), Vec::new());
@@ -108,15 +119,15 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
         Ok((inside, total))
     };
     let mut sums = [(0.0, 0.0); REPLICATES as usize];
-    for round in 0..64 {
-        for (sum, part) in
-            sums.iter_mut().zip(par_map(0..REPLICATES, |seed| weights(seed, round * 4096..(round + 1) * 4096))?)
-        {
+    for round in 0..MOST_ROUNDS {
+        for (sum, part) in sums.iter_mut().zip(par_map(0..REPLICATES, |seed| {
+            weights(seed, round * STATES_PER_ROUND..(round + 1) * STATES_PER_ROUND)
+        })?) {
             *sum = (sum.0 + part.0, sum.1 + part.1);
         }
         let (mean, error) = mean_and_error(&sums.map(|(inside, total)| inside / total));
-        task.reached(2.5e-4 / error);
-        if round > 0 && error < 2.5e-4 {
+        task.reached(STANDARD_ERROR / error);
+        if round > 0 && error < STANDARD_ERROR {
             return Ok(mean);
         }
     }

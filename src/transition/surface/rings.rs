@@ -8,6 +8,32 @@ use crate::support::error::Result;
 use crate::support::limits;
 use crate::support::monitor::par_map;
 
+/// An edge of a ring is split at this many times the mean length. At 2 or more, stretched edges stay; near 1, nearly
+/// all are split.
+const LONGEST_EDGE: f64 = 1.8;
+/// Rings count as no smaller and no larger than this, in the surface's extent. Tiny rings at a tip then need no more
+/// detail, and long folded ones get more vertices.
+const GIRTHS: [f64; 2] = [0.5, 2.5];
+/// An edge is also split where its length times its turn passes this over the squared count. A circle has 2π.
+const LARGEST_BEND: f64 = 20.0;
+/// A band may lie off the surface by this over the squared count, in girths. A circle's chords have π/4.
+const LARGEST_SAG: f64 = 2.5;
+/// A band is at most the surface's extent over this part of the count long, so that flat stretches have vertices too.
+const BAND_LENGTH: f64 = 0.2;
+/// Neighbouring rings may differ in shape by this, as a root mean square at unit size. More gives crossed triangles.
+const SHAPE_CHANGE: f64 = 0.3;
+/// Points round each ring with which two are lined up.
+const TWIST_SAMPLES: usize = 32;
+/// An edge that is still too long after this many halvings spans a tear.
+const MOST_HALVINGS: usize = 30;
+/// So does a ring that has this many times the vertices that were asked for.
+const MOST_GROWTH: usize = 16;
+/// And so does a band this thin, in places that run from 0 to 1 or 2.
+const THINNEST_BAND: f64 = 1e-6;
+/// The halves of a band are tested in turn if it was this many times too long. Below 2, both are most likely short
+/// enough.
+const RETEST: f64 = 1.4;
+
 /// States in order round the surface. A tip is a ring of one.
 pub type Ring = Vec<Vec<f64>>;
 
@@ -17,7 +43,7 @@ pub type Spot = (f64, f64);
 /// Measures each state against its extent over the whole surface.
 pub struct Metric(Vec<f64>);
 
-/// A ring in the metric, with the share of its length that lies before each node.
+/// A ring in the metric's units, with the fraction of its length that lies before each node.
 struct Measured {
     nodes: Ring,
     shares: Vec<f64>,
@@ -35,7 +61,7 @@ impl Metric {
         let mut shares = vec![0.0];
         (0..nodes.len()).for_each(|k| shares.push(shares[k] + distance(&nodes[k], &nodes[(k + 1) % nodes.len()])));
         let girth = shares[nodes.len()];
-        Measured { nodes, shares: scaled(&shares, 1.0 / girth.max(1e-300)), girth }
+        Measured { nodes, shares: scaled(&shares, 1.0 / girth.max(f64::MIN_POSITIVE)), girth }
     }
 
     /// The edges of a ring that are too long, or bend too much, for about `count` to go round.
@@ -43,10 +69,11 @@ impl Metric {
         let (ring, n) = (self.measured(ring), ring.len());
         let edge = |k: usize| sub(&ring.nodes[(k + 1) % n], &ring.nodes[k % n]);
         let turn = |k: usize| distance(&unit(&edge(k)), &unit(&edge(k + 1)));
-        let longest = 1.8 * ring.girth.min(2.5) / count as f64;
+        let longest = LONGEST_EDGE * ring.girth.min(GIRTHS[1]) / count as f64;
         let is_coarse = |&k: &usize| {
             norm(&edge(k)) > longest
-                || norm(&edge(k)) * turn(k).max(turn(k + n - 1)) > 20.0 * ring.girth.max(0.5) / (count * count) as f64
+                || norm(&edge(k)) * turn(k).max(turn(k + n - 1))
+                    > LARGEST_BEND * ring.girth.max(GIRTHS[0]) / (count * count) as f64
         };
         (0..n).filter(is_coarse).collect()
     }
@@ -71,8 +98,9 @@ impl Measured {
 fn outline(ring: &Measured, count: usize) -> Ring {
     let points: Ring = (0..count).map(|k| ring.at(k as f64 / count as f64)).collect();
     let centre = points.iter().fold(vec![0.0; 4], |sum, point| along(&sum, point, 1.0 / count as f64));
-    let size =
-        (points.iter().map(|point| distance(point, &centre).powi(2)).sum::<f64>() / count as f64).sqrt().max(1e-300);
+    let size = (points.iter().map(|point| distance(point, &centre).powi(2)).sum::<f64>() / count as f64)
+        .sqrt()
+        .max(f64::MIN_POSITIVE);
     points.iter().map(|point| scaled(&sub(point, &centre), 1.0 / size)).collect()
 }
 
@@ -82,7 +110,7 @@ fn twist(from: &Measured, to: &Measured) -> (f64, f64) {
     if from.nodes.len().min(to.nodes.len()) == 1 {
         return (0.0, 0.0);
     }
-    let count = 32;
+    let count = TWIST_SAMPLES;
     let (from, to) = (outline(from, count), outline(to, count));
     let overlap =
         |shift: usize| (0..count).map(|k| dot(&from[k], &to[(k + shift) % count])).sum::<f64>() / count as f64;
@@ -93,19 +121,19 @@ fn twist(from: &Measured, to: &Measured) -> (f64, f64) {
     ((shift as f64 + if between.is_nan() { 0.0 } else { between }) / count as f64, (2.0 - 2.0 * best).max(0.0).sqrt())
 }
 
-/// How many times too long the band between two rings is, to stand in for the surface through the ring between them.
+/// The factor by which the band between two rings is too long, judged by how far the ring between them lies off it.
 fn overlength(first: &Measured, middle: &Measured, last: &Measured, count: usize) -> f64 {
     let (n, (back, mismatch_back), (on, mismatch_on)) = (middle.nodes.len(), twist(middle, first), twist(middle, last));
-    // About as much as the rings' own chords stray from the surface.
-    let allowed = 2.5 * middle.girth.max(0.5) / (count * count) as f64;
+    // A band may stray from the surface about as far as a ring's own chords do.
+    let allowed = LARGEST_SAG * middle.girth.max(GIRTHS[0]) / (count * count) as f64;
     let strays = |k: usize| {
         let (a, b) = (first.at(middle.shares[k] + back), last.at(middle.shares[k] + on));
         let (lengthwise, round) = (sub(&b, &a), sub(&middle.nodes[(k + 1) % n], &middle.nodes[(k + n - 1) % n]));
-        let across = |v: &[f64], axis: &[f64]| along(v, axis, -dot(v, axis) / dot(axis, axis).max(1e-300));
+        let across = |v: &[f64], axis: &[f64]| along(v, axis, -dot(v, axis) / dot(axis, axis).max(f64::MIN_POSITIVE));
         let off = norm(&across(&across(&sub(&middle.nodes[k], &a), &round), &across(&lengthwise, &round)));
-        (off / allowed).sqrt().max(0.2 * count as f64 * norm(&lengthwise))
+        (off / allowed).sqrt().max(BAND_LENGTH * count as f64 * norm(&lengthwise))
     };
-    let mismatch = if middle.girth > 3.0 / count as f64 { mismatch_back.max(mismatch_on) / 0.3 } else { 0.0 };
+    let mismatch = if middle.girth > 3.0 / count as f64 { mismatch_back.max(mismatch_on) / SHAPE_CHANGE } else { 0.0 };
     (0..n).map(strays).fold(mismatch, f64::max)
 }
 
@@ -143,7 +171,7 @@ impl Mesher<'_> {
             .filter(|&ring| rings[ring].is_empty())
             .flat_map(|ring| (0..self.count).map(move |k| (ring, k as f64 / self.count as f64)))
             .collect();
-        for _ in 0..=30 {
+        for _ in 0..=MOST_HALVINGS {
             if wanted.is_empty() {
                 return Ok(rings.iter().map(|ring| states(ring)).collect());
             }
@@ -154,7 +182,7 @@ impl Mesher<'_> {
                 ring.extend(added.iter().map(|spot| spot.1).zip(found.by_ref()));
                 ring.sort_by(|a, b| a.0.total_cmp(&b.0));
                 let coarse = self.metric.coarse_edges(&states(ring), self.count);
-                if !coarse.is_empty() && ring.len() > 16 * self.count {
+                if !coarse.is_empty() && ring.len() > MOST_GROWTH * self.count {
                     return Err(torn());
                 }
                 wanted.extend(
@@ -173,7 +201,7 @@ impl Mesher<'_> {
         while !open.is_empty() {
             let middles: Vec<f64> = open.iter().map(|&[a, b]| 0.5 * (rings[a].0 + rings[b].0)).collect();
             if rings.iter().map(|ring| ring.1.len()).sum::<usize>() > most_vertices
-                || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < 1e-6)
+                || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < THINNEST_BAND)
             {
                 return Err(torn());
             }
@@ -185,8 +213,7 @@ impl Mesher<'_> {
             for ((([a, b], place), middle), excess) in
                 std::mem::take(&mut open).into_iter().zip(middles).zip(found).zip(excesses)
             {
-                // The halves of a band that was only a little too long need no test.
-                if excess > 1.4 {
+                if excess > RETEST {
                     open.extend([[a, rings.len()], [rings.len(), b]]);
                 }
                 if excess > 1.0 {

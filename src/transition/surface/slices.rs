@@ -2,7 +2,7 @@
 
 use super::ends::{End, torn};
 use super::rings::Ring;
-use crate::flow::{Crossing, FlowOptions, Integrator, Linear, Outcome, Shot};
+use crate::flow::{Crossing, FINE_TOL, FlowOptions, Integrator, Linear, Outcome, Shot, USUAL_TOL};
 use crate::geometry::polygon::{is_clockwise, to_node};
 use crate::invariant::{OrbitOptions, Side, Stability, Tube};
 use crate::numerics::matrix::times;
@@ -11,6 +11,13 @@ use crate::support::error::Result;
 use crate::support::monitor::par_map;
 use crate::transition::by_bvp::StableOrbits;
 use crate::transition::neck::Neck;
+
+/// States along the fastest trajectory from which its arclength is summed.
+const AXIS_SAMPLES: usize = 4096;
+/// The first slice lies at this part of that length, since the trajectory never reaches the saddle itself.
+const FIRST_SLICE: f64 = 1e-4;
+/// The tolerance of each slice's collocation.
+const SLICE_TOL: f64 = 1e-8;
 
 /// The rings from the middle of the neck to the end, all running the same way round.
 pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, resolution: usize) -> Result<Vec<Ring>> {
@@ -23,11 +30,11 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, resolution: usize)
 
 /// The periodic orbit, and where its stable manifold meets evenly spaced planes.
 fn along_tube(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
-    let orbit = neck.form.saddle().periodic_orbit(excess, &OrbitOptions::default().tol(1e-12))?;
+    let orbit = neck.form.saddle().periodic_orbit(excess, &OrbitOptions::default().tol(USUAL_TOL))?;
     let (tube, last) = (Tube::new(&orbit, Stability::Stable, count)?, end.plane().ok_or_else(torn)?);
     let mut starts = tube.starts(&orbit, neck.tube_side(&orbit, &tube, side), tube.offset());
     let mut rings = vec![tube.starts(&orbit, side, 0.0)];
-    let (integrator, planes) = (Integrator::new(&neck.model, 1e-14)?, count / 4);
+    let (integrator, planes) = (Integrator::new(&neck.model, FINE_TOL)?, count / 4);
     for plane in 1..=planes {
         let height = Linear::new(&lerp(neck.state(), last.point(), plane as f64 / planes as f64), last.normal());
         let shots = integrator.run(
@@ -45,7 +52,7 @@ fn along_tube(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> 
 /// Slices on planes normal to the fastest trajectory, at equal arclength along it. Each is reached by a homotopy from that
 /// trajectory and continued round, so it keeps to its own part of the ellipsoid even where its plane meets another.
 fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
-    let (form, axis) = (&neck.form, end.axis.resampled(4096)?);
+    let (form, axis) = (&neck.form, end.axis.resampled(AXIS_SAMPLES)?);
     // Lengths and angles are those of the saddle's plane, so that slices lie square to the ellipsoid's long direction.
     let in_saddle_plane = |z: Vec<f64>| [z[0], 0.0, z[2], 0.0];
     let mut lengths = vec![0.0];
@@ -56,7 +63,7 @@ fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<V
         );
     }
     let slice = |k: usize| {
-        let length = lengths[lengths.len() - 1] * (k as f64 / count as f64).max(1e-4);
+        let length = lengths[lengths.len() - 1] * (k as f64 / count as f64).max(FIRST_SLICE);
         let after = lengths.partition_point(|&so_far| so_far < length).clamp(1, lengths.len() - 1);
         let time = lerp(
             &axis.times()[after - 1..after],
@@ -75,7 +82,7 @@ fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<V
         let radius = (2.0 * (neck.energy + excess - neck.model.energy_at(&centre)) / form.omega()[0]).sqrt();
         let coordinates =
             [1, 3].map(|row| (centre.clone(), scaled(form.inverse.row(row).transpose().as_slice(), 1.0 / radius)));
-        let orbits = StableOrbits { neck, plane: (centre, normal), coordinates, excess, tol: 1e-8 };
+        let orbits = StableOrbits { neck, plane: (centre, normal), coordinates, excess, tol: SLICE_TOL };
         let mut ring = orbits.circuit(&history).map_err(|error| error.context(format!("slice {k} fails")))?.starts();
         let nodes: Vec<_> = ring.iter().map(|state| to_node(&orbits.local_of(state))).collect();
         if is_clockwise(&nodes) {

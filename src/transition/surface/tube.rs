@@ -2,26 +2,30 @@
 
 use super::ends::{End, torn};
 use super::rings::{Mesher, Metric, Ring, Spot, round_about};
-use crate::flow::{Crossing, Integrator, Outcome, Shot};
+use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Shot, USUAL_TOL};
 use crate::invariant::{OrbitOptions, Side, Stability, Tube};
 use crate::numerics::vector::linspace;
 use crate::support::error::Result;
 use crate::transition::neck::Neck;
 
+/// Evenly spaced rings from which the refinement starts. With fewer, a bend could hide between them.
+const FIRST_RINGS: usize = 9;
+
 /// The rings from the periodic orbit to the end.
 pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
+    /// Orbits round the tube whose times of flight are known, and between which they are interpolated.
     const SPOKES: usize = 128;
-    let orbit = neck.form.saddle().periodic_orbit(excess, &OrbitOptions::default().tol(1e-12))?;
+    let orbit = neck.form.saddle().periodic_orbit(excess, &OrbitOptions::default().tol(USUAL_TOL))?;
     let (tube, plane) = (Tube::new(&orbit, Stability::Stable, SPOKES)?, end.plane().ok_or_else(torn)?.height());
     if tube.twisted {
         return Err(torn());
     }
     let (offset, integrator) =
-        (neck.tube_side(&orbit, &tube, side).sign() * tube.offset(), Integrator::new(&neck.model, 1e-14)?);
+        (neck.tube_side(&orbit, &tube, side).sign() * tube.offset(), Integrator::new(&neck.model, FINE_TOL)?);
     let start = |turn: f64| tube.start_at(&orbit, turn, offset);
     let to_end = |turns: &[f64]| {
         let shot = |start: Vec<f64>| {
-            Shot::new(start.clone(), -neck.patience().max(50.0 / tube.rate), Crossing::new(&plane, &start))
+            Shot::new(start.clone(), -neck.patience().max(tube.max_time()), Crossing::new(&plane, &start))
         };
         let shots = integrator.run(turns.iter().map(|&turn| shot(start(turn))))?;
         shots
@@ -48,5 +52,5 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> R
     let states_at = |spots: &[Spot]| {
         Ok(spots.chunk_by(|a, b| a.0 == b.0).map(at_one_place).collect::<Result<Vec<Ring>>>()?.concat())
     };
-    Mesher { metric, count, tip: None, states_at: &states_at }.refined(linspace(0.0, 1.0, 9))
+    Mesher { metric, count, tip: None, states_at: &states_at }.refined(linspace(0.0, 1.0, FIRST_RINGS))
 }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 
 use super::rings::Spot;
-use crate::flow::{Integrator, Shot, Step, Watcher};
+use crate::flow::{Integrator, Shot, Step, USUAL_TOL, Watcher};
 use crate::numerics::root::root_between;
 use crate::numerics::vector::dot;
 use crate::support::error::{Error, Result};
@@ -14,11 +14,26 @@ use crate::transition::bracket::{Judge, Locator, Probe};
 use crate::transition::neck::Neck;
 use crate::transition::passage::Sample;
 
+/// The radius grows by this factor until its energy is too high. More could step over a low ridge beside the neck.
+const RADIUS_GROWTH: f64 = 1.12;
+/// The manifold's speed is sought within this many widths of the neck from the stable orbit's.
+const SPEED_RANGE: f64 = 3.0;
+/// The accuracy of that speed, in the neck's width. It must stay well below [`SMOOTH_FIT`].
+const SPEED_ACCURACY: f64 = 5e-10;
+/// How well the polynomial must fit the manifold, in the neck's width. It bounds the vertices' distance from the
+/// manifold; less needs a higher degree and finer orbits.
+const SMOOTH_FIT: f64 = 3e-9;
+/// The degrees that are tried in turn. The number of orbits grows as their square.
+const DEGREES: [usize; 5] = [8, 14, 20, 26, 36];
+/// The lowest degree is tried only on a disc below this part of the nonlinear distance.
+const SMALL_DISC: f64 = 0.05;
+/// The fit reaches this factor beyond the gate's ring, so that starts on the ring need no extrapolation.
+const FIT_MARGIN: f64 = 1.03;
 /// How well a polynomial must fit the manifold of a field with corners, as a part of the neck's size. Such a manifold
 /// is creased, and no degree reaches the accuracy of a smooth one. This is still far below the error of any mesh.
 const CREASED_FIT: f64 = 1e-4;
 
-/// One side's part of the neck, out to its gate.
+/// The stable manifold on one side of the neck, out to the gate.
 pub struct Waist<'a> {
     pub neck: &'a Neck,
     pub excess: f64,
@@ -26,6 +41,7 @@ pub struct Waist<'a> {
     pub gate: Vec<f64>,
 }
 
+/// Follows an orbit until it leaves the neck by either end.
 struct Exit<'a> {
     neck: &'a Neck,
     gates: [f64; 2],
@@ -42,8 +58,8 @@ impl Watcher for Exit<'_> {
     }
 }
 
-/// A point is ξ as a share of the gate's, an angle, a radius, the speed and the excess energy.
-/// With a negative radius, the radius is the one that gives that energy.
+/// A point is ξ as a fraction of the gate's, an angle and a radius in the centre mode, the speed, and the excess
+/// energy. A negative radius stands for the one that gives that energy.
 impl Judge for Waist<'_> {
     fn neck(&self) -> &Neck {
         self.neck
@@ -56,11 +72,11 @@ impl Judge for Waist<'_> {
     fn try_points(&self, points: &[Vec<f64>]) -> Result<Vec<Trial>> {
         let shot = |point: &Vec<f64>| {
             let radius = if point[2] < 0.0 { self.radius_at_energy(point[0], point[1], point[3]) } else { point[2] };
-            let trial = Trial { transits: false, samples: Vec::with_capacity(96) };
+            let trial = Trial { transits: false, samples: Vec::new() };
             let exit = Exit { neck: self.neck, gates: self.neck.gates(self.excess), trial };
             Shot::new(self.state(point[0], point[1], radius, point[3]), self.neck.patience(), exit)
         };
-        Ok(Integrator::new(&self.neck.model, 1e-12)?
+        Ok(Integrator::new(&self.neck.model, USUAL_TOL)?
             .run(points.iter().map(shot))?
             .into_iter()
             .map(|shot| shot.watcher.trial)
@@ -77,7 +93,7 @@ fn not_a_graph() -> Error {
 
 impl Waist<'_> {
     pub fn state(&self, share: f64, angle: f64, radius: f64, speed: f64) -> Vec<f64> {
-        // The valley floor leaves the linear direction as ξ².
+        // The valley's floor bends away from the linear direction as ξ², and radii are measured from that floor.
         let (across, bend) = (share * (self.gate[0] - self.gate[2]), share * share);
         let (q2, p2) = (bend * self.gate[1] + radius * angle.cos(), bend * self.gate[3] + radius * angle.sin());
         self.neck.form.state_of(&[0.5 * (speed + across), q2, 0.5 * (speed - across), p2])
@@ -89,7 +105,7 @@ impl Waist<'_> {
             self.neck.model.energy_at(&self.state(share, angle, radius, speed)) - self.neck.energy - self.excess
         };
         let linear = (2.0 * self.excess / self.neck.form.omega()[0]).sqrt();
-        let beyond = (0..40).map(|k| linear * 1.12f64.powi(k)).find(|&radius| above(radius) > 0.0);
+        let beyond = (0..40).map(|k| linear * RADIUS_GROWTH.powi(k)).find(|&radius| above(radius) > 0.0);
         beyond.filter(|_| above(0.0) < 0.0).map_or(0.0, |beyond| root_between(above, 0.0, beyond, 0.0))
     }
 
@@ -101,12 +117,12 @@ impl Waist<'_> {
             direction: vec![0.0, 0.0, 0.0, size, 0.0],
             guess: 0.0,
             spread: 0.05,
-            limits: [-3.0, 3.0],
+            limits: [-SPEED_RANGE, SPEED_RANGE],
             size: 1.0,
         };
         let noise = 20.0 * self.neck.rounding() / size;
         let probes: Vec<Probe> = places.iter().map(probe).collect();
-        let found = self.locate(&probes, noise.max(5e-10))?;
+        let found = self.locate(&probes, noise.max(SPEED_ACCURACY))?;
         probes
             .iter()
             .zip(found)
@@ -129,9 +145,9 @@ impl Waist<'_> {
     pub fn gate_disc(&self, radii: &[f64]) -> Result<Disc> {
         let widest = 1.05 * radii.iter().copied().fold(0.0, f64::max);
         // The nonlinear terms set the degree, and they grow with the disc.
-        let first = if widest < 0.05 * self.neck.nonlinear { 8 } else { 14 };
+        let first = usize::from(widest >= SMALL_DISC * self.neck.nonlinear);
         let has_switches = !self.neck.model.features()?.switches.is_empty();
-        for degree in [first, first + 6, 26, 36] {
+        for &degree in &DEGREES[first..] {
             let (spokes, circles) = (2 * degree + 4, degree / 2 + 3);
             let place = |k: usize| {
                 let turn = ((k % spokes) as f64 + 0.5 * (k / spokes % 2) as f64) / spokes as f64;
@@ -140,7 +156,7 @@ impl Waist<'_> {
                 [
                     1.0,
                     TAU * turn,
-                    1.03 * outward * (radii[before] * (1.0 - share) + radii[(before + 1) % radii.len()] * share),
+                    FIT_MARGIN * outward * (radii[before] * (1.0 - share) + radii[(before + 1) % radii.len()] * share),
                 ]
             };
             let places: Vec<[f64; 3]> = (0..spokes * circles).map(place).collect();
@@ -154,7 +170,7 @@ impl Waist<'_> {
             let (factors, mut projected) = (design.clone().qr(), speeds.clone());
             factors.q_tr_mul(&mut projected);
             let fit = factors.r().solve_upper_triangular(&projected.rows(0, design.ncols())).ok_or_else(not_a_graph)?;
-            let tolerance = if has_switches && degree >= 14 { CREASED_FIT } else { 3e-9 };
+            let tolerance = if has_switches && degree > DEGREES[0] { CREASED_FIT } else { SMOOTH_FIT };
             if (design * &fit - speeds).amax() < tolerance * self.neck.size(self.excess) + 100.0 * self.neck.rounding()
             {
                 disc.coefficients = fit.data.into();
