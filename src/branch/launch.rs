@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::family::Family;
-use super::run::Course;
+use super::run::ContinuationRun;
 use super::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint, no_branch};
 use crate::bvp::{DEFAULT_DEGREE, Point, Solver, Spline};
 use crate::invariant::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
@@ -39,20 +39,20 @@ pub struct Launch {
     /// The solution from which both directions leave, if it belongs to the branch.
     pub start: Option<Point>,
     /// The first point in each direction that has one.
-    pub legs: Vec<Point>,
+    pub first_points: Vec<Point>,
 }
 
 /// The solution a short way along a direction, if there is one close by.
-fn leg(solver: &mut Solver, from: &Spline, direction: &Spline, length: f64) -> Result<Option<Point>> {
+fn step_along(solver: &mut Solver, from: &Spline, direction: &Spline, length: f64) -> Result<Option<Point>> {
     let guess = from.clone().plus(length, direction);
     let found = attempt("a first step of the branch", solver.point(&guess, &direction.times(length.signum())))?;
     Ok(found.filter(|point| solver.scales.distance(&point.spline, &guess) < NEARBY * length.abs()))
 }
 
-pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
-    let family = course.family;
+pub fn along_own_branch(run: &ContinuationRun, start: &Solution) -> Result<Launch> {
+    let family = run.family;
     let mut spline = family.as_asked(family.spline(start));
-    let mut solver = family.solver(course.scales(&spline, None))?;
+    let mut solver = family.solver(run.scales(&spline, None))?;
     if spline.dim > 0 {
         // At a fold the parameter cannot be held, but a start that came from a branch needs no correction.
         spline =
@@ -62,7 +62,7 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
     let mut point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar))?;
     // A start at zero has no size to scale by, so it takes the size that the tangent predicts a tenth of the range
     // away.
-    let slope = point.tangent.times(0.1 * course.width() / point.tangent.scalars[family.scalar]);
+    let slope = point.tangent.times(0.1 * run.width() / point.tangent.scalars[family.scalar]);
     let states = if spline.dim > 0 { &spline.values[..] } else { &spline.scalars[family.model.params().len()..] };
     if max_abs(states) == 0.0
         && USABLE_SLOPES.contains(
@@ -71,42 +71,42 @@ pub fn along_own_branch(course: &Course, start: &Solution) -> Result<Launch> {
                 .largest(&slope.clone().plus(-slope.scalars[family.scalar], &spline.scalar_axis(family.scalar))),
         )
     {
-        solver.scales = course.scales(&spline.clone().plus(1.0, &slope), None);
+        solver.scales = run.scales(&spline.clone().plus(1.0, &slope), None);
         point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar))?;
     }
-    let mut legs = Vec::new();
+    let mut first_points = Vec::new();
     for sign in [1.0, -1.0] {
         for length in FIRST_STEPS {
-            if let Some(found) = leg(&mut solver, &spline, &point.tangent, sign * length)? {
-                legs.push(found);
+            if let Some(found) = step_along(&mut solver, &spline, &point.tangent, sign * length)? {
+                first_points.push(found);
                 break;
             }
         }
     }
-    if legs.is_empty() {
+    if first_points.is_empty() {
         return Err(no_branch("Newton's method finds no solution beside the start")
             .with_hint("the solution may not be isolated, or the model may be singular there"));
     }
-    Ok(Launch { solver, start: Some(point), legs })
+    Ok(Launch { solver, start: Some(point), first_points })
 }
 
 /// Steps off along a null direction, whose natural size is unknown. The step is shortened until it moves the parameter
 /// by a small but measurable amount.
 fn along_null_direction(
-    course: &Course,
+    run: &ContinuationRun,
     mut solver: Solver,
     from: &Spline,
     direction: &Spline,
     signs: &[f64],
 ) -> Result<Launch> {
-    let (family, mut length) = (course.family, NULL_STEP);
+    let (family, mut length) = (run.family, NULL_STEP);
     let mut best = None;
     for _ in 0..MOST_TRIES {
-        let Some(found) = leg(&mut solver, from, direction, length)? else {
+        let Some(found) = step_along(&mut solver, from, direction, length)? else {
             length *= SHRINKAGE;
             continue;
         };
-        let moved = (family.value(&found.spline) - family.value(from)).abs() / course.width();
+        let moved = (family.value(&found.spline) - family.value(from)).abs() / run.width();
 
         best = Some((length, found));
         if moved < 4.0 * WANTED_MOVE {
@@ -118,13 +118,13 @@ fn along_null_direction(
         no_branch("Newton's method finds nothing along the new direction")
             .with_hint("the bifurcation may be degenerate")
     })?;
-    solver = family.solver(course.scales(&from.clone().plus(BRANCH_SIZE * length, direction), None))?;
+    solver = family.solver(run.scales(&from.clone().plus(BRANCH_SIZE * length, direction), None))?;
     let (direction, length) = (solver.scales.normalized(direction), length * solver.scales.length(direction));
-    let mut legs = vec![solver.point(&first.spline, &direction)?];
+    let mut first_points = vec![solver.point(&first.spline, &direction)?];
     for sign in &signs[1..] {
-        legs.extend(leg(&mut solver, from, &direction, sign * length)?);
+        first_points.extend(step_along(&mut solver, from, &direction, sign * length)?);
     }
-    Ok(Launch { solver, start: None, legs })
+    Ok(Launch { solver, start: None, first_points })
 }
 
 /// The equilibrium as an orbit of no size, and the oscillation that grows from it.
@@ -186,15 +186,15 @@ impl SpecialPoint {
             (_, solution) => return solution.follow(name, span, options),
         };
         let family = Family::new(&member, name, options)?;
-        let course = Course::new(&family, &member, span)?;
+        let run = ContinuationRun::new(&family, &member, span)?;
         let from = family.as_asked(family.spline(&member));
         let launch = if let Some(wave) = wave {
             let wave = wave.on_mesh(from.mesh.clone(), from.degree);
-            let solver = family.solver(course.scales(&from.clone().plus(1.0, &wave), None))?;
+            let solver = family.solver(run.scales(&from.clone().plus(1.0, &wave), None))?;
             let direction = solver.scales.normalized(&wave);
-            along_null_direction(&course, solver, &from, &direction, &[1.0])?
+            along_null_direction(&run, solver, &from, &direction, &[1.0])?
         } else {
-            let mut solver = family.solver(course.scales(&from, None))?;
+            let mut solver = family.solver(run.scales(&from, None))?;
             let is_crossing = self.kind() == SpecialKind::Branch;
             let old = if !is_crossing || self.name != name {
                 from.scalar_axis(family.scalar)
@@ -208,17 +208,13 @@ impl SpecialPoint {
             let lead =
                 if from.dim == 0 { &direction.scalars[family.model.params().len()..] } else { &direction.values[..] };
             direction = direction.times(lead[crate::numerics::vector::largest_index(lead)].signum());
-            let mut launch = along_null_direction(
-                &course,
-                solver,
-                &from,
-                &direction,
-                if is_crossing { &[1.0, -1.0] } else { &[1.0] },
-            )?;
-            launch.start =
-                is_crossing.then(|| launch.solver.point_at(from.clone(), &launch.legs[0].tangent)).transpose()?;
+            let mut launch =
+                along_null_direction(&run, solver, &from, &direction, if is_crossing { &[1.0, -1.0] } else { &[1.0] })?;
+            launch.start = is_crossing
+                .then(|| launch.solver.point_at(from.clone(), &launch.first_points[0].tangent))
+                .transpose()?;
             launch
         };
-        course.branch(launch)
+        run.branch(launch)
     }
 }

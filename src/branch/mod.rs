@@ -110,8 +110,8 @@ impl Solution {
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
         options.check(self.model())?;
         let family = Family::new(self, name, options)?;
-        let course = run::Course::new(&family, self, span)?;
-        course.branch(launch::along_own_branch(&course, self)?)
+        let run = run::ContinuationRun::new(&family, self, span)?;
+        run.branch(launch::along_own_branch(&run, self)?)
     }
 }
 

@@ -15,7 +15,7 @@ const START_SLACK: f64 = 1e-9;
 const DECADE_SCALE: f64 = 3.0;
 
 /// A family with the range over which it is followed.
-pub struct Course<'a> {
+pub struct ContinuationRun<'a> {
     pub family: &'a Family<'a>,
     pub span: Span,
     pub start: f64,
@@ -24,7 +24,7 @@ pub struct Course<'a> {
     pub bounds: [f64; 2],
 }
 
-impl<'a> Course<'a> {
+impl<'a> ContinuationRun<'a> {
     pub fn new(family: &'a Family, start: &Solution, span: Span) -> Result<Self> {
         let start = family.value(&family.spline(start));
         let (asked, bounds) = match span {

@@ -108,7 +108,7 @@ const DOUBLING: usize = 2;
 const GROWTH: usize = 3;
 
 /// A solution with the values of its test functions, each of which changes sign at one kind of special point.
-pub struct Probed {
+pub struct TestedPoint {
     pub point: Point,
     pub spectrum: Spectrum,
     pub tests: Vec<f64>,
@@ -126,7 +126,7 @@ pub struct Scan<'a> {
 }
 
 impl Scan<'_> {
-    pub fn probe(&self, point: Point) -> Result<Probed> {
+    pub fn probe(&self, point: Point) -> Result<TestedPoint> {
         let (spectrum, conservative) =
             (self.family.spectrum(self.solver, &point)?, self.family.model.is_conservative());
         let slope = point.tangent.scalars[self.family.scalar] / self.solver.scales.scalars[self.family.scalar];
@@ -153,12 +153,12 @@ impl Scan<'_> {
             }
             _ => {}
         }
-        Ok(Probed { point, spectrum, tests })
+        Ok(TestedPoint { point, spectrum, tests })
     }
 
     /// Finds the special points between two points, in order. `bends` bounds how far each test strays from its chord.
     /// It is an error if the two turn out not to lie on one smooth branch.
-    pub fn between(&mut self, a: &Probed, b: &Probed, bends: Option<&[f64]>) -> Result<()> {
+    pub fn between(&mut self, a: &TestedPoint, b: &TestedPoint, bends: Option<&[f64]>) -> Result<()> {
         let pairs = || a.tests.iter().zip(&b.tests).enumerate();
         // For orbits the determinant varies with the largest multiplier, and would always seem to bend. The
         // multipliers' own tests dip wherever it does.
@@ -192,10 +192,10 @@ impl Scan<'_> {
         let mut found: Vec<(f64, SpecialKind, Point)> = Vec::new();
         let mut is_fold = crosses(FOLD) && a.tests[FOLD].abs().max(b.tests[FOLD].abs()) > FLAT_SLOPE;
         if crosses(BRANCH) {
-            let (share, point, turns) = self.branch_point(&a.point, &b.point)?;
+            let (theta, point, turns) = self.branch_point(&a.point, &b.point)?;
             // On the side branch of a pitchfork the parameter turns back at the branch point, which is no fold.
             is_fold &= !turns;
-            found.push((share, SpecialKind::Branch, point));
+            found.push((theta, SpecialKind::Branch, point));
         }
         for test in
             (0..a.tests.len()).filter(|&test| if test == FOLD { is_fold } else { test != BRANCH && crosses(test) })
@@ -222,13 +222,13 @@ impl Scan<'_> {
         Ok(())
     }
 
-    fn locate(&mut self, a: &Probed, b: &Probed, test: usize) -> Result<Option<(f64, SpecialKind, Point)>> {
+    fn locate(&mut self, a: &TestedPoint, b: &TestedPoint, test: usize) -> Result<Option<(f64, SpecialKind, Point)>> {
         let mut searcher = self.solver.fresh();
         let located = searcher.locate(&a.point, &b.point, LOCATION_ACCURACY, |point| {
             Ok(self.probe(point.clone())?.tests.get(test).copied().unwrap_or(f64::NAN))
         });
         // At a Hopf or torus point the equations are regular, so a failure here means that this crossing is none.
-        let Some((share, point)) =
+        let Some((theta, point)) =
             (if test >= GROWTH { attempt("the location of a crossing pair", located)? } else { Some(located?) })
         else {
             return Ok(None);
@@ -246,7 +246,7 @@ impl Scan<'_> {
         // A jump in a test is no zero of it.
         let is_zero =
             probed.tests.get(test).is_some_and(|value| value.abs() <= AT_ZERO * (a.tests[test] - b.tests[test]).abs());
-        Ok(kind.filter(|_| is_zero).map(|kind| (share, kind, probed.point)))
+        Ok(kind.filter(|_| is_zero).map(|kind| (theta, kind, probed.point)))
     }
 
     /// The equations are singular at a branch point, so it is interpolated from two solutions on either side.
@@ -260,11 +260,11 @@ impl Scan<'_> {
             let secant = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
             // The general root finder would close in on the singular point itself, so points are taken on both sides
             // of it.
-            for share in [secant - 0.45 * gap, secant + 0.45 * gap, 0.5 * (low.0 + high.0)] {
-                if high.0 - low.0 > gap && share > low.0 && share < high.0 {
-                    let point = attempt("a solution beside the branch point", self.solver.between(a, b, share))?
+            for theta in [secant - 0.45 * gap, secant + 0.45 * gap, 0.5 * (low.0 + high.0)] {
+                if high.0 - low.0 > gap && theta > low.0 && theta < high.0 {
+                    let point = attempt("a solution beside the branch point", self.solver.between(a, b, theta))?
                         .ok_or_else(|| Error::convergence("no solution lies between two points of the branch"))?;
-                    *(if (test(&point) > 0.0) == (low.1 > 0.0) { &mut low } else { &mut high }) = (share, test(&point));
+                    *(if (test(&point) > 0.0) == (low.1 > 0.0) { &mut low } else { &mut high }) = (theta, test(&point));
                 }
             }
         }

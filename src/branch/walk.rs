@@ -1,8 +1,8 @@
 //! The walk along a branch: how long each step may be, and when to stop.
 
 use super::launch::Launch;
-use super::run::Course;
-use super::special::{Probed, Scan};
+use super::run::ContinuationRun;
+use super::special::{Scan, TestedPoint};
 use super::{Branch, Solution, Span, SpecialPoint};
 use crate::bvp::{Point, Scales, Solver, Spline, Tracker};
 use crate::invariant::{PeriodicLayout, amplitude};
@@ -79,41 +79,41 @@ impl std::fmt::Display for EndReason {
 
 /// What was found in one direction from the start.
 #[derive(Default)]
-struct Leg {
+struct HalfBranch {
     solutions: Vec<(f64, Solution)>,
     special: Vec<SpecialPoint>,
     stopped: EndReason,
     scales: Option<Scales>,
 }
 
-impl Course<'_> {
+impl ContinuationRun<'_> {
     pub fn branch(&self, mut launch: Launch) -> Result<Branch> {
         let (family, task) = (self.family, Task::start("follow"));
         log::info!("follow: pseudo-arclength continuation in {} from {}", family.name, number(self.start));
         let towards = |point: &Point| family.value(&point.spline) - self.start;
         let first_step =
             |a: &Point, b: &Point| (towards(a) - towards(b)).abs() > DISTINCT_DIRECTIONS * towards(a).abs();
-        if let [a, b] = &launch.legs[..]
+        if let [a, b] = &launch.first_points[..]
             && first_step(a, b)
         {
             let wanted = if let Span::To(target) = self.span { target - self.start } else { 1.0 };
-            launch.legs.sort_by(|a, b| (wanted * towards(b)).total_cmp(&(wanted * towards(a))));
+            launch.first_points.sort_by(|a, b| (wanted * towards(b)).total_cmp(&(wanted * towards(a))));
         }
-        launch.legs.truncate(if matches!(self.span, Span::To(_)) { 1 } else { 2 });
+        launch.first_points.truncate(if matches!(self.span, Span::To(_)) { 1 } else { 2 });
         let start = launch
             .start
             .as_ref()
             .map(|point| family.solution(&launch.solver, point, &family.spectrum(&launch.solver, point)?))
             .transpose()?;
-        let mut legs: Vec<Leg> = Vec::new();
-        for first in &launch.legs {
+        let mut halves: Vec<HalfBranch> = Vec::new();
+        for first in &launch.first_points {
             let leaves_range = !(self.bounds[0]..=self.bounds[1]).contains(&family.value(&first.spline));
-            if !leaves_range && legs.iter().all(|leg| leg.stopped != EndReason::Closed) {
-                legs.push(self.leg(launch.solver.fresh(), launch.start.as_ref(), first, &task)?);
+            if !leaves_range && halves.iter().all(|half| half.stopped != EndReason::Closed) {
+                halves.push(self.half(launch.solver.fresh(), launch.start.as_ref(), first, &task)?);
             }
         }
         let (back, forth) =
-            (if legs.len() > 1 { legs.pop() } else { None }.unwrap_or_default(), legs.pop().unwrap_or_default());
+            (if halves.len() > 1 { halves.pop() } else { None }.unwrap_or_default(), halves.pop().unwrap_or_default());
         let (values, solutions): (Vec<f64>, Vec<Solution>) = back
             .solutions
             .into_iter()
@@ -154,8 +154,8 @@ impl Course<'_> {
         })
     }
 
-    fn leg(&self, mut solver: Solver, start: Option<&Point>, first: &Point, task: &Task) -> Result<Leg> {
-        let (family, mut leg) = (self.family, Leg::default());
+    fn half(&self, mut solver: Solver, start: Option<&Point>, first: &Point, task: &Task) -> Result<HalfBranch> {
+        let (family, mut half) = (self.family, HalfBranch::default());
         if let Some(start) = start {
             // The first short step is searched for special points too, unless the start itself is one, where the tests
             // say nothing.
@@ -170,35 +170,35 @@ impl Course<'_> {
                 )?
                 .is_some()
             {
-                leg.special = scan.found;
+                half.special = scan.found;
             }
         } else {
-            leg.solutions.push((
+            half.solutions.push((
                 family.value(&first.spline),
                 family.solution(&solver, first, &family.spectrum(&solver, first)?)?,
             ));
         }
         let origin = start.unwrap_or(first).spline.clone();
-        let mut walker = Walker {
-            course: self,
+        let mut continuation = Continuation {
+            run: self,
             tracker: Tracker::new(solver, first.clone(), FIRST_STEP),
             origin,
             first: first.spline.clone(),
             slopes: None,
             known: None,
             widest: 0.0,
-            leg,
+            half,
         };
         let mut stopped = Ok(None);
         for _ in 0..family.options.max_steps {
-            stopped = walker.step();
-            task.reached((family.value(&walker.tracker.here.spline) - self.start).abs() / self.width());
+            stopped = continuation.step();
+            task.reached((family.value(&continuation.tracker.here.spline) - self.start).abs() / self.width());
             if !matches!(stopped, Ok(None)) {
                 break;
             }
         }
-        let place = format!("{} = {}", family.name, rounded(family.value(&walker.tracker.here.spline), 9));
-        walker.leg.stopped = match stopped {
+        let place = format!("{} = {}", family.name, rounded(family.value(&continuation.tracker.here.spline), 9));
+        continuation.half.stopped = match stopped {
             Ok(Some(reason)) => reason,
             Ok(None) => EndReason::Other(format!(
                 "the limit of {} steps (`max_steps`) is reached at {place}",
@@ -207,30 +207,30 @@ impl Course<'_> {
             Err(error) if error.is_interrupt() => return Err(error),
             Err(error) => EndReason::Other(format!("it cannot be continued past {place}: {}", error.message())),
         };
-        walker.leg.scales = Some(walker.tracker.solver.scales);
-        Ok(walker.leg)
+        continuation.half.scales = Some(continuation.tracker.solver.scales);
+        Ok(continuation.half)
     }
 }
 
 /// The state of the continuation in one direction.
-struct Walker<'a> {
-    course: &'a Course<'a>,
+struct Continuation<'a> {
+    run: &'a ContinuationRun<'a>,
     tracker: Tracker,
     origin: Spline,
     first: Spline,
     /// The length of the last step, and each test's slope over it.
     slopes: Option<(f64, Vec<f64>)>,
     /// The tests of the present point, unless its mesh or scales have changed since.
-    known: Option<Probed>,
+    known: Option<TestedPoint>,
     /// The largest amplitude so far, for periodic orbits.
     widest: f64,
-    leg: Leg,
+    half: HalfBranch,
 }
 
-impl Walker<'_> {
+impl Continuation<'_> {
     fn longest_step(&self) -> f64 {
-        let (family, here, scales) = (self.course.family, &self.tracker.here, &self.tracker.solver.scales);
-        let most = family.options.max_step.unwrap_or(DEFAULT_MAX_STEP * self.course.width());
+        let (family, here, scales) = (self.run.family, &self.tracker.here, &self.tracker.solver.scales);
+        let most = family.options.max_step.unwrap_or(DEFAULT_MAX_STEP * self.run.width());
         // The arclength of an orbit sums over all its states, so the same relative change is a longer step than for an
         // equilibrium.
         let cap = LONGEST_STEPS[usize::from(family.is_periodic())];
@@ -248,15 +248,15 @@ impl Walker<'_> {
 
     /// The next point, cut short at a bound or at the start, and the reason if that ends the walk.
     fn propose(&mut self) -> Result<(Point, Option<EndReason>)> {
-        let (course, family) = (self.course, self.course.family);
-        let ahead = course.bounds[usize::from(self.tracker.here.tangent.scalars[family.scalar] > 0.0)];
+        let (run, family) = (self.run, self.run.family);
+        let ahead = run.bounds[usize::from(self.tracker.here.tangent.scalars[family.scalar] > 0.0)];
         let mut next = self.tracker.propose(self.longest_step(), Some((family.scalar, ahead + family.offset)))?;
         let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
         let scales = solver.scales.clone();
         let offset =
             |spline: &Spline| sub(&family.signature(spline, &scales), &family.signature(&self.origin, &scales));
         let reach = NEAR_START * scales.distance(&next.spline, &here.spline) * scales.scalars[family.scalar];
-        if self.leg.solutions.len() > 3 && (family.value(&here.spline) - family.value(&self.origin)).abs() < reach {
+        if self.half.solutions.len() > 3 && (family.value(&here.spline) - family.value(&self.origin)).abs() < reach {
             let (heading, from, to) = (offset(&self.first), offset(&here.spline), offset(&next.spline));
             if dot(&from, &heading) < 0.0
                 && dot(&to, &heading) >= 0.0
@@ -274,14 +274,14 @@ impl Walker<'_> {
             }
         }
         let scalar = next.spline.scalars[family.scalar];
-        let passed = [(course.bounds[0], -1.0), (course.bounds[1], 1.0)]
+        let passed = [(run.bounds[0], -1.0), (run.bounds[1], 1.0)]
             .into_iter()
             .find(|(bound, outward)| outward * (scalar - (bound + family.offset)) >= 0.0);
         let Some((bound, _)) = passed else { return Ok((next, None)) };
         if scalar != bound + family.offset {
             next = solver.reach(here, &next, family.scalar, bound + family.offset)?;
         }
-        let reason = match course.span {
+        let reason = match run.span {
             Span::To(target) if bound != target => {
                 format!("it turns away from the target, and passes {} = {}", family.name, number(bound))
             }
@@ -293,7 +293,7 @@ impl Walker<'_> {
 
     /// Takes one step, and says why the walk ends if it does.
     fn step(&mut self) -> Result<Option<EndReason>> {
-        let (course, family) = (self.course, self.course.family);
+        let (run, family) = (self.run, self.run.family);
         let (from, to, found, length, stopped) = loop {
             let (next, stopped) = self.propose()?;
             let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
@@ -318,22 +318,22 @@ impl Walker<'_> {
         };
         // A branch can leave the range, fold and come back within one step. The step is then taken again, shorter.
         let within = |point: &SpecialPoint| {
-            (course.bounds[0] - RANGE_SLACK * course.width()..=course.bounds[1] + RANGE_SLACK * course.width())
+            (run.bounds[0] - RANGE_SLACK * run.width()..=run.bounds[1] + RANGE_SLACK * run.width())
                 .contains(&point.value())
         };
         if !found.iter().all(within) {
             self.tracker.step = length;
             return self.tracker.shorten().map(|()| None);
         }
-        self.leg.solutions.extend(found.iter().map(|point| (point.value(), point.solution().clone())));
-        self.leg.special.extend(found);
+        self.half.solutions.extend(found.iter().map(|point| (point.value(), point.solution().clone())));
+        self.half.special.extend(found);
         let mut slopes: Vec<f64> = from.tests.iter().zip(&to.tests).map(|(a, b)| (b - a) / length).collect();
         // The determinant is measured against each step's own start.
         slopes[1] /= to.tests[1].abs();
         self.slopes = Some((length, slopes));
 
         let (old, wanted) =
-            (&self.tracker.solver.scales, course.scales(&to.point.spline, Some(&self.tracker.solver.scales)));
+            (&self.tracker.solver.scales, run.scales(&to.point.spline, Some(&self.tracker.solver.scales)));
         let pairs = old.states.iter().zip(&wanted.states).chain(old.scalars.iter().zip(&wanted.scalars));
         let rescale = pairs.into_iter().any(|(old, new)| !STEADY_SCALES.contains(&(new / old)));
         self.tracker.accept(to.point.clone(), rescale.then_some(wanted))?;
@@ -355,15 +355,15 @@ impl Walker<'_> {
             to
         };
         now.tests[1] = now.tests[1].signum();
-        let value = course.bounds.into_iter().find(|bound| {
+        let value = run.bounds.into_iter().find(|bound| {
             stopped.is_some()
-                && (bound - family.value(&here.spline)).abs() < 1e-12 * (course.width() + family.offset.abs())
+                && (bound - family.value(&here.spline)).abs() < 1e-12 * (run.width() + family.offset.abs())
         });
-        self.leg
+        self.half
             .solutions
             .push((value.unwrap_or(family.value(&here.spline)), family.solution(solver, here, &now.spectrum)?));
         self.known = Some(now);
-        if stopped.is_none() && self.leg.solutions.len() * here.spline.values.len() > limits::COLLOCATION_NUMBERS {
+        if stopped.is_none() && self.half.solutions.len() * here.spline.values.len() > limits::COLLOCATION_NUMBERS {
             return Err(Error::input(format!("it holds the limit of {} numbers", limits::COLLOCATION_NUMBERS)));
         }
         Ok(stopped.or_else(|| self.degenerates().map(EndReason::Other)))
@@ -371,9 +371,9 @@ impl Walker<'_> {
 
     /// The reason to stop, if the solution is running off to infinity or shrinking to a point.
     fn degenerates(&mut self) -> Option<String> {
-        let (family, here, scales) = (self.course.family, &self.tracker.here, &self.tracker.solver.scales);
+        let (family, here, scales) = (self.run.family, &self.tracker.here, &self.tracker.solver.scales);
         let place = format!("{} = {}", family.name, rounded(family.value(&here.spline), 7));
-        let first = self.course.scales(&self.first, None);
+        let first = self.run.scales(&self.first, None);
         if !family.is_periodic() {
             let grown = scales
                 .states
@@ -392,7 +392,7 @@ impl Walker<'_> {
         let growth = here.spline.scalars[period] / self.first.scalars[period];
         let drift = (here.tangent.scalars[family.scalar] / here.tangent.scalars[period]).abs()
             * here.spline.scalars[period]
-            / self.course.width();
+            / self.run.width();
         let is_still = self.slopes.as_ref().is_some_and(|slopes| slopes.1[0].abs() < STILL_SLOPE);
         (growth > LONG_PERIOD.0 && drift < LONG_PERIOD.1
             || growth > STILL_PARAMETER.0 && drift < STILL_PARAMETER.1 && is_still)

@@ -9,7 +9,7 @@ use crate::support::simd::{Quad, vectorized};
 
 /// The factors of that system.
 #[derive(Clone, Default)]
-pub struct Joints {
+pub struct ReducedSystem {
     dim: usize,
     /// In the first lane. The others hold the identity.
     matrix: Vec<Quad>,
@@ -17,10 +17,10 @@ pub struct Joints {
     /// What each row was divided by.
     sizes: Vec<f64>,
     /// How much of each border goes into each condition and constraint.
-    shares: Vec<f64>,
+    weights: Vec<f64>,
 }
 
-impl Joints {
+impl ReducedSystem {
     /// `relations` is what is left of each stretch, and `inputs` are those of the problem's conditions.
     pub fn new(
         problem: &Problem,
@@ -35,12 +35,12 @@ impl Joints {
         let places = |earlier: usize, later: usize| {
             (later * n..(later + 1) * n).chain(earlier * n..(earlier + 1) * n).chain(size - free.len()..size)
         };
-        let add_relation = |row: &mut [f64], index: usize, lane: usize, share: f64| {
+        let add_relation = |row: &mut [f64], index: usize, lane: usize, weight: f64| {
             places(lane, lane + 1)
                 .zip(&relations[index * kept..])
-                .for_each(|(at, entry)| row[at] += share * entry.0[lane]);
+                .for_each(|(at, entry)| row[at] += weight * entry.0[lane]);
         };
-        let (mut entries, mut shares) = (vec![0.0; size * size], Vec::new());
+        let (mut entries, mut weights) = (vec![0.0; size * size], Vec::new());
         let (of_stretches, of_conditions) = entries.split_at_mut(Quad::LANES * n * size);
         for (index, row) in of_stretches.chunks_exact_mut(size).enumerate() {
             add_relation(row, index % n, index / n, 1.0);
@@ -52,15 +52,15 @@ impl Joints {
                 (size - free.len()..)
                     .zip(free)
                     .for_each(|(at, &scalar)| row[at] = along[scalar] / scales.scalars[scalar]);
-                shares.extend((0..borders).map(|border| f64::from(border == problem.integrals + constraint)));
+                weights.extend((0..borders).map(|border| f64::from(border == problem.integrals + constraint)));
             } else {
                 let slopes = &jacobian[index * (kept + problem.integrals)..][..kept + problem.integrals];
                 let units = scales.states.iter().chain(&scales.states).chain(free.iter().map(|&s| &scales.scalars[s]));
                 places(0, Quad::LANES).zip(slopes).zip(units).for_each(|((at, slope), unit)| row[at] = slope * unit);
-                shares.extend(slopes[kept..].iter().chain(std::iter::repeat_n(&0.0, constraints.directions.len())));
+                weights.extend(slopes[kept..].iter().chain(std::iter::repeat_n(&0.0, constraints.directions.len())));
             }
-            for (border, &share) in shares[index * borders..].iter().enumerate().filter(|share| *share.1 != 0.0) {
-                (0..Quad::LANES).for_each(|lane| add_relation(row, n + border, lane, share));
+            for (border, &weight) in weights[index * borders..].iter().enumerate().filter(|weight| *weight.1 != 0.0) {
+                (0..Quad::LANES).for_each(|lane| add_relation(row, n + border, lane, weight));
             }
         }
         let sizes: Vec<f64> =
@@ -72,7 +72,7 @@ impl Joints {
             }
             matrix[index * size + index].0[1..].fill(1.0);
         }
-        Self { dim: n, matrix, swaps: Vec::new(), sizes, shares }
+        Self { dim: n, matrix, swaps: Vec::new(), sizes, weights }
     }
 
     #[inline(always)]
@@ -95,7 +95,7 @@ impl Joints {
         let borders: Vec<f64> = borders.iter().map(|border| border.sum()).collect();
         let of_stretches = (0..Quad::LANES).flat_map(|lane| relations.iter().map(move |value| value.0[lane]));
         let of_conditions =
-            misses.iter().enumerate().map(|(row, miss)| dot(&self.shares[row * borders.len()..], &borders) - miss);
+            misses.iter().enumerate().map(|(row, miss)| dot(&self.weights[row * borders.len()..], &borders) - miss);
         let mut values: Vec<Quad> =
             of_stretches.chain(of_conditions).zip(&self.sizes).map(|(value, size)| Quad::splat(value / size)).collect();
         self.gauss().forward(&self.matrix, &self.swaps, &mut values);

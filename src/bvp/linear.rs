@@ -6,7 +6,7 @@
 
 use super::dense::{Determinant, Gauss, Householder, Swap};
 use super::group::Group;
-use super::joints::Joints;
+use super::joints::ReducedSystem;
 use super::residual::{Constraints, Residual};
 use super::stage::Stage;
 use super::{Problem, Scales, Spline};
@@ -32,7 +32,7 @@ pub struct Factors {
     /// Integrals and constraints.
     borders: usize,
     links: Vec<Link>,
-    joints: Joints,
+    reduced: ReducedSystem,
 }
 
 impl Factors {
@@ -75,12 +75,12 @@ impl Factors {
             #[inline(always)]
             || self.eliminate(stage, spline, &mut determinant),
         )?;
-        self.joints = Joints::new(problem, scales, constraints, &relations, &residual.boundary_inputs(spline));
-        self.joints.factor(&mut determinant);
+        self.reduced = ReducedSystem::new(problem, scales, constraints, &relations, &residual.boundary_inputs(spline));
+        self.reduced.factor(&mut determinant);
         Ok(determinant)
     }
 
-    /// Gives each stretch's relation and its share of the borders, over the columns: its last y, its first y, and p.
+    /// Gives each stretch's relation and its fraction of the borders, over the columns: its last y, its first y, and p.
     #[inline(always)]
     fn eliminate(&mut self, mut stage: Stage, spline: &Spline, determinant: &mut Determinant) -> Result<Vec<Quad>> {
         let (n, rows, condensation, chaining) =
@@ -128,7 +128,7 @@ impl Factors {
             #[inline(always)]
             || {
                 let carried = self.forward(&mut reduced);
-                let ends = self.joints.solve(&carried, &residual.conditions);
+                let ends = self.reduced.solve(&carried, &residual.conditions);
                 self.backward(&reduced, &ends, scales, &mut step);
                 ends
             },

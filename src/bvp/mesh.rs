@@ -65,8 +65,8 @@ impl Solver {
     /// Each interval's largest scaled error, from how far the polynomial misses the equation at the interval's ends.
     fn interval_errors(&self, spline: &Spline) -> Vec<f64> {
         let (n, m, slopes) = (spline.dim, spline.degree, &spline.scheme().end_slopes);
-        // The defect is a multiple of a Legendre polynomial, whose integral stays below this share of its end value.
-        let share = 0.4 / (m as f64).powf(1.5);
+        // The defect is a multiple of a Legendre polynomial, whose integral stays below this fraction of its end value.
+        let defect_to_error = 0.4 / (m as f64).powf(1.5);
         let (mut inputs, mut rate) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n]);
         // A load may jump at a mesh point, so each interval takes the time from just inside itself.
         let has_switches = !self.problem.features.switches.is_empty();
@@ -91,7 +91,7 @@ impl Solver {
             }
             let at_start = defect(&rate, &slopes[0]);
             evaluate(&spline.piece(interval)[(m + 1) * n..], spline.mesh[interval + 1] - inset, &mut rate);
-            share * at_start.max(defect(&rate, &slopes[1]))
+            defect_to_error * at_start.max(defect(&rate, &slopes[1]))
         };
         (0..spline.intervals()).map(error).collect()
     }

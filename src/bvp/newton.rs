@@ -165,7 +165,7 @@ impl Solver {
     /// The solution from a rough guess, by Newton steps that are shortened until they make progress.
     pub fn search(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
         self.with_constraints(guess, normal, |solver, constraints| {
-            let (mut spline, mut share, mut size) = (guess.clone(), 1.0f64, f64::NAN);
+            let (mut spline, mut damping, mut size) = (guess.clone(), 1.0f64, f64::NAN);
             let mut history = History::of(guess);
             for iteration in 1..=MOST_ITERATIONS {
                 let step = solver.step(&spline, constraints, true)?;
@@ -175,26 +175,26 @@ impl Solver {
                     return Ok(spline.plus(1.0, &step));
                 }
                 let length = solver.scales.length(&step);
-                share = (4.0 * share).min(1.0);
-                while solver.next_length(&spline, share, &step, constraints)? >= (1.0 - 0.25 * share) * length
+                damping = (4.0 * damping).min(1.0);
+                while solver.next_length(&spline, damping, &step, constraints)? >= (1.0 - 0.25 * damping) * length
                     || length.is_nan()
                 {
-                    share *= 0.5;
+                    damping *= 0.5;
                     if size < ROUNDING {
                         return Ok(spline);
-                    } else if share < LEAST_DAMPING {
+                    } else if damping < LEAST_DAMPING {
                         return Err(solver.failure(&spline, constraints, iteration, size));
                     }
                 }
-                spline = spline.plus(share, &step);
+                spline = spline.plus(damping, &step);
             }
             Err(solver.failure(&spline, constraints, MOST_ITERATIONS, size))
         })
     }
 
     /// The length of the step that the same factors would take next.
-    fn next_length(&mut self, spline: &Spline, share: f64, step: &Spline, constraints: &Constraints) -> Result<f64> {
-        let next = self.step(&spline.clone().plus(share, step), constraints, false)?;
+    fn next_length(&mut self, spline: &Spline, damping: f64, step: &Spline, constraints: &Constraints) -> Result<f64> {
+        let next = self.step(&spline.clone().plus(damping, step), constraints, false)?;
         Ok(self.scales.length(&next).min(f64::INFINITY))
     }
 

@@ -221,7 +221,7 @@ impl Spline {
             .iter()
             .step_by(stride)
             .map(|time| (time - start).abs() / duration)
-            .filter(|&share| share < 1.0 - SHORTEST_INTERVAL)
+            .filter(|&tau| tau < 1.0 - SHORTEST_INTERVAL)
             .collect();
         // Steps beside a switch can be of any shortness.
         mesh.dedup_by(|later, kept| *later - *kept < SHORTEST_INTERVAL);
@@ -233,7 +233,7 @@ impl Spline {
             most_intervals(orbit.model().dim(), DEFAULT_DEGREE),
         )?;
         let mut states = orbit
-            .at_each(Self::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| start + share * orbit.duration()))?
+            .at_each(Self::times_on(&mesh, DEFAULT_DEGREE).iter().map(|tau| start + tau * orbit.duration()))?
             .into_iter();
         Ok(Self::sample(mesh, DEFAULT_DEGREE, scalars, |_| states.next().unwrap_or_default()))
     }

@@ -70,17 +70,17 @@ impl Solver {
         }
     }
 
-    /// The solution at a share of the way between two.
-    pub fn between(&mut self, a: &Point, b: &Point, share: f64) -> Result<Point> {
+    /// The solution at a fraction of the way between two.
+    pub fn between(&mut self, a: &Point, b: &Point, theta: f64) -> Result<Point> {
         let chord = b.spline.minus(&a.spline);
-        let (length, s) = (self.scales.length(&chord), share);
+        let (length, s) = (self.scales.length(&chord), theta);
         let cubic = a.spline.clone().plus(s * s * (3.0 - 2.0 * s), &chord);
         let guess =
             cubic.plus(length * s * (1.0 - s) * (1.0 - s), &a.tangent).plus(length * s * s * (s - 1.0), &b.tangent);
         self.point(&guess, &chord.times(1.0 / length))
     }
 
-    /// The solution between two at which `test` changes sign, with its share of the way.
+    /// The solution between two at which `test` changes sign, with its fraction of the way.
     pub fn locate(
         &mut self,
         a: &Point,
@@ -90,16 +90,16 @@ impl Solver {
     ) -> Result<(f64, Point)> {
         let ends = ((0.0, test(a)?), (1.0, test(b)?));
         let mut last = (1.0, b.clone());
-        let share = bracketed_root(
-            |share| {
-                last = (share, self.between(a, b, share)?);
+        let theta = bracketed_root(
+            |theta| {
+                last = (theta, self.between(a, b, theta)?);
                 test(&last.1)
             },
             ends.0,
             ends.1,
             width,
         )?;
-        Ok(if share == 0.0 { (0.0, a.clone()) } else { last })
+        Ok(if theta == 0.0 { (0.0, a.clone()) } else { last })
     }
 
     /// The solution between two at which a scalar has exactly this value.

@@ -50,15 +50,15 @@ pub fn parse(name: &str) -> Result<RGBColor> {
     })
 }
 
-pub fn blend(from: RGBColor, to: RGBColor, share: f64) -> RGBColor {
-    let mix = |a: u8, b: u8| (f64::from(a) + share * (f64::from(b) - f64::from(a))).round() as u8;
+pub fn blend(from: RGBColor, to: RGBColor, fraction: f64) -> RGBColor {
+    let mix = |a: u8, b: u8| (f64::from(a) + fraction * (f64::from(b) - f64::from(a))).round() as u8;
     RGBColor(mix(from.0, to.0), mix(from.1, to.1), mix(from.2, to.2))
 }
 
-/// The viridis scale of van der Walt and Smith, for a share between 0 and 1.
-pub fn on_scale(share: f64) -> RGBColor {
+/// The viridis scale of van der Walt and Smith, for a fraction between 0 and 1.
+pub fn on_scale(fraction: f64) -> RGBColor {
     const STOPS: [u32; 9] = [0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21918C, 0x28AE80, 0x5EC962, 0xADDC30, 0xFDE725];
-    let place = share.clamp(0.0, 1.0) * 8.0;
+    let place = fraction.clamp(0.0, 1.0) * 8.0;
     let below = (place as usize).min(7);
     blend(from_hex(STOPS[below]), from_hex(STOPS[below + 1]), place - below as f64)
 }

@@ -25,7 +25,7 @@ pub enum Tone {
     /// Context: grey, and see-through if it is a surface.
     Faint,
     Ink,
-    /// A share of the colour scale.
+    /// A fraction of the colour scale.
     Scale(f64),
     /// A place in the palette, for the parts of a shape.
     Palette(usize),

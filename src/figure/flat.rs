@@ -23,7 +23,8 @@ impl Frame {
             height: outer.height - 52.0,
         };
         let mut ranges = panel.ranges();
-        let widen = |[low, high]: [f64; 2], share: f64| [low - share * (high - low), high + share * (high - low)];
+        let widen =
+            |[low, high]: [f64; 2], fraction: f64| [low - fraction * (high - low), high + fraction * (high - low)];
         if panel.limits.is_none() && !panel.tight {
             ranges.iter_mut().for_each(|range| *range = widen(*range, 0.06));
         }
@@ -40,8 +41,8 @@ impl Frame {
 
     fn spot(&self, point: &[f64; 3]) -> Spot {
         [
-            self.area.left + self.area.width * self.x.share(point[0]),
-            self.area.top + self.area.height * (1.0 - self.y.share(point[1])),
+            self.area.left + self.area.width * self.x.fraction(point[0]),
+            self.area.top + self.area.height * (1.0 - self.y.fraction(point[1])),
         ]
     }
 
@@ -63,11 +64,11 @@ impl Frame {
                     [low - 0.01, high + 0.01].map(|side| (side - pair[0][axis]) / (pair[1][axis] - pair[0][axis]));
                 (from, to) = (from.max(a.min(b)), to.min(a.max(b)));
             }
-            let at = |share: f64| {
-                if share == 1.0 {
+            let at = |fraction: f64| {
+                if fraction == 1.0 {
                     pair[1]
                 } else {
-                    [0, 1].map(|axis| pair[0][axis] + share * (pair[1][axis] - pair[0][axis]))
+                    [0, 1].map(|axis| pair[0][axis] + fraction * (pair[1][axis] - pair[0][axis]))
                 }
             };
             match runs.last_mut() {
@@ -169,7 +170,7 @@ impl Frame {
 
     fn draw_scale(&self, canvas: &mut Canvas, name: &str, range: [f64; 2]) {
         let ([[_, right], [top, bottom]], axis) = (self.sides(), Axis::new(name, None, range, 7));
-        let level = |share: f64| bottom - share * (bottom - top);
+        let level = |fraction: f64| bottom - fraction * (bottom - top);
         (0..64).for_each(|k| {
             canvas.block(
                 [right + 10.0, level(f64::from(k + 1) / 64.0)],
@@ -179,7 +180,7 @@ impl Frame {
         });
         axis.ticks
             .iter()
-            .for_each(|(value, text)| canvas.text(text, [right + 26.0, level(axis.share(*value))], -1, true, INK));
+            .for_each(|(value, text)| canvas.text(text, [right + 26.0, level(axis.fraction(*value))], -1, true, INK));
         canvas.text(&axis.label, [right + 80.0, level(0.5)], 0, false, INK);
     }
 }

@@ -33,7 +33,8 @@ pub fn of(model: &Model, limits: Option<&[[f64; 2]]>) -> Result<Drawing> {
             let grid = Grid::sample(ranges, [151, 131], |q| model.potential_at(&[q, &vec![0.0; dof - 2]].concat()))?;
             let mut sorted: Vec<f64> = grid.values.iter().copied().filter(|value| value.is_finite()).collect();
             sorted.sort_by(f64::total_cmp);
-            let quantile = |share: f64| sorted.get((share * sorted.len() as f64) as usize).copied().unwrap_or(0.0);
+            let quantile =
+                |fraction: f64| sorted.get((fraction * sorted.len() as f64) as usize).copied().unwrap_or(0.0);
             let known =
                 bounds(equilibria.iter().filter_map(|point| point.energy()).collect::<Vec<_>>().chunks(1), 1)[0];
             let has_well = equilibria.iter().any(|point| point.index() == 0);

@@ -135,7 +135,7 @@ impl Panel {
                 Tone::Own => own,
                 Tone::Faint => color::GREY,
                 Tone::Ink => color::INK,
-                Tone::Scale(share) => color::on_scale(share),
+                Tone::Scale(fraction) => color::on_scale(fraction),
                 Tone::Palette(index) => color::in_turn(index),
             });
             let points = piece

@@ -64,7 +64,7 @@ impl Camera {
     }
 
     fn in_box(&self, point: &[f64; 3]) -> Vector3<f64> {
-        Vector3::from_fn(|i, _| 2.0 * self.axes[i].share(point[i]) - 1.0)
+        Vector3::from_fn(|i, _| 2.0 * self.axes[i].fraction(point[i]) - 1.0)
     }
 
     fn place(&self, in_box: Vector3<f64>) -> Place {
@@ -89,7 +89,7 @@ impl Camera {
                     corner(&[(axis, at), (last, -far[last])]),
                 ]
             };
-            scale.ticks.iter().for_each(|tick| canvas.line(&across(2.0 * scale.share(tick.0) - 1.0), RULE, 0.8));
+            scale.ticks.iter().for_each(|tick| canvas.line(&across(2.0 * scale.fraction(tick.0) - 1.0), RULE, 0.8));
             [-1.0, 1.0].into_iter().for_each(|at| canvas.line(&across(at), GREY, 0.8));
             // The floor's near edge, or the wall's edge on the left.
             let leftmost = if corner(&[(0, -far[0])])[0] < corner(&[(1, -far[1])])[0] { 0 } else { 1 };
@@ -107,7 +107,7 @@ impl Camera {
                 let inner = scale
                     .ticks
                     .iter()
-                    .map(|(value, text)| (2.0 * scale.share(*value) - 1.0, text))
+                    .map(|(value, text)| (2.0 * scale.fraction(*value) - 1.0, text))
                     .filter(|tick| tick.0.abs() < 0.93);
                 // On a foreshortened edge, a label that would touch another is left out.
                 let mut taken: Vec<(Spot, &str)> = Vec::new();

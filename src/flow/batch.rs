@@ -39,7 +39,7 @@ impl OrbitEnd {
     }
 }
 
-/// Orbits that are held in memory with their watchers at once, and after which progress is shown.
+/// Orbits that are held in memory with their event handlers at once, and after which progress is shown.
 const BLOCK: usize = 1 << 16;
 
 impl Model {

@@ -23,29 +23,29 @@ const ORBITS_PER_TASK: [usize; 3] = [16, 256, 512];
 const ROUNDS_PER_CHECK: usize = 64;
 
 /// Observes an orbit step by step.
-pub trait Watcher: Send {
-    /// False for a watcher that needs no steps.
-    const WATCHES: bool = true;
+pub trait EventHandler: Send {
+    /// False for an event handler that needs no steps.
+    const NEEDS_STEPS: bool = true;
 
-    /// The share of the step at which to stop, if the orbit should.
-    fn watch(&mut self, step: &Step) -> Option<f64>;
+    /// The fraction θ of the step at which to stop, if the orbit should.
+    fn on_step(&mut self, step: &Step) -> Option<f64>;
 
     /// Whether the orbit may end long before its duration.
     fn may_stop(&self) -> bool {
-        Self::WATCHES
+        Self::NEEDS_STEPS
     }
 }
 
-impl Watcher for () {
-    const WATCHES: bool = false;
+impl EventHandler for () {
+    const NEEDS_STEPS: bool = false;
 
-    fn watch(&mut self, _: &Step) -> Option<f64> {
+    fn on_step(&mut self, _: &Step) -> Option<f64> {
         None
     }
 }
 
-impl<F: FnMut(&Step) -> Option<f64> + Send> Watcher for F {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
+impl<F: FnMut(&Step) -> Option<f64> + Send> EventHandler for F {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
         self(step)
     }
 }
@@ -74,15 +74,15 @@ pub struct Shot<W> {
     /// The time since the start.
     pub time: f64,
     pub outcome: Outcome,
-    pub watcher: W,
+    pub handler: W,
     pub(super) start: f64,
     pub(super) duration: f64,
     failure: Option<Box<Failure>>,
 }
 
 impl<W> Shot<W> {
-    pub fn new(state: Vec<f64>, duration: f64, watcher: W) -> Self {
-        Self { state, time: 0.0, outcome: Outcome::Finished, watcher, start: 0.0, duration, failure: None }
+    pub fn new(state: Vec<f64>, duration: f64, handler: W) -> Self {
+        Self { state, time: 0.0, outcome: Outcome::Finished, handler, start: 0.0, duration, failure: None }
     }
 
     /// With the model's `t` at the start.
@@ -90,9 +90,9 @@ impl<W> Shot<W> {
         Self { start, ..self }
     }
 
-    pub(super) fn with_watcher<V>(self, watcher: V) -> Shot<V> {
+    pub(super) fn with_handler<V>(self, handler: V) -> Shot<V> {
         let Self { state, time, outcome, start, duration, failure, .. } = self;
-        Shot { state, time, outcome, watcher, start, duration, failure }
+        Shot { state, time, outcome, handler, start, duration, failure }
     }
 
     pub(super) fn fail(&mut self, time: f64, state: &[f64], failure: Failure) {
@@ -180,24 +180,24 @@ impl Integrator {
         Self { may_jump: false, ..self }
     }
 
-    pub fn run<W: Watcher>(&self, shots: impl IntoIterator<Item = Shot<W>>) -> Result<Vec<Shot<W>>> {
+    pub fn run<W: EventHandler>(&self, shots: impl IntoIterator<Item = Shot<W>>) -> Result<Vec<Shot<W>>> {
         let mut shots: Vec<Shot<W>> = shots.into_iter().collect();
         let threads = rayon::current_num_threads();
         let least = if rayon::current_thread_index().is_some() { ORBITS_PER_TASK[1] } else { ORBITS_PER_TASK[0] };
-        let share = if threads == 1 {
+        let chunk_len = if threads == 1 {
             shots.len().max(1)
         } else {
             shots.len().div_ceil(threads).clamp(least, ORBITS_PER_TASK[2])
         };
-        par_map(shots.chunks_mut(share), |shots| self.run_in_lanes(shots))?;
+        par_map(shots.chunks_mut(chunk_len), |shots| self.run_in_lanes(shots))?;
         Ok(shots)
     }
 
-    pub fn run_one<W: Watcher>(&self, state: &[f64], duration: f64, watcher: W) -> Result<Shot<W>> {
-        self.run_shot(Shot::new(state.to_vec(), duration, watcher))
+    pub fn run_one<W: EventHandler>(&self, state: &[f64], duration: f64, handler: W) -> Result<Shot<W>> {
+        self.run_shot(Shot::new(state.to_vec(), duration, handler))
     }
 
-    pub fn run_shot<W: Watcher>(&self, shot: Shot<W>) -> Result<Shot<W>> {
+    pub fn run_shot<W: EventHandler>(&self, shot: Shot<W>) -> Result<Shot<W>> {
         let mut shots = [shot];
         self.run_in_lanes(&mut shots)?;
         let [shot] = shots;
@@ -205,7 +205,7 @@ impl Integrator {
     }
 
     /// Orbits that start or end sliding change their program, and go on together with the others that did the same.
-    fn run_in_lanes<W: Watcher>(&self, shots: &mut [Shot<W>]) -> Result<()> {
+    fn run_in_lanes<W: EventHandler>(&self, shots: &mut [Shot<W>]) -> Result<()> {
         let (mut moved, count) = (Vec::new(), shots.len());
         self.run_program(&self.program, shots, (0..count).map(Entry::Start), &mut moved)?;
         while let Some(program) = moved.first().map(|(_, position)| position.program.clone()) {
@@ -251,7 +251,7 @@ impl Integrator {
         Some(orbit)
     }
 
-    fn run_program<W: Watcher>(
+    fn run_program<W: EventHandler>(
         &self,
         program: &Arc<Program>,
         shots: &mut [Shot<W>],
@@ -288,7 +288,7 @@ impl Integrator {
                     orbit.iter_mut().for_each(|orbit| orbit.heed_guards(&mut lanes, lane));
                 }
             }
-            lanes.advance(W::WATCHES);
+            lanes.advance(W::NEEDS_STEPS);
             steps += busy as u64;
             for (lane, place) in orbits.iter_mut().enumerate() {
                 let Some(orbit) = place else { continue };

@@ -71,7 +71,7 @@ impl Guard {
     }
 
     /// Notes one more operation that uses this guard.
-    pub fn share(&mut self, node: Id, scale: f64, kind: GuardKind) {
+    pub fn add_use(&mut self, node: Id, scale: f64, kind: GuardKind) {
         if let (GuardKind::Switch(own), GuardKind::Switch(other)) = (&mut self.kind, kind) {
             self.multiples.push((node, scale * self.scale < 0.0));
             // Of `abs(v)` and `sign(v)`, the jump is the one to name.

@@ -1,7 +1,7 @@
 //! One orbit's progress through a lane: each step is planned after the series are expanded, and settled once it is taken.
 
 use super::Step;
-use super::driver::{Integrator, Outcome, Shot, Watcher};
+use super::driver::{EventHandler, Integrator, Outcome, Shot};
 use super::failure::{Failure, overlong_orbit, singular_orbit, stiffness};
 use super::guard::Field;
 use super::kernel::{Lanes, NEGLIGIBLE};
@@ -197,7 +197,7 @@ impl LaneState {
 
     /// Accounts for the step just taken. The usual step, which nothing watches or interrupts, stays in the caller's loop.
     #[inline(always)]
-    pub fn settle<W: Watcher>(
+    pub fn settle<W: EventHandler>(
         &mut self,
         integrator: &Integrator,
         lanes: &mut Lanes,
@@ -206,7 +206,7 @@ impl LaneState {
     ) -> Next {
         let span = lanes.stride[lane] * lanes.unit[lane];
         let is_usual = matches!(self.plan, Plan::Plain) && span.abs() > SHORTEST_STEP * self.time.abs();
-        if W::WATCHES || !is_usual || self.has_frozen_root || self.recent_events > 0 {
+        if W::NEEDS_STEPS || !is_usual || self.has_frozen_root || self.recent_events > 0 {
             return self.settle_any(integrator, lanes, lane, shot);
         }
         (self.time, self.steps, self.overflows) = (self.time + span, self.steps + 1, 0);
@@ -219,7 +219,7 @@ impl LaneState {
     }
 
     #[inline]
-    fn settle_any<W: Watcher>(
+    fn settle_any<W: EventHandler>(
         &mut self,
         integrator: &Integrator,
         lanes: &mut Lanes,
@@ -234,10 +234,10 @@ impl LaneState {
             _ => return self.settle_without_step(integrator, lanes, lane, shot),
         }
         let step = Step { lanes, lane, start_time: self.time, span };
-        if W::WATCHES
-            && let Some(share) = shot.watcher.watch(&step)
+        if W::NEEDS_STEPS
+            && let Some(theta) = shot.handler.on_step(&step)
         {
-            (shot.state, shot.time, shot.outcome) = (step.state(share), step.time(share), Outcome::Stopped);
+            (shot.state, shot.time, shot.outcome) = (step.state(theta), step.time(theta), Outcome::Stopped);
             return Next::Ends;
         }
         self.time += span;
@@ -341,9 +341,9 @@ impl LaneState {
     }
 
     /// Fails the whole batch, whose other orbits would most likely take as long to fail.
-    pub fn check_length<W: Watcher>(&self, lanes: &Lanes, lane: usize, shot: &Shot<W>) -> Result<()> {
+    pub fn check_length<W: EventHandler>(&self, lanes: &Lanes, lane: usize, shot: &Shot<W>) -> Result<()> {
         // Half of what the steps so far foretell must pass the limit, since they may yet grow longer.
-        let is_foreseeable = self.steps >= STEPS_TO_FORESEE && !shot.watcher.may_stop();
+        let is_foreseeable = self.steps >= STEPS_TO_FORESEE && !shot.handler.may_stop();
         let foreseen = if is_foreseeable { 0.5 * self.steps as f64 * self.duration / self.time } else { 0.0 };
         if foreseen.max(self.steps as f64) < limits::STEPS as f64 {
             return Ok(());

@@ -60,7 +60,7 @@ impl Lowering {
             self.guards.push(Guard::new(node, argument, scale, kind.clone(), &mut self.held));
             self.guards.len() - 1
         });
-        self.guards[index].share(node, scale, kind);
+        self.guards[index].add_use(node, scale, kind);
         index
     }
 

@@ -24,7 +24,7 @@ mod wide;
 
 pub use batch::OrbitEnd;
 pub use driver::Outcome;
-pub(crate) use driver::{Integrator, Shot, Watcher};
+pub(crate) use driver::{EventHandler, Integrator, Shot};
 pub use options::{FlowMethod, FlowOptions};
 pub(crate) use section::Crossing;
 pub use section::Section;

@@ -205,7 +205,7 @@ impl System<f64, DVector<f64>> for Scaled<'_> {
     }
 }
 
-/// The orbit from `start`, up to `duration` or the first crossing of `stop`. Its watcher is the solver's own steps.
+/// The orbit from `start`, up to `duration` or the first crossing of `stop`. Its event handler is the solver's own steps.
 pub fn solve(
     model: &Model,
     options: &FlowOptions,
@@ -218,7 +218,7 @@ pub fn solve(
     let sizing = FlowOptions::default().tol(SIZING_TOL).integrator(model, start.len() > dim)?;
     let first = sizing.run_shot(Shot::new(start.to_vec(), duration, |_: &Step| Some(1.0)).starting_at(start_time))?;
     if first.outcome != Outcome::Stopped {
-        return Ok(first.with_watcher(samples));
+        return Ok(first.with_handler(samples));
     }
     let sizes = start.iter().zip(&first.state).map(|(a, b)| a.abs().max(b.abs()));
     let scales: Vec<f64> = sizes.map(|size| if size > 0.0 { size } else { 1.0 }).collect();
@@ -280,7 +280,7 @@ pub fn solve(
             shot.fail(time, &end, failure);
         }
     }
-    Ok(shot.with_watcher(samples))
+    Ok(shot.with_handler(samples))
 }
 
 /// The mean length of the last steps, each of which left `per_step` samples.

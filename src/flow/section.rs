@@ -1,8 +1,8 @@
-//! Poincaré sections, and the watcher that finds where an orbit crosses one.
+//! Poincaré sections, and the event handler that finds where an orbit crosses one.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Linear, Step, Watcher};
+use super::{EventHandler, Linear, Step};
 use crate::model::Model;
 use crate::support::text::{number, numbers};
 use crate::support::{check, error::Error, error::Result};
@@ -92,7 +92,7 @@ impl std::fmt::Display for Section {
     }
 }
 
-/// Finds the crossings of a plane. A start on the plane is none. As a watcher it stops at the first.
+/// Finds the crossings of a plane. A start on the plane is none. As an event handler it stops at the first.
 pub struct Crossing<'a> {
     height: &'a Linear,
     starts_on_plane: bool,
@@ -115,9 +115,9 @@ impl<'a> Crossing<'a> {
     }
 }
 
-impl Watcher for Crossing<'_> {
+impl EventHandler for Crossing<'_> {
     #[inline(always)]
-    fn watch(&mut self, step: &Step) -> Option<f64> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
         // Most steps are nowhere near the plane.
         let (start, travel) = step.range(self.height);
         if start.abs() > travel && !self.starts_on_plane {

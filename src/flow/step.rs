@@ -1,4 +1,4 @@
-//! One Taylor step of one orbit, as a polynomial in the share of the step that has passed.
+//! One Taylor step of one orbit, as a polynomial in the fraction of the step that has passed.
 
 use super::kernel::Lanes;
 use super::polynomial::Polynomial;
@@ -53,8 +53,8 @@ impl Step<'_> {
         self.lanes.coefficient(state, k, self.lane)
     }
 
-    pub fn time(&self, share: f64) -> f64 {
-        self.start_time + share * self.span
+    pub fn time(&self, theta: f64) -> f64 {
+        self.start_time + theta * self.span
     }
 
     #[inline]
@@ -66,11 +66,11 @@ impl Step<'_> {
         out.iter_mut().enumerate().for_each(|(state, value)| *value = self.end_component(state));
     }
 
-    pub fn state(&self, share: f64) -> Vec<f64> {
-        let at = share * self.lanes.stride[self.lane];
+    pub fn state(&self, theta: f64) -> Vec<f64> {
+        let at = theta * self.lanes.stride[self.lane];
         let sum = |state| (0..=self.lanes.order).rev().fold(0.0, |sum, k| sum * at + self.coefficient(state, k));
         (0..self.lanes.dim() - usize::from(self.lanes.program.has_clock))
-            .map(|state| if share == 1.0 { self.end_component(state) } else { sum(state) })
+            .map(|state| if theta == 1.0 { self.end_component(state) } else { sum(state) })
             .collect()
     }
 
@@ -109,7 +109,7 @@ impl Step<'_> {
         })
     }
 
-    /// The shares at which the function passes through `level`, in order.
+    /// The fractions at which the function passes through `level`, in order.
     #[inline]
     pub fn passes(&self, function: &Linear, level: f64) -> Vec<f64> {
         let (value, travel) = self.range(function);

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::failure::stiffness;
 use super::kernel::series_order;
 use super::runge_kutta::{self, Samples, recent_step};
-use super::{Crossing, FlowMethod, FlowOptions, Outcome, Section, Shot, Step, Watcher};
+use super::{Crossing, EventHandler, FlowMethod, FlowOptions, Outcome, Section, Shot, Step};
 use crate::model::Model;
 use crate::numerics::vector::linspace;
 use crate::support::monitor::par_map;
@@ -22,7 +22,7 @@ pub struct Trajectory {
     stm: Option<Vec<Vec<f64>>>,
 }
 
-/// Keeps several states of each step, and stops where another watcher does.
+/// Keeps several states of each step, and stops where another event handler does.
 pub struct Recorder<W> {
     samples: Samples,
     dim: usize,
@@ -66,12 +66,12 @@ impl<W> Recorder<W> {
     }
 }
 
-impl<W: Watcher> Watcher for Recorder<W> {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
-        let stop = self.inner.watch(step);
+impl<W: EventHandler> EventHandler for Recorder<W> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        let stop = self.inner.on_step(step);
         for part in 1..=Self::PER_STEP {
-            let share = stop.unwrap_or(1.0) * part as f64 / Self::PER_STEP as f64;
-            self.samples.push((step.time(share), step.state(share)[..self.dim].to_vec()));
+            let theta = stop.unwrap_or(1.0) * part as f64 / Self::PER_STEP as f64;
+            self.samples.push((step.time(theta), step.state(theta)[..self.dim].to_vec()));
         }
         stop.or(self.is_full().then_some(1.0))
     }
@@ -81,9 +81,9 @@ impl<W: Watcher> Watcher for Recorder<W> {
     }
 }
 
-impl<W: Watcher> Watcher for Option<W> {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
-        self.as_mut()?.watch(step)
+impl<W: EventHandler> EventHandler for Option<W> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        self.as_mut()?.on_step(step)
     }
 
     fn may_stop(&self) -> bool {
@@ -106,15 +106,15 @@ impl Model {
             let recorder = Recorder::new(start, stop.as_ref().map(|height| Crossing::new(height, start)));
             let shot = Shot::new(extended, duration, recorder).starting_at(start_time);
             let mut shot = options.integrator(self, options.stm)?.run_shot(shot)?;
-            shot.watcher.check_room(self, options.tol, start_time)?;
-            let samples = std::mem::take(&mut shot.watcher.samples);
-            shot.with_watcher(samples)
+            shot.handler.check_room(self, options.tol, start_time)?;
+            let samples = std::mem::take(&mut shot.handler.samples);
+            shot.with_handler(samples)
         } else {
             runge_kutta::solve(self, options, &extended, duration, stop.as_ref())?
         };
         shot.check()?;
         stop.iter().filter(|_| shot.outcome == Outcome::Stopped).for_each(|height| height.snap(&mut shot.state));
-        let (mut samples, end) = (shot.watcher, shot.state);
+        let (mut samples, end) = (shot.handler, shot.state);
         samples.pop();
         samples.push((shot.time, end.clone()));
         for (time, state) in &mut samples {
@@ -224,9 +224,9 @@ impl Trajectory {
     /// The time and the state of each crossing of the section, in either direction. A start on it is no crossing.
     pub fn crossings(&self, section: &Section) -> Result<Vec<(f64, Vec<f64>)>> {
         struct Collect<'a>(Crossing<'a>, Samples);
-        impl Watcher for Collect<'_> {
-            fn watch(&mut self, step: &Step) -> Option<f64> {
-                self.1.extend(self.0.within(step).into_iter().map(|share| (step.time(share), step.state(share))));
+        impl EventHandler for Collect<'_> {
+            fn on_step(&mut self, step: &Step) -> Option<f64> {
+                self.1.extend(self.0.within(step).into_iter().map(|theta| (step.time(theta), step.state(theta))));
                 None
             }
         }
@@ -247,7 +247,7 @@ impl Trajectory {
         for (shot, times) in
             self.options.integrator(&self.model, false)?.run(pieces)?.into_iter().zip(self.times.windows(2))
         {
-            for (time, mut state) in shot.watcher.1 {
+            for (time, mut state) in shot.handler.1 {
                 if crossings.last().is_none_or(|last| (times[0] + time - last.0).abs() > 10.0 * overlap(times).abs()) {
                     height.snap(&mut state);
                     crossings.push((times[0] + time, state));

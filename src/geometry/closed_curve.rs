@@ -50,15 +50,15 @@ impl ClosedCurve {
         self.coefficients.iter().enumerate().map(|(index, &c)| (index as f64 - (self.nodes.len() / 2) as f64, c))
     }
 
-    /// The point and the unit normal to its right, at a share of the way round.
-    pub fn at(&self, share: f64) -> (Complex64, Complex64) {
-        let (turn, half) = (Complex::from_polar(1.0, TAU * share), (self.nodes.len() / 2) as f64);
+    /// The point and the unit normal to its right, at a fraction of the way round.
+    pub fn at(&self, fraction: f64) -> (Complex64, Complex64) {
+        let (turn, half) = (Complex::from_polar(1.0, TAU * fraction), (self.nodes.len() / 2) as f64);
         let (mut point, mut normal, mut wave) = (Complex64::ZERO, Complex64::ZERO, half);
         for &coefficient in self.coefficients.iter().rev() {
             (point, normal) = (point * turn + coefficient, normal * turn + coefficient * wave);
             wave -= 1.0;
         }
-        let shift = Complex::from_polar(1.0, -TAU * (share * half).fract());
+        let shift = Complex::from_polar(1.0, -TAU * (fraction * half).fract());
         (point * shift, normal * shift / normal.norm())
     }
 

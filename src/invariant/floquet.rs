@@ -49,9 +49,9 @@ fn orthonormalize(rows: &mut [f64], n: usize, triangle: &mut [f64]) {
 /// Reflects a vector in the mirror that takes the unit vector `along` to ∓ the first axis.
 fn reflect(vector: &mut [f64], along: &[f64]) {
     let sign = 1f64.copysign(along[0]);
-    let share = (dot(vector, along) + sign * vector[0]) / (1.0 + along[0].abs());
-    vector.iter_mut().zip(along).for_each(|(own, along)| *own -= share * along);
-    vector[0] -= share * sign;
+    let weight = (dot(vector, along) + sign * vector[0]) / (1.0 + along[0].abs());
+    vector.iter_mut().zip(along).for_each(|(own, along)| *own -= weight * along);
+    vector[0] -= weight * sign;
 }
 
 impl Multipliers {
@@ -90,12 +90,12 @@ impl Multipliers {
     }
 
     /// Those that tell of stability. Conservation of energy makes a second multiplier 1.
-    pub fn telling(&self, conservative: bool) -> Vec<Complex64> {
-        let mut telling = self.others.clone();
-        let nearest_one =
-            (0..telling.len()).min_by(|&a, &b| (telling[a] - 1.0).norm().total_cmp(&(telling[b] - 1.0).norm()));
-        nearest_one.filter(|_| conservative).map(|index| telling.remove(index));
-        telling
+    pub fn nontrivial(&self, conservative: bool) -> Vec<Complex64> {
+        let mut nontrivial = self.others.clone();
+        let nearest_one = (0..nontrivial.len())
+            .min_by(|&a, &b| (nontrivial[a] - 1.0).norm().total_cmp(&(nontrivial[b] - 1.0).norm()));
+        nearest_one.filter(|_| conservative).map(|index| nontrivial.remove(index));
+        nontrivial
     }
 }
 

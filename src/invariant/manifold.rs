@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::{Crossing, Integrator, Linear, Recorder, Section, Shot, Step, Trajectory, Watcher};
+use crate::flow::{Crossing, EventHandler, Integrator, Linear, Recorder, Section, Shot, Step, Trajectory};
 use crate::model::Model;
 use crate::numerics::vector::distance;
 use crate::support::error::{Error, Result};
@@ -132,18 +132,18 @@ impl<'a> Ending<'a> {
         Self { crossing: stop.map(|height| Crossing::new(height, start)), remaining: length }
     }
 
-    /// The share of the step at which the length runs out.
+    /// The fraction of the step at which the length runs out.
     fn runs_out(&mut self, step: &Step) -> Option<f64> {
         // Two chords and their halves, extrapolated, give an arc's length to fourth order.
         let arc = |a: f64, b: f64| {
-            let [start, middle, end] = [a, 0.5 * (a + b), b].map(|share| step.state(share));
+            let [start, middle, end] = [a, 0.5 * (a + b), b].map(|theta| step.state(theta));
             (4.0 * (distance(&start, &middle) + distance(&middle, &end)) - distance(&start, &end)) / 3.0
         };
         for [a, b] in [0.0, 0.25, 0.5, 0.75].map(|a| [a, a + 0.25]) {
             let length = arc(a, b);
             if length >= self.remaining {
                 return Some(crate::numerics::root::root_between(
-                    |share| arc(a, share) - self.remaining,
+                    |theta| arc(a, theta) - self.remaining,
                     a,
                     b,
                     LENGTH_ACCURACY,
@@ -155,10 +155,10 @@ impl<'a> Ending<'a> {
     }
 }
 
-impl Watcher for Ending<'_> {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
+impl EventHandler for Ending<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
         let by_length = if self.remaining.is_finite() { self.runs_out(step) } else { None };
-        self.crossing.watch(step).into_iter().chain(by_length).reduce(f64::min)
+        self.crossing.on_step(step).into_iter().chain(by_length).reduce(f64::min)
     }
 }
 
@@ -197,7 +197,7 @@ impl ManifoldOptions {
         shots
             .into_iter()
             .map(|shot| {
-                shot.check().and_then(|()| shot.watcher.into_trajectory(model, TOL_MARGIN * self.tol)).map_err(advice)
+                shot.check().and_then(|()| shot.handler.into_trajectory(model, TOL_MARGIN * self.tol)).map_err(advice)
             })
             .collect()
     }

@@ -124,7 +124,7 @@ impl Tube {
             .collect()
     }
 
-    /// The state at a small signed distance from the orbit, at any share of the way round an untwisted tube.
+    /// The state at a small signed distance from the orbit, at any fraction of the way round an untwisted tube.
     pub fn start_at(&self, orbit: &PeriodicOrbit, turn: f64, offset: f64) -> Vec<f64> {
         let (count, place) = (self.directions.len(), turn * self.directions.len() as f64);
         let direction = lerp(

@@ -241,7 +241,7 @@ impl PeriodicOrbit {
             period: spline.scalars[PeriodicLayout::of(model).period],
             multipliers: as_pairs(&multipliers.all()),
             is_stable: multipliers
-                .telling(model.is_conservative())
+                .nontrivial(model.is_conservative())
                 .iter()
                 .all(|value| value.norm() <= 1.0 + UNIT_CIRCLE),
             error,
@@ -282,7 +282,7 @@ impl PeriodicOrbit {
 
     /// The time of each of [`Self::points`].
     pub fn times(&self) -> Vec<f64> {
-        Spline::times_on(&self.spline.mesh, self.spline.degree).into_iter().map(|share| share * self.period).collect()
+        Spline::times_on(&self.spline.mesh, self.spline.degree).into_iter().map(|tau| tau * self.period).collect()
     }
 
     /// States round the orbit. The last is the first again.

@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 
 use super::{Manifold, ManifoldOptions, Side, Stability};
-use crate::flow::{Crossing, Integrator, Linear, Shot, Step, Trajectory, Watcher};
+use crate::flow::{Crossing, EventHandler, Integrator, Linear, Shot, Step, Trajectory};
 use crate::geometry::mesh::stitch;
 use crate::local::Equilibrium;
 use crate::numerics::spectrum::{Complex64, eigenvector};
@@ -58,9 +58,9 @@ struct Stations<'a> {
     strand: Strand,
 }
 
-impl Watcher for Stations<'_> {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
-        let stop = self.crossing.watch(step);
+impl EventHandler for Stations<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        let stop = self.crossing.on_step(step);
         while let Some(&length) =
             self.ahead.last().filter(|&&length| length <= step.time(stop.unwrap_or(1.0)) * (1.0 + 1e-12))
         {
@@ -103,7 +103,7 @@ impl Sweep<'_> {
                 Stations { ahead, crossing, time_limit: self.time_limit, strand },
             )
         };
-        Ok(self.integrator.run(strands.into_iter().map(shot))?.into_iter().map(|shot| shot.watcher.strand).collect())
+        Ok(self.integrator.run(strands.into_iter().map(shot))?.into_iter().map(|shot| shot.handler.strand).collect())
     }
 
     /// The start of a strand between two that part too far.

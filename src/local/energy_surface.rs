@@ -92,8 +92,8 @@ impl Model {
         let ranges = landscape_box(self, Some(energy))?;
         let fine = Grid::sample(ranges, CURVE_GRID, |q| self.potential_at(q))?;
         let rim = |grid: &Grid, [a, b]: [usize; 2]| {
-            let at = |share: f64| lerp(&grid.node(a), &grid.node(b), share);
-            self.at_rest(&at(root_between(|share| self.potential_at(&at(share)) - energy, 0.0, 1.0, 1e-13)))
+            let at = |fraction: f64| lerp(&grid.node(a), &grid.node(b), fraction);
+            self.at_rest(&at(root_between(|fraction| self.potential_at(&at(fraction)) - energy, 0.0, 1.0, 1e-13)))
                 .unwrap_or(vec![f64::NAN; 4])
         };
         let curve = |chain: Vec<[usize; 2]>| {

@@ -166,10 +166,11 @@ impl Model {
             let (jacobian, zero) = (self.jacobian_at(state), vec![0.0; state.len()]);
             let scales = spectrum::balance(&jacobian).0;
             let length = |step: &[f64]| scaled_distance(step, &zero, &scales);
-            let next = |share: f64| equilibrated_solve(jacobian.clone(), &self.field_at(&along(state, step, share)));
+            let next =
+                |damping: f64| equilibrated_solve(jacobian.clone(), &self.field_at(&along(state, step, damping)));
             let at_rounding = length(step) < AT_ROUNDING * length(state);
-            (0..MOST_HALVINGS).map(|k| 0.5f64.powi(k)).find(|&share| {
-                at_rounding || next(share).is_some_and(|next| length(&next) < (1.0 - share / 4.0) * length(step))
+            (0..MOST_HALVINGS).map(|k| 0.5f64.powi(k)).find(|&damping| {
+                at_rounding || next(damping).is_some_and(|next| length(&next) < (1.0 - damping / 4.0) * length(step))
             })
         };
         let root = newton(self, guess, monotone).filter(|root| is_isolated(self, root)).ok_or_else(|| {

@@ -147,7 +147,7 @@ impl NormalForm {
         let equator = angles().into_iter().map(|azimuth| state(0.5 * PI, azimuth)).collect();
         let label = if self.is_damped() { "focus-type starts" } else { "periodic orbit" };
         let parts = vec![
-            Part::revolved("critical surface", 21, |share, azimuth| state(PI * share, azimuth)),
+            Part::revolved("critical surface", 21, |fraction, azimuth| state(PI * fraction, azimuth)),
             Part::new(label, PartKind::Curve, equator),
         ];
         Ok(self.shape("critical surface", 4, &[], parts))
@@ -176,14 +176,16 @@ impl NormalForm {
             [tilt_stable, tilt_unstable].map(|tilt| (c * (1.0 - tilt) / (1.0 + tilt) / pole).min(1.0).acos());
         let mut parts = vec![circle("S1", 0.0, 0.5 * PI)];
         for (index, across, entry_pole) in [(1, -c, 0.0), (2, c, PI)] {
-            parts.push(Part::revolved(&format!("n{index}"), 21, |share, azimuth| point(across, PI * share, azimuth)));
+            parts.push(Part::revolved(&format!("n{index}"), 21, |fraction, azimuth| {
+                point(across, PI * fraction, azimuth)
+            }));
             parts.push(circle(&format!("b{index}"), across, 0.5 * PI));
             for (sign, pole, size) in
                 [('+', entry_pole, entry), ('-', PI - entry_pole, exit)].into_iter().filter(|cap| cap.2 > 0.0)
             {
-                let polar = |share: f64| (pole - share * size).abs();
-                parts.push(Part::revolved(&format!("d{index}{sign}"), 7, |share, azimuth| {
-                    point(across, polar(share), azimuth)
+                let polar = |fraction: f64| (pole - fraction * size).abs();
+                parts.push(Part::revolved(&format!("d{index}{sign}"), 7, |fraction, azimuth| {
+                    point(across, polar(fraction), azimuth)
                 }));
                 parts.push(circle(&format!("a{index}{sign}"), across, polar(1.0)));
             }

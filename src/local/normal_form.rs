@@ -31,7 +31,7 @@ pub struct NormalForm {
     omega: Vec<f64>,
     pub(crate) basis: DMatrix<f64>,
     pub(crate) inverse: DMatrix<f64>,
-    /// The forces' share of the linear field, in normal coordinates.
+    /// The forces' part of the linear field, in normal coordinates.
     pub(crate) damping: DMatrix<f64>,
 }
 

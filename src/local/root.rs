@@ -50,10 +50,10 @@ pub fn newton(model: &Model, start: &[f64], mut limit: impl FnMut(&[f64], &[f64]
             return Some(state);
         }
         let step = equilibrated_solve(model.jacobian_at(&state), &field.iter().map(|f| -f.0).collect::<Vec<_>>())?;
-        let share = limit(&state, &step)?;
+        let damping = limit(&state, &step)?;
         let mut shrinks_steadily = false;
         for (x, step) in state.iter_mut().zip(&step) {
-            let next = *x + share * step;
+            let next = *x + damping * step;
             shrinks_steadily |= *x != 0.0 && LINEAR_CONVERGENCE.contains(&(next / *x));
             // A root at exactly zero is never reached by relative steps, least of all a degenerate one.
             *x = if next.abs() < CANCELLED * x.abs()
@@ -65,7 +65,7 @@ pub fn newton(model: &Model, start: &[f64], mut limit: impl FnMut(&[f64], &[f64]
             };
         }
         steady_steps = if shrinks_steadily { steady_steps + 1 } else { 0 };
-        if iteration > MOST_SHORTENED && share < 1.0 {
+        if iteration > MOST_SHORTENED && damping < 1.0 {
             break;
         }
     }

@@ -117,7 +117,7 @@ impl Search<'_> {
         for other in others.iter().take(2 * self.dim) {
             let reach: Vec<f64> = weights.iter().map(|weight| weight * gap(other)).collect();
             let on_line =
-                |share| Start { position: lerp(&root, other, share), centre: root.clone(), reach: reach.clone() };
+                |fraction| Start { position: lerp(&root, other, fraction), centre: root.clone(), reach: reach.clone() };
             starts.extend([0.25, 0.5, -0.5, -1.0].map(on_line));
             starts.extend([0.0, 0.0, 1.0, 3.0].map(|decades| self.draw(&root, &reach, decades)));
         }

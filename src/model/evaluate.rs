@@ -182,7 +182,7 @@ impl Model {
         let mut rows = Rows::new(&self.0.bound.energy, from.len(), 2);
         let remaining = [Quad([0.875, 0.75, 0.625, 0.5]), Quad([0.375, 0.25, 0.125, 0.0])];
         for (index, (&from, &to)) in from.iter().zip(to).enumerate() {
-            rows.input(index).copy_from_slice(&remaining.map(|share| Quad::splat(to) + share * (from - to)));
+            rows.input(index).copy_from_slice(&remaining.map(|fraction| Quad::splat(to) + fraction * (from - to)));
         }
         rows.eval();
         rows.output(0).iter().flat_map(|energies| energies.0).collect()

@@ -33,8 +33,8 @@ pub fn along(origin: &[f64], direction: &[f64], distance: f64) -> Vec<f64> {
     origin.iter().zip(direction).map(|(x, d)| x + distance * d).collect()
 }
 
-pub fn lerp(a: &[f64], b: &[f64], share: f64) -> Vec<f64> {
-    a.iter().zip(b).map(|(a, b)| a + share * (b - a)).collect()
+pub fn lerp(a: &[f64], b: &[f64], fraction: f64) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a + fraction * (b - a)).collect()
 }
 
 pub fn distance(a: &[f64], b: &[f64]) -> f64 {

@@ -111,7 +111,7 @@ pub fn with_progress<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
             while waiting.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
                 ticks += 1;
                 match monitor.progress().filter(|_| ticks > 3) {
-                    Some((label, share)) => {
+                    Some((label, fraction)) => {
                         let style = || {
                             ProgressStyle::with_template("{msg} [{bar:30}] {elapsed}")
                                 .unwrap_or(ProgressStyle::default_bar())
@@ -119,7 +119,7 @@ pub fn with_progress<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
                         };
                         let mut bar = bar();
                         let bar = bar.get_or_insert_with(|| ProgressBar::new(100).with_style(style()));
-                        bar.set_position((100.0 * share) as u64);
+                        bar.set_position((100.0 * fraction) as u64);
                         bar.set_message(label);
                     }
                     None => clear_bar(),

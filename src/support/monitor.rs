@@ -41,7 +41,7 @@ impl Monitor {
         self.0.cancelled.store(true, Relaxed);
     }
 
-    /// What is being computed, and the share of it that is done.
+    /// What is being computed, and the fraction of it that is done.
     pub fn progress(&self) -> Option<(&'static str, f64)> {
         *self.0.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -159,9 +159,9 @@ impl Task {
         task
     }
 
-    pub fn reached(&self, share: f64) {
+    pub fn reached(&self, fraction: f64) {
         if let Some(monitor) = &self.monitor {
-            monitor.set_progress(Some((self.label, share.clamp(0.0, 1.0))));
+            monitor.set_progress(Some((self.label, fraction.clamp(0.0, 1.0))));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The connected piece of a section that the energy allows.
 
-use super::approach::Approach;
-use super::bracket::{Flaw, Found, Locator, Probe};
+use super::approach::TransitProblem;
+use super::bracket::{Found, LocateFailure, Locator, Probe};
 use super::chart::Chart;
 use super::rays::{Rays, SectionFrame};
 use crate::numerics::minimize::{QuadraticModel, stencil};
@@ -53,11 +53,11 @@ impl EdgeLocator<'_> {
             let next = (place, above(place));
             if (next.1 < 0.0) != (last.1 < 0.0) && next.1.is_finite() {
                 let error = EDGE_MARGIN * accuracy * probe.size.max(place.abs());
-                return Found { place: root_in(above, last, next, error), error, flaw: None };
+                return Found { place: root_in(above, last, next, error), error, failure: None };
             }
             (last, stride) = (next, 3.0 * stride);
         }
-        Found { place: f64::NAN, error: f64::NAN, flaw: Some(Flaw::Missed) }
+        Found { place: f64::NAN, error: f64::NAN, failure: Some(LocateFailure::Missed) }
     }
 }
 
@@ -70,7 +70,7 @@ impl Locator for EdgeLocator<'_> {
     }
 }
 
-impl Approach {
+impl TransitProblem {
     pub fn edge_locator(&self) -> EdgeLocator<'_> {
         EdgeLocator { chart: &self.chart, saddle_energy: self.neck.energy }
     }

@@ -2,8 +2,8 @@
 
 use super::chart::Chart;
 use super::neck::Neck;
-use super::passage::{Passage, Sample, Verdict};
-use crate::flow::{Crossing, FINE_TOL, Integrator, Section, Shot, Step, USUAL_TOL, Watcher};
+use super::passage::{Sample, TransitTest, Verdict};
+use crate::flow::{Crossing, EventHandler, FINE_TOL, Integrator, Section, Shot, Step, USUAL_TOL};
 use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::support::error::{Error, Result};
@@ -23,11 +23,11 @@ const TYPICAL_EXCESS: f64 = 0.01;
 const BLOCK: usize = 4096;
 
 /// A neck and a section, with the orbits that are known to lead from one to the other.
-pub struct Approach {
+pub struct TransitProblem {
     pub neck: Neck,
     pub chart: Chart,
     /// The sides of the neck by which orbits from the section enter it.
-    pub homes: Vec<Side>,
+    pub entry_sides: Vec<Side>,
     /// Where orbits that end in the neck last left the section. The stable orbit of each entry side comes first.
     pub arrivals: Vec<Arrival>,
 }
@@ -50,7 +50,7 @@ pub struct Trial {
 }
 
 /// Follows an orbit back from the neck to the section.
-struct Backtrack<'a> {
+struct BackwardSearch<'a> {
     neck: &'a Neck,
     side: Side,
     section: Crossing<'a>,
@@ -62,15 +62,15 @@ struct Backtrack<'a> {
     arrived: bool,
 }
 
-impl Watcher for Backtrack<'_> {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
-        let hit = self.section.watch(step);
+impl EventHandler for BackwardSearch<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        let hit = self.section.on_step(step);
         let end = step.state(hit.unwrap_or(1.0));
         let across = self.side.sign() * self.neck.across.at(&end);
         if self.left_neck && across < 0.0 && !std::mem::replace(&mut self.strayed, true) {
-            let crossing = step.passes(&self.neck.across, 0.0).first().map(|&share| step.state(share));
+            let crossing = step.passes(&self.neck.across, 0.0).first().map(|&fraction| step.state(fraction));
             if crossing.is_some_and(|state| {
-                self.neck.holds(&state, (self.neck.model.energy_at(&state) - self.neck.energy).abs())
+                self.neck.contains(&state, (self.neck.model.energy_at(&state) - self.neck.energy).abs())
             }) {
                 return Some(1.0);
             }
@@ -81,76 +81,79 @@ impl Watcher for Backtrack<'_> {
     }
 }
 
-impl Approach {
+impl TransitProblem {
     /// `excess` is the energy of most interest.
     pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>) -> Result<Self> {
         let neck = Neck::new(saddle)?;
         excess.map(|excess| neck.form.check_excess(excess)).transpose()?;
         let (chart, excess) =
             (Chart::new(&neck.form, section)?, excess.unwrap_or(TYPICAL_EXCESS * neck.typical_energy()));
-        let mut approach = Self { neck, chart, homes: Vec::new(), arrivals: Vec::new() };
-        approach.find_arrivals(excess)?;
-        Ok(approach)
+        let mut problem = Self { neck, chart, entry_sides: Vec::new(), arrivals: Vec::new() };
+        problem.find_arrivals(excess)?;
+        Ok(problem)
     }
 
     fn find_arrivals(&mut self, excess: f64) -> Result<()> {
         /// Parts of the excess energy, from the stable orbit's zero up. Damping adds to them on the way back, so they
         /// crowd at the low end, where one is likeliest to arrive with the energy that was asked for.
-        const SHARES: [f64; 8] = [0.0, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.6, 1.0];
+        const ENERGY_FRACTIONS: [f64; 8] = [0.0, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.6, 1.0];
         let (neck, n) = (&self.neck, self.neck.form.dof());
-        let launch = |side: Side, share: f64| {
+        let launch = |side: Side, fraction: f64| {
             // It passes through the saddle itself, with all its energy in the unstable mode.
-            let speed = -side.sign() * (share * excess / neck.form.lambda()).sqrt();
+            let speed = -side.sign() * (fraction * excess / neck.form.lambda()).sqrt();
             let through: Vec<f64> = (0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }).collect();
-            let start = if share == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
+            let start = if fraction == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
             let (gate, ceiling) =
                 (neck.gates(excess)[side.index()], neck.energy + ENERGY_CEILING * (excess + neck.typical_energy()));
             let ceiling = if neck.nonlinear.is_finite() { ceiling } else { f64::INFINITY };
             let section = Crossing::new(&self.chart.height, &start);
             Shot::new(
                 start,
-                -BACKWARD_WAIT * neck.patience(),
-                Backtrack { neck, side, section, gate, ceiling, left_neck: false, strayed: false, arrived: false },
+                -BACKWARD_WAIT * neck.max_time(),
+                BackwardSearch { neck, side, section, gate, ceiling, left_neck: false, strayed: false, arrived: false },
             )
         };
         // Two orbits on each side show which sides the section is reached from. The other side's may wander for long.
         let integrator = Integrator::new(&neck.model, USUAL_TOL)?;
-        let scouts =
-            integrator.run([0.0, 1.0].into_iter().flat_map(|share| Side::BOTH.map(|side| launch(side, share))))?;
-        let mut homes: Vec<Side> = Vec::new();
+        let scouts = integrator
+            .run([0.0, 1.0].into_iter().flat_map(|fraction| Side::BOTH.map(|side| launch(side, fraction))))?;
+        let mut entry_sides: Vec<Side> = Vec::new();
         for pair in scouts.chunks(2) {
-            let arrived = || pair.iter().filter(|shot| shot.watcher.arrived);
+            let arrived = || pair.iter().filter(|shot| shot.handler.arrived);
             let soonest = arrived().map(|shot| shot.time.abs()).fold(f64::INFINITY, f64::min);
-            if homes.is_empty() {
-                homes.extend(
+            if entry_sides.is_empty() {
+                entry_sides.extend(
                     arrived()
-                        .filter(|shot| shot.time.abs() == soonest || !shot.watcher.strayed)
-                        .map(|shot| shot.watcher.side),
+                        .filter(|shot| shot.time.abs() == soonest || !shot.handler.strayed)
+                        .map(|shot| shot.handler.side),
                 );
             }
         }
         let shots = integrator.run(
-            SHARES
+            ENERGY_FRACTIONS
                 .into_iter()
-                .flat_map(|share| homes.iter().map(move |&side| (side, share)))
-                .map(|(side, share)| launch(side, share)),
+                .flat_map(|fraction| entry_sides.iter().map(move |&side| (side, fraction)))
+                .map(|(side, fraction)| launch(side, fraction)),
         )?;
-        let arrival = |(index, shot): (usize, &Shot<Backtrack>)| {
+        let arrival = |(index, shot): (usize, &Shot<BackwardSearch>)| {
             let excess = neck.model.energy_at(&shot.state) - neck.energy;
-            shot.watcher.arrived.then(|| Arrival {
-                side: shot.watcher.side,
+            shot.handler.arrived.then(|| Arrival {
+                side: shot.handler.side,
                 state: shot.state.clone(),
                 excess,
-                is_stable_orbit: index < homes.len(),
+                is_stable_orbit: index < entry_sides.len(),
             })
         };
         self.arrivals = shots.iter().enumerate().filter_map(arrival).collect();
-        if homes.is_empty() {
+        if entry_sides.is_empty() {
             let towards = self.chart.height.slope(&neck.stable.1) * self.chart.height.at(neck.state());
-            homes.push(if towards < 0.0 { Side::Positive } else { Side::Negative });
+            entry_sides.push(if towards < 0.0 { Side::Positive } else { Side::Negative });
         }
-        log::debug!("{} orbits lead back from the neck to the section, on the sides {homes:?}", self.arrivals.len());
-        self.homes = homes;
+        log::debug!(
+            "{} orbits lead back from the neck to the section, on the sides {entry_sides:?}",
+            self.arrivals.len()
+        );
+        self.entry_sides = entry_sides;
         Ok(())
     }
 
@@ -178,12 +181,13 @@ impl Approach {
             .filter_map(|(index, state)| Some((index, state.filter(|state| state.1 > 0.0)?)));
         let (indices, shots): (Vec<usize>, Vec<_>) = open
             .map(|(index, (state, excess))| {
-                let passage = Passage::new(&self.neck, &self.homes, [Some(&self.chart.height), None], &state, excess);
-                (index, Shot::new(state, self.neck.patience(), passage))
+                let test =
+                    TransitTest::new(&self.neck, &self.entry_sides, [Some(&self.chart.height), None], &state, excess);
+                (index, Shot::new(state, self.neck.max_time(), test))
             })
             .unzip();
         for (index, shot) in indices.into_iter().zip(Integrator::new(&self.neck.model, tol)?.run(shots)?) {
-            if shot.watcher.verdict == Verdict::GainsEnergy {
+            if shot.handler.verdict == Verdict::GainsEnergy {
                 return Err(Error::unsupported(format!(
                     "the force adds energy on the way to {}",
                     numbers(&shot.state)
@@ -193,7 +197,7 @@ impl Approach {
             shot.check_known()?;
             // An orbit that blows up has left for good, and so does not transit.
             trials[index] =
-                Trial { transits: shot.watcher.verdict == Verdict::Transits, samples: shot.watcher.samples };
+                Trial { transits: shot.handler.verdict == Verdict::Transits, samples: shot.handler.samples };
         }
         Ok(trials)
     }
@@ -220,17 +224,17 @@ impl Approach {
 impl Equilibrium {
     /// For each state on the section, whether its orbit goes through this saddle's neck before it comes back to the section.
     pub fn transits(&self, section: &Section, states: &[impl AsRef<[f64]>]) -> Result<Vec<bool>> {
-        let (approach, task) = (Approach::new(self, section, None)?, Task::start("transits"));
+        let (problem, task) = (TransitProblem::new(self, section, None)?, Task::start("transits"));
         let mut verdicts = Vec::with_capacity(states.len());
         for block in states.chunks(BLOCK) {
             let with_excess = |state: &[f64]| {
-                approach.chart.check_on_section(state)?;
-                Ok(Some((state.to_vec(), self.model().energy(state)? - approach.neck.energy)))
+                problem.chart.check_on_section(state)?;
+                Ok(Some((state.to_vec(), self.model().energy(state)? - problem.neck.energy)))
             };
             let mut starts = block.iter().map(|state| with_excess(state.as_ref())).collect::<Result<Vec<_>>>()?;
             // A state a little short of the section would cross it at once.
-            starts.iter_mut().flatten().for_each(|(state, _)| approach.chart.snap(state));
-            verdicts.extend(approach.try_states(starts, FINE_TOL)?.iter().map(|trial| trial.transits));
+            starts.iter_mut().flatten().for_each(|(state, _)| problem.chart.snap(state));
+            verdicts.extend(problem.try_states(starts, FINE_TOL)?.iter().map(|trial| trial.transits));
             task.reached(verdicts.len() as f64 / states.len() as f64);
         }
         Ok(verdicts)

@@ -1,7 +1,7 @@
 //! Finds where lines cross the boundary, by narrowing a bracket on each. All lines advance together, so that their
 //! orbits share the lanes.
 
-use super::approach::{Approach, Trial};
+use super::approach::{TransitProblem, Trial};
 use super::neck::Neck;
 use super::shooting::{predict, separation};
 use crate::numerics::vector::along;
@@ -49,7 +49,7 @@ pub struct Probe {
 
 /// Why no point of the saddle's stable manifold was found on a line.
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub enum Flaw {
+pub enum LocateFailure {
     /// The limits hold no boundary.
     Missed,
     /// The region ends where the energy allows no more.
@@ -63,7 +63,7 @@ pub enum Flaw {
 pub struct Found {
     pub place: f64,
     pub error: f64,
-    pub flaw: Option<Flaw>,
+    pub failure: Option<LocateFailure>,
 }
 
 /// A way to find the boundary of a region along lines.
@@ -77,7 +77,7 @@ impl Probe {
     }
 }
 
-impl Flaw {
+impl LocateFailure {
     pub fn error(self) -> Error {
         let (cause, advice) = match self {
             Self::Missed => (
@@ -99,7 +99,7 @@ impl Flaw {
 }
 
 /// Something that tells on which side of the boundary points lie, by following their orbits.
-pub trait Judge: Sync {
+pub trait TransitClassifier: Sync {
     fn neck(&self) -> &Neck;
     fn try_points(&self, points: &[Vec<f64>]) -> Result<Vec<Trial>>;
     /// Secant steps on the growing coordinate, or plain halving.
@@ -108,20 +108,20 @@ pub trait Judge: Sync {
 
 /// The classifier of points on a section.
 #[derive(Clone, Copy)]
-pub struct OrbitLocator<'a> {
-    pub approach: &'a Approach,
+pub struct SectionClassifier<'a> {
+    pub problem: &'a TransitProblem,
     /// The integrator's tolerance.
     pub tol: f64,
     pub shooting: bool,
 }
 
-impl Judge for OrbitLocator<'_> {
+impl TransitClassifier for SectionClassifier<'_> {
     fn neck(&self) -> &Neck {
-        &self.approach.neck
+        &self.problem.neck
     }
 
     fn try_points(&self, points: &[Vec<f64>]) -> Result<Vec<Trial>> {
-        self.approach.try_points(points, self.tol)
+        self.problem.try_points(points, self.tol)
     }
 
     fn shoots(&self) -> bool {
@@ -139,7 +139,7 @@ struct Search<'a> {
     found: Option<Found>,
 }
 
-impl<J: Judge> Locator for J {
+impl<J: TransitClassifier> Locator for J {
     fn locate(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
         let blocks = crate::support::monitor::par_map(probes.chunks(LINES_PER_TASK), |probes| {
             Bracketing(self).locate_together(probes, accuracy)
@@ -148,7 +148,7 @@ impl<J: Judge> Locator for J {
     }
 }
 
-struct Bracketing<'a>(&'a dyn Judge);
+struct Bracketing<'a>(&'a dyn TransitClassifier);
 
 impl Bracketing<'_> {
     fn locate_together(&self, probes: &[Probe], accuracy: f64) -> Result<Vec<Found>> {
@@ -178,7 +178,7 @@ impl Bracketing<'_> {
                 self.advance(search, tried, accuracy);
             }
         }
-        let missed = Found { place: f64::NAN, error: f64::NAN, flaw: Some(Flaw::Missed) };
+        let missed = Found { place: f64::NAN, error: f64::NAN, failure: Some(LocateFailure::Missed) };
         Ok(searches.iter().map(|search| search.found.unwrap_or(missed)).collect())
     }
 
@@ -203,16 +203,16 @@ impl Bracketing<'_> {
                 let (sign, limit) =
                     if search.inside.is_some() { (1.0, probe.limits[1]) } else { (-1.0, probe.limits[0]) };
                 if *place == limit {
-                    search.found = Some(Found { place: limit, error: f64::NAN, flaw: Some(Flaw::Missed) });
+                    search.found = Some(Found { place: limit, error: f64::NAN, failure: Some(LocateFailure::Missed) });
                     return;
                 }
                 search.stride *=
                     if search.stride < NEAR_GUESS * probe.size.max(place.abs()) { WIDENING[0] } else { WIDENING[1] };
-                let beyond = |(guess, doubt): &(f64, f64)| {
-                    sign * (guess - place) > *doubt && sign * (guess - place) < 4.0 * search.stride
+                let beyond = |(guess, uncertainty): &(f64, f64)| {
+                    sign * (guess - place) > *uncertainty && sign * (guess - place) < 4.0 * search.stride
                 };
                 search.next = match prediction.filter(beyond) {
-                    Some((guess, doubt)) => vec![guess - doubt, guess + doubt],
+                    Some((guess, uncertainty)) => vec![guess - uncertainty, guess + uncertainty],
                     None if self.0.shoots() => vec![place + 0.5 * sign * search.stride, place + sign * search.stride],
                     None => vec![place + sign * search.stride],
                 };
@@ -224,42 +224,49 @@ impl Bracketing<'_> {
         };
         let (low, high) = (inside.0, outside.0);
         let (width, wanted) = (high - low, accuracy * probe.size.max(0.5 * (low + high).abs()));
-        let prediction = prediction.filter(|&(guess, doubt)| {
-            guess > low && guess < high && doubt < FRESH_DOUBT * width && width < LEAST_PROGRESS * previous_width
+        let prediction = prediction.filter(|&(guess, uncertainty)| {
+            guess > low && guess < high && uncertainty < FRESH_DOUBT * width && width < LEAST_PROGRESS * previous_width
         });
         let prediction = prediction.or_else(|| {
-            predict(inside, outside, self.0.neck().rate).filter(|&(guess, doubt)| {
+            predict(inside, outside, self.0.neck().rate).filter(|&(guess, uncertainty)| {
                 self.0.shoots()
                     && guess > low
                     && guess < high
-                    && doubt < FRESH_DOUBT * width
+                    && uncertainty < FRESH_DOUBT * width
                     && width < LEAST_PROGRESS * previous_width
             })
         });
         let (place, error) = prediction.unwrap_or((0.5 * (low + high), 0.5 * width));
         // The bracket itself must be narrow too, since only that rests on verdicts.
         if error <= wanted && width <= TRUSTED_GAIN * wanted || width <= 4.0 * f64::EPSILON * high.abs() {
-            search.found = Some(Found { place, error, flaw: self.flaw(probe, inside, outside, width) });
+            search.found = Some(Found { place, error, failure: self.failure(probe, inside, outside, width) });
         } else if prediction.is_some() {
-            let doubt = error.max(width / TRUSTED_GAIN);
-            search.next = vec![(place - doubt).max(0.5 * (low + place)), (place + doubt).min(0.5 * (high + place))];
+            let uncertainty = error.max(width / TRUSTED_GAIN);
+            search.next =
+                vec![(place - uncertainty).max(0.5 * (low + place)), (place + uncertainty).min(0.5 * (high + place))];
         } else {
             search.next = if self.0.shoots() { vec![low + width / 3.0, high - width / 3.0] } else { vec![place] };
         }
     }
 
-    fn flaw(&self, probe: &Probe, inside: &(f64, Trial), outside: &(f64, Trial), width: f64) -> Option<Flaw> {
+    fn failure(
+        &self,
+        probe: &Probe,
+        inside: &(f64, Trial),
+        outside: &(f64, Trial),
+        width: f64,
+    ) -> Option<LocateFailure> {
         // On the manifold, orbits from the two ends part in the neck. If they stay together, something else told them
         // apart.
         if width > NARROW_BRACKET * probe.size.max(inside.0.abs()) {
             return None;
         }
         if outside.1.samples.is_empty() {
-            return Some(Flaw::Edge);
+            return Some(LocateFailure::Edge);
         }
         let excess = probe.at(inside.0)[probe.origin.len() - 1];
         (separation(&inside.1.samples, &outside.1.samples)
             < LEAST_SEPARATION * self.0.neck().size(excess).min(self.0.neck().nonlinear))
-        .then_some(Flaw::Graze)
+        .then_some(LocateFailure::Graze)
     }
 }

@@ -3,7 +3,7 @@
 //!
 //! The orbit ends long before it reaches the saddle. The error of that dies out backward along it at the unstable rate.
 
-use super::bracket::{Flaw, Found, Locator, Probe};
+use super::bracket::{Found, LocateFailure, Locator, Probe};
 use super::chart::Chart;
 use super::neck::Neck;
 use super::rays::SectionFrame;
@@ -58,7 +58,7 @@ pub struct StableOrbits<'a> {
 }
 
 /// The solutions that continuation found round the cut, which serve as guesses for any other point of it.
-pub struct Circuit {
+pub struct ClosedBranch {
     solver: Solver,
     points: Vec<Point>,
     first_local: usize,
@@ -84,7 +84,7 @@ impl StableOrbits<'_> {
         let (start, end, scalars) = (builder.start(), builder.end(), builder.scalars());
         builder.flow(model, scalars[self.duration()]);
         let on_plane = builder.height(&start, &self.plane.0, &self.plane.1);
-        let on_subspace = builder.height(&end, self.neck.state(), &self.neck.growing_normal);
+        let on_subspace = builder.height(&end, self.neck.state(), &self.neck.unstable_covector);
         builder.conditions.extend([on_plane, on_subspace]);
         let (energy, level) = (builder.energy(model, &start), builder.graph.constant(self.neck.energy));
         let excess = builder.graph.sub(energy, level);
@@ -125,15 +125,15 @@ impl StableOrbits<'_> {
         let fastest = neck.form.omega().iter().copied().fold(neck.stable.0, f64::max);
         let mesh = Spline::uniform_mesh(((0.5 * duration * fastest) as usize).clamp(FIRST_MESH[0], FIRST_MESH[1]));
         let times: Vec<f64> =
-            Spline::times_on(&mesh, DEFAULT_DEGREE).iter().map(|share| share * duration - flight).collect();
+            Spline::times_on(&mesh, DEFAULT_DEGREE).iter().map(|tau| tau * duration - flight).collect();
         let mut states = history.at_each(times.iter().filter(|&&time| time < 0.0).copied())?.into_iter();
         let scalars = [
             neck.model.param_values(),
             vec![duration, neck.model.energy_at(history.end()) - neck.energy, 0.0, 0.0, 0.0],
         ]
         .concat();
-        let decayed = |share: f64| along(neck.state(), &offset, (-neck.stable.0 * (share * duration - flight)).exp());
-        Ok(Spline::sample(mesh, DEFAULT_DEGREE, scalars, |share| states.next().unwrap_or_else(|| decayed(share))))
+        let decayed = |tau: f64| along(neck.state(), &offset, (-neck.stable.0 * (tau * duration - flight)).exp());
+        Ok(Spline::sample(mesh, DEFAULT_DEGREE, scalars, |tau| states.next().unwrap_or_else(|| decayed(tau))))
     }
 
     /// Continues the solution, with its start on a line and its energy free, until a scalar has a value.
@@ -147,7 +147,7 @@ impl StableOrbits<'_> {
     }
 
     /// From the strong stable orbit to the boundary, by way of the local origin, which must be inside, and then round it.
-    pub fn circuit(&self, history: &Trajectory) -> Result<Circuit> {
+    pub fn closed_branch(&self, history: &Trajectory) -> Result<ClosedBranch> {
         let mut spline = self.first_solution(history)?;
         let neck_sizes = self.neck.form.scales(self.excess);
         let states: Vec<f64> =
@@ -175,16 +175,16 @@ impl StableOrbits<'_> {
             {
                 // A last point close to the first would leave the polygon a very short edge.
                 points.truncate(points.len() - usize::from(-before < 0.3 * (after - before)));
-                return Ok(Circuit { solver: tracker.solver, points, first_local: first });
+                return Ok(ClosedBranch { solver: tracker.solver, points, first_local: first });
             }
             tracker.accept(next, None)?;
             points.push(tracker.here.clone());
         }
-        Err(Flaw::Missed.error())
+        Err(LocateFailure::Missed.error())
     }
 }
 
-impl Circuit {
+impl ClosedBranch {
     fn node(&self, spline: &Spline) -> Complex64 {
         to_node(&spline.scalars[self.first_local..])
     }
@@ -238,14 +238,14 @@ impl Circuit {
             let normal = self.local_direction(spline, self.node(&point.tangent));
             let by_mesh = self.node(&solver.change_on_halving(spline, Some(&normal))?).norm();
             let kept = spline.mesh.partition_point(|&time| time < SHORTENED);
-            let share = spline.mesh[kept];
+            let tau = spline.mesh[kept];
             let mut shorter = Spline::sample(
-                spline.mesh[..=kept].iter().map(|time| time / share).collect(),
+                spline.mesh[..=kept].iter().map(|time| time / tau).collect(),
                 spline.degree,
                 spline.scalars.clone(),
-                |time| spline.at(time * share),
+                |time| spline.at(time * tau),
             );
-            shorter.scalars[self.first_local - 2] *= share;
+            shorter.scalars[self.first_local - 2] *= tau;
             let shorter = solver.search(&shorter, Some(&self.local_direction(&shorter, self.node(&point.tangent))))?;
             Ok(by_mesh + END_ERROR * (self.node(&shorter) - self.node(spline)).norm())
         };
@@ -255,18 +255,18 @@ impl Circuit {
     }
 }
 
-struct CircuitLocator<'a> {
-    circuit: &'a Circuit,
+struct BranchLocator<'a> {
+    closed_branch: &'a ClosedBranch,
     frame: &'a SectionFrame,
     error: f64,
 }
 
-impl Locator for CircuitLocator<'_> {
+impl Locator for BranchLocator<'_> {
     fn locate(&self, probes: &[Probe], _: f64) -> Result<Vec<Found>> {
         par_map(probes, |probe| {
             let [origin, ahead] = [0.0, 1.0].map(|place| to_node(&self.frame.local(&probe.at(place)[..2])));
-            let found = self.circuit.node(&self.circuit.solution_on(origin, ahead - origin)?);
-            Ok(Found { place: ((found - origin) / (ahead - origin)).re, error: self.error, flaw: None })
+            let found = self.closed_branch.node(&self.closed_branch.solution_on(origin, ahead - origin)?);
+            Ok(Found { place: ((found - origin) / (ahead - origin)).re, error: self.error, failure: None })
         })
     }
 }
@@ -279,8 +279,8 @@ pub fn outline(
     history: &Trajectory,
     accuracy: f64,
 ) -> Result<Outline> {
-    let inverse = frame.axes.clone().try_inverse().ok_or_else(|| Flaw::Missed.error())?;
-    let centre = chart.lift(&frame.centre, neck.energy + frame.excess).ok_or_else(|| Flaw::Edge.error())?;
+    let inverse = frame.axes.clone().try_inverse().ok_or_else(|| LocateFailure::Missed.error())?;
+    let centre = chart.lift(&frame.centre, neck.energy + frame.excess).ok_or_else(|| LocateFailure::Edge.error())?;
     let coordinate = |axis: usize| {
         (
             centre.clone(),
@@ -305,11 +305,11 @@ pub fn outline(
             .with_hint("the cut may meet the edge of the allowed region; compare the method \"shooting\""),
         Some(_) => error,
     };
-    let circuit = orbits.circuit(history).map_err(lost)?;
-    let mut polygon = circuit.polygon();
+    let closed_branch = orbits.closed_branch(history).map_err(lost)?;
+    let mut polygon = closed_branch.polygon();
     if is_clockwise(&polygon) {
         polygon.reverse();
     }
-    let locator = CircuitLocator { circuit: &circuit, frame, error: circuit.error().map_err(lost)? };
+    let locator = BranchLocator { closed_branch: &closed_branch, frame, error: closed_branch.error().map_err(lost)? };
     Outline::from_polygon(frame, &locator, &polygon, accuracy).map_err(lost)
 }

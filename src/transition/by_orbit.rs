@@ -1,7 +1,7 @@
 //! An undamped cut as the place where the periodic orbit's stable tube meets the section.
 
-use super::approach::Approach;
-use super::bracket::{Flaw, Locator, OrbitLocator};
+use super::approach::TransitProblem;
+use super::bracket::{LocateFailure, Locator, SectionClassifier};
 use super::neck::Neck;
 use super::pieces::Seed;
 use super::rays::SectionFrame;
@@ -32,7 +32,7 @@ impl Neck {
     }
 }
 
-impl Approach {
+impl TransitProblem {
     pub fn outline_of_tube(
         &self,
         orbit: &PeriodicOrbit,
@@ -50,7 +50,7 @@ impl Approach {
                 ));
             }
             let starts = tube.starts(orbit, self.neck.tube_side(orbit, &tube, side), tube.offset());
-            let duration = -self.neck.patience().max(tube.max_time());
+            let duration = -self.neck.max_time().max(tube.max_time());
             let shots = integrator.run(
                 starts
                     .iter()
@@ -62,12 +62,12 @@ impl Approach {
                 .iter()
                 .any(|shot| shot.outcome != Outcome::Stopped || shot.time.abs() < orbit.period().min(1.0 / tube.rate))
             {
-                return Err(Flaw::Edge.error());
+                return Err(LocateFailure::Edge.error());
             }
             Ok(shots.iter().map(|shot| self.chart.coordinates(&shot.state)).collect())
         };
         let first = crossings(FIRST_NODES, 0)?;
-        let frame = SectionFrame { frame: Frame::around(&first).ok_or_else(|| Flaw::Missed.error())?, excess };
+        let frame = SectionFrame { frame: Frame::around(&first).ok_or_else(|| LocateFailure::Missed.error())?, excess };
         let local = |points: Vec<Vec<f64>>| (points.iter().map(|point| to_node(&frame.local(point))).collect(), 0.0);
         Outline::doubled(&frame, local(first), accuracy, MOST_NODES, |curve, _| {
             crossings(2 * curve.nodes.len(), 1).map(local)
@@ -77,15 +77,15 @@ impl Approach {
     /// The paper's proposal: bisection gives one orbit that winds onto the periodic orbit, and a lap of it is the guess.
     pub fn orbit_by_bisection(&self, seed: &Seed, tol: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         let (neck, ray) = (&self.neck, seed.frame.ray(&[1.0, 0.0], 1.0, 0.4));
-        let found = OrbitLocator { approach: self, tol, shooting: false }
+        let found = SectionClassifier { problem: self, tol, shooting: false }
             .locate(std::slice::from_ref(&ray), BISECTION_ACCURACY)?[0];
-        if let Some(flaw) = found.flaw {
-            return Err(flaw.error());
+        if let Some(failure) = found.failure {
+            return Err(failure.error());
         }
         let point = ray.at(found.place);
         let trial = self.try_points(std::slice::from_ref(&point), tol)?.swap_remove(0);
         let (start, last) =
-            self.lift(&point[..2], point[2]).zip(trial.samples.last()).ok_or_else(|| Flaw::Edge.error())?;
+            self.lift(&point[..2], point[2]).zip(trial.samples.last()).ok_or_else(|| LocateFailure::Edge.error())?;
         let orbit = neck.model.flow(&start, last.time, &FlowOptions::default().tol(tol))?;
 
         // Its laps are the gaps between its passes through p₂ = 0. The one that closes best is the nearest to periodic.

@@ -42,7 +42,7 @@ pub struct Chart {
 }
 
 /// The minimum of the energy along a line of momenta.
-struct Floor {
+struct LineMinimum {
     state: Vec<f64>,
     energy: f64,
     curvature: f64,
@@ -103,7 +103,7 @@ impl Chart {
         state[self.solved] -= self.height.at(state) / self.section.normal()[self.solved];
     }
 
-    fn floor(&self, base: &[f64], direction: &[f64]) -> Option<Floor> {
+    fn line_minimum(&self, base: &[f64], direction: &[f64]) -> Option<LineMinimum> {
         let slope = |distance: f64| dot(&self.model.gradient_at(&along(base, direction, distance)), direction);
         let mut search = RootSearch::new((1.0, slope(1.0)), (0.0, slope(0.0)));
         let first = search.latest().1.abs();
@@ -114,7 +114,7 @@ impl Chart {
             }
             if left.abs() <= FLAT_SLOPE * first || (search.estimate() - distance).abs() <= SHORTEST_STEP {
                 let state = along(base, direction, search.estimate());
-                return Some(Floor { energy: self.model.energy_at(&state), state, curvature });
+                return Some(LineMinimum { energy: self.model.energy_at(&state), state, curvature });
             }
             let next = search.propose(0.0);
             search.record((next, slope(next)));
@@ -124,11 +124,11 @@ impl Chart {
 
     /// The state of this energy on the rising side of a line's minimum. The unknown is the square of the distance, in
     /// which a quadratic kinetic energy is linear, so that the first guess is then the answer.
-    fn rise(&self, floor: &Floor, direction: &[f64], energy: f64) -> Option<Vec<f64>> {
-        let gap = energy - floor.energy;
-        let (mut square, mut search) = (2.0 * gap / floor.curvature, RootSearch::new((0.0, -gap), (0.0, -gap)));
+    fn rise(&self, line_minimum: &LineMinimum, direction: &[f64], energy: f64) -> Option<Vec<f64>> {
+        let gap = energy - line_minimum.energy;
+        let (mut square, mut search) = (2.0 * gap / line_minimum.curvature, RootSearch::new((0.0, -gap), (0.0, -gap)));
         for round in 0..MOST_STEPS {
-            let state = along(&floor.state, direction, square.sqrt());
+            let state = along(&line_minimum.state, direction, square.sqrt());
             let miss = self.model.energy_at(&state) - energy;
             if miss.abs() <= 8.0 * f64::EPSILON * (gap + energy.abs())
                 || round > 0 && miss.abs() <= 2.0 * self.model.energy_noise(&state)
@@ -152,18 +152,20 @@ impl Chart {
 
     /// The least energy that these coordinates allow.
     pub fn least_energy(&self, coordinates: &[f64]) -> f64 {
-        self.floor(&self.base(coordinates), &self.push).map_or(f64::NAN, |floor| floor.energy)
+        self.line_minimum(&self.base(coordinates), &self.push).map_or(f64::NAN, |line_minimum| line_minimum.energy)
     }
 
     /// The state with these coordinates that moves along the section, not across it.
     pub fn grazing(&self, coordinates: &[f64]) -> Option<Vec<f64>> {
-        self.floor(&self.base(coordinates), &self.push).map(|floor| floor.state)
+        self.line_minimum(&self.base(coordinates), &self.push).map(|line_minimum| line_minimum.state)
     }
 
     /// The state with these coordinates and this energy that heads for the saddle, if the energy allows one.
     pub fn lift(&self, coordinates: &[f64], energy: f64) -> Option<Vec<f64>> {
-        let floor = self.floor(&self.base(coordinates), &self.push).filter(|floor| floor.energy <= energy)?;
-        self.rise(&floor, &self.push, energy)
+        let line_minimum = self
+            .line_minimum(&self.base(coordinates), &self.push)
+            .filter(|line_minimum| line_minimum.energy <= energy)?;
+        self.rise(&line_minimum, &self.push, energy)
     }
 
     /// The saddle's own coordinates.
@@ -178,8 +180,8 @@ impl Chart {
 
     pub fn check_on_section(&self, state: &[f64]) -> Result<()> {
         self.model.check_state(state)?;
-        let share = self.height.at(state) / self.height.at(&self.saddle);
-        if share.abs() <= OFF_SECTION {
+        let fraction = self.height.at(state) / self.height.at(&self.saddle);
+        if fraction.abs() <= OFF_SECTION {
             return Ok(());
         }
         Err(Error::input(format!("the state {} is not on the section {}", numbers(state), self.section.equation()))
@@ -226,8 +228,8 @@ impl Equilibrium {
         // The kept states stay as given, so only the dropped pair may move.
         let mut direction = chart.push.clone();
         chart.kept.iter().for_each(|&i| direction[i] = 0.0);
-        let floor = chart.floor(&chart.base(rest), &direction);
-        let floor = floor.ok_or_else(|| {
+        let line_minimum = chart.line_minimum(&chart.base(rest), &direction);
+        let line_minimum = line_minimum.ok_or_else(|| {
             Error::unsupported(format!(
                 "the energy does not fix `{}` on this section",
                 self.model().states()[chart.partner]
@@ -235,19 +237,21 @@ impl Equilibrium {
         })?;
         let both = [1.0, -1.0]
             .into_iter()
-            .filter(|_| floor.energy <= energy)
-            .filter_map(|sign| chart.rise(&floor, &scaled(&direction, sign), energy));
+            .filter(|_| line_minimum.energy <= energy)
+            .filter_map(|sign| chart.rise(&line_minimum, &scaled(&direction, sign), energy));
         let best = both.max_by(|a, b| chart.heading(a).total_cmp(&chart.heading(b)));
-        best.filter(|state| chart.heading(state) >= 0.0 || max_abs(&sub(state, &floor.state)) == 0.0).ok_or_else(|| {
-            Error::input(format!(
-                "no state of this energy with [{}] = {} heads for the saddle",
-                chart.names().join(", "),
-                numbers(rest)
-            ))
-            .with_hint(format!(
-                "those values alone take an excess energy of {}",
-                number(floor.energy - form.saddle_energy())
-            ))
-        })
+        best.filter(|state| chart.heading(state) >= 0.0 || max_abs(&sub(state, &line_minimum.state)) == 0.0).ok_or_else(
+            || {
+                Error::input(format!(
+                    "no state of this energy with [{}] = {} heads for the saddle",
+                    chart.names().join(", "),
+                    numbers(rest)
+                ))
+                .with_hint(format!(
+                    "those values alone take an excess energy of {}",
+                    number(line_minimum.energy - form.saddle_energy())
+                ))
+            },
+        )
     }
 }

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::allowed::unbounded;
-use super::approach::Approach;
-use super::bracket::Flaw;
-use super::measure::{Job, Measured};
+use super::approach::TransitProblem;
+use super::bracket::LocateFailure;
+use super::measure::{CutRequest, MeasuredRegion};
 use super::rays::SectionFrame;
 use crate::flow::Section;
 use crate::local::Equilibrium;
@@ -104,50 +104,50 @@ impl Equilibrium {
     pub fn boundary(&self, excess: f64, section: &Section, options: &BoundaryOptions) -> Result<Cut> {
         check::count("`points`", options.points, 3, limits::CUT_POINTS)?;
         let accuracy = check::tolerance(options.tol.unwrap_or(DEFAULT_TOLS[usize::from(self.model().dof() > 2)]))?;
-        let approach = Approach::new(self, section, Some(excess))?;
+        let problem = TransitProblem::new(self, section, Some(excess))?;
         check_method(self.model(), options.method)?;
         log::info!("boundary: the method {:?} at excess {excess:e}, to a tolerance of {accuracy:e}", options.method);
         let task = (self.model().dof() == 2).then(|| Task::start("boundary"));
-        let near = approach.likely_centre();
-        let (lowest, bottom) = approach.lowest_point(&near, excess);
+        let near = problem.likely_centre();
+        let (lowest, bottom) = problem.lowest_point(&near, excess);
         if bottom.is_nan() {
             return Err(Error::unsupported("the energy does not fix the missing state on this section")
                 .with_hint("take a section of the coordinates, such as `section(model, \"x\", value)`"));
         }
         let accuracy =
             if self.model().dof() > 2 { accuracy.max(FINEST_VOLUME_TOL) } else { accuracy.min(COARSEST_AREA_TOL) };
-        let job = Job {
-            approach: &approach,
+        let request = CutRequest {
+            problem: &problem,
             excess,
             options,
             accuracy,
-            swing: excess - bottom.clamp(-DEEPEST_WELL * approach.neck.typical_energy() - 1e9 * excess, 0.0),
+            kinetic_energy: excess - bottom.clamp(-DEEPEST_WELL * problem.neck.typical_energy() - 1e9 * excess, 0.0),
         };
-        let (mut cut, mut whole) = (Measured::default(), None);
-        if bottom < excess || !approach.arrivals.is_empty() {
-            let seeds = job.locator(excess).seeds(excess)?;
+        let (mut cut, mut whole) = (MeasuredRegion::default(), None);
+        if bottom < excess || !problem.arrivals.is_empty() {
+            let seeds = request.locator(excess).seeds(excess)?;
             task.iter().for_each(|task| task.reached(0.2));
-            let region = if bottom < excess { approach.allowed_region(lowest)?.ok() } else { None };
+            let region = if bottom < excess { problem.allowed_region(lowest)?.ok() } else { None };
             cut = match self.model().dof() {
-                2 => job
+                2 => request
                     .curves(
                         seeds,
                         &region.as_ref().map_or(
-                            SectionFrame::aligned(near, &approach.scales(OPEN_REGION * excess), excess),
+                            SectionFrame::aligned(near, &problem.scales(OPEN_REGION * excess), excess),
                             |region| region.frame.clone(),
                         ),
                     )
                     .map_err(|error| self.model().naming_switch(error))?,
-                _ => job.volumes(seeds, region.as_ref())?,
+                _ => request.volumes(seeds, region.as_ref())?,
             };
-            whole = region.map(|region| job.whole(region)).transpose()?.flatten();
+            whole = region.map(|region| request.whole(region)).transpose()?.flatten();
         }
-        let lifted = |points: &Vec<Vec<f64>>| {
-            points.iter().map(|point| approach.lift(point, excess)).collect::<Option<Vec<_>>>()
-        };
-        let curves = cut.curves.iter().map(lifted).collect::<Option<Vec<_>>>().ok_or_else(|| Flaw::Edge.error())?;
+        let lifted =
+            |points: &Vec<Vec<f64>>| points.iter().map(|point| problem.lift(point, excess)).collect::<Option<Vec<_>>>();
+        let curves =
+            cut.curves.iter().map(lifted).collect::<Option<Vec<_>>>().ok_or_else(|| LocateFailure::Edge.error())?;
         let edge =
-            whole.iter().flat_map(|whole| &whole.curves[0]).filter_map(|point| approach.chart.grazing(point)).collect();
+            whole.iter().flat_map(|whole| &whole.curves[0]).filter_map(|point| problem.chart.grazing(point)).collect();
         let fraction = if curves.is_empty() { Some(0.0) } else { whole.as_ref().map(|whole| cut.size / whole.size) };
         // Sampling leaves the allowed volume an error too, and the fraction's is the one that users quote.
         let error = whole
@@ -164,7 +164,7 @@ impl Equilibrium {
             out_of_reach: curves.is_empty() && bottom >= excess,
             curves,
             edge,
-            axes: approach.chart.kept.clone(),
+            axes: problem.chart.kept.clone(),
         })
     }
 }

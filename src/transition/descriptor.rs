@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::approach::Approach;
+use super::approach::TransitProblem;
 use super::rays::SectionFrame;
-use crate::flow::{Integrator, Section, Shot, Step, Watcher};
+use crate::flow::{EventHandler, Integrator, Section, Shot, Step};
 use crate::geometry::grid::Grid;
 use crate::local::Equilibrium;
 use crate::model::Model;
@@ -52,18 +52,18 @@ pub struct Descriptor {
 }
 
 /// Integrates a weight that is 1 on the ridge ξ = 0 and falls off beyond the neck.
-struct Lingering<'a> {
-    approach: &'a Approach,
+struct TimeInNeck<'a> {
+    problem: &'a TransitProblem,
     width: f64,
     sum: f64,
 }
 
-impl Watcher for Lingering<'_> {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
-        let across = step.project(&self.approach.neck.across);
-        let weight = |share: f64| (-(across.value_and_slope(share).0 / self.width).powi(2)).exp();
+impl EventHandler for TimeInNeck<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        let across = step.project(&self.problem.neck.across);
+        let weight = |theta: f64| (-(across.value_and_slope(theta).0 / self.width).powi(2)).exp();
         self.sum += step.span * GAUSS_RULE.iter().map(|&(node, factor)| factor * weight(node)).sum::<f64>();
-        (step.end_value(&self.approach.neck.across).abs() > ESCAPED * self.width.max(self.approach.neck.nonlinear))
+        (step.end_value(&self.problem.neck.across).abs() > ESCAPED * self.width.max(self.problem.neck.nonlinear))
             .then_some(1.0)
     }
 
@@ -79,31 +79,31 @@ impl Equilibrium {
     ///
     /// With more than two degrees of freedom the grid spans the first remaining pair, through the stable orbit.
     pub fn descriptor(&self, excess: f64, section: &Section, options: &DescriptorOptions) -> Result<Descriptor> {
-        let (approach, task) = (Approach::new(self, section, Some(excess))?, Task::start("descriptor"));
+        let (problem, task) = (TransitProblem::new(self, section, Some(excess))?, Task::start("descriptor"));
         let (neck, dim, count) =
-            (&approach.neck, approach.chart.dim(), check::count("`resolution`", options.resolution, 2, 2000)?);
+            (&problem.neck, problem.chart.dim(), check::count("`resolution`", options.resolution, 2, 2000)?);
         if dim == 0 {
             return Err(Error::unsupported(
                 "with one degree of freedom a section holds a single state of each energy, and no grid",
             ));
         }
-        let near = approach.likely_centre();
-        let (lowest, bottom) = approach.lowest_point(&near, excess);
+        let near = problem.likely_centre();
+        let (lowest, bottom) = problem.lowest_point(&near, excess);
         if bottom >= excess || bottom.is_nan() {
             return Err(Error::input("the energy allows no state on this section"));
         }
-        let rim: Vec<Vec<f64>> = match approach.allowed_region(lowest)? {
+        let rim: Vec<Vec<f64>> = match problem.allowed_region(lowest)? {
             Ok(rays) => rays
                 .directions
                 .iter()
                 .zip(&rays.found)
                 .map(|(direction, found)| rays.frame.place(&scaled(direction, GRID_MARGIN * found.place)))
                 .collect(),
-            Err(_) => SectionFrame::aligned(near.clone(), &approach.scales(excess), excess).scatter(3.0, 200, 2),
+            Err(_) => SectionFrame::aligned(near.clone(), &problem.scales(excess), excess).scatter(3.0, 200, 2),
         };
         let extent = bounds(rim.iter().map(Vec::as_slice), dim);
         let width = (0.5 * neck.size(excess)).min(0.3 * neck.nonlinear);
-        let distance = approach
+        let distance = problem
             .arrivals
             .first()
             .map_or(neck.nonlinear.min(1e3 * width), |arrival| neck.across.at(&arrival.state).abs());
@@ -118,20 +118,20 @@ impl Equilibrium {
                 let lift = |i: usize| {
                     let mut point = near.clone();
                     [point[0], point[dim / 2]] = grid.node(j * count + i);
-                    approach.lift(&point, excess)
+                    problem.lift(&point, excess)
                 };
                 let starts: Vec<Option<Vec<f64>>> = (0..count).map(lift).collect();
                 let shots =
                     integrator.run(starts.iter().flatten().map(|start| {
-                        Shot::new(start.clone(), time, Lingering { approach: &approach, width, sum: 0.0 })
+                        Shot::new(start.clone(), time, TimeInNeck { problem: &problem, width, sum: 0.0 })
                     }))?;
                 shots.iter().try_for_each(Shot::check_known)?;
-                let mut sums = shots.iter().map(|shot| shot.watcher.sum);
+                let mut sums = shots.iter().map(|shot| shot.handler.sum);
                 task.reached(j as f64 / count as f64);
                 Ok(starts.iter().map(|start| start.as_ref().and_then(|_| sums.next())).collect())
             };
         let (x, y) = (0..count).map(|k| grid.node(k * count + k).into()).unzip::<f64, f64, _, _>();
-        let axes = [approach.chart.kept[0], approach.chart.kept[dim / 2]];
+        let axes = [problem.chart.kept[0], problem.chart.kept[dim / 2]];
         Ok(Descriptor {
             saddle: self.clone(),
             section: section.clone(),

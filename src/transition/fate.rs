@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use crate::flow::{Integrator, Outcome, Shot, Step, USUAL_TOL, Watcher};
+use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step, USUAL_TOL};
 use crate::formula::Switch;
 use crate::local::Equilibrium;
 use crate::model::Model;
@@ -56,14 +56,14 @@ impl std::fmt::Display for Fate {
 
 /// A trapping region: an ellipsoid round a well, all of whose rim is higher than `ceiling`. An orbit inside it and
 /// below that energy can never leave.
-struct Trap {
+struct TrappingRegion {
     well: Equilibrium,
     hessian: DMatrix<f64>,
     size: f64,
     ceiling: f64,
 }
 
-impl Trap {
+impl TrappingRegion {
     fn new(well: Equilibrium, depth: f64) -> Option<Self> {
         let (model, centre, bottom) = (well.model(), well.state(), well.energy()?);
         let hessian = model.hessian_at(centre);
@@ -90,7 +90,7 @@ impl Trap {
         (softest > 0.0).then(|| Self { hessian, size, ceiling: bottom + CEILING_FRACTION * rim, well })
     }
 
-    fn holds(&self, state: &[f64], energy: f64) -> bool {
+    fn contains(&self, state: &[f64], energy: f64) -> bool {
         energy < self.ceiling && {
             let offset = sub(state, self.well.state());
             0.5 * dot(&offset, &times(&self.hessian, &offset)) < self.size
@@ -101,7 +101,7 @@ impl Trap {
 /// Follows an orbit until it is trapped in a well or gone.
 struct Settling<'a> {
     model: &'a Model,
-    traps: &'a [Trap],
+    traps: &'a [TrappingRegion],
     /// Below the lowest equilibrium's energy no well can be reached any more.
     bottom: f64,
     /// Coordinates beyond which the orbit is gone.
@@ -120,8 +120,8 @@ impl Settling<'_> {
     }
 }
 
-impl Watcher for Settling<'_> {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
+impl EventHandler for Settling<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
         step.write_end(&mut self.state);
         let energy = self.model.energy_at(&self.state);
         let distance = distance(self.centre, &self.state);
@@ -131,7 +131,7 @@ impl Watcher for Settling<'_> {
         let gone = energy < self.bottom
             || self.far.iter().zip(&self.state).any(|(range, x)| !(range[0]..range[1]).contains(x));
         self.fate =
-            self.traps.iter().position(|trap| trap.holds(&self.state, energy)).map(Some).or(gone.then_some(None));
+            self.traps.iter().position(|trap| trap.contains(&self.state, energy)).map(Some).or(gone.then_some(None));
         self.fate.map(|_| 1.0)
     }
 }
@@ -160,7 +160,7 @@ impl Model {
                 )));
             }
             let name = well.name();
-            traps.push(Trap::new(well, depth).ok_or_else(|| {
+            traps.push(TrappingRegion::new(well, depth).ok_or_else(|| {
                 Error::unsupported(format!(
                     "the well {name} is degenerate, so there is no telling when an orbit has settled in it"
                 ))
@@ -217,7 +217,7 @@ impl Model {
             // Under drag that fades with the speed, the energy falls only as a power of time.
             for time in EXTENSIONS.map(|factor| factor / slowest) {
                 let is_open = |shot: &&mut Shot<Settling>| {
-                    shot.outcome == Outcome::Finished && shot.watcher.is_confined(shot.time)
+                    shot.outcome == Outcome::Finished && shot.handler.is_confined(shot.time)
                 };
                 let open: Vec<_> = shots.iter_mut().filter(is_open).collect();
                 let further = integrator.run(open.iter().map(|earlier| shot(&earlier.state, time)))?;
@@ -227,7 +227,7 @@ impl Model {
                 if shot.outcome != Outcome::Stopped {
                     shot.check()?;
                 }
-                fates.push(match shot.watcher.fate {
+                fates.push(match shot.handler.fate {
                     Some(Some(trap)) => Fate::Settles(traps[trap].well.name()),
                     Some(None) => Fate::Escapes,
                     None => unsettled(self, &equilibria, start.as_ref(), &shot)?,
@@ -249,7 +249,7 @@ fn unsettled(model: &Model, known: &[Equilibrium], start: &[f64], shot: &Shot<Se
         crate::support::error::attempt("the search for an equilibrium at the orbit's end", model.equilibrium(end))?
             .filter(|rest| distance(rest.state(), end) <= AT_REST * span);
     match resting {
-        None if beyond && !shot.watcher.is_confined(time) => Ok(Fate::Escapes),
+        None if beyond && !shot.handler.is_confined(time) => Ok(Fate::Escapes),
         _ => Err(Error::convergence(format!(
             "the orbit from {} is in no known well after a time of {}",
             numbers(start),

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::approach::Approach;
-use super::bracket::OrbitLocator;
+use super::approach::TransitProblem;
+use super::bracket::SectionClassifier;
 use super::threshold::Minimum;
 use crate::flow::{FINE_TOL, Section};
 use crate::invariant::Side;
@@ -41,13 +41,13 @@ pub struct LeastEnergy {
     state: Vec<f64>,
 }
 
-fn from_side(approach: &Approach, side: Side, position: Option<&[f64]>) -> Result<Minimum> {
+fn from_side(problem: &TransitProblem, side: Side, position: Option<&[f64]>) -> Result<Minimum> {
     let (locator, typical) =
-        (OrbitLocator { approach, tol: FINE_TOL, shooting: true }, TYPICAL_EXCESS * approach.neck.typical_energy());
-    let (mut starts, guess) = approach.threshold_starts(side, typical)?;
-    let Some(position) = position else { return locator.minimize(&starts, guess, approach.chart.dim(), None) };
+        (SectionClassifier { problem, tol: FINE_TOL, shooting: true }, TYPICAL_EXCESS * problem.neck.typical_energy());
+    let (mut starts, guess) = problem.threshold_starts(side, typical)?;
+    let Some(position) = position else { return locator.minimize(&starts, guess, problem.chart.dim(), None) };
     // From a fixed position the cheapest kick may point well away from the stable orbit's.
-    let (free, scales, spread) = (position.len(), approach.scales(typical + guess), Halton::new(position.len(), 4));
+    let (free, scales, spread) = (position.len(), problem.scales(typical + guess), Halton::new(position.len(), 4));
     starts[0][..free].copy_from_slice(position);
     let moved = |k: usize| {
         let offsets = [vec![0.5; free], spread.point(k)].concat();
@@ -66,8 +66,8 @@ fn from_side(approach: &Approach, side: Side, position: Option<&[f64]>) -> Resul
 impl Equilibrium {
     /// The least energy at which a state on the section goes through this saddle's neck, and that state.
     pub fn least_energy(&self, section: &Section, options: &LeastEnergyOptions) -> Result<LeastEnergy> {
-        let (approach, _task) = (Approach::new(self, section, None)?, Task::start("least_energy"));
-        let position = options.at.as_ref().map(|at| approach.chart.kept_position(at)).transpose()?;
+        let (problem, _task) = (TransitProblem::new(self, section, None)?, Task::start("least_energy"));
+        let position = options.at.as_ref().map(|at| problem.chart.kept_position(at)).transpose()?;
         let result = |excess, error, state| LeastEnergy {
             saddle: self.clone(),
             section: section.clone(),
@@ -76,22 +76,21 @@ impl Equilibrium {
             error,
             state,
         };
-        let stable = approach.arrivals.iter().find(|arrival| arrival.is_stable_orbit);
+        let stable = problem.arrivals.iter().find(|arrival| arrival.is_stable_orbit);
         // Without damping the stable orbit itself reaches the saddle, at an excess energy of zero.
         if let Some(arrival) =
             stable.filter(|_| self.model().is_conservative() && position.as_ref().is_none_or(Vec::is_empty))
         {
             return Ok(result(0.0, 0.0, arrival.state.clone()));
         }
-        let minima = approach
-            .homes
+        let minima = problem
+            .entry_sides
             .iter()
-            .map(|&side| from_side(&approach, side, position.as_deref()))
+            .map(|&side| from_side(&problem, side, position.as_deref()))
             .collect::<Result<Vec<_>>>()?;
         let least = minima.into_iter().min_by(|a, b| a.excess.total_cmp(&b.excess));
-        let found = least.and_then(|least| {
-            Some(result(least.excess, least.error, approach.lift(&least.coordinates, least.excess)?))
-        });
+        let found = least
+            .and_then(|least| Some(result(least.excess, least.error, problem.lift(&least.coordinates, least.excess)?)));
         found.ok_or_else(|| {
             Error::convergence("the cheapest transit grazes the section")
                 .with_hint("take a section nearer to the saddle")

@@ -1,7 +1,7 @@
 //! Runs the chosen method from each seed, and adds up the pieces of the cut and of the region that the energy allows.
 
-use super::approach::Approach;
-use super::bracket::{Flaw, Locator, OrbitLocator};
+use super::approach::TransitProblem;
+use super::bracket::{LocateFailure, Locator, SectionClassifier};
 use super::pieces::Seed;
 use super::rays::{Rays, SectionFrame};
 use super::trace::Outline;
@@ -50,7 +50,7 @@ const MOST_EDGE_RAYS: usize = 1 << 15;
 
 /// A region's size with its relative error, and coordinates on its boundary.
 #[derive(Default)]
-pub struct Measured {
+pub struct MeasuredRegion {
     pub size: f64,
     pub error: f64,
     pub curves: Vec<Vec<Vec<f64>>>,
@@ -63,7 +63,7 @@ fn most_rays(accuracy: f64, dim: usize) -> usize {
     (for_default as f64 * (1e-3 / accuracy).clamp(1.0, 16.0)) as usize
 }
 
-impl Measured {
+impl MeasuredRegion {
     fn add(&mut self, size: f64, error: f64, curve: Vec<Vec<f64>>) {
         self.error = (self.error * self.size + error * size) / (self.size + size);
         self.size += size;
@@ -72,40 +72,40 @@ impl Measured {
 }
 
 /// One call of `boundary`.
-pub struct Job<'a> {
-    pub approach: &'a Approach,
+pub struct CutRequest<'a> {
+    pub problem: &'a TransitProblem,
     pub excess: f64,
     pub options: &'a BoundaryOptions,
     pub accuracy: f64,
     /// The kinetic energy at the section's lowest point, which sets the integrator's error in energy.
-    pub swing: f64,
+    pub kinetic_energy: f64,
 }
 
-impl Job<'_> {
+impl CutRequest<'_> {
     /// The locator for a cut whose energy is `spare` above that at which it opens. Its area is proportional to that,
     /// so an error in energy counts relative to it.
-    pub fn locator(&self, spare: f64) -> OrbitLocator<'_> {
-        let tol = (INTEGRATOR_MARGIN * self.accuracy * spare / self.swing).clamp(TOLERANCES[0], TOLERANCES[1]);
-        OrbitLocator { approach: self.approach, tol, shooting: self.options.method != BoundaryMethod::Bisection }
+    pub fn locator(&self, spare: f64) -> SectionClassifier<'_> {
+        let tol = (INTEGRATOR_MARGIN * self.accuracy * spare / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
+        SectionClassifier { problem: self.problem, tol, shooting: self.options.method != BoundaryMethod::Bisection }
     }
 
     /// The energy above that at which the cut opens, judged from its size as in the linear theory.
     fn spare(&self, frame: &SectionFrame) -> f64 {
         let radius = frame.determinant().powf(1.0 / frame.dim() as f64);
-        (0.5 * radius * radius * self.approach.neck.form.omega()[0]).min(self.excess)
+        (0.5 * radius * radius * self.problem.neck.form.omega()[0]).min(self.excess)
     }
 
     fn fit(&self, frame: SectionFrame) -> Result<Rays> {
         let spare = self.spare(&frame);
-        let locator = OrbitLocator {
-            tol: (FIT_ACCURACY * spare / self.swing).clamp(TOLERANCES[0], TOLERANCES[1]),
+        let locator = SectionClassifier {
+            tol: (FIT_ACCURACY * spare / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]),
             ..self.locator(spare)
         };
-        frame.fit(&locator, &|centre| Ok(self.approach.transit(&[centre.to_vec()], self.excess, locator.tol)?[0]))
+        frame.fit(&locator, &|centre| Ok(self.problem.transit(&[centre.to_vec()], self.excess, locator.tol)?[0]))
     }
 
     fn outline(&self, seed: Seed) -> Result<Outline> {
-        let (approach, neck, method) = (self.approach, &self.approach.neck, self.options.method);
+        let (problem, neck, method) = (self.problem, &self.problem.neck, self.options.method);
         let rays = matches!(method, BoundaryMethod::Shooting | BoundaryMethod::Bisection)
             .then(|| self.fit(seed.frame.clone()))
             .transpose()?;
@@ -122,16 +122,16 @@ impl Job<'_> {
         let mut outline = match rays {
             Some(rays) => Outline::from_rays(rays, &locator, 0.5 * accuracy)?,
             None if method == BoundaryMethod::Hybrid => {
-                let orbit = approach.orbit_by_bisection(&seed, locator.tol, &orbit_options)?;
-                approach.outline_of_tube(&orbit, seed.side, self.excess, INTEGRATOR_MARGIN * locator.tol, accuracy)?
+                let orbit = problem.orbit_by_bisection(&seed, locator.tol, &orbit_options)?;
+                problem.outline_of_tube(&orbit, seed.side, self.excess, INTEGRATOR_MARGIN * locator.tol, accuracy)?
             }
             None if neck.model.is_conservative() => {
                 let orbit = neck.form.saddle().periodic_orbit(self.excess, &orbit_options)?;
-                approach.outline_of_tube(&orbit, seed.side, self.excess, INTEGRATOR_MARGIN * locator.tol, accuracy)?
+                problem.outline_of_tube(&orbit, seed.side, self.excess, INTEGRATOR_MARGIN * locator.tol, accuracy)?
             }
-            None if approach.arrivals.iter().any(|arrival| arrival.side == seed.side && arrival.is_stable_orbit) => {
-                let history = neck.history(&neck.stable_start(seed.side, self.excess), &approach.chart.height)?;
-                by_bvp::outline(neck, &approach.chart, &seed.frame, &history, accuracy)?
+            None if problem.arrivals.iter().any(|arrival| arrival.side == seed.side && arrival.is_stable_orbit) => {
+                let history = neck.history(&neck.stable_start(seed.side, self.excess), &problem.chart.height)?;
+                by_bvp::outline(neck, &problem.chart, &seed.frame, &history, accuracy)?
             }
             None => {
                 return Err(Error::unsupported(
@@ -144,13 +144,13 @@ impl Job<'_> {
         Ok(outline)
     }
 
-    pub fn curves(&self, seeds: Vec<Seed>, region: &SectionFrame) -> Result<Measured> {
+    pub fn curves(&self, seeds: Vec<Seed>, region: &SectionFrame) -> Result<MeasuredRegion> {
         let mut outlines = seeds.into_iter().map(|seed| self.outline(seed)).collect::<Result<Vec<_>>>()?;
         let spare = outlines.iter().map(|outline| self.spare(&outline.frame)).fold(self.excess, f64::min);
-        while let Some(centre) = self.approach.stray(
+        while let Some(centre) = self.problem.missed_transit(
             &outlines,
             region,
-            (0.1 * FIT_ACCURACY * spare / self.swing).clamp(TOLERANCES[0], TOLERANCES[1]),
+            (0.1 * FIT_ACCURACY * spare / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]),
         )? {
             let several = || {
                 Error::unsupported("the cut has further pieces that cannot be followed")
@@ -162,10 +162,10 @@ impl Job<'_> {
                 return Err(several());
             }
             let seed = Seed {
-                side: self.approach.homes[0],
+                side: self.problem.entry_sides[0],
                 frame: SectionFrame::aligned(
                     centre,
-                    &self.approach.scales(FURTHER_PIECE_SIZE * self.excess),
+                    &self.problem.scales(FURTHER_PIECE_SIZE * self.excess),
                     self.excess,
                 ),
             };
@@ -178,13 +178,13 @@ impl Job<'_> {
             }
             outlines.push(further);
         }
-        let mut cut = Measured::default();
+        let mut cut = MeasuredRegion::default();
         outlines.iter().for_each(|outline| cut.add(outline.area(), outline.error, outline.points(self.options.points)));
         Ok(cut)
     }
 
-    pub fn volumes(&self, seeds: Vec<Seed>, region: Option<&Rays>) -> Result<Measured> {
-        let (mut cut, dim) = (Measured::default(), self.approach.chart.dim());
+    pub fn volumes(&self, seeds: Vec<Seed>, region: Option<&Rays>) -> Result<MeasuredRegion> {
+        let (mut cut, dim) = (MeasuredRegion::default(), self.problem.chart.dim());
         let refusal = |cause: &str| {
             Error::unsupported(format!("the volume of the cut cannot be given, because {cause}")).with_hint(
                 "take a lower energy or a section nearer to the saddle, or count `transits` on random states",
@@ -194,28 +194,30 @@ impl Job<'_> {
         for seed in seeds {
             let rays = self.fit(seed.frame)?;
             tol = self.locator(0.01 * self.spare(&rays.frame)).tol;
-            let locator = OrbitLocator { tol, ..self.locator(self.excess) };
+            let locator = SectionClassifier { tol, ..self.locator(self.excess) };
             let most = most_rays(self.accuracy, dim);
             let volume = volume::by_rays(&rays, &locator, 0.5 * self.accuracy, most)?;
             let sphere = Halton::new(dim, 3);
             let probes: Vec<_> =
                 (0..self.options.points).map(|k| rays.frame.ray(&sphere.direction(k), 1.0, 0.1)).collect();
             let found = self.locator(self.spare(&rays.frame)).fine().locate(&probes, SAMPLE_ACCURACY)?;
-            if let Some(flaw) =
-                found.iter().find_map(|found| found.flaw).or((!volume.size.is_finite()).then_some(Flaw::Missed))
+            if let Some(failure) = found
+                .iter()
+                .find_map(|found| found.failure)
+                .or((!volume.size.is_finite()).then_some(LocateFailure::Missed))
             {
-                return Err(flaw.error());
+                return Err(failure.error());
             }
             // A ray sees only its first crossing of the boundary. A count of transits nearby shows whether there are
             // others.
-            let (counted, doubt) = self.approach.counted_volume(
+            let (counted, uncertainty) = self.problem.counted_volume(
                 &rays.frame,
                 COUNTED_VOLUME.powf(1.0 / dim as f64) * volume.widest,
                 COUNTED_STATES,
                 tol,
             )?;
-            if (counted - volume.size).abs() > COUNT_MARGIN * (doubt + volume.error * volume.size)
-                && self.approach.homes.len() == 1
+            if (counted - volume.size).abs() > COUNT_MARGIN * (uncertainty + volume.error * volume.size)
+                && self.problem.entry_sides.len() == 1
             {
                 return Err(refusal("it is not star-shaped"));
             }
@@ -227,8 +229,9 @@ impl Job<'_> {
         }
         if let Some(region) = region {
             let widest = region.found.iter().map(|found| found.place).fold(0.0, f64::max);
-            let (counted, doubt) = self.approach.counted_volume(&region.frame, 1.05 * widest, COUNTED_STATES, tol)?;
-            if counted - cut.size > COUNT_MARGIN * (doubt + cut.error * cut.size) {
+            let (counted, uncertainty) =
+                self.problem.counted_volume(&region.frame, 1.05 * widest, COUNTED_STATES, tol)?;
+            if counted - cut.size > COUNT_MARGIN * (uncertainty + cut.error * cut.size) {
                 return Err(refusal("it has further pieces"));
             }
         }
@@ -236,10 +239,10 @@ impl Job<'_> {
     }
 
     /// The allowed region, unless it is unbounded.
-    pub fn whole(&self, region: Rays) -> Result<Option<Measured>> {
-        let (mut whole, locator) = (Measured::default(), self.approach.edge_locator());
+    pub fn whole(&self, region: Rays) -> Result<Option<MeasuredRegion>> {
+        let (mut whole, locator) = (MeasuredRegion::default(), self.problem.edge_locator());
         if region.frame.dim() == 2 {
-            let noise = self.approach.neck.energy_noise / self.swing;
+            let noise = self.problem.neck.energy_noise / self.kinetic_energy;
             let Some(outline) = attempt(
                 "the edge of the allowed region",
                 Outline::from_rays(
@@ -260,7 +263,7 @@ impl Job<'_> {
     }
 }
 
-impl OrbitLocator<'_> {
+impl SectionClassifier<'_> {
     fn fine(self) -> Self {
         Self { tol: (1e-3 * self.tol).clamp(TOLERANCES[0], crate::flow::USUAL_TOL), ..self }
     }

@@ -1,7 +1,9 @@
 //! The neck: the narrow part of the energy surface round a saddle, through which every transit passes. In the saddle's
 //! normal form ξ = q₁ − p₁ runs along it, and the plane ξ = 0 divides its two sides.
 
-use crate::flow::{Crossing, FINE_TOL, Integrator, Linear, Outcome, Recorder, Step, Trajectory, USUAL_TOL, Watcher};
+use crate::flow::{
+    Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Recorder, Step, Trajectory, USUAL_TOL,
+};
 use crate::invariant::Side;
 use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
@@ -84,16 +86,16 @@ pub struct Neck {
     pub across: Linear,
     pub across_normal: Vec<f64>,
     /// The function w·(x − saddle) that grows at `rate`.
-    pub growing: Linear,
-    pub growing_normal: Vec<f64>,
-    /// The unstable direction, along which `growing` has slope 1.
+    pub unstable_coordinate: Linear,
+    pub unstable_covector: Vec<f64>,
+    /// The unstable direction, along which `unstable_coordinate` has slope 1.
     pub unstable: Vec<f64>,
     /// The saddle's own stable rate, and its direction, along which ξ has slope 1.
     pub stable: (f64, Vec<f64>),
     /// The ξ at which the field is no longer near linear, on the nearer side.
     pub nonlinear: f64,
     /// For each side, a |ξ| that every orbit leaving the neck passes before it can turn back.
-    sure_reach: [f64; 2],
+    exit_distances: [f64; 2],
 }
 
 /// A row of normal coordinates as a function of the state. Entries that are only rounding would cost time at every step.
@@ -110,7 +112,7 @@ fn in_states(form: &NormalForm, row: &[f64]) -> Vec<f64> {
 impl Neck {
     pub fn new(saddle: &Equilibrium) -> Result<Self> {
         let form = saddle.normal_form()?;
-        let ((rate, growing), field, n) = (form.unstable_coordinate()?, form.field(), form.dof());
+        let ((rate, unstable_coordinate), field, n) = (form.unstable_coordinate()?, form.field(), form.dof());
         let across: Vec<f64> = (0..2 * n).map(|i| f64::from(i == 0) - f64::from(i == n)).collect();
         let unstable = real_eigenvector(&field, rate)?;
         let mut decaying = Vec::new();
@@ -122,28 +124,28 @@ impl Neck {
             decaying.into_iter().max_by(|a, b| alignment(a).total_cmp(&alignment(b))).ok_or_else(|| {
                 Error::unsupported(format!("with this force {} has no real stable direction", saddle.name()))
             })?;
-        let (across_normal, growing_normal) = (in_states(&form, &across), in_states(&form, &growing));
+        let (across_normal, unstable_covector) = (in_states(&form, &across), in_states(&form, &unstable_coordinate));
         let mut neck = Self {
             model: saddle.model().clone(),
             energy: form.saddle_energy(),
             energy_noise: saddle.model().energy_noise(saddle.state()),
             rate,
             across: Linear::new(saddle.state(), &across_normal),
-            growing: Linear::new(saddle.state(), &growing_normal),
-            unstable: times(&form.basis, &scaled(&unstable, 1.0 / dot(&growing, &unstable))),
+            unstable_coordinate: Linear::new(saddle.state(), &unstable_covector),
+            unstable: times(&form.basis, &scaled(&unstable, 1.0 / dot(&unstable_coordinate, &unstable))),
             stable: (-stable_rate, times(&form.basis, &scaled(&stable, 1.0 / dot(&across, &stable)))),
             nonlinear: f64::INFINITY,
-            sure_reach: [f64::INFINITY; 2],
+            exit_distances: [f64::INFINITY; 2],
             across_normal,
-            growing_normal,
+            unstable_covector,
             form,
         };
         for (index, side) in Side::BOTH.into_iter().enumerate() {
             let nonlinear = neck.nonlinear_distance(side);
             neck.nonlinear = neck.nonlinear.min(nonlinear);
-            neck.sure_reach[index] =
+            neck.exit_distances[index] =
                 if nonlinear.is_finite() { neck.outgoing_reach(side, nonlinear)? } else { nonlinear };
-            neck.nonlinear = neck.nonlinear.min(EXITS_TO_NONLINEAR * neck.sure_reach[index]);
+            neck.nonlinear = neck.nonlinear.min(EXITS_TO_NONLINEAR * neck.exit_distances[index]);
         }
         Ok(neck)
     }
@@ -166,7 +168,7 @@ impl Neck {
     fn nonlinear_distance(&self, side: Side) -> f64 {
         let mismatch = |distance: f64| {
             let field = self.model.field_at(&along(self.state(), &self.unstable, side.sign() * distance));
-            (self.growing.slope(&field) / (side.sign() * distance * self.rate) - 1.0).abs()
+            (self.unstable_coordinate.slope(&field) / (side.sign() * distance * self.rate) - 1.0).abs()
         };
         let first = (10.0 * CLEAR_OF_ROUNDING * self.rounding()).max(LINEAR_RANGE.start);
         let mut distances = std::iter::successors(Some(first), |&d| {
@@ -190,9 +192,10 @@ impl Neck {
     /// A |ξ| well short of where the unstable orbit turns back, or stops growing at nearly the linear rate.
     fn outgoing_reach(&self, side: Side, nonlinear: f64) -> Result<f64> {
         let (mut reach, mut linear_reach) = (0.0, f64::INFINITY);
-        let watcher = |step: &Step| {
-            let ((start, _), (growing, rate)) = (step.range(&self.across), step.start_value_and_rate(&self.growing));
-            if (rate / (self.rate * growing) - 1.0).abs() > RATE_MISMATCH {
+        let handler = |step: &Step| {
+            let ((start, _), (unstable_coordinate, rate)) =
+                (step.range(&self.across), step.start_value_and_rate(&self.unstable_coordinate));
+            if (rate / (self.rate * unstable_coordinate) - 1.0).abs() > RATE_MISMATCH {
                 linear_reach = linear_reach.min(start.abs());
             }
             let now = side.sign() * step.end_value(&self.across);
@@ -201,7 +204,7 @@ impl Neck {
             (turned || now > 1.5 * nonlinear).then_some(1.0)
         };
         let start = along(self.state(), &self.unstable, side.sign() * UNSTABLE_START * nonlinear);
-        Integrator::new(&self.model, USUAL_TOL)?.run_one(&start, UNSTABLE_TIME_SCALES / self.rate, watcher)?;
+        Integrator::new(&self.model, USUAL_TOL)?.run_one(&start, UNSTABLE_TIME_SCALES / self.rate, handler)?;
         Ok((EXIT_FRACTION * reach).min(LINEAR_FRACTION * nonlinear).min(LINEAR_FRACTION * linear_reach))
     }
 
@@ -212,7 +215,7 @@ impl Neck {
 
     /// The |ξ| past which an orbit has left the neck, for side 1 and side −1.
     pub fn gates(&self, excess: f64) -> [f64; 2] {
-        self.sure_reach.map(|reach| reach.min(EXIT_WIDTHS * self.size(excess)))
+        self.exit_distances.map(|reach| reach.min(EXIT_WIDTHS * self.size(excess)))
     }
 
     /// An energy typical of the landscape round the saddle, or 1 for a linear model.
@@ -221,14 +224,14 @@ impl Neck {
     }
 
     /// The time after which an orbit that has neither passed nor returned counts as not passing.
-    pub fn patience(&self) -> f64 {
+    pub fn max_time(&self) -> f64 {
         WAIT_TIME_SCALES / self.rate + WAIT_RADIANS / self.form.omega().first().copied().unwrap_or(f64::INFINITY)
     }
 
     /// Whether a state on the plane ξ = 0 is in this neck, and not where the same plane crosses another. It is if the
     /// energy along the straight line from the saddle has neither a ridge nor a valley. `excess` is the orbit's at its
     /// start.
-    pub fn holds(&self, state: &[f64], excess: f64) -> bool {
+    pub fn contains(&self, state: &[f64], excess: f64) -> bool {
         let energies = self.model.energies_towards(self.state(), state);
         let (ceiling, noise) = (energies[energies.len() - 1].max(self.energy), ENERGY_ROUNDINGS * self.energy_noise);
         let margin = RIDGE_MARGIN * (ceiling - self.energy) + noise;
@@ -245,9 +248,9 @@ impl Neck {
     }
 
     /// Stops a backward orbit when it has gained this energy.
-    pub fn until_energy(&self, excess: f64) -> impl Watcher {
+    pub fn until_energy(&self, excess: f64) -> impl EventHandler {
         move |step: &Step| {
-            let above = |share: f64| self.model.energy_at(&step.state(share)) - self.energy - excess;
+            let above = |fraction: f64| self.model.energy_at(&step.state(fraction)) - self.energy - excess;
             let at_end = above(1.0);
             (at_end >= 0.0).then(|| {
                 let at_start = above(0.0);
@@ -261,7 +264,7 @@ impl Neck {
         let start = self.stable_start(side, excess);
         let shot = Integrator::new(&self.model, FINE_TOL)?.run_one(
             &start,
-            -FASTEST_WAITS * self.patience(),
+            -FASTEST_WAITS * self.max_time(),
             Recorder::new(&start, self.until_energy(excess)),
         )?;
         shot.check()?;
@@ -270,18 +273,18 @@ impl Neck {
                 "the stable orbit does not reach this energy: the damping is too light, or the orbit comes from another equilibrium",
             ));
         }
-        shot.watcher.into_trajectory(&self.model, FINE_TOL)
+        shot.handler.into_trajectory(&self.model, FINE_TOL)
     }
 
     /// The orbit that ends at `end`, back to where it meets a plane.
     pub fn history(&self, end: &[f64], height: &Linear) -> Result<Trajectory> {
         let shot = Integrator::new(&self.model, USUAL_TOL)?.run_one(
             end,
-            -self.patience(),
+            -self.max_time(),
             Recorder::new(end, Crossing::new(height, end)),
         )?;
         shot.check()?;
-        shot.watcher.into_trajectory(&self.model, USUAL_TOL)
+        shot.handler.into_trajectory(&self.model, USUAL_TOL)
     }
 }
 

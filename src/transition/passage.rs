@@ -1,7 +1,7 @@
 //! Whether one orbit passes through the neck before it comes back to the section.
 
 use super::neck::Neck;
-use crate::flow::{Crossing, Linear, Step, Watcher};
+use crate::flow::{Crossing, EventHandler, Linear, Step};
 use crate::invariant::Side;
 
 /// The unstable coordinate is sampled at most this often, in the saddle's time scales. Shooting interpolates it by
@@ -38,10 +38,10 @@ pub struct Sample {
 
 /// The test of one orbit. It has passed once it crosses ξ = 0 inside the neck and goes on to the gate, the |ξ| at
 /// which the neck ends, on the other side.
-pub struct Passage<'a> {
+pub struct TransitTest<'a> {
     neck: &'a Neck,
     /// The sides from which the section is reached directly. A pass from any other has left by another neck first.
-    homes: &'a [Side],
+    entry_sides: &'a [Side],
     planes: [Option<Crossing<'a>>; 2],
     gates: [f64; 2],
     excess: f64,
@@ -61,12 +61,18 @@ pub fn side_of(across: f64) -> Side {
     if across > 0.0 { Side::Positive } else { Side::Negative }
 }
 
-impl<'a> Passage<'a> {
-    pub fn new(neck: &'a Neck, homes: &'a [Side], planes: [Option<&'a Linear>; 2], start: &[f64], excess: f64) -> Self {
+impl<'a> TransitTest<'a> {
+    pub fn new(
+        neck: &'a Neck,
+        entry_sides: &'a [Side],
+        planes: [Option<&'a Linear>; 2],
+        start: &[f64],
+        excess: f64,
+    ) -> Self {
         let across = neck.across.at(start);
         Self {
             neck,
-            homes,
+            entry_sides,
             planes: planes.map(|plane| plane.map(|height| Crossing::new(height, start))),
             gates: neck.gates(excess),
             excess,
@@ -98,33 +104,33 @@ impl<'a> Passage<'a> {
     }
 }
 
-impl Watcher for Passage<'_> {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
+impl EventHandler for TransitTest<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
         // Fast modes force steps far shorter than the growth needs to be sampled at.
         if self.samples.last().is_none_or(|last| (step.start_time - last.time) * self.neck.rate > SAMPLE_SPACING) {
-            let (value, rate) = step.start_value_and_rate(&self.neck.growing);
+            let (value, rate) = step.start_value_and_rate(&self.neck.unstable_coordinate);
             self.samples.push(Sample { time: step.start_time, value, rate });
         }
         let mut returned: Option<f64> = None;
         for plane in self.planes.iter_mut().flatten() {
-            returned = plane.watch(step).map(|share| share.min(returned.unwrap_or(share))).or(returned);
+            returned = plane.on_step(step).map(|theta| theta.min(returned.unwrap_or(theta))).or(returned);
         }
         let across =
-            returned.map_or_else(|| step.end_value(&self.neck.across), |share| self.neck.across.at(&step.state(share)));
+            returned.map_or_else(|| step.end_value(&self.neck.across), |theta| self.neck.across.at(&step.state(theta)));
         let side = side_of(across);
         if side == self.origin {
             self.crossing = None;
         } else if side != side_of(self.across) {
-            let share = step.passes(&self.neck.across, 0.0).first().copied().unwrap_or(0.0);
-            self.crossing = Some(step.state(share));
+            let theta = step.passes(&self.neck.across, 0.0).first().copied().unwrap_or(0.0);
+            self.crossing = Some(step.state(theta));
         }
         self.across = across;
         let outside = across.abs() >= self.gates[side.index()];
         if (outside || returned.is_some())
             && let Some(crossing) = self.crossing.take()
         {
-            if self.neck.holds(&crossing, self.excess) {
-                self.verdict = if self.homes.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };
+            if self.neck.contains(&crossing, self.excess) {
+                self.verdict = if self.entry_sides.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };
                 return returned.or(Some(1.0));
             }
             self.origin = side;

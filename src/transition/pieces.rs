@@ -1,7 +1,7 @@
 //! Finds a first state in each piece of a cut, and checks finished outlines against states that played no part in them.
 
-use super::approach::Approach;
-use super::bracket::{Flaw, OrbitLocator};
+use super::approach::TransitProblem;
+use super::bracket::{LocateFailure, SectionClassifier};
 use super::rays::SectionFrame;
 use super::trace::Outline;
 use crate::flow::FINE_TOL;
@@ -35,36 +35,33 @@ pub struct Seed {
     pub frame: SectionFrame,
 }
 
-impl OrbitLocator<'_> {
+impl SectionClassifier<'_> {
     /// A seed for each entry side whose cut is not empty.
     pub fn seeds(&self, excess: f64) -> Result<Vec<Seed>> {
-        let (approach, mut seeds) = (self.approach, Vec::new());
-        for &side in &approach.homes {
-            let mut arrivals: Vec<_> = approach.arrivals.iter().filter(|arrival| arrival.side == side).collect();
+        let (problem, mut seeds) = (self.problem, Vec::new());
+        for &side in &problem.entry_sides {
+            let mut arrivals: Vec<_> = problem.arrivals.iter().filter(|arrival| arrival.side == side).collect();
             // The cut opens at about the energy that the stable orbit loses on the way, and its size depends on the
             // rest.
             let spare = excess - arrivals.first().map_or(0.0, |arrival| arrival.excess.max(0.0));
             arrivals.sort_by(|a, b| (a.excess - excess).abs().total_cmp(&(b.excess - excess).abs()));
             let candidates: Vec<Vec<f64>> =
-                arrivals.iter().map(|arrival| approach.chart.coordinates(&arrival.state)).collect();
-            let verdicts = if spare > LEAST_SPARE * excess {
-                approach.transit(&candidates, excess, self.tol)?
-            } else {
-                Vec::new()
-            };
+                arrivals.iter().map(|arrival| problem.chart.coordinates(&arrival.state)).collect();
+            let verdicts =
+                if spare > LEAST_SPARE * excess { problem.transit(&candidates, excess, self.tol)? } else { Vec::new() };
             if let Some(inside) = verdicts.iter().position(|&transits| transits) {
                 seeds.push(Seed {
                     side,
-                    frame: SectionFrame::aligned(candidates[inside].clone(), &approach.scales(0.5 * spare), excess),
+                    frame: SectionFrame::aligned(candidates[inside].clone(), &problem.scales(0.5 * spare), excess),
                 });
                 continue;
             }
             log::debug!("no orbit back from the neck lands inside the cut, so the least energy is sought");
-            let (starts, guess) = approach.threshold_starts(side, excess)?;
+            let (starts, guess) = problem.threshold_starts(side, excess)?;
             let least = Self { tol: self.tol.min(FINE_TOL), ..*self }.minimize(
                 &starts,
                 guess,
-                approach.chart.dim(),
+                problem.chart.dim(),
                 Some(excess),
             )?;
             if least.excess < excess {
@@ -79,9 +76,9 @@ impl OrbitLocator<'_> {
     }
 }
 
-impl Approach {
+impl TransitProblem {
     /// A state that transits but lies in no outline, if a scan finds one. One inside that does not transit is an error.
-    pub fn stray(&self, outlines: &[Outline], region: &SectionFrame, tol: f64) -> Result<Option<Vec<f64>>> {
+    pub fn missed_transit(&self, outlines: &[Outline], region: &SectionFrame, tol: f64) -> Result<Option<Vec<f64>>> {
         let mut points = region.scatter(REGION_SCAN.0, REGION_SCAN.1, 2);
         for outline in outlines {
             points.extend(outline.frame.scatter(NEARBY_SCAN.0, NEARBY_SCAN.1, 2));
@@ -109,7 +106,7 @@ impl Approach {
         }
         let verdicts = self.transit(&points, region.excess, tol)?;
         if verdicts.iter().zip(&expected).any(|(&transits, &expected)| !transits && expected == Some(true)) {
-            return Err(Flaw::Graze.error());
+            return Err(LocateFailure::Graze.error());
         }
         Ok(verdicts
             .iter()

@@ -101,8 +101,8 @@ impl SectionFrame {
                 &directions.iter().map(|direction| self.ray(direction, 1.0, spread)).collect::<Vec<_>>(),
                 accuracy,
             )?;
-            if let Some(flaw) = found.iter().find_map(|found| found.flaw) {
-                return Err(flaw.error());
+            if let Some(failure) = found.iter().find_map(|found| found.failure) {
+                return Err(failure.error());
             }
             let radii = || found.iter().map(|found| found.place);
             let (least, most) = (radii().fold(f64::INFINITY, f64::min), radii().fold(0.0, f64::max));
@@ -115,7 +115,7 @@ impl SectionFrame {
                 self.axes *= size;
                 let found = found
                     .iter()
-                    .map(|found| Found { place: found.place / size, error: found.error / size, flaw: None })
+                    .map(|found| Found { place: found.place / size, error: found.error / size, failure: None })
                     .collect();
                 return Ok(Rays { frame: self, directions, found });
             };

@@ -64,14 +64,15 @@ pub fn predict(a: &(f64, Trial), b: &(f64, Trial), rate: f64) -> Option<(f64, f6
             && roots[last].0 - time > SHORTEST_WINDOW / rate
             && roots[last].2 / roots[first].2 > LEAST_GROWTH
         {
-            let doubt = SAFETY * roots[first..=last].iter().map(|other| (other.1 - root).abs()).fold(0.0, f64::max);
+            let uncertainty =
+                SAFETY * roots[first..=last].iter().map(|other| (other.1 - root).abs()).fold(0.0, f64::max);
             match best {
-                Some(best) if doubt > PAST_BEST * best.1 => break,
-                Some(best) if doubt >= best.1 => {}
-                _ => best = Some((root, doubt)),
+                Some(best) if uncertainty > PAST_BEST * best.1 => break,
+                Some(best) if uncertainty >= best.1 => {}
+                _ => best = Some((root, uncertainty)),
             }
         }
     }
-    best.map(|(root, doubt)| (a.0 + root * (b.0 - a.0), doubt * (b.0 - a.0).abs()))
-        .filter(|(place, doubt)| (place + doubt).is_finite())
+    best.map(|(root, uncertainty)| (a.0 + root * (b.0 - a.0), uncertainty * (b.0 - a.0).abs()))
+        .filter(|(place, uncertainty)| (place + uncertainty).is_finite())
 }

@@ -3,8 +3,8 @@
 
 use nalgebra::DMatrix;
 
-use super::approach::Approach;
-use super::bracket::{Locator, OrbitLocator, Probe};
+use super::approach::TransitProblem;
+use super::bracket::{Locator, Probe, SectionClassifier};
 use crate::numerics::matrix::times;
 use crate::numerics::minimize::{QuadraticModel, stencil};
 use crate::numerics::vector::{along, norm, scaled};
@@ -53,13 +53,13 @@ pub struct Minimum {
     pub axes: DMatrix<f64>,
 }
 
-impl OrbitLocator<'_> {
+impl SectionClassifier<'_> {
     /// The uncertainty of any threshold, from rounding of the energy and from the integrator.
     pub fn energy_noise(&self, excess: f64, coordinates: &[f64]) -> f64 {
-        let (approach, model) = (self.approach, &self.approach.neck.model);
-        let swing = excess + (approach.neck.energy - approach.chart.least_energy(coordinates)).max(0.0);
-        let rounding = approach.lift(coordinates, excess).map_or(0.0, |state| model.energy_noise(&state));
-        0.5 * (rounding + approach.neck.energy_noise) + self.tol * swing
+        let (problem, model) = (self.problem, &self.problem.neck.model);
+        let kinetic_energy = excess + (problem.neck.energy - problem.chart.least_energy(coordinates)).max(0.0);
+        let rounding = problem.lift(coordinates, excess).map_or(0.0, |state| model.energy_noise(&state));
+        0.5 * (rounding + problem.neck.energy_noise) + self.tol * kinetic_energy
     }
 
     /// The threshold of each point, or infinity where there is none.
@@ -74,7 +74,10 @@ impl OrbitLocator<'_> {
             size: size.min(1.0),
         };
         let found = self.locate(&points.iter().map(probe).collect::<Vec<_>>(), accuracy)?;
-        Ok(found.iter().map(|found| if found.flaw.is_none() { -found.place * guess } else { f64::INFINITY }).collect())
+        Ok(found
+            .iter()
+            .map(|found| if found.failure.is_none() { -found.place * guess } else { f64::INFINITY })
+            .collect())
     }
 
     /// Descends from the best of `starts`, in the last `free` coordinates. It stops early once it is clear on which side
@@ -93,7 +96,7 @@ impl OrbitLocator<'_> {
             .ok_or_else(stuck)?;
         let noise = self.energy_noise(rough, start);
         let accuracy = (noise / rough).clamp(FINEST_ACCURACY, ROUGH_ACCURACY);
-        let (dim, scales) = (start.len(), self.approach.scales(rough));
+        let (dim, scales) = (start.len(), self.problem.scales(rough));
         let axes = DMatrix::from_fn(dim, free, |i, j| if i == dim - free + j { scales[i] } else { 0.0 });
         let excess = self.thresholds(std::slice::from_ref(start), rough, 2.0 * ROUGH_ACCURACY, accuracy)?[0];
         let mut best = Minimum { coordinates: start.clone(), excess, error: 2.0 * noise + accuracy * rough, axes };
@@ -119,9 +122,9 @@ impl OrbitLocator<'_> {
             let quadratic = QuadraticModel::fit(&values, free, step);
             let newton = quadratic.descent();
             let promised = quadratic.gain(&newton);
-            let shares = STEP_FRACTIONS.map(|share| place(&scaled(&newton, share)));
-            let tried = self.thresholds(&shares, best.excess, (promised / best.excess).min(0.3), accuracy)?;
-            let lowest = shares
+            let fractions = STEP_FRACTIONS.map(|fraction| place(&scaled(&newton, fraction)));
+            let tried = self.thresholds(&fractions, best.excess, (promised / best.excess).min(0.3), accuracy)?;
+            let lowest = fractions
                 .into_iter()
                 .zip(tried)
                 .min_by(|a, b| a.1.total_cmp(&b.1))
@@ -149,7 +152,7 @@ impl OrbitLocator<'_> {
     }
 }
 
-impl Approach {
+impl TransitProblem {
     /// Points from which to seek the least threshold for an entry side, and a guess of it. Where no orbit leads back
     /// from the neck to the section, the section is scanned at rising energies.
     pub fn threshold_starts(&self, side: crate::invariant::Side, excess: f64) -> Result<(Vec<Vec<f64>>, f64)> {

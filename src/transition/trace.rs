@@ -3,7 +3,7 @@
 //! New nodes are sought along the normals of the curve through the old ones, so the region need not be convex or
 //! star-shaped. Each doubling roughly squares the error, and measures the error of the last.
 
-use super::bracket::{Flaw, Found, Locator, Probe};
+use super::bracket::{Found, LocateFailure, Locator, Probe};
 use super::rays::{Rays, SectionFrame};
 use crate::geometry::closed_curve::ClosedCurve;
 use crate::geometry::polygon::{crosses_itself, edges, to_node, to_point, turns};
@@ -62,7 +62,7 @@ pub struct Outline {
 pub type Nodes = (Vec<Complex64>, f64);
 
 fn checked(found: Vec<Found>) -> Result<Vec<Found>> {
-    found.iter().find_map(|found| found.flaw).map_or(Ok(found), |flaw| Err(flaw.error()))
+    found.iter().find_map(|found| found.failure).map_or(Ok(found), |failure| Err(failure.error()))
 }
 
 fn mean_error(found: &[Found]) -> f64 {
@@ -132,7 +132,7 @@ fn rounded_off(frame: &SectionFrame, locator: &dyn Locator, mut polygon: Vec<Com
         .0;
         split.iter().zip(found).rev().for_each(|(&k, node)| polygon.insert(k + 1, node));
         if polygon.len() > MOST_NODES / 4 || shortest < SHORTEST_EDGE || crosses_itself(&polygon) {
-            return Err(Flaw::Missed.error());
+            return Err(LocateFailure::Missed.error());
         }
     }
 }
@@ -216,7 +216,7 @@ impl Outline {
             let is_usable = 2 * n >= MOST_NODES && miss < LARGEST_MISS;
             if has_converged || is_usable {
                 if crosses_itself(&finer.sampled(finer.nodes.len().min(256))) && crosses_itself(&finer.nodes) {
-                    return Err(Flaw::Missed.error());
+                    return Err(LocateFailure::Missed.error());
                 }
                 let length: f64 = edges(&finer.nodes).map(|(a, b)| (b - a).norm()).sum();
                 // Without fast convergence, the strip between the last two curves bounds the error of the finer one.
@@ -232,7 +232,7 @@ impl Outline {
                 return Ok(Self { frame: frame.clone(), curve, error });
             }
             if 2 * n >= most || miss.is_nan() {
-                return Err(Flaw::Missed.error());
+                return Err(LocateFailure::Missed.error());
             }
             (curve, earlier_miss) = (finer, miss);
         }

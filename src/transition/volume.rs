@@ -2,7 +2,7 @@
 //!
 //! In a frame that makes the region round, the radius varies little, so far fewer orbits are needed than for a count.
 
-use super::approach::Approach;
+use super::approach::TransitProblem;
 use super::bracket::Locator;
 use super::rays::{Rays, SectionFrame};
 use crate::numerics::sampling::{Halton, mean_and_error};
@@ -50,7 +50,8 @@ pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -
             directions.iter().map(|direction| frame.ray(direction, 1.0, spread.max(LEAST_SPREAD))).collect();
         // The errors of single radii are as often high as low, and average out.
         for (index, found) in locator.locate(&probes, accuracy / dim as f64)?.into_iter().enumerate() {
-            sums[index / 2 % REPLICATES] += if found.flaw.is_none() { found.place.powi(dim as i32) } else { f64::NAN };
+            sums[index / 2 % REPLICATES] +=
+                if found.failure.is_none() { found.place.powi(dim as i32) } else { f64::NAN };
             widest = widest.max(found.place);
         }
         pairs = batch.end;
@@ -64,18 +65,18 @@ pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -
     }
 }
 
-impl Approach {
+impl TransitProblem {
     /// The volume that transits within a radius of a frame, by counting, with its absolute error at two standard errors.
     /// This assumes nothing of the shape.
     pub fn counted_volume(&self, frame: &SectionFrame, radius: f64, count: usize, tol: f64) -> Result<(f64, f64)> {
         let (dim, each) = (frame.dim(), count / REPLICATES);
-        let share = |seed: u64| {
+        let fraction = |seed: u64| {
             let verdicts = self.transit(&frame.scatter(radius, each, 30 + seed), frame.excess, tol)?;
             Ok(verdicts.iter().filter(|&&transits| transits).count() as f64 / each as f64)
         };
-        let shares = par_map(0..REPLICATES as u64, share)?;
+        let fractions = par_map(0..REPLICATES as u64, fraction)?;
         let ((mean, scatter), ball) =
-            (mean_and_error(&shares), unit_ball(dim) * radius.powi(dim as i32) * frame.determinant());
+            (mean_and_error(&fractions), unit_ball(dim) * radius.powi(dim as i32) * frame.determinant());
         Ok((mean * ball, (2.0 * scatter + 2.0 / count as f64) * ball))
     }
 }

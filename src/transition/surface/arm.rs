@@ -7,9 +7,9 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::ends::{End, torn};
+use super::ends::{End, mesh_failure};
 use super::rings::{Mesher, Metric, Ring, Spot, round_about};
-use super::waist::{Disc, Waist};
+use super::waist::{Disc, LocalStableManifold};
 use crate::flow::{Crossing, FINE_TOL, Integrator, Linear, Outcome, Section, Shot};
 use crate::invariant::Side;
 use crate::numerics::root::RootSearch;
@@ -41,8 +41,8 @@ const FLIGHT_MARGIN: f64 = 3.0;
 const FIRST_RINGS: [usize; 2] = [4, 400];
 
 /// The stable manifold beyond the gate.
-struct Arm<'a> {
-    waist: Waist<'a>,
+struct GlobalManifold<'a> {
+    local: LocalStableManifold<'a>,
     disc: Disc,
     radii: Vec<f64>,
     integrator: Integrator,
@@ -51,7 +51,7 @@ struct Arm<'a> {
 /// The orbits from `radius · x` of the way to the gate's ring, run back for `time + stretch · x`, or to a plane.
 #[derive(Clone, Copy)]
 struct Line {
-    /// A share of the way round.
+    /// A fraction of the way round.
     turn: f64,
     radius: f64,
     time: f64,
@@ -65,10 +65,10 @@ struct LineSearch {
     found: Option<(Vec<f64>, f64)>,
 }
 
-impl Arm<'_> {
+impl GlobalManifold<'_> {
     /// The state of the surface on each line, with its time from the gate.
     fn solve(&self, lines: &[Line], plane: Option<&Linear>) -> Result<Vec<(Vec<f64>, f64)>> {
-        let (neck, excess) = (self.waist.neck, self.waist.excess);
+        let (neck, excess) = (self.local.neck, self.local.excess);
         // At x = 0 the energy is too low. Its value there only shapes the first secant.
         let below = (0.0, -0.5 * excess);
         let mut roots: Vec<LineSearch> = lines
@@ -84,18 +84,18 @@ impl Arm<'_> {
             let shot = |&k: &usize| {
                 let (line, x) = (lines[k], roots[k].next);
                 let (angle, radius) = (TAU * line.turn, radii[k] * (line.radius * x).min(BEYOND_RING));
-                let start = self.waist.state(1.0, angle, radius, self.disc.speed(angle, radius));
+                let start = self.local.state(1.0, angle, radius, self.disc.speed(angle, radius));
                 let crossing = plane.map(|height| Crossing::new(height, &start));
                 Shot::new(start, -(line.time + line.stretch * x), crossing)
             };
             for (&k, shot) in open.iter().zip(self.integrator.run(open.iter().map(shot))?) {
                 if shot.outcome != if plane.is_some() { Outcome::Stopped } else { Outcome::Finished } {
-                    return Err(torn());
+                    return Err(mesh_failure());
                 }
                 let (root, miss) = (&mut roots[k], neck.model.energy_at(&shot.state) - neck.energy - excess);
                 let pinned = root.search.is_bracketed() && root.search.width() < CLOSED_BRACKET;
                 if pinned && miss.abs() > ENERGY_JUMP * excess + 20.0 * neck.model.energy_noise(&shot.state) {
-                    return Err(torn());
+                    return Err(mesh_failure());
                 } else if pinned || miss.abs() <= ENERGY_ACCURACY * excess + 2.0 * neck.model.energy_noise(&shot.state)
                 {
                     root.found = Some((shot.state, -shot.time));
@@ -106,7 +106,7 @@ impl Arm<'_> {
                 }
             }
         }
-        roots.into_iter().map(|root| root.found.ok_or_else(torn)).collect()
+        roots.into_iter().map(|root| root.found.ok_or_else(mesh_failure)).collect()
     }
 
     fn states(&self, spots: &[Spot], plane: Option<&Linear>, line: impl Fn(Spot) -> Line) -> Result<Ring> {
@@ -137,14 +137,19 @@ fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize)
     /// are interpolated.
     const SPOKES: usize = 48;
     let gate = neck.model.plane(&along(neck.state(), &neck.stable.1, across), &neck.across_normal)?;
-    let (gate_time, gate_state) = end.axis.crossings(&gate)?.into_iter().next().ok_or_else(torn)?;
+    let (gate_time, gate_state) = end.axis.crossings(&gate)?.into_iter().next().ok_or_else(mesh_failure)?;
     let flight = gate_time - end.axis.duration();
-    let waist = Waist { neck, excess, gate: neck.form.normal_of(&gate_state) };
+    let local = LocalStableManifold { neck, excess, gate: neck.form.normal_of(&gate_state) };
     let spokes: Vec<f64> = (0..SPOKES).map(|k| k as f64 / SPOKES as f64).collect();
     let at_gate: Vec<Spot> = spokes.iter().map(|&turn| (1.0, turn)).collect();
-    let (gate_ring, radii): (Ring, Vec<f64>) = waist.on_surface(&at_gate)?.into_iter().unzip();
+    let (gate_ring, radii): (Ring, Vec<f64>) = local.on_surface(&at_gate)?.into_iter().unzip();
     let metric = Metric::of(gate_ring.iter().chain(end.axis.points()));
-    let arm = Arm { disc: waist.gate_disc(&radii)?, waist, radii, integrator: Integrator::new(&neck.model, FINE_TOL)? };
+    let global = GlobalManifold {
+        disc: local.gate_disc(&radii)?,
+        local,
+        radii,
+        integrator: Integrator::new(&neck.model, FINE_TOL)?,
+    };
 
     let (plane, to_plane) = (end.plane().map(Section::height), |turn| Line {
         turn,
@@ -154,21 +159,21 @@ fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize)
     });
     let rim = plane
         .as_ref()
-        .map(|plane| arm.solve(&spokes.iter().copied().map(to_plane).collect::<Vec<_>>(), Some(plane)))
+        .map(|plane| global.solve(&spokes.iter().copied().map(to_plane).collect::<Vec<_>>(), Some(plane)))
         .transpose()?;
     let rim_times: Option<Vec<f64>> = rim.map(|rim| rim.iter().map(|found| found.1).collect());
     // Places run from 0 in the middle of the neck, through 1 at the gate, to 2 at the end.
     let part = |spot: &Spot| (spot.0 <= 1.0, spot.0 == 2.0);
     let in_one_part = |spots: &[Spot]| match (&rim_times, part(&spots[0])) {
-        (_, (true, _)) => Ok(arm.waist.on_surface(spots)?.into_iter().map(|found| found.0).collect()),
-        (Some(_), (_, true)) => arm.states(spots, plane.as_ref(), |(_, turn)| to_plane(turn)),
-        (Some(times), _) => arm.states(spots, None, |(place, turn)| Line {
+        (_, (true, _)) => Ok(global.local.on_surface(spots)?.into_iter().map(|found| found.0).collect()),
+        (Some(_), (_, true)) => global.states(spots, plane.as_ref(), |(_, turn)| to_plane(turn)),
+        (Some(times), _) => global.states(spots, None, |(place, turn)| Line {
             turn,
             radius: 1.0,
             time: (place - 1.0) * round_about(times, turn),
             stretch: 0.0,
         }),
-        (None, _) => arm.states(spots, None, |(place, turn)| {
+        (None, _) => global.states(spots, None, |(place, turn)| {
             let (sin, cos) = (FRAC_PI_2 * (place - 1.0)).sin_cos();
             Line { turn, radius: cos, time: 0.0, stretch: sin * flight }
         }),

@@ -37,7 +37,7 @@ impl End {
         let reaching = |section: &Section| -> Result<Option<Self>> {
             let height = section.height();
             let axis = attempt("the stable orbit to the plane", neck.history(&start, &height))?
-                .filter(|axis| axis.duration().abs() < neck.patience());
+                .filter(|axis| axis.duration().abs() < neck.max_time());
             let direct = |axis: &Trajectory| {
                 swings(axis) <= 1 && axis.points().iter().all(|state| side.sign() * neck.across.at(state) > 0.0)
             };
@@ -73,10 +73,10 @@ impl End {
             (now < std::mem::replace(&mut last, now) || now > furthest).then_some(1.0)
         };
         let shot =
-            Integrator::new(&neck.model, USUAL_TOL)?.run_one(start, -neck.patience(), Recorder::new(start, turning))?;
+            Integrator::new(&neck.model, USUAL_TOL)?.run_one(start, -neck.max_time(), Recorder::new(start, turning))?;
         let turned = shot.outcome == Outcome::Stopped && side.sign() * neck.across.at(&shot.state) < furthest;
         let reach = shot
-            .watcher
+            .handler
             .into_trajectory(&neck.model, USUAL_TOL)?
             .resampled(TURN_SAMPLES)?
             .points()
@@ -103,7 +103,7 @@ impl End {
 }
 
 /// The error for a surface whose rings cannot all be found.
-pub fn torn() -> Error {
+pub fn mesh_failure() -> Error {
     Error::unsupported(
         "the surface cannot be meshed: some of its orbits turn back before its end, or it winds too much",
     )

@@ -12,7 +12,7 @@ use crate::numerics::vector::{along, bounds, dot};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
 use crate::transition::neck::Neck;
-use crate::transition::passage::{Passage, Verdict, side_of};
+use crate::transition::passage::{TransitTest, Verdict, side_of};
 
 /// Sampling ends at this standard error, a quarter of the 1e-3 that is promised.
 const STANDARD_ERROR: f64 = 2.5e-4;
@@ -107,14 +107,14 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
                 heights[side.index()].as_ref().is_some_and(|height| height.at(&state) * height.at(neck.state()) < 0.0);
             // Without damping an orbit from the other half could wander for ever.
             if !cut_off && (sides.contains(&side) || neck.form.is_damped()) {
-                let passage = Passage::new(neck, sides, heights.each_ref().map(Option::as_ref), &state, excess);
+                let test = TransitTest::new(neck, sides, heights.each_ref().map(Option::as_ref), &state, excess);
                 tried.0.push(weight);
-                tried.1.push(Shot::new(state, neck.patience(), passage));
+                tried.1.push(Shot::new(state, neck.max_time(), test));
             }
         }
         for (weight, shot) in tried.0.into_iter().zip(integrator.run(tried.1)?) {
             shot.check_known()?;
-            inside += if shot.watcher.verdict == Verdict::Transits { weight } else { 0.0 };
+            inside += if shot.handler.verdict == Verdict::Transits { weight } else { 0.0 };
         }
         Ok((inside, total))
     };

@@ -166,7 +166,7 @@ impl Surface {
         self.saddle.model()
     }
 
-    /// The share of the energy surface's Liouville volume that lies inside, to within 1e-3: the probability of transition.
+    /// The fraction of the energy surface's Liouville volume that lies inside, to within 1e-3: the probability of transition.
     /// It is computed on first use. A tube's depends on where it ends.
     pub fn fraction(&self) -> Result<f64> {
         if let Some(&known) = self.fraction.get() {

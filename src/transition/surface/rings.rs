@@ -1,6 +1,6 @@
 //! From closed rings of states to a mesh, with more rings where the surface bends.
 
-use super::ends::torn;
+use super::ends::mesh_failure;
 use crate::geometry::mesh::stitch;
 use crate::numerics::quadrature::Lagrange;
 use crate::numerics::vector::{along, bounds, distance, dot, norm, scaled, sub, unit};
@@ -13,10 +13,10 @@ use crate::support::monitor::par_map;
 const LONGEST_EDGE: f64 = 1.8;
 /// Rings count as no smaller and no larger than this, in the surface's extent. Tiny rings at a tip then need no more
 /// detail, and long folded ones get more vertices.
-const GIRTHS: [f64; 2] = [0.5, 2.5];
+const CIRCUMFERENCES: [f64; 2] = [0.5, 2.5];
 /// An edge is also split where its length times its turn passes this over the squared count. A circle has 2π.
 const LARGEST_BEND: f64 = 20.0;
-/// A band may lie off the surface by this over the squared count, in girths. A circle's chords have π/4.
+/// A band may lie off the surface by this over the squared count, in circumferences. A circle's chords have π/4.
 const LARGEST_SAG: f64 = 2.5;
 /// A band is at most the surface's extent over this part of the count long, so that flat stretches have vertices too.
 const BAND_LENGTH: f64 = 0.2;
@@ -37,17 +37,17 @@ const RETEST: f64 = 1.4;
 /// States in order round the surface. A tip is a ring of one.
 pub type Ring = Vec<Vec<f64>>;
 
-/// A place along the surface, and a share of the way round.
+/// A place along the surface, and a fraction of the way round.
 pub type Spot = (f64, f64);
 
 /// Measures each state against its extent over the whole surface.
 pub struct Metric(Vec<f64>);
 
 /// A ring in the metric's units, with the fraction of its length that lies before each node.
-struct Measured {
+struct ScaledRing {
     nodes: Ring,
-    shares: Vec<f64>,
-    girth: f64,
+    fractions: Vec<f64>,
+    circumference: f64,
 }
 
 impl Metric {
@@ -55,13 +55,14 @@ impl Metric {
         Self(bounds(states.map(Vec::as_slice), 4).iter().map(|[low, high]| 1.0 / (high - low)).collect())
     }
 
-    fn measured(&self, ring: &Ring) -> Measured {
+    fn measured(&self, ring: &Ring) -> ScaledRing {
         let nodes: Ring =
             ring.iter().map(|state| state.iter().zip(&self.0).map(|(x, weight)| x * weight).collect()).collect();
-        let mut shares = vec![0.0];
-        (0..nodes.len()).for_each(|k| shares.push(shares[k] + distance(&nodes[k], &nodes[(k + 1) % nodes.len()])));
-        let girth = shares[nodes.len()];
-        Measured { nodes, shares: scaled(&shares, 1.0 / girth.max(f64::MIN_POSITIVE)), girth }
+        let mut fractions = vec![0.0];
+        (0..nodes.len())
+            .for_each(|k| fractions.push(fractions[k] + distance(&nodes[k], &nodes[(k + 1) % nodes.len()])));
+        let circumference = fractions[nodes.len()];
+        ScaledRing { nodes, fractions: scaled(&fractions, 1.0 / circumference.max(f64::MIN_POSITIVE)), circumference }
     }
 
     /// The edges of a ring that are too long, or bend too much, for about `count` to go round.
@@ -69,33 +70,33 @@ impl Metric {
         let (ring, n) = (self.measured(ring), ring.len());
         let edge = |k: usize| sub(&ring.nodes[(k + 1) % n], &ring.nodes[k % n]);
         let turn = |k: usize| distance(&unit(&edge(k)), &unit(&edge(k + 1)));
-        let longest = LONGEST_EDGE * ring.girth.min(GIRTHS[1]) / count as f64;
+        let longest = LONGEST_EDGE * ring.circumference.min(CIRCUMFERENCES[1]) / count as f64;
         let is_coarse = |&k: &usize| {
             norm(&edge(k)) > longest
                 || norm(&edge(k)) * turn(k).max(turn(k + n - 1))
-                    > LARGEST_BEND * ring.girth.max(GIRTHS[0]) / (count * count) as f64
+                    > LARGEST_BEND * ring.circumference.max(CIRCUMFERENCES[0]) / (count * count) as f64
         };
         (0..n).filter(is_coarse).collect()
     }
 }
 
-impl Measured {
-    /// The point at a share of the way round, on a cubic through the nodes, so that chords add no error of their own.
-    fn at(&self, share: f64) -> Vec<f64> {
-        let (n, share) = (self.nodes.len(), share.rem_euclid(1.0));
+impl ScaledRing {
+    /// The point at a fraction of the way round, on a cubic through the nodes, so that chords add no error of their own.
+    fn at(&self, fraction: f64) -> Vec<f64> {
+        let (n, fraction) = (self.nodes.len(), fraction.rem_euclid(1.0));
         if n < 4 {
             return self.nodes[0].clone();
         }
-        let before = self.shares.partition_point(|&start| start <= share).clamp(1, n) - 1;
-        let place = |k: usize| self.shares[k % n] + (k / n) as f64 - 1.0;
+        let before = self.fractions.partition_point(|&start| start <= fraction).clamp(1, n) - 1;
+        let place = |k: usize| self.fractions[k % n] + (k / n) as f64 - 1.0;
         let near: Vec<usize> = (before + n - 1..before + n + 3).collect();
-        let factors = Lagrange::new(near.iter().map(|&k| place(k)).collect()).values(share);
+        let factors = Lagrange::new(near.iter().map(|&k| place(k)).collect()).values(fraction);
         near.iter().zip(factors).fold(vec![0.0; 4], |sum, (k, factor)| along(&sum, &self.nodes[k % n], factor))
     }
 }
 
 /// A ring's outline at evenly numbered places, about its own centre and at unit size.
-fn outline(ring: &Measured, count: usize) -> Ring {
+fn outline(ring: &ScaledRing, count: usize) -> Ring {
     let points: Ring = (0..count).map(|k| ring.at(k as f64 / count as f64)).collect();
     let centre = points.iter().fold(vec![0.0; 4], |sum, point| along(&sum, point, 1.0 / count as f64));
     let size = (points.iter().map(|point| distance(point, &centre).powi(2)).sum::<f64>() / count as f64)
@@ -104,9 +105,9 @@ fn outline(ring: &Measured, count: usize) -> Ring {
     points.iter().map(|point| scaled(&sub(point, &centre), 1.0 / size)).collect()
 }
 
-/// The share of a turn by which `to` must be rotated to line up with `from`, and the mismatch that remains.
+/// The fraction of a turn by which `to` must be rotated to line up with `from`, and the mismatch that remains.
 /// The flow twists the rings, and triangles should not follow that twist.
-fn twist(from: &Measured, to: &Measured) -> (f64, f64) {
+fn twist(from: &ScaledRing, to: &ScaledRing) -> (f64, f64) {
     if from.nodes.len().min(to.nodes.len()) == 1 {
         return (0.0, 0.0);
     }
@@ -122,22 +123,23 @@ fn twist(from: &Measured, to: &Measured) -> (f64, f64) {
 }
 
 /// The factor by which the band between two rings is too long, judged by how far the ring between them lies off it.
-fn overlength(first: &Measured, middle: &Measured, last: &Measured, count: usize) -> f64 {
+fn overlength(first: &ScaledRing, middle: &ScaledRing, last: &ScaledRing, count: usize) -> f64 {
     let (n, (back, mismatch_back), (on, mismatch_on)) = (middle.nodes.len(), twist(middle, first), twist(middle, last));
     // A band may stray from the surface about as far as a ring's own chords do.
-    let allowed = LARGEST_SAG * middle.girth.max(GIRTHS[0]) / (count * count) as f64;
+    let allowed = LARGEST_SAG * middle.circumference.max(CIRCUMFERENCES[0]) / (count * count) as f64;
     let strays = |k: usize| {
-        let (a, b) = (first.at(middle.shares[k] + back), last.at(middle.shares[k] + on));
+        let (a, b) = (first.at(middle.fractions[k] + back), last.at(middle.fractions[k] + on));
         let (lengthwise, round) = (sub(&b, &a), sub(&middle.nodes[(k + 1) % n], &middle.nodes[(k + n - 1) % n]));
         let across = |v: &[f64], axis: &[f64]| along(v, axis, -dot(v, axis) / dot(axis, axis).max(f64::MIN_POSITIVE));
         let off = norm(&across(&across(&sub(&middle.nodes[k], &a), &round), &across(&lengthwise, &round)));
         (off / allowed).sqrt().max(BAND_LENGTH * count as f64 * norm(&lengthwise))
     };
-    let mismatch = if middle.girth > 3.0 / count as f64 { mismatch_back.max(mismatch_on) / SHAPE_CHANGE } else { 0.0 };
+    let mismatch =
+        if middle.circumference > 3.0 / count as f64 { mismatch_back.max(mismatch_on) / SHAPE_CHANGE } else { 0.0 };
     (0..n).map(strays).fold(mismatch, f64::max)
 }
 
-/// A value at a share of the way round, from those at even shares.
+/// A value at a fraction of the way round, from those at even fractions.
 pub fn round_about(values: &[f64], turn: f64) -> f64 {
     let place = turn * values.len() as f64;
     let near = |offset: usize| values[(place as usize + values.len() + offset - 1) % values.len()];
@@ -164,7 +166,7 @@ impl Mesher<'_> {
     fn rings_at(&self, places: &[f64]) -> Result<Vec<Ring>> {
         let tip_at =
             |place: f64| self.tip.iter().filter(|tip| tip.0 == place).map(|tip| (0.0, tip.1.clone())).collect();
-        // Each state with its share of the way round.
+        // Each state with its fraction of the way round.
         let mut rings: Vec<Vec<(f64, Vec<f64>)>> = places.iter().copied().map(tip_at).collect();
         let states = |ring: &[(f64, Vec<f64>)]| ring.iter().map(|node| node.1.clone()).collect::<Ring>();
         let mut wanted: Vec<(usize, f64)> = (0..rings.len())
@@ -183,14 +185,14 @@ impl Mesher<'_> {
                 ring.sort_by(|a, b| a.0.total_cmp(&b.0));
                 let coarse = self.metric.coarse_edges(&states(ring), self.count);
                 if !coarse.is_empty() && ring.len() > MOST_GROWTH * self.count {
-                    return Err(torn());
+                    return Err(mesh_failure());
                 }
                 wanted.extend(
                     coarse.iter().map(|&k| (index, 0.5 * (ring[k].0 + ring.get(k + 1).map_or(1.0, |next| next.0)))),
                 );
             }
         }
-        Err(torn())
+        Err(mesh_failure())
     }
 
     /// Rings at these places, and at more between them until the bands are flat.
@@ -203,7 +205,7 @@ impl Mesher<'_> {
             if rings.iter().map(|ring| ring.1.len()).sum::<usize>() > most_vertices
                 || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < THINNEST_BAND)
             {
-                return Err(torn());
+                return Err(mesh_failure());
             }
             let found = self.rings_at(&middles)?;
             let excesses = par_map(open.iter().zip(&found), |(&[a, b], middle)| {
@@ -230,13 +232,13 @@ impl Mesher<'_> {
 pub fn triangulate(rings: &[Ring]) -> (Vec<Vec<f64>>, Vec<[usize; 3]>) {
     let (metric, mut first, mut faces) = (Metric::of(rings.iter().flatten()), 0, Vec::new());
     // Once round from the node nearest to a share, each node with how far it is past that share.
-    let line = |first: usize, ring: &Measured, from: f64| -> Vec<(usize, f64)> {
+    let line = |first: usize, ring: &ScaledRing, from: f64| -> Vec<(usize, f64)> {
         let (len, from) = (ring.nodes.len(), from.rem_euclid(1.0));
         let start = (0..=len)
-            .min_by(|&a, &b| (ring.shares[a] - from).abs().total_cmp(&(ring.shares[b] - from).abs()))
+            .min_by(|&a, &b| (ring.fractions[a] - from).abs().total_cmp(&(ring.fractions[b] - from).abs()))
             .unwrap_or(0);
         (start..=start + if len == 1 { 0 } else { len })
-            .map(|k| (first + k % len, ring.shares[k % len] + (k / len) as f64 - from))
+            .map(|k| (first + k % len, ring.fractions[k % len] + (k / len) as f64 - from))
             .collect()
     };
     for pair in rings.windows(2) {

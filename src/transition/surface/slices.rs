@@ -1,6 +1,6 @@
 //! One half of the surface by the paper's construction.
 
-use super::ends::{End, torn};
+use super::ends::{End, mesh_failure};
 use super::rings::Ring;
 use crate::flow::{Crossing, FINE_TOL, FlowOptions, Integrator, Linear, Outcome, Shot, USUAL_TOL};
 use crate::geometry::polygon::{is_clockwise, to_node};
@@ -31,18 +31,18 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, resolution: usize)
 /// The periodic orbit, and where its stable manifold meets evenly spaced planes.
 fn along_tube(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
     let orbit = neck.form.saddle().periodic_orbit(excess, &OrbitOptions::default().tol(USUAL_TOL))?;
-    let (tube, last) = (Tube::new(&orbit, Stability::Stable, count)?, end.plane().ok_or_else(torn)?);
+    let (tube, last) = (Tube::new(&orbit, Stability::Stable, count)?, end.plane().ok_or_else(mesh_failure)?);
     let mut starts = tube.starts(&orbit, neck.tube_side(&orbit, &tube, side), tube.offset());
     let mut rings = vec![tube.starts(&orbit, side, 0.0)];
     let (integrator, planes) = (Integrator::new(&neck.model, FINE_TOL)?, count / 4);
     for plane in 1..=planes {
         let height = Linear::new(&lerp(neck.state(), last.point(), plane as f64 / planes as f64), last.normal());
         let shots = integrator.run(
-            starts.iter().map(|start| Shot::new(start.clone(), -neck.patience(), Crossing::new(&height, start))),
+            starts.iter().map(|start| Shot::new(start.clone(), -neck.max_time(), Crossing::new(&height, start))),
         )?;
         starts = shots
             .into_iter()
-            .map(|shot| if shot.outcome == Outcome::Stopped { Ok(shot.state) } else { Err(torn()) })
+            .map(|shot| if shot.outcome == Outcome::Stopped { Ok(shot.state) } else { Err(mesh_failure()) })
             .collect::<Result<_>>()?;
         rings.push(starts.clone());
     }
@@ -83,7 +83,8 @@ fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<V
         let coordinates =
             [1, 3].map(|row| (centre.clone(), scaled(form.inverse.row(row).transpose().as_slice(), 1.0 / radius)));
         let orbits = StableOrbits { neck, plane: (centre, normal), coordinates, excess, tol: SLICE_TOL };
-        let mut ring = orbits.circuit(&history).map_err(|error| error.context(format!("slice {k} fails")))?.starts();
+        let mut ring =
+            orbits.closed_branch(&history).map_err(|error| error.context(format!("slice {k} fails")))?.starts();
         let nodes: Vec<_> = ring.iter().map(|state| to_node(&orbits.local_of(state))).collect();
         if is_clockwise(&nodes) {
             ring.reverse();

@@ -1,6 +1,6 @@
 //! One half of an undamped surface by the default method: the periodic orbit's stable manifold, followed backward.
 
-use super::ends::{End, torn};
+use super::ends::{End, mesh_failure};
 use super::rings::{Mesher, Metric, Ring, Spot, round_about};
 use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Shot, USUAL_TOL};
 use crate::invariant::{OrbitOptions, Side, Stability, Tube};
@@ -16,26 +16,30 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> R
     /// Orbits round the tube whose times of flight are known, and between which they are interpolated.
     const SPOKES: usize = 128;
     let orbit = neck.form.saddle().periodic_orbit(excess, &OrbitOptions::default().tol(USUAL_TOL))?;
-    let (tube, plane) = (Tube::new(&orbit, Stability::Stable, SPOKES)?, end.plane().ok_or_else(torn)?.height());
+    let (tube, plane) = (Tube::new(&orbit, Stability::Stable, SPOKES)?, end.plane().ok_or_else(mesh_failure)?.height());
     if tube.twisted {
-        return Err(torn());
+        return Err(mesh_failure());
     }
     let (offset, integrator) =
         (neck.tube_side(&orbit, &tube, side).sign() * tube.offset(), Integrator::new(&neck.model, FINE_TOL)?);
     let start = |turn: f64| tube.start_at(&orbit, turn, offset);
     let to_end = |turns: &[f64]| {
         let shot = |start: Vec<f64>| {
-            Shot::new(start.clone(), -neck.patience().max(tube.max_time()), Crossing::new(&plane, &start))
+            Shot::new(start.clone(), -neck.max_time().max(tube.max_time()), Crossing::new(&plane, &start))
         };
         let shots = integrator.run(turns.iter().map(|&turn| shot(start(turn))))?;
         shots
             .into_iter()
-            .map(|shot| if shot.outcome == Outcome::Stopped { Ok((shot.state, -shot.time)) } else { Err(torn()) })
+            .map(
+                |shot| {
+                    if shot.outcome == Outcome::Stopped { Ok((shot.state, -shot.time)) } else { Err(mesh_failure()) }
+                },
+            )
             .collect::<Result<(Ring, Vec<f64>)>>()
     };
     let (rim, flights) = to_end(&linspace(0.0, 1.0, SPOKES + 1)[..SPOKES])?;
     let metric = Metric::of(rim.iter().chain(&tube.centres).chain(end.axis.points()));
-    // A place is roughly the share of the way to the end, since orbits leave exponentially.
+    // A place is roughly the fraction of the way to the end, since orbits leave exponentially.
     let at_one_place = |spots: &[Spot]| {
         let (place, turns): (f64, Vec<f64>) = (spots[0].0, spots.iter().map(|spot| spot.1).collect());
         match place {

@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 
 use super::rings::Spot;
-use crate::flow::{Integrator, Shot, Step, USUAL_TOL, Watcher};
+use crate::flow::{EventHandler, Integrator, Shot, Step, USUAL_TOL};
 use crate::numerics::root::root_between;
 use crate::numerics::vector::dot;
 use crate::support::error::{Error, Result};
 use crate::transition::approach::Trial;
-use crate::transition::bracket::{Judge, Locator, Probe};
+use crate::transition::bracket::{Locator, Probe, TransitClassifier};
 use crate::transition::neck::Neck;
 use crate::transition::passage::Sample;
 
@@ -34,7 +34,7 @@ const FIT_MARGIN: f64 = 1.03;
 const CREASED_FIT: f64 = 1e-4;
 
 /// The stable manifold on one side of the neck, out to the gate.
-pub struct Waist<'a> {
+pub struct LocalStableManifold<'a> {
     pub neck: &'a Neck,
     pub excess: f64,
     /// The normal coordinates at which the stable orbit crosses the gate.
@@ -48,19 +48,19 @@ struct Exit<'a> {
     trial: Trial,
 }
 
-impl Watcher for Exit<'_> {
-    fn watch(&mut self, step: &Step) -> Option<f64> {
-        let (value, rate) = step.start_value_and_rate(&self.neck.growing);
+impl EventHandler for Exit<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        let (value, rate) = step.start_value_and_rate(&self.neck.unstable_coordinate);
         self.trial.samples.push(Sample { time: step.start_time, value, rate });
-        let growing = step.end_value(&self.neck.growing);
-        self.trial.transits = growing < 0.0;
-        (growing.abs() > self.gates[usize::from(growing < 0.0)]).then_some(1.0)
+        let unstable_coordinate = step.end_value(&self.neck.unstable_coordinate);
+        self.trial.transits = unstable_coordinate < 0.0;
+        (unstable_coordinate.abs() > self.gates[usize::from(unstable_coordinate < 0.0)]).then_some(1.0)
     }
 }
 
 /// A point is ξ as a fraction of the gate's, an angle and a radius in the centre mode, the speed, and the excess
 /// energy. A negative radius stands for the one that gives that energy.
-impl Judge for Waist<'_> {
+impl TransitClassifier for LocalStableManifold<'_> {
     fn neck(&self) -> &Neck {
         self.neck
     }
@@ -74,12 +74,12 @@ impl Judge for Waist<'_> {
             let radius = if point[2] < 0.0 { self.radius_at_energy(point[0], point[1], point[3]) } else { point[2] };
             let trial = Trial { transits: false, samples: Vec::new() };
             let exit = Exit { neck: self.neck, gates: self.neck.gates(self.excess), trial };
-            Shot::new(self.state(point[0], point[1], radius, point[3]), self.neck.patience(), exit)
+            Shot::new(self.state(point[0], point[1], radius, point[3]), self.neck.max_time(), exit)
         };
         Ok(Integrator::new(&self.neck.model, USUAL_TOL)?
             .run(points.iter().map(shot))?
             .into_iter()
-            .map(|shot| shot.watcher.trial)
+            .map(|shot| shot.handler.trial)
             .collect())
     }
 }
@@ -91,18 +91,18 @@ fn not_a_graph() -> Error {
     .with_hint("take a lower energy")
 }
 
-impl Waist<'_> {
-    pub fn state(&self, share: f64, angle: f64, radius: f64, speed: f64) -> Vec<f64> {
+impl LocalStableManifold<'_> {
+    pub fn state(&self, fraction: f64, angle: f64, radius: f64, speed: f64) -> Vec<f64> {
         // The valley's floor bends away from the linear direction as ξ², and radii are measured from that floor.
-        let (across, bend) = (share * (self.gate[0] - self.gate[2]), share * share);
+        let (across, bend) = (fraction * (self.gate[0] - self.gate[2]), fraction * fraction);
         let (q2, p2) = (bend * self.gate[1] + radius * angle.cos(), bend * self.gate[3] + radius * angle.sin());
         self.neck.form.state_of(&[0.5 * (speed + across), q2, 0.5 * (speed - across), p2])
     }
 
     /// Zero where the speed alone takes too much energy.
-    fn radius_at_energy(&self, share: f64, angle: f64, speed: f64) -> f64 {
+    fn radius_at_energy(&self, fraction: f64, angle: f64, speed: f64) -> f64 {
         let above = |radius: f64| {
-            self.neck.model.energy_at(&self.state(share, angle, radius, speed)) - self.neck.energy - self.excess
+            self.neck.model.energy_at(&self.state(fraction, angle, radius, speed)) - self.neck.energy - self.excess
         };
         let linear = (2.0 * self.excess / self.neck.form.omega()[0]).sqrt();
         let beyond = (0..40).map(|k| linear * RADIUS_GROWTH.powi(k)).find(|&radius| above(radius) > 0.0);
@@ -112,8 +112,8 @@ impl Waist<'_> {
     /// The speed on the manifold at each (share, angle, radius).
     fn speeds(&self, places: &[[f64; 3]]) -> Result<Vec<f64>> {
         let size = self.neck.size(self.excess);
-        let probe = |&[share, angle, radius]: &[f64; 3]| Probe {
-            origin: vec![share, angle, radius, share * (self.gate[0] + self.gate[2]), self.excess],
+        let probe = |&[fraction, angle, radius]: &[f64; 3]| Probe {
+            origin: vec![fraction, angle, radius, fraction * (self.gate[0] + self.gate[2]), self.excess],
             direction: vec![0.0, 0.0, 0.0, size, 0.0],
             guess: 0.0,
             spread: 0.05,
@@ -126,18 +126,20 @@ impl Waist<'_> {
         probes
             .iter()
             .zip(found)
-            .map(|(probe, found)| found.flaw.map_or(Ok(probe.at(found.place)[3]), |_| Err(not_a_graph())))
+            .map(|(probe, found)| found.failure.map_or(Ok(probe.at(found.place)[3]), |_| Err(not_a_graph())))
             .collect()
     }
 
-    /// The states of the surface at these shares of the gate's ξ and of a turn, each with its radius.
+    /// The states of the surface at these fractions of the gate's ξ and of a turn, each with its radius.
     pub fn on_surface(&self, spots: &[Spot]) -> Result<Vec<(Vec<f64>, f64)>> {
-        let places: Vec<(f64, f64)> = spots.iter().map(|&(share, turn)| (share, TAU * turn)).collect();
-        let speeds = self.speeds(&places.iter().map(|&(share, angle)| [share, angle, -1.0]).collect::<Vec<_>>())?;
-        let state = |(&(share, angle), speed): (&(f64, f64), f64)| match self.radius_at_energy(share, angle, speed) {
-            0.0 => Err(not_a_graph()),
-            radius => Ok((self.state(share, angle, radius, speed), radius)),
-        };
+        let places: Vec<(f64, f64)> = spots.iter().map(|&(fraction, turn)| (fraction, TAU * turn)).collect();
+        let speeds =
+            self.speeds(&places.iter().map(|&(fraction, angle)| [fraction, angle, -1.0]).collect::<Vec<_>>())?;
+        let state =
+            |(&(fraction, angle), speed): (&(f64, f64), f64)| match self.radius_at_energy(fraction, angle, speed) {
+                0.0 => Err(not_a_graph()),
+                radius => Ok((self.state(fraction, angle, radius, speed), radius)),
+            };
         places.iter().zip(speeds).map(state).collect()
     }
 
@@ -152,11 +154,13 @@ impl Waist<'_> {
             let place = |k: usize| {
                 let turn = ((k % spokes) as f64 + 0.5 * (k / spokes % 2) as f64) / spokes as f64;
                 let outward = (0.25 * TAU * (k / spokes + 1) as f64 / circles as f64).sin();
-                let (before, share) = ((turn * radii.len() as f64) as usize, (turn * radii.len() as f64).fract());
+                let (before, fraction) = ((turn * radii.len() as f64) as usize, (turn * radii.len() as f64).fract());
                 [
                     1.0,
                     TAU * turn,
-                    FIT_MARGIN * outward * (radii[before] * (1.0 - share) + radii[(before + 1) % radii.len()] * share),
+                    FIT_MARGIN
+                        * outward
+                        * (radii[before] * (1.0 - fraction) + radii[(before + 1) % radii.len()] * fraction),
                 ]
             };
             let places: Vec<[f64; 3]> = (0..spokes * circles).map(place).collect();
