@@ -1,34 +1,24 @@
 //! Initial-value problems: Taylor steps in lanes, section crossings, variational equations.
 
 mod batch;
-mod driver;
-mod failure;
-mod guard;
-mod kernel;
-mod lane;
-mod lowering;
+mod compile;
 mod options;
-mod polynomial;
-mod program;
-mod recurrence;
 mod runge_kutta;
 mod section;
-mod sliding;
-mod step;
-mod stride;
-mod switching;
+mod stepping;
+mod taylor;
 #[cfg(test)]
 mod tests;
 mod trajectory;
-mod wide;
 
 pub use batch::OrbitEnd;
-pub use driver::Outcome;
-pub(crate) use driver::{EventHandler, Integrator, Shot};
 pub use options::{FlowMethod, FlowOptions};
 pub(crate) use section::Crossing;
 pub use section::Section;
-pub(crate) use step::{Linear, Step};
+pub(crate) use stepping::integrator::Integrator;
+pub use stepping::shot::Outcome;
+pub(crate) use stepping::shot::{EventHandler, Shot};
+pub(crate) use taylor::step::{Linear, Step};
 pub(crate) use trajectory::Recorder;
 pub use trajectory::Trajectory;
 

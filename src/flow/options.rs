@@ -41,7 +41,7 @@ options! {
 
 impl FlowOptions {
     /// Checks the options, and gives the plane of `stop`.
-    pub(super) fn checked(&self, model: &Model, duration: f64) -> Result<Option<Linear>> {
+    pub(in crate::flow) fn checked(&self, model: &Model, duration: f64) -> Result<Option<Linear>> {
         check::finite("the time", duration)?;
         check::finite("`start`", self.start_time())?;
         check::finite("`start` plus the time", self.start_time() + duration)?;
@@ -53,12 +53,12 @@ impl FlowOptions {
         self.stop.as_ref().map(|section| section.check_model(model).map(|()| section.height())).transpose()
     }
 
-    pub(super) fn start_time(&self) -> f64 {
+    pub(in crate::flow) fn start_time(&self) -> f64 {
         self.start.unwrap_or(0.0)
     }
 
     /// The Taylor integrator, with or without the transition matrix.
-    pub(super) fn integrator(&self, model: &Model, stm: bool) -> Result<Integrator> {
+    pub(in crate::flow) fn integrator(&self, model: &Model, stm: bool) -> Result<Integrator> {
         let integrator = if stm { Integrator::variational(model, self.tol) } else { Integrator::new(model, self.tol) };
         Ok(integrator?.with_sliding().with_max_step(self.max_step))
     }

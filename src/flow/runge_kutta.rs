@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 use ode_solvers::dop_shared::OutputType;
 use ode_solvers::{Dop853, Dopri5, System};
 
-use super::failure::{Failure, overlong_orbit, singular_orbit, stiffness};
+use super::stepping::failure::{Failure, overlong_orbit, singular_orbit, stiffness};
 use super::{FlowMethod, FlowOptions, Linear, Outcome, Shot, Step};
 use crate::formula::Features;
 use crate::model::Model;

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::failure::stiffness;
-use super::kernel::series_order;
 use super::runge_kutta::{self, Samples, recent_step};
+use super::stepping::failure::stiffness;
+use super::taylor::kernel::series_order;
 use super::{Crossing, EventHandler, FlowMethod, FlowOptions, Outcome, Section, Shot, Step};
 use crate::model::Model;
 use crate::numerics::vector::linspace;

@@ -4,7 +4,7 @@ use crate::flow::{Integrator, Outcome, Recorder, Section, Step, Trajectory, USUA
 use crate::invariant::Side;
 use crate::numerics::vector::along;
 use crate::support::error::{Error, Result, attempt};
-use crate::transition::neck::Neck;
+use crate::transition::setup::neck::Neck;
 
 /// A tube with no `stop` ends at this part of the way to where the stable orbit turns. Nearer to 1, its outer orbits
 /// turn back before the end. A tube's `.fraction` depends on it.

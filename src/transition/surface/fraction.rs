@@ -11,8 +11,8 @@ use crate::numerics::sampling::{Halton, mean_and_error};
 use crate::numerics::vector::{along, bounds, dot};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
-use crate::transition::neck::Neck;
-use crate::transition::passage::{TransitTest, Verdict, side_of};
+use crate::transition::classify::transit_test::{TransitTest, Verdict, side_of};
+use crate::transition::setup::neck::Neck;
 
 /// Sampling ends at this standard error, a quarter of the 1e-3 that is promised.
 const STANDARD_ERROR: f64 = 2.5e-4;

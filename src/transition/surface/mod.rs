@@ -1,18 +1,17 @@
 //! The whole boundary of transition at one energy, as a triangle mesh: a tube, or with damping an ellipsoid.
 
-mod arm;
+mod ellipsoid;
 mod ends;
 mod fraction;
+mod local_manifold;
 mod rings;
 mod slices;
 mod tube;
-mod waist;
 
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::neck::Neck;
 use crate::flow::Section;
 use crate::invariant::Side;
 use crate::local::Equilibrium;
@@ -21,6 +20,7 @@ use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::{Task, par_map};
 use crate::support::text::number;
+use crate::transition::setup::neck::Neck;
 use ends::End;
 use rings::Ring;
 
@@ -117,7 +117,9 @@ impl Equilibrium {
             .map(|&side| End::of(&neck, side, excess, options.stop.as_ref()))
             .collect::<Result<Vec<End>>>()?;
         let halves = par_map(sides.iter().zip(&ends), |(&side, end)| match options.method {
-            SurfaceMethod::Flow if neck.form.is_damped() => arm::rings(&neck, side, excess, end, options.resolution),
+            SurfaceMethod::Flow if neck.form.is_damped() => {
+                ellipsoid::rings(&neck, side, excess, end, options.resolution)
+            }
             SurfaceMethod::Flow => tube::rings(&neck, side, excess, end, options.resolution),
             SurfaceMethod::Bvp => slices::rings(&neck, side, excess, end, options.resolution),
         })

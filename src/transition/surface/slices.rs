@@ -9,8 +9,8 @@ use crate::numerics::matrix::times;
 use crate::numerics::vector::{distance, lerp, scaled};
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
-use crate::transition::by_bvp::StableOrbits;
-use crate::transition::neck::Neck;
+use crate::transition::cut::by_bvp::StableOrbits;
+use crate::transition::setup::neck::Neck;
 
 /// States along the fastest trajectory from which its arclength is summed.
 const AXIS_SAMPLES: usize = 4096;

@@ -6,7 +6,7 @@ use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Shot, USUAL_TOL};
 use crate::invariant::{OrbitOptions, Side, Stability, Tube};
 use crate::numerics::vector::linspace;
 use crate::support::error::Result;
-use crate::transition::neck::Neck;
+use crate::transition::setup::neck::Neck;
 
 /// Evenly spaced rings from which the refinement starts. With fewer, a bend could hide between them.
 const FIRST_RINGS: usize = 9;

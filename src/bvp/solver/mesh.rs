@@ -1,0 +1,237 @@
+//! Error estimates for each interval, and the mesh that spreads them evenly.
+
+use crate::bvp::{Solver, Spline};
+use crate::support::error::{Error, Result};
+use crate::support::limits;
+
+/// Perturbations are carried across each interval to this part of the tolerance, since a multiplier sums the errors of
+/// all.
+const LINEARIZATION_MARGIN: f64 = 0.1;
+/// The error estimate is rounding below this.
+const FINEST_TOL: f64 = 1e-13;
+/// The rounds of a free mesh, which can refine by 8 in each, and of a fixed one, which gains little after three.
+const MOST_ROUNDS: [usize; 2] = [40, 3];
+/// An interval is split into at most this many in one round, since the estimate on a mesh that is far too coarse is
+/// wild.
+const MOST_SPLITS: f64 = 8.0;
+/// This part of the intervals is spread evenly, so that no stretch is left without any.
+const EVEN_PART: f64 = 0.1;
+/// An interval is at least this part as fine as its neighbours. Less lets the mesh flip between rounds; more wastes
+/// intervals beside a layer.
+const NEIGHBOUR_WEIGHT: f64 = 0.7;
+/// A new mesh has this many times the intervals that it needs, so that it lasts for some steps of a branch.
+const HEADROOM: f64 = 1.35;
+/// A fixed mesh moves when its worst interval is this many times the mean. Nearer to 1 it would move at every step.
+const UNEVEN: f64 = 1.3;
+
+/// How the mesh may change, and the error that it must reach.
+#[derive(Clone, Copy, Debug)]
+pub struct MeshPolicy {
+    pub tol: f64,
+    /// A fixed number of intervals, which may move but not multiply.
+    pub intervals: Option<usize>,
+}
+
+impl MeshPolicy {
+    pub fn adaptive(tol: f64) -> Self {
+        Self { tol: tol.max(FINEST_TOL), intervals: None }
+    }
+
+    pub(in crate::bvp) fn rounds(&self) -> usize {
+        MOST_ROUNDS[usize::from(self.intervals.is_some())]
+    }
+
+    /// What it means that the mesh still wants to change after all its rounds.
+    pub(in crate::bvp) fn give_up(&self) -> Result<()> {
+        match self.intervals {
+            Some(_) => Ok(()),
+            None => Err(Error::convergence("no mesh brings the error down to the tolerance")
+                .with_hint("the solution may be singular; try a larger `tol`")),
+        }
+    }
+}
+
+/// The largest mesh whose factors keep to the limits.
+pub fn most_intervals(dim: usize, degree: usize) -> usize {
+    (limits::COLLOCATION_NUMBERS / (dim * degree).pow(2).max(1)).min(limits::MESH_INTERVALS)
+}
+
+/// With fewer intervals the error estimate has too few places to see a feature from.
+const FEWEST: usize = 6;
+/// Beyond this many intervals, fast modes that the solution does not excite are left unresolved.
+const MOST_FOR_LINEARIZATION: f64 = 400.0;
+
+impl Solver {
+    /// Each interval's largest scaled error, from how far the polynomial misses the equation at the interval's ends.
+    fn interval_errors(&self, spline: &Spline) -> Vec<f64> {
+        let (n, m, slopes) = (spline.dim, spline.degree, &spline.scheme().end_slopes);
+        // The defect is a multiple of a Legendre polynomial, whose integral stays below this fraction of its end value.
+        let defect_to_error = 0.4 / (m as f64).powf(1.5);
+        let (mut inputs, mut rate) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n]);
+        // A load may jump at a mesh point, so each interval takes the time from just inside itself.
+        let has_switches = !self.problem.features.switches.is_empty();
+        let mut evaluate = |state: &[f64], tau: f64, rate: &mut [f64]| {
+            inputs[..n].copy_from_slice(state);
+            inputs[n + spline.scalars.len()] = tau;
+            self.problem.running.eval_into(&inputs, rate);
+        };
+        let error = |interval: usize| {
+            let defect = |rate: &[f64], slopes: &[f64]| {
+                let miss = |a: usize| (spline.combine(interval, slopes, a) - spline.width(interval) * rate[a]).abs();
+                // Rounding of the values themselves is no fault of the mesh.
+                let rounding = |a: usize| 4.0 * (m * m) as f64 * f64::EPSILON * spline.piece(interval)[a].abs();
+                // A radial problem has no rate at its centre.
+                let defined = (0..n).filter(|&a| rate[a].is_finite());
+                defined.map(|a| (miss(a) - rounding(a)) / self.scales.states[a]).fold(0.0, f64::max)
+            };
+            let inset =
+                if has_switches { (2.0 * self.corner_tolerance()).min(0.01 * spline.width(interval)) } else { 0.0 };
+            if has_switches || interval == 0 {
+                evaluate(&spline.piece(interval)[..n], spline.mesh[interval] + inset, &mut rate);
+            }
+            let at_start = defect(&rate, &slopes[0]);
+            evaluate(&spline.piece(interval)[(m + 1) * n..], spline.mesh[interval + 1] - inset, &mut rate);
+            defect_to_error * at_start.max(defect(&rate, &slopes[1]))
+        };
+        (0..spline.intervals()).map(error).collect()
+    }
+
+    /// The largest error of any interval, relative to the scales.
+    pub fn local_error(&self, spline: &Spline) -> f64 {
+        self.interval_errors(spline).into_iter().fold(0.0, f64::max)
+    }
+
+    /// Into how many pieces each interval must go for perturbations to be carried accurately. Multipliers and branch
+    /// points need that even where the solution itself is flat.
+    fn linearization_demand(&self, spline: &Spline) -> Vec<f64> {
+        let (n, m, known) = (spline.dim, spline.degree as f64, spline.dim + self.problem.free.len());
+        // Collocation turns eᶻ into its Padé approximant, whose error is this times z²ᵐ⁺¹.
+        let pade = (1..=spline.degree).map(|k| (k as f64 / (m + k as f64)).powi(2)).product::<f64>() / (2.0 * m + 1.0);
+        let pade = pade / (1..=spline.degree).map(|k| (k * k) as f64).product::<f64>();
+        let longest = (LINEARIZATION_MARGIN * self.mesh.tol / pade).powf(1.0 / (2.0 * m + 1.0));
+        let (mut inputs, mut jacobian) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n * known]);
+        let demand = |interval: usize| {
+            inputs[..n].copy_from_slice(&spline.piece(interval)[spline.degree.div_ceil(2) * n..][..n]);
+            inputs[n + spline.scalars.len()] = spline.mesh[interval] + 0.5 * spline.width(interval);
+            self.problem.running_jacobian.eval_into(&inputs, &mut jacobian);
+            let square =
+                |a: usize| (0..n).map(|b| (jacobian[a * known + b] * jacobian[b * known + a]).abs()).sum::<f64>();
+            spline.width(interval) * (0..n).map(square).fold(0.0, f64::max).sqrt() / longest
+        };
+        let mut demands: Vec<f64> = (0..spline.intervals()).map(demand).collect();
+        // At the centre of a radial problem the Jacobian is infinite, and no interval is short enough for it.
+        for (interval, state, tau) in [(0, spline.start(), 0.0), (spline.intervals() - 1, spline.end(), 1.0)] {
+            self.problem.running_jacobian.eval_into(&[state, &spline.scalars, &[tau]].concat(), &mut jacobian);
+            if jacobian.iter().any(|entry| entry.is_infinite()) {
+                demands[interval] = 0.0;
+            }
+        }
+        let excess = (demands.iter().sum::<f64>() / MOST_FOR_LINEARIZATION).max(1.0);
+        demands.iter_mut().for_each(|demand| *demand /= excess);
+        demands
+    }
+
+    /// Into how many pieces each interval must go for the integrals in the conditions, whose integrands may vary faster
+    /// than the solution. The error of an interval's rule is its difference from the sum over its halves.
+    fn quadrature_demand(&self, spline: &Spline) -> Vec<f64> {
+        let (scheme, mut demands) = (spline.scheme(), vec![0.0f64; spline.intervals()]);
+        for output in spline.dim..spline.dim + self.problem.integrals {
+            let mut values = vec![0.0; output + 1];
+            let mut rule = |from: f64, width: f64| {
+                scheme.points.iter().zip(&scheme.weights).fold([0.0; 2], |[sum, size], (point, weight)| {
+                    self.problem.running.eval_into(&spline.inputs_at(from + point * width), &mut values);
+                    [sum + width * weight * values[output], size + width * weight * values[output].abs()]
+                })
+            };
+            let of_interval = |interval: usize| {
+                let (from, half) = (spline.mesh[interval], 0.5 * spline.width(interval));
+                let (whole, first, second) = (rule(from, 2.0 * half), rule(from, half), rule(from + half, half));
+                ((whole[0] - first[0] - second[0]).abs(), first[1] + second[1])
+            };
+            let (errors, sizes): (Vec<f64>, Vec<f64>) = (0..spline.intervals()).map(of_interval).unzip();
+            let middle = spline.inputs_at(0.5);
+            let rounding = self.problem.running.eval_with_error(&middle)[output].1;
+            let allowed = self.mesh.tol * sizes.iter().sum::<f64>() + if rounding.is_finite() { rounding } else { 0.0 };
+            for (demand, error) in demands.iter_mut().zip(errors) {
+                *demand = demand.max((error / allowed).powf(1.0 / (2 * spline.degree + 1) as f64));
+            }
+        }
+        demands
+    }
+
+    /// A new mesh, unless the present one is good.
+    pub fn better_mesh(&self, spline: &Spline) -> Result<Option<Vec<f64>>> {
+        let old = spline.intervals();
+        if old == 0 {
+            return Ok(None);
+        }
+        let survey = self.survey(spline)?;
+        let with_corners = |mesh: &[f64]| match self.mesh.intervals {
+            _ if survey.corners.is_empty() => Ok(Some(mesh.to_vec())),
+            Some(count) => survey.moved_mesh(mesh).map(Some).ok_or_else(|| {
+                Error::input(format!(
+                    "the orbit meets {} switches, too many for {count} `intervals`",
+                    survey.corners.len()
+                ))
+            }),
+            None => Ok(Some(survey.extended_mesh(mesh))),
+        };
+        // Until the corners are mesh points, the error estimate shows little but them.
+        if !survey.is_aligned(&spline.mesh) && self.mesh.intervals.is_none() {
+            log::debug!("mesh points move to the {} corners of the field", survey.corners.len());
+            return with_corners(&spline.mesh);
+        }
+        let root = 1.0 / (spline.degree + 1) as f64;
+        let mut demands: Vec<f64> =
+            self.interval_errors(spline).iter().map(|error| (error / self.mesh.tol).powf(root)).collect();
+        demands.iter_mut().zip(&survey.demands).for_each(|(own, other)| *own = own.max(other.min(MOST_SPLITS)));
+        if !self.problem.features.is_empty() {
+            demands.iter_mut().zip(self.quadrature_demand(spline)).for_each(|(own, other)| *own = own.max(other));
+        }
+        if self.mesh.intervals.is_none() {
+            demands
+                .iter_mut()
+                .zip(self.linearization_demand(spline))
+                .for_each(|(own, other)| *own = own.max(other).min(MOST_SPLITS));
+        }
+        let worst = demands.iter().copied().fold(0.0, f64::max);
+        // An interval's estimate can be small by chance, so its neighbours' count too.
+        let even = EVEN_PART * demands.iter().sum::<f64>() + 1e-3;
+        let smoothed = |i: usize| {
+            let neighbour = |j: usize| NEIGHBOUR_WEIGHT * demands[j] * (spline.width(i) / spline.width(j)).min(1.0);
+            demands[i].max(neighbour(i.saturating_sub(1))).max(neighbour((i + 1).min(old - 1))) + even * spline.width(i)
+        };
+        let demands: Vec<f64> = (0..old).map(smoothed).collect();
+        let total: f64 = demands.iter().sum();
+        let count = self.mesh.intervals.unwrap_or(((HEADROOM * total).ceil() as usize).max(FEWEST));
+        let good = match self.mesh.intervals {
+            Some(fixed) => {
+                old == fixed && survey.is_aligned(&spline.mesh) && worst < (UNEVEN * total / old as f64).max(1.0)
+            }
+            None => worst <= 1.0 && old <= 2 * (count + survey.corners.len()),
+        };
+        if good {
+            return Ok(None);
+        }
+        log::debug!("a mesh of {count} intervals replaces one of {old}, whose worst was {worst:.2} times too long");
+        if survey.demands.iter().any(|&demand| demand > 1.0) {
+            self.check_poles(spline)?;
+        }
+        if count + survey.corners.len() > most_intervals(spline.dim, spline.degree) || !total.is_finite() {
+            return Err(Error::convergence(format!(
+                "the solution needs a mesh of {count} intervals, which is past the limit"
+            ))
+            .with_hint("try a larger `tol` or a shorter duration"));
+        }
+        let (mut mesh, mut interval, mut before) = (vec![0.0], 0, 0.0);
+        for target in (1..count).map(|k| total * k as f64 / count as f64) {
+            while before + demands[interval] < target {
+                before += demands[interval];
+                interval += 1;
+            }
+            mesh.push(spline.mesh[interval] + spline.width(interval) * (target - before) / demands[interval]);
+        }
+        mesh.push(1.0);
+        with_corners(&mesh)
+    }
+}

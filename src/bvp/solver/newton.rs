@@ -1,0 +1,285 @@
+//! Newton's method on the collocation equations.
+
+use std::sync::Arc;
+
+use crate::bvp::linear::dense::Determinant;
+use crate::bvp::linear::factors::Factors;
+use crate::bvp::linear::residual::{Constraints, Residual};
+use crate::bvp::{MeshPolicy, Problem, Scales, Spline};
+use crate::numerics::spectrum::generic_vector;
+use crate::support::error::{Error, Result};
+use crate::support::monitor::{checkpoint, count_newton_iteration};
+use crate::support::simd::Quad;
+use crate::support::text::rounded;
+
+/// Steps from a good guess, most of them with old factors. If more are needed, a shorter continuation step is cheaper.
+const MOST_CORRECTIONS: usize = 24;
+/// With fresh factors, a step above this part of the last means that the guess is too far.
+const DIVERGING: f64 = 0.9;
+/// A step above this part of the last has stopped converging: at rounding, or because the factors are stale.
+const STALLED: f64 = 0.5;
+/// Old factors serve while each step is below this part of the last. Higher needs more steps, and lower more
+/// factorizations.
+const FAST_CONTRACTION: f64 = 0.03;
+/// Damped steps from a rough guess. Those that converge at all mostly need under twenty.
+const MOST_ITERATIONS: usize = 80;
+/// A step that must be cut to this part of itself to make progress is at a singular Jacobian.
+const LEAST_DAMPING: f64 = 1e-5;
+/// A step of this many scales is reported as a singular system.
+const SINGULAR_STEP: f64 = 1e8;
+/// Conditions are dependent if their scaled Jacobian has a singular value below this, which is rounding.
+const RANK_TOLERANCE: f64 = 1e-14;
+
+/// A collocation problem with its scales, its rule for the mesh, and the factors of its last Jacobian.
+#[derive(Clone)]
+pub struct Solver {
+    pub problem: Arc<Problem>,
+    pub scales: Scales,
+    pub mesh: MeshPolicy,
+    factors: Factors,
+    residual: Residual,
+    pub(in crate::bvp) determinant: Determinant,
+}
+
+/// Steps below this leave an error of about their square.
+const CONVERGED: f64 = 1e-10;
+/// Steps that stop shrinking below this are rounding, magnified by the problem's condition.
+const ROUNDING: f64 = 1e-7;
+/// Each alignment of the mesh with the corners squares their error, so more than a few mean that they do not settle.
+const MOST_ALIGNMENTS: usize = 8;
+
+/// The sizes of the steps of one run of Newton's method, which are logged however the run ends.
+struct History {
+    intervals: usize,
+    sizes: Vec<f64>,
+}
+
+impl History {
+    fn of(guess: &Spline) -> Self {
+        Self { intervals: guess.intervals(), sizes: Vec::new() }
+    }
+}
+
+impl Drop for History {
+    fn drop(&mut self) {
+        let sizes = || self.sizes.iter().map(|size| format!("{size:.0e}")).collect::<Vec<_>>().join(", ");
+        log::debug!("Newton's method on {} intervals takes steps of {}", self.intervals, sizes());
+    }
+}
+
+impl Solver {
+    pub fn new(problem: Problem, scales: Scales, mesh: MeshPolicy) -> Self {
+        Self {
+            problem: Arc::new(problem),
+            scales,
+            mesh,
+            factors: Factors::default(),
+            residual: Residual::default(),
+            determinant: Determinant::ONE,
+        }
+    }
+
+    /// The same problem with working memory of its own.
+    pub fn fresh(&self) -> Self {
+        Self {
+            problem: self.problem.clone(),
+            scales: self.scales.clone(),
+            factors: Factors::default(),
+            residual: Residual::default(),
+            ..*self
+        }
+    }
+
+    pub fn transfers(&self, spline: &Spline) -> Vec<f64> {
+        self.factors.transfers(spline)
+    }
+
+    /// The Newton step at `spline`, with fresh factors or the last ones.
+    fn step(&mut self, spline: &Spline, constraints: &Constraints, refactor: bool) -> Result<Spline> {
+        checkpoint()?;
+        self.residual = Residual::at(&self.problem, &self.scales, spline, constraints);
+        if refactor {
+            count_newton_iteration();
+            self.determinant = self.factors.factor(&self.problem, &self.scales, spline, constraints, &self.residual)?;
+        }
+        Ok(self.factors.step(&self.problem, &self.scales, spline, &self.residual))
+    }
+
+    fn with_constraints<T>(
+        &mut self,
+        anchor: &Spline,
+        normal: Option<&Spline>,
+        work: impl FnOnce(&mut Self, &Constraints) -> T,
+    ) -> T {
+        let velocity = self.problem.phase.then(|| anchor.velocity());
+        work(self, &Constraints { anchor, directions: velocity.iter().chain(normal).collect() })
+    }
+
+    /// The solution close to a good guess, in the plane across `normal`. The factors are left at the solution.
+    /// Mesh points follow the corners of the field, so that the solution changes smoothly along a branch.
+    pub fn correct(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        if self.problem.features.switches.is_empty() || guess.dim == 0 {
+            return self.correct_on_mesh(guess, normal);
+        }
+        let mut spline = guess.clone();
+        for round in 0..MOST_ALIGNMENTS {
+            let survey = self.survey(&spline)?;
+            if round > 0 && survey.is_aligned(&spline.mesh) {
+                return Ok(spline);
+            }
+            let mesh = survey.moved_mesh(&spline.mesh).unwrap_or_else(|| survey.extended_mesh(&spline.mesh));
+            let normal = normal.map(|normal| normal.on_mesh(mesh.clone(), spline.degree));
+            spline = self.correct_on_mesh(&spline.on_mesh(mesh, spline.degree), normal.as_ref())?;
+        }
+        Err(Error::convergence("the places at which the orbit meets its switches do not settle"))
+    }
+
+    fn correct_on_mesh(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        self.with_constraints(guess, normal, |solver, constraints| {
+            let (mut spline, mut previous, mut refactor) = (guess.clone(), f64::INFINITY, true);
+            let mut history = History::of(guess);
+            for _ in 0..MOST_CORRECTIONS {
+                let step = solver.step(&spline, constraints, refactor)?;
+                let size = solver.scales.largest(&step);
+                history.sizes.push(size);
+                let contraction = size / previous;
+                if refactor && (size < CONVERGED || size < ROUNDING && contraction > STALLED) {
+                    return Ok(spline.plus(1.0, &step));
+                }
+                if contraction.is_nan() || refactor && contraction > DIVERGING {
+                    break;
+                }
+                if !refactor && contraction > STALLED {
+                    refactor = true;
+                    continue;
+                }
+                spline = spline.plus(1.0, &step);
+                // Old factors serve while they gain digits quickly. The last step needs fresh ones.
+                refactor = contraction > FAST_CONTRACTION || size * contraction.max(size) < CONVERGED;
+                previous = size;
+            }
+            Err(Error::convergence("Newton's method does not converge"))
+        })
+    }
+
+    /// The solution from a rough guess, by Newton steps that are shortened until they make progress.
+    pub fn search(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        self.with_constraints(guess, normal, |solver, constraints| {
+            let (mut spline, mut damping, mut size) = (guess.clone(), 1.0f64, f64::NAN);
+            let mut history = History::of(guess);
+            for iteration in 1..=MOST_ITERATIONS {
+                let step = solver.step(&spline, constraints, true)?;
+                size = solver.scales.largest(&step);
+                history.sizes.push(size);
+                if size < CONVERGED {
+                    return Ok(spline.plus(1.0, &step));
+                }
+                let length = solver.scales.length(&step);
+                damping = (4.0 * damping).min(1.0);
+                while solver.next_length(&spline, damping, &step, constraints)? >= (1.0 - 0.25 * damping) * length
+                    || length.is_nan()
+                {
+                    damping *= 0.5;
+                    if size < ROUNDING {
+                        return Ok(spline);
+                    } else if damping < LEAST_DAMPING {
+                        return Err(solver.failure(&spline, constraints, iteration, size));
+                    }
+                }
+                spline = spline.plus(damping, &step);
+            }
+            Err(solver.failure(&spline, constraints, MOST_ITERATIONS, size))
+        })
+    }
+
+    /// The length of the step that the same factors would take next.
+    fn next_length(&mut self, spline: &Spline, damping: f64, step: &Spline, constraints: &Constraints) -> Result<f64> {
+        let next = self.step(&spline.clone().plus(damping, step), constraints, false)?;
+        Ok(self.scales.length(&next).min(f64::INFINITY))
+    }
+
+    /// Says where the equations are least satisfied.
+    fn failure(&self, spline: &Spline, constraints: &Constraints, iteration: usize, size: f64) -> Error {
+        if let Some(error) = self.obstacle(spline) {
+            return Error::convergence(format!("Newton's method fails at iteration {iteration}: {}", error.message()))
+                .with_hint(error.hint().unwrap_or_default());
+        }
+        let residual = Residual::at(&self.problem, &self.scales, spline, constraints);
+        let conditions = residual.conditions[..self.problem.conditions].iter().map(|miss| miss.abs()).enumerate();
+        let (along, condition) =
+            (residual.worst_interval(spline), conditions.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0)));
+        let place = if along.1.is_nan() || along.1 > condition.1 {
+            format!("the differential equation is furthest from holding near τ = {}", rounded(spline.mesh[along.0], 3))
+        } else {
+            format!("condition {} is furthest from holding, by {}", condition.0 + 1, rounded(condition.1, 3))
+        };
+        let cause = if !size.is_finite() {
+            "the equations are undefined"
+        } else if size > SINGULAR_STEP {
+            "the equations are singular"
+        } else {
+            "no step makes progress"
+        };
+        Error::convergence(format!("Newton's method fails at iteration {iteration}, where {cause}; {place}"))
+    }
+
+    /// The solution from a rough guess, on a mesh that meets the tolerance.
+    pub fn solve(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        let (mut spline, mut normal) = (guess.clone(), normal.map(|normal| normal.on_mesh_of(guess).into_owned()));
+        for _ in 0..self.mesh.rounds() {
+            spline = self.search(&spline, normal.as_ref())?;
+            let Some(mesh) = self.better_mesh(&spline)? else { return Ok(spline) };
+            normal = normal.map(|normal| normal.on_mesh(mesh.clone(), spline.degree));
+            spline = spline.on_mesh(mesh, spline.degree);
+        }
+        self.mesh.give_up()?;
+        self.search(&spline, normal.as_ref())
+    }
+
+    /// How the solution changes when each interval is halved, on that finer mesh.
+    pub fn change_on_halving(&mut self, spline: &Spline, normal: Option<&Spline>) -> Result<Spline> {
+        let halved: Vec<f64> =
+            spline.mesh.windows(2).flat_map(|ends| [ends[0], 0.5 * (ends[0] + ends[1])]).chain([1.0]).collect();
+        let normal = normal.map(|normal| normal.on_mesh(halved.clone(), spline.degree));
+        let coarse = spline.on_mesh(halved, spline.degree);
+        Ok(self.search(&coarse, normal.as_ref())?.plus(-1.0, &coarse))
+    }
+
+    /// Whether, at a solution, some condition says nothing that the others do not.
+    pub fn has_redundant_condition(&self, spline: &Spline) -> bool {
+        let residual =
+            Residual::at(&self.problem, &self.scales, spline, &Constraints { anchor: spline, directions: Vec::new() });
+        let entries = self.problem.boundary_jacobian.eval(&residual.boundary_inputs(spline));
+        let mut matrix = nalgebra::DMatrix::from_row_slice(
+            self.problem.conditions,
+            entries.len() / self.problem.conditions,
+            &entries,
+        );
+        matrix.column_iter_mut().for_each(|mut column| column /= column.amax().max(f64::MIN_POSITIVE));
+        matrix.row_iter_mut().for_each(|mut row| row /= row.amax().max(f64::MIN_POSITIVE));
+        matrix.iter().all(|entry| entry.is_finite()) && matrix.singular_values().min() < RANK_TOLERANCE
+    }
+
+    /// Factors at a point without moving it.
+    pub fn linearize(&mut self, spline: &Spline, normal: Option<&Spline>) -> Result<()> {
+        let normal = normal.map(|normal| normal.on_mesh_of(spline));
+        self.with_constraints(spline, normal.as_deref(), |solver, constraints| {
+            solver.step(spline, constraints, true).map(drop)
+        })
+    }
+
+    /// The unit tangent of the branch where it was last factored, on the side of that `normal`.
+    pub fn tangent(&self, spline: &Spline) -> Spline {
+        self.scales.normalized(&self.factors.step(&self.problem, &self.scales, spline, &self.residual.of_tangent()))
+    }
+
+    /// The direction in which the last factors are singular, by one step of inverse iteration.
+    pub fn null_direction(&self, spline: &Spline) -> Spline {
+        let mut residual = self.residual.clone();
+        let generic = generic_vector(Quad::LANES * residual.collocation.len(), 0);
+        residual.collocation = generic.as_slice().as_chunks().0.iter().map(|&lanes| Quad(lanes)).collect();
+        residual.conditions = generic_vector(residual.conditions.len(), 0).data.into();
+        residual.conditions[self.problem.conditions..].fill(0.0);
+        self.scales.normalized(&self.factors.step(&self.problem, &self.scales, spline, &residual))
+    }
+}

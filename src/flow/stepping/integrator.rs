@@ -1,0 +1,78 @@
+//! The Taylor method's settings for one field.
+
+use std::sync::Arc;
+
+use pulp::Arch;
+
+use crate::flow::compile::program::Program;
+use crate::flow::compile::source::Source;
+use crate::formula::{Graph, Id, Switch, SwitchKind};
+use crate::model::Model;
+use crate::support::error::Result;
+use crate::support::simd::chosen_instruction_set;
+
+/// The Taylor method for one field.
+#[derive(Clone)]
+pub struct Integrator {
+    pub(in crate::flow) program: Arc<Program>,
+    pub(in crate::flow) tol: f64,
+    pub(in crate::flow) max_step: f64,
+    pub(in crate::flow) may_slide: bool,
+    pub(in crate::flow) may_jump: bool,
+    pub(in crate::flow) arch: Arch,
+}
+
+fn source(model: &Model) -> Source {
+    let (graph, field) = model.field_graph();
+    let mut source = Source::new(graph, field, model.input_names());
+    let in_field = graph.switches(field);
+    for step in graph.switches(model.energy_nodes()).into_iter().filter(Switch::is_step) {
+        source.stepped_energy = Some(model.energy_tape().clone());
+        // A step of constant height leaves no trace in the force.
+        if let SwitchKind::Branch(kind) = step.kind
+            && in_field.iter().all(|known| known.on != step.on || !known.is_step())
+        {
+            source.field[0] = source.graph.watching(source.field[0], kind, step.on);
+        }
+    }
+    source
+}
+
+impl Integrator {
+    fn of(program: Arc<Program>, tol: f64) -> Self {
+        let (max_step, may_slide) = (f64::INFINITY, false);
+        Self { program, tol, max_step, may_slide, may_jump: true, arch: chosen_instruction_set() }
+    }
+
+    /// Its orbits cross corners and jumps, and are refused where they would slide.
+    pub fn new(model: &Model, tol: f64) -> Result<Self> {
+        struct Plain(Arc<Program>);
+        Ok(Self::of(model.derived(|| Ok(Plain(source(model).compile())))?.0.clone(), tol))
+    }
+
+    /// For a field that is no model's own. `names` are those of its states.
+    pub fn of_field(graph: &Graph, field: &[Id], names: Vec<String>, tol: f64) -> Self {
+        Self::of(Source::new(graph, field, names).compile(), tol)
+    }
+
+    /// For the state followed by the columns of its transition matrix.
+    pub fn variational(model: &Model, tol: f64) -> Result<Self> {
+        struct Variational(Arc<Program>);
+        let compile = || Ok(Variational(Source { variational: true, ..source(model) }.compile()));
+        Ok(Self::of(model.derived(compile)?.0.clone(), tol))
+    }
+
+    pub fn with_max_step(self, max_step: Option<f64>) -> Self {
+        Self { max_step: max_step.unwrap_or(f64::INFINITY), ..self }
+    }
+
+    /// Lets orbits stick to a switch and slide along it.
+    pub fn with_sliding(self) -> Self {
+        Self { may_slide: true, ..self }
+    }
+
+    /// Refuses an orbit on which the field jumps.
+    pub fn without_jumps(self) -> Self {
+        Self { may_jump: false, ..self }
+    }
+}

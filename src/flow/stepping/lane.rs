@@ -1,0 +1,363 @@
+//! One orbit's progress through a lane: each step is planned after the series are expanded, and settled once it is taken.
+
+use super::failure::{Failure, overlong_orbit, singular_orbit, stiffness};
+use super::integrator::Integrator;
+use super::shot::{EventHandler, Outcome, Shot};
+use super::stride::Expansion;
+use super::switching::{Event, Moment};
+use crate::flow::Step;
+use crate::flow::compile::guard::Field;
+use crate::flow::compile::operation::NEGLIGIBLE;
+use crate::flow::compile::program::Position;
+use crate::flow::taylor::kernel::Lanes;
+use crate::formula::{Hazard, Tape};
+use crate::support::error::Result;
+use crate::support::limits;
+
+/// The first step of an orbit whose series say nothing, as a part of its duration. Steps double from there.
+const FIRST_STRIDE: f64 = 1.0 / 1024.0;
+/// What is left of the unit of time after the series have overflowed.
+const OVERFLOW_SHRINKAGE: f64 = 1e-8;
+/// How often that is tried at the start, where the unit may be off by any float, and later, where it means a
+/// singularity.
+const MOST_OVERFLOWS: [u32; 2] = [38, 4];
+/// After this many steps, an orbit's whole length is foreseen from its pace. Fewer would judge it by a fast transient.
+const STEPS_TO_FORESEE: usize = 1 << 16;
+/// The ratios to the last step within which the last two terms of the series are trusted. Below, the kernel's estimate
+/// is too rough. Above, those terms may be small by chance, as near a state about which the series has gaps.
+const USUAL_STRIDES: std::ops::Range<f64> = 0.4..1.4;
+/// A step below this many roundings of the time ends an orbit as singular.
+const SHORTEST_STEP: f64 = 4.0 * f64::EPSILON;
+/// The zero of a root is stepped across once it is this part of the time away. The steps towards it cover a fifth or
+/// more of the distance, so this comes before they fall to [`SHORTEST_STEP`].
+const INSTANT: f64 = 64.0 * f64::EPSILON;
+/// Before any time has passed, this part of the duration stands for it.
+const FIRST_INSTANT: f64 = 1e-30;
+/// A step this much shorter than the longest may be closing in on a zero, and is worth the closer look.
+const CLOSING_IN: f64 = 1e-6;
+/// Events within this part of the longest step are at one instant. A side's heading that is zero but for rounding
+/// reverses within 1e-16 of a step, and whatever happens within this part changes the orbit by less than the tolerance.
+const GRACE: f64 = 1e-12;
+/// A step that ends on a switch goes this factor further, so that a section on the switch is crossed within it.
+const OVERSHOOT: f64 = 1.0 + 16.0 * f64::EPSILON;
+/// More events than this, and four for each guard, at one instant are chatter. Starting to slide takes three.
+const MOST_EVENTS_AT_ONCE: usize = 64;
+
+/// How the planned step ends.
+#[derive(Clone, Copy)]
+enum Plan {
+    Plain,
+    /// At the orbit's duration.
+    Last,
+    Switch(Event),
+    /// There is no step, since the series must be expanded again.
+    Retry,
+    /// There is no step, since the argument of this guard has met its singularity.
+    Singular(usize),
+}
+
+/// The orbit that a lane carries.
+#[derive(Clone, Copy)]
+pub struct LaneState {
+    pub shot: usize,
+    /// The time at the start, and the time that has passed since.
+    start: f64,
+    time: f64,
+    duration: f64,
+    steps: usize,
+    /// The unit of time for the next expansion.
+    pub unit: f64,
+    plan: Plan,
+    /// Expansions in a row that overflowed.
+    overflows: u32,
+    /// The length of the longest step so far. Only a program with guards keeps it.
+    longest: f64,
+    /// The events since time last moved on, and those of the whole orbit.
+    recent_events: usize,
+    events: usize,
+    /// Whether some root is held constant for this step.
+    has_frozen_root: bool,
+}
+
+/// What becomes of an orbit after a step.
+pub enum Next {
+    Stays,
+    Ends,
+    /// It goes on in another program, since it starts or ends sliding.
+    Moves(Box<Position>),
+}
+
+impl LaneState {
+    pub fn new<W>(index: usize, shot: &Shot<W>) -> Self {
+        Self {
+            shot: index,
+            start: shot.start,
+            time: 0.0,
+            duration: shot.duration,
+            steps: 0,
+            unit: shot.duration,
+            plan: Plan::Plain,
+            overflows: 0,
+            longest: 0.0,
+            recent_events: 0,
+            events: 0,
+            has_frozen_root: false,
+        }
+    }
+
+    pub fn moment<'a>(&self, integrator: &'a Integrator) -> Moment<'a> {
+        let (free, may_slide) = (&integrator.program, integrator.may_slide);
+        Moment { free, may_slide, time: self.start + self.time, pace: self.longest.copysign(self.duration) }
+    }
+
+    /// The stride that the tolerance allows, or zero if the series overflowed.
+    #[inline(always)]
+    pub fn plan(&mut self, lanes: &Lanes, lane: usize, max_step: f64) -> f64 {
+        let mut stride = lanes.stride[lane];
+        if self.steps == 0 || !USUAL_STRIDES.contains(&stride) || self.recent_events > 0 {
+            stride =
+                Expansion { lanes, lane }.careful_stride(if self.steps == 0 { FIRST_STRIDE } else { stride.max(1.0) });
+        }
+        let (unit, remaining) = (lanes.unit[lane], self.duration - self.time);
+        if (stride * unit).abs() > max_step {
+            stride = max_step / unit.abs();
+        }
+        let is_last = (stride * unit).abs() >= remaining.abs();
+        self.plan = if is_last { Plan::Last } else { Plan::Plain };
+        if is_last { remaining / unit } else { stride }
+    }
+
+    /// Shortens the planned step to what the guards allow.
+    #[inline(always)]
+    pub fn heed_guards(&mut self, lanes: &mut Lanes, lane: usize) {
+        let span = (lanes.stride[lane] * lanes.unit[lane]).abs();
+        if lanes.tripped[lane] != 0.0 || self.has_frozen_root || span <= CLOSING_IN * self.longest || span == 0.0 {
+            self.limit_by_hazards(lanes, lane);
+            if lanes.has_switches && lanes.stride[lane] > 0.0 {
+                self.end_at_switch(lanes, lane);
+            }
+        }
+    }
+
+    fn limit_by_hazards(&mut self, lanes: &mut Lanes, lane: usize) {
+        let (series, planned, unit) = (Expansion { lanes, lane }, lanes.stride[lane], lanes.unit[lane].abs());
+        if planned <= 0.0 && matches!(self.plan, Plan::Last) {
+            return;
+        }
+        let instant = INSTANT * self.time.abs().max(FIRST_INSTANT * self.duration.abs()) / unit;
+        let (mut stride, mut to_freeze, mut singular) = (planned, Vec::new(), None);
+        for (index, guard) in series.guards() {
+            let Some(hazard) = guard.hazard() else { continue };
+            if series.is_frozen(guard) {
+                stride = series.stride_across_zero(guard, stride, instant);
+                continue;
+            }
+            let (own, (value, rate)) = (series.stride_for(guard, hazard, stride), series.value_and_rate(guard));
+            let is_closing_in = own * unit <= CLOSING_IN * self.longest || self.steps == 0;
+            let is_singular = match hazard {
+                // A switch on a curve is met to within the tolerance only, and may leave the base a little short of zero.
+                Hazard::Root(_)
+                    if is_closing_in && series.is_at_zero(guard, instant)
+                        || value < 0.0 && rate > 0.0 && self.events > 0 =>
+                {
+                    to_freeze.push(guard.held(Field::Floor));
+                    continue;
+                }
+                Hazard::Root(_) => value < -NEGLIGIBLE,
+                Hazard::Denominator(_) => is_closing_in && own < stride && series.is_at_zero(guard, 0.0),
+                _ => false,
+            };
+            (stride, singular) = (own, singular.or(is_singular.then_some(index)));
+        }
+        if let Some(guard) = singular {
+            (self.plan, lanes.stride[lane]) = (Plan::Singular(guard), 0.0);
+        } else if !to_freeze.is_empty() {
+            to_freeze.into_iter().for_each(|floor| lanes.held[floor * lanes.count + lane] = f64::INFINITY);
+            (self.plan, self.has_frozen_root, lanes.stride[lane]) = (Plan::Retry, true, 0.0);
+        } else if stride < planned {
+            (self.plan, lanes.stride[lane]) = (Plan::Plain, stride);
+        }
+    }
+
+    fn end_at_switch(&mut self, lanes: &mut Lanes, lane: usize) {
+        let (series, stride) = (Expansion { lanes, lane }, lanes.stride[lane]);
+        let span = stride * lanes.unit[lane].abs();
+        let exits = series.guards().filter(|(_, guard)| guard.hazard().is_none()).filter_map(|(index, guard)| {
+            // If both sides lead back and yet neither pushes in, the heading is rounding. Look further each time.
+            let doubt = (series.passes(guard) - 2.0).max(0.0);
+            let grace = (GRACE * (self.longest / span).max(doubt).min(1.0) * 100f64.powf(doubt)).min(1.0);
+            series.first_exit(index, guard, stride, grace).map(|(part, event)| (part, series.passes(guard), event))
+        });
+        // Of switches that coincide, each gets its turn.
+        if let Some((part, _, event)) = exits.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)))
+            && (part * OVERSHOOT < 1.0 || !matches!(self.plan, Plan::Last))
+        {
+            // The step that is cut short says nothing of the next one's length.
+            self.unit = lanes.unit[lane] * if self.steps == 0 { stride } else { stride.min(1.0) };
+            (self.plan, lanes.stride[lane]) = (Plan::Switch(event), stride * part * OVERSHOOT);
+        }
+    }
+
+    /// Accounts for the step just taken. The usual step, which nothing watches or interrupts, stays in the caller's loop.
+    #[inline(always)]
+    pub fn settle<W: EventHandler>(
+        &mut self,
+        integrator: &Integrator,
+        lanes: &mut Lanes,
+        lane: usize,
+        shot: &mut Shot<W>,
+    ) -> Next {
+        let span = lanes.stride[lane] * lanes.unit[lane];
+        let is_usual = matches!(self.plan, Plan::Plain) && span.abs() > SHORTEST_STEP * self.time.abs();
+        if W::NEEDS_STEPS || !is_usual || self.has_frozen_root || self.recent_events > 0 {
+            return self.settle_any(integrator, lanes, lane, shot);
+        }
+        (self.time, self.steps, self.overflows) = (self.time + span, self.steps + 1, 0);
+        lanes.unit[lane] = span;
+        if !lanes.is_plain {
+            self.longest = self.longest.max(span.abs());
+            lanes.set_clock(lane, self.start + self.time);
+        }
+        Next::Stays
+    }
+
+    #[inline]
+    fn settle_any<W: EventHandler>(
+        &mut self,
+        integrator: &Integrator,
+        lanes: &mut Lanes,
+        lane: usize,
+        shot: &mut Shot<W>,
+    ) -> Next {
+        let span = lanes.stride[lane] * lanes.unit[lane];
+        match self.plan {
+            Plan::Plain if span.abs() > SHORTEST_STEP * self.time.abs() || self.has_frozen_root && span != 0.0 => {}
+            Plan::Last => {}
+            Plan::Switch(_) if span != 0.0 => {}
+            _ => return self.settle_without_step(integrator, lanes, lane, shot),
+        }
+        let step = Step { lanes, lane, start_time: self.time, span };
+        if W::NEEDS_STEPS
+            && let Some(theta) = shot.handler.on_step(&step)
+        {
+            (shot.state, shot.time, shot.outcome) = (step.state(theta), step.time(theta), Outcome::Stopped);
+            return Next::Ends;
+        }
+        self.time += span;
+        self.steps += 1;
+        self.overflows = 0;
+        if let Plan::Last = self.plan {
+            step.write_end(&mut shot.state);
+            let is_finite = shot.state.iter().all(|value| value.is_finite());
+            (shot.time, shot.outcome) =
+                if is_finite { (self.duration, Outcome::Finished) } else { (self.time, Outcome::Singular) };
+            return Next::Ends;
+        }
+        lanes.unit[lane] = span;
+        if lanes.is_plain { Next::Stays } else { self.settle_guards(integrator, lanes, lane, shot) }
+    }
+
+    fn settle_guards<W>(
+        &mut self,
+        integrator: &Integrator,
+        lanes: &mut Lanes,
+        lane: usize,
+        shot: &mut Shot<W>,
+    ) -> Next {
+        let span = lanes.unit[lane].abs();
+        self.longest = self.longest.max(span);
+        lanes.set_clock(lane, self.start + self.time);
+        if std::mem::take(&mut self.has_frozen_root) {
+            lanes.reset(lane, Field::Floor, NEGLIGIBLE);
+        }
+        if self.recent_events > 0 && span > GRACE * self.longest {
+            self.recent_events = 0;
+            lanes.reset(lane, Field::Passes, 0.0);
+        }
+        match self.plan {
+            Plan::Switch(event) => self.cross(event, integrator, lanes, lane, shot),
+            _ => Next::Stays,
+        }
+    }
+
+    #[cold]
+    fn settle_without_step<W>(
+        &mut self,
+        integrator: &Integrator,
+        lanes: &mut Lanes,
+        lane: usize,
+        shot: &mut Shot<W>,
+    ) -> Next {
+        let (state, series) = (lanes.start_of(lane), Expansion { lanes, lane });
+        let cause = match self.plan {
+            Plan::Singular(guard) => Some(&lanes.program.guards[guard]),
+            Plan::Plain | Plan::Last => {
+                // An overflow may only mean that the unit of time is far too long.
+                self.overflows += 1;
+                if lanes.stride[lane] == 0.0 && self.overflows < MOST_OVERFLOWS[usize::from(self.steps > 0)] {
+                    lanes.unit[lane] *= OVERFLOW_SHRINKAGE;
+                    lanes.set_state(lane, &state);
+                    return Next::Stays;
+                }
+                // Steps close in on a singularity by a fifth or so at a time, so it lies within a few of the shortest.
+                series.singularity(1e3 * SHORTEST_STEP * (self.time / lanes.unit[lane]).abs())
+            }
+            Plan::Retry | Plan::Switch(_) => {
+                lanes.set_state(lane, &state);
+                let Plan::Switch(event) = self.plan else { return Next::Stays };
+                return self.cross(event, integrator, lanes, lane, shot);
+            }
+        };
+        let (source, dim) = (&lanes.program.source, lanes.program.source.field.len());
+        let cause = cause.map(|guard| guard.describe(source, 0));
+        let error = singular_orbit(self.start + self.time, &state[..dim], cause);
+        shot.fail(self.time, &state, Failure::Singular(error));
+        Next::Ends
+    }
+
+    fn cross<W>(
+        &mut self,
+        event: Event,
+        integrator: &Integrator,
+        lanes: &mut Lanes,
+        lane: usize,
+        shot: &mut Shot<W>,
+    ) -> Next {
+        let (mut position, moment) = (lanes.position(lane), self.moment(integrator));
+        (self.recent_events, self.events) = (self.recent_events + 1, self.events + 1);
+        let crossed = if self.recent_events > MOST_EVENTS_AT_ONCE + 4 * lanes.guards.len() {
+            Err(position.chatter(event, &moment))
+        } else {
+            position.cross(event, (!integrator.may_jump).then(|| integrator.program.field_tape()), &moment)
+        };
+        if let Err(error) = crossed {
+            shot.fail(self.time, &position.state, Failure::Refused(error));
+            Next::Ends
+        } else if std::sync::Arc::ptr_eq(&position.program, lanes.program) {
+            lanes.set_position(lane, &position);
+            lanes.unit[lane] = self.unit;
+            Next::Stays
+        } else {
+            self.has_frozen_root = false;
+            Next::Moves(position.into())
+        }
+    }
+
+    /// Fails the whole batch, whose other orbits would most likely take as long to fail.
+    pub fn check_length<W: EventHandler>(&self, lanes: &Lanes, lane: usize, shot: &Shot<W>) -> Result<()> {
+        // Half of what the steps so far foretell must pass the limit, since they may yet grow longer.
+        let is_foreseeable = self.steps >= STEPS_TO_FORESEE && !shot.handler.may_stop();
+        let foreseen = if is_foreseeable { 0.5 * self.steps as f64 * self.duration / self.time } else { 0.0 };
+        if foreseen.max(self.steps as f64) < limits::STEPS as f64 {
+            return Ok(());
+        }
+        let (program, dim) = (lanes.program, lanes.program.source.field.len());
+        let mut graph = program.source.graph.clone();
+        let entries = graph.jacobian(&program.source.field, 0..dim);
+        let entries = Tape::new(&graph, &entries).eval(&program.inputs(&lanes.position(lane).state));
+        let cause = stiffness(&nalgebra::DMatrix::from_row_slice(dim, dim, &entries), lanes.unit[lane], lanes.order);
+        let cause =
+            cause.or((2 * self.events > self.steps).then(|| format!("it has met switches {} times", self.events)));
+        Err(overlong_orbit(&shot.state[..dim], self.start + self.time, cause))
+    }
+}

@@ -1,0 +1,118 @@
+//! One Taylor step of one orbit, as a polynomial in the fraction of the step that has passed.
+
+use super::kernel::Lanes;
+use super::polynomial::Polynomial;
+
+pub struct Step<'a> {
+    pub(in crate::flow) lanes: &'a Lanes<'a>,
+    pub(in crate::flow) lane: usize,
+    /// The time since the orbit started.
+    pub start_time: f64,
+    pub span: f64,
+}
+
+/// The function `normal·(x − point)`.
+#[derive(Clone, Debug)]
+pub struct Linear {
+    /// The state, its factor and its value at the point, where the factor is not zero.
+    terms: Vec<(usize, f64, f64)>,
+}
+
+impl Linear {
+    pub fn new(point: &[f64], normal: &[f64]) -> Self {
+        Self { terms: (0..normal.len()).filter(|&i| normal[i] != 0.0).map(|i| (i, normal[i], point[i])).collect() }
+    }
+
+    #[inline]
+    pub fn at(&self, state: &[f64]) -> f64 {
+        self.terms.iter().map(|&(i, factor, origin)| factor * (state[i] - origin)).sum()
+    }
+
+    /// The change of the function along a vector.
+    pub fn slope(&self, direction: &[f64]) -> f64 {
+        self.terms.iter().map(|&(i, factor, _)| factor * direction[i]).sum()
+    }
+
+    /// Puts a state that is a rounding away from the plane exactly on it, if that takes only one component.
+    pub fn snap(&self, state: &mut [f64]) {
+        if let [(i, _, origin)] = self.terms[..] {
+            state[i] = origin;
+        }
+    }
+
+    /// How far from zero rounding alone can put the function's value.
+    pub fn noise(&self, state: &[f64]) -> f64 {
+        let size = |&(i, factor, origin): &(usize, f64, f64)| factor.abs() * (state[i].abs() + origin.abs());
+        16.0 * f64::EPSILON * self.terms.iter().map(size).sum::<f64>()
+    }
+}
+
+impl Step<'_> {
+    #[inline]
+    pub(in crate::flow) fn coefficient(&self, state: usize, k: usize) -> f64 {
+        self.lanes.coefficient(state, k, self.lane)
+    }
+
+    pub fn time(&self, theta: f64) -> f64 {
+        self.start_time + theta * self.span
+    }
+
+    #[inline]
+    pub fn end_component(&self, state: usize) -> f64 {
+        self.lanes.state[state * self.lanes.count + self.lane]
+    }
+
+    pub fn write_end(&self, out: &mut [f64]) {
+        out.iter_mut().enumerate().for_each(|(state, value)| *value = self.end_component(state));
+    }
+
+    pub fn state(&self, theta: f64) -> Vec<f64> {
+        let at = theta * self.lanes.stride[self.lane];
+        let sum = |state| (0..=self.lanes.order).rev().fold(0.0, |sum, k| sum * at + self.coefficient(state, k));
+        (0..self.lanes.dim() - usize::from(self.lanes.program.has_clock))
+            .map(|state| if theta == 1.0 { self.end_component(state) } else { sum(state) })
+            .collect()
+    }
+
+    #[inline]
+    pub fn end_value(&self, function: &Linear) -> f64 {
+        function.terms.iter().map(|&(i, factor, origin)| factor * (self.end_component(i) - origin)).sum()
+    }
+
+    /// The function's value and its rate of change at the start.
+    #[inline(always)]
+    pub fn start_value_and_rate(&self, function: &Linear) -> (f64, f64) {
+        let (mut value, mut change) = (0.0, 0.0);
+        for &(i, factor, origin) in &function.terms {
+            value += factor * (self.coefficient(i, 0) - origin);
+            change += factor * self.coefficient(i, 1);
+        }
+        (value, change / self.lanes.unit[self.lane])
+    }
+
+    /// The function's value at the start, and a bound on its change within the step.
+    #[inline(always)]
+    pub fn range(&self, function: &Linear) -> (f64, f64) {
+        let (mut value, mut travel) = (0.0, 0.0);
+        for &(i, factor, origin) in &function.terms {
+            value += factor * (self.coefficient(i, 0) - origin);
+            travel += factor.abs() * self.lanes.travel[i * self.lanes.count + self.lane];
+        }
+        (value, travel)
+    }
+
+    /// The function along this step.
+    pub fn project(&self, function: &Linear) -> Polynomial {
+        Polynomial::over(self.lanes.stride[self.lane], self.lanes.order, |k| match k {
+            0 => self.range(function).0,
+            _ => function.terms.iter().map(|&(i, factor, _)| factor * self.coefficient(i, k)).sum(),
+        })
+    }
+
+    /// The fractions at which the function passes through `level`, in order.
+    #[inline]
+    pub fn passes(&self, function: &Linear, level: f64) -> Vec<f64> {
+        let (value, travel) = self.range(function);
+        if (value - level).abs() > travel { Vec::new() } else { self.project(function).less(level).roots() }
+    }
+}

@@ -1,0 +1,144 @@
+//! Whether one orbit passes through the neck before it comes back to the section.
+
+use crate::flow::{Crossing, EventHandler, Linear, Step};
+use crate::invariant::Side;
+use crate::transition::setup::neck::Neck;
+
+/// The unstable coordinate is sampled at most this often, in the saddle's time scales. Shooting interpolates it by
+/// cubics, whose error grows as the fourth power; denser samples only cost time.
+const SAMPLE_SPACING: f64 = 0.15;
+/// A damped orbit cannot transit once it is this part of its first excess below the saddle. Any value above zero is
+/// right in theory; the margin covers the integrator's error, and more only follows orbits for longer.
+const LOST_ENERGY: f64 = 0.02;
+/// An orbit whose excess energy has grown by this factor shows a force that adds energy. Nearer to 1, the integrator's
+/// error would; much more lets a weak source of energy pass unnoticed.
+const GAINED_ENERGY: f64 = 1.01;
+/// For a tiny excess the gain must also pass this part of the landscape's energy, and this many roundings' inverse.
+const LEAST_GAIN: f64 = 1e-6;
+/// The energy is looked at no more often than this many steps, and half a time scale, since it costs about a step.
+const STEPS_PER_ENERGY_CHECK: usize = 8;
+/// Room for this many samples saves most orbits from growing their list.
+const USUAL_SAMPLES: usize = 40;
+
+/// How the test of an orbit ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Transits,
+    Stays,
+    GainsEnergy,
+}
+
+/// The saddle's unstable coordinate and its rate at one time, which shooting needs.
+#[derive(Clone, Copy)]
+pub struct Sample {
+    pub time: f64,
+    pub value: f64,
+    pub rate: f64,
+}
+
+/// The test of one orbit. It has passed once it crosses ξ = 0 inside the neck and goes on to the gate, the |ξ| at
+/// which the neck ends, on the other side.
+pub struct TransitTest<'a> {
+    neck: &'a Neck,
+    /// The sides from which the section is reached directly. A pass from any other has left by another neck first.
+    entry_sides: &'a [Side],
+    planes: [Option<Crossing<'a>>; 2],
+    gates: [f64; 2],
+    excess: f64,
+    /// The side whose gate it was last beyond, or on which it started.
+    origin: Side,
+    across: f64,
+    /// Where it last crossed ξ = 0 away from `origin`.
+    crossing: Option<Vec<f64>>,
+    /// The steps since the energy was last looked at, and the time then.
+    unchecked: (usize, f64),
+    end: Vec<f64>,
+    pub verdict: Verdict,
+    pub samples: Vec<Sample>,
+}
+
+pub fn side_of(across: f64) -> Side {
+    if across > 0.0 { Side::Positive } else { Side::Negative }
+}
+
+impl<'a> TransitTest<'a> {
+    pub fn new(
+        neck: &'a Neck,
+        entry_sides: &'a [Side],
+        planes: [Option<&'a Linear>; 2],
+        start: &[f64],
+        excess: f64,
+    ) -> Self {
+        let across = neck.across.at(start);
+        Self {
+            neck,
+            entry_sides,
+            planes: planes.map(|plane| plane.map(|height| Crossing::new(height, start))),
+            gates: neck.gates(excess),
+            excess,
+            origin: side_of(across),
+            across,
+            crossing: None,
+            unchecked: (0, 0.0),
+            end: start.to_vec(),
+            verdict: Verdict::Stays,
+            samples: Vec::with_capacity(USUAL_SAMPLES),
+        }
+    }
+
+    /// Damping has taken too much for the orbit to climb the saddle, or a force is feeding it.
+    fn is_settled_by_energy(&mut self, step: &Step) -> bool {
+        self.unchecked = (0, step.start_time);
+        step.write_end(&mut self.end);
+        let excess = self.neck.model.energy_at(&self.end) - self.neck.energy;
+        if excess > GAINED_ENERGY * self.excess
+            && excess - self.excess
+                > LEAST_GAIN * self.neck.typical_energy().min(self.excess / LEAST_GAIN)
+                    + self.neck.model.energy_noise(&self.end) / LEAST_GAIN
+        {
+            self.verdict = Verdict::GainsEnergy;
+            return true;
+        }
+        // An orbit that has just crossed ξ = 0 is left to finish, since the ridge is curved and the plane is not.
+        excess < -LOST_ENERGY * self.excess && self.crossing.is_none()
+    }
+}
+
+impl EventHandler for TransitTest<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        // Fast modes force steps far shorter than the growth needs to be sampled at.
+        if self.samples.last().is_none_or(|last| (step.start_time - last.time) * self.neck.rate > SAMPLE_SPACING) {
+            let (value, rate) = step.start_value_and_rate(&self.neck.unstable_coordinate);
+            self.samples.push(Sample { time: step.start_time, value, rate });
+        }
+        let mut returned: Option<f64> = None;
+        for plane in self.planes.iter_mut().flatten() {
+            returned = plane.on_step(step).map(|theta| theta.min(returned.unwrap_or(theta))).or(returned);
+        }
+        let across =
+            returned.map_or_else(|| step.end_value(&self.neck.across), |theta| self.neck.across.at(&step.state(theta)));
+        let side = side_of(across);
+        if side == self.origin {
+            self.crossing = None;
+        } else if side != side_of(self.across) {
+            let theta = step.passes(&self.neck.across, 0.0).first().copied().unwrap_or(0.0);
+            self.crossing = Some(step.state(theta));
+        }
+        self.across = across;
+        let outside = across.abs() >= self.gates[side.index()];
+        if (outside || returned.is_some())
+            && let Some(crossing) = self.crossing.take()
+        {
+            if self.neck.contains(&crossing, self.excess) {
+                self.verdict = if self.entry_sides.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };
+                return returned.or(Some(1.0));
+            }
+            self.origin = side;
+        }
+        self.unchecked.0 += 1;
+        let is_due =
+            self.unchecked.0 >= STEPS_PER_ENERGY_CHECK && (step.start_time - self.unchecked.1) * self.neck.rate > 0.5;
+        let check_energy = is_due && !self.neck.model.is_conservative();
+        returned.or_else(|| (check_energy && self.is_settled_by_energy(step)).then_some(1.0))
+    }
+}

@@ -1,0 +1,90 @@
+//! Tests many states of a section at once, for the methods and for `transits`.
+
+use super::transit_test::{Sample, TransitTest, Verdict};
+use crate::flow::{FINE_TOL, Integrator, Section, Shot};
+use crate::local::Equilibrium;
+use crate::support::error::{Error, Result};
+use crate::support::monitor::Task;
+use crate::support::text::numbers;
+use crate::transition::setup::problem::TransitProblem;
+
+/// States that are tested in one batch: enough to fill the lanes of all threads, and few enough to show progress.
+const BLOCK: usize = 4096;
+
+/// The result of testing one state.
+#[derive(Default)]
+pub struct Trial {
+    pub transits: bool,
+    /// Empty if the energy allows no such state, or is too low to try.
+    pub samples: Vec<Sample>,
+}
+
+impl TransitProblem {
+    /// Tries states with their excess energies.
+    pub fn try_states(&self, states: Vec<Option<(Vec<f64>, f64)>>, tol: f64) -> Result<Vec<Trial>> {
+        let mut trials: Vec<Trial> = states.iter().map(|_| Trial::default()).collect();
+        let open = states
+            .into_iter()
+            .enumerate()
+            .filter_map(|(index, state)| Some((index, state.filter(|state| state.1 > 0.0)?)));
+        let (indices, shots): (Vec<usize>, Vec<_>) = open
+            .map(|(index, (state, excess))| {
+                let test =
+                    TransitTest::new(&self.neck, &self.entry_sides, [Some(&self.chart.height), None], &state, excess);
+                (index, Shot::new(state, self.neck.max_time(), test))
+            })
+            .unzip();
+        for (index, shot) in indices.into_iter().zip(Integrator::new(&self.neck.model, tol)?.run(shots)?) {
+            if shot.handler.verdict == Verdict::GainsEnergy {
+                return Err(Error::unsupported(format!(
+                    "the force adds energy on the way to {}",
+                    numbers(&shot.state)
+                ))
+                .with_hint("the theory holds only where the energy never grows: check the signs in `force`"));
+            }
+            shot.check_known()?;
+            // An orbit that blows up has left for good, and so does not transit.
+            trials[index] =
+                Trial { transits: shot.handler.verdict == Verdict::Transits, samples: shot.handler.samples };
+        }
+        Ok(trials)
+    }
+
+    /// Tries points whose last entry is the excess energy, and whose others are coordinates on the section.
+    pub fn try_points(&self, points: &[Vec<f64>], tol: f64) -> Result<Vec<Trial>> {
+        let lifted = |point: &Vec<f64>| {
+            let (&excess, coordinates) = point.split_last()?;
+            Some((self.lift(coordinates, excess)?, excess))
+        };
+        self.try_states(points.iter().map(lifted).collect(), tol)
+    }
+
+    /// Whether the states of this energy with these coordinates transit.
+    pub fn transit(&self, coordinates: &[Vec<f64>], excess: f64, tol: f64) -> Result<Vec<bool>> {
+        let blocks = crate::support::monitor::par_map(coordinates.chunks(BLOCK), |block| {
+            let trials = self.try_states(block.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), tol)?;
+            Ok(trials.iter().map(|trial| trial.transits).collect::<Vec<_>>())
+        })?;
+        Ok(blocks.concat())
+    }
+}
+
+impl Equilibrium {
+    /// For each state on the section, whether its orbit goes through this saddle's neck before it comes back to the section.
+    pub fn transits(&self, section: &Section, states: &[impl AsRef<[f64]>]) -> Result<Vec<bool>> {
+        let (problem, task) = (TransitProblem::new(self, section, None)?, Task::start("transits"));
+        let mut verdicts = Vec::with_capacity(states.len());
+        for block in states.chunks(BLOCK) {
+            let with_excess = |state: &[f64]| {
+                problem.chart.check_on_section(state)?;
+                Ok(Some((state.to_vec(), self.model().energy(state)? - problem.neck.energy)))
+            };
+            let mut starts = block.iter().map(|state| with_excess(state.as_ref())).collect::<Result<Vec<_>>>()?;
+            // A state a little short of the section would cross it at once.
+            starts.iter_mut().flatten().for_each(|(state, _)| problem.chart.snap(state));
+            verdicts.extend(problem.try_states(starts, FINE_TOL)?.iter().map(|trial| trial.transits));
+            task.reached(verdicts.len() as f64 / states.len() as f64);
+        }
+        Ok(verdicts)
+    }
+}

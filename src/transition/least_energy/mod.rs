@@ -1,0 +1,4 @@
+//! The least energy that transits.
+
+pub(super) mod cheapest;
+pub(super) mod threshold;

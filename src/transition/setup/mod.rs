@@ -1,0 +1,5 @@
+//! What every method starts from: the neck, coordinates on the section, and the orbits that join the two.
+
+pub(super) mod chart;
+pub(super) mod neck;
+pub(super) mod problem;

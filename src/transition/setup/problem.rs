@@ -1,0 +1,161 @@
+//! The question that every method asks: which states of this section go through this neck?
+
+use super::chart::Chart;
+use super::neck::Neck;
+use crate::flow::{Crossing, EventHandler, Integrator, Section, Shot, Step, USUAL_TOL};
+use crate::invariant::Side;
+use crate::local::Equilibrium;
+use crate::support::error::Result;
+
+/// Orbits back from the neck get this part of the usual time. They do not linger in the neck, and those on the far
+/// side run to the end of it.
+const BACKWARD_WAIT: f64 = 0.25;
+/// A backward orbit gains energy from damping, and is given up at this many times the problem's. Less would lose
+/// heavily damped ones on their way; more follows ever faster orbits.
+const ENERGY_CEILING: f64 = 1e3;
+/// Where no energy is asked about, the entry sides are found at this part of the landscape's, at which the neck is
+/// still narrow.
+const TYPICAL_EXCESS: f64 = 0.01;
+
+/// A neck and a section, with the orbits that are known to lead from one to the other.
+pub struct TransitProblem {
+    pub neck: Neck,
+    pub chart: Chart,
+    /// The sides of the neck by which orbits from the section enter it.
+    pub entry_sides: Vec<Side>,
+    /// Where orbits that end in the neck last left the section. The stable orbit of each entry side comes first.
+    pub arrivals: Vec<Arrival>,
+}
+
+/// The state on the section from which an orbit leads into the neck.
+#[derive(Clone)]
+pub struct Arrival {
+    pub side: Side,
+    pub state: Vec<f64>,
+    pub excess: f64,
+    pub is_stable_orbit: bool,
+}
+
+/// Follows an orbit back from the neck to the section.
+struct BackwardSearch<'a> {
+    neck: &'a Neck,
+    side: Side,
+    section: Crossing<'a>,
+    gate: f64,
+    ceiling: f64,
+    left_neck: bool,
+    /// Whether it has been on the other side of ξ = 0 since then.
+    strayed: bool,
+    arrived: bool,
+}
+
+impl EventHandler for BackwardSearch<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        let hit = self.section.on_step(step);
+        let end = step.state(hit.unwrap_or(1.0));
+        let across = self.side.sign() * self.neck.across.at(&end);
+        if self.left_neck && across < 0.0 && !std::mem::replace(&mut self.strayed, true) {
+            let crossing = step.passes(&self.neck.across, 0.0).first().map(|&fraction| step.state(fraction));
+            if crossing.is_some_and(|state| {
+                self.neck.contains(&state, (self.neck.model.energy_at(&state) - self.neck.energy).abs())
+            }) {
+                return Some(1.0);
+            }
+        }
+        self.left_neck |= across > self.gate;
+        self.arrived = hit.is_some();
+        hit.or((self.neck.model.energy_at(&end) > self.ceiling).then_some(1.0))
+    }
+}
+
+impl TransitProblem {
+    /// `excess` is the energy of most interest.
+    pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>) -> Result<Self> {
+        let neck = Neck::new(saddle)?;
+        excess.map(|excess| neck.form.check_excess(excess)).transpose()?;
+        let (chart, excess) =
+            (Chart::new(&neck.form, section)?, excess.unwrap_or(TYPICAL_EXCESS * neck.typical_energy()));
+        let mut problem = Self { neck, chart, entry_sides: Vec::new(), arrivals: Vec::new() };
+        problem.find_arrivals(excess)?;
+        Ok(problem)
+    }
+
+    fn find_arrivals(&mut self, excess: f64) -> Result<()> {
+        /// Parts of the excess energy, from the stable orbit's zero up. Damping adds to them on the way back, so they
+        /// crowd at the low end, where one is likeliest to arrive with the energy that was asked for.
+        const ENERGY_FRACTIONS: [f64; 8] = [0.0, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.6, 1.0];
+        let (neck, n) = (&self.neck, self.neck.form.dof());
+        let launch = |side: Side, fraction: f64| {
+            // It passes through the saddle itself, with all its energy in the unstable mode.
+            let speed = -side.sign() * (fraction * excess / neck.form.lambda()).sqrt();
+            let through: Vec<f64> = (0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }).collect();
+            let start = if fraction == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
+            let (gate, ceiling) =
+                (neck.gates(excess)[side.index()], neck.energy + ENERGY_CEILING * (excess + neck.typical_energy()));
+            let ceiling = if neck.nonlinear.is_finite() { ceiling } else { f64::INFINITY };
+            let section = Crossing::new(&self.chart.height, &start);
+            Shot::new(
+                start,
+                -BACKWARD_WAIT * neck.max_time(),
+                BackwardSearch { neck, side, section, gate, ceiling, left_neck: false, strayed: false, arrived: false },
+            )
+        };
+        // Two orbits on each side show which sides the section is reached from. The other side's may wander for long.
+        let integrator = Integrator::new(&neck.model, USUAL_TOL)?;
+        let scouts = integrator
+            .run([0.0, 1.0].into_iter().flat_map(|fraction| Side::BOTH.map(|side| launch(side, fraction))))?;
+        let mut entry_sides: Vec<Side> = Vec::new();
+        for pair in scouts.chunks(2) {
+            let arrived = || pair.iter().filter(|shot| shot.handler.arrived);
+            let soonest = arrived().map(|shot| shot.time.abs()).fold(f64::INFINITY, f64::min);
+            if entry_sides.is_empty() {
+                entry_sides.extend(
+                    arrived()
+                        .filter(|shot| shot.time.abs() == soonest || !shot.handler.strayed)
+                        .map(|shot| shot.handler.side),
+                );
+            }
+        }
+        let shots = integrator.run(
+            ENERGY_FRACTIONS
+                .into_iter()
+                .flat_map(|fraction| entry_sides.iter().map(move |&side| (side, fraction)))
+                .map(|(side, fraction)| launch(side, fraction)),
+        )?;
+        let arrival = |(index, shot): (usize, &Shot<BackwardSearch>)| {
+            let excess = neck.model.energy_at(&shot.state) - neck.energy;
+            shot.handler.arrived.then(|| Arrival {
+                side: shot.handler.side,
+                state: shot.state.clone(),
+                excess,
+                is_stable_orbit: index < entry_sides.len(),
+            })
+        };
+        self.arrivals = shots.iter().enumerate().filter_map(arrival).collect();
+        if entry_sides.is_empty() {
+            let towards = self.chart.height.slope(&neck.stable.1) * self.chart.height.at(neck.state());
+            entry_sides.push(if towards < 0.0 { Side::Positive } else { Side::Negative });
+        }
+        log::debug!(
+            "{} orbits lead back from the neck to the section, on the sides {entry_sides:?}",
+            self.arrivals.len()
+        );
+        self.entry_sides = entry_sides;
+        Ok(())
+    }
+
+    /// The coordinates near which a cut is first sought.
+    pub fn likely_centre(&self) -> Vec<f64> {
+        self.arrivals.first().map_or(self.chart.opposite_saddle(), |arrival| self.chart.coordinates(&arrival.state))
+    }
+
+    /// The size of each coordinate within the neck at this energy.
+    pub fn scales(&self, excess: f64) -> Vec<f64> {
+        let scales = self.neck.form.scales(excess);
+        self.chart.kept.iter().map(|&i| scales[i]).collect()
+    }
+
+    pub fn lift(&self, coordinates: &[f64], excess: f64) -> Option<Vec<f64>> {
+        self.chart.lift(coordinates, self.neck.energy + excess)
+    }
+}
