@@ -2,8 +2,8 @@
 
 mod complete;
 mod console;
-mod kernel;
-mod kernelspec;
+#[cfg(feature = "jupyter")]
+mod jupyter;
 mod paper;
 mod prompt;
 
@@ -54,10 +54,12 @@ enum Command {
     /// Compute every result of the paper, with a report in index.html
     Paper,
     /// The Jupyter kernel
+    #[cfg(feature = "jupyter")]
     #[command(subcommand)]
     Kernel(KernelCommand),
 }
 
+#[cfg(feature = "jupyter")]
 #[derive(Subcommand)]
 enum KernelCommand {
     /// Register the kernel, named saddlepass
@@ -135,9 +137,11 @@ impl Arguments {
             }
             Some(Command::Eval { code }) => self.run_script("<eval>", code, true),
             Some(Command::Paper) => paper::run(self.out.as_deref().unwrap_or(Path::new("out"))),
-            Some(Command::Kernel(KernelCommand::Install { prefix })) => kernelspec::install(prefix.as_deref()),
+            #[cfg(feature = "jupyter")]
+            Some(Command::Kernel(KernelCommand::Install { prefix })) => jupyter::kernelspec::install(prefix.as_deref()),
+            #[cfg(feature = "jupyter")]
             Some(Command::Kernel(KernelCommand::Serve { connection_file })) => {
-                kernel::serve(connection_file, self.out.clone().unwrap_or_default())
+                jupyter::kernel::serve(connection_file, self.out.clone().unwrap_or_default())
             }
         }
     }

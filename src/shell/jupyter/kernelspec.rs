@@ -32,6 +32,6 @@ pub fn install(prefix: Option<&Path>) -> Result<()> {
         "interrupt_mode": "message",
     });
     write_atomically(&folder.join("kernel.json"), format!("{spec:#}\n").as_bytes())?;
-    super::console::print(&format!("installed the kernel in {}", folder.display()));
+    crate::shell::console::print(&format!("installed the kernel in {}", folder.display()));
     Ok(())
 }

@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use jupyter_protocol::{ConnectionInfo, JupyterMessage, JupyterMessageContent};
-use jupyter_zmq_client as zmq;
 use serde_json::{Value, json};
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
+use zeromq::{PubSocket, RepSocket, RouterSocket, Socket, SocketRecv, SocketSend, ZmqResult};
 
-use super::{complete, console};
+use super::message::{Connection, Message};
 use crate::figure::Figure;
 use crate::script::{CATALOG, Output, Session, is_complete};
+use crate::shell::{complete, console};
 use crate::store::read_text;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
@@ -19,12 +19,8 @@ use crate::support::monitor::Monitor;
 
 /// A message on its way to a socket.
 enum Outgoing {
-    Broadcast(JupyterMessage),
-    Reply(JupyterMessage),
-}
-
-fn message(kind: &str, content: Value, parent: &JupyterMessage) -> Option<JupyterMessage> {
-    Some(JupyterMessage::new(JupyterMessageContent::from_type_and_content(kind, content).ok()?, Some(parent)))
+    Broadcast(Message),
+    Reply(Message),
 }
 
 fn kernel_info() -> Value {
@@ -49,15 +45,14 @@ fn figure_data(figure: &Figure) -> Value {
 /// Answers one request.
 #[derive(Clone)]
 struct Responder {
-    request: JupyterMessage,
+    request: Message,
     outgoing: UnboundedSender<Outgoing>,
 }
 
 impl Responder {
     fn broadcast(&self, kind: &str, content: Value) {
         // Sending fails only once the kernel is shutting down.
-        let _ = message(kind, content, &self.request)
-            .map(|message| self.outgoing.send(Outgoing::Broadcast(message)).is_ok());
+        let _ = self.outgoing.send(Outgoing::Broadcast(self.request.child(kind, content)));
     }
 
     fn execute(&self, session: &mut Session, request: &Value, count: &mut usize) -> Value {
@@ -96,7 +91,7 @@ impl Responder {
 
     /// The reply, and whether it is a failure that ends the cells queued behind it. With `aborts`, no cell is run.
     fn answer(&self, session: &mut Session, count: &mut usize, aborts: bool) -> (Value, bool) {
-        let request = serde_json::to_value(&self.request.content).unwrap_or_default();
+        let request = &self.request.content;
         let code = request["code"].as_str().unwrap_or_default();
         // Jupyter counts characters, and Rust bytes.
         let cursor = code
@@ -104,9 +99,9 @@ impl Responder {
             .nth(request["cursor_pos"].as_u64().unwrap_or(0) as usize)
             .map_or(code.len(), |found| found.0);
         self.broadcast("status", json!({ "execution_state": "busy" }));
-        let content = match self.request.message_type() {
+        let content = match self.request.kind() {
             "execute_request" if aborts => json!({ "status": "aborted", "execution_count": count }),
-            "execute_request" => self.execute(session, &request, count),
+            "execute_request" => self.execute(session, request, count),
             "kernel_info_request" => kernel_info(),
             "complete_request" => {
                 let (start, matches) = complete::candidates(session, &code[..cursor]);
@@ -132,12 +127,8 @@ impl Responder {
     }
 
     fn finish(&self, content: Value) {
-        let kind = self.request.message_type().replace("_request", "_reply");
-        if let Some(reply) = Some(content)
-            .filter(|content| !content.is_null())
-            .and_then(|content| message(&kind, content, &self.request))
-        {
-            let _ = self.outgoing.send(Outgoing::Reply(reply));
+        if !content.is_null() {
+            let _ = self.outgoing.send(Outgoing::Reply(self.request.reply(content)));
         }
         self.broadcast("status", json!({ "execution_state": "idle" }));
     }
@@ -155,19 +146,27 @@ fn answer_all(incoming: &mpsc::Receiver<Responder>, session: &mut Session) {
     }
 }
 
-async fn run_sockets(info: ConnectionInfo, monitor: Monitor, requests: mpsc::Sender<Responder>) -> zmq::Result<()> {
-    let id = format!("saddlepass-{}", std::process::id());
-    let mut heartbeat = zmq::create_kernel_heartbeat_connection(&info).await?;
-    let (mut replies, mut shell) = zmq::create_kernel_shell_connection(&info, &id).await?.split();
-    let mut control = zmq::create_kernel_control_connection(&info, &id).await?;
-    let mut broadcasts = zmq::create_kernel_iopub_connection(&info, &id).await?;
-    let _stdin = zmq::create_kernel_stdin_connection(&info, &id).await?;
-    let (outgoing, mut queue) = unbounded_channel();
-    tokio::spawn(async move { while heartbeat.single_heartbeat().await.is_ok() {} });
+async fn bound<S: Socket>(info: &Connection, port: u16) -> ZmqResult<S> {
+    let mut socket = S::new();
+    socket.bind(&info.endpoint(port)).await?;
+    Ok(socket)
+}
+
+async fn run_sockets(info: Connection, monitor: Monitor, requests: mpsc::Sender<Responder>) -> ZmqResult<()> {
+    let mut heartbeat: RepSocket = bound(&info, info.hb_port).await?;
+    let (mut replies, mut shell) = bound::<RouterSocket>(&info, info.shell_port).await?.split();
+    let mut control: RouterSocket = bound(&info, info.control_port).await?;
+    let mut broadcasts: PubSocket = bound(&info, info.iopub_port).await?;
+    let _stdin: RouterSocket = bound(&info, info.stdin_port).await?;
+    let ((outgoing, mut queue), reader, writer) = (unbounded_channel(), info.clone(), info.clone());
+    tokio::spawn(async move {
+        while let Ok(ping) = heartbeat.recv().await {
+            let _ = heartbeat.send(ping).await;
+        }
+    });
     tokio::spawn(async move {
         loop {
-            // A message that is malformed or wrongly signed is ignored.
-            if let Ok(request) = shell.read().await
+            if let Some(request) = shell.recv().await.ok().and_then(|frames| reader.decode(&frames))
                 && requests.send(Responder { request, outgoing: outgoing.clone() }).is_err()
             {
                 return;
@@ -178,27 +177,24 @@ async fn run_sockets(info: ConnectionInfo, monitor: Monitor, requests: mpsc::Sen
         while let Some(next) = queue.recv().await {
             // A client that has gone away is no reason to stop.
             let _ = match next {
-                Outgoing::Broadcast(message) => broadcasts.send(message).await,
-                Outgoing::Reply(message) => replies.send(message).await,
+                Outgoing::Broadcast(message) => broadcasts.send(writer.encode(&message)).await,
+                Outgoing::Reply(message) => replies.send(writer.encode(&message)).await,
             };
         }
     });
     loop {
-        let Ok(request) = control.read().await else { continue };
-        let content = match &request.content {
-            JupyterMessageContent::KernelInfoRequest(_) => kernel_info(),
-            JupyterMessageContent::InterruptRequest(_) => json!({ "status": "ok" }),
-            JupyterMessageContent::ShutdownRequest(shutdown) => json!({ "status": "ok", "restart": shutdown.restart }),
+        let Some(request) = control.recv().await.ok().and_then(|frames| info.decode(&frames)) else { continue };
+        let content = match request.kind() {
+            "kernel_info_request" => kernel_info(),
+            "interrupt_request" => json!({ "status": "ok" }),
+            "shutdown_request" => json!({ "status": "ok", "restart": request.content["restart"] == true }),
             _ => continue,
         };
-        let kind = request.message_type().replace("_request", "_reply");
-        if kind != "kernel_info_reply" {
+        if request.kind() != "kernel_info_request" {
             monitor.cancel();
         }
-        if let Some(reply) = message(&kind, content, &request) {
-            let _ = control.send(reply).await;
-        }
-        if kind == "shutdown_reply" {
+        let _ = control.send(info.encode(&request.reply(content))).await;
+        if request.kind() == "shutdown_request" {
             return Ok(());
         }
     }
@@ -208,7 +204,7 @@ pub fn serve(connection_file: &Path, out: PathBuf) -> Result<()> {
     let failed = |cause: &dyn std::fmt::Display| {
         Error::file(format!("the kernel cannot serve `{}`: {cause}", connection_file.display()))
     };
-    let info: ConnectionInfo =
+    let info: Connection =
         serde_json::from_str(&read_text(connection_file, limits::SCRIPT_BYTES)?).map_err(|error| failed(&error))?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|error| failed(&error))?;
     let (mut session, (requests, incoming)) = (Session::new(), mpsc::channel());

@@ -1,0 +1,5 @@
+//! The Jupyter kernel.
+
+pub(super) mod kernel;
+pub(super) mod kernelspec;
+mod message;
