@@ -14,12 +14,19 @@
 //! ```
 //!
 //! [`plot`] draws any result, [`save`] and [`load`] keep it, and a [`Session`] runs script text.
+//!
+//! The Cargo features `figures`, `html`, `script`, `cli` and `jupyter` are all on by default. Without them the crate has
+//! the numerics and the data files.
+
+// Some helpers of the numerics serve only the layers that features add.
+#![cfg_attr(not(all(feature = "jupyter", feature = "html")), allow(dead_code, unused_imports))]
 
 #[macro_use]
 mod support;
 
 mod branch;
 mod bvp;
+#[cfg(feature = "figures")]
 mod figure;
 mod flow;
 mod formula;
@@ -29,13 +36,16 @@ mod item;
 mod local;
 mod model;
 mod numerics;
+#[cfg(feature = "script")]
 mod script;
+#[cfg(feature = "cli")]
 mod shell;
 mod store;
 mod transition;
 
 pub use branch::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint};
 pub use bvp::{Bvp, BvpGuess, BvpSolution};
+#[cfg(feature = "figures")]
 pub use figure::{Figure, PlotOptions, Style, panels, plot};
 pub use flow::{FlowMethod, FlowOptions, OrbitEnd, Outcome, Section, Trajectory};
 pub use formula::{Outside, Table, TableKind};
@@ -43,7 +53,9 @@ pub use invariant::{Manifold, ManifoldOptions, OrbitOptions, PeriodicOrbit, Side
 pub use item::Item;
 pub use local::{Equilibrium, Nondimensional, NormalForm, OrbitClass, Part, PartKind, Shape};
 pub use model::{Galerkin, Model, ModelBuilder};
+#[cfg(feature = "script")]
 pub use script::{Reply, Session};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use shell::main;
 pub use store::{Cell, Columns, load, read_table, save};

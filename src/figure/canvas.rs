@@ -1,13 +1,8 @@
-//! Lines, shapes and text on an SVG page, drawn through plotters.
+//! A page as a list of lines, shapes and text, from which the SVG and the PNG are both made.
 
-use plotters::coord::Shift;
-use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::RGBColor;
 
-use crate::support::error::{Error, Result};
-
-/// plotters rounds to whole pixels, so the page is drawn this much larger and shown smaller.
-const FINE: f64 = 8.0;
+/// The size of text, in pixels.
 pub const TEXT: f64 = 13.0;
 
 pub type Spot = [f64; 2];
@@ -20,33 +15,52 @@ pub struct Area {
     pub height: f64,
 }
 
-pub struct Canvas<'a> {
-    page: DrawingArea<SVGBackend<'a>, Shift>,
-    failed: bool,
+/// One thing on the page. Places are in pixels from the top left.
+pub enum Primitive {
+    Line {
+        spots: Vec<Spot>,
+        width: f64,
+    },
+    Polygon {
+        spots: Vec<Spot>,
+        opacity: f64,
+    },
+    Dot {
+        spot: Spot,
+        radius: f64,
+    },
+    /// See [`Canvas::text`].
+    Text {
+        text: String,
+        spot: Spot,
+        align: i32,
+        upright: bool,
+    },
 }
 
-fn fine([x, y]: Spot) -> (i32, i32) {
-    ((x * FINE).round() as i32, (y * FINE).round() as i32)
+/// A white page, with its contents from back to front.
+pub struct Canvas {
+    pub size: Spot,
+    pub contents: Vec<(Primitive, RGBColor)>,
 }
 
 pub fn text_width(text: &str) -> f64 {
     0.58 * TEXT * text.chars().count() as f64
 }
 
-impl Canvas<'_> {
+impl Canvas {
+    pub fn new(size: Spot) -> Self {
+        let mut canvas = Self { size, contents: Vec::new() };
+        canvas.block([0.0, 0.0], size, plotters::style::WHITE);
+        canvas
+    }
+
     pub fn line(&mut self, spots: &[Spot], color: RGBColor, width: f64) {
-        let mut path: Vec<(i32, i32)> = spots.iter().copied().map(fine).collect();
-        let last = path.last().copied();
-        path.dedup_by(|a, b| (a.0 - b.0).abs() + (a.1 - b.1).abs() < 5);
-        path.extend(last.filter(|last| path.last() != Some(last)));
-        self.failed |= self.page.draw(&PathElement::new(path, color.stroke_width((width * FINE) as u32))).is_err();
+        self.contents.push((Primitive::Line { spots: spots.to_vec(), width }, color));
     }
 
     pub fn polygon(&mut self, spots: &[Spot], color: RGBColor, opacity: f64) {
-        self.failed |= self
-            .page
-            .draw(&Polygon::new(spots.iter().copied().map(fine).collect::<Vec<_>>(), color.mix(opacity).filled()))
-            .is_err();
+        self.contents.push((Primitive::Polygon { spots: spots.to_vec(), opacity }, color));
     }
 
     pub fn block(&mut self, [left, top]: Spot, [right, bottom]: Spot, color: RGBColor) {
@@ -54,21 +68,14 @@ impl Canvas<'_> {
     }
 
     pub fn dot(&mut self, spot: Spot, color: RGBColor, radius: f64) {
-        self.failed |= self.page.draw(&Circle::new(fine(spot), (radius * FINE) as i32, color.filled())).is_err();
+        self.contents.push((Primitive::Dot { spot, radius }, color));
     }
 
     /// `align` is −1 for text that starts at the spot, 0 for centred text, and 1 for text that ends there.
     pub fn text(&mut self, text: &str, spot: Spot, align: i32, upright: bool, color: RGBColor) {
-        // plotters takes a font's size as its line height.
-        let font = FontDesc::new(FontFamily::SansSerif, 1.24 * TEXT * FINE, FontStyle::Normal);
-        let font = if upright { font } else { font.transform(FontTransform::Rotate270) };
-        let anchor = Pos::new([HPos::Left, HPos::Center, HPos::Right][(align + 1) as usize], VPos::Center);
-        let text: String = text
-            .chars()
-            .take(300)
-            .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
-            .collect();
-        self.failed |= self.page.draw_text(&text, &font.color(&color).pos(anchor), fine(spot)).is_err();
+        let printable = |c: char| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c };
+        let text = text.chars().take(300).map(printable).collect();
+        self.contents.push((Primitive::Text { text, spot, align, upright }, color));
     }
 
     /// An arrowhead halfway along a line.
@@ -113,34 +120,4 @@ pub fn dashes<const N: usize>(spots: &[[f64; N]]) -> Vec<Vec<[f64; N]>> {
         .filter(|dash| dash.len() > 1)
         .map(|dash| vec![dash[0], dash[dash.len() / 2], dash[dash.len() - 1]])
         .collect()
-}
-
-/// The SVG document of a white page of this size, with whatever `draw` puts on it.
-pub fn svg(size: Spot, draw: impl FnOnce(&mut Canvas)) -> Result<String> {
-    let mut svg = String::new();
-    {
-        let (width, height) = fine(size);
-        let mut canvas = Canvas {
-            page: SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area(),
-            failed: false,
-        };
-        canvas.block([0.0, 0.0], size, WHITE);
-        draw(&mut canvas);
-        if canvas.failed || canvas.page.present().is_err() {
-            return Err(Error::file("the figure cannot be drawn"));
-        }
-    }
-    // Crisp edges keep the seams between triangles from showing.
-    let body = svg
-        .split_once('>')
-        .map_or("", |parts| parts.1)
-        .replace("<polygon opacity=\"1\" ", "<polygon ")
-        .replace(" opacity=\"1\" stroke=", " stroke=");
-    let body = body.replace("<polygon ", "<polygon class=\"f\" ").replace(" \"/>", "\"/>");
-    let (width, height) = fine(size);
-    Ok(format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}\" height=\"{}\" viewBox=\"0 0 {width} {height}\" stroke-linejoin=\"round\" stroke-linecap=\"round\">\n\
-         <style>polygon.f{{shape-rendering:crispEdges}}</style>{body}",
-        size[0], size[1]
-    ))
 }

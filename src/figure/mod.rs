@@ -6,6 +6,7 @@ mod color;
 mod drawing;
 mod evcxr;
 mod flat;
+#[cfg(feature = "html")]
 mod html;
 mod landscape;
 mod layer;
@@ -14,11 +15,11 @@ mod png;
 mod raster;
 mod results;
 mod solid;
+mod svg;
 
 use crate::item::Item;
 use crate::support::check;
 use crate::support::error::{Error, Result};
-use crate::support::monitor::abandonable;
 use crate::support::text::counted;
 use drawing::Drawing;
 pub(crate) use evcxr::print_content;
@@ -120,16 +121,16 @@ impl Figure {
 
     /// The figure as an SVG document.
     pub fn svg(&self) -> Result<String> {
-        page::render(self)
+        svg::document(&page::render(self))
     }
 
     /// The figure as a PNG image, at twice the size of the SVG. The font is built in.
     pub fn png(&self) -> Result<Vec<u8>> {
-        let svg = self.svg()?;
-        abandonable(move || png::of_svg(&svg))
+        png::image(&page::render(self))
     }
 
     /// The figure as a web page that needs no network, in which surfaces can be rotated.
+    #[cfg(feature = "html")]
     pub fn html(&self) -> String {
         html::page(self)
     }

@@ -2,17 +2,16 @@
 
 use plotters::style::WHITE;
 
-use super::canvas::{self, Area, Canvas, Spot, text_width};
+use super::canvas::{Area, Canvas, Spot, text_width};
 use super::drawing::Form;
 use super::layer::{Mark, Panel};
 use super::{Figure, color, flat, solid};
-use crate::support::error::Result;
 
 const PANEL: [f64; 2] = [520.0, 410.0];
 /// The triangles that one figure may hold, which keeps its file under 2 MB.
 const FACES: usize = 21_000;
 
-impl Canvas<'_> {
+impl Canvas {
     /// Draws the title and the legend, and gives the area below them, so that neither covers any data.
     fn heading(&mut self, panel: &Panel, title: &str, area: Area) -> Area {
         let mut top = area.top + 8.0;
@@ -55,7 +54,7 @@ impl Canvas<'_> {
     }
 }
 
-pub fn render(figure: &Figure) -> Result<String> {
+pub fn render(figure: &Figure) -> Canvas {
     let size = [PANEL[0] * figure.columns as f64, PANEL[1] * figure.panels.len().div_ceil(figure.columns) as f64];
     let meshes = figure
         .panels
@@ -64,25 +63,25 @@ pub fn render(figure: &Figure) -> Result<String> {
         .flat_map(Panel::marks)
         .filter(|mark| matches!(&mark.form, Form::Mesh(faces) if faces.len() > 1000));
     let faces_each = FACES / meshes.count().max(1);
-    canvas::svg(size, |canvas| {
-        for (index, panel) in figure.panels.iter().enumerate() {
-            let area = Area {
-                left: PANEL[0] * (index % figure.columns) as f64,
-                top: PANEL[1] * (index / figure.columns) as f64,
-                width: PANEL[0],
-                height: PANEL[1],
-            };
-            let title = if figure.panels.len() > 1 {
-                format!("({}) {}", char::from(b'a' + index as u8), panel.title)
-            } else {
-                panel.title.clone()
-            };
-            let area = canvas.heading(panel, &title, area);
-            if panel.axes.len() == 2 {
-                flat::draw(canvas, panel, area)
-            } else {
-                solid::draw(canvas, panel, area, faces_each)
-            }
+    let mut canvas = Canvas::new(size);
+    for (index, panel) in figure.panels.iter().enumerate() {
+        let area = Area {
+            left: PANEL[0] * (index % figure.columns) as f64,
+            top: PANEL[1] * (index / figure.columns) as f64,
+            width: PANEL[0],
+            height: PANEL[1],
+        };
+        let title = if figure.panels.len() > 1 {
+            format!("({}) {}", char::from(b'a' + index as u8), panel.title)
+        } else {
+            panel.title.clone()
+        };
+        let area = canvas.heading(panel, &title, area);
+        if panel.axes.len() == 2 {
+            flat::draw(&mut canvas, panel, area)
+        } else {
+            solid::draw(&mut canvas, panel, area, faces_each)
         }
-    })
+    }
+    canvas
 }

@@ -11,6 +11,7 @@ use std::path::Path;
 pub(crate) use disk::{decode, read_text, write_atomically};
 pub use tables::{Cell, Columns};
 
+#[cfg(feature = "figures")]
 use crate::figure::{Figure, PlotOptions};
 use crate::item::Item;
 use crate::model::Model;
@@ -22,6 +23,11 @@ fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+#[cfg(not(feature = "html"))]
+fn needs_feature(name: &str) -> Error {
+    Error::unsupported(format!("this format needs the Cargo feature `{name}`, which this build lacks"))
+}
+
 /// Saves a result by the path's extension: `.json` (whole), `.csv`, `.vtk` or `.ply` (surfaces), or as its figure.
 /// Missing folders are made, and a failed save leaves an older file whole.
 pub fn save(item: impl Into<Item>, path: impl AsRef<Path>) -> Result<()> {
@@ -31,7 +37,10 @@ pub fn save(item: impl Into<Item>, path: impl AsRef<Path>) -> Result<()> {
         "csv" => csv::write,
         "vtk" => mesh::vtk,
         "ply" => mesh::ply,
+        #[cfg(feature = "figures")]
         "svg" | "png" | "html" => return Figure::of(&item, &PlotOptions::default())?.save(path),
+        #[cfg(not(feature = "figures"))]
+        "svg" | "png" | "html" => return Err(needs_feature("figures")),
         _ => {
             return Err(Error::input(format!("`{}` does not end in a known format", path.display()))
                 .with_hint("use .json, .csv, .vtk, .ply, .svg, .png or .html"));
@@ -55,6 +64,7 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Columns> {
     abandonable(move || tables::parse_columns(&text)).map_err(|error| error.context(format!("in `{}`", path.display())))
 }
 
+#[cfg(feature = "figures")]
 impl Figure {
     /// Saves the figure as `.svg`, `.png` or `.html`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
@@ -62,7 +72,10 @@ impl Figure {
         let bytes = match extension(path).as_str() {
             "svg" => self.svg()?.into_bytes(),
             "png" => self.png()?,
+            #[cfg(feature = "html")]
             "html" => self.html().into_bytes(),
+            #[cfg(not(feature = "html"))]
+            "html" => return Err(needs_feature("html")),
             _ => {
                 return Err(Error::input(format!("a figure cannot be saved as `{}`", path.display()))
                     .with_hint("use .svg, .png or .html"));
