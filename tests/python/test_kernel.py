@@ -5,7 +5,7 @@ import queue
 import nbclient
 import nbformat
 import pytest
-from jupyter_client.manager import start_new_kernel
+from jupyter_client.manager import KernelManager, start_new_kernel
 
 
 @pytest.fixture(autouse=True)
@@ -89,3 +89,18 @@ def test_the_example_notebook(root, tmp_path):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/svg+xml" in output.get("data", {}) for output in outputs) == 3
     assert "9.783 %" in str(outputs)
+
+
+def test_unix_sockets_a_heartbeat_long_output_and_a_restart(tmp_path):
+    manager = KernelManager(kernel_name="saddlepass", transport="ipc", ip=str(tmp_path / "k"))
+    manager.start_kernel()
+    client = manager.client()
+    client.start_channels()
+    client.wait_for_ready(timeout=30)
+    assert client.hb_channel.is_beating()
+    manager.restart_kernel()
+    client.wait_for_ready(timeout=30)
+    printed = []
+    client.execute_interactive('let s = ""; s.pad(300000, "x"); print(s)', output_hook=printed.append, timeout=30)
+    assert [len(it["content"]["text"]) for it in printed if it["msg_type"] == "stream"] == [300001]
+    manager.shutdown_kernel()

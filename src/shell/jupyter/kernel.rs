@@ -1,14 +1,13 @@
-//! The Jupyter kernel. Sockets run on one thread, and the session on another, so that an interrupt gets through.
+//! The Jupyter kernel. Each socket has threads of its own, so that an interrupt gets through.
 
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 use serde_json::{Value, json};
-use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
-use zeromq::{PubSocket, RepSocket, RouterSocket, Socket, SocketRecv, SocketSend, ZmqResult};
 
 use super::message::{Connection, Message};
+use super::socket::{Frames, Peer, listen};
 use crate::figure::Figure;
 use crate::script::{CATALOG, Output, Session, is_complete};
 use crate::shell::{complete, console};
@@ -17,10 +16,17 @@ use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::monitor::Monitor;
 
-/// A message on its way to a socket.
-enum Outgoing {
-    Broadcast(Message),
-    Reply(Message),
+/// What the sockets' threads share with the session's.
+struct Kernel {
+    connection: Connection,
+    /// The clients that listen to output.
+    subscribers: Mutex<Vec<Peer>>,
+}
+
+impl Kernel {
+    fn subscribers(&self) -> std::sync::MutexGuard<'_, Vec<Peer>> {
+        self.subscribers.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 fn kernel_info() -> Value {
@@ -46,13 +52,19 @@ fn figure_data(figure: &Figure) -> Value {
 #[derive(Clone)]
 struct Responder {
     request: Message,
-    outgoing: UnboundedSender<Outgoing>,
+    client: Peer,
+    kernel: Arc<Kernel>,
 }
 
 impl Responder {
     fn broadcast(&self, kind: &str, content: Value) {
-        // Sending fails only once the kernel is shutting down.
-        let _ = self.outgoing.send(Outgoing::Broadcast(self.request.child(kind, content)));
+        let frames = self.kernel.connection.encode(&self.request.child(kind, content));
+        self.kernel.subscribers().retain(|subscriber| subscriber.send(&frames));
+    }
+
+    fn reply(&self, content: Value) {
+        // A client that has gone away is no reason to stop.
+        self.client.send(&self.kernel.connection.encode(&self.request.reply(content)));
     }
 
     fn execute(&self, session: &mut Session, request: &Value, count: &mut usize) -> Value {
@@ -128,92 +140,82 @@ impl Responder {
 
     fn finish(&self, content: Value) {
         if !content.is_null() {
-            let _ = self.outgoing.send(Outgoing::Reply(self.request.reply(content)));
+            self.reply(content);
         }
         self.broadcast("status", json!({ "execution_state": "idle" }));
     }
 }
 
 /// Answers requests in turn. Cells that wait behind a failed one are aborted, or they would compute with stale variables.
-fn answer_all(incoming: &mpsc::Receiver<Responder>, session: &mut Session) {
+/// `None` asks for the end.
+fn answer_all(incoming: &mpsc::Receiver<Option<Responder>>, session: &mut Session) {
     let mut count = 0;
-    for responder in incoming {
+    for responder in incoming.iter().map_while(|next| next) {
         let (content, stops) = responder.answer(session, &mut count, false);
         // They are taken before the reply goes out, so that a cell sent in response to the error does run.
-        let waiting: Vec<Responder> = if stops { incoming.try_iter().collect() } else { Vec::new() };
+        let waiting: Vec<Option<Responder>> = if stops { incoming.try_iter().collect() } else { Vec::new() };
         responder.finish(content);
-        waiting.iter().for_each(|responder| responder.finish(responder.answer(session, &mut count, true).0));
+        for next in waiting {
+            let Some(responder) = next else { return };
+            responder.finish(responder.answer(session, &mut count, true).0);
+        }
     }
 }
 
-async fn bound<S: Socket>(info: &Connection, port: u16) -> ZmqResult<S> {
-    let mut socket = S::new();
-    socket.bind(&info.endpoint(port)).await?;
-    Ok(socket)
-}
-
-async fn run_sockets(info: Connection, monitor: Monitor, requests: mpsc::Sender<Responder>) -> ZmqResult<()> {
-    let mut heartbeat: RepSocket = bound(&info, info.hb_port).await?;
-    let (mut replies, mut shell) = bound::<RouterSocket>(&info, info.shell_port).await?.split();
-    let mut control: RouterSocket = bound(&info, info.control_port).await?;
-    let mut broadcasts: PubSocket = bound(&info, info.iopub_port).await?;
-    let _stdin: RouterSocket = bound(&info, info.stdin_port).await?;
-    let ((outgoing, mut queue), reader, writer) = (unbounded_channel(), info.clone(), info.clone());
-    tokio::spawn(async move {
-        while let Ok(ping) = heartbeat.recv().await {
-            let _ = heartbeat.send(ping).await;
-        }
-    });
-    tokio::spawn(async move {
-        loop {
-            if let Some(request) = shell.recv().await.ok().and_then(|frames| reader.decode(&frames))
-                && requests.send(Responder { request, outgoing: outgoing.clone() }).is_err()
-            {
-                return;
+fn open_sockets(
+    kernel: &Arc<Kernel>,
+    monitor: Monitor,
+    requests: mpsc::Sender<Option<Responder>>,
+) -> std::io::Result<()> {
+    let (info, publisher, endings) = (&kernel.connection, kernel.clone(), requests.clone());
+    let route = |port: u16, answer: Box<dyn Fn(Responder) + Send + Sync>| {
+        let kernel = kernel.clone();
+        let receive = move |client: &Peer, frames: Frames| {
+            if let Some(request) = kernel.connection.decode(&frames) {
+                answer(Responder { request, client: client.clone(), kernel: kernel.clone() });
             }
-        }
-    });
-    tokio::spawn(async move {
-        while let Some(next) = queue.recv().await {
-            // A client that has gone away is no reason to stop.
-            let _ = match next {
-                Outgoing::Broadcast(message) => broadcasts.send(writer.encode(&message)).await,
-                Outgoing::Reply(message) => replies.send(writer.encode(&message)).await,
-            };
-        }
-    });
-    loop {
-        let Some(request) = control.recv().await.ok().and_then(|frames| info.decode(&frames)) else { continue };
-        let content = match request.kind() {
-            "kernel_info_request" => kernel_info(),
-            "interrupt_request" => json!({ "status": "ok" }),
-            "shutdown_request" => json!({ "status": "ok", "restart": request.content["restart"] == true }),
-            _ => continue,
         };
-        if request.kind() != "kernel_info_request" {
+        listen(&info.address(port), "ROUTER", Arc::new(receive))
+    };
+    // All that a client sends on this socket is its subscription.
+    let subscribe = move |client: &Peer, _| {
+        let mut subscribers = publisher.subscribers();
+        subscribers.retain(|known| !known.is(client));
+        subscribers.push(client.clone());
+    };
+    let control = move |responder: Responder| match responder.request.kind() {
+        "kernel_info_request" => responder.reply(kernel_info()),
+        "interrupt_request" => {
             monitor.cancel();
+            responder.reply(json!({ "status": "ok" }));
         }
-        let _ = control.send(info.encode(&request.reply(content))).await;
-        if request.kind() == "shutdown_request" {
-            return Ok(());
+        "shutdown_request" => {
+            monitor.cancel();
+            responder.reply(json!({ "status": "ok", "restart": responder.request.content["restart"] == true }));
+            let _ = endings.send(None);
         }
-    }
+        _ => {}
+    };
+    listen(&info.address(info.iopub_port), "PUB", Arc::new(subscribe))?;
+    listen(&info.address(info.hb_port), "REP", Arc::new(|client: &Peer, ping| _ = client.send(&ping)))?;
+    route(info.stdin_port, Box::new(drop))?;
+    route(info.control_port, Box::new(control))?;
+    route(info.shell_port, Box::new(move |responder| _ = requests.send(Some(responder))))
 }
 
 pub fn serve(connection_file: &Path, out: PathBuf) -> Result<()> {
     let failed = |cause: &dyn std::fmt::Display| {
         Error::file(format!("the kernel cannot serve `{}`: {cause}", connection_file.display()))
     };
-    let info: Connection =
+    let connection =
         serde_json::from_str(&read_text(connection_file, limits::SCRIPT_BYTES)?).map_err(|error| failed(&error))?;
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|error| failed(&error))?;
     let (mut session, (requests, incoming)) = (Session::new(), mpsc::channel());
     session.host.shows_inline.set(true);
     *session.host.out.borrow_mut() = out;
     let monitor = session.monitor();
     console::cancel_on_interrupt(monitor.clone());
-    // When the sockets close, the runtime drops the last sender, and the loop below ends.
-    let sockets = std::thread::spawn(move || runtime.block_on(run_sockets(info, monitor, requests)));
+    let kernel = Arc::new(Kernel { connection, subscribers: Mutex::default() });
+    open_sockets(&kernel, monitor, requests).map_err(|error| failed(&error))?;
     answer_all(&incoming, &mut session);
-    sockets.join().map_err(|_| failed(&"its sockets failed"))?.map_err(|error| failed(&error))
+    Ok(())
 }

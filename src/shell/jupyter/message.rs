@@ -5,7 +5,8 @@ use std::time::SystemTime;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
-use zeromq::ZmqMessage;
+
+use super::socket::{Address, Frames};
 
 const DELIMITER: &[u8] = b"<IDS|MSG>";
 
@@ -25,7 +26,7 @@ pub struct Connection {
 #[derive(Clone)]
 pub struct Message {
     /// The way back to the client that sent it.
-    route: Vec<Vec<u8>>,
+    route: Frames,
     header: Value,
     parent: Value,
     pub content: Value,
@@ -54,8 +55,12 @@ impl Message {
 }
 
 impl Connection {
-    pub fn endpoint(&self, port: u16) -> String {
-        format!("{}://{}{}{port}", self.transport, self.ip, if self.transport == "ipc" { '-' } else { ':' })
+    pub fn address(&self, port: u16) -> Address {
+        if self.transport == "ipc" {
+            Address::Ipc(format!("{}-{port}", self.ip))
+        } else {
+            Address::Tcp(self.ip.clone(), port)
+        }
     }
 
     /// An empty key turns signing off.
@@ -65,8 +70,7 @@ impl Connection {
     }
 
     /// `None` for a message that is malformed or wrongly signed.
-    pub fn decode(&self, frames: &ZmqMessage) -> Option<Message> {
-        let frames: Vec<Vec<u8>> = frames.iter().map(|frame| frame.to_vec()).collect();
+    pub fn decode(&self, frames: &Frames) -> Option<Message> {
         let (route, rest) = frames.split_at(frames.iter().position(|frame| frame == DELIMITER)?);
         let (given, documents) = (rest.get(1)?, rest.get(2..6)?);
         // Digests are compared, so that the time of the comparison tells nothing of the right signature.
@@ -78,12 +82,9 @@ impl Connection {
         Some(Message { route: route.to_vec(), header: read(0)?, parent: read(1)?, content: read(3)? })
     }
 
-    pub fn encode(&self, message: &Message) -> ZmqMessage {
+    pub fn encode(&self, message: &Message) -> Frames {
         let documents =
             [&message.header, &message.parent, &json!({}), &message.content].map(|part| part.to_string().into_bytes());
-        let mut frames = ZmqMessage::from(DELIMITER.to_vec());
-        message.route.iter().rev().for_each(|name| frames.push_front(name.clone().into()));
-        [self.signature(&documents)].into_iter().chain(documents).for_each(|frame| frames.push_back(frame.into()));
-        frames
+        [&message.route[..], &[DELIMITER.to_vec(), self.signature(&documents)], &documents].concat()
     }
 }

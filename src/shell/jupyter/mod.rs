@@ -3,3 +3,4 @@
 pub(super) mod kernel;
 pub(super) mod kernelspec;
 mod message;
+mod socket;
