@@ -1,31 +1,35 @@
 //! Times `flow_all` and each method of `boundary`. `benches/peers.sh` compares with other programs.
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use std::time::Instant;
+
 use saddlepass::{BoundaryMethod, BoundaryOptions, FlowOptions, Model, Result};
 
-fn arch_cases(criterion: &mut Criterion) -> Result<()> {
+/// The least time of this many runs is shown, since other work on the machine can only add to it.
+const RUNS: usize = 20;
+
+fn time<T>(name: &str, work: impl Fn() -> Result<T>) -> Result<()> {
+    let mut least = f64::INFINITY;
+    for _ in 0..RUNS {
+        let started = Instant::now();
+        std::hint::black_box(work()?);
+        least = least.min(started.elapsed().as_secs_f64());
+    }
+    println!("  {name:<10} {:8.2} ms", 1e3 * least);
+    Ok(())
+}
+
+fn main() -> Result<()> {
     for damping in [0.0, 80.0] {
         let model = Model::arch(2)?.vary([("damping", damping)])?;
         let (saddle, well) = (model.saddles()?.remove(0), model.wells()?.remove(0));
         let section = model.section("X", well.state()[0])?;
-        let mut group = criterion.benchmark_group(format!("damping {damping}"));
+        println!("damping {damping}");
         let states: Vec<[f64; 4]> = (0..4096).map(|k| [well.state()[0], -2e-4, -1e-6 * f64::from(k), -1e-3]).collect();
-        group.sample_size(10).bench_function("flow_all", |bench| {
-            bench.iter(|| model.flow_all(&states, 0.1, &FlowOptions::default()).unwrap())
-        });
+        time("flow_all", || model.flow_all(&states, 0.1, &FlowOptions::default()))?;
         for method in [BoundaryMethod::Shooting, BoundaryMethod::Bisection, BoundaryMethod::Bvp] {
             let options = BoundaryOptions::default().method(method);
-            group.bench_function(format!("{method:?}"), |bench| {
-                bench.iter(|| saddle.boundary(3.68e-4, &section, &options).unwrap())
-            });
+            time(&format!("{method:?}"), || saddle.boundary(3.68e-4, &section, &options))?;
         }
     }
     Ok(())
 }
-
-fn cases(criterion: &mut Criterion) {
-    arch_cases(criterion).unwrap();
-}
-
-criterion_group!(benches, cases);
-criterion_main!(benches);
