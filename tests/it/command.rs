@@ -84,6 +84,7 @@ fn spawn(code: &str) -> (std::process::Child, BufReader<std::process::ChildStdou
 }
 
 #[test]
+#[cfg(unix)]
 fn a_closed_pipe_is_quiet_and_an_interrupt_gives_130() {
     let (endless, lines) = spawn("loop { print(1); }");
     drop(lines);
@@ -108,6 +109,7 @@ fn a_full_disk_is_an_error() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn limits_hold_under_a_cap_on_memory() {
     let folder = tempfile::tempdir().unwrap();
     let (brackets, arch) = ("(".repeat(100_000), "saddles(arch())[0], 1e-4, section(arch(), \"X\", 1e-3)");

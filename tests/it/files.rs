@@ -127,6 +127,7 @@ fn a_map_of_columns_is_a_table() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_failed_save_leaves_the_old_file_whole() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("orbit.json"), "old").unwrap();

@@ -32,8 +32,11 @@ fn the_work_of_the_benchmarked_cases_is_as_recorded() {
         std::fs::write(&path, counts.map(|(name, [steps, newton])| format!("{name} {steps} {newton}\n")).concat())
             .unwrap();
     }
-    for ((name, counts), line) in counts.into_iter().zip(std::fs::read_to_string(path).unwrap().lines()) {
-        let recorded = line.split(' ').skip(1).map(|count| count.parse::<u64>().unwrap());
+    let record = std::fs::read_to_string(path).unwrap();
+    assert_eq!(record.lines().count(), counts.len());
+    for ((name, counts), line) in counts.into_iter().zip(record.lines()) {
+        let recorded: Vec<u64> = line.split(' ').skip(1).map(|count| count.parse().unwrap()).collect();
+        assert!(line.starts_with(name) && recorded.len() == 2 && recorded != [0, 0], "{name} is recorded as {line}");
         assert!(
             counts.iter().zip(recorded).all(|(&count, recorded)| count.abs_diff(recorded) <= recorded / 10),
             "{name} {counts:?}, recorded {line}"
