@@ -94,3 +94,25 @@ pub fn uniform(seed: u64) -> impl FnMut() -> f64 {
     let mut rng = <rand_pcg::Pcg64 as rand::SeedableRng>::seed_from_u64(seed);
     move || rand::Rng::random(&mut rng)
 }
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c.is_whitespace() || ",;:[]".contains(c)).filter(|word| !word.is_empty())
+}
+
+/// Compares the words exactly, and the numbers to 1e-7, or to two units of their last digit where fewer are printed.
+pub fn compare_with_file(path: &Path, printed: &str) {
+    let expected = std::fs::read_to_string(path).unwrap();
+    let agree = |(found, expected): (&str, &str)| match (found.parse::<f64>(), expected.parse::<f64>()) {
+        (Ok(a), Ok(b)) if expected.contains(['.', 'e']) => {
+            let digits =
+                expected.split('e').next().unwrap().trim_start_matches(['-', '0', '.']).replace('.', "").len().max(3);
+            (a - b).abs() <= (1e-7 * b.abs()).max(2.0 * 10f64.powf(b.abs().log10().floor() + 1.0 - digits as f64))
+        }
+        _ => found == expected,
+    };
+    assert!(
+        words(printed).count() == words(&expected).count() && words(printed).zip(words(&expected)).all(agree),
+        "in place of {} it printed:\n{printed}",
+        path.display()
+    );
+}

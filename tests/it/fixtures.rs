@@ -1,32 +1,15 @@
-//! Scripts as fixtures. What each prints is compared with `tests/expected`: the words exactly, and the numbers to
-//! 1e-7, or to two units of their last digit where fewer digits are printed. `UPDATE_EXPECTED=1` rewrites the files.
+//! Scripts as fixtures. What each prints is compared with `tests/expected`, which `UPDATE_EXPECTED=1` rewrites.
 
 use std::path::Path;
 
 use crate::common::*;
-
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| c.is_whitespace() || ",;:[]".contains(c)).filter(|word| !word.is_empty())
-}
 
 fn compare(name: &str, printed: &str) {
     let path = root().join(format!("tests/expected/{name}.txt"));
     if updating() {
         std::fs::write(&path, printed).unwrap();
     }
-    let expected = std::fs::read_to_string(&path).unwrap();
-    let agree = |(found, expected): (&str, &str)| match (found.parse::<f64>(), expected.parse::<f64>()) {
-        (Ok(a), Ok(b)) if expected.contains(['.', 'e']) => {
-            let digits =
-                expected.split('e').next().unwrap().trim_start_matches(['-', '0', '.']).replace('.', "").len().max(3);
-            (a - b).abs() <= (1e-7 * b.abs()).max(2.0 * 10f64.powf(b.abs().log10().floor() + 1.0 - digits as f64))
-        }
-        _ => found == expected,
-    };
-    assert!(
-        words(printed).count() == words(&expected).count() && words(printed).zip(words(&expected)).all(agree),
-        "{name} printed:\n{printed}"
-    );
+    compare_with_file(&path, printed);
 }
 
 fn check_figures(folder: &Path) {

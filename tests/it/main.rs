@@ -13,6 +13,7 @@ mod fixtures;
 mod general;
 mod linear;
 mod reference;
+mod release1;
 mod surfaces;
 mod tables;
 mod work;
