@@ -72,3 +72,20 @@ impl<'a> ContinuationRun<'a> {
         scales
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_target_is_mirrored_about_the_start_and_decades_are_scaled_by_the_value() {
+        let model = crate::Model::ode(["x"], ["a - x"]).param("a", 1.0).build().unwrap();
+        let (start, options) = (Solution::Equilibrium(model.equilibrium(&[0.0]).unwrap()), Default::default());
+        let family = Family::new(&start, "a", &options).unwrap();
+        let run = |span| ContinuationRun::new(&family, &start, span);
+        let scale = |span| run(span).unwrap().scales(&family.spline(&start), None).scalars[0];
+        assert_eq!(run(Span::To(4.0)).unwrap().bounds, [-2.0, 4.0]);
+        assert!(scale(Span::Between(1e-3, 1e6)) < 10.0 && scale(Span::Between(-1e6, 1e6)) == 2e6);
+        assert!(run(Span::Between(2.0, 3.0)).is_err_and(|error| error.message().contains("does not hold the start")));
+    }
+}

@@ -301,3 +301,27 @@ impl Scan<'_> {
         ))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_hopf_points_within_one_step_are_both_found() {
+        // The pair of eigenvalues has the real part 0.01 − a², which is negative at both ends.
+        let field = ["(0.01 - a^2)*x - y", "x + (0.01 - a^2)*y"];
+        let model = crate::Model::ode(["x", "y"], field).param("a", 0.0).build().unwrap();
+        let (start, options) = (Solution::Equilibrium(model.equilibrium(&[0.0, 0.0]).unwrap()), Default::default());
+        let family = Family::new(&start, "a", &options).unwrap();
+        let mut solver = family.solver(family.sizes(&family.spline(&start))).unwrap();
+        let [a, b] = [-0.3, 0.9].map(|value| {
+            let spline = Spline::algebraic(vec![value, 0.0, 0.0]);
+            solver.point(&spline, &spline.scalar_axis(0)).unwrap()
+        });
+        let mut scan = Scan { family: &family, solver: &mut solver, reference: &a, found: Vec::new(), budget: 40 };
+        let ends = [&a, &b].map(|point| scan.probe(point.clone()).unwrap());
+        scan.between(&ends[0], &ends[1], None).unwrap();
+        let found: Vec<_> = scan.found.iter().map(|point| (point.kind, (point.value * 1e9).round())).collect();
+        assert_eq!(found, [(SpecialKind::Hopf, -1e8), (SpecialKind::Hopf, 1e8)]);
+    }
+}

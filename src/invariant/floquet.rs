@@ -142,3 +142,25 @@ fn product_eigenvalues(blocks: &[f64], d: usize) -> Result<Vec<Complex64>> {
     }
     Ok(Vec::new())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn multipliers_forty_decades_apart_are_each_accurate() {
+        // Each block stretches in its own frame, and the frames go round once, so the product has the stretches' powers.
+        let frame = |k: i32| nalgebra::Rotation2::new(std::f64::consts::TAU * f64::from(k) / 20.0).into_inner();
+        let block = |k: i32| frame(k + 1) * nalgebra::Matrix2::new(10.0, 3.0, 0.0, 0.1) * frame(k).transpose();
+        let blocks: Vec<f64> = (0..20).flat_map(|k| block(k).transpose().data.0.concat()).collect();
+        let values = product_eigenvalues(&blocks, 2).unwrap();
+        assert!((values[0] / 1e20 - 1.0).norm() < 1e-11 && (values[1] / 1e-20 - 1.0).norm() < 1e-11, "{values:?}");
+    }
+
+    #[test]
+    fn a_rotation_gives_a_complex_pair() {
+        let values = product_eigenvalues(&[0.3, -0.4, 0.4, 0.3].repeat(3), 2).unwrap();
+        let exact = Complex::new(0.3, 0.4).powi(3);
+        assert!((values[0] - exact).norm().min((values[1] - exact).norm()) < 1e-14 && values[0] == values[1].conj());
+    }
+}

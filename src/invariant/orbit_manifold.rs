@@ -191,3 +191,21 @@ impl PeriodicOrbit {
         Ok(manifold)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tube_of_a_linear_saddle_leaves_along_its_eigenvector_at_its_rate() {
+        let model = crate::Model::mechanical(["x", "y"], "y^2/2 - 2*x^2").build().unwrap();
+        let orbit = model.saddles().unwrap()[0].periodic_orbit(0.5, &Default::default()).unwrap();
+        let tube = Tube::new(&orbit, Stability::Stable, 8).unwrap();
+        assert!((tube.rate - 2.0).abs() < 1e-9 && !tube.twisted);
+        assert!(
+            tube.starts(&orbit, Side::Positive, 1e-3)
+                .iter()
+                .all(|at| at[0] > 0.0 && (at[2] / at[0] + 2.0).abs() < 1e-8)
+        );
+    }
+}

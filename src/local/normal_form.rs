@@ -343,3 +343,20 @@ impl std::fmt::Display for NormalForm {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn williamsons_form_has_the_frequencies_of_a_rotating_oscillator() {
+        // H = (p² + q²)/2 + Ω·(q₁p₂ − q₂p₁) has the frequencies 1 ∓ Ω.
+        let mut hessian = DMatrix::identity(4, 4);
+        [(0, 3, 0.3), (1, 2, -0.3)]
+            .into_iter()
+            .for_each(|(i, j, value)| (hessian[(i, j)], hessian[(j, i)]) = (value, value));
+        for ((omega, [q, p]), exact) in williamson(hessian).unwrap().into_iter().zip([0.7, 1.3]) {
+            assert!((omega - exact).abs() < 1e-14 && (symplectic_product(&q, &p) - 1.0).abs() < 1e-14);
+        }
+    }
+}

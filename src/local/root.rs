@@ -141,3 +141,29 @@ pub fn differ_by_rounding(model: &Model, root: &[f64], known: &[Vec<f64>]) -> bo
     let nearest = known.iter().min_by(|a, b| distance(a, root).total_cmp(&distance(b, root)));
     nearest.is_some_and(|other| is_near(other) && !is_degenerate(model, root) && !is_degenerate(model, other))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn root_of(rate: &str, start: f64) -> (Model, Option<Vec<f64>>) {
+        let model = Model::ode(["x"], [rate]).build().unwrap();
+        let root = newton(&model, &[start], |_, _| Some(1.0));
+        (model, root)
+    }
+
+    #[test]
+    fn roots_are_found_at_any_scale_and_a_multiple_one_is_degenerate() {
+        let (tiny, root) = root_of("x^2 - 4e-60", 1e-29);
+        assert!(root.is_some_and(|root| (root[0] / 2e-30 - 1.0).abs() < 1e-15 && !is_degenerate(&tiny, &root)));
+        let (triple, root) = root_of("x^3", 1.0);
+        assert!(root == Some(vec![0.0]) && is_degenerate(&triple, &[0.0]) && is_isolated(&triple, &[0.0]));
+    }
+
+    #[test]
+    fn a_plateau_holds_no_isolated_root_and_close_roots_stay_two() {
+        assert!(!is_isolated(&root_of("x*exp(-x^2)", 1.0).0, &[1e4]));
+        let pair = root_of("(x - 1)*(x - 1.000001)", 0.0).0;
+        assert!(!same_root(&pair, &[1.0], &[1.000001]) && same_root(&pair, &[1.0], &[1.0 + f64::EPSILON]));
+    }
+}

@@ -247,3 +247,41 @@ impl Outline {
         self.curve.sampled(count).into_iter().map(|node| self.frame.place(&to_point(node))).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::root::root_between;
+    use std::f64::consts::PI;
+
+    /// The outline of r < radius(θ), with the boundary located by a plain root search.
+    fn outline(radius: fn(f64) -> f64) -> Outline {
+        struct Star(fn(f64) -> f64);
+        impl Locator for Star {
+            fn locate(&self, probes: &[Probe], _: f64) -> Result<Vec<Found>> {
+                let found = |probe: &Probe| {
+                    let outside = |place| to_node(&probe.at(place)).norm() - self.0(to_node(&probe.at(place)).arg());
+                    let place = root_between(outside, probe.limits[0], probe.limits[1].min(5.0), 0.0);
+                    Found { place, error: 1e-15, failure: None }
+                };
+                Ok(probes.iter().map(found).collect())
+            }
+        }
+        let rays = SectionFrame::aligned(vec![0.1, 0.0], &[0.5, 2.0], 1.0).fit(&Star(radius), &|_| Ok(true)).unwrap();
+        Outline::from_rays(rays, &Star(radius), 1e-10).unwrap()
+    }
+
+    #[test]
+    fn a_smooth_region_that_is_not_convex_has_its_area_to_the_tolerance() {
+        let found = outline(|angle| 1.0 + 0.2 * (3.0 * angle).cos());
+        assert!((found.area() / (1.02 * PI) - 1.0).abs() < 1e-10 && found.error < 1e-9);
+    }
+
+    #[test]
+    fn a_creased_region_has_an_error_that_holds() {
+        // r² = 1 + max(cos θ, 0)^1.5 / 2, whose integral has the beta function B(1/2, 5/4).
+        let found = outline(|angle| (1.0 + 0.5 * angle.cos().max(0.0).powf(1.5)).sqrt());
+        let exact = PI + 0.25 * 1.748_038_369_528_08;
+        assert!((found.area() / exact - 1.0).abs() <= found.error && found.error < 1e-5, "{}", found.error);
+    }
+}

@@ -76,3 +76,30 @@ pub fn predict(a: &(f64, Trial), b: &(f64, Trial), rate: f64) -> Option<(f64, f6
     best.map(|(root, uncertainty)| (a.0 + root * (b.0 - a.0), uncertainty * (b.0 - a.0).abs()))
         .filter(|(place, uncertainty)| (place + uncertainty).is_finite())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An orbit from `place` whose unstable coordinate is zero from 0.3, with a stable transient and a quadratic term.
+    fn orbit(place: f64, growth: f64) -> (f64, Trial) {
+        let sample = |k: i32| {
+            let time = 0.2 * f64::from(k);
+            let (linear, transient) = ((place - 0.3) * (growth * time).exp(), 0.1 * (-time).exp());
+            let rate = growth * linear * (1.0 + 2.0 * linear) - transient;
+            Sample { time, value: linear * (1.0 + linear) + transient, rate }
+        };
+        (place, Trial { transits: place < 0.3, samples: (0..40).map(sample).collect() })
+    }
+
+    #[test]
+    fn the_prediction_is_far_finer_than_the_bracket_and_its_uncertainty_holds() {
+        let (place, uncertainty) = predict(&orbit(0.2999, 1.0), &orbit(0.3002, 1.0), 1.0).unwrap();
+        assert!((place - 0.3).abs() <= uncertainty && uncertainty < 3e-5, "{place} ± {uncertainty}");
+    }
+
+    #[test]
+    fn orbits_that_do_not_part_predict_nothing() {
+        assert!(predict(&orbit(0.29, 0.0), &orbit(0.31, 0.0), 1.0).is_none());
+    }
+}

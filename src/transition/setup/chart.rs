@@ -255,3 +255,19 @@ impl Equilibrium {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_relativistic_state_is_lifted_to_its_closed_form_momentum() {
+        let model = Model::hamiltonian(["x", "y"], "sqrt(1 + px^2 + py^2) + x^4/4 - x^2/2 + y^2").build().unwrap();
+        let form = model.saddles().unwrap()[0].normal_form().unwrap();
+        let chart = Chart::new(&form, &model.section("x", -1.0).unwrap()).unwrap();
+        let state = chart.lift(&[0.1, 0.3], 3.0).unwrap();
+        assert!((state[2] - (3.24f64 * 3.24 - 1.09).sqrt()).abs() < 1e-13 && chart.coordinates(&state) == [0.1, 0.3]);
+        assert!((chart.least_energy(&[0.1, 0.3]) - (1.09f64.sqrt() - 0.24)).abs() < 1e-15);
+        assert!(chart.lift(&[0.1, 0.3], 0.8).is_none());
+    }
+}

@@ -303,3 +303,25 @@ impl Equilibrium {
         neck.fastest(side, excess)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_neck_of_a_double_well_has_its_closed_form_rate_and_ends_before_the_wells() {
+        let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").damping(1.5).build().unwrap();
+        let neck = Neck::new(&model.saddles().unwrap()[0]).unwrap();
+        // The roots of s² + 1.5·s − 1.
+        assert!((neck.rate - 0.5).abs() < 1e-14 && (neck.stable.0 - 2.0).abs() < 1e-14);
+        let well = neck.across.at(&[1.0, 0.0, 0.0, 0.0]);
+        assert!(neck.gates(1.0).iter().all(|&gate| 0.1 * well < gate && gate < well));
+    }
+
+    #[test]
+    fn the_same_plane_in_another_neck_is_told_apart() {
+        let model = Model::mechanical(["x", "y"], "(x^2 - 1)^2 + (y^2 - 1)^2").build().unwrap();
+        let neck = Neck::new(&model.equilibrium(&[0.0, 1.0, 0.0, 0.0]).unwrap()).unwrap();
+        assert!(neck.contains(&[0.0, 1.1, 0.2, 0.0], 0.1) && !neck.contains(&[0.0, -1.0, 0.2, 0.0], 0.1));
+    }
+}
