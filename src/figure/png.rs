@@ -23,24 +23,26 @@ fn polyline(spots: &[Spot]) -> Option<Path> {
 /// Collects the outlines of glyphs along a line of text, in the font's units.
 struct Pen {
     path: PathBuilder,
-    advance: f32,
+    /// Where the present glyph's origin stands.
+    x: f32,
+    y: f32,
 }
 
 impl OutlineBuilder for Pen {
     fn move_to(&mut self, x: f32, y: f32) {
-        self.path.move_to(self.advance + x, y);
+        self.path.move_to(self.x + x, self.y + y);
     }
 
     fn line_to(&mut self, x: f32, y: f32) {
-        self.path.line_to(self.advance + x, y);
+        self.path.line_to(self.x + x, self.y + y);
     }
 
     fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
-        self.path.quad_to(self.advance + x1, y1, self.advance + x, y);
+        self.path.quad_to(self.x + x1, self.y + y1, self.x + x, self.y + y);
     }
 
     fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
-        self.path.cubic_to(self.advance + x1, y1, self.advance + x2, y2, self.advance + x, y);
+        self.path.cubic_to(self.x + x1, self.y + y1, self.x + x2, self.y + y2, self.x + x, self.y + y);
     }
 
     fn close(&mut self) {
@@ -49,17 +51,23 @@ impl OutlineBuilder for Pen {
 }
 
 fn lettering(font: &Face, text: &str, spot: Spot, align: i32, upright: bool) -> Option<Path> {
-    let (mut pen, mut previous) = (Pen { path: PathBuilder::new(), advance: 0.0 }, None);
+    let (mut pen, mut previous, mut width) = (Pen { path: PathBuilder::new(), x: 0.0, y: 0.0 }, None, 0.0);
+    let small_height = font.glyph_index('x').and_then(|x| font.glyph_bounding_box(x)).map_or(0, |bounds| bounds.y_max);
     for glyph in text.chars().map(|c| font.glyph_index(c).unwrap_or(GlyphId(0))) {
+        let advance = f32::from(font.glyph_hor_advance(glyph).unwrap_or(0));
         let kerning =
             |left| font.tables().kern?.subtables.into_iter().find_map(|table| table.glyphs_kerning(left, glyph));
-        pen.advance += f32::from(previous.replace(glyph).and_then(kerning).unwrap_or(0));
+        // An accent, such as the dot of a rate, is drawn for a small letter, and must rise to clear a tall one.
+        let is_accent = advance == 0.0 && font.glyph_bounding_box(glyph).is_some_and(|bounds| bounds.y_min > 0);
+        let base = previous.filter(|_| is_accent).and_then(|base| font.glyph_bounding_box(base));
+        width += f32::from(previous.replace(glyph).and_then(kerning).unwrap_or(0));
+        (pen.x, pen.y) = (width, base.map_or(0.0, |base| f32::from(base.y_max - small_height).max(0.0)));
         font.outline_glyph(glyph, &mut pen);
-        pen.advance += f32::from(font.glyph_hor_advance(glyph).unwrap_or(0));
+        width += advance;
     }
     // The spot is level with the middle of the small letters, a quarter of the size above the baseline.
     let (em, size) = (f32::from(font.units_per_em()), TEXT as f32);
-    let placed = Transform::from_translate(-0.5 * (align + 1) as f32 * pen.advance, -0.25 * em)
+    let placed = Transform::from_translate(-0.5 * (align + 1) as f32 * width, -0.25 * em)
         .post_scale(size / em, -size / em)
         .post_rotate(if upright { 0.0 } else { -90.0 })
         .post_translate(spot[0] as f32, spot[1] as f32);
