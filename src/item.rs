@@ -35,6 +35,17 @@ macro_rules! items {
                 }
             }
 
+            /// From a map of `kind` and `data`. The derived reader does the same, but would compile each kind's reader twice.
+            pub(crate) fn from_json(mut tagged: serde_json::Value) -> serde_json::Result<Self> {
+                let data = tagged.get_mut("data").map(serde_json::Value::take).unwrap_or_default();
+                let kind = tagged["kind"].as_str().unwrap_or_default();
+                let is = |name: &str| name.to_lowercase() == kind.replace('_', "");
+                $(if is(stringify!($type)) {
+                    return $type::deserialize(data).map(Self::$type);
+                })*
+                if is("Value") { Ok(Self::Value(data.to_string())) } else { Err(serde::de::Error::custom(format!("unknown kind `{kind}`"))) }
+            }
+
             /// The model that it belongs to.
             pub fn model(&self) -> Option<&Model> {
                 match self {

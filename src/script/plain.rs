@@ -76,7 +76,7 @@ pub fn from_json(value: Value) -> Result<Dynamic> {
             match (entries.len(), entries.get(FLOAT_KEY).and_then(|text| text.as_str()?.parse::<f64>().ok())) {
                 (1, Some(number)) => number.into(),
                 (1, None) if entries.contains_key(RESULT) => from_item(
-                    serde_json::from_value(entries[RESULT].take())
+                    Item::from_json(entries[RESULT].take())
                         .map_err(|error| Error::file(format!("a result in it is damaged: {error}")))?,
                 )?,
                 _ => map(entries

@@ -162,7 +162,10 @@ mod tests {
         #![proptest_config(crate::formula::tests::seeded(3000))]
 
         #[test]
-        fn any_text_is_rewritten_with_an_origin_for_each_character(text in "[-^*.e1x(){}\\[\\]`$\"'/\\\\ \n²−“”#!]{0,24}") {
+        fn any_text_is_rewritten_with_an_origin_for_each_character(
+            chars in prop::collection::vec(prop::sample::select(Vec::from_iter("-^*.e1x(){}[]`$\"'/\\ \n²−“”#!".chars())), 0..24)
+        ) {
+            let text = String::from_iter(chars);
             let (out, origins) = rewrite(&text);
             prop_assert_eq!(out.chars().count(), origins.len());
             prop_assert!(origins.is_sorted());

@@ -53,7 +53,7 @@ pub fn read(text: &str) -> Result<Item> {
     let is_as_written = file["checksum"] == checksum(&file["data"]);
     let mut tagged = json!({ "kind": file["kind"] });
     tagged["data"] = file["data"].take();
-    let item = serde_json::from_value::<Item>(tagged);
+    let item = Item::from_json(tagged);
     // Another program may have sorted the keys, or written 1.0 as 1.
     let is_same =
         |item: &Item| serde_json::to_value(item).is_ok_and(|again| file["checksum"] == checksum(&again["data"]));

@@ -45,7 +45,7 @@ impl Integrator {
     /// Orbits that start or end sliding change their program, and go on together with the others that did the same.
     fn run_in_lanes<W: EventHandler>(&self, shots: &mut [Shot<W>]) -> Result<()> {
         let (mut moved, count) = (Vec::new(), shots.len());
-        self.run_program(&self.program, shots, (0..count).map(Entry::Start), &mut moved)?;
+        self.run_program(&self.program, shots, &mut (0..count).map(Entry::Start), &mut moved)?;
         while let Some(program) = moved.first().map(|(_, position)| position.program.clone()) {
             let (group, rest): (Vec<_>, _) =
                 moved.into_iter().partition(|(_, position)| Arc::ptr_eq(&position.program, &program));
@@ -53,7 +53,7 @@ impl Integrator {
             self.run_program(
                 &program,
                 shots,
-                group.into_iter().map(|(orbit, position)| Entry::Moved(orbit, position)),
+                &mut group.into_iter().map(|(orbit, position)| Entry::Moved(orbit, position)),
                 &mut moved,
             )?;
         }
@@ -93,7 +93,7 @@ impl Integrator {
         &self,
         program: &Arc<Program>,
         shots: &mut [Shot<W>],
-        mut waiting: impl ExactSizeIterator<Item = Entry>,
+        waiting: &mut dyn ExactSizeIterator<Item = Entry>,
         moved: &mut Vec<(LaneState, Position)>,
     ) -> Result<()> {
         let mut lanes = Lanes::new(program, self.arch, self.tol, waiting.len());

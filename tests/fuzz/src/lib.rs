@@ -7,6 +7,10 @@ mod support {
     pub mod limits;
     pub mod simd;
     pub mod text;
+}
+#[path = "../../../src/numerics"]
+mod numerics {
+    pub mod root;
     pub mod vector;
 }
 #[path = "../../../src/store/disk.rs"]
