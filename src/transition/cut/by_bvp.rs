@@ -162,7 +162,7 @@ impl StableOrbits<'_> {
         let mut solver = self.solver(None, &states);
         let here = solver.point(&spline, &spline.scalar_axis(first + 1))?;
         let heading = here.tangent.scalars[first..first + 2].to_vec();
-        let (mut tracker, mut points) = (Tracker::new(solver, here.clone(), FIRST_STEP), vec![here]);
+        let (mut tracker, mut points) = (Tracker::new(solver, here.clone(), 0.5 * FIRST_STEP), vec![here]);
         while points.len() < MOST_STEPS {
             let next = tracker.propose(LONGEST_STEP, None)?;
             let [from, to] = [&tracker.here, &next].map(|point| sub(&point.spline.scalars[first..first + 2], &home));

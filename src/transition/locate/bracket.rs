@@ -18,9 +18,11 @@ const MOST_ROUNDS: usize = 400;
 /// A search without a bracket widens fast while within this part of the region's size, where no second boundary is
 /// likely. More risks stepping over a thin piece; less takes more rounds.
 const NEAR_GUESS: f64 = 0.01;
-/// A secant prediction is used if its doubt is below this part of the bracket. At a third, plain trisection gains as
+/// A secant prediction is used if its uncertainty is below this part of the bracket. At a third, plain trisection gains as
 /// much.
-const FRESH_DOUBT: f64 = 0.3;
+const FRESH_UNCERTAINTY: f64 = 0.3;
+/// The same for a prediction from the bracket's two ends, whose orbits are further apart and less linear.
+const ENDS_UNCERTAINTY: f64 = 0.2;
 /// It is not used after a round that left more than this part of the bracket, so that a misleading secant cannot stall
 /// the search.
 const LEAST_PROGRESS: f64 = 0.6;
@@ -226,14 +228,17 @@ impl Bracketing<'_> {
         let (low, high) = (inside.0, outside.0);
         let (width, wanted) = (high - low, accuracy * probe.size.max(0.5 * (low + high).abs()));
         let prediction = prediction.filter(|&(guess, uncertainty)| {
-            guess > low && guess < high && uncertainty < FRESH_DOUBT * width && width < LEAST_PROGRESS * previous_width
+            guess > low
+                && guess < high
+                && uncertainty < FRESH_UNCERTAINTY * width
+                && width < LEAST_PROGRESS * previous_width
         });
         let prediction = prediction.or_else(|| {
             predict(inside, outside, self.0.neck().rate).filter(|&(guess, uncertainty)| {
                 self.0.shoots()
                     && guess > low
                     && guess < high
-                    && uncertainty < FRESH_DOUBT * width
+                    && uncertainty < ENDS_UNCERTAINTY * width
                     && width < LEAST_PROGRESS * previous_width
             })
         });

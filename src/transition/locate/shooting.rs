@@ -16,7 +16,7 @@ const SHORTEST_WINDOW: f64 = 0.6;
 const LEAST_GROWTH: f64 = 2.0;
 /// The error of a root is this times its change over the window. It enters `.error` directly; more costs rounds.
 const SAFETY: f64 = 1.3;
-/// Going back in time, the search ends once the doubt is this many times the least so far.
+/// Going back in time, the search ends once the uncertainty is this many times the least so far.
 const PAST_BEST: f64 = 10.0;
 
 /// Each time of `a` with both orbits' values then, for as long as both last.
