@@ -24,9 +24,6 @@ const DEFAULT_TOLS: [f64; 2] = [1e-10, 1e-3];
 const FINEST_VOLUME_TOL: f64 = 1e-7;
 /// A coarser accuracy than this would leave brackets too wide to tell a manifold from a graze.
 const COARSEST_AREA_TOL: f64 = 1e-4;
-/// A section whose lowest point is more than this many typical energies down counts as that deep. Near a point mass it
-/// has no bottom, and the tolerance would be needlessly fine.
-const DEEPEST_WELL: f64 = 10.0;
 
 /// How [`Equilibrium::boundary`] finds the cut.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -116,13 +113,8 @@ impl Equilibrium {
         }
         let accuracy =
             if self.model().dof() > 2 { accuracy.max(FINEST_VOLUME_TOL) } else { accuracy.min(COARSEST_AREA_TOL) };
-        let request = CutRequest {
-            problem: &problem,
-            excess,
-            options,
-            accuracy,
-            kinetic_energy: excess - bottom.clamp(-DEEPEST_WELL * problem.neck.typical_energy() - 1e9 * excess, 0.0),
-        };
+        let request =
+            CutRequest { problem: &problem, excess, options, accuracy, kinetic_energy: excess - bottom.min(0.0) };
         let (mut cut, mut whole) = (MeasuredRegion::default(), None);
         if bottom < excess || !problem.arrivals.is_empty() {
             let seeds = request.locator(excess).seeds(excess)?;

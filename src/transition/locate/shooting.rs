@@ -14,7 +14,8 @@ const WINDOW: f64 = 0.8;
 const SHORTEST_WINDOW: f64 = 0.6;
 /// The gap grows at least fourfold over a window in the neck. Half of that allows for nonlinear terms.
 const LEAST_GROWTH: f64 = 2.0;
-/// The error of a root is this times its change over the window. It enters `.error` directly; more costs rounds.
+/// The error of a root is this times its change over the window. It enters `.error` directly: at a tenth of this, half
+/// of the gallery's cuts err by more than they say. More costs rounds.
 const SAFETY: f64 = 1.3;
 /// Going back in time, the search ends once the uncertainty is this many times the least so far.
 const PAST_BEST: f64 = 10.0;

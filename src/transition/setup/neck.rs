@@ -1,5 +1,6 @@
 //! The neck: the narrow part of the energy surface round a saddle, through which every transit passes. In the saddle's
-//! normal form ξ = q₁ − p₁ runs along it, and the plane ξ = 0 divides its two sides.
+//! normal form ξ = q₁ − p₁ runs along it, and the plane ξ = 0 divides its two sides. The lengths below back each other
+//! up: halving or doubling any one moves no cut of the gallery beyond its `.error`.
 
 use crate::flow::{
     Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Recorder, Step, Trajectory, USUAL_TOL,
@@ -30,9 +31,8 @@ const LINEAR_FRACTION: f64 = 0.6;
 /// At low energy the exit lies at this many half-widths of the neck. It must clear the periodic orbit, which stays
 /// within about one; more only makes every orbit longer.
 const EXIT_WIDTHS: f64 = 20.0;
-/// How many of the saddle's time scales, and of the slowest mode's radians, an orbit is followed for. An orbit a
-/// rounding from the boundary stays 36 time scales in the neck. Less would call slow transits non-transit; more costs
-/// time on orbits that never return.
+/// How many of the saddle's time scales an orbit is followed for. One that is a rounding from the boundary stays 36 in
+/// the neck, and at 20 some cuts of the gallery are refused. More costs time on orbits that never return.
 const WAIT_TIME_SCALES: f64 = 200.0;
 /// The same in radians of the slowest centre mode, for a well that is far softer than the saddle.
 const WAIT_RADIANS: f64 = 60.0;

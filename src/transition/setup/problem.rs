@@ -7,8 +7,8 @@ use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::support::error::Result;
 
-/// Orbits back from the neck get this part of the usual time. They do not linger in the neck, and those on the far
-/// side run to the end of it.
+/// Orbits back from the neck get this part of the usual time. At a tenth of this they fall short of the section, and
+/// cuts are refused. More costs time, since those on the far side run to the end of it.
 const BACKWARD_WAIT: f64 = 0.25;
 /// A backward orbit gains energy from damping, and is given up at this many times the problem's. Less would lose
 /// heavily damped ones on their way; more follows ever faster orbits.
