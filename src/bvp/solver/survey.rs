@@ -149,7 +149,11 @@ impl Solver {
                 let is_smooth = features.switches[point.switch].is_smooth();
                 let (near, earlier) = (self.corner_tolerance(), survey.corners.last().map_or(0.0, |corner| corner.0));
                 if point.place - earlier > 0.5 * near && 1.0 - point.place > 0.5 * near {
-                    survey.corners.push((point.place, if is_smooth { near.sqrt() } else { near }));
+                    // Where the argument hardly moves, as in the tail of a spiral, its noise leaves the place uncertain.
+                    let argument =
+                        |offset: f64| features.arguments(&spline.inputs_at(point.place + offset))[point.switch];
+                    let blur = noise[point.switch] * 2.0 * near / (argument(near) - argument(-near)).abs();
+                    survey.corners.push((point.place, blur.max(if is_smooth { near.sqrt() } else { near })));
                 }
             }
         }

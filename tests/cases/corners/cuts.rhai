@@ -32,3 +32,8 @@ let areas = ["w(x)", "x^3/3 - x^2/2"].map(|well| {
 });
 assert(areas[0] > 0);
 assert_close(areas[0], areas[1], 1e-9);
+
+// With linear damping too, orbits spiral into the saddle and pass the drag's corners ever more slowly.
+let both = mechanical(#{ coords: ["x", "y"], potential: wells_and, damping: 0.05, force: ["-0.05*px*abs(px)", "-0.05*py*abs(py)"] });
+let areas = ["shooting", "bvp"].map(|method| boundary(saddles(both)[0], 0.05, section(both, "x", -1), #{ method: method }).area);
+assert_close(areas[0], areas[1], 1e-8);
