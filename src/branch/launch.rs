@@ -159,7 +159,8 @@ fn twice_round(orbit: &PeriodicOrbit) -> PeriodicOrbit {
     let (mut doubled, once) = (orbit.clone(), &orbit.spline);
     doubled.spline.mesh =
         once.mesh.iter().map(|time| 0.5 * time).chain(once.mesh[1..].iter().map(|time| 0.5 + 0.5 * time)).collect();
-    doubled.spline.values = [&once.values[..once.values.len() - once.dim], &once.values].concat();
+    let second: Vec<f64> = once.values.iter().zip(orbit.winding().iter().cycle()).map(|(x, turns)| x + turns).collect();
+    doubled.spline.values = [&once.values[..once.values.len() - once.dim], &second].concat();
     doubled.spline.scalars[PeriodicLayout::of(orbit.model()).period] *= 2.0;
     doubled
 }

@@ -137,6 +137,14 @@ impl ProblemBuilder {
         self.conditions.push(difference);
     }
 
+    /// The condition that two angles differ by whole turns.
+    pub fn equate_angles(&mut self, left: Id, right: Id) {
+        let difference = self.graph.sub(left, right);
+        let half = self.graph.scale(0.5, difference);
+        let chord = self.graph.call(crate::formula::Function::Sin, half);
+        self.conditions.push(self.graph.scale(2.0, chord));
+    }
+
     pub fn build(mut self, free: Vec<usize>) -> Problem {
         let (dim, after_scalars) = (self.dim, self.dim + self.scalars);
         let start_and_free = || (0..dim).chain(free.iter().map(|scalar| dim + scalar));

@@ -9,6 +9,8 @@ pub enum Form {
     Arrow,
     Dots,
     Region,
+    /// A region without its outline.
+    Fill,
     Mesh(Vec<[usize; 3]>),
     Text(String),
     /// Cells centred on the points, which form a grid of this width. NaN leaves a cell empty.
@@ -53,7 +55,16 @@ pub fn piece(form: Form, tone: Tone, points: Vec<Vec<f64>>) -> Piece {
     Piece { form, tone, points }
 }
 
+pub fn closed(points: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    points.iter().chain(points.first()).cloned().collect()
+}
+
 impl Drawing {
+    pub fn on_axes(mut self, axes: &[usize]) -> Self {
+        self.axes = axes.iter().map(|&i| self.columns[i].clone()).collect();
+        self
+    }
+
     /// In a model's states, with the axes that suit a curve or a surface.
     pub fn in_states(model: &Model, is_surface: bool, pieces: Vec<Piece>) -> Self {
         let (states, dof) = (model.states(), model.dof());

@@ -7,6 +7,9 @@ use super::drawing::Form;
 use super::layer::{Mark, Panel};
 use super::raster::DepthMap;
 
+/// A region is pale enough for what lies under it to show.
+const REGION_OPACITY: f64 = 0.22;
+
 struct Frame {
     area: Area,
     x: Axis,
@@ -105,6 +108,7 @@ impl Frame {
                 .filter(|&&spot| self.clamped(spot) == spot)
                 .for_each(|&spot| canvas.dot(spot, mark.color, mark.dot_radius())),
             Form::Text(_) => {}
+            Form::Fill => canvas.polygon(&self.clipped_region(&spots), mark.color, REGION_OPACITY * mark.opacity),
             Form::Dashed => self
                 .clipped(&spots)
                 .iter()
@@ -112,7 +116,7 @@ impl Frame {
                 .for_each(|dash| canvas.line(&dash, mark.color, mark.line_width())),
             Form::Line | Form::Arrow | Form::Region => {
                 if matches!(mark.form, Form::Region) {
-                    canvas.polygon(&self.clipped_region(&spots), mark.color, 0.22 * mark.opacity);
+                    canvas.polygon(&self.clipped_region(&spots), mark.color, REGION_OPACITY * mark.opacity);
                 }
                 for run in self.clipped(&spots) {
                     canvas.line(&run, mark.color, mark.line_width());

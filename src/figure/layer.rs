@@ -5,11 +5,14 @@ use std::sync::Arc;
 use plotters::style::RGBColor;
 
 use super::drawing::{Drawing, Form, Tone};
-use super::{PlotOptions, Style, color};
+use super::{PlotOptions, Style, angles, color};
 use crate::model::Model;
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
+
+/// Limits up to this far apart, such as [−3.2, 3.2], stand for one turn of an angle.
+const LONGEST_TURN: f64 = 7.0;
 
 pub struct Mark {
     pub form: Form,
@@ -41,6 +44,8 @@ pub struct Panel {
     pub scale: Option<(String, [f64; 2])>,
     pub layers: Vec<Layer>,
     colors_taken: usize,
+    /// Each axis that is an angle, with the middle of the turn that it shows.
+    turns: Vec<(usize, f64)>,
 }
 
 impl Panel {
@@ -55,7 +60,22 @@ impl Panel {
             };
             model?.unit(key).map(String::from)
         };
+        // Against time an angle is drawn as it grows, and `limits` of more than a turn ask for that too.
+        let turn = |(axis, name): (usize, &String)| {
+            model.filter(|model| {
+                model.angles().iter().any(|&i| model.states()[i] == *name)
+                    && !axes.iter().any(|other| other == "t" || other == "τ")
+            })?;
+            match options.limits.as_ref().and_then(|limits| limits.get(axis)) {
+                Some([low, high]) => (high - low < LONGEST_TURN).then_some((axis, 0.5 * (low + high))),
+                None => Some((
+                    axis,
+                    angles::middle(&drawing.pieces, drawing.columns.iter().position(|column| column == name)?),
+                )),
+            }
+        };
         Ok(Self {
+            turns: axes.iter().enumerate().filter_map(turn).collect(),
             units: axes.iter().map(unit).collect(),
             states: model.map_or(Vec::new(), |model| model.states().to_vec()),
             equal: axes == ["u", "v", "w"] && drawing.columns.len() > 3,
@@ -108,6 +128,10 @@ impl Panel {
                 drawing.pieces.iter().flat_map(|piece| piece.points.first()).take(1).cloned().collect();
             drawing.pieces = vec![super::drawing::piece(Form::Text(text.clone()), Tone::Ink, at)];
         }
+        for &(axis, middle) in &self.turns {
+            drawing.pieces =
+                drawing.pieces.into_iter().flat_map(|piece| angles::wrapped(piece, columns[axis], middle)).collect();
+        }
         let own = color::in_turn(self.colors_taken);
         self.colors_taken += usize::from(
             chosen.is_none()
@@ -129,6 +153,7 @@ impl Panel {
                     Style::Arrow => Form::Arrow,
                     Style::Filled => Form::Region,
                 },
+                (Form::Fill, Some(style)) if style != Style::Filled => continue,
                 (form, _) => form,
             };
             let color = chosen.filter(|_| is_subject).unwrap_or(match piece.tone {

@@ -1,8 +1,10 @@
 //! Results → pictures.
 
+mod angles;
 mod axis;
 mod canvas;
 mod color;
+mod cut;
 mod drawing;
 mod evcxr;
 mod flat;

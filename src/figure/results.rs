@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::drawing::{Drawing, Form, Piece, Tone, piece};
+use super::drawing::{Drawing, Form, Tone, closed, piece};
 use super::layer::Panel;
 use super::{PlotOptions, landscape};
 use crate::branch::{Branch, Solution};
@@ -13,10 +13,6 @@ use crate::model::Model;
 use crate::numerics::vector::linspace;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, suggestion};
-
-fn closed(points: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    points.iter().chain(points.first()).cloned().collect()
-}
 
 /// The states and times of an orbit, closely enough spaced to look smooth.
 fn smooth(orbit: &Trajectory, most: usize) -> Result<Vec<Vec<f64>>> {
@@ -51,9 +47,9 @@ impl Drawing {
         self
     }
 
-    fn on_axes(mut self, axes: &[usize]) -> Self {
-        self.axes = axes.iter().map(|&i| self.columns[i].clone()).collect();
-        self
+    /// The axes of a surface that is long in this coordinate: that, the other, and the other's momentum.
+    fn lengthwise(self, model: &Model, long_axis: usize) -> Self {
+        if long_axis == 1 && self.axes.len() == 3 { self.on_axes(&[1, 0, model.dof()]) } else { self }
     }
 
     fn marker(model: &Model, state: &[f64], name: String) -> Self {
@@ -97,40 +93,27 @@ impl Drawing {
                     .map(|orbit| Ok(own(Form::Line, smooth(orbit, 8000 / manifold.orbits().len())?)));
                 Self::in_states(manifold.model(), !manifold.faces().is_empty(), lines.collect::<Result<_>>()?)
                     .with_time("t", false)
+                    .lengthwise(manifold.model(), manifold.long_axis.unwrap_or(0))
             }
             Item::Manifold(manifold) => Self::in_states(
                 manifold.model(),
                 true,
                 vec![own(Form::Mesh(manifold.faces().to_vec()), manifold.vertices().to_vec())],
-            ),
+            )
+            .lengthwise(manifold.model(), manifold.long_axis.unwrap_or(0)),
             Item::Surface(surface) if options.style.is_some() && !surface.slices().is_empty() => Self::in_states(
                 surface.model(),
                 true,
                 surface.slices().iter().map(|slice| own(Form::Line, closed(slice))).collect(),
-            ),
+            )
+            .lengthwise(surface.model(), surface.long_axis()),
             Item::Surface(surface) => Self::in_states(
                 surface.model(),
                 true,
                 vec![own(Form::Mesh(surface.faces().to_vec()), surface.vertices().to_vec())],
-            ),
-            Item::Cut(cut) => {
-                let dof = cut.model().dof();
-                let mut pieces: Vec<Piece> = cut
-                    .curves()
-                    .iter()
-                    .map(
-                        |curve| {
-                            if dof == 2 { own(Form::Region, closed(curve)) } else { own(Form::Dots, curve.clone()) }
-                        },
-                    )
-                    .collect();
-                pieces.extend(panel.is_none().then(|| piece(Form::Line, Tone::Faint, closed(&cut.edge))));
-                pieces.extend((cut.is_empty() && panel.is_none() && !cut.edge.is_empty()).then(|| {
-                    let middle = crate::numerics::vector::lerp(&cut.edge[0], &cut.edge[cut.edge.len() / 2], 0.5);
-                    piece(Form::Text("no state transits".into()), Tone::Ink, vec![middle])
-                }));
-                Self::in_states(cut.model(), false, pieces).on_axes(&[cut.axes[0], cut.axes[dof - 1]])
-            }
+            )
+            .lengthwise(surface.model(), surface.long_axis()),
+            Item::Cut(cut) => Self::of_cut(cut, panel.is_none())?,
             Item::Descriptor(map) => {
                 let table = Table {
                     x: map.x().to_vec(),

@@ -90,7 +90,7 @@ impl Model {
                 }
                 (FlowMethod::Taylor, Some(height)) => {
                     let shots =
-                        starts.map(|x| Shot::new(x.to_vec(), duration, Crossing::new(height, x)).starting_at(time));
+                        starts.map(|x| Shot::new(x.to_vec(), duration, Crossing::new(height)).starting_at(time));
                     integrator.run(shots)?.into_iter().map(OrbitEnd::of).collect()
                 }
                 _ => par_map((kept.len()..).zip(starts), |(index, start)| {

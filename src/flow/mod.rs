@@ -2,6 +2,7 @@
 
 mod batch;
 mod compile;
+mod crossing;
 mod options;
 mod runge_kutta;
 mod section;
@@ -12,8 +13,8 @@ mod tests;
 mod trajectory;
 
 pub use batch::OrbitEnd;
+pub(crate) use crossing::{Crossing, Planes};
 pub use options::{FlowMethod, FlowOptions};
-pub(crate) use section::Crossing;
 pub use section::Section;
 pub(crate) use stepping::integrator::Integrator;
 pub use stepping::shot::Outcome;

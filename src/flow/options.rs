@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Integrator, Linear, Section};
+use super::{Integrator, Planes, Section};
 use crate::model::Model;
 use crate::support::{check, error::Result};
 
@@ -30,7 +30,7 @@ options! {
         /// Whether `flow` also gives `.stm`, the state transition matrix.
         stm: bool = false,
         ;
-        /// A section at whose first crossing the orbit ends. A start on it is no crossing.
+        /// A section, or several, at whose first crossing the orbit ends. A start on it is no crossing.
         stop: Section,
         /// The time at which the orbit starts. The default is 0.
         start: f64 where #[serde(skip_serializing_if = "Option::is_none")],
@@ -41,7 +41,7 @@ options! {
 
 impl FlowOptions {
     /// Checks the options, and gives the plane of `stop`.
-    pub(in crate::flow) fn checked(&self, model: &Model, duration: f64) -> Result<Option<Linear>> {
+    pub(in crate::flow) fn checked(&self, model: &Model, duration: f64) -> Result<Option<Planes>> {
         check::finite("the time", duration)?;
         check::finite("`start`", self.start_time())?;
         check::finite("`start` plus the time", self.start_time() + duration)?;

@@ -10,7 +10,7 @@ use ode_solvers::dop_shared::OutputType;
 use ode_solvers::{Dop853, Dopri5, System};
 
 use super::stepping::failure::{Failure, overlong_orbit, singular_orbit, stiffness};
-use super::{FlowMethod, FlowOptions, Linear, Outcome, Shot, Step};
+use super::{FlowMethod, FlowOptions, Outcome, Planes, Shot, Step};
 use crate::formula::Features;
 use crate::model::Model;
 use crate::numerics::root::bracketed_root;
@@ -61,14 +61,14 @@ struct Scaled<'a> {
     duration: f64,
     /// The time since the orbit's start at which this run of the solver began.
     origin: f64,
-    stop: Option<&'a Linear>,
+    stop: Option<&'a Planes>,
     progress: &'a RefCell<Progress>,
 }
 
-fn has_crossed(samples: &Samples, height: &Linear) -> bool {
-    let [.., (time, before), (_, after)] = &samples[..] else { return false };
-    let starts_on_plane = *time == 0.0 && height.at(before).abs() <= height.noise(before);
-    !starts_on_plane && (height.at(before) > 0.0) != (height.at(after) > 0.0)
+/// The height and the level of the plane that the last step has crossed.
+fn crossed<'a>(samples: &Samples, stop: Option<&'a Planes>) -> Option<(&'a super::Linear, f64)> {
+    let [.., (time, before), (end_time, after)] = &samples[..] else { return None };
+    stop?.first_on_chord([before, after], end_time - time, *time == 0.0)
 }
 
 impl Scaled<'_> {
@@ -119,11 +119,16 @@ impl Scaled<'_> {
         // To start on a switch is not to cross it.
         let point = points.into_iter().find(|point| *time != 0.0 || point.place > 0.0)?;
         // The orbit may stop at its section first.
-        let heights = self.stop.map(|height| [height.at(before), height.at(&inputs(point.place))]);
-        Some(match heights {
-            Some([first, last]) if first * last < 0.0 => Halt::Shorten(0.9 * point.place * span),
-            _ => Halt::Refused(self.refusal(time + point.place * span, point.switch, point.knot)),
-        })
+        let at_switch = inputs(point.place);
+        Some(
+            match self
+                .stop
+                .and_then(|stop| stop.first_on_chord([&before[..dim], &at_switch[..dim]], span, *time == 0.0))
+            {
+                Some(_) if point.place < 1.0 => Halt::Shorten(0.9 * point.place * span),
+                _ => Halt::Refused(self.refusal(time + point.place * span, point.switch, point.knot)),
+            },
+        )
     }
 
     fn note_switches(&self, time: f64, state: &[f64]) {
@@ -195,7 +200,7 @@ impl System<f64, DVector<f64>> for Scaled<'_> {
             let foreseen = if self.stop.is_some() || samples.len() < 1 << 16 { 1.0 } else { self.duration / sample.0 };
             samples.push(sample);
             *tried_switch = None;
-            if self.stop.is_some_and(|height| has_crossed(samples, height)) {
+            if crossed(samples, self.stop).is_some() {
                 *halt = Some(Halt::Crossed);
             } else if samples.len() as f64 * foreseen * (y.len() + 6) as f64 > limits::STORED_NUMBERS as f64 {
                 *halt = Some(Halt::Full);
@@ -211,7 +216,7 @@ pub fn solve(
     options: &FlowOptions,
     start: &[f64],
     duration: f64,
-    stop: Option<&Linear>,
+    stop: Option<&Planes>,
 ) -> Result<Shot<Samples>> {
     let (dim, start_time, samples) = (model.dim(), options.start_time(), vec![(0.0, start.to_vec())]);
     // The solver has one absolute tolerance for all states. One rough series step sizes them, and nothing else is taken from it.
@@ -250,16 +255,16 @@ pub fn solve(
     let (last, (time, end)) = (samples.len() - 1, samples[samples.len() - 1].clone());
     let (mut shot, is_finite) =
         (Shot::new(end.clone(), duration, ()).starting_at(start_time), end.iter().all(|x| x.is_finite()));
-    match (halt, stop) {
+    match (halt, crossed(&samples, stop)) {
         (Some(Halt::Refused(error)), _) => shot.fail(time, &end, Failure::Refused(error)),
-        (Some(Halt::Crossed), Some(height)) => {
+        (Some(Halt::Crossed), Some((height, level))) => {
             let (earlier, before) = samples[last - 1].clone();
             let from_there = options.clone().start(start_time + earlier);
             let after = |span: f64| {
                 solve(model, &from_there, &before, span, None).and_then(|shot| shot.check().map(|()| shot.state))
             };
-            let ends = ((0.0, height.at(&before)), (time - earlier, height.at(&end)));
-            let span = bracketed_root(|span| after(span).map(|state| height.at(&state)), ends.0, ends.1, 0.0)?;
+            let ends = ((0.0, height.at(&before) - level), (time - earlier, height.at(&end) - level));
+            let span = bracketed_root(|span| after(span).map(|state| height.at(&state) - level), ends.0, ends.1, 0.0)?;
             samples[last] = (earlier + span, after(span)?);
             ((shot.time, shot.state), shot.outcome) = (samples[last].clone(), Outcome::Stopped);
         }

@@ -103,7 +103,7 @@ impl Model {
             extended.extend((0..dim * dim).map(|entry| f64::from(entry % (dim + 1) == 0)));
         }
         let mut shot = if options.method == FlowMethod::Taylor {
-            let recorder = Recorder::new(start, stop.as_ref().map(|height| Crossing::new(height, start)));
+            let recorder = Recorder::new(start, stop.as_ref().map(Crossing::new));
             let shot = Shot::new(extended, duration, recorder).starting_at(start_time);
             let mut shot = options.integrator(self, options.stm)?.run_shot(shot)?;
             shot.handler.check_room(self, options.tol, start_time)?;
@@ -240,7 +240,7 @@ impl Trajectory {
         };
         let height = section.height();
         let pieces = self.times.windows(2).zip(&self.points).map(|(times, start)| {
-            let collect = Collect(Crossing::new(&height, start), Vec::new());
+            let collect = Collect(Crossing::new(&height), Vec::new());
             Shot::new(start.clone(), times[1] - times[0] + overlap(times), collect).starting_at(times[0])
         });
         let mut crossings: Samples = Vec::new();

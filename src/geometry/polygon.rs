@@ -26,6 +26,12 @@ pub fn is_clockwise(polygon: &[Complex64]) -> bool {
     edges(polygon).map(|(a, b)| cross(a, b)).sum::<f64>() < 0.0
 }
 
+/// The area inside pairs of coordinates, which is positive if they run anticlockwise.
+pub fn signed_area(points: &[Vec<f64>]) -> f64 {
+    let nodes: Vec<Complex64> = points.iter().map(|point| to_node(point) - to_node(&points[0])).collect();
+    0.5 * edges(&nodes).map(|(a, b)| cross(a, b)).sum::<f64>()
+}
+
 /// The angle through which a polygon turns at each corner.
 pub fn turns(polygon: &[Complex64]) -> Vec<f64> {
     let n = polygon.len();

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::{Crossing, EventHandler, Integrator, Linear, Recorder, Section, Shot, Step, Trajectory};
+use crate::flow::{Crossing, EventHandler, Integrator, Outcome, Planes, Recorder, Section, Shot, Step, Trajectory};
 use crate::model::Model;
 use crate::numerics::vector::distance;
 use crate::support::error::{Error, Result};
@@ -13,6 +13,8 @@ use crate::support::{check, limits};
 const TOL_MARGIN: f64 = 0.01;
 /// The part of a step to which the end of an orbit's length is located, far below the error of the length itself.
 const LENGTH_ACCURACY: f64 = 1e-10;
+/// A trimmed orbit ends within this part of the time at which it meets a singularity, where its state is still moderate.
+const SHORT_OF_END: f64 = 0.99;
 
 /// Which manifold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -68,7 +70,7 @@ options! {
         ;
         /// The half on side 1 or −1 only. The default is both.
         side: Side,
-        /// A section at which orbits end.
+        /// A section, or several, at which orbits end. Those of a tube that miss it are trimmed, and listed in `.missed`.
         stop: Section,
         /// How long orbits run from their start beside the object.
         time: f64,
@@ -86,6 +88,12 @@ pub struct Manifold {
     pub(crate) orbits: Vec<Trajectory>,
     pub(crate) vertices: Vec<Vec<f64>>,
     pub(crate) faces: Vec<[usize; 3]>,
+    /// The indices of the orbits that miss `stop`, and are trimmed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) missed: Vec<usize>,
+    /// The coordinate along which a tube is long, if it is not the first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) long_axis: Option<usize>,
 }
 
 impl Manifold {
@@ -97,6 +105,15 @@ impl Manifold {
             orbits: vec![],
             vertices: vec![],
             faces: vec![],
+            missed: vec![],
+            long_axis: None,
+        }
+    }
+
+    pub(super) fn add_orbits(&mut self, orbits: Vec<(Trajectory, bool)>) {
+        for (orbit, is_trimmed) in orbits {
+            self.missed.extend(is_trimmed.then_some(self.orbits.len()));
+            self.orbits.push(orbit);
         }
     }
 
@@ -111,13 +128,20 @@ impl Manifold {
         vertices: & [Vec<f64>];
         /// The triangles of its mesh.
         faces: & [[usize; 3]];
+        /// The indices of the orbits that miss `stop` and are trimmed, so that their ends are not on it.
+        missed: & [usize];
     }
 }
 
 impl std::fmt::Display for Manifold {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let kind = if self.stability == Stability::Stable { "stable" } else { "unstable" };
-        write!(f, "{kind} manifold with {} and {} vertices", counted(self.orbits.len(), "orbit"), self.vertices.len())
+        write!(f, "{kind} manifold with {} and {} vertices", counted(self.orbits.len(), "orbit"), self.vertices.len())?;
+        if self.missed.is_empty() {
+            Ok(())
+        } else {
+            write!(f, "; `stop` is missed by {}, trimmed", counted(self.missed.len(), "orbit"))
+        }
     }
 }
 
@@ -128,8 +152,8 @@ pub(crate) struct Ending<'a> {
 }
 
 impl<'a> Ending<'a> {
-    pub fn new(stop: Option<&'a Linear>, start: &[f64], length: f64) -> Self {
-        Self { crossing: stop.map(|height| Crossing::new(height, start)), remaining: length }
+    pub fn new(stop: Option<&'a Planes>, length: f64) -> Self {
+        Self { crossing: stop.map(Crossing::new), remaining: length }
     }
 
     /// The fraction of the step at which the length runs out.
@@ -164,7 +188,7 @@ impl EventHandler for Ending<'_> {
 
 impl ManifoldOptions {
     /// Checks the options, and gives the plane of `stop`.
-    pub(crate) fn checked(&self, model: &Model) -> Result<Option<Linear>> {
+    pub(crate) fn checked(&self, model: &Model) -> Result<Option<Planes>> {
         check::tolerance(self.tol)?;
         check::count("`resolution`", self.resolution, 8, limits::VERTICES.isqrt())?;
         self.time.map(|time| check::positive("`time`", time.abs())).transpose()?;
@@ -172,33 +196,51 @@ impl ManifoldOptions {
         self.stop.as_ref().map(|section| section.check_model(model).map(|()| section.height())).transpose()
     }
 
-    /// The orbits from states that lie `head_start` along the manifold.
+    /// The orbits from states that lie `head_start` along the manifold, each with whether it is trimmed.
+    ///
+    /// One that meets a singularity before `stop` ends at the median time of those that reach it. With `usual`, the
+    /// time for which orbits would run without `stop`, so does every other that misses it.
     pub(crate) fn orbits(
         &self,
         model: &Model,
         starts: &[Vec<f64>],
         duration: f64,
         head_start: f64,
-    ) -> Result<Vec<Trajectory>> {
+        usual: Option<f64>,
+    ) -> Result<Vec<(Trajectory, bool)>> {
         let (stop, length) = (self.checked(model)?, self.arclength.map_or(f64::INFINITY, |length| length - head_start));
-        let shot = |start: &Vec<f64>| {
-            Shot::new(
-                start.clone(),
-                duration,
-                Recorder::new(start, Ending::new(stop.as_ref(), start, length)).sharing(starts.len()),
-            )
+        let (integrator, ending) =
+            (Integrator::new(model, TOL_MARGIN * self.tol)?, || Ending::new(stop.as_ref(), length));
+        let mut trimmed = vec![None; starts.len()];
+        if stop.is_some() {
+            let scouts = integrator.run(starts.iter().map(|start| Shot::new(start.clone(), duration, ending())))?;
+            let mut times: Vec<f64> =
+                scouts.iter().filter(|shot| shot.outcome == Outcome::Stopped).map(|shot| shot.time.abs()).collect();
+            times.sort_by(f64::total_cmp);
+            let limit = times.get(times.len() / 2).copied().or(usual);
+            for (trimmed, shot) in trimmed.iter_mut().zip(&scouts) {
+                shot.check_known()?;
+                let misses = shot.outcome == Outcome::Singular
+                    || shot.outcome == Outcome::Finished && usual.is_some() && self.time.is_none();
+                *trimmed =
+                    limit.filter(|_| misses).map(|limit| limit.min(SHORT_OF_END * shot.time.abs()).copysign(duration));
+            }
+        }
+        let shot = |(start, trimmed): (&Vec<f64>, &Option<f64>)| {
+            Shot::new(start.clone(), trimmed.unwrap_or(duration), Recorder::new(start, ending()).sharing(starts.len()))
         };
-        let shots = Integrator::new(model, TOL_MARGIN * self.tol)?.run(starts.iter().map(shot))?;
+        let shots = integrator.run(starts.iter().zip(&trimmed).map(shot))?;
         let advice = |error: Error| {
-            error
-                .context("an orbit of the manifold fails")
-                .with_hint("end the manifold sooner, with `stop`, `time` or `arclength`, or take one `side`")
-        };
-        shots
-            .into_iter()
-            .map(|shot| {
-                shot.check().and_then(|()| shot.handler.into_trajectory(model, TOL_MARGIN * self.tol)).map_err(advice)
+            error.context("an orbit of the manifold fails").with_hint(if self.time.is_some() {
+                "take a shorter `time` or a lower `resolution`"
+            } else {
+                "end the manifold sooner, with `time`"
             })
-            .collect()
+        };
+        let orbit = |(shot, trimmed): (Shot<Recorder<Ending>>, &Option<f64>)| {
+            let orbit = shot.check().and_then(|()| shot.handler.into_trajectory(model, TOL_MARGIN * self.tol));
+            Ok((orbit.map_err(advice)?, trimmed.is_some()))
+        };
+        shots.into_iter().zip(&trimmed).map(orbit).collect()
     }
 }

@@ -7,7 +7,9 @@ use crate::flow::{Integrator, Shot, Trajectory};
 use crate::geometry::mesh::stitch;
 use crate::numerics::matrix::times;
 use crate::numerics::spectrum::generic_vector;
-use crate::numerics::vector::{along, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance};
+use crate::numerics::vector::{
+    along, bounds, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance,
+};
 use crate::support::error::{Error, Result};
 
 /// A multiplier whose logarithm is below this is taken as 1. Orbits would need 100,000 laps to leave.
@@ -35,6 +37,9 @@ const WAIT_PERIODS: f64 = 20.0;
 const VISIBLY_LEFT: f64 = 0.02;
 /// The mesh starts at this distance, nearer than which all laps look the same.
 const FIRST_VERTEX: f64 = 0.003;
+/// A triangle spans a tear if it is this many times the median size, and this part of the manifold's extent. Less
+/// makes holes where the tube only widens.
+const TEAR: (f64, f64) = (8.0, 0.15);
 
 /// The linear stable or unstable bundle of a periodic orbit, at evenly spaced times.
 pub struct Tube {
@@ -151,6 +156,22 @@ fn vertex_times(orbit: &Trajectory, skipped: f64, spacing: f64) -> Vec<f64> {
     linspace(first, span, count + 1).into_iter().map(|time| time.copysign(orbit.duration())).collect()
 }
 
+/// Leaves out the triangles between orbits that have parted, as where one reaches `stop` and its neighbour turns back.
+fn drop_tears(manifold: &mut Manifold) {
+    let (vertices, dim) = (&manifold.vertices, manifold.model.dim());
+    let extents: Vec<f64> = bounds(vertices.iter().map(Vec::as_slice), dim)
+        .iter()
+        .map(|[low, high]| (high - low).max(f64::MIN_POSITIVE))
+        .collect();
+    let size = |face: &[usize; 3]| {
+        (0..3).map(|k| scaled_distance(&vertices[face[k]], &vertices[face[(k + 1) % 3]], &extents)).fold(0.0, f64::max)
+    };
+    let mut sizes: Vec<f64> = manifold.faces.iter().map(size).collect();
+    sizes.sort_by(f64::total_cmp);
+    let longest = sizes.get(sizes.len() / 2).map_or(0.0, |median| (TEAR.0 * median).max(TEAR.1));
+    manifold.faces.retain(|face| size(face) <= longest);
+}
+
 impl PeriodicOrbit {
     /// The tube of orbits that leave this one, forward or backward in time, along its most extreme multiplier.
     ///
@@ -175,10 +196,16 @@ impl PeriodicOrbit {
             // Length is counted once the orbit has visibly left, and not on its many laps before that.
             let lap: f64 = self.points().windows(2).map(|pair| distance(&pair[0], &pair[1])).sum();
             let head_start = -lap * time_to(VISIBLY_LEFT).max(0.0) / self.period();
-            let orbits = options.orbits(model, &starts, stability.outward() * duration, head_start)?;
+            let orbits = options.orbits(
+                model,
+                &starts,
+                stability.outward() * duration,
+                head_start,
+                Some(time_to(DEFAULT_REACH)),
+            )?;
             let spacing = self.period().min(4.0 / tube.rate) * 2.0 / count as f64;
             let mut lines: Vec<Vec<(usize, f64)>> = Vec::new();
-            for orbit in &orbits {
+            for (orbit, _) in &orbits {
                 let times = vertex_times(orbit, time_to(FIRST_VERTEX).max(0.0), spacing);
                 lines.push(
                     times.iter().enumerate().map(|(k, time)| (manifold.vertices.len() + k, time.abs())).collect(),
@@ -186,7 +213,15 @@ impl PeriodicOrbit {
                 manifold.vertices.extend(orbit.at_each(times)?);
             }
             (0..count).for_each(|k| manifold.faces.extend(stitch(&lines[k], &lines[(k + 1) % count])));
-            manifold.orbits.extend(orbits);
+            manifold.add_orbits(orbits);
+        }
+        if options.stop.is_some() {
+            drop_tears(&mut manifold);
+        }
+        if model.has_energy() && model.dof() > 1 {
+            let leaving =
+                |i: usize| tube.directions.iter().map(|direction| direction[i]).sum::<f64>().abs() / tube.scales[i];
+            manifold.long_axis = (leaving(1) > leaving(0)).then_some(1);
         }
         Ok(manifold)
     }

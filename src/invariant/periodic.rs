@@ -1,14 +1,17 @@
 //! Periodic orbits as solutions of a boundary-value problem.
 
+use std::f64::consts::TAU;
+
 use serde::{Deserialize, Serialize};
 
 use super::Multipliers;
 use crate::bvp::{MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
 use crate::flow::Trajectory;
 use crate::model::Model;
+use crate::model::angles::whole_turns;
 use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::spectrum::{as_pairs, balance};
-use crate::numerics::vector::{dot, max_abs, scaled_distance};
+use crate::numerics::vector::{along, dot, max_abs, scaled_distance};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, rounded};
@@ -121,7 +124,13 @@ impl PeriodicLayout {
         let (start, end, scalars) = (builder.start(), builder.end(), builder.scalars());
         builder.flow(model, scalars[self.period]);
         builder.phase = true;
-        start.iter().zip(end).for_each(|(&start, end)| builder.equate(start, end));
+        for (state, (&start, end)) in start.iter().zip(end).enumerate() {
+            if model.angles().contains(&state) {
+                builder.equate_angles(start, end);
+            } else {
+                builder.equate(start, end);
+            }
+        }
         let mut free = vec![self.period];
         if model.is_conservative() {
             for (state, slope) in builder.of_model(model, &model.symbolic().gradient, &start).into_iter().enumerate() {
@@ -195,10 +204,18 @@ impl Trajectory {
     fn last_lap(&self) -> Result<Trajectory> {
         let (points, end) = (self.points(), self.end());
         let ranges = crate::numerics::vector::bounds(points[points.len() / 2..].iter().map(Vec::as_slice), end.len());
-        let scales: Vec<f64> =
+        let mut scales: Vec<f64> =
             ranges.iter().map(|range| (range[1] - range[0]).max(1e-8 * max_abs(range)).max(1e-300)).collect();
-        let normal: Vec<f64> =
-            self.model().field_at(end).iter().zip(&scales).map(|(rate, scale)| rate / scale / scale).collect();
+        let (model, field) = (self.model(), self.model().field_at(end));
+        let mut normal: Vec<f64> = field.iter().zip(&scales).map(|(rate, scale)| rate / scale / scale).collect();
+        // A rotation comes back to its end a turn later, on a section of its angle.
+        if let Some(&angle) = model.angles().iter().find(|&&i| (end[i] - points[0][i]).abs() > TAU) {
+            normal = (0..end.len()).map(|i| if i == angle { field[i] } else { 0.0 }).collect();
+            // Where the speed hardly varies, its own range is no measure of a gap.
+            scales.iter_mut().zip(end).for_each(|(scale, x)| *scale = scale.max(LEAST_SCALE * x.abs()));
+        }
+        model.angles().iter().for_each(|&i| scales[i] = scales[i].min(TAU));
+        let gap = |state: &[f64]| scaled_distance(&model.wrapped(state, end), end, &scales);
         if !max_abs(&normal).is_normal() {
             return Err(Error::input("the trajectory stands still, and is no guess of a periodic orbit"));
         }
@@ -207,9 +224,8 @@ impl Trajectory {
         let returns = crossings.iter().filter(|(time, state)| {
             time.abs() < (1.0 - OWN_END) * self.duration().abs() && dot(&normal, &self.model().field_at(state)) > 0.0
         });
-        let gaps: Vec<(f64, f64)> =
-            returns.map(|(time, state)| (*time, scaled_distance(state, end, &scales))).collect();
-        let whole = scaled_distance(&points[0], end, &scales);
+        let gaps: Vec<(f64, f64)> = returns.map(|(time, state)| (*time, gap(state))).collect();
+        let whole = gap(&points[0]);
         let closest = gaps.iter().map(|gap| gap.1).fold(whole, f64::min);
         match gaps.iter().rev().find(|gap| gap.1 <= (LAP_GAP * closest).clamp(LAP_GAPS[0], LAP_GAPS[1])) {
             Some(&(time, _)) => {
@@ -263,13 +279,21 @@ impl PeriodicOrbit {
         error: copy f64;
     }
 
+    /// What a period adds to each state: whole turns to an angle that rotates, and otherwise nothing.
+    pub(crate) fn winding(&self) -> Vec<f64> {
+        let (start, end) = (self.spline.start(), self.spline.at(1.0));
+        (0..start.len())
+            .map(|i| if self.model.angles().contains(&i) { whole_turns(end[i], start[i]) } else { 0.0 })
+            .collect()
+    }
+
     /// The action ∮p·dq, unless the model is an `ode`.
     pub fn action(&self) -> Option<f64> {
         let (dof, mean) = (self.model.dof(), self.spline.start());
         let rate = |state: &[f64]| {
             dot(&crate::numerics::vector::sub(&state[dof..], &mean[dof..]), &self.model.field_at(state))
         };
-        self.model.has_energy().then(|| self.period * self.spline.integral(rate))
+        self.model.has_energy().then(|| self.period * self.spline.integral(rate) + dot(&mean[dof..], &self.winding()))
     }
 
     /// The energy, or its mean if the model does not conserve it. An `ode` has none.
@@ -285,14 +309,15 @@ impl PeriodicOrbit {
         Spline::times_on(&self.spline.mesh, self.spline.degree).into_iter().map(|tau| tau * self.period).collect()
     }
 
-    /// States round the orbit. The last is the first again.
+    /// States round the orbit. The last is the first again, but for whole turns of angles.
     pub fn points(&self) -> Vec<Vec<f64>> {
         self.spline.states().map(<[f64]>::to_vec).collect()
     }
 
     /// The state at any time.
     pub fn at(&self, time: f64) -> Result<Vec<f64>> {
-        Ok(self.spline.at((check::finite("the time", time)? / self.period).rem_euclid(1.0)))
+        let laps = check::finite("the time", time)? / self.period;
+        Ok(along(&self.spline.at(laps.rem_euclid(1.0)), &self.winding(), laps.floor()))
     }
 }
 

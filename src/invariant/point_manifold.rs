@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 
 use super::{Manifold, ManifoldOptions, Side, Stability};
-use crate::flow::{Crossing, EventHandler, Integrator, Linear, Shot, Step, Trajectory};
+use crate::flow::{Crossing, EventHandler, Integrator, Planes, Shot, Step, Trajectory};
 use crate::geometry::mesh::stitch;
 use crate::local::Equilibrium;
 use crate::numerics::spectrum::{Complex64, eigenvector};
@@ -82,7 +82,7 @@ struct Sweep<'a> {
     stations: Vec<f64>,
     spacing: f64,
     integrator: Integrator,
-    stop: Option<&'a Linear>,
+    stop: Option<&'a Planes>,
     time_limit: f64,
 }
 
@@ -96,7 +96,7 @@ impl Sweep<'_> {
         let shot = |strand: Strand| {
             let (start, from) = (strand[strand.len() - 1].clone(), self.stations[strand.len() - 1]);
             let ahead = self.stations[strand.len()..].iter().rev().map(|length| length - from).collect();
-            let crossing = self.stop.map(|height| Crossing::new(height, &start));
+            let crossing = self.stop.map(Crossing::new);
             Shot::new(
                 start,
                 self.stations[self.stations.len() - 1] - from,
@@ -236,12 +236,13 @@ impl Equilibrium {
                         },
                 );
             }
-            manifold.orbits = ended.orbits(
+            manifold.add_orbits(ended.orbits(
                 model,
                 &starts,
                 outward * options.time.map_or(WAIT_TIME_SCALES / slowest, f64::abs),
                 offset,
-            )?;
+                None,
+            )?);
             return Ok(manifold);
         }
         if options.side.is_some() {

@@ -41,6 +41,7 @@ pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]
             (MARGIN * spread).max(if spread < nearest { 1.5 * nearest } else { 0.0 })
         };
         *range = match (margin.is_normal() && spread.is_finite(), model.within()) {
+            (_, None) if model.angles().contains(&axis) => [-std::f64::consts::PI, std::f64::consts::PI],
             (true, Some(within)) => [
                 (range[0] - margin).max(within[axis][0].min(range[0])),
                 (range[1] + margin).min(within[axis][1].max(range[1])),
@@ -64,7 +65,11 @@ pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]
             .collect();
         let reached = bounds(allowed.iter().map(|node| &node[..]), 2);
         let open = [0, 1].map(|axis| {
-            reached[axis][0] == wider[axis][0] || reached[axis][1] >= grid.node(SCAN_NODES * SCAN_NODES - 1)[axis]
+            let is_whole_turn =
+                model.angles().contains(&axis) && wider[axis][1] - wider[axis][0] >= std::f64::consts::TAU;
+            !is_whole_turn
+                && (reached[axis][0] == wider[axis][0]
+                    || reached[axis][1] >= grid.node(SCAN_NODES * SCAN_NODES - 1)[axis])
         });
         if open == [false; 2] {
             return Ok(wider);

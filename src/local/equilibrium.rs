@@ -231,7 +231,10 @@ impl Equilibrium {
         self.facts.name.clone().unwrap_or_else(|| {
             let listed =
                 attempt("the search for equilibria", self.model.equilibria()).ok().flatten().unwrap_or_default();
-            let same = listed.into_iter().find(|other| same_root(&self.model, other.state(), self.state()));
+            let same = listed.into_iter().find(|other| {
+                other.facts.letter() == self.facts.letter()
+                    && same_root(&self.model, other.state(), &self.model.wrapped(self.state(), other.state()))
+            });
             same.and_then(|other| other.facts.name).unwrap_or(self.facts.letter().into())
         })
     }

@@ -1,5 +1,6 @@
 //! Equilibria, the symplectic normal form and the closed-form linear theory.
 
+mod ascent;
 mod energy_surface;
 mod equilibrium;
 mod linear_shapes;

@@ -93,8 +93,10 @@ pub fn same_root(model: &Model, a: &[f64], b: &[f64]) -> bool {
     }
 }
 
-/// False far out on a plateau, where the field vanishes only by underflow or cancellation.
+/// False far out on a plateau, where the field vanishes only by underflow or cancellation, and at the tip of a cone,
+/// where it vanishes only within a bound on rounding that is as large as the field all round.
 pub fn is_isolated(model: &Model, root: &[f64]) -> bool {
+    let own = field_with_error(model, root);
     (0..root.len()).all(|i| {
         let shifts = [PROBE_SHIFTS[0].map(|part| part * root[i]), PROBE_SHIFTS[1]].concat();
         [-1.0, 1.0].iter().all(|sign| {
@@ -103,7 +105,8 @@ pub fn is_isolated(model: &Model, root: &[f64]) -> bool {
                 moved[i] += sign * shift;
                 field_with_error(model, &moved)
                     .iter()
-                    .any(|(value, error)| value.abs() > CLEAR_OF_ROUNDING * error + UNDERFLOW)
+                    .zip(&own)
+                    .any(|((value, error), own)| value.abs() > CLEAR_OF_ROUNDING * error.max(own.1) + UNDERFLOW)
             })
         })
     })

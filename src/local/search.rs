@@ -1,7 +1,11 @@
 //! The search for all equilibria: Newton's method from many starts, then from around and between the roots found.
 
+use std::f64::consts::{PI, TAU};
+
+use super::ascent::towards_saddle;
 use super::root::{differ_by_rounding, is_isolated, newton, polished, same_root};
 use crate::model::Model;
+use crate::model::angles::whole_turns;
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{lerp, max_abs, sub};
 use crate::support::monitor::par_map;
@@ -74,13 +78,10 @@ impl Search<'_> {
     /// A start within `reach` of `centre`. With `decades`, each component shrinks by its own power of ten.
     fn draw(&mut self, centre: &[f64], reach: &[f64], decades: f64) -> Start {
         self.drawn += 1;
-        let point = self.points.point(self.drawn);
+        let (point, mut reach) = (self.points.point(self.drawn), reach.to_vec());
+        self.model.angles().iter().for_each(|&angle| reach[angle] = reach[angle].min(PI));
         let offset = |i: usize| reach[i] * (2.0 * point[i] - 1.0) * 10f64.powf(-decades * point[self.dim + i]);
-        Start {
-            position: (0..self.dim).map(|i| centre[i] + offset(i)).collect(),
-            centre: centre.to_vec(),
-            reach: reach.to_vec(),
-        }
+        Start { position: (0..self.dim).map(|i| centre[i] + offset(i)).collect(), centre: centre.to_vec(), reach }
     }
 
     fn first_starts(&mut self) -> Vec<Start> {
@@ -144,24 +145,49 @@ impl Search<'_> {
         let root = newton(self.model, &state, |state, step| {
             let out = in_reach(&sub(state, &start.centre));
             // Without a box, a start of the right scale takes over from one that is far too large.
-            let lost =
-                out > STRAYED || unbounded && start.reach[0] > 1.0 && out < OVERSIZED && start.position != start.centre;
+            let lost = out > STRAYED
+                || unbounded && max_abs(&start.reach) > PI && out < OVERSIZED && start.position != start.centre;
             (!lost).then(|| (LONGEST_STEP / in_reach(step)).min(1.0))
         })?;
+        let root = self.wrapped(root)?;
         let inside = |(&[low, high], x): (&[f64; 2], &f64)| {
             (low - BOX_SLACK * (high - low)..=high + BOX_SLACK * (high - low)).contains(x)
         };
         self.within.is_none_or(|ranges| ranges.iter().zip(&root).all(inside)).then_some(root)
     }
 
+    /// The same root with its angles between −π and π, or else in the box.
+    fn wrapped(&self, root: Vec<f64>) -> Option<Vec<f64>> {
+        let mut moved = root.clone();
+        for &i in self.model.angles() {
+            moved[i] -= whole_turns(root[i], 0.0);
+            if let Some([low, high]) = self.within.map(|ranges| ranges[i]) {
+                let slack = BOX_SLACK * (high - low);
+                let turns = ((low - slack - moved[i]) / TAU).ceil().max(0.0)
+                    - ((moved[i] - high - slack) / TAU).ceil().max(0.0);
+                moved[i] += TAU * turns;
+            }
+        }
+        if moved == root { Some(root) } else { newton(self.model, &moved, |_, _| Some(1.0)) }
+    }
+
+    /// Newton's method runs out along a flat valley, away from the saddle at its head, so where it fails the valley is
+    /// climbed.
+    fn solve_or_climb(&self, start: &Start) -> Option<Vec<f64>> {
+        self.solve(start).or_else(|| {
+            let position = towards_saddle(self.model, &start.position, &start.reach)?;
+            self.solve(&Start { position, centre: start.centre.clone(), reach: start.reach.clone() })
+        })
+    }
+
     fn run(&mut self, starts: Vec<Start>) -> Result<()> {
         let batches = par_map(starts.chunks(16), |starts| {
-            Ok(starts.iter().filter_map(|start| self.solve(start)).collect::<Vec<_>>())
+            Ok(starts.iter().filter_map(|start| self.solve_or_climb(start)).collect::<Vec<_>>())
         })?;
         for root in batches.into_iter().flatten() {
             let close = |known: &&Vec<f64>| max_abs(&sub(known, &root)) <= 1e-9 * max_abs(&root);
             let mut candidates = self.roots.iter().filter(close).chain(&self.roots);
-            let is_known = candidates.any(|known| same_root(self.model, known, &root))
+            let is_known = candidates.any(|known| same_root(self.model, known, &self.model.wrapped(&root, known)))
                 || differ_by_rounding(self.model, &root, &self.roots);
             if !is_known && is_isolated(self.model, &root) {
                 self.roots.push(root);

@@ -105,6 +105,12 @@ impl ModelBuilder {
         self
     }
 
+    /// Marks coordinates of period 2π. Equilibria, sections, wells and periodic orbits then repeat with each turn.
+    pub fn angles(mut self, names: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.definition.angles = names.into_iter().map(|name| name.to_string()).collect();
+        self
+    }
+
     pub(crate) fn within_formulas(mut self, ranges: impl IntoIterator<Item = [String; 2]>) -> Self {
         self.definition.within = Some(ranges.into_iter().collect());
         self

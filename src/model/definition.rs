@@ -19,6 +19,9 @@ pub struct Definition {
     pub units: BTreeMap<String, String>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub tables: BTreeMap<String, Arc<Table>>,
+    /// The coordinates of period 2π.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub angles: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -119,8 +122,8 @@ impl Reader {
 impl Definition {
     /// With no parameters, box, units or tables.
     pub fn new(name: &str, equations: Equations) -> Self {
-        let (units, tables) = Default::default();
-        Self { name: name.into(), equations, params: Vec::new(), within: None, units, tables }
+        let (units, tables, angles) = Default::default();
+        Self { name: name.into(), equations, params: Vec::new(), within: None, units, tables, angles }
     }
 
     fn names(&self) -> Result<Vec<String>> {

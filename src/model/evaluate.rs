@@ -25,6 +25,7 @@ pub struct Bound {
     hessian: OnceLock<Tape>,
     conservative: bool,
     autonomous: bool,
+    angles: Vec<usize>,
     within: Option<Vec<[f64; 2]>>,
 }
 
@@ -66,9 +67,11 @@ impl Bound {
             Tape::new(&graph, &ends).eval(&[]).chunks(2).map(|pair| [pair[0], pair[1]]).collect();
         check_box(&within)?;
         let autonomous = !graph.depends_on(&roots, |index| index == dim);
+        let (field, coords) = (Tape::new(&graph, &field_nodes), if energy.is_empty() { dim } else { dim / 2 });
         Ok(Self {
             autonomous,
-            field: Tape::new(&graph, &field_nodes),
+            angles: super::angles::checked(definition, &symbolic.states[..coords], &field, dim)?,
+            field,
             energy: Tape::new(&graph, &energy),
             gradient: Tape::new(&graph, &gradient_nodes),
             force: Tape::new(&graph, &force),
@@ -115,6 +118,11 @@ impl Model {
     /// Whether the model has an energy, and no force changes it.
     pub(crate) fn is_conservative(&self) -> bool {
         self.0.bound.conservative
+    }
+
+    /// The indices of the coordinates of period 2π.
+    pub(crate) fn angles(&self) -> &[usize] {
+        &self.0.bound.angles
     }
 
     pub(crate) fn within(&self) -> Option<&[[f64; 2]]> {

@@ -1,5 +1,6 @@
 //! A vector field, its parameters and, if it has one, its energy.
 
+pub(crate) mod angles;
 mod arch;
 mod builder;
 mod builtin;

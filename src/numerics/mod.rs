@@ -1,5 +1,6 @@
 //! General numerical tools, one of each. None of them knows of models or orbits.
 
+pub(crate) mod convex;
 pub(crate) mod matrix;
 pub(crate) mod minimize;
 pub(crate) mod quadrature;

@@ -23,6 +23,31 @@ pub fn gauss_legendre(count: usize) -> (Vec<f64>, Vec<f64>) {
         .unzip()
 }
 
+/// The integral over [0, 1], by halving the piece with the largest error. `None` if that does not settle to 1e-6.
+pub fn adaptive_integral(f: impl Fn(f64) -> f64, accuracy: f64) -> Option<f64> {
+    /// Points of the rule, and the most pieces: enough for several corners, each of which takes some twenty.
+    const POINTS: usize = 12;
+    const MOST_PIECES: usize = 120;
+    let (nodes, weights) = gauss_legendre(POINTS);
+    let rule =
+        |from: f64, width: f64| width * nodes.iter().zip(&weights).map(|(x, w)| w * f(from + x * width)).sum::<f64>();
+    // The start, the width, the integrals over the two halves, and the error of the whole.
+    let piece = |from: f64, width: f64, whole: f64| {
+        let halves = [from, from + 0.5 * width].map(|from| rule(from, 0.5 * width));
+        (from, width, halves, (halves[0] + halves[1] - whole).abs())
+    };
+    let mut pieces = vec![piece(0.0, 1.0, rule(0.0, 1.0))];
+    loop {
+        let (sum, error) = pieces.iter().fold((0.0, 0.0), |sums, own| (sums.0 + own.2[0] + own.2[1], sums.1 + own.3));
+        if error <= accuracy * sum.abs() || pieces.len() >= MOST_PIECES {
+            return (error <= accuracy.max(1e-6) * sum.abs()).then_some(sum);
+        }
+        let worst = (0..pieces.len()).max_by(|&a, &b| pieces[a].3.total_cmp(&pieces[b].3))?;
+        let (from, width, halves, _) = pieces.swap_remove(worst);
+        pieces.extend([piece(from, 0.5 * width, halves[0]), piece(from + 0.5 * width, 0.5 * width, halves[1])]);
+    }
+}
+
 /// The Lagrange polynomials through a set of nodes.
 #[derive(Clone, Debug)]
 pub struct Lagrange {

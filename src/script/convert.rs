@@ -123,6 +123,11 @@ impl<T: Kind> FromScript for Held<T> {
 
 impl FromScript for crate::Section {
     fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
+        if value.is_array() && what == "stop" {
+            let sections = Vec::<Held<Self>>::from_script(value, what)?;
+            let joined = sections.iter().map(|section| Self::clone(section)).reduce(Self::or);
+            return joined.ok_or_else(|| Error::input("`stop` is an empty array, and needs a section"));
+        }
         Held::<Self>::from_script(value, what).map(|section| Self::clone(&section))
     }
 }

@@ -85,15 +85,18 @@ properties! {
     Manifold as manifold {
         orbits = manifold.orbits().to_vec(), "trajectories in it, each running away from its origin";
         vertices = manifold.vertices().to_vec(), "the states of its mesh, if it is a surface";
+        missed = manifold.missed().to_vec(), "the indices of the orbits that miss `stop` and are trimmed, so that their ends are not on it";
         faces = manifold.faces().to_vec(), "triples of indices into `vertices`";
     }
     Cut as cut {
         area = cut.area(), "the symplectic area inside; with n degrees of freedom, the (2n − 2)-volume";
-        fraction = cut.fraction()?, "its share of the connected piece of the section that the energy allows; an error if that is unbounded";
+        fraction = cut.fraction()?, "`area` over `allowed_area`";
+        allowed_area = cut.allowed_area()?, "the area of the pieces of the section that the energy allows and the cut touches; an error if one is unbounded";
         error = cut.error(), "an estimate of the area's relative error";
         is_empty = cut.is_empty(), "whether no state transits";
         points = cut.points(), "states in order round the curve; samples of the boundary with n > 2";
-        curves = cut.curves().to_vec(), "the points of each piece";
+        curves = cut.curves().to_vec(), "the states round each outer boundary and each hole";
+        coordinates = cut.coordinates()?, "the same in canonical coordinates on the section: outer boundaries run anticlockwise and holes clockwise, and their signed areas add up to `area`";
         excess = cut.excess(), "the energy above the saddle";
         saddle = cut.saddle().clone(), "the saddle";
         section = cut.section().clone(), "the section";
@@ -102,9 +105,10 @@ properties! {
         kind = surface.kind().to_owned(), "`\"tube\"` or `\"ellipsoid\"`";
         vertices = surface.vertices().to_vec(), "the states of its mesh";
         faces = surface.faces().to_vec(), "triples of indices into `vertices`";
+        is_closed = surface.is_closed(), "whether it is a whole ellipsoid; the summary of a part says where it ends and why";
         tips = surface.tips().to_vec(), "the ends of an ellipsoid, side 1 first";
         slices = surface.slices().to_vec(), "the closed curves of the method `\"bvp\"`";
-        fraction = surface.fraction()?, "the share of the energy surface's Liouville volume inside it, to within 1e-3";
+        fraction = surface.fraction()?, "the share of the energy surface's Liouville volume inside it, to within 1e-3; an error if it falls short of what was asked for";
         excess = surface.excess(), "the energy above the saddle";
         saddle = surface.saddle().clone(), "the saddle";
     }

@@ -9,6 +9,9 @@ mod surface;
 
 pub use classify::descriptor::{Descriptor, DescriptorOptions};
 pub use classify::fate::Fate;
-pub use cut::boundary::{BoundaryMethod, BoundaryOptions, Cut};
+pub use classify::transits::TransitOptions;
+pub use cut::boundary::{BoundaryMethod, BoundaryOptions};
+pub use cut::result::Cut;
 pub use least_energy::cheapest::{LeastEnergy, LeastEnergyOptions};
+pub use setup::state_on::StateOptions;
 pub use surface::{Surface, SurfaceMethod, SurfaceOptions};

@@ -167,15 +167,8 @@ fn what_has_no_right_answer_is_refused_with_the_reason() {
     let resonant = Model::mechanical(["x", "y", "z"], "x^4/4 - x^2/2 + y^2/2 + 2*z^2 + y^2*z").build().unwrap();
     fails(resonant.equilibrium(&[0.0; 6]).unwrap().periodic_orbit(0.01, &OrbitOptions::default()), "resonance");
     // Only part of the tube gets as far as this section.
-    let model = arch(0.0);
-    for method in METHODS {
-        let grazed = first_saddle(&model).boundary(
-            3.68e-4,
-            &model.section("X", 1.7e-3).unwrap(),
-            &BoundaryOptions::default().method(method),
-        );
-        assert_eq!(grazed.unwrap_err().kind(), ErrorKind::Unsupported);
-    }
+    let (model, by_bvp) = (arch(0.0), BoundaryOptions::default().method(BoundaryMethod::Bvp));
+    fails(first_saddle(&model).boundary(3.68e-4, &model.section("X", 1.7e-3).unwrap(), &by_bvp), "the default method");
     fails(boundary(Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2/(1 + 8*y^2)")).unwrap().fraction(), "unbounded");
 }
 
@@ -191,5 +184,5 @@ fn orbits_settle_or_escape() {
         pendulum.fate(&[[PI + 0.01, 0.0], [PI - 0.01, 0.0]]).unwrap(),
         ["W1", "W2"].map(|name| Fate::Settles(name.into()))
     );
-    fails(pendulum.fate(&[[0.0, 12.0]]), "outside `within`");
+    fails(pendulum.fate(&[[0.0, 12.0]]), "widen `within`");
 }

@@ -120,9 +120,42 @@ fn the_fraction_of_a_separable_tube_is_its_integral() {
 }
 
 #[test]
-fn what_is_no_ellipsoid_is_refused() {
-    fails(first_saddle(&arch(0.5)).surface(3.68e-4, &SurfaceOptions::default()), "`stop`");
-    fails(first_saddle(&arch(80.0)).surface(8e-4, &SurfaceOptions::default()), "hilltop");
+fn a_part_says_why_it_ends_and_its_orbits_lead_to_the_saddle() {
+    let options = SurfaceOptions::default().resolution(16);
+    for (damping, excess, cause) in [(0.5, 3.68e-4, "swings back"), (80.0, 8e-4, "hilltop")] {
+        let (model, saddle) = (arch(damping), first_saddle(&arch(damping)));
+        let part = saddle.surface(excess, &options).unwrap();
+        assert!(!part.is_closed() && part.to_string().contains(cause) && part.faces().len() > 200, "{part}");
+        fails(part.fraction(), "only a part");
+        for vertex in part.vertices().iter().step_by(23) {
+            close(model.energy(vertex).unwrap() - saddle.energy().unwrap(), excess, 1e-8);
+            // Orbits a millionth to either side of it come to lie in different wells.
+            let pushed = |push: f64| {
+                let start = [vertex[0], vertex[1], vertex[2] + push, vertex[3]];
+                let orbit = model.flow(&start, 0.1, &FlowOptions::default()).unwrap();
+                (0..200).map(move |k| orbit.at(5e-4 * f64::from(k)).unwrap()[0])
+            };
+            assert!(pushed(1e-8).zip(pushed(-1e-8)).any(|(a, b)| a * b < -2.5e-7), "{vertex:?}");
+        }
+    }
+    assert!(first_saddle(&arch(80.0)).surface(1e-4, &options).unwrap().is_closed());
+    fails(first_saddle(&arch(80.0)).surface(8e-4, &options.method(SurfaceMethod::Bvp)), "the default method");
+}
+
+#[test]
+fn orbits_that_miss_stop_are_trimmed_and_the_others_end_on_it() {
+    let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + 1.5*(y - 0.4*x - 0.45*x^2)^2").build().unwrap();
+    let (saddle, stop) = (first_saddle(&model), model.section("x", -1.2).unwrap());
+    let tube = saddle.surface(0.4, &SurfaceOptions::default().stop(stop.clone()).side(Side::Negative)).unwrap();
+    let least = tube.vertices().iter().map(|vertex| vertex[0]).fold(0.0, f64::min);
+    assert!((least + 1.2).abs() < 1e-9 && tube.to_string().contains("turn back"), "{tube}");
+
+    let orbit = saddle.periodic_orbit(0.02, &OrbitOptions::default()).unwrap();
+    let far = model.section("x", -1.6).unwrap();
+    let manifold = orbit.manifold(Stability::Unstable, &ManifoldOptions::default().stop(far.or(stop))).unwrap();
+    for (index, orbit) in manifold.orbits().iter().enumerate() {
+        assert_eq!((orbit.end()[0] + 1.2).abs() > 1e-9, manifold.missed().contains(&index));
+    }
 }
 
 #[test]

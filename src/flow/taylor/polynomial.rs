@@ -4,6 +4,7 @@ use super::kernel::MAX_ORDER;
 use crate::numerics::root::root_in;
 use crate::numerics::vector::dot;
 
+#[derive(Clone, Copy)]
 pub struct Polynomial {
     coefficients: [f64; MAX_ORDER + 1],
     len: usize,

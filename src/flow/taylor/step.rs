@@ -33,10 +33,10 @@ impl Linear {
         self.terms.iter().map(|&(i, factor, _)| factor * direction[i]).sum()
     }
 
-    /// Puts a state that is a rounding away from the plane exactly on it, if that takes only one component.
-    pub fn snap(&self, state: &mut [f64]) {
-        if let [(i, _, origin)] = self.terms[..] {
-            state[i] = origin;
+    /// Puts a state that is a rounding away from a level exactly on it, if that takes only one component.
+    pub fn snap(&self, state: &mut [f64], level: f64) {
+        if let [(i, factor, origin)] = self.terms[..] {
+            state[i] = origin + level / factor;
         }
     }
 

@@ -7,6 +7,10 @@ const PARAMS: (&str, &str) = ("params", "a map of parameters and their values");
 const FORCE: (&str, &str) = ("force", "a formula for each coordinate, added to the rate of its momentum");
 const WITHIN: (&str, &str) =
     ("within", "`[low, high]` for each coordinate (each state of an `ode`): the box in which equilibria are sought");
+const ANGLES: (&str, &str) = (
+    "angles",
+    "the names of the coordinates of period 2π. Equilibria, sections, `fate`, periodic orbits and plots respect it, and trajectories stay continuous",
+);
 const UNITS: (&str, &str) = ("units", "a map from states, parameters, `t` and `energy` to the units that figures show");
 const TABLES: (&str, &str) = (
     "tables",
@@ -51,6 +55,7 @@ fn finish(call: &mut Call, spec: &Options, names: &Symbols, mut builder: ModelBu
     for (name, value) in spec.get::<rhai::Map>("tables")?.unwrap_or_default() {
         builder = builder.table(&name, table(&value).map_err(|error| error.context(format!("in the table `{name}`")))?);
     }
+    builder = builder.angles(spec.get::<Vec<String>>("angles")?.unwrap_or_default());
     if let Some(force) = spec.get("force")? {
         builder = builder.force(call.formulas(&force, "force", names)?);
     }
@@ -77,6 +82,7 @@ pub const FUNCTIONS: &[Function] = &[
             FORCE,
             PARAMS,
             TABLES,
+            ANGLES,
             WITHIN,
             UNITS,
         ],
@@ -113,6 +119,7 @@ pub const FUNCTIONS: &[Function] = &[
             FORCE,
             PARAMS,
             TABLES,
+            ANGLES,
             WITHIN,
             UNITS,
         ],
@@ -134,6 +141,7 @@ pub const FUNCTIONS: &[Function] = &[
             ("field", "a formula for the rate of each"),
             PARAMS,
             TABLES,
+            ANGLES,
             WITHIN,
             UNITS,
         ],

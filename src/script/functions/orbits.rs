@@ -15,6 +15,21 @@ const BATCH_OPTIONS: [OptionHelp; FlowOptions::HELP.len()] = {
     options
 };
 
+const SECTION_OPTIONS: &[OptionHelp] = &[
+    (
+        "direction",
+        "1 or -1 counts only the crossings on which the state grows or falls; on a plane, those along the normal or against it",
+    ),
+    ("only", "an inequality such as \"x < 0\", which must hold where a crossing counts"),
+];
+
+fn filtered(section: Section, call: &mut Call) -> Result<Dynamic> {
+    let options = call.options()?;
+    let sign = options.get::<Side>("direction")?.map(|side| side.sign() as i32);
+    let section = sign.into_iter().try_fold(section, Section::direction)?;
+    Ok(options.get::<String>("only")?.iter().try_fold(section, |section, text| section.only(text))?.to_script())
+}
+
 fn details(orbit: OrbitEnd) -> Dynamic {
     let reason = orbit.reason().map(|error| error.message().to_owned());
     map([
@@ -40,28 +55,27 @@ fn crossings(call: &mut Call) -> Result<(Vec<f64>, Vec<Vec<f64>>)> {
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "section",
-        forms: &[form!(section(model, state, value))],
+        forms: &[form!(section(model, state, value; options))],
         doc: "The Poincaré section on which the named state has a value. It serves the model at any parameter values.",
-        options: &[],
+        options: SECTION_OPTIONS,
         example: "section(arch(), \"X\", 1.3e-3)",
         run: |call| {
-            Ok(call
-                .next::<Held<Model>>("model")?
-                .section(&call.next::<String>("state")?, call.next("value")?)?
-                .to_script())
+            let section =
+                call.next::<Held<Model>>("model")?.section(&call.next::<String>("state")?, call.next("value")?)?;
+            filtered(section, call)
         },
     },
     Function {
         name: "plane",
-        forms: &[form!(plane(model, point, normal))],
+        forms: &[form!(plane(model, point, normal; options))],
         doc: "The section through a point across a normal. Each is as long as a state, or as the coordinates.",
-        options: &[],
+        options: SECTION_OPTIONS,
         example: "plane(muller_brown(), [-0.7, 1.0], [0.3, 1])",
         run: |call| {
-            Ok(call
+            let section = call
                 .next::<Held<Model>>("model")?
-                .plane(&call.next::<Vec<f64>>("point")?, &call.next::<Vec<f64>>("normal")?)?
-                .to_script())
+                .plane(&call.next::<Vec<f64>>("point")?, &call.next::<Vec<f64>>("normal")?)?;
+            filtered(section, call)
         },
     },
     Function {
@@ -120,7 +134,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "crossings",
         forms: &[form!(trajectory.crossings(section))],
-        doc: "The state at each crossing of a section, in either direction. A start on it is no crossing.",
+        doc: "The state at each crossing of a section, in either direction unless it has one. A start on it is no crossing.",
         options: &[],
         example: "flow(lorenz(), [1, 1, 1], 5).crossings(section(lorenz(), \"z\", 27))",
         run: |call| Ok(crossings(call)?.1.to_script()),

@@ -16,7 +16,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "boundary",
         forms: &[form!(boundary(saddle, excess, section; options))],
-        doc: "The cut: the boundary of the states on a section, at this energy above the saddle, that go through its neck before they come back to the section. An empty cut is an answer. One that cannot be given rightly is an error that says why. An array of energies gives an array of cuts, computed side by side.",
+        doc: "The cut: the boundary of the states on a section, at this energy above the saddle, that go through its neck before they come back to the section. It may be empty, and may have corners, holes and several pieces. An array of energies gives an array of cuts, computed side by side.",
         options: BoundaryOptions::HELP,
         example: with_arch!(80, "boundary(saddle, 3.68e-4, sigma).fraction"),
         run: |call| {
@@ -31,24 +31,26 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "transits",
-        forms: &[form!(transits(saddle, section, state))],
+        forms: &[form!(transits(saddle, section, state; options))],
         doc: "Whether the orbit from a state on the section goes through this saddle's neck before it comes back to the section. One that leaves by another neck does not. An array of states gives an array.",
-        options: &[],
+        options: TransitOptions::HELP,
         example: with_arch!(0, "transits(saddle, sigma, state_on(sigma, saddle, 3.68e-4, [-2e-4, -1.5e-3]))"),
         run: |call| {
             let (saddle, section) = (saddle(call)?, call.next("section")?);
-            for_states(&call.next_value(), |states| saddle.transits(&section, states))
+            let (states, options) = (call.next_value(), call.typed_options()?);
+            for_states(&states, |states| saddle.transits_with(&section, states, &options))
         },
     },
     Function {
         name: "state_on",
-        forms: &[form!(state_on(section, saddle, excess, rest))],
+        forms: &[form!(state_on(section, saddle, excess, rest; options))],
         doc: "The state on a section, at this energy above the saddle, that heads for the saddle. `rest` is the remaining coordinates, then their momenta. On a plane, leave out the coordinate that is largest in the normal.",
-        options: &[],
+        options: StateOptions::HELP,
         example: with_arch!(0, "state_on(sigma, saddle, 3.68e-4, [-2e-4, 0])"),
         run: |call| {
             let (section, saddle, excess) = (call.next("section")?, saddle(call)?, call.next("excess")?);
-            Ok(saddle.state_on(&section, excess, &call.next::<Vec<f64>>("rest")?)?.to_script())
+            let rest: Vec<f64> = call.next("rest")?;
+            Ok(saddle.state_on_with(&section, excess, &rest, &call.typed_options()?)?.to_script())
         },
     },
     Function {
@@ -65,7 +67,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "surface",
         forms: &[form!(surface(saddle, excess; options))],
-        doc: "The whole boundary of the states of one energy that transit, as a triangle mesh: a tube, or with damping an ellipsoid. It needs two degrees of freedom, and an ellipsoid needs an energy below every hilltop's.",
+        doc: "The whole boundary of the states of one energy that transit, as a triangle mesh: a tube, or with damping an ellipsoid. Where the whole cannot be meshed it gives the part that can, and its summary says where that ends and why. It needs two degrees of freedom.",
         options: SurfaceOptions::HELP,
         example: with_arch!(80, "surface(saddle, 1e-4).tips"),
         run: |call| {

@@ -6,6 +6,7 @@ use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step, USUAL_TOL};
 use crate::formula::Switch;
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::model::angles::whole_turns;
 use crate::numerics::matrix::times;
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{along, bounds, distance, dot, sub};
@@ -91,6 +92,15 @@ impl TrappingRegion {
     }
 
     fn contains(&self, state: &[f64], energy: f64) -> bool {
+        let model = self.well.model();
+        if model.angles().is_empty() {
+            return self.holds(state, energy);
+        }
+        let state = model.wrapped(state, self.well.state());
+        self.holds(&state, model.energy_at(&state))
+    }
+
+    fn holds(&self, state: &[f64], energy: f64) -> bool {
         energy < self.ceiling && {
             let offset = sub(state, self.well.state());
             0.5 * dot(&offset, &times(&self.hessian, &offset)) < self.size
@@ -124,6 +134,7 @@ impl EventHandler for Settling<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         step.write_end(&mut self.state);
         let energy = self.model.energy_at(&self.state);
+        self.model.angles().iter().for_each(|&i| self.state[i] -= whole_turns(self.state[i], self.centre[i]));
         let distance = distance(self.centre, &self.state);
         if distance >= (1.0 - 1e-6) * self.furthest.0 {
             self.furthest = (distance.max(self.furthest.0), step.time(1.0));
@@ -196,7 +207,8 @@ impl Model {
                 )
                 .collect();
             let bottom = lowest - BELOW_ALL * if highest > lowest { depth } else { lowest.abs() } - f64::MIN_POSITIVE;
-            let bottom = if may_have_kink { f64::NEG_INFINITY } else { bottom };
+            // Under a steady torque each turn leads to lower copies of the wells.
+            let bottom = if may_have_kink || !self.has_periodic_energy() { f64::NEG_INFINITY } else { bottom };
             let shot = |state: &[f64], time: f64| {
                 Shot::new(
                     state.to_vec(),
@@ -244,7 +256,8 @@ fn unsettled(model: &Model, known: &[Equilibrium], start: &[f64], shot: &Shot<Se
     let (end, time) = (&shot.state[..], shot.time);
     let extent = bounds(known.iter().map(Equilibrium::state), model.dof());
     let span = extent.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
-    let beyond = extent.iter().zip(end).any(|([low, high], x)| !(low - span..=high + span).contains(x));
+    let is_outside = |i: usize| !(extent[i][0] - span..=extent[i][1] + span).contains(&end[i]);
+    let beyond = (0..model.dof()).any(|i| is_outside(i) && !model.angles().contains(&i));
     let resting =
         crate::support::error::attempt("the search for an equilibrium at the orbit's end", model.equilibrium(end))?
             .filter(|rest| distance(rest.state(), end) <= AT_REST * span);
@@ -255,6 +268,17 @@ fn unsettled(model: &Model, known: &[Equilibrium], start: &[f64], shot: &Shot<Se
             numbers(start),
             number(time)
         ))
-        .with_hint(format!("it stands at {}, which may be a saddle, or a well outside `within`", numbers(end)))),
+        .with_hint(match resting {
+            Some(rest) => format!(
+                "it rests at {}, which is {}",
+                numbers(rest.state()),
+                if rest.index() == 0 {
+                    "a well that `wells` does not list: widen `within`, or name coordinates of period 2π in `angles`"
+                } else {
+                    "a saddle"
+                }
+            ),
+            None => format!("it is still moving, at {}", numbers(end)),
+        })),
     }
 }

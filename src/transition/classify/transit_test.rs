@@ -1,6 +1,6 @@
 //! Whether one orbit passes through the neck before it comes back to the section.
 
-use crate::flow::{Crossing, EventHandler, Linear, Step};
+use crate::flow::{Crossing, EventHandler, Planes, Step};
 use crate::invariant::Side;
 use crate::transition::setup::neck::Neck;
 
@@ -53,7 +53,10 @@ pub struct TransitTest<'a> {
     /// The steps since the energy was last looked at, and the time then.
     unchecked: (usize, f64),
     end: Vec<f64>,
+    /// What the turns of angles between the saddle and its nearest copy add to ξ and to the unstable coordinate.
+    shift: [f64; 2],
     pub verdict: Verdict,
+    pub steps: usize,
     pub samples: Vec<Sample>,
 }
 
@@ -65,15 +68,16 @@ impl<'a> TransitTest<'a> {
     pub fn new(
         neck: &'a Neck,
         entry_sides: &'a [Side],
-        planes: [Option<&'a Linear>; 2],
+        planes: [Option<&'a Planes>; 2],
         start: &[f64],
         excess: f64,
     ) -> Self {
-        let across = neck.across.at(start);
+        let shift = neck.shift_at(start);
+        let across = neck.across.at(start) - shift[0];
         Self {
             neck,
             entry_sides,
-            planes: planes.map(|plane| plane.map(|height| Crossing::new(height, start))),
+            planes: planes.map(|plane| plane.map(Crossing::new)),
             gates: neck.gates(excess),
             excess,
             origin: side_of(across),
@@ -81,9 +85,20 @@ impl<'a> TransitTest<'a> {
             crossing: None,
             unchecked: (0, 0.0),
             end: start.to_vec(),
+            shift,
             verdict: Verdict::Stays,
+            steps: 0,
             samples: Vec::with_capacity(USUAL_SAMPLES),
         }
+    }
+
+    /// Whether a state has clearly more energy than the orbit started with.
+    fn has_gained(&self, state: &[f64], excess: f64) -> bool {
+        let least = || {
+            LEAST_GAIN * self.neck.typical_energy().min(self.excess / LEAST_GAIN)
+                + self.neck.model.energy_noise(state) / LEAST_GAIN
+        };
+        excess > GAINED_ENERGY * self.excess && excess - self.excess > least()
     }
 
     /// Damping has taken too much for the orbit to climb the saddle, or a force is feeding it.
@@ -91,11 +106,7 @@ impl<'a> TransitTest<'a> {
         self.unchecked = (0, step.start_time);
         step.write_end(&mut self.end);
         let excess = self.neck.model.energy_at(&self.end) - self.neck.energy;
-        if excess > GAINED_ENERGY * self.excess
-            && excess - self.excess
-                > LEAST_GAIN * self.neck.typical_energy().min(self.excess / LEAST_GAIN)
-                    + self.neck.model.energy_noise(&self.end) / LEAST_GAIN
-        {
+        if self.has_gained(&self.end, excess) {
             self.verdict = Verdict::GainsEnergy;
             return true;
         }
@@ -106,10 +117,11 @@ impl<'a> TransitTest<'a> {
 
 impl EventHandler for TransitTest<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
+        self.steps += 1;
         // Fast modes force steps far shorter than the growth needs to be sampled at.
         if self.samples.last().is_none_or(|last| (step.start_time - last.time) * self.neck.rate > SAMPLE_SPACING) {
             let (value, rate) = step.start_value_and_rate(&self.neck.unstable_coordinate);
-            self.samples.push(Sample { time: step.start_time, value, rate });
+            self.samples.push(Sample { time: step.start_time, value: value - self.shift[1], rate });
         }
         let mut returned: Option<f64> = None;
         for plane in self.planes.iter_mut().flatten() {
@@ -117,11 +129,12 @@ impl EventHandler for TransitTest<'_> {
         }
         let across =
             returned.map_or_else(|| step.end_value(&self.neck.across), |theta| self.neck.across.at(&step.state(theta)));
+        let across = across - self.shift[0];
         let side = side_of(across);
         if side == self.origin {
             self.crossing = None;
         } else if side != side_of(self.across) {
-            let theta = step.passes(&self.neck.across, 0.0).first().copied().unwrap_or(0.0);
+            let theta = step.passes(&self.neck.across, self.shift[0]).first().copied().unwrap_or(0.0);
             self.crossing = Some(step.state(theta));
         }
         self.across = across;
@@ -129,11 +142,23 @@ impl EventHandler for TransitTest<'_> {
         if (outside || returned.is_some())
             && let Some(crossing) = self.crossing.take()
         {
+            if self.has_gained(&crossing, self.neck.model.energy_at(&crossing) - self.neck.energy) {
+                self.verdict = Verdict::GainsEnergy;
+                return returned.or(Some(1.0));
+            }
             if self.neck.contains(&crossing, self.excess) {
                 self.verdict = if self.entry_sides.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };
                 return returned.or(Some(1.0));
             }
             self.origin = side;
+        }
+        if self.neck.repeats && self.crossing.is_none() {
+            step.write_end(&mut self.end);
+            let shift = self.neck.shift_at(&self.end);
+            if shift != std::mem::replace(&mut self.shift, shift) {
+                self.across = self.neck.across.at(&self.end) - shift[0];
+                self.origin = side_of(self.across);
+            }
         }
         self.unchecked.0 += 1;
         let is_due =

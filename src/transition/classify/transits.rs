@@ -1,8 +1,10 @@
 //! Tests many states of a section at once, for the methods and for `transits`.
 
 use super::transit_test::{Sample, TransitTest, Verdict};
-use crate::flow::{FINE_TOL, Integrator, Section, Shot};
+use crate::flow::{FINE_TOL, Integrator, Outcome, Section, Shot, Step};
+use crate::invariant::Side;
 use crate::local::Equilibrium;
+use crate::numerics::vector::{dot, norm};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use crate::support::text::numbers;
@@ -10,6 +12,17 @@ use crate::transition::setup::problem::TransitProblem;
 
 /// States that are tested in one batch: enough to fill the lanes of all threads, and few enough to show progress.
 const BLOCK: usize = 4096;
+/// A force that is square to the velocity within this cosine does no work but by rounding.
+const LEAST_POWER: f64 = 1e-9;
+
+options! {
+    /// Options of [`Equilibrium::transits_with`].
+    TransitOptions {
+        ;
+        /// Counts only the orbits that enter the neck from side 1 or −1.
+        side: Side,
+    }
+}
 
 /// The result of testing one state.
 #[derive(Default)]
@@ -17,6 +30,8 @@ pub struct Trial {
     pub transits: bool,
     /// Empty if the energy allows no such state, or is too low to try.
     pub samples: Vec<Sample>,
+    /// The steps that its orbit took.
+    pub steps: usize,
 }
 
 impl TransitProblem {
@@ -27,27 +42,42 @@ impl TransitProblem {
             .into_iter()
             .enumerate()
             .filter_map(|(index, state)| Some((index, state.filter(|state| state.1 > 0.0)?)));
-        let (indices, shots): (Vec<usize>, Vec<_>) = open
-            .map(|(index, (state, excess))| {
-                let test =
-                    TransitTest::new(&self.neck, &self.entry_sides, [Some(&self.chart.height), None], &state, excess);
-                (index, Shot::new(state, self.neck.max_time(), test))
-            })
-            .unzip();
-        for (index, shot) in indices.into_iter().zip(Integrator::new(&self.neck.model, tol)?.run(shots)?) {
+        let (starts, integrator) = (Vec::from_iter(open), Integrator::new(&self.neck.model, tol)?);
+        let shot = |(_, (state, excess)): &(usize, (Vec<f64>, f64))| {
+            let test =
+                TransitTest::new(&self.neck, &self.entry_sides, [Some(&self.chart.height), None], state, *excess);
+            Shot::new(state.clone(), self.neck.max_time(), test)
+        };
+        for ((index, (start, _)), shot) in starts.iter().zip(integrator.run(starts.iter().map(shot))?) {
             if shot.handler.verdict == Verdict::GainsEnergy {
-                return Err(Error::unsupported(format!(
-                    "the force adds energy on the way to {}",
-                    numbers(&shot.state)
-                ))
-                .with_hint("the theory holds only where the energy never grows: check the signs in `force`"));
+                self.check_power(&integrator, start, shot.time)?;
             }
             shot.check_known()?;
-            // An orbit that blows up has left for good, and so does not transit.
-            trials[index] =
-                Trial { transits: shot.handler.verdict == Verdict::Transits, samples: shot.handler.samples };
+            // An orbit that blows up has left for good, and so does not transit. Nor does one that passes so near to a
+            // collision that rounding gives it energy.
+            trials[*index] = Trial {
+                transits: shot.handler.verdict == Verdict::Transits,
+                steps: shot.handler.steps,
+                samples: shot.handler.samples,
+            };
         }
         Ok(trials)
+    }
+
+    /// Fails if the force feeds an orbit anywhere.
+    fn check_power(&self, integrator: &Integrator, start: &[f64], time: f64) -> Result<()> {
+        let model = &self.neck.model;
+        let feeds = |step: &Step| {
+            let state = step.state(1.0);
+            let (velocity, force) = (&model.gradient_at(&state)[model.dof()..], model.force_at(&state));
+            (dot(velocity, &force) > LEAST_POWER * norm(velocity) * norm(&force)).then_some(1.0)
+        };
+        let shot = integrator.run_one(start, time, feeds)?;
+        if shot.outcome != Outcome::Stopped {
+            return Ok(());
+        }
+        Err(Error::unsupported(format!("the force adds energy on the way to {}", numbers(&shot.state)))
+            .with_hint("the theory holds only where the energy never grows: check the signs in `force`"))
     }
 
     /// Tries points whose last entry is the excess energy, and whose others are coordinates on the section.
@@ -72,12 +102,22 @@ impl TransitProblem {
 impl Equilibrium {
     /// For each state on the section, whether its orbit goes through this saddle's neck before it comes back to the section.
     pub fn transits(&self, section: &Section, states: &[impl AsRef<[f64]>]) -> Result<Vec<bool>> {
-        let (problem, task) = (TransitProblem::new(self, section, None)?, Task::start("transits"));
+        self.transits_with(section, states, &TransitOptions::default())
+    }
+
+    /// As [`Self::transits`], with options.
+    pub fn transits_with(
+        &self,
+        section: &Section,
+        states: &[impl AsRef<[f64]>],
+        options: &TransitOptions,
+    ) -> Result<Vec<bool>> {
+        let (problem, task) = (TransitProblem::new(self, section, None, options.side)?, Task::start("transits"));
         let mut verdicts = Vec::with_capacity(states.len());
         for block in states.chunks(BLOCK) {
             let with_excess = |state: &[f64]| {
                 problem.chart.check_on_section(state)?;
-                Ok(Some((state.to_vec(), self.model().energy(state)? - problem.neck.energy)))
+                Ok(Some((problem.chart.wrapped(state), self.model().energy(state)? - problem.neck.energy)))
             };
             let mut starts = block.iter().map(|state| with_excess(state.as_ref())).collect::<Result<Vec<_>>>()?;
             // A state a little short of the section would cross it at once.

@@ -56,7 +56,7 @@ impl TransitProblem {
                     .iter()
                     .skip(skip)
                     .step_by(skip + 1)
-                    .map(|start| Shot::new(start.clone(), duration, Crossing::new(&self.chart.height, start))),
+                    .map(|start| Shot::new(start.clone(), duration, Crossing::new(&self.chart.height))),
             )?;
             if shots
                 .iter()

@@ -3,7 +3,12 @@
 pub(super) mod boundary;
 pub(super) mod by_bvp;
 pub(super) mod by_orbit;
+pub(super) mod in_plane;
+pub(super) mod in_volume;
+pub(super) mod landings;
 pub(super) mod outline;
 pub(super) mod request;
+pub(super) mod result;
 pub(super) mod seeds;
+pub(super) mod slices;
 pub(super) mod volume;

@@ -194,7 +194,7 @@ impl Outline {
         mut between: impl FnMut(&ClosedCurve, f64) -> Result<Nodes>,
     ) -> Result<Self> {
         let mut curve = ClosedCurve::through(nodes);
-        let mut earlier_miss = f64::INFINITY;
+        let (mut earlier_miss, mut miss_before) = (f64::INFINITY, f64::INFINITY);
         loop {
             let n = curve.nodes.len();
             let (halfway, error) = between(&curve, curve.tail())?;
@@ -231,10 +231,11 @@ impl Outline {
                 };
                 return Ok(Self { frame: frame.clone(), curve, error });
             }
-            if 2 * n >= most || miss.is_nan() {
+            // A large miss that two doublings have not lessened is a boundary with filaments.
+            if 2 * n >= most || miss.is_nan() || n > FEWEST_FOR_NOISE && miss > miss_before.max(LARGEST_MISS) {
                 return Err(LocateFailure::Missed.error());
             }
-            (curve, earlier_miss) = (finer, miss);
+            (curve, earlier_miss, miss_before) = (finer, miss, earlier_miss);
         }
     }
 

@@ -90,7 +90,7 @@ mod tests {
             let rate = growth * linear * (1.0 + 2.0 * linear) - transient;
             Sample { time, value: linear * (1.0 + linear) + transient, rate }
         };
-        (place, Trial { transits: place < 0.3, samples: (0..40).map(sample).collect() })
+        (place, Trial { transits: place < 0.3, steps: 0, samples: (0..40).map(sample).collect() })
     }
 
     #[test]

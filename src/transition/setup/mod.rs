@@ -3,3 +3,4 @@
 pub(super) mod chart;
 pub(super) mod neck;
 pub(super) mod problem;
+pub(super) mod state_on;

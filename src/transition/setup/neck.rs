@@ -3,11 +3,12 @@
 //! up: halving or doubling any one moves no cut of the gallery beyond its `.error`.
 
 use crate::flow::{
-    Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Recorder, Step, Trajectory, USUAL_TOL,
+    Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Planes, Recorder, Step, Trajectory, USUAL_TOL,
 };
 use crate::invariant::Side;
 use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
+use crate::model::angles::whole_turns;
 use crate::numerics::matrix::times;
 use crate::numerics::root::root_in;
 use crate::numerics::spectrum::{self, real_eigenvector};
@@ -94,6 +95,8 @@ pub struct Neck {
     pub stable: (f64, Vec<f64>),
     /// The ξ at which the field is no longer near linear, on the nearer side.
     pub nonlinear: f64,
+    /// Whether each turn of an angle leads to a copy of the saddle, with the same energy.
+    pub repeats: bool,
     /// For each side, a |ξ| that every orbit leaving the neck passes before it can turn back.
     exit_distances: [f64; 2],
 }
@@ -135,6 +138,7 @@ impl Neck {
             unstable: times(&form.basis, &scaled(&unstable, 1.0 / dot(&unstable_coordinate, &unstable))),
             stable: (-stable_rate, times(&form.basis, &scaled(&stable, 1.0 / dot(&across, &stable)))),
             nonlinear: f64::INFINITY,
+            repeats: !saddle.model().angles().is_empty() && saddle.model().has_periodic_energy(),
             exit_distances: [f64::INFINITY; 2],
             across_normal,
             unstable_covector,
@@ -156,6 +160,21 @@ impl Neck {
 
     pub fn name(&self) -> String {
         self.form.saddle().name()
+    }
+
+    /// The state beside the saddle itself that is the same as one beside a copy of it.
+    pub fn wrapped(&self, state: &[f64]) -> Vec<f64> {
+        if self.repeats { self.model.wrapped(state, self.state()) } else { state.to_vec() }
+    }
+
+    /// ξ and the unstable coordinate of the copy of the saddle that is nearest to a state.
+    pub fn shift_at(&self, state: &[f64]) -> [f64; 2] {
+        if !self.repeats {
+            return [0.0; 2];
+        }
+        let mut turns = vec![0.0; state.len()];
+        self.model.angles().iter().for_each(|&i| turns[i] = whole_turns(state[i], self.state()[i]));
+        [self.across.slope(&turns), self.unstable_coordinate.slope(&turns)]
     }
 
     /// The ξ that rounding of the saddle's own state amounts to.
@@ -232,6 +251,7 @@ impl Neck {
     /// energy along the straight line from the saddle has neither a ridge nor a valley. `excess` is the orbit's at its
     /// start.
     pub fn contains(&self, state: &[f64], excess: f64) -> bool {
+        let state = &self.wrapped(state);
         let energies = self.model.energies_towards(self.state(), state);
         let (ceiling, noise) = (energies[energies.len() - 1].max(self.energy), ENERGY_ROUNDINGS * self.energy_noise);
         let margin = RIDGE_MARGIN * (ceiling - self.energy) + noise;
@@ -277,11 +297,11 @@ impl Neck {
     }
 
     /// The orbit that ends at `end`, back to where it meets a plane.
-    pub fn history(&self, end: &[f64], height: &Linear) -> Result<Trajectory> {
+    pub fn history(&self, end: &[f64], height: &Planes) -> Result<Trajectory> {
         let shot = Integrator::new(&self.model, USUAL_TOL)?.run_one(
             end,
             -self.max_time(),
-            Recorder::new(end, Crossing::new(height, end)),
+            Recorder::new(end, Crossing::new(height)),
         )?;
         shot.check()?;
         shot.handler.into_trajectory(&self.model, USUAL_TOL)

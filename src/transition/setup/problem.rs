@@ -39,6 +39,7 @@ pub struct Arrival {
 /// Follows an orbit back from the neck to the section.
 struct BackwardSearch<'a> {
     neck: &'a Neck,
+    chart: &'a Chart,
     side: Side,
     section: Crossing<'a>,
     gate: f64,
@@ -63,24 +64,56 @@ impl EventHandler for BackwardSearch<'_> {
             }
         }
         self.left_neck |= across > self.gate;
-        self.arrived = hit.is_some();
+        // A copy of the section, a turn away, may be met in the direction that the chart does not hold.
+        self.arrived = hit.is_some() && (self.chart.height.first.period.is_none() || self.chart.heading(&end) > 0.0);
         hit.or((self.neck.model.energy_at(&end) > self.ceiling).then_some(1.0))
     }
 }
 
 impl TransitProblem {
-    /// `excess` is the energy of most interest.
-    pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>) -> Result<Self> {
+    /// `excess` is the energy of most interest. With a `side`, only orbits that enter the neck from it transit.
+    pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>, side: Option<Side>) -> Result<Self> {
         let neck = Neck::new(saddle)?;
         excess.map(|excess| neck.form.check_excess(excess)).transpose()?;
         let (chart, excess) =
             (Chart::new(&neck.form, section)?, excess.unwrap_or(TYPICAL_EXCESS * neck.typical_energy()));
         let mut problem = Self { neck, chart, entry_sides: Vec::new(), arrivals: Vec::new() };
-        problem.find_arrivals(excess)?;
+        problem.find_arrivals(excess, side)?;
         Ok(problem)
     }
 
-    fn find_arrivals(&mut self, excess: f64) -> Result<()> {
+    /// The orbit back from a state in the neck, out by one side.
+    fn backward_shot(&self, side: Side, start: Vec<f64>, excess: f64) -> Shot<BackwardSearch<'_>> {
+        let (neck, chart) = (&self.neck, &self.chart);
+        let (gate, ceiling) =
+            (neck.gates(excess)[side.index()], neck.energy + ENERGY_CEILING * (excess + neck.typical_energy()));
+        let ceiling = if neck.nonlinear.is_finite() { ceiling } else { f64::INFINITY };
+        let section = Crossing::new(&self.chart.height);
+        Shot::new(
+            start,
+            -BACKWARD_WAIT * neck.max_time(),
+            BackwardSearch {
+                neck,
+                chart,
+                side,
+                section,
+                gate,
+                ceiling,
+                left_neck: false,
+                strayed: false,
+                arrived: false,
+            },
+        )
+    }
+
+    /// Where the orbits back from these states in the neck meet the section, if they do.
+    pub fn run_back(&self, starts: Vec<(Side, Vec<f64>)>, excess: f64, tol: f64) -> Result<Vec<Option<Vec<f64>>>> {
+        let shots = starts.into_iter().map(|(side, start)| self.backward_shot(side, start, excess));
+        let shots = Integrator::new(&self.neck.model, tol)?.run(shots)?;
+        Ok(shots.into_iter().map(|shot| shot.handler.arrived.then_some(shot.state)).collect())
+    }
+
+    fn find_arrivals(&mut self, excess: f64, side: Option<Side>) -> Result<()> {
         /// Parts of the excess energy, from the stable orbit's zero up. Damping adds to them on the way back, so they
         /// crowd at the low end, where one is likeliest to arrive with the energy that was asked for.
         const ENERGY_FRACTIONS: [f64; 8] = [0.0, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.6, 1.0];
@@ -90,21 +123,13 @@ impl TransitProblem {
             let speed = -side.sign() * (fraction * excess / neck.form.lambda()).sqrt();
             let through: Vec<f64> = (0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }).collect();
             let start = if fraction == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
-            let (gate, ceiling) =
-                (neck.gates(excess)[side.index()], neck.energy + ENERGY_CEILING * (excess + neck.typical_energy()));
-            let ceiling = if neck.nonlinear.is_finite() { ceiling } else { f64::INFINITY };
-            let section = Crossing::new(&self.chart.height, &start);
-            Shot::new(
-                start,
-                -BACKWARD_WAIT * neck.max_time(),
-                BackwardSearch { neck, side, section, gate, ceiling, left_neck: false, strayed: false, arrived: false },
-            )
+            self.backward_shot(side, start, excess)
         };
         // Two orbits on each side show which sides the section is reached from. The other side's may wander for long.
         let integrator = Integrator::new(&neck.model, USUAL_TOL)?;
         let scouts = integrator
             .run([0.0, 1.0].into_iter().flat_map(|fraction| Side::BOTH.map(|side| launch(side, fraction))))?;
-        let mut entry_sides: Vec<Side> = Vec::new();
+        let mut entry_sides = Vec::from_iter(side);
         for pair in scouts.chunks(2) {
             let arrived = || pair.iter().filter(|shot| shot.handler.arrived);
             let soonest = arrived().map(|shot| shot.time.abs()).fold(f64::INFINITY, f64::min);
@@ -133,7 +158,7 @@ impl TransitProblem {
         };
         self.arrivals = shots.iter().enumerate().filter_map(arrival).collect();
         if entry_sides.is_empty() {
-            let towards = self.chart.height.slope(&neck.stable.1) * self.chart.height.at(neck.state());
+            let towards = self.chart.height.slope(&neck.stable.1) * self.chart.direction;
             entry_sides.push(if towards < 0.0 { Side::Positive } else { Side::Negative });
         }
         log::debug!(

@@ -10,7 +10,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use super::ends::{End, mesh_failure};
 use super::local_manifold::{Disc, LocalStableManifold};
 use super::rings::{Mesher, Metric, Ring, Spot, round_about};
-use crate::flow::{Crossing, FINE_TOL, Integrator, Linear, Outcome, Section, Shot};
+use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Planes, Section, Shot};
 use crate::invariant::Side;
 use crate::numerics::root::RootSearch;
 use crate::numerics::vector::along;
@@ -33,9 +33,9 @@ const BEYOND_RING: f64 = 1.02;
 /// out the manifold is no graph; nearer, the backward orbits are longer.
 const GATE_LIMITS: [f64; 3] = [0.5, 1.5, 0.8];
 /// The part of that distance for a second try.
-const NEARER_GATE: f64 = 0.4;
+pub const NEARER_GATE: f64 = 0.4;
 /// Orbits get this many times the stable orbit's flight to reach the end plane. One that needs more has turned back.
-const FLIGHT_MARGIN: f64 = 3.0;
+pub const FLIGHT_MARGIN: f64 = 3.0;
 /// The first rings are a radian of the centre mode apart, so that no bend hides between them, within these bounds on
 /// their number.
 const FIRST_RINGS: [usize; 2] = [4, 400];
@@ -67,7 +67,7 @@ struct LineSearch {
 
 impl GlobalManifold<'_> {
     /// The state of the surface on each line, with its time from the gate.
-    fn solve(&self, lines: &[Line], plane: Option<&Linear>) -> Result<Vec<(Vec<f64>, f64)>> {
+    fn solve(&self, lines: &[Line], plane: Option<&Planes>) -> Result<Vec<(Vec<f64>, f64)>> {
         let (neck, excess) = (self.local.neck, self.local.excess);
         // At x = 0 the energy is too low. Its value there only shapes the first secant.
         let below = (0.0, -0.5 * excess);
@@ -85,7 +85,7 @@ impl GlobalManifold<'_> {
                 let (line, x) = (lines[k], roots[k].next);
                 let (angle, radius) = (TAU * line.turn, radii[k] * (line.radius * x).min(BEYOND_RING));
                 let start = self.local.state(1.0, angle, radius, self.disc.speed(angle, radius));
-                let crossing = plane.map(|height| Crossing::new(height, &start));
+                let crossing = plane.map(Crossing::new);
                 Shot::new(start, -(line.time + line.stretch * x), crossing)
             };
             for (&k, shot) in open.iter().zip(self.integrator.run(open.iter().map(shot))?) {
@@ -109,18 +109,35 @@ impl GlobalManifold<'_> {
         roots.into_iter().map(|root| root.found.ok_or_else(mesh_failure)).collect()
     }
 
-    fn states(&self, spots: &[Spot], plane: Option<&Linear>, line: impl Fn(Spot) -> Line) -> Result<Ring> {
+    fn states(&self, spots: &[Spot], plane: Option<&Planes>, line: impl Fn(Spot) -> Line) -> Result<Ring> {
         let lines: Vec<Line> = spots.iter().copied().map(line).collect();
         Ok(self.solve(&lines, plane)?.into_iter().map(|found| found.0).collect())
     }
 }
 
+/// The furthest |ξ| at which the gate may lie.
+pub fn widest_gate(neck: &Neck, side: Side, excess: f64, end: &End) -> f64 {
+    let below = end
+        .axis
+        .points()
+        .iter()
+        .take_while(|state| neck.model.energy_at(state) <= neck.energy + (1.0 + ENERGY_JUMP) * excess);
+    let reach = below.map(|state| neck.across.at(state).abs()).fold(0.0, f64::max);
+    (GATE_LIMITS[0] * reach)
+        .min(GATE_LIMITS[1] * neck.size(excess))
+        .min(GATE_LIMITS[2] * neck.gates(excess)[side.index()])
+}
+
+/// The manifold out to a gate at ξ = `across`, and the stable orbit's time from there to the end.
+pub fn up_to_gate<'a>(neck: &'a Neck, across: f64, excess: f64, end: &End) -> Result<(LocalStableManifold<'a>, f64)> {
+    let gate = neck.model.plane(&along(neck.state(), &neck.stable.1, across), &neck.across_normal)?;
+    let (time, state) = end.axis.crossings(&gate)?.into_iter().next().ok_or_else(mesh_failure)?;
+    Ok((LocalStableManifold { neck, excess, gate: neck.form.normal_of(&state) }, time - end.axis.duration()))
+}
+
 /// The rings from the middle of the neck to the end.
 pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
-    let reach = end.axis.points().iter().map(|state| neck.across.at(state).abs()).fold(0.0, f64::max);
-    let widest = (GATE_LIMITS[0] * reach)
-        .min(GATE_LIMITS[1] * neck.size(excess))
-        .min(GATE_LIMITS[2] * neck.gates(excess)[side.index()]);
+    let widest = widest_gate(neck, side, excess, end);
     // Near a hilltop's energy the manifold is a graph only close to the middle of the neck.
     match rings_through(neck, side.sign() * widest, excess, end, count) {
         Err(error) if error.kind() == crate::ErrorKind::Convergence => {
@@ -136,10 +153,7 @@ fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize)
     /// Directions round the gate's ring at which its radius and the time to the end are known, and between which they
     /// are interpolated.
     const SPOKES: usize = 48;
-    let gate = neck.model.plane(&along(neck.state(), &neck.stable.1, across), &neck.across_normal)?;
-    let (gate_time, gate_state) = end.axis.crossings(&gate)?.into_iter().next().ok_or_else(mesh_failure)?;
-    let flight = gate_time - end.axis.duration();
-    let local = LocalStableManifold { neck, excess, gate: neck.form.normal_of(&gate_state) };
+    let (local, flight) = up_to_gate(neck, across, excess, end)?;
     let spokes: Vec<f64> = (0..SPOKES).map(|k| k as f64 / SPOKES as f64).collect();
     let at_gate: Vec<Spot> = spokes.iter().map(|&turn| (1.0, turn)).collect();
     let (gate_ring, radii): (Ring, Vec<f64>) = local.on_surface(&at_gate)?.into_iter().unzip();

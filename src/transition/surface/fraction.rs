@@ -88,6 +88,8 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
         index(1) * CELLS + index(0)
     };
     let heights = ends.each_ref().map(|end| end.as_ref().map(Section::height));
+    let walls =
+        ends.each_ref().map(|end| end.iter().flat_map(Section::parts).map(|part| part.height()).collect::<Vec<_>>());
     let integrator =
         Integrator::new(&neck.model, (ENERGY_ACCURACY * excess / (excess + neck.typical_energy())).max(FINE_TOL))?;
     let weights = |seed: u64, batch: std::ops::Range<usize>| {
@@ -103,10 +105,11 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
             };
             total += weight;
             let side = side_of(neck.across.at(&state));
-            let cut_off =
-                heights[side.index()].as_ref().is_some_and(|height| height.at(&state) * height.at(neck.state()) < 0.0);
+            let cut_off = walls[side.index()]
+                .iter()
+                .any(|wall| wall.at(&state) * wall.at(neck.state()) < 0.0 && wall.first.admits(&state));
             // Without damping an orbit from the other half could wander for ever.
-            if !cut_off && (sides.contains(&side) || neck.form.is_damped()) {
+            if !cut_off && (sides.contains(&side) || !neck.model.is_conservative()) {
                 let test = TransitTest::new(neck, sides, heights.each_ref().map(Option::as_ref), &state, excess);
                 tried.0.push(weight);
                 tried.1.push(Shot::new(state, neck.max_time(), test));

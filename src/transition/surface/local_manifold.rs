@@ -19,7 +19,7 @@ const RADIUS_GROWTH: f64 = 1.12;
 /// The manifold's speed is sought within this many widths of the neck from the stable orbit's.
 const SPEED_RANGE: f64 = 3.0;
 /// The accuracy of that speed, in the neck's width. It must stay well below [`SMOOTH_FIT`].
-const SPEED_ACCURACY: f64 = 5e-10;
+pub const SPEED_ACCURACY: f64 = 5e-10;
 /// How well the polynomial must fit the manifold, in the neck's width. It bounds the vertices' distance from the
 /// manifold; less needs a higher degree and finer orbits.
 const SMOOTH_FIT: f64 = 3e-9;
@@ -32,6 +32,9 @@ const FIT_MARGIN: f64 = 1.03;
 /// How well a polynomial must fit the manifold of a field with corners, as a part of the neck's size. Such a manifold
 /// is creased, and no degree reaches the accuracy of a smooth one. This is still far below the error of any mesh.
 const CREASED_FIT: f64 = 1e-4;
+
+/// A state of the surface, with its radius in the centre mode.
+pub type NeckState = (Vec<f64>, f64);
 
 /// The stable manifold on one side of the neck, out to the gate.
 pub struct LocalStableManifold<'a> {
@@ -70,25 +73,24 @@ impl TransitClassifier for LocalStableManifold<'_> {
     }
 
     fn try_points(&self, points: &[Vec<f64>]) -> Result<Vec<Trial>> {
-        let shot = |point: &Vec<f64>| {
+        let state = |point: &Vec<f64>| {
             let radius = if point[2] < 0.0 { self.radius_at_energy(point[0], point[1], point[3]) } else { point[2] };
-            let trial = Trial { transits: false, samples: Vec::new() };
-            let exit = Exit { neck: self.neck, gates: self.neck.gates(self.excess), trial };
-            Shot::new(self.state(point[0], point[1], radius, point[3]), self.neck.max_time(), exit)
+            self.state(point[0], point[1], radius, point[3])
         };
-        Ok(Integrator::new(&self.neck.model, USUAL_TOL)?
-            .run(points.iter().map(shot))?
-            .into_iter()
-            .map(|shot| shot.handler.trial)
-            .collect())
+        exits(self.neck, self.excess, points.iter().map(state))
     }
 }
 
+/// Follows each orbit out of the neck. One that leaves by side −1 counts as a transit.
+pub fn exits(neck: &Neck, excess: f64, starts: impl Iterator<Item = Vec<f64>>) -> Result<Vec<Trial>> {
+    let exit = || Exit { neck, gates: neck.gates(excess), trial: Trial::default() };
+    let shots =
+        Integrator::new(&neck.model, USUAL_TOL)?.run(starts.map(|start| Shot::new(start, neck.max_time(), exit())))?;
+    Ok(shots.into_iter().map(|shot| shot.handler.trial).collect())
+}
+
 fn not_a_graph() -> Error {
-    Error::convergence(
-        "the stable manifold cannot be found within the neck, which is too wide and curved at this energy",
-    )
-    .with_hint("take a lower energy")
+    Error::convergence("shooting finds no smooth manifold across the whole neck")
 }
 
 impl LocalStableManifold<'_> {
@@ -111,6 +113,10 @@ impl LocalStableManifold<'_> {
 
     /// The speed on the manifold at each (share, angle, radius).
     fn speeds(&self, places: &[[f64; 3]]) -> Result<Vec<f64>> {
+        self.speeds_where_found(places)?.into_iter().collect::<Option<_>>().ok_or_else(not_a_graph)
+    }
+
+    pub fn speeds_where_found(&self, places: &[[f64; 3]]) -> Result<Vec<Option<f64>>> {
         let size = self.neck.size(self.excess);
         let probe = |&[fraction, angle, radius]: &[f64; 3]| Probe {
             origin: vec![fraction, angle, radius, fraction * (self.gate[0] + self.gate[2]), self.excess],
@@ -123,24 +129,26 @@ impl LocalStableManifold<'_> {
         let noise = 20.0 * self.neck.rounding() / size;
         let probes: Vec<Probe> = places.iter().map(probe).collect();
         let found = self.locate(&probes, noise.max(SPEED_ACCURACY))?;
-        probes
+        Ok(probes
             .iter()
             .zip(found)
-            .map(|(probe, found)| found.failure.map_or(Ok(probe.at(found.place)[3]), |_| Err(not_a_graph())))
-            .collect()
+            .map(|(probe, found)| found.failure.is_none().then(|| probe.at(found.place)[3]))
+            .collect())
     }
 
     /// The states of the surface at these fractions of the gate's ξ and of a turn, each with its radius.
     pub fn on_surface(&self, spots: &[Spot]) -> Result<Vec<(Vec<f64>, f64)>> {
-        let places: Vec<(f64, f64)> = spots.iter().map(|&(fraction, turn)| (fraction, TAU * turn)).collect();
-        let speeds =
-            self.speeds(&places.iter().map(|&(fraction, angle)| [fraction, angle, -1.0]).collect::<Vec<_>>())?;
-        let state =
-            |(&(fraction, angle), speed): (&(f64, f64), f64)| match self.radius_at_energy(fraction, angle, speed) {
-                0.0 => Err(not_a_graph()),
-                radius => Ok((self.state(fraction, angle, radius, speed), radius)),
-            };
-        places.iter().zip(speeds).map(state).collect()
+        self.where_found(spots)?.into_iter().collect::<Option<_>>().ok_or_else(not_a_graph)
+    }
+
+    /// As [`Self::on_surface`], with a gap where shooting finds no state.
+    pub fn where_found(&self, spots: &[Spot]) -> Result<Vec<Option<NeckState>>> {
+        let places: Vec<[f64; 3]> = spots.iter().map(|&(fraction, turn)| [fraction, TAU * turn, -1.0]).collect();
+        let state = |(&[fraction, angle, _], speed): (&[f64; 3], Option<f64>)| {
+            let radius = Some(self.radius_at_energy(fraction, angle, speed?)).filter(|&radius| radius > 0.0)?;
+            Some((self.state(fraction, angle, radius, speed?), radius))
+        };
+        Ok(places.iter().zip(self.speeds_where_found(&places)?).map(state).collect())
     }
 
     /// The manifold's speed over the gate's disc, whose radii at even angles are given, as a polynomial.

@@ -3,9 +3,13 @@
 mod ellipsoid;
 mod ends;
 mod fraction;
+mod half;
+mod lines;
 mod local_manifold;
 mod rings;
+mod settling;
 mod slices;
+mod strips;
 mod tube;
 
 use std::sync::OnceLock;
@@ -17,11 +21,11 @@ use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::support::check;
-use crate::support::error::{Error, Result, attempt};
+use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
 use crate::support::text::number;
 use crate::transition::setup::neck::Neck;
-use ends::End;
+use half::SurfaceRequest;
 use rings::Ring;
 
 /// How [`Equilibrium::surface`] finds the vertices.
@@ -64,30 +68,17 @@ pub struct Surface {
     tips: Vec<Vec<f64>>,
     slices: Vec<Vec<Vec<f64>>>,
     /// The plane at which each side is cut off, if it is.
-    ends: [Option<Section>; 2],
+    ends: Box<[Option<Section>; 2]>,
+    /// For each half that falls short of what was asked for, where it ends and why.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    shortfalls: Vec<String>,
     #[serde(skip)]
     fraction: OnceLock<f64>,
 }
 
-/// Above a hilltop some orbits of the stable manifold come from it, and never reach the energy.
-fn check_below_hilltops(neck: &Neck, excess: f64) -> Result<()> {
-    let equilibria = attempt("the search for equilibria", neck.model.equilibria())?.unwrap_or_default();
-    let height = |equilibrium: &Equilibrium| equilibrium.energy().unwrap_or(f64::NAN) - neck.energy;
-    match equilibria.iter().find(|other| other.index() > 1 && (0.0..=excess).contains(&height(other))) {
-        Some(hilltop) => Err(Error::unsupported(format!(
-            "the energy is above that of the hilltop {}, so the surface is no ellipsoid",
-            hilltop.name()
-        ))
-        .with_hint(format!(
-            "some of its orbits come from the hilltop; keep the excess energy below {}",
-            number(height(hilltop))
-        ))),
-        None => Ok(()),
-    }
-}
-
 impl Equilibrium {
-    /// The transition tube or ellipsoid of a saddle in two degrees of freedom, at this energy above it.
+    /// The transition tube or ellipsoid of a saddle in two degrees of freedom, at this energy above it. Where the
+    /// whole cannot be meshed it is the part that can, and its summary says where that ends and why.
     pub fn surface(&self, excess: f64, options: &SurfaceOptions) -> Result<Surface> {
         let (neck, _task) = (Neck::new(self)?, Task::start("surface"));
         neck.form.check_excess(excess)?;
@@ -100,46 +91,39 @@ impl Equilibrium {
             ))
             .with_hint("use `boundary`"));
         }
-        if !self.model().is_conservative() {
-            if !neck.form.is_damped() {
-                return Err(Error::unsupported(format!(
-                    "the damping vanishes to first order at {}, so the surface is neither a tube nor an ellipsoid",
-                    self.name()
-                ))
-                .with_hint("use `boundary`"));
-            }
-            check_below_hilltops(&neck, excess)?;
-        }
         log::info!("surface: the method {:?} at excess {excess:e}", options.method);
-        let sides = Side::chosen(options.side);
-        let ends = sides
-            .iter()
-            .map(|&side| End::of(&neck, side, excess, options.stop.as_ref()))
-            .collect::<Result<Vec<End>>>()?;
-        let halves = par_map(sides.iter().zip(&ends), |(&side, end)| match options.method {
-            SurfaceMethod::Flow if neck.form.is_damped() => {
-                ellipsoid::rings(&neck, side, excess, end, options.resolution)
-            }
-            SurfaceMethod::Flow => tube::rings(&neck, side, excess, end, options.resolution),
-            SurfaceMethod::Bvp => slices::rings(&neck, side, excess, end, options.resolution),
-        })
-        .map_err(|error| self.model().naming_switch(error))?;
+        let (request, sides) = (SurfaceRequest::new(&neck, excess, options)?, Side::chosen(options.side));
+        let halves = par_map(&sides, |&side| request.half(side)).map_err(|error| self.model().naming_switch(error))?;
         // Each half starts with its own copy of the ring in the middle of the neck.
-        let rings: Vec<Ring> =
-            halves.iter().skip(1).flat_map(|half| half[1..].iter().rev()).chain(&halves[0]).cloned().collect();
-        let (vertices, faces) = rings::triangulate(&rings);
+        let mut stacks = halves.iter().map(|half| &half.rings).filter(|rings| !rings.is_empty());
+        let first = stacks.next().into_iter().flatten();
+        let rings: Vec<Ring> = stacks.flat_map(|rings| rings[1..].iter().rev()).chain(first).cloned().collect();
+        let (mut vertices, mut faces) = rings::triangulate(&rings);
         let mut planes = [None, None];
-        sides.iter().zip(&ends).for_each(|(side, end)| planes[side.index()] = end.plane().cloned());
+        for (side, half) in sides.iter().zip(&halves) {
+            planes[side.index()] = half.plane.clone();
+            // Strips run outward on both sides, so those of one are turned over to face as the rest does.
+            let is_turned = *side == Side::Positive && rings.is_empty();
+            let oriented = half.strips.faces.iter().map(|&[a, b, c]| if is_turned { [a, c, b] } else { [a, b, c] });
+            faces.extend(oriented.map(|face| face.map(|corner| corner + vertices.len())));
+            vertices.extend(half.strips.vertices.iter().cloned());
+        }
+        let shortfalls: Vec<String> = halves.iter().filter_map(|half| half.shortfall.clone()).collect();
+        if faces.is_empty() {
+            return Err(Error::unsupported(format!("no part of the surface can be meshed: {}", shortfalls.join("; ")))
+                .with_hint("take a lower energy; `boundary` and `transits` do not need the surface"));
+        }
         Ok(Surface {
             saddle: self.clone(),
             excess,
             options: options.clone(),
-            kind: if neck.form.is_damped() { "ellipsoid" } else { "tube" }.into(),
+            kind: if self.model().is_conservative() { "tube" } else { "ellipsoid" }.into(),
             vertices,
             faces,
-            tips: ends.iter().filter_map(End::tip).collect(),
+            tips: halves.iter().filter_map(|half| half.tip.clone()).collect(),
             slices: rings.into_iter().filter(|ring| options.method == SurfaceMethod::Bvp && ring.len() > 1).collect(),
-            ends: planes,
+            ends: planes.into(),
+            shortfalls,
             fraction: OnceLock::new(),
         })
     }
@@ -168,9 +152,28 @@ impl Surface {
         self.saddle.model()
     }
 
+    /// Whether it is a whole ellipsoid, with no edge.
+    pub fn is_closed(&self) -> bool {
+        self.tips.len() == 2 && self.shortfalls.is_empty()
+    }
+
+    /// The coordinate along which it is long.
+    pub(crate) fn long_axis(&self) -> usize {
+        let Ok(form) = self.saddle.normal_form() else { return 0 };
+        let centre = |i: usize| form.basis[(i, 1)].hypot(form.basis[(i, 3)]);
+        usize::from(form.basis[(1, 0)].abs() * centre(0) > form.basis[(0, 0)].abs() * centre(1))
+    }
+
     /// The fraction of the energy surface's Liouville volume that lies inside, to within 1e-3: the probability of transition.
-    /// It is computed on first use. A tube's depends on where it ends.
+    /// It is computed on first use. With `side` or `stop` it is that of the part asked for, and a tube's depends on
+    /// where it ends. A surface that falls short of what was asked for has none.
     pub fn fraction(&self) -> Result<f64> {
+        if let Some(shortfall) = self.shortfalls.first() {
+            return Err(Error::unsupported(format!(
+                "this is only a part of the surface, so it has no fraction: {shortfall}"
+            ))
+            .with_hint("use the `.fraction` of a cut"));
+        }
         if let Some(&known) = self.fraction.get() {
             return Ok(known);
         }
@@ -190,6 +193,11 @@ impl std::fmt::Display for Surface {
             number(self.excess),
             self.vertices.len(),
             self.faces.len()
-        )
+        )?;
+        if !self.shortfalls.is_empty() {
+            return write!(f, "; only a part: {}", self.shortfalls.join("; "));
+        }
+        let mut planes = self.ends.iter().flatten().filter(|_| self.kind == "ellipsoid");
+        planes.next().map_or(Ok(()), |plane| write!(f, "; it ends at `stop`, on {}", plane.equation()))
     }
 }

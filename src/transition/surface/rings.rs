@@ -55,6 +55,10 @@ impl Metric {
         Self(bounds(states.map(Vec::as_slice), 4).iter().map(|[low, high]| 1.0 / (high - low)).collect())
     }
 
+    pub fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        a.iter().zip(b).zip(&self.0).map(|((a, b), weight)| ((a - b) * weight).powi(2)).sum::<f64>().sqrt()
+    }
+
     fn measured(&self, ring: &Ring) -> ScaledRing {
         let nodes: Ring =
             ring.iter().map(|state| state.iter().zip(&self.0).map(|(x, weight)| x * weight).collect()).collect();

@@ -1,10 +1,10 @@
-//! One half of the surface by the paper's construction.
+//! One half of the surface by the paper's construction, as rings from the middle of the neck that all run the same way round.
 
 use super::ends::{End, mesh_failure};
 use super::rings::Ring;
-use crate::flow::{Crossing, FINE_TOL, FlowOptions, Integrator, Linear, Outcome, Shot, USUAL_TOL};
+use crate::flow::{Crossing, FINE_TOL, FlowOptions, Integrator, Linear, Outcome, Shot};
 use crate::geometry::polygon::{is_clockwise, to_node};
-use crate::invariant::{OrbitOptions, Side, Stability, Tube};
+use crate::invariant::{PeriodicOrbit, Side, Stability, Tube};
 use crate::numerics::matrix::times;
 use crate::numerics::vector::{distance, lerp, scaled};
 use crate::support::error::Result;
@@ -19,27 +19,16 @@ const FIRST_SLICE: f64 = 1e-4;
 /// The tolerance of each slice's collocation.
 const SLICE_TOL: f64 = 1e-8;
 
-/// The rings from the middle of the neck to the end, all running the same way round.
-pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, resolution: usize) -> Result<Vec<Ring>> {
-    if neck.form.is_damped() {
-        across_fastest(neck, excess, end, resolution / 4)
-    } else {
-        along_tube(neck, side, excess, end, resolution)
-    }
-}
-
 /// The periodic orbit, and where its stable manifold meets evenly spaced planes.
-fn along_tube(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
-    let orbit = neck.form.saddle().periodic_orbit(excess, &OrbitOptions::default().tol(USUAL_TOL))?;
-    let (tube, last) = (Tube::new(&orbit, Stability::Stable, count)?, end.plane().ok_or_else(mesh_failure)?);
-    let mut starts = tube.starts(&orbit, neck.tube_side(&orbit, &tube, side), tube.offset());
-    let mut rings = vec![tube.starts(&orbit, side, 0.0)];
+pub fn along_tube(neck: &Neck, orbit: &PeriodicOrbit, side: Side, end: &End, count: usize) -> Result<Vec<Ring>> {
+    let (tube, last) = (Tube::new(orbit, Stability::Stable, count)?, end.plane().ok_or_else(mesh_failure)?);
+    let mut starts = tube.starts(orbit, neck.tube_side(orbit, &tube, side), tube.offset());
+    let mut rings = vec![tube.starts(orbit, side, 0.0)];
     let (integrator, planes) = (Integrator::new(&neck.model, FINE_TOL)?, count / 4);
     for plane in 1..=planes {
-        let height = Linear::new(&lerp(neck.state(), last.point(), plane as f64 / planes as f64), last.normal());
-        let shots = integrator.run(
-            starts.iter().map(|start| Shot::new(start.clone(), -neck.max_time(), Crossing::new(&height, start))),
-        )?;
+        let height = Linear::new(&lerp(neck.state(), last.point(), plane as f64 / planes as f64), last.normal()).into();
+        let shots = integrator
+            .run(starts.iter().map(|start| Shot::new(start.clone(), -neck.max_time(), Crossing::new(&height))))?;
         starts = shots
             .into_iter()
             .map(|shot| if shot.outcome == Outcome::Stopped { Ok(shot.state) } else { Err(mesh_failure()) })
@@ -51,7 +40,7 @@ fn along_tube(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> 
 
 /// Slices on planes normal to the fastest trajectory, at equal arclength along it. Each is reached by a homotopy from that
 /// trajectory and continued round, so it keeps to its own part of the ellipsoid even where its plane meets another.
-fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
+pub fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
     let (form, axis) = (&neck.form, end.axis.resampled(AXIS_SAMPLES)?);
     // Lengths and angles are those of the saddle's plane, so that slices lie square to the ellipsoid's long direction.
     let in_saddle_plane = |z: Vec<f64>| [z[0], 0.0, z[2], 0.0];

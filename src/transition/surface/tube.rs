@@ -2,8 +2,8 @@
 
 use super::ends::{End, mesh_failure};
 use super::rings::{Mesher, Metric, Ring, Spot, round_about};
-use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Shot, USUAL_TOL};
-use crate::invariant::{OrbitOptions, Side, Stability, Tube};
+use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Shot};
+use crate::invariant::{PeriodicOrbit, Side, Stability, Tube};
 use crate::numerics::vector::linspace;
 use crate::support::error::Result;
 use crate::transition::setup::neck::Neck;
@@ -12,21 +12,16 @@ use crate::transition::setup::neck::Neck;
 const FIRST_RINGS: usize = 9;
 
 /// The rings from the periodic orbit to the end.
-pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
+pub fn rings(neck: &Neck, orbit: &PeriodicOrbit, side: Side, end: &End, count: usize) -> Result<Vec<Ring>> {
     /// Orbits round the tube whose times of flight are known, and between which they are interpolated.
     const SPOKES: usize = 128;
-    let orbit = neck.form.saddle().periodic_orbit(excess, &OrbitOptions::default().tol(USUAL_TOL))?;
-    let (tube, plane) = (Tube::new(&orbit, Stability::Stable, SPOKES)?, end.plane().ok_or_else(mesh_failure)?.height());
-    if tube.twisted {
-        return Err(mesh_failure());
-    }
+    let (tube, plane) = (Tube::new(orbit, Stability::Stable, SPOKES)?, end.plane().ok_or_else(mesh_failure)?.height());
     let (offset, integrator) =
-        (neck.tube_side(&orbit, &tube, side).sign() * tube.offset(), Integrator::new(&neck.model, FINE_TOL)?);
-    let start = |turn: f64| tube.start_at(&orbit, turn, offset);
+        (neck.tube_side(orbit, &tube, side).sign() * tube.offset(), Integrator::new(&neck.model, FINE_TOL)?);
+    let start = |turn: f64| tube.start_at(orbit, turn, offset);
     let to_end = |turns: &[f64]| {
-        let shot = |start: Vec<f64>| {
-            Shot::new(start.clone(), -neck.max_time().max(tube.max_time()), Crossing::new(&plane, &start))
-        };
+        let shot =
+            |start: Vec<f64>| Shot::new(start.clone(), -neck.max_time().max(tube.max_time()), Crossing::new(&plane));
         let shots = integrator.run(turns.iter().map(|&turn| shot(start(turn))))?;
         shots
             .into_iter()
@@ -43,7 +38,7 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> R
     let at_one_place = |spots: &[Spot]| {
         let (place, turns): (f64, Vec<f64>) = (spots[0].0, spots.iter().map(|spot| spot.1).collect());
         match place {
-            0.0 => turns.iter().map(|turn| Ok(tube.at_energy(&orbit, orbit.at(turn * orbit.period())?))).collect(),
+            0.0 => turns.iter().map(|turn| Ok(tube.at_energy(orbit, orbit.at(turn * orbit.period())?))).collect(),
             1.0 => Ok(to_end(&turns)?.0),
             _ => {
                 let shot = |&turn: &f64| {

@@ -1,0 +1,160 @@
+//! A cut in three or more degrees of freedom: by rays where it is star-shaped, and otherwise by counting.
+
+use super::request::{CutRequest, MeasuredRegion, TOLERANCES};
+use super::seeds::Seed;
+use super::volume;
+use crate::geometry::frame::Frame;
+use crate::numerics::sampling::Halton;
+use crate::numerics::vector::{norm, scaled, sub};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::Task;
+use crate::transition::locate::bracket::{LocateFailure, Locator, Probe, SectionClassifier};
+use crate::transition::locate::rays::{Rays, SectionFrame};
+
+/// Orbits back from the neck, round whose landings a count is made.
+const LANDINGS: usize = 4000;
+/// The counted ball reaches this factor beyond the furthest of them, or the allowed region's furthest ray.
+const BALL_MARGIN: f64 = 1.15;
+/// The first and the most states of a count. The most take some ten seconds, and `.error` says what they reached.
+const COUNTS: [usize; 2] = [1 << 14, 1 << 21];
+/// A count's error is this many times two standard errors of its eight sequences, which chance exceeds in one of 200.
+const COUNT_CONFIDENCE: f64 = 2.0;
+/// The accuracy of the `.points` of a volume, which is independent of its sampling error.
+const SAMPLE_ACCURACY: f64 = 1e-8;
+/// The states of the count that checks a volume. It sees a missing part of some 5 %, at the cost of 500 rays.
+const COUNTED_STATES: usize = 2048;
+/// The count must differ by this many times the errors, each at two standard errors, so that chance refuses no cut.
+const COUNT_MARGIN: f64 = 3.0;
+/// The count covers this many times the volume of the ball round the cut. More dilutes it; less sees nothing beyond
+/// the rays' ends.
+const COUNTED_VOLUME: f64 = 1.5;
+/// Rays to the edge of the allowed region need no orbits, so they may be many.
+const MOST_EDGE_RAYS: usize = 1 << 15;
+
+/// The most rays of a volume. The limits keep the default accuracy within seconds, and any accuracy within minutes;
+/// orbits of many modes are slow, and so get fewer. Where it binds, `.error` says so.
+fn most_rays(accuracy: f64, dim: usize) -> usize {
+    let for_default: usize = if dim <= 8 { 1 << 15 } else { 1 << 13 };
+    (for_default as f64 * (1e-3 / accuracy).clamp(1.0, 16.0)) as usize
+}
+
+impl CutRequest<'_> {
+    /// The cut, and the allowed region round the point of `lowest`, unless that is unbounded.
+    pub fn in_volume(&self, lowest: Option<SectionFrame>) -> Result<(MeasuredRegion, Option<MeasuredRegion>)> {
+        if lowest.is_none() && self.problem.arrivals.is_empty() {
+            return Ok((MeasuredRegion::default(), None));
+        }
+        let region = lowest.map(|lowest| self.problem.allowed_region(lowest)).transpose()?.and_then(Result::ok);
+        let by_rays =
+            self.locator(self.excess).seeds(self.excess).and_then(|seeds| self.volumes(seeds, region.as_ref()));
+        let cut = attempt("the volume by rays", by_rays)?.map_or_else(|| self.counted(region.as_ref()), Ok)?;
+        let whole = region
+            .map(|region| volume::by_rays(&region, &self.problem.edge_locator(), 0.5 * self.accuracy, MOST_EDGE_RAYS));
+        let whole = whole.transpose()?.filter(|volume| volume.size.is_finite());
+        Ok((cut, whole.map(|volume| MeasuredRegion { size: volume.size, error: volume.error, curves: Vec::new() })))
+    }
+
+    /// The volume from the part of a ball that transits. The ball holds all the states that orbits from the neck lead to.
+    fn counted(&self, region: Option<&Rays>) -> Result<MeasuredRegion> {
+        log::info!("boundary: counting transits");
+        let (problem, dim, task) = (self.problem, self.problem.chart.dim(), Task::start("boundary"));
+        let landings = problem.landings(self.excess, LANDINGS, 0)?;
+        let round_landings = (landings.len() > 10 * dim).then(|| Frame::around(&landings)).flatten();
+        let frame = round_landings
+            .map(|frame| SectionFrame { frame, excess: self.excess })
+            .or(region.map(|region| region.frame.clone()));
+        let frame = frame.ok_or_else(|| {
+            Error::unsupported(
+                "the allowed region is unbounded, and too few orbits from the neck reach the section to bound the cut",
+            )
+            .with_hint("take a section nearer to the saddle")
+        })?;
+        let radius = BALL_MARGIN * landings.iter().map(|point| norm(&frame.local(point))).fold(1.0, f64::max);
+        let (mut count, locator) = (COUNTS[0], self.locator(self.excess));
+        let (size, error) = loop {
+            let (size, error) = problem.counted_volume(&frame, radius, count, locator.tol)?;
+            let error = COUNT_CONFIDENCE * error;
+            task.reached(count as f64 / COUNTS[1] as f64);
+            if error <= self.accuracy * size || count >= COUNTS[1] || size == 0.0 && landings.is_empty() {
+                break (size, error);
+            }
+            count = (8 * count).min(COUNTS[1]);
+        };
+        // Points of the boundary lie on the way out from the landings.
+        let outward = |point: &Vec<f64>| {
+            let direction = scaled(&sub(point, &frame.centre), 1.0 / norm(&frame.local(point)));
+            let (origin, direction) = ([point, &[self.excess][..]].concat(), [direction, vec![0.0]].concat());
+            Probe { origin, direction, guess: 0.0, spread: 0.1, limits: [0.0, 2.0 * radius], size: 1.0 }
+        };
+        let probes: Vec<Probe> =
+            landings.iter().step_by(landings.len().div_ceil(self.options.points).max(1)).map(outward).collect();
+        let found = locator.fine().locate(&probes, SAMPLE_ACCURACY)?;
+        let points = probes
+            .iter()
+            .zip(found)
+            .filter(|pair| pair.1.error.is_finite())
+            .map(|(probe, found)| probe.at(found.place)[..dim].to_vec());
+        let mut cut = MeasuredRegion::default();
+        if size > 0.0 {
+            cut.add(size, error / size, points.collect());
+        }
+        Ok(cut)
+    }
+
+    fn volumes(&self, seeds: Vec<Seed>, region: Option<&Rays>) -> Result<MeasuredRegion> {
+        let (mut cut, dim) = (MeasuredRegion::default(), self.problem.chart.dim());
+        let refusal = Error::unsupported;
+        let mut tol = TOLERANCES[1];
+        for seed in seeds {
+            let rays = self.fit(seed.frame)?;
+            tol = self.locator(0.01 * self.spare(&rays.frame)).tol;
+            let locator = SectionClassifier { tol, ..self.locator(self.excess) };
+            let most = most_rays(self.accuracy, dim);
+            let volume = volume::by_rays(&rays, &locator, 0.5 * self.accuracy, most)?;
+            let sphere = Halton::new(dim, 3);
+            let probes: Vec<_> =
+                (0..self.options.points).map(|k| rays.frame.ray(&sphere.direction(k), 1.0, 0.1)).collect();
+            let found = self.locator(self.spare(&rays.frame)).fine().locate(&probes, SAMPLE_ACCURACY)?;
+            if let Some(failure) = found
+                .iter()
+                .find_map(|found| found.failure)
+                .or((!volume.size.is_finite()).then_some(LocateFailure::Missed))
+            {
+                return Err(failure.error());
+            }
+            // A ray sees only its first crossing of the boundary. A count of transits nearby shows whether there are
+            // others.
+            let (counted, uncertainty) = self.problem.counted_volume(
+                &rays.frame,
+                COUNTED_VOLUME.powf(1.0 / dim as f64) * volume.widest,
+                COUNTED_STATES,
+                tol,
+            )?;
+            if (counted - volume.size).abs() > COUNT_MARGIN * (uncertainty + volume.error * volume.size)
+                && self.problem.entry_sides.len() == 1
+            {
+                return Err(refusal("it is not star-shaped"));
+            }
+            cut.add(
+                volume.size,
+                volume.error,
+                probes.iter().zip(found).map(|(probe, found)| probe.at(found.place)[..dim].to_vec()).collect(),
+            );
+        }
+        if let Some(region) = region {
+            let widest = region.found.iter().map(|found| found.place).fold(0.0, f64::max);
+            let (counted, uncertainty) =
+                self.problem.counted_volume(&region.frame, 1.05 * widest, COUNTED_STATES, tol)?;
+            if counted - cut.size > COUNT_MARGIN * (uncertainty + cut.error * cut.size) {
+                return Err(refusal("it has further pieces"));
+            }
+        }
+        Ok(cut)
+    }
+}
+
+impl SectionClassifier<'_> {
+    fn fine(self) -> Self {
+        Self { tol: (1e-3 * self.tol).clamp(TOLERANCES[0], crate::flow::USUAL_TOL), ..self }
+    }
+}

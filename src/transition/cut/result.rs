@@ -1,0 +1,121 @@
+//! A cut as users get it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::flow::Section;
+use crate::geometry::polygon::signed_area;
+use crate::local::Equilibrium;
+use crate::model::Model;
+use crate::support::error::Result;
+use crate::support::text::{counted, number, rounded};
+use crate::transition::BoundaryOptions;
+use crate::transition::locate::allowed_region::unbounded;
+use crate::transition::setup::chart::Chart;
+
+/// The boundary of the states on a section that transit.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Cut {
+    pub(super) saddle: Equilibrium,
+    pub(super) section: Section,
+    pub(super) excess: f64,
+    pub(super) options: BoundaryOptions,
+    pub(super) area: f64,
+    pub(super) error: f64,
+    /// Absent where the allowed region is unbounded.
+    pub(super) fraction: Option<f64>,
+    pub(super) curves: Vec<Vec<Vec<f64>>>,
+    /// Whether it is empty only because the energy allows no state on the section.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) out_of_reach: bool,
+    /// Absent also in the files of release 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) allowed_area: Option<f64>,
+    /// States round the edge of the allowed region, in two degrees of freedom.
+    pub(super) edge: Vec<Vec<f64>>,
+    /// The same for any further pieces of it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) further_edges: Vec<Vec<Vec<f64>>>,
+    /// The states that are coordinates on the section.
+    pub(crate) axes: Vec<usize>,
+}
+
+impl Cut {
+    getters! {
+        /// The saddle.
+        saddle: & Equilibrium;
+        /// The section.
+        section: & Section;
+        /// The energy above the saddle.
+        excess: copy f64;
+        /// The symplectic area inside the cut, or with n degrees of freedom the (2n − 2)-volume.
+        area: copy f64;
+        /// An estimate of the area's relative error.
+        error: copy f64;
+        /// The states round each outer boundary and each hole. With more than two degrees of freedom they are samples.
+        curves: & [Vec<Vec<f64>>];
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        self.saddle.model()
+    }
+
+    /// The states of all pieces, one piece after another.
+    pub fn points(&self) -> Vec<Vec<f64>> {
+        self.curves.concat()
+    }
+
+    /// Whether no state transits.
+    pub fn is_empty(&self) -> bool {
+        self.curves.is_empty()
+    }
+
+    fn chart(&self) -> Result<Chart> {
+        Chart::new(&self.saddle.normal_form()?, &self.section)
+    }
+
+    /// The curves in canonical coordinates on the section. In two degrees of freedom outer boundaries run
+    /// anticlockwise and holes clockwise, so that their signed areas add up to the cut's.
+    pub fn coordinates(&self) -> Result<Vec<Vec<Vec<f64>>>> {
+        self.in_coordinates(&self.curves)
+    }
+
+    pub(crate) fn in_coordinates(&self, curves: &[Vec<Vec<f64>>]) -> Result<Vec<Vec<Vec<f64>>>> {
+        let chart = self.chart()?;
+        Ok(curves.iter().map(|curve| curve.iter().map(|state| chart.unwrapped_coordinates(state)).collect()).collect())
+    }
+
+    /// States round each piece of the allowed region.
+    pub(crate) fn edges(&self) -> Vec<Vec<Vec<f64>>> {
+        std::iter::once(&self.edge).chain(&self.further_edges).filter(|edge| !edge.is_empty()).cloned().collect()
+    }
+
+    /// The area of the pieces of the section that the energy allows and the cut touches. An error if one is unbounded.
+    pub fn allowed_area(&self) -> Result<f64> {
+        let from_fraction = self.fraction.filter(|&fraction| fraction > 0.0).map(|fraction| self.area / fraction);
+        let from_edge = || Some(signed_area(self.in_coordinates(&self.edges()).ok()?.first()?).abs());
+        self.allowed_area.or(from_fraction).or_else(from_edge).ok_or_else(unbounded)
+    }
+
+    /// The area over [`Self::allowed_area`].
+    pub fn fraction(&self) -> Result<f64> {
+        self.fraction.ok_or_else(unbounded)
+    }
+}
+
+impl std::fmt::Display for Cut {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "cut of {} at excess {} on {}: ", self.saddle.name(), number(self.excess), self.section.equation())?;
+        if self.is_empty() {
+            return write!(f, "empty{}", if self.out_of_reach { ", as this energy allows no state there" } else { "" });
+        }
+        write!(f, "area {} (relative error {})", number(self.area), rounded(self.error, 1))?;
+        self.fraction.map_or(Ok(()), |fraction| write!(f, ", {} % of the section", rounded(100.0 * fraction, 4)))?;
+        let curves = self.coordinates().ok().filter(|_| self.model().dof() == 2).unwrap_or_default();
+        let holes = curves.iter().filter(|curve| signed_area(curve) < 0.0).count();
+        if self.curves.len() > holes + 1 {
+            write!(f, ", in {}", counted(self.curves.len() - holes, "piece"))?;
+        }
+        if holes > 0 { write!(f, ", with {}", counted(holes, "hole")) } else { Ok(()) }
+    }
+}
