@@ -26,3 +26,8 @@ fn corners() {
 fn language() {
     run_cases("language");
 }
+
+#[test]
+fn cuts() {
+    run_cases("cuts");
+}

@@ -187,3 +187,15 @@ fn all_equilibria_are_found_with_and_without_a_box() {
     }
     fails(Model::mechanical(["x"], "-cos(x)").build().unwrap().equilibria(), "within");
 }
+
+#[test]
+fn cuts_of_any_shape() {
+    for known in reference("cuts")["any_shape"].as_array().unwrap() {
+        let setup = known["setup"].as_str().unwrap();
+        close(
+            script(&format!("{setup} boundary(saddle, excess, sigma).area")).trim().parse().unwrap(),
+            number(&known["area"]),
+            1e-3,
+        );
+    }
+}
