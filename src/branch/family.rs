@@ -1,12 +1,12 @@
 //! What differs between branches of equilibria, of periodic orbits and of boundary-value solutions.
 
 use super::{FollowOptions, Solution};
-use crate::bvp::{MeshPolicy, Point, ProblemBuilder, Scales, Solver, Spline};
+use crate::bvp::{Coupling, MeshPolicy, Point, ProblemBuilder, Scales, Solver, Spline};
 use crate::invariant::{Multipliers, PeriodicLayout, PeriodicOrbit};
 use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::numerics::GENERIC_FRACTION;
-use crate::numerics::spectrum::{self, Complex64, balance};
+use crate::numerics::spectrum::{self, Complex64};
 use crate::support::error::{Error, Result};
 
 /// A state's scale is at least this part of what the others imply through the Jacobian, so that one near zero does not
@@ -130,22 +130,12 @@ impl<'a> Family<'a> {
                 PeriodicLayout::state_scales(self.model, spline),
             ),
             Solution::Equilibrium(_) => {
-                let (first, mut scalars) = (self.model.params().len(), vec![1.0; spline.scalars.len()]);
-                let (state, units) =
-                    (&spline.scalars[first..], balance(&self.model.jacobian_at(&spline.scalars[first..])).0);
-                let own = |i: usize| {
-                    state[i].abs().max(
-                        self.model
-                            .within()
-                            .and_then(|ranges| ranges.get(i))
-                            .map_or(0.0, |[low, high]| 0.25 * (high - low)),
-                    )
-                };
-                let common = (0..state.len()).map(|i| own(i) / units[i]).fold(0.0, f64::max);
-                (0..state.len()).for_each(|i| {
-                    scalars[first + i] =
-                        if common > 0.0 { own(i).max(LEAST_SCALE * common * units[i]) } else { units[i] }
-                });
+                let (params, state) = spline.scalars.split_at(self.model.params().len());
+                let quarter_box = |i: usize| Some(self.model.within()?.get(i)?).map(|[low, high]| 0.25 * (high - low));
+                let own: Vec<f64> =
+                    (0..state.len()).map(|i| state[i].abs().max(quarter_box(i).unwrap_or(0.0))).collect();
+                let scalars =
+                    [Scales::of_scalars(params), Coupling::at(self.model, state).sizes(&own, LEAST_SCALE)].concat();
                 Scales { states: Vec::new(), scalars }
             }
         }
@@ -153,7 +143,7 @@ impl<'a> Family<'a> {
 
     pub fn solver(&self, scales: Scales) -> Result<Solver> {
         let problem = match self.member {
-            Solution::Bvp(solution) => solution.problem([&solution.free[..], &[self.scalar]].concat())?,
+            Solution::Bvp(solution) => solution.builder()?.build([&solution.free[..], &[self.scalar]].concat()),
             Solution::PeriodicOrbit(_) => {
                 PeriodicLayout::of(self.model).problem(self.model, &scales, Some(self.scalar))
             }

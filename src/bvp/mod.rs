@@ -5,14 +5,19 @@
 mod linear;
 mod problem;
 mod scales;
+mod sizes;
 mod solver;
 mod spline;
 mod user;
 
 pub(crate) use problem::{Problem, ProblemBuilder};
 pub(crate) use scales::Scales;
+pub(crate) use sizes::Coupling;
 pub(crate) use solver::mesh::{MeshPolicy, most_intervals};
+pub(crate) use solver::modes::Modes;
 pub(crate) use solver::newton::Solver;
 pub(crate) use solver::tracker::{Point, Tracker};
 pub(crate) use spline::{DEFAULT_DEGREE, MAX_DEGREE, Spline};
-pub use user::solution::{Bvp, BvpGuess, BvpSolution};
+pub use user::guess::BvpGuess;
+pub use user::pose::Bvp;
+pub use user::solution::BvpSolution;

@@ -1,17 +1,17 @@
 //! A boundary-value problem on [0, 1]: dx/dτ = rate(x, scalars, τ), with conditions on x(0), x(1), the scalars and integrals.
 
-use crate::formula::{Features, Graph, Id, Switch, Tape};
+use crate::formula::{Branching, Features, Graph, Id, Switch, Tape};
 use crate::model::Model;
 
 /// Gathers a problem's expressions. Its inputs are x (or x(0)), the scalars, x(1) and the integrals, in that order.
 /// In rates and integrands, τ follows the scalars.
 pub struct ProblemBuilder {
     pub graph: Graph,
-    dim: usize,
-    scalars: usize,
+    pub(super) dim: usize,
+    pub(super) scalars: usize,
     pub rates: Vec<Id>,
     pub conditions: Vec<Id>,
-    integrands: Vec<Id>,
+    pub(super) integrands: Vec<Id>,
     /// Whether to add the condition that fixes the phase of a periodic orbit.
     pub phase: bool,
     /// The model's time at τ = 0.
@@ -76,8 +76,25 @@ impl ProblemBuilder {
     }
 
     pub fn integral(&mut self, integrand: Id) -> Id {
-        self.integrands.push(integrand);
-        self.graph.input(2 * self.dim + self.scalars + self.integrands.len() - 1)
+        let index = self.integrands.iter().position(|&known| known == integrand).unwrap_or_else(|| {
+            self.integrands.push(integrand);
+            self.integrands.len() - 1
+        });
+        self.graph.input(2 * self.dim + self.scalars + index)
+    }
+
+    /// A state at a τ, for a condition. Inside the interval that is its start plus the integral of its rate up to there.
+    /// The integrand's jump brings a mesh point to that τ, where collocation is most accurate.
+    pub fn state_at(&mut self, state: usize, tau: f64) -> Id {
+        if tau == 0.0 || tau == 1.0 {
+            return if tau == 0.0 { self.start() } else { self.end() }[state];
+        }
+        let (now, then, zero) =
+            (self.graph.input(self.tau_index()), self.graph.constant(tau), self.graph.constant(0.0));
+        let elapsed = self.graph.sub(now, then);
+        let rate = self.graph.select(Branching::Step, elapsed, self.rates[state], zero);
+        let (start, gained) = (self.start()[state], self.integral(rate));
+        self.graph.add(start, gained)
     }
 
     /// The index of τ among the inputs of rates and integrands.

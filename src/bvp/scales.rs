@@ -11,6 +11,16 @@ pub struct Scales {
 }
 
 impl Scales {
+    /// Each scalar's own size, or 1 where it is zero.
+    pub fn of_scalars(scalars: &[f64]) -> Vec<f64> {
+        scalars.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect()
+    }
+
+    /// The scales of the states, and then those of the scalars.
+    pub fn all(&self) -> impl Iterator<Item = f64> {
+        self.states.iter().chain(&self.scalars).copied()
+    }
+
     pub fn inner(&self, a: &Spline, b: &Spline) -> f64 {
         let b = b.on_mesh_of(a);
         // One sum for each place in an interval, so that the loop over the mesh runs in vectors.

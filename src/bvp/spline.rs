@@ -94,6 +94,18 @@ impl Spline {
         Self { dim: self.dim, degree, mesh, values, scalars: self.scalars.clone() }
     }
 
+    /// The same function, with each interval cut in two.
+    pub fn halved(&self) -> Self {
+        let mesh = self.mesh.windows(2).flat_map(|ends| [ends[0], 0.5 * (ends[0] + ends[1])]).chain([1.0]);
+        self.on_mesh(mesh.collect(), self.degree)
+    }
+
+    /// Sets to zero each state for which `is_zero` holds.
+    pub fn clear_states(&mut self, is_zero: impl Fn(usize) -> bool) {
+        let dim = self.dim;
+        self.values.iter_mut().enumerate().filter(|value| is_zero(value.0 % dim)).for_each(|value| *value.1 = 0.0);
+    }
+
     /// Along a branch the mesh moves with the corners of the field, so two neighbours may differ in theirs.
     pub fn on_mesh_of(&self, other: &Self) -> Cow<'_, Self> {
         if self.mesh == other.mesh {

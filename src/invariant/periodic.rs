@@ -5,12 +5,11 @@ use std::f64::consts::TAU;
 use serde::{Deserialize, Serialize};
 
 use super::Multipliers;
-use crate::bvp::{MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
+use crate::bvp::{Coupling, MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
 use crate::flow::Trajectory;
 use crate::model::Model;
 use crate::model::angles::whole_turns;
-use crate::numerics::GENERIC_FRACTION;
-use crate::numerics::spectrum::{as_pairs, balance};
+use crate::numerics::spectrum::as_pairs;
 use crate::numerics::vector::{along, dot, max_abs, scaled_distance};
 use crate::support::check;
 use crate::support::error::{Error, Result};
@@ -84,17 +83,14 @@ impl PeriodicLayout {
 
     /// Each state's extent on the orbit. A state that hardly moves takes a size from those that it is coupled to.
     pub fn state_scales(model: &Model, spline: &Spline) -> Vec<f64> {
-        let units = balance(&model.jacobian_at(&spline.at(GENERIC_FRACTION))).0;
-        let common = amplitude(spline, &units);
-        let scale = |(range, unit): (&[f64; 2], f64)| {
-            (0.5 * (range[1] - range[0])).max(LEAST_SCALE * common * unit).max(LEAST_RELATIVE_SCALE * max_abs(range))
-        };
-        spline.ranges().iter().zip(units).map(scale).collect()
+        let ranges = spline.ranges();
+        let extents: Vec<f64> = ranges.iter().map(|[low, high]| 0.5 * (high - low)).collect();
+        let sizes = Coupling::along(model, spline, |_| 0.0).sizes(&extents, LEAST_SCALE);
+        sizes.into_iter().zip(&ranges).map(|(size, range)| size.max(LEAST_RELATIVE_SCALE * max_abs(range))).collect()
     }
 
     pub fn scales(self, model: &Model, spline: &Spline, states: Vec<f64>) -> Scales {
-        let mut scalars: Vec<f64> =
-            spline.scalars.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect();
+        let mut scalars = Scales::of_scalars(&spline.scalars);
         scalars[self.unfolding] = 1.0;
         scalars[self.energy] = Self::energy_scale(model, spline, &states);
         Scales { states, scalars }

@@ -129,7 +129,7 @@ properties! {
         start = solution.start(), "the model's time at τ = 0";
         duration = solution.duration(), "the time that τ = 1 stands for";
         params = map(solution.params()), "the model's parameters and the conditions' own";
-        error = solution.error(), "an estimate of the largest error, relative to each state's size";
+        error = solution.error(), "an estimate of the largest error, relative to each state's size, with rounding as the problem magnifies it";
     }
     Branch as branch {
         name = branch.name().to_owned(), "the parameter";

@@ -1,5 +1,7 @@
 //! How far a spline is from solving the collocation equations and the conditions.
 
+use rand::{Rng, SeedableRng};
+
 use super::group::{AtGaussPoints, Group};
 use crate::bvp::{Problem, Scales, Spline};
 use crate::support::simd::{Quad, vectorized};
@@ -60,6 +62,29 @@ impl Residual {
                 misses[m * n + a] = end * unit;
             }
         }
+    }
+
+    /// A residual of the size that rounding leaves in each equation, with random signs.
+    pub fn of_rounding(&self, problem: &Problem, scales: &Scales, spline: &Spline, seed: u64) -> Self {
+        let (n, m, mut rng) = (spline.dim, spline.degree, rand_pcg::Pcg64Mcg::seed_from_u64(seed));
+        let mut signed = |size: f64| if rng.random() { size } else { -size };
+        let mut noise = Self { conditions: vec![0.0; self.conditions.len()], ..self.clone() };
+        let mut inputs = [spline.start(), &spline.scalars, &[0.0]].concat();
+        for (index, misses) in noise.collocation.chunks_exact_mut((m + 1) * n).enumerate() {
+            let group = Group::of(spline, index);
+            for (lane, interval) in group.intervals.into_iter().enumerate() {
+                inputs[..n].copy_from_slice(&spline.piece(interval)[m.div_ceil(2) * n..][..n]);
+                inputs[n + spline.scalars.len()] = spline.mesh[interval] + 0.5 * spline.width(interval);
+                for (a, (_, of_rate)) in problem.running.eval_with_error(&inputs).into_iter().take(n).enumerate() {
+                    let size = f64::EPSILON * inputs[a].abs() + group.widths.0[lane] * of_rate.max(0.0);
+                    let size = group.present.0[lane] * size / scales.states[a];
+                    (a * m..(a + 1) * m).chain([m * n + a]).for_each(|row| misses[row].0[lane] = signed(size));
+                }
+            }
+        }
+        let bounds = problem.boundary.eval_with_error(&self.boundary_inputs(spline));
+        noise.conditions.iter_mut().zip(bounds).for_each(|(miss, (_, bound))| *miss = signed(bound));
+        noise
     }
 
     /// The inputs of the conditions, at the spline whose residual this is.

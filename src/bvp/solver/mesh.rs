@@ -1,12 +1,9 @@
 //! Error estimates for each interval, and the mesh that spreads them evenly.
 
-use crate::bvp::{Solver, Spline};
+use crate::bvp::{Modes, Solver, Spline};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
-/// Perturbations are carried across each interval to this part of the tolerance, since a multiplier sums the errors of
-/// all.
-const LINEARIZATION_MARGIN: f64 = 0.1;
 /// The error estimate is rounding below this.
 const FINEST_TOL: f64 = 1e-13;
 /// The rounds of a free mesh, which can refine by 8 in each, and of a fixed one, which gains little after three.
@@ -30,11 +27,12 @@ pub struct MeshPolicy {
     pub tol: f64,
     /// A fixed number of intervals, which may move but not multiply.
     pub intervals: Option<usize>,
+    pub modes: Modes,
 }
 
 impl MeshPolicy {
     pub fn adaptive(tol: f64) -> Self {
-        Self { tol: tol.max(FINEST_TOL), intervals: None }
+        Self { tol: tol.max(FINEST_TOL), intervals: None, modes: Modes::Estimated }
     }
 
     pub(in crate::bvp) fn rounds(&self) -> usize {
@@ -58,8 +56,6 @@ pub fn most_intervals(dim: usize, degree: usize) -> usize {
 
 /// With fewer intervals the error estimate has too few places to see a feature from.
 const FEWEST: usize = 6;
-/// Beyond this many intervals, fast modes that the solution does not excite are left unresolved.
-const MOST_FOR_LINEARIZATION: f64 = 400.0;
 
 impl Solver {
     /// Each interval's largest scaled error, from how far the polynomial misses the equation at the interval's ends.
@@ -99,36 +95,6 @@ impl Solver {
     /// The largest error of any interval, relative to the scales.
     pub fn local_error(&self, spline: &Spline) -> f64 {
         self.interval_errors(spline).into_iter().fold(0.0, f64::max)
-    }
-
-    /// Into how many pieces each interval must go for perturbations to be carried accurately. Multipliers and branch
-    /// points need that even where the solution itself is flat.
-    fn linearization_demand(&self, spline: &Spline) -> Vec<f64> {
-        let (n, m, known) = (spline.dim, spline.degree as f64, spline.dim + self.problem.free.len());
-        // Collocation turns eᶻ into its Padé approximant, whose error is this times z²ᵐ⁺¹.
-        let pade = (1..=spline.degree).map(|k| (k as f64 / (m + k as f64)).powi(2)).product::<f64>() / (2.0 * m + 1.0);
-        let pade = pade / (1..=spline.degree).map(|k| (k * k) as f64).product::<f64>();
-        let longest = (LINEARIZATION_MARGIN * self.mesh.tol / pade).powf(1.0 / (2.0 * m + 1.0));
-        let (mut inputs, mut jacobian) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n * known]);
-        let demand = |interval: usize| {
-            inputs[..n].copy_from_slice(&spline.piece(interval)[spline.degree.div_ceil(2) * n..][..n]);
-            inputs[n + spline.scalars.len()] = spline.mesh[interval] + 0.5 * spline.width(interval);
-            self.problem.running_jacobian.eval_into(&inputs, &mut jacobian);
-            let square =
-                |a: usize| (0..n).map(|b| (jacobian[a * known + b] * jacobian[b * known + a]).abs()).sum::<f64>();
-            spline.width(interval) * (0..n).map(square).fold(0.0, f64::max).sqrt() / longest
-        };
-        let mut demands: Vec<f64> = (0..spline.intervals()).map(demand).collect();
-        // At the centre of a radial problem the Jacobian is infinite, and no interval is short enough for it.
-        for (interval, state, tau) in [(0, spline.start(), 0.0), (spline.intervals() - 1, spline.end(), 1.0)] {
-            self.problem.running_jacobian.eval_into(&[state, &spline.scalars, &[tau]].concat(), &mut jacobian);
-            if jacobian.iter().any(|entry| entry.is_infinite()) {
-                demands[interval] = 0.0;
-            }
-        }
-        let excess = (demands.iter().sum::<f64>() / MOST_FOR_LINEARIZATION).max(1.0);
-        demands.iter_mut().for_each(|demand| *demand /= excess);
-        demands
     }
 
     /// Into how many pieces each interval must go for the integrals in the conditions, whose integrands may vary faster

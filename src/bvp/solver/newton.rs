@@ -25,6 +25,8 @@ const FAST_CONTRACTION: f64 = 0.03;
 const MOST_ITERATIONS: usize = 80;
 /// A step that must be cut to this part of itself to make progress is at a singular Jacobian.
 const LEAST_DAMPING: f64 = 1e-5;
+/// An iterate that is this many times its scale sets a new one. At 1 the measure of progress would change at each step.
+const OUTGROWN: f64 = 100.0;
 /// A step of this many scales is reported as a singular system.
 const SINGULAR_STEP: f64 = 1e8;
 /// Conditions are dependent if their scaled Jacobian has a singular value below this, which is rounding.
@@ -36,6 +38,8 @@ pub struct Solver {
     pub problem: Arc<Problem>,
     pub scales: Scales,
     pub mesh: MeshPolicy,
+    /// Whether this is a user's problem. Nothing is then known beforehand of the solution's size or its conditioning.
+    pub is_posed: bool,
     factors: Factors,
     residual: Residual,
     pub(in crate::bvp) determinant: Determinant,
@@ -73,6 +77,7 @@ impl Solver {
             problem: Arc::new(problem),
             scales,
             mesh,
+            is_posed: false,
             factors: Factors::default(),
             residual: Residual::default(),
             determinant: Determinant::ONE,
@@ -168,6 +173,11 @@ impl Solver {
             let (mut spline, mut damping, mut size) = (guess.clone(), 1.0f64, f64::NAN);
             let mut history = History::of(guess);
             for iteration in 1..=MOST_ITERATIONS {
+                if solver.is_posed {
+                    // Against the scales of a far smaller guess, the iterate's rounding would never look converged.
+                    let sizes = solver.scales.states.iter_mut().zip(spline.magnitudes());
+                    sizes.filter(|(scale, size)| *size > OUTGROWN * **scale).for_each(|(scale, size)| *scale = size);
+                }
                 let step = solver.step(&spline, constraints, true)?;
                 size = solver.scales.largest(&step);
                 history.sizes.push(size);
@@ -238,11 +248,26 @@ impl Solver {
 
     /// How the solution changes when each interval is halved, on that finer mesh.
     pub fn change_on_halving(&mut self, spline: &Spline, normal: Option<&Spline>) -> Result<Spline> {
-        let halved: Vec<f64> =
-            spline.mesh.windows(2).flat_map(|ends| [ends[0], 0.5 * (ends[0] + ends[1])]).chain([1.0]).collect();
-        let normal = normal.map(|normal| normal.on_mesh(halved.clone(), spline.degree));
-        let coarse = spline.on_mesh(halved, spline.degree);
+        let coarse = spline.halved();
+        let normal = normal.map(|normal| normal.on_mesh_of(&coarse).into_owned());
         Ok(self.search(&coarse, normal.as_ref())?.plus(-1.0, &coarse))
+    }
+
+    /// How far rounding may have moved the solution at which the factors stand, in the scales. A problem that is
+    /// ill-conditioned magnifies it. Each further sample makes an underestimate less likely.
+    pub fn rounding_error(&self, spline: &Spline, samples: u64) -> f64 {
+        let moved = |seed: u64| {
+            let noise = self.residual.of_rounding(&self.problem, &self.scales, spline, seed);
+            self.scales.largest(&self.factors.step(&self.problem, &self.scales, spline, &noise))
+        };
+        (0..samples).map(moved).fold(0.0, f64::max)
+    }
+
+    /// One whole Newton step, which solves a linear problem.
+    pub(in crate::bvp) fn full_step(&mut self, spline: Spline) -> Result<Spline> {
+        let step =
+            self.with_constraints(&spline, None, |solver, constraints| solver.step(&spline, constraints, true))?;
+        Ok(spline.plus(1.0, &step))
     }
 
     /// Whether, at a solution, some condition says nothing that the others do not.

@@ -28,6 +28,8 @@ pub struct Point {
     pub determinant: Determinant,
     /// The scaled transfer matrices of a periodic orbit.
     pub transfers: Vec<f64>,
+    /// How far rounding may have moved the solution of a user's problem, in the scales.
+    pub rounding: f64,
 }
 
 /// The present point of a continuation, and the length of its next step.
@@ -64,6 +66,7 @@ impl Solver {
         determinant.multiply(1.0 / self.scales.inner(normal, &tangent));
         Point {
             transfers: if self.problem.phase { self.transfers(&spline) } else { Vec::new() },
+            rounding: if self.is_posed { self.rounding_error(&spline, 1) } else { 0.0 },
             spline,
             tangent,
             determinant,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::bvp::{Problem, ProblemBuilder};
+use crate::bvp::ProblemBuilder;
 use crate::formula::{Graph, Id, Interpolant, Scope, parse_equation};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
@@ -86,7 +86,7 @@ impl Scope for ConditionScope<'_> {
         if name == "integral" {
             if graph.depends_on(&[argument], |index| index < Self::RUNNING && !scalars.contains(&index)) {
                 return Some(Err(
-                    "an integral may hold states and parameters, but no end values or other integrals".into()
+                    "an integral may hold states and parameters, but no values at one τ or other integrals".into(),
                 ));
             }
             let integrand =
@@ -97,30 +97,26 @@ impl Scope for ConditionScope<'_> {
         if state.is_none() && !self.is_energy(name) {
             return None;
         }
-        let at_end = match graph.value(argument) {
-            Some(time @ (0.0 | 1.0)) => time == 1.0,
-            _ => {
-                return Some(Err(format!(
-                    "write `{name}(0)` or `{name}(1)`: time runs from 0 to 1, whatever the duration"
-                )));
-            }
+        let Some(tau) = graph.value(argument).filter(|tau| (0.0..=1.0).contains(tau)) else {
+            return Some(Err(format!(
+                "`{name}` takes a number from 0 to 1, as in `{name}(0)` or `{name}(1)`: τ runs over that range, whatever the duration"
+            )));
         };
-        let states = self.with_builder(graph, |builder| if at_end { builder.end() } else { builder.start() });
-        Some(Ok(state.map_or_else(|| self.energy(graph, &states, argument), |state| states[state])))
+        let wanted = state.map_or(0..model.dim(), |state| state..state + 1);
+        let states: Vec<Id> =
+            wanted.map(|state| self.with_builder(graph, |builder| builder.state_at(state, tau))).collect();
+        Some(Ok(state.map_or_else(|| self.energy(graph, &states, argument), |_| states[0])))
     }
 }
 
-pub fn compile(
-    model: &Model,
-    scalar_names: &[String],
-    conditions: &[String],
-    start: f64,
-    free: Vec<usize>,
-) -> Result<Problem> {
-    let mut scope =
-        ConditionScope { model, scalar_names, builder: ProblemBuilder::new(model.dim(), scalar_names.len()) };
-    scope.builder.start_time = start;
-    let mut graph = Graph::default();
+pub fn read(model: &Model, scalar_names: &[String], conditions: &[String], start: f64) -> Result<ProblemBuilder> {
+    let mut builder = ProblemBuilder::new(model.dim(), scalar_names.len());
+    builder.start_time = start;
+    let duration = builder.scalars()[scalar_names.len() - 1];
+    builder.flow(model, duration);
+    builder.names[model.dim()..][..scalar_names.len()].clone_from_slice(scalar_names);
+    let mut graph = std::mem::take(&mut builder.graph);
+    let mut scope = ConditionScope { model, scalar_names, builder };
     for (index, text) in conditions.iter().enumerate() {
         let about = |error: Error| error.context(format!("in condition {}", index + 1));
         let condition = parse_equation(&mut graph, text, &mut scope).map_err(about)?;
@@ -137,10 +133,6 @@ pub fn compile(
         }
         scope.builder.conditions.push(condition);
     }
-    let mut builder = scope.builder;
-    builder.graph = graph;
-    let duration = builder.scalars()[scalar_names.len() - 1];
-    builder.flow(model, duration);
-    builder.names[model.dim()..][..scalar_names.len()].clone_from_slice(scalar_names);
-    Ok(builder.build(free))
+    scope.builder.graph = graph;
+    Ok(scope.builder)
 }

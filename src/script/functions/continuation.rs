@@ -1,13 +1,19 @@
 use super::models::numbers_by_name;
 use super::prelude::*;
+use crate::script::trace::Symbols;
 
-fn guess(value: &Dynamic) -> Result<BvpGuess> {
-    let wrong = || mismatch("guess", "a state, a trajectory or a solution", value);
+/// `symbols` are the names that a closure may use.
+fn guess(call: &mut Call, value: &Dynamic, symbols: &Symbols) -> Result<BvpGuess> {
+    let items = Vec::<Dynamic>::from_script(value, "guess").unwrap_or_default();
     match Object::from_script(value, "guess").as_ref().map(Object::item) {
         Ok(Item::Trajectory(orbit)) => Ok(BvpGuess::Trajectory(orbit.clone())),
         Ok(Item::BvpSolution(solution)) => Ok(BvpGuess::Solution(solution.clone())),
-        Err(_) if value.is_array() => Ok(BvpGuess::State(Vec::from_script(value, "guess")?)),
-        _ => Err(wrong()),
+        _ if value.is_fnptr() || items.iter().any(|item| item.is_string() || item.is_fnptr()) => {
+            call.formulas(value, "guess", symbols).map(BvpGuess::Formulas)
+        }
+        _ if items.first().is_some_and(Dynamic::is_array) => Vec::from_script(value, "guess").map(BvpGuess::States),
+        _ if value.is_array() => Vec::from_script(value, "guess").map(BvpGuess::State),
+        _ => Err(mismatch("guess", "a state, an array of states or of formulas, a trajectory or a solution", value)),
     }
 }
 
@@ -19,11 +25,14 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[
             (
                 "conditions",
-                "equations in `x(0)`, `x(1)`, `H(0)`, `H(1)`, `T`, the parameters and `integral(formula)`, which is over τ. A model's own `T` or `H` wins, and `duration`, `energy(0)` and `energy(1)` always work",
+                "equations in `x(0)`, `x(1)`, `H(0)`, `H(1)`, `T`, the parameters and `integral(formula)`, which is over τ. Any τ between will do, as in `x(0.3)`. A model's own `T` or `H` wins, and `duration`, `energy(0)` and `energy(1)` always work",
             ),
             ("duration", "the time that τ = 1 stands for, which may be negative; the guess's, or 1"),
             ("start", "the model's time at τ = 0, so that t = start + τ·duration; the guess's, or 0"),
-            ("guess", "a state, a trajectory or a solution; the zero state by default"),
+            (
+                "guess",
+                "a state, an array of states at even steps of τ, a formula of `t` for each state, a trajectory or a solution; the zero state by default",
+            ),
             ("free", "further unknowns: \"T\", or parameters"),
             ("params", "a map of parameters that only the conditions use"),
             ("tol", "the error allowed, relative to each state's size; 1e-10"),
@@ -35,11 +44,15 @@ pub const FUNCTIONS: &[Function] = &[
             problem = spec.get("duration")?.into_iter().fold(problem, Bvp::duration);
             problem = spec.get("start")?.into_iter().fold(problem, Bvp::start);
             problem = spec.get("tol")?.into_iter().fold(problem, Bvp::tol);
-            problem = spec.get("guess")?.as_ref().map(guess).transpose()?.into_iter().fold(problem, Bvp::guess);
             let free =
                 spec.get::<String>("free").map(Vec::from_iter).or_else(|_| spec.required::<Vec<String>>("free"))?;
             problem = free.iter().fold(problem, |problem, name| problem.free(name));
             let params = numbers_by_name(&spec.get("params")?.unwrap_or_default())?;
+            if let Some(value) = spec.get("guess")? {
+                let names = model.params().iter().chain(&params).map(|param| param.0.clone()).collect();
+                let symbols = Symbols { names, tables: model.definition().tables.keys().cloned().collect() };
+                problem = problem.guess(guess(call, &value, &symbols)?);
+            }
             Ok(model
                 .bvp(&params.iter().fold(problem, |problem, (name, value)| problem.param(name, *value)))?
                 .to_script())

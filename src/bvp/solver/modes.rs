@@ -1,0 +1,98 @@
+//! The local modes of the linearized equations, which a mesh must carry even where the solution itself is flat.
+//! Multipliers and branch points depend on them.
+
+use nalgebra::DMatrix;
+
+use crate::bvp::{Solver, Spline};
+use crate::numerics::spectrum::{Complex64, unsorted_eigenvalues};
+
+/// Perturbations are carried across each interval to this part of the tolerance, since a multiplier sums the errors of
+/// all.
+const LINEARIZATION_MARGIN: f64 = 0.1;
+/// Beyond this many intervals, fast modes that the solution does not excite are left unresolved.
+const MOST_FOR_LINEARIZATION: f64 = 400.0;
+/// A mode that changes by e to this over the whole interval ties its two ends together only within rounding.
+const DECAYED: f64 = 20.0;
+/// The phase of the modes is summed over this many intervals at most. It only limits a step, and may be rough.
+const PHASE_SAMPLES: usize = 16;
+
+/// Which modes a mesh resolves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Modes {
+    /// Those that pairs of states make, which is cheap to tell.
+    Estimated,
+    /// The oscillations that can resonate between the two ends. That is enough to notice a branch point.
+    Resonant,
+    /// All, as locating a branch point needs.
+    All,
+}
+
+/// The frequencies among these eigenvalues. Where modes decay strongly towards both ends, each end takes up its own,
+/// and those cannot resonate.
+fn resonant_frequencies(values: &[Complex64]) -> impl Iterator<Item = f64> {
+    let is_split = [1.0, -1.0].iter().all(|sign| values.iter().any(|value| sign * value.re > DECAYED));
+    values.iter().filter(move |value| value.im > 0.0 && (!is_split || value.re.abs() < DECAYED)).map(|value| value.im)
+}
+
+impl Solver {
+    /// Calls `measure` with the Jacobian of the rates in the middle of each of these intervals, and the length of its rows.
+    fn at_middles(
+        &self,
+        spline: &Spline,
+        intervals: impl Iterator<Item = usize>,
+        measure: impl Fn(&[f64], usize) -> f64,
+    ) -> Vec<f64> {
+        let (n, known) = (spline.dim, spline.dim + self.problem.free.len());
+        let (mut inputs, mut jacobian) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n * known]);
+        let at_middle = |interval: usize| {
+            inputs[..n].copy_from_slice(&spline.piece(interval)[spline.degree.div_ceil(2) * n..][..n]);
+            inputs[n + spline.scalars.len()] = spline.mesh[interval] + 0.5 * spline.width(interval);
+            self.problem.running_jacobian.eval_into(&inputs, &mut jacobian);
+            measure(&jacobian, known)
+        };
+        intervals.map(at_middle).collect()
+    }
+
+    /// The angle through which the resonant modes turn from end to end. Branch points lie about π apart in it.
+    pub fn resonant_phase(&self, spline: &Spline) -> f64 {
+        let middle = |k: usize| (k as f64 + 0.5) / PHASE_SAMPLES as f64;
+        let intervals = (0..PHASE_SAMPLES).map(|k| spline.mesh.partition_point(|&node| node <= middle(k)) - 1);
+        let sum = |jacobian: &[f64], known| resonant_frequencies(&eigenvalues(jacobian, spline.dim, known)).sum();
+        self.at_middles(spline, intervals, sum).iter().sum::<f64>() / PHASE_SAMPLES as f64
+    }
+
+    /// Into how many pieces each interval must go for perturbations to be carried accurately.
+    pub(super) fn linearization_demand(&self, spline: &Spline) -> Vec<f64> {
+        let (n, m) = (spline.dim, spline.degree as f64);
+        // Collocation turns eᶻ into its Padé approximant, whose error is this times z²ᵐ⁺¹.
+        let pade = (1..=spline.degree).map(|k| (k as f64 / (m + k as f64)).powi(2)).product::<f64>() / (2.0 * m + 1.0);
+        let pade = pade / (1..=spline.degree).map(|k| (k * k) as f64).product::<f64>();
+        let longest = (LINEARIZATION_MARGIN * self.mesh.tol / pade).powf(1.0 / (2.0 * m + 1.0));
+        let rate = |jacobian: &[f64], known: usize| match self.mesh.modes {
+            Modes::Estimated => {
+                let square =
+                    |a: usize| (0..n).map(|b| (jacobian[a * known + b] * jacobian[b * known + a]).abs()).sum::<f64>();
+                (0..n).map(square).fold(0.0, f64::max).sqrt()
+            }
+            Modes::Resonant => resonant_frequencies(&eigenvalues(jacobian, n, known)).fold(0.0, f64::max),
+            Modes::All => eigenvalues(jacobian, n, known).iter().map(|value| value.norm()).fold(0.0, f64::max),
+        };
+        let mut demands = self.at_middles(spline, 0..spline.intervals(), rate);
+        demands.iter_mut().enumerate().for_each(|(interval, rate)| *rate = spline.width(interval) * *rate / longest);
+        // At the centre of a radial problem the Jacobian is infinite, and no interval is short enough for it.
+        for (interval, state, tau) in [(0, spline.start(), 0.0), (spline.intervals() - 1, spline.end(), 1.0)] {
+            let jacobian = self.problem.running_jacobian.eval(&[state, &spline.scalars, &[tau]].concat());
+            if jacobian[..n * (n + self.problem.free.len())].iter().any(|entry| entry.is_infinite()) {
+                demands[interval] = 0.0;
+            }
+        }
+        let excess = (demands.iter().sum::<f64>() / MOST_FOR_LINEARIZATION).max(1.0);
+        demands.iter_mut().for_each(|demand| *demand /= excess);
+        demands
+    }
+}
+
+/// Of the first `n` columns of `n` rows, or none where they are undefined.
+fn eigenvalues(rows: &[f64], n: usize, length: usize) -> Vec<Complex64> {
+    unsorted_eigenvalues(&DMatrix::from_fn(n, n, |a, b| rows[a * length + b])).unwrap_or_default()
+}
