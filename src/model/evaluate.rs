@@ -92,14 +92,17 @@ impl Bound {
         if self.autonomous { state.into() } else { [state, &[time]].concat().into() }
     }
 
-    fn derivative(&self, tape: &OnceLock<Tape>, of: &[Id], state: &[f64], time: f64) -> DMatrix<f64> {
-        let dim = state.len();
-        let tape = tape.get_or_init(|| {
+    fn derivative_tape<'a>(&self, tape: &'a OnceLock<Tape>, of: &[Id]) -> &'a Tape {
+        tape.get_or_init(|| {
             let mut graph = self.graph.clone();
-            let entries = graph.jacobian(of, 0..dim);
+            let entries = graph.jacobian(of, 0..self.field_nodes.len());
             Tape::new(&graph, &entries)
-        });
-        DMatrix::from_row_slice(dim, dim, &tape.eval_with_limits(&self.inputs(state, time)))
+        })
+    }
+
+    fn derivative(&self, tape: &OnceLock<Tape>, of: &[Id], state: &[f64], time: f64) -> DMatrix<f64> {
+        let entries = self.derivative_tape(tape, of).eval_with_limits(&self.inputs(state, time));
+        DMatrix::from_row_slice(state.len(), state.len(), &entries)
     }
 }
 
@@ -212,6 +215,14 @@ impl Model {
     pub(crate) fn timed_jacobian(&self, state: &[f64], time: f64) -> DMatrix<f64> {
         let bound = &self.0.bound;
         bound.derivative(&bound.jacobian, &bound.field_nodes, state, time)
+    }
+
+    /// A bound on the rounding of each entry of the Jacobian.
+    pub(crate) fn jacobian_noise(&self, state: &[f64]) -> DMatrix<f64> {
+        let bound = &self.0.bound;
+        let entries =
+            bound.derivative_tape(&bound.jacobian, &bound.field_nodes).eval_with_error(&bound.inputs(state, 0.0));
+        DMatrix::from_fn(state.len(), state.len(), |i, j| entries[i * state.len() + j].1)
     }
 
     pub(crate) fn hessian_at(&self, state: &[f64]) -> DMatrix<f64> {

@@ -2,6 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::vector::{along, dot, norm, unit};
+
 pub fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
     matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
@@ -25,4 +27,26 @@ pub fn equilibrated_solve(mut matrix: DMatrix<f64>, right: &[f64]) -> Option<Vec
     }
     let solution: Vec<f64> = matrix.lu().solve(&right)?.iter().zip(columns).map(|(x, size)| x / size).collect();
     solution.iter().all(|x| x.is_finite()).then_some(solution)
+}
+
+/// The singular values in ascending order, each with its right vector. There must be no fewer rows than columns.
+pub fn right_singular_vectors(matrix: DMatrix<f64>) -> Vec<(f64, Vec<f64>)> {
+    let is_finite = matrix.iter().all(|entry| entry.is_finite());
+    let Some(svd) = is_finite.then(|| matrix.svd(false, true)) else { return Vec::new() };
+    svd.singular_values
+        .iter()
+        .copied()
+        .zip(svd.v_t.iter().flat_map(rows))
+        .collect::<Vec<_>>()
+        .into_iter()
+        .rev()
+        .collect()
+}
+
+/// Adds to an orthonormal basis what a vector has outside its span, if that is longer than `least`.
+pub fn extend_basis(basis: &mut Vec<Vec<f64>>, vector: &[f64], least: f64) -> bool {
+    let rest = basis.iter().chain(&*basis).fold(vector.to_vec(), |rest, axis| along(&rest, axis, -dot(&rest, axis)));
+    let is_new = norm(&rest) > least;
+    basis.extend(is_new.then(|| unit(&rest)));
+    is_new
 }

@@ -13,6 +13,10 @@ const TIE: f64 = 100.0;
 /// Inverse iteration is shifted off the eigenvalue by this part of the matrix's size, so that its system is not
 /// exactly singular.
 const SHIFT: f64 = 1e-13;
+/// An eigenvalue below this part of the matrix's size is refined, since QR leaves it fewer than twelve digits.
+const STIFF: f64 = 1e-4;
+/// An entry may be off by this many times its own bound on rounding, through the error of the state.
+const ENTRY_ROUNDINGS: f64 = 30.0;
 /// QR steps for each row before the iteration counts as stalled. It usually needs two or three.
 const QR_STEPS: usize = 60;
 
@@ -93,32 +97,91 @@ fn block_eigenvalues(t: &DMatrix<f64>) -> Vec<Complex64> {
 
 /// The eigenvalues by falling real part, then falling imaginary part. Parts that are only rounding become zero.
 pub fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex64>> {
-    let mut values = unsorted_eigenvalues(matrix)?;
     let noise = ROUNDING_PART * balance(matrix).1.amax();
-    let cleaned = |part: f64| if part.abs() < noise { 0.0 } else { part };
-    values.iter_mut().for_each(|value| *value = Complex::new(cleaned(value.re), cleaned(value.im)));
-    values.sort_by(|a, b| b.re.total_cmp(&a.re));
-    for tie in values.chunk_by_mut(|a, b| a.re - b.re < TIE * noise) {
-        tie.sort_by(|a, b| b.im.total_cmp(&a.im));
+    Ok(cleaned(unsorted_eigenvalues(matrix)?.into_iter().map(|value| (value, noise)).collect()))
+}
+
+/// [`eigenvalues`] of a matrix that may be stiff. The small ones keep the digits that the entries give them, whose
+/// bounds on rounding `errors` gives.
+pub fn stiff_eigenvalues(matrix: &DMatrix<f64>, errors: impl FnOnce() -> DMatrix<f64>) -> Result<Vec<Complex64>> {
+    let (values, size) = (unsorted_eigenvalues(matrix)?, balance(matrix).1.amax());
+    let mut found: Vec<(Complex64, f64)> = values.iter().map(|&value| (value, ROUNDING_PART * size)).collect();
+    let is_small = |value: &Complex64| value.norm() < STIFF * size;
+    if values.iter().any(is_small) {
+        let doubts = matrix.abs() * ROUNDING_PART + errors() * ENTRY_ROUNDINGS;
+        for (index, &value) in values.iter().enumerate().filter(|value| is_small(value.1)) {
+            let others = values.iter().enumerate().filter(|other| other.0 != index);
+            let gap = others.map(|other| (other.1 - value).norm()).fold(f64::INFINITY, f64::min);
+            // Towards a multiple eigenvalue the quotient is no better, or belongs to the neighbour.
+            let is_better =
+                |(new, noise): &(Complex64, f64)| *noise < found[index].1 && (new - value).norm() < 0.5 * gap;
+            found[index] = rayleigh_quotient(matrix, &doubts, value, gap).filter(is_better).unwrap_or(found[index]);
+        }
     }
-    Ok(values)
+    Ok(cleaned(found))
+}
+
+/// The eigenvalue near `value`, from its left and right eigenvectors, and how far the doubts of the entries move it.
+/// Unlike the error of the QR iteration, that leaves out the large entries that the eigenvectors do not touch.
+fn rayleigh_quotient(
+    matrix: &DMatrix<f64>,
+    doubts: &DMatrix<f64>,
+    value: Complex64,
+    gap: f64,
+) -> Option<(Complex64, f64)> {
+    // Both of a pair are computed as the upper one, so that they stay exact conjugates.
+    let upper = Complex::new(value.re, value.im.abs());
+    let shift = upper + SHIFT * gap.min(matrix.amax());
+    let (right, left) = (inverse_iteration(matrix, shift, 0)?, inverse_iteration(&matrix.transpose(), shift, 0)?);
+    let overlap = left.dot(&right);
+    let quotient = left.dot(&(matrix.map(Complex::from) * &right)) / overlap;
+    let noise = left.map(|entry| entry.norm()).dot(&(doubts * right.map(|entry| entry.norm()))) / overlap.norm();
+    Some((if value.im < 0.0 { quotient.conj() } else { quotient }, noise))
+}
+
+/// Sorts eigenvalues, each of which comes with its noise, and sets the parts below that to zero.
+fn cleaned(mut values: Vec<(Complex64, f64)>) -> Vec<Complex64> {
+    for (value, noise) in &mut values {
+        let [re, im] = [value.re, value.im].map(|part| if part.abs() < *noise { 0.0 } else { part });
+        *value = Complex::new(re, im);
+    }
+    values.sort_by(|a, b| b.0.re.total_cmp(&a.0.re));
+    for tie in values.chunk_by_mut(|a, b| a.0.re - b.0.re < TIE * a.1.min(b.1)) {
+        tie.sort_by(|a, b| b.0.im.total_cmp(&a.0.im));
+    }
+    values.into_iter().map(|value| value.0).collect()
+}
+
+fn inverse_iteration(matrix: &DMatrix<f64>, shift: Complex64, seed: usize) -> Option<DVector<Complex64>> {
+    let (n, (scales, balanced)) = (matrix.nrows(), balance(matrix));
+    let factors = (balanced.map(Complex::from) - DMatrix::identity(n, n) * shift).lu();
+    let mut vector = generic_vector(n, seed).map(Complex::from);
+    for _ in 0..3 {
+        vector = factors.solve(&vector)?.normalize();
+    }
+    Some(DVector::from_fn(n, |i, _| vector[i] * scales[i]))
 }
 
 /// The eigenvector of a known eigenvalue, by inverse iteration. Different seeds span the space of a repeated one.
 pub fn eigenvector(matrix: &DMatrix<f64>, value: Complex64, seed: usize) -> Result<DVector<Complex64>> {
-    let (n, (scales, balanced)) = (matrix.nrows(), balance(matrix));
-    let shift = value + SHIFT * balanced.amax().max(f64::MIN_POSITIVE.sqrt());
-    let factors = (balanced.map(Complex::from) - DMatrix::identity(n, n) * shift).lu();
-    let mut vector = generic_vector(n, seed).map(Complex::from);
-    for _ in 0..3 {
-        vector =
-            factors.solve(&vector).ok_or_else(|| Error::convergence("an eigenvector cannot be computed"))?.normalize();
-    }
-    Ok(DVector::from_fn(n, |i, _| vector[i] * scales[i]))
+    let shift = value + SHIFT * balance(matrix).1.amax().max(f64::MIN_POSITIVE.sqrt());
+    inverse_iteration(matrix, shift, seed).ok_or_else(|| Error::convergence("an eigenvector cannot be computed"))
+}
+
+/// [`eigenvector`] of a simple eigenvalue that is not zero, however small it is beside the others.
+pub fn simple_eigenvector(matrix: &DMatrix<f64>, value: Complex64) -> Result<DVector<Complex64>> {
+    inverse_iteration(matrix, value * (1.0 + SHIFT), 0).map_or_else(|| eigenvector(matrix, value, 0), Ok)
 }
 
 pub fn real_eigenvector(matrix: &DMatrix<f64>, value: f64) -> Result<Vec<f64>> {
     Ok(eigenvector(matrix, value.into(), 0)?.iter().map(|entry| entry.re).collect())
+}
+
+/// Removes the value that is nearest to a target, and gives it.
+pub fn take_nearest(values: &mut Vec<Complex64>, target: Complex64) -> Option<Complex64> {
+    let distance = |&index: &usize| (values[index] - target).norm();
+    let nearest = (0..values.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+    Some(values.remove(nearest))
 }
 
 pub fn as_pairs(values: &[Complex64]) -> Vec<[f64; 2]> {
