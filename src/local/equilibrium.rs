@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::root::{is_degenerate, is_isolated, newton, polished, same_root};
+use super::root::{is_degenerate, is_isolated, is_nearly_root, newton, polished, same_root};
 use super::search;
-use crate::model::{Definition, Model};
+use crate::model::{Definition, Degree, Model};
 use crate::numerics::matrix::equilibrated_solve;
 use crate::numerics::spectrum;
 use crate::numerics::vector::{along, max_abs, scaled_distance};
@@ -57,7 +57,7 @@ impl Facts {
                 "`flow` follows orbits that stick there; `equilibrium` with a guess finds those off the switch",
             ));
         }
-        let eigenvalues = spectrum::eigenvalues(&model.jacobian_at(&state))
+        let eigenvalues = spectrum::stiff_eigenvalues(&model.jacobian_at(&state), || model.jacobian_noise(&state))
             .map_err(|error| error.context(format!("at the equilibrium {}", numbers(&state))))?;
         let degenerate = is_degenerate(model, &state);
         let index = match model.has_energy() {
@@ -157,10 +157,18 @@ impl Model {
         Ok(self.equilibria()?.into_iter().filter(|equilibrium| equilibrium.index() == 1).collect())
     }
 
-    /// The equilibrium near a state.
+    /// The equilibrium near a state. Where an `ode` conserves sums of its states, it has the sums of that state.
     pub fn equilibrium(&self, guess: &[f64]) -> Result<Equilibrium> {
         self.require_autonomous("equilibria")?;
         self.field(guess)?;
+        let pinned = if is_degenerate(self, guess) { self.pinned(guess, &[], Degree::Linear)? } else { None };
+        let on_level =
+            pinned.map(|pinned| attempt("the equilibrium with the same sums", pinned.root_near(guess))).transpose()?;
+        let root = on_level.flatten().filter(|root| is_nearly_root(self, root));
+        Equilibrium::at(self, root.map_or_else(|| self.root_near(guess), Ok)?)
+    }
+
+    fn root_near(&self, guess: &[f64]) -> Result<Vec<f64>> {
         // A step is shortened until the next one is shorter still, which keeps to the root nearby.
         let monotone = |state: &[f64], step: &[f64]| {
             let (jacobian, zero) = (self.jacobian_at(state), vec![0.0; state.len()]);
@@ -177,7 +185,7 @@ impl Model {
             Error::convergence(format!("Newton's method finds no isolated equilibrium near {}", numbers(guess)))
                 .with_hint("try another guess, or list them all with `equilibria`")
         })?;
-        Equilibrium::at(self, polished(self, root))
+        Ok(polished(self, root))
     }
 }
 

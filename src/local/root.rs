@@ -31,6 +31,8 @@ const CLEAR_OF_ROUNDING: f64 = 1e3;
 const SINGULAR: f64 = 1e-13;
 /// So is one that the root's own uncertainty changes by this part of its least singular value.
 const UNCERTAIN: f64 = 1e-3;
+/// The coefficients of a conserved sum have nine digits at least, which leaves this many roundings in the field.
+const PINNED_ROOT: f64 = 1e7;
 
 fn vanishes(field: &[(f64, f64)], margin: f64) -> bool {
     field.iter().all(|(value, error)| value.abs() <= margin * error && error.is_finite())
@@ -38,6 +40,11 @@ fn vanishes(field: &[(f64, f64)], margin: f64) -> bool {
 
 fn field_with_error(model: &Model, state: &[f64]) -> Vec<(f64, f64)> {
     model.field_tape().eval_with_error(state)
+}
+
+/// Whether the root of a pinned model is one of the model itself.
+pub fn is_nearly_root(model: &Model, state: &[f64]) -> bool {
+    vanishes(&field_with_error(model, state), PINNED_ROOT)
 }
 
 /// The root that Newton's method reaches. `limit` may shorten each step, or give up with `None`.

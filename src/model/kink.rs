@@ -32,6 +32,16 @@ const ROUNDINGS: f64 = 64.0;
 const LEAST_OFFSET: f64 = 1e-60;
 
 impl Model {
+    /// A switch on which a state lies, whether or not the field is smooth across it.
+    pub(crate) fn switch_at(&self, state: &[f64]) -> Result<Option<String>> {
+        let features = self.features()?;
+        let mut arguments = features.switch_arguments(&[state, &[0.0]].concat()).into_iter().enumerate();
+        Ok(arguments.find_map(|(index, (at, rounding))| {
+            let is_near = |knot: &f64| (at - knot).abs() <= ROUNDINGS * rounding + LEAST_OFFSET;
+            Some(features.describe(index, features.switches[index].knots().iter().position(is_near)?))
+        }))
+    }
+
     /// The switch that keeps the field from having a derivative at this state, if there is one.
     /// `v*abs(v)` has a derivative at v = 0, and `abs(v)` has none.
     pub(crate) fn kink_at(&self, state: &[f64], time: f64) -> Result<Option<Kink>> {

@@ -4,6 +4,7 @@ pub(crate) mod angles;
 mod arch;
 mod builder;
 mod builtin;
+mod conserved;
 mod definition;
 mod evaluate;
 mod kink;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 pub use arch::Galerkin;
 pub use builder::ModelBuilder;
 pub(crate) use builtin::BUILT_IN;
+pub(crate) use conserved::Degree;
 pub(crate) use definition::{Definition, Equations, Symbolic};
 use evaluate::Bound;
 
