@@ -153,6 +153,7 @@ impl From<&Solution> for Item {
             Solution::Equilibrium(equilibrium) => equilibrium.into(),
             Solution::PeriodicOrbit(orbit) => orbit.into(),
             Solution::Bvp(solution) => solution.into(),
+            Solution::Special(point) => point.as_ref().into(),
         }
     }
 }

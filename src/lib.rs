@@ -43,7 +43,7 @@ mod shell;
 mod store;
 mod transition;
 
-pub use branch::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint};
+pub use branch::{Branch, EndReason, FollowOptions, Solution, Span, SpecialKind, SpecialPoint};
 pub use bvp::{Bvp, BvpGuess, BvpSolution};
 #[cfg(feature = "figures")]
 pub use figure::{Figure, PlotOptions, Style, panels, plot};

@@ -1,12 +1,20 @@
 //! What differs between branches of equilibria, of periodic orbits and of boundary-value solutions.
 
-use super::{FollowOptions, Solution};
-use crate::bvp::{Coupling, MeshPolicy, Point, ProblemBuilder, Scales, Solver, Spline};
-use crate::invariant::{Multipliers, PeriodicLayout, PeriodicOrbit};
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use super::locus::Locus;
+use super::parameter::Parameter;
+use super::stability::Spectrum;
+use super::{FollowOptions, Solution, SpecialKind};
+use crate::bvp::{Coupling, MeshPolicy, Modes, Point, Problem, ProblemBuilder, Scales, Solver, Spline};
+use crate::invariant::{Levels, PeriodicLayout, PeriodicOrbit};
 use crate::local::Equilibrium;
-use crate::model::Model;
-use crate::numerics::GENERIC_FRACTION;
-use crate::numerics::spectrum::{self, Complex64};
+use crate::model::{Degree, Model};
+use crate::numerics::spectrum::stiff_eigenvalues;
 use crate::support::error::{Error, Result};
 
 /// A state's scale is at least this part of what the others imply through the Jacobian, so that one near zero does not
@@ -15,81 +23,91 @@ const LEAST_SCALE: f64 = 0.1;
 
 /// The equations of a branch, and the parameter that it is followed in.
 pub struct Family<'a> {
-    /// Any one member, which holds the equations.
+    /// Any one member, which holds the equations. On a locus it is the solution of a special point.
     pub member: &'a Solution,
     pub model: &'a Model,
+    /// The model whose equilibria are solved for, which is pinned to the level of what the real one conserves.
+    pub equations: Model,
+    levels: Option<Levels>,
     pub name: &'a str,
     pub options: &'a FollowOptions,
     /// The scalar that is followed, which is the named value plus `offset`.
     pub scalar: usize,
     pub offset: f64,
-}
-
-/// What tells a solution's stability.
-pub enum Spectrum {
-    Eigenvalues(Vec<Complex64>),
-    Multipliers(Multipliers),
-    None,
+    pub locus: Option<Locus<'a>>,
+    /// The member's own problem, with the scalars that are followed among its unknowns.
+    own_problem: OnceCell<Arc<Problem>>,
 }
 
 impl<'a> Family<'a> {
-    pub fn new(member: &'a Solution, name: &'a str, options: &'a FollowOptions) -> Result<Self> {
-        let model = member.model();
-        let is_energy = matches!(name, "energy" | "excess") && model.param_index(name).is_err();
-        let (scalar, offset) = match member {
-            Solution::Bvp(solution) if solution.free.contains(&solution.scalar(name)?) => {
-                return Err(Error::input(format!("`{name}` is already an unknown of the problem"))
-                    .with_hint("follow another parameter, or solve with this one fixed and one condition fewer"));
+    /// The branch through a solution, or the locus through a special point.
+    pub fn new(start: &'a Solution, name: &'a str, options: &'a FollowOptions) -> Result<Self> {
+        let (member, model) = (start.plain(), start.model());
+        let Parameter { scalar, offset, .. } = Parameter::of(member, name)?;
+        let first = start.special().map(|point| Locus::first_parameter(point, scalar)).transpose()?;
+        let moving: Vec<usize> = first.iter().map(|first| first.scalar).chain([scalar]).collect();
+        let params: Vec<usize> = moving.iter().copied().filter(|&scalar| scalar < model.params().len()).collect();
+        let (mut equations, mut levels) = (model.clone(), None);
+        match member {
+            Solution::Equilibrium(equilibrium) => {
+                equilibrium.require_derivative()?;
+                if equilibrium.is_degenerate() {
+                    equations = model.pinned(equilibrium.state(), &params, Degree::Quadratic)?.unwrap_or(equations);
+                }
             }
-            Solution::Bvp(solution) => (solution.scalar(name)?, 0.0),
-            Solution::PeriodicOrbit(orbit) if is_energy && model.is_conservative() => {
-                let no_saddle = || {
-                    Error::input("this orbit was not grown from a saddle, so it has no excess energy")
-                        .with_hint("follow it in \"energy\"")
+            Solution::PeriodicOrbit(orbit) if orbit.levels() > 0 => {
+                let sums = model.conserved_sums(&orbit.spline.magnitudes(), &params);
+                // Only their ratios matter, and an orbit that is born at a Hopf point has no size yet.
+                let scales = Coupling::at(model, orbit.spline.start()).sizes(&orbit.spline.magnitudes(), LEAST_SCALE);
+                let scales = if sums.len() < orbit.levels() {
+                    PeriodicLayout::state_scales(model, &orbit.spline)
+                } else {
+                    scales
                 };
-                (
-                    PeriodicLayout::of(model).energy,
-                    if name == "excess" { orbit.saddle_energy.ok_or_else(no_saddle)? } else { 0.0 },
-                )
+                levels = Some(Levels::through(model, &orbit.spline, &scales, &sums, orbit.levels())?);
             }
-            _ if is_energy => {
-                return Err(Error::input(format!(
-                    "only the periodic orbits of a conservative model form a family in {name}"
-                ))
-                .with_hint("follow a parameter"));
-            }
-            _ => (model.param_index(name)?, 0.0),
-        };
-        let symbolic = model.symbolic();
-        let time = model.dim() + model.params().len();
-        if !matches!(member, Solution::Bvp(_))
-            && !is_energy
-            && symbolic.graph.depends_on(&symbolic.field, |index| index == time)
-        {
-            // Terms in `t` that a parameter switches off must stay off along the branch.
-            let moved = model.vary([(name, (1.0 + GENERIC_FRACTION) * model.params()[scalar].1 + GENERIC_FRACTION)]);
-            moved
-                .map_or(Ok(()), |moved| moved.require_autonomous("equilibria and periodic orbits"))
-                .map_err(|error| error.context(format!("with other values of `{name}`")))?;
+            _ => {}
         }
-        if let Solution::Equilibrium(equilibrium) = member {
-            equilibrium.require_derivative()?;
+        let own_problem = OnceCell::new();
+        let mut family =
+            Self { member, model, equations, levels, name, options, scalar, offset, locus: None, own_problem };
+        if let Some((point, first)) = start.special().zip(first) {
+            let spline = family.plain_spline(member);
+            let free = family.builder(&moving, &|| family.own_sizes(&spline))?.1;
+            family.locus = Some(Locus::new(point, first, &family.equations, &spline, free));
         }
-        let damps = !is_energy && symbolic.graph.depends_on(&symbolic.force, |index| index == model.dim() + scalar);
-        if matches!(member, Solution::PeriodicOrbit(_))
-            && model.is_conservative()
-            && damps
-            && !model.vary([(name, model.params()[scalar].1 + 1.0)]).is_ok_and(|other| other.is_conservative())
-        {
-            return Err(Error::unsupported(format!(
-                "changing `{name}` ends the conservation of energy, and with it this family of orbits"
-            )));
-        }
-        Ok(Self { member, model, name, options, scalar, offset })
+        Ok(family)
     }
 
     pub fn is_periodic(&self) -> bool {
         matches!(self.member, Solution::PeriodicOrbit(_))
+    }
+
+    pub fn is_homoclinic(&self) -> bool {
+        self.locus.as_ref().is_some_and(|locus| locus.kind == SpecialKind::Homoclinic)
+    }
+
+    /// The scalar of the period or the duration, if that is an unknown.
+    pub fn free_period(&self) -> Option<usize> {
+        let period = self.period()?;
+        let is_free = match self.member {
+            Solution::Bvp(solution) => solution.free.contains(&period),
+            _ => !self.moving().contains(&period),
+        };
+        (is_free && !self.is_homoclinic()).then_some(period)
+    }
+
+    pub fn period(&self) -> Option<usize> {
+        match self.member {
+            Solution::Bvp(solution) => Some(solution.duration_scalar()),
+            Solution::PeriodicOrbit(_) => Some(PeriodicLayout::of(self.model).period),
+            _ => None,
+        }
+    }
+
+    /// The first parameter of a locus, and the one that is followed.
+    fn moving(&self) -> Vec<usize> {
+        self.locus.iter().map(|locus| locus.first.scalar).chain([self.scalar]).collect()
     }
 
     pub fn value(&self, spline: &Spline) -> f64 {
@@ -97,14 +115,29 @@ impl<'a> Family<'a> {
     }
 
     /// An equilibrium's scalars are the parameters, then its state.
-    pub fn spline(&self, solution: &Solution) -> Spline {
+    pub fn plain_spline(&self, solution: &Solution) -> Spline {
         match solution {
             Solution::Equilibrium(equilibrium) => {
                 Spline::algebraic([&equilibrium.model().param_values(), equilibrium.state()].concat())
             }
             Solution::PeriodicOrbit(orbit) => orbit.spline.clone(),
             Solution::Bvp(solution) => solution.spline.clone(),
+            Solution::Special(point) => self.plain_spline(point.solution()),
         }
+    }
+
+    /// All the unknowns of a solution. A special point that is new to its locus gets a guess of its null vectors.
+    pub fn spline(&self, solution: &Solution) -> Spline {
+        let plain = self.plain_spline(solution);
+        match (&self.locus, solution.special()) {
+            (Some(locus), Some(point)) => locus.extended(point, &plain, || self.own_sizes(&plain)),
+            _ => plain,
+        }
+    }
+
+    /// Without the null vectors of a locus.
+    pub fn plain<'s>(&self, spline: &'s Spline) -> Cow<'s, Spline> {
+        self.locus.as_ref().map_or(Cow::Borrowed(spline), |locus| Cow::Owned(locus.projected(spline)))
     }
 
     /// A spline on the mesh that the options ask for.
@@ -120,83 +153,126 @@ impl<'a> Family<'a> {
         spline.on_mesh((0..=count).map(node).collect(), self.options.degree.unwrap_or(spline.degree))
     }
 
-    /// The sizes of a solution's own states and scalars.
-    pub fn sizes(&self, spline: &Spline) -> Scales {
+    /// The sizes of the states and scalars of an equilibrium or a periodic orbit, or rough ones of any other solution.
+    fn own_sizes(&self, plain: &Spline) -> Scales {
         match self.member {
-            Solution::Bvp(solution) => solution.scales(spline),
+            Solution::Bvp(solution) => solution.scales(plain, self.own_problem.get().map(AsRef::as_ref)),
             Solution::PeriodicOrbit(_) => PeriodicLayout::of(self.model).scales(
                 self.model,
-                spline,
-                PeriodicLayout::state_scales(self.model, spline),
+                plain,
+                PeriodicLayout::state_scales(self.model, plain),
             ),
-            Solution::Equilibrium(_) => {
-                let (params, state) = spline.scalars.split_at(self.model.params().len());
+            _ => {
+                let (params, state) = plain.scalars.split_at(self.model.params().len());
                 let quarter_box = |i: usize| Some(self.model.within()?.get(i)?).map(|[low, high]| 0.25 * (high - low));
                 let own: Vec<f64> =
                     (0..state.len()).map(|i| state[i].abs().max(quarter_box(i).unwrap_or(0.0))).collect();
-                let scalars =
-                    [Scales::of_scalars(params), Coupling::at(self.model, state).sizes(&own, LEAST_SCALE)].concat();
-                Scales { states: Vec::new(), scalars }
+                let states = Coupling::at(self.model, state).sizes(&own, LEAST_SCALE);
+                Scales { states: Vec::new(), scalars: [Scales::of_scalars(params), states].concat() }
             }
         }
     }
 
-    pub fn solver(&self, scales: Scales) -> Result<Solver> {
-        let problem = match self.member {
-            Solution::Bvp(solution) => solution.builder()?.build([&solution.free[..], &[self.scalar]].concat()),
-            Solution::PeriodicOrbit(_) => {
-                PeriodicLayout::of(self.model).problem(self.model, &scales, Some(self.scalar))
-            }
-            Solution::Equilibrium(_) => {
-                let (first, count) = (self.model.params().len(), scales.scalars.len());
-                let mut builder = ProblemBuilder::new(0, count);
-                let state = builder.scalars().split_off(first);
-                builder.names =
-                    self.model.params().iter().map(|param| &param.0).chain(self.model.states()).cloned().collect();
-                builder.conditions = builder.of_model(self.model, &self.model.symbolic().field, &state);
-                builder.build((first..count).chain([self.scalar]).collect())
-            }
-        };
-        Ok(Solver::new(
-            problem,
-            scales,
-            MeshPolicy { intervals: self.options.intervals, ..MeshPolicy::adaptive(self.options.tol) },
-        ))
+    /// The sizes of a solution's states and scalars, without the null vectors of a locus.
+    pub fn sizes(&self, plain: &Spline) -> Result<Scales> {
+        let mut loose: Vec<usize> = self.locus.iter().map(|locus| locus.first.scalar).collect();
+        if let Solution::Bvp(solution) = self.member {
+            loose.extend(solution.free_params());
+        } else if loose.is_empty() {
+            return Ok(self.own_sizes(plain));
+        }
+        let problem = self.own_problem(&|| self.own_sizes(plain))?;
+        let mut scales = self.own_sizes(plain);
+        problem.raise_scales(plain, &loose, &mut scales);
+        Ok(scales)
     }
 
-    pub fn spectrum(&self, solver: &Solver, point: &Point) -> Result<Spectrum> {
+    /// The member's equations and their unknown scalars, when the `moving` ones are given.
+    fn builder(&self, moving: &[usize], scales: &dyn Fn() -> Scales) -> Result<(ProblemBuilder, Vec<usize>)> {
         Ok(match self.member {
-            Solution::Bvp(_) => Spectrum::None,
+            Solution::Bvp(solution) => (solution.builder()?, solution.free.clone()),
             Solution::PeriodicOrbit(_) => {
-                Spectrum::Multipliers(PeriodicLayout::multipliers(solver, &point.spline, &point.transfers)?)
+                let layout = PeriodicLayout::of(self.model);
+                let is_period_given = moving.contains(&layout.period);
+                if is_period_given && self.levels.as_ref().is_some_and(|levels| !levels.is_curved()) {
+                    return Err(Error::input("this orbit is isolated among those with the same sums of the states")
+                        .with_hint("follow a parameter"));
+                }
+                layout.builder(self.model, &scales(), self.levels.as_ref(), is_period_given)
             }
-            Solution::Equilibrium(_) => {
-                let (scalars, dim) = (&point.spline.scalars, self.model.dim());
-                // The problem's own Jacobian serves at any parameter value, even one for which no model can be made.
-                let entries = solver.problem.boundary_jacobian.eval_with_limits(scalars);
-                Spectrum::Eigenvalues(spectrum::eigenvalues(&nalgebra::DMatrix::from_fn(dim, dim, |i, j| {
-                    entries[i * (dim + 1) + j]
-                }))?)
+            _ => {
+                let (model, first) = (&self.equations, self.model.params().len());
+                let mut builder = ProblemBuilder::new(0, first + model.dim());
+                let state = builder.scalars().split_off(first);
+                builder.names = model.params().iter().map(|param| &param.0).chain(model.states()).cloned().collect();
+                builder.conditions = builder.of_model(model, &model.symbolic().field, &state);
+                (builder, (first..first + model.dim()).collect())
             }
         })
     }
 
-    pub fn solution(&self, solver: &Solver, point: &Point, spectrum: &Spectrum) -> Result<Solution> {
-        let spline = &point.spline;
-        Ok(match (self.member, spectrum) {
-            (Solution::Bvp(solution), _) => {
-                Solution::Bvp(solution.with(spline.clone(), solver.local_error(spline).max(1e-15))?)
+    fn own_problem(&self, scales: &dyn Fn() -> Scales) -> Result<Arc<Problem>> {
+        if let Some(problem) = self.own_problem.get() {
+            return Ok(problem.clone());
+        }
+        let (builder, free) = self.builder(&self.moving(), scales)?;
+        Ok(self.own_problem.get_or_init(|| builder.build([free, self.moving()].concat()).into()).clone())
+    }
+
+    pub fn solver(&self, scales: Scales) -> Result<Solver> {
+        let problem = if self.locus.is_none() && !self.is_periodic() {
+            self.own_problem(&|| scales.clone())?
+        } else {
+            let (builder, free) = self.builder(&self.moving(), &|| scales.clone())?;
+            let (builder, free) = match &self.locus {
+                Some(locus) => locus.equations(builder, self.period()),
+                None => (builder, free),
+            };
+            builder.build([free, vec![self.scalar]].concat()).into()
+        };
+        let is_posed = matches!(self.member, Solution::Bvp(_));
+        let modes = if is_posed { Modes::Resonant } else { Modes::Estimated };
+        let mesh = MeshPolicy { intervals: self.options.intervals, modes, ..MeshPolicy::adaptive(self.options.tol) };
+        let mut solver = Solver::new(problem, scales, mesh);
+        solver.is_posed = is_posed;
+        Ok(solver)
+    }
+
+    pub fn spectrum(&self, solver: &Solver, point: &Point) -> Result<Spectrum> {
+        let (spline, dim) = (&point.spline, self.model.dim());
+        Ok(match self.member {
+            Solution::PeriodicOrbit(orbit) => {
+                let multipliers = PeriodicLayout::multipliers(solver, spline, &point.transfers, dim)?;
+                let mut spectrum =
+                    Spectrum::of_multipliers(multipliers, orbit.levels() + usize::from(self.model.is_conservative()));
+                if self.locus.is_some() {
+                    spectrum.modes.clear();
+                }
+                spectrum
             }
-            (Solution::PeriodicOrbit(member), Spectrum::Multipliers(multipliers)) => {
-                let mut orbit = PeriodicOrbit::new(
-                    self.model,
-                    spline.clone(),
-                    multipliers,
-                    solver.local_error(spline),
-                    &member.options.clone().tol(self.options.tol),
-                )?;
-                orbit.saddle_energy =
-                    member.saddle_energy.filter(|_| self.scalar == PeriodicLayout::of(self.model).energy);
+            Solution::Equilibrium(_) => {
+                // The problem's own Jacobian serves at any parameter value, even one for which no model can be made.
+                let (tape, width) = (&solver.problem.boundary_jacobian, solver.problem.free.len());
+                let block = |entries: Vec<f64>| DMatrix::from_fn(dim, dim, |i, j| entries[i * width + j]);
+                let errors = || block(tape.eval_with_error(&spline.scalars).iter().map(|entry| entry.1).collect());
+                let mut values = stiff_eigenvalues(&block(tape.eval_with_limits(&spline.scalars)), errors)?;
+                self.locus.iter().for_each(|locus| locus.remove_critical(spline, &mut values));
+                Spectrum::of_eigenvalues(values)
+            }
+            _ => Spectrum::default(),
+        })
+    }
+
+    /// The equilibrium, orbit or boundary-value solution at a point.
+    pub fn plain_solution(&self, solver: &Solver, point: &Point, spectrum: &Spectrum) -> Result<Solution> {
+        let (spline, error) = (self.plain(&point.spline).into_owned(), || solver.local_error(&point.spline));
+        Ok(match (self.member, &spectrum.multipliers) {
+            (Solution::Bvp(solution), _) => Solution::Bvp(solution.with(spline, error() + point.rounding)?),
+            (Solution::PeriodicOrbit(member), Some(multipliers)) => {
+                let options = member.options.clone().tol(self.options.tol);
+                let mut orbit = PeriodicOrbit::new(self.model, spline, multipliers, error(), &options)?;
+                let keeps_model = self.moving().iter().all(|&scalar| scalar >= self.model.params().len());
+                orbit.saddle_energy = member.saddle_energy.filter(|_| keeps_model);
                 Solution::PeriodicOrbit(orbit)
             }
             _ => Solution::Equilibrium(Equilibrium::at(
@@ -206,11 +282,21 @@ impl<'a> Family<'a> {
         })
     }
 
+    /// A member of the branch. That of a locus is a special point.
+    pub fn solution(&self, solver: &Solver, point: &Point, spectrum: &Spectrum) -> Result<Solution> {
+        let solution = self.plain_solution(solver, point, spectrum)?;
+        Ok(match &self.locus {
+            Some(locus) => Solution::Special(Box::new(locus.member(self, point, solution))),
+            None => solution,
+        })
+    }
+
     /// Scaled numbers that tell solutions apart, whatever their mesh or phase.
     pub fn signature(&self, spline: &Spline, scales: &Scales) -> Vec<f64> {
+        let spline = self.plain(spline);
         let mut signature: Vec<f64> =
             spline.scalars.iter().zip(&scales.scalars).map(|(value, scale)| value / scale).collect();
-        for (state, scale) in scales.states.iter().enumerate() {
+        for (state, scale) in scales.states.iter().take(spline.dim).enumerate() {
             let mean = spline.integral(|x| x[state]);
             signature.extend([mean, spline.integral(|x| (x[state] - mean).powi(2)).sqrt()].map(|value| value / scale));
             signature.extend((!self.is_periodic()).then(|| spline.start()[state] / scale));

@@ -7,8 +7,7 @@ use super::run::ContinuationRun;
 use super::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint, no_branch};
 use crate::bvp::{DEFAULT_DEGREE, Point, Solver, Spline};
 use crate::invariant::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
-use crate::local::Equilibrium;
-use crate::numerics::spectrum::{Complex64, eigenvector};
+use crate::numerics::spectrum::{Complex64, simple_eigenvector};
 use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result, attempt};
 
@@ -19,6 +18,10 @@ const NEARBY: f64 = 30.0;
 const FIRST_STEPS: [f64; 3] = [1e-4, 1e-6, 1e-8];
 /// A predicted size outside these is that of a branch that stays at zero, or that is vertical.
 const USABLE_SLOPES: std::ops::Range<f64> = 1e-200..1e8;
+/// Scales are predicted if the tangent leads this many of the present ones away, which would take thirty steps.
+const OUTRUN: f64 = 1e3;
+/// Between the steepness 1 of a new branch, and 2 of the old one.
+const STRAIGHT_OUT: f64 = 1.5;
 /// The first try along a null direction. Much shorter, and the equations are too near singular to solve.
 const NULL_STEP: f64 = 1e-3;
 /// Each failed try leaves [`SHRINKAGE`] of the step, so this many reach rounding.
@@ -49,30 +52,73 @@ fn step_along(solver: &mut Solver, from: &Spline, direction: &Spline, length: f6
     Ok(found.filter(|point| solver.scales.distance(&point.spline, &guess) < NEARBY * length.abs()))
 }
 
+/// The same along a null direction, if the solution is on a new branch. That runs straight out along its chord, while
+/// the old one reaches the plane across the direction only by its curvature, and so twice as steeply.
+fn step_off(solver: &mut Solver, from: &Spline, direction: &Spline, length: f64) -> Result<Option<Point>> {
+    Ok(step_along(solver, from, direction, length)?.filter(|point| {
+        let steepness = solver.scales.inner(&point.tangent, direction) * solver.scales.distance(&point.spline, from);
+        steepness / length < STRAIGHT_OUT
+    }))
+}
+
+/// The first solution of a locus, with its true null vectors or its long period.
+fn onto_locus(run: &ContinuationRun, mut spline: Spline) -> Result<Spline> {
+    let family = run.family;
+    let mut solver = family.solver(run.scales(&spline, None)?)?;
+    if family.is_homoclinic() {
+        if family.is_periodic() {
+            spline = family.restarted_at_fastest(&solver, &spline)?;
+        }
+        return Ok(family.lingering(&mut solver, &spline)?.unwrap_or(spline));
+    }
+    solver.search(&spline, Some(&spline.scalar_axis(family.scalar)))
+}
+
+/// A start at or near zero has no size to scale by. It takes the size that the tangent predicts a tenth of the range
+/// away, if the branch is indeed straight in those scales, as it is not at a fold.
+fn predict_scales(run: &ContinuationRun, solver: &mut Solver, start: &Point) -> Result<()> {
+    let (scalar, spline) = (run.family.scalar, &start.spline);
+    let slope = start.tangent.times(0.1 * run.width() / start.tangent.scalars[scalar]);
+    let change = solver.scales.largest(&slope.clone().plus(-slope.scalars[scalar], &spline.scalar_axis(scalar)));
+    let states = if spline.dim > 0 { &spline.values[..] } else { &spline.scalars[run.family.model.params().len()..] };
+    let is_zero = max_abs(states) == 0.0;
+    if !(if is_zero { USABLE_SLOPES.contains(&change) } else { change > OUTRUN && change.is_finite() }) {
+        return Ok(());
+    }
+    let mut trial = solver.fresh();
+    trial.scales = run.scales(&spline.clone().plus(1.0, &slope), (!is_zero).then_some(&solver.scales))?;
+    let direction = trial.scales.normalized(&start.tangent);
+    let mut is_straight = |sign: f64| -> Result<bool> {
+        Ok(step_along(&mut trial, spline, &direction, sign * NULL_STEP)?.is_some_and(|point| {
+            let moved = (point.spline.scalars[scalar] - spline.scalars[scalar])
+                / (sign * NULL_STEP * direction.scalars[scalar]);
+            (moved - 1.0).abs() < 0.1
+        }))
+    };
+    if is_zero || is_straight(1.0)? || is_straight(-1.0)? {
+        solver.scales = trial.scales;
+    }
+    Ok(())
+}
+
 pub fn along_own_branch(run: &ContinuationRun, start: &Solution) -> Result<Launch> {
     let family = run.family;
     let mut spline = family.as_asked(family.spline(start));
-    let mut solver = family.solver(run.scales(&spline, None))?;
+    if family.locus.is_some() {
+        spline = onto_locus(run, spline).map_err(|error| error.context("the locus cannot be started"))?;
+    }
+    let mut solver = family.solver(run.scales(&spline, None)?)?;
     if spline.dim > 0 {
         // At a fold the parameter cannot be held, but a start that came from a branch needs no correction.
         spline =
             attempt("the correction of the start", solver.solve(&spline, Some(&spline.scalar_axis(family.scalar))))?
                 .unwrap_or(spline);
     }
-    let mut point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar))?;
-    // A start at zero has no size to scale by, so it takes the size that the tangent predicts a tenth of the range
-    // away.
-    let slope = point.tangent.times(0.1 * run.width() / point.tangent.scalars[family.scalar]);
-    let states = if spline.dim > 0 { &spline.values[..] } else { &spline.scalars[family.model.params().len()..] };
-    if max_abs(states) == 0.0
-        && USABLE_SLOPES.contains(
-            &solver
-                .scales
-                .largest(&slope.clone().plus(-slope.scalars[family.scalar], &spline.scalar_axis(family.scalar))),
-        )
-    {
-        solver.scales = run.scales(&spline.clone().plus(1.0, &slope), None);
-        point = solver.point_at(spline.clone(), &spline.scalar_axis(family.scalar))?;
+    let (axis, scales) = (spline.scalar_axis(family.scalar), solver.scales.clone());
+    let mut point = solver.point_at(spline.clone(), &axis)?;
+    predict_scales(run, &mut solver, &point)?;
+    if !scales.all().eq(solver.scales.all()) {
+        point = solver.point_at(spline.clone(), &axis)?;
     }
     let mut first_points = Vec::new();
     for sign in [1.0, -1.0] {
@@ -86,6 +132,14 @@ pub fn along_own_branch(run: &ContinuationRun, start: &Solution) -> Result<Launc
     if first_points.is_empty() {
         return Err(no_branch("Newton's method finds no solution beside the start")
             .with_hint("the solution may not be isolated, or the model may be singular there"));
+    }
+    if matches!(start, Solution::Equilibrium(equilibrium) if equilibrium.is_degenerate())
+        && first_points.iter().all(|point| solver.has_redundant_condition(&point.spline))
+    {
+        return Err(no_branch("the equilibria beside the start are not isolated").with_hint(format!(
+            "no conserved quantity tells them apart that is linear or quadratic, and the same for every `{}`; eliminate a state",
+            family.name
+        )));
     }
     Ok(Launch { solver, start: Some(point), first_points })
 }
@@ -102,7 +156,7 @@ fn along_null_direction(
     let (family, mut length) = (run.family, NULL_STEP);
     let mut best = None;
     for _ in 0..MOST_TRIES {
-        let Some(found) = step_along(&mut solver, from, direction, length)? else {
+        let Some(found) = step_off(&mut solver, from, direction, length)? else {
             length *= SHRINKAGE;
             continue;
         };
@@ -118,27 +172,28 @@ fn along_null_direction(
         no_branch("Newton's method finds nothing along the new direction")
             .with_hint("the bifurcation may be degenerate")
     })?;
-    solver = family.solver(run.scales(&from.clone().plus(BRANCH_SIZE * length, direction), None))?;
+    solver = family.solver(run.scales(&from.clone().plus(BRANCH_SIZE * length, direction), None)?)?;
     let (direction, length) = (solver.scales.normalized(direction), length * solver.scales.length(direction));
     let mut first_points = vec![solver.point(&first.spline, &direction)?];
     for sign in &signs[1..] {
-        first_points.extend(step_along(&mut solver, from, &direction, sign * length)?);
+        first_points.extend(step_off(&mut solver, from, &direction, sign * length)?);
     }
     Ok(Launch { solver, start: None, first_points })
 }
 
 /// The equilibrium as an orbit of no size, and the oscillation that grows from it.
-fn hopf_orbit(equilibrium: &Equilibrium) -> Result<(PeriodicOrbit, Spline)> {
-    let (model, state) = (equilibrium.model(), equilibrium.state());
-    let rotating = equilibrium.eigenvalues().iter().filter(|value| value[1] > 0.0);
-    let &[re, omega] = rotating
-        .min_by(|a, b| a[0].abs().total_cmp(&b[0].abs()))
-        .ok_or_else(|| no_branch("the equilibrium has no pair of complex eigenvalues"))?;
-    let mode = eigenvector(&model.jacobian_at(state), Complex64::new(re, omega), 0)?;
+fn hopf_orbit(point: &SpecialPoint, name: &str) -> Result<(PeriodicOrbit, Spline)> {
+    let (equilibrium, value) =
+        point.hopf().ok_or_else(|| no_branch("the equilibrium has no pair of complex eigenvalues"))?;
+    let (model, state, omega) = (equilibrium.model(), equilibrium.state(), value.im);
+    let mode = simple_eigenvector(&model.jacobian_at(state), value)?;
+    let moving = Vec::from_iter(model.param_index(name));
+    let sums = if equilibrium.is_degenerate() { model.conserved_sums(state, &moving).len() } else { 0 };
     let sample = |scalars, state: &dyn Fn(f64) -> Vec<f64>| {
         Spline::sample(Spline::uniform_mesh(HOPF_INTERVALS), DEFAULT_DEGREE, scalars, state)
     };
-    let point = sample(PeriodicLayout::scalars(model, TAU / omega, 0.0), &|_| state.to_vec());
+    let point =
+        sample([PeriodicLayout::scalars(model, TAU / omega, 0.0), vec![0.0; sums]].concat(), &|_| state.to_vec());
     let wave = sample(vec![0.0; point.scalars.len()], &|time| {
         mode.iter().map(|entry| (entry * Complex64::from_polar(1.0, TAU * time)).re).collect()
     });
@@ -171,8 +226,8 @@ impl SpecialPoint {
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
         options.check(self.model())?;
         let (member, wave) = match (self.kind(), self.solution()) {
-            (SpecialKind::Hopf, Solution::Equilibrium(equilibrium)) => {
-                hopf_orbit(equilibrium).map(|(orbit, wave)| (Solution::PeriodicOrbit(orbit), Some(wave)))?
+            (SpecialKind::Hopf | SpecialKind::Bautin, _) => {
+                hopf_orbit(self, name).map(|(orbit, wave)| (Solution::PeriodicOrbit(orbit), Some(wave)))?
             }
             (SpecialKind::PeriodDoubling, Solution::PeriodicOrbit(orbit)) => {
                 (Solution::PeriodicOrbit(twice_round(orbit)), None)
@@ -191,11 +246,11 @@ impl SpecialPoint {
         let from = family.as_asked(family.spline(&member));
         let launch = if let Some(wave) = wave {
             let wave = wave.on_mesh(from.mesh.clone(), from.degree);
-            let solver = family.solver(run.scales(&from.clone().plus(1.0, &wave), None))?;
+            let solver = family.solver(run.scales(&from.clone().plus(1.0, &wave), None)?)?;
             let direction = solver.scales.normalized(&wave);
             along_null_direction(&run, solver, &from, &direction, &[1.0])?
         } else {
-            let mut solver = family.solver(run.scales(&from, None))?;
+            let mut solver = family.solver(run.scales(&from, None)?)?;
             let is_crossing = self.kind() == SpecialKind::Branch;
             let old = if !is_crossing || self.name != name {
                 from.scalar_axis(family.scalar)
@@ -217,5 +272,12 @@ impl SpecialPoint {
             launch
         };
         run.branch(launch)
+    }
+
+    /// The curve of such points in a second parameter: of folds, Hopf points, period-doublings, torus points or
+    /// homoclinic orbits. Its solutions are special points, whose values are those of the first parameter.
+    pub fn locus(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
+        options.check(self.model())?;
+        Solution::Special(Box::new(self.clone())).own_branch(name, span, options)
     }
 }

@@ -1,9 +1,19 @@
-//! `follow`: branches of equilibria, periodic orbits and boundary-value solutions, with their special points.
+//! `follow` and `locus`: branches of equilibria, periodic orbits and boundary-value solutions, with their special points.
 
+mod diagram;
+mod ends;
 mod family;
+mod homoclinic;
+mod join;
 mod launch;
+mod locus;
+mod parameter;
+mod probe;
 mod run;
+mod scan;
+mod singular;
 mod special;
+mod stability;
 mod walk;
 
 use serde::{Deserialize, Serialize};
@@ -13,8 +23,10 @@ use crate::invariant::PeriodicOrbit;
 use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::support::check;
-use crate::support::error::{Error, Result};
-use crate::support::text::{counted, number};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::text::{counted, number, rounded};
+pub(crate) use diagram::Row;
+pub use ends::EndReason;
 use family::Family;
 pub use special::{SpecialKind, SpecialPoint};
 
@@ -29,6 +41,8 @@ pub enum Solution {
     PeriodicOrbit(PeriodicOrbit),
     /// The solution of a boundary-value problem.
     Bvp(BvpSolution),
+    /// A special point, as on a locus.
+    Special(Box<SpecialPoint>),
 }
 
 /// How far to follow a branch.
@@ -69,10 +83,17 @@ pub struct Branch {
     solutions: Vec<Solution>,
     special: Vec<SpecialPoint>,
     stopped: String,
-    /// Absent in the files of release 1.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    is_closed: Option<bool>,
     scales: Scales,
+    /// This and the rest are absent in the files of release 1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    end_reasons: Vec<EndReason>,
+    /// The index of each special point among the solutions.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    special_at: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unresolved: Vec<[f64; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    limit: Option<Box<SpecialPoint>>,
 }
 
 impl FollowOptions {
@@ -93,22 +114,37 @@ impl Solution {
             Self::Equilibrium(equilibrium) => equilibrium.model(),
             Self::PeriodicOrbit(orbit) => orbit.model(),
             Self::Bvp(solution) => solution.model(),
+            Self::Special(point) => point.model(),
         }
     }
 
-    /// Whether it is stable. A boundary-value problem has no such notion.
+    pub(crate) fn special(&self) -> Option<&SpecialPoint> {
+        if let Self::Special(point) = self { Some(point) } else { None }
+    }
+
+    /// Itself, or the solution of a special point.
+    pub(crate) fn plain(&self) -> &Self {
+        self.special().map_or(self, |point| point.solution().plain())
+    }
+
+    /// Whether it is stable. A boundary-value problem has no such notion, and a special point is on the edge.
     pub fn is_stable(&self) -> Option<bool> {
         match self {
             Self::Equilibrium(equilibrium) => Some(equilibrium.is_stable()),
             Self::PeriodicOrbit(orbit) => Some(orbit.is_stable()),
-            Self::Bvp(_) => None,
+            Self::Bvp(_) | Self::Special(_) => None,
         }
     }
 
-    /// The branch through this solution, in a parameter, or in `"energy"` or `"excess"` for a conservative family of orbits.
+    /// The branch through this solution, in a parameter, or in `"energy"`, `"excess"` or `"period"` for a conservative family of orbits.
     /// A branch that stops early keeps what it found.
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
         options.check(self.model())?;
+        self.special().map_or_else(|| self.own_branch(name, span, options), |point| point.follow(name, span, options))
+    }
+
+    /// That of a special point is its locus.
+    fn own_branch(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
         let family = Family::new(self, name, options)?;
         let run = run::ContinuationRun::new(&family, self, span)?;
         run.branch(launch::along_own_branch(&run, self)?)
@@ -127,6 +163,8 @@ impl Branch {
         special: & [SpecialPoint];
         /// Why the branch ended.
         stopped: & str;
+        /// The stretches of the parameter on which the stability changes, though no special point could be located.
+        unresolved: & [[f64; 2]];
     }
 
     /// The last solution.
@@ -134,9 +172,14 @@ impl Branch {
         &self.solutions[self.solutions.len() - 1]
     }
 
-    fn is_closed(&self) -> bool {
-        // Release 1 saved this only as a sentence, which is now part of the file format.
-        self.is_closed.unwrap_or(self.stopped == "the branch is closed, and has been gone round once")
+    /// The reason for each end that was followed, that of the last solution last.
+    pub fn end_reasons(&self) -> Vec<EndReason> {
+        if self.end_reasons.is_empty() { EndReason::of_release_1(&self.stopped) } else { self.end_reasons.clone() }
+    }
+
+    /// The homoclinic orbit in which a branch of cycles ends. Of two, it is that at the last solution.
+    pub fn limit(&self) -> Option<&SpecialPoint> {
+        self.limit.as_deref()
     }
 
     /// The model of the last solution.
@@ -149,7 +192,8 @@ impl Branch {
         check::finite("the value", value)?;
         let mut found = Vec::new();
         for (index, solution) in self.solutions.iter().enumerate() {
-            let is_closing = index > 0 && index + 1 == self.solutions.len() && self.is_closed();
+            let is_closing =
+                index > 0 && index + 1 == self.solutions.len() && self.end_reasons() == [EndReason::Closed];
             if self.values[index] == value && !is_closing {
                 found.push(solution.clone());
             } else if self.values.get(index + 1).is_some_and(|next| (next - value) * (self.values[index] - value) < 0.0)
@@ -163,15 +207,31 @@ impl Branch {
 
     fn between(&self, from: &Solution, to: &Solution, value: f64) -> Result<Solution> {
         let family = Family::new(from, &self.name, &self.options)?;
-        let (a, b) = (family.spline(from), family.spline(to));
+        let (a, mut b) = (family.spline(from), family.spline(to));
+        let run = run::ContinuationRun::new(&family, from, Span::To(value))?;
+        // A branch's scales change along it, but the parameter's is that of the whole range.
+        let mut scales = run.scales(&a, Some(&run.scales(&b, None)?))?;
+        scales.scalars[family.scalar] = self.scales.scalars[family.scalar];
+        let mut solver = family.solver(scales)?;
+        if let Some(period) = family.period().filter(|_| family.is_homoclinic()) {
+            let guess = family.with_period(&solver, &b, a.scalars[period])?;
+            b = solver.search(&guess, Some(&guess.scalar_axis(family.scalar)))?;
+        }
         let b = if a.dim == 0 { b } else { b.on_mesh(a.mesh.clone(), a.degree) };
-        let mut solver = family.solver(self.scales.clone())?;
         // The ends may be singular, so the chord stands in for their tangents.
         let chord = solver.scales.normalized(&b.minus(&a));
         let mut end =
             |spline: Spline| solver.point_at(spline, &chord).map(|point| Point { tangent: chord.clone(), ..point });
         let (a, b) = (end(a)?, end(b)?);
-        let point = solver.reach(&a, &b, family.scalar, value + family.offset)?;
+        let mut point = solver.reach(&a, &b, family.scalar, value + family.offset)?;
+        // The mesh is that of a neighbour, and may not suffice here.
+        if solver.local_error(&point.spline) > self.options.tol && self.options.intervals.is_none() {
+            let axis = point.spline.scalar_axis(family.scalar);
+            if let Some(mut finer) = attempt("a finer mesh", solver.solve(&point.spline, Some(&axis)))? {
+                finer.scalars[family.scalar] = value + family.offset;
+                point = solver.point_at(finer, &point.tangent)?;
+            }
+        }
         let spectrum = family.spectrum(&solver, &point)?;
         family.solution(&solver, &point, &spectrum)
     }
@@ -180,14 +240,20 @@ impl Branch {
 impl std::fmt::Display for Branch {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (first, last) = (number(self.values[0]), number(self.values[self.values.len() - 1]));
-        write!(
-            f,
-            "branch of {} from {} = {first} to {last}; {}",
-            counted(self.values.len(), "solution"),
-            self.name,
-            self.stopped
-        )?;
-        self.special.iter().try_for_each(|point| write!(f, "\n  {point}"))
+        let what = match self.end().special() {
+            Some(point) => format!("locus of {}", counted(self.values.len(), &format!("{} point", point.kind()))),
+            None => format!("branch of {}", counted(self.values.len(), "solution")),
+        };
+        write!(f, "{what} from {} = {first} to {last}; {}", self.name, self.stopped)?;
+        self.special.iter().try_for_each(|point| write!(f, "\n  {point}"))?;
+        self.unresolved.iter().try_for_each(|ends| {
+            let [from, to] = ends.map(|value| rounded(value, 10));
+            write!(
+                f,
+                "\n  the stability changes between {} = {from} and {to}, where no special point can be located",
+                self.name
+            )
+        })
     }
 }
 

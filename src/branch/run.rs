@@ -13,6 +13,9 @@ const START_SLACK: f64 = 1e-9;
 /// In a range of one sign, the parameter's scale is this many times its value, so a step changes it by less than
 /// itself.
 const DECADE_SCALE: f64 = 3.0;
+/// A scale halves while its quantity is this many times smaller. Less shortens the steps at each zero; more can pass
+/// small features of a solution that was once large.
+const LAG: f64 = 30.0;
 
 /// A family with the range over which it is followed.
 pub struct ContinuationRun<'a> {
@@ -26,7 +29,7 @@ pub struct ContinuationRun<'a> {
 
 impl<'a> ContinuationRun<'a> {
     pub fn new(family: &'a Family, start: &Solution, span: Span) -> Result<Self> {
-        let start = family.value(&family.spline(start));
+        let start = family.value(&family.plain_spline(start));
         let (asked, bounds) = match span {
             Span::Between(low, high) => ([low.min(high), low.max(high)], [low.min(high), low.max(high)]),
             Span::To(target) => (
@@ -54,13 +57,17 @@ impl<'a> ContinuationRun<'a> {
         self.asked[1] - self.asked[0]
     }
 
-    /// The scales at a solution. They never fall below earlier ones, so that a branch can pass through zero.
-    pub fn scales(&self, spline: &Spline, earlier: Option<&Scales>) -> Scales {
-        let mut scales = self.family.sizes(spline);
+    /// The scales at a solution. They fall only far behind its sizes, so that a branch can pass through zero.
+    pub fn scales(&self, spline: &Spline, earlier: Option<&Scales>) -> Result<Scales> {
+        let mut scales = self.family.sizes(&self.family.plain(spline))?;
         if let Some(earlier) = earlier {
             let pairs =
                 scales.states.iter_mut().zip(&earlier.states).chain(scales.scalars.iter_mut().zip(&earlier.scalars));
-            pairs.for_each(|(own, earlier)| *own = own.max(*earlier));
+            for (own, &earlier) in pairs {
+                // An orbit that shrinks to an equilibrium is near singular, and must not be asked for more digits.
+                let falls = *own * LAG < earlier && !self.family.is_periodic();
+                *own = own.max(if falls { 0.5 * earlier } else { earlier });
+            }
         }
         // A range of one sign may span many decades, which are then walked evenly.
         let [nearest, value] = [self.asked[0].abs().min(self.asked[1].abs()), self.family.value(spline).abs()];
@@ -69,7 +76,8 @@ impl<'a> ContinuationRun<'a> {
         } else {
             self.width()
         };
-        scales
+        self.family.locus.iter().for_each(|locus| locus.extend_scales(spline, &mut scales, earlier));
+        Ok(scales)
     }
 }
 
@@ -83,7 +91,7 @@ mod tests {
         let (start, options) = (Solution::Equilibrium(model.equilibrium(&[0.0]).unwrap()), Default::default());
         let family = Family::new(&start, "a", &options).unwrap();
         let run = |span| ContinuationRun::new(&family, &start, span);
-        let scale = |span| run(span).unwrap().scales(&family.spline(&start), None).scalars[0];
+        let scale = |span| run(span).unwrap().scales(&family.spline(&start), None).unwrap().scalars[0];
         assert_eq!(run(Span::To(4.0)).unwrap().bounds, [-2.0, 4.0]);
         assert!(scale(Span::Between(1e-3, 1e6)) < 10.0 && scale(Span::Between(-1e6, 1e6)) == 2e6);
         assert!(run(Span::Between(2.0, 3.0)).is_err_and(|error| error.message().contains("does not hold the start")));

@@ -1,12 +1,14 @@
-//! The walk along a branch: how long each step may be, and when to stop.
+//! The walk along a branch in one direction: how long each step may be, and what is kept of it.
 
-use super::launch::Launch;
+use super::ends::{End, EndReason, Limits};
+use super::probe::{BRANCH, FOLD, TestedPoint};
 use super::run::ContinuationRun;
-use super::special::{Scan, TestedPoint};
-use super::{Branch, Solution, Span, SpecialPoint};
-use crate::bvp::{Point, Scales, Solver, Spline, Tracker};
-use crate::invariant::{PeriodicLayout, amplitude};
-use crate::numerics::vector::{distance, dot, sub};
+use super::scan::{Found, Scan};
+use super::stability::Spectrum;
+use super::{Solution, Span, SpecialKind, SpecialPoint};
+use crate::bvp::{Modes, Point, Scales, Solver, Spline, Tracker};
+use crate::invariant::amplitude;
+use crate::numerics::vector::{distance, dot, norm, sub};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::limits;
 use crate::support::monitor::Task;
@@ -14,11 +16,6 @@ use crate::support::text::{number, rounded};
 
 /// The part of the range that one step may cover by default, so that even a straight branch has ten solutions.
 const DEFAULT_MAX_STEP: f64 = 0.1;
-/// The two first steps lead different ways in the parameter if they differ by this part. At a fold they do not, and
-/// keep their order.
-const DISTINCT_DIRECTIONS: f64 = 0.01;
-/// Special points within this part of the range from the start are the same point, found from both directions.
-const AT_START: f64 = 1e-8;
 /// At a regular start, the tangent agrees with the first step's to this cosine.
 const REGULAR_TANGENT: f64 = 0.95;
 /// And its determinant is at least this part of the first step's. At a branch point it is only rounding.
@@ -35,126 +32,68 @@ const NEAR_START: f64 = 3.0;
 /// The branch is closed if it passes this near to its start, in the scales. That is ten times the accuracy with which
 /// the pass is located; much more would close on a neighbouring turn of a spiral.
 const CLOSING_GAP: f64 = 1e-5;
-/// Further solutions that one step may spend on looking for hidden pairs of special points. It bounds the work where a
-/// test stays near zero.
-const MOST_EXTRA_POINTS: usize = 40;
 /// A special point this part of the range outside it lies on its end.
 const RANGE_SLACK: f64 = 1e-9;
 /// Scales are kept while the wanted ones are within these factors. Each change costs a factorization, and stale scales
 /// misjudge the step.
 const STEADY_SCALES: std::ops::Range<f64> = 0.6..1.7;
-/// A solution that has grown by this factor grows without bound.
-const UNBOUNDED: f64 = 1e30;
-/// An orbit at this part of its largest amplitude has shrunk to an equilibrium. The parameter is then within its
-/// square of the Hopf point; nearer, the equations are singular.
-const SHRUNK: f64 = 1e-4;
-/// The period grows without bound if it has grown by the first factor, while doubling it moves the parameter by less
-/// than the second, as a part of the range.
-const LONG_PERIOD: (f64, f64) = (1e3, 1e-4);
-/// The same for a homoclinic orbit, whose parameter converges exponentially while the period has hardly grown.
-const STILL_PARAMETER: (f64, f64) = (1.2, 1e-9);
-/// The parameter's slope must then change by less than this per arclength, which rules out a fold.
-const STILL_SLOPE: f64 = 1e-6;
+/// A step of a boundary-value problem may turn its modes by this many radians, so that it holds one resonance at most.
+const PHASE_STEP: f64 = 1.0;
+/// Or by this part of the turn since the last branch point, since modes that have long been quiet do not resonate.
+const QUIET_PHASE: f64 = 0.3;
+/// No step is cut below this arclength for its phase, which can jump where modes change from resonant to not.
+const SHORTEST_PHASE_STEP: f64 = 1e-5;
 
-/// Why one direction of a branch ended.
-#[derive(Clone, Default, PartialEq)]
-enum EndReason {
-    /// Its first step already lies outside the range.
-    #[default]
-    NotStarted,
-    Closed,
-    /// Any other reason, on which nothing further depends.
-    Other(String),
-}
-
-impl std::fmt::Display for EndReason {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::NotStarted => "it leaves the range at once",
-            Self::Closed => "the branch is closed, and has been gone round once",
-            Self::Other(sentence) => sentence,
-        })
-    }
+/// A solution of a branch, and the special point that it is, if any.
+pub struct Entry {
+    pub value: f64,
+    pub solution: Solution,
+    pub special: Option<SpecialPoint>,
 }
 
 /// What was found in one direction from the start.
 #[derive(Default)]
-struct HalfBranch {
-    solutions: Vec<(f64, Solution)>,
-    special: Vec<SpecialPoint>,
-    stopped: EndReason,
-    scales: Option<Scales>,
+pub struct HalfBranch {
+    pub entries: Vec<Entry>,
+    pub unresolved: Vec<[f64; 2]>,
+    /// Absent if its first step already lies outside the range.
+    pub end: Option<End>,
+    pub limit: Option<SpecialPoint>,
+    pub scales: Option<Scales>,
+}
+
+impl HalfBranch {
+    pub fn reason(&self) -> EndReason {
+        self.end.as_ref().map_or(EndReason::Range, |end| end.0)
+    }
 }
 
 impl ContinuationRun<'_> {
-    pub fn branch(&self, mut launch: Launch) -> Result<Branch> {
-        let (family, task) = (self.family, Task::start("follow"));
-        log::info!("follow: pseudo-arclength continuation in {} from {}", family.name, number(self.start));
-        let towards = |point: &Point| family.value(&point.spline) - self.start;
-        let first_step =
-            |a: &Point, b: &Point| (towards(a) - towards(b)).abs() > DISTINCT_DIRECTIONS * towards(a).abs();
-        if let [a, b] = &launch.first_points[..]
-            && first_step(a, b)
-        {
-            let wanted = if let Span::To(target) = self.span { target - self.start } else { 1.0 };
-            launch.first_points.sort_by(|a, b| (wanted * towards(b)).total_cmp(&(wanted * towards(a))));
-        }
-        launch.first_points.truncate(if matches!(self.span, Span::To(_)) { 1 } else { 2 });
-        let start = launch
-            .start
-            .as_ref()
-            .map(|point| family.solution(&launch.solver, point, &family.spectrum(&launch.solver, point)?))
-            .transpose()?;
-        let mut halves: Vec<HalfBranch> = Vec::new();
-        for first in &launch.first_points {
-            let leaves_range = !(self.bounds[0]..=self.bounds[1]).contains(&family.value(&first.spline));
-            if !leaves_range && halves.iter().all(|half| half.stopped != EndReason::Closed) {
-                halves.push(self.half(launch.solver.fresh(), launch.start.as_ref(), first, &task)?);
-            }
-        }
-        let (back, forth) =
-            (if halves.len() > 1 { halves.pop() } else { None }.unwrap_or_default(), halves.pop().unwrap_or_default());
-        let (values, solutions): (Vec<f64>, Vec<Solution>) = back
-            .solutions
-            .into_iter()
-            .rev()
-            .chain(start.map(|start| (self.start, start)))
-            .chain(forth.solutions)
-            .unzip();
-        if solutions.is_empty() {
-            return Err(super::no_branch("it leaves the range at once")
-                .with_hint("it lies on the other side of the special point"));
-        }
-        let mut special: Vec<SpecialPoint> = back.special.into_iter().rev().chain(forth.special).collect();
-        let at_start = |point: &SpecialPoint| (point.value() - self.start).abs() < AT_START * self.width();
-        special.dedup_by(|a, b| a.kind() == b.kind() && at_start(a) && at_start(b));
-        let is_closed = forth.stopped == EndReason::Closed;
-        if is_closed
-            && special.len() > 1
-            && at_start(&special[0])
-            && special.last().is_some_and(|last| at_start(last) && last.kind() == special[0].kind())
-        {
-            special.pop();
-        }
-        let stopped = match (back.stopped, forth.stopped) {
-            (back, forth) if back == EndReason::NotStarted || back == forth => forth.to_string(),
-            (back, forth) => format!("at one end {back}; at the other {forth}"),
-        };
-        let scales = forth.scales.unwrap_or(launch.solver.scales);
-        Ok(Branch {
-            name: family.name.into(),
-            span: self.span,
-            options: family.options.clone(),
-            values,
-            solutions,
-            special,
-            stopped,
-            is_closed: Some(is_closed),
-            scales,
-        })
+    fn entry(&self, solver: &Solver, point: &Point, spectrum: &Spectrum, kind: Option<SpecialKind>) -> Result<Entry> {
+        let (family, value) = (self.family, self.family.value(&point.spline));
+        let solution = family.solution(solver, point, spectrum)?;
+        let special = kind.map(|kind| {
+            let tangent = family.plain(&point.tangent).into_owned();
+            let mut special = SpecialPoint::new(kind, family.name, value, solution.plain().clone(), tangent);
+            family.locus.iter().for_each(|locus| locus.mark(&mut special, point));
+            special
+        });
+        Ok(Entry { value, solution, special })
     }
 
-    fn half(&self, mut solver: Solver, start: Option<&Point>, first: &Point, task: &Task) -> Result<HalfBranch> {
+    fn entries(&self, solver: &Solver, found: &[Found]) -> Result<Vec<Entry>> {
+        let entry = |at: &Found| {
+            let mut entry = self.entry(solver, &at.point.point, &at.point.spectrum, at.kind)?;
+            entry
+                .special
+                .iter_mut()
+                .for_each(|point| point.multiplicity = (at.multiplicity > 1).then_some(at.multiplicity));
+            Ok(entry)
+        };
+        found.iter().map(entry).collect()
+    }
+
+    pub fn half(&self, mut solver: Solver, start: Option<&Point>, first: &Point, task: &Task) -> Result<HalfBranch> {
         let (family, mut half) = (self.family, HalfBranch::default());
         if let Some(start) = start {
             // The first short step is searched for special points too, unless the start itself is one, where the tests
@@ -162,72 +101,82 @@ impl ContinuationRun<'_> {
             let start = solver.point_at(start.spline.clone(), &first.tangent)?;
             let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > REGULAR_TANGENT
                 && start.determinant.relative_to(first.determinant).abs() > REGULAR_DETERMINANT;
-            let mut scan = Scan { family, solver: &mut solver, reference: first, found: Vec::new(), budget: 0 };
-            if is_regular
-                && attempt(
-                    "the search for special points in the first step",
-                    scan.probe(start).and_then(|start| scan.between(&start, &scan.probe(first.clone())?, None)),
-                )?
-                .is_some()
-            {
-                half.special = scan.found;
+            let mut scan = Scan::new(family, &mut solver, first);
+            let search = |scan: &mut Scan| scan.step(&scan.probe(start)?, &scan.probe(first.clone())?, Some(&[0.0; 0]));
+            if is_regular && attempt("the search for special points in the first step", search(&mut scan))?.is_some() {
+                let Scan { found, unresolved, .. } = scan;
+                (half.entries, half.unresolved) = (self.entries(&solver, &found)?, unresolved);
             }
         } else {
-            half.solutions.push((
-                family.value(&first.spline),
-                family.solution(&solver, first, &family.spectrum(&solver, first)?)?,
-            ));
+            half.entries.push(self.entry(&solver, first, &family.spectrum(&solver, first)?, None)?);
         }
-        let origin = start.unwrap_or(first).spline.clone();
-        let mut continuation = Continuation {
+        let mut walk = Walk {
             run: self,
+            limits: Limits::new(&first.spline, &solver.scales),
+            phase: if solver.is_posed { [solver.resonant_phase(&first.spline), 0.0] } else { [0.0; 2] },
             tracker: Tracker::new(solver, first.clone(), FIRST_STEP),
-            origin,
+            origin: start.unwrap_or(first).spline.clone(),
             first: first.spline.clone(),
             slopes: None,
-            known: None,
-            widest: 0.0,
+            spectrum: None,
             half,
         };
-        let mut stopped = Ok(None);
+        let mut end = Ok(None);
         for _ in 0..family.options.max_steps {
-            stopped = continuation.step();
-            task.reached((family.value(&continuation.tracker.here.spline) - self.start).abs() / self.width());
-            if !matches!(stopped, Ok(None)) {
+            end = walk.step();
+            task.reached((family.value(&walk.tracker.here.spline) - self.start).abs() / self.width());
+            if !matches!(end, Ok(None)) {
                 break;
             }
         }
-        let place = format!("{} = {}", family.name, rounded(family.value(&continuation.tracker.here.spline), 9));
-        continuation.half.stopped = match stopped {
-            Ok(Some(reason)) => reason,
-            Ok(None) => EndReason::Other(format!(
-                "the limit of {} steps (`max_steps`) is reached at {place}",
-                family.options.max_steps
-            )),
+        let Walk { mut half, tracker, .. } = walk;
+        let last = half.entries.last().map_or(self.start, |entry| entry.value);
+        let (place, steps) = (format!("{} = {}", family.name, rounded(last, 9)), family.options.max_steps);
+        half.end = Some(match end {
+            Ok(Some(end)) => end,
+            Ok(None) => {
+                (EndReason::MaxSteps, format!("the limit of {steps} steps (`max_steps`) is reached at {place}"))
+            }
             Err(error) if error.is_interrupt() => return Err(error),
-            Err(error) => EndReason::Other(format!("it cannot be continued past {place}: {}", error.message())),
-        };
-        continuation.half.scales = Some(continuation.tracker.solver.scales);
-        Ok(continuation.half)
+            Err(error) => (EndReason::Failed, format!("it cannot be continued past {place}: {}", error.message())),
+        });
+        if half.reason() == EndReason::Homoclinic {
+            let spectrum = family.spectrum(&tracker.solver, &tracker.here)?;
+            half.limit = self.entry(&tracker.solver, &tracker.here, &spectrum, Some(SpecialKind::Homoclinic))?.special;
+        }
+        half.scales = Some(tracker.solver.scales);
+        Ok(half)
     }
 }
 
 /// The state of the continuation in one direction.
-struct Continuation<'a> {
+struct Walk<'a> {
     run: &'a ContinuationRun<'a>,
     tracker: Tracker,
     origin: Spline,
     first: Spline,
     /// The length of the last step, and each test's slope over it.
     slopes: Option<(f64, Vec<f64>)>,
-    /// The tests of the present point, unless its mesh or scales have changed since.
-    known: Option<TestedPoint>,
-    /// The largest amplitude so far, for periodic orbits.
-    widest: f64,
+    /// That of the present point, unless its mesh has changed since.
+    spectrum: Option<Spectrum>,
+    /// The phase of a boundary-value problem's modes, and how far it has moved since the last branch point.
+    phase: [f64; 2],
+    limits: Limits,
     half: HalfBranch,
 }
 
-impl Continuation<'_> {
+/// A step that has been searched, and can be taken.
+struct Step {
+    from: TestedPoint,
+    to: TestedPoint,
+    length: f64,
+    phase: f64,
+    found: Vec<Found>,
+    unresolved: Vec<[f64; 2]>,
+    end: Option<End>,
+}
+
+impl Walk<'_> {
     fn longest_step(&self) -> f64 {
         let (family, here, scales) = (self.run.family, &self.tracker.here, &self.tracker.solver.scales);
         let most = family.options.max_step.unwrap_or(DEFAULT_MAX_STEP * self.run.width());
@@ -237,165 +186,184 @@ impl Continuation<'_> {
         let mut longest = (most / here.tangent.scalars[family.scalar].abs()).min(cap);
         if family.is_periodic() {
             // An orbit must not shrink through an equilibrium and come out the other side.
-            let (now, soon) = (
-                amplitude(&here.spline, &scales.states),
-                amplitude(&here.spline.clone().plus(NUDGE, &here.tangent), &scales.states),
-            );
+            let size = |spline: &Spline| amplitude(spline, &scales.states[..family.model.dim()]);
+            let (now, soon) = (size(&here.spline), size(&here.spline.clone().plus(NUDGE, &here.tangent)));
             longest = if soon < now { longest.min(0.5 * now * NUDGE / (now - soon)) } else { longest };
         }
         longest
     }
 
-    /// The next point, cut short at a bound or at the start, and the reason if that ends the walk.
-    fn propose(&mut self) -> Result<(Point, Option<EndReason>)> {
-        let (run, family) = (self.run, self.run.family);
-        let ahead = run.bounds[usize::from(self.tracker.here.tangent.scalars[family.scalar] > 0.0)];
-        let mut next = self.tracker.propose(self.longest_step(), Some((family.scalar, ahead + family.offset)))?;
-        let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
+    /// The start, if the step to `next` passes it.
+    fn closing(&mut self, next: &Point) -> Result<Option<Point>> {
+        let (family, here, solver) = (self.run.family, &self.tracker.here, &mut self.tracker.solver);
         let scales = solver.scales.clone();
-        let offset =
-            |spline: &Spline| sub(&family.signature(spline, &scales), &family.signature(&self.origin, &scales));
         let reach = NEAR_START * scales.distance(&next.spline, &here.spline) * scales.scalars[family.scalar];
-        if self.half.solutions.len() > 3 && (family.value(&here.spline) - family.value(&self.origin)).abs() < reach {
-            let (heading, from, to) = (offset(&self.first), offset(&here.spline), offset(&next.spline));
-            if dot(&from, &heading) < 0.0
-                && dot(&to, &heading) >= 0.0
-                && crate::numerics::vector::norm(&from) < 1.5 * distance(&from, &to)
-            {
-                let closing = attempt(
-                    "the closing of the branch",
-                    solver.locate(here, &next, 0.1 * CLOSING_GAP, |point| Ok(dot(&offset(&point.spline), &heading))),
-                )?;
-                if let Some((_, point)) =
-                    closing.filter(|closing| crate::numerics::vector::norm(&offset(&closing.1.spline)) < CLOSING_GAP)
-                {
-                    return Ok((point, Some(EndReason::Closed)));
-                }
-            }
+        if self.half.entries.len() <= 3 || (family.value(&here.spline) - family.value(&self.origin)).abs() >= reach {
+            return Ok(None);
         }
-        let scalar = next.spline.scalars[family.scalar];
-        let passed = [(run.bounds[0], -1.0), (run.bounds[1], 1.0)]
-            .into_iter()
-            .find(|(bound, outward)| outward * (scalar - (bound + family.offset)) >= 0.0);
-        let Some((bound, _)) = passed else { return Ok((next, None)) };
-        if scalar != bound + family.offset {
-            next = solver.reach(here, &next, family.scalar, bound + family.offset)?;
+        let origin = family.signature(&self.origin, &scales);
+        let offset = |spline: &Spline| sub(&family.signature(spline, &scales), &origin);
+        let (heading, from, to) = (offset(&self.first), offset(&here.spline), offset(&next.spline));
+        if !(dot(&from, &heading) < 0.0 && dot(&to, &heading) >= 0.0 && norm(&from) < 1.5 * distance(&from, &to)) {
+            return Ok(None);
         }
-        let reason = match run.span {
-            Span::To(target) if bound != target => {
-                format!("it turns away from the target, and passes {} = {}", family.name, number(bound))
-            }
-            Span::To(_) => format!("it reaches the target, {} = {}", family.name, number(bound)),
-            Span::Between(..) => format!("it reaches the end of the range, {} = {}", family.name, number(bound)),
+        let closing = solver.locate(here, next, 0.1 * CLOSING_GAP, |point| Ok(dot(&offset(&point.spline), &heading)));
+        let closing = attempt("the closing of the branch", closing)?.map(|closing| closing.1);
+        Ok(closing.filter(|point| norm(&offset(&point.spline)) < CLOSING_GAP))
+    }
+
+    /// Cuts a step short where a scalar leaves a range, and says at which bound.
+    fn within(&mut self, next: &mut Point, scalar: usize, range: [f64; 2]) -> Result<Option<usize>> {
+        let value = next.spline.scalars[scalar];
+        let Some(side) = [value <= range[0], value >= range[1]].iter().position(|&passed| passed) else {
+            return Ok(None);
         };
-        Ok((next, Some(EndReason::Other(reason))))
+        if value != range[side] {
+            *next = self.tracker.solver.reach(&self.tracker.here, next, scalar, range[side])?;
+        }
+        Ok(Some(side))
+    }
+
+    /// The next point, cut short at a bound or at the start, and the reason if that ends the walk.
+    fn propose(&mut self) -> Result<(Point, Option<End>)> {
+        let (run, family) = (self.run, self.run.family);
+        let bounds = run.bounds.map(|bound| bound + family.offset);
+        let ahead = bounds[usize::from(self.tracker.here.tangent.scalars[family.scalar] > 0.0)];
+        let mut next = self.tracker.propose(self.longest_step(), Some((family.scalar, ahead)))?;
+        if let Some(start) = self.closing(&next)? {
+            return Ok((start, Some((EndReason::Closed, "the branch is closed, and has been gone round once".into()))));
+        }
+        let mut end = None;
+        if let Some((kappa, range)) = family.locus.as_ref().and_then(|locus| locus.kappa_range())
+            && let Some(side) = self.within(&mut next, kappa, range)?
+        {
+            let place = format!("{} = {}", family.name, rounded(family.value(&next.spline), 7));
+            end = Some(match family.is_periodic() {
+                true => (EndReason::Resonance, format!("the multipliers meet at {} near {place}", ["−1", "1"][side])),
+                false => (EndReason::BogdanovTakens, format!("it ends in a Bogdanov–Takens point at {place}")),
+            });
+        }
+        if let Some(side) = self.within(&mut next, family.scalar, bounds)? {
+            let place = format!("{} = {}", family.name, number(run.bounds[side]));
+            let sentence = match run.span {
+                Span::To(target) if run.bounds[side] != target => {
+                    format!("it turns away from the target, and passes {place}")
+                }
+                Span::To(_) => format!("it reaches the target, {place}"),
+                Span::Between(..) => format!("it reaches the end of the range, {place}"),
+            };
+            end = Some((EndReason::Range, sentence));
+        }
+        Ok((next, end))
+    }
+
+    /// The next step, or `None` if it must be proposed again.
+    fn try_step(&mut self) -> Result<Option<Step>> {
+        let (run, family) = (self.run, self.run.family);
+        let (next, end) = self.propose()?;
+        let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
+        let length = solver.scales.distance(&next.spline, &here.spline);
+        let phase =
+            if solver.is_posed && family.locus.is_none() { solver.resonant_phase(&next.spline) } else { self.phase[0] };
+        let turn = (phase - self.phase[0]).abs() / PHASE_STEP.max(QUIET_PHASE * self.phase[1]);
+        if turn > 2.0 && length > SHORTEST_PHASE_STEP {
+            self.tracker.step = length / turn;
+            return Ok(None);
+        }
+        let spectrum = self.spectrum.clone().map_or_else(|| family.spectrum(solver, here), Ok)?;
+        let from = TestedPoint::with_spectrum(family, solver, spectrum, here.clone(), here);
+        let bend = |to: &TestedPoint, (earlier, slopes): &(f64, Vec<f64>)| -> Vec<f64> {
+            let misses = from.tests.iter().zip(&to.tests).zip(slopes).map(|((a, b), slope)| b - a - slope * length);
+            misses.map(|miss| 0.25 * miss.abs() * length / (length + earlier)).collect()
+        };
+        let mut scan = Scan::new(family, solver, here);
+        let to = scan.probe(next)?;
+        let searched = scan.step(&from, &to, self.slopes.as_ref().map(|slopes| bend(&to, slopes)).as_deref());
+        let Scan { found, unresolved, .. } = scan;
+        // A branch can leave the range, fold and come back within one step.
+        let range = run.bounds[0] - RANGE_SLACK * run.width()..=run.bounds[1] + RANGE_SLACK * run.width();
+        let is_within = found.iter().all(|at| range.contains(&family.value(&at.point.point.spline)));
+        if let Err(error) =
+            searched.and_then(|()| if is_within { Ok(()) } else { Err(Error::convergence("it leaves the range")) })
+        {
+            attempt("a step of the branch", Err::<(), _>(error.clone()))?;
+            self.tracker.step = length;
+            return self.tracker.shorten().map(|()| None).map_err(|_| error);
+        }
+        if solver.mesh.modes == Modes::Resonant && found.iter().any(|at| at.kind == Some(SpecialKind::Branch)) {
+            // A branch point is only as accurate as its null function, of which the solution shows nothing.
+            solver.mesh.modes = Modes::All;
+            if solver.better_mesh(&to.point.spline)?.is_some() {
+                self.tracker.step = length;
+                return self.tracker.adapt_mesh_for(&to.point.spline).map(|()| None);
+            }
+        }
+        self.tracker.step = self.tracker.step.min((length / turn).max(if turn > 2.0 { FIRST_STEP } else { 0.0 }));
+        Ok(Some(Step { from, to, length, phase, found, unresolved, end }))
+    }
+
+    /// Moves the tracker to the end of a step, with the scales, mesh and period that it needs there.
+    fn move_to(&mut self, to: TestedPoint, is_last: bool) -> Result<Spectrum> {
+        let (family, old) = (self.run.family, &self.tracker.solver.scales);
+        let wanted = self.run.scales(&to.point.spline, Some(old))?;
+        let rescale = old.all().zip(wanted.all()).any(|(old, new)| !STEADY_SCALES.contains(&(new / old)));
+        if self.tracker.solver.is_posed {
+            self.tracker.solver.mesh.modes = Modes::Resonant;
+        }
+        self.tracker.accept(to.point.clone(), rescale.then_some(wanted))?;
+        let Tracker { solver, here, .. } = &mut self.tracker;
+        if is_last && here.spline.mesh != to.point.spline.mesh {
+            let mut guess = here.spline.clone();
+            guess.scalars[family.scalar] = to.point.spline.scalars[family.scalar];
+            let last =
+                attempt("the last solution on a new mesh", solver.point(&guess, &guess.scalar_axis(family.scalar)))?;
+            *here = last.unwrap_or(here.clone());
+        }
+        if family.is_homoclinic()
+            && let Some(orbit) = family.lingering(solver, &here.spline)?
+        {
+            // The parameters move on as they did, whatever the period.
+            let heading = Spline { scalars: here.tangent.scalars.clone(), ..orbit.zero() };
+            let point = solver.point_at(orbit, &heading)?;
+            self.tracker = Tracker::new(solver.clone(), point, self.tracker.step);
+            self.slopes = None;
+        }
+        let Tracker { solver, here, .. } = &self.tracker;
+        if here.spline.mesh == to.point.spline.mesh { Ok(to.spectrum) } else { family.spectrum(solver, here) }
     }
 
     /// Takes one step, and says why the walk ends if it does.
-    fn step(&mut self) -> Result<Option<EndReason>> {
+    fn step(&mut self) -> Result<Option<End>> {
         let (run, family) = (self.run, self.run.family);
-        let (from, to, found, length, stopped) = loop {
-            let (next, stopped) = self.propose()?;
-            let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
-            let length = solver.scales.distance(&next.spline, &here.spline);
-            let mut scan = Scan { family, solver, reference: here, found: Vec::new(), budget: MOST_EXTRA_POINTS };
-            let (from, to) = (self.known.take().map_or_else(|| scan.probe(here.clone()), Ok)?, scan.probe(next)?);
-            let bends: Option<Vec<f64>> = self.slopes.as_ref().map(|(earlier, slopes)| {
-                let bend = |((a, b), slope): ((&f64, &f64), &f64)| {
-                    0.25 * (b - a - slope * length).abs() * length / (length + earlier)
-                };
-                from.tests.iter().zip(&to.tests).zip(slopes).map(bend).collect()
-            });
-            match scan.between(&from, &to, bends.as_deref()) {
-                Ok(()) => break (from, to, scan.found, length, stopped),
-                Err(error) if error.is_interrupt() => return Err(error),
-                Err(error) => {
-                    log::debug!("dropped a step of the branch: {}", error.message());
-                    self.tracker.step = length;
-                    self.tracker.shorten().map_err(|_| error)?;
-                }
+        let Step { from, to, length, phase, found, unresolved, end } = loop {
+            if let Some(step) = self.try_step()? {
+                break step;
             }
         };
-        // A branch can leave the range, fold and come back within one step. The step is then taken again, shorter.
-        let within = |point: &SpecialPoint| {
-            (run.bounds[0] - RANGE_SLACK * run.width()..=run.bounds[1] + RANGE_SLACK * run.width())
-                .contains(&point.value())
-        };
-        if !found.iter().all(within) {
-            self.tracker.step = length;
-            return self.tracker.shorten().map(|()| None);
-        }
-        self.half.solutions.extend(found.iter().map(|point| (point.value(), point.solution().clone())));
-        self.half.special.extend(found);
+        self.half.entries.extend(run.entries(&self.tracker.solver, &found)?);
+        self.half.unresolved.extend(unresolved);
+        let is_quiet = found.iter().all(|at| at.kind != Some(SpecialKind::Branch));
+        self.phase = [phase, if is_quiet { self.phase[1] + (phase - self.phase[0]).abs() } else { 0.0 }];
         let mut slopes: Vec<f64> = from.tests.iter().zip(&to.tests).map(|(a, b)| (b - a) / length).collect();
         // The determinant is measured against each step's own start.
-        slopes[1] /= to.tests[1].abs();
+        slopes[BRANCH] /= to.tests[BRANCH].abs();
+        let bend = slopes[FOLD];
         self.slopes = Some((length, slopes));
 
-        let (old, wanted) =
-            (&self.tracker.solver.scales, run.scales(&to.point.spline, Some(&self.tracker.solver.scales)));
-        let pairs = old.states.iter().zip(&wanted.states).chain(old.scalars.iter().zip(&wanted.scalars));
-        let rescale = pairs.into_iter().any(|(old, new)| !STEADY_SCALES.contains(&(new / old)));
-        self.tracker.accept(to.point.clone(), rescale.then_some(wanted))?;
-        let bound = to.point.spline.scalars[family.scalar];
-        let remeshed = self.tracker.here.spline.mesh != to.point.spline.mesh;
-        if stopped.is_some() && remeshed {
-            let mut guess = self.tracker.here.spline.clone();
-            guess.scalars[family.scalar] = bound;
-            self.tracker.here = attempt(
-                "the last solution on a new mesh",
-                self.tracker.solver.point(&guess, &guess.scalar_axis(family.scalar)),
-            )?
-            .unwrap_or(self.tracker.here.clone());
+        let spectrum = self.move_to(to, end.is_some())?;
+        let (here, solver, reason) = (&self.tracker.here, &self.tracker.solver, end.as_ref().map(|end| end.0));
+        let kind = (reason == Some(EndReason::BogdanovTakens)).then_some(SpecialKind::BogdanovTakens);
+        let mut entry = run.entry(solver, here, &spectrum, kind)?;
+        let is_reached = |bound: &f64| (bound - entry.value).abs() < 1e-12 * (run.width() + family.offset.abs());
+        entry.value = run.bounds.into_iter().filter(|_| end.is_some()).find(is_reached).unwrap_or(entry.value);
+        self.half.entries.push(entry);
+        self.spectrum = Some(spectrum);
+        if end.is_some() {
+            return Ok(end);
         }
-        let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
-        let mut now = if rescale || remeshed {
-            Scan { family, solver, reference: here, found: Vec::new(), budget: 0 }.probe(here.clone())?
-        } else {
-            to
-        };
-        now.tests[1] = now.tests[1].signum();
-        let value = run.bounds.into_iter().find(|bound| {
-            stopped.is_some()
-                && (bound - family.value(&here.spline)).abs() < 1e-12 * (run.width() + family.offset.abs())
-        });
-        self.half
-            .solutions
-            .push((value.unwrap_or(family.value(&here.spline)), family.solution(solver, here, &now.spectrum)?));
-        self.known = Some(now);
-        if stopped.is_none() && self.half.solutions.len() * here.spline.values.len() > limits::COLLOCATION_NUMBERS {
+        if self.half.entries.len() * here.spline.values.len() > limits::COLLOCATION_NUMBERS {
             return Err(Error::input(format!("it holds the limit of {} numbers", limits::COLLOCATION_NUMBERS)));
         }
-        Ok(stopped.or_else(|| self.degenerates().map(EndReason::Other)))
-    }
-
-    /// The reason to stop, if the solution is running off to infinity or shrinking to a point.
-    fn degenerates(&mut self) -> Option<String> {
-        let (family, here, scales) = (self.run.family, &self.tracker.here, &self.tracker.solver.scales);
-        let place = format!("{} = {}", family.name, rounded(family.value(&here.spline), 7));
-        let first = self.run.scales(&self.first, None);
-        if !family.is_periodic() {
-            let grown = scales
-                .states
-                .iter()
-                .zip(&first.states)
-                .chain(scales.scalars.iter().zip(&first.scalars))
-                .all(|(now, first)| *now < UNBOUNDED * first);
-            return (!grown).then(|| format!("the solution grows without bound near {place}"));
-        }
-        let size = amplitude(&here.spline, &first.states);
-        self.widest = self.widest.max(size);
-        if size < SHRUNK * self.widest {
-            return Some(format!("the orbit shrinks to an equilibrium near {place}"));
-        }
-        let period = PeriodicLayout::of(family.model).period;
-        let growth = here.spline.scalars[period] / self.first.scalars[period];
-        let drift = (here.tangent.scalars[family.scalar] / here.tangent.scalars[period]).abs()
-            * here.spline.scalars[period]
-            / self.run.width();
-        let is_still = self.slopes.as_ref().is_some_and(|slopes| slopes.1[0].abs() < STILL_SLOPE);
-        (growth > LONG_PERIOD.0 && drift < LONG_PERIOD.1
-            || growth > STILL_PARAMETER.0 && drift < STILL_PARAMETER.1 && is_still)
-            .then(|| format!("the period grows without bound near {place}"))
+        self.limits.end_at(run, solver, here, bend)
     }
 }

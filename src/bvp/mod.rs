@@ -9,8 +9,9 @@ mod sizes;
 mod solver;
 mod spline;
 mod user;
+mod variations;
 
-pub(crate) use problem::{Problem, ProblemBuilder};
+pub(crate) use problem::{Gauge, Problem, ProblemBuilder};
 pub(crate) use scales::Scales;
 pub(crate) use sizes::Coupling;
 pub(crate) use solver::mesh::{MeshPolicy, most_intervals};

@@ -1,7 +1,12 @@
 //! A boundary-value problem on [0, 1]: dx/dτ = rate(x, scalars, τ), with conditions on x(0), x(1), the scalars and integrals.
 
+use super::Spline;
 use crate::formula::{Branching, Features, Graph, Id, Switch, Tape};
 use crate::model::Model;
+
+/// A direction in which a solution can move and stay one, as a null vector can be stretched. Newton's method keeps to
+/// the plane across it.
+pub type Gauge = Box<dyn Fn(&Spline) -> Spline + Send + Sync>;
 
 /// Gathers a problem's expressions. Its inputs are x (or x(0)), the scalars, x(1) and the integrals, in that order.
 /// In rates and integrands, τ follows the scalars.
@@ -14,11 +19,14 @@ pub struct ProblemBuilder {
     pub(super) integrands: Vec<Id>,
     /// Whether to add the condition that fixes the phase of a periodic orbit.
     pub phase: bool,
+    /// Whether the solution is a periodic orbit, whose multipliers are wanted.
+    pub is_periodic: bool,
+    pub gauges: Vec<Gauge>,
     /// The model's time at τ = 0.
     pub start_time: f64,
     /// The names of the inputs of the rates, for messages.
     pub names: Vec<String>,
-    energy: Option<Id>,
+    pub(super) energy: Option<Id>,
 }
 
 pub struct Problem {
@@ -27,6 +35,8 @@ pub struct Problem {
     pub conditions: usize,
     pub integrals: usize,
     pub phase: bool,
+    pub is_periodic: bool,
+    pub gauges: Vec<Gauge>,
     /// The rates, then the integrands.
     pub running: Tape,
     /// Their derivatives by x and the free scalars.
@@ -52,6 +62,8 @@ impl ProblemBuilder {
             conditions: vec![],
             integrands: vec![],
             phase: false,
+            is_periodic: false,
+            gauges: Vec::new(),
             start_time: 0.0,
             names: Vec::new(),
             energy: None,
@@ -190,6 +202,8 @@ impl ProblemBuilder {
             conditions: self.conditions.len(),
             integrals: self.integrands.len(),
             phase: self.phase,
+            is_periodic: self.is_periodic,
+            gauges: self.gauges,
             running: Tape::new(&self.graph, &running),
             running_jacobian: Tape::new(&self.graph, &running_jacobian),
             boundary: Tape::new(&self.graph, &self.conditions),

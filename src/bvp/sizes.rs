@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 
+use super::linear::residual::{Constraints, Residual};
 use super::{Problem, Scales, Spline};
 use crate::model::Model;
 use crate::numerics::GENERIC_FRACTION;
@@ -35,19 +36,29 @@ fn without(sample: &[f64], states: &[usize]) -> Sample {
     sample
 }
 
-/// The most of the smallest states that can be set to zero, so that each rate stays as it is or vanishes with them.
-fn noise_states(model: &Model, samples: &[Sample], magnitudes: &[f64]) -> Vec<usize> {
+/// Whether each of these values, with its bound on rounding, stays as it is or vanishes when some states are cleared.
+fn is_kept(before: Vec<(f64, f64)>, after: Vec<(f64, f64)>) -> bool {
+    let is_kept = |(a, b): ((f64, f64), (f64, f64))| {
+        !a.0.is_finite() || (a.0 - b.0).abs() <= ROUNDINGS * a.1 || b.0.abs() <= ROUNDINGS * b.1
+    };
+    before.into_iter().zip(after).all(is_kept)
+}
+
+/// The most of the smallest states that can be cleared without harm to the rates, or to what `allows` tests.
+fn noise_states(
+    model: &Model,
+    samples: &[Sample],
+    magnitudes: &[f64],
+    allows: &dyn Fn(&[usize]) -> bool,
+) -> Vec<usize> {
     let limit = SUSPECT * max_abs(magnitudes);
     let mut states: Vec<usize> = (0..model.dim()).filter(|&i| magnitudes[i] > 0.0 && magnitudes[i] < limit).collect();
     states.sort_by(|&a, &b| magnitudes[a].total_cmp(&magnitudes[b]));
-    let is_idle = |sample: &Sample, states: &[usize]| {
-        let [with, zeroed] = [sample, &without(sample, states)].map(|at| model.field_tape().eval_with_error(at));
-        let is_kept = |(a, b): (&(f64, f64), (f64, f64))| {
-            !a.0.is_finite() || (a.0 - b.0).abs() <= ROUNDINGS * a.1 || b.0.abs() <= ROUNDINGS * b.1
-        };
-        with.iter().zip(zeroed).all(is_kept)
+    let field = |sample: &[f64]| model.field_tape().eval_with_error(sample);
+    let is_idle = |states: &[usize]| {
+        samples.iter().all(|sample| is_kept(field(sample), field(&without(sample, states)))) && allows(states)
     };
-    while !states.is_empty() && !samples.iter().all(|sample| is_idle(sample, &states)) {
+    while !states.is_empty() && !is_idle(&states) {
         states.pop();
     }
     states
@@ -72,8 +83,8 @@ impl Spline {
 }
 
 impl Coupling {
-    fn new(model: &Model, samples: &[Sample], magnitudes: &[f64]) -> Self {
-        let (dim, noise) = (model.dim(), noise_states(model, samples, magnitudes));
+    fn new(model: &Model, samples: &[Sample], magnitudes: &[f64], allows: &dyn Fn(&[usize]) -> bool) -> Self {
+        let (dim, noise) = (model.dim(), noise_states(model, samples, magnitudes, allows));
         let mut slopes = DMatrix::zeros(dim, dim);
         for sample in samples {
             // Noise in the Jacobian would pass for a very weak coupling, and make the units absurd.
@@ -90,14 +101,19 @@ impl Coupling {
     }
 
     pub fn at(model: &Model, state: &[f64]) -> Self {
-        Self::new(model, &[[state, &[0.0]].concat()], &state.iter().map(|x| x.abs()).collect::<Vec<_>>())
+        Self::new(model, &[[state, &[0.0]].concat()], &state.iter().map(|x| x.abs()).collect::<Vec<_>>(), &|_| true)
     }
 
-    /// Along an orbit, on which the model's time is `time(τ)`.
-    pub fn along(model: &Model, spline: &Spline, time: impl Fn(f64) -> f64) -> Self {
+    /// Along an orbit, on which the model's time is `time(τ)`. A small state that the conditions of a problem ask for is no noise.
+    pub fn along(model: &Model, spline: &Spline, time: impl Fn(f64) -> f64, problem: Option<&Problem>) -> Self {
         let samples: Vec<Sample> =
             spline.peaks().into_iter().map(|(tau, state)| [state, vec![time(tau)]].concat()).collect();
-        Self::new(model, &samples, &spline.magnitudes())
+        let allows = |states: &[usize]| {
+            let mut cleared = spline.clone();
+            cleared.clear_states(|state| states.contains(&state));
+            problem.is_none_or(|problem| is_kept(problem.conditions_at(spline), problem.conditions_at(&cleared)))
+        };
+        Self::new(model, &samples, &spline.magnitudes(), &allows)
     }
 
     /// Each state's own size, or this part of what the others imply if that is more.
@@ -114,6 +130,13 @@ impl Coupling {
 }
 
 impl Problem {
+    /// The conditions, each with a bound on its rounding.
+    fn conditions_at(&self, spline: &Spline) -> Vec<(f64, f64)> {
+        let scales = Scales { states: vec![1.0; spline.dim], scalars: Vec::new() };
+        let residual = Residual::at(self, &scales, spline, &Constraints { anchor: spline, directions: Vec::new() });
+        self.boundary.eval_with_error(&residual.boundary_inputs(spline))
+    }
+
     /// Raises the scales of these free scalars to a part of the value at which each would matter to some equation.
     pub fn raise_scales(&self, spline: &Spline, scalars: &[usize], scales: &mut Scales) {
         if scalars.is_empty() {

@@ -100,6 +100,14 @@ impl Spline {
         self.on_mesh(mesh.collect(), self.degree)
     }
 
+    /// The spline with `dim` states, of which `write` makes each from this one's at the same τ.
+    pub fn mapped(&self, dim: usize, scalars: Vec<f64>, mut write: impl FnMut(usize, &[f64], &mut [f64])) -> Self {
+        let mut values = vec![0.0; self.values.len() / self.dim.max(1) * dim];
+        let pairs = self.states().zip(values.chunks_exact_mut(dim.max(1)));
+        pairs.enumerate().for_each(|(node, (old, new))| write(node, old, new));
+        Self { dim, degree: self.degree, mesh: self.mesh.clone(), values, scalars }
+    }
+
     /// Sets to zero each state for which `is_zero` holds.
     pub fn clear_states(&mut self, is_zero: impl Fn(usize) -> bool) {
         let dim = self.dim;

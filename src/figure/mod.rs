@@ -2,6 +2,7 @@
 
 mod angles;
 mod axis;
+mod branch;
 mod canvas;
 mod color;
 mod cut;

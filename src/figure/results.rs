@@ -5,7 +5,6 @@ use serde::Deserialize;
 use super::drawing::{Drawing, Form, Tone, closed, piece};
 use super::layer::Panel;
 use super::{PlotOptions, landscape};
-use crate::branch::{Branch, Solution};
 use crate::flow::Trajectory;
 use crate::item::Item;
 use crate::local::{PartKind, Shape};
@@ -205,62 +204,5 @@ impl Drawing {
         })?;
         let form = if rows.len() == 1 { Form::Dots } else { Form::Line };
         Ok(Self { axes: columns.clone(), columns, pieces: vec![piece(form, Tone::Own, rows)], ..Self::default() })
-    }
-
-    /// A bifurcation diagram. An orbit shows its greatest and least values, and a boundary-value solution its extreme.
-    fn of_branch(branch: &Branch) -> Self {
-        let rows = |value: f64, solution: &Solution| {
-            let (states, period) = match solution {
-                Solution::Equilibrium(point) => (vec![point.state().to_vec()], None),
-                Solution::PeriodicOrbit(orbit) => (
-                    [1, 0].map(|end| orbit.spline.ranges().iter().map(|range| range[end]).collect()).to_vec(),
-                    Some(orbit.period()),
-                ),
-                Solution::Bvp(solution) => (
-                    vec![
-                        solution
-                            .spline
-                            .ranges()
-                            .iter()
-                            .map(|&[low, high]| if high >= -low { high } else { low })
-                            .collect(),
-                    ],
-                    None,
-                ),
-            };
-            states
-                .into_iter()
-                .map(|state: Vec<f64>| std::iter::once(value).chain(state).chain(period).collect())
-                .collect::<Vec<Vec<f64>>>()
-        };
-        let (values, solutions) = (branch.values(), branch.solutions());
-        let is_special = |k: usize| branch.special().iter().any(|point| point.value() == values[k]);
-        // A special point is on the edge of stability, so its neighbour speaks for the step.
-        let is_stable = |k: usize| solutions[if is_special(k) { k + 1 } else { k }].is_stable() != Some(false);
-        let (steps, mut pieces): (Vec<usize>, _) = ((0..values.len() - 1).collect(), Vec::new());
-        for run in steps.chunk_by(|&a, &b| is_stable(a) == is_stable(b)) {
-            let points: Vec<_> = (run[0]..=run[run.len() - 1] + 1).map(|k| rows(values[k], &solutions[k])).collect();
-            let line = |row: usize| {
-                piece(
-                    if is_stable(run[0]) { Form::Line } else { Form::Dashed },
-                    Tone::Own,
-                    points.iter().map(|rows| rows[row].clone()).collect(),
-                )
-            };
-            pieces.extend((0..points[0].len()).map(line));
-        }
-        for point in branch.special() {
-            let at = rows(point.value(), point.solution())[..1].to_vec();
-            pieces.extend([
-                piece(Form::Dots, Tone::Ink, at.clone()),
-                piece(Form::Text(point.kind().to_string()), Tone::Ink, at),
-            ]);
-        }
-        let period = matches!(branch.end(), Solution::PeriodicOrbit(_)).then(|| "period".to_owned());
-        let columns = std::iter::once(branch.name().to_owned())
-            .chain(branch.model().states().iter().cloned())
-            .chain(period)
-            .collect();
-        Self { columns, pieces, ..Self::default() }.on_axes(&[0, 1])
     }
 }

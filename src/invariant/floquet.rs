@@ -5,7 +5,7 @@
 
 use nalgebra::{Complex, DMatrix};
 
-use crate::numerics::spectrum::{Complex64, generic_vector, unsorted_eigenvalues};
+use crate::numerics::spectrum::{Complex64, generic_vector, take_nearest, unsorted_eigenvalues};
 use crate::numerics::vector::{dot, norm};
 use crate::support::error::Result;
 
@@ -89,12 +89,12 @@ impl Multipliers {
         all
     }
 
-    /// Those that tell of stability. Conservation of energy makes a second multiplier 1.
-    pub fn nontrivial(&self, conservative: bool) -> Vec<Complex64> {
+    /// Those that tell of stability. Each conserved quantity makes one more multiplier 1.
+    pub fn nontrivial(&self, conserved: usize) -> Vec<Complex64> {
         let mut nontrivial = self.others.clone();
-        let nearest_one = (0..nontrivial.len())
-            .min_by(|&a, &b| (nontrivial[a] - 1.0).norm().total_cmp(&(nontrivial[b] - 1.0).norm()));
-        nearest_one.filter(|_| conservative).map(|index| nontrivial.remove(index));
+        for _ in 0..conserved {
+            take_nearest(&mut nontrivial, 1.0.into());
+        }
         nontrivial
     }
 }

@@ -1,6 +1,9 @@
 //! Periodic orbits, Floquet multipliers, and stable and unstable manifolds.
 
 mod floquet;
+mod from_trajectory;
+mod layout;
+mod levels;
 mod lyapunov;
 mod manifold;
 mod orbit_manifold;
@@ -8,7 +11,8 @@ mod periodic;
 mod point_manifold;
 
 pub(crate) use floquet::Multipliers;
+pub(crate) use layout::{PeriodicLayout, amplitude};
+pub(crate) use levels::Levels;
 pub use manifold::{Manifold, ManifoldOptions, Side, Stability};
 pub(crate) use orbit_manifold::Tube;
 pub use periodic::{OrbitOptions, PeriodicOrbit};
-pub(crate) use periodic::{PeriodicLayout, amplitude};

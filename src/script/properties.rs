@@ -135,15 +135,21 @@ properties! {
         name = branch.name().to_owned(), "the parameter";
         values = branch.values().to_vec(), "its value at each solution";
         solutions = branch.solutions().to_vec(), "the solutions in order, the special ones among them";
-        stable = branch.solutions().iter().map(Solution::is_stable).collect::<Vec<_>>(), "whether each is stable; `()` for a boundary-value solution";
+        stable = branch.solutions().iter().map(Solution::is_stable).collect::<Vec<_>>(), "whether each is stable; `()` for a boundary-value solution, and on a locus";
         end = branch.end().clone(), "the last solution";
         special = branch.special().to_vec(), "the special points, in order";
-        stopped = branch.stopped().to_owned(), "why it ended";
+        stopped = branch.stopped().to_owned(), "why it ended, as a sentence";
+        end_reasons = branch.end_reasons().iter().map(EndReason::to_string).collect::<Vec<_>>(), "a word for each end that was followed: `\"range\"`, `\"closed\"`, `\"homoclinic\"`, `\"unbounded\"`, `\"equilibrium\"`, `\"bogdanov-takens\"`, `\"resonance\"`, `\"max_steps\"` or `\"failed\"`";
+        limit = branch.limit().cloned(), "the homoclinic orbit in which it ends, as a special point, or `()`";
+        unresolved = branch.unresolved().to_vec(), "pairs of values between which the stability changes, though no special point could be located";
     }
     SpecialPoint as point {
-        kind = point.kind().to_string(), "`\"fold\"`, `\"branch\"`, `\"hopf\"`, `\"period-doubling\"` or `\"torus\"`";
+        kind = point.kind().to_string(), "`\"fold\"`, `\"branch\"`, `\"hopf\"`, `\"period-doubling\"`, `\"torus\"` or `\"homoclinic\"`; on a locus `\"cusp\"`, `\"bogdanov-takens\"`, `\"bautin\"`, `\"zero-hopf\"` or `\"double-hopf\"`";
+        name = point.name().to_owned(), "the parameter";
         value = point.value(), "the value of the parameter";
-        solution = point.solution().clone(), "the solution there";
+        solution = point.solution().clone(), "the solution there, whose properties the point has too";
+        multiplicity = point.multiplicity(), "how many eigenvalues, multipliers or complex pairs cross together";
+        lyapunov = point.lyapunov()?, "the first Lyapunov coefficient of a Hopf point, negative where the cycles are born stable";
     }
 }
 
@@ -151,14 +157,24 @@ fn table(item: &Item) -> &'static [Property] {
     ALL.iter().find(|kind| kind.0 == item.noun()).map_or(&[], |kind| kind.1)
 }
 
+fn solution_of(item: &Item) -> Option<Item> {
+    SpecialPoint::within(item).map(|point| point.solution().into())
+}
+
 pub fn names(item: &Item) -> Vec<String> {
     let values = Shape::within(item).into_iter().flat_map(|shape| shape.values.iter().map(|value| value.0.clone()));
-    table(item).iter().map(|property| property.name.to_owned()).chain(values).chain(["model".to_owned()]).collect()
+    let mut names: Vec<String> = table(item).iter().map(|property| property.name.to_owned()).chain(values).collect();
+    let inherited = solution_of(item).as_ref().map_or(&[][..], table).iter().map(|property| property.name.to_owned());
+    names.extend(inherited.filter(|name| name != "name").chain(["model".to_owned()]));
+    names
 }
 
 pub fn get(item: &Item, name: &str) -> Result<Dynamic> {
     if let Some(property) = table(item).iter().find(|property| property.name == name) {
         return (property.read)(item);
+    }
+    if let Some(solution) = solution_of(item).filter(|solution| table(solution).iter().any(|own| own.name == name)) {
+        return get(&solution, name);
     }
     match (Shape::within(item).and_then(|shape| shape.value(name)), item.model()) {
         (Some(&[one]), _) => Ok(one.into()),

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::tables::{distinct, spelled};
-use crate::branch::Solution;
+use crate::branch::Branch;
 use crate::item::{FLOAT_KEY, Item};
 use crate::support::error::{Error, Result};
 use crate::support::text::exact;
@@ -100,6 +100,37 @@ impl Table {
         Some(Self { header, rows })
     }
 
+    /// The columns of the first release keep their places, and the extremes of an orbit follow.
+    fn of_branch(branch: &Branch, names: &[String]) -> Self {
+        let rows = branch.rows();
+        let leading = [
+            Some(branch.name()),
+            branch.first_name(),
+            Some("stable"),
+            Some("special"),
+            rows[0].period.map(|_| "period"),
+        ];
+        let mut table = Self::new(&leading.into_iter().flatten().collect::<Vec<_>>(), names);
+        for name in names.iter().filter(|_| rows[0].ranges.is_some()) {
+            for end in ["min", "max"] {
+                table
+                    .header
+                    .push(distinct(&format!("{name}_{end}"), |name| table.header.iter().any(|other| other == name)));
+            }
+        }
+        for row in rows {
+            let words =
+                [row.is_stable.map(|stable| stable.to_string()), row.special.map(|point| point.kind().to_string())];
+            let leading =
+                std::iter::once(row.value).chain(row.first).map(exact).chain(words.map(Option::unwrap_or_default));
+            table.row(
+                leading,
+                &[row.period.as_slice(), row.start, row.ranges.unwrap_or_default().as_flattened()].concat(),
+            );
+        }
+        table
+    }
+
     fn of(item: &Item) -> Option<Self> {
         let names = item.model().map_or(&[][..], |model| model.states());
         let vertices = |states: &[Vec<f64>]| Self::of_states(names, states.iter().map(Vec::as_slice));
@@ -161,31 +192,7 @@ impl Table {
                 }
                 table
             }
-            Item::Branch(branch) => {
-                let is_periodic = matches!(branch.end(), Solution::PeriodicOrbit(_));
-                let mut table =
-                    Self::new(&[branch.name(), "stable", "special", "period"][..3 + usize::from(is_periodic)], names);
-                for (&value, solution) in branch.values().iter().zip(branch.solutions()) {
-                    let special = branch
-                        .special()
-                        .iter()
-                        .find(|point| point.value() == value)
-                        .map(|point| point.kind().to_string());
-                    let leading = [
-                        exact(value),
-                        solution.is_stable().map(|stable| stable.to_string()).unwrap_or_default(),
-                        special.unwrap_or_default(),
-                    ];
-                    match solution {
-                        Solution::Equilibrium(point) => table.row(leading, point.state()),
-                        Solution::PeriodicOrbit(orbit) => {
-                            table.row(leading, &[&[orbit.period()], orbit.spline.start()].concat())
-                        }
-                        Solution::Bvp(solution) => table.row(leading, solution.spline.start()),
-                    }
-                }
-                table
-            }
+            Item::Branch(branch) => Self::of_branch(branch, names),
             Item::Value(text) => Self::of_value(&serde_json::from_str(text).ok()?)?,
         })
     }

@@ -1,6 +1,7 @@
 //! Error estimates for each interval, and the mesh that spreads them evenly.
 
 use crate::bvp::{Modes, Solver, Spline};
+use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
@@ -20,6 +21,9 @@ const NEIGHBOUR_WEIGHT: f64 = 0.7;
 const HEADROOM: f64 = 1.35;
 /// A fixed mesh moves when its worst interval is this many times the mean. Nearer to 1 it would move at every step.
 const UNEVEN: f64 = 1.3;
+
+/// A defect below this part of the tolerance asks for no refinement, so it is not worth damping.
+const NEGLIGIBLE_DEFECT: f64 = 0.1;
 
 /// How the mesh may change, and the error that it must reach.
 #[derive(Clone, Copy, Debug)]
@@ -71,14 +75,23 @@ impl Solver {
             inputs[n + spline.scalars.len()] = tau;
             self.problem.running.eval_into(&inputs, rate);
         };
+        let mut misses = vec![0.0; n];
         let error = |interval: usize| {
-            let defect = |rate: &[f64], slopes: &[f64]| {
-                let miss = |a: usize| (spline.combine(interval, slopes, a) - spline.width(interval) * rate[a]).abs();
-                // Rounding of the values themselves is no fault of the mesh.
-                let rounding = |a: usize| 4.0 * (m * m) as f64 * f64::EPSILON * spline.piece(interval)[a].abs();
-                // A radial problem has no rate at its centre.
-                let defined = (0..n).filter(|&a| rate[a].is_finite());
-                defined.map(|a| (miss(a) - rounding(a)) / self.scales.states[a]).fold(0.0, f64::max)
+            let mut defect = |rate: &[f64], slopes: &[f64]| {
+                for (a, miss) in misses.iter_mut().enumerate() {
+                    let whole = spline.combine(interval, slopes, a) - spline.width(interval) * rate[a];
+                    // Rounding of the values themselves is no fault of the mesh.
+                    let rounding = 4.0 * (m * m) as f64 * f64::EPSILON * spline.piece(interval)[a].abs();
+                    // A radial problem has no rate at its centre.
+                    let excess = if rate[a].is_finite() { (whole.abs() - rounding).max(0.0) } else { 0.0 };
+                    *miss = excess.copysign(whole) / self.scales.states[a];
+                }
+                let largest = max_abs(&misses);
+                if self.is_posed && largest > NEGLIGIBLE_DEFECT * self.mesh.tol {
+                    largest.min(self.damped_defect(spline, interval, &misses))
+                } else {
+                    largest
+                }
             };
             let inset =
                 if has_switches { (2.0 * self.corner_tolerance()).min(0.01 * spline.width(interval)) } else { 0.0 };

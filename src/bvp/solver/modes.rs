@@ -4,7 +4,9 @@
 use nalgebra::DMatrix;
 
 use crate::bvp::{Solver, Spline};
+use crate::numerics::matrix::equilibrated_solve;
 use crate::numerics::spectrum::{Complex64, unsorted_eigenvalues};
+use crate::numerics::vector::max_abs;
 
 /// Perturbations are carried across each interval to this part of the tolerance, since a multiplier sums the errors of
 /// all.
@@ -53,6 +55,27 @@ impl Solver {
         intervals.map(at_middle).collect()
     }
 
+    /// The size of a scaled defect with its fast modes damped, or infinity on an interval that has none. Such a mode
+    /// makes a defect that is larger than its error by its rate times the interval's width.
+    pub(super) fn damped_defect(&self, spline: &Spline, interval: usize, defect: &[f64]) -> f64 {
+        let (n, scales) = (spline.dim, &self.scales.states);
+        let time = spline.width(interval) / (spline.degree * spline.degree) as f64;
+        let damped = |jacobian: &[f64], known: usize| {
+            let slope = |a: usize, b: usize| time * jacobian[a * known + b] * scales[b] / scales[a];
+            if (0..n * n).all(|entry| slope(entry / n, entry % n).abs() < 1.0) {
+                return f64::INFINITY;
+            }
+            let matrix = DMatrix::from_fn(n, n, |a, b| f64::from(a == b) - slope(a, b));
+            equilibrated_solve(matrix, defect).map_or(f64::INFINITY, |damped| max_abs(&damped))
+        };
+        self.at_middles(spline, std::iter::once(interval), damped)[0]
+    }
+
+    /// The largest rate of any mode.
+    pub(in crate::bvp) fn fastest_rate(&self, spline: &Spline) -> f64 {
+        max_abs(&self.at_middles(spline, 0..spline.intervals(), |rows, known| spectral_radius(rows, spline.dim, known)))
+    }
+
     /// The angle through which the resonant modes turn from end to end. Branch points lie about π apart in it.
     pub fn resonant_phase(&self, spline: &Spline) -> f64 {
         let middle = |k: usize| (k as f64 + 0.5) / PHASE_SAMPLES as f64;
@@ -75,7 +98,7 @@ impl Solver {
                 (0..n).map(square).fold(0.0, f64::max).sqrt()
             }
             Modes::Resonant => resonant_frequencies(&eigenvalues(jacobian, n, known)).fold(0.0, f64::max),
-            Modes::All => eigenvalues(jacobian, n, known).iter().map(|value| value.norm()).fold(0.0, f64::max),
+            Modes::All => spectral_radius(jacobian, n, known),
         };
         let mut demands = self.at_middles(spline, 0..spline.intervals(), rate);
         demands.iter_mut().enumerate().for_each(|(interval, rate)| *rate = spline.width(interval) * *rate / longest);
@@ -95,4 +118,8 @@ impl Solver {
 /// Of the first `n` columns of `n` rows, or none where they are undefined.
 fn eigenvalues(rows: &[f64], n: usize, length: usize) -> Vec<Complex64> {
     unsorted_eigenvalues(&DMatrix::from_fn(n, n, |a, b| rows[a * length + b])).unwrap_or_default()
+}
+
+fn spectral_radius(rows: &[f64], n: usize, length: usize) -> f64 {
+    eigenvalues(rows, n, length).iter().map(|value| value.norm()).fold(0.0, f64::max)
 }

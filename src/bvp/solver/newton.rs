@@ -72,9 +72,9 @@ impl Drop for History {
 }
 
 impl Solver {
-    pub fn new(problem: Problem, scales: Scales, mesh: MeshPolicy) -> Self {
+    pub fn new(problem: impl Into<Arc<Problem>>, scales: Scales, mesh: MeshPolicy) -> Self {
         Self {
-            problem: Arc::new(problem),
+            problem: problem.into(),
             scales,
             mesh,
             is_posed: false,
@@ -117,7 +117,8 @@ impl Solver {
         work: impl FnOnce(&mut Self, &Constraints) -> T,
     ) -> T {
         let velocity = self.problem.phase.then(|| anchor.velocity());
-        work(self, &Constraints { anchor, directions: velocity.iter().chain(normal).collect() })
+        let gauges: Vec<Spline> = self.problem.gauges.iter().map(|gauge| gauge(anchor)).collect();
+        work(self, &Constraints { anchor, directions: velocity.iter().chain(&gauges).chain(normal).collect() })
     }
 
     /// The solution close to a good guess, in the plane across `normal`. The factors are left at the solution.

@@ -95,7 +95,7 @@ impl Solver {
         let what = if !problem.moving_switches[point.switch] {
             return Ok(());
         } else if problem.running.jumps(&inputs, &offset) {
-            "field"
+            if problem.gauges.is_empty() { "field" } else { "field or its derivative" }
         } else if is_step && problem.energy.as_ref().is_some_and(|energy| energy.jumps(&inputs, &offset)) {
             "energy"
         } else {

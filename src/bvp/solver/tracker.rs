@@ -65,7 +65,7 @@ impl Solver {
         let (tangent, mut determinant) = (self.tangent(&spline), self.determinant);
         determinant.multiply(1.0 / self.scales.inner(normal, &tangent));
         Point {
-            transfers: if self.problem.phase { self.transfers(&spline) } else { Vec::new() },
+            transfers: if self.problem.is_periodic { self.transfers(&spline) } else { Vec::new() },
             rounding: if self.is_posed { self.rounding_error(&spline, 1) } else { 0.0 },
             spline,
             tangent,
@@ -191,15 +191,29 @@ impl Tracker {
     }
 
     pub fn adapt_mesh(&mut self) -> Result<()> {
-        let degree = self.here.spline.degree;
         for _ in 0..if self.solver.mesh.intervals.is_some() { 1 } else { self.solver.mesh.rounds() } {
             let Some(mesh) = self.solver.better_mesh(&self.here.spline)? else { return Ok(()) };
-            let (guess, normal) =
-                (self.here.spline.on_mesh(mesh.clone(), degree), self.here.tangent.on_mesh(mesh.clone(), degree));
-            self.here = self.solver.point(&guess, &normal)?;
-            self.bend = self.bend.take().map(|bend| bend.on_mesh(mesh, degree));
+            self.move_to_mesh(mesh)?;
         }
         self.solver.mesh.give_up()
+    }
+
+    /// Takes the mesh that a solution further on needs.
+    pub fn adapt_mesh_for(&mut self, further: &Spline) -> Result<()> {
+        let mut further = further.clone();
+        for _ in 0..self.solver.mesh.rounds() {
+            let Some(mesh) = self.solver.better_mesh(&further)? else { break };
+            let normal = self.here.tangent.on_mesh(mesh.clone(), further.degree);
+            further = self.solver.correct(&further.on_mesh(mesh, further.degree), Some(&normal))?;
+        }
+        self.move_to_mesh(further.mesh)
+    }
+
+    fn move_to_mesh(&mut self, mesh: Vec<f64>) -> Result<()> {
+        let moved = |spline: &Spline| spline.on_mesh(mesh.clone(), spline.degree);
+        self.here = self.solver.point(&moved(&self.here.spline), &moved(&self.here.tangent))?;
+        self.bend = self.bend.as_ref().map(moved);
+        Ok(())
     }
 
     /// Follows the branch until a scalar has this value. `watch` sees each step, and may end the run with an error.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::conditions::{read, scalar_index};
-use crate::bvp::{Coupling, ProblemBuilder, Scales, Spline};
+use crate::bvp::{Coupling, Problem, ProblemBuilder, Scales, Spline};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, numbers, rounded, suggestion};
@@ -56,9 +56,9 @@ impl BvpSolution {
     }
 
     /// The sizes of a solution's own states and scalars.
-    pub(crate) fn scales(&self, spline: &Spline) -> Scales {
+    pub(crate) fn scales(&self, spline: &Spline, problem: Option<&Problem>) -> Scales {
         let time = |tau: f64| self.start() + tau * spline.scalars[self.duration_scalar()];
-        let states = Coupling::along(&self.model, spline, time).sizes(&spline.magnitudes(), LEAST_SCALE);
+        let states = Coupling::along(&self.model, spline, time, problem).sizes(&spline.magnitudes(), LEAST_SCALE);
         Scales { states, scalars: Scales::of_scalars(&spline.scalars) }
     }
 

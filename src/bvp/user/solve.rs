@@ -2,7 +2,7 @@
 
 use super::guess::fine_intervals;
 use super::structure::Structure;
-use crate::bvp::{BvpGuess, BvpSolution, DEFAULT_DEGREE, MeshPolicy, Scales, Solver, Spline};
+use crate::bvp::{BvpGuess, BvpSolution, DEFAULT_DEGREE, MeshPolicy, Modes, Scales, Solver, Spline};
 use crate::flow::FlowOptions;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::text::rounded;
@@ -22,6 +22,10 @@ const NO_DIGITS: f64 = 1e-3;
 const ROUNDING_SAMPLES: u64 = 3;
 /// The last mesh must have been solved in scales within this factor of the solution's own.
 const STEADY_SCALES: f64 = 10.0;
+/// A mode of this rate, over the whole interval, is resolved by an even mesh that is still cheap.
+const MILD_RATE: f64 = 1e3;
+/// Each stage makes a problem this many times stiffer. The last mesh then still has points inside the new layers.
+const STIFFENING: f64 = 5.0;
 
 struct Search<'a> {
     posed: &'a BvpSolution,
@@ -31,7 +35,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn scales(&self, spline: &Spline) -> Scales {
-        let mut scales = self.posed.scales(spline);
+        let mut scales = self.posed.scales(spline, Some(&self.solver.problem));
         self.solver.problem.raise_scales(spline, &self.posed.free_params(), &mut scales);
         scales
     }
@@ -78,7 +82,28 @@ impl Search<'_> {
         self.solver.mesh.give_up().map(|()| spline)
     }
 
-    fn solve(&mut self, guess: Spline) -> Result<BvpSolution> {
+    /// A guess whose mesh has found the layers of a stiff linear problem. A layer that is not resolved spoils the
+    /// solution everywhere, and leaves no clue to its place. So the problem is slowed down, and sped up by stages.
+    fn with_layers(&mut self, mut guess: Spline) -> Result<Spline> {
+        self.structure.set_clocks(&mut guess);
+        let (problem, mut slowness) = (self.solver.problem.clone(), MILD_RATE / self.solver.fastest_rate(&guess));
+        while slowness > 0.0 && slowness * STIFFENING < 1.0 {
+            let mut builder = self.posed.builder()?;
+            for state in (0..guess.dim).filter(|&state| !self.structure.is_clock(state)) {
+                builder.rates[state] = builder.graph.scale(slowness, builder.rates[state]);
+            }
+            self.solver.problem = builder.build(self.posed.free.clone()).into();
+            guess = attempt("a slower problem", self.adapt(guess.clone()))?.unwrap_or(guess);
+            slowness *= STIFFENING;
+        }
+        self.solver.problem = problem;
+        Ok(guess)
+    }
+
+    fn solve(&mut self, mut guess: Spline) -> Result<BvpSolution> {
+        if self.structure.is_linear {
+            guess = self.with_layers(guess)?;
+        }
         let spline = self.adapt(guess)?;
         if self.solver.has_redundant_condition(&spline) {
             return Err(Error::input(
@@ -125,8 +150,12 @@ impl BvpSolution {
         let spline = guess.spline(self).map_err(|error| error.context("in `guess`"))?;
         let mut builder = self.builder()?;
         let structure = Structure::of(&mut builder, &self.free);
-        let mut solver =
-            Solver::new(builder.build(self.free.clone()), self.scales(&spline), MeshPolicy::adaptive(self.tol));
+        let problem = builder.build(self.free.clone());
+        let (scales, mesh) = (
+            self.scales(&spline, Some(&problem)),
+            MeshPolicy { modes: Modes::Resonant, ..MeshPolicy::adaptive(self.tol) },
+        );
+        let mut solver = Solver::new(problem, scales, mesh);
         solver.is_posed = true;
         let mut search = Search { posed: self, solver, structure };
         let mut result = search.solve(spline);

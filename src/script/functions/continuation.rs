@@ -17,6 +17,16 @@ fn guess(call: &mut Call, value: &Dynamic, symbols: &Symbols) -> Result<BvpGuess
     }
 }
 
+impl FromScript for Span {
+    fn from_script(range: &Dynamic, what: &str) -> Result<Self> {
+        if range.is_array() {
+            <[f64; 2]>::from_script(range, what).map(|[low, high]| Span::Between(low, high))
+        } else {
+            f64::from_script(range, what).map(Span::To)
+        }
+    }
+}
+
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "bvp",
@@ -61,16 +71,11 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "follow",
         forms: &[form!(follow(thing, name, range; options))],
-        doc: "The branch through an equilibrium, a periodic orbit or a solution of `bvp`, or the branch that is born at a branch, Hopf or period-doubling point. `name` is a parameter, or \"energy\" or \"excess\" for a conservative family; in a parameter such a family keeps its energy. `range` is `[low, high]`, for both directions, or one target value. A branch that stops early keeps what it found, and `.stopped` says why.",
+        doc: "The branch through an equilibrium, a periodic orbit or a solution of `bvp`, or the branch that is born at a branch, Hopf or period-doubling point. `name` is a parameter, or \"energy\", \"excess\" or \"period\" for a conservative family; in a parameter such a family keeps its energy. `range` is `[low, high]`, for both directions, or one target value. A branch that stops early keeps what it found, and `.stopped` says why.",
         options: FollowOptions::HELP,
         example: "let branch = follow(equilibrium(lorenz(#{ rho: 2 }), [1.6, 1.6, 1]), \"rho\", 30);\nfollow(branch.special[0], \"rho\", 20).end.period",
         run: |call| {
-            let (thing, name, range) = (call.next_value(), call.next::<String>("name")?, call.next_value());
-            let span = if range.is_array() {
-                <[f64; 2]>::from_script(&range, "range").map(|[low, high]| Span::Between(low, high))?
-            } else {
-                Span::To(f64::from_script(&range, "range")?)
-            };
+            let (thing, name, span) = (call.next_value(), call.next::<String>("name")?, call.next::<Span>("range")?);
             let options = call.typed_options::<FollowOptions>()?;
             let start = match Object::from_script(&thing, "thing")?.item() {
                 Item::SpecialPoint(point) => return Ok(point.follow(&name, span, &options)?.to_script()),
@@ -86,6 +91,18 @@ pub const FUNCTIONS: &[Function] = &[
                 }
             };
             Ok(start.follow(&name, span, &options)?.to_script())
+        },
+    },
+    Function {
+        name: "locus",
+        forms: &[form!(locus(point, name, range; options))],
+        doc: "The curve of a fold, a Hopf, period-doubling or torus point, or a branch's homoclinic `.limit`, in a second parameter. `name` and `range` are as for `follow`. It gives a branch whose solutions are special points, each with the first parameter as its `.value`. Its own `.special` holds the points of codimension two.",
+        options: FollowOptions::HELP,
+        example: "let hopf = follow(equilibrium(lorenz(), [8, 8, 27]), \"rho\", 20).special[0];\nlocus(hopf, \"sigma\", 16).end.value",
+        run: |call| {
+            let (point, name) = (call.next::<Held<SpecialPoint>>("point")?, call.next::<String>("name")?);
+            let span = call.next::<Span>("range")?;
+            Ok(point.locus(&name, span, &call.typed_options::<FollowOptions>()?)?.to_script())
         },
     },
 ];

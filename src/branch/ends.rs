@@ -1,0 +1,155 @@
+//! Why a branch ends, and the tests that must pass before a reason is given.
+
+use serde::{Deserialize, Serialize};
+
+use super::run::ContinuationRun;
+use crate::bvp::{Point, Scales, Solver, Spline};
+use crate::invariant::amplitude;
+use crate::model::angles::whole_turns;
+use crate::support::error::Result;
+use crate::support::text::{numbers, rounded};
+
+/// A solution that has grown by this factor grows without bound.
+const UNBOUNDED: f64 = 1e30;
+/// An orbit at this part of its largest amplitude has shrunk to an equilibrium, on a branch and on a locus. The
+/// parameter is then within its square of the Hopf point; nearer, the equations are singular.
+const SHRUNK: [f64; 2] = [1e-4, 3e-3];
+/// The period grows without bound if it has grown by the first factor, while doubling it moves the parameter by less
+/// than the second, in its scale.
+const LONG_PERIOD: (f64, f64) = (1e3, 1e-4);
+/// Towards a homoclinic orbit the parameter converges exponentially, and is followed until it moves by this little.
+const STILL_PARAMETER: f64 = 1e-9;
+/// The parameter's slope must then change by less than this per arclength, which rules out a fold.
+const STILL_SLOPE: f64 = 1e-6;
+/// An orbit nears a saddle if it comes within this part of its size. A canard is as still, but passes no equilibrium.
+const NEAR_SADDLE: f64 = 1e-4;
+/// Two values within this part of their scale are the same end of a loop.
+const CLOSED_LOOP: f64 = 1e-6;
+
+/// Why one end of a branch is where it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum EndReason {
+    /// It reaches the target or an end of the range.
+    Range,
+    /// It has come back to its start.
+    Closed,
+    /// The period grows without bound, as the orbit nears a saddle.
+    Homoclinic,
+    /// The solution grows without bound, or its period does for another cause.
+    Unbounded,
+    /// The orbit shrinks to an equilibrium.
+    Equilibrium,
+    /// The frequency of a Hopf point falls to zero.
+    #[serde(rename = "bogdanov-takens")]
+    BogdanovTakens,
+    /// The multipliers of a torus point meet at 1 or at −1.
+    Resonance,
+    /// It has taken `max_steps` steps.
+    MaxSteps,
+    /// It cannot be continued.
+    Failed,
+}
+
+impl std::fmt::Display for EndReason {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(serde_json::json!(self).as_str().unwrap_or_default())
+    }
+}
+
+impl EndReason {
+    /// Release 1 saved only sentences, which are thus part of the file format. It never looked for a saddle.
+    pub(super) fn of_release_1(stopped: &str) -> Vec<Self> {
+        let words = [
+            ("the branch is closed", Self::Closed),
+            ("the limit of", Self::MaxSteps),
+            ("it cannot be continued", Self::Failed),
+            ("the orbit shrinks", Self::Equilibrium),
+            ("the period grows", Self::Unbounded),
+            ("the solution grows", Self::Unbounded),
+        ];
+        let reason =
+            |sentence: &str| words.iter().find(|pair| sentence.starts_with(pair.0)).map_or(Self::Range, |pair| pair.1);
+        stopped.trim_start_matches("at one end ").split("; at the other ").map(reason).collect()
+    }
+}
+
+/// A reason, and the sentence that gives it.
+pub type End = (EndReason, String);
+
+/// Watches a walk for a solution that runs off to infinity or shrinks to a point.
+pub struct Limits {
+    first: Spline,
+    scales: Scales,
+    /// The largest amplitude so far, for periodic orbits.
+    widest: f64,
+    /// The last distance from a saddle.
+    closest: f64,
+}
+
+impl Limits {
+    pub fn new(first: &Spline, scales: &Scales) -> Self {
+        Self { first: first.clone(), scales: scales.clone(), widest: 0.0, closest: 0.0 }
+    }
+
+    /// The end at a point, if there is one. `bend` is the rate at which the parameter's slope changes.
+    pub fn end_at(&mut self, run: &ContinuationRun, solver: &Solver, here: &Point, bend: f64) -> Result<Option<End>> {
+        let (family, spline) = (run.family, run.family.plain(&here.spline));
+        let near = |what: &str| format!("{what} near {} = {}", family.name, rounded(family.value(&spline), 7));
+        let largest = |scales: &Scales| {
+            scales.states[..spline.dim]
+                .iter()
+                .chain(&scales.scalars[..spline.scalars.len()])
+                .fold(0.0, |a: f64, b| a.max(*b))
+        };
+        if largest(&solver.scales) > UNBOUNDED * largest(&self.scales) {
+            return Ok(Some((EndReason::Unbounded, near("the solution grows without bound"))));
+        }
+        if family.is_periodic() {
+            let size = amplitude(&spline, &self.scales.states);
+            self.widest = self.widest.max(size);
+            if size < SHRUNK[usize::from(family.locus.is_some())] * self.widest {
+                return Ok(Some((EndReason::Equilibrium, near("the orbit shrinks to an equilibrium"))));
+            }
+        }
+        let Some(period) = family.free_period() else { return Ok(None) };
+        let (duration, slope) = (spline.scalars[period], here.tangent.scalars[period]);
+        let moving = family.locus.iter().map(|locus| locus.first.scalar).chain([family.scalar]);
+        let speed: f64 = moving.map(|scalar| here.tangent.scalars[scalar].abs() / solver.scales.scalars[scalar]).sum();
+        let drift = if slope * duration > 0.0 { speed * duration / slope } else { f64::INFINITY };
+        let is_still = drift < STILL_PARAMETER && bend.abs() < STILL_SLOPE;
+        let is_long = duration / self.first.scalars[period] > LONG_PERIOD.0 && drift < LONG_PERIOD.1;
+        if !is_still && !is_long {
+            return Ok(None);
+        }
+        let sentence = near(if family.is_periodic() {
+            "the period grows without bound"
+        } else {
+            "the duration grows without bound"
+        });
+        let approach = family.approach(solver, &spline)?.filter(|approach| approach.distance < NEAR_SADDLE);
+        let Some(approach) = approach else { return Ok(is_long.then_some((EndReason::Unbounded, sentence))) };
+        // A distance that no longer falls is at rounding, or else belongs to an orbit that only passes close.
+        let earlier = std::mem::replace(&mut self.closest, approach.distance);
+        if !(is_long || approach.distance < earlier.max(STILL_PARAMETER)) {
+            return Ok(None);
+        }
+        let gap = |i: usize| spline.end()[i] - whole_turns(spline.end()[i], spline.start()[i]) - spline.start()[i];
+        let is_loop = (0..spline.dim).all(|i| gap(i).abs() < CLOSED_LOOP * solver.scales.states[i]);
+        let reason = if is_loop { EndReason::Homoclinic } else { EndReason::Unbounded };
+        Ok(Some((reason, format!("{sentence}, as the orbit nears the saddle at {}", numbers(&approach.saddle)))))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sentences_of_release_1_give_their_reasons() {
+        let both = "at one end it reaches the end of the range, p = 0; at the other the limit of 3 steps is reached";
+        assert_eq!(EndReason::of_release_1(both), [EndReason::Range, EndReason::MaxSteps]);
+        assert_eq!(EndReason::MaxSteps.to_string(), "max_steps");
+    }
+}

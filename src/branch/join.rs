@@ -1,0 +1,104 @@
+//! The walks in both directions from a start, joined into one branch.
+
+use super::launch::Launch;
+use super::run::ContinuationRun;
+use super::walk::{Entry, HalfBranch};
+use super::{Branch, EndReason, Span, no_branch};
+use crate::bvp::{Point, Scales};
+use crate::numerics::vector::distance;
+use crate::support::error::Result;
+use crate::support::monitor::Task;
+use crate::support::text::number;
+
+/// The two first steps lead different ways in the parameter if they differ by this part. At a fold they do not, and
+/// keep their order.
+const DISTINCT_DIRECTIONS: f64 = 0.01;
+/// A special point within this distance of the start, in the scales, is the start. It is found from either side.
+const AT_START: f64 = 1e-7;
+
+impl ContinuationRun<'_> {
+    pub fn branch(&self, mut launch: Launch) -> Result<Branch> {
+        let (family, task) = (self.family, Task::start(if self.family.locus.is_some() { "locus" } else { "follow" }));
+        log::info!("follow: pseudo-arclength continuation in {} from {}", family.name, number(self.start));
+        let towards = |point: &Point| family.value(&point.spline) - self.start;
+        if let [a, b] = &launch.first_points[..]
+            && (towards(a) - towards(b)).abs() > DISTINCT_DIRECTIONS * towards(a).abs()
+        {
+            let wanted = if let Span::To(target) = self.span { target - self.start } else { 1.0 };
+            launch.first_points.sort_by(|a, b| (wanted * towards(b)).total_cmp(&(wanted * towards(a))));
+        }
+        launch.first_points.truncate(if matches!(self.span, Span::To(_)) { 1 } else { 2 });
+        let start = launch.start.as_ref().map(|point| {
+            let solution = family.solution(&launch.solver, point, &family.spectrum(&launch.solver, point)?)?;
+            Ok::<_, crate::Error>(Entry { value: self.start, solution, special: None })
+        });
+        let mut halves: Vec<HalfBranch> = Vec::new();
+        for first in &launch.first_points {
+            if !(self.bounds[0]..=self.bounds[1]).contains(&family.value(&first.spline)) {
+                halves.push(HalfBranch::default());
+            } else if halves.iter().all(|half| half.reason() != EndReason::Closed) {
+                halves.push(self.half(launch.solver.fresh(), launch.start.as_ref(), first, &task)?);
+            }
+        }
+        // A walk that was taken comes last, so that `.end` is never the start.
+        halves.sort_by_key(|half| half.end.is_none());
+        self.joined(halves, start.transpose()?, launch.solver.scales)
+    }
+
+    /// `halves` holds the walk forward, and then any other.
+    fn joined(&self, mut halves: Vec<HalfBranch>, start: Option<Entry>, scales: Scales) -> Result<Branch> {
+        let family = self.family;
+        let is_closed = halves.iter().any(|half| half.reason() == EndReason::Closed);
+        halves.retain(|half| !is_closed || half.reason() == EndReason::Closed);
+        let end_reasons = halves.iter().rev().map(HalfBranch::reason).collect();
+        let (back, forth) = (halves.split_off(1).pop().unwrap_or_default(), halves.pop().unwrap_or_default());
+        let stopped = match (back.end.map(|end| end.1), forth.end.map(|end| end.1)) {
+            (Some(back), Some(forth)) if back != forth => format!("at one end {back}; at the other {forth}"),
+            (_, sentence) => sentence.unwrap_or("it leaves the range at once".into()),
+        };
+        let (origin, has_start) = (back.entries.len(), start.is_some());
+        let mut entries: Vec<Entry> = back.entries.into_iter().rev().chain(start).chain(forth.entries).collect();
+        if entries.is_empty() {
+            return Err(
+                no_branch("it leaves the range at once").with_hint("it lies on the other side of the special point")
+            );
+        }
+        if has_start {
+            let signature = |entry: &Entry| family.signature(&family.plain_spline(&entry.solution), &scales);
+            let own = signature(&entries[origin]);
+            let is_start = |entry: &Entry| entry.special.is_some() && distance(&signature(entry), &own) < AT_START;
+            let copies =
+                [origin.wrapping_sub(1), origin + 1, entries.len().wrapping_sub(if is_closed { 2 } else { 0 })];
+            let copies: Vec<usize> =
+                (0..entries.len()).filter(|k| copies.contains(k) && is_start(&entries[*k])).collect();
+            if let Some(&copy) = copies.first() {
+                entries[origin].special = entries[copy].special.take();
+            }
+            copies.into_iter().rev().for_each(|copy| drop(entries.remove(copy)));
+        }
+        let special = entries.iter_mut().enumerate().filter_map(|(index, entry)| Some((index, entry.special.take()?)));
+        let (special_at, special) = special.unzip();
+        let (values, solutions) = entries.into_iter().map(|entry| (entry.value, entry.solution)).unzip();
+        let mut unresolved: Vec<[f64; 2]> =
+            back.unresolved.into_iter().rev().map(|[a, b]| [b, a]).chain(forth.unresolved).collect();
+        unresolved.dedup_by(|later, kept| {
+            let is_joined = later[0] == kept[1];
+            kept[1] = if is_joined { later[1] } else { kept[1] };
+            is_joined
+        });
+        Ok(Branch {
+            name: family.name.into(),
+            span: self.span,
+            options: family.options.clone(),
+            values,
+            solutions,
+            special,
+            stopped,
+            scales: forth.scales.unwrap_or(scales),
+            end_reasons,
+            special_at,
+            unresolved,
+            limit: forth.limit.or(back.limit).map(Box::new),
+        })
+    }
+}

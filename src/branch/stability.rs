@@ -1,0 +1,86 @@
+//! The eigenvalues or multipliers of a solution, as far as they tell of its stability.
+
+use crate::invariant::Multipliers;
+use crate::numerics::spectrum::Complex64;
+
+/// Multipliers tell nothing certain if the trivial one is off by more than this.
+const TRIVIAL_ERROR: f64 = 1e-3;
+/// A multiplier is neutral within this many times that error of the unit circle. Less takes errors for bifurcations.
+const NEUTRAL_ERRORS: f64 = 100.0;
+/// And within this in any case, as the stability of an orbit has it.
+const UNIT_CIRCLE: f64 = 1e-7;
+/// Logarithms of multipliers are cut off here, since beyond it they only look like bends.
+const LARGEST_LOG: f64 = 50.0;
+/// A pair of multipliers with a smaller imaginary part is a double real one, split by rounding.
+const LEAST_ANGLE: f64 = 1e-6;
+/// The same for eigenvalues, as a part of their size.
+const LEAST_SLOPE: f64 = 1e-6;
+
+/// The modes of a solution, by falling growth. Those that a symmetry or the kind of a locus keeps neutral are left out.
+#[derive(Clone, Default)]
+pub struct Spectrum {
+    pub modes: Vec<Complex64>,
+    pub multipliers: Option<Multipliers>,
+    /// A mode whose growth is within this of zero is neutral.
+    pub noise: f64,
+}
+
+impl Spectrum {
+    pub fn of_eigenvalues(mut modes: Vec<Complex64>) -> Self {
+        modes.sort_by(|a, b| b.re.total_cmp(&a.re));
+        Self { modes, ..Self::default() }
+    }
+
+    pub fn of_multipliers(multipliers: Multipliers, conserved: usize) -> Self {
+        let modes = multipliers.nontrivial(conserved);
+        let of_conserved = multipliers.others.iter().filter(|value| !modes.contains(value));
+        let error = of_conserved.fold((multipliers.trivial - 1.0).abs(), |most, value| most.max((value - 1.0).norm()));
+        Self { modes, multipliers: Some(multipliers), noise: (NEUTRAL_ERRORS * error).max(UNIT_CIRCLE) }
+    }
+
+    /// Whether the modes are accurate enough to locate anything by.
+    pub fn is_trusted(&self) -> bool {
+        self.multipliers.as_ref().is_none_or(|multipliers| (multipliers.trivial - 1.0).abs() < TRIVIAL_ERROR)
+    }
+
+    /// The real part of an eigenvalue, or the logarithm of a multiplier's modulus.
+    pub fn growth(&self, mode: usize) -> f64 {
+        match self.multipliers {
+            Some(_) => self.modes[mode].norm().ln().clamp(-LARGEST_LOG, LARGEST_LOG),
+            None => self.modes[mode].re,
+        }
+    }
+
+    pub fn growths(&self) -> impl Iterator<Item = f64> {
+        (0..self.modes.len()).map(|mode| self.growth(mode))
+    }
+
+    pub fn is_neutral(&self, mode: usize) -> bool {
+        self.growth(mode).abs() <= self.noise
+    }
+
+    pub fn is_real(&self, mode: usize) -> bool {
+        let value = self.modes[mode];
+        value.im.abs() <= if self.multipliers.is_some() { LEAST_ANGLE } else { LEAST_SLOPE * value.re.abs() }
+    }
+
+    /// Whether it is a negative multiplier.
+    pub fn flips(&self, mode: usize) -> bool {
+        self.multipliers.is_some() && self.modes[mode].re < 0.0
+    }
+
+    /// How many modes grow for certain.
+    pub fn unstable(&self) -> usize {
+        self.growths().filter(|&growth| growth > self.noise).count()
+    }
+
+    /// The least and the greatest count of unstable modes that its neighbours may have.
+    pub fn count_range(&self) -> [usize; 2] {
+        [self.unstable(), self.growths().filter(|&growth| growth >= -self.noise).count()]
+    }
+
+    /// The product of μ + 1 over the multipliers, kept within ±1.
+    pub fn doubling_test(&self) -> f64 {
+        self.modes.iter().map(|value| (value + 1.0) / (value.norm() + 1.0)).product::<Complex64>().re
+    }
+}

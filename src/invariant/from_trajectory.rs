@@ -1,0 +1,138 @@
+//! The periodic orbit near a trajectory.
+
+use std::f64::consts::TAU;
+
+use super::layout::LEAST_SCALE;
+use super::{Levels, OrbitOptions, PeriodicLayout, PeriodicOrbit, amplitude};
+use crate::bvp::{MeshPolicy, Solver, Spline};
+use crate::flow::Trajectory;
+use crate::model::Model;
+use crate::numerics::vector::{dot, max_abs, scaled_distance};
+use crate::support::check;
+use crate::support::error::{Error, ErrorKind, Result, attempt};
+use crate::support::text::number;
+
+/// An orbit that Newton's method has brought to this part of the guess's size is an equilibrium.
+const SHRUNK: f64 = 1e-4;
+/// One with this part of the guess's period is the trivial solution of period zero.
+const COLLAPSED: f64 = 1e-3;
+/// The last return counts as a lap if it is within this many times the closest. Less takes several laps of an orbit
+/// that is still converging; more takes half of a doubled one.
+const LAP_GAP: f64 = 3.0;
+/// A return within the first of these parts of the orbit's size always counts, and one beyond the second never.
+const LAP_GAPS: [f64; 2] = [0.01, 0.5];
+/// A crossing within this part of the duration from the end is the end itself.
+const OWN_END: f64 = 1e-6;
+/// A multiplier this near to 1 may belong to a conserved quantity. Those that do are off by the root of their error at
+/// worst.
+const NEUTRAL: f64 = 1e-5;
+/// Conserved quantities that are not linear are tried up to this many, as Kepler's problem in space has.
+const MOST_CURVED: usize = 5;
+
+fn solve(model: &Model, guess: &Spline, levels: Option<&Levels>, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+    let (layout, mut guess) = (PeriodicLayout::of(model), guess.clone());
+    guess.scalars.extend(vec![0.0; levels.map_or(0, Levels::count)]);
+    let scales = layout.scales(model, &guess, PeriodicLayout::state_scales(model, &guess));
+    let (builder, free) = layout.builder(model, &scales, levels, false);
+    let mut solver = Solver::new(builder.build(free), scales, MeshPolicy::adaptive(options.tol));
+    let spline = solver.solve(&guess, None)?;
+    if amplitude(&spline, &solver.scales.states) < SHRUNK
+        || spline.scalars[layout.period] < COLLAPSED * guess.scalars[layout.period]
+    {
+        return Err(Error::convergence("it shrinks to a point"));
+    }
+    PeriodicOrbit::solved(model, &solver, spline, options)
+}
+
+/// For a model that may conserve anything. More and more quantities are assumed, until the orbit that is found is
+/// isolated among those with the same values of them.
+fn search(model: &Model, guess: &Spline, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+    let (sums, scales) = (model.conserved_sums(&guess.magnitudes(), &[]), PeriodicLayout::state_scales(model, guess));
+    let with = |count: usize| {
+        let levels = (count > 0).then(|| Levels::through(model, guess, &scales, &sums, count)).transpose()?;
+        solve(model, guess, levels.as_ref(), options)
+    };
+    let is_isolated = |orbit: &PeriodicOrbit| {
+        orbit.multipliers().iter().filter(|[re, im]| (re - 1.0).hypot(*im) < NEUTRAL).count() <= 1 + orbit.levels()
+    };
+    let mut best = with(sums.len());
+    // A sum may only have seemed conserved, where a term of the field was switched off.
+    for count in (sums.len() + 1..model.dim()).take(MOST_CURVED).chain((!sums.is_empty()).then_some(0)) {
+        if best.as_ref().map_or_else(|error| error.kind() != ErrorKind::Convergence, is_isolated) {
+            break;
+        }
+        best = attempt("the orbit as one of a family", with(count))?.map_or(best, Ok);
+    }
+    best
+}
+
+impl Trajectory {
+    /// The periodic orbit near this one, at its energy, and at its values of whatever else the model conserves.
+    /// A trajectory that goes round more than once is cut to its last lap.
+    pub fn periodic_orbit(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        self.model().require_autonomous("periodic orbits")?;
+        let energy = if self.model().is_conservative() { self.model().energy_at(&self.points()[0]) } else { 0.0 };
+        self.last_lap()?.periodic_orbit_of_energy(energy, options)
+    }
+
+    /// For a trajectory that goes round once.
+    pub(crate) fn periodic_orbit_of_energy(&self, energy: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        check::tolerance(options.tol)?;
+        let (lap, model) = (self, self.model());
+        log::info!("periodic_orbit: collocation from a lap of duration {}", number(lap.duration()));
+        let mut guess = Spline::of_trajectory(lap, PeriodicLayout::scalars(model, lap.duration().abs(), energy))?;
+        if lap.duration() < 0.0 {
+            guess = Spline::sample(
+                guess.mesh.iter().rev().map(|time| 1.0 - time).collect(),
+                guess.degree,
+                guess.scalars.clone(),
+                |time| guess.at(1.0 - time),
+            );
+        }
+        let found =
+            if model.is_conservative() { solve(model, &guess, None, options) } else { search(model, &guess, options) };
+        found.map_err(|error| {
+            if error.kind() == crate::ErrorKind::Unsupported {
+                return error;
+            }
+            error.context("no periodic orbit is found near the trajectory").with_hint(
+                "give a trajectory that nearly closes; a model whose energy only falls has no periodic orbit",
+            )
+        })
+    }
+
+    /// The piece since the orbit last came close to its end, or all of it.
+    fn last_lap(&self) -> Result<Trajectory> {
+        let (points, end) = (self.points(), self.end());
+        let ranges = crate::numerics::vector::bounds(points[points.len() / 2..].iter().map(Vec::as_slice), end.len());
+        let mut scales: Vec<f64> =
+            ranges.iter().map(|range| (range[1] - range[0]).max(1e-8 * max_abs(range)).max(1e-300)).collect();
+        let (model, field) = (self.model(), self.model().field_at(end));
+        let mut normal: Vec<f64> = field.iter().zip(&scales).map(|(rate, scale)| rate / scale / scale).collect();
+        // A rotation comes back to its end a turn later, on a section of its angle.
+        if let Some(&angle) = model.angles().iter().find(|&&i| (end[i] - points[0][i]).abs() > TAU) {
+            normal = (0..end.len()).map(|i| if i == angle { field[i] } else { 0.0 }).collect();
+            // Where the speed hardly varies, its own range is no measure of a gap.
+            scales.iter_mut().zip(end).for_each(|(scale, x)| *scale = scale.max(LEAST_SCALE * x.abs()));
+        }
+        model.angles().iter().for_each(|&i| scales[i] = scales[i].min(TAU));
+        let gap = |state: &[f64]| scaled_distance(&model.wrapped(state, end), end, &scales);
+        if !max_abs(&normal).is_normal() {
+            return Err(Error::input("the trajectory stands still, and is no guess of a periodic orbit"));
+        }
+        let mut crossings = self.crossings(&self.model().plane(end, &normal)?)?;
+        crossings.iter_mut().for_each(|crossing| crossing.0 -= self.times()[0]);
+        let returns = crossings.iter().filter(|(time, state)| {
+            time.abs() < (1.0 - OWN_END) * self.duration().abs() && dot(&normal, &self.model().field_at(state)) > 0.0
+        });
+        let gaps: Vec<(f64, f64)> = returns.map(|(time, state)| (*time, gap(state))).collect();
+        let whole = gap(&points[0]);
+        let closest = gaps.iter().map(|gap| gap.1).fold(whole, f64::min);
+        match gaps.iter().rev().find(|gap| gap.1 <= (LAP_GAP * closest).clamp(LAP_GAPS[0], LAP_GAPS[1])) {
+            Some(&(time, _)) => {
+                self.model().flow(&self.at(self.times()[0] + time)?, self.duration() - time, &Default::default())
+            }
+            None => Ok(self.clone()),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Periodic orbits as solutions of a boundary-value problem: its scalars, scales and equations.
+
+use super::{Levels, Multipliers};
+use crate::bvp::{Coupling, Problem, ProblemBuilder, Scales, Solver, Spline};
+use crate::model::Model;
+use crate::numerics::vector::max_abs;
+use crate::support::error::Result;
+
+/// A state's scale is at least this part of what the others imply through the Jacobian. Less lets a state at rest
+/// force a fine mesh.
+pub(super) const LEAST_SCALE: f64 = 0.02;
+/// And this part of its own value, so that the default tolerance stays above its rounding.
+const LEAST_RELATIVE_SCALE: f64 = 1e-5;
+
+/// Where a periodic problem's scalars stand, after the model's parameters.
+#[derive(Clone, Copy)]
+pub struct PeriodicLayout {
+    pub period: usize,
+    pub unfolding: usize,
+    pub energy: usize,
+    /// From here on, the factors of the terms that [`Levels`] adds.
+    pub first_level: usize,
+}
+
+/// The orbit's extent, relative to the scales.
+pub fn amplitude(spline: &Spline, scales: &[f64]) -> f64 {
+    spline.ranges().iter().zip(scales).map(|([low, high], scale)| 0.5 * (high - low) / scale).fold(0.0, f64::max)
+}
+
+impl PeriodicLayout {
+    pub fn of(model: &Model) -> Self {
+        let period = model.params().len();
+        Self { period, unfolding: period + 1, energy: period + 2, first_level: period + 3 }
+    }
+
+    pub fn scalars(model: &Model, period: f64, energy: f64) -> Vec<f64> {
+        [model.param_values(), vec![period, 0.0, energy]].concat()
+    }
+
+    /// Each state's extent on the orbit. A state that hardly moves takes a size from those that it is coupled to.
+    pub fn state_scales(model: &Model, spline: &Spline) -> Vec<f64> {
+        let ranges = spline.ranges();
+        let extents: Vec<f64> = ranges.iter().map(|[low, high]| 0.5 * (high - low)).collect();
+        let sizes = Coupling::along(model, spline, |_| 0.0, None).sizes(&extents, LEAST_SCALE);
+        sizes.into_iter().zip(&ranges).map(|(size, range)| size.max(LEAST_RELATIVE_SCALE * max_abs(range))).collect()
+    }
+
+    pub fn scales(self, model: &Model, spline: &Spline, states: Vec<f64>) -> Scales {
+        let mut scalars = Scales::of_scalars(&spline.scalars);
+        scalars[self.unfolding..].fill(1.0);
+        scalars[self.energy] = Self::energy_scale(model, spline, &states);
+        Scales { states, scalars }
+    }
+
+    /// How much the energy changes over one scale of the states.
+    fn energy_scale(model: &Model, spline: &Spline, states: &[f64]) -> f64 {
+        if !model.has_energy() {
+            return 1.0;
+        }
+        let change = |state: &[f64]| {
+            model
+                .gradient_at(state)
+                .iter()
+                .zip(states)
+                .map(|(slope, scale)| (slope * scale).powi(2))
+                .sum::<f64>()
+                .sqrt()
+        };
+        spline.integral(change) / amplitude(spline, states).min(1.0)
+    }
+
+    /// The problem with a `further` scalar unknown.
+    pub fn problem(self, model: &Model, scales: &Scales, further: Option<usize>) -> Problem {
+        let (builder, free) = self.builder(model, scales, None, false);
+        builder.build(free.into_iter().chain(further).collect())
+    }
+
+    /// The equations and their unknown scalars. A conservative model's orbits come in a family, so its plain problem is
+    /// singular: a term μ∇H, whose μ comes out zero, makes room for a condition on the energy. With `is_period_given`,
+    /// the period picks the member of a family, and its energy or last level is free.
+    pub fn builder(
+        self,
+        model: &Model,
+        scales: &Scales,
+        levels: Option<&Levels>,
+        is_period_given: bool,
+    ) -> (ProblemBuilder, Vec<usize>) {
+        let count = self.first_level + levels.map_or(0, Levels::count);
+        let mut builder = ProblemBuilder::new(model.dim(), count);
+        let (start, end, scalars) = (builder.start(), builder.end(), builder.scalars());
+        builder.flow(model, scalars[self.period]);
+        (builder.phase, builder.is_periodic) = (true, true);
+        for (state, (&start, end)) in start.iter().zip(end).enumerate() {
+            if model.angles().contains(&state) {
+                builder.equate_angles(start, end);
+            } else {
+                builder.equate(start, end);
+            }
+        }
+        let mut free = Vec::from_iter((!is_period_given).then_some(self.period));
+        if model.is_conservative() {
+            for (state, slope) in builder.of_model(model, &model.symbolic().gradient, &start).into_iter().enumerate() {
+                let term = builder.graph.mul(scalars[self.unfolding], slope);
+                let term = builder.graph.scale(scales.states[state].powi(2) / scales.scalars[self.energy], term);
+                builder.rates[state] = builder.graph.add(builder.rates[state], term);
+            }
+            let energy = builder.energy(model, &start);
+            builder.equate(energy, scalars[self.energy]);
+            free.push(self.unfolding);
+            free.extend(is_period_given.then_some(self.energy));
+        }
+        if let Some(levels) = levels {
+            levels.impose(&mut builder, model, &scalars[self.first_level..], is_period_given);
+            free.extend(self.first_level..count);
+        }
+        (builder, free)
+    }
+
+    /// Of the first `n` states, which any others do not act on.
+    pub fn multipliers(solver: &Solver, spline: &Spline, transfers: &[f64], n: usize) -> Result<Multipliers> {
+        let (dim, mut inputs) = (spline.dim, [spline.start(), &spline.scalars, &[0.0]].concat());
+        let mut velocities = vec![0.0; spline.intervals() * n];
+        for (interval, velocity) in velocities.chunks_exact_mut(n).enumerate() {
+            inputs[..n].copy_from_slice(&spline.piece(interval)[..n]);
+            solver.problem.running.eval_into(&inputs, velocity);
+            velocity.iter_mut().zip(&solver.scales.states).for_each(|(rate, scale)| *rate /= scale);
+        }
+        if n == dim {
+            return Multipliers::new(transfers, velocities, n);
+        }
+        let rows = transfers.chunks_exact(dim * dim).flat_map(|matrix| matrix.chunks_exact(dim).take(n));
+        Multipliers::new(&rows.flat_map(|row| &row[..n]).copied().collect::<Vec<_>>(), velocities, n)
+    }
+}
