@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Solution;
+use super::family::Family;
+use super::homoclinic::Approach;
 use super::run::ContinuationRun;
 use crate::bvp::{Point, Scales, Solver, Spline};
 use crate::invariant::amplitude;
@@ -23,6 +26,8 @@ const STILL_PARAMETER: f64 = 1e-9;
 const STILL_SLOPE: f64 = 1e-6;
 /// An orbit nears a saddle if it comes within this part of its size. A canard is as still, but passes no equilibrium.
 const NEAR_SADDLE: f64 = 1e-4;
+/// Where a branch fails, its last solutions are those with at least this part of the last period.
+const RECENT_PERIOD: f64 = 0.85;
 /// Two values within this part of their scale are the same end of a loop.
 const CLOSED_LOOP: f64 = 1e-6;
 
@@ -96,7 +101,6 @@ impl Limits {
     /// The end at a point, if there is one. `bend` is the rate at which the parameter's slope changes.
     pub fn end_at(&mut self, run: &ContinuationRun, solver: &Solver, here: &Point, bend: f64) -> Result<Option<End>> {
         let (family, spline) = (run.family, run.family.plain(&here.spline));
-        let near = |what: &str| format!("{what} near {} = {}", family.name, rounded(family.value(&spline), 7));
         let largest = |scales: &Scales| {
             scales.states[..spline.dim]
                 .iter()
@@ -104,13 +108,16 @@ impl Limits {
                 .fold(0.0, |a: f64, b| a.max(*b))
         };
         if largest(&solver.scales) > UNBOUNDED * largest(&self.scales) {
-            return Ok(Some((EndReason::Unbounded, near("the solution grows without bound"))));
+            return Ok(Some((EndReason::Unbounded, near("the solution grows without bound", family, &spline))));
         }
         if family.is_periodic() {
             let size = amplitude(&spline, &self.scales.states);
             self.widest = self.widest.max(size);
             if size < SHRUNK[usize::from(family.locus.is_some())] * self.widest {
-                return Ok(Some((EndReason::Equilibrium, near("the orbit shrinks to an equilibrium"))));
+                return Ok(Some((
+                    EndReason::Equilibrium,
+                    near("the orbit shrinks to an equilibrium", family, &spline),
+                )));
             }
         }
         let Some(period) = family.free_period() else { return Ok(None) };
@@ -123,23 +130,67 @@ impl Limits {
         if !is_still && !is_long {
             return Ok(None);
         }
-        let sentence = near(if family.is_periodic() {
-            "the period grows without bound"
-        } else {
-            "the duration grows without bound"
-        });
         let approach = family.approach(solver, &spline)?.filter(|approach| approach.distance < NEAR_SADDLE);
-        let Some(approach) = approach else { return Ok(is_long.then_some((EndReason::Unbounded, sentence))) };
+        let Some(approach) = approach else {
+            return Ok(is_long.then(|| (EndReason::Unbounded, endless(family, &spline))));
+        };
         // A distance that no longer falls is at rounding, or else belongs to an orbit that only passes close.
         let earlier = std::mem::replace(&mut self.closest, approach.distance);
-        if !(is_long || approach.distance < earlier.max(STILL_PARAMETER)) {
-            return Ok(None);
-        }
-        let gap = |i: usize| spline.end()[i] - whole_turns(spline.end()[i], spline.start()[i]) - spline.start()[i];
-        let is_loop = (0..spline.dim).all(|i| gap(i).abs() < CLOSED_LOOP * solver.scales.states[i]);
-        let reason = if is_loop { EndReason::Homoclinic } else { EndReason::Unbounded };
-        Ok(Some((reason, format!("{sentence}, as the orbit nears the saddle at {}", numbers(&approach.saddle)))))
+        let is_nearing = is_long || approach.distance < earlier.max(STILL_PARAMETER);
+        Ok(is_nearing.then(|| at_saddle(family, solver, &spline, &approach)))
     }
+
+    /// A symmetric orbit that passes its saddle twice can be all but singular before its parameter has settled. Such a
+    /// failure is a homoclinic end too, if the last solutions show the period growing as the distance falls.
+    pub fn homoclinic_at_failure(
+        run: &ContinuationRun,
+        solver: &Solver,
+        entries: &[(f64, &Solution)],
+    ) -> Result<Option<End>> {
+        let (family, spline) = (run.family, |entry: &(f64, &Solution)| run.family.plain_spline(entry.1));
+        let (Some(period), Some(last), None) = (family.free_period(), entries.last(), &family.locus) else {
+            return Ok(None);
+        };
+        let orbit = spline(last);
+        let is_shorter = |entry| spline(entry).scalars[period] / orbit.scalars[period] < RECENT_PERIOD;
+        let Some(since) = entries.iter().rposition(is_shorter) else { return Ok(None) };
+        let spread = entries[since..].iter().map(|entry| (entry.0 - last.0).abs()).fold(0.0, f64::max);
+        let (now, before) = (family.approach(solver, &orbit)?, family.approach(solver, &spline(&entries[since]))?);
+        let is_nearing = |(now, before): &(Approach, Approach)| now.distance < before.distance.min(NEAR_SADDLE.sqrt());
+        let is_settled = spread < LONG_PERIOD.1 * solver.scales.scalars[family.scalar];
+        Ok(now.zip(before).filter(|pair| is_settled && is_nearing(pair)).map(|(now, _)| {
+            let (reason, sentence) = at_saddle(family, solver, &orbit, &now);
+            (
+                reason,
+                format!(
+                    "{sentence}; it can be followed no further, with {} settled to {}",
+                    family.name,
+                    rounded(spread, 1)
+                ),
+            )
+        }))
+    }
+}
+
+fn near(what: &str, family: &Family, spline: &Spline) -> String {
+    format!("{what} near {} = {}", family.name, rounded(family.value(spline), 7))
+}
+
+fn endless(family: &Family, spline: &Spline) -> String {
+    near(
+        &format!("the {} grows without bound", if family.is_periodic() { "period" } else { "duration" }),
+        family,
+        spline,
+    )
+}
+
+/// Only an orbit that closes, but for whole turns, tends to a homoclinic one.
+fn at_saddle(family: &Family, solver: &Solver, orbit: &Spline, approach: &Approach) -> End {
+    let gap = |i: usize| orbit.end()[i] - whole_turns(orbit.end()[i], orbit.start()[i]) - orbit.start()[i];
+    let is_loop = (0..orbit.dim).all(|i| gap(i).abs() < CLOSED_LOOP * solver.scales.states[i]);
+    let sentence =
+        format!("{}, as the orbit nears the saddle at {}", endless(family, orbit), numbers(&approach.saddle));
+    (if is_loop { EndReason::Homoclinic } else { EndReason::Unbounded }, sentence)
 }
 
 #[cfg(test)]

@@ -58,7 +58,8 @@ impl<'a> Family<'a> {
             Solution::PeriodicOrbit(orbit) if orbit.levels() > 0 => {
                 let sums = model.conserved_sums(&orbit.spline.magnitudes(), &params);
                 // Only their ratios matter, and an orbit that is born at a Hopf point has no size yet.
-                let scales = Coupling::at(model, orbit.spline.start()).sizes(&orbit.spline.magnitudes(), LEAST_SCALE);
+                let scales = Coupling::at(model, orbit.spline.start(), &model.param_values())
+                    .sizes(&orbit.spline.magnitudes(), LEAST_SCALE);
                 let scales = if sums.len() < orbit.levels() {
                     PeriodicLayout::state_scales(model, &orbit.spline)
                 } else {
@@ -167,7 +168,7 @@ impl<'a> Family<'a> {
                 let quarter_box = |i: usize| Some(self.model.within()?.get(i)?).map(|[low, high]| 0.25 * (high - low));
                 let own: Vec<f64> =
                     (0..state.len()).map(|i| state[i].abs().max(quarter_box(i).unwrap_or(0.0))).collect();
-                let states = Coupling::at(self.model, state).sizes(&own, LEAST_SCALE);
+                let states = Coupling::at(self.model, state, params).sizes(&own, LEAST_SCALE);
                 Scales { states: Vec::new(), scalars: [Scales::of_scalars(params), states].concat() }
             }
         }

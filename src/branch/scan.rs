@@ -96,7 +96,8 @@ impl<'a> Scan<'a> {
     ) -> Result<()> {
         // The Lyapunov coefficient is undefined at the end of a locus of Hopf points, so a step closes in on that.
         let is_open = self.family.locus.is_some() && a.tests[OWN].is_nan() != b.tests[OWN].is_nan();
-        let is_needed = a.may_dip(b, bends) || is_open && self.length(a, b) > SHORTEST_RETAKE;
+        let is_whole_step = self.budgets[0] == MOST_EXTRA_POINTS[usize::from(!self.family.is_periodic())];
+        let is_needed = a.may_dip(b, bends, is_whole_step) || is_open && self.length(a, b) > SHORTEST_RETAKE;
         if self.budgets[0] == 0 || !is_needed || self.length(a, b) <= SHORTEST_STEP {
             return Ok(());
         }

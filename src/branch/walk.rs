@@ -1,7 +1,7 @@
 //! The walk along a branch in one direction: how long each step may be, and what is kept of it.
 
 use super::ends::{End, EndReason, Limits};
-use super::probe::{BRANCH, FOLD, TestedPoint};
+use super::probe::{BRANCH, FOLD, GROWTH, TestedPoint};
 use super::run::ContinuationRun;
 use super::scan::{Found, Scan};
 use super::stability::Spectrum;
@@ -102,7 +102,9 @@ impl ContinuationRun<'_> {
             let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > REGULAR_TANGENT
                 && start.determinant.relative_to(first.determinant).abs() > REGULAR_DETERMINANT;
             let mut scan = Scan::new(family, &mut solver, first);
-            let search = |scan: &mut Scan| scan.step(&scan.probe(start)?, &scan.probe(first.clone())?, Some(&[0.0; 0]));
+            let search = |scan: &mut Scan| {
+                scan.step(&scan.probe(start)?, &scan.probe(first.clone())?, Some(&[0.0; GROWTH + limits::STATES]))
+            };
             if is_regular && attempt("the search for special points in the first step", search(&mut scan))?.is_some() {
                 let Scan { found, unresolved, .. } = scan;
                 (half.entries, half.unresolved) = (self.entries(&solver, &found)?, unresolved);
@@ -130,6 +132,8 @@ impl ContinuationRun<'_> {
             }
         }
         let Walk { mut half, tracker, .. } = walk;
+        let solutions: Vec<(f64, &Solution)> =
+            half.entries.iter().map(|entry| (entry.value, &entry.solution)).collect();
         let last = half.entries.last().map_or(self.start, |entry| entry.value);
         let (place, steps) = (format!("{} = {}", family.name, rounded(last, 9)), family.options.max_steps);
         half.end = Some(match end {
@@ -138,7 +142,8 @@ impl ContinuationRun<'_> {
                 (EndReason::MaxSteps, format!("the limit of {steps} steps (`max_steps`) is reached at {place}"))
             }
             Err(error) if error.is_interrupt() => return Err(error),
-            Err(error) => (EndReason::Failed, format!("it cannot be continued past {place}: {}", error.message())),
+            Err(error) => Limits::homoclinic_at_failure(self, &tracker.solver, &solutions)?
+                .unwrap_or((EndReason::Failed, format!("it cannot be continued past {place}: {}", error.message()))),
         });
         if half.reason() == EndReason::Homoclinic {
             let spectrum = family.spectrum(&tracker.solver, &tracker.here)?;

@@ -22,6 +22,8 @@ pub struct ProblemBuilder {
     /// Whether the solution is a periodic orbit, whose multipliers are wanted.
     pub is_periodic: bool,
     pub gauges: Vec<Gauge>,
+    /// How many of the states are the solution's own, and not variations of them.
+    pub(super) own_states: usize,
     /// The model's time at τ = 0.
     pub start_time: f64,
     /// The names of the inputs of the rates, for messages.
@@ -37,6 +39,7 @@ pub struct Problem {
     pub phase: bool,
     pub is_periodic: bool,
     pub gauges: Vec<Gauge>,
+    pub own_states: usize,
     /// The rates, then the integrands.
     pub running: Tape,
     /// Their derivatives by x and the free scalars.
@@ -64,6 +67,7 @@ impl ProblemBuilder {
             phase: false,
             is_periodic: false,
             gauges: Vec::new(),
+            own_states: dim,
             start_time: 0.0,
             names: Vec::new(),
             energy: None,
@@ -204,6 +208,7 @@ impl ProblemBuilder {
             phase: self.phase,
             is_periodic: self.is_periodic,
             gauges: self.gauges,
+            own_states: self.own_states,
             running: Tape::new(&self.graph, &running),
             running_jacobian: Tape::new(&self.graph, &running_jacobian),
             boundary: Tape::new(&self.graph, &self.conditions),

@@ -27,7 +27,7 @@ pub struct Coupling {
     is_clock: Vec<bool>,
 }
 
-/// A state followed by its time.
+/// A state, the parameters and the time.
 type Sample = Vec<f64>;
 
 fn without(sample: &[f64], states: &[usize]) -> Sample {
@@ -54,7 +54,7 @@ fn noise_states(
     let limit = SUSPECT * max_abs(magnitudes);
     let mut states: Vec<usize> = (0..model.dim()).filter(|&i| magnitudes[i] > 0.0 && magnitudes[i] < limit).collect();
     states.sort_by(|&a, &b| magnitudes[a].total_cmp(&magnitudes[b]));
-    let field = |sample: &[f64]| model.field_tape().eval_with_error(sample);
+    let field = |sample: &[f64]| model.symbolic().tapes()[0].eval_with_error(sample);
     let is_idle = |states: &[usize]| {
         samples.iter().all(|sample| is_kept(field(sample), field(&without(sample, states)))) && allows(states)
     };
@@ -88,7 +88,8 @@ impl Coupling {
         let mut slopes = DMatrix::zeros(dim, dim);
         for sample in samples {
             // Noise in the Jacobian would pass for a very weak coupling, and make the units absurd.
-            let jacobian = model.timed_jacobian(&without(sample, &noise)[..dim], sample[dim]);
+            let entries = model.symbolic().tapes()[1].eval(&without(sample, &noise));
+            let jacobian = DMatrix::from_row_slice(dim, dim, &entries);
             slopes.zip_apply(&jacobian, |most: &mut f64, slope| {
                 *most = if slope.is_finite() { most.max(slope.abs()) } else { *most };
             });
@@ -100,14 +101,22 @@ impl Coupling {
         }
     }
 
-    pub fn at(model: &Model, state: &[f64]) -> Self {
-        Self::new(model, &[[state, &[0.0]].concat()], &state.iter().map(|x| x.abs()).collect::<Vec<_>>(), &|_| true)
+    pub fn at(model: &Model, state: &[f64], params: &[f64]) -> Self {
+        Self::new(
+            model,
+            &[[state, params, &[0.0]].concat()],
+            &state.iter().map(|x| x.abs()).collect::<Vec<_>>(),
+            &|_| true,
+        )
     }
 
     /// Along an orbit, on which the model's time is `time(τ)`. A small state that the conditions of a problem ask for is no noise.
     pub fn along(model: &Model, spline: &Spline, time: impl Fn(f64) -> f64, problem: Option<&Problem>) -> Self {
-        let samples: Vec<Sample> =
-            spline.peaks().into_iter().map(|(tau, state)| [state, vec![time(tau)]].concat()).collect();
+        let samples: Vec<Sample> = spline
+            .peaks()
+            .into_iter()
+            .map(|(tau, state)| [&state, &spline.scalars[..model.params().len()], &[time(tau)]].concat())
+            .collect();
         let allows = |states: &[usize]| {
             let mut cleared = spline.clone();
             cleared.clear_states(|state| states.contains(&state));
@@ -174,7 +183,7 @@ mod tests {
     fn noise_is_sized_like_zero_and_a_truly_small_state_is_not() {
         let sizes = |rate: &str, z: f64| {
             let model = Model::ode(["x", "z"], ["1 - x - x*z", rate]).build().unwrap();
-            Coupling::at(&model, &[1.0, z]).sizes(&[1.0, z], 0.1)
+            Coupling::at(&model, &[1.0, z], &[]).sizes(&[1.0, z], 0.1)
         };
         assert_eq!(sizes("z*(x - 2)", 1e-40), sizes("z*(x - 2)", 0.0));
         assert!(sizes("1e-40*x - z", 1e-40)[1] < 1e-15);

@@ -22,7 +22,7 @@ impl ProblemBuilder {
         let mut names = vec!["a variation".to_owned(); wide_end + 1];
         self.names.iter().enumerate().for_each(|(input, name)| names[place(input)].clone_from(name));
         let (phase, is_periodic, start_time) = (self.phase, self.is_periodic, self.start_time);
-        Self { rates, conditions, integrands, names, phase, is_periodic, start_time, ..wide }
+        Self { rates, conditions, integrands, names, phase, is_periodic, start_time, own_states: dim, ..wide }
     }
 
     /// The change of some expressions when each state varies by the one `shift` places further, and each scalar of

@@ -161,11 +161,15 @@ impl Model {
     pub fn equilibrium(&self, guess: &[f64]) -> Result<Equilibrium> {
         self.require_autonomous("equilibria")?;
         self.field(guess)?;
-        let pinned = if is_degenerate(self, guess) { self.pinned(guess, &[], Degree::Linear)? } else { None };
-        let on_level =
-            pinned.map(|pinned| attempt("the equilibrium with the same sums", pinned.root_near(guess))).transpose()?;
-        let root = on_level.flatten().filter(|root| is_nearly_root(self, root));
-        Equilibrium::at(self, root.map_or_else(|| self.root_near(guess), Ok)?)
+        let on_level = |degree: Degree| -> Result<Option<Vec<f64>>> {
+            let pinned = if is_degenerate(self, guess) { self.pinned(guess, &[], degree)? } else { None };
+            let root =
+                pinned.map(|pinned| attempt("the equilibrium on the level of the guess", pinned.root_near(guess)));
+            Ok(root.transpose()?.flatten().filter(|root| is_nearly_root(self, root)))
+        };
+        // A quadratic quantity may be an energy, whose level holds no equilibrium unless the guess is one.
+        let root = on_level(Degree::Linear)?.map_or_else(|| self.root_near(guess), Ok);
+        Equilibrium::at(self, root.or_else(|error| on_level(Degree::Quadratic)?.ok_or(error))?)
     }
 
     fn root_near(&self, guess: &[f64]) -> Result<Vec<f64>> {

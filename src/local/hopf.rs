@@ -30,14 +30,14 @@ impl HopfForms {
     pub fn of(model: &Model) -> Self {
         let (dim, symbolic) = (model.dim(), model.symbolic());
         let (mut graph, first_direction) = (symbolic.graph.clone(), dim + model.params().len() + 1);
-        let (jacobian, mut roots) = (graph.jacobian(&symbolic.field, 0..dim), symbolic.field.clone());
+        let mut roots = symbolic.field.clone();
         let [_, second, third] = [0, 1, 2].map(|order| {
             roots = graph.directional(&roots, |graph, input| {
                 if input < dim { graph.input(first_direction + order * dim + input) } else { graph.constant(0.0) }
             });
             Tape::new(&graph, &roots)
         });
-        Self { dim, jacobian: Tape::new(&graph, &jacobian), forms: [second, third] }
+        Self { dim, jacobian: symbolic.tapes()[1].clone(), forms: [second, third] }
     }
 
     /// A derivative in complex directions, as a sum over their real and imaginary parts.

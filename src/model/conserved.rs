@@ -7,7 +7,6 @@ use nalgebra::DMatrix;
 use rand::{Rng, SeedableRng};
 
 use super::{Equations, Model};
-use crate::formula::Tape;
 use crate::numerics::matrix::{extend_basis, right_singular_vectors};
 use crate::numerics::spectrum::balance;
 use crate::numerics::vector::max_abs;
@@ -69,7 +68,7 @@ fn signed_sizes(state: &[f64]) -> Vec<f64> {
 impl Model {
     /// Scattered states with the field at each. The `moving` parameters are scattered too.
     fn scattered_rates(&self, sizes: &[f64], moving: &[usize], count: usize) -> Option<Vec<[Vec<f64>; 2]>> {
-        let field = Tape::new(&self.symbolic().graph, &self.symbolic().field);
+        let field = &self.symbolic().tapes()[0];
         let mut rng = rand_pcg::Pcg64::seed_from_u64(0);
         DECADES.into_iter().find_map(|decades| {
             let mut factor = || 10f64.powf(decades * rng.random_range(-1.0..1.0));

@@ -1,11 +1,11 @@
 //! A model as text, which is what files hold, and its expression graph.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use crate::formula::{Graph, Id, Interpolant, Names, Scope, Table, is_name, parse};
+use crate::formula::{Graph, Id, Interpolant, Names, Scope, Table, Tape, is_name, parse};
 use crate::support::text::counted;
 use crate::support::{check, error::Error, error::Result, limits};
 
@@ -43,6 +43,18 @@ pub struct Symbolic {
     pub mass: Vec<Id>,
     pub within: Vec<Id>,
     pub tables: Vec<Arc<Interpolant>>,
+    tapes: OnceLock<[Tape; 2]>,
+}
+
+impl Symbolic {
+    /// The field and its Jacobian, for any values of the parameters.
+    pub fn tapes(&self) -> &[Tape; 2] {
+        self.tapes.get_or_init(|| {
+            let mut graph = self.graph.clone();
+            let jacobian = graph.jacobian(&self.field, 0..self.states.len());
+            [Tape::new(&graph, &self.field), Tape::new(&graph, &jacobian)]
+        })
+    }
 }
 
 impl Equations {
@@ -208,6 +220,17 @@ impl Definition {
             field = gradient[dof..].to_vec();
             field.extend((0..dof).map(|i| graph.sub(force[i], gradient[i])));
         }
-        Ok(Symbolic { graph, states, field, energy, gradient, force, mass, within, tables: reader.scope.tables })
+        Ok(Symbolic {
+            graph,
+            states,
+            field,
+            energy,
+            gradient,
+            force,
+            mass,
+            within,
+            tables: reader.scope.tables,
+            tapes: OnceLock::new(),
+        })
     }
 }

@@ -36,6 +36,11 @@ impl Determinant {
         self.multiply((a * b) * (c * d));
     }
 
+    /// The logarithm of its magnitude.
+    pub fn log(self) -> f64 {
+        self.log + self.mantissa.abs().ln()
+    }
+
     /// This determinant in units of the other's magnitude.
     pub fn relative_to(self, other: Self) -> f64 {
         self.mantissa / other.mantissa.abs() * (self.log - other.log).clamp(-LARGEST_LOG, LARGEST_LOG).exp()

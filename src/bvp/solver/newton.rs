@@ -116,7 +116,11 @@ impl Solver {
         normal: Option<&Spline>,
         work: impl FnOnce(&mut Self, &Constraints) -> T,
     ) -> T {
-        let velocity = self.problem.phase.then(|| anchor.velocity());
+        let (mut velocity, own) = (self.problem.phase.then(|| anchor.velocity()), self.problem.own_states);
+        velocity
+            .iter_mut()
+            .filter(|_| own < anchor.dim)
+            .for_each(|velocity| velocity.clear_states(|state| state >= own));
         let gauges: Vec<Spline> = self.problem.gauges.iter().map(|gauge| gauge(anchor)).collect();
         work(self, &Constraints { anchor, directions: velocity.iter().chain(&gauges).chain(normal).collect() })
     }

@@ -3,6 +3,7 @@
 use crate::bvp::linear::dense::Determinant;
 use crate::bvp::{Scales, Solver, Spline};
 use crate::numerics::root::bracketed_root;
+use crate::numerics::vector::scaled_distance;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 
 /// The part of a step to which a value is bracketed. A move along the tangent does the rest, with an error of its
@@ -43,8 +44,9 @@ pub struct Tracker {
     bend: Option<Spline>,
 }
 
-/// The angle, in radians, through which a step should turn. Twice that is refused.
-const TURN: f64 = 0.15;
+/// The angle, in radians, through which a step should turn. Twice that is refused. A user's problem gets the second,
+/// since a layer that moves turns the tangent without bending the branch's diagram.
+const TURNS: [f64; 2] = [0.15, 0.35];
 /// A step below this arclength is lost in the error of Newton's method.
 const SHORTEST_STEP: f64 = 1e-11;
 
@@ -152,15 +154,22 @@ impl Tracker {
                 let angle = |a: &Spline| scales.length(&scales.normalized(a).plus(-1.0, &here.tangent));
                 // A jump to a parallel branch keeps the tangent, and shows in the chord. A very short chord is mostly rounding.
                 let turn = angle(&next.tangent).max(if self.step > NOISY_CHORD { 2.0 * angle(&chord) } else { 0.0 });
-                if turn < 2.0 * TURN {
+                let wanted = TURNS[usize::from(self.solver.is_posed && !self.turns_in_scalars(&next))];
+                if turn < 2.0 * wanted {
                     landing.inspect(|&(scalar, value)| next.spline.scalars[scalar] = value);
-                    self.step *= (TURN / turn).clamp(0.5, 2.0);
+                    self.step *= (wanted / turn).clamp(0.5, 2.0);
                     return Ok(next);
                 }
                 log::debug!("dropped a continuation step of {:.1e}: it turns by {turn:.2} radians", self.step);
             }
             self.shorten().map_err(|error| refusal.clone().unwrap_or(error))?;
         }
+    }
+
+    /// Whether the scalars' part of the tangent changes by a good part of a turn, as it does at a fold.
+    fn turns_in_scalars(&self, next: &Point) -> bool {
+        let (from, to) = (&self.here.tangent.scalars, &next.tangent.scalars);
+        scaled_distance(from, to, &self.solver.scales.scalars) > 0.5 * TURNS[0]
     }
 
     /// Refuses the last proposal.
