@@ -19,6 +19,8 @@ pub struct Row<'a> {
     pub start: &'a [f64],
     /// Each state's least and greatest value on an orbit.
     pub ranges: Option<Vec<[f64; 2]>>,
+    /// The values of [`Branch::free_names`].
+    pub free: Vec<f64>,
 }
 
 /// The extremes of each state, which lie between the nodes.
@@ -50,6 +52,12 @@ impl Branch {
         self.end().special().map(SpecialPoint::name)
     }
 
+    /// The further unknowns of a boundary-value problem.
+    pub(crate) fn free_names(&self) -> Vec<String> {
+        let Solution::Bvp(solution) = self.end().plain() else { return Vec::new() };
+        solution.free.iter().map(|&scalar| solution.scalar_names[scalar].clone()).collect()
+    }
+
     pub(crate) fn rows(&self) -> Vec<Row<'_>> {
         let special = |index: usize| match self.special_at.len() == self.special.len() {
             true => self.special_at.iter().position(|&at| at == index).map(|k| &self.special[k]),
@@ -63,9 +71,15 @@ impl Branch {
                 Solution::Equilibrium(point) => (point.state(), None, None),
                 Solution::Special(_) => (&[][..], None, None),
             };
+            let free = match solution.plain() {
+                Solution::Bvp(solution) => {
+                    solution.free.iter().map(|&scalar| solution.spline.scalars[scalar]).collect()
+                }
+                _ => Vec::new(),
+            };
             let (value, first, ranges) =
                 (self.values[index], solution.special().map(SpecialPoint::value), spline.map(extremes));
-            Row { value, first, special: special(index), is_stable: solution.is_stable(), period, start, ranges }
+            Row { value, first, special: special(index), is_stable: solution.is_stable(), period, start, ranges, free }
         };
         self.solutions.iter().enumerate().map(row).collect()
     }

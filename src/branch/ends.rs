@@ -4,13 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Solution;
 use super::family::Family;
-use super::homoclinic::Approach;
 use super::run::ContinuationRun;
 use crate::bvp::{Point, Scales, Solver, Spline};
 use crate::invariant::amplitude;
 use crate::model::angles::whole_turns;
 use crate::support::error::Result;
-use crate::support::text::{numbers, rounded};
+use crate::support::text::rounded;
 
 /// A solution that has grown by this factor grows without bound.
 const UNBOUNDED: f64 = 1e30;
@@ -130,14 +129,13 @@ impl Limits {
         if !is_still && !is_long {
             return Ok(None);
         }
-        let approach = family.approach(solver, &spline)?.filter(|approach| approach.distance < NEAR_SADDLE);
-        let Some(approach) = approach else {
+        let Some(distance) = family.saddle_distance(solver, &spline)?.filter(|&distance| distance < NEAR_SADDLE) else {
             return Ok(is_long.then(|| (EndReason::Unbounded, endless(family, &spline))));
         };
         // A distance that no longer falls is at rounding, or else belongs to an orbit that only passes close.
-        let earlier = std::mem::replace(&mut self.closest, approach.distance);
-        let is_nearing = is_long || approach.distance < earlier.max(STILL_PARAMETER);
-        Ok(is_nearing.then(|| at_saddle(family, solver, &spline, &approach)))
+        let earlier = std::mem::replace(&mut self.closest, distance);
+        let is_nearing = is_long || distance < earlier.max(STILL_PARAMETER);
+        Ok(is_nearing.then(|| at_saddle(family, solver, &spline)))
     }
 
     /// A symmetric orbit that passes its saddle twice can be all but singular before its parameter has settled. Such a
@@ -155,11 +153,12 @@ impl Limits {
         let is_shorter = |entry| spline(entry).scalars[period] / orbit.scalars[period] < RECENT_PERIOD;
         let Some(since) = entries.iter().rposition(is_shorter) else { return Ok(None) };
         let spread = entries[since..].iter().map(|entry| (entry.0 - last.0).abs()).fold(0.0, f64::max);
-        let (now, before) = (family.approach(solver, &orbit)?, family.approach(solver, &spline(&entries[since]))?);
-        let is_nearing = |(now, before): &(Approach, Approach)| now.distance < before.distance.min(NEAR_SADDLE.sqrt());
+        let (now, before) =
+            (family.saddle_distance(solver, &orbit)?, family.saddle_distance(solver, &spline(&entries[since]))?);
+        let is_nearing = |&(now, before): &(f64, f64)| now < before.min(NEAR_SADDLE.sqrt());
         let is_settled = spread < LONG_PERIOD.1 * solver.scales.scalars[family.scalar];
-        Ok(now.zip(before).filter(|pair| is_settled && is_nearing(pair)).map(|(now, _)| {
-            let (reason, sentence) = at_saddle(family, solver, &orbit, &now);
+        Ok(now.zip(before).filter(|pair| is_settled && is_nearing(pair)).map(|_| {
+            let (reason, sentence) = at_saddle(family, solver, &orbit);
             (
                 reason,
                 format!(
@@ -185,12 +184,10 @@ fn endless(family: &Family, spline: &Spline) -> String {
 }
 
 /// Only an orbit that closes, but for whole turns, tends to a homoclinic one.
-fn at_saddle(family: &Family, solver: &Solver, orbit: &Spline, approach: &Approach) -> End {
+fn at_saddle(family: &Family, solver: &Solver, orbit: &Spline) -> End {
     let gap = |i: usize| orbit.end()[i] - whole_turns(orbit.end()[i], orbit.start()[i]) - orbit.start()[i];
     let is_loop = (0..orbit.dim).all(|i| gap(i).abs() < CLOSED_LOOP * solver.scales.states[i]);
-    let sentence =
-        format!("{}, as the orbit nears the saddle at {}", endless(family, orbit), numbers(&approach.saddle));
-    (if is_loop { EndReason::Homoclinic } else { EndReason::Unbounded }, sentence)
+    (if is_loop { EndReason::Homoclinic } else { EndReason::Unbounded }, endless(family, orbit))
 }
 
 #[cfg(test)]

@@ -22,14 +22,7 @@ const STRETCHES: [f64; 2] = [0.7, 2.0];
 /// Changes of the period, after which the orbit is taken not to near its saddle.
 const MOST_STRETCHES: usize = 8;
 
-/// The saddle that an orbit nears.
-pub struct Approach {
-    pub saddle: Vec<f64>,
-    /// The closest distance, relative to the orbit's extent.
-    pub distance: f64,
-}
-
-/// A plain spline with the extent of each state and the scaled speed at each node.
+/// The extent of each state of an orbit, and its scaled speed at each node.
 struct Speeds {
     extents: Vec<f64>,
     speeds: Vec<f64>,
@@ -57,16 +50,14 @@ impl Family<'_> {
         Ok(Speeds::of(&self.model.with_values(&orbit.scalars)?, orbit, &solver.scales.states))
     }
 
-    /// The equilibrium beside the slowest point of a plain orbit, if there is one and it is a saddle.
-    pub fn approach(&self, solver: &Solver, orbit: &Spline) -> Result<Option<Approach>> {
+    /// How near an orbit's slowest point is to a saddle, relative to the orbit's extent. `None` if none lies beside it.
+    pub fn saddle_distance(&self, solver: &Solver, orbit: &Spline) -> Result<Option<f64>> {
         let (model, speeds) = (self.model.with_values(&orbit.scalars)?, self.speeds(solver, orbit)?);
         let slowest = &orbit.values[speeds.slowest() * orbit.dim..][..orbit.dim];
         let has = |point: &crate::Equilibrium, sign: f64| point.eigenvalues().iter().any(|value| sign * value[0] > 0.0);
         let found = attempt("the equilibrium beside an orbit", model.equilibrium(slowest))?;
-        Ok(found.filter(|point| has(point, 1.0) && has(point, -1.0)).map(|saddle| Approach {
-            distance: scaled_distance(slowest, saddle.state(), &speeds.extents),
-            saddle: saddle.state().to_vec(),
-        }))
+        let saddle = found.filter(|point| has(point, 1.0) && has(point, -1.0));
+        Ok(saddle.map(|saddle| scaled_distance(slowest, saddle.state(), &speeds.extents)))
     }
 
     /// The same periodic orbit, started at its fastest point, so that it lingers inside the interval.
@@ -121,13 +112,13 @@ impl Family<'_> {
         let (mut changed, period) = (None, self.period().unwrap_or(0));
         for _ in 0..MOST_STRETCHES {
             let orbit: &Spline = changed.as_ref().unwrap_or(orbit);
-            let Some(approach) = self.approach(solver, orbit)?.filter(|approach| approach.distance < LINGERING) else {
+            let Some(distance) = self.saddle_distance(solver, orbit)?.filter(|&distance| distance < LINGERING) else {
                 break;
             };
-            if CLOSENESS.contains(&approach.distance) {
+            if CLOSENESS.contains(&distance) {
                 return Ok(changed);
             }
-            let stretch = (AIM.ln() / approach.distance.ln()).clamp(STRETCHES[0], STRETCHES[1]);
+            let stretch = (AIM.ln() / distance.ln()).clamp(STRETCHES[0], STRETCHES[1]);
             let guess = self.with_period(solver, orbit, stretch * orbit.scalars[period])?;
             changed = Some(solver.solve(&guess, Some(&guess.scalar_axis(self.scalar)))?);
         }

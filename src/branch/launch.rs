@@ -7,8 +7,10 @@ use super::run::ContinuationRun;
 use super::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint, no_branch};
 use crate::bvp::{DEFAULT_DEGREE, Point, Solver, Spline};
 use crate::invariant::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
-use crate::numerics::spectrum::{Complex64, simple_eigenvector};
-use crate::numerics::vector::max_abs;
+use crate::model::Model;
+use crate::numerics::matrix::times;
+use crate::numerics::spectrum::{Complex64, balance, simple_eigenvector};
+use crate::numerics::vector::{along, max_abs};
 use crate::support::error::{Error, Result, attempt};
 
 /// A solution further than this many steps from its guess lies on another branch. It allows for scales that are off by
@@ -16,8 +18,16 @@ use crate::support::error::{Error, Result, attempt};
 const NEARBY: f64 = 30.0;
 /// The first steps that are tried, in the scales. They are short, so that no special point lies within.
 const FIRST_STEPS: [f64; 3] = [1e-4, 1e-6, 1e-8];
-/// A predicted size outside these is that of a branch that stays at zero, or that is vertical.
-const USABLE_SLOPES: std::ops::Range<f64> = 1e-200..1e8;
+/// At a regular start, the tangent agrees with the first step's to this cosine.
+const REGULAR_TANGENT: f64 = 0.95;
+/// And its determinant is at least this part of the first step's. At a branch point it is only rounding.
+const REGULAR_DETERMINANT: f64 = 1e-4;
+/// A predicted size below this is that of a branch that stays at zero.
+const LEAST_SLOPE: f64 = 1e-200;
+/// The parts of the range over which a size is predicted, in turn. The later ones serve beside a fold.
+const PREDICTIONS: [f64; 4] = [0.1, 1e-3, 1e-5, 1e-7];
+/// A prediction is tested over this arclength, which is about that of the first full step.
+const STRAIGHT_STEP: f64 = 0.03;
 /// Scales are predicted if the tangent leads this many of the present ones away, which would take thirty steps.
 const OUTRUN: f64 = 1e3;
 /// Between the steepness 1 of a new branch, and 2 of the old one.
@@ -33,6 +43,8 @@ const SHRINKAGE: f64 = 0.05;
 const WANTED_MOVE: f64 = 5e-6;
 /// The new branch's scale is this many times the first step, which is about its size a twentieth of the range away.
 const BRANCH_SIZE: f64 = 100.0;
+/// A field or a branch is nearly linear while it differs from its linear part by less than this part of it.
+const NEARLY_LINEAR: f64 = 0.1;
 /// The first mesh at a Hopf point, which holds a sine to rounding.
 const HOPF_INTERVALS: usize = 10;
 
@@ -75,30 +87,40 @@ fn onto_locus(run: &ContinuationRun, mut spline: Spline) -> Result<Spline> {
 }
 
 /// A start at or near zero has no size to scale by. It takes the size that the tangent predicts a tenth of the range
-/// away, if the branch is indeed straight in those scales, as it is not at a fold.
+/// away, or nearer, as far as the branch is indeed straight in those scales. At a fold it never is.
 fn predict_scales(run: &ContinuationRun, solver: &mut Solver, start: &Point) -> Result<()> {
     let (scalar, spline) = (run.family.scalar, &start.spline);
-    let slope = start.tangent.times(0.1 * run.width() / start.tangent.scalars[scalar]);
-    let change = solver.scales.largest(&slope.clone().plus(-slope.scalars[scalar], &spline.scalar_axis(scalar)));
     let states = if spline.dim > 0 { &spline.values[..] } else { &spline.scalars[run.family.model.params().len()..] };
     let is_zero = max_abs(states) == 0.0;
-    if !(if is_zero { USABLE_SLOPES.contains(&change) } else { change > OUTRUN && change.is_finite() }) {
-        return Ok(());
-    }
-    let mut trial = solver.fresh();
-    trial.scales = run.scales(&spline.clone().plus(1.0, &slope), (!is_zero).then_some(&solver.scales))?;
-    let direction = trial.scales.normalized(&start.tangent);
-    let mut is_straight = |sign: f64| -> Result<bool> {
-        Ok(step_along(&mut trial, spline, &direction, sign * NULL_STEP)?.is_some_and(|point| {
-            let moved = (point.spline.scalars[scalar] - spline.scalars[scalar])
-                / (sign * NULL_STEP * direction.scalars[scalar]);
-            (moved - 1.0).abs() < 0.1
-        }))
-    };
-    if is_zero || is_straight(1.0)? || is_straight(-1.0)? {
-        solver.scales = trial.scales;
+    for part in PREDICTIONS {
+        let slope = start.tangent.times(part * run.width() / start.tangent.scalars[scalar]);
+        let change = solver.scales.largest(&slope.clone().plus(-slope.scalars[scalar], &spline.scalar_axis(scalar)));
+        if !(change.is_finite() && change > if is_zero { LEAST_SLOPE } else { OUTRUN }) {
+            break;
+        }
+        let mut trial = solver.fresh();
+        trial.scales = run.scales(&spline.clone().plus(1.0, &slope), (!is_zero).then_some(&solver.scales))?;
+        let direction = trial.scales.normalized(&start.tangent);
+        for length in [STRAIGHT_STEP, -STRAIGHT_STEP] {
+            let is_straight = |point: Point| {
+                let moved = point.spline.scalars[scalar] - spline.scalars[scalar];
+                (moved / (length * direction.scalars[scalar]) - 1.0).abs() < NEARLY_LINEAR
+            };
+            if step_along(&mut trial, spline, &direction, length)?.is_some_and(is_straight) {
+                solver.scales = trial.scales;
+                return Ok(());
+            }
+        }
     }
     Ok(())
+}
+
+/// The start, headed for a first point, if the step is smooth and its tests mean something. At a branch point they do not.
+pub fn regular_start(solver: &mut Solver, start: &Spline, first: &Point) -> Result<Option<Point>> {
+    let start = solver.point_at(start.clone(), &first.tangent)?;
+    let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > REGULAR_TANGENT
+        && start.determinant.relative_to(first.determinant).abs() > REGULAR_DETERMINANT;
+    Ok(is_regular.then_some(start))
 }
 
 pub fn along_own_branch(run: &ContinuationRun, start: &Solution) -> Result<Launch> {
@@ -122,12 +144,17 @@ pub fn along_own_branch(run: &ContinuationRun, start: &Solution) -> Result<Launc
     }
     let mut first_points = Vec::new();
     for sign in [1.0, -1.0] {
+        // A step that bends is kept only if all shorter ones do too, since it cannot be searched for special points.
+        let mut chosen = None;
         for length in FIRST_STEPS {
-            if let Some(found) = step_along(&mut solver, &spline, &point.tangent, sign * length)? {
-                first_points.push(found);
+            let Some(found) = step_along(&mut solver, &spline, &point.tangent, sign * length)? else { continue };
+            if regular_start(&mut solver, &spline, &found)?.is_some() {
+                chosen = Some(found);
                 break;
             }
+            chosen = chosen.or(Some(found));
         }
+        first_points.extend(chosen);
     }
     if first_points.is_empty() {
         return Err(no_branch("Newton's method finds no solution beside the start")
@@ -181,6 +208,23 @@ fn along_null_direction(
     Ok(Launch { solver, start: None, first_points })
 }
 
+/// The multiple of a wave about an equilibrium at which the field is no longer nearly linear, if there is one.
+fn linear_reach(model: &Model, state: &[f64], wave: &Spline) -> Option<f64> {
+    let jacobian = model.jacobian_at(state);
+    let units = balance(&jacobian).0;
+    let is_bent = |size: f64, direction: &[f64]| {
+        let (linear, field) =
+            (times(&jacobian, direction), model.field_tape().eval_with_error(&along(state, direction, size)));
+        let largest = |part: &dyn Fn(usize) -> f64| (0..state.len()).map(|i| part(i) / units[i]).fold(0.0, f64::max);
+        let bend = largest(&|i| (field[i].0 - size * linear[i]).abs() - field[i].1);
+        bend > NEARLY_LINEAR * size * largest(&|i| linear[i].abs())
+    };
+    // The field at the equilibrium is only nearly zero, so the smallest sizes look bent too.
+    let sizes = (-60..60).map(|power| 2f64.powi(power));
+    let is_bent = |size: &f64| [0.0, 0.3, 0.6].iter().any(|&tau| is_bent(*size, &wave.at(tau)));
+    sizes.skip_while(is_bent).find(is_bent)
+}
+
 /// The equilibrium as an orbit of no size, and the oscillation that grows from it.
 fn hopf_orbit(point: &SpecialPoint, name: &str) -> Result<(PeriodicOrbit, Spline)> {
     let (equilibrium, value) =
@@ -197,7 +241,10 @@ fn hopf_orbit(point: &SpecialPoint, name: &str) -> Result<(PeriodicOrbit, Spline
     let wave = sample(vec![0.0; point.scalars.len()], &|time| {
         mode.iter().map(|entry| (entry * Complex64::from_polar(1.0, TAU * time)).re).collect()
     });
-    let size = Some(max_abs(state) / max_abs(&wave.values)).filter(|size| size.is_normal()).unwrap_or(1.0);
+    let own = max_abs(state) / max_abs(&wave.values);
+    // A state that is zero, or noise, says nothing of the size of the cycles.
+    let size =
+        linear_reach(model, state, &wave).filter(|reach| own < NULL_STEP * reach).or(own.is_normal().then_some(own));
     Ok((
         PeriodicOrbit::new(
             model,
@@ -206,7 +253,7 @@ fn hopf_orbit(point: &SpecialPoint, name: &str) -> Result<(PeriodicOrbit, Spline
             0.0,
             &OrbitOptions::default(),
         )?,
-        wave.times(size),
+        wave.times(size.unwrap_or(1.0)),
     ))
 }
 

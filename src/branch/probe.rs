@@ -6,13 +6,12 @@ use crate::bvp::{Point, Solver};
 use crate::support::error::Result;
 
 /// A slope of the parameter below this is rounding, as on a vertical branch, and its sign says nothing.
-const FLAT_SLOPE: f64 = 1e-9;
+pub const FLAT_SLOPE: f64 = 1e-9;
 /// A step is halved if a test comes within this many times its estimated bend of zero. Less can miss two close zeros;
 /// more costs solutions.
 const BEND_SAFETY: f64 = 4.0;
-/// The least growth of the determinant's logarithm that is taken for exponential: over a step, where the last step
-/// bears that out, and over a part of one. Below 6, a double zero can leave the middle of a part on the chord.
-const STEEP_GROWTHS: [f64; 2] = [0.7, 6.0];
+/// The determinant bends like an exponential only if its logarithm grows by more than this over a step.
+const STEEP_GROWTH: f64 = 0.5;
 /// That logarithm is straight if it bends by less than the first plus the second times its growth. A pair of zeros
 /// bends it by about 1.
 const STRAIGHT_LOG: (f64, f64) = (0.1, 0.005);
@@ -64,19 +63,37 @@ impl TestedPoint {
         Self { point, spectrum, tests }
     }
 
+    /// A slope that is only rounding keeps the sign of the one before it.
+    pub fn heading(mut self, before: f64) -> Self {
+        if self.tests[FOLD].abs() <= FLAT_SLOPE {
+            self.tests[FOLD] = self.tests[FOLD].abs().max(f64::MIN_POSITIVE).copysign(before);
+        }
+        self
+    }
+
     /// Whether one of the first three tests changes sign on the way to another point.
     pub fn crosses(&self, other: &Self, test: usize) -> bool {
         let (a, b) = (self.tests[test], other.tests[test]);
-        (a > 0.0) != (b > 0.0) && !(a + b).is_nan() && (test != FOLD || a.abs().max(b.abs()) > FLAT_SLOPE)
+        (a > 0.0) != (b > 0.0) && !(a + b).is_nan()
+    }
+
+    /// How far each test may stray from its chord on the halves of a step, from its value in the middle.
+    pub fn bends_of_halves(&self, middle: &Self, other: &Self, of_whole: Option<&[f64]>) -> Vec<f64> {
+        let bend = |((a, b), middle): ((&f64, &f64), &f64)| 0.25 * (middle - 0.5 * (a + b)).abs();
+        let mut bends: Vec<f64> = self.tests.iter().zip(&other.tests).zip(&middle.tests).map(bend).collect();
+        // About a double zero the logarithm can meet its chord by chance, but not twice in a row.
+        bends[LOG] = bends[LOG].max(0.5 * of_whole.map_or(1.0, |whole| whole[LOG].min(1.0)));
+        bends
     }
 
     /// Whether a test may have zeros on the way that its ends do not show. `bends` bounds how far each strays from its
-    /// chord.
-    pub fn may_dip(&self, other: &Self, bends: Option<&[f64]>, is_whole_step: bool) -> bool {
+    /// chord. `can_resonate` says that the determinant may well have close zeros, whatever its logarithm does.
+    pub fn may_dip(&self, other: &Self, bends: Option<&[f64]>, can_resonate: bool) -> bool {
         // Fast modes make the determinant grow exponentially, which looks like a bend. A zero would bend its logarithm too.
         let growth = (self.tests[LOG] - other.tests[LOG]).abs();
-        let is_exponential = !self.crosses(other, BRANCH)
-            && growth > STEEP_GROWTHS[usize::from(!is_whole_step)]
+        let is_exponential = !can_resonate
+            && !self.crosses(other, BRANCH)
+            && growth > STEEP_GROWTH
             && bends.is_some_and(|bends| bends[LOG] < STRAIGHT_LOG.0 + STRAIGHT_LOG.1 * growth);
         // For orbits the determinant varies with the largest multiplier, and would always seem to bend. The
         // multipliers' own tests dip wherever it does, unless they are on the unit circle.

@@ -16,6 +16,8 @@ const DECADE_SCALE: f64 = 3.0;
 /// A scale halves while its quantity is this many times smaller. Less shortens the steps at each zero; more can pass
 /// small features of a solution that was once large.
 const LAG: f64 = 30.0;
+/// And only once the parameter has moved by this part of its scale, which is a third of a default step.
+const LEAST_MOVE: f64 = 0.03;
 
 /// A family with the range over which it is followed.
 pub struct ContinuationRun<'a> {
@@ -57,16 +59,22 @@ impl<'a> ContinuationRun<'a> {
         self.asked[1] - self.asked[0]
     }
 
-    /// The scales at a solution. They fall only far behind its sizes, so that a branch can pass through zero.
+    /// The scales at a solution. They do not fall below earlier ones, so that a branch can pass through zero.
     pub fn scales(&self, spline: &Spline, earlier: Option<&Scales>) -> Result<Scales> {
+        self.falling_scales(spline, earlier, 0.0)
+    }
+
+    /// The same after the parameter has `moved` by so much. Scales that are far too large then halve. They never do
+    /// while it stands still, or a walk could close in on a zero for ever.
+    pub fn falling_scales(&self, spline: &Spline, earlier: Option<&Scales>, moved: f64) -> Result<Scales> {
         let mut scales = self.family.sizes(&self.family.plain(spline))?;
         if let Some(earlier) = earlier {
+            // An orbit that shrinks to an equilibrium is near singular, and must not be asked for more digits.
+            let may_fall = moved > LEAST_MOVE * earlier.scalars[self.family.scalar] && !self.family.is_periodic();
             let pairs =
                 scales.states.iter_mut().zip(&earlier.states).chain(scales.scalars.iter_mut().zip(&earlier.scalars));
             for (own, &earlier) in pairs {
-                // An orbit that shrinks to an equilibrium is near singular, and must not be asked for more digits.
-                let falls = *own * LAG < earlier && !self.family.is_periodic();
-                *own = own.max(if falls { 0.5 * earlier } else { earlier });
+                *own = own.max(if may_fall && *own * LAG < earlier { 0.5 * earlier } else { earlier });
             }
         }
         // A range of one sign may span many decades, which are then walked evenly.

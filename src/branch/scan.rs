@@ -5,7 +5,7 @@
 
 use super::SpecialKind;
 use super::family::Family;
-use super::probe::{BRANCH, FOLD, GROWTH, OWN, TestedPoint};
+use super::probe::{BRANCH, FLAT_SLOPE, FOLD, GROWTH, OWN, TestedPoint};
 use super::singular::Stencil;
 use crate::bvp::{Point, Solver};
 use crate::support::error::{Error, Result, attempt};
@@ -23,6 +23,11 @@ const LOCATION_ACCURACY: f64 = 1e-11;
 const AT_ZERO: f64 = 1e-3;
 /// Modes that cross within this part of a step cross together. It is above the error of multipliers.
 const TOGETHER: f64 = 1e-7;
+/// Values of the parameter within this part of it differ by their errors, for equilibria and for functions.
+const FLICKER: [f64; 2] = [1e-14, 1e-11];
+/// A mode has left the imaginary axis at this part of its growth over the step. Less is within the error of a double
+/// eigenvalue; the place is off by its square.
+const DEPARTED: f64 = 1e-6;
 
 /// A place on a step where something happens.
 pub struct Found {
@@ -32,6 +37,8 @@ pub struct Found {
     pub multiplicity: usize,
     /// The part of the way along the piece of the step that holds it.
     theta: f64,
+    /// Whether a mode showed it, and no sign.
+    is_by_mode: bool,
 }
 
 /// Searches one step of a branch.
@@ -45,13 +52,27 @@ pub struct Scan<'a> {
     /// How many more points may be spent on hidden zeros, and on the account.
     budgets: [usize; 2],
     is_short: bool,
+    /// Whether the parameter's slope is clear of rounding somewhere on the step.
+    is_sloped: bool,
+    /// False for a boundary-value problem with no resonant modes.
+    pub can_resonate: bool,
 }
 
 impl<'a> Scan<'a> {
     /// `reference` is the point against which the tests of others are measured.
     pub fn new(family: &'a Family, solver: &'a mut Solver, reference: &'a Point) -> Self {
         let budgets = [MOST_EXTRA_POINTS[usize::from(!family.is_periodic())], MOST_EXTRA_POINTS[2]];
-        Self { family, solver, reference, found: Vec::new(), unresolved: Vec::new(), budgets, is_short: false }
+        Self {
+            family,
+            solver,
+            reference,
+            found: Vec::new(),
+            unresolved: Vec::new(),
+            budgets,
+            is_short: false,
+            is_sloped: false,
+            can_resonate: true,
+        }
     }
 
     pub fn probe(&self, point: Point) -> Result<TestedPoint> {
@@ -69,6 +90,7 @@ impl<'a> Scan<'a> {
         let mut inner = Vec::new();
         self.subdivide(a, b, bends, &mut inner)?;
         let nodes: Vec<&TestedPoint> = std::iter::once(a).chain(&inner).chain([b]).collect();
+        self.is_sloped = nodes.iter().any(|node| node.tests[FOLD].abs() > FLAT_SLOPE);
         for index in 0..nodes.len() - 1 {
             if index > 0 && self.is_touch(&nodes[index - 1..=index + 1]) {
                 let (chord, scales) = (b.point.spline.minus(&a.point.spline), &self.solver.scales);
@@ -83,7 +105,27 @@ impl<'a> Scan<'a> {
             }
             self.account(nodes[index], nodes[index + 1])?;
         }
+        self.drop_flickers();
         Ok(())
+    }
+
+    fn crosses(&self, a: &TestedPoint, b: &TestedPoint, test: usize) -> bool {
+        a.crosses(b, test) && (test != FOLD || self.is_sloped)
+    }
+
+    /// Drops two folds that the parameter's rounding cannot tell apart, with nothing between them. They are a flicker of
+    /// its slope.
+    fn drop_flickers(&mut self) {
+        let (scalar, scale) = (self.family.scalar, self.solver.scales.scalars[self.family.scalar]);
+        let is_flicker = |pair: &[Found]| {
+            let [a, b] = [0, 1].map(|k| pair[k].point.point.spline.scalars[scalar]);
+            pair.iter().all(|at| at.kind == Some(SpecialKind::Fold))
+                && (a - b).abs() < FLICKER[usize::from(self.reference.spline.dim > 0)] * scale.max(a.abs())
+                && pair.iter().all(|at| !at.is_by_mode)
+        };
+        while let Some(first) = self.found.windows(2).position(is_flicker) {
+            self.found.drain(first..first + 2);
+        }
     }
 
     /// Adds the points between two that are needed to see every zero of every test.
@@ -96,8 +138,7 @@ impl<'a> Scan<'a> {
     ) -> Result<()> {
         // The Lyapunov coefficient is undefined at the end of a locus of Hopf points, so a step closes in on that.
         let is_open = self.family.locus.is_some() && a.tests[OWN].is_nan() != b.tests[OWN].is_nan();
-        let is_whole_step = self.budgets[0] == MOST_EXTRA_POINTS[usize::from(!self.family.is_periodic())];
-        let is_needed = a.may_dip(b, bends, is_whole_step) || is_open && self.length(a, b) > SHORTEST_RETAKE;
+        let is_needed = a.may_dip(b, bends, self.can_resonate) || is_open && self.length(a, b) > SHORTEST_RETAKE;
         if self.budgets[0] == 0 || !is_needed || self.length(a, b) <= SHORTEST_STEP {
             return Ok(());
         }
@@ -107,8 +148,7 @@ impl<'a> Scan<'a> {
             return Ok(());
         };
         let middle = self.probe(middle)?;
-        let bend = |((a, b), middle): ((&f64, &f64), &f64)| 0.25 * (middle - 0.5 * (a + b)).abs();
-        let bends: Vec<f64> = a.tests.iter().zip(&b.tests).zip(&middle.tests).map(bend).collect();
+        let bends = a.bends_of_halves(&middle, b, bends);
         let mut later = Vec::new();
         self.subdivide(a, &middle, Some(&bends), inner)?;
         self.subdivide(&middle, b, Some(&bends), &mut later)?;
@@ -133,7 +173,7 @@ impl<'a> Scan<'a> {
         let is_trusted = a.spectrum.is_trusted() && b.spectrum.is_trusted();
         let counts = [a, b].map(|end| end.spectrum.unstable());
         let crossing = if is_trusted { counts[0].min(counts[1])..counts[0].max(counts[1]) } else { 0..0 };
-        let signs = [FOLD, BRANCH, OWN].into_iter().filter(|&test| a.crosses(b, test)).count();
+        let signs = [FOLD, BRANCH, OWN].into_iter().filter(|&test| self.crosses(a, b, test)).count();
         let explained = if self.family.locus.is_some() { 0 } else { signs };
         // Modes that the signs do not explain are located by their own growth, once they are apart from all others.
         let zero = |mode: usize| a.tests[GROWTH + mode] / (a.tests[GROWTH + mode] - b.tests[GROWTH + mode]);
@@ -178,7 +218,7 @@ impl<'a> Scan<'a> {
     }
 
     fn found_at(&self, (theta, point): (f64, Point), kind: Option<SpecialKind>) -> Result<Found> {
-        Ok(Found { kind, point: self.probe(point)?, multiplicity: 1, theta })
+        Ok(Found { kind, point: self.probe(point)?, multiplicity: 1, theta, is_by_mode: false })
     }
 
     fn interpolated(&mut self, stencil: &Stencil, kind: SpecialKind) -> Result<Found> {
@@ -194,7 +234,7 @@ impl<'a> Scan<'a> {
 
     /// The points at which one of the first three tests changes sign.
     fn by_signs(&mut self, a: &TestedPoint, b: &TestedPoint) -> Result<Vec<Found>> {
-        let (mut found, mut turns, locus) = (Vec::new(), a.crosses(b, FOLD), self.family.locus.as_ref());
+        let (mut found, mut turns, locus) = (Vec::new(), self.crosses(a, b, FOLD), self.family.locus.as_ref());
         if a.crosses(b, BRANCH) && locus.is_none() {
             let reference = self.reference.determinant;
             let stencil = Stencil::at_zero_of(self.solver, &a.point, &b.point, &|point| {
@@ -270,7 +310,7 @@ impl<'a> Scan<'a> {
             }
             // A neutral mode has no slope to follow, so its side counts as a constant.
             let growth = |at: &TestedPoint| match at.spectrum.growth(mode) {
-                growth if departs && growth <= at.spectrum.noise => -change,
+                growth if departs && growth <= at.spectrum.noise.max(DEPARTED * change) => -change,
                 growth => growth,
             };
             let together = modes.clone().filter(|&other| unstable.spectrum.is_real(other) == is_real).count();
@@ -288,6 +328,13 @@ impl<'a> Scan<'a> {
                 is_complete = false;
                 continue;
             };
+            // A mode that grows in proportion from a neutral end crosses at that end.
+            if let Some((theta, end)) = [(0.0, a), (1.0, b)]
+                .into_iter()
+                .find(|(theta, end)| end.spectrum.is_neutral(mode) && (at.theta - theta).abs() < 10.0 * DEPARTED)
+            {
+                at = self.found_at((theta, end.point.clone()), at.kind)?;
+            }
             let spectrum = &at.point.spectrum;
             let is_pair = at.kind.is_none() && !spectrum.is_real(mode) && !(departs && is_real);
             if at.kind.is_none() {
@@ -304,7 +351,7 @@ impl<'a> Scan<'a> {
                 // Along a canard the parameter's slope is lost in rounding, but the multiplier still shows the fold.
                 (None, false) => at.kind.unwrap_or(SpecialKind::Fold),
             });
-            found.push(at);
+            found.push(Found { is_by_mode: true, ..at });
         }
         Ok(is_complete)
     }

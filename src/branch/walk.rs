@@ -1,6 +1,7 @@
 //! The walk along a branch in one direction: how long each step may be, and what is kept of it.
 
 use super::ends::{End, EndReason, Limits};
+use super::launch::regular_start;
 use super::probe::{BRANCH, FOLD, GROWTH, TestedPoint};
 use super::run::ContinuationRun;
 use super::scan::{Found, Scan};
@@ -16,10 +17,6 @@ use crate::support::text::{number, rounded};
 
 /// The part of the range that one step may cover by default, so that even a straight branch has ten solutions.
 const DEFAULT_MAX_STEP: f64 = 0.1;
-/// At a regular start, the tangent agrees with the first step's to this cosine.
-const REGULAR_TANGENT: f64 = 0.95;
-/// And its determinant is at least this part of the first step's. At a branch point it is only rounding.
-const REGULAR_DETERMINANT: f64 = 1e-4;
 /// The arclength of the first full step, in the solution's scales. Steps adapt from there.
 const FIRST_STEP: f64 = 0.04;
 /// The longest step of an equilibrium and of an orbit. Longer ones can pass two special points at once; shorter ones
@@ -98,16 +95,14 @@ impl ContinuationRun<'_> {
         if let Some(start) = start {
             // The first short step is searched for special points too, unless the start itself is one, where the tests
             // say nothing.
-            let start = solver.point_at(start.spline.clone(), &first.tangent)?;
-            let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > REGULAR_TANGENT
-                && start.determinant.relative_to(first.determinant).abs() > REGULAR_DETERMINANT;
-            let mut scan = Scan::new(family, &mut solver, first);
-            let search = |scan: &mut Scan| {
-                scan.step(&scan.probe(start)?, &scan.probe(first.clone())?, Some(&[0.0; GROWTH + limits::STATES]))
-            };
-            if is_regular && attempt("the search for special points in the first step", search(&mut scan))?.is_some() {
-                let Scan { found, unresolved, .. } = scan;
-                (half.entries, half.unresolved) = (self.entries(&solver, &found)?, unresolved);
+            if let Some(start) = regular_start(&mut solver, &start.spline, first)? {
+                let mut scan = Scan::new(family, &mut solver, first);
+                let (from, to) = (scan.probe(start)?, scan.probe(first.clone())?);
+                let searched = scan.step(&from, &to, Some(&[0.0; GROWTH + limits::STATES]));
+                if attempt("the search for special points in the first step", searched)?.is_some() {
+                    let Scan { found, unresolved, .. } = scan;
+                    (half.entries, half.unresolved) = (self.entries(&solver, &found)?, unresolved);
+                }
             }
         } else {
             half.entries.push(self.entry(&solver, first, &family.spectrum(&solver, first)?, None)?);
@@ -120,6 +115,8 @@ impl ContinuationRun<'_> {
             origin: start.unwrap_or(first).spline.clone(),
             first: first.spline.clone(),
             slopes: None,
+            heading: first.tangent.scalars[family.scalar],
+            rescaled_at: self.start,
             spectrum: None,
             half,
         };
@@ -166,6 +163,10 @@ struct Walk<'a> {
     spectrum: Option<Spectrum>,
     /// The phase of a boundary-value problem's modes, and how far it has moved since the last branch point.
     phase: [f64; 2],
+    /// The slope of the parameter, with the sign that it last had for certain.
+    heading: f64,
+    /// The value of the parameter at which the scales last changed.
+    rescaled_at: f64,
     limits: Limits,
     half: HalfBranch,
 }
@@ -276,13 +277,15 @@ impl Walk<'_> {
             return Ok(None);
         }
         let spectrum = self.spectrum.clone().map_or_else(|| family.spectrum(solver, here), Ok)?;
-        let from = TestedPoint::with_spectrum(family, solver, spectrum, here.clone(), here);
+        let from = TestedPoint::with_spectrum(family, solver, spectrum, here.clone(), here).heading(self.heading);
         let bend = |to: &TestedPoint, (earlier, slopes): &(f64, Vec<f64>)| -> Vec<f64> {
             let misses = from.tests.iter().zip(&to.tests).zip(slopes).map(|((a, b), slope)| b - a - slope * length);
             misses.map(|miss| 0.25 * miss.abs() * length / (length + earlier)).collect()
         };
+        let is_posed = solver.is_posed;
         let mut scan = Scan::new(family, solver, here);
-        let to = scan.probe(next)?;
+        scan.can_resonate = !is_posed || phase > 0.0 || self.phase[0] > 0.0;
+        let to = scan.probe(next)?.heading(from.tests[FOLD]);
         let searched = scan.step(&from, &to, self.slopes.as_ref().map(|slopes| bend(&to, slopes)).as_deref());
         let Scan { found, unresolved, .. } = scan;
         // A branch can leave the range, fold and come back within one step.
@@ -295,8 +298,12 @@ impl Walk<'_> {
             self.tracker.step = length;
             return self.tracker.shorten().map(|()| None).map_err(|_| error);
         }
-        if solver.mesh.modes == Modes::Resonant && found.iter().any(|at| at.kind == Some(SpecialKind::Branch)) {
-            // A branch point is only as accurate as its null function, of which the solution shows nothing.
+        let is_flat = |range: &[f64; 2]| range[0] == range[1];
+        if solver.mesh.modes == Modes::Resonant
+            && (found.iter().any(|at| at.kind == Some(SpecialKind::Branch))
+                || phase > 0.5 * PHASE_STEP && to.point.spline.ranges().iter().any(is_flat))
+        {
+            // A branch point is only as accurate as its null function, of which the solution may show nothing.
             solver.mesh.modes = Modes::All;
             if solver.better_mesh(&to.point.spline)?.is_some() {
                 self.tracker.step = length;
@@ -310,11 +317,10 @@ impl Walk<'_> {
     /// Moves the tracker to the end of a step, with the scales, mesh and period that it needs there.
     fn move_to(&mut self, to: TestedPoint, is_last: bool) -> Result<Spectrum> {
         let (family, old) = (self.run.family, &self.tracker.solver.scales);
-        let wanted = self.run.scales(&to.point.spline, Some(old))?;
+        let value = family.value(&to.point.spline);
+        let wanted = self.run.falling_scales(&to.point.spline, Some(old), (value - self.rescaled_at).abs())?;
         let rescale = old.all().zip(wanted.all()).any(|(old, new)| !STEADY_SCALES.contains(&(new / old)));
-        if self.tracker.solver.is_posed {
-            self.tracker.solver.mesh.modes = Modes::Resonant;
-        }
+        self.rescaled_at = if rescale { value } else { self.rescaled_at };
         self.tracker.accept(to.point.clone(), rescale.then_some(wanted))?;
         let Tracker { solver, here, .. } = &mut self.tracker;
         if is_last && here.spline.mesh != to.point.spline.mesh {
@@ -352,6 +358,7 @@ impl Walk<'_> {
         let mut slopes: Vec<f64> = from.tests.iter().zip(&to.tests).map(|(a, b)| (b - a) / length).collect();
         // The determinant is measured against each step's own start.
         slopes[BRANCH] /= to.tests[BRANCH].abs();
+        self.heading = to.tests[FOLD];
         let bend = slopes[FOLD];
         self.slopes = Some((length, slopes));
 

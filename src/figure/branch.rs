@@ -15,7 +15,7 @@ fn points(row: &Row) -> Vec<Vec<f64>> {
     };
     states
         .into_iter()
-        .map(|state| [row.first.as_slice(), &[row.value], &state, row.period.as_slice()].concat())
+        .map(|state| [row.first.as_slice(), &[row.value], &state, row.period.as_slice(), &row.free].concat())
         .collect()
 }
 
@@ -38,7 +38,11 @@ impl Drawing {
         }
         let parameters = branch.first_name().into_iter().chain([branch.name()]).map(String::from);
         let period = rows[0].period.map(|_| "period".to_owned());
-        let columns = parameters.chain(branch.model().states().iter().cloned()).chain(period).collect();
+        let columns = parameters
+            .chain(branch.model().states().iter().cloned())
+            .chain(period)
+            .chain(branch.free_names())
+            .collect();
         Self { columns, pieces, ..Self::default() }.on_axes(&[0, 1])
     }
 }

@@ -79,7 +79,7 @@ pub fn unsorted_eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex64>> {
 }
 
 /// Of a quasi-triangular matrix, whose 2 × 2 blocks may hold real pairs too.
-fn block_eigenvalues(t: &DMatrix<f64>) -> Vec<Complex64> {
+pub fn block_eigenvalues(t: &DMatrix<f64>) -> Vec<Complex64> {
     let mut values = Vec::new();
     while values.len() < t.nrows() {
         let i = values.len();

@@ -100,7 +100,7 @@ impl Table {
         Some(Self { header, rows })
     }
 
-    /// The columns of the first release keep their places, and the extremes of an orbit follow.
+    /// The columns of the first release keep their places, and the extremes of an orbit and any free unknowns follow.
     fn of_branch(branch: &Branch, names: &[String]) -> Self {
         let rows = branch.rows();
         let leading = [
@@ -111,12 +111,12 @@ impl Table {
             rows[0].period.map(|_| "period"),
         ];
         let mut table = Self::new(&leading.into_iter().flatten().collect::<Vec<_>>(), names);
-        for name in names.iter().filter(|_| rows[0].ranges.is_some()) {
-            for end in ["min", "max"] {
-                table
-                    .header
-                    .push(distinct(&format!("{name}_{end}"), |name| table.header.iter().any(|other| other == name)));
-            }
+        let extremes = names
+            .iter()
+            .filter(|_| rows[0].ranges.is_some())
+            .flat_map(|name| ["min", "max"].map(|end| format!("{name}_{end}")));
+        for name in extremes.chain(branch.free_names()) {
+            table.header.push(distinct(&name, |name| table.header.iter().any(|other| other == name)));
         }
         for row in rows {
             let words =
@@ -125,7 +125,7 @@ impl Table {
                 std::iter::once(row.value).chain(row.first).map(exact).chain(words.map(Option::unwrap_or_default));
             table.row(
                 leading,
-                &[row.period.as_slice(), row.start, row.ranges.unwrap_or_default().as_flattened()].concat(),
+                &[row.period.as_slice(), row.start, row.ranges.unwrap_or_default().as_flattened(), &row.free].concat(),
             );
         }
         table

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 use crate::bvp::{Solver, Spline};
 use crate::numerics::matrix::equilibrated_solve;
-use crate::numerics::spectrum::{Complex64, unsorted_eigenvalues};
+use crate::numerics::spectrum::{Complex64, block_eigenvalues, unsorted_eigenvalues};
 use crate::numerics::vector::max_abs;
 
 /// Perturbations are carried across each interval to this part of the tolerance, since a multiplier sums the errors of
@@ -15,15 +15,18 @@ const LINEARIZATION_MARGIN: f64 = 0.1;
 const MOST_FOR_LINEARIZATION: f64 = 400.0;
 /// A mode that changes by e to this over the whole interval ties its two ends together only within rounding.
 const DECAYED: f64 = 20.0;
-/// The phase of the modes is summed over this many intervals at most. It only limits a step, and may be rough.
-const PHASE_SAMPLES: usize = 16;
+/// Jacobians that differ by this part have the same modes, as far as the headroom of a mesh cares.
+const ALIKE: f64 = 0.1;
+/// A mode whose rate varies along an interval is carried as badly as one that is this much faster. At 1, the lowest
+/// level of a harmonic well is off by thirty times the tolerance.
+const VARYING_RATE: f64 = 1.4;
 
 /// Which modes a mesh resolves.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Modes {
     /// Those that pairs of states make, which is cheap to tell.
     Estimated,
-    /// The oscillations that can resonate between the two ends. That is enough to notice a branch point.
+    /// The oscillations that can resonate between the two ends. That is enough to notice a branch point of a solution that has a shape.
     Resonant,
     /// All, as locating a branch point needs.
     All,
@@ -37,6 +40,15 @@ fn resonant_frequencies(values: &[Complex64]) -> impl Iterator<Item = f64> {
 }
 
 impl Solver {
+    /// Whether two Jacobians agree in each entry, but for those that change a state by little over the whole interval.
+    fn is_alike(&self, a: &[f64], b: &[f64], known: usize) -> bool {
+        let scales = &self.scales.states;
+        (0..scales.len()).flat_map(|row| (0..scales.len()).map(move |column| (row, column))).all(|(row, column)| {
+            let [a, b] = [a, b].map(|entries| entries[row * known + column] * scales[column] / scales[row]);
+            (a - b).abs() <= ALIKE * a.abs().max(ALIKE)
+        })
+    }
+
     /// Calls `measure` with the Jacobian of the rates in the middle of each of these intervals, and the length of its rows.
     fn at_middles(
         &self,
@@ -46,11 +58,19 @@ impl Solver {
     ) -> Vec<f64> {
         let (n, known) = (spline.dim, spline.dim + self.problem.free.len());
         let (mut inputs, mut jacobian) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n * known]);
+        let mut last: Option<(Vec<f64>, f64)> = None;
         let at_middle = |interval: usize| {
             inputs[..n].copy_from_slice(&spline.piece(interval)[spline.degree.div_ceil(2) * n..][..n]);
             inputs[n + spline.scalars.len()] = spline.mesh[interval] + 0.5 * spline.width(interval);
             self.problem.running_jacobian.eval_into(&inputs, &mut jacobian);
-            measure(&jacobian, known)
+            if self.mesh.modes == Modes::Estimated {
+                return measure(&jacobian, known);
+            }
+            // Eigenvalues are costly, and change little where the Jacobian does.
+            if !last.as_ref().is_some_and(|last| self.is_alike(&last.0, &jacobian, known)) {
+                last = Some((jacobian.clone(), measure(&jacobian, known)));
+            }
+            last.as_ref().map_or(0.0, |last| last.1)
         };
         intervals.map(at_middle).collect()
     }
@@ -78,10 +98,9 @@ impl Solver {
 
     /// The angle through which the resonant modes turn from end to end. Branch points lie about π apart in it.
     pub fn resonant_phase(&self, spline: &Spline) -> f64 {
-        let middle = |k: usize| (k as f64 + 0.5) / PHASE_SAMPLES as f64;
-        let intervals = (0..PHASE_SAMPLES).map(|k| spline.mesh.partition_point(|&node| node <= middle(k)) - 1);
         let sum = |jacobian: &[f64], known| resonant_frequencies(&eigenvalues(jacobian, spline.dim, known)).sum();
-        self.at_middles(spline, intervals, sum).iter().sum::<f64>() / PHASE_SAMPLES as f64
+        let frequencies = self.at_middles(spline, 0..spline.intervals(), sum);
+        frequencies.iter().enumerate().map(|(interval, sum)| spline.width(interval) * sum).sum()
     }
 
     /// Into how many pieces each interval must go for perturbations to be carried accurately.
@@ -98,7 +117,7 @@ impl Solver {
                 (0..n).map(square).fold(0.0, f64::max).sqrt()
             }
             Modes::Resonant => resonant_frequencies(&eigenvalues(jacobian, n, known)).fold(0.0, f64::max),
-            Modes::All => spectral_radius(jacobian, n, known),
+            Modes::All => VARYING_RATE * spectral_radius(jacobian, n, known),
         };
         let mut demands = self.at_middles(spline, 0..spline.intervals(), rate);
         demands.iter_mut().enumerate().for_each(|(interval, rate)| *rate = spline.width(interval) * *rate / longest);
@@ -117,7 +136,8 @@ impl Solver {
 
 /// Of the first `n` columns of `n` rows, or none where they are undefined.
 fn eigenvalues(rows: &[f64], n: usize, length: usize) -> Vec<Complex64> {
-    unsorted_eigenvalues(&DMatrix::from_fn(n, n, |a, b| rows[a * length + b])).unwrap_or_default()
+    let matrix = DMatrix::from_fn(n, n, |a, b| rows[a * length + b]);
+    if n <= 2 { block_eigenvalues(&matrix) } else { unsorted_eigenvalues(&matrix).unwrap_or_default() }
 }
 
 fn spectral_radius(rows: &[f64], n: usize, length: usize) -> f64 {

@@ -54,7 +54,8 @@ impl Solver {
     /// The solution near `guess` in the plane across `normal`, with a tangent on that side.
     pub fn point(&mut self, guess: &Spline, normal: &Spline) -> Result<Point> {
         let spline = self.correct(guess, Some(normal))?;
-        Ok(self.point_as_factored(spline, normal))
+        // The factors are from before the last correction. Beside a branch point of equilibria, that matters.
+        if spline.dim == 0 { self.point_at(spline, normal) } else { Ok(self.point_as_factored(spline, normal)) }
     }
 
     /// A known solution, which may be singular.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::bvp::{BvpSolution, DEFAULT_DEGREE, Spline, most_intervals};
 use crate::flow::Trajectory;
-use crate::formula::{Graph, Id, Interpolant, Names, Scope, Tape, parse};
+use crate::formula::{Graph, Id, Interpolant, Names, Node, Scope, Tape, parse};
 use crate::numerics::vector::{lerp, sub};
 use crate::support::check;
 use crate::support::error::{Error, Result};
@@ -20,6 +20,8 @@ const SHORTEST_INTERVAL: f64 = 1e-9;
 const SHAPE_ACCURACY: f64 = 1e-4;
 /// And halved at most this often, which resolves a layer of a millionth of the duration and ends at a jump.
 const MOST_HALVINGS: usize = 16;
+/// The step in τ of the difference that gives a velocity. Much less would magnify the kinks of a table of states.
+const DIFFERENCE: f64 = 1e-3;
 
 /// Where the search for a solution starts.
 #[derive(Clone, Debug)]
@@ -82,7 +84,7 @@ impl BvpGuess {
             Self::Solution(earlier) => {
                 model.check_state(earlier.spline.start()).map(|()| Spline { scalars, ..earlier.spline.clone() })
             }
-            Self::Formulas(formulas) => of_formulas(formulas, posed),
+            Self::Formulas(formulas) => of_formulas(formulas, posed).map(|guess| with_velocities(guess, posed)),
             Self::States(states) => {
                 if states.len() < 2 {
                     return Err(Error::input(format!("there is {}", counted(states.len(), "state")))
@@ -92,13 +94,34 @@ impl BvpGuess {
                     model.check_state(state).map_err(|error| error.context(format!("at index {index}")))?;
                 }
                 let steps = states.len() - 1;
-                Ok(sample(steps.max(FIRST_INTERVALS).min(fine_intervals(model.dim())), &|tau| {
+                let guess = sample(steps.max(FIRST_INTERVALS).min(fine_intervals(model.dim())), &|tau| {
                     let step = ((tau * steps as f64) as usize).min(steps - 1);
                     lerp(&states[step], &states[step + 1], tau * steps as f64 - step as f64)
-                }))
+                });
+                Ok(with_velocities(guess, posed))
             }
         }
     }
+}
+
+/// Fills in each state that was left at zero although it is the velocity of another. With no velocity, a term such as a
+/// damping would have no effect, and its free factor would make the equations singular.
+fn with_velocities(mut guess: Spline, posed: &BvpSolution) -> Spline {
+    let (model, times) = (posed.model(), Spline::times_on(&guess.mesh, guess.degree));
+    let (graph, field) = model.field_graph();
+    for (state, &rate) in field.iter().enumerate() {
+        let (factor, rest) = graph.split_factor(rate);
+        let Node::Input(velocity) = graph.node(rest) else { continue };
+        if guess.magnitudes().get(velocity) == Some(&0.0) {
+            guess = guess.mapped(guess.dim, guess.scalars.clone(), |node, old, new| {
+                let [from, to] = [-DIFFERENCE, DIFFERENCE].map(|step| (times[node] + step).clamp(0.0, 1.0));
+                new.copy_from_slice(old);
+                new[velocity] =
+                    (guess.at(to)[state] - guess.at(from)[state]) / ((to - from) * posed.duration() * factor);
+            });
+        }
+    }
+    guess
 }
 
 pub(super) fn fine_intervals(dim: usize) -> usize {
