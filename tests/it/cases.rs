@@ -31,3 +31,8 @@ fn language() {
 fn cuts() {
     run_cases("cuts");
 }
+
+#[test]
+fn continuation() {
+    run_cases("continuation");
+}

@@ -155,6 +155,12 @@ fn failures_say_where_and_what_to_try() {
     ["Newton's method fails at iteration", "furthest from holding", "`follow`"]
         .into_iter()
         .for_each(|cause| fails(run(unsolvable), cause));
+    let guessed =
+        |guess: &str| run(&format!(r#"bvp(bratu, #{{ conditions: ["u(0) = 0", "u(1) = 0"], guess: {guess} }})"#));
+    fails(guessed(r#"["t"]"#), "1 formula given, and the model needs 2");
+    fails(guessed(r#"["ln(t - 0.5)", 0]"#), "for `u` is undefined at t = 0");
+    fails(guessed("[[0, 0], [1]]"), "at index 1");
+    fails(run(r#"bvp(bratu, #{ conditions: ["u(0) = 0", "u(1.5) = 0"] })"#), "a number from 0 to 1");
     fails(run(r#"bvp(bratu, #{ conditions: ["u = 0", "u(1) = 0"] })"#), "without its time");
     fails(run(r#"bvp(bratu, #{ conditions: ["u(0) = 1", "2*u(0) = 2"] })"#), "singular");
 }

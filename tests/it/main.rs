@@ -12,6 +12,7 @@ mod files;
 mod fixtures;
 mod general;
 mod linear;
+mod loci;
 mod reference;
 mod release1;
 mod surfaces;
