@@ -11,3 +11,4 @@ python3 -m venv target/peers
 target/peers/bin/pip install -q --only-binary :all: 'heyoka~=7.13' numpy
 cargo build --release
 OMP_NUM_THREADS=1 target/peers/bin/python benches/compare.py target/release/saddlepass
+OMP_NUM_THREADS=1 target/peers/bin/python benches/demos.py target/release/saddlepass
