@@ -19,10 +19,11 @@ const SHRUNK: [f64; 2] = [1e-4, 3e-3];
 /// The period grows without bound if it has grown by the first factor, while doubling it moves the parameter by less
 /// than the second, in its scale.
 const LONG_PERIOD: (f64, f64) = (1e3, 1e-4);
-/// Towards a homoclinic orbit the parameter converges exponentially, and is followed until it moves by this little.
-const STILL_PARAMETER: f64 = 1e-9;
-/// The parameter's slope must then change by less than this per arclength, which rules out a fold.
-const STILL_SLOPE: f64 = 1e-6;
+/// Towards a homoclinic orbit the parameter converges exponentially, and is followed until its slope is flat. That
+/// slope must then change by less than this many times as much per arclength, which rules out a fold.
+const STILL_BEND: f64 = 1e3;
+/// A distance from a saddle below this may be rounding, and need not fall any further.
+const AT_SADDLE: f64 = 1e-9;
 /// An orbit nears a saddle if it comes within this part of its size. A canard is as still, but passes no equilibrium.
 const NEAR_SADDLE: f64 = 1e-4;
 /// Where a branch fails, its last solutions are those with at least this part of the last period.
@@ -124,7 +125,7 @@ impl Limits {
         let moving = family.locus.iter().map(|locus| locus.first.scalar).chain([family.scalar]);
         let speed: f64 = moving.map(|scalar| here.tangent.scalars[scalar].abs() / solver.scales.scalars[scalar]).sum();
         let drift = if slope * duration > 0.0 { speed * duration / slope } else { f64::INFINITY };
-        let is_still = drift < STILL_PARAMETER && bend.abs() < STILL_SLOPE;
+        let is_still = drift < family.flat_slope() && bend.abs() < STILL_BEND * family.flat_slope();
         let is_long = duration / self.first.scalars[period] > LONG_PERIOD.0 && drift < LONG_PERIOD.1;
         if !is_still && !is_long {
             return Ok(None);
@@ -134,7 +135,7 @@ impl Limits {
         };
         // A distance that no longer falls is at rounding, or else belongs to an orbit that only passes close.
         let earlier = std::mem::replace(&mut self.closest, distance);
-        let is_nearing = is_long || distance < earlier.max(STILL_PARAMETER);
+        let is_nearing = is_long || distance < earlier.max(AT_SADDLE);
         Ok(is_nearing.then(|| at_saddle(family, solver, &spline)))
     }
 

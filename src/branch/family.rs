@@ -20,6 +20,11 @@ use crate::support::error::{Error, Result};
 /// A state's scale is at least this part of what the others imply through the Jacobian, so that one near zero does not
 /// force short steps.
 const LEAST_SCALE: f64 = 0.1;
+/// A slope of the parameter below this is rounding, as on a vertical branch.
+const FLAT_SLOPE: f64 = 1e-9;
+/// Collocation leaves the parameter an error of about the tolerance to this power. Above 1.5, a coarse mesh gives false
+/// folds towards a homoclinic end.
+const SUPERCONVERGENCE: f64 = 1.3;
 
 /// The equations of a branch, and the parameter that it is followed in.
 pub struct Family<'a> {
@@ -82,6 +87,12 @@ impl<'a> Family<'a> {
 
     pub fn is_periodic(&self) -> bool {
         matches!(self.member, Solution::PeriodicOrbit(_))
+    }
+
+    /// The scaled slope of the parameter below which its sign says nothing.
+    pub fn flat_slope(&self) -> f64 {
+        let of_mesh = if self.period().is_some() { self.options.tol.powf(SUPERCONVERGENCE) } else { 0.0 };
+        FLAT_SLOPE.max(of_mesh)
     }
 
     pub fn is_homoclinic(&self) -> bool {

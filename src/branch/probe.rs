@@ -5,8 +5,6 @@ use super::stability::Spectrum;
 use crate::bvp::{Point, Solver};
 use crate::support::error::Result;
 
-/// A slope of the parameter below this is rounding, as on a vertical branch, and its sign says nothing.
-pub const FLAT_SLOPE: f64 = 1e-9;
 /// A step is halved if a test comes within this many times its estimated bend of zero. Less can miss two close zeros;
 /// more costs solutions.
 const BEND_SAFETY: f64 = 4.0;
@@ -32,6 +30,7 @@ pub struct TestedPoint {
     pub point: Point,
     pub spectrum: Spectrum,
     pub tests: Vec<f64>,
+    flat_slope: f64,
 }
 
 impl TestedPoint {
@@ -60,12 +59,12 @@ impl TestedPoint {
             point.determinant.log() - reference.determinant.log(),
         ];
         tests.extend(spectrum.growths().filter(|_| spectrum.is_trusted()));
-        Self { point, spectrum, tests }
+        Self { point, spectrum, tests, flat_slope: family.flat_slope() }
     }
 
     /// A slope that is only rounding keeps the sign of the one before it.
     pub fn heading(mut self, before: f64) -> Self {
-        if self.tests[FOLD].abs() <= FLAT_SLOPE {
+        if self.tests[FOLD].abs() <= self.flat_slope {
             self.tests[FOLD] = self.tests[FOLD].abs().max(f64::MIN_POSITIVE).copysign(before);
         }
         self
@@ -104,7 +103,7 @@ impl TestedPoint {
             let nearest = a.abs().min(b.abs());
             let hides_pair = if a * b > 0.0 { nearest } else { 0.25 * (a - b).abs() };
             let is_telling = match test {
-                FOLD => a.abs().max(b.abs()) > FLAT_SLOPE,
+                FOLD => a.abs().max(b.abs()) > self.flat_slope,
                 BRANCH => !has_multipliers && !is_exponential,
                 LOG => false,
                 OWN => true,

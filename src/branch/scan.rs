@@ -5,7 +5,7 @@
 
 use super::SpecialKind;
 use super::family::Family;
-use super::probe::{BRANCH, FLAT_SLOPE, FOLD, GROWTH, OWN, TestedPoint};
+use super::probe::{BRANCH, FOLD, GROWTH, OWN, TestedPoint};
 use super::singular::Stencil;
 use crate::bvp::{Point, Solver};
 use crate::support::error::{Error, Result, attempt};
@@ -90,7 +90,7 @@ impl<'a> Scan<'a> {
         let mut inner = Vec::new();
         self.subdivide(a, b, bends, &mut inner)?;
         let nodes: Vec<&TestedPoint> = std::iter::once(a).chain(&inner).chain([b]).collect();
-        self.is_sloped = nodes.iter().any(|node| node.tests[FOLD].abs() > FLAT_SLOPE);
+        self.is_sloped = nodes.iter().any(|node| node.tests[FOLD].abs() > self.family.flat_slope());
         for index in 0..nodes.len() - 1 {
             if index > 0 && self.is_touch(&nodes[index - 1..=index + 1]) {
                 let (chord, scales) = (b.point.spline.minus(&a.point.spline), &self.solver.scales);
