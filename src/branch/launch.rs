@@ -24,6 +24,8 @@ const REGULAR_TANGENT: f64 = 0.95;
 const REGULAR_DETERMINANT: f64 = 1e-4;
 /// A predicted size below this is that of a branch that stays at zero.
 const LEAST_SLOPE: f64 = 1e-200;
+/// A force is real if it is this many times its bound on rounding, so that it has three digits.
+const CLEAR_OF_ROUNDING: f64 = 1e3;
 /// The parts of the range over which a size is predicted, in turn. The later ones serve beside a fold.
 const PREDICTIONS: [f64; 4] = [0.1, 1e-3, 1e-5, 1e-7];
 /// A prediction is tested over this arclength, which is about that of the first full step.
@@ -110,6 +112,29 @@ fn predict_scales(run: &ContinuationRun, solver: &mut Solver, start: &Point) -> 
                 solver.scales = trial.scales;
                 return Ok(());
             }
+        }
+    }
+    if is_zero && spline.dim == 0 { scales_beside_zero(run, solver, spline) } else { Ok(()) }
+}
+
+/// An equilibrium can leave zero with no slope, as under a load that goes with the square of a voltage. Its size is then
+/// that of the equilibrium a little way along, where one Newton step comes close to it.
+fn scales_beside_zero(run: &ContinuationRun, solver: &mut Solver, start: &Spline) -> Result<()> {
+    let axis = start.scalar_axis(run.family.scalar);
+    let onward = if run.bounds[1] > run.start { 1.0 } else { -1.0 };
+    for part in PREDICTIONS {
+        let guess = start.clone().plus(onward * part * run.width(), &axis);
+        let forces = solver.problem.boundary.eval_with_error(&guess.scalars);
+        if forces.iter().all(|(force, rounding)| force.abs() <= CLEAR_OF_ROUNDING * rounding) {
+            break;
+        }
+        let mut trial = solver.fresh();
+        let Some(linear) = attempt("a step from zero", trial.full_step(guess, Some(&axis)))? else { continue };
+        trial.scales = run.scales(&linear, None)?;
+        let found = attempt("an equilibrium beside zero", trial.correct(&linear, Some(&axis)))?;
+        if found.is_some_and(|found| trial.scales.distance(&found, &linear) < NEARLY_LINEAR) {
+            solver.scales = trial.scales;
+            break;
         }
     }
     Ok(())

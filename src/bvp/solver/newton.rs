@@ -269,9 +269,9 @@ impl Solver {
     }
 
     /// One whole Newton step, which solves a linear problem.
-    pub(in crate::bvp) fn full_step(&mut self, spline: Spline) -> Result<Spline> {
+    pub fn full_step(&mut self, spline: Spline, normal: Option<&Spline>) -> Result<Spline> {
         let step =
-            self.with_constraints(&spline, None, |solver, constraints| solver.step(&spline, constraints, true))?;
+            self.with_constraints(&spline, normal, |solver, constraints| solver.step(&spline, constraints, true))?;
         Ok(spline.plus(1.0, &step))
     }
 

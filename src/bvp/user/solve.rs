@@ -44,7 +44,7 @@ impl Search<'_> {
     fn newton(&mut self, guess: &Spline) -> Result<Spline> {
         if self.structure.is_linear {
             // No step is shortened or judged. On a mesh that is still too coarse, rounding could fail any such test.
-            let mut spline = self.solver.full_step(guess.clone())?;
+            let mut spline = self.solver.full_step(guess.clone(), None)?;
             self.structure.set_clocks(&mut spline);
             if self.solver.scales.largest(&spline).is_finite() {
                 return Ok(spline);
