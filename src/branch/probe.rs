@@ -22,8 +22,10 @@ pub const BRANCH: usize = 1;
 pub const OWN: usize = 2;
 /// The logarithm of the determinant's magnitude, whose sign means nothing.
 const LOG: usize = 3;
+/// The product of μ − 1 over an orbit's multipliers. It dips where a complex pair sweeps past 1 at a steady modulus.
+const UNITY: usize = 4;
 /// From here on, the growth of each mode.
-pub const GROWTH: usize = 4;
+pub const GROWTH: usize = 5;
 
 /// A solution with the values of its tests.
 pub struct TestedPoint {
@@ -49,7 +51,7 @@ impl TestedPoint {
         let slope = point.tangent.scalars[family.scalar] / solver.scales.scalars[family.scalar];
         let own = match &family.locus {
             Some(locus) => locus.test(family, &solver.scales, &point, reference),
-            None if family.is_periodic() && spectrum.is_trusted() => spectrum.doubling_test(),
+            None if family.is_periodic() && spectrum.is_trusted() => spectrum.product_about(-1.0),
             None => f64::NAN,
         };
         let mut tests = vec![
@@ -57,6 +59,7 @@ impl TestedPoint {
             point.determinant.relative_to(reference.determinant),
             own,
             point.determinant.log() - reference.determinant.log(),
+            if family.is_periodic() && spectrum.is_trusted() { spectrum.product_about(1.0) } else { f64::NAN },
         ];
         tests.extend(spectrum.growths().filter(|_| spectrum.is_trusted()));
         Self { point, spectrum, tests, flat_slope: family.flat_slope() }
@@ -106,6 +109,10 @@ impl TestedPoint {
                 FOLD => a.abs().max(b.abs()) > self.flat_slope,
                 BRANCH => !has_multipliers && !is_exponential,
                 LOG => false,
+                UNITY => {
+                    has_multipliers
+                        && [self, other].iter().any(|end| modes.clone().any(|mode| !end.spectrum.is_real(mode)))
+                }
                 OWN => true,
                 _ => !is_neutral(test - GROWTH),
             };

@@ -12,6 +12,8 @@ use crate::support::error::{Error, Result, attempt};
 
 /// Steps are not halved below this arclength, and special points this near in a step are one.
 const SHORTEST_STEP: f64 = 1e-6;
+/// Over less than this arclength, Newton's method may fail beside a multiple branch point, with no gap in the branch.
+const LEAST_JUMP: f64 = 1e-4;
 /// Further solutions that one step may spend on hidden zeros, for orbits and for others, and on its account. A double
 /// zero takes about seventy. The limit bounds the work where a test stays near zero.
 const MOST_EXTRA_POINTS: [usize; 3] = [40, 200, 100];
@@ -143,9 +145,21 @@ impl<'a> Scan<'a> {
             return Ok(());
         }
         self.budgets[0] -= 1;
-        let Some(middle) = attempt("a solution halfway along the step", self.solver.between(&a.point, &b.point, 0.5))?
-        else {
-            return Ok(());
+        let mut middle = None;
+        // The very middle may be a singular point.
+        for theta in [0.5, 0.45] {
+            if middle.is_none() {
+                middle = attempt("a solution halfway along the step", self.solver.between(&a.point, &b.point, theta))?;
+            }
+        }
+        let Some(middle) = middle else {
+            // Orbits fail for their conditioning too, but a gap among equilibria is a jump to another branch.
+            let is_jump = a.point.spline.dim == 0 && self.length(a, b) > LEAST_JUMP;
+            return if is_jump {
+                Err(Error::convergence("no solution lies between two points of the branch"))
+            } else {
+                Ok(())
+            };
         };
         let middle = self.probe(middle)?;
         let bends = a.bends_of_halves(&middle, b, bends);
@@ -193,7 +207,7 @@ impl<'a> Scan<'a> {
             }
         } else if found.is_empty() {
             let outline = |end: &TestedPoint| {
-                (end.spectrum.growths().filter(|&growth| growth > 0.0).count(), end.spectrum.doubling_test() > 0.0)
+                (end.spectrum.growths().filter(|&growth| growth > 0.0).count(), end.spectrum.product_about(-1.0) > 0.0)
             };
             is_resolved = outline(a) == outline(b);
         }

@@ -79,8 +79,8 @@ impl Spectrum {
         [self.unstable(), self.growths().filter(|&growth| growth >= -self.noise).count()]
     }
 
-    /// The product of μ + 1 over the multipliers, kept within ±1.
-    pub fn doubling_test(&self) -> f64 {
-        self.modes.iter().map(|value| (value + 1.0) / (value.norm() + 1.0)).product::<Complex64>().re
+    /// The product of μ − `root` over the multipliers, kept within ±1.
+    pub fn product_about(&self, root: f64) -> f64 {
+        self.modes.iter().map(|value| (value - root) / (value.norm() + 1.0)).product::<Complex64>().re
     }
 }
