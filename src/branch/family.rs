@@ -308,6 +308,13 @@ impl<'a> Family<'a> {
         let spline = self.plain(spline);
         let mut signature: Vec<f64> =
             spline.scalars.iter().zip(&scales.scalars).map(|(value, scale)| value / scale).collect();
+        // An angle that has gone round once is back where it was.
+        for angle in self.model.angles().iter().filter(|_| spline.dim == 0) {
+            let scalar = self.model.params().len() + angle;
+            let (sin, cos) = spline.scalars[scalar].sin_cos();
+            signature[scalar] = cos / scales.scalars[scalar];
+            signature.push(sin / scales.scalars[scalar]);
+        }
         for (state, scale) in scales.states.iter().take(spline.dim).enumerate() {
             let mean = spline.integral(|x| x[state]);
             signature.extend([mean, spline.integral(|x| (x[state] - mean).powi(2)).sqrt()].map(|value| value / scale));
