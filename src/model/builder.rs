@@ -5,13 +5,14 @@ use crate::formula::Table;
 use crate::support::error::{Error, Result};
 use crate::support::text::{counted, exact};
 
-/// A model under construction. Start one with [`Model::mechanical`], [`Model::hamiltonian`] or [`Model::ode`].
+/// A model under construction. Start one with [`Model::mechanical`], [`Model::hamiltonian`], [`Model::lagrangian`] or [`Model::ode`].
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct ModelBuilder {
     definition: Definition,
     mass: Option<Vec<String>>,
     force: Option<Vec<String>>,
+    dissipation: Option<String>,
     /// The parameter that damps each coordinate, with its value.
     damping: Option<Vec<(String, f64)>>,
 }
@@ -41,6 +42,14 @@ impl Model {
         ModelBuilder::new("hamiltonian", Equations::Hamiltonian { coords, energy: energy.into(), force })
     }
 
+    /// A system with a Lagrangian that is quadratic in the velocities. That of `x` is `vx`. The states are the
+    /// coordinates and their momenta, as in any other mechanical model.
+    pub fn lagrangian(coords: impl IntoIterator<Item = impl ToString>, lagrangian: &str) -> ModelBuilder {
+        let (coords, lagrangian) = (texts(coords), lagrangian.into());
+        let force = vec!["0".into(); coords.len()];
+        ModelBuilder::new("lagrangian", Equations::Lagrangian { coords, lagrangian, dissipation: "0".into(), force })
+    }
+
     /// A system with any vector field, and no energy.
     pub fn ode(
         states: impl IntoIterator<Item = impl ToString>,
@@ -52,7 +61,7 @@ impl Model {
 
 impl ModelBuilder {
     fn new(name: &str, equations: Equations) -> Self {
-        Self { definition: Definition::new(name, equations), mass: None, force: None, damping: None }
+        Self { definition: Definition::new(name, equations), mass: None, force: None, dissipation: None, damping: None }
     }
 
     /// Adds a parameter that formulas may use.
@@ -76,6 +85,12 @@ impl ModelBuilder {
     /// Formulas that are added to the rates of the momenta.
     pub fn force(mut self, force: impl IntoIterator<Item = impl ToString>) -> Self {
         self.force = Some(texts(force));
+        self
+    }
+
+    /// Rayleigh's function R of a Lagrangian model, which adds −∂R/∂v to the rate of each momentum.
+    pub fn dissipation(mut self, dissipation: &str) -> Self {
+        self.dissipation = Some(dissipation.into());
         self
     }
 
@@ -127,9 +142,18 @@ impl ModelBuilder {
 
     /// Reads the formulas, and checks that they fit together.
     pub fn build(self) -> Result<Model> {
-        let Self { mut definition, mass: given_mass, force: given_force, damping } = self;
+        let Self { mut definition, mass: given_mass, force: given_force, dissipation: given_dissipation, damping } =
+            self;
         let misplaced = |what: &str, form: &str| Err(Error::input(format!("`{what}` has no meaning for {form} model")));
         match &mut definition.equations {
+            Equations::Lagrangian { .. } if given_mass.is_some() || damping.is_some() => {
+                return misplaced("mass` or `damping", "a `lagrangian`");
+            }
+            Equations::Lagrangian { force, dissipation, .. } => {
+                *force = given_force.unwrap_or(force.clone());
+                *dissipation = given_dissipation.unwrap_or(dissipation.clone());
+            }
+            _ if given_dissipation.is_some() => return misplaced("dissipation", "any but a `lagrangian`"),
             Equations::Ode { .. } if given_mass.is_some() || given_force.is_some() || damping.is_some() => {
                 return misplaced("mass`, `force` or `damping", "an `ode`");
             }

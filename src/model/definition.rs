@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+use super::lagrangian::{legendre, velocity_name};
 use crate::formula::{Graph, Id, Interpolant, Names, Scope, Table, Tape, is_name, parse};
 use crate::support::text::counted;
 use crate::support::{check, error::Error, error::Result, limits};
@@ -29,6 +30,7 @@ pub struct Definition {
 pub enum Equations {
     Mechanical { coords: Vec<String>, mass: Vec<String>, potential: String, force: Vec<String> },
     Hamiltonian { coords: Vec<String>, energy: String, force: Vec<String> },
+    Lagrangian { coords: Vec<String>, lagrangian: String, dissipation: String, force: Vec<String> },
     Ode { states: Vec<String>, field: Vec<String> },
 }
 
@@ -41,6 +43,8 @@ pub struct Symbolic {
     pub gradient: Vec<Id>,
     pub force: Vec<Id>,
     pub mass: Vec<Id>,
+    /// The pivots of a Lagrangian's mass matrix.
+    pub pivots: Vec<Id>,
     pub within: Vec<Id>,
     pub tables: Vec<Arc<Interpolant>>,
     tapes: OnceLock<[Tape; 2]>,
@@ -61,7 +65,7 @@ impl Equations {
     pub fn states(&self) -> Vec<String> {
         match self {
             Self::Ode { states, .. } => states.clone(),
-            Self::Mechanical { coords, .. } | Self::Hamiltonian { coords, .. } => {
+            Self::Mechanical { coords, .. } | Self::Hamiltonian { coords, .. } | Self::Lagrangian { coords, .. } => {
                 coords.iter().cloned().chain(coords.iter().map(|name| format!("p{name}"))).collect()
             }
         }
@@ -175,7 +179,25 @@ impl Definition {
         let scope = ModelScope { tables: self.interpolants(&names)?, names };
         let mut reader = Reader { graph: Graph::default(), scope };
         let (mut mass, mut field, mut gradient) = (Vec::new(), Vec::new(), Vec::new());
+        let mut pivots = Vec::new();
         let (energy, force) = match &self.equations {
+            Equations::Lagrangian { coords, lagrangian, dissipation, force } => {
+                // The velocities stand in the places of the momenta until the transform.
+                for (index, name) in (dof..).zip(coords.iter().map(|name| velocity_name(name))) {
+                    if reader.scope.names.contains(&name) || self.tables.contains_key(&name) {
+                        return Err(Error::input(format!("the name `{name}` is used twice"))
+                            .with_hint("in a `lagrangian` the velocity of `x` is `vx`"));
+                    }
+                    reader.scope.names[index] = name;
+                }
+                let lagrangian = reader.read("lagrangian", lagrangian, 0..0)?;
+                let dissipation = reader.read("dissipation", dissipation, 0..0)?;
+                let force = reader.read_each("force", force, dof, 0..0)?;
+                let transform =
+                    legendre(&mut reader.graph, &reader.scope.names[dof..dim], lagrangian, dissipation, force)?;
+                pivots = transform.pivots;
+                (Some(transform.energy), transform.force)
+            }
             Equations::Ode { field: texts, .. } => {
                 field = reader.read_each("field", texts, dim, 0..0)?;
                 (None, Vec::new())
@@ -228,6 +250,7 @@ impl Definition {
             gradient,
             force,
             mass,
+            pivots,
             within,
             tables: reader.scope.tables,
             tapes: OnceLock::new(),

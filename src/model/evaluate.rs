@@ -44,17 +44,21 @@ impl Bound {
                 None => graph.input(index),
             })
         };
-        let [field_nodes, gradient_nodes, energy, force, mass, ends] = [
+        let [field_nodes, gradient_nodes, energy, force, mass, pivots, ends] = [
             &symbolic.field,
             &symbolic.gradient,
             symbolic.energy.as_slice(),
             &symbolic.force,
             &symbolic.mass,
+            &symbolic.pivots,
             &symbolic.within,
         ]
         .map(&mut bind);
         for (mass, name) in Tape::new(&graph, &mass).eval(&[]).into_iter().zip(&symbolic.states) {
             check::positive(&format!("the mass of `{name}`"), mass)?;
+        }
+        if !pivots.is_empty() {
+            super::lagrangian::check_mass(&Tape::new(&graph, &pivots), &symbolic.states[..dim / 2])?;
         }
         let roots = [&field_nodes[..], &energy].concat();
         if graph.needed(&roots).into_iter().any(|id| graph.value(id).is_some_and(|value| !value.is_finite())) {
@@ -232,10 +236,15 @@ impl Model {
 
     /// The state at rest at these coordinates. Its energy is the (effective) potential.
     pub(crate) fn at_rest(&self, coords: &[f64]) -> Option<Vec<f64>> {
+        self.moving(coords, &vec![0.0; coords.len()])
+    }
+
+    /// The state at these coordinates with these velocities, by Newton's method on the momenta.
+    pub(super) fn moving(&self, coords: &[f64], velocities: &[f64]) -> Option<Vec<f64>> {
         let n = coords.len();
         let mut state = [coords, &vec![0.0; n]].concat();
         for _ in 0..50 {
-            let velocity = DVector::from_column_slice(&self.gradient_at(&state)[n..]);
+            let velocity = DVector::from_vec(crate::numerics::vector::sub(&self.gradient_at(&state)[n..], velocities));
             if velocity.iter().all(|&v| v == 0.0) {
                 return Some(state);
             }

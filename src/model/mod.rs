@@ -8,6 +8,7 @@ mod conserved;
 mod definition;
 mod evaluate;
 mod kink;
+mod lagrangian;
 
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -20,6 +21,7 @@ pub(crate) use builtin::BUILT_IN;
 pub(crate) use conserved::Degree;
 pub(crate) use definition::{Definition, Equations, Symbolic};
 use evaluate::Bound;
+pub(crate) use lagrangian::velocity_name;
 
 use crate::support::text::{number, numbers, suggestion};
 use crate::support::{check, error::Error, error::Result};

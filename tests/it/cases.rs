@@ -36,3 +36,8 @@ fn cuts() {
 fn continuation() {
     run_cases("continuation");
 }
+
+#[test]
+fn transport() {
+    run_cases("transport");
+}

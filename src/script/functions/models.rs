@@ -44,7 +44,7 @@ fn with_momenta(coords: &[String]) -> Vec<String> {
     coords.iter().cloned().chain(coords.iter().map(|name| format!("p{name}"))).collect()
 }
 
-/// Adds what the three kinds of model share.
+/// Adds what all kinds of model share.
 fn finish(call: &mut Call, spec: &Options, names: &Symbols, mut builder: ModelBuilder) -> Result<Dynamic> {
     for (name, value) in numbers_by_name(&spec.get("params")?.unwrap_or_default())? {
         builder = builder.param(&name, value);
@@ -133,6 +133,35 @@ pub const FUNCTIONS: &[Function] = &[
         },
     },
     Function {
+        name: "lagrangian",
+        forms: &[form!(lagrangian(spec))],
+        doc: "A model from a Lagrangian that is quadratic in the velocities, and may have linear terms. The velocity of `x` is `vx`. Its states are the coordinates and their momenta.",
+        options: &[
+            COORDS,
+            ("lagrangian", "a formula of the coordinates and velocities"),
+            ("dissipation", "Rayleigh's function R of the same, which adds the force −∂R/∂v"),
+            ("force", "a further formula of the same for each coordinate, added to the rate of its momentum"),
+            PARAMS,
+            TABLES,
+            ANGLES,
+            WITHIN,
+            UNITS,
+        ],
+        example: "lagrangian(#{ coords: [\"x\", \"y\"], params: #{ c: 0.1 }, dissipation: \"c*(vx^2 + vy^2)/2\",\n              lagrangian: \"((1 + x^2)*vx^2 + vy^2)/2 - x^4/4 + x^2/2 - y^2\" })",
+        run: |call| {
+            let spec = call.options()?;
+            let coords: Vec<String> = spec.required("coords")?;
+            let velocities = coords.iter().map(|name| crate::model::velocity_name(name));
+            let names = symbols(&spec, coords.iter().cloned().chain(velocities).collect())?;
+            let mut builder =
+                Model::lagrangian(&coords, &call.formula(&spec.required("lagrangian")?, "lagrangian", &names)?);
+            if let Some(dissipation) = spec.get("dissipation")? {
+                builder = builder.dissipation(&call.formula(&dissipation, "dissipation", &names)?);
+            }
+            finish(call, &spec, &names, builder)
+        },
+    },
+    Function {
         name: "ode",
         forms: &[form!(ode(spec))],
         doc: "A model with any vector field, and no energy.",
@@ -177,6 +206,25 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[],
         example: "lorenz().field([1, 2, 3])",
         run: |call| model_at(call).and_then(|(model, state, time)| Ok(model.field_at_time(&state, time)?.to_script())),
+    },
+    Function {
+        name: "velocities",
+        forms: &[form!(model.velocities(state))],
+        doc: "The rates of the coordinates at a state, in any model with an energy. Plots take them as axes too, such as `vx`.",
+        options: &[],
+        example: "three_body().velocities([0.5, 0, 0, 1])",
+        run: |call| Ok(call.next::<Held<Model>>("model")?.velocities(&call.next::<Vec<f64>>("state")?)?.to_script()),
+    },
+    Function {
+        name: "from_velocities",
+        forms: &[form!(model.from_velocities(coordinates, velocities))],
+        doc: "The state at these coordinates that moves with these velocities.",
+        options: &[],
+        example: "three_body().from_velocities([0.5, 0], [0, 0.5])",
+        run: |call| {
+            let (model, coordinates) = (call.next::<Held<Model>>("model")?, call.next::<Vec<f64>>("coordinates")?);
+            Ok(model.from_velocities(&coordinates, &call.next::<Vec<f64>>("velocities")?)?.to_script())
+        },
     },
     Function {
         name: "jacobian",
