@@ -63,5 +63,5 @@ pub use support::error::{Error, ErrorKind, Result};
 pub use support::monitor::Monitor;
 pub use transition::{
     BoundaryMethod, BoundaryOptions, Cut, Descriptor, DescriptorOptions, Fate, LeastEnergy, LeastEnergyOptions,
-    StateOptions, Surface, SurfaceMethod, SurfaceOptions, TransitOptions,
+    Overlap, PoincareMap, PoincareOptions, StateOptions, Surface, SurfaceMethod, SurfaceOptions, TransitOptions,
 };

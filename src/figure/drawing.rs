@@ -1,6 +1,6 @@
 //! A drawing: curves, dots and meshes in named columns, before they are put on a panel's axes.
 
-use crate::model::Model;
+use crate::model::{Model, velocity_name};
 
 #[derive(Clone)]
 pub enum Form {
@@ -11,6 +11,8 @@ pub enum Form {
     Region,
     /// A region without its outline.
     Fill,
+    /// The same in a deep colour, for filaments that an outline would drown.
+    Solid,
     Mesh(Vec<[usize; 3]>),
     Text(String),
     /// Cells centred on the points, which form a grid of this width. NaN leaves a cell empty.
@@ -59,10 +61,31 @@ pub fn closed(points: &[Vec<f64>]) -> Vec<Vec<f64>> {
     points.iter().chain(points.first()).cloned().collect()
 }
 
+/// One path that goes to each outline and back by the same way, and so fills all but the holes.
+pub fn filled(outlines: &[Vec<Vec<f64>>], tone: Tone) -> Option<Piece> {
+    let home = outlines.first()?.first()?;
+    let path = outlines.iter().flat_map(|outline| closed(outline).into_iter().chain([home.clone()]));
+    Some(piece(Form::Fill, tone, path.collect()))
+}
+
 impl Drawing {
     pub fn on_axes(mut self, axes: &[usize]) -> Self {
         self.axes = axes.iter().map(|&i| self.columns[i].clone()).collect();
         self
+    }
+
+    /// Gives a drawing of whole states a column for each of these axes that is a velocity.
+    pub fn add_velocities(&mut self, model: &Model, axes: &[String]) {
+        if !model.has_energy() || !self.columns.starts_with(model.states()) {
+            return;
+        }
+        for (coordinate, name) in model.states()[..model.dof()].iter().map(|name| velocity_name(name)).enumerate() {
+            if axes.contains(&name) && !self.columns.contains(&name) {
+                self.columns.push(name);
+                let points = self.pieces.iter_mut().flat_map(|piece| &mut piece.points);
+                points.for_each(|point| point.push(model.field_at(&point[..model.dim()])[coordinate]));
+            }
+        }
     }
 
     /// In a model's states, with the axes that suit a curve or a surface.

@@ -9,6 +9,10 @@ use super::raster::DepthMap;
 
 /// A region is pale enough for what lies under it to show.
 const REGION_OPACITY: f64 = 0.22;
+/// A solid one still lets the dots of a Poincaré map through.
+pub const SOLID_OPACITY: f64 = 0.75;
+/// One that is only context is paler still.
+const SHADOW_OPACITY: f64 = 0.13;
 
 struct Frame {
     area: Area,
@@ -108,7 +112,11 @@ impl Frame {
                 .filter(|&&spot| self.clamped(spot) == spot)
                 .for_each(|&spot| canvas.dot(spot, mark.color, mark.dot_radius())),
             Form::Text(_) => {}
-            Form::Fill => canvas.polygon(&self.clipped_region(&spots), mark.color, REGION_OPACITY * mark.opacity),
+            Form::Fill => {
+                let opacity = if mark.thin { SHADOW_OPACITY } else { REGION_OPACITY * mark.opacity };
+                canvas.polygon(&self.clipped_region(&spots), mark.color, opacity);
+            }
+            Form::Solid => canvas.polygon(&self.clipped_region(&spots), mark.color, SOLID_OPACITY * mark.opacity),
             Form::Dashed => self
                 .clipped(&spots)
                 .iter()
@@ -133,7 +141,11 @@ impl Frame {
                 // One path that returns to its start after each outline leaves the holes empty.
                 let joined: Vec<Spot> =
                     outlines.iter().flat_map(|outline| outline.iter().chain(&outlines[0][..1])).copied().collect();
-                canvas.polygon(&joined, mark.color, if mark.thin { 0.13 } else { 0.35 * mark.opacity.sqrt() });
+                canvas.polygon(
+                    &joined,
+                    mark.color,
+                    if mark.thin { SHADOW_OPACITY } else { 0.35 * mark.opacity.sqrt() },
+                );
                 outlines.iter().filter(|_| !mark.thin).for_each(|outline| canvas.line(outline, mark.color, 1.2));
             }
             Form::Heat { width, values } => {

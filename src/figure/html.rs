@@ -23,7 +23,7 @@ fn trace(panel: &Panel, layer: &Layer, index: usize, mark: &Mark) -> Value {
         Form::Line | Form::Arrow => json!({}),
         Form::Dashed => json!({ "line": { "color": color, "dash": "dash" } }),
         Form::Region => json!({ "fill": "toself" }),
-        Form::Fill => json!({ "fill": "toself", "line": { "color": color, "width": 0 } }),
+        Form::Fill | Form::Solid => json!({ "fill": "toself", "line": { "color": color, "width": 0 } }),
         Form::Dots => json!({ "mode": "markers", "marker": { "color": color, "size": 1.6 * mark.dot_radius() } }),
         Form::Text(text) => json!({ "mode": "text", "text": [escape_xml(text)], "textposition": "top right" }),
         Form::Mesh(_) if !is_solid => {

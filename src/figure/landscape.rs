@@ -1,14 +1,20 @@
 //! Drawings of a model's potential, of a saddle's directions, and of a section.
 
 use super::PlotOptions;
-use super::drawing::{Drawing, Form, Tone, piece};
+use super::drawing::{Drawing, Form, Tone, filled, piece};
 use super::layer::Panel;
 use crate::flow::Section;
 use crate::geometry::grid::Grid;
 use crate::local::{NormalForm, landscape_box};
 use crate::model::Model;
-use crate::numerics::vector::{bounds, linspace, scaled};
+use crate::numerics::root::root_between;
+use crate::numerics::vector::{bounds, lerp, linspace, scaled};
 use crate::support::error::{Error, Result, attempt};
+
+/// Nodes along each side of the grid of an allowed region, which leaves cells of two or three points on the page.
+const REGION_NODES: usize = 361;
+/// That grid reaches this part beyond the limits on each side, since `equal` may widen them.
+const BEYOND_LIMITS: f64 = 0.4;
 
 /// The contours of the (effective) potential with the named equilibria. Coordinates past the second are held at zero.
 pub fn of(model: &Model, limits: Option<&[[f64; 2]]>) -> Result<Drawing> {
@@ -61,6 +67,34 @@ pub fn of(model: &Model, limits: Option<&[[f64; 2]]>) -> Result<Drawing> {
             .pieces
             .extend([piece(Form::Dots, Tone::Ink, at.clone()), piece(Form::Text(point.name()), Tone::Ink, at)]);
     }
+    Ok(drawing)
+}
+
+/// The region of positions that an energy allows, and its zero-velocity curve, as finely as the limits need.
+pub fn allowed_positions(model: &Model, energy: f64, limits: Option<[[f64; 2]; 2]>) -> Result<Drawing> {
+    let widened = |[low, high]: [f64; 2]| [low - BEYOND_LIMITS * (high - low), high + BEYOND_LIMITS * (high - low)];
+    let ranges = limits.map_or_else(|| landscape_box(model, Some(energy)), |limits| Ok(limits.map(widened)))?;
+    let mut grid = Grid::sample(ranges, [REGION_NODES; 2], |q| model.potential_at(q))?;
+    let mut drawing = Drawing { columns: model.states()[..2].to_vec(), ..Drawing::default() }.on_axes(&[0, 1]);
+    let rim = |grid: &Grid, [a, b]: [usize; 2]| {
+        let at = |part: f64| lerp(&grid.node(a), &grid.node(b), part);
+        let above = |part: f64| model.potential_at(&at(part)) - energy;
+        if above(1.0) >= 0.0 { at(root_between(above, 0.0, 1.0, 1e-6)) } else { at(1.0) }
+    };
+    let chains = |grid: &Grid| -> Vec<Vec<Vec<f64>>> {
+        grid.crossed_edges(energy)
+            .into_iter()
+            .map(|chain| chain.into_iter().map(|edge| rim(grid, edge)).collect())
+            .collect()
+    };
+    let curves = chains(&grid);
+    // With its border forbidden, every outline of the region closes. A pole is allowed.
+    for (node, value) in grid.values.iter_mut().enumerate() {
+        let is_border = [node % REGION_NODES, node / REGION_NODES].iter().any(|k| [0, REGION_NODES - 1].contains(k));
+        *value = if is_border || value.is_nan() { f64::INFINITY } else { *value };
+    }
+    drawing.pieces.extend(filled(&chains(&grid), Tone::Faint));
+    drawing.pieces.extend(curves.into_iter().map(|curve| piece(Form::Line, Tone::Faint, curve)));
     Ok(drawing)
 }
 

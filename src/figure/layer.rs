@@ -34,8 +34,8 @@ pub struct Layer {
 pub struct Panel {
     pub axes: Vec<String>,
     pub units: Vec<Option<String>>,
-    /// The states of the first layer's model, by which plain states are placed.
-    pub states: Vec<String>,
+    /// That of the first layer, by which plain states are placed.
+    pub model: Option<Model>,
     pub title: String,
     pub view: [f64; 2],
     pub limits: Option<Vec<[f64; 2]>>,
@@ -77,7 +77,7 @@ impl Panel {
         Ok(Self {
             turns: axes.iter().enumerate().filter_map(turn).collect(),
             units: axes.iter().map(unit).collect(),
-            states: model.map_or(Vec::new(), |model| model.states().to_vec()),
+            model: model.cloned(),
             equal: axes == ["u", "v", "w"] && drawing.columns.len() > 3,
             axes,
             title: String::new(),
@@ -109,7 +109,8 @@ impl Panel {
         Ok(())
     }
 
-    pub fn add(&mut self, mut drawing: Drawing, options: &PlotOptions) -> Result<()> {
+    pub fn add(&mut self, mut drawing: Drawing, model: Option<&Model>, options: &PlotOptions) -> Result<()> {
+        model.or(self.model.as_ref()).into_iter().for_each(|model| drawing.add_velocities(model, &self.axes));
         self.take_settings(options)?;
         let column = |axis: &String| {
             let missing = || {
@@ -203,6 +204,11 @@ impl Mark {
     }
 
     pub fn dot_radius(&self) -> f64 {
-        if self.points.len() > 12 { 2.4 } else { 3.8 }
+        // A cloud shows its structure only if its dots stay apart.
+        match self.points.len() {
+            0..=12 => 3.8,
+            13..=300 => 2.4,
+            count => (2.4 * (300.0 / count as f64).sqrt()).max(0.55),
+        }
     }
 }

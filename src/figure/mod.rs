@@ -51,7 +51,7 @@ options! {
     /// Options of [`plot`] and [`Figure::add`].
     PlotOptions {
         ;
-        /// The two or three states to show, or `"t"`. For plain numbers, the names of their columns.
+        /// The two or three states to show, velocities such as `"vx"`, or `"t"`. For plain numbers, the names of their columns.
         axes: Vec<String>,
         /// "line", "dashed", "dots", "arrow" or "filled". With a style, a manifold shows its orbits, and a surface its slices.
         style: Style,
@@ -100,7 +100,7 @@ impl Figure {
     pub(crate) fn of(item: &Item, options: &PlotOptions) -> Result<Self> {
         let drawing = Drawing::of(item, options, None)?;
         let mut panel = Panel::new(&drawing, item.model(), options)?;
-        panel.add(drawing, options)?;
+        panel.add(drawing, item.model(), options)?;
         Ok(Self { panels: vec![panel], columns: 1 })
     }
 
@@ -113,7 +113,7 @@ impl Figure {
             return Err(Error::input(format!("the figure's axes are already {}", panel.axes.join(", "))));
         }
         let mut panel = panel.clone();
-        panel.add(Drawing::of(item, options, Some(&panel))?, options)?;
+        panel.add(Drawing::of(item, options, Some(&panel))?, item.model(), options)?;
         Ok(Self { panels: vec![panel], columns: 1 })
     }
 

@@ -71,7 +71,10 @@ impl Drawing {
             }
             Item::SpecialPoint(point) => Self::of(&point.solution().into(), options, panel)?,
             Item::Section(section) => landscape::section_outline(section, options, panel)?,
-            Item::Shape(shape) => Self::of_shape(shape, options)?,
+            Item::Shape(shape) => match Self::of_energy_surface(shape, options, panel) {
+                Some(drawing) => drawing?,
+                None => Self::of_shape(shape, options)?,
+            },
             Item::Trajectory(orbit) => {
                 Self::in_states(orbit.model(), false, vec![own(Form::Line, smooth(orbit, 8000)?)]).with_time("t", false)
             }
@@ -112,7 +115,16 @@ impl Drawing {
                 vec![own(Form::Mesh(surface.faces().to_vec()), surface.vertices().to_vec())],
             )
             .lengthwise(surface.model(), surface.long_axis()),
-            Item::Cut(cut) => Self::of_cut(cut, panel.is_none())?,
+            Item::Cut(cut) => {
+                let axes = panel.map(|panel| &panel.axes).or(options.axes.as_ref());
+                let is_flat = axes.is_none_or(|axes| axes.len() == 2);
+                Self::of_cut(cut, panel.is_none(), cut.pass() > 1 && options.style.is_none() && is_flat)?
+            }
+            Item::Overlap(overlap) => Self::of_overlap(overlap, panel.is_none())?,
+            Item::PoincareMap(map) => {
+                let (points, axes) = map.drawn()?;
+                Self::in_states(map.model(), false, vec![piece(Form::Dots, Tone::Ink, points)]).on_axes(&axes)
+            }
             Item::Descriptor(map) => {
                 let table = Table {
                     x: map.x().to_vec(),
@@ -125,6 +137,16 @@ impl Drawing {
             Item::Branch(branch) => Self::of_branch(branch),
             Item::Value(text) => Self::of_numbers(text, options, panel)?,
         })
+    }
+
+    /// On the axes of the two coordinates an energy surface is drawn afresh, since its own grid is too coarse to zoom in on.
+    fn of_energy_surface(shape: &Shape, options: &PlotOptions, panel: Option<&Panel>) -> Option<Result<Self>> {
+        let (model, axes) = (shape.model(), panel.map(|panel| &panel.axes).or(options.axes.as_ref())?);
+        let energy = shape.value("energy").filter(|_| shape.kind() == "energy surface" && options.parts.is_none())?[0];
+        let order = [[0, 1], [1, 0]].into_iter().find(|order| axes.iter().eq(order.map(|i| &model.states()[i])))?;
+        let limits = options.limits.as_ref().or(panel.and_then(|panel| panel.limits.as_ref()));
+        let limits = limits.filter(|limits| limits.len() == 2).map(|limits| order.map(|axis| limits[axis]));
+        Some(landscape::allowed_positions(model, energy, limits))
     }
 
     fn of_shape(shape: &Shape, options: &PlotOptions) -> Result<Self> {
@@ -196,8 +218,11 @@ impl Drawing {
         })?;
         let width = rows.first().map_or(axes.as_ref().map_or(2, Vec::len), Vec::len);
         let fits = |names: &Vec<String>| names.len() == width && rows.iter().all(|row| row.len() == width);
-        let candidates =
-            [axes.clone(), panel.map(|panel| panel.states.clone()), axes.is_none().then(|| plain(width.clamp(2, 3)))];
+        let candidates = [
+            axes.clone(),
+            panel.and_then(|panel| Some(panel.model.as_ref()?.states().to_vec())),
+            axes.is_none().then(|| plain(width.clamp(2, 3))),
+        ];
         let columns = candidates.into_iter().flatten().find(fits).ok_or_else(|| {
             Error::input(format!("points of length {width} do not fit the axes"))
                 .with_hint("give each point a number for each axis, or add whole states to the figure of a result")

@@ -60,7 +60,8 @@ impl Plane {
         copies.map(|k| k as f64 * self.period.unwrap_or(0.0)).filter(move |level| (low..=high).contains(level))
     }
 
-    fn holds(&self, state: &[f64]) -> bool {
+    /// Whether a state lies on it, but for rounding.
+    pub fn holds(&self, state: &[f64]) -> bool {
         let height = self.height.at(state);
         (height - self.nearest_level(height)).abs() <= self.height.noise(state)
     }
@@ -127,6 +128,11 @@ pub struct Crossing<'a> {
 impl<'a> Crossing<'a> {
     pub fn new(planes: &'a Planes) -> Self {
         Self { planes, is_first: true }
+    }
+
+    /// The height above the first plane.
+    pub fn height(&self) -> &'a Linear {
+        &self.planes.first.height
     }
 
     /// The fractions of the step at which they lie, in order.

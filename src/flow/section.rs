@@ -133,6 +133,14 @@ impl Section {
         std::iter::once(Self { others: Vec::new(), ..self.clone() }).chain(self.others.iter().cloned()).collect()
     }
 
+    /// Whether another section is the same plane, with the same conditions.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        let height = self.height();
+        self.normal == other.normal
+            && height.at(&other.point).abs() <= height.noise(&other.point)
+            && (self.is_rising, &self.only) == (other.is_rising, &other.only)
+    }
+
     /// The inequality of `only`.
     pub(crate) fn condition(&self) -> Option<&str> {
         self.only.as_deref()

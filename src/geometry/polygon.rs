@@ -61,6 +61,19 @@ pub fn contains(polygon: &[Complex64], point: Complex64) -> Option<bool> {
     Some(inside)
 }
 
+/// Whether a point lies within outer boundaries and outside their holes, all given as pairs of coordinates.
+pub fn is_inside(curves: &[Vec<Vec<f64>>], point: &[f64]) -> bool {
+    let passes = |(a, b): &(&Vec<f64>, &Vec<f64>)| {
+        (a[1] > point[1]) != (b[1] > point[1]) && point[0] < a[0] + (b[0] - a[0]) * (point[1] - a[1]) / (b[1] - a[1])
+    };
+    curves.iter().flat_map(|curve| curve.iter().zip(curve.iter().cycle().skip(1))).filter(passes).count() % 2 == 1
+}
+
+/// Where the lines through two edges meet, as parts of the way along each.
+pub fn meeting((a, b): (Complex64, Complex64), (c, d): (Complex64, Complex64)) -> [f64; 2] {
+    [cross(c - a, d - c), cross(c - a, b - a)].map(|area| area / cross(b - a, d - c))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

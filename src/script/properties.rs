@@ -98,8 +98,23 @@ properties! {
         curves = cut.curves().to_vec(), "the states round each outer boundary and each hole";
         coordinates = cut.coordinates()?, "the same in canonical coordinates on the section: outer boundaries run anticlockwise and holes clockwise, and their signed areas add up to `area`";
         excess = cut.excess(), "the energy above the saddle";
+        pass = cut.pass(), "which pass it is, from 1";
+        stability = format!("{:?}", cut.stability()).to_lowercase(), "`\"stable\"` if its states go into the neck, and `\"unstable\"` if they came out";
         saddle = cut.saddle().clone(), "the saddle";
         section = cut.section().clone(), "the section";
+    }
+    Overlap as overlap {
+        area = overlap.area(), "the symplectic area that the two cuts share";
+        error = overlap.error(), "an estimate of the area's relative error";
+        curves = overlap.curves().to_vec(), "the states round each outer boundary and each hole";
+        coordinates = overlap.coordinates()?, "the same in canonical coordinates on the section";
+        crossings = overlap.crossings().to_vec(), "the states at which the two manifolds meet, in two degrees of freedom";
+        orbits = overlap.orbits().to_vec(), "for an unstable and a stable cut without damping, the orbit through each crossing, which it passes at the time 0";
+    }
+    PoincareMap as map {
+        orbits = map.orbits().to_vec(), "the crossings of each orbit, after its start";
+        starts = map.starts().to_vec(), "the state from which each starts";
+        section = map.section().clone(), "the section, with the direction of the crossings";
     }
     Surface as surface {
         kind = surface.kind().to_owned(), "`\"tube\"` or `\"ellipsoid\"`";
@@ -157,7 +172,7 @@ fn table(item: &Item) -> &'static [Property] {
     ALL.iter().find(|kind| kind.0 == item.noun()).map_or(&[], |kind| kind.1)
 }
 
-fn solution_of(item: &Item) -> Option<Item> {
+pub fn solution_of(item: &Item) -> Option<Item> {
     SpecialPoint::within(item).map(|point| point.solution().into())
 }
 

@@ -169,6 +169,12 @@ impl Table {
                 names,
                 cut.curves().iter().enumerate().map(|(index, curve)| (index.to_string(), &curve[..])),
             ),
+            Item::Overlap(overlap) => Self::of(&Item::from(&*overlap.region))?,
+            Item::PoincareMap(map) => Self::in_groups(
+                "orbit",
+                names,
+                map.orbits().iter().enumerate().map(|(index, orbit)| (index.to_string(), &orbit[..])),
+            ),
             Item::Surface(surface) => vertices(surface.vertices()),
             Item::Manifold(manifold) => {
                 let mut table = Self::new(&["orbit", "t"], names);

@@ -4,6 +4,7 @@ mod classify;
 mod cut;
 mod least_energy;
 mod locate;
+mod poincare;
 mod setup;
 mod surface;
 
@@ -11,7 +12,9 @@ pub use classify::descriptor::{Descriptor, DescriptorOptions};
 pub use classify::fate::Fate;
 pub use classify::transits::TransitOptions;
 pub use cut::boundary::{BoundaryMethod, BoundaryOptions};
+pub use cut::overlap::Overlap;
 pub use cut::result::Cut;
 pub use least_energy::cheapest::{LeastEnergy, LeastEnergyOptions};
+pub use poincare::{PoincareMap, PoincareOptions};
 pub use setup::state_on::StateOptions;
 pub use surface::{Surface, SurfaceMethod, SurfaceOptions};

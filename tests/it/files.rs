@@ -5,7 +5,7 @@ use saddlepass::*;
 use crate::common::*;
 
 /// Each kind of result, how to make a small one, and a use of it that needs more than its stored numbers.
-const KINDS: [(&str, &str, &str); 16] = [
+const KINDS: [(&str, &str, &str); 18] = [
     ("model", "model", "it.vary(#{ damping: 1 }).field([1e-3, 0, 1e-3, 0])"),
     ("equilibrium", "saddle", "normal_form(it).lambda"),
     ("normal_form", "normal_form(saddle)", "it.solution([0, 0, 0, 0], 1e-3)"),
@@ -15,6 +15,16 @@ const KINDS: [(&str, &str, &str); 16] = [
     ("periodic_orbit", "periodic_orbit(saddles(arch())[0], 1e-5)", "follow(it, \"excess\", 2e-5).end.period"),
     ("manifold", "manifold(saddle, \"unstable\", #{ time: 0.005 })", "it.orbits[0].at(0.001)"),
     ("cut", "boundary(saddle, 3.68e-4, sigma, #{ points: 8 })", "least_energy(it.saddle, it.section).excess"),
+    (
+        "overlap",
+        "{ let cut = boundary(saddle, 1e-4, sigma, #{ points: 8 }); overlap(cut, boundary(saddle, 1e-4, sigma, #{ pass: 2 })) }",
+        "it.area",
+    ),
+    (
+        "poincare_map",
+        "poincare(arch(), section(arch(), \"Y\", 0), #{ energy: -5e-4, orbits: 2, crossings: 3 })",
+        "it.orbits[1][2]",
+    ),
     ("surface", "surface(saddle, 1e-5, #{ resolution: 8 })", "rounded(it.fraction, 3)"),
     ("least_energy", "least_energy(saddle, sigma)", "it.model.energy(it.state)"),
     ("descriptor", "descriptor(saddle, 3.68e-4, sigma, #{ resolution: 5 })", "it.values[2][2]"),

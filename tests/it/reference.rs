@@ -199,3 +199,23 @@ fn cuts_of_any_shape() {
         );
     }
 }
+
+#[test]
+fn later_passes() {
+    for known in reference("cuts")["later_passes"].as_array().unwrap().chunks(3) {
+        let setup = known[0]["setup"].as_str().unwrap();
+        let code = "boundary(saddle, excess, sigma, #{ pass: [1, 2, 3] }).map(|cut| [cut.area, cut.error])";
+        let cuts = Session::new().run(&format!("{setup} {code}")).unwrap().json().unwrap();
+        for (cut, pass) in serde_json::from_str::<Vec<[f64; 2]>>(&cuts).unwrap().into_iter().zip(known) {
+            let ([area, error], expected) = (cut, number(&pass["area"]));
+            // In a row of wells, orbits come back after any time, and the reference has only those within about t = 130.
+            // By t = 4800, a leapfrog method on 65,536 Sobol points finds 0.563 and 0.391.
+            if let Some(pass) = pass["pass"].as_u64().filter(|_| setup.contains("cos(x))/2")) {
+                let longer = [0.563, 0.391][pass as usize - 2];
+                assert!(expected < area && area < longer && longer < area * (1.0 + error), "{area} ± {error}");
+            } else {
+                assert!((area - expected).abs() < 3e-3 * number(&known[0]["area"]), "{area} for {expected}");
+            }
+        }
+    }
+}

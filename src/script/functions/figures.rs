@@ -5,12 +5,20 @@ use crate::script::plain::{Purpose, with_item};
 /// The figure with a layer for the value, or one for each result in an array.
 fn layered(figure: Option<Figure>, value: &Dynamic, options: &PlotOptions) -> Result<Figure> {
     if let Ok(results) = Vec::<Object>::from_script(value, "")
-        && let Some((first, rest)) = results.split_first()
+        && !results.is_empty()
     {
-        let unlabelled = PlotOptions { label: None, ..options.clone() };
-        return rest.iter().try_fold(layered(figure, &Dynamic::from(first.clone()), options)?, |figure, result| {
-            figure.with(result.item(), &unlabelled)
-        });
+        let pass = |result: &Object| if let Item::Cut(cut) = result.item() { Some(cut.pass()) } else { None };
+        let has_passes = results.iter().all(|result| pass(result).is_some())
+            && results.iter().any(|it| pass(it) != pass(&results[0]));
+        let mut figure = figure;
+        for (index, result) in results.iter().enumerate() {
+            let label = match (&options.label, pass(result)) {
+                (None, Some(pass)) if has_passes => Some(format!("pass {pass}")),
+                (label, _) => label.clone().filter(|_| index == 0),
+            };
+            figure = Some(layered(figure, &Dynamic::from(result.clone()), &PlotOptions { label, ..options.clone() })?);
+        }
+        return figure.ok_or_else(|| Error::input("there is nothing to plot"));
     }
     with_item(value, Purpose::Reading, |item| {
         figure.map_or_else(|| Figure::of(item, options), |figure| figure.with(item, options))

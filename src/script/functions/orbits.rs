@@ -119,7 +119,9 @@ pub const FUNCTIONS: &[Function] = &[
         example: "flow(lorenz(), [1, 1, 1], 2).at(0.5)",
         run: |call| {
             let (thing, at) = (call.next_value(), call.next_value());
-            match Object::from_script(&thing, "thing")?.item() {
+            let object = Object::from_script(&thing, "thing")?;
+            let solution = crate::script::properties::solution_of(object.item());
+            match solution.as_ref().unwrap_or(object.item()) {
                 Item::Trajectory(orbit) if at.is_array() => {
                     Ok(orbit.at_times(&Vec::from_script(&at, "t")?)?.to_script())
                 }

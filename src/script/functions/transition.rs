@@ -1,4 +1,5 @@
 use super::prelude::*;
+use crate::support::options::FromSource;
 
 /// Applies a function of many states to one state or to an array of them.
 fn for_states<T: ToScript>(value: &Dynamic, apply: impl FnOnce(&[Vec<f64>]) -> Result<Vec<T>>) -> Result<Dynamic> {
@@ -21,12 +22,41 @@ pub const FUNCTIONS: &[Function] = &[
         example: with_arch!(80, "boundary(saddle, 3.68e-4, sigma).fraction"),
         run: |call| {
             let (saddle, excess, section) = (saddle(call)?, call.next_value(), call.next("section")?);
-            let (saddle, options) = (&*saddle, call.typed_options::<BoundaryOptions>()?);
-            let cut = |excess: f64| saddle.boundary(excess, &section, &options);
+            let mut options = call.options()?;
+            let passes =
+                options.get::<Dynamic>("pass")?.filter(Dynamic::is_array).and_then(|_| options.0.remove("pass"));
+            let passes = passes.map(|passes| Vec::<usize>::from_script(&passes, "pass")).transpose()?;
+            let (saddle, options) = (&*saddle, BoundaryOptions::from_source(&options)?);
+            let cuts = |excess: f64| match &passes {
+                Some(passes) => saddle.passes(excess, &section, passes, &options),
+                None => saddle.boundary(excess, &section, &options).map(|cut| vec![cut]),
+            };
+            let to_script =
+                |mut cuts: Vec<Cut>| if passes.is_some() { cuts.to_script() } else { cuts.pop().to_script() };
             if excess.is_array() {
-                return Ok(crate::support::monitor::par_map(Vec::from_script(&excess, "excess")?, cut)?.to_script());
+                let all = crate::support::monitor::par_map(Vec::from_script(&excess, "excess")?, cuts)?;
+                return Ok(all.into_iter().map(to_script).collect::<Vec<_>>().to_script());
             }
-            Ok(cut(f64::from_script(&excess, "excess")?)?.to_script())
+            Ok(to_script(cuts(f64::from_script(&excess, "excess")?)?))
+        },
+    },
+    Function {
+        name: "overlap",
+        forms: &[form!(overlap(cut_a, cut_b))],
+        doc: "What two cuts of one section and one energy share, and the states at which their manifolds cross. For an unstable and a stable cut without damping, those lie on homoclinic or heteroclinic orbits.",
+        options: &[],
+        example: "let saddle = saddles(de_leon_berne())[0];\nlet sigma = section(saddle.model, \"y\", 0.7, #{ direction: -1 });\noverlap(boundary(saddle, 0.5, sigma, #{ stability: \"unstable\" }), boundary(saddle, 0.5, sigma)).crossings",
+        run: |call| Ok(call.next::<Held<Cut>>("cut_a")?.overlap(&*call.next::<Held<Cut>>("cut_b")?)?.to_script()),
+    },
+    Function {
+        name: "poincare",
+        forms: &[form!(poincare(model, section, options))],
+        doc: "The states at which many orbits cross a section, in its direction or else rising. With `energy` it spreads its own starts, each where the map is still emptiest. It plots as small dots, over which cuts can be laid.",
+        options: PoincareOptions::HELP,
+        example: "plot(poincare(henon_heiles(), section(henon_heiles(), \"y\", 0), #{ energy: 0.125, crossings: 200 }))",
+        run: |call| {
+            let (model, section) = (call.next::<Held<Model>>("model")?, call.next("section")?);
+            Ok(model.poincare(&section, &call.typed_options()?)?.to_script())
         },
     },
     Function {
@@ -43,12 +73,20 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "state_on",
-        forms: &[form!(state_on(section, saddle, excess, rest; options))],
-        doc: "The state on a section, at this energy above the saddle, that heads for the saddle. `rest` is the remaining coordinates, then their momenta. On a plane, leave out the coordinate that is largest in the normal.",
+        forms: &[
+            form!(state_on(section, saddle, excess, rest; options)),
+            form!(state_on(section, energy, rest; options)),
+        ],
+        doc: "The state on a section, at this energy above the saddle, that heads for the saddle. `rest` is the remaining coordinates, then their momenta. On a plane, leave out the coordinate that is largest in the normal. With no saddle it takes the energy H itself, and gives the state that crosses in the section's direction, or else rising.",
         options: StateOptions::HELP,
         example: with_arch!(0, "state_on(sigma, saddle, 3.68e-4, [-2e-4, 0])"),
         run: |call| {
-            let (section, saddle, excess) = (call.next("section")?, saddle(call)?, call.next("excess")?);
+            let (section, second) = (call.next::<Section>("section")?, call.next_value());
+            if let Ok(energy) = f64::from_script(&second, "energy") {
+                let rest: Vec<f64> = call.next("rest")?;
+                return Ok(section.state_on(energy, &rest, &call.typed_options()?)?.to_script());
+            }
+            let (saddle, excess) = (Held::<Equilibrium>::from_script(&second, "saddle")?, call.next("excess")?);
             let rest: Vec<f64> = call.next("rest")?;
             Ok(saddle.state_on_with(&section, excess, &rest, &call.typed_options()?)?.to_script())
         },

@@ -79,7 +79,8 @@ impl Equilibrium {
     ///
     /// With more than two degrees of freedom the grid spans the first remaining pair, through the stable orbit.
     pub fn descriptor(&self, excess: f64, section: &Section, options: &DescriptorOptions) -> Result<Descriptor> {
-        let (problem, task) = (TransitProblem::new(self, section, Some(excess), None)?, Task::start("descriptor"));
+        let (problem, task) =
+            (TransitProblem::new(self, section, Some(excess), Default::default())?, Task::start("descriptor"));
         let (neck, dim, count) =
             (&problem.neck, problem.chart.dim(), check::count("`resolution`", options.resolution, 2, 2000)?);
         if dim == 0 {

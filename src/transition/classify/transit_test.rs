@@ -55,6 +55,12 @@ pub struct TransitTest<'a> {
     end: Vec<f64>,
     /// What the turns of angles between the saddle and its nearest copy add to ξ and to the unstable coordinate.
     shift: [f64; 2],
+    /// The crossings in its own direction that are still to come before it may transit, and the time of the last.
+    laps: (usize, f64),
+    /// The sign of the height's rate at such a crossing.
+    direction: f64,
+    /// The time of `crossing`.
+    crossed_at: f64,
     pub verdict: Verdict,
     pub steps: usize,
     pub samples: Vec<Sample>,
@@ -86,10 +92,33 @@ impl<'a> TransitTest<'a> {
             unchecked: (0, 0.0),
             end: start.to_vec(),
             shift,
+            laps: (0, 0.0),
+            direction: 0.0,
+            crossed_at: 0.0,
             verdict: Verdict::Stays,
             steps: 0,
             samples: Vec::with_capacity(USUAL_SAMPLES),
         }
+    }
+
+    /// For a later pass, which first crosses the section so many more times in this direction.
+    pub fn after(self, laps: usize, direction: f64) -> Self {
+        Self { laps: (laps, 0.0), direction, ..self }
+    }
+
+    /// Counts the laps that end in a step. Gives the crossing that comes after them all, and whether there was any before.
+    fn count_laps(&mut self, step: &Step) -> (Option<f64>, bool) {
+        let Some(section) = &mut self.planes[0] else { return (None, false) };
+        let (thetas, height) = (section.within(step), section.height());
+        for &theta in &thetas {
+            if self.laps.0 == 0 {
+                return (Some(theta), true);
+            }
+            if self.direction * step.span * step.project(height).value_and_slope(theta).1 > 0.0 {
+                self.laps = (self.laps.0 - 1, step.time(theta).abs());
+            }
+        }
+        (None, !thetas.is_empty())
     }
 
     /// Whether a state has clearly more energy than the orbit started with.
@@ -98,17 +127,20 @@ impl<'a> TransitTest<'a> {
             LEAST_GAIN * self.neck.typical_energy().min(self.excess / LEAST_GAIN)
                 + self.neck.model.energy_noise(state) / LEAST_GAIN
         };
-        excess > GAINED_ENERGY * self.excess && excess - self.excess > least()
+        !self.neck.gains_energy() && excess > GAINED_ENERGY * self.excess && excess - self.excess > least()
     }
 
     /// Damping has taken too much for the orbit to climb the saddle, or a force is feeding it.
     fn is_settled_by_energy(&mut self, step: &Step) -> bool {
-        self.unchecked = (0, step.start_time);
+        self.unchecked = (0, step.start_time.abs());
         step.write_end(&mut self.end);
         let excess = self.neck.model.energy_at(&self.end) - self.neck.energy;
         if self.has_gained(&self.end, excess) {
             self.verdict = Verdict::GainsEnergy;
             return true;
+        }
+        if self.neck.gains_energy() {
+            return self.neck.energy + excess > self.neck.energy_ceiling(self.excess);
         }
         // An orbit that has just crossed ξ = 0 is left to finish, since the ridge is curved and the plane is not.
         excess < -LOST_ENERGY * self.excess && self.crossing.is_none()
@@ -118,14 +150,19 @@ impl<'a> TransitTest<'a> {
 impl EventHandler for TransitTest<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         self.steps += 1;
+        let time = step.start_time.abs();
         // Fast modes force steps far shorter than the growth needs to be sampled at.
-        if self.samples.last().is_none_or(|last| (step.start_time - last.time) * self.neck.rate > SAMPLE_SPACING) {
+        if self.samples.last().is_none_or(|last| (time - last.time) * self.neck.rate > SAMPLE_SPACING) {
             let (value, rate) = step.start_value_and_rate(&self.neck.unstable_coordinate);
-            self.samples.push(Sample { time: step.start_time, value: value - self.shift[1], rate });
+            self.samples.push(Sample { time, value: value - self.shift[1], rate: self.neck.arrow * rate });
         }
-        let mut returned: Option<f64> = None;
-        for plane in self.planes.iter_mut().flatten() {
-            returned = plane.on_step(step).map(|theta| theta.min(returned.unwrap_or(theta))).or(returned);
+        let (mut returned, mut meets_section): (Option<f64>, _) = (None, false);
+        if self.laps.0 > 0 {
+            (returned, meets_section) = self.count_laps(step);
+        } else {
+            for plane in self.planes.iter_mut().flatten() {
+                returned = plane.on_step(step).map(|theta| theta.min(returned.unwrap_or(theta))).or(returned);
+            }
         }
         let across =
             returned.map_or_else(|| step.end_value(&self.neck.across), |theta| self.neck.across.at(&step.state(theta)));
@@ -135,11 +172,11 @@ impl EventHandler for TransitTest<'_> {
             self.crossing = None;
         } else if side != side_of(self.across) {
             let theta = step.passes(&self.neck.across, self.shift[0]).first().copied().unwrap_or(0.0);
-            self.crossing = Some(step.state(theta));
+            (self.crossing, self.crossed_at) = (Some(step.state(theta)), step.time(theta).abs());
         }
         self.across = across;
         let outside = across.abs() >= self.gates[side.index()];
-        if (outside || returned.is_some())
+        if (outside || meets_section || returned.is_some())
             && let Some(crossing) = self.crossing.take()
         {
             if self.has_gained(&crossing, self.neck.model.energy_at(&crossing) - self.neck.energy) {
@@ -147,7 +184,9 @@ impl EventHandler for TransitTest<'_> {
                 return returned.or(Some(1.0));
             }
             if self.neck.contains(&crossing, self.excess) {
-                self.verdict = if self.entry_sides.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };
+                let is_due = self.laps.0 == 0 && self.crossed_at >= self.laps.1;
+                self.verdict =
+                    if is_due && self.entry_sides.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };
                 return returned.or(Some(1.0));
             }
             self.origin = side;
@@ -161,8 +200,7 @@ impl EventHandler for TransitTest<'_> {
             }
         }
         self.unchecked.0 += 1;
-        let is_due =
-            self.unchecked.0 >= STEPS_PER_ENERGY_CHECK && (step.start_time - self.unchecked.1) * self.neck.rate > 0.5;
+        let is_due = self.unchecked.0 >= STEPS_PER_ENERGY_CHECK && (time - self.unchecked.1) * self.neck.rate > 0.5;
         let check_energy = is_due && !self.neck.model.is_conservative();
         returned.or_else(|| (check_energy && self.is_settled_by_energy(step)).then_some(1.0))
     }

@@ -1,14 +1,14 @@
 //! Tests many states of a section at once, for the methods and for `transits`.
 
 use super::transit_test::{Sample, TransitTest, Verdict};
-use crate::flow::{FINE_TOL, Integrator, Outcome, Section, Shot, Step};
-use crate::invariant::Side;
+use crate::flow::{FINE_TOL, Integrator, Outcome, Recorder, Section, Shot, Step, Trajectory};
+use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
 use crate::numerics::vector::{dot, norm};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use crate::support::text::numbers;
-use crate::transition::setup::problem::TransitProblem;
+use crate::transition::setup::problem::{Passage, TYPICAL_EXCESS, TransitProblem};
 
 /// States that are tested in one batch: enough to fill the lanes of all threads, and few enough to show progress.
 const BLOCK: usize = 4096;
@@ -21,6 +21,10 @@ options! {
         ;
         /// Counts only the orbits that enter the neck from side 1 or −1.
         side: Side,
+        /// k counts the orbits that first cross the section k − 1 more times in their own direction. The default is 1.
+        pass: usize,
+        /// "unstable" asks the same backward in time: whether the orbit came out of the neck. The default is "stable".
+        stability: Stability,
     }
 }
 
@@ -38,15 +42,16 @@ impl TransitProblem {
     /// Tries states with their excess energies.
     pub fn try_states(&self, states: Vec<Option<(Vec<f64>, f64)>>, tol: f64) -> Result<Vec<Trial>> {
         let mut trials: Vec<Trial> = states.iter().map(|_| Trial::default()).collect();
-        let open = states
-            .into_iter()
-            .enumerate()
-            .filter_map(|(index, state)| Some((index, state.filter(|state| state.1 > 0.0)?)));
-        let (starts, integrator) = (Vec::from_iter(open), Integrator::new(&self.neck.model, tol)?);
+        // Backward in time a damped orbit gains what it needs, and only the neck's size is set by its excess energy.
+        let least = if self.neck.gains_energy() { TYPICAL_EXCESS * self.neck.typical_energy() } else { 0.0 };
+        let open = |(index, state): (usize, Option<(Vec<f64>, f64)>)| {
+            let (state, excess) = state?;
+            Some((index, (state, if excess > 0.0 { excess } else { least }))).filter(|open| open.1.1 > 0.0)
+        };
+        let starts: Vec<_> = states.into_iter().enumerate().filter_map(open).collect();
+        let integrator = Integrator::new(&self.neck.model, tol)?;
         let shot = |(_, (state, excess)): &(usize, (Vec<f64>, f64))| {
-            let test =
-                TransitTest::new(&self.neck, &self.entry_sides, [Some(&self.chart.height), None], state, *excess);
-            Shot::new(state.clone(), self.neck.max_time(), test)
+            Shot::new(state.clone(), self.duration(), self.test(state, *excess))
         };
         for ((index, (start, _)), shot) in starts.iter().zip(integrator.run(starts.iter().map(shot))?) {
             if shot.handler.verdict == Verdict::GainsEnergy {
@@ -61,7 +66,31 @@ impl TransitProblem {
                 samples: shot.handler.samples,
             };
         }
+        if let Some(other) = &self.also {
+            let passed: Vec<_> = starts.into_iter().filter(|start| trials[start.0].transits).collect();
+            let again =
+                passed.iter().map(|(_, (state, excess))| Some((state.clone(), other.excess_like(self, *excess))));
+            for ((index, _), second) in passed.iter().zip(other.try_states(again.collect(), tol)?) {
+                trials[*index].transits = second.transits;
+                trials[*index].steps += second.steps;
+            }
+        }
         Ok(trials)
+    }
+
+    fn test(&self, state: &[f64], excess: f64) -> TransitTest<'_> {
+        let is_contrary =
+            self.laps > 0 && self.chart.height.first.direction.is_none() && self.chart.heading(state) < 0.0;
+        TransitTest::new(&self.neck, &self.entry_sides, [Some(&self.chart.height), None], state, excess)
+            .after(self.laps, if is_contrary { -self.chart.direction } else { self.chart.direction })
+    }
+
+    /// The orbit from a state until its verdict.
+    pub fn orbit(&self, state: &[f64], excess: f64) -> Result<Trajectory> {
+        let recorder = Recorder::new(state, self.test(state, excess));
+        let shot = Integrator::new(&self.neck.model, FINE_TOL)?.run_one(state, self.duration(), recorder)?;
+        shot.check()?;
+        shot.handler.into_trajectory(&self.neck.model, FINE_TOL)
     }
 
     /// Fails if the force feeds an orbit anywhere.
@@ -112,7 +141,8 @@ impl Equilibrium {
         states: &[impl AsRef<[f64]>],
         options: &TransitOptions,
     ) -> Result<Vec<bool>> {
-        let (problem, task) = (TransitProblem::new(self, section, None, options.side)?, Task::start("transits"));
+        let passage = Passage { side: options.side, pass: options.pass, stability: options.stability };
+        let (problem, task) = (TransitProblem::new(self, section, None, passage)?, Task::start("transits"));
         let mut verdicts = Vec::with_capacity(states.len());
         for block in states.chunks(BLOCK) {
             let with_excess = |state: &[f64]| {

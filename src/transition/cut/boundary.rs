@@ -1,16 +1,17 @@
 //! `boundary`: the cut of a section, by any of the methods.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::request::{CutRequest, DEFAULT_TOLS};
 use super::result::Cut;
 use crate::flow::Section;
-use crate::invariant::Side;
+use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
-use crate::model::Model;
 use crate::support::error::{Error, Result};
 use crate::support::{check, limits};
-use crate::transition::setup::problem::TransitProblem;
+use crate::transition::setup::problem::{Histories, Passage, TransitProblem};
 
 /// No affordable number of rays reaches a finer accuracy than this.
 const FINEST_VOLUME_TOL: f64 = 1e-7;
@@ -47,11 +48,24 @@ options! {
         tol: f64,
         /// Counts only the states that enter the neck from side 1 or −1.
         side: Side where #[serde(skip_serializing_if = "Option::is_none")],
+        /// k gives the states that cross the section k − 1 more times in their own direction, without going through the
+        /// neck, and then transit. The default is 1. In a script, an array of passes gives an array of cuts.
+        pass: usize where #[serde(skip_serializing_if = "Option::is_none")],
+        /// "unstable" gives the states that came out of the neck, which is the same question backward in time. The
+        /// default is "stable".
+        stability: Stability where #[serde(skip_serializing_if = "Option::is_none")],
     }
 }
 
-fn check_method(model: &Model, method: BoundaryMethod) -> Result<()> {
+impl BoundaryOptions {
+    pub(in crate::transition) fn passage(&self) -> Passage {
+        Passage { side: self.side, pass: self.pass, stability: self.stability }
+    }
+}
+
+fn check_method(problem: &TransitProblem, method: BoundaryMethod) -> Result<()> {
     let refuse = |message: &str, hint: &str| Err(Error::unsupported(message).with_hint(hint));
+    let model = &problem.neck.model;
     match (model.dof(), method) {
         (1, _) => refuse(
             "with one degree of freedom a section holds a single state of each energy, and no curve",
@@ -60,6 +74,10 @@ fn check_method(model: &Model, method: BoundaryMethod) -> Result<()> {
         (3.., BoundaryMethod::Bvp | BoundaryMethod::Hybrid) => refuse(
             "this method follows a curve, so it needs two degrees of freedom",
             "use \"shooting\" or \"bisection\"",
+        ),
+        (_, BoundaryMethod::Bvp | BoundaryMethod::Hybrid) if problem.laps > 0 || problem.neck.arrow < 0.0 => refuse(
+            "this method follows the stable manifold to its first crossing of the section",
+            "the default method gives later passes and unstable cuts",
         ),
         (_, BoundaryMethod::Hybrid) if !model.is_conservative() => refuse(
             "the method \"hybrid\" needs a periodic orbit, and a damped model has none",
@@ -73,10 +91,40 @@ impl Equilibrium {
     /// The boundary of the states on a section, at this energy above the saddle, that go through its neck before they
     /// come back to the section.
     pub fn boundary(&self, excess: f64, section: &Section, options: &BoundaryOptions) -> Result<Cut> {
+        self.cut_of(&TransitProblem::new(self, section, Some(excess), options.passage())?, excess, options, &[])
+    }
+
+    /// The cut of each of these passes. Without damping they share their orbits back from the neck.
+    pub fn passes(
+        &self,
+        excess: f64,
+        section: &Section,
+        passes: &[usize],
+        options: &BoundaryOptions,
+    ) -> Result<Vec<Cut>> {
+        let deepest = passes
+            .iter()
+            .try_fold(1, |most, &pass| check::count("`pass`", pass, 1, limits::PASSES).map(|pass| pass.max(most)))?;
+        let mut problem = TransitProblem::new(self, section, Some(excess), options.passage())?;
+        problem.histories = Arc::new(Histories { laps: deepest - 1, ..Histories::default() });
+        let cut = |&pass: &usize| {
+            problem.laps = pass - 1;
+            self.cut_of(&problem, excess, &options.clone().pass(pass), &[])
+        };
+        passes.iter().map(cut).collect()
+    }
+
+    /// `known` are the coordinates of states that transit.
+    pub(in crate::transition) fn cut_of(
+        &self,
+        problem: &TransitProblem,
+        excess: f64,
+        options: &BoundaryOptions,
+        known: &[Vec<f64>],
+    ) -> Result<Cut> {
         check::count("`points`", options.points, 3, limits::CUT_POINTS)?;
         let accuracy = check::tolerance(options.tol.unwrap_or(DEFAULT_TOLS[usize::from(self.model().dof() > 2)]))?;
-        let problem = TransitProblem::new(self, section, Some(excess), options.side)?;
-        check_method(self.model(), options.method)?;
+        check_method(problem, options.method)?;
         log::info!("boundary: the method {:?} at excess {excess:e}, to a tolerance of {accuracy:e}", options.method);
         let (lowest, bottom) = problem.lowest_point(&problem.likely_centre(), excess);
         if bottom.is_nan() {
@@ -86,7 +134,7 @@ impl Equilibrium {
         let is_plane = self.model().dof() == 2;
         let accuracy = if is_plane { accuracy.min(COARSEST_AREA_TOL) } else { accuracy.max(FINEST_VOLUME_TOL) };
         let request =
-            CutRequest { problem: &problem, excess, options, accuracy, kinetic_energy: excess - bottom.min(0.0) };
+            CutRequest { problem, known, excess, options, accuracy, kinetic_energy: excess - bottom.min(0.0) };
         let lowest = Some(lowest).filter(|_| bottom < excess);
         let (cut, allowed) = if is_plane { request.in_plane(lowest)? } else { request.in_volume(lowest)? };
         // A point a rounding beyond the edge of the allowed region lies on it.
@@ -101,10 +149,11 @@ impl Equilibrium {
         let error = allowed
             .as_ref()
             .filter(|_| !is_plane && cut.size > 0.0)
-            .map_or(cut.error, |allowed| cut.error.hypot(allowed.error));
+            .map_or(cut.error, |allowed| cut.error.hypot(allowed.error))
+            + problem.late_share(excess)?;
         Ok(Cut {
             saddle: self.clone(),
-            section: section.clone(),
+            section: problem.chart.section.clone(),
             excess,
             options: options.clone(),
             area: cut.size,

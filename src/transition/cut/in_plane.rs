@@ -32,6 +32,11 @@ const MOST_PIECES: usize = 6;
 /// A further piece is first assumed to hold this part of the energy, so that its rays start inside it.
 const FURTHER_PIECE_SIZE: f64 = 1e-3;
 
+fn hidden_by_rounding() -> Error {
+    Error::convergence("the cut is so small that the rounding of the energy hides it")
+        .with_hint("take a larger excess energy, or leave large constants out of the potential")
+}
+
 impl CutRequest<'_> {
     /// The cut, and the allowed region that it touches. `lowest` is a frame round an allowed point.
     pub fn in_plane(&self, lowest: Option<SectionFrame>) -> Result<(MeasuredRegion, Option<MeasuredRegion>)> {
@@ -64,8 +69,9 @@ impl CutRequest<'_> {
         task: &Task,
     ) -> Result<MeasuredRegion> {
         let problem = self.problem;
-        let seeds = self.locator(self.excess).seeds(self.excess);
-        let known: Vec<Vec<f64>> = seeds.iter().flatten().map(|seed| seed.frame.centre.clone()).collect();
+        let seeds = self.seeds();
+        let known: Vec<Vec<f64>> =
+            seeds.iter().flatten().map(|seed| seed.frame.centre.clone()).chain(self.known.iter().cloned()).collect();
         let open =
             || SectionFrame::aligned(problem.likely_centre(), &problem.scales(OPEN_REGION * self.excess), self.excess);
         let region = piece.and_then(|piece| plane.frame(piece)).unwrap_or_else(open);
@@ -86,6 +92,9 @@ impl CutRequest<'_> {
         let tol = (SLICE_TOL * accuracy * self.excess / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
         let classifier = SectionClassifier { tol, ..self.locator(self.excess) };
         let noise = classifier.energy_noise(self.excess, known.first().unwrap_or(&region.centre)) / self.excess;
+        if noise > WORST_ACCURACY && !problem.is_direct() {
+            return Err(hidden_by_rounding());
+        }
         if noise > WORST_ACCURACY || smooth.as_ref().is_ok_and(|cut| cut.error <= accuracy.max(10.0 * noise)) {
             return smooth;
         }
@@ -107,8 +116,7 @@ impl CutRequest<'_> {
         let noise = locator.energy_noise(self.excess, &centre);
         let accuracy = self.accuracy.max(NOISE_ACCURACY * noise / spare).max(FINEST_ACCURACY);
         if accuracy > WORST_ACCURACY && accuracy > self.accuracy {
-            return Err(Error::convergence("the cut is so small that the rounding of the energy hides it")
-                .with_hint("take a larger excess energy, or leave large constants out of the potential"));
+            return Err(hidden_by_rounding());
         }
         let orbit_options = OrbitOptions::default().tol(self.accuracy.max(FINEST_ORBIT_TOL));
         let mut outline = match rays {

@@ -15,7 +15,7 @@ use crate::transition::locate::rays::{Rays, SectionFrame};
 const LANDINGS: usize = 4000;
 /// The counted ball reaches this factor beyond the furthest of them, or the allowed region's furthest ray.
 const BALL_MARGIN: f64 = 1.15;
-/// The first and the most states of a count. The most take some ten seconds, and `.error` says what they reached.
+/// The first and the most states of a count. The most take some ten seconds, so a later pass gets fewer, and `.error` says what they reached.
 const COUNTS: [usize; 2] = [1 << 14, 1 << 21];
 /// A count's error is this many times two standard errors of its eight sequences, which chance exceeds in one of 200.
 const COUNT_CONFIDENCE: f64 = 2.0;
@@ -45,8 +45,7 @@ impl CutRequest<'_> {
             return Ok((MeasuredRegion::default(), None));
         }
         let region = lowest.map(|lowest| self.problem.allowed_region(lowest)).transpose()?.and_then(Result::ok);
-        let by_rays =
-            self.locator(self.excess).seeds(self.excess).and_then(|seeds| self.volumes(seeds, region.as_ref()));
+        let by_rays = self.seeds().and_then(|seeds| self.volumes(seeds, region.as_ref()));
         let cut = attempt("the volume by rays", by_rays)?.map_or_else(|| self.counted(region.as_ref()), Ok)?;
         let whole = region
             .map(|region| volume::by_rays(&region, &self.problem.edge_locator(), 0.5 * self.accuracy, MOST_EDGE_RAYS));
@@ -70,15 +69,16 @@ impl CutRequest<'_> {
             .with_hint("take a section nearer to the saddle")
         })?;
         let radius = BALL_MARGIN * landings.iter().map(|point| norm(&frame.local(point))).fold(1.0, f64::max);
+        let most = (COUNTS[1] / (problem.laps + 1)).max(COUNTS[0]);
         let (mut count, locator) = (COUNTS[0], self.locator(self.excess));
         let (size, error) = loop {
             let (size, error) = problem.counted_volume(&frame, radius, count, locator.tol)?;
             let error = COUNT_CONFIDENCE * error;
-            task.reached(count as f64 / COUNTS[1] as f64);
-            if error <= self.accuracy * size || count >= COUNTS[1] || size == 0.0 && landings.is_empty() {
+            task.reached(count as f64 / most as f64);
+            if error <= self.accuracy * size || count >= most || size == 0.0 && landings.is_empty() {
                 break (size, error);
             }
-            count = (8 * count).min(COUNTS[1]);
+            count = (8 * count).min(most);
         };
         // Points of the boundary lie on the way out from the landings.
         let outward = |point: &Vec<f64>| {

@@ -2,6 +2,8 @@
 //!
 //! The flow keeps area, so every piece of a cut gets its fair part of them, however thin it has been drawn out.
 
+use std::sync::{Arc, PoisonError};
+
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{lerp, scaled, sub};
 use crate::support::error::Result;
@@ -12,11 +14,19 @@ use crate::transition::setup::problem::TransitProblem;
 const NECK_RADII: f64 = 1.5;
 /// With damping, the energy in the neck is corrected this often towards that which arrives with the cut's.
 const CORRECTIONS: usize = 4;
+/// One correction keeps at least this part of the energy, so that a wild secant does no harm.
+const LEAST_PART: f64 = 0.1;
 /// The orbits need only land well inside the cut.
 const TOL: f64 = 1e-9;
 
 /// The parts of the way to the saddle by which orbits miss the section. The least stays inside a piece of 1e-6 of the cut.
 const GAPS: [f64; 2] = [1e-5, 1e-3];
+
+/// Orbits whose times are sampled, which shows a share of late ones down to about 1e-3.
+const TIMED_ORBITS: usize = 1024;
+/// Where orbits wander through a row of wells, the share that is still away falls as 1/√t. Those that come after the
+/// limit are then 1.2 times those between an eighth and a quarter of it. Sticky islands make it 2.1 for a pendulum.
+const WANDERERS: f64 = 3.0;
 
 /// One orbit's place across the neck, and the search for the energy that it must have there.
 struct Launch {
@@ -36,7 +46,7 @@ impl TransitProblem {
             (across[mode], across[n + mode]) =
                 (radius * launch.place[2 * mode - 2], radius * launch.place[2 * mode - 1]);
         }
-        let speed = -launch.side.sign() * (launch.excess / form.lambda()).sqrt();
+        let speed = -self.neck.arrow * launch.side.sign() * (launch.excess / form.lambda()).sqrt();
         (through[0], through[n]) = (speed, speed);
         let direction = sub(&form.state_of(&through), self.neck.state());
         self.chart.with_energy(&form.state_of(&across), &direction, self.neck.energy + launch.excess)
@@ -55,11 +65,11 @@ impl TransitProblem {
             Some((side_of(self.neck.across.at(&start)), start))
         };
         let starts = edge.iter().flat_map(|point| GAPS.map(|gap| passing(point, gap))).flatten().collect();
-        let states = self.run_back(starts, excess, TOL)?;
+        let states = self.run_back(starts, excess, 0, TOL)?;
         self.those_that_transit(states.iter().flatten().map(|state| self.chart.coordinates(state)).collect(), excess)
     }
 
-    fn those_that_transit(&self, points: Vec<Vec<f64>>, excess: f64) -> Result<Vec<Vec<f64>>> {
+    pub fn those_that_transit(&self, points: Vec<Vec<f64>>, excess: f64) -> Result<Vec<Vec<f64>>> {
         let verdicts = self.transit(&points, excess, TOL)?;
         Ok(points.into_iter().zip(verdicts).filter_map(|(point, transits)| transits.then_some(point)).collect())
     }
@@ -74,21 +84,71 @@ impl TransitProblem {
             let place = scaled(&directions.direction(k / sides.len()), radius);
             Launch { side: sides[k % sides.len()], place, excess, earlier: None }
         };
-        let (mut launches, mut points): (Vec<Launch>, _) = ((0..drawn).map(launch).collect(), Vec::new());
-        for _ in 0..=if self.neck.model.is_conservative() { 0 } else { CORRECTIONS } {
+        let launches = (0..drawn).map(launch).collect();
+        let mut points = match self.neck.model.is_conservative() {
+            true => self.undamped_landings(launches, excess, (count, seed))?,
+            false => self.damped_landings(launches, excess)?,
+        };
+        points.extend(
+            self.also
+                .iter()
+                .map(|other| other.landings(other.excess_like(self, excess), count, seed))
+                .collect::<Result<Vec<_>>>()?
+                .concat(),
+        );
+        self.those_that_transit(points, excess)
+    }
+
+    /// An estimate of the part of a later pass that is missed, because its orbits take longer than they are followed.
+    pub fn late_share(&self, excess: f64) -> Result<f64> {
+        if self.laps == 0 || !self.neck.model.is_conservative() {
+            return Ok(0.0);
+        }
+        let points = self.landings(excess, TIMED_ORBITS, 0)?;
+        let trials = self.try_states(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), TOL)?;
+        let late = trials
+            .iter()
+            .filter_map(|trial| trial.samples.last())
+            .filter(|last| last.time > self.duration().abs() / 8.0);
+        Ok(WANDERERS * late.count() as f64 / trials.len().max(1) as f64)
+    }
+
+    /// The excess energy here that is the same energy as one of another problem.
+    pub fn excess_like(&self, other: &Self, excess: f64) -> f64 {
+        excess + (other.neck.energy - self.neck.energy)
+    }
+
+    fn undamped_landings(&self, launches: Vec<Launch>, excess: f64, key: (usize, u64)) -> Result<Vec<Vec<f64>>> {
+        let known = || self.histories.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = known().get(&key).cloned();
+        let starts = launches.iter().filter_map(|launch| Some((launch.side, self.state_in_neck(launch)?)));
+        let laps = self.laps.max(self.histories.laps);
+        let histories = earlier.map_or_else(|| self.run_back(starts.collect(), excess, laps, TOL).map(Arc::new), Ok)?;
+        known().insert(key, histories.clone());
+        Ok(histories.iter().filter_map(|history| Some(self.chart.coordinates(history.get(self.laps)?))).collect())
+    }
+
+    fn damped_landings(&self, mut launches: Vec<Launch>, excess: f64) -> Result<Vec<Vec<f64>>> {
+        let mut points = Vec::new();
+        for _ in 0..=CORRECTIONS {
             let with_start = |launch: Launch| Some(((launch.side, self.state_in_neck(&launch)?), launch));
             let (starts, open): (Vec<_>, Vec<Launch>) = launches.drain(..).filter_map(with_start).unzip();
             points.clear();
-            for (mut launch, state) in open.into_iter().zip(self.run_back(starts, excess, TOL)?) {
-                let Some(state) = state else { continue };
-                let (own, arrived) = (launch.excess, self.neck.model.energy_at(&state) - self.neck.energy);
+            for (mut launch, history) in open.into_iter().zip(self.run_back(starts, excess, self.laps, TOL)?) {
+                let Some(state) = history.get(self.laps) else { continue };
+                let (own, arrived) = (launch.excess, self.neck.model.energy_at(state) - self.neck.energy);
                 let slope =
                     launch.earlier.replace((own, arrived)).map_or(1.0, |last| (arrived - last.1) / (own - last.0));
-                launch.excess = (own + (excess - arrived) / slope.max(1.0)).clamp(0.1 * own, excess);
-                points.push(self.chart.coordinates(&state));
+                // An orbit has more energy on the section than in the neck, unless it has come out of the neck.
+                launch.excess = match self.neck.gains_energy() {
+                    true => (own + (excess - arrived) / if slope > LEAST_PART { slope.min(1.0) } else { LEAST_PART })
+                        .max(excess),
+                    false => (own + (excess - arrived) / slope.max(1.0)).clamp(LEAST_PART * own, excess),
+                };
+                points.push(self.chart.coordinates(state));
                 launches.push(launch);
             }
         }
-        self.those_that_transit(points, excess)
+        Ok(points)
     }
 }

@@ -3,10 +3,12 @@
 pub(super) mod boundary;
 pub(super) mod by_bvp;
 pub(super) mod by_orbit;
+mod connections;
 pub(super) mod in_plane;
 pub(super) mod in_volume;
 pub(super) mod landings;
 pub(super) mod outline;
+pub(super) mod overlap;
 pub(super) mod request;
 pub(super) mod result;
 pub(super) mod seeds;

@@ -1,6 +1,7 @@
 //! One call of `boundary`, and the accuracy that its orbits need.
 
-use crate::support::error::Result;
+use super::seeds::Seed;
+use crate::support::error::{Error, Result};
 use crate::transition::locate::bracket::SectionClassifier;
 use crate::transition::locate::rays::{Rays, SectionFrame};
 use crate::transition::setup::problem::TransitProblem;
@@ -37,6 +38,8 @@ impl MeasuredRegion {
 /// One call of `boundary`.
 pub struct CutRequest<'a> {
     pub problem: &'a TransitProblem,
+    /// The coordinates of states that are known to transit.
+    pub known: &'a [Vec<f64>],
     pub excess: f64,
     pub options: &'a BoundaryOptions,
     pub accuracy: f64,
@@ -45,6 +48,14 @@ pub struct CutRequest<'a> {
 }
 
 impl CutRequest<'_> {
+    /// A state in each smooth piece of the cut. It is an error where the cut is not sought as such.
+    pub fn seeds(&self) -> Result<Vec<Seed>> {
+        if !self.problem.is_direct() {
+            return Err(Error::unsupported("only a first pass is sought as a smooth boundary"));
+        }
+        self.locator(self.excess).seeds(self.excess)
+    }
+
     /// The locator for a cut whose energy is `spare` above that at which it opens. Its area is proportional to that,
     /// so an error in energy counts relative to it.
     pub fn locator(&self, spare: f64) -> SectionClassifier<'_> {

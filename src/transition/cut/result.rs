@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::flow::Section;
 use crate::geometry::polygon::signed_area;
+use crate::invariant::Stability;
 use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::support::error::Result;
@@ -60,6 +61,16 @@ impl Cut {
         self.saddle.model()
     }
 
+    /// Which pass it is, from 1.
+    pub fn pass(&self) -> usize {
+        self.options.pass.unwrap_or(1)
+    }
+
+    /// Whether its states go into the neck, or came out of it.
+    pub fn stability(&self) -> Stability {
+        self.options.stability.unwrap_or(Stability::Stable)
+    }
+
     /// The states of all pieces, one piece after another.
     pub fn points(&self) -> Vec<Vec<f64>> {
         self.curves.concat()
@@ -105,7 +116,10 @@ impl Cut {
 
 impl std::fmt::Display for Cut {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "cut of {} at excess {} on {}: ", self.saddle.name(), number(self.excess), self.section.equation())?;
+        let kind = if self.stability() == Stability::Unstable { "unstable cut" } else { "cut" };
+        let pass = if self.pass() > 1 { format!(", pass {}", self.pass()) } else { String::new() };
+        let (name, section) = (self.saddle.name(), self.section.equation());
+        write!(f, "{kind} of {name} at excess {} on {section}{pass}: ", number(self.excess))?;
         if self.is_empty() {
             return write!(f, "empty{}", if self.out_of_reach { ", as this energy allows no state there" } else { "" });
         }

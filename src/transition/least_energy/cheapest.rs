@@ -66,7 +66,8 @@ fn from_side(problem: &TransitProblem, side: Side, position: Option<&[f64]>) -> 
 impl Equilibrium {
     /// The least energy at which a state on the section goes through this saddle's neck, and that state.
     pub fn least_energy(&self, section: &Section, options: &LeastEnergyOptions) -> Result<LeastEnergy> {
-        let (problem, _task) = (TransitProblem::new(self, section, None, None)?, Task::start("least_energy"));
+        let (problem, _task) =
+            (TransitProblem::new(self, section, None, Default::default())?, Task::start("least_energy"));
         let position = options.at.as_ref().map(|at| problem.chart.kept_position(at)).transpose()?;
         let result = |excess, error, state| LeastEnergy {
             saddle: self.clone(),

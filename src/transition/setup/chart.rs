@@ -29,6 +29,7 @@ pub struct Chart {
     pub(super) partner: usize,
     /// The direction within the section that changes no coordinate, towards orbits that head for the saddle.
     pub(super) push: Vec<f64>,
+    /// The state about which angles are wrapped and momenta are measured: the saddle, if there is one.
     saddle: Vec<f64>,
     /// The sign of the height's rate for the states that it holds.
     pub direction: f64,
@@ -42,39 +43,51 @@ pub(super) struct LineMinimum {
 }
 
 impl Chart {
+    /// For the states that head for a saddle, unless the section has a direction of its own.
     pub fn new(form: &NormalForm, section: &Section) -> Result<Self> {
-        let (model, n, normal) = (form.model(), form.dof(), section.normal());
-        section.check_model(model)?;
-        let (height, saddle) = (section.height(), form.saddle().state().to_vec());
-        if !height.others.is_empty() {
-            return Err(Error::input("this needs one section, and was given several"));
-        }
-        let is_through = height.at(&saddle).abs() <= THROUGH_SADDLE * height.noise(&saddle);
-        if is_through && (height.first.direction.is_none() || height.first.admits(&saddle)) {
+        Self::in_time(form, section, 1.0)
+    }
+
+    /// With an `arrow` of −1, for those that head for it backward in time.
+    pub fn in_time(form: &NormalForm, section: &Section, arrow: f64) -> Result<Self> {
+        let (mut chart, saddle) = (Self::free(form.model(), section, 1.0)?, form.saddle().state());
+        let (height, level) = (&chart.height, chart.height.at(saddle));
+        let is_through = level.abs() <= THROUGH_SADDLE * height.noise(saddle);
+        if is_through && (height.first.direction.is_none() || height.first.admits(saddle)) {
             return Err(Error::input(format!(
                 "the section passes through {}, so no state on it heads for the saddle",
                 form.saddle().name()
             ))
             .with_hint("put the section to one side, such as through a well, or give it a `direction` and leave the saddle out with `only`"));
         }
-        let solved = if max_abs(&normal[..n]) > 0.0 { largest_index(&normal[..n]) } else { largest_index(normal) };
-        let partner = (solved + n) % (2 * n);
-        let push = [scaled(&normal[n..], -1.0), normal[..n].to_vec()].concat();
         // Root finding needs a first step of the right size: about the momentum that carries a state to the saddle.
-        let reach: f64 = normal.iter().zip(form.scales(1.0)).map(|(n, scale)| (n * scale).powi(2)).sum();
-        let energy = if is_through { 1.0 } else { 0.1 * height.at(&saddle).powi(2) / reach };
-        let direction = height.first.direction.unwrap_or(height.at(&saddle).signum());
-        let push = scaled(&push, direction * form.scales(energy)[partner] / push[partner].abs());
-        let kept = (0..2 * n).filter(|&i| i != solved && i != partner).collect();
+        let reach: f64 = section.normal().iter().zip(form.scales(1.0)).map(|(n, scale)| (n * scale).powi(2)).sum();
+        let energy = if is_through { 1.0 } else { 0.1 * level.powi(2) / reach };
+        let direction = height.first.direction.unwrap_or(arrow * level.signum());
+        chart.push = scaled(&chart.push, direction * chart.direction * form.scales(energy)[chart.partner]);
+        Ok(Self { saddle: saddle.to_vec(), direction, ..chart })
+    }
+
+    /// With no saddle, for the states that cross the section in its direction, or else in this one.
+    pub fn free(model: &Model, section: &Section, direction: f64) -> Result<Self> {
+        model.require_energy()?;
+        section.check_model(model)?;
+        let (height, n, normal) = (section.height(), model.dof(), section.normal());
+        if !height.others.is_empty() {
+            return Err(Error::input("this needs one section, and was given several"));
+        }
+        let solved = if max_abs(&normal[..n]) > 0.0 { largest_index(&normal[..n]) } else { largest_index(normal) };
+        let (partner, direction) = ((solved + n) % (2 * n), height.first.direction.unwrap_or(direction));
+        let push = [scaled(&normal[n..], -1.0), normal[..n].to_vec()].concat();
         Ok(Self {
             model: model.clone(),
             section: section.clone(),
             height,
-            kept,
+            kept: (0..2 * n).filter(|&i| i != solved && i != partner).collect(),
             solved,
             partner,
-            push,
-            saddle,
+            push: scaled(&push, direction / push[partner].abs()),
+            saddle: section.point().to_vec(),
             direction,
         })
     }

@@ -71,6 +71,9 @@ const STABLE_START: f64 = 1e-6;
 const TYPICAL_ENERGY: f64 = 0.1;
 /// An entry of a normal below this part of the largest is rounding noise.
 const ROUNDING_ENTRY: f64 = 1e-14;
+/// A backward orbit gains energy from damping, and is given up at this many times the problem's. Less would lose
+/// heavily damped ones on their way; more follows ever faster orbits.
+const ENERGY_CEILING: f64 = 1e3;
 /// The fastest trajectory gains energy at the rate of the damping, so it gets this many times an orbit's usual time.
 const FASTEST_WAITS: f64 = 1e3;
 
@@ -95,6 +98,8 @@ pub struct Neck {
     pub stable: (f64, Vec<f64>),
     /// The ξ at which the field is no longer near linear, on the nearer side.
     pub nonlinear: f64,
+    /// 1, or −1 where the question is asked backward in time. The rates and directions are then those of the reversed flow.
+    pub arrow: f64,
     /// Whether each turn of an angle leads to a copy of the saddle, with the same energy.
     pub repeats: bool,
     /// For each side, a |ξ| that every orbit leaving the neck passes before it can turn back.
@@ -138,6 +143,7 @@ impl Neck {
             unstable: times(&form.basis, &scaled(&unstable, 1.0 / dot(&unstable_coordinate, &unstable))),
             stable: (-stable_rate, times(&form.basis, &scaled(&stable, 1.0 / dot(&across, &stable)))),
             nonlinear: f64::INFINITY,
+            arrow: 1.0,
             repeats: !saddle.model().angles().is_empty() && saddle.model().has_periodic_energy(),
             exit_distances: [f64::INFINITY; 2],
             across_normal,
@@ -152,6 +158,36 @@ impl Neck {
             neck.nonlinear = neck.nonlinear.min(EXITS_TO_NONLINEAR * neck.exit_distances[index]);
         }
         Ok(neck)
+    }
+
+    /// The same neck for orbits that run backward in time, on which the stable and the unstable direction change roles.
+    pub fn reversed(self) -> Result<Self> {
+        let (rate, stable) = self.stable.clone();
+        let covector = in_states(&self.form, &real_eigenvector(&self.form.field().transpose(), -rate)?);
+        let unstable_covector = scaled(&covector, 1.0 / dot(&covector, &stable));
+        Ok(Self {
+            rate,
+            unstable_coordinate: Linear::new(self.state(), &unstable_covector),
+            unstable_covector,
+            stable: (self.rate, scaled(&self.unstable, 1.0 / self.across.slope(&self.unstable))),
+            unstable: stable,
+            arrow: -1.0,
+            ..self
+        })
+    }
+
+    /// Whether orbits gain energy as they are followed, as damped ones do backward in time.
+    pub fn gains_energy(&self) -> bool {
+        self.arrow < 0.0 && !self.model.is_conservative()
+    }
+
+    /// The energy at which an orbit that gains it is given up.
+    pub fn energy_ceiling(&self, excess: f64) -> f64 {
+        if self.nonlinear.is_finite() {
+            self.energy + ENERGY_CEILING * (excess + self.typical_energy())
+        } else {
+            f64::INFINITY
+        }
     }
 
     pub fn state(&self) -> &[f64] {

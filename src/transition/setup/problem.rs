@@ -1,21 +1,22 @@
 //! The question that every method asks: which states of this section go through this neck?
 
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
 use super::chart::Chart;
 use super::neck::Neck;
 use crate::flow::{Crossing, EventHandler, Integrator, Section, Shot, Step, USUAL_TOL};
-use crate::invariant::Side;
+use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
 use crate::support::error::Result;
+use crate::support::{check, limits};
 
 /// Orbits back from the neck get this part of the usual time. At a tenth of this they fall short of the section, and
 /// cuts are refused. More costs time, since those on the far side run to the end of it.
 const BACKWARD_WAIT: f64 = 0.25;
-/// A backward orbit gains energy from damping, and is given up at this many times the problem's. Less would lose
-/// heavily damped ones on their way; more follows ever faster orbits.
-const ENERGY_CEILING: f64 = 1e3;
 /// Where no energy is asked about, the entry sides are found at this part of the landscape's, at which the neck is
 /// still narrow.
-const TYPICAL_EXCESS: f64 = 0.01;
+pub const TYPICAL_EXCESS: f64 = 0.01;
 
 /// A neck and a section, with the orbits that are known to lead from one to the other.
 pub struct TransitProblem {
@@ -25,6 +26,34 @@ pub struct TransitProblem {
     pub entry_sides: Vec<Side>,
     /// Where orbits that end in the neck last left the section. The stable orbit of each entry side comes first.
     pub arrivals: Vec<Arrival>,
+    /// How often an orbit must cross the section again in its own direction, before it transits.
+    pub laps: usize,
+    /// A second problem on the same section, in which a state must transit too.
+    pub also: Option<Box<TransitProblem>>,
+    pub histories: Arc<Histories>,
+}
+
+/// Which orbits count as transits.
+#[derive(Clone, Copy, Default)]
+pub struct Passage {
+    /// The only side by which they may enter the neck.
+    pub side: Option<Side>,
+    pub pass: Option<usize>,
+    pub stability: Option<Stability>,
+}
+
+/// The crossings of one orbit back from the neck, the latest first.
+pub type History = Vec<Vec<f64>>;
+
+type Batch = Arc<Vec<History>>;
+
+/// Orbits back from the neck, which the passes of one undamped cut share.
+#[derive(Default)]
+pub struct Histories {
+    /// The most laps that any of the passes has.
+    pub laps: usize,
+    /// By the count and the seed of their starts.
+    pub known: Mutex<HashMap<(usize, u64), Batch>>,
 }
 
 /// The state on the section from which an orbit leads into the neck.
@@ -48,11 +77,27 @@ struct BackwardSearch<'a> {
     /// Whether it has been on the other side of ξ = 0 since then.
     strayed: bool,
     arrived: bool,
+    /// The crossings in the chart's direction so far, and how many more are wanted after the next.
+    history: History,
+    laps: usize,
+}
+
+impl BackwardSearch<'_> {
+    /// Notes the crossings of a step, up to the last that is wanted.
+    fn last_lap(&mut self, step: &Step) -> Option<f64> {
+        self.section.within(step).into_iter().find(|&theta| {
+            let state = step.state(theta);
+            let is_own = self.chart.heading(&state) > 0.0;
+            let is_last = is_own && self.history.len() == self.laps;
+            self.history.extend((is_own && !is_last).then_some(state));
+            is_last
+        })
+    }
 }
 
 impl EventHandler for BackwardSearch<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
-        let hit = self.section.on_step(step);
+        let hit = if self.laps == 0 { self.section.on_step(step) } else { self.last_lap(step) };
         let end = step.state(hit.unwrap_or(1.0));
         let across = self.side.sign() * self.neck.across.at(&end);
         if self.left_neck && across < 0.0 && !std::mem::replace(&mut self.strayed, true) {
@@ -71,46 +116,72 @@ impl EventHandler for BackwardSearch<'_> {
 }
 
 impl TransitProblem {
-    /// `excess` is the energy of most interest. With a `side`, only orbits that enter the neck from it transit.
-    pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>, side: Option<Side>) -> Result<Self> {
+    /// `excess` is the energy of most interest.
+    pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>, passage: Passage) -> Result<Self> {
+        let laps = check::count("`pass`", passage.pass.unwrap_or(1), 1, limits::PASSES)? - 1;
         let neck = Neck::new(saddle)?;
+        let neck = if passage.stability == Some(Stability::Unstable) { neck.reversed()? } else { neck };
         excess.map(|excess| neck.form.check_excess(excess)).transpose()?;
-        let (chart, excess) =
-            (Chart::new(&neck.form, section)?, excess.unwrap_or(TYPICAL_EXCESS * neck.typical_energy()));
-        let mut problem = Self { neck, chart, entry_sides: Vec::new(), arrivals: Vec::new() };
-        problem.find_arrivals(excess, side)?;
+        let (chart, excess) = (
+            Chart::in_time(&neck.form, section, neck.arrow)?,
+            excess.unwrap_or(TYPICAL_EXCESS * neck.typical_energy()),
+        );
+        let (entry_sides, arrivals, histories) = Default::default();
+        let mut problem = Self { neck, chart, entry_sides, arrivals, laps, also: None, histories };
+        problem.find_arrivals(excess, passage.side)?;
+        // Orbits that circle a body cross a half-plane one way only, which may well be away from the saddle.
+        let (chart, plane) = (&problem.chart, &problem.chart.height.first);
+        let is_contrary = |arrival: &Arrival| chart.heading(&arrival.state) < 0.0;
+        if plane.only.is_some()
+            && plane.direction.is_none()
+            && !problem.arrivals.is_empty()
+            && problem.arrivals.iter().all(is_contrary)
+        {
+            return Self::new(saddle, &section.clone().direction(-chart.direction as i32)?, Some(excess), passage);
+        }
         Ok(problem)
     }
 
+    /// Whether this is the question for which a smooth boundary can be sought: the first pass, of orbits that gain no energy.
+    pub fn is_direct(&self) -> bool {
+        self.laps == 0 && self.also.is_none() && !self.neck.gains_energy()
+    }
+
+    /// The signed time for which an orbit from the section is followed.
+    pub fn duration(&self) -> f64 {
+        self.neck.arrow * self.neck.max_time() * (self.laps + 1) as f64
+    }
+
     /// The orbit back from a state in the neck, out by one side.
-    fn backward_shot(&self, side: Side, start: Vec<f64>, excess: f64) -> Shot<BackwardSearch<'_>> {
+    fn backward_shot(&self, side: Side, start: Vec<f64>, excess: f64, laps: usize) -> Shot<BackwardSearch<'_>> {
         let (neck, chart) = (&self.neck, &self.chart);
-        let (gate, ceiling) =
-            (neck.gates(excess)[side.index()], neck.energy + ENERGY_CEILING * (excess + neck.typical_energy()));
-        let ceiling = if neck.nonlinear.is_finite() { ceiling } else { f64::INFINITY };
-        let section = Crossing::new(&self.chart.height);
         Shot::new(
             start,
-            -BACKWARD_WAIT * neck.max_time(),
+            -neck.arrow * BACKWARD_WAIT * neck.max_time() * (laps + 1) as f64,
             BackwardSearch {
                 neck,
                 chart,
                 side,
-                section,
-                gate,
-                ceiling,
+                section: Crossing::new(&chart.height),
+                gate: neck.gates(excess)[side.index()],
+                ceiling: neck.energy_ceiling(excess),
                 left_neck: false,
                 strayed: false,
                 arrived: false,
+                history: Vec::new(),
+                laps,
             },
         )
     }
 
-    /// Where the orbits back from these states in the neck meet the section, if they do.
-    pub fn run_back(&self, starts: Vec<(Side, Vec<f64>)>, excess: f64, tol: f64) -> Result<Vec<Option<Vec<f64>>>> {
-        let shots = starts.into_iter().map(|(side, start)| self.backward_shot(side, start, excess));
-        let shots = Integrator::new(&self.neck.model, tol)?.run(shots)?;
-        Ok(shots.into_iter().map(|shot| shot.handler.arrived.then_some(shot.state)).collect())
+    /// Where the orbits back from these states in the neck cross the section, up to `laps` times after the first.
+    pub fn run_back(&self, starts: Vec<(Side, Vec<f64>)>, excess: f64, laps: usize, tol: f64) -> Result<Vec<History>> {
+        let shots = starts.into_iter().map(|(side, start)| self.backward_shot(side, start, excess, laps));
+        let history = |mut shot: Shot<BackwardSearch>| {
+            shot.handler.history.extend(shot.handler.arrived.then_some(shot.state));
+            shot.handler.history
+        };
+        Ok(Integrator::new(&self.neck.model, tol)?.run(shots)?.into_iter().map(history).collect())
     }
 
     fn find_arrivals(&mut self, excess: f64, side: Option<Side>) -> Result<()> {
@@ -120,10 +191,10 @@ impl TransitProblem {
         let (neck, n) = (&self.neck, self.neck.form.dof());
         let launch = |side: Side, fraction: f64| {
             // It passes through the saddle itself, with all its energy in the unstable mode.
-            let speed = -side.sign() * (fraction * excess / neck.form.lambda()).sqrt();
+            let speed = -neck.arrow * side.sign() * (fraction * excess / neck.form.lambda()).sqrt();
             let through: Vec<f64> = (0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }).collect();
             let start = if fraction == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
-            self.backward_shot(side, start, excess)
+            self.backward_shot(side, start, excess, 0)
         };
         // Two orbits on each side show which sides the section is reached from. The other side's may wander for long.
         let integrator = Integrator::new(&neck.model, USUAL_TOL)?;
@@ -158,7 +229,7 @@ impl TransitProblem {
         };
         self.arrivals = shots.iter().enumerate().filter_map(arrival).collect();
         if entry_sides.is_empty() {
-            let towards = self.chart.height.slope(&neck.stable.1) * self.chart.direction;
+            let towards = self.chart.height.slope(&neck.stable.1) * self.chart.direction * neck.arrow;
             entry_sides.push(if towards < 0.0 { Side::Positive } else { Side::Negative });
         }
         log::debug!(

@@ -33,54 +33,77 @@ impl Equilibrium {
         options: &StateOptions,
     ) -> Result<Vec<f64>> {
         let form = self.normal_form()?;
-        let chart = Chart::new(&form, section)?;
         let energy = form.saddle_energy() + check::finite("the excess energy", excess)?;
-        if rest.len() != chart.dim() {
+        Chart::new(&form, section)?.state_on(energy, Some(form.saddle_energy()), rest, options)
+    }
+}
+
+impl Section {
+    /// The state of this energy on the section that crosses it in its direction, or else rising. `rest` is as for
+    /// [`Equilibrium::state_on`].
+    pub fn state_on(&self, energy: f64, rest: &[f64], options: &StateOptions) -> Result<Vec<f64>> {
+        Chart::free(self.model(), self, 1.0)?.state_on(check::finite("the energy", energy)?, None, rest, options)
+    }
+}
+
+impl Chart {
+    fn state_on(
+        &self,
+        energy: f64,
+        saddle_energy: Option<f64>,
+        rest: &[f64],
+        options: &StateOptions,
+    ) -> Result<Vec<f64>> {
+        let section = &self.section;
+        if rest.len() != self.dim() {
             return Err(Error::input(format!(
                 "`rest` has length {}, and needs [{}]",
                 rest.len(),
-                chart.names().join(", ")
+                self.names().join(", ")
             )));
         }
         check::all_finite("`rest`", rest)?;
         // Plain states stay as given, so then only the dropped pair may move.
-        let mut direction = chart.push.clone();
-        chart.kept.iter().filter(|_| !options.canonical).for_each(|&i| direction[i] = 0.0);
-        let line_minimum = chart.line_minimum(&chart.base(rest), &direction);
+        let mut direction = self.push.clone();
+        self.kept.iter().filter(|_| !options.canonical).for_each(|&i| direction[i] = 0.0);
+        let line_minimum = self.line_minimum(&self.base(rest), &direction);
         let line_minimum = line_minimum.ok_or_else(|| {
             Error::unsupported(format!(
                 "the energy does not fix `{}` on this section",
-                self.model().states()[chart.partner]
+                self.model.states()[self.partner]
             ))
         })?;
         let both = [1.0, -1.0]
             .into_iter()
             .filter(|_| line_minimum.energy <= energy)
-            .filter_map(|sign| chart.rise(&line_minimum, &scaled(&direction, sign), energy));
-        let best = both.max_by(|a, b| chart.heading(a).total_cmp(&chart.heading(b)));
+            .filter_map(|sign| self.rise(&line_minimum, &scaled(&direction, sign), energy));
+        let best = both.max_by(|a, b| self.heading(a).total_cmp(&self.heading(b)));
         if let (Some(_), Some(only)) =
-            (best.as_ref().filter(|state| !chart.height.first.admits(state)), section.condition())
+            (best.as_ref().filter(|state| !self.height.first.admits(state)), section.condition())
         {
             return Err(Error::input(format!(
                 "the section holds only states where {only}, and {} is none",
                 numbers(rest)
             )));
         }
-        best.filter(|state| chart.heading(state) >= 0.0 || max_abs(&sub(state, &line_minimum.state)) == 0.0).ok_or_else(
+        best.filter(|state| self.heading(state) >= 0.0 || max_abs(&sub(state, &line_minimum.state)) == 0.0).ok_or_else(
             || {
                 Error::input(format!(
                     "no state of this energy with [{}] = {} {}",
-                    chart.names().join(", "),
+                    self.names().join(", "),
                     numbers(rest),
-                    if chart.height.first.direction.is_some() {
+                    if self.height.first.direction.is_some() {
                         "crosses the section in its direction"
+                    } else if saddle_energy.is_none() {
+                        "crosses the section rising"
                     } else {
                         "heads for the saddle"
                     }
                 ))
                 .with_hint(format!(
-                    "those values alone take an excess energy of {}",
-                    number(line_minimum.energy - form.saddle_energy())
+                    "those values alone take an {} of {}",
+                    if saddle_energy.is_some() { "excess energy" } else { "energy" },
+                    number(line_minimum.energy - saddle_energy.unwrap_or(0.0))
                 ))
             },
         )

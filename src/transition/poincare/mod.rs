@@ -1,0 +1,211 @@
+//! `poincare`: the crossings of a section by many orbits.
+
+mod starts;
+
+use serde::{Deserialize, Serialize};
+
+use super::setup::chart::Chart;
+use crate::flow::{Crossing, EventHandler, Integrator, Planes, Section, Shot, Step};
+use crate::model::Model;
+use crate::numerics::vector::{dot, largest_index};
+use crate::support::error::{Error, Result};
+use crate::support::monitor::Task;
+use crate::support::text::{counted, number};
+use crate::support::{check, limits};
+use starts::Starts;
+
+/// An orbit that has not crossed for this many steps has left, or settled. A lap takes some tens.
+const MOST_IDLE_STEPS: usize = 20_000;
+/// Stands for no end in time, with room for the steps of an orbit at rest to grow.
+const FOREVER: f64 = 1e100;
+/// Starts are chosen this many at a time, which fills the lanes. Fewer spread better, since each sees more of the map.
+const BATCH: usize = 8;
+/// With up to the first number of orbits, each is followed for the second number of crossings before the next start is
+/// chosen. That uses one lane, so more would cost as much as the map.
+const PREVIEW: (usize, usize) = (100, 24);
+/// A chosen orbit that crosses fewer times than this has escaped, and another is tried.
+const FEWEST_CROSSINGS: usize = 3;
+/// But only up to this many times the orbits that were asked for.
+const MOST_TRIES: usize = 4;
+
+options! {
+    /// Options of [`Model::poincare`].
+    PoincareOptions {
+        /// How many orbits are started, unless `states` gives them.
+        orbits: usize = 24,
+        /// The crossings of each orbit. One that escapes or comes to rest has fewer.
+        crossings: usize = 500,
+        /// The error allowed in each step.
+        tol: f64 = 1e-12,
+        ;
+        /// The energy H of the starts, which are spread over the region of the section that it allows.
+        energy: f64,
+        /// The starts, in place of those. They need not lie on the section.
+        states: Vec<Vec<f64>>,
+    }
+}
+
+/// The crossings of a section by several orbits.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct PoincareMap {
+    model: Model,
+    section: Section,
+    energy: Option<f64>,
+    starts: Vec<Vec<f64>>,
+    orbits: Vec<Vec<Vec<f64>>>,
+}
+
+/// Collects the crossings of one orbit.
+struct Collector<'a> {
+    section: Crossing<'a>,
+    states: Vec<Vec<f64>>,
+    wanted: usize,
+    idle_steps: usize,
+}
+
+impl EventHandler for Collector<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        self.idle_steps += 1;
+        for theta in self.section.within(step) {
+            self.states.push(step.state(theta));
+            self.idle_steps = 0;
+            if self.states.len() == self.wanted {
+                return Some(theta);
+            }
+        }
+        (self.idle_steps > MOST_IDLE_STEPS).then_some(1.0)
+    }
+}
+
+impl Model {
+    fn crossings_of(
+        &self,
+        starts: &[Vec<f64>],
+        height: &Planes,
+        options: &PoincareOptions,
+    ) -> Result<Vec<Vec<Vec<f64>>>> {
+        let collector = || Collector {
+            section: Crossing::new(height),
+            states: Vec::new(),
+            wanted: options.crossings,
+            idle_steps: 0,
+        };
+        let shots = starts.iter().map(|start| Shot::new(start.clone(), FOREVER, collector()));
+        let crossings = |mut shot: Shot<Collector>| {
+            shot.check_known()?;
+            for state in &mut shot.handler.states {
+                *state = self.wrapped(state, &vec![0.0; state.len()]);
+                height.snap(state);
+            }
+            Ok(shot.handler.states)
+        };
+        Integrator::new(self, options.tol)?.run(shots)?.into_iter().map(crossings).collect()
+    }
+
+    /// The section with the direction that counts: its own, that in which all the given states cross it, or rising.
+    fn directed(&self, section: &Section, states: &[Vec<f64>]) -> Result<Section> {
+        let height = section.height();
+        if !height.others.is_empty() {
+            return Err(Error::input("this needs one section, and was given several"));
+        }
+        let falls = |state: &Vec<f64>| height.first.holds(state) && dot(section.normal(), &self.field_at(state)) < 0.0;
+        match height.first.direction {
+            Some(_) => Ok(section.clone()),
+            None => section.clone().direction(if !states.is_empty() && states.iter().all(falls) { -1 } else { 1 }),
+        }
+    }
+
+    /// The states at which orbits cross a section in one direction, computed in lanes on all cores.
+    pub fn poincare(&self, section: &Section, options: &PoincareOptions) -> Result<PoincareMap> {
+        section.check_model(self)?;
+        check::tolerance(options.tol)?;
+        let given = options.states.clone().unwrap_or_default();
+        for (index, state) in given.iter().enumerate() {
+            self.field(state).map_err(|error| error.context(format!("state {index}")))?;
+        }
+        let count = check::count(
+            "the number of orbits",
+            options.states.as_ref().map_or(options.orbits, Vec::len),
+            1,
+            limits::CUT_POINTS,
+        )?;
+        check::count("`crossings`", options.crossings, 1, limits::STORED_NUMBERS / count / (self.dim() + 6))?;
+        let (section, task) = (self.directed(section, &given)?, Task::start("poincare"));
+        let height = section.height();
+        let mut map =
+            PoincareMap { model: self.clone(), section, energy: options.energy, starts: given, orbits: Vec::new() };
+        match (options.energy, &options.states) {
+            (None, Some(_)) => map.orbits = self.crossings_of(&map.starts, &height, options)?,
+            (Some(energy), None) => {
+                let mut starts =
+                    Starts::new(Chart::free(self, &map.section, 1.0)?, check::finite("`energy`", energy)?, count)?;
+                let mut tried = 0;
+                while map.orbits.len() < count {
+                    let mut batch = Vec::new();
+                    for _ in 0..BATCH.max(count / BATCH).min(count - map.orbits.len()) {
+                        batch.push(starts.next());
+                        // Two starts that lie far apart may yet lie on one closed curve.
+                        if count <= PREVIEW.0 {
+                            let short = options.clone().crossings(options.crossings.min(PREVIEW.1));
+                            starts.avoid(&self.crossings_of(&batch[batch.len() - 1..], &height, &short)?[0]);
+                        }
+                    }
+                    tried += batch.len();
+                    for (start, orbit) in batch.iter().zip(self.crossings_of(&batch, &height, options)?) {
+                        if orbit.len() >= FEWEST_CROSSINGS.min(options.crossings) || tried >= MOST_TRIES * count {
+                            starts.avoid(&orbit);
+                            map.starts.push(start.clone());
+                            map.orbits.push(orbit);
+                        }
+                    }
+                    task.reached(map.orbits.len() as f64 / count as f64);
+                }
+            }
+            (None, None) => {
+                return Err(Error::input("`poincare` needs an `energy` at which to choose its starts, or `states`"));
+            }
+            (Some(_), Some(_)) => {
+                return Err(Error::input("`states` have energies of their own, so `energy` cannot be given too"));
+            }
+        }
+        Ok(map)
+    }
+}
+
+impl PoincareMap {
+    getters! {
+        /// The model.
+        model: & Model;
+        /// The section, with the direction of the crossings.
+        section: & Section;
+        /// The state from which each orbit starts.
+        starts: & [Vec<f64>];
+        /// The crossings of each orbit after its start, with their angles between −π and π.
+        orbits: & [Vec<Vec<f64>>];
+    }
+
+    /// The crossings as they are drawn, with the two states that are the axes. As in a cut, canonical coordinates stand
+    /// in the place of the states on a tilted plane.
+    pub(crate) fn drawn(&self) -> Result<(Vec<Vec<f64>>, [usize; 2])> {
+        let mut points = self.orbits.concat();
+        if !self.model.has_energy() || self.model.dof() < 2 {
+            let fixed = largest_index(self.section.normal());
+            let others: Vec<usize> = (0..self.model.dim()).filter(|&i| i != fixed).chain([fixed; 2]).collect();
+            return Ok((points, [others[0], others[1]]));
+        }
+        let chart = Chart::free(&self.model, &self.section, 1.0)?;
+        for point in &mut points {
+            chart.kept.iter().zip(chart.coordinates(point)).for_each(|(&axis, value)| point[axis] = value);
+        }
+        Ok((points, [chart.kept[0], chart.kept[self.model.dof() - 1]]))
+    }
+}
+
+impl std::fmt::Display for PoincareMap {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (orbits, crossings) =
+            (counted(self.orbits.len(), "orbit"), counted(self.orbits.iter().map(Vec::len).sum(), "crossing"));
+        write!(f, "Poincaré map on {}: {crossings} of {orbits}", self.section.equation())?;
+        self.energy.map_or(Ok(()), |energy| write!(f, " from energy {}", number(energy)))
+    }
+}
