@@ -94,7 +94,14 @@ fn code_blocks(page: &str) -> String {
 
 #[test]
 fn the_examples_in_the_docs_run() {
-    for page in ["README.md", "docs/language.md", "docs/nonsmooth.md", "docs/cuts.md", "docs/continuation.md"] {
+    for page in [
+        "README.md",
+        "docs/language.md",
+        "docs/nonsmooth.md",
+        "docs/cuts.md",
+        "docs/transport.md",
+        "docs/continuation.md",
+    ] {
         let (folder, code) = (tempfile::tempdir().unwrap(), code_blocks(page));
         let output = command(folder.path(), &["eval", &code]);
         assert!(!code.is_empty() && output.status.success(), "{page}: {}", text(&output.stderr));
