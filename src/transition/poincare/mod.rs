@@ -23,10 +23,6 @@ const BATCH: usize = 8;
 /// With up to the first number of orbits, each is followed for the second number of crossings before the next start is
 /// chosen. That uses one lane, so more would cost as much as the map.
 const PREVIEW: (usize, usize) = (100, 24);
-/// A chosen orbit that crosses fewer times than this has escaped, and another is tried.
-const FEWEST_CROSSINGS: usize = 3;
-/// But only up to this many times the orbits that were asked for.
-const MOST_TRIES: usize = 4;
 
 options! {
     /// Options of [`Model::poincare`].
@@ -136,31 +132,7 @@ impl Model {
             PoincareMap { model: self.clone(), section, energy: options.energy, starts: given, orbits: Vec::new() };
         match (options.energy, &options.states) {
             (None, Some(_)) => map.orbits = self.crossings_of(&map.starts, &height, options)?,
-            (Some(energy), None) => {
-                let mut starts =
-                    Starts::new(Chart::free(self, &map.section, 1.0)?, check::finite("`energy`", energy)?, count)?;
-                let mut tried = 0;
-                while map.orbits.len() < count {
-                    let mut batch = Vec::new();
-                    for _ in 0..BATCH.max(count / BATCH).min(count - map.orbits.len()) {
-                        batch.push(starts.next());
-                        // Two starts that lie far apart may yet lie on one closed curve.
-                        if count <= PREVIEW.0 {
-                            let short = options.clone().crossings(options.crossings.min(PREVIEW.1));
-                            starts.avoid(&self.crossings_of(&batch[batch.len() - 1..], &height, &short)?[0]);
-                        }
-                    }
-                    tried += batch.len();
-                    for (start, orbit) in batch.iter().zip(self.crossings_of(&batch, &height, options)?) {
-                        if orbit.len() >= FEWEST_CROSSINGS.min(options.crossings) || tried >= MOST_TRIES * count {
-                            starts.avoid(&orbit);
-                            map.starts.push(start.clone());
-                            map.orbits.push(orbit);
-                        }
-                    }
-                    task.reached(map.orbits.len() as f64 / count as f64);
-                }
-            }
+            (Some(energy), None) => map.spread(check::finite("`energy`", energy)?, options, &task)?,
             (None, None) => {
                 return Err(Error::input("`poincare` needs an `energy` at which to choose its starts, or `states`"));
             }
@@ -182,6 +154,44 @@ impl PoincareMap {
         starts: & [Vec<f64>];
         /// The crossings of each orbit after its start, with their angles between −π and π.
         orbits: & [Vec<Vec<f64>>];
+    }
+
+    /// Chooses starts of one energy, and follows them.
+    fn spread(&mut self, energy: f64, options: &PoincareOptions, task: &Task) -> Result<()> {
+        let (model, height, count) = (&self.model, self.section.height(), options.orbits);
+        let mut starts = Starts::new(Chart::free(model, &self.section, 1.0)?, energy, count)?;
+        let short = options.clone().crossings(options.crossings.min(PREVIEW.1));
+        let is_in_box = |state: &Vec<f64>| {
+            let mut ranges = model.within().into_iter().flatten().zip(state);
+            ranges.all(|([low, high], value)| (low..=high).contains(&value))
+        };
+        if !starts.is_enclosed {
+            // Most of an open region is made of orbits on their way out, which would show nothing.
+            let stays = |orbit: &Vec<Vec<f64>>| orbit.len() == short.crossings && orbit.iter().all(is_in_box);
+            starts
+                .sift(count, |states| Ok(model.crossings_of(states, &height, &short)?.iter().map(stays).collect()))?;
+        }
+        while self.orbits.len() < count {
+            let mut batch = Vec::new();
+            for _ in 0..BATCH.max(count / BATCH).min(count - self.orbits.len()) {
+                batch.push(starts.next());
+                // Two starts that lie far apart may yet lie on one closed curve.
+                if count <= PREVIEW.0 {
+                    starts.avoid(&model.crossings_of(&batch[batch.len() - 1..], &height, &short)?[0]);
+                }
+            }
+            for mut orbit in model.crossings_of(&batch, &height, options)? {
+                // The last crossings of an orbit that escapes would set the limits of the whole plot.
+                if orbit.len() < options.crossings {
+                    orbit.truncate(orbit.iter().rposition(is_in_box).map_or(0, |last| last + 1));
+                }
+                starts.avoid(&orbit);
+                self.orbits.push(orbit);
+            }
+            self.starts.extend(batch);
+            task.reached(self.orbits.len() as f64 / count as f64);
+        }
+        Ok(())
     }
 
     /// The crossings as they are drawn, with the two states that are the axes. As in a cut, canonical coordinates stand

@@ -18,6 +18,10 @@ use crate::transition::setup::chart::Chart;
 const CANDIDATES: [usize; 2] = [1000, 4];
 /// Positions in the model's box that are tried for pieces of the region that hold no equilibrium.
 const SCANNED: usize = 64;
+/// With no box and no equilibrium, this many are tried over the decades either side of 1 that follow.
+const BLIND_SCAN: (usize, f64) = (8192, 12.0);
+/// Points at which a stretch is searched for a barrier that doubling has jumped: from a seed, and on the walk.
+const BARRIER_SAMPLES: [usize; 2] = [512, 8];
 /// The region is sought between these distances from a point, which span any choice of units.
 const REACHES: std::ops::Range<f64> = 1e-40..1e40;
 /// Halvings that place the end of the region on a line, to a few parts in a thousand.
@@ -30,6 +34,8 @@ pub struct Starts {
     /// Each state with its coordinates, and its distance from the nearest crossing.
     candidates: Vec<(Vec<f64>, Vec<f64>, f64)>,
     sizes: Vec<f64>,
+    /// Whether the energy alone bounds the region on the section.
+    pub is_enclosed: bool,
 }
 
 /// The region of a section that an energy allows.
@@ -54,7 +60,7 @@ impl Region<'_> {
     }
 
     /// How far the region reaches from a point along an axis, in one direction. The search starts at `first`.
-    fn reach(&self, point: &[f64], axis: usize, first: f64) -> f64 {
+    fn reach(&self, point: &[f64], axis: usize, first: f64, samples: usize) -> f64 {
         let allows = |distance: f64| {
             let mut moved = point.to_vec();
             moved[axis] += distance;
@@ -67,6 +73,10 @@ impl Region<'_> {
                 return outside.signum() * f64::INFINITY;
             }
         }
+        let gap = inside / samples as f64;
+        if let Some(barrier) = (1..samples).map(|k| k as f64 * gap).find(|&distance| !allows(distance)) {
+            (inside, outside) = (barrier - gap, barrier);
+        }
         for _ in 0..HALVINGS {
             let middle = 0.5 * (inside + outside);
             *(if allows(middle) { &mut inside } else { &mut outside }) = middle;
@@ -77,7 +87,9 @@ impl Region<'_> {
     /// The stretch of each axis that the region has through a point.
     fn spans(&self, point: &[f64]) -> Vec<[f64; 2]> {
         (0..point.len())
-            .map(|axis| [-1.0, 1.0].map(|sign| point[axis] + self.reach(point, axis, sign * REACHES.start)))
+            .map(|axis| {
+                [-1.0, 1.0].map(|sign| point[axis] + self.reach(point, axis, sign * REACHES.start, BARRIER_SAMPLES[0]))
+            })
             .collect()
     }
 
@@ -98,12 +110,15 @@ impl Region<'_> {
         let (halton, positions) = (Halton::new(model.dof(), 0), model.dof() - 1);
         let extents = bounds(states.iter().map(Vec::as_slice), model.dim());
         let size = extents[..model.dof()].iter().map(|[low, high]| high - low).fold(0.0, f64::max);
-        for place in (0..SCANNED).map(|k| halton.point(k)) {
+        let is_blind = size == 0.0 && (0..positions).any(|axis| self.limits(axis)[0].is_infinite());
+        for place in (0..if is_blind { BLIND_SCAN.0 } else { SCANNED }).map(|k| halton.point(k)) {
             let mut state = chart.section.point().to_vec();
             for (axis, &index) in chart.kept[..positions].iter().enumerate() {
                 let around = [extents[index][0] - size, extents[index][1] + size];
                 let [low, high] = Some(self.limits(axis)).filter(|limits| limits[0].is_finite()).unwrap_or(around);
-                state[index] = low + place[axis] * (high - low);
+                let signed = 2.0 * place[axis] - 1.0;
+                let blind = 10f64.powf(BLIND_SCAN.1 * (2.0 * signed.abs() - 1.0)).copysign(signed);
+                state[index] = low + if low == high { blind } else { place[axis] * (high - low) };
             }
             states.push(state);
         }
@@ -111,7 +126,7 @@ impl Region<'_> {
             chart.snap(&mut state);
             Some(chart.coordinates(&model.at_rest(&state[..model.dof()])?)).filter(|point| self.allows(point))
         };
-        Ok(states.into_iter().filter_map(at_rest).collect())
+        Ok(states.into_iter().filter_map(at_rest).take(equilibria.len() + SCANNED).collect())
     }
 }
 
@@ -138,15 +153,17 @@ impl Starts {
             let count = walkers.len();
             let (spans, point) = &mut walkers[turn % count];
             for (axis, [low, high]) in spans.iter().enumerate() {
-                let [back, ahead] =
-                    [-0.1, 0.1].map(|part| region.reach(point, axis, part * (high - low).min(REACHES.end)));
+                let [back, ahead] = [-0.1, 0.1]
+                    .map(|part| region.reach(point, axis, part * (high - low).min(REACHES.end), BARRIER_SAMPLES[1]));
                 if !(high - low + ahead - back).is_finite() {
                     return Err(Error::input("the region that this energy allows on the section is unbounded")
                         .with_hint("bound it with the section's `only` or the model's `within`, or give `states`"));
                 }
                 let mut moved = point.clone();
                 moved[axis] += back + rng.random::<f64>() * (ahead - back);
-                if region.allows(&moved) {
+                // On a plane the piece has no positions but those of its seed's stretch.
+                let is_in_piece = spans.len() > 2 || (spans[0][0]..=spans[0][1]).contains(&moved[0]);
+                if is_in_piece && region.allows(&moved) {
                     *point = moved;
                 }
             }
@@ -162,7 +179,17 @@ impl Starts {
             values.sort_by(f64::total_cmp);
             values[3 * values.len() / 4] - values[values.len() / 4]
         };
-        Ok(Self { sizes: (0..chart.dim()).map(spread).collect(), chart, candidates })
+        Ok(Self { sizes: (0..chart.dim()).map(spread).collect(), chart, candidates, is_enclosed: has_enclosed })
+    }
+
+    /// Keeps the candidates that pass a test of their states, unless fewer than `least` do.
+    pub fn sift(&mut self, least: usize, test: impl FnOnce(&[Vec<f64>]) -> Result<Vec<bool>>) -> Result<()> {
+        let verdicts = test(&self.candidates.iter().map(|candidate| candidate.0.clone()).collect::<Vec<_>>())?;
+        if verdicts.iter().filter(|&&passes| passes).count() >= least {
+            let mut verdicts = verdicts.into_iter();
+            self.candidates.retain(|_| verdicts.next() == Some(true));
+        }
+        Ok(())
     }
 
     /// Keeps later starts away from these states.

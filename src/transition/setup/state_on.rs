@@ -42,7 +42,11 @@ impl Section {
     /// The state of this energy on the section that crosses it in its direction, or else rising. `rest` is as for
     /// [`Equilibrium::state_on`].
     pub fn state_on(&self, energy: f64, rest: &[f64], options: &StateOptions) -> Result<Vec<f64>> {
-        Chart::free(self.model(), self, 1.0)?.state_on(check::finite("the energy", energy)?, None, rest, options)
+        let energy = check::finite("the energy", energy)?;
+        let crossing = |direction| Chart::free(self.model(), self, direction)?.state_on(energy, None, rest, options);
+        // The condition `only` may admit just the falling state.
+        crossing(1.0)
+            .or_else(|error| if self.condition().is_some() { crossing(-1.0).or(Err(error)) } else { Err(error) })
     }
 }
 

@@ -13,3 +13,14 @@ for orbit in map.orbits {
 let radii = map.orbits.map(|orbit| hypot(orbit[0][0], orbit[0][2]));
 assert(linspace(0, 1, 11).all(|radius| radii.some(|own| abs(own - radius) < 0.15)));
 assert_close(state_on(sigma, 0.5, [0.6, 0]), [0.6, 0, 0, 0.8], 1e-12);
+
+// Hénon–Heiles is open beyond a thin barrier, and its starts stay in the well, whose edge is at x = 1.
+let well = henon_heiles();
+for energy in [0.125, 0.166, 0.17] {
+    let orbits = poincare(well, section(well, "y", 0), #{ energy: energy, crossings: 40 }).orbits;
+    assert(orbits.all(|orbit| orbit.len() > 20 && orbit[0][0] < 1));
+}
+// A spring pendulum with no box, whose region lies between r = 1.25 ± √0.0125.
+let spring = lagrangian(#{ coords: ["r", "th"], lagrangian: "(vr^2 + r^2*vth^2)/2 + r*cos(th) - 2*(r - 1)^2" });
+let starts = poincare(spring, section(spring, "th", 0), #{ energy: -1.1, crossings: 5 }).starts;
+assert(starts.all(|state| abs(state[0] - 1.25) < sqrt(0.0125)));
