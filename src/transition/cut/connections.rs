@@ -51,8 +51,8 @@ pub struct Target {
 }
 
 impl<'a> Boundary<'a> {
-    pub fn of(cut: &'a Cut, problem: &'a TransitProblem) -> Result<Self> {
-        Ok(Self { cut, problem, curves: cut.coordinates()? })
+    pub fn of(cut: &'a Cut, problem: &'a TransitProblem) -> Self {
+        Self { cut, problem, curves: problem.chart.curves(cut.curves()) }
     }
 
     /// The boundary's points on two lines beside each candidate, unless it is no manifold there.

@@ -44,6 +44,15 @@ impl Cut {
             let [own, other] = [section, &other.section].map(Section::equation);
             return Err(Error::input(format!("the two cuts lie on different sections: {own}; and {other}")));
         }
+        // The models may differ in their damping, but not in their energy.
+        let differs = |state: &[f64]| {
+            let [own, theirs] = [self, other].map(|cut| cut.model().energy_at(state));
+            (own - theirs).abs() > 4.0 * self.model().energy_noise(state)
+        };
+        if [self, other].iter().flat_map(|cut| cut.curves().iter().flatten()).any(|state| differs(state)) {
+            return Err(Error::input("the two cuts belong to models with different energy functions, so their states lie on different surfaces")
+                .with_hint("only parameters of the damping or of another force may differ"));
+        }
         let noise = self.model().energy_noise(self.saddle.state());
         if (energy(self) - energy(other)).abs() > SAME_ENERGY * self.excess.min(other.excess) + 4.0 * noise {
             let [own, other] = [self, other].map(|cut| rounded(energy(cut), 10));
@@ -57,14 +66,16 @@ impl Cut {
     /// an undamped model cross, the orbits are homoclinic or heteroclinic.
     pub fn overlap(&self, other: &Cut) -> Result<Overlap> {
         self.check_alike(other)?;
-        let (mut own, second) = (self.problem(&self.section)?, other.problem(&other.section)?);
+        let (mut own, mut second) = (self.problem(&self.section)?, other.problem(&other.section)?);
         if own.chart.direction != second.chart.direction {
             return self.overlap_on_one_half(other, [own.chart.direction, second.chart.direction]);
         }
+        // On a tilted plane, coordinates are measured from the saddle, and both cuts need the same ones.
+        second.chart = own.chart.clone();
         let cuts = Box::new([self.clone(), other.clone()]);
         let (mut states, mut orbits, mut known) = (Vec::new(), Vec::new(), Vec::new());
         if self.model().dof() == 2 {
-            let sides = [Boundary::of(self, &own)?, Boundary::of(other, &second)?];
+            let sides = [Boundary::of(self, &own), Boundary::of(other, &second)];
             states = crossings(&sides)?;
             let is_undamped = self.model().is_conservative() && self.model().params() == other.model().params();
             if is_undamped && self.stability() != other.stability() && !states.is_empty() {
@@ -74,6 +85,8 @@ impl Cut {
             }
             known =
                 [[0, 1], [1, 0]].iter().flat_map(|&[a, b]| just_inside(&sides[a].curves, &sides[b].curves)).collect();
+            let places: Vec<Vec<f64>> = states.iter().map(|state| own.chart.coordinates(state)).collect();
+            known.extend(places.windows(2).map(|pair| lerp(&pair[0], &pair[1], 0.5)));
         }
         own.also = Some(Box::new(second));
         let known = own.those_that_transit(known, self.excess)?;

@@ -92,8 +92,7 @@ impl Cut {
     }
 
     pub(crate) fn in_coordinates(&self, curves: &[Vec<Vec<f64>>]) -> Result<Vec<Vec<Vec<f64>>>> {
-        let chart = self.chart()?;
-        Ok(curves.iter().map(|curve| curve.iter().map(|state| chart.unwrapped_coordinates(state)).collect()).collect())
+        Ok(self.chart()?.curves(curves))
     }
 
     /// States round each piece of the allowed region.

@@ -115,6 +115,11 @@ impl Chart {
         self.kept.iter().map(|&i| state[i] - pushed * self.push[i]).collect()
     }
 
+    /// The same for curves of states.
+    pub fn curves(&self, curves: &[Vec<Vec<f64>>]) -> Vec<Vec<Vec<f64>>> {
+        curves.iter().map(|curve| curve.iter().map(|state| self.unwrapped_coordinates(state)).collect()).collect()
+    }
+
     /// The state on the section with these kept states, and the saddle's value of the partner.
     pub(super) fn base(&self, coordinates: &[f64]) -> Vec<f64> {
         let mut state = self.saddle.clone();
