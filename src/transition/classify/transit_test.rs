@@ -106,6 +106,10 @@ impl<'a> TransitTest<'a> {
         Self { laps: (laps, 0.0), direction, ..self }
     }
 
+    pub fn has_lapped(&self) -> bool {
+        self.laps.0 == 0
+    }
+
     /// Counts the laps that end in a step. Gives the crossing that comes after them all, and whether there was any before.
     fn count_laps(&mut self, step: &Step) -> (Option<f64>, bool) {
         let Some(section) = &mut self.planes[0] else { return (None, false) };

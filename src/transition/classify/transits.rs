@@ -85,6 +85,12 @@ impl TransitProblem {
             .after(self.laps, if is_contrary { -self.chart.direction } else { self.chart.direction })
     }
 
+    /// How many of these states have crossed the section for all the laps since they last went through the neck.
+    pub fn count_with_laps_behind(&self, states: &[Vec<f64>], excess: f64, tol: f64) -> Result<usize> {
+        let shots = states.iter().map(|state| Shot::new(state.clone(), -self.duration(), self.test(state, excess)));
+        Ok(Integrator::new(&self.neck.model, tol)?.run(shots)?.iter().filter(|shot| shot.handler.has_lapped()).count())
+    }
+
     /// The orbit from a state until its verdict.
     pub fn orbit(&self, state: &[f64], excess: f64) -> Result<Trajectory> {
         let recorder = Recorder::new(state, self.test(state, excess));

@@ -13,4 +13,5 @@ pub(super) mod request;
 pub(super) mod result;
 pub(super) mod seeds;
 pub(super) mod slices;
-pub(super) mod volume;
+pub(super) mod survivors;
+mod volume;

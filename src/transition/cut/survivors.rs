@@ -1,0 +1,62 @@
+//! The area of an undamped later pass, from the states of the first.
+//!
+//! The flow keeps area, so pass k is as large as the part of the first pass that has k − 1 earlier crossings since it
+//! last went through the neck. That part is easy to count, however thin the filaments of pass k are.
+
+use rand::{Rng, SeedableRng};
+
+use super::result::Cut;
+use crate::geometry::polygon::signed_area;
+use crate::numerics::vector::bounds;
+use crate::support::error::Result;
+use crate::support::monitor::par_map;
+use crate::transition::setup::problem::TransitProblem;
+
+/// Independent lattices, whose spread gives the error.
+const LATTICES: usize = 12;
+/// The states of each, which take about half a second for each lap in all.
+const LATTICE_POINTS: f64 = 4000.0;
+/// The error is this many standard errors, which with so few lattices chance exceeds in one cut of 200.
+const STANDARD_ERRORS: f64 = 3.5;
+/// The orbits need only get their count of laps right.
+const TOL: f64 = 1e-10;
+
+/// About [`LATTICE_POINTS`] within some curves, in columns that are each shifted at random.
+fn lattice(curves: &[Vec<Vec<f64>>], area: f64, seed: usize) -> Vec<Vec<f64>> {
+    let mut rng = rand_pcg::Pcg64::seed_from_u64(seed as u64);
+    let [low, high] = bounds(curves.iter().flatten().map(Vec::as_slice), 2)[0];
+    let columns = 2.0 * LATTICE_POINTS.sqrt().round();
+    let width = (high - low) / columns;
+    let (height, mut points) = (area / LATTICE_POINTS / width, Vec::new());
+    for column in 0..columns as usize {
+        let (x, shift) = (low + width * (column as f64 + rng.random::<f64>()), rng.random::<f64>());
+        let edges = curves.iter().flat_map(|curve| curve.iter().zip(curve.iter().cycle().skip(1)));
+        let met = edges.filter(|(a, b)| (a[0] < x) != (b[0] < x));
+        let mut ends: Vec<f64> = met.map(|(a, b)| a[1] + (b[1] - a[1]) * (x - a[0]) / (b[0] - a[0])).collect();
+        ends.sort_by(f64::total_cmp);
+        for pair in ends.chunks_exact(2) {
+            let [first, last] = [pair[0], pair[1]].map(|y| (y / height - shift).ceil() as i64);
+            points.extend((first..last).map(|row| vec![x, (row as f64 + shift) * height]));
+        }
+    }
+    points
+}
+
+impl TransitProblem {
+    /// The area of this pass and its relative error, given the cut of the first.
+    pub fn area_from(&self, first: &Cut) -> Result<(f64, f64)> {
+        let curves = self.chart.curves(first.curves());
+        let enclosed: f64 = curves.iter().map(|curve| signed_area(curve)).sum();
+        let shares = par_map(0..LATTICES, |seed| {
+            let points = lattice(&curves, enclosed, seed);
+            let states: Vec<Vec<f64>> = points.iter().filter_map(|point| self.lift(point, first.excess)).collect();
+            Ok(self.count_with_laps_behind(&states, first.excess, TOL)? as f64 / states.len() as f64)
+        })?;
+        let mean = shares.iter().sum::<f64>() / LATTICES as f64;
+        let variance =
+            shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / (LATTICES * (LATTICES - 1)) as f64;
+        // What the polygons leave out may belong to this pass or not.
+        let unseen = (1.0 - enclosed / first.area()).abs() + 1.0 / (LATTICE_POINTS * LATTICES as f64);
+        Ok((mean * first.area(), (STANDARD_ERRORS * variance.sqrt() + unseen) / mean + first.error()))
+    }
+}
