@@ -8,7 +8,7 @@ use crate::numerics::vector::{dot, norm};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use crate::support::text::numbers;
-use crate::transition::setup::problem::{Passage, TYPICAL_EXCESS, TransitProblem};
+use crate::transition::setup::problem::{Passage, TransitProblem};
 
 /// States that are tested in one batch: enough to fill the lanes of all threads, and few enough to show progress.
 const BLOCK: usize = 4096;
@@ -42,11 +42,9 @@ impl TransitProblem {
     /// Tries states with their excess energies.
     pub fn try_states(&self, states: Vec<Option<(Vec<f64>, f64)>>, tol: f64) -> Result<Vec<Trial>> {
         let mut trials: Vec<Trial> = states.iter().map(|_| Trial::default()).collect();
-        // Backward in time a damped orbit gains what it needs, and only the neck's size is set by its excess energy.
-        let least = if self.neck.gains_energy() { TYPICAL_EXCESS * self.neck.typical_energy() } else { 0.0 };
         let open = |(index, state): (usize, Option<(Vec<f64>, f64)>)| {
             let (state, excess) = state?;
-            Some((index, (state, if excess > 0.0 { excess } else { least }))).filter(|open| open.1.1 > 0.0)
+            Some((index, (state, self.neck.energy_scale(excess)))).filter(|open| open.1.1 > 0.0)
         };
         let starts: Vec<_> = states.into_iter().enumerate().filter_map(open).collect();
         let integrator = Integrator::new(&self.neck.model, tol)?;
@@ -68,8 +66,8 @@ impl TransitProblem {
         }
         if let Some(other) = &self.also {
             let passed: Vec<_> = starts.into_iter().filter(|start| trials[start.0].transits).collect();
-            let again =
-                passed.iter().map(|(_, (state, excess))| Some((state.clone(), other.excess_like(self, *excess))));
+            let excess = |state: &[f64]| other.neck.model.energy_at(state) - other.neck.energy;
+            let again = passed.iter().map(|(_, (state, _))| Some((state.clone(), excess(state))));
             for ((index, _), second) in passed.iter().zip(other.try_states(again.collect(), tol)?) {
                 trials[*index].transits = second.transits;
                 trials[*index].steps += second.steps;

@@ -137,8 +137,14 @@ impl Equilibrium {
         }
         let is_plane = self.model().dof() == 2;
         let accuracy = if is_plane { accuracy.min(COARSEST_AREA_TOL) } else { accuracy.max(FINEST_VOLUME_TOL) };
-        let request =
-            CutRequest { problem, known, excess, options, accuracy, kinetic_energy: excess - bottom.min(0.0) };
+        let request = CutRequest {
+            problem,
+            known,
+            excess,
+            options,
+            accuracy,
+            kinetic_energy: problem.neck.energy_scale(excess) - bottom.min(0.0),
+        };
         let lowest = Some(lowest).filter(|_| bottom < excess);
         let (mut cut, allowed) = if is_plane { request.in_plane(lowest)? } else { request.in_volume(lowest)? };
         let is_later = problem.laps > 0 && problem.also.is_none() && self.model().is_conservative();

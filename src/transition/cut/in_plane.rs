@@ -89,9 +89,10 @@ impl CutRequest<'_> {
                 _ => error,
             });
         }
-        let tol = (SLICE_TOL * accuracy * self.excess / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
+        let scale = problem.neck.energy_scale(self.excess);
+        let tol = (SLICE_TOL * accuracy * scale / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
         let classifier = SectionClassifier { tol, ..self.locator(self.excess) };
-        let noise = classifier.energy_noise(self.excess, known.first().unwrap_or(&region.centre)) / self.excess;
+        let noise = classifier.energy_noise(self.excess, known.first().unwrap_or(&region.centre)) / scale;
         if noise > WORST_ACCURACY && !problem.is_direct() {
             return Err(hidden_by_rounding());
         }

@@ -82,7 +82,7 @@ impl TransitProblem {
         let launch = |k: usize| {
             let radius = radii * ((k as f64 + 0.5) / drawn as f64).powf(1.0 / dim as f64);
             let place = scaled(&directions.direction(k / sides.len()), radius);
-            Launch { side: sides[k % sides.len()], place, excess, earlier: None }
+            Launch { side: sides[k % sides.len()], place, excess: self.neck.energy_scale(excess), earlier: None }
         };
         let launches = (0..drawn).map(launch).collect();
         let mut points = match self.neck.model.is_conservative() {
@@ -142,7 +142,7 @@ impl TransitProblem {
                 // An orbit has more energy on the section than in the neck, unless it has come out of the neck.
                 launch.excess = match self.neck.gains_energy() {
                     true => (own + (excess - arrived) / if slope > LEAST_PART { slope.min(1.0) } else { LEAST_PART })
-                        .max(excess),
+                        .max(excess.max(LEAST_PART * own)),
                     false => (own + (excess - arrived) / slope.max(1.0)).clamp(LEAST_PART * own, excess),
                 };
                 points.push(self.chart.coordinates(state));

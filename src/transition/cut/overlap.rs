@@ -54,7 +54,8 @@ impl Cut {
                 .with_hint("only parameters of the damping or of another force may differ"));
         }
         let noise = self.model().energy_noise(self.saddle.state());
-        if (energy(self) - energy(other)).abs() > SAME_ENERGY * self.excess.min(other.excess) + 4.0 * noise {
+        if (energy(self) - energy(other)).abs() > SAME_ENERGY * self.excess.abs().min(other.excess.abs()) + 4.0 * noise
+        {
             let [own, other] = [self, other].map(|cut| rounded(energy(cut), 10));
             return Err(Error::input(format!("the two cuts have different energies, {own} and {other}"))
                 .with_hint("each excess counts from its own saddle, so give each `energy - saddle.energy`"));

@@ -59,6 +59,7 @@ impl CutRequest<'_> {
     /// The locator for a cut whose energy is `spare` above that at which it opens. Its area is proportional to that,
     /// so an error in energy counts relative to it.
     pub fn locator(&self, spare: f64) -> SectionClassifier<'_> {
+        let spare = self.problem.neck.energy_scale(spare);
         let tol = (INTEGRATOR_MARGIN * self.accuracy * spare / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
         SectionClassifier { problem: self.problem, tol, shooting: self.options.method != BoundaryMethod::Bisection }
     }

@@ -137,7 +137,9 @@ impl<'a> AllowedPlane<'a> {
         let chart = &self.problem.chart;
         let found = self.rest(q).map(|(p, _)| (self.above(q, p), chart.least_energy_slope(&[q, p], 0)));
         let is_excluded = |above: f64| above < 0.0 && chart.height.first.only.is_some() && self.span(q).is_none();
-        found.filter(|found| !found.0.is_nan() && !is_excluded(found.0)).unwrap_or((self.excess, f64::NAN))
+        found
+            .filter(|found| !found.0.is_nan() && !is_excluded(found.0))
+            .unwrap_or((self.problem.neck.energy_scale(self.excess), f64::NAN))
     }
 
     /// The poles on the way from an allowed position in one direction, and last the end of the piece.
@@ -206,7 +208,8 @@ impl<'a> AllowedPlane<'a> {
                 f64::EPSILON * max_abs(&state[..dof]) * max_abs(&chart.model.gradient_at(&state)[..dof])
             })
         };
-        let most = (POLE_NOISE * self.excess).max(noise(0.25).max(noise(0.75)) / POLE_NOISE);
+        let most =
+            (POLE_NOISE * self.problem.neck.energy_scale(self.excess)).max(noise(0.25).max(noise(0.75)) / POLE_NOISE);
         let insets =
             || std::iter::successors(Some(END_INSET), |inset| Some(2.0 * inset)).take_while(|&inset| inset < 0.25);
         let inset = |place: fn(f64) -> f64| place(insets().find(|&inset| noise(place(inset)) <= most).unwrap_or(0.25));

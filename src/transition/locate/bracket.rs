@@ -270,7 +270,7 @@ impl Bracketing<'_> {
         if outside.1.samples.is_empty() {
             return Some(LocateFailure::Edge);
         }
-        let excess = probe.at(inside.0)[probe.origin.len() - 1];
+        let excess = self.0.neck().energy_scale(probe.at(inside.0)[probe.origin.len() - 1]);
         (separation(&inside.1.samples, &outside.1.samples)
             < LEAST_SEPARATION * self.0.neck().size(excess).min(self.0.neck().nonlinear))
         .then_some(LocateFailure::Graze)

@@ -69,6 +69,8 @@ const UNSTABLE_TIME_SCALES: f64 = 30.0;
 const STABLE_START: f64 = 1e-6;
 /// λξ² at the nonlinear distance, times this, is about the depth of a cubic well. It only sets scales.
 const TYPICAL_ENERGY: f64 = 0.1;
+/// Where no energy is asked about, the neck is sized at this part of the landscape's, at which it is still narrow.
+pub const TYPICAL_EXCESS: f64 = 0.01;
 /// An entry of a normal below this part of the largest is rounding noise.
 const ROUNDING_ENTRY: f64 = 1e-14;
 /// A backward orbit gains energy from damping, and is given up at this many times the problem's. Less would lose
@@ -179,6 +181,16 @@ impl Neck {
     /// Whether orbits gain energy as they are followed, as damped ones do backward in time.
     pub fn gains_energy(&self) -> bool {
         self.arrow < 0.0 && !self.model.is_conservative()
+    }
+
+    /// The energy that sizes the neck and the tolerances. An orbit that gains energy gets through from any excess, even
+    /// a negative one.
+    pub fn energy_scale(&self, excess: f64) -> f64 {
+        if self.gains_energy() && excess.is_finite() {
+            excess.max(TYPICAL_EXCESS * self.typical_energy())
+        } else {
+            excess
+        }
     }
 
     /// The energy at which an orbit that gains it is given up.

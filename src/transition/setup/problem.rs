@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use super::chart::Chart;
-use super::neck::Neck;
+use super::neck::{Neck, TYPICAL_EXCESS};
 use crate::flow::{Crossing, EventHandler, Integrator, Section, Shot, Step, USUAL_TOL};
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
@@ -14,9 +14,6 @@ use crate::support::{check, limits};
 /// Orbits back from the neck get this part of the usual time. At a tenth of this they fall short of the section, and
 /// cuts are refused. More costs time, since those on the far side run to the end of it.
 const BACKWARD_WAIT: f64 = 0.25;
-/// Where no energy is asked about, the entry sides are found at this part of the landscape's, at which the neck is
-/// still narrow.
-pub const TYPICAL_EXCESS: f64 = 0.01;
 
 /// A neck and a section, with the orbits that are known to lead from one to the other.
 pub struct TransitProblem {
@@ -121,6 +118,7 @@ impl TransitProblem {
         let laps = check::count("`pass`", passage.pass.unwrap_or(1), 1, limits::PASSES)? - 1;
         let neck = Neck::new(saddle)?;
         let neck = if passage.stability == Some(Stability::Unstable) { neck.reversed()? } else { neck };
+        let excess = excess.map(|excess| neck.energy_scale(excess));
         excess.map(|excess| neck.form.check_excess(excess)).transpose()?;
         let (chart, excess) = (
             Chart::in_time(&neck.form, section, neck.arrow)?,
@@ -154,7 +152,7 @@ impl TransitProblem {
 
     /// The orbit back from a state in the neck, out by one side.
     fn backward_shot(&self, side: Side, start: Vec<f64>, excess: f64, laps: usize) -> Shot<BackwardSearch<'_>> {
-        let (neck, chart) = (&self.neck, &self.chart);
+        let (neck, chart, excess) = (&self.neck, &self.chart, self.neck.energy_scale(excess));
         Shot::new(
             start,
             -neck.arrow * BACKWARD_WAIT * neck.max_time() * (laps + 1) as f64,
@@ -247,7 +245,7 @@ impl TransitProblem {
 
     /// The size of each coordinate within the neck at this energy.
     pub fn scales(&self, excess: f64) -> Vec<f64> {
-        let scales = self.neck.form.scales(excess);
+        let scales = self.neck.form.scales(self.neck.energy_scale(excess));
         self.chart.kept.iter().map(|&i| scales[i]).collect()
     }
 
