@@ -44,7 +44,8 @@ DEMOS = [
     ),
     Demo(
         "spb",
-        f"""let m = ode(#{{ states: ["u", "v"], params: #{{ e: 0.1, s: 0 }}, field: ["v", "s*u*((u^2 - 1)*v + 1)/e"] }});
+        f"""let m = ode(#{{ states: ["u", "v"], params: #{{ e: 0.1, s: 0 }},
+            field: ["v", "s*u*((u^2 - 1)*v + 1)/e"] }});
         let start = bvp(m, #{{ conditions: ["u(0) = 1.5", "u(1) = g", "integral(u) = w"], {MEAN} }});""",
         'follow(follow(follow(start, "s", 1, how).end, "e", 1e-3, how).end, "g", -1.6, how)',
         "it.end.params.w",
