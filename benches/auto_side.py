@@ -10,8 +10,8 @@ NWTN=3, JAC=1, EPSL=1e-9, EPSU=1e-9, EPSS=1e-9, DSMIN=1e-8, IADS=1, NPAR=11, ILP
 
 def compile_problem(folder: Path, source: str, *flags: str) -> None:
     objects = sorted(Path("/usr/lib/auto-07p/lib").glob("*.o"))
-    command = ["gfortran", "-O3", "-fopenmp", *flags, Path(__file__).with_name(source), *objects, "-o", "problem"]
-    subprocess.run(command, cwd=folder, check=True)
+    files = [Path(__file__).with_name(source), *objects]
+    subprocess.run(["gfortran", "-O3", "-fopenmp", *flags, *files, "-o", "problem"], cwd=folder, check=True)
 
 
 def run_problem(folder: Path, constants: str) -> str:
