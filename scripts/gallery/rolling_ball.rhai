@@ -1,4 +1,4 @@
-// A ball that rolls without spin on a surface with four wells (Ross, BozorgMagham, Naik and Virgin, 2018), in centimetres.
+// A ball that rolls without spin on a surface with four wells, in centimetres.
 let height = "(0.07*(x^2 + y^2) - 1.017*(sqrt(x^2 + 15.103) + sqrt(y^2 + 15.103)) - 0.00656*x*y + 12.065)";
 let rise = "((0.14*x - 1.017*x/sqrt(x^2 + 15.103) - 0.00656*y)*vx + (0.14*y - 1.017*y/sqrt(y^2 + 15.103) - 0.00656*x)*vy)";
 let speed2 = `(vx^2 + vy^2 + ${rise}^2)`;
