@@ -89,13 +89,10 @@ impl TransitProblem {
             true => self.undamped_landings(launches, excess, (count, seed))?,
             false => self.damped_landings(launches, excess)?,
         };
-        points.extend(
-            self.also
-                .iter()
-                .map(|other| other.landings(other.excess_like(self, excess), count, seed))
-                .collect::<Result<Vec<_>>>()?
-                .concat(),
-        );
+        if let Some(other) = &self.also {
+            // Its excess counts from its own saddle.
+            points.extend(other.landings(excess + (self.neck.energy - other.neck.energy), count, seed)?);
+        }
         self.those_that_transit(points, excess)
     }
 
@@ -111,11 +108,6 @@ impl TransitProblem {
             .filter_map(|trial| trial.samples.last())
             .filter(|last| last.time > self.duration().abs() / 8.0);
         Ok(WANDERERS * late.count() as f64 / trials.len().max(1) as f64)
-    }
-
-    /// The excess energy here that is the same energy as one of another problem.
-    pub fn excess_like(&self, other: &Self, excess: f64) -> f64 {
-        excess + (other.neck.energy - self.neck.energy)
     }
 
     fn undamped_landings(&self, launches: Vec<Launch>, excess: f64, key: (usize, u64)) -> Result<Vec<Vec<f64>>> {
