@@ -61,12 +61,17 @@ pub fn contains(polygon: &[Complex64], point: Complex64) -> Option<bool> {
     Some(inside)
 }
 
+/// The edges of a closed curve that is given as pairs of coordinates.
+pub fn curve_edges(curve: &[Vec<f64>]) -> impl Iterator<Item = (&Vec<f64>, &Vec<f64>)> {
+    curve.iter().zip(curve.iter().cycle().skip(1))
+}
+
 /// Whether a point lies within outer boundaries and outside their holes, all given as pairs of coordinates.
 pub fn is_inside(curves: &[Vec<Vec<f64>>], point: &[f64]) -> bool {
     let passes = |(a, b): &(&Vec<f64>, &Vec<f64>)| {
         (a[1] > point[1]) != (b[1] > point[1]) && point[0] < a[0] + (b[0] - a[0]) * (point[1] - a[1]) / (b[1] - a[1])
     };
-    curves.iter().flat_map(|curve| curve.iter().zip(curve.iter().cycle().skip(1))).filter(passes).count() % 2 == 1
+    curves.iter().flat_map(|curve| curve_edges(curve)).filter(passes).count() % 2 == 1
 }
 
 /// Where the lines through two edges meet, as parts of the way along each.

@@ -13,10 +13,6 @@ use crate::support::error::{Error, Result};
 use crate::support::{check, limits};
 use crate::transition::setup::problem::{Histories, Passage, TransitProblem};
 
-/// A later pass with a larger relative error than this is counted again from the first. That seldom does better than this.
-const ROUGH_AREA: f64 = 5e-3;
-/// The first pass then has this many points, so that its polygon leaves out only some 1e-5 of it.
-const FINE_POINTS: usize = 1024;
 /// No affordable number of rays reaches a finer accuracy than this.
 const FINEST_VOLUME_TOL: f64 = 1e-7;
 /// A coarser accuracy than this would leave brackets too wide to tell a manifold from a graze.
@@ -146,17 +142,8 @@ impl Equilibrium {
             kinetic_energy: problem.neck.energy_scale(excess) - bottom.min(0.0),
         };
         let lowest = Some(lowest).filter(|_| bottom < excess);
-        let (mut cut, allowed) = if is_plane { request.in_plane(lowest)? } else { request.in_volume(lowest)? };
-        let is_later = problem.laps > 0 && problem.also.is_none() && self.model().is_conservative();
-        if is_plane && is_later && cut.error > ROUGH_AREA.max(accuracy) {
-            let first = self.boundary(excess, &problem.chart.section, &options.clone().pass(1).points(FINE_POINTS))?;
-            let (size, error) = problem.area_from(&first)?;
-            log::debug!("the first pass gives an area of {size:.6e}, with a relative error of {error:.1e}");
-            // If the two disagree, the count that follows the definition stands.
-            if error < cut.error && (size - cut.size).abs() < error * size + cut.error * cut.size {
-                (cut.size, cut.error) = (size, error);
-            }
-        }
+        let (cut, allowed) = if is_plane { request.in_plane(lowest)? } else { request.in_volume(lowest)? };
+        let cut = if is_plane { request.recounted(cut)? } else { cut };
         // A point a rounding beyond the edge of the allowed region lies on it.
         let lift = |point: &Vec<f64>| problem.lift(point, excess).or_else(|| problem.chart.grazing(point));
         let states = |points: &Vec<Vec<f64>>| points.iter().filter_map(lift).collect::<Vec<_>>();

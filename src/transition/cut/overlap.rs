@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::connections::{Boundary, connection, crossings};
 use super::result::Cut;
 use crate::flow::{Section, Trajectory};
-use crate::geometry::polygon::is_inside;
+use crate::geometry::polygon::{curve_edges, is_inside};
 use crate::invariant::Stability;
 use crate::model::Model;
 use crate::numerics::vector::lerp;
@@ -120,7 +120,7 @@ fn just_inside(curves: &[Vec<Vec<f64>>], others: &[Vec<Vec<f64>>]) -> Vec<Vec<f6
         // The two coordinates have different units, so a right angle is one in the curve's own proportions.
         let ranges = crate::numerics::vector::bounds(curve.iter().map(Vec::as_slice), 2);
         let aspect = (ranges[0][1] - ranges[0][0]) / (ranges[1][1] - ranges[1][0]);
-        for (a, b) in curve.iter().zip(curve.iter().cycle().skip(1)) {
+        for (a, b) in curve_edges(curve) {
             let middle = lerp(a, b, 0.5);
             points.push(vec![middle[0] - INSET * (b[1] - a[1]) * aspect, middle[1] + INSET * (b[0] - a[0]) / aspect]);
         }

@@ -5,13 +5,18 @@
 
 use rand::{Rng, SeedableRng};
 
+use super::request::{CutRequest, MeasuredRegion};
 use super::result::Cut;
-use crate::geometry::polygon::signed_area;
+use crate::geometry::polygon::{curve_edges, signed_area};
 use crate::numerics::vector::bounds;
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
 use crate::transition::setup::problem::TransitProblem;
 
+/// A later pass with a larger relative error than this is counted again from the first. That seldom does better than this.
+const ROUGH_AREA: f64 = 5e-3;
+/// The first pass then has this many points, so that its polygon leaves out only some 1e-5 of it.
+const FINE_POINTS: usize = 1024;
 /// Independent lattices, whose spread gives the error.
 const LATTICES: usize = 12;
 /// The states of each, which take about half a second for each lap in all.
@@ -30,7 +35,7 @@ fn lattice(curves: &[Vec<Vec<f64>>], area: f64, seed: usize) -> Vec<Vec<f64>> {
     let (height, mut points) = (area / LATTICE_POINTS / width, Vec::new());
     for column in 0..columns as usize {
         let (x, shift) = (low + width * (column as f64 + rng.random::<f64>()), rng.random::<f64>());
-        let edges = curves.iter().flat_map(|curve| curve.iter().zip(curve.iter().cycle().skip(1)));
+        let edges = curves.iter().flat_map(|curve| curve_edges(curve));
         let met = edges.filter(|(a, b)| (a[0] < x) != (b[0] < x));
         let mut ends: Vec<f64> = met.map(|(a, b)| a[1] + (b[1] - a[1]) * (x - a[0]) / (b[0] - a[0])).collect();
         ends.sort_by(f64::total_cmp);
@@ -42,9 +47,27 @@ fn lattice(curves: &[Vec<Vec<f64>>], area: f64, seed: usize) -> Vec<Vec<f64>> {
     points
 }
 
+impl CutRequest<'_> {
+    /// The same cut, with the area that the first pass gives if it is a later one and that area is the better.
+    pub fn recounted(&self, cut: MeasuredRegion) -> Result<MeasuredRegion> {
+        let problem = self.problem;
+        let is_later = problem.laps > 0 && problem.also.is_none() && problem.neck.model.is_conservative();
+        if !(is_later && cut.error > ROUGH_AREA.max(self.accuracy)) {
+            return Ok(cut);
+        }
+        let options = self.options.clone().pass(1).points(FINE_POINTS);
+        let first = problem.neck.form.saddle().boundary(self.excess, &problem.chart.section, &options)?;
+        let (size, error) = problem.area_from(&first)?;
+        log::debug!("the first pass gives an area of {size:.6e}, with a relative error of {error:.1e}");
+        // If the two disagree, the count that follows the definition stands.
+        let is_better = error < cut.error && (size - cut.size).abs() < error * size + cut.error * cut.size;
+        Ok(if is_better { MeasuredRegion { size, error, ..cut } } else { cut })
+    }
+}
+
 impl TransitProblem {
     /// The area of this pass and its relative error, given the cut of the first.
-    pub fn area_from(&self, first: &Cut) -> Result<(f64, f64)> {
+    fn area_from(&self, first: &Cut) -> Result<(f64, f64)> {
         let curves = self.chart.curves(first.curves());
         let enclosed: f64 = curves.iter().map(|curve| signed_area(curve)).sum();
         let shares = par_map(0..LATTICES, |seed| {
