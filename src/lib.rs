@@ -52,7 +52,7 @@ pub use formula::{Outside, Table, TableKind};
 pub use invariant::{Manifold, ManifoldOptions, OrbitOptions, PeriodicOrbit, Side, Stability};
 pub use item::Item;
 pub use local::{Equilibrium, Nondimensional, NormalForm, OrbitClass, Part, PartKind, Shape};
-pub use model::{Galerkin, Model, ModelBuilder};
+pub use model::{Drive, Galerkin, Model, ModelBuilder};
 #[cfg(feature = "script")]
 pub use script::{Reply, Session};
 #[cfg(feature = "cli")]

@@ -6,6 +6,7 @@ mod features;
 mod function;
 mod graph;
 mod hazard;
+mod in_time;
 mod lexer;
 mod overflow;
 mod parser;

@@ -122,8 +122,11 @@ fn sort(model: &Model, found: &mut [Facts]) {
 
 impl Model {
     /// Every equilibrium in the model's box, by index, then energy, then falling state.
-    /// Without a box the search widens from the origin over many scales, and can miss some.
+    /// Without a box the search widens from the origin over many scales, and can miss some. A drive is left out.
     pub fn equilibria(&self) -> Result<Vec<Equilibrium>> {
+        if self.definition().has_drive() {
+            return Ok(self.undriven()?.equilibria()?.into_iter().map(|point| point.of_model(self)).collect());
+        }
         self.require_autonomous("equilibria")?;
         let all = self.derived(|| {
             let mut found =
@@ -159,6 +162,9 @@ impl Model {
 
     /// The equilibrium near a state. Where an `ode` conserves sums of its states, it has the sums of that state.
     pub fn equilibrium(&self, guess: &[f64]) -> Result<Equilibrium> {
+        if self.definition().has_drive() {
+            return Ok(self.undriven()?.equilibrium(guess)?.of_model(self));
+        }
         self.require_autonomous("equilibria")?;
         self.field(guess)?;
         let on_level = |degree: Degree| -> Result<Option<Vec<f64>>> {
@@ -199,6 +205,15 @@ impl Equilibrium {
         Ok(Self { model: model.clone(), facts: Facts::at(model, state)? })
     }
 
+    /// The same point of a model that differs in its drive.
+    pub(crate) fn of_model(self, model: &Model) -> Self {
+        Self { model: model.clone(), ..self }
+    }
+
+    pub(crate) fn undriven(&self) -> Result<Self> {
+        Ok(self.clone().of_model(&self.model.undriven()?))
+    }
+
     /// The model.
     pub fn model(&self) -> &Model {
         &self.model
@@ -222,6 +237,7 @@ impl Equilibrium {
     /// Fails if the equilibrium lies on a corner of the field, where there is no linearization.
     pub fn require_derivative(&self) -> Result<()> {
         self.model
+            .undriven()?
             .kink_at(self.state(), 0.0)?
             .map_or(Ok(()), |kink| Err(Error::unsupported(format!("{} has no linearization: {kink}", self.name()))))
     }
@@ -243,9 +259,10 @@ impl Equilibrium {
         self.facts.name.clone().unwrap_or_else(|| {
             let listed =
                 attempt("the search for equilibria", self.model.equilibria()).ok().flatten().unwrap_or_default();
+            let model = self.model.undriven().unwrap_or_else(|_| self.model.clone());
             let same = listed.into_iter().find(|other| {
                 other.facts.letter() == self.facts.letter()
-                    && same_root(&self.model, other.state(), &self.model.wrapped(self.state(), other.state()))
+                    && same_root(&model, other.state(), &model.wrapped(self.state(), other.state()))
             });
             same.and_then(|other| other.facts.name).unwrap_or(self.facts.letter().into())
         })

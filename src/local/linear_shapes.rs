@@ -16,6 +16,7 @@ fn angles() -> Vec<f64> {
 
 impl NormalForm {
     fn check_planar(&self, what: &str, excess: f64) -> Result<()> {
+        self.require_undriven()?;
         self.check_excess(excess)?;
         if self.dof() == 2 {
             return Ok(());

@@ -75,6 +75,7 @@ impl NormalForm {
 
     /// The state of the linearized system after a time. Where damping couples the modes, this is the matrix exponential.
     pub fn solution(&self, state: &[f64], time: f64) -> Result<Vec<f64>> {
+        self.require_undriven()?;
         let (mut z, n) = (self.to_normal(state)?, self.dof());
         let overflow = || Error::input(format!("the linear orbit overflows by t = {}", number(time)));
         if check::finite("the time", time)?.abs() * self.lambda() > 1e4 {
@@ -123,6 +124,7 @@ impl NormalForm {
 
     /// The class of the linear orbit through a state.
     pub fn classify(&self, state: &[f64]) -> Result<OrbitClass> {
+        self.require_undriven()?;
         let z = self.to_normal(state)?;
         let [growing, decaying] = self.saddle_coordinates()?.map(|row| dot(&row, &[z[0], z[self.dof()]]));
         let rounding = max_abs(&times(&self.inverse.abs(), &state.iter().map(|x| x.abs()).collect::<Vec<_>>()));
@@ -166,7 +168,7 @@ pub struct Nondimensional {
 impl Equilibrium {
     /// The paper's non-dimensional form. It needs two degrees of freedom, equal damping and A₃₂ < 0.
     pub fn nondimensional(&self) -> Result<Nondimensional> {
-        self.normal_form()?;
+        self.normal_form()?.require_undriven()?;
         let refuse = |reason: &str| {
             Err(Error::unsupported(format!(
                 "the paper's non-dimensional form does not apply at {}: {reason}",

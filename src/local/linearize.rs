@@ -8,8 +8,28 @@ use crate::support::text::exact;
 
 impl Equilibrium {
     /// The linearized system, in the same coordinates and with the same energy at the equilibrium.
-    /// Parameters that only damp stay parameters.
+    /// Parameters that only damp stay parameters, and a drive stays as it is.
     pub fn linearize(&self) -> Result<Model> {
+        let (linear, own) = (self.undriven()?.linear_model()?, self.model().definition());
+        if !own.has_drive() {
+            return Ok(linear);
+        }
+        let symbolic = self.model().symbolic();
+        let roots = [&symbolic.drive[..], symbolic.period.as_slice()].concat();
+        let is_needed = |(index, param): &(usize, &(String, f64))| {
+            symbolic.graph.depends_on(&roots, |input| input == linear.dim() + index) && !linear.params().contains(param)
+        };
+        let further = own.params.iter().enumerate().filter(is_needed).map(|(_, param)| param);
+        Model::try_from(Definition {
+            params: linear.params().iter().chain(further).cloned().collect(),
+            tables: own.tables.clone(),
+            drives: own.drives.clone(),
+            period: own.period.clone(),
+            ..linear.definition().clone()
+        })
+    }
+
+    fn linear_model(&self) -> Result<Model> {
         self.require_derivative()?;
         let (model, centre) = (self.model(), self.state());
         let (symbolic, dim, dof) = (model.symbolic(), model.dim(), model.dof());
@@ -86,6 +106,7 @@ impl NormalForm {
 
     /// The linearized system in the normal coordinates `q1`…`qn`, `p1`…`pn`, as an `ode`.
     pub fn system(&self) -> Result<Model> {
+        self.require_undriven()?;
         let (states, matrix) = (self.coordinate_names(), self.field());
         let row = |i: usize| {
             states

@@ -150,8 +150,11 @@ fn williamson(matrix: DMatrix<f64>) -> Option<Vec<(f64, [Vec<f64>; 2])>> {
 }
 
 impl Equilibrium {
-    /// The normal form of a saddle.
+    /// The normal form of a saddle, which leaves out any drive.
     pub fn normal_form(&self) -> Result<NormalForm> {
+        if self.model().definition().has_drive() {
+            return Ok(NormalForm { saddle: self.clone(), ..self.undriven()?.normal_form()? });
+        }
         // A loop over `state_on` or `transits` asks for the same one again and again.
         type Last = Mutex<Option<(Vec<f64>, f64, Vec<f64>, [DMatrix<f64>; 3])>>;
         let last = self.model().derived(|| Ok(Last::default()))?;
@@ -242,6 +245,13 @@ impl NormalForm {
     /// The model.
     pub fn model(&self) -> &Model {
         self.saddle.model()
+    }
+
+    pub(super) fn require_undriven(&self) -> Result<()> {
+        self.model().require_undriven(
+            "the linear theory's closed forms hold only without a drive",
+            "take the saddle of `model.undriven`; `boundary` and `transits` do include the drive",
+        )
     }
 
     /// The rows of the symplectic matrix whose columns are q₁…qₙ, p₁…pₙ.

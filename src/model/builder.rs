@@ -126,6 +126,12 @@ impl ModelBuilder {
         self
     }
 
+    /// The period of a model that depends on time, as a formula of the parameters, where it cannot be read from them.
+    pub fn period(mut self, period: impl ToString) -> Self {
+        self.definition.period = Some(period.to_string());
+        self
+    }
+
     pub(crate) fn within_formulas(mut self, ranges: impl IntoIterator<Item = [String; 2]>) -> Self {
         self.definition.within = Some(ranges.into_iter().collect());
         self

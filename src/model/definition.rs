@@ -23,6 +23,14 @@ pub struct Definition {
     /// The coordinates of period 2π.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub angles: Vec<String>,
+    /// The forces of each drive.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub drives: Vec<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub period: Option<String>,
+    /// Whether the formulas are taken as the time grows without end, with the drive as one of the model's own forces.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_long_run: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,7 +49,12 @@ pub struct Symbolic {
     pub field: Vec<Id>,
     pub energy: Option<Id>,
     pub gradient: Vec<Id>,
+    /// What changes the energy, the drive included.
     pub force: Vec<Id>,
+    /// The field is the sum of these two.
+    pub undriven_field: Vec<Id>,
+    pub drive: Vec<Id>,
+    pub period: Option<Id>,
     pub mass: Vec<Id>,
     /// The pivots of a Lagrangian's mass matrix.
     pub pivots: Vec<Id>,
@@ -77,6 +90,8 @@ struct ModelScope {
     /// The states and the parameters.
     names: Vec<String>,
     tables: Vec<Arc<Interpolant>>,
+    /// What a drive may use besides, unless the model has such names of its own.
+    velocities: Vec<(String, Id)>,
 }
 
 impl Scope for ModelScope {
@@ -89,7 +104,8 @@ impl Scope for ModelScope {
     }
 
     fn implicit(&mut self, graph: &mut Graph, name: &str) -> Option<Id> {
-        (name == "t").then(|| graph.input(self.names.len()))
+        let velocity = || self.velocities.iter().find(|known| known.0 == name).map(|known| known.1);
+        (name == "t").then(|| graph.input(self.names.len())).or_else(velocity)
     }
 
     fn tables(&self) -> &[Arc<Interpolant>] {
@@ -108,11 +124,11 @@ impl Reader {
         let id =
             parse(&mut self.graph, text, &mut self.scope).map_err(|error| error.context(format!("in `{what}`")))?;
         let names = &self.scope.names;
-        let time = matches!(what, "mass" | "within").then_some(names.len());
+        let time = matches!(what, "mass" | "within" | "period").then_some(names.len());
         if let Some(input) = barred.chain(time).find(|&input| self.graph.depends_on(&[id], |index| index == input)) {
             let error =
                 Error::input(format!("`{what}` may not depend on `{}`", names.get(input).map_or("t", String::as_str)));
-            return Err(if what == "within" {
+            return Err(if matches!(what, "within" | "period") {
                 error
             } else {
                 error.with_hint("use `hamiltonian`, which takes any energy")
@@ -138,8 +154,36 @@ impl Reader {
 impl Definition {
     /// With no parameters, box, units or tables.
     pub fn new(name: &str, equations: Equations) -> Self {
-        let (units, tables, angles) = Default::default();
-        Self { name: name.into(), equations, params: Vec::new(), within: None, units, tables, angles }
+        let (params, within, units, tables, angles, drives, period, is_long_run) = Default::default();
+        Self { name: name.into(), equations, params, within, units, tables, angles, drives, period, is_long_run }
+    }
+
+    /// Whether it has forces that its equilibria leave out.
+    pub fn has_drive(&self) -> bool {
+        !self.drives.is_empty() && !self.is_long_run
+    }
+
+    /// What the drives add to the rate of each state. `velocities` is empty for an `ode`.
+    fn read_drives(&self, reader: &mut Reader, states: &[String], velocities: &[Id]) -> Result<Vec<Id>> {
+        let (first, mut sums) = (velocities.len(), vec![reader.graph.constant(0.0); states.len()]);
+        reader.scope.names[..states.len()].clone_from_slice(states);
+        reader.scope.velocities =
+            states.iter().map(|name| velocity_name(name)).zip(velocities.iter().copied()).collect();
+        for forces in &self.drives {
+            if forces.len() != states.len() - first {
+                return Err(Error::input(format!(
+                    "the drive has {}, and needs {}",
+                    counted(forces.len(), "force"),
+                    states.len() - first
+                ))
+                .with_hint(format!("give a formula for the rate of each of {}", states[first..].join(", "))));
+            }
+            for (sum, text) in sums[first..].iter_mut().zip(forces) {
+                let force = reader.read("drive", text, 0..0)?;
+                *sum = reader.graph.add(*sum, force);
+            }
+        }
+        Ok(sums)
     }
 
     fn names(&self) -> Result<Vec<String>> {
@@ -176,11 +220,11 @@ impl Definition {
         let states = self.equations.states();
         let (dim, dof) = (states.len(), states.len() / 2);
         let names = self.names()?;
-        let scope = ModelScope { tables: self.interpolants(&names)?, names };
+        let scope = ModelScope { tables: self.interpolants(&names)?, names, velocities: Vec::new() };
         let mut reader = Reader { graph: Graph::default(), scope };
         let (mut mass, mut field, mut gradient) = (Vec::new(), Vec::new(), Vec::new());
         let mut pivots = Vec::new();
-        let (energy, force) = match &self.equations {
+        let (mut energy, mut force) = match &self.equations {
             Equations::Lagrangian { coords, lagrangian, dissipation, force } => {
                 // The velocities stand in the places of the momenta until the transform.
                 for (index, name) in (dof..).zip(coords.iter().map(|name| velocity_name(name))) {
@@ -230,17 +274,29 @@ impl Definition {
             }
             within = reader.read_each("within", ranges.as_flattened(), 2 * needed, 0..dim)?;
         }
-        let mut graph = reader.graph;
-        if graph.size().saturating_mul(dim) > limits::GRAPH_NODES {
+        if reader.graph.size().saturating_mul(dim) > limits::GRAPH_NODES {
             return Err(Error::input(format!(
                 "the model's operations times its states pass the limit of {}",
                 limits::GRAPH_NODES
             )));
         }
         if let Some(energy) = energy {
-            gradient = graph.gradient(energy, dim);
+            gradient = reader.graph.gradient(energy, dim);
             field = gradient[dof..].to_vec();
-            field.extend((0..dof).map(|i| graph.sub(force[i], gradient[i])));
+            field.extend((0..dof).map(|i| reader.graph.sub(force[i], gradient[i])));
+        }
+        let mut drive = self.read_drives(&mut reader, &states, gradient.get(dof..).unwrap_or_default())?;
+        let period = self.period.as_ref().map(|text| reader.read("period", text, 0..dim)).transpose()?;
+        let mut graph = reader.graph;
+        if self.is_long_run {
+            let params: Vec<f64> = self.params.iter().map(|param| param.1).collect();
+            for roots in [&mut field[..], &mut drive, &mut force, &mut gradient, energy.as_mut_slice()] {
+                roots.copy_from_slice(&graph.long_run(roots, dim, &params).roots);
+            }
+        }
+        let undriven_field = field.clone();
+        for (own, &added) in field.iter_mut().zip(&drive).chain(force.iter_mut().zip(&drive[dof..])) {
+            *own = graph.add(*own, added);
         }
         Ok(Symbolic {
             graph,
@@ -249,6 +305,9 @@ impl Definition {
             energy,
             gradient,
             force,
+            undriven_field,
+            drive,
+            period,
             mass,
             pivots,
             within,

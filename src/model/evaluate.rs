@@ -25,6 +25,7 @@ pub struct Bound {
     hessian: OnceLock<Tape>,
     conservative: bool,
     autonomous: bool,
+    driven: bool,
     angles: Vec<usize>,
     within: Option<Vec<[f64; 2]>>,
 }
@@ -44,7 +45,7 @@ impl Bound {
                 None => graph.input(index),
             })
         };
-        let [field_nodes, gradient_nodes, energy, force, mass, pivots, ends] = [
+        let [field_nodes, gradient_nodes, energy, force, mass, pivots, ends, drive] = [
             &symbolic.field,
             &symbolic.gradient,
             symbolic.energy.as_slice(),
@@ -52,6 +53,7 @@ impl Bound {
             &symbolic.mass,
             &symbolic.pivots,
             &symbolic.within,
+            &symbolic.drive,
         ]
         .map(&mut bind);
         for (mass, name) in Tape::new(&graph, &mass).eval(&[]).into_iter().zip(&symbolic.states) {
@@ -74,6 +76,7 @@ impl Bound {
         let (field, coords) = (Tape::new(&graph, &field_nodes), if energy.is_empty() { dim } else { dim / 2 });
         Ok(Self {
             autonomous,
+            driven: definition.has_drive() && drive.iter().any(|&id| graph.value(id) != Some(0.0)),
             angles: super::angles::checked(definition, &symbolic.states[..coords], &field, dim)?,
             field,
             energy: Tape::new(&graph, &energy),
@@ -139,6 +142,11 @@ impl Model {
     /// Whether nothing depends on time. What takes no time below is for such models, and takes t = 0 for others.
     pub(crate) fn is_autonomous(&self) -> bool {
         self.0.bound.autonomous
+    }
+
+    /// Whether it has a drive that is not zero with these parameters.
+    pub(crate) fn is_driven(&self) -> bool {
+        self.0.bound.driven
     }
 
     /// The field as expressions of the states and, after them, the time.

@@ -6,9 +6,11 @@ mod builder;
 mod builtin;
 mod conserved;
 mod definition;
+mod drive;
 mod evaluate;
 mod kink;
 mod lagrangian;
+mod period;
 
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -20,6 +22,8 @@ pub use builder::ModelBuilder;
 pub(crate) use builtin::BUILT_IN;
 pub(crate) use conserved::Degree;
 pub(crate) use definition::{Definition, Equations, Symbolic};
+pub use drive::Drive;
+pub(crate) use drive::LongRun;
 use evaluate::Bound;
 pub(crate) use lagrangian::velocity_name;
 
@@ -57,7 +61,8 @@ impl From<Model> for Definition {
 impl Model {
     fn bind(definition: Definition, symbolic: Arc<Symbolic>) -> Result<Self> {
         let bound = Bound::new(&definition, &symbolic)?;
-        Ok(Self(Arc::new(Inner { definition, symbolic, bound, derived: Mutex::default() })))
+        let model = Self(Arc::new(Inner { definition, symbolic, bound, derived: Mutex::default() }));
+        model.check_period().map(|()| model)
     }
 
     /// The names of the states: the coordinates, then the momenta.
@@ -213,11 +218,14 @@ impl Model {
         if self.is_autonomous() {
             return Ok(());
         }
-        Err(Error::unsupported(format!("the model depends on the time `t`, and {what} need one that does not"))
-            .with_hint("`flow`, `flow_all` and `bvp` take such a model; for the rest, set the terms in `t` to zero"))
+        let error = Error::unsupported(format!("the model depends on the time `t`, and {what} need one that does not"));
+        Err(error.with_hint(match self.definition().has_drive() && self.undriven()?.is_autonomous() {
+            true => "`model.undriven` is the model without its drive",
+            false => "leave the terms in `t` out of the model, and add them with `drive`",
+        }))
     }
 
-    /// Whether the two differ at most in the values of their parameters.
+    /// Whether the two differ at most in the values of their parameters, and in their drives.
     pub(crate) fn same_equations(&self, other: &Model) -> bool {
         Arc::ptr_eq(&self.0.symbolic, &other.0.symbolic) || self.0.definition.equations == other.0.definition.equations
     }
@@ -236,7 +244,9 @@ impl Model {
 
 impl std::fmt::Display for Model {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} model with states [{}]", self.0.definition.name, self.states().join(", "))?;
+        let driven = if self.0.definition.drives.is_empty() { "" } else { "driven " };
+        write!(f, "{driven}{} model with states [{}]", self.0.definition.name, self.states().join(", "))?;
+        self.period().map_or(Ok(()), |period| write!(f, " and period {}", number(period)))?;
         let params: Vec<String> =
             self.params().iter().map(|(name, value)| format!("{name} = {}", number(*value))).collect();
         if params.is_empty() { Ok(()) } else { write!(f, "; {}", params.join(", ")) }

@@ -1,0 +1,157 @@
+//! The period of a model that depends on time: read from its formulas, or given and then checked against them.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use super::Model;
+use crate::formula::{Graph, Id, Tape};
+use crate::numerics::GENERIC_FRACTION;
+use crate::support::check;
+use crate::support::error::{Error, Result};
+use crate::support::text::{exact, number, numbers, rounded};
+
+/// The lowest frequency may be up to this multiple of the common one. With more, a drive such as 1 and 1.37 would
+/// count as periodic, with a period that nobody means.
+const MOST_DIVISIONS: u32 = 16;
+/// A ratio within this part of a whole number is one. Frequencies that are typed as 2/3 are off by a few roundings.
+const WHOLE: f64 = 1e-12;
+/// A given period may change the forces by this part of their swing, so that one typed with eleven digits passes.
+const REPEATS: f64 = 1e-9;
+/// And by this many times their bound on rounding.
+const ROUNDINGS: f64 = 100.0;
+/// Times at which a given period is tried. A pulse train with a duty of one in a hundred shows among them.
+const TRIED_TIMES: usize = 256;
+/// The sizes of the states at which it is tried, since a large force could hide a small one in its rounding.
+const TRIED_SIZES: [f64; 3] = [1.0, 1e-3, 1e-9];
+
+/// The period as an expression of the inputs of the model's own graph.
+pub struct Period {
+    pub graph: Graph,
+    pub node: Id,
+    pub value: f64,
+    /// How many cycles the fastest term makes in it.
+    pub cycles: f64,
+}
+
+impl Period {
+    /// For the parameters of another model with the same formulas.
+    pub fn value_for(&self, model: &Model) -> f64 {
+        model.of_params(&self.graph, &[self.node])[0]
+    }
+}
+
+fn is_whole(ratio: f64) -> bool {
+    (ratio - ratio.round()).abs() <= WHOLE * ratio.abs()
+}
+
+impl Model {
+    fn of_params(&self, graph: &Graph, roots: &[Id]) -> Vec<f64> {
+        Tape::new(graph, roots).eval(&[vec![0.0; self.dim()], self.param_values(), vec![0.0]].concat())
+    }
+
+    /// Each frequency with its value. With `live`, terms that a parameter of zero switches off are left out.
+    fn frequencies(&self, live: bool) -> Option<(Graph, Vec<(Id, f64)>)> {
+        let (symbolic, dim, mut graph) = (self.symbolic(), self.dim(), Graph::default());
+        let is_off = |input: usize| live && input >= dim && self.params().get(input - dim).is_some_and(|p| p.1 == 0.0);
+        let field = graph.import(&symbolic.graph, &symbolic.field, |graph, input| match is_off(input) {
+            true => graph.constant(0.0),
+            false => graph.input(input),
+        });
+        let nodes = graph.frequencies(&field, dim, dim + self.params().len())?;
+        let values = self.of_params(&graph, &nodes);
+        Some((graph, nodes.into_iter().zip(values).filter(|pair| pair.1.is_normal()).collect()))
+    }
+
+    fn read_period(&self, live: bool) -> Option<Period> {
+        let (mut graph, frequencies) = self.frequencies(live)?;
+        let &(lowest, omega) = frequencies.iter().min_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+        let is_common = |&k: &f64| frequencies.iter().all(|other| is_whole(k * other.1 / omega));
+        let turns = (1..=MOST_DIVISIONS).map(f64::from).find(is_common)?;
+        let angle = graph.constant((TAU * turns).copysign(omega));
+        let cycles = frequencies.iter().map(|other| turns * (other.1 / omega).abs()).fold(1.0, f64::max);
+        Some(Period { node: graph.div(angle, lowest), graph, value: TAU * turns / omega.abs(), cycles })
+    }
+
+    fn given_period(&self) -> Option<Period> {
+        let (graph, node) = (self.symbolic().graph.clone(), self.symbolic().period?);
+        let value = self.of_params(&graph, &[node])[0];
+        let frequencies = self.frequencies(false).map(|found| found.1).unwrap_or_default();
+        let cycles = frequencies.iter().map(|other| other.1.abs() * value / TAU).fold(1.0, f64::max);
+        Some(Period { graph, node, value, cycles })
+    }
+
+    pub(crate) fn period_formula(&self) -> Option<Arc<Period>> {
+        struct Known(Option<Arc<Period>>);
+        let find = || self.given_period().or_else(|| self.read_period(false)).or_else(|| self.read_period(true));
+        self.derived(|| Ok(Known(find().map(Arc::new)))).ok()?.0.clone()
+    }
+
+    /// The time after which the model's formulas repeat, if they depend on time and do.
+    pub fn period(&self) -> Option<f64> {
+        self.period_formula().map(|period| period.value)
+    }
+
+    /// `what` is a plural, such as "periodic responses".
+    pub(crate) fn require_period(&self, what: &str) -> Result<f64> {
+        self.period().ok_or_else(|| {
+            let fault = |cause: &str| Error::unsupported(format!("{what} need a model with a period, and {cause}"));
+            match self.frequencies(true) {
+                Some((_, frequencies)) if frequencies.is_empty() => fault("this one does not depend on the time `t`"),
+                Some((_, frequencies)) => {
+                    let mut values: Vec<f64> = frequencies.iter().map(|pair| pair.1.abs()).collect();
+                    values.sort_by(f64::total_cmp);
+                    values.dedup();
+                    fault(&format!("its frequencies {} are no small multiples of one", numbers(&values)))
+                        .with_hint("if they do share a long period, give it as the option `period`")
+                }
+                None => fault("here `t` also stands outside sines and cosines of a steady phase")
+                    .with_hint("if the formulas repeat all the same, give the option `period`"),
+            }
+        })
+    }
+
+    /// Fails if the model was given a period that its formulas do not have.
+    pub(super) fn check_period(&self) -> Result<()> {
+        let Some(given) = self.given_period() else { return Ok(()) };
+        let (period, symbolic, params) =
+            (check::positive("`period`", given.value)?, self.symbolic(), self.param_values());
+        let fault = |cause: String| {
+            let error = Error::input(format!("`period` is {}, but {cause}", number(period)));
+            match self.read_period(true) {
+                Some(own) => {
+                    error.with_hint(format!("they repeat after {}, which needs no `period`", exact(own.value)))
+                }
+                None => error,
+            }
+        };
+        if !symbolic.graph.depends_on(&symbolic.field, |input| input == self.dim() + params.len()) {
+            return Err(fault("no formula depends on the time `t`".into()));
+        }
+        let roots = [&symbolic.drive[..], &symbolic.undriven_field].concat();
+        let tape = Tape::new(&symbolic.graph, &roots);
+        for size in TRIED_SIZES {
+            let state: Vec<f64> =
+                (1..=self.dim()).map(|i| size * (0.1 + (GENERIC_FRACTION * i as f64).fract())).collect();
+            let at = |time: f64| tape.eval_with_error(&[&state[..], &params, &[time]].concat());
+            let times = (0..TRIED_TIMES).map(|k| period * (k as f64 + GENERIC_FRACTION) / TRIED_TIMES as f64);
+            let samples: Vec<_> = times.map(|time| (time, at(time), at(time + period))).collect();
+            for root in 0..roots.len() {
+                let first = samples[0].1[root].0;
+                let swing = samples.iter().map(|sample| (sample.1[root].0 - first).abs()).fold(0.0, f64::max);
+                for (time, now, later) in &samples {
+                    let ((a, a_noise), (b, b_noise)) = (now[root], later[root]);
+                    if (a - b).abs() > REPEATS * swing + ROUNDINGS * (a_noise + b_noise) || a.is_nan() != b.is_nan() {
+                        let [now, later] = [*time, time + period].map(|time| rounded(time, 6));
+                        return Err(fault(format!("the formulas differ between t = {now} and t = {later}")));
+                    }
+                }
+            }
+        }
+        let mut graph = Graph::default();
+        let field = graph.import(self.field_graph().0, self.field_graph().1, Graph::input);
+        match graph.long_run(&field, self.dim(), &[]).from {
+            Some(_) => Err(fault("the formulas hold a step, a pulse or a ramp that comes only once".into())),
+            None => Ok(()),
+        }
+    }
+}
