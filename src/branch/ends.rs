@@ -110,7 +110,7 @@ impl Limits {
         if largest(&solver.scales) > UNBOUNDED * largest(&self.scales) {
             return Ok(Some((EndReason::Unbounded, near("the solution grows without bound", family, &spline))));
         }
-        if family.is_periodic() {
+        if family.is_periodic() && !family.is_response() {
             let size = amplitude(&spline, &self.scales.states);
             self.widest = self.widest.max(size);
             if size < SHRUNK[usize::from(family.locus.is_some())] * self.widest {

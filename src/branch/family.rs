@@ -89,6 +89,14 @@ impl<'a> Family<'a> {
         matches!(self.member, Solution::PeriodicOrbit(_))
     }
 
+    pub fn is_response(&self) -> bool {
+        self.layout().is_response
+    }
+
+    fn layout(&self) -> PeriodicLayout {
+        if let Solution::PeriodicOrbit(orbit) = self.member { orbit.layout() } else { PeriodicLayout::of(self.model) }
+    }
+
     /// The scaled slope of the parameter below which its sign says nothing.
     pub fn flat_slope(&self) -> f64 {
         let of_mesh = if self.period().is_some() { self.options.tol.powf(SUPERCONVERGENCE) } else { 0.0 };
@@ -104,7 +112,7 @@ impl<'a> Family<'a> {
         let period = self.period()?;
         let is_free = match self.member {
             Solution::Bvp(solution) => solution.free.contains(&period),
-            _ => !self.moving().contains(&period),
+            _ => !self.moving().contains(&period) && !self.is_response(),
         };
         (is_free && !self.is_homoclinic()).then_some(period)
     }
@@ -112,7 +120,7 @@ impl<'a> Family<'a> {
     pub fn period(&self) -> Option<usize> {
         match self.member {
             Solution::Bvp(solution) => Some(solution.duration_scalar()),
-            Solution::PeriodicOrbit(_) => Some(PeriodicLayout::of(self.model).period),
+            Solution::PeriodicOrbit(_) => Some(self.layout().period),
             _ => None,
         }
     }
@@ -169,11 +177,9 @@ impl<'a> Family<'a> {
     fn own_sizes(&self, plain: &Spline) -> Scales {
         match self.member {
             Solution::Bvp(solution) => solution.scales(plain, self.own_problem.get().map(AsRef::as_ref)),
-            Solution::PeriodicOrbit(_) => PeriodicLayout::of(self.model).scales(
-                self.model,
-                plain,
-                PeriodicLayout::state_scales(self.model, plain),
-            ),
+            Solution::PeriodicOrbit(_) => {
+                self.layout().scales(self.model, plain, PeriodicLayout::state_scales(self.model, plain))
+            }
             _ => {
                 let (params, state) = plain.scalars.split_at(self.model.params().len());
                 let quarter_box = |i: usize| Some(self.model.within()?.get(i)?).map(|[low, high]| 0.25 * (high - low));
@@ -204,7 +210,7 @@ impl<'a> Family<'a> {
         Ok(match self.member {
             Solution::Bvp(solution) => (solution.builder()?, solution.free.clone()),
             Solution::PeriodicOrbit(_) => {
-                let layout = PeriodicLayout::of(self.model);
+                let layout = self.layout();
                 let is_period_given = moving.contains(&layout.period);
                 if is_period_given && self.levels.as_ref().is_some_and(|levels| !levels.is_curved()) {
                     return Err(Error::input("this orbit is isolated among those with the same sums of the states")
@@ -244,7 +250,11 @@ impl<'a> Family<'a> {
         };
         let is_posed = matches!(self.member, Solution::Bvp(_));
         let modes = if is_posed { Modes::Resonant } else { Modes::Estimated };
-        let mesh = MeshPolicy { intervals: self.options.intervals, modes, ..MeshPolicy::adaptive(self.options.tol) };
+        let own = match self.member {
+            Solution::PeriodicOrbit(orbit) => orbit.layout().mesh(self.model, &orbit.spline, self.options.tol),
+            _ => MeshPolicy::adaptive(self.options.tol),
+        };
+        let mesh = MeshPolicy { intervals: self.options.intervals, modes, ..own };
         let mut solver = Solver::new(problem, scales, mesh);
         solver.is_posed = is_posed;
         Ok(solver)
@@ -256,7 +266,7 @@ impl<'a> Family<'a> {
             Solution::PeriodicOrbit(orbit) => {
                 let multipliers = PeriodicLayout::multipliers(solver, spline, &point.transfers, dim)?;
                 let mut spectrum =
-                    Spectrum::of_multipliers(multipliers, orbit.levels() + usize::from(self.model.is_conservative()));
+                    Spectrum::of_multipliers(multipliers, orbit.levels() + usize::from(orbit.keeps_energy()));
                 if self.locus.is_some() {
                     spectrum.modes.clear();
                 }
@@ -318,7 +328,10 @@ impl<'a> Family<'a> {
         for (state, scale) in scales.states.iter().take(spline.dim).enumerate() {
             let mean = spline.integral(|x| x[state]);
             signature.extend([mean, spline.integral(|x| (x[state] - mean).powi(2)).sqrt()].map(|value| value / scale));
-            signature.extend((!self.is_periodic()).then(|| spline.start()[state] / scale));
+            signature.extend(
+                (!self.is_periodic() || self.is_response() && !self.model.angles().contains(&state))
+                    .then(|| spline.start()[state] / scale),
+            );
         }
         signature
     }

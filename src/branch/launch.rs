@@ -274,7 +274,7 @@ fn hopf_orbit(point: &SpecialPoint, name: &str) -> Result<(PeriodicOrbit, Spline
         PeriodicOrbit::new(
             model,
             point,
-            &Multipliers { trivial: 1.0, others: Vec::new() },
+            &Multipliers { trivial: Some(1.0), others: Vec::new() },
             0.0,
             &OrbitOptions::default(),
         )?,

@@ -140,7 +140,11 @@ impl Solution {
     /// A branch that stops early keeps what it found.
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
         options.check(self.model())?;
-        self.special().map_or_else(|| self.own_branch(name, span, options), |point| point.follow(name, span, options))
+        match self {
+            Self::Special(point) => point.follow(name, span, options),
+            Self::Equilibrium(point) => point.moved_by(name, options)?.own_branch(name, span, options),
+            _ => self.own_branch(name, span, options),
+        }
     }
 
     /// That of a special point is its locus.

@@ -1,9 +1,14 @@
 //! What a name that is followed stands for, and whether the solution can be followed in it.
 
-use super::Solution;
-use crate::invariant::PeriodicLayout;
+use super::{FollowOptions, Solution};
+use crate::invariant::{OrbitOptions, PeriodicLayout};
+use crate::local::Equilibrium;
+use crate::model::Model;
 use crate::numerics::GENERIC_FRACTION;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, attempt};
+
+/// A change of a parameter that is no simple ratio, so that frequencies which it parts have no common period after it.
+const NUDGE: f64 = 1e-3 * GENERIC_FRACTION;
 
 /// A scalar of a solution, by its name.
 #[derive(Clone, Copy)]
@@ -24,6 +29,10 @@ impl<'a> Parameter<'a> {
             }
             (Solution::Bvp(solution), ..) => (solution.scalar(name)?, 0.0),
             (_, Ok(index), _) => (check_param(solution, name, index)?, 0.0),
+            (Solution::PeriodicOrbit(orbit), _, "energy" | "excess" | "period") if orbit.periods().is_some() => {
+                return Err(Error::input(format!("the drive fixes the {name} of its response"))
+                    .with_hint("follow a parameter, such as the drive's amplitude or frequency"));
+            }
             (Solution::PeriodicOrbit(_), _, "energy") if model.is_conservative() => (layout.energy, 0.0),
             (Solution::PeriodicOrbit(orbit), _, "excess") if model.is_conservative() => {
                 let no_saddle = || {
@@ -51,10 +60,28 @@ impl<'a> Parameter<'a> {
     }
 }
 
-/// A parameter of the model must leave it autonomous, and a conservative family conservative.
+/// A response needs a period that keeps step with the drive as the parameter moves.
+fn check_period(model: &Model, name: &str, value: f64) -> Result<()> {
+    // A small move stays within whatever range the model allows.
+    let moved = if value == 0.0 { NUDGE } else { value * (1.0 + NUDGE) };
+    let moved = model.vary([(name, moved)])?;
+    let Some(own) = model.period_formula() else { return Ok(()) };
+    let periods = own.value_for(&moved) / moved.require_period("periodic responses")?;
+    if (periods - periods.round()).abs() > NUDGE * NUDGE {
+        return Err(Error::unsupported("the drive's frequencies share another period"));
+    }
+    Ok(())
+}
+
+/// A parameter of the model must leave it autonomous or periodic, and a conservative family conservative.
 fn check_param(solution: &Solution, name: &str, index: usize) -> Result<usize> {
     let (model, symbolic) = (solution.model(), solution.model().symbolic());
     let (time, value) = (model.dim() + model.params().len(), model.params()[index].1);
+    if matches!(solution, Solution::PeriodicOrbit(orbit) if orbit.periods().is_some()) {
+        return check_period(model, name, value)
+            .map(|()| index)
+            .map_err(|error| error.context(format!("with other values of `{name}`")));
+    }
     if symbolic.graph.depends_on(&symbolic.field, |input| input == time) {
         // Terms in `t` that a parameter switches off must stay off along the branch.
         model
@@ -72,4 +99,31 @@ fn check_param(solution: &Solution, name: &str, index: usize) -> Result<usize> {
         )));
     }
     Ok(index)
+}
+
+impl Equilibrium {
+    /// What a parameter moves, in a model that is driven or may become so. One that stands only in the drive moves the
+    /// response to it, or the equilibrium under the load that it leaves. Any other moves the equilibrium without it.
+    pub(super) fn moved_by(&self, name: &str, options: &FollowOptions) -> Result<Solution> {
+        let model = self.model();
+        let Ok(index) = model.param_index(name) else { return Ok(Solution::Equilibrium(self.undriven()?)) };
+        let value = model.params()[index].1;
+        let moved = attempt("the model with another value", model.vary([(name, value + NUDGE * (1.0 + value.abs()))]))?;
+        let wakes =
+            |moved: &Model| !model.definition().has_drive() && !moved.is_autonomous() && moved.period().is_some();
+        if !model.is_drive_param(index) && !moved.as_ref().is_some_and(wakes) {
+            return Ok(Solution::Equilibrium(self.undriven()?));
+        }
+        let run = moved.as_ref().unwrap_or(model).long_run()?.model;
+        if !run.is_autonomous() {
+            return self.response(&OrbitOptions::default().tol(options.tol)).map(Solution::PeriodicOrbit);
+        }
+        if !run.symbolic().graph.depends_on(&run.symbolic().field, |input| input == model.dim() + index) {
+            return Err(Error::input(format!("`{name}` acts only for a while, and so moves no equilibrium"))
+                .with_hint(
+                    "`threshold` gives the value at which an orbit escapes; for the static load, drive with a constant",
+                ));
+        }
+        run.vary([(name, value)])?.equilibrium(self.state()).map(Solution::Equilibrium)
+    }
 }

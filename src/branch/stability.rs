@@ -34,13 +34,13 @@ impl Spectrum {
     pub fn of_multipliers(multipliers: Multipliers, conserved: usize) -> Self {
         let modes = multipliers.nontrivial(conserved);
         let of_conserved = multipliers.others.iter().filter(|value| !modes.contains(value));
-        let error = of_conserved.fold((multipliers.trivial - 1.0).abs(), |most, value| most.max((value - 1.0).norm()));
+        let error = of_conserved.fold(multipliers.trivial_error(), |most, value| most.max((value - 1.0).norm()));
         Self { modes, multipliers: Some(multipliers), noise: (NEUTRAL_ERRORS * error).max(UNIT_CIRCLE) }
     }
 
     /// Whether the modes are accurate enough to locate anything by.
     pub fn is_trusted(&self) -> bool {
-        self.multipliers.as_ref().is_none_or(|multipliers| (multipliers.trivial - 1.0).abs() < TRIVIAL_ERROR)
+        self.multipliers.as_ref().is_none_or(|multipliers| multipliers.trivial_error() < TRIVIAL_ERROR)
     }
 
     /// The real part of an eigenvalue, or the logarithm of a multiplier's modulus.

@@ -190,7 +190,7 @@ impl Walk<'_> {
         // equilibrium.
         let cap = LONGEST_STEPS[usize::from(family.is_periodic())];
         let mut longest = (most / here.tangent.scalars[family.scalar].abs()).min(cap);
-        if family.is_periodic() {
+        if family.is_periodic() && !family.is_response() {
             // An orbit must not shrink through an equilibrium and come out the other side.
             let size = |spline: &Spline| amplitude(spline, &scales.states[..family.model.dim()]);
             let (now, soon) = (size(&here.spline), size(&here.spline.clone().plus(NUDGE, &here.tangent)));

@@ -3,6 +3,12 @@
 use super::Spline;
 use crate::formula::{Branching, Features, Graph, Id, Switch, Tape};
 use crate::model::Model;
+use crate::numerics::GENERIC_FRACTION;
+
+/// Values with nothing special about them, at which a switch is tested for moving.
+const MOVEMENT_TRIALS: usize = 16;
+/// A slope within this many times its bound on rounding has cancelled.
+const ROUNDINGS: f64 = 100.0;
 
 /// A direction in which a solution can move and stay one, as a null vector can be stretched. Newton's method keeps to
 /// the plane across it.
@@ -194,12 +200,12 @@ impl ProblemBuilder {
                 Features::new(&self.graph, &roots, self.names, |input| input < dim || input == after_scalars)
             }
         };
-        let is_unknown = |input: usize| start_and_free().any(|unknown| unknown == input);
+        let unknowns: Vec<usize> = start_and_free().collect();
         Problem {
             moving_switches: features
                 .switches
                 .iter()
-                .map(|switch| self.graph.depends_on(&[switch.on], is_unknown))
+                .map(|switch| moves(&mut self.graph, switch.on, dim, &unknowns, after_scalars))
                 .collect(),
             features,
             energy: self.energy.map(|energy| Tape::new(&self.graph, &[energy])),
@@ -216,4 +222,18 @@ impl ProblemBuilder {
             free,
         }
     }
+}
+
+/// Whether the argument of a switch changes with any unknown. The phase ω·τ·2π/ω of a square wave only seems to.
+fn moves(graph: &mut Graph, on: Id, dim: usize, unknowns: &[usize], tau: usize) -> bool {
+    let has_state = graph.depends_on(&[on], |input| input < dim);
+    if has_state || dim == 0 || !graph.depends_on(&[on], |input| unknowns.contains(&input)) {
+        return graph.depends_on(&[on], |input| unknowns.contains(&input));
+    }
+    let slopes = graph.jacobian(&[on], unknowns.iter().copied());
+    let slopes = Tape::new(graph, &slopes);
+    (1..=MOVEMENT_TRIALS).any(|trial| {
+        let inputs: Vec<f64> = (0..=tau).map(|i| (GENERIC_FRACTION * (trial * (i + 2)) as f64).fract()).collect();
+        slopes.eval_with_error(&inputs).iter().any(|(slope, noise)| slope.is_nan() || slope.abs() > ROUNDINGS * noise)
+    })
 }

@@ -191,6 +191,12 @@ impl Spline {
         self.quadrature().map(|(weight, at)| weight * f(&self.values[at..at + self.dim])).sum()
     }
 
+    /// For an integrand that takes τ too.
+    pub fn integral_in_time(&self, f: impl Fn(&[f64], f64) -> f64) -> f64 {
+        let times = Self::times_on(&self.mesh, self.degree);
+        self.quadrature().map(|(weight, at)| weight * f(&self.values[at..at + self.dim], times[at / self.dim])).sum()
+    }
+
     /// The derivative by time at the Gauss points, and zero elsewhere.
     pub fn velocity(&self) -> Self {
         let (mut velocity, n, m) = (self.zero(), self.dim, self.degree);

@@ -137,6 +137,11 @@ impl Trajectory {
         Self { model: model.clone(), options: FlowOptions::default().tol(tol), times, points, stm: None }
     }
 
+    /// The same points, as an orbit of a model that agrees with its own there.
+    pub(crate) fn of_model(&self, model: &Model) -> Self {
+        Self { model: model.clone(), ..self.clone() }
+    }
+
     /// The model.
     pub fn model(&self) -> &Model {
         &self.model

@@ -22,8 +22,8 @@ const LARGEST_LOG: f64 = 700.0;
 
 #[derive(Clone)]
 pub struct Multipliers {
-    /// The multiplier along the flow. Its distance from 1 gauges the error of the others.
-    pub trivial: f64,
+    /// The multiplier along the flow, whose distance from 1 gauges the error of the others. A response has none.
+    pub trivial: Option<f64>,
     /// By falling modulus.
     pub others: Vec<Complex64>,
 }
@@ -77,15 +77,26 @@ impl Multipliers {
                 }
             }
         }
-        let mut others = if d == 0 { Vec::new() } else { product_eigenvalues(&blocks, d)? };
+        Ok(Self { trivial: Some(trivial), ..Self::of_product(&blocks, d)? })
+    }
+
+    /// With no direction split off, as a response to a drive needs.
+    pub fn of_product(transfers: &[f64], n: usize) -> Result<Self> {
+        let mut others = if n == 0 { Vec::new() } else { product_eigenvalues(transfers, n)? };
         others.sort_by(|a, b| b.norm().total_cmp(&a.norm()).then(b.im.total_cmp(&a.im)));
-        Ok(Self { trivial, others })
+        Ok(Self { trivial: None, others })
+    }
+
+    pub fn trivial_error(&self) -> f64 {
+        self.trivial.map_or(0.0, |trivial| (trivial - 1.0).abs())
     }
 
     /// All of them, by falling modulus.
     pub fn all(&self) -> Vec<Complex64> {
         let mut all = self.others.clone();
-        all.insert(all.partition_point(|value| value.norm() > self.trivial.abs()), self.trivial.into());
+        if let Some(trivial) = self.trivial {
+            all.insert(all.partition_point(|value| value.norm() > trivial.abs()), trivial.into());
+        }
         all
     }
 

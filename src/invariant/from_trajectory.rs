@@ -69,10 +69,22 @@ fn search(model: &Model, guess: &Spline, options: &OrbitOptions) -> Result<Perio
 impl Trajectory {
     /// The periodic orbit near this one, at its energy, and at its values of whatever else the model conserves.
     /// A trajectory that goes round more than once is cut to its last lap.
+    ///
+    /// If the model depends on time it is the response that the end of the trajectory is near. That starts at t = 0.
     pub fn periodic_orbit(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
-        self.model().require_autonomous("periodic orbits")?;
-        let energy = if self.model().is_conservative() { self.model().energy_at(&self.points()[0]) } else { 0.0 };
-        self.last_lap()?.periodic_orbit_of_energy(energy, options)
+        let model = self.model();
+        if !model.is_autonomous() || options.periods.is_some() {
+            return self.response(options);
+        }
+        let energy = if model.is_conservative() { model.energy_at(&self.points()[0]) } else { 0.0 };
+        let found = self.last_lap().and_then(|lap| lap.periodic_orbit_of_energy(energy, options));
+        match found {
+            // With its drive switched off, a state of rest is where a curve of responses starts.
+            Err(error) if model.period().is_some() && !error.is_interrupt() => {
+                attempt("the response to a drive of zero", self.response(options))?.ok_or(error)
+            }
+            found => found,
+        }
     }
 
     /// For a trajectory that goes round once.

@@ -1,7 +1,10 @@
 //! Periodic orbits as solutions of a boundary-value problem: its scalars, scales and equations.
 
+use std::borrow::Cow;
+
 use super::{Levels, Multipliers};
-use crate::bvp::{Coupling, Problem, ProblemBuilder, Scales, Solver, Spline};
+use crate::bvp::{Coupling, MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
+use crate::formula::Id;
 use crate::model::Model;
 use crate::numerics::vector::max_abs;
 use crate::support::error::Result;
@@ -12,6 +15,9 @@ pub(super) const LEAST_SCALE: f64 = 0.02;
 /// And this part of its own value, so that the default tolerance stays above its rounding.
 const LEAST_RELATIVE_SCALE: f64 = 1e-5;
 
+/// Collocation carries a quarter of a sine to rounding.
+const INTERVALS_PER_CYCLE: f64 = 4.0;
+
 /// Where a periodic problem's scalars stand, after the model's parameters.
 #[derive(Clone, Copy)]
 pub struct PeriodicLayout {
@@ -20,6 +26,8 @@ pub struct PeriodicLayout {
     pub energy: usize,
     /// From here on, the factors of the terms that [`Levels`] adds.
     pub first_level: usize,
+    /// Whether it is the response to a drive. Its `period` then counts the drive's periods, and its phase is fixed.
+    pub is_response: bool,
 }
 
 /// The orbit's extent, relative to the scales.
@@ -30,7 +38,17 @@ pub fn amplitude(spline: &Spline, scales: &[f64]) -> f64 {
 impl PeriodicLayout {
     pub fn of(model: &Model) -> Self {
         let period = model.params().len();
-        Self { period, unfolding: period + 1, energy: period + 2, first_level: period + 3 }
+        Self { period, unfolding: period + 1, energy: period + 2, first_level: period + 3, is_response: false }
+    }
+
+    pub fn of_response(model: &Model) -> Self {
+        Self { is_response: true, ..Self::of(model) }
+    }
+
+    /// The mesh of a response must carry each cycle of the drive, even where the response itself is flat.
+    pub fn mesh(self, model: &Model, spline: &Spline, tol: f64) -> MeshPolicy {
+        let cycles = model.period_formula().filter(|_| self.is_response).map_or(0.0, |period| period.cycles);
+        MeshPolicy { fewest: INTERVALS_PER_CYCLE * cycles * spline.scalars[self.period], ..MeshPolicy::adaptive(tol) }
     }
 
     pub fn scalars(model: &Model, period: f64, energy: f64) -> Vec<f64> {
@@ -48,7 +66,9 @@ impl PeriodicLayout {
     pub fn scales(self, model: &Model, spline: &Spline, states: Vec<f64>) -> Scales {
         let mut scalars = Scales::of_scalars(&spline.scalars);
         scalars[self.unfolding..].fill(1.0);
-        scalars[self.energy] = Self::energy_scale(model, spline, &states);
+        if !self.is_response {
+            scalars[self.energy] = Self::energy_scale(model, spline, &states);
+        }
         Scales { states, scalars }
     }
 
@@ -88,14 +108,18 @@ impl PeriodicLayout {
         let count = self.first_level + levels.map_or(0, Levels::count);
         let mut builder = ProblemBuilder::new(model.dim(), count);
         let (start, end, scalars) = (builder.start(), builder.end(), builder.scalars());
-        builder.flow(model, scalars[self.period]);
-        (builder.phase, builder.is_periodic) = (true, true);
+        let duration = self.duration(&mut builder, model);
+        builder.flow(model, duration);
+        (builder.phase, builder.is_periodic) = (!self.is_response, true);
         for (state, (&start, end)) in start.iter().zip(end).enumerate() {
             if model.angles().contains(&state) {
                 builder.equate_angles(start, end);
             } else {
                 builder.equate(start, end);
             }
+        }
+        if self.is_response {
+            return (builder, Vec::new());
         }
         let mut free = Vec::from_iter((!is_period_given).then_some(self.period));
         if model.is_conservative() {
@@ -116,19 +140,29 @@ impl PeriodicLayout {
         (builder, free)
     }
 
+    /// The time that τ = 1 stands for.
+    pub(super) fn duration(self, builder: &mut ProblemBuilder, model: &Model) -> Id {
+        let scalars = builder.scalars();
+        let Some(period) = model.period_formula().filter(|_| self.is_response) else { return scalars[self.period] };
+        let once = builder.graph.import(&period.graph, &[period.node], |_, input| scalars[input - model.dim()]);
+        builder.graph.mul(scalars[self.period], once[0])
+    }
+
     /// Of the first `n` states, which any others do not act on.
     pub fn multipliers(solver: &Solver, spline: &Spline, transfers: &[f64], n: usize) -> Result<Multipliers> {
         let (dim, mut inputs) = (spline.dim, [spline.start(), &spline.scalars, &[0.0]].concat());
+        let rows = transfers.chunks_exact(dim * dim).flat_map(|matrix| matrix.chunks_exact(dim).take(n));
+        let own: Cow<[f64]> =
+            if n == dim { transfers.into() } else { rows.flat_map(|row| &row[..n]).copied().collect() };
+        if !solver.problem.phase {
+            return Multipliers::of_product(&own, n);
+        }
         let mut velocities = vec![0.0; spline.intervals() * n];
         for (interval, velocity) in velocities.chunks_exact_mut(n).enumerate() {
             inputs[..n].copy_from_slice(&spline.piece(interval)[..n]);
             solver.problem.running.eval_into(&inputs, velocity);
             velocity.iter_mut().zip(&solver.scales.states).for_each(|(rate, scale)| *rate /= scale);
         }
-        if n == dim {
-            return Multipliers::new(transfers, velocities, n);
-        }
-        let rows = transfers.chunks_exact(dim * dim).flat_map(|matrix| matrix.chunks_exact(dim).take(n));
-        Multipliers::new(&rows.flat_map(|row| &row[..n]).copied().collect::<Vec<_>>(), velocities, n)
+        Multipliers::new(&own, velocities, n)
     }
 }

@@ -58,6 +58,10 @@ impl Equilibrium {
     /// The Lyapunov orbit of a saddle, at this energy above it.
     pub fn periodic_orbit(&self, excess: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         let (form, model) = (self.normal_form()?, self.model());
+        model.require_undriven(
+            "its periodic orbits form no family in the energy",
+            "`periodic_orbit(saddle)`, with no energy, gives the response to the drive",
+        )?;
         form.check_excess(excess)?;
         check::tolerance(options.tol)?;
         if !model.is_conservative() {

@@ -94,6 +94,9 @@ pub struct Manifold {
     /// The coordinate along which a tube is long, if it is not the first.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) long_axis: Option<usize>,
+    /// For a response, the index of the vertex at which each curve ends.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) curve_ends: Vec<usize>,
 }
 
 impl Manifold {
@@ -107,6 +110,7 @@ impl Manifold {
             faces: vec![],
             missed: vec![],
             long_axis: None,
+            curve_ends: vec![],
         }
     }
 
@@ -124,18 +128,28 @@ impl Manifold {
         stability: copy Stability;
         /// Orbits in it, each running away from the object.
         orbits: & [Trajectory];
-        /// The states of its mesh, if it is a surface.
+        /// The states of its mesh if it is a surface, or of its curves.
         vertices: & [Vec<f64>];
         /// The triangles of its mesh.
         faces: & [[usize; 3]];
         /// The indices of the orbits that miss `stop` and are trimmed, so that their ends are not on it.
         missed: & [usize];
     }
+
+    /// For a response to a drive, the pieces of the curve at t = 0, each in order away from the response.
+    pub fn curves(&self) -> Vec<Vec<Vec<f64>>> {
+        let starts = std::iter::once(0).chain(self.curve_ends.iter().copied());
+        starts.zip(&self.curve_ends).filter_map(|(start, &end)| Some(self.vertices.get(start..end)?.to_vec())).collect()
+    }
 }
 
 impl std::fmt::Display for Manifold {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let kind = if self.stability == Stability::Stable { "stable" } else { "unstable" };
+        if !self.curve_ends.is_empty() {
+            let curves = counted(self.curve_ends.len(), "curve");
+            return write!(f, "{kind} manifold at t = 0, in {curves} with {} vertices", self.vertices.len());
+        }
         write!(f, "{kind} manifold with {} and {} vertices", counted(self.orbits.len(), "orbit"), self.vertices.len())?;
         if self.missed.is_empty() {
             Ok(())

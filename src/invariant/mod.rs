@@ -9,6 +9,8 @@ mod manifold;
 mod orbit_manifold;
 mod periodic;
 mod point_manifold;
+mod response;
+mod response_manifold;
 
 pub(crate) use floquet::Multipliers;
 pub(crate) use layout::{PeriodicLayout, amplitude};

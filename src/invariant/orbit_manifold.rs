@@ -56,6 +56,15 @@ pub struct Tube {
 impl Tube {
     /// Along the multiplier furthest from the unit circle.
     pub fn new(orbit: &PeriodicOrbit, stability: Stability, count: usize) -> Result<Self> {
+        Self::in_scales(orbit, stability, count, PeriodicLayout::state_scales(orbit.model(), &orbit.spline))
+    }
+
+    pub(super) fn in_scales(
+        orbit: &PeriodicOrbit,
+        stability: Stability,
+        count: usize,
+        scales: Vec<f64>,
+    ) -> Result<Self> {
         let (model, dim, outward) = (orbit.model(), orbit.model().dim(), stability.outward());
         let [re, im] = orbit.multipliers()[if outward > 0.0 { 0 } else { dim - 1 }];
         let growth = outward * re.abs().ln();
@@ -67,12 +76,14 @@ impl Tube {
             };
             return Err(Error::unsupported(format!("the orbit has no such tube: its {side} the unit circle")));
         }
-        let (twisted, scales) = (re < 0.0, PeriodicLayout::state_scales(model, &orbit.spline));
+        let twisted = re < 0.0;
         let step = orbit.period() * if twisted { 2.0 } else { 1.0 } / count as f64;
         let centres = (0..count).map(|k| orbit.at(k as f64 * step)).collect::<Result<Vec<_>>>()?;
         // Each piece starts afresh on the orbit, so that its instability cannot lead the integration astray.
         let identity = DMatrix::<f64>::identity(dim, dim);
-        let pieces = centres.iter().map(|centre| Shot::new([centre, identity.as_slice()].concat(), outward * step, ()));
+        let pieces = centres.iter().enumerate().map(|(k, centre)| {
+            Shot::new([centre, identity.as_slice()].concat(), outward * step, ()).starting_at(k as f64 * step)
+        });
         let pieces = Integrator::variational(model, BUNDLE_TOL)?.run(pieces)?;
         let transfers: Vec<DMatrix<f64>> =
             pieces.iter().map(|shot| DMatrix::from_column_slice(dim, dim, &shot.state[dim..])).collect();
@@ -114,7 +125,7 @@ impl Tube {
     /// The nearest state that has the orbit's energy, if the model conserves that.
     pub fn at_energy(&self, orbit: &PeriodicOrbit, state: Vec<f64>) -> Vec<f64> {
         let model = orbit.model();
-        let Some(energy) = orbit.energy().filter(|_| model.is_conservative()) else { return state };
+        let Some(energy) = orbit.keeps_energy().then(|| orbit.energy()).flatten() else { return state };
         let gradient = model.gradient_at(&state);
         let uphill: Vec<f64> = gradient.iter().zip(&self.scales).map(|(slope, scale)| slope * scale * scale).collect();
         along(&state, &uphill, (energy - model.energy_at(&state)) / dot(&gradient, &uphill))
@@ -131,13 +142,13 @@ impl Tube {
 
     /// The state at a small signed distance from the orbit, at any fraction of the way round an untwisted tube.
     pub fn start_at(&self, orbit: &PeriodicOrbit, turn: f64, offset: f64) -> Vec<f64> {
+        self.at_energy(orbit, along(&orbit.spline.at(turn), &self.direction_at(turn), offset))
+    }
+
+    /// The Floquet mode at any fraction of the way round the tube.
+    pub(super) fn direction_at(&self, turn: f64) -> Vec<f64> {
         let (count, place) = (self.directions.len(), turn * self.directions.len() as f64);
-        let direction = lerp(
-            &self.directions[place as usize % count],
-            &self.directions[(place as usize + 1) % count],
-            place.fract(),
-        );
-        self.at_energy(orbit, along(&orbit.spline.at(turn), &direction, offset))
+        lerp(&self.directions[place as usize % count], &self.directions[(place as usize + 1) % count], place.fract())
     }
 
     /// An offset whose square is negligible, and which still stands clear of rounding.
@@ -175,8 +186,12 @@ fn drop_tears(manifold: &mut Manifold) {
 impl PeriodicOrbit {
     /// The tube of orbits that leave this one, forward or backward in time, along its most extreme multiplier.
     ///
-    /// With no end given, they run until they are about twice the orbit's size away.
+    /// With no end given, they run until they are about twice the orbit's size away. Of a response to a drive it gives
+    /// the states of the tube at t = 0, as [`Manifold::curves`].
     pub fn manifold(&self, stability: Stability, options: &ManifoldOptions) -> Result<Manifold> {
+        if self.periods().is_some() {
+            return self.stroboscopic_manifold(stability, options);
+        }
         options.checked(self.model())?;
         let (model, count) = (self.model(), options.resolution);
         let tube = Tube::new(self, stability, count)?;

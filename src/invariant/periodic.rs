@@ -26,6 +26,9 @@ options! {
         tol: f64 = 1e-10,
         /// Which of a saddle's centre modes to grow, from 0 for the slowest.
         mode: usize = 0,
+        ;
+        /// How many periods of the drive a response lasts. By default it is the fewest after which the guess repeats.
+        periods: usize where #[serde(skip_serializing_if = "Option::is_none")],
     }
 }
 
@@ -41,6 +44,9 @@ pub struct PeriodicOrbit {
     /// The energy of the saddle that it was grown from.
     pub(crate) saddle_energy: Option<f64>,
     pub(crate) spline: Spline,
+    /// Whether it keeps time with a drive.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_response: bool,
 }
 
 impl PeriodicOrbit {
@@ -66,17 +72,33 @@ impl PeriodicOrbit {
                 "the model has no conserved quantity there, and so this family of orbits ends",
             ));
         }
-        let nontrivial = multipliers.nontrivial(factors.len() + usize::from(model.is_conservative()));
+        let (is_response, model) = (multipliers.trivial.is_none(), model.with_values(&spline.scalars)?);
+        let nontrivial = multipliers.nontrivial(factors.len() + usize::from(model.is_conservative() && !is_response));
         Ok(Self {
-            model: model.with_values(&spline.scalars)?,
+            period: spline.scalars[layout.period] * if is_response { model.require_period("responses")? } else { 1.0 },
+            model,
+            is_response,
             options: options.clone(),
-            period: spline.scalars[layout.period],
             multipliers: as_pairs(&multipliers.all()),
             is_stable: nontrivial.iter().all(|value| value.norm() <= 1.0 + UNIT_CIRCLE),
             error: error.max(unfolded),
             saddle_energy: None,
             spline,
         })
+    }
+
+    pub(crate) fn layout(&self) -> PeriodicLayout {
+        PeriodicLayout { is_response: self.is_response, ..PeriodicLayout::of(&self.model) }
+    }
+
+    /// Whether it is one of a family in the energy.
+    pub(crate) fn keeps_energy(&self) -> bool {
+        self.model.is_conservative() && !self.is_response
+    }
+
+    /// How many periods of the drive it lasts, if it is a response to one.
+    pub fn periods(&self) -> Option<usize> {
+        self.is_response.then(|| self.spline.scalars[self.layout().period].round() as usize)
     }
 
     /// How many conserved quantities, other than the model's energy, make it one of a family.
@@ -89,7 +111,8 @@ impl PeriodicOrbit {
         model: & Model;
         /// The period.
         period: copy f64;
-        /// The Floquet multipliers as `[re, im]`, by falling modulus. The trivial ones are computed, not set to 1.
+        /// The Floquet multipliers as `[re, im]`, by falling modulus. The trivial ones are computed, not set to 1,
+        /// and a response to a drive has none.
         multipliers: & [[f64; 2]];
         /// Whether no multiplier lies outside the unit circle.
         is_stable: copy bool;
@@ -108,17 +131,23 @@ impl PeriodicOrbit {
     /// The action ∮p·dq, unless the model is an `ode`.
     pub fn action(&self) -> Option<f64> {
         let (dof, mean) = (self.model.dof(), self.spline.start());
-        let rate = |state: &[f64]| {
-            dot(&crate::numerics::vector::sub(&state[dof..], &mean[dof..]), &self.model.field_at(state))
+        let rate = |state: &[f64], tau: f64| {
+            dot(
+                &crate::numerics::vector::sub(&state[dof..], &mean[dof..]),
+                &self.model.timed_field(state, tau * self.period),
+            )
         };
-        self.model.has_energy().then(|| self.period * self.spline.integral(rate) + dot(&mean[dof..], &self.winding()))
+        self.model
+            .has_energy()
+            .then(|| self.period * self.spline.integral_in_time(rate) + dot(&mean[dof..], &self.winding()))
     }
 
     /// The energy, or its mean if the model does not conserve it. An `ode` has none.
     pub fn energy(&self) -> Option<f64> {
-        match self.model.is_conservative() {
+        let energy = |state: &[f64], tau: f64| self.model.timed_energy(state, tau * self.period);
+        match self.keeps_energy() {
             true => Some(self.spline.scalars[PeriodicLayout::of(&self.model).energy]),
-            false => self.model.has_energy().then(|| self.spline.integral(|state| self.model.energy_at(state))),
+            false => self.model.has_energy().then(|| self.spline.integral_in_time(energy)),
         }
     }
 
@@ -142,12 +171,19 @@ impl PeriodicOrbit {
 impl std::fmt::Display for PeriodicOrbit {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (stability, [re, im]) = (if self.is_stable { "stable" } else { "unstable" }, self.multipliers[0]);
+        let what = match self.periods() {
+            Some(1) => "periodic response".into(),
+            Some(periods) => format!("subharmonic response of order {periods} and"),
+            None => "periodic orbit".into(),
+        };
+        let of = if self.periods() > Some(1) { "" } else { " of" };
         write!(
             f,
-            "{stability} periodic orbit of period {}, largest multiplier {}",
+            "{stability} {what}{of} period {}, largest multiplier {}",
             number(self.period),
             rounded(re.hypot(im), 6)
         )?;
-        self.energy().map_or(Ok(()), |energy| write!(f, ", energy {}", number(energy)))
+        let mean = if self.is_response { "mean " } else { "" };
+        self.energy().map_or(Ok(()), |energy| write!(f, ", {mean}energy {}", number(energy)))
     }
 }

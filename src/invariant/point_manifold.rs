@@ -184,6 +184,10 @@ impl Equilibrium {
     /// With no end given, it runs for three times the distance to the furthest other equilibrium.
     pub fn manifold(&self, stability: Stability, options: &ManifoldOptions) -> Result<Manifold> {
         let (model, outward) = (self.model(), stability.outward());
+        model.require_undriven(
+            "no orbit rests at its equilibria",
+            "take the manifold of `periodic_orbit(equilibrium)`, or the equilibrium of `model.undriven`",
+        )?;
         let stop = options.checked(model)?;
         let rates: Vec<Complex64> = self
             .eigenvalues()

@@ -8,6 +8,9 @@ pub const ARCH_MODES: usize = 40;
 pub const EQUILIBRIA: usize = 1000;
 pub const CUT_POINTS: usize = 100_000;
 pub const PASSES: usize = 50;
+pub const PERIODS: usize = 1000;
+/// Along each axis of `basins`.
+pub const GRID_POINTS: usize = 2000;
 pub const STEPS: usize = 10_000_000;
 /// Numbers that one trajectory or list may hold.
 pub const STORED_NUMBERS: usize = 20_000_000;

@@ -32,11 +32,13 @@ pub struct MeshPolicy {
     /// A fixed number of intervals, which may move but not multiply.
     pub intervals: Option<usize>,
     pub modes: Modes,
+    /// No interval of a mesh that may multiply is longer than one over this.
+    pub fewest: f64,
 }
 
 impl MeshPolicy {
     pub fn adaptive(tol: f64) -> Self {
-        Self { tol: tol.max(FINEST_TOL), intervals: None, modes: Modes::Estimated }
+        Self { tol: tol.max(FINEST_TOL), intervals: None, modes: Modes::Estimated, fewest: 0.0 }
     }
 
     pub(in crate::bvp) fn rounds(&self) -> usize {
@@ -172,6 +174,9 @@ impl Solver {
                 .iter_mut()
                 .zip(self.linearization_demand(spline))
                 .for_each(|(own, other)| *own = own.max(other).min(MOST_SPLITS));
+            (0..old).for_each(|interval| {
+                demands[interval] = demands[interval].max(self.mesh.fewest * spline.width(interval))
+            });
         }
         let worst = demands.iter().copied().fold(0.0, f64::max);
         // An interval's estimate can be small by chance, so its neighbours' count too.

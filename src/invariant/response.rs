@@ -1,0 +1,241 @@
+//! The periodic response to a drive, near a trajectory or grown from an equilibrium.
+
+use super::{OrbitOptions, PeriodicLayout, PeriodicOrbit};
+use crate::bvp::{DEFAULT_DEGREE, Solver, Spline, Tracker, most_intervals};
+use crate::flow::{FlowOptions, Trajectory};
+use crate::local::Equilibrium;
+use crate::model::Model;
+use crate::numerics::vector::{along, bounds, scaled_distance, sub};
+use crate::support::error::{Error, ErrorKind, Result, attempt};
+use crate::support::text::{counted, rounded};
+use crate::support::{check, limits};
+
+/// The highest order of subharmonic that is recognized without `periods`.
+pub const MOST_PERIODS: usize = 32;
+/// A shorter return is preferred if it is within this many times the closest. A trajectory that is still converging
+/// returns after several periods a little better than after one.
+const RETURN_GAP: f64 = 3.0;
+/// Returns closer than this part of the trajectory's size are all alike.
+const CLOSED: f64 = 1e-9;
+/// A response repeats early if it does so within this many times `tol`. A doubled one that is nearer to its parent than
+/// this lies within the square of it from the bifurcation.
+const REPEATS: f64 = 1e3;
+/// The guess gets one interval for this many points of the trajectory, which is one step.
+const POINTS_PER_INTERVAL: usize = 4;
+/// The drive is weakened by up to this many decades to reach the linear regime.
+const DECADES: i32 = 16;
+/// The first response must be within this part of its size from the linear one. More could start on another branch.
+const NEARLY_LINEAR: f64 = 0.1;
+/// The first step of the continuation in the drive's strength, and the longest, in the response's size.
+const STEPS: [f64; 2] = [0.1, 0.5];
+/// The scales follow the response once it has outgrown them by this factor.
+const RESCALE: f64 = 1.5;
+
+fn checked_periods(options: &OrbitOptions) -> Result<Option<usize>> {
+    check::tolerance(options.tol)?;
+    options.periods.map(|periods| check::count("`periods`", periods, 1, limits::PERIODS)).transpose()
+}
+
+/// A function of τ on an even mesh that carries the drive, with at least this many intervals.
+fn even_mesh(model: &Model, periods: usize, intervals: usize) -> Result<Spline> {
+    let empty = Spline::algebraic(PeriodicLayout::scalars(model, periods as f64, 0.0));
+    let count = intervals.max(2 * PeriodicLayout::of_response(model).mesh(model, &empty, 0.0).fewest as usize);
+    let most = most_intervals(model.dim(), DEFAULT_DEGREE);
+    let mesh = Spline::uniform_mesh(check::count("the number of intervals that the response needs", count, 1, most)?);
+    Ok(Spline { mesh, ..empty })
+}
+
+fn solver(model: &Model, guess: &Spline, options: &OrbitOptions) -> Solver {
+    let layout = PeriodicLayout::of_response(model);
+    let scales = layout.scales(model, guess, PeriodicLayout::state_scales(model, guess));
+    Solver::new(layout.problem(model, &scales, None), scales, layout.mesh(model, guess, options.tol))
+}
+
+fn solve(model: &Model, guess: &Spline, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+    let mut rough = solver(model, guess, options);
+    let mut spline = rough.search(guess, None)?;
+    // A trajectory that decays to rest leaves a response that is only rounding, and has no size to measure errors by.
+    let sizes = spline.magnitudes();
+    if sizes.iter().zip(&rough.scales.states).all(|(size, scale)| *size <= f64::EPSILON * scale) {
+        spline.clear_states(|_| true);
+    }
+    let mut fine = solver(model, &spline, options);
+    let spline = fine.solve(&spline, None)?;
+    PeriodicOrbit::solved(model, &fine, spline, options)
+}
+
+impl PeriodicOrbit {
+    /// The same response over the fewest periods after which it repeats.
+    fn shortest(self) -> Result<Self> {
+        let (model, spline, periods) = (self.model(), &self.spline, self.periods().unwrap_or(1));
+        let scales = PeriodicLayout::state_scales(model, spline);
+        let repeats = |&part: &usize| {
+            let later = model.wrapped(&spline.at(part as f64 / periods as f64), spline.start());
+            periods % part == 0 && scaled_distance(&later, spline.start(), &scales) < REPEATS * self.options.tol
+        };
+        let Some(part) = (1..periods).find(repeats) else { return Ok(self) };
+        let Spline { mesh, scalars, .. } = even_mesh(model, part, spline.intervals() * part / periods)?;
+        let guess = Spline::sample(mesh, DEFAULT_DEGREE, scalars, |tau| spline.at(tau * part as f64 / periods as f64));
+        solve(model, &guess, &self.options)
+    }
+}
+
+impl Trajectory {
+    /// The number of periods after which the end repeats best, with the gap in the trajectory's own size.
+    pub(crate) fn best_return(&self, period: f64) -> Result<(usize, f64)> {
+        let (model, end, last) = (self.model(), self.end(), self.times()[0] + self.duration());
+        let count = ((self.duration().abs() / period + CLOSED) as usize).min(MOST_PERIODS);
+        let earlier =
+            (1..=count).map(|k| last - (k as f64 * period).min(self.duration().abs()).copysign(self.duration()));
+        let recent = self.times().partition_point(|time| (time - last).abs() > count as f64 * period);
+        let ranges = bounds(self.points()[recent..].iter().map(Vec::as_slice), end.len());
+        let mut scales: Vec<f64> = ranges.iter().map(|[low, high]| (high - low).max(f64::MIN_POSITIVE)).collect();
+        model.angles().iter().for_each(|&i| scales[i] = scales[i].min(std::f64::consts::TAU));
+        let gap = |state: &Vec<f64>| scaled_distance(&model.wrapped(state, end), end, &scales);
+        let gaps: Vec<f64> = self.at_each(earlier)?.iter().map(gap).collect();
+        let closest = gaps.iter().copied().fold(f64::INFINITY, f64::min);
+        let best = gaps.iter().position(|&gap| gap <= (RETURN_GAP * closest).max(CLOSED));
+        Ok(best.map_or((1, f64::INFINITY), |index| (index + 1, gaps[index])))
+    }
+
+    /// The last of it as a guess of a response, which starts at a whole number of periods.
+    fn last_periods(&self, period: f64, periods: usize) -> Result<Spline> {
+        let (model, span, first) = (self.model(), periods as f64 * period, self.times()[0]);
+        if self.duration().abs() < (1.0 - CLOSED) * span {
+            let longer =
+                model.flow(&self.points()[0], span.copysign(self.duration()), &FlowOptions::default().start(first));
+            return longer?.last_periods(period, periods);
+        }
+        let last = first + self.duration();
+        let low = if self.duration() > 0.0 { last - span } else { last };
+        // Where the trajectory does not end with a period, the start of its last stretch stands in for the rest.
+        let origin = period * (low / period - CLOSED).ceil();
+        let inside = self.times().iter().filter(|time| (low..=low + span).contains(time)).count();
+        let Spline { mesh, scalars, .. } = even_mesh(model, periods, inside / POINTS_PER_INTERVAL)?;
+        let is_wrapped = |tau: f64| origin + tau * span > low + span * (1.0 + CLOSED);
+        let time = |tau: f64| origin + span * (tau - f64::from(is_wrapped(tau)));
+        let times = Spline::times_on(&mesh, DEFAULT_DEGREE).into_iter().map(time).chain([low, low + span]);
+        let mut states = self.at_each(times.map(|time| time.clamp(first.min(last), first.max(last))))?;
+        let ends = states.split_off(states.len() - 2);
+        let winding = sub(&ends[1], &model.wrapped(&ends[1], &ends[0]));
+        let turns = sub(&model.wrapped(&states[0], &vec![0.0; model.dim()]), &states[0]);
+        let mut states = states.into_iter().map(|state| along(&state, &turns, 1.0));
+        Ok(Spline::sample(mesh, DEFAULT_DEGREE, scalars, |tau| {
+            along(&states.next().unwrap_or_default(), &winding, f64::from(is_wrapped(tau)))
+        }))
+    }
+
+    pub(super) fn response(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        let (given, run) = (checked_periods(options)?, self.model().long_run()?);
+        // Once a ramp is over, the trajectory is one of the model that it leaves.
+        if run.from.is_some_and(|from| self.times()[0] + self.duration() > from) && !run.model.is_autonomous() {
+            return self.of_model(&run.model).response(options);
+        }
+        let (model, period) = (self.model(), self.model().require_period("periodic responses")?);
+        let periods = given.map_or_else(|| self.best_return(period).map(|best| best.0), Ok)?;
+        log::info!("periodic_orbit: collocation from the last {}", counted(periods, "period"));
+        let over = |periods: usize| solve(model, &self.last_periods(period, periods)?, options);
+        let found = match over(periods) {
+            Ok(orbit) if given.is_none() => orbit.shortest(),
+            Err(error) if given.is_none() && periods > 1 && error.kind() == ErrorKind::Convergence => {
+                attempt("the response of one period", over(1))?.ok_or(error)
+            }
+            found => found,
+        };
+        found.map_err(|error| match error.kind() {
+            ErrorKind::Convergence => error
+                .context(format!("no response of {} is found near the trajectory", counted(periods, "period")))
+                .with_hint("give a trajectory whose end nearly repeats; a chaotic one never does"),
+            _ => error,
+        })
+    }
+}
+
+impl Equilibrium {
+    /// The periodic response that grows from this well or saddle as the drive is turned up from zero.
+    pub fn response(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        let (periods, run) = (checked_periods(options)?.unwrap_or(1), self.model().long_run()?);
+        let model = if run.from.is_some() && run.model.period().is_some() { &run.model } else { self.model() };
+        model.require_period("periodic responses")?;
+        let Spline { mesh, scalars, .. } = even_mesh(model, periods, 0)?;
+        let rest = Spline::sample(mesh, DEFAULT_DEGREE, scalars, |_| self.state().to_vec());
+        log::info!("periodic_orbit: collocation, continued in the strength of the drive");
+        let found = grown(model, &rest, options).and_then(|guess| solve(model, &guess, options));
+        found.map_err(|error| error.context(format!("the response cannot be grown from {}", self.name())))
+    }
+}
+
+/// The equations with the drive weakened by the factor that the scalar `unfolding` holds.
+fn weakened(model: &Model, guess: &Spline, options: &OrbitOptions) -> Solver {
+    let (layout, symbolic) = (PeriodicLayout::of_response(model), model.symbolic());
+    let mut scales = layout.scales(model, guess, PeriodicLayout::state_scales(model, guess));
+    scales.scalars[layout.unfolding] = guess.scalars[layout.unfolding];
+    let (mut builder, _) = layout.builder(model, &scales, None, false);
+    let (state, strength) = (builder.start(), builder.scalars()[layout.unfolding]);
+    let (tau, duration) = (builder.graph.input(builder.tau_index()), layout.duration(&mut builder, model));
+    let time = builder.time(tau, duration);
+    let [own, drive] =
+        [&symbolic.undriven_field, &symbolic.drive].map(|roots| builder.of_model_at(model, roots, &state, time));
+    for (index, (own, drive)) in own.into_iter().zip(drive).enumerate() {
+        let weak = builder.graph.mul(strength, drive);
+        let rate = builder.graph.add(own, weak);
+        builder.rates[index] = builder.graph.mul(duration, rate);
+    }
+    Solver::new(builder.build(vec![layout.unfolding]), scales, layout.mesh(model, guess, options.tol))
+}
+
+/// The response to the whole drive, on the branch that starts from a state of rest.
+fn grown(model: &Model, rest: &Spline, options: &OrbitOptions) -> Result<Spline> {
+    let layout = PeriodicLayout::of_response(model);
+    let (strength, axis) = (layout.unfolding, rest.scalar_axis(layout.unfolding));
+    // A parametric drive, or one of zero, leaves the state at rest.
+    let undriven = model.undriven()?.timed_field(rest.start(), 0.0);
+    let is_idle = |tau: f64| {
+        let time = tau * rest.scalars[layout.period] * model.period().unwrap_or(0.0);
+        model.timed_field(rest.start(), time) == undriven
+    };
+    if Spline::times_on(&rest.mesh, rest.degree).into_iter().all(is_idle) {
+        return Ok(rest.clone());
+    }
+    let mut last_error = None;
+    for first in (0..DECADES).map(|k| 0.1f64.powi(k)) {
+        let guess = rest.clone().plus(first, &axis);
+        let linear = weakened(model, &guess, options).full_step(guess, Some(&axis))?;
+        let mut solver = weakened(model, &linear, options);
+        let found = solver.correct(&linear, Some(&axis));
+        last_error = found.as_ref().err().cloned();
+        let near = attempt("the linear response as a guess", found)?;
+        let Some(spline) = near.filter(|spline| solver.scales.largest(&spline.minus(&linear)) < NEARLY_LINEAR) else {
+            continue;
+        };
+        let mut spline = solver.solve(&spline, Some(&axis))?;
+        if first < 1.0 {
+            let start = solver.point(&spline, &spline.scalar_axis(strength))?;
+            let (mut scales, mut strongest) = (solver.scales.clone(), first);
+            let followed = Tracker::new(solver, start, STEPS[0]).run_to(strength, 1.0, STEPS[1], |_, next| {
+                strongest = strongest.max(next.spline.scalars[strength]);
+                if next.spline.scalars[strength] < 0.0 {
+                    return Err(Error::convergence("it turns back to a drive of zero"));
+                }
+                let mut wanted = scales.clone();
+                let sizes = PeriodicLayout::state_scales(model, &next.spline);
+                wanted.states.iter_mut().zip(sizes).for_each(|(scale, size)| *scale = scale.max(size));
+                wanted.scalars[strength] = strongest;
+                let has_grown = wanted.all().zip(scales.all()).any(|(new, old)| new > RESCALE * old);
+                Ok(has_grown.then(|| wanted.clone()).inspect(|_| scales = wanted))
+            });
+            spline = followed.map_err(|error| match error.kind() {
+                ErrorKind::Convergence => error
+                    .context(format!("its branch reaches {} % of the drive", rounded(100.0 * strongest, 4)))
+                    .with_hint("weaken the drive, or pass a trajectory as the guess"),
+                _ => error,
+            })?;
+        }
+        spline.scalars[strength] = 0.0;
+        return Ok(spline);
+    }
+    Err(last_error.filter(|error| error.kind() == ErrorKind::Unsupported).unwrap_or_else(|| {
+        Error::convergence("no drive is weak enough for a linear response")
+            .with_hint("an undamped mode in exact resonance has none: add damping, change the frequency, or pass a trajectory as the guess")
+    }))
+}
