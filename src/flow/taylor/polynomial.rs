@@ -48,6 +48,13 @@ impl Polynomial {
             .fold((0.0, 0.0), |(value, slope), c| (value * x + c, slope * x + value))
     }
 
+    /// The least and the greatest value in [0, 1].
+    pub fn extremes(&self) -> [f64; 2] {
+        let slope = Self::over(1.0, self.len.max(2) - 2, |k| (k + 1) as f64 * self.coefficients[k + 1]);
+        let values = slope.roots().into_iter().chain([0.0, 1.0]).map(|x| self.value_and_slope(x).0);
+        values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
+    }
+
     /// A bound on the size of the second derivative up to `end`.
     fn curvature(&self, end: f64) -> f64 {
         const FACTORS: [f64; MAX_ORDER + 1] = {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::{EventHandler, Integrator, Section, Shot, Step};
+use crate::flow::{EventHandler, Section, Shot, Step};
 use crate::geometry::grid::Grid;
 use crate::local::Equilibrium;
 use crate::model::Model;
@@ -12,7 +12,7 @@ use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
 use crate::support::text::number;
 use crate::transition::locate::rays::SectionFrame;
-use crate::transition::setup::problem::TransitProblem;
+use crate::transition::setup::problem::{Passage, TransitProblem};
 
 /// The three-point Gauss rule on a step. The result is only drawn, so that is accurate enough.
 const GAUSS_RULE: [(f64, f64); 3] = [(0.112702, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.887298, 5.0 / 18.0)];
@@ -34,6 +34,8 @@ options! {
         ;
         /// How long each orbit is followed. The default is its flight to the neck and a few of the saddle's time scales.
         time: f64,
+        /// The time at which the orbits start, if the model is driven. The default is 0.
+        start: f64,
     }
 }
 
@@ -79,8 +81,10 @@ impl Equilibrium {
     ///
     /// With more than two degrees of freedom the grid spans the first remaining pair, through the stable orbit.
     pub fn descriptor(&self, excess: f64, section: &Section, options: &DescriptorOptions) -> Result<Descriptor> {
-        let (problem, task) =
-            (TransitProblem::new(self, section, Some(excess), Default::default())?, Task::start("descriptor"));
+        let (problem, task) = (
+            TransitProblem::new(self, section, Some(excess), Passage { start: options.start, ..Passage::default() })?,
+            Task::start("descriptor"),
+        );
         let (neck, dim, count) =
             (&problem.neck, problem.chart.dim(), check::count("`resolution`", options.resolution, 2, 2000)?);
         if dim == 0 {
@@ -103,7 +107,7 @@ impl Equilibrium {
             Err(_) => SectionFrame::aligned(near.clone(), &problem.scales(excess), excess).scatter(3.0, 200, 2),
         };
         let extent = bounds(rim.iter().map(Vec::as_slice), dim);
-        let width = (0.5 * neck.size(excess)).min(0.3 * neck.nonlinear);
+        let width = (0.5 * neck.size(neck.energy_scale(excess))).min(0.3 * neck.nonlinear);
         let distance = problem
             .arrivals
             .first()
@@ -113,7 +117,7 @@ impl Equilibrium {
             options.time.unwrap_or(((distance / width).max(1.0).ln() + TIME_IN_NECK) / neck.rate),
         )?;
         let grid = Grid { ranges: [extent[0], extent[dim / 2]], size: [count; 2], values: Vec::new() };
-        let integrator = Integrator::new(&neck.model, TOL)?;
+        let integrator = neck.integrator(TOL)?;
         let row =
             |j: usize| {
                 let lift = |i: usize| {
@@ -124,7 +128,7 @@ impl Equilibrium {
                 let starts: Vec<Option<Vec<f64>>> = (0..count).map(lift).collect();
                 let shots =
                     integrator.run(starts.iter().flatten().map(|start| {
-                        Shot::new(start.clone(), time, TimeInNeck { problem: &problem, width, sum: 0.0 })
+                        neck.shot(start.clone(), time, TimeInNeck { problem: &problem, width, sum: 0.0 })
                     }))?;
                 shots.iter().try_for_each(Shot::check_known)?;
                 let mut sums = shots.iter().map(|shot| shot.handler.sum);

@@ -64,6 +64,8 @@ pub struct TransitTest<'a> {
     pub verdict: Verdict,
     pub steps: usize,
     pub samples: Vec<Sample>,
+    /// Under a drive, how near the orbit has come to the far side of the neck, as a ξ on the side that it enters by.
+    pub approach: f64,
 }
 
 pub fn side_of(across: f64) -> Side {
@@ -97,6 +99,7 @@ impl<'a> TransitTest<'a> {
             crossed_at: 0.0,
             verdict: Verdict::Stays,
             steps: 0,
+            approach: f64::INFINITY,
             samples: Vec::with_capacity(USUAL_SAMPLES),
         }
     }
@@ -125,13 +128,24 @@ impl<'a> TransitTest<'a> {
         (None, !thetas.is_empty())
     }
 
+    fn note_approach(&mut self, step: &Step) {
+        let ((start, travel), sign) = (step.range(&self.neck.across), self.origin.sign());
+        if sign * (start - self.shift[0]) - travel < self.approach {
+            let extreme = step.project(&self.neck.across).extremes()[self.origin.index()];
+            self.approach = self.approach.min(sign * (extreme - self.shift[0]));
+        }
+    }
+
     /// Whether a state has clearly more energy than the orbit started with.
     fn has_gained(&self, state: &[f64], excess: f64) -> bool {
         let least = || {
             LEAST_GAIN * self.neck.typical_energy().min(self.excess / LEAST_GAIN)
                 + self.neck.model.energy_noise(state) / LEAST_GAIN
         };
-        !self.neck.gains_energy() && excess > GAINED_ENERGY * self.excess && excess - self.excess > least()
+        !self.neck.gains_energy()
+            && self.neck.forcing.is_none()
+            && excess > GAINED_ENERGY * self.excess
+            && excess - self.excess > least()
     }
 
     /// Damping has taken too much for the orbit to climb the saddle, or a force is feeding it.
@@ -158,7 +172,15 @@ impl EventHandler for TransitTest<'_> {
         // Fast modes force steps far shorter than the growth needs to be sampled at.
         if self.samples.last().is_none_or(|last| (time - last.time) * self.neck.rate > SAMPLE_SPACING) {
             let (value, rate) = step.start_value_and_rate(&self.neck.unstable_coordinate);
-            self.samples.push(Sample { time, value: value - self.shift[1], rate: self.neck.arrow * rate });
+            let saddle = self.neck.forcing.as_ref().map_or((0.0, 0.0), |forcing| forcing.saddle_at(time));
+            self.samples.push(Sample {
+                time,
+                value: value - self.shift[1] - saddle.0,
+                rate: self.neck.arrow * rate - saddle.1,
+            });
+        }
+        if self.neck.forcing.is_some() && self.laps.0 == 0 {
+            self.note_approach(step);
         }
         let (mut returned, mut meets_section): (Option<f64>, _) = (None, false);
         if self.laps.0 > 0 {
@@ -183,11 +205,15 @@ impl EventHandler for TransitTest<'_> {
         if (outside || meets_section || returned.is_some())
             && let Some(crossing) = self.crossing.take()
         {
-            if self.has_gained(&crossing, self.neck.model.energy_at(&crossing) - self.neck.energy) {
+            let excess = self.neck.model.energy_at(&crossing) - self.neck.energy;
+            if self.has_gained(&crossing, excess) {
                 self.verdict = Verdict::GainsEnergy;
                 return returned.or(Some(1.0));
             }
-            if self.neck.contains(&crossing, self.excess) {
+            if self
+                .neck
+                .contains(&crossing, if self.neck.forcing.is_some() { excess.max(self.excess) } else { self.excess })
+            {
                 let is_due = self.laps.0 == 0 && self.crossed_at >= self.laps.1;
                 self.verdict =
                     if is_due && self.entry_sides.contains(&self.origin) { Verdict::Transits } else { Verdict::Stays };
@@ -205,7 +231,9 @@ impl EventHandler for TransitTest<'_> {
         }
         self.unchecked.0 += 1;
         let is_due = self.unchecked.0 >= STEPS_PER_ENERGY_CHECK && (time - self.unchecked.1) * self.neck.rate > 0.5;
-        let check_energy = is_due && !self.neck.model.is_conservative();
+        // A drive can give back what damping has taken.
+        let check_energy =
+            is_due && !self.neck.model.is_conservative() && (self.neck.forcing.is_none() || self.neck.gains_energy());
         returned.or_else(|| (check_energy && self.is_settled_by_energy(step)).then_some(1.0))
     }
 }

@@ -25,6 +25,8 @@ options! {
         pass: usize,
         /// "unstable" asks the same backward in time: whether the orbit came out of the neck. The default is "stable".
         stability: Stability,
+        /// The time at which the orbits start, if the model is driven. The default is 0.
+        start: f64,
     }
 }
 
@@ -36,6 +38,8 @@ pub struct Trial {
     pub samples: Vec<Sample>,
     /// The steps that its orbit took.
     pub steps: usize,
+    /// As in [`TransitTest`], if the state was tried.
+    pub approach: Option<f64>,
 }
 
 impl TransitProblem {
@@ -47,9 +51,9 @@ impl TransitProblem {
             Some((index, (state, self.neck.energy_scale(excess)))).filter(|open| open.1.1 > 0.0)
         };
         let starts: Vec<_> = states.into_iter().enumerate().filter_map(open).collect();
-        let integrator = Integrator::new(&self.neck.model, tol)?;
+        let integrator = self.neck.integrator(tol)?;
         let shot = |(_, (state, excess)): &(usize, (Vec<f64>, f64))| {
-            Shot::new(state.clone(), self.duration(), self.test(state, *excess))
+            self.neck.shot(state.clone(), self.duration(), self.test(state, *excess))
         };
         for ((index, (start, _)), shot) in starts.iter().zip(integrator.run(starts.iter().map(shot))?) {
             if shot.handler.verdict == Verdict::GainsEnergy {
@@ -61,6 +65,7 @@ impl TransitProblem {
             trials[*index] = Trial {
                 transits: shot.handler.verdict == Verdict::Transits,
                 steps: shot.handler.steps,
+                approach: Some(shot.handler.approach),
                 samples: shot.handler.samples,
             };
         }
@@ -145,7 +150,8 @@ impl Equilibrium {
         states: &[impl AsRef<[f64]>],
         options: &TransitOptions,
     ) -> Result<Vec<bool>> {
-        let passage = Passage { side: options.side, pass: options.pass, stability: options.stability };
+        let passage =
+            Passage { side: options.side, pass: options.pass, stability: options.stability, start: options.start };
         let (problem, task) = (TransitProblem::new(self, section, None, passage)?, Task::start("transits"));
         let mut verdicts = Vec::with_capacity(states.len());
         for block in states.chunks(BLOCK) {

@@ -54,12 +54,14 @@ options! {
         /// "unstable" gives the states that came out of the neck, which is the same question backward in time. The
         /// default is "stable".
         stability: Stability where #[serde(skip_serializing_if = "Option::is_none")],
+        /// The time at which the states lie on the section, if the model is driven. The default is 0.
+        start: f64 where #[serde(skip_serializing_if = "Option::is_none")],
     }
 }
 
 impl BoundaryOptions {
     pub(in crate::transition) fn passage(&self) -> Passage {
-        Passage { side: self.side, pass: self.pass, stability: self.stability }
+        Passage { side: self.side, pass: self.pass, stability: self.stability, start: self.start }
     }
 }
 
@@ -79,6 +81,10 @@ fn check_method(problem: &TransitProblem, method: BoundaryMethod) -> Result<()> 
             "this method follows the stable manifold to its first crossing of the section",
             "the default method gives later passes and unstable cuts",
         ),
+        (_, BoundaryMethod::Bvp | BoundaryMethod::Hybrid) if problem.neck.forcing.is_some() => refuse(
+            "the model is driven, and this method ends on the saddle or its periodic orbit, which the drive takes away",
+            "use \"shooting\" or \"bisection\"",
+        ),
         (_, BoundaryMethod::Hybrid) if !model.is_conservative() => refuse(
             "the method \"hybrid\" needs a periodic orbit, and a damped model has none",
             "use \"shooting\", \"bisection\" or \"bvp\"",
@@ -89,7 +95,7 @@ fn check_method(problem: &TransitProblem, method: BoundaryMethod) -> Result<()> 
 
 impl Equilibrium {
     /// The boundary of the states on a section, at this energy above the saddle, that go through its neck before they
-    /// come back to the section.
+    /// come back to the section. A drive may add energy, so under one the excess may be zero or less.
     pub fn boundary(&self, excess: f64, section: &Section, options: &BoundaryOptions) -> Result<Cut> {
         self.cut_of(&TransitProblem::new(self, section, Some(excess), options.passage())?, excess, options, &[])
     }
@@ -133,6 +139,7 @@ impl Equilibrium {
         }
         let is_plane = self.model().dof() == 2;
         let accuracy = if is_plane { accuracy.min(COARSEST_AREA_TOL) } else { accuracy.max(FINEST_VOLUME_TOL) };
+        let known = &[known, &problem.first_transits(excess)?].concat();
         let request = CutRequest {
             problem,
             known,

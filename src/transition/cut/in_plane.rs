@@ -72,8 +72,13 @@ impl CutRequest<'_> {
         let seeds = self.seeds();
         let known: Vec<Vec<f64>> =
             seeds.iter().flatten().map(|seed| seed.frame.centre.clone()).chain(self.known.iter().cloned()).collect();
-        let open =
-            || SectionFrame::aligned(problem.likely_centre(), &problem.scales(OPEN_REGION * self.excess), self.excess);
+        let open = || {
+            SectionFrame::aligned(
+                problem.likely_centre(),
+                &problem.scales(OPEN_REGION * self.energy_scale()),
+                self.excess,
+            )
+        };
         let region = piece.and_then(|piece| plane.frame(piece)).unwrap_or_else(open);
         let accuracy = self.options.tol.map_or(SLICE_ACCURACIES[0], |_| self.accuracy.max(SLICE_ACCURACIES[1]));
         let smooth = seeds.and_then(|seeds| self.curves(seeds, &region));
@@ -89,7 +94,7 @@ impl CutRequest<'_> {
                 _ => error,
             });
         }
-        let scale = problem.neck.energy_scale(self.excess);
+        let scale = self.energy_scale();
         let tol = (SLICE_TOL * accuracy * scale / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
         let classifier = SectionClassifier { tol, ..self.locator(self.excess) };
         let noise = classifier.energy_noise(self.excess, known.first().unwrap_or(&region.centre)) / scale;
@@ -141,16 +146,18 @@ impl CutRequest<'_> {
                 .with_hint("use the method \"shooting\""));
             }
         };
-        outline.error += noise / (0.5 * outline.area() / std::f64::consts::PI * neck.form.omega()[0]).min(self.excess);
+        outline.error +=
+            noise / (0.5 * outline.area() / std::f64::consts::PI * neck.form.omega()[0]).min(self.energy_scale());
         Ok(outline)
     }
 
     fn curves(&self, seeds: Vec<Seed>, region: &SectionFrame) -> Result<MeasuredRegion> {
         let mut outlines = seeds.into_iter().map(|seed| self.outline(seed)).collect::<Result<Vec<_>>>()?;
-        let spare = outlines.iter().map(|outline| self.spare(&outline.frame)).fold(self.excess, f64::min);
+        let spare = outlines.iter().map(|outline| self.spare(&outline.frame)).fold(self.energy_scale(), f64::min);
         while let Some(centre) = self.problem.missed_transit(
             &outlines,
             region,
+            self.known,
             (0.1 * FIT_ACCURACY * spare / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]),
         )? {
             let several = || {

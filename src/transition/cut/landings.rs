@@ -76,6 +76,9 @@ impl TransitProblem {
 
     /// The coordinates of up to `count` states of this energy that transit. Each seed gives an independent set.
     pub fn landings(&self, excess: f64, count: usize, seed: u64) -> Result<Vec<Vec<f64>>> {
+        if self.neck.forcing.is_some() {
+            return self.driven_landings(excess, count, seed);
+        }
         let (dim, sides) = (self.chart.dim(), &self.entry_sides);
         let (directions, radii) = (Halton::new(dim, seed), NECK_RADII.powf(2.0 / dim as f64));
         let drawn = (count as f64 * NECK_RADII.powi(2)) as usize;

@@ -44,6 +44,10 @@ impl Cut {
             let [own, other] = [section, &other.section].map(Section::equation);
             return Err(Error::input(format!("the two cuts lie on different sections: {own}; and {other}")));
         }
+        if self.model().is_driven() && other.model().is_driven() && self.start() != other.start() {
+            let [own, other] = [self, other].map(|cut| rounded(cut.start(), 10));
+            return Err(Error::input(format!("the two cuts hold states at different times, {own} and {other}")));
+        }
         // The models may differ in their damping, but not in their energy.
         let differs = |state: &[f64]| {
             let [own, theirs] = [self, other].map(|cut| cut.model().energy_at(state));
@@ -78,7 +82,9 @@ impl Cut {
         if self.model().dof() == 2 {
             let sides = [Boundary::of(self, &own), Boundary::of(other, &second)];
             states = crossings(&sides)?;
-            let is_undamped = self.model().is_conservative() && self.model().params() == other.model().params();
+            let is_undamped = self.model().is_conservative()
+                && other.model().is_conservative()
+                && self.model().params() == other.model().params();
             if is_undamped && self.stability() != other.stability() && !states.is_empty() {
                 let ends = if self.stability() == Stability::Unstable { [0, 1] } else { [1, 0] }.map(|k| &sides[k]);
                 let targets = [ends[0].periodic_orbit()?, ends[1].periodic_orbit()?];

@@ -53,13 +53,16 @@ impl CutRequest<'_> {
         if !self.problem.is_direct() {
             return Err(Error::unsupported("only a first pass is sought as a smooth boundary"));
         }
-        self.locator(self.excess).seeds(self.excess)
+        match self.problem.neck.forcing {
+            Some(_) => Ok(self.problem.seed_among(self.known, self.excess).into_iter().collect()),
+            None => self.locator(self.excess).seeds(self.excess),
+        }
     }
 
     /// The locator for a cut whose energy is `spare` above that at which it opens. Its area is proportional to that,
     /// so an error in energy counts relative to it.
     pub fn locator(&self, spare: f64) -> SectionClassifier<'_> {
-        let spare = self.problem.neck.energy_scale(spare);
+        let spare = if spare > 0.0 && self.problem.is_direct() { spare } else { self.problem.neck.energy_scale(spare) };
         let tol = (INTEGRATOR_MARGIN * self.accuracy * spare / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
         SectionClassifier { problem: self.problem, tol, shooting: self.options.method != BoundaryMethod::Bisection }
     }
@@ -67,7 +70,12 @@ impl CutRequest<'_> {
     /// The energy above that at which the cut opens, judged from its size as in the linear theory.
     pub fn spare(&self, frame: &SectionFrame) -> f64 {
         let radius = frame.determinant().powf(1.0 / frame.dim() as f64);
-        (0.5 * radius * radius * self.problem.neck.form.omega()[0]).min(self.excess)
+        (0.5 * radius * radius * self.problem.neck.form.omega()[0]).min(self.energy_scale())
+    }
+
+    /// The excess, or under a drive a positive energy that stands for it.
+    pub fn energy_scale(&self) -> f64 {
+        self.problem.neck.energy_scale(self.excess)
     }
 
     pub fn fit(&self, frame: SectionFrame) -> Result<Rays> {

@@ -66,6 +66,11 @@ impl Cut {
         self.options.pass.unwrap_or(1)
     }
 
+    /// The time at which its states lie on the section, if the model is driven.
+    pub fn start(&self) -> f64 {
+        self.options.start.unwrap_or(0.0)
+    }
+
     /// Whether its states go into the neck, or came out of it.
     pub fn stability(&self) -> Stability {
         self.options.stability.unwrap_or(Stability::Stable)
@@ -118,7 +123,8 @@ impl std::fmt::Display for Cut {
         let kind = if self.stability() == Stability::Unstable { "unstable cut" } else { "cut" };
         let pass = if self.pass() > 1 { format!(", pass {}", self.pass()) } else { String::new() };
         let (name, section) = (self.saddle.name(), self.section.equation());
-        write!(f, "{kind} of {name} at excess {} on {section}{pass}: ", number(self.excess))?;
+        let start = if self.model().is_driven() { format!(" at t = {}", number(self.start())) } else { String::new() };
+        write!(f, "{kind} of {name} at excess {} on {section}{start}{pass}: ", number(self.excess))?;
         if self.is_empty() {
             return write!(f, "empty{}", if self.out_of_reach { ", as this energy allows no state there" } else { "" });
         }

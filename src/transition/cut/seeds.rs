@@ -78,7 +78,13 @@ impl SectionClassifier<'_> {
 
 impl TransitProblem {
     /// A state that transits but lies in no outline, if a scan finds one. One inside that does not transit is an error.
-    pub fn missed_transit(&self, outlines: &[Outline], region: &SectionFrame, tol: f64) -> Result<Option<Vec<f64>>> {
+    pub fn missed_transit(
+        &self,
+        outlines: &[Outline],
+        region: &SectionFrame,
+        known: &[Vec<f64>],
+        tol: f64,
+    ) -> Result<Option<Vec<f64>>> {
         let mut points = region.scatter(REGION_SCAN.0, REGION_SCAN.1, 2);
         for outline in outlines {
             points.extend(outline.frame.scatter(NEARBY_SCAN.0, NEARBY_SCAN.1, 2));
@@ -96,6 +102,7 @@ impl TransitProblem {
                 .map(|(outline, polygon)| contains(polygon, to_node(&outline.frame.local(point))));
             each.collect::<Option<Vec<bool>>>().map(|inside| inside.contains(&true))
         };
+        points.extend(known.iter().filter(|point| expectation(point) == Some(false)).cloned());
         let mut expected: Vec<Option<bool>> = points.iter().map(expectation).collect();
         for (outline, k) in outlines.iter().flat_map(|outline| (0..CURVE_CHECKS).map(move |k| (outline, k))) {
             let ((point, normal), inside) =

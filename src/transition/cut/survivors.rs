@@ -51,7 +51,10 @@ impl CutRequest<'_> {
     /// The same cut, with the area that the first pass gives if it is a later one and that area is the better.
     pub fn recounted(&self, cut: MeasuredRegion) -> Result<MeasuredRegion> {
         let problem = self.problem;
-        let is_later = problem.laps > 0 && problem.also.is_none() && problem.neck.model.is_conservative();
+        let is_later = problem.laps > 0
+            && problem.also.is_none()
+            && problem.neck.model.is_conservative()
+            && problem.neck.forcing.is_none();
         if !(is_later && cut.error > ROUGH_AREA.max(self.accuracy)) {
             return Ok(cut);
         }

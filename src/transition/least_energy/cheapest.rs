@@ -66,6 +66,10 @@ fn from_side(problem: &TransitProblem, side: Side, position: Option<&[f64]>) -> 
 impl Equilibrium {
     /// The least energy at which a state on the section goes through this saddle's neck, and that state.
     pub fn least_energy(&self, section: &Section, options: &LeastEnergyOptions) -> Result<LeastEnergy> {
+        self.model().require_undriven(
+            "`least_energy` starts from the saddle's stable orbit, which the drive takes away",
+            "`boundary` takes any energy under a drive, and `threshold` gives the least load",
+        )?;
         let (problem, _task) =
             (TransitProblem::new(self, section, None, Default::default())?, Task::start("least_energy"));
         let position = options.at.as_ref().map(|at| problem.chart.kept_position(at)).transpose()?;

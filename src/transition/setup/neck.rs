@@ -2,8 +2,9 @@
 //! normal form ξ = q₁ − p₁ runs along it, and the plane ξ = 0 divides its two sides. The lengths below back each other
 //! up: halving or doubling any one moves no cut of the gallery beyond its `.error`.
 
+use super::forcing::Forcing;
 use crate::flow::{
-    Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Planes, Recorder, Step, Trajectory, USUAL_TOL,
+    Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Planes, Recorder, Shot, Step, Trajectory, USUAL_TOL,
 };
 use crate::invariant::Side;
 use crate::local::{Equilibrium, NormalForm};
@@ -106,6 +107,8 @@ pub struct Neck {
     pub repeats: bool,
     /// For each side, a |ξ| that every orbit leaving the neck passes before it can turn back.
     exit_distances: [f64; 2],
+    /// The drive that orbits from the section feel. All else here is of the model without it.
+    pub forcing: Option<Forcing>,
 }
 
 /// A row of normal coordinates as a function of the state. Entries that are only rounding would cost time at every step.
@@ -121,6 +124,7 @@ fn in_states(form: &NormalForm, row: &[f64]) -> Vec<f64> {
 
 impl Neck {
     pub fn new(saddle: &Equilibrium) -> Result<Self> {
+        let saddle = &saddle.undriven()?;
         let form = saddle.normal_form()?;
         let ((rate, unstable_coordinate), field, n) = (form.unstable_coordinate()?, form.field(), form.dof());
         let across: Vec<f64> = (0..2 * n).map(|i| f64::from(i == 0) - f64::from(i == n)).collect();
@@ -148,6 +152,7 @@ impl Neck {
             arrow: 1.0,
             repeats: !saddle.model().angles().is_empty() && saddle.model().has_periodic_energy(),
             exit_distances: [f64::INFINITY; 2],
+            forcing: None,
             across_normal,
             unstable_covector,
             form,
@@ -178,6 +183,16 @@ impl Neck {
         })
     }
 
+    /// The integrator of orbits from the section.
+    pub fn integrator(&self, tol: f64) -> Result<Integrator> {
+        Integrator::new(self.forcing.as_ref().map_or(&self.model, |forcing| &forcing.model), tol)
+    }
+
+    /// An orbit from the section, which starts at the drive's time.
+    pub fn shot<W>(&self, state: Vec<f64>, duration: f64, handler: W) -> Shot<W> {
+        Shot::new(state, duration, handler).starting_at(self.forcing.as_ref().map_or(0.0, |forcing| forcing.start))
+    }
+
     /// Whether orbits gain energy as they are followed, as damped ones do backward in time.
     pub fn gains_energy(&self) -> bool {
         self.arrow < 0.0 && !self.model.is_conservative()
@@ -186,10 +201,11 @@ impl Neck {
     /// The energy that sizes the neck and the tolerances. An orbit that gains energy gets through from any excess, even
     /// a negative one.
     pub fn energy_scale(&self, excess: f64) -> f64 {
-        if self.gains_energy() && excess.is_finite() {
-            excess.max(TYPICAL_EXCESS * self.typical_energy())
-        } else {
-            excess
+        match &self.forcing {
+            _ if !excess.is_finite() => excess,
+            _ if self.gains_energy() => excess.max(TYPICAL_EXCESS * self.typical_energy()),
+            Some(forcing) => excess.abs().max(forcing.energy),
+            None => excess,
         }
     }
 
@@ -231,13 +247,18 @@ impl Neck {
             * max_abs(&times(&self.form.inverse.abs(), &self.state().iter().map(|x| x.abs()).collect::<Vec<_>>()))
     }
 
+    /// The least ξ that stands for a place of its own.
+    pub fn clear_of_rounding(&self) -> f64 {
+        CLEAR_OF_ROUNDING * self.rounding()
+    }
+
     /// How far along the unstable direction the nonlinear terms match the linear one.
     fn nonlinear_distance(&self, side: Side) -> f64 {
         let mismatch = |distance: f64| {
             let field = self.model.field_at(&along(self.state(), &self.unstable, side.sign() * distance));
             (self.unstable_coordinate.slope(&field) / (side.sign() * distance * self.rate) - 1.0).abs()
         };
-        let first = (10.0 * CLEAR_OF_ROUNDING * self.rounding()).max(LINEAR_RANGE.start);
+        let first = (10.0 * self.clear_of_rounding()).max(LINEAR_RANGE.start);
         let mut distances = std::iter::successors(Some(first), |&d| {
             Some(d * if mismatch(d) < NEGLIGIBLE_MISMATCH { SEARCH_FACTORS[0] } else { SEARCH_FACTORS[1] })
         });
@@ -282,7 +303,10 @@ impl Neck {
 
     /// The |ξ| past which an orbit has left the neck, for side 1 and side −1.
     pub fn gates(&self, excess: f64) -> [f64; 2] {
-        self.exit_distances.map(|reach| reach.min(EXIT_WIDTHS * self.size(excess)))
+        // A drive can pull back an orbit that is only just outside a narrow neck.
+        let is_whole = |reach: f64| self.forcing.is_some() && reach.is_finite();
+        self.exit_distances
+            .map(|reach| if is_whole(reach) { reach } else { reach.min(EXIT_WIDTHS * self.size(excess)) })
     }
 
     /// An energy typical of the landscape round the saddle, or 1 for a linear model.
@@ -310,8 +334,7 @@ impl Neck {
 
     /// A state on the strong stable orbit, so near the saddle that the linear direction is exact.
     pub fn stable_start(&self, side: Side, excess: f64) -> Vec<f64> {
-        let distance =
-            (STABLE_START * self.nonlinear.min(10.0 * self.size(excess))).max(CLEAR_OF_ROUNDING * self.rounding());
+        let distance = (STABLE_START * self.nonlinear.min(10.0 * self.size(excess))).max(self.clear_of_rounding());
         along(self.state(), &self.stable.1, side.sign() * distance)
     }
 
@@ -360,6 +383,7 @@ impl Equilibrium {
     /// The strong stable orbit on one side of a damped saddle, backward in time from the saddle up to this excess energy.
     /// Its end is a tip of the transition ellipsoid.
     pub fn fastest_trajectory(&self, excess: f64, side: Side) -> Result<Trajectory> {
+        self.model().require_undriven("no orbit comes to rest at its saddle", "take the saddle of `model.undriven`")?;
         let neck = Neck::new(self)?;
         neck.form.check_excess(excess)?;
         if !neck.form.is_damped() {

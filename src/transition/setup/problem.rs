@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use super::chart::Chart;
+use super::forcing::Forcing;
 use super::neck::{Neck, TYPICAL_EXCESS};
 use crate::flow::{Crossing, EventHandler, Integrator, Section, Shot, Step, USUAL_TOL};
 use crate::invariant::{Side, Stability};
@@ -37,6 +38,8 @@ pub struct Passage {
     pub side: Option<Side>,
     pub pass: Option<usize>,
     pub stability: Option<Stability>,
+    /// The time at which they leave the section, under a drive.
+    pub start: Option<f64>,
 }
 
 /// The crossings of one orbit back from the neck, the latest first.
@@ -117,7 +120,9 @@ impl TransitProblem {
     pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>, passage: Passage) -> Result<Self> {
         let laps = check::count("`pass`", passage.pass.unwrap_or(1), 1, limits::PASSES)? - 1;
         let neck = Neck::new(saddle)?;
-        let neck = if passage.stability == Some(Stability::Unstable) { neck.reversed()? } else { neck };
+        let mut neck = if passage.stability == Some(Stability::Unstable) { neck.reversed()? } else { neck };
+        let start = check::finite("`start`", passage.start.unwrap_or(0.0))?;
+        neck.forcing = saddle.model().is_driven().then(|| Forcing::new(&neck, saddle.model(), start)).transpose()?;
         let excess = excess.map(|excess| neck.energy_scale(excess));
         excess.map(|excess| neck.form.check_excess(excess)).transpose()?;
         let (chart, excess) = (
@@ -147,7 +152,8 @@ impl TransitProblem {
 
     /// The signed time for which an orbit from the section is followed.
     pub fn duration(&self) -> f64 {
-        self.neck.arrow * self.neck.max_time() * (self.laps + 1) as f64
+        let delay = self.neck.forcing.as_ref().map_or(0.0, |forcing| forcing.delay);
+        self.neck.arrow * self.neck.max_time() * (self.laps + 1) as f64 + delay
     }
 
     /// The orbit back from a state in the neck, out by one side.

@@ -80,6 +80,10 @@ impl Equilibrium {
     /// The transition tube or ellipsoid of a saddle in two degrees of freedom, at this energy above it. Where the
     /// whole cannot be meshed it is the part that can, and its summary says where that ends and why.
     pub fn surface(&self, excess: f64, options: &SurfaceOptions) -> Result<Surface> {
+        self.model().require_undriven(
+            "the states that transit then form no fixed tube or ellipsoid in the energy surface",
+            "`boundary` gives the cut at the time `start`, and `model.undriven` has the surface without the drive",
+        )?;
         let (neck, _task) = (Neck::new(self)?, Task::start("surface"));
         neck.form.check_excess(excess)?;
         check::count("`resolution`", options.resolution, 8, 512)?;
