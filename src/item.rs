@@ -9,7 +9,7 @@ use crate::invariant::{Manifold, PeriodicOrbit};
 use crate::local::{Equilibrium, NormalForm, Shape};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
-use crate::transition::{Cut, Descriptor, LeastEnergy, Overlap, PoincareMap, Surface};
+use crate::transition::{Basins, Cut, Descriptor, LeastEnergy, Overlap, PoincareMap, Surface, Threshold};
 
 /// In a plain value, the key of a float that JSON has no number for.
 pub(crate) const FLOAT_KEY: &str = "$float";
@@ -129,6 +129,8 @@ macro_rules! with_kinds {
             SpecialPoint "a special point",
             Overlap "an overlap",
             PoincareMap "a Poincaré map",
+            Basins "a map of basins",
+            Threshold "a threshold",
         }
     };
 }

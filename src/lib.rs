@@ -62,6 +62,7 @@ pub use store::{Cell, Columns, load, read_table, save};
 pub use support::error::{Error, ErrorKind, Result};
 pub use support::monitor::Monitor;
 pub use transition::{
-    BoundaryMethod, BoundaryOptions, Cut, Descriptor, DescriptorOptions, Fate, LeastEnergy, LeastEnergyOptions,
-    Overlap, PoincareMap, PoincareOptions, StateOptions, Surface, SurfaceMethod, SurfaceOptions, TransitOptions,
+    BasinOptions, Basins, BoundaryMethod, BoundaryOptions, Cut, Descriptor, DescriptorOptions, Fate, LeastEnergy,
+    LeastEnergyOptions, Overlap, PoincareMap, PoincareOptions, StateOptions, Surface, SurfaceMethod, SurfaceOptions,
+    Threshold, ThresholdOptions, TransitOptions,
 };

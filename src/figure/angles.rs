@@ -23,7 +23,7 @@ pub fn wrapped(mut piece: Piece, column: usize, middle: f64) -> Vec<Piece> {
         point
     };
     match &mut piece.form {
-        Form::Heat { .. } | Form::Region | Form::Fill | Form::Solid => return vec![piece],
+        Form::Heat { .. } | Form::Blocks(_) | Form::Region | Form::Fill | Form::Solid => return vec![piece],
         Form::Mesh(faces) => faces.retain(|face| face.iter().all(|&corner| shifts[corner] == shifts[face[0]])),
         Form::Line | Form::Dashed | Form::Arrow => {
             let mut runs: Vec<Vec<Vec<f64>>> = vec![Vec::new()];

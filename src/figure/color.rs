@@ -36,6 +36,12 @@ pub fn in_turn(index: usize) -> RGBColor {
     from_hex(NAMED[index % 6].1)
 }
 
+/// A colour of the palette that lines show against. After the seventh they come round again, each time paler.
+pub fn tint(index: usize) -> RGBColor {
+    const ORDER: [usize; 7] = [5, 4, 2, 3, 6, 0, 1];
+    blend(RGBColor(255, 255, 255), from_hex(NAMED[ORDER[index % 7]].1), 0.62 * 0.55f64.powi(index as i32 / 7))
+}
+
 pub fn parse(name: &str) -> Result<RGBColor> {
     let digits = name
         .strip_prefix('#')

@@ -15,6 +15,8 @@ pub enum Form {
     Solid,
     Mesh(Vec<[usize; 3]>),
     Text(String),
+    /// Rectangles between pairs of opposite corners, which have an entry of this name in the legend.
+    Blocks(String),
     /// Cells centred on the points, which form a grid of this width. NaN leaves a cell empty.
     Heat {
         width: usize,
@@ -33,6 +35,10 @@ pub enum Tone {
     Scale(f64),
     /// A place in the palette, for the parts of a shape.
     Palette(usize),
+    /// The same as a pale ground for other layers.
+    Tint(usize),
+    /// A ground of this part of grey.
+    Shade(f64),
 }
 
 #[derive(Clone)]

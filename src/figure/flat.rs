@@ -112,6 +112,9 @@ impl Frame {
                 .filter(|&&spot| self.clamped(spot) == spot)
                 .for_each(|&spot| canvas.dot(spot, mark.color, mark.dot_radius())),
             Form::Text(_) => {}
+            Form::Blocks(_) => spots
+                .chunks_exact(2)
+                .for_each(|pair| canvas.block(self.clamped(pair[0]), self.clamped(pair[1]), mark.color)),
             Form::Fill => {
                 let opacity = if mark.thin { SHADOW_OPACITY } else { REGION_OPACITY * mark.opacity };
                 canvas.polygon(&self.clipped_region(&spots), mark.color, opacity);

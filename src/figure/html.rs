@@ -24,6 +24,16 @@ fn trace(panel: &Panel, layer: &Layer, index: usize, mark: &Mark) -> Value {
         Form::Dashed => json!({ "line": { "color": color, "dash": "dash" } }),
         Form::Region => json!({ "fill": "toself" }),
         Form::Fill | Form::Solid => json!({ "fill": "toself", "line": { "color": color, "width": 0 } }),
+        Form::Blocks(_) => {
+            // A gap in the line closes each rectangle.
+            let outline = |axis: usize, order: [usize; 4]| -> Vec<Option<f64>> {
+                mark.points
+                    .chunks_exact(2)
+                    .flat_map(|pair| order.map(|corner| Some(pair[corner][axis])).into_iter().chain([None]))
+                    .collect()
+            };
+            json!({ "x": outline(0, [0, 1, 1, 0]), "y": outline(1, [0, 0, 1, 1]), "fill": "toself", "fillcolor": color, "line": { "color": color, "width": 0.5 } })
+        }
         Form::Dots => json!({ "mode": "markers", "marker": { "color": color, "size": 1.6 * mark.dot_radius() } }),
         Form::Text(text) => json!({ "mode": "text", "text": [escape_xml(text)], "textposition": "top right" }),
         Form::Mesh(_) if !is_solid => {

@@ -55,7 +55,7 @@ impl Panel {
         let unit = |name: &String| {
             let key = match name.as_str() {
                 "excess" => "energy",
-                "period" => "t",
+                "period" | "time of escape" => "t",
                 other => other,
             };
             model?.unit(key).map(String::from)
@@ -143,7 +143,7 @@ impl Panel {
         );
         // Where a drawing has a subject, the options are for that, and not for its context.
         let has_subject = drawing.pieces.iter().any(|piece| piece.tone == Tone::Own);
-        let mut marks = Vec::new();
+        let (mut marks, before) = (Vec::new(), self.layers.len());
         for piece in drawing.pieces.into_iter().filter(|piece| !piece.points.is_empty()) {
             let is_subject = piece.tone == Tone::Own || !has_subject;
             let form = match (piece.form, options.style.filter(|_| is_subject)) {
@@ -163,6 +163,8 @@ impl Panel {
                 Tone::Ink => color::INK,
                 Tone::Scale(fraction) => color::on_scale(fraction),
                 Tone::Palette(index) => color::in_turn(index),
+                Tone::Tint(index) => color::tint(index),
+                Tone::Shade(part) => color::blend(plotters::style::WHITE, color::GREY, part),
             });
             let points = piece
                 .points
@@ -170,10 +172,20 @@ impl Panel {
                 .map(|point| [0, 1, 2].map(|axis| columns.get(axis).map_or(0.0, |&column| point[column])))
                 .collect();
             let opacity = options.opacity.unwrap_or(if piece.tone == Tone::Faint { 0.16 } else { 1.0 });
-            marks.push(Mark { form, color, opacity, thin: matches!(piece.tone, Tone::Faint | Tone::Scale(_)), points });
+            let mark = Mark { form, color, opacity, thin: matches!(piece.tone, Tone::Faint | Tone::Scale(_)), points };
+            match &mark.form {
+                Form::Blocks(name) => self.layers.push(Layer { label: Some(name.clone()), marks: [mark].into() }),
+                _ => marks.push(mark),
+            }
+        }
+        // What is drawn over a map must not take the panel beyond it.
+        if self.layers.len() > before && before == 0 {
+            self.limits = Some(self.ranges());
         }
         self.scale = drawing.scale.or(self.scale.take());
-        self.layers.push(Layer { label: options.label.clone(), marks: marks.into() });
+        if self.layers.len() == before || !marks.is_empty() {
+            self.layers.push(Layer { label: options.label.clone(), marks: marks.into() });
+        }
         Ok(())
     }
 

@@ -7,6 +7,7 @@ mod canvas;
 mod color;
 mod cut;
 mod drawing;
+mod driven;
 mod evcxr;
 mod flat;
 #[cfg(feature = "html")]

@@ -40,16 +40,17 @@ impl Canvas {
             Form::Dashed => [0.0, 13.0]
                 .into_iter()
                 .for_each(|from| self.line(&[[x + from, y], [x + from + 9.0, y]], mark.color, 1.8)),
-            Form::Region | Form::Fill | Form::Solid | Form::Mesh(_) => {
+            Form::Region | Form::Fill | Form::Solid | Form::Mesh(_) | Form::Blocks(_) => {
                 let strength = match mark.form {
                     Form::Mesh(_) => 0.25 + 0.6 * mark.opacity,
                     Form::Solid => super::flat::SOLID_OPACITY,
+                    Form::Blocks(_) => 1.0,
                     _ => 0.3,
                 };
                 self.block([x, y - 5.0], [x + 22.0, y + 5.0], color::blend(WHITE, mark.color, strength));
                 self.line(
                     &[[x, y - 5.0], [x + 22.0, y - 5.0], [x + 22.0, y + 5.0], [x, y + 5.0], [x, y - 5.0]],
-                    mark.color,
+                    if matches!(mark.form, Form::Blocks(_)) { color::GREY } else { mark.color },
                     1.0,
                 );
             }

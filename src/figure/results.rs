@@ -88,6 +88,12 @@ impl Drawing {
                 vec![own(Form::Line, with_column(solution.points(), solution.times()))],
             )
             .with_time("τ", true),
+            Item::Manifold(manifold) if !manifold.curve_ends.is_empty() => {
+                let (model, lines) =
+                    (manifold.model(), manifold.curves().into_iter().map(|curve| own(Form::Line, curve)));
+                let drawing = Self::in_states(model, false, lines.collect());
+                if model.has_energy() { drawing.on_axes(&[0, model.dof()]) } else { drawing }
+            }
             Item::Manifold(manifold) if manifold.faces().is_empty() || options.style.is_some() => {
                 let lines = manifold
                     .orbits()
@@ -134,6 +140,8 @@ impl Drawing {
                 };
                 Self::of_table(table, map.axes.map(|i| map.model().states()[i].clone()).to_vec())?
             }
+            Item::Basins(basins) => Self::of_basins(basins),
+            Item::Threshold(threshold) => Self::of_threshold(threshold),
             Item::Branch(branch) => Self::of_branch(branch),
             Item::Value(text) => Self::of_numbers(text, options, panel)?,
         })

@@ -216,7 +216,7 @@ fn shapes_of(mark: &Mark, camera: &Camera, solid: &DepthMap, most_faces: usize, 
         Form::Dots => shapes.extend(
             (0..places.len()).filter(|&k| shown(k)).map(|k| Shape::Dot(places[k], mark.color, mark.dot_radius())),
         ),
-        Form::Text(_) | Form::Heat { .. } | Form::Fill | Form::Solid => {}
+        Form::Text(_) | Form::Heat { .. } | Form::Blocks(_) | Form::Fill | Form::Solid => {}
         Form::Line | Form::Arrow | Form::Region | Form::Dashed => {
             let indices: Vec<usize> = (0..places.len()).collect();
             for run in indices.split(|&k| !shown(k)) {

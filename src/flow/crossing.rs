@@ -101,6 +101,19 @@ impl Planes {
         }
     }
 
+    /// How near a step comes to any of the planes, if that is nearer than `known`.
+    pub fn clearance(&self, step: &Step, known: f64) -> f64 {
+        self.all().fold(known, |least, plane| {
+            let (start, travel) = step.range(&plane.height);
+            let level = plane.nearest_level(start);
+            if (start - level).abs() - travel >= least {
+                return least;
+            }
+            let [low, high] = step.project(&plane.height).extremes();
+            least.min((low - level).max(level - high).max(0.0))
+        })
+    }
+
     /// For a method that has only the ends of its steps: the height and the level of the first crossing on the chord.
     pub fn first_on_chord(&self, [before, after]: [&[f64]; 2], span: f64, is_first: bool) -> Option<(&Linear, f64)> {
         let crossings = self.all().flat_map(|plane| {

@@ -210,6 +210,11 @@ impl Equilibrium {
         Self { model: model.clone(), ..self }
     }
 
+    pub(crate) fn named(mut self, name: &str) -> Self {
+        self.facts.name = Some(name.into());
+        self
+    }
+
     pub(crate) fn undriven(&self) -> Result<Self> {
         Ok(self.clone().of_model(&self.model.undriven()?))
     }

@@ -128,6 +128,14 @@ impl Call<'_> {
         self.arguments.next().unwrap_or_default()
     }
 
+    pub fn has_number_next(&self) -> bool {
+        self.arguments.as_slice().first().is_some_and(|value| value.is_float() || value.is_int())
+    }
+
+    pub fn has_only_options_left(&self) -> bool {
+        matches!(self.arguments.as_slice(), [last] if last.is_map())
+    }
+
     pub fn optional<T: FromScript>(&mut self, what: &str) -> Result<Option<T>> {
         self.arguments.next().map(|value| T::from_script(&value, what)).transpose()
     }

@@ -29,10 +29,18 @@ fn needs_energy<T>(value: Option<T>) -> Result<T> {
     value.ok_or_else(|| Error::input("an `ode` model has no energy, and no action"))
 }
 
+/// The cells of one name share its text.
+fn labels(basins: &Basins) -> Vec<Vec<Dynamic>> {
+    let names: Vec<Dynamic> = basins.names().into_iter().map(Dynamic::from).collect();
+    basins.labels().iter().map(|row| row.iter().map(|&label| names[label as usize].clone()).collect()).collect()
+}
+
 properties! {
     Model as model {
         states = model.states().to_vec(), "the names of the states";
         params = map(model.params().to_vec()), "a map of the parameters";
+        period = model.period(), "the time after which its formulas repeat, or `()`";
+        undriven = model.undriven()?, "the model without its drive";
     }
     Equilibrium as point {
         name = point.name(), "`W1` for the deepest well, `S1` for the lowest saddle, `H1` from index 2 up, `E1` for an `ode`";
@@ -73,7 +81,8 @@ properties! {
     }
     PeriodicOrbit as orbit {
         period = orbit.period(), "the period";
-        multipliers = orbit.multipliers().to_vec(), "`[re, im]` pairs, by falling modulus; the trivial ones are computed too";
+        multipliers = orbit.multipliers().to_vec(), "`[re, im]` pairs, by falling modulus; the trivial ones are computed too, and a response has none";
+        periods = orbit.periods(), "how many periods of the drive a response lasts, or `()`";
         action = needs_energy(orbit.action())?, "∮p·dq";
         energy = needs_energy(orbit.energy())?, "the energy, or its mean where it is not conserved";
         points = orbit.points(), "states round it";
@@ -84,7 +93,8 @@ properties! {
     }
     Manifold as manifold {
         orbits = manifold.orbits().to_vec(), "trajectories in it, each running away from its origin";
-        vertices = manifold.vertices().to_vec(), "the states of its mesh, if it is a surface";
+        vertices = manifold.vertices().to_vec(), "the states of its mesh if it is a surface, or of its curves";
+        curves = manifold.curves(), "for a response, the pieces of its curve at t = 0, each in order away from it";
         missed = manifold.missed().to_vec(), "the indices of the orbits that miss `stop` and are trimmed, so that their ends are not on it";
         faces = manifold.faces().to_vec(), "triples of indices into `vertices`";
     }
@@ -98,6 +108,7 @@ properties! {
         curves = cut.curves().to_vec(), "the states round each outer boundary and each hole";
         coordinates = cut.coordinates()?, "the same in canonical coordinates on the section: outer boundaries run anticlockwise and holes clockwise, and their signed areas add up to `area`";
         excess = cut.excess(), "the energy above the saddle";
+        start = cut.start(), "the time at which its states lie on the section, under a drive";
         pass = cut.pass(), "which pass it is, from 1";
         stability = format!("{:?}", cut.stability()).to_lowercase(), "`\"stable\"` if its states go into the neck, and `\"unstable\"` if they came out";
         saddle = cut.saddle().clone(), "the saddle";
@@ -114,7 +125,27 @@ properties! {
     PoincareMap as map {
         orbits = map.orbits().to_vec(), "the crossings of each orbit, after its start";
         starts = map.starts().to_vec(), "the state from which each starts";
-        section = map.section().clone(), "the section, with the direction of the crossings";
+        section = map.section().cloned(), "the section, with the direction of the crossings, or `()` for a stroboscopic map";
+    }
+    Basins as basins {
+        labels = labels(basins), "a row for each of `y`, with a name for each of `x`: a well, a periodic attractor, `\"escapes\"` or `\"undecided\"`";
+        shares = map(basins.shares()), "a map from each name to its share of the grid's points; the last two are always there";
+        attractors = map(basins.attractors().to_vec()), "a map from each attractor's name to its equilibrium or periodic orbit";
+        times = basins.times().iter().map(|row| row.to_vec()).collect::<Vec<_>>(), "in the same rows, the time at which each orbit was decided, or else given up";
+        x = basins.x().to_vec(), "the grid's values along the first axis";
+        y = basins.y().to_vec(), "the grid's values along the second axis";
+        axes = basins.axes().to_vec(), "the names of the axes";
+        time = basins.time(), "how long an orbit was followed at most";
+    }
+    Threshold as threshold {
+        value = threshold.value(), "the least value that was found to escape, or `()` if none was";
+        error = threshold.error(), "an estimate of its absolute error, which does not allow for a stretch that the scan has missed";
+        trajectory = threshold.trajectory().cloned(), "the orbit at that value, up to `stop`";
+        intervals = threshold.intervals().to_vec(), "`[low, high]` for each stretch of the range that was found to escape";
+        resolution = threshold.resolution(), "the spacing of the scan; a narrower stretch may be missed";
+        name = threshold.name().to_owned(), "the parameter";
+        values = threshold.values().to_vec(), "the values of the scan";
+        times = threshold.times().to_vec(), "when the orbit of each reaches `stop`, or `()`";
     }
     Surface as surface {
         kind = surface.kind().to_owned(), "`\"tube\"` or `\"ellipsoid\"`";

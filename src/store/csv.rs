@@ -176,6 +176,28 @@ impl Table {
                 map.orbits().iter().enumerate().map(|(index, orbit)| (index.to_string(), &orbit[..])),
             ),
             Item::Surface(surface) => vertices(surface.vertices()),
+            Item::Manifold(manifold) if !manifold.curve_ends.is_empty() => Self::in_groups(
+                "curve",
+                names,
+                manifold.curves().iter().enumerate().map(|(index, curve)| (index.to_string(), &curve[..])),
+            ),
+            Item::Basins(basins) => {
+                let (mut table, labels) =
+                    (Self::new(&[&basins.axes()[0], &basins.axes()[1], "label", "time"], &[]), basins.names());
+                for ((&y, row), times) in basins.y().iter().zip(basins.labels()).zip(basins.times()) {
+                    for ((&x, &label), &time) in basins.x().iter().zip(row).zip(times) {
+                        table.row([exact(x), exact(y), labels[label as usize].clone()], &[time]);
+                    }
+                }
+                table
+            }
+            Item::Threshold(threshold) => {
+                let mut table = Self::new(&[threshold.name(), "escapes", "time"], &[]);
+                for (&value, time) in threshold.values().iter().zip(threshold.times()) {
+                    table.row([exact(value), time.is_some().to_string(), time.map(exact).unwrap_or_default()], &[]);
+                }
+                table
+            }
             Item::Manifold(manifold) => {
                 let mut table = Self::new(&["orbit", "t"], names);
                 for (index, orbit) in manifold.orbits().iter().enumerate() {

@@ -1,5 +1,6 @@
 //! Which states pass through a saddle's neck: their classification, and the boundaries between them.
 
+mod basins;
 mod classify;
 mod cut;
 mod least_energy;
@@ -7,7 +8,9 @@ mod locate;
 mod poincare;
 mod setup;
 mod surface;
+mod threshold;
 
+pub use basins::{BasinOptions, Basins};
 pub use classify::descriptor::{Descriptor, DescriptorOptions};
 pub use classify::fate::Fate;
 pub use classify::transits::TransitOptions;
@@ -18,3 +21,4 @@ pub use least_energy::cheapest::{LeastEnergy, LeastEnergyOptions};
 pub use poincare::{PoincareMap, PoincareOptions};
 pub use setup::state_on::StateOptions;
 pub use surface::{Surface, SurfaceMethod, SurfaceOptions};
+pub use threshold::{Threshold, ThresholdOptions};

@@ -71,7 +71,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "follow",
         forms: &[form!(follow(thing, name, range; options))],
-        doc: "The branch through an equilibrium, a periodic orbit or a solution of `bvp`, or the branch that is born at a branch, Hopf or period-doubling point. `name` is a parameter, or \"energy\", \"excess\" or \"period\" for a conservative family; in a parameter such a family keeps its energy. `range` is `[low, high]`, for both directions, or one target value. A branch that stops early keeps what it found, and `.stopped` says why.",
+        doc: "The branch through an equilibrium, a periodic orbit or a solution of `bvp`, or the branch that is born at a branch, Hopf or period-doubling point. `name` is a parameter, or \"energy\", \"excess\" or \"period\" for a conservative family; in a parameter such a family keeps its energy. From a well or a saddle, a parameter of the drive gives the responses to it, or the equilibria under a steady load. `range` is `[low, high]`, for both directions, or one target value. A branch that stops early keeps what it found, and `.stopped` says why.",
         options: FollowOptions::HELP,
         example: "let branch = follow(equilibrium(lorenz(#{ rho: 2 }), [1.6, 1.6, 1]), \"rho\", 30);\nfollow(branch.special[0], \"rho\", 20).end.period",
         run: |call| {

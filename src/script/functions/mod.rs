@@ -15,6 +15,7 @@ macro_rules! with_arch {
 
 mod built_in;
 mod continuation;
+mod driven;
 mod equilibria;
 mod figures;
 mod files;
@@ -32,6 +33,7 @@ pub const CATALOG: Catalog = Catalog(&[
     ("Equilibria and linear theory", &[equilibria::FUNCTIONS, linear::FUNCTIONS]),
     ("Orbits", &[orbits::FUNCTIONS]),
     ("Transition", &[transition::FUNCTIONS]),
+    ("Driven systems", &[driven::FUNCTIONS]),
     ("Continuation", &[continuation::FUNCTIONS]),
     ("Figures and files", &[figures::FUNCTIONS, files::FUNCTIONS]),
     ("Utilities", &[utilities::FUNCTIONS]),

@@ -2,8 +2,12 @@ use super::prelude::*;
 use crate::script::call::Options;
 use crate::script::trace::Symbols;
 
+pub const PERIOD: (&str, &str) = (
+    "period",
+    "the time after which formulas in `t` repeat, as a number or a formula of the parameters. It is needed only where they hold more than sines and cosines of one frequency and its multiples",
+);
 const COORDS: (&str, &str) = ("coords", "the names of the coordinates; the momentum of `x` is `px`");
-const PARAMS: (&str, &str) = ("params", "a map of parameters and their values");
+pub const PARAMS: (&str, &str) = ("params", "a map of parameters and their values");
 const FORCE: (&str, &str) = ("force", "a formula for each coordinate, added to the rate of its momentum");
 const WITHIN: (&str, &str) =
     ("within", "`[low, high]` for each coordinate (each state of an `ode`): the box in which equilibria are sought");
@@ -11,8 +15,9 @@ const ANGLES: (&str, &str) = (
     "angles",
     "the names of the coordinates of period 2π. Equilibria, sections, `fate`, periodic orbits and plots respect it, and trajectories stay continuous",
 );
-const UNITS: (&str, &str) = ("units", "a map from states, parameters, `t` and `energy` to the units that figures show");
-const TABLES: (&str, &str) = (
+pub const UNITS: (&str, &str) =
+    ("units", "a map from states, parameters, `t` and `energy` to the units that figures show");
+pub const TABLES: (&str, &str) = (
     "tables",
     "functions given by their values: `#{ gz: #{ x: [...], y: [...] } }` lets formulas call `gz(u)`. A table's `kind` is \"cubic\" (the default) or \"linear\", and `outside` its range it is an \"error\" (the default), \"zero\" or \"hold\"",
 );
@@ -22,7 +27,7 @@ pub fn numbers_by_name(entries: &rhai::Map) -> Result<Vec<(String, f64)>> {
 }
 
 /// The names that a closure may use, given those of the states.
-fn symbols(spec: &Options, states: Vec<String>) -> Result<Symbols> {
+pub fn symbols(spec: &Options, states: Vec<String>) -> Result<Symbols> {
     let keys = |option: &str| -> Result<Vec<String>> {
         Ok(spec.get::<rhai::Map>(option)?.unwrap_or_default().keys().map(|name| name.to_string()).collect())
     };
@@ -33,6 +38,18 @@ fn table(value: &Dynamic) -> Result<Table> {
     let spec = Options::checked(rhai::Map::from_script(value, "a table")?, "a table", &["x", "y", "kind", "outside"])?;
     let table = Table::new(spec.required::<Vec<f64>>("x")?, spec.required::<Vec<f64>>("y")?);
     Ok(table.kind(spec.get("kind")?.unwrap_or_default()).outside(spec.get("outside")?.unwrap_or_default()))
+}
+
+pub fn tables(spec: &Options) -> Result<Vec<(String, Table)>> {
+    let named = |(name, value): (&str, &Dynamic)| {
+        Ok((name.to_owned(), table(value).map_err(|error| error.context(format!("in the table `{name}`")))?))
+    };
+    spec.get::<rhai::Map>("tables")?.unwrap_or_default().iter().map(|(name, value)| named((name, value))).collect()
+}
+
+pub fn units(spec: &Options) -> Result<Vec<(String, String)>> {
+    let units = spec.get::<rhai::Map>("units")?.unwrap_or_default();
+    units.iter().map(|(name, unit)| Ok((name.to_string(), String::from_script(unit, name)?))).collect()
 }
 
 /// A model, a state and a time that may be left out.
@@ -49,11 +66,10 @@ fn finish(call: &mut Call, spec: &Options, names: &Symbols, mut builder: ModelBu
     for (name, value) in numbers_by_name(&spec.get("params")?.unwrap_or_default())? {
         builder = builder.param(&name, value);
     }
-    for (name, unit) in spec.get::<rhai::Map>("units")?.unwrap_or_default() {
-        builder = builder.unit(&name, &String::from_script(&unit, &name)?);
-    }
-    for (name, value) in spec.get::<rhai::Map>("tables")?.unwrap_or_default() {
-        builder = builder.table(&name, table(&value).map_err(|error| error.context(format!("in the table `{name}`")))?);
+    builder = units(spec)?.iter().fold(builder, |builder, (name, unit)| builder.unit(name, unit));
+    builder = tables(spec)?.into_iter().fold(builder, |builder, (name, table)| builder.table(&name, table));
+    if let Some(period) = spec.get("period")? {
+        builder = builder.period(call.formula(&period, "period", names)?);
     }
     builder = builder.angles(spec.get::<Vec<String>>("angles")?.unwrap_or_default());
     if let Some(force) = spec.get("force")? {
@@ -83,6 +99,7 @@ pub const FUNCTIONS: &[Function] = &[
             PARAMS,
             TABLES,
             ANGLES,
+            PERIOD,
             WITHIN,
             UNITS,
         ],
@@ -120,6 +137,7 @@ pub const FUNCTIONS: &[Function] = &[
             PARAMS,
             TABLES,
             ANGLES,
+            PERIOD,
             WITHIN,
             UNITS,
         ],
@@ -144,6 +162,7 @@ pub const FUNCTIONS: &[Function] = &[
             PARAMS,
             TABLES,
             ANGLES,
+            PERIOD,
             WITHIN,
             UNITS,
         ],
@@ -171,6 +190,7 @@ pub const FUNCTIONS: &[Function] = &[
             PARAMS,
             TABLES,
             ANGLES,
+            PERIOD,
             WITHIN,
             UNITS,
         ],

@@ -151,17 +151,26 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "periodic_orbit",
-        forms: &[form!(periodic_orbit(saddle, excess; options)), form!(periodic_orbit(trajectory; options))],
-        doc: "The Lyapunov orbit of an undamped saddle at this energy above it. Or the periodic orbit near the last lap of a trajectory, at its energy if the model conserves that.",
+        forms: &[
+            form!(periodic_orbit(saddle, excess; options)),
+            form!(periodic_orbit(trajectory; options)),
+            form!(periodic_orbit(equilibrium; options)),
+        ],
+        doc: "The Lyapunov orbit of an undamped saddle at this energy above it. Or the periodic orbit near the last lap of a trajectory, at its energy if the model conserves that. Under a periodic drive it is the response near the end of a trajectory, or the one that grows from a well or a saddle, and it starts at t = 0.",
         options: OrbitOptions::HELP,
         example: "periodic_orbit(saddles(arch())[0], 1e-4).multipliers",
         run: |call| {
             let thing = call.next_value();
             let object = Object::from_script(&thing, "saddle")?;
-            let excess = if let Item::Equilibrium(_) = object.item() { call.next("excess")? } else { 0.0 };
+            let is_timed = |point: &Equilibrium| point.model().is_driven() || point.model().period().is_some();
+            let wants_excess =
+                matches!(object.item(), Item::Equilibrium(point) if !is_timed(point) || call.has_number_next());
+            let excess = wants_excess.then(|| call.next("excess")).transpose()?;
             let options = call.typed_options::<OrbitOptions>()?;
             match object.item() {
-                Item::Equilibrium(saddle) => Ok(saddle.periodic_orbit(excess, &options)?.to_script()),
+                Item::Equilibrium(point) => Ok(excess
+                    .map_or_else(|| point.response(&options), |excess| point.periodic_orbit(excess, &options))?
+                    .to_script()),
                 Item::Trajectory(guess) => Ok(guess.periodic_orbit(&options)?.to_script()),
                 _ => Err(mismatch("saddle", "a saddle or a trajectory", &thing)),
             }
@@ -170,7 +179,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "manifold",
         forms: &[form!(manifold(thing, stability; options))],
-        doc: "The \"stable\" or \"unstable\" manifold of a periodic orbit, along its most extreme multiplier, or of an equilibrium, in one or two dimensions. It ends at whichever of `stop`, `time` and `arclength` comes first.",
+        doc: "The \"stable\" or \"unstable\" manifold of a periodic orbit, along its most extreme multiplier, or of an equilibrium, in one or two dimensions. Of a response to a drive it gives the curve at t = 0. It ends at whichever of `stop`, `time` and `arclength` comes first.",
         options: ManifoldOptions::HELP,
         example: with_arch!(0, "manifold(periodic_orbit(saddle, 1e-4), \"stable\", #{ side: 1, stop: sigma })"),
         run: |call| {

@@ -17,7 +17,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "boundary",
         forms: &[form!(boundary(saddle, excess, section; options))],
-        doc: "The cut: the boundary of the states on a section, at this energy above the saddle, that go through its neck before they come back to the section. It may be empty, and may have corners, holes and several pieces. An array of energies gives an array of cuts, computed side by side.",
+        doc: "The cut: the boundary of the states on a section, at this energy above the saddle, that go through its neck before they come back to the section. It may be empty, and may have corners, holes and several pieces. Under a drive the states start at the time `start`, and the excess may be zero or less. An array of energies gives an array of cuts, computed side by side.",
         options: BoundaryOptions::HELP,
         example: with_arch!(80, "boundary(saddle, 3.68e-4, sigma).fraction"),
         run: |call| {
@@ -50,13 +50,16 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "poincare",
-        forms: &[form!(poincare(model, section, options))],
-        doc: "The states at which many orbits cross a section, in its direction or else rising. With `energy` it spreads its own starts, each where the map is still emptiest. It plots as small dots, over which cuts can be laid.",
+        forms: &[form!(poincare(model, section, options)), form!(poincare(model, options))],
+        doc: "The states at which many orbits cross a section, in its direction or else rising. With `energy` it spreads its own starts, each where the map is still emptiest. Without a section it samples a periodically driven model once in each period. It plots as small dots, over which cuts can be laid.",
         options: PoincareOptions::HELP,
         example: "plot(poincare(henon_heiles(), section(henon_heiles(), \"y\", 0), #{ energy: 0.125, crossings: 200 }))",
         run: |call| {
-            let (model, section) = (call.next::<Held<Model>>("model")?, call.next("section")?);
-            Ok(model.poincare(&section, &call.typed_options()?)?.to_script())
+            let model = call.next::<Held<Model>>("model")?;
+            if call.has_only_options_left() {
+                return Ok(model.stroboscopic_map(&call.typed_options()?)?.to_script());
+            }
+            Ok(model.poincare(&call.next("section")?, &call.typed_options()?)?.to_script())
         },
     },
     Function {
@@ -94,7 +97,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "fate",
         forms: &[form!(fate(model, state))],
-        doc: "The name of the well in which a damped orbit settles, or \"escapes\". An array of states gives an array.",
+        doc: "The name of the well in which a damped orbit settles, or \"escapes\". Under a drive the orbit starts at t = 0, and the names are those of `basins`. An array of states gives an array.",
         options: &[],
         example: "fate(arch(#{ damping: 80 }), [1.3e-3, -2e-4, -3.7e-3, -1.7e-3])",
         run: |call| {

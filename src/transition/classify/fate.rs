@@ -1,36 +1,24 @@
 //! The well in which a damped orbit settles.
 
-use nalgebra::DMatrix;
-
+use super::trapping::TrappingRegion;
 use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step, USUAL_TOL};
 use crate::formula::Switch;
 use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::model::angles::whole_turns;
-use crate::numerics::matrix::times;
-use crate::numerics::sampling::Halton;
-use crate::numerics::vector::{along, bounds, distance, dot, sub};
+use crate::numerics::vector::{bounds, distance};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use crate::support::text::{number, numbers};
 
 /// Orbits that are followed in one batch, after which progress is shown.
 const BLOCK: usize = 2048;
-/// Directions in which the rim of a trapping region is tested. Fewer could miss a narrow pass out of it.
-const DIRECTIONS_PER_STATE: usize = 32;
-/// The region shrinks until the energy on its rim is within these factors of the quadratic's.
-const NEARLY_QUADRATIC: std::ops::Range<f64> = 0.7..1.5;
-/// An orbit is trapped below this part of the rim's energy, which leaves room for lower places between the tested
-/// directions. Less only follows orbits for longer.
-const CEILING_FRACTION: f64 = 0.3;
-/// The part of the region's energy at which the stiffness on a corner is measured.
-const CORNER_PROBE: f64 = 1e-4;
 /// An orbit is first followed for this many of the slowest time scales, in which linear damping leaves nothing of any
 /// energy.
 const FIRST_WAIT: f64 = 300.0;
 /// An orbit has escaped at this many times the extent of the equilibria and the starts. Less could mistake a long
 /// excursion.
-const FAR: f64 = 1e6;
+pub const FAR: f64 = 1e6;
 /// It has also escaped once it is this part of the landscape's depth below the lowest equilibrium, which clears the
 /// integrator's error.
 const BELOW_ALL: f64 = 1e-6;
@@ -43,68 +31,21 @@ const AT_REST: f64 = 1e-3;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Fate {
-    /// In the well of this name.
+    /// In the well of this name, or under a drive on the attractor.
     Settles(String),
     /// Beyond every equilibrium, for good.
     Escapes,
+    /// On no attractor that could be confirmed, as on a chaotic one. Only a driven orbit has this fate.
+    Undecided,
 }
 
 impl std::fmt::Display for Fate {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(if let Self::Settles(name) = self { name } else { "escapes" })
-    }
-}
-
-/// A trapping region: an ellipsoid round a well, all of whose rim is higher than `ceiling`. An orbit inside it and
-/// below that energy can never leave.
-struct TrappingRegion {
-    well: Equilibrium,
-    hessian: DMatrix<f64>,
-    size: f64,
-    ceiling: f64,
-}
-
-impl TrappingRegion {
-    fn new(well: Equilibrium, depth: f64) -> Option<Self> {
-        let (model, centre, bottom) = (well.model(), well.state(), well.energy()?);
-        let hessian = model.hessian_at(centre);
-        let axes = hessian.clone().cholesky()?.inverse().cholesky()?.l();
-        let sphere = Halton::new(model.dim(), 5);
-        let directions: Vec<Vec<f64>> =
-            (0..DIRECTIONS_PER_STATE * model.dim()).map(|k| times(&axes, &sphere.direction(k))).collect();
-        let rise = |direction: &[f64], size: f64| {
-            (model.energy_at(&along(centre, direction, (2.0 * size).sqrt())) - bottom) / size
-        };
-        // On a corner, as with a one-sided spring, each direction has a stiffness of its own, which shows close in.
-        let is_on_corner = well.require_derivative().is_err();
-        let stiffness =
-            |direction: &[f64], size: f64| if is_on_corner { rise(direction, CORNER_PROBE * size) } else { 1.0 };
-        let is_quadratic = |&size: &f64| {
-            directions
-                .iter()
-                .all(|direction| NEARLY_QUADRATIC.contains(&(rise(direction, size) / stiffness(direction, size))))
-        };
-        let size = (0..100).map(|k| depth * 0.5f64.powi(k)).find(is_quadratic)?;
-        // The softest direction may lie between those that were tried, hence the further margin on a corner.
-        let softest = directions.iter().map(|direction| stiffness(direction, size)).fold(1.0, f64::min);
-        let rim = size * if is_on_corner { CEILING_FRACTION * softest } else { 1.0 };
-        (softest > 0.0).then(|| Self { hessian, size, ceiling: bottom + CEILING_FRACTION * rim, well })
-    }
-
-    fn contains(&self, state: &[f64], energy: f64) -> bool {
-        let model = self.well.model();
-        if model.angles().is_empty() {
-            return self.holds(state, energy);
-        }
-        let state = model.wrapped(state, self.well.state());
-        self.holds(&state, model.energy_at(&state))
-    }
-
-    fn holds(&self, state: &[f64], energy: f64) -> bool {
-        energy < self.ceiling && {
-            let offset = sub(state, self.well.state());
-            0.5 * dot(&offset, &times(&self.hessian, &offset)) < self.size
-        }
+        f.write_str(match self {
+            Self::Settles(name) => name,
+            Self::Escapes => "escapes",
+            Self::Undecided => "undecided",
+        })
     }
 }
 
@@ -151,17 +92,33 @@ impl EventHandler for Settling<'_> {
 const EXTENSIONS: [f64; 3] = [3e3, 3e4, 3e5];
 
 impl Model {
-    /// Where the orbit from each state settles. The model must be damped.
+    /// The range of the energies of these equilibria, and an energy below which no well can be reached any more.
+    pub(in crate::transition) fn depth_and_bottom(&self, equilibria: &[Equilibrium]) -> (f64, f64) {
+        let energies: Vec<f64> = equilibria.iter().filter_map(Equilibrium::energy).collect();
+        let [lowest, highest] = bounds(energies.chunks(1), 1)[0];
+        let depth = if highest > lowest { highest - lowest } else { 1e30 };
+        // A well at a kink of the potential is no equilibrium that Newton's method finds, and it may be the deepest.
+        let may_have_kink = !self.field_graph().0.switches(self.energy_nodes()).iter().all(Switch::is_smooth);
+        // Under a steady torque each turn leads to lower copies of the wells.
+        if may_have_kink || !self.has_periodic_energy() {
+            return (depth, f64::NEG_INFINITY);
+        }
+        (depth, lowest - BELOW_ALL * if highest > lowest { depth } else { lowest.abs() } - f64::MIN_POSITIVE)
+    }
+
+    /// Where the orbit from each state settles. The model must be damped. Under a drive the orbits start at t = 0, and
+    /// the names are those of [`Self::basins`].
     pub fn fate(&self, states: &[impl AsRef<[f64]>]) -> Result<Vec<Fate>> {
+        if self.is_driven() || !self.is_autonomous() {
+            return self.driven_fate(states);
+        }
         self.require_energy()?;
         if self.is_conservative() {
             return Err(Error::input("without damping an orbit never settles")
                 .with_hint("give the model damping, or use `transits`"));
         }
         let equilibria = self.equilibria()?;
-        let energies: Vec<f64> = equilibria.iter().filter_map(Equilibrium::energy).collect();
-        let [lowest, highest] = bounds(energies.chunks(1), 1)[0];
-        let depth = if highest > lowest { highest - lowest } else { 1e30 };
+        let (depth, bottom) = self.depth_and_bottom(&equilibria);
         let mut traps = Vec::new();
         for well in self.wells()? {
             if !well.is_stable() {
@@ -188,8 +145,6 @@ impl Model {
         if slowest == 0.0 {
             return Err(Error::unsupported("the model has no well, and no other equilibrium with a time scale"));
         }
-        // A well at a kink of the potential is no equilibrium that Newton's method finds, and it may be the deepest.
-        let may_have_kink = !self.field_graph().0.switches(self.energy_nodes()).iter().all(Switch::is_smooth);
         let (integrator, task) = (Integrator::new(self, USUAL_TOL)?.without_jumps(), Task::start("fate"));
         let extent = bounds(equilibria.iter().map(Equilibrium::state), self.dof());
         let span = extent.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
@@ -206,9 +161,6 @@ impl Model {
                     },
                 )
                 .collect();
-            let bottom = lowest - BELOW_ALL * if highest > lowest { depth } else { lowest.abs() } - f64::MIN_POSITIVE;
-            // Under a steady torque each turn leads to lower copies of the wells.
-            let bottom = if may_have_kink || !self.has_periodic_energy() { f64::NEG_INFINITY } else { bottom };
             let shot = |state: &[f64], time: f64| {
                 Shot::new(
                     state.to_vec(),

@@ -4,3 +4,4 @@ pub(super) mod descriptor;
 pub(super) mod fate;
 pub(super) mod transit_test;
 pub(super) mod transits;
+pub(super) mod trapping;

@@ -1,6 +1,7 @@
 //! `poincare`: the crossings of a section by many orbits.
 
 mod starts;
+mod stroboscopic;
 
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,7 @@ use crate::support::monitor::Task;
 use crate::support::text::{counted, number};
 use crate::support::{check, limits};
 use starts::Starts;
+pub(super) use stroboscopic::Strobe;
 
 /// An orbit that has not crossed for this many steps has left, or settled. A lap takes some tens.
 const MOST_IDLE_STEPS: usize = 20_000;
@@ -38,14 +40,16 @@ options! {
         energy: f64,
         /// The starts, in place of those. They need not lie on the section.
         states: Vec<Vec<f64>>,
+        /// The time at which the orbits start, which is also the phase at which they are sampled. The default is 0.
+        start: f64,
     }
 }
 
-/// The crossings of a section by several orbits.
+/// The crossings of a section by several orbits, or their states once in each period of a drive.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct PoincareMap {
     model: Model,
-    section: Section,
+    section: Option<Section>,
     energy: Option<f64>,
     starts: Vec<Vec<f64>>,
     orbits: Vec<Vec<Vec<f64>>>,
@@ -73,6 +77,22 @@ impl EventHandler for Collector<'_> {
     }
 }
 
+impl PoincareOptions {
+    /// Checks the options, and gives the starts among them.
+    fn checked(&self, model: &Model) -> Result<Vec<Vec<f64>>> {
+        check::tolerance(self.tol)?;
+        let (given, start) =
+            (self.states.clone().unwrap_or_default(), check::finite("`start`", self.start.unwrap_or(0.0))?);
+        for (index, state) in given.iter().enumerate() {
+            model.field_at_time(state, start).map_err(|error| error.context(format!("state {index}")))?;
+        }
+        let count = self.states.as_ref().map_or(self.orbits, Vec::len);
+        check::count("the number of orbits", count, 1, limits::CUT_POINTS)?;
+        check::count("`crossings`", self.crossings, 1, limits::STORED_NUMBERS / count / (model.dim() + 6))?;
+        Ok(given)
+    }
+}
+
 impl Model {
     fn crossings_of(
         &self,
@@ -86,7 +106,9 @@ impl Model {
             wanted: options.crossings,
             idle_steps: 0,
         };
-        let shots = starts.iter().map(|start| Shot::new(start.clone(), FOREVER, collector()));
+        let shots = starts
+            .iter()
+            .map(|start| Shot::new(start.clone(), FOREVER, collector()).starting_at(options.start.unwrap_or(0.0)));
         let crossings = |mut shot: Shot<Collector>| {
             shot.check_known()?;
             for state in &mut shot.handler.states {
@@ -114,25 +136,19 @@ impl Model {
     /// The states at which orbits cross a section in one direction, computed in lanes on all cores.
     pub fn poincare(&self, section: &Section, options: &PoincareOptions) -> Result<PoincareMap> {
         section.check_model(self)?;
-        check::tolerance(options.tol)?;
-        let given = options.states.clone().unwrap_or_default();
-        for (index, state) in given.iter().enumerate() {
-            self.field(state).map_err(|error| error.context(format!("state {index}")))?;
-        }
-        let count = check::count(
-            "the number of orbits",
-            options.states.as_ref().map_or(options.orbits, Vec::len),
-            1,
-            limits::CUT_POINTS,
-        )?;
-        check::count("`crossings`", options.crossings, 1, limits::STORED_NUMBERS / count / (self.dim() + 6))?;
+        let given = options.checked(self)?;
         let (section, task) = (self.directed(section, &given)?, Task::start("poincare"));
         let height = section.height();
-        let mut map =
-            PoincareMap { model: self.clone(), section, energy: options.energy, starts: given, orbits: Vec::new() };
+        let mut map = PoincareMap {
+            model: self.clone(),
+            section: Some(section.clone()),
+            energy: options.energy,
+            starts: given,
+            orbits: Vec::new(),
+        };
         match (options.energy, &options.states) {
             (None, Some(_)) => map.orbits = self.crossings_of(&map.starts, &height, options)?,
-            (Some(energy), None) => map.spread(check::finite("`energy`", energy)?, options, &task)?,
+            (Some(energy), None) => map.spread(&section, check::finite("`energy`", energy)?, options, &task)?,
             (None, None) => {
                 return Err(Error::input("`poincare` needs an `energy` at which to choose its starts, or `states`"));
             }
@@ -148,18 +164,21 @@ impl PoincareMap {
     getters! {
         /// The model.
         model: & Model;
-        /// The section, with the direction of the crossings.
-        section: & Section;
         /// The state from which each orbit starts.
         starts: & [Vec<f64>];
         /// The crossings of each orbit after its start, with their angles between −π and π.
         orbits: & [Vec<Vec<f64>>];
     }
 
+    /// The section, with the direction of the crossings. A stroboscopic map has none.
+    pub fn section(&self) -> Option<&Section> {
+        self.section.as_ref()
+    }
+
     /// Chooses starts of one energy, and follows them.
-    fn spread(&mut self, energy: f64, options: &PoincareOptions, task: &Task) -> Result<()> {
-        let (model, height, count) = (&self.model, self.section.height(), options.orbits);
-        let mut starts = Starts::new(Chart::free(model, &self.section, 1.0)?, energy, count)?;
+    fn spread(&mut self, section: &Section, energy: f64, options: &PoincareOptions, task: &Task) -> Result<()> {
+        let (model, height, count) = (&self.model, section.height(), options.orbits);
+        let mut starts = Starts::new(Chart::free(model, section, 1.0)?, energy, count)?;
         let short = options.clone().crossings(options.crossings.min(PREVIEW.1));
         let is_in_box = |state: &Vec<f64>| {
             let mut ranges = model.within().into_iter().flatten().zip(state);
@@ -197,13 +216,14 @@ impl PoincareMap {
     /// The crossings as they are drawn, with the two states that are the axes. As in a cut, canonical coordinates stand
     /// in the place of the states on a tilted plane.
     pub(crate) fn drawn(&self) -> Result<(Vec<Vec<f64>>, [usize; 2])> {
+        let Some(section) = &self.section else { return Ok(self.drawn_samples()) };
         let mut points = self.orbits.concat();
         if !self.model.has_energy() || self.model.dof() < 2 {
-            let fixed = largest_index(self.section.normal());
+            let fixed = largest_index(section.normal());
             let others: Vec<usize> = (0..self.model.dim()).filter(|&i| i != fixed).chain([fixed; 2]).collect();
             return Ok((points, [others[0], others[1]]));
         }
-        let chart = Chart::free(&self.model, &self.section, 1.0)?;
+        let chart = Chart::free(&self.model, section, 1.0)?;
         for point in &mut points {
             chart.kept.iter().zip(chart.coordinates(point)).for_each(|(&axis, value)| point[axis] = value);
         }
@@ -213,9 +233,13 @@ impl PoincareMap {
 
 impl std::fmt::Display for PoincareMap {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (orbits, crossings) =
-            (counted(self.orbits.len(), "orbit"), counted(self.orbits.iter().map(Vec::len).sum(), "crossing"));
-        write!(f, "Poincaré map on {}: {crossings} of {orbits}", self.section.equation())?;
+        let (orbits, count) = (counted(self.orbits.len(), "orbit"), self.orbits.iter().map(Vec::len).sum());
+        match &self.section {
+            Some(section) => {
+                write!(f, "Poincaré map on {}: {} of {orbits}", section.equation(), counted(count, "crossing"))?
+            }
+            None => write!(f, "stroboscopic map: {} of {orbits}, one in each period", counted(count, "state"))?,
+        }
         self.energy.map_or(Ok(()), |energy| write!(f, " from energy {}", number(energy)))
     }
 }

@@ -1,0 +1,157 @@
+//! An ellipsoid round a point of an attractor, from which every orbit is known to reach it.
+//!
+//! Over a time in which the linearized flow M halves any offset, the norm with P = Σ (Aʲ)ᵀAʲ, A = M/r, shrinks by at
+//! least the factor r. The trap is the largest ellipsoid of that norm in which the true flow is seen to shrink it too.
+//! That ratio is a smooth function of the state, so unlike the outcome itself it hides no thin fingers from a sample.
+
+use nalgebra::DMatrix;
+
+use crate::flow::{Crossing, EventHandler, FlowOptions, Integrator, Outcome, Planes, Shot, Step};
+use crate::model::Model;
+use crate::numerics::matrix::times;
+use crate::numerics::sampling::Halton;
+use crate::numerics::spectrum::eigenvalues;
+use crate::numerics::vector::{along, norm};
+use crate::support::error::Result;
+
+/// The tolerance of the orbits that test a trap, far below the margins that they are judged by.
+const TOL: f64 = 1e-10;
+/// r is the spectral radius to this power. Nearer to 1 the norm is rounder for a focus, and thinner for a node.
+const RATE_MARGIN: f64 = 0.9;
+/// And at least this, which costs nothing where the flow contracts far faster.
+const LEAST_RATE: f64 = 0.3;
+/// Each doubling of the sum squares what is left of it.
+const DOUBLINGS: usize = 14;
+/// Directions in which the rim is tested, for each state.
+const DIRECTIONS_PER_STATE: usize = 24;
+/// The parts of the radius at which they are tested.
+const SHELLS: [f64; 2] = [1.0, 0.6];
+/// Each radius that fails is followed by this part of it, for at most this many tries.
+const SHRINKAGE: (f64, i32) = (0.7, 40);
+/// The trap is this part of the radius that passed, for what lies between the tested directions.
+const SAFETY: f64 = 0.8;
+/// An orbit from the section of a cycle returns within this part of a period of the cycle's own time.
+const RETURN_WINDOW: f64 = 0.4;
+
+/// The states x with |factor·(x − centre)| below 1.
+#[derive(Clone)]
+pub struct Trap {
+    centre: Vec<f64>,
+    factor: DMatrix<f64>,
+    /// For a limit cycle, the section on which it holds.
+    pub section: Option<Planes>,
+}
+
+/// The map that a trap is tested on.
+pub struct Return<'a> {
+    pub model: &'a Model,
+    pub centre: Vec<f64>,
+    pub start: f64,
+    /// The time of one lap, and the number of them over which offsets about halve.
+    pub laps: (f64, f64),
+    /// For a limit cycle, the state whose value defines its section.
+    pub across: Option<usize>,
+    pub scales: &'a [f64],
+    /// No orbit from the trap may reach this.
+    pub stop: Option<&'a Planes>,
+}
+
+/// Stops at `stop`, and notes how near each late crossing of the trap's own section comes.
+struct Tester<'a> {
+    trap: &'a Trap,
+    model: &'a Model,
+    stop: Option<Crossing<'a>>,
+    section: Option<Crossing<'a>>,
+    due: f64,
+    nearest: f64,
+}
+
+impl EventHandler for Tester<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        for theta in self.section.iter_mut().flat_map(|section| section.within(step)) {
+            if step.time(theta) > self.due {
+                self.nearest = self.nearest.min(self.trap.size_of(self.model, &step.state(theta)));
+            }
+        }
+        self.stop.on_step(step)
+    }
+}
+
+impl Trap {
+    fn size_of(&self, model: &Model, state: &[f64]) -> f64 {
+        let wrapped = (!model.angles().is_empty()).then(|| model.wrapped(state, &self.centre));
+        let state = wrapped.as_deref().unwrap_or(state);
+        let row = |i: usize| (i..state.len()).map(|j| self.factor[(i, j)] * (state[j] - self.centre[j])).sum::<f64>();
+        (0..state.len()).map(|i| row(i).powi(2)).sum::<f64>().sqrt()
+    }
+
+    pub fn contains(&self, model: &Model, state: &[f64]) -> bool {
+        self.size_of(model, state) < 1.0
+    }
+}
+
+impl Return<'_> {
+    /// The matrix that moves an offset along the flow onto the section, if there is one.
+    fn projection(&self) -> DMatrix<f64> {
+        let (dim, field) = (self.model.dim(), self.model.field_at(&self.centre));
+        let along_flow = |i: usize, j: usize| if self.across == Some(j) { field[i] / field[j] } else { 0.0 };
+        DMatrix::from_fn(dim, dim, |i, j| f64::from(i == j) - along_flow(i, j))
+    }
+
+    /// The norm's upper triangular factor, for a ball of one scale, and the factor by which the linear map shrinks it.
+    fn norm(&self) -> Result<Option<(DMatrix<f64>, f64)>> {
+        let (dim, scales) = (self.model.dim(), self.scales);
+        let options = FlowOptions::default().tol(TOL).stm(true).start(self.start);
+        let lap = self.model.flow(&self.centre, self.laps.0, &options)?;
+        let lap = self.projection() * DMatrix::from_fn(dim, dim, |i, j| lap.stm().map_or(0.0, |stm| stm[i][j]));
+        let map = DMatrix::from_fn(dim, dim, |i, j| lap[(i, j)] * scales[j] / scales[i]).pow(self.laps.1 as u32);
+        let radius = eigenvalues(&map)?.iter().map(|value| value.norm()).fold(0.0, f64::max);
+        let rate = radius.powf(RATE_MARGIN).max(LEAST_RATE);
+        let (mut power, mut sum) = (map / rate, DMatrix::identity(dim, dim));
+        for _ in 0..DOUBLINGS {
+            sum += power.transpose() * &sum * &power;
+            power = &power * &power;
+        }
+        let Some(factor) = (&sum / sum.diagonal().min()).cholesky().filter(|_| radius < 1.0) else { return Ok(None) };
+        let factor = factor.l().transpose();
+        Ok(Some((DMatrix::from_fn(dim, dim, |i, j| factor[(i, j)] / scales[j]), rate)))
+    }
+
+    /// Whether the orbits in these directions all end within this part of their first distance.
+    fn shrinks(&self, integrator: &Integrator, trap: &Trap, offsets: &[Vec<f64>], most: f64) -> Result<bool> {
+        let (time, window) = (self.laps.0 * self.laps.1, self.across.map_or(0.0, |_| RETURN_WINDOW * self.laps.0));
+        let starts = || SHELLS.iter().flat_map(|&shell| offsets.iter().map(move |offset| (shell, offset)));
+        let shots = starts().map(|(shell, offset)| {
+            let (stop, section) = (self.stop.map(Crossing::new), trap.section.as_ref().map(Crossing::new));
+            let tester = Tester { trap, model: self.model, stop, section, due: time - window, nearest: f64::INFINITY };
+            let size = shell / norm(&times(&trap.factor, offset));
+            Shot::new(along(&self.centre, offset, size), time + window, tester).starting_at(self.start)
+        });
+        Ok(integrator.run(shots)?.iter().zip(starts()).all(|(shot, (shell, _))| {
+            let end = if self.across.is_some() { shot.handler.nearest } else { trap.size_of(self.model, &shot.state) };
+            shot.outcome == Outcome::Finished && end < most * shell
+        }))
+    }
+
+    pub fn trap(&self) -> Result<Option<Trap>> {
+        let Some((factor, rate)) = self.norm()? else { return Ok(None) };
+        let (model, dim) = (self.model, self.model.dim());
+        let Some(axes) = factor.clone().try_inverse().map(|inverse| self.projection() * inverse) else {
+            return Ok(None);
+        };
+        let sphere = Halton::new(dim, 5);
+        let offsets: Vec<_> = (0..DIRECTIONS_PER_STATE * dim).map(|k| times(&axes, &sphere.direction(k))).collect();
+        let section = self.across.map(|i| model.section(&model.states()[i], self.centre[i])).transpose()?;
+        let mut trap = Trap { centre: self.centre.clone(), factor, section: section.map(|section| section.height()) };
+        let integrator = Integrator::new(model, TOL)?;
+        for _ in 0..SHRINKAGE.1 {
+            // A few orbits reject most radii that are too large, at a part of the cost.
+            let shrinks = |count: usize| self.shrinks(&integrator, &trap, &offsets[..count], 0.5 * (1.0 + rate));
+            if shrinks(4)? && shrinks(offsets.len())? {
+                return Ok(Some(Trap { factor: trap.factor / SAFETY, ..trap }));
+            }
+            trap.factor /= SHRINKAGE.0;
+        }
+        Ok(None)
+    }
+}
