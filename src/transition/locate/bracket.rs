@@ -29,6 +29,9 @@ const LEAST_PROGRESS: f64 = 0.6;
 /// A prediction may be this many times finer than the bracket. More would let a wrong one through unchecked; less
 /// costs a further round for each point.
 const TRUSTED_GAIN: f64 = 1e4;
+/// A line on the section is curved in the state, so even in a linear model a secant misses by about this times the
+/// product of its distances from the two ends, in the region's size.
+const CURVATURE: f64 = 1.0;
 /// A bracket is judged once it is this part of the region's size. A wider one may have ends that differ for any
 /// reason.
 const NARROW_BRACKET: f64 = 1e-4;
@@ -187,8 +190,13 @@ impl Bracketing<'_> {
 
     fn advance(&self, search: &mut Search, tried: Vec<(f64, Trial)>, accuracy: f64) {
         let probe = search.probe;
+        let predict = |a: &(f64, Trial), b: &(f64, Trial)| {
+            let (place, uncertainty) = predict(a, b, self.0.neck().rate)?;
+            let chord = CURVATURE * ((place - a.0) * (place - b.0)).abs() / probe.size.max(place.abs());
+            Some((place, uncertainty.max(chord)))
+        };
         let prediction = match &tried[..] {
-            [a, b] if self.0.shoots() => predict(a, b, self.0.neck().rate),
+            [a, b] if self.0.shoots() => predict(a, b),
             _ => None,
         };
         let previous_width =
@@ -234,7 +242,7 @@ impl Bracketing<'_> {
                 && width < LEAST_PROGRESS * previous_width
         });
         let prediction = prediction.or_else(|| {
-            predict(inside, outside, self.0.neck().rate).filter(|&(guess, uncertainty)| {
+            predict(inside, outside).filter(|&(guess, uncertainty)| {
                 self.0.shoots()
                     && guess > low
                     && guess < high
