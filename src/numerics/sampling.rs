@@ -40,6 +40,12 @@ impl Halton {
         self.digits.iter().map(coordinate).collect()
     }
 
+    /// Points on the unit sphere in any number of dimensions.
+    pub fn directions(dim: usize, seed: u64, count: usize) -> Vec<Vec<f64>> {
+        let even = Self::new(dim.next_multiple_of(2), seed);
+        (0..count).map(|index| unit(&even.direction(index)[..dim])).collect()
+    }
+
     /// A point on the unit sphere, whose dimension must be even.
     pub fn direction(&self, index: usize) -> Vec<f64> {
         let gaussian = |pair: &[f64]| {

@@ -61,7 +61,12 @@ impl<'a> Attractors<'a> {
         let equilibria =
             if model.is_autonomous() && self.landscape.settles() { equilibria_of(model)? } else { Vec::new() };
         let responses = self.landscape.responses.iter().cloned().map(Solution::PeriodicOrbit);
-        Ok(equilibria.into_iter().map(Solution::Equilibrium).chain(responses).collect())
+        Ok(equilibria
+            .into_iter()
+            .chain(self.landscape.loaded.iter().cloned())
+            .map(Solution::Equilibrium)
+            .chain(responses)
+            .collect())
     }
 
     /// The rate at which the slowest mode decays.
@@ -115,7 +120,8 @@ impl<'a> Attractors<'a> {
                 && leads(well.state(), solution.model(), state)
                 && leads(state, well.model(), well.state())
         };
-        listed().find(|point| self.is_near(point.state(), state)).or_else(|| listed().find(is_moved))
+        let is_there = |point: &&Equilibrium| (point.is_stable() || !is_loaded) && self.is_near(point.state(), state);
+        listed().find(is_there).or_else(|| listed().find(is_moved))
     }
 
     fn name_of(&self, solution: &Solution) -> String {

@@ -31,6 +31,8 @@ pub struct Landscape {
     pub period: Option<f64>,
     /// Those of the model without its drive, or else of the long run.
     pub equilibria: Vec<Equilibrium>,
+    /// Those of the long run that a steady load has moved them to. A search may miss these, since it does not know their size.
+    pub loaded: Vec<Equilibrium>,
     /// The responses that grow from its stable equilibria.
     pub responses: Vec<PeriodicOrbit>,
     pub centre: Vec<f64>,
@@ -58,8 +60,15 @@ impl Landscape {
             let response = well.clone().of_model(&run.model).response(&OrbitOptions::default());
             responses.extend(attempt("the response that grows from a well", response)?);
         }
+        let mut loaded = Vec::new();
+        for point in equilibria.iter().filter(|_| run.model.is_autonomous() && model.is_driven()) {
+            loaded.extend(attempt("an equilibrium under the load", run.model.equilibrium(point.state()))?);
+        }
         let orbits: Vec<Vec<f64>> = responses.iter().flat_map(PeriodicOrbit::points).collect();
-        let mut ranges = bounds(equilibria.iter().map(Equilibrium::state).chain(orbits.iter().map(Vec::as_slice)), dim);
+        let mut ranges = bounds(
+            equilibria.iter().chain(&loaded).map(Equilibrium::state).chain(orbits.iter().map(Vec::as_slice)),
+            dim,
+        );
         if equilibria.is_empty() {
             ranges = (0..dim)
                 .map(|i| model.within().and_then(|ranges| ranges.get(i)).copied().unwrap_or_default())
@@ -82,7 +91,7 @@ impl Landscape {
         let time_scale = period.unwrap_or(TAU / slowest(|rate| norm(rate)).unwrap_or(1.0));
         let wait = slowest(|rate| -rate[0]).map_or(0.0, |decay| DECAY_TIMES / decay);
         let wait = wait.clamp(PERIODS[0] * time_scale, PERIODS[1] * time_scale);
-        Ok(Self { run, period, equilibria, responses, centre, scales, time_scale, wait })
+        Ok(Self { run, period, equilibria, loaded, responses, centre, scales, time_scale, wait })
     }
 
     /// Whether the model comes to repeat, or to stop depending on time. Only then has it attractors that can be confirmed.

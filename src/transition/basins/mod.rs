@@ -139,7 +139,7 @@ impl Model {
         options.stop.iter().try_for_each(|stop| stop.check_model(self))?;
         let (task, survey) = (Task::start("basins"), self.survey()?);
         let (landscape, time) = (&survey.landscape, options.time.unwrap_or(survey.landscape.time_from(start)));
-        check::finite("`start` plus `time`", start + time)?;
+        self.check_times(start, time)?;
         let around = |place: usize| {
             let by_momentum = if plane.has_velocities && place >= self.dof() {
                 self.hessian_at(&landscape.centre)[(place, place)]

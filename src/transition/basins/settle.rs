@@ -17,6 +17,8 @@ use crate::transition::poincare::Strobe;
 const BLOCK: usize = 1 << 13;
 /// The orbits that survey a model for its attractors. They find one with about a hundredth of the landscape.
 const SURVEYED: usize = 256;
+/// One of those is dropped if it takes more than this many steps for each time scale, as beside a singular point.
+const SURVEY_STEPS: f64 = 2000.0;
 /// Of the orbits that stay undecided, this many are followed on in each search for further attractors.
 const FOLLOWED_ON: usize = 96;
 /// A search ends after this many guesses have led to nothing, as all do in chaos.
@@ -58,6 +60,8 @@ struct Watch<'a> {
     /// The section of each limit cycle's trap, with the index of the attractor.
     sections: Vec<(usize, Crossing<'a>)>,
     state: Vec<f64>,
+    /// The steps that it has taken, and the most that it may take in a unit of time.
+    steps: (f64, f64),
     verdict: Verdict,
 }
 
@@ -105,6 +109,11 @@ impl Watch<'_> {
 impl EventHandler for Watch<'_> {
     #[inline]
     fn on_step(&mut self, step: &Step) -> Option<f64> {
+        self.steps.0 += 1.0;
+        if self.steps.0 > self.steps.1 * (step.start_time + self.attractors.landscape.time_scale) {
+            self.verdict = Verdict::Lost;
+            return Some(1.0);
+        }
         let is_far = |(i, range): (usize, &[f64; 2])| !(range[0]..range[1]).contains(&step.end_component(i));
         let escape = match &mut self.stop {
             Some(stop) => stop.on_step(step),
@@ -124,6 +133,8 @@ pub struct Settler<'a> {
     model: &'a Model,
     pub attractors: Attractors<'a>,
     far: Vec<[f64; 2]>,
+    /// The most steps of an orbit in a unit of time.
+    pace: f64,
 }
 
 /// What a model has whatever is asked of it, so that all questions give its attractors the same names.
@@ -137,6 +148,7 @@ impl Model {
         self.derived(|| {
             let landscape = Landscape::new(self)?;
             let mut settler = Settler::new(&landscape.run.model, Attractors::new(&landscape, None)?, &landscape.centre);
+            settler.pace = SURVEY_STEPS / landscape.time_scale;
             for solution in settler.attractors.evident()? {
                 settler.attractors.add(solution, None)?;
             }
@@ -191,7 +203,7 @@ impl<'a> Settler<'a> {
         };
         let far =
             (0..if model.has_energy() { model.dof() } else { model.dim() }).map(|i| [-reach(i), reach(i)]).collect();
-        Self { model, attractors, far }
+        Self { model, attractors, far, pace: f64::INFINITY }
     }
 
     pub fn fate(&self, verdict: Verdict) -> Fate {
@@ -216,6 +228,7 @@ impl<'a> Settler<'a> {
                 .filter_map(|(index, own)| Some((index, Crossing::new(own.traps.first()?.section.as_ref()?))))
                 .collect(),
             state: if landscape.period.is_some() { Vec::new() } else { state.clone() },
+            steps: (0.0, self.pace),
             verdict: Verdict::Open,
         };
         Shot::new(state, time, watch).starting_at(start)

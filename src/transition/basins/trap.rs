@@ -26,8 +26,11 @@ const DOUBLINGS: usize = 14;
 const DIRECTIONS_PER_STATE: usize = 24;
 /// The parts of the radius at which they are tested.
 const SHELLS: [f64; 2] = [1.0, 0.6];
+/// A few directions are also tested at each power of this, so that a feature far smaller than the model's supposed size,
+/// such as a pole, cannot hide inside. They end at this part of the centre's own size, or after this many.
+const INNER_SHELLS: (f64, f64, i32) = (0.4, 1e-5, 40);
 /// Each radius that fails is followed by this part of it, for at most this many tries.
-const SHRINKAGE: (f64, i32) = (0.7, 40);
+const SHRINKAGE: (f64, i32) = (0.7, 100);
 /// The trap is this part of the radius that passed, for what lies between the tested directions.
 const SAFETY: f64 = 0.8;
 /// An orbit from the section of a cycle returns within this part of a period of the cycle's own time.
@@ -118,9 +121,16 @@ impl Return<'_> {
     }
 
     /// Whether the orbits in these directions all end within this part of their first distance.
-    fn shrinks(&self, integrator: &Integrator, trap: &Trap, offsets: &[Vec<f64>], most: f64) -> Result<bool> {
+    fn shrinks(
+        &self,
+        integrator: &Integrator,
+        trap: &Trap,
+        shells: &[f64],
+        offsets: &[Vec<f64>],
+        most: f64,
+    ) -> Result<bool> {
         let (time, window) = (self.laps.0 * self.laps.1, self.across.map_or(0.0, |_| RETURN_WINDOW * self.laps.0));
-        let starts = || SHELLS.iter().flat_map(|&shell| offsets.iter().map(move |offset| (shell, offset)));
+        let starts = || shells.iter().flat_map(|&shell| offsets.iter().map(move |offset| (shell, offset)));
         let shots = starts().map(|(shell, offset)| {
             let (stop, section) = (self.stop.map(Crossing::new), trap.section.as_ref().map(Crossing::new));
             let tester = Tester { trap, model: self.model, stop, section, due: time - window, nearest: f64::INFINITY };
@@ -139,15 +149,20 @@ impl Return<'_> {
         let Some(axes) = factor.clone().try_inverse().map(|inverse| self.projection() * inverse) else {
             return Ok(None);
         };
-        let sphere = Halton::new(dim, 5);
-        let offsets: Vec<_> = (0..DIRECTIONS_PER_STATE * dim).map(|k| times(&axes, &sphere.direction(k))).collect();
+        let directions = Halton::directions(dim, 5, DIRECTIONS_PER_STATE * dim);
+        let offsets: Vec<_> = directions.iter().map(|direction| times(&axes, direction)).collect();
         let section = self.across.map(|i| model.section(&model.states()[i], self.centre[i])).transpose()?;
         let mut trap = Trap { centre: self.centre.clone(), factor, section: section.map(|section| section.height()) };
         let integrator = Integrator::new(model, TOL)?;
         for _ in 0..SHRINKAGE.1 {
             // A few orbits reject most radii that are too large, at a part of the cost.
-            let shrinks = |count: usize| self.shrinks(&integrator, &trap, &offsets[..count], 0.5 * (1.0 + rate));
-            if shrinks(4)? && shrinks(offsets.len())? {
+            let shrinks = |shells: &[f64], count: usize| {
+                self.shrinks(&integrator, &trap, shells, &offsets[..count], 0.5 * (1.0 + rate))
+            };
+            let least = INNER_SHELLS.1 * norm(&times(&trap.factor, &self.centre));
+            let inner: Vec<f64> =
+                (1..=INNER_SHELLS.2).map(|k| INNER_SHELLS.0.powi(k)).take_while(|&shell| shell > least).collect();
+            if shrinks(&SHELLS, 4)? && shrinks(&inner, 4)? && shrinks(&SHELLS, offsets.len())? {
                 return Ok(Some(Trap { factor: trap.factor / SAFETY, ..trap }));
             }
             trap.factor /= SHRINKAGE.0;
