@@ -264,7 +264,7 @@ impl<'a> Family<'a> {
         let (spline, dim) = (&point.spline, self.model.dim());
         Ok(match self.member {
             Solution::PeriodicOrbit(orbit) => {
-                let multipliers = PeriodicLayout::multipliers(solver, spline, &point.transfers, dim)?;
+                let multipliers = orbit.layout().multipliers(solver, spline, &point.transfers, dim)?;
                 let mut spectrum =
                     Spectrum::of_multipliers(multipliers, orbit.levels() + usize::from(orbit.keeps_energy()));
                 if self.locus.is_some() {

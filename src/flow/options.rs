@@ -43,8 +43,7 @@ impl FlowOptions {
     /// Checks the options, and gives the plane of `stop`.
     pub(in crate::flow) fn checked(&self, model: &Model, duration: f64) -> Result<Option<Planes>> {
         check::finite("the time", duration)?;
-        check::finite("`start`", self.start_time())?;
-        check::finite("`start` plus the time", self.start_time() + duration)?;
+        model.check_start(self.start_time(), duration)?;
         check::tolerance(self.tol)?;
         self.max_step
             .filter(|&step| step != f64::INFINITY)

@@ -41,7 +41,7 @@ fn solve(model: &Model, guess: &Spline, levels: Option<&Levels>, options: &Orbit
     {
         return Err(Error::convergence("it shrinks to a point"));
     }
-    PeriodicOrbit::solved(model, &solver, spline, options)
+    PeriodicOrbit::solved(model, layout, &solver, spline, options)
 }
 
 /// For a model that may conserve anything. More and more quantities are assumed, until the orbit that is found is

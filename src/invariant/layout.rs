@@ -149,12 +149,12 @@ impl PeriodicLayout {
     }
 
     /// Of the first `n` states, which any others do not act on.
-    pub fn multipliers(solver: &Solver, spline: &Spline, transfers: &[f64], n: usize) -> Result<Multipliers> {
+    pub fn multipliers(self, solver: &Solver, spline: &Spline, transfers: &[f64], n: usize) -> Result<Multipliers> {
         let (dim, mut inputs) = (spline.dim, [spline.start(), &spline.scalars, &[0.0]].concat());
         let rows = transfers.chunks_exact(dim * dim).flat_map(|matrix| matrix.chunks_exact(dim).take(n));
         let own: Cow<[f64]> =
             if n == dim { transfers.into() } else { rows.flat_map(|row| &row[..n]).copied().collect() };
-        if !solver.problem.phase {
+        if self.is_response {
             return Multipliers::of_product(&own, n);
         }
         let mut velocities = vec![0.0; spline.intervals() * n];

@@ -138,7 +138,7 @@ impl Equilibrium {
                 solver = tracker.solver;
             }
             spline = solver.solve(&spline, Some(&spline.scalar_axis(layout.energy)))?;
-            let mut orbit = PeriodicOrbit::solved(model, &solver, spline, options)?;
+            let mut orbit = PeriodicOrbit::solved(model, PeriodicLayout::of(model), &solver, spline, options)?;
             orbit.saddle_energy = self.energy();
             return Ok(orbit);
         }

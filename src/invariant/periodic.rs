@@ -51,8 +51,14 @@ pub struct PeriodicOrbit {
 
 impl PeriodicOrbit {
     /// From a solver whose factors stand at `spline`.
-    pub(crate) fn solved(model: &Model, solver: &Solver, spline: Spline, options: &OrbitOptions) -> Result<Self> {
-        let multipliers = PeriodicLayout::multipliers(solver, &spline, &solver.transfers(&spline), model.dim())?;
+    pub(crate) fn solved(
+        model: &Model,
+        layout: PeriodicLayout,
+        solver: &Solver,
+        spline: Spline,
+        options: &OrbitOptions,
+    ) -> Result<Self> {
+        let multipliers = layout.multipliers(solver, &spline, &solver.transfers(&spline), model.dim())?;
         let error = solver.local_error(&spline);
         Self::new(model, spline, &multipliers, error, options)
     }
@@ -171,15 +177,17 @@ impl PeriodicOrbit {
 impl std::fmt::Display for PeriodicOrbit {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (stability, [re, im]) = (if self.is_stable { "stable" } else { "unstable" }, self.multipliers[0]);
-        let what = match self.periods() {
-            Some(1) => "periodic response".into(),
-            Some(periods) => format!("subharmonic response of order {periods} and"),
-            None => "periodic orbit".into(),
+        let what = match self.periods().map(|periods| (self.fewest_periods(), periods)) {
+            Some((fewest, periods)) if fewest < periods => {
+                format!("response, gone round {} times, of", periods / fewest)
+            }
+            Some((_, 1)) => "periodic response of".into(),
+            Some((_, periods)) => format!("subharmonic response of order {periods} and"),
+            None => "periodic orbit of".into(),
         };
-        let of = if self.periods() > Some(1) { "" } else { " of" };
         write!(
             f,
-            "{stability} {what}{of} period {}, largest multiplier {}",
+            "{stability} {what} period {}, largest multiplier {}",
             number(self.period),
             rounded(re.hypot(im), 6)
         )?;

@@ -31,6 +31,10 @@ const STEPS: [f64; 2] = [0.1, 0.5];
 /// The scales follow the response once it has outgrown them by this factor.
 const RESCALE: f64 = 1.5;
 
+/// An undamped mode in resonance has no linear response to start from. Every state then relaxes at this rate for each
+/// period, which fades as the drive grows.
+const RELAXATION: f64 = 0.5;
+
 fn checked_periods(options: &OrbitOptions) -> Result<Option<usize>> {
     check::tolerance(options.tol)?;
     options.periods.map(|periods| check::count("`periods`", periods, 1, limits::PERIODS)).transpose()
@@ -61,19 +65,27 @@ fn solve(model: &Model, guess: &Spline, options: &OrbitOptions) -> Result<Period
     }
     let mut fine = solver(model, &spline, options);
     let spline = fine.solve(&spline, None)?;
-    PeriodicOrbit::solved(model, &fine, spline, options)
+    PeriodicOrbit::solved(model, PeriodicLayout::of_response(model), &fine, spline, options)
 }
 
 impl PeriodicOrbit {
-    /// The same response over the fewest periods after which it repeats.
-    fn shortest(self) -> Result<Self> {
+    /// The fewest periods of the drive after which a response repeats.
+    pub(super) fn fewest_periods(&self) -> usize {
         let (model, spline, periods) = (self.model(), &self.spline, self.periods().unwrap_or(1));
         let scales = PeriodicLayout::state_scales(model, spline);
         let repeats = |&part: &usize| {
             let later = model.wrapped(&spline.at(part as f64 / periods as f64), spline.start());
             periods % part == 0 && scaled_distance(&later, spline.start(), &scales) < REPEATS * self.options.tol
         };
-        let Some(part) = (1..periods).find(repeats) else { return Ok(self) };
+        (1..periods).find(repeats).unwrap_or(periods)
+    }
+
+    fn shortest(self) -> Result<Self> {
+        let (model, spline, periods, part) =
+            (self.model(), &self.spline, self.periods().unwrap_or(1), self.fewest_periods());
+        if part == periods {
+            return Ok(self);
+        }
         let Spline { mesh, scalars, .. } = even_mesh(model, part, spline.intervals() * part / periods)?;
         let guess = Spline::sample(mesh, DEFAULT_DEGREE, scalars, |tau| spline.at(tau * part as f64 / periods as f64));
         solve(model, &guess, &self.options)
@@ -160,65 +172,88 @@ impl Equilibrium {
         let Spline { mesh, scalars, .. } = even_mesh(model, periods, 0)?;
         let rest = Spline::sample(mesh, DEFAULT_DEGREE, scalars, |_| self.state().to_vec());
         log::info!("periodic_orbit: collocation, continued in the strength of the drive");
-        let found = grown(model, &rest, options).and_then(|guess| solve(model, &guess, options));
+        let growth = |relaxation| Growth { model, rest: &rest, options, relaxation }.response();
+        let found = growth(0.0)
+            .or_else(|error| attempt("the response with more damping on the way", growth(RELAXATION))?.ok_or(error));
         found.map_err(|error| error.context(format!("the response cannot be grown from {}", self.name())))
     }
 }
 
-/// The equations with the drive weakened by the factor that the scalar `unfolding` holds.
-fn weakened(model: &Model, guess: &Spline, options: &OrbitOptions) -> Solver {
-    let (layout, symbolic) = (PeriodicLayout::of_response(model), model.symbolic());
-    let mut scales = layout.scales(model, guess, PeriodicLayout::state_scales(model, guess));
-    scales.scalars[layout.unfolding] = guess.scalars[layout.unfolding];
-    let (mut builder, _) = layout.builder(model, &scales, None, false);
-    let (state, strength) = (builder.start(), builder.scalars()[layout.unfolding]);
-    let (tau, duration) = (builder.graph.input(builder.tau_index()), layout.duration(&mut builder, model));
-    let time = builder.time(tau, duration);
-    let [own, drive] =
-        [&symbolic.undriven_field, &symbolic.drive].map(|roots| builder.of_model_at(model, roots, &state, time));
-    for (index, (own, drive)) in own.into_iter().zip(drive).enumerate() {
-        let weak = builder.graph.mul(strength, drive);
-        let rate = builder.graph.add(own, weak);
-        builder.rates[index] = builder.graph.mul(duration, rate);
-    }
-    Solver::new(builder.build(vec![layout.unfolding]), scales, layout.mesh(model, guess, options.tol))
+/// The branch of responses from a state of rest, in the strength of the drive, which the scalar `unfolding` holds.
+struct Growth<'a> {
+    model: &'a Model,
+    rest: &'a Spline,
+    options: &'a OrbitOptions,
+    relaxation: f64,
 }
 
-/// The response to the whole drive, on the branch that starts from a state of rest.
-fn grown(model: &Model, rest: &Spline, options: &OrbitOptions) -> Result<Spline> {
-    let layout = PeriodicLayout::of_response(model);
-    let (strength, axis) = (layout.unfolding, rest.scalar_axis(layout.unfolding));
-    // A parametric drive, or one of zero, leaves the state at rest.
-    let undriven = model.undriven()?.timed_field(rest.start(), 0.0);
-    let is_idle = |tau: f64| {
-        let time = tau * rest.scalars[layout.period] * model.period().unwrap_or(0.0);
-        model.timed_field(rest.start(), time) == undriven
-    };
-    if Spline::times_on(&rest.mesh, rest.degree).into_iter().all(is_idle) {
-        return Ok(rest.clone());
+impl Growth<'_> {
+    fn solver(&self, guess: &Spline) -> Solver {
+        let (model, layout) = (self.model, PeriodicLayout::of_response(self.model));
+        let mut scales = layout.scales(model, guess, PeriodicLayout::state_scales(model, guess));
+        scales.scalars[layout.unfolding] = guess.scalars[layout.unfolding];
+        let (mut builder, _) = layout.builder(model, &scales, None, false);
+        let (state, strength) = (builder.start(), builder.scalars()[layout.unfolding]);
+        let (tau, duration) = (builder.graph.input(builder.tau_index()), layout.duration(&mut builder, model));
+        let (time, whole) = (builder.time(tau, duration), builder.graph.constant(1.0));
+        let drive = builder.of_model_at(model, &model.symbolic().drive, &state, time);
+        let (graph, relaxation) = (&mut builder.graph, self.relaxation * guess.scalars[layout.period]);
+        let missing = graph.sub(whole, strength);
+        for (index, rate) in builder.rates.iter_mut().enumerate() {
+            let rest = graph.constant(self.rest.start()[index]);
+            let (offset, force) = (graph.sub(state[index], rest), graph.mul(duration, drive[index]));
+            let pull = graph.scale(relaxation, offset);
+            let both = graph.add(force, pull);
+            let taken = graph.mul(missing, both);
+            *rate = graph.sub(*rate, taken);
+        }
+        Solver::new(builder.build(vec![layout.unfolding]), scales, layout.mesh(model, guess, self.options.tol))
     }
-    let mut last_error = None;
-    for first in (0..DECADES).map(|k| 0.1f64.powi(k)) {
-        let guess = rest.clone().plus(first, &axis);
-        let linear = weakened(model, &guess, options).full_step(guess, Some(&axis))?;
-        let mut solver = weakened(model, &linear, options);
-        let found = solver.correct(&linear, Some(&axis));
-        last_error = found.as_ref().err().cloned();
-        let near = attempt("the linear response as a guess", found)?;
-        let Some(spline) = near.filter(|spline| solver.scales.largest(&spline.minus(&linear)) < NEARLY_LINEAR) else {
-            continue;
-        };
-        let mut spline = solver.solve(&spline, Some(&axis))?;
-        if first < 1.0 {
+
+    /// Whether the state stays at rest, as under a parametric drive, or one of zero.
+    fn is_idle(&self) -> Result<bool> {
+        let (model, rest) = (self.model, self.rest);
+        let span = rest.scalars[PeriodicLayout::of(model).period] * model.period().unwrap_or(0.0);
+        let undriven = model.undriven()?.timed_field(rest.start(), 0.0);
+        let mut times = Spline::times_on(&rest.mesh, rest.degree).into_iter();
+        Ok(times.all(|tau| model.timed_field(rest.start(), tau * span) == undriven))
+    }
+
+    /// The response to the strongest drive, by decades, under which it is nearly linear.
+    fn nearly_linear(&self, axis: &Spline) -> Result<(Solver, Spline)> {
+        for strength in (0..DECADES).map(|k| 0.1f64.powi(k)) {
+            let guess = self.rest.clone().plus(strength, axis);
+            let linear = self.solver(&guess).full_step(guess, Some(axis))?;
+            let mut solver = self.solver(&linear);
+            let found = solver.correct(&linear, Some(axis));
+            if let Some(refusal) = found.as_ref().err().filter(|error| error.kind() == ErrorKind::Unsupported) {
+                return Err(refusal.clone());
+            }
+            let near = attempt("the linear response as a guess", found)?;
+            if let Some(spline) = near.filter(|spline| solver.scales.largest(&spline.minus(&linear)) < NEARLY_LINEAR) {
+                let spline = solver.solve(&spline, Some(axis))?;
+                return Ok((solver, spline));
+            }
+        }
+        Err(Error::convergence("however weak the drive, no isolated response is found near the linear one")
+            .with_hint("an undamped mode at a multiple of the drive's frequency would do that: add damping, or change the frequency"))
+    }
+
+    fn response(&self) -> Result<PeriodicOrbit> {
+        let (model, strength) = (self.model, PeriodicLayout::of(self.model).unfolding);
+        if self.is_idle()? {
+            return solve(model, self.rest, self.options);
+        }
+        let (mut solver, mut spline) = self.nearly_linear(&self.rest.scalar_axis(strength))?;
+        if spline.scalars[strength] < 1.0 {
             let start = solver.point(&spline, &spline.scalar_axis(strength))?;
-            let (mut scales, mut strongest) = (solver.scales.clone(), first);
+            let (mut scales, mut strongest) = (solver.scales.clone(), spline.scalars[strength]);
             let followed = Tracker::new(solver, start, STEPS[0]).run_to(strength, 1.0, STEPS[1], |_, next| {
                 strongest = strongest.max(next.spline.scalars[strength]);
                 if next.spline.scalars[strength] < 0.0 {
                     return Err(Error::convergence("it turns back to a drive of zero"));
                 }
-                let mut wanted = scales.clone();
-                let sizes = PeriodicLayout::state_scales(model, &next.spline);
+                let (mut wanted, sizes) = (scales.clone(), PeriodicLayout::state_scales(model, &next.spline));
                 wanted.states.iter_mut().zip(sizes).for_each(|(scale, size)| *scale = scale.max(size));
                 wanted.scalars[strength] = strongest;
                 let has_grown = wanted.all().zip(scales.all()).any(|(new, old)| new > RESCALE * old);
@@ -232,10 +267,6 @@ fn grown(model: &Model, rest: &Spline, options: &OrbitOptions) -> Result<Spline>
             })?;
         }
         spline.scalars[strength] = 0.0;
-        return Ok(spline);
+        solve(model, &spline, self.options)
     }
-    Err(last_error.filter(|error| error.kind() == ErrorKind::Unsupported).unwrap_or_else(|| {
-        Error::convergence("no drive is weak enough for a linear response")
-            .with_hint("an undamped mode in exact resonance has none: add damping, change the frequency, or pass a trajectory as the guess")
-    }))
 }

@@ -30,7 +30,7 @@ const SHORTEST_CHORD: f64 = 2e-3;
 const CLOSEST_RELEASES: f64 = 1e-9;
 /// With no end given, each side grows to this many sizes of the landscape, which shows the first few fingers of an
 /// eroded basin.
-const DEFAULT_LENGTH: f64 = 40.0;
+const DEFAULT_LENGTH: f64 = 120.0;
 /// In any case it ends this many time scales, or this many laps, after it has left the response.
 const LONGEST_WAIT: (f64, f64) = (40.0, 4.0);
 

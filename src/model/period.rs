@@ -6,10 +6,12 @@ use std::sync::Arc;
 use super::Model;
 use crate::formula::{Graph, Id, Tape};
 use crate::numerics::GENERIC_FRACTION;
-use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::{exact, number, numbers, rounded};
+use crate::support::{check, limits};
 
+/// The time may be rounded by this part of a period or, where there is none, by this part of an orbit's duration.
+const TIME_ROUNDING: [f64; 2] = [1e-8, 1e-4];
 /// The lowest frequency may be up to this multiple of the common one. With more, a drive such as 1 and 1.37 would
 /// count as periodic, with a period that nobody means.
 const MOST_DIVISIONS: u32 = 16;
@@ -45,6 +47,36 @@ fn is_whole(ratio: f64) -> bool {
 }
 
 impl Model {
+    /// Refuses a start so late that rounding would blur the drive.
+    pub(crate) fn check_start(&self, start: f64, span: f64) -> Result<()> {
+        check::finite("`start`", start)?;
+        check::finite("`start` plus the time", start + span)?;
+        if self.is_autonomous() {
+            return Ok(());
+        }
+        let period = self.period();
+        let finest = period.map_or(TIME_ROUNDING[1] * span.abs(), |period| TIME_ROUNDING[0] * period);
+        if span != 0.0 && f64::EPSILON * start.abs() > finest {
+            let rounding = rounded(f64::EPSILON * start.abs(), 2);
+            return Err(Error::input(format!("at a `start` of {}, the time is rounded by {rounding}", number(start)))
+                .with_hint("count the time from nearer to the start"));
+        }
+        Ok(())
+    }
+
+    /// The same for many orbits that all run their time, which must not hold more periods than an orbit has steps.
+    pub(crate) fn check_times(&self, start: f64, span: f64) -> Result<()> {
+        self.check_start(start, span)?;
+        match self.period().map(|period| span.abs() / period).filter(|&periods| periods > limits::STEPS as f64) {
+            Some(periods) => Err(Error::input(format!(
+                "the time is {} periods, and an orbit has a limit of {} steps",
+                rounded(periods, 3),
+                limits::STEPS
+            ))),
+            None => Ok(()),
+        }
+    }
+
     fn of_params(&self, graph: &Graph, roots: &[Id]) -> Vec<f64> {
         Tape::new(graph, roots).eval(&[vec![0.0; self.dim()], self.param_values(), vec![0.0]].concat())
     }

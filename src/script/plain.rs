@@ -11,6 +11,8 @@ use crate::support::error::{Error, Result, attempt};
 
 /// The key under which a saved value holds a whole result.
 const RESULT: &str = "$result";
+/// Properties that only repeat the model.
+const MODELS: [&str; 3] = ["model", "system", "undriven"];
 /// JSON readers refuse much deeper nesting.
 const DEEPEST: usize = 100;
 
@@ -55,7 +57,7 @@ fn nested(value: &Dynamic, purpose: Purpose, depth: usize) -> Result<Value> {
             return Ok(json!({ RESULT: object.item() }));
         }
         let mut entries = serde_json::Map::new();
-        for name in properties::names(object.item()).into_iter().filter(|name| name != "model" && name != "system") {
+        for name in properties::names(object.item()).into_iter().filter(|name| !MODELS.contains(&name.as_str())) {
             let property = attempt("a property", properties::get(object.item(), &name))?;
             entries.insert(name, property.map_or(Ok(Value::Null), |value| inner(&value))?);
         }

@@ -83,6 +83,7 @@ impl PoincareOptions {
         check::tolerance(self.tol)?;
         let (given, start) =
             (self.states.clone().unwrap_or_default(), check::finite("`start`", self.start.unwrap_or(0.0))?);
+        model.check_start(start, model.period().unwrap_or(0.0))?;
         for (index, state) in given.iter().enumerate() {
             model.field_at_time(state, start).map_err(|error| error.context(format!("state {index}")))?;
         }

@@ -121,7 +121,8 @@ impl TransitProblem {
         let laps = check::count("`pass`", passage.pass.unwrap_or(1), 1, limits::PASSES)? - 1;
         let neck = Neck::new(saddle)?;
         let mut neck = if passage.stability == Some(Stability::Unstable) { neck.reversed()? } else { neck };
-        let start = check::finite("`start`", passage.start.unwrap_or(0.0))?;
+        let start = passage.start.unwrap_or(0.0);
+        saddle.model().check_start(start, neck.max_time())?;
         neck.forcing = saddle.model().is_driven().then(|| Forcing::new(&neck, saddle.model(), start)).transpose()?;
         let excess = excess.map(|excess| neck.energy_scale(excess));
         excess.map(|excess| neck.form.check_excess(excess)).transpose()?;

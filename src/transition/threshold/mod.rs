@@ -180,7 +180,7 @@ impl Model {
         let at = |value: f64| {
             self.vary([(name, value)]).map_err(|error| error.context(format!("at {name} = {}", number(value))))
         };
-        at(high)?;
+        at(high)?.check_times(options.start.unwrap_or(0.0), time)?;
         at(low)?.flow_all_details(&[state], time, &flow)?;
 
         let sweep = Sweep { model: self, param, state, stop: stop.height(), start: options.start.unwrap_or(0.0), time };
