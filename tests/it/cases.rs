@@ -41,3 +41,8 @@ fn continuation() {
 fn transport() {
     run_cases("transport");
 }
+
+#[test]
+fn driven() {
+    run_cases("driven");
+}

@@ -5,7 +5,19 @@ use saddlepass::*;
 use crate::common::*;
 
 /// Each kind of result, how to make a small one, and a use of it that needs more than its stored numbers.
-const KINDS: [(&str, &str, &str); 18] = [
+const KINDS: [(&str, &str, &str); 22] = [
+    ("response", "periodic_orbit(wells(wave)[0])", "follow(it, \"w\", 1.5).end.at(0)"),
+    (
+        "response_manifold",
+        "manifold(periodic_orbit(saddles(wave)[0]), \"stable\", #{ arclength: 0.5, resolution: 8 })",
+        "rounded(it.curves[0][-1][0], 2)",
+    ),
+    ("basins", "basins(wave, #{ resolution: 5 })", "[it.shares.escapes, it.attractors.P1.at(1)]"),
+    (
+        "threshold",
+        "threshold(wave, [0, 0], \"F\", [0, 1], #{ stop: section(wave, \"x\", 5), time: 9, points: 5 })",
+        "it.trajectory.at(3)",
+    ),
     ("model", "model", "it.vary(#{ damping: 1 }).field([1e-3, 0, 1e-3, 0])"),
     ("equilibrium", "saddle", "normal_form(it).lambda"),
     ("normal_form", "normal_form(saddle)", "it.solution([0, 0, 0, 0], 1e-3)"),
@@ -51,6 +63,7 @@ fn session() -> Session {
     session
         .run(
             r#"let model = arch(#{ damping: 80 }); let saddle = saddles(model)[0]; let sigma = section(model, "X", wells(model)[0].state[0]);
+            let wave = drive(mechanical(#{ coords: ["x"], potential: "x^2/2 - x^3/3", damping: 0.1 }), ["F*sin(w*t)"], #{ params: #{ F: 0.05, w: 1.2 } });
             let bratu = bvp(ode(#{ states: ["u", "v"], params: #{ p: 1 }, field: |s| [s.v, -s.p*exp(s.u)] }), #{ conditions: ["u(0) = 0", "u(1) = 0"] });"#,
         )
         .unwrap();

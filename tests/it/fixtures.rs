@@ -101,6 +101,7 @@ fn the_examples_in_the_docs_run() {
         "docs/cuts.md",
         "docs/transport.md",
         "docs/continuation.md",
+        "docs/driven.md",
     ] {
         let (folder, code) = (tempfile::tempdir().unwrap(), code_blocks(page));
         let output = command(folder.path(), &["eval", &code]);

@@ -6,6 +6,7 @@ mod common;
 mod continuation;
 mod cuts;
 mod dialect;
+mod driven;
 mod expressions;
 mod features;
 mod files;
