@@ -46,7 +46,7 @@ mod transition;
 pub use branch::{Branch, EndReason, FollowOptions, Solution, Span, SpecialKind, SpecialPoint};
 pub use bvp::{Bvp, BvpGuess, BvpSolution};
 #[cfg(feature = "figures")]
-pub use figure::{Figure, PlotOptions, Style, panels, plot};
+pub use figure::{Contours, Figure, Legend, PlotOptions, Style, panels, plot};
 pub use flow::{FlowMethod, FlowOptions, OrbitEnd, Outcome, Section, Trajectory};
 pub use formula::{Outside, Table, TableKind};
 pub use invariant::{Manifold, ManifoldOptions, OrbitOptions, PeriodicOrbit, Side, Stability};

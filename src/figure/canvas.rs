@@ -1,11 +1,19 @@
-//! A page as a list of lines, shapes and text, from which the SVG and the PNG are both made.
+//! A page as a list of lines, shapes and text, from which the SVG, the PNG and the PDF are all made.
 
-use plotters::style::RGBColor;
+use std::collections::HashSet;
 
-/// The size of text, in pixels.
-pub const TEXT: f64 = 13.0;
+use plotters::style::{RGBColor, WHITE};
+
+use super::color::INK;
+use super::font::LINE;
+use super::markup::Text;
+
+/// Places closer than this many pixels cannot be told apart.
+const UNSEEN: f64 = 0.5;
 
 pub type Spot = [f64; 2];
+/// A triangle with its colour.
+pub type Face = ([Spot; 3], RGBColor);
 
 #[derive(Clone, Copy)]
 pub struct Area {
@@ -13,6 +21,42 @@ pub struct Area {
     pub top: f64,
     pub width: f64,
     pub height: f64,
+}
+
+impl Area {
+    pub fn around([x, y]: Spot, [width, height]: Spot) -> Self {
+        Self { left: x - 0.5 * width, top: y - 0.5 * height, width, height }
+    }
+
+    pub fn right(&self) -> f64 {
+        self.left + self.width
+    }
+
+    pub fn bottom(&self) -> f64 {
+        self.top + self.height
+    }
+
+    pub fn centre(&self) -> Spot {
+        [self.left + 0.5 * self.width, self.top + 0.5 * self.height]
+    }
+
+    pub fn outline(&self) -> [Spot; 5] {
+        let (left, top, right, bottom) = (self.left, self.top, self.right(), self.bottom());
+        [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]
+    }
+
+    pub fn contains(&self, spot: Spot) -> bool {
+        self.clamped(spot) == spot
+    }
+
+    pub fn overlaps(&self, other: Self) -> bool {
+        self.left < other.right() && other.left < self.right() && self.top < other.bottom() && other.top < self.bottom()
+    }
+
+    pub fn moved_into(self, outer: Self) -> Self {
+        let left = self.left.min(outer.right() - self.width).max(outer.left);
+        Self { left, top: self.top.min(outer.bottom() - self.height).max(outer.top), ..self }
+    }
 }
 
 /// One thing on the page. Places are in pixels from the top left.
@@ -25,34 +69,47 @@ pub enum Primitive {
         spots: Vec<Spot>,
         opacity: f64,
     },
+    /// Triangles of which none covers another.
+    Faces {
+        faces: Vec<Face>,
+        opacity: f64,
+    },
     Dot {
         spot: Spot,
         radius: f64,
     },
     /// See [`Canvas::text`].
     Text {
-        text: String,
+        text: Text,
         spot: Spot,
         align: i32,
         upright: bool,
     },
 }
 
-/// A white page, with its contents from back to front.
+/// A page, with its contents from back to front.
 pub struct Canvas {
     pub size: Spot,
+    /// The size of a pixel, in points.
+    pub pixel: f64,
+    /// Whether its size was asked for, in millimetres.
+    pub is_printed: bool,
     pub contents: Vec<(Primitive, RGBColor)>,
 }
 
-pub fn text_width(text: &str) -> f64 {
-    0.58 * TEXT * text.chars().count() as f64
+/// A line's points, without those that are too near the last to be seen.
+pub fn thinned(spots: &[Spot]) -> Vec<Spot> {
+    let mut kept = spots.to_vec();
+    kept.dedup_by(|a, b| (a[0] - b[0]).abs() + (a[1] - b[1]).abs() < UNSEEN);
+    kept.extend(spots.last().filter(|&last| kept.last() != Some(last)));
+    kept
 }
 
 impl Canvas {
-    pub fn new(size: Spot) -> Self {
-        let mut canvas = Self { size, contents: Vec::new() };
-        canvas.block([0.0, 0.0], size, plotters::style::WHITE);
-        canvas
+    pub fn on_white(mut self) -> Self {
+        self.block([0.0, 0.0], self.size, WHITE);
+        self.contents.rotate_right(1);
+        self
     }
 
     pub fn line(&mut self, spots: &[Spot], color: RGBColor, width: f64) {
@@ -71,11 +128,25 @@ impl Canvas {
         self.contents.push((Primitive::Dot { spot, radius }, color));
     }
 
+    /// Of dots that cannot be told apart, only the first is drawn.
+    pub fn dots(&mut self, spots: impl Iterator<Item = Spot>, color: RGBColor, radius: f64) {
+        let mut taken = HashSet::new();
+        spots
+            .filter(|spot| taken.insert(spot.map(|x| (x / UNSEEN) as i64)))
+            .for_each(|spot| self.dot(spot, color, radius));
+    }
+
     /// `align` is −1 for text that starts at the spot, 0 for centred text, and 1 for text that ends there.
-    pub fn text(&mut self, text: &str, spot: Spot, align: i32, upright: bool, color: RGBColor) {
-        let printable = |c: char| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c };
-        let text = text.chars().take(300).map(printable).collect();
-        self.contents.push((Primitive::Text { text, spot, align, upright }, color));
+    pub fn text(&mut self, text: &Text, spot: Spot, align: i32, upright: bool, color: RGBColor) {
+        self.contents.push((Primitive::Text { text: text.clone(), spot, align, upright }, color));
+    }
+
+    /// Lines of text, with the first at this spot.
+    pub fn lines(&mut self, lines: &[Text], mut spot: Spot, align: i32, upright: bool) {
+        for line in lines {
+            self.text(line, spot, align, upright, INK);
+            spot[usize::from(upright)] += LINE;
+        }
     }
 
     /// An arrowhead halfway along a line.
@@ -98,14 +169,14 @@ impl Canvas {
     }
 }
 
-/// A line cut into dashes.
-pub fn dashes<const N: usize>(spots: &[[f64; N]]) -> Vec<Vec<[f64; N]>> {
-    let (mut dashes, mut phase) = (vec![Vec::new()], 0.0);
+/// A line of this width cut into dashes.
+pub fn dashes<const N: usize>(spots: &[[f64; N]], width: f64) -> Vec<Vec<[f64; N]>> {
+    let (mut dashes, mut phase, stretch) = (vec![Vec::new()], 0.0, (0.5 * width).max(1.0));
     for pair in spots.windows(2) {
         let length = (pair[1][0] - pair[0][0]).hypot(pair[1][1] - pair[0][1]);
         let parts = length.ceil().clamp(1.0, 2000.0);
         for part in 0..=parts as usize {
-            phase = (phase + if part > 0 { length / parts } else { 0.0 }) % 11.0;
+            phase = (phase + if part > 0 { length / parts / stretch } else { 0.0 }) % 11.0;
             let last = dashes.len() - 1;
             match (phase < 6.5, dashes[last].is_empty()) {
                 (true, _) => dashes[last]

@@ -61,10 +61,48 @@ pub fn blend(from: RGBColor, to: RGBColor, fraction: f64) -> RGBColor {
     RGBColor(mix(from.0, to.0), mix(from.1, to.1), mix(from.2, to.2))
 }
 
-/// The viridis scale of van der Walt and Smith, for a fraction between 0 and 1.
-pub fn on_scale(fraction: f64) -> RGBColor {
-    const STOPS: [u32; 9] = [0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21918C, 0x28AE80, 0x5EC962, 0xADDC30, 0xFDE725];
-    let place = fraction.clamp(0.0, 1.0) * 8.0;
-    let below = (place as usize).min(7);
-    blend(from_hex(STOPS[below]), from_hex(STOPS[below + 1]), place - below as f64)
+/// Viridis, magma, inferno and plasma are by van der Walt and Smith, cividis by Nuñez, Anderton and Renslow, and coolwarm
+/// by Moreland.
+const COLORMAPS: [(&str, &[u32]); 8] = [
+    ("viridis", &[0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21918C, 0x28AE80, 0x5EC962, 0xADDC30, 0xFDE725]),
+    ("magma", &[0x000004, 0x1D1147, 0x51127C, 0x832681, 0xB73779, 0xE75263, 0xFC8961, 0xFEC488, 0xFCFDBF]),
+    ("inferno", &[0x000004, 0x210C4A, 0x57106E, 0x8A226A, 0xBC3754, 0xE45A31, 0xF98E09, 0xF9CB35, 0xFCFFA4]),
+    ("plasma", &[0x0D0887, 0x4C02A1, 0x7E03A8, 0xAA2395, 0xCC4778, 0xE66C5C, 0xF89540, 0xFDC527, 0xF0F921]),
+    ("cividis", &[0x00224E, 0x1A386F, 0x434E6C, 0x61656F, 0x7D7C78, 0x9B9476, 0xBCAE6C, 0xDEC958, 0xFEE838]),
+    ("coolwarm", &[0x3B4CC0, 0x6282EA, 0x8DB0FE, 0xB9D0F9, 0xDDDCDC, 0xF5C4AC, 0xF4987A, 0xDD5F4B, 0xB40426]),
+    ("grey", &[0x000000, 0xFFFFFF]),
+    ("gray", &[0x000000, 0xFFFFFF]),
+];
+/// A thin line of a greater luminance than this is lost on white paper.
+const PALEST_LINE: f64 = 0.82;
+
+/// A scale of colours.
+#[derive(Clone, Copy, Default)]
+pub struct Colormap {
+    index: usize,
+    is_reversed: bool,
+}
+
+impl Colormap {
+    pub fn named(name: &str) -> Result<Self> {
+        let (stem, names) = (name.strip_suffix("_r").unwrap_or(name), COLORMAPS.map(|map| map.0));
+        let index = names.iter().position(|known| *known == stem).ok_or_else(|| {
+            Error::input(format!("there is no colour map `{name}`")).with_hint(suggestion(stem, &names, "colour maps"))
+        })?;
+        Ok(Self { index, is_reversed: stem != name })
+    }
+
+    /// For a fraction between 0 and 1.
+    pub fn at(self, fraction: f64) -> RGBColor {
+        let (stops, fraction) = (COLORMAPS[self.index].1, fraction.clamp(0.0, 1.0));
+        let place = if self.is_reversed { 1.0 - fraction } else { fraction } * (stops.len() - 1) as f64;
+        let below = (place as usize).min(stops.len() - 2);
+        blend(from_hex(stops[below]), from_hex(stops[below + 1]), place - below as f64)
+    }
+
+    pub fn for_line(self, fraction: f64) -> RGBColor {
+        let color = self.at(fraction);
+        let luminance = (0.3 * f64::from(color.0) + 0.59 * f64::from(color.1) + 0.11 * f64::from(color.2)) / 255.0;
+        blend(color, RGBColor(0, 0, 0), (1.0 - PALEST_LINE / luminance).max(0.0))
+    }
 }

@@ -1,5 +1,6 @@
 //! A drawing: curves, dots and meshes in named columns, before they are put on a panel's axes.
 
+use super::landscape::Landscape;
 use crate::model::{Model, velocity_name};
 
 #[derive(Clone)]
@@ -57,6 +58,8 @@ pub struct Drawing {
     pub scale: Option<(String, [f64; 2])>,
     /// Whether the panel should end where the data does.
     pub tight: bool,
+    /// What it was drawn from, if it is a potential.
+    pub landscape: Option<Landscape>,
 }
 
 pub fn piece(form: Form, tone: Tone, points: Vec<Vec<f64>>) -> Piece {

@@ -1,14 +1,14 @@
 //! Drawings of a model's potential, of a saddle's directions, and of a section.
 
-use super::PlotOptions;
-use super::drawing::{Drawing, Form, Tone, filled, piece};
-use super::layer::Panel;
+use super::drawing::{Drawing, Form, Piece, Tone, filled, piece};
+use super::panel::Panel;
+use super::{Contours, PlotOptions, contours};
 use crate::flow::Section;
 use crate::geometry::grid::Grid;
-use crate::local::{NormalForm, landscape_box};
+use crate::local::{Equilibrium, NormalForm, landscape_box};
 use crate::model::Model;
 use crate::numerics::root::root_between;
-use crate::numerics::vector::{bounds, lerp, linspace, scaled};
+use crate::numerics::vector::{lerp, linspace, scaled};
 use crate::support::error::{Error, Result, attempt};
 
 /// Nodes along each side of the grid of an allowed region, which leaves cells of two or three points on the page.
@@ -16,58 +16,68 @@ const REGION_NODES: usize = 361;
 /// That grid reaches this part beyond the limits on each side, since `equal` may widen them.
 const BEYOND_LIMITS: f64 = 0.4;
 
-/// The contours of the (effective) potential with the named equilibria. Coordinates past the second are held at zero.
-pub fn of(model: &Model, limits: Option<&[[f64; 2]]>) -> Result<Drawing> {
-    let equilibria = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
-    let dof = model.dof();
-    let position = |state: &[f64]| match (model.has_energy(), dof) {
-        (false, _) => state.to_vec(),
-        (true, 1) => vec![state[0], model.energy_at(state)],
-        (true, _) => state[..2].to_vec(),
+/// Nodes along each side of the grid of a potential.
+const POTENTIAL_NODES: [usize; 2] = [201, 171];
+
+/// A model's (effective) potential over a range of its first two coordinates. Any others are held at zero.
+#[derive(Clone)]
+pub struct Landscape {
+    model: Model,
+    equilibria: Vec<Equilibrium>,
+    pub ranges: [[f64; 2]; 2],
+}
+
+fn named_dots(equilibria: &[Equilibrium], position: impl Fn(&[f64]) -> Vec<f64>) -> Vec<Piece> {
+    let dot = |point: &Equilibrium| {
+        [Form::Dots, Form::Text(point.name())].map(|form| piece(form, Tone::Ink, vec![position(point.state())]))
     };
-    let mut drawing = Drawing::in_states(model, false, Vec::new());
-    if model.has_energy() {
-        let ranges = if let Some(&[x, y]) = limits { [x, y] } else { landscape_box(model, None)? };
-        drawing.columns =
-            vec![model.states()[0].clone(), if dof == 1 { "energy".into() } else { model.states()[1].clone() }];
-        (drawing.axes, drawing.tight) = (drawing.columns.clone(), dof > 1);
+    equilibria.iter().flat_map(dot).collect()
+}
+
+impl Landscape {
+    pub fn coordinates(&self) -> &[String] {
+        &self.model.states()[..self.model.dof().min(2)]
+    }
+
+    pub fn drawing(&self, levels: Option<&Contours>) -> Result<Drawing> {
+        let (model, dof, ranges) = (&self.model, self.model.dof(), self.ranges);
+        let mut drawing = Drawing {
+            columns: self.coordinates().to_vec(),
+            tight: dof > 1,
+            landscape: Some(self.clone()),
+            ..Drawing::default()
+        };
         if dof == 1 {
             let curve =
                 linspace(ranges[0][0], ranges[0][1], 300).into_iter().map(|x| vec![x, model.potential_at(&[x])]);
+            drawing.columns.push("energy".into());
             drawing.pieces.push(piece(Form::Line, Tone::Own, curve.filter(|point| point[1].is_finite()).collect()));
         } else {
-            let grid = Grid::sample(ranges, [151, 131], |q| model.potential_at(&[q, &vec![0.0; dof - 2]].concat()))?;
-            let mut sorted: Vec<f64> = grid.values.iter().copied().filter(|value| value.is_finite()).collect();
-            sorted.sort_by(f64::total_cmp);
-            let quantile =
-                |fraction: f64| sorted.get((fraction * sorted.len() as f64) as usize).copied().unwrap_or(0.0);
-            let known =
-                bounds(equilibria.iter().filter_map(|point| point.energy()).collect::<Vec<_>>().chunks(1), 1)[0];
-            let has_well = equilibria.iter().any(|point| point.index() == 0);
-            let (low, high) =
-                (if has_well { known[0].min(quantile(0.05)) } else { quantile(0.2) }, known[1].max(quantile(0.6)));
-            // Evenly spaced levels, and those through the saddles, which outline the wells.
-            let through =
-                equilibria.iter().filter(|point| point.index() == 1 && dof == 2).filter_map(|point| point.energy());
-            let even =
-                linspace(low, high, 17).into_iter().map(|level| (level, Tone::Scale((level - low) / (high - low))));
-            for (level, tone) in even.chain(through.take(4).map(|level| (level, Tone::Faint))) {
-                let form = if tone == Tone::Faint { Form::Dashed } else { Form::Line };
-                drawing.pieces.extend(grid.contours(level).into_iter().map(|points| piece(form.clone(), tone, points)));
-            }
-            drawing.scale = Some((
-                model.unit("energy").map_or("potential".into(), |unit| format!("potential ({unit})")),
-                [low, high],
-            ));
+            let grid =
+                Grid::sample(ranges, POTENTIAL_NODES, |q| model.potential_at(&[q, &vec![0.0; dof - 2]].concat()))?;
+            let is_in_view =
+                |point: &&Equilibrium| (0..2).all(|i| (ranges[i][0]..=ranges[i][1]).contains(&point.state()[i]));
+            let (pieces, range) =
+                contours::of_potential(&grid, &self.equilibria.iter().filter(is_in_view).collect::<Vec<_>>(), levels)?;
+            let title = model.unit("energy").map_or("potential".into(), |unit| format!("potential ({unit})"));
+            // With few levels the contours alone would not span the panel.
+            let corners = [0, 1].map(|end| piece(Form::Line, Tone::Faint, vec![vec![ranges[0][end], ranges[1][end]]]));
+            (drawing.pieces, drawing.scale) = (pieces.into_iter().chain(corners).collect(), Some((title, range)));
         }
+        let position = |state: &[f64]| vec![state[0], if dof == 1 { model.energy_at(state) } else { state[1] }];
+        drawing.pieces.extend(named_dots(&self.equilibria, position));
+        Ok(drawing.on_axes(&[0, 1]))
     }
-    for point in &equilibria {
-        let at = vec![position(point.state())];
-        drawing
-            .pieces
-            .extend([piece(Form::Dots, Tone::Ink, at.clone()), piece(Form::Text(point.name()), Tone::Ink, at)]);
+}
+
+/// The potential, if the model has one, with the named equilibria.
+pub fn of(model: &Model, options: &PlotOptions) -> Result<Drawing> {
+    let equilibria = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
+    if !model.has_energy() {
+        return Ok(Drawing::in_states(model, false, named_dots(&equilibria, <[f64]>::to_vec)));
     }
-    Ok(drawing)
+    let ranges = if let Some(&[x, y]) = options.limits.as_deref() { [x, y] } else { landscape_box(model, None)? };
+    Landscape { model: model.clone(), equilibria, ranges }.drawing(options.levels.as_ref())
 }
 
 /// The region of positions that an energy allows, and its zero-velocity curve, as finely as the limits need.

@@ -3,18 +3,32 @@
 mod angles;
 mod axis;
 mod branch;
+mod camera;
 mod canvas;
+mod clip;
 mod color;
+mod contours;
 mod cut;
+mod depth;
 mod drawing;
 mod driven;
 mod evcxr;
+mod finish;
 mod flat;
+mod font;
+mod frame;
 #[cfg(feature = "html")]
 mod html;
 mod landscape;
 mod layer;
+mod legend;
+mod markup;
+mod notes;
+mod numbers;
+mod options;
 mod page;
+mod panel;
+mod pdf;
 mod png;
 mod raster;
 mod results;
@@ -27,62 +41,16 @@ use crate::support::error::{Error, Result};
 use crate::support::text::counted;
 use drawing::Drawing;
 pub(crate) use evcxr::print_content;
-use layer::{Layer, Panel};
-
-/// How a layer's curves are drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Style {
-    /// A solid line, with nothing filled.
-    #[serde(alias = "solid")]
-    Line,
-    /// A dashed line.
-    Dashed,
-    /// A dot at each point.
-    #[serde(alias = "points")]
-    Dots,
-    /// A solid line with an arrowhead halfway along.
-    Arrow,
-    /// A line round a tinted region.
-    Filled,
-}
-
-options! {
-    /// Options of [`plot`] and [`Figure::add`].
-    PlotOptions {
-        ;
-        /// The two or three states to show, velocities such as `"vx"`, or `"t"`. For plain numbers, the names of their columns.
-        axes: Vec<String>,
-        /// "line", "dashed", "dots", "arrow" or "filled". With a style, a manifold shows its orbits, and a surface its slices.
-        style: Style,
-        /// `[azimuth, elevation]` of a view on three axes, in degrees.
-        view: [f64; 2],
-        /// How much a surface hides, from 0 to 1.
-        opacity: f64,
-        /// `[low, high]` for each axis.
-        limits: Vec<[f64; 2]>,
-        /// Whether one unit is as long on each axis.
-        equal: bool,
-        /// The labels of the only parts of a shape to draw.
-        parts: Vec<String>,
-        ;
-        /// The text above the panel.
-        title,
-        /// The layer's entry in the legend.
-        label,
-        /// Blue, red, green, purple, orange, sky, yellow, black, grey or white, in lower case, or `"#rrggbb"`.
-        color,
-        /// Text to write at the layer's first point, in place of the layer.
-        text,
-    }
-}
+use layer::{Layer, Mark, Pens};
+pub use options::{Contours, Legend, PlotOptions, Style};
+use page::Page;
+use panel::Panel;
 
 /// One or more panels of layers. A figure does not change: adding to it gives a new one.
 #[derive(Clone)]
 pub struct Figure {
     panels: Vec<Panel>,
-    columns: usize,
+    page: Page,
 }
 
 /// The figure of a result, or of rows of numbers.
@@ -90,22 +58,60 @@ pub fn plot(item: impl Into<Item>, options: &PlotOptions) -> Result<Figure> {
     Figure::of(&item.into(), options)
 }
 
-/// Figures side by side, in rows of `columns`. Their panels are lettered.
+/// Figures side by side, in rows of `columns`. Their panels are lettered, and as large as those of the first.
 pub fn panels(figures: &[Figure], columns: usize) -> Result<Figure> {
-    let panels: Vec<Panel> = figures.iter().flat_map(|figure| figure.panels.clone()).collect();
-    check::count("the number of panels", panels.len(), 1, 26)?;
-    Ok(Figure { columns: check::count("`columns`", columns, 1, 26)?.min(panels.len()), panels })
+    Figure::joined(figures, Some(columns))
 }
 
 impl Figure {
+    /// Without `columns`, their number suits the page.
+    pub(crate) fn joined(figures: &[Figure], columns: Option<usize>) -> Result<Self> {
+        let panels: Vec<Panel> = figures.iter().flat_map(|figure| figure.panels.clone()).collect();
+        let count = check::count("the number of panels", panels.len(), 1, 26)?;
+        let most =
+            check::count("`columns`", columns.unwrap_or(if figures.len() == 4 { 2 } else { 3 }), 1, 26)?.min(count);
+        let (first, own) = (figures[0].page, figures[0].page.layout(figures[0].panels.len())?.columns);
+        let rows = count.div_ceil(most) as f64 / figures[0].panels.len().div_ceil(own) as f64;
+        let (width, height) =
+            (first.width.map(|width| width * most as f64 / own as f64), first.height.map(|height| height * rows));
+        Ok(Self { panels, page: Page { width, height, columns: (most, columns.is_some()), ..first } })
+    }
+
+    fn on_page(panels: Vec<Panel>, page: Page, options: &PlotOptions) -> Result<Self> {
+        let page = page.with(options);
+        page.layout(panels.len()).map(|_| Self { panels, page })
+    }
+
     pub(crate) fn of(item: &Item, options: &PlotOptions) -> Result<Self> {
+        options.check()?;
         let drawing = Drawing::of(item, options, None)?;
         let mut panel = Panel::new(&drawing, item.model(), options)?;
         panel.add(drawing, item.model(), options)?;
-        Ok(Self { panels: vec![panel], columns: 1 })
+        Self::on_page(vec![panel], Page { columns: (1, false), ..Page::default() }, options)
+    }
+
+    /// The same figure with other options for its page and for all its panels, such as its size or its axes' titles.
+    pub fn restyled(&self, options: &PlotOptions) -> Result<Self> {
+        options.check()?;
+        if let Some(name) = options.for_a_layer() {
+            return Err(Error::input(format!("`{name}` is for one layer, and this is a whole figure"))
+                .with_hint("give it where that layer is plotted or added"));
+        }
+        let (mut panels, pens) = (self.panels.clone(), Pens::of(options));
+        for panel in &mut panels {
+            panel.take_settings(options)?;
+            panel.check_logarithms(if options.log.is_some() { 0 } else { panel.layers.len() })?;
+            panel.pens = pens.or(panel.pens);
+            for layer in &mut panel.layers {
+                layer.marks =
+                    layer.marks.iter().map(|mark| Mark { pens: pens.or(mark.pens), ..mark.clone() }).collect();
+            }
+        }
+        Self::on_page(panels, self.page, options)
     }
 
     pub(crate) fn with(&self, item: &Item, options: &PlotOptions) -> Result<Self> {
+        options.check()?;
         let [panel] = &self.panels[..] else {
             return Err(Error::input("a figure of several panels takes no more layers")
                 .with_hint("add to each figure before calling `panels`"));
@@ -115,7 +121,7 @@ impl Figure {
         }
         let mut panel = panel.clone();
         panel.add(Drawing::of(item, options, Some(&panel))?, item.model(), options)?;
-        Ok(Self { panels: vec![panel], columns: 1 })
+        Self::on_page(vec![panel], self.page, options)
     }
 
     /// The figure with one more layer.
@@ -125,12 +131,17 @@ impl Figure {
 
     /// The figure as an SVG document.
     pub fn svg(&self) -> Result<String> {
-        svg::document(&page::render(self))
+        svg::document(&page::render(self)?)
     }
 
-    /// The figure as a PNG image, at twice the size of the SVG. The font is built in.
+    /// The figure as a vector PDF, with its font embedded.
+    pub fn pdf(&self) -> Result<Vec<u8>> {
+        pdf::document(&page::render(self)?)
+    }
+
+    /// The figure as a PNG image, at twice the size of the SVG, or at 300 dpi if it has a size. The font is built in.
     pub fn png(&self) -> Result<Vec<u8>> {
-        png::image(&page::render(self))
+        png::image(&page::render(self)?)
     }
 
     /// The figure as a web page that needs no network, in which surfaces can be rotated.

@@ -1,92 +1,171 @@
-//! The page: panels side by side, with their titles and legends.
+//! The page: its size, and its panels side by side under their titles and legends.
+//!
+//! Everything is laid out in pixels of which text is always 13 high, and the whole is then scaled to the font's size.
 
-use plotters::style::WHITE;
-
-use super::canvas::{Area, Canvas, Spot, text_width};
+use super::canvas::{Area, Canvas, Spot};
 use super::drawing::Form;
-use super::layer::{Mark, Panel};
-use super::{Figure, color, flat, solid};
+use super::font::{LINE, TEXT};
+use super::legend::Key;
+use super::markup::Text;
+use super::panel::Panel;
+use super::{Figure, Legend, PlotOptions, flat, solid};
+use crate::support::error::{Error, Result};
+use crate::support::text::rounded;
 
-const PANEL: [f64; 2] = [520.0, 410.0];
+/// A panel on a screen, whose pixel is this many points.
+pub const PANEL: Spot = [520.0, 410.0];
+pub const SCREEN_PIXEL: f64 = 0.75;
+pub const POINTS_PER_MM: f64 = 72.0 / 25.4;
+/// In print, the font is as large as leaves a panel this many pixels, within the sizes that journals ask for.
+const PRINTED_PANEL: Spot = [391.5, 250.0];
+const PRINTED_FONTS: [f64; 2] = [6.0, 9.0];
+/// Panels that were given no `columns` stand side by side only if each gets this many millimetres.
+const NARROWEST_MM: f64 = 55.0;
+/// Axes and their numbers fit in no smaller panel.
+const SMALLEST_PANEL: Spot = [130.0, 110.0];
+/// The height of a title and one row of legend. Where the page's height is free, more is added to it.
+const USUAL_HEADING: f64 = 48.0;
+/// Where it is fixed, a heading takes at most this part of its panel.
+const MOST_HEADING: f64 = 0.45;
+/// The margin beside a heading.
+const INDENT: f64 = 10.0;
 /// The triangles that one figure may hold, which keeps its file under 2 MB.
 const FACES: usize = 21_000;
 
-impl Canvas {
-    /// Draws the title and the legend, and gives the area below them, so that neither covers any data.
-    fn heading(&mut self, panel: &Panel, title: &str, area: Area) -> Area {
-        let mut top = area.top + 8.0;
-        if !title.is_empty() {
-            self.text(title, [area.left + 14.0, top + 8.0], -1, true, color::INK);
-            top += 22.0;
-        }
-        let mut left = f64::INFINITY;
-        for layer in &panel.layers {
-            let Some(label) = &layer.label else { continue };
-            if left + 30.0 + text_width(label) > area.left + area.width - 6.0 && top < area.top + 0.5 * area.height {
-                (left, top) = (area.left + 66.0, top + 19.0);
-            }
-            if let Some(mark) = layer.marks.iter().find(|mark| !mark.thin).or(layer.marks.first()) {
-                self.swatch(mark, [left, top - 10.0]);
-            }
-            self.text(label, [left + 27.0, top - 10.0], -1, true, color::INK);
-            left += 42.0 + text_width(label);
-        }
-        Area { top: top + 4.0, height: area.top + area.height - top - 4.0, ..area }
+/// What was asked of the page. Lengths are in points.
+#[derive(Clone, Copy, Default)]
+pub struct Page {
+    pub width: Option<f64>,
+    pub height: Option<f64>,
+    pub font_size: Option<f64>,
+    /// The most panels in a row, and whether there must be that many.
+    pub columns: (usize, bool),
+}
+
+/// The grid of panels, with the size of a cell in pixels, and that of a pixel in points.
+pub struct Layout {
+    pub columns: usize,
+    pub cell: Spot,
+    pub pixel: f64,
+}
+
+impl Page {
+    pub fn with(self, options: &PlotOptions) -> Self {
+        let given = options
+            .size
+            .map(|[width, height]| [Some(width), Some(height)])
+            .or(options.width.map(|width| [Some(width), None]));
+        let [width, height] = given.map_or([self.width, self.height], |size| size.map(|mm| Some(mm? * POINTS_PER_MM)));
+        Self { width, height, font_size: options.font_size.or(self.font_size), ..self }
     }
 
-    fn swatch(&mut self, mark: &Mark, [x, y]: Spot) {
-        match mark.form {
-            Form::Dots => self.dot([x + 11.0, y], mark.color, 3.5),
-            Form::Dashed => [0.0, 13.0]
-                .into_iter()
-                .for_each(|from| self.line(&[[x + from, y], [x + from + 9.0, y]], mark.color, 1.8)),
-            Form::Region | Form::Fill | Form::Solid | Form::Mesh(_) | Form::Blocks(_) => {
-                let strength = match mark.form {
-                    Form::Mesh(_) => 0.25 + 0.6 * mark.opacity,
-                    Form::Solid => super::flat::SOLID_OPACITY,
-                    Form::Blocks(_) => 1.0,
-                    _ => 0.3,
-                };
-                self.block([x, y - 5.0], [x + 22.0, y + 5.0], color::blend(WHITE, mark.color, strength));
-                self.line(
-                    &[[x, y - 5.0], [x + 22.0, y - 5.0], [x + 22.0, y + 5.0], [x, y + 5.0], [x, y - 5.0]],
-                    if matches!(mark.form, Form::Blocks(_)) { color::GREY } else { mark.color },
-                    1.0,
-                );
-            }
-            _ => self.line(&[[x, y], [x + 22.0, y]], mark.color, 1.8),
+    fn columns_for(&self, panels: usize) -> usize {
+        // How much the usual panel must shrink to fit its cell.
+        let fit = |columns: &usize, [width, height]: Spot| {
+            (width / *columns as f64 / PANEL[0]).min(height / panels.div_ceil(*columns) as f64 / PANEL[1])
+        };
+        match (self.columns, self.width, self.height) {
+            ((most, true), ..) | ((most, _), None, _) => most,
+            ((most, _), Some(width), None) => ((width / POINTS_PER_MM / NARROWEST_MM) as usize).clamp(1, most),
+            (_, Some(width), Some(height)) => (1..=panels)
+                .rev()
+                .max_by(|a, b| fit(a, [width, height]).total_cmp(&fit(b, [width, height])))
+                .unwrap_or(1),
         }
+    }
+
+    pub fn layout(&self, panels: usize) -> Result<Layout> {
+        let columns = self.columns_for(panels);
+        let width = self.width.map_or(PANEL[0] * SCREEN_PIXEL, |width| width / columns as f64);
+        let height = self.height.map_or(width * PANEL[1] / PANEL[0], |height| height / panels.div_ceil(columns) as f64);
+        let printed = (TEXT * (width / PRINTED_PANEL[0]).min(height / PRINTED_PANEL[1]))
+            .clamp(PRINTED_FONTS[0], PRINTED_FONTS[1]);
+        let font = self.font_size.or(self.width.map(|_| (2.0 * printed).round() / 2.0));
+        let pixel = font.map_or(SCREEN_PIXEL, |font| font / TEXT);
+        let cell = [width / pixel, height / pixel];
+        if cell[0] < SMALLEST_PANEL[0] || cell[1] < SMALLEST_PANEL[1] {
+            let [width, height] = [width, height].map(|length| rounded(length / POINTS_PER_MM, 3));
+            return Err(Error::input(format!(
+                "a panel of {width} × {height} mm has no room for axes in a font of {} points",
+                rounded(pixel * TEXT, 3)
+            ))
+            .with_hint("`size` is in millimetres, and `font_size` in points"));
+        }
+        Ok(Layout { columns, cell, pixel })
     }
 }
 
-pub fn render(figure: &Figure) -> Canvas {
-    let size = [PANEL[0] * figure.columns as f64, PANEL[1] * figure.panels.len().div_ceil(figure.columns) as f64];
-    let meshes = figure
-        .panels
-        .iter()
-        .filter(|panel| panel.axes.len() == 3)
-        .flat_map(Panel::marks)
-        .filter(|mark| matches!(&mark.form, Form::Mesh(faces) if faces.len() > 1000));
-    let faces_each = FACES / meshes.count().max(1);
-    let mut canvas = Canvas::new(size);
-    for (index, panel) in figure.panels.iter().enumerate() {
-        let area = Area {
-            left: PANEL[0] * (index % figure.columns) as f64,
-            top: PANEL[1] * (index / figure.columns) as f64,
-            width: PANEL[0],
-            height: PANEL[1],
-        };
-        let title = if figure.panels.len() > 1 {
-            format!("({}) {}", char::from(b'a' + index as u8), panel.title)
-        } else {
-            panel.title.clone()
-        };
-        let area = canvas.heading(panel, &title, area);
-        if panel.axes.len() == 2 {
-            flat::draw(&mut canvas, panel, area)
-        } else {
-            solid::draw(&mut canvas, panel, area, faces_each)
-        }
+impl Layout {
+    pub fn finished(&self, panel: &Panel) -> Result<Panel> {
+        panel.finished(self.pixel, self.cell[0] * self.cell[1] / (PANEL[0] * PANEL[1]))
     }
-    canvas
+}
+
+/// A title and a legend above a panel, where neither covers any data.
+struct Heading<'a> {
+    title: Vec<Text>,
+    key: Key<'a>,
+}
+
+impl<'a> Heading<'a> {
+    fn new(panel: &'a Panel, title: &str, [width, height]: Spot) -> Self {
+        let title = Text::new(title).wrapped(width - 2.0 * INDENT, ((0.5 * height / LINE) as usize).max(1));
+        let room = [width - 2.0 * INDENT, height - LINE * title.len() as f64];
+        Self { title, key: if panel.legend == Legend::Top { Key::new(panel, room) } else { Key::default() } }
+    }
+
+    fn height(&self) -> f64 {
+        let parts = [LINE * self.title.len() as f64, self.key.size[1]];
+        10.0 + parts.iter().map(|&part| if part > 0.0 { part + 2.0 } else { 0.0 }).sum::<f64>()
+    }
+
+    fn draw(&self, canvas: &mut Canvas, area: Area) {
+        canvas.lines(&self.title, [area.left + INDENT, area.top + 5.0 + 0.5 * LINE], -1, true);
+        // It starts where the axes usually do, if it has the room.
+        let indent = (area.width - INDENT - self.key.size[0]).clamp(INDENT, 60.0);
+        self.key.draw(canvas, [area.left + indent, area.top + area.height - 4.0 - self.key.size[1]]);
+    }
+}
+
+impl Figure {
+    /// A panel's title, after its letter if there are several.
+    pub(super) fn title_of(&self, index: usize) -> String {
+        let title = &self.panels[index].title;
+        if self.panels.len() > 1 { format!("({}) {title}", char::from(b'a' + index as u8)) } else { title.clone() }
+    }
+}
+
+pub fn render(figure: &Figure) -> Result<Canvas> {
+    let layout = figure.page.layout(figure.panels.len())?;
+    let panels =
+        figure.panels.iter().map(|panel| Ok(layout.finished(panel)?.in_logarithms())).collect::<Result<Vec<_>>>()?;
+    let solids = panels.iter().filter(|panel| panel.axes.len() == 3).flat_map(Panel::marks);
+    let meshes = solids.filter(|mark| matches!(&mark.form, Form::Mesh(faces) if faces.len() > 1000));
+    let (faces_each, [width, height]) = (FACES / meshes.count().max(1), layout.cell);
+    let is_free = figure.page.height.is_none();
+    let room = [width, if is_free { 2.0 * height } else { MOST_HEADING * height }];
+    let headings: Vec<Heading> =
+        panels.iter().enumerate().map(|(k, panel)| Heading::new(panel, &figure.title_of(k), room)).collect();
+    let mut canvas = Canvas {
+        size: [width * layout.columns as f64, 0.0],
+        pixel: layout.pixel,
+        is_printed: figure.page.width.is_some(),
+        contents: Vec::new(),
+    };
+    for (row, headings) in panels.chunks(layout.columns).zip(headings.chunks(layout.columns)) {
+        let (top, above) = (canvas.size[1], headings.iter().map(Heading::height).fold(0.0, f64::max));
+        let height = height + if is_free { (above - USUAL_HEADING).max(0.0) } else { 0.0 };
+        for (column, (panel, heading)) in row.iter().zip(headings).enumerate() {
+            let left = width * column as f64;
+            heading.draw(&mut canvas, Area { left, top, width, height: above });
+            let area = Area { left, top: top + above, width, height: height - above };
+            if panel.axes.len() == 2 {
+                flat::draw(&mut canvas, panel, area)
+            } else {
+                solid::draw(&mut canvas, panel, area, faces_each)
+            }
+        }
+        canvas.size[1] += height;
+    }
+    Ok(canvas.on_white())
 }

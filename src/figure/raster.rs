@@ -38,6 +38,20 @@ impl DepthMap {
         })
     }
 
+    /// The nodes that a triangle covers, or else the nearest to its middle, each with its depth there.
+    pub fn samples_of(&self, corners: [[f64; 3]; 3]) -> Vec<(usize, f64)> {
+        let covered: Vec<_> = self.covered(corners).collect();
+        let middle = [0, 1, 2].map(|i| corners.iter().map(|corner| corner[i]).sum::<f64>() / 3.0);
+        if covered.is_empty() { vec![self.sample_at(middle)] } else { covered }
+    }
+
+    pub fn sample_at(&self, place: [f64; 3]) -> (usize, f64) {
+        let [i, j] = [0, 1].map(|axis| {
+            (((place[axis] - self.grid.ranges[axis][0]) * PER_PIXEL).round() as usize).min(self.grid.size[axis] - 1)
+        });
+        (j * self.grid.size[0] + i, place[2])
+    }
+
     pub fn cover(&mut self, corners: [[f64; 3]; 3]) {
         for (node, depth) in self.covered(corners) {
             self.grid.values[node] = self.grid.values[node].max(depth);

@@ -1,9 +1,8 @@
 //! What each kind of result looks like.
 
-use serde::Deserialize;
-
 use super::drawing::{Drawing, Form, Tone, closed, piece};
-use super::layer::Panel;
+use super::numbers::Table;
+use super::panel::Panel;
 use super::{PlotOptions, landscape};
 use crate::flow::Trajectory;
 use crate::item::Item;
@@ -24,17 +23,6 @@ fn smooth(orbit: &Trajectory, most: usize) -> Result<Vec<Vec<f64>>> {
 
 fn with_column(rows: Vec<Vec<f64>>, column: Vec<f64>) -> Vec<Vec<f64>> {
     rows.into_iter().zip(column).map(|(row, value)| [row, vec![value]].concat()).collect()
-}
-
-/// Grid values as a script gives them.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Table {
-    x: Vec<f64>,
-    y: Vec<f64>,
-    values: Vec<Vec<Option<f64>>>,
-    #[serde(default)]
-    name: String,
 }
 
 impl Drawing {
@@ -63,7 +51,7 @@ impl Drawing {
     pub fn of(item: &Item, options: &PlotOptions, panel: Option<&Panel>) -> Result<Self> {
         let own = |form, points| piece(form, Tone::Own, points);
         Ok(match item {
-            Item::Model(model) => landscape::of(model, options.limits.as_deref())?,
+            Item::Model(model) => landscape::of(model, options)?,
             Item::Equilibrium(point) => Self::marker(point.model(), point.state(), point.name()),
             Item::NormalForm(form) => landscape::normal_directions(form),
             Item::LeastEnergy(least) => {
@@ -138,7 +126,7 @@ impl Drawing {
                     values: map.values().to_vec(),
                     name: "time in the neck".into(),
                 };
-                Self::of_table(table, map.axes.map(|i| map.model().states()[i].clone()).to_vec())?
+                Self::of_table(table, map.axes.map(|i| map.model().states()[i].clone()).to_vec(), options)?
             }
             Item::Basins(basins) => Self::of_basins(basins),
             Item::Threshold(threshold) => Self::of_threshold(threshold),
@@ -180,62 +168,5 @@ impl Drawing {
             });
         }
         Ok(Self { columns: shape.columns().to_vec(), axes: shape.axes.clone(), pieces, ..Self::default() })
-    }
-
-    fn of_table(table: Table, columns: Vec<String>) -> Result<Self> {
-        if table.x.len().min(table.y.len()) < 2
-            || table.values.len() != table.y.len()
-            || table.values.iter().any(|row| row.len() != table.x.len())
-            || columns.len() != 2
-        {
-            return Err(Error::input(
-                "a heat map has two axes, and needs a row of `values` for each of `y`, with a value for each of `x`",
-            ));
-        }
-        // More cells than this would be finer than the page.
-        let stride = table.x.len().max(table.y.len()).div_ceil(160);
-        let values: Vec<f64> = table
-            .values
-            .iter()
-            .step_by(stride)
-            .flat_map(|row| row.iter().step_by(stride).map(|value| value.unwrap_or(f64::NAN)))
-            .collect();
-        let points = table
-            .y
-            .iter()
-            .step_by(stride)
-            .flat_map(|&y| table.x.iter().step_by(stride).map(move |&x| vec![x, y]))
-            .collect();
-        let range = crate::numerics::vector::bounds(values.chunks(1), 1)[0];
-        let heat = piece(Form::Heat { width: table.x.len().div_ceil(stride), values }, Tone::Own, points);
-        Ok(Self { axes: columns.clone(), columns, pieces: vec![heat], scale: Some((table.name, range)), tight: true })
-    }
-
-    /// A point, rows of points, or a map of `x`, `y` and `values`.
-    fn of_numbers(text: &str, options: &PlotOptions, panel: Option<&Panel>) -> Result<Self> {
-        let axes = panel.map(|panel| panel.axes.clone()).or(options.axes.clone());
-        let plain = |count: usize| ["x", "y", "z"].map(String::from)[..count].to_vec();
-        if let Ok(table) = serde_json::from_str::<Table>(text) {
-            return Self::of_table(table, axes.unwrap_or(plain(2)));
-        }
-        let rows = serde_json::from_str::<Vec<Vec<f64>>>(text)
-            .or_else(|_| serde_json::from_str::<Vec<f64>>(text).map(|point| vec![point]));
-        let rows = rows.map_err(|_| {
-            Error::input("this cannot be plotted")
-                .with_hint("give a result, an array of points of finite numbers, or a map of `x`, `y` and `values`")
-        })?;
-        let width = rows.first().map_or(axes.as_ref().map_or(2, Vec::len), Vec::len);
-        let fits = |names: &Vec<String>| names.len() == width && rows.iter().all(|row| row.len() == width);
-        let candidates = [
-            axes.clone(),
-            panel.and_then(|panel| Some(panel.model.as_ref()?.states().to_vec())),
-            axes.is_none().then(|| plain(width.clamp(2, 3))),
-        ];
-        let columns = candidates.into_iter().flatten().find(fits).ok_or_else(|| {
-            Error::input(format!("points of length {width} do not fit the axes"))
-                .with_hint("give each point a number for each axis, or add whole states to the figure of a result")
-        })?;
-        let form = if rows.len() == 1 { Form::Dots } else { Form::Line };
-        Ok(Self { axes: columns.clone(), columns, pieces: vec![piece(form, Tone::Own, rows)], ..Self::default() })
     }
 }

@@ -1,26 +1,25 @@
-//! A panel with three axes, in parallel projection. Faces, lines and dots are sorted by depth together.
+//! The marks of a panel with three axes. Faces, lines and dots are painted together, from back to front.
 
 use std::collections::HashMap;
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::Vector3;
 use plotters::style::{BLACK, RGBColor, WHITE};
 
-use super::axis::Axis;
-use super::canvas::{Area, Canvas, Spot, TEXT, dashes, text_width};
-use super::color::{self, GREY, INK, RULE};
+use super::camera::{Camera, Place, flat};
+use super::canvas::{Area, Canvas, Primitive, dashes};
 use super::drawing::Form;
-use super::layer::{Mark, Panel};
+use super::layer::Mark;
+use super::notes::Notes;
+use super::panel::Panel;
 use super::raster::DepthMap;
+use super::{color, depth, legend};
 
-/// Position on the page, and depth, in pixels. Larger depth is nearer.
-type Place = [f64; 3];
-
-struct Camera {
-    axes: Vec<Axis>,
-    /// From the box with corners at ±1.
-    matrix: Matrix3<f64>,
-    centre: Spot,
-}
+/// Lines and dots come this many pixels forward, so that those on a surface are not lost in it.
+const LIFTS: [f64; 2] = [5.0, 12.0];
+/// And each surface this many before the last, so that where two coincide the later one shows throughout.
+const SURFACE_LIFT: f64 = 2.0;
+/// The step at which lines and dots are sampled for what they cover, in pixels.
+const SAMPLE_STEP: f64 = 0.6;
 
 enum Shape {
     Face([Place; 3], RGBColor, f64),
@@ -28,109 +27,48 @@ enum Shape {
     Dot(Place, RGBColor, f64),
 }
 
-fn flat(place: &Place) -> Spot {
-    [place[0], place[1]]
-}
-
-/// Whether text centred on a spot touches none of the others.
-fn is_clear(text: &str, [x, y]: Spot, taken: &[(Spot, &str)]) -> bool {
-    let apart = |other: &str| 0.5 * (text_width(text) + text_width(other)) + 3.0;
-    taken.iter().all(|&(spot, other)| (spot[0] - x).abs() > apart(other) || (spot[1] - y).abs() > TEXT)
-}
-
-impl Camera {
-    fn new(panel: &Panel, area: Area) -> Self {
-        let ranges = panel.ranges();
-        let axes: Vec<Axis> = (0..3)
-            .map(|i| Axis::new(&panel.axes[i], panel.units[i].as_deref(), ranges[i], if i == 1 { 4 } else { 6 }))
-            .collect();
-        let sides = if panel.equal {
-            Vector3::from_fn(|i, _| ranges[i][1] - ranges[i][0]).normalize()
-        } else {
-            Vector3::new(1.7, 1.0, 1.0)
-        };
-        let ((sin_a, cos_a), (sin_e, cos_e)) =
-            (panel.view[0].to_radians().sin_cos(), panel.view[1].to_radians().sin_cos());
-        let turn =
-            Matrix3::new(-sin_a, cos_a, 0.0, sin_e * cos_a, sin_e * sin_a, -cos_e, cos_e * cos_a, cos_e * sin_a, sin_e)
-                * Matrix3::from_diagonal(&sides);
-        let zoom =
-            ((area.width - 150.0) / turn.row(0).abs().sum()).min((area.height - 44.0) / turn.row(1).abs().sum()) / 2.0;
-        Self {
-            axes,
-            matrix: turn * zoom,
-            centre: [area.left + 0.5 * area.width + 4.0, area.top + 0.5 * area.height - 16.0],
+impl Shape {
+    fn depth(&self) -> f64 {
+        match self {
+            Self::Face(corners, ..) => corners.iter().map(|corner| corner[2]).sum::<f64>() / 3.0,
+            Self::Stroke(places, ..) => places.iter().map(|place| place[2]).fold(f64::MIN, f64::max) + LIFTS[0],
+            Self::Dot(place, ..) => place[2] + LIFTS[1],
         }
     }
 
-    fn in_box(&self, point: &[f64; 3]) -> Vector3<f64> {
-        Vector3::from_fn(|i, _| 2.0 * self.axes[i].fraction(point[i]) - 1.0)
-    }
-
-    fn place(&self, in_box: Vector3<f64>) -> Place {
-        let turned = self.matrix * in_box;
-        [self.centre[0] + turned.x, self.centre[1] + turned.y, turned.z]
-    }
-
-    /// The three far walls with their grid, and the labels on the outer edges.
-    fn draw_box(&self, canvas: &mut Canvas) {
-        let far = Vector3::from_fn(|i, _| if self.matrix[(2, i)] > 0.0 { -1.0 } else { 1.0 });
-        let corner = |changes: &[(usize, f64)]| {
-            let mut corner = far;
-            changes.iter().for_each(|&(axis, value)| corner[axis] = value);
-            flat(&self.place(corner))
+    /// The nodes of the page that it covers, each with its depth there.
+    fn samples(&self, map: &DepthMap) -> Vec<(usize, f64)> {
+        let disc = |[x, y, depth]: Place, radius: f64, lift: f64| {
+            let offsets = [
+                [0.0, 0.0],
+                [1.0, 0.0],
+                [-1.0, 0.0],
+                [0.0, 1.0],
+                [0.0, -1.0],
+                [0.7, 0.7],
+                [-0.7, 0.7],
+                [0.7, -0.7],
+                [-0.7, -0.7],
+            ];
+            offsets.map(|[right, down]| map.sample_at([x + radius * right, y + radius * down, depth + lift]))
         };
-        for (axis, scale) in self.axes.iter().enumerate() {
-            let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
-            let across = |at: f64| {
-                [
-                    corner(&[(axis, at), (next, -far[next])]),
-                    corner(&[(axis, at)]),
-                    corner(&[(axis, at), (last, -far[last])]),
-                ]
-            };
-            scale.ticks.iter().for_each(|tick| canvas.line(&across(2.0 * scale.fraction(tick.0) - 1.0), RULE, 0.8));
-            [-1.0, 1.0].into_iter().for_each(|at| canvas.line(&across(at), GREY, 0.8));
-            // The floor's near edge, or the wall's edge on the left.
-            let leftmost = if corner(&[(0, -far[0])])[0] < corner(&[(1, -far[1])])[0] { 0 } else { 1 };
-            let out = if axis == 2 { leftmost } else { 1 - axis };
-            let edge = |at: f64| corner(&[(axis, at), (out, -far[out])]);
-            let run = [0, 1].map(|i| edge(1.0)[i] - edge(-1.0)[i]);
-            let mut normal = [run[1], -run[0]].map(|part| part / run[0].hypot(run[1]).max(1e-9));
-            if normal[0] * (edge(0.0)[0] - self.centre[0]) + normal[1] * (edge(0.0)[1] - self.centre[1]) < 0.0 {
-                normal = normal.map(|part| -part);
+        let mut samples: Vec<(usize, f64)> = match self {
+            Self::Face(corners, ..) => return map.samples_of(*corners),
+            Self::Dot(place, _, radius) => {
+                [0.5, 1.0].into_iter().flat_map(|part| disc(*place, part * radius, LIFTS[1])).collect()
             }
-            let beside = |at: f64, gap: f64, width: f64| {
-                [edge(at)[0] + normal[0] * (gap + 0.5 * width), edge(at)[1] + normal[1] * (gap + 7.0)]
-            };
-            if run[0].hypot(run[1]) > 30.0 {
-                let inner = scale
-                    .ticks
-                    .iter()
-                    .map(|(value, text)| (2.0 * scale.fraction(*value) - 1.0, text))
-                    .filter(|tick| tick.0.abs() < 0.93);
-                // On a foreshortened edge, a label that would touch another is left out.
-                let mut taken: Vec<(Spot, &str)> = Vec::new();
-                for (at, text) in inner {
-                    let spot = beside(at, 6.0, text_width(text));
-                    if is_clear(text, spot, &taken) {
-                        canvas.text(text, spot, 0, true, INK);
-                        taken.push((spot, text));
-                    }
-                }
-                let widest = scale.ticks.iter().map(|tick| text_width(&tick.1)).fold(0.0, f64::max);
-                let (gap, width) = if axis == 2 {
-                    (22.0 + widest, 0.0)
-                } else {
-                    (22.0 + normal[0].abs() * widest, text_width(&scale.label) * normal[0].abs())
+            Self::Stroke(places, _, width) => {
+                let along = |pair: &[Place]| {
+                    let [from, to] = [pair[0], pair[1]].map(Vector3::from);
+                    let parts = ((to - from).xy().norm() / SAMPLE_STEP) as u32 + 1;
+                    (0..=parts).map(move |k| Place::from(from.lerp(&to, f64::from(k) / f64::from(parts))))
                 };
-                let [x, y] = beside(0.0, gap, width);
-                let drop = (0..8)
-                    .map(|k| 2.0 * f64::from(k))
-                    .find(|drop| axis == 2 || is_clear(&scale.label, [x, y + drop], &taken));
-                canvas.text(&scale.label, [x, y + drop.unwrap_or(0.0)], 0, axis != 2, INK);
+                places.windows(2).flat_map(along).flat_map(|place| disc(place, 0.5 * width, LIFTS[0])).collect()
             }
-        }
+        };
+        samples.sort_by_key(|sample| sample.0);
+        samples.dedup_by_key(|sample| sample.0);
+        samples
     }
 }
 
@@ -191,14 +129,22 @@ impl Placed {
     }
 }
 
-fn shapes_of(mark: &Mark, camera: &Camera, solid: &DepthMap, most_faces: usize, shapes: &mut Vec<Shape>) {
+fn shapes_of(
+    mark: &Mark,
+    camera: &Camera,
+    solid: &DepthMap,
+    (most_faces, lift): (usize, f64),
+    shapes: &mut Vec<Shape>,
+) {
     let places: Vec<Place> = mark.points.iter().map(|point| camera.place(camera.in_box(point))).collect();
     let shown = |index: usize| camera.in_box(&mark.points[index]).amax() <= 1.0 + 1e-9;
     match &mark.form {
         Form::Mesh(faces) => {
             let mut whole = Placed::new(places, faces.clone());
             whole.faces.retain(|face| {
-                face.iter().all(|&corner| shown(corner)) && !solid.hides_all_of(face.map(|corner| whole.places[corner]))
+                face.iter().all(|&corner| shown(corner))
+                    && !solid
+                        .hides_all_of(face.map(|corner| whole.places[corner]).map(|[x, y, depth]| [x, y, depth + lift]))
             });
             let coarser = || {
                 (0..30)
@@ -207,22 +153,24 @@ fn shapes_of(mark: &Mark, camera: &Camera, solid: &DepthMap, most_faces: usize, 
             };
             let coarser = if whole.faces.len() > most_faces.max(1600) { coarser() } else { None };
             let mesh = coarser.as_ref().unwrap_or(&whole);
-            shapes.extend(
-                mesh.faces
-                    .iter()
-                    .map(|face| Shape::Face(mesh.corners(face), mesh.shade(face, mark.color), mark.opacity)),
-            );
+            shapes.extend(mesh.faces.iter().map(|face| {
+                Shape::Face(
+                    mesh.corners(face).map(|[x, y, depth]| [x, y, depth + lift]),
+                    mesh.shade(face, mark.color),
+                    mark.opacity,
+                )
+            }));
         }
-        Form::Dots => shapes.extend(
-            (0..places.len()).filter(|&k| shown(k)).map(|k| Shape::Dot(places[k], mark.color, mark.dot_radius())),
-        ),
+        Form::Dots => shapes
+            .extend((0..places.len()).filter(|&k| shown(k)).map(|k| Shape::Dot(places[k], mark.color, mark.weight))),
         Form::Text(_) | Form::Heat { .. } | Form::Blocks(_) | Form::Fill | Form::Solid => {}
         Form::Line | Form::Arrow | Form::Region | Form::Dashed => {
             let indices: Vec<usize> = (0..places.len()).collect();
             for run in indices.split(|&k| !shown(k)) {
                 let run: Vec<Place> = run.iter().map(|&k| places[k]).collect();
-                let pieces = if matches!(mark.form, Form::Dashed) { dashes(&run) } else { short_pieces(&run) };
-                shapes.extend(pieces.into_iter().map(|piece| Shape::Stroke(piece, mark.color, mark.line_width())));
+                let pieces =
+                    if matches!(mark.form, Form::Dashed) { dashes(&run, mark.weight) } else { short_pieces(&run) };
+                shapes.extend(pieces.into_iter().map(|piece| Shape::Stroke(piece, mark.color, mark.weight)));
             }
         }
     }
@@ -241,6 +189,33 @@ fn short_pieces(run: &[Place]) -> Vec<Vec<Place>> {
     pieces
 }
 
+fn paint(canvas: &mut Canvas, mut shapes: Vec<Shape>, map: &DepthMap) {
+    shapes.sort_by(|a, b| a.depth().total_cmp(&b.depth()));
+    let has_faces = shapes.iter().any(|shape| matches!(shape, Shape::Face(..)));
+    let sampled = shapes.iter().zip(0..).filter(|_| has_faces);
+    let samples = sampled.flat_map(|(shape, index)| {
+        shape.samples(map).into_iter().map(move |(node, depth)| (node as u32, depth as f32, index))
+    });
+    for batch in depth::batches(shapes.len(), samples.collect()) {
+        let first = canvas.contents.len();
+        for index in batch {
+            match &shapes[index] {
+                Shape::Face(corners, color, opacity) => {
+                    let face = (corners.each_ref().map(flat), *color);
+                    match canvas.contents[first..].last_mut() {
+                        Some((Primitive::Faces { faces, opacity: own }, _)) if own == opacity => faces.push(face),
+                        _ => canvas.contents.push((Primitive::Faces { faces: vec![face], opacity: *opacity }, *color)),
+                    }
+                }
+                Shape::Dot(place, color, radius) => canvas.dot(flat(place), *color, *radius),
+                Shape::Stroke(places, color, width) => {
+                    canvas.line(&places.iter().map(flat).collect::<Vec<_>>(), *color, *width)
+                }
+            }
+        }
+    }
+}
+
 pub fn draw(canvas: &mut Canvas, panel: &Panel, area: Area, most_faces: usize) {
     let camera = Camera::new(panel, area);
     camera.draw_box(canvas);
@@ -252,25 +227,20 @@ pub fn draw(canvas: &mut Canvas, panel: &Panel, area: Area, most_faces: usize) {
             .filter(|corners| corners.iter().all(|corner| corner.amax() <= 1.0 + 1e-9))
             .for_each(|corners| solid.cover(corners.map(|corner| camera.place(corner))));
     }
-    let mut shapes = Vec::new();
-    panel.marks().for_each(|mark| shapes_of(mark, &camera, &solid, most_faces, &mut shapes));
-    // Lines and dots come a little forward, so that those on a surface are not lost in it.
-    let depth = |shape: &Shape| match shape {
-        Shape::Face(corners, ..) => corners.iter().map(|corner| corner[2]).sum::<f64>() / 3.0,
-        Shape::Stroke(places, ..) => places.iter().map(|place| place[2]).fold(f64::MIN, f64::max) + 7.0,
-        Shape::Dot(place, ..) => place[2] + 16.0,
-    };
-    shapes.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
-    for shape in shapes {
-        match shape {
-            Shape::Face(corners, color, opacity) => canvas.polygon(&corners.each_ref().map(flat), color, opacity),
-            Shape::Dot(place, color, radius) => canvas.dot(flat(&place), color, radius),
-            Shape::Stroke(places, ..) if places.iter().all(|&place| solid.hides(place, 8.0)) => {}
-            Shape::Stroke(places, color, width) => {
-                canvas.line(&places.iter().map(flat).collect::<Vec<_>>(), color, width)
-            }
-        }
+    let (mut shapes, mut lift, first) = (Vec::new(), 0.0, canvas.contents.len());
+    for mark in panel.marks() {
+        shapes_of(mark, &camera, &solid, (most_faces, lift), &mut shapes);
+        // The parts of one shape are many small meshes, which must not drift apart.
+        lift = (lift + SURFACE_LIFT * f64::from(matches!(mark.form, Form::Mesh(_)))).min(2.0 * SURFACE_LIFT);
     }
+    shapes.retain(
+        |shape| !matches!(shape, Shape::Stroke(places, ..) if places.iter().all(|&place| solid.hides(place, 8.0))),
+    );
+    paint(canvas, shapes, &solid);
+    let mut notes = Notes::new(area);
+    notes.taken.extend(legend::in_corner(canvas, panel, area));
+    camera.write_axes(canvas, &mut notes);
+    notes.avoid(&canvas.contents[first..]);
     for mark in panel.marks() {
         let spots = || {
             mark.points
@@ -280,9 +250,7 @@ pub fn draw(canvas: &mut Canvas, panel: &Panel, area: Area, most_faces: usize) {
                 .map(|point| flat(&camera.place(point)))
         };
         match &mark.form {
-            Form::Text(text) => {
-                spots().take(1).for_each(|[x, y]| canvas.text(text, [x + 6.0, y - 10.0], -1, true, mark.color))
-            }
+            Form::Text(text) => spots().take(1).for_each(|[x, y]| notes.write(canvas, text, [x, y], mark.color)),
             Form::Arrow => canvas.arrowhead(&spots().collect::<Vec<_>>(), mark.color),
             _ => {}
         }

@@ -132,6 +132,10 @@ impl Call<'_> {
         self.arguments.as_slice().first().is_some_and(|value| value.is_float() || value.is_int())
     }
 
+    pub fn has_array_next(&self) -> bool {
+        self.arguments.as_slice().first().is_some_and(Dynamic::is_array)
+    }
+
     pub fn has_only_options_left(&self) -> bool {
         matches!(self.arguments.as_slice(), [last] if last.is_map())
     }

@@ -5,7 +5,7 @@ use rhai::{Array, Dynamic, Map};
 use super::format::summary;
 use super::object::Object;
 use crate::branch::Solution;
-use crate::figure::{Figure, Style};
+use crate::figure::{Contours, Figure, Legend, Style};
 use crate::item::{Item, Kind};
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
@@ -86,6 +86,9 @@ impl FromScript for String {
 
 impl<T: FromScript> FromScript for Vec<T> {
     fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
+        if what == "log" && value.is_string() {
+            return Ok(vec![T::from_script(value, what)?]);
+        }
         let array = value.read_lock::<Array>().ok_or_else(|| mismatch(what, "an array", value))?;
         // The item's name is made only if it is needed.
         let item =
@@ -109,6 +112,47 @@ impl FromScript for Side {
             .into_iter()
             .find(|side| f64::from_script(value, what).is_ok_and(|sign| sign == side.sign()))
             .ok_or_else(|| mismatch(what, "1 or -1", value))
+    }
+}
+
+impl FromScript for Legend {
+    fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
+        if let Ok(is_shown) = value.as_bool() {
+            return Ok(if is_shown { Self::Top } else { Self::Hidden });
+        }
+        // matplotlib says "upper", and MATLAB "north".
+        let words = value.to_string().to_lowercase().replace([' ', '-', '_'], "");
+        let twins = [
+            ("upper", "top"),
+            ("lower", "bottom"),
+            ("north", "top"),
+            ("south", "bottom"),
+            ("west", "left"),
+            ("east", "right"),
+        ];
+        match twins.iter().fold(words, |words, (theirs, ours)| words.replace(theirs, ours)).as_str() {
+            "top" => Ok(Self::Top),
+            "topleft" => Ok(Self::TopLeft),
+            "topright" => Ok(Self::TopRight),
+            "bottomleft" => Ok(Self::BottomLeft),
+            "bottomright" => Ok(Self::BottomRight),
+            _ => Err(mismatch(
+                what,
+                "\"top\", \"top left\", \"top right\", \"bottom left\", \"bottom right\" or false",
+                value,
+            )),
+        }
+    }
+}
+
+impl FromScript for Contours {
+    fn from_script(value: &Dynamic, what: &str) -> Result<Self> {
+        match value.is_array() {
+            true => Vec::from_script(value, what).map(Self::At),
+            false => usize::from_script(value, what)
+                .map(Self::Count)
+                .map_err(|_| mismatch(what, "a count, or an array of values", value)),
+        }
     }
 }
 

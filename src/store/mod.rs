@@ -38,12 +38,12 @@ pub fn save(item: impl Into<Item>, path: impl AsRef<Path>) -> Result<()> {
         "vtk" => mesh::vtk,
         "ply" => mesh::ply,
         #[cfg(feature = "figures")]
-        "svg" | "png" | "html" => return Figure::of(&item, &PlotOptions::default())?.save(path),
+        "svg" | "png" | "pdf" | "html" => return Figure::of(&item, &PlotOptions::default())?.save(path),
         #[cfg(not(feature = "figures"))]
-        "svg" | "png" | "html" => return Err(needs_feature("figures")),
+        "svg" | "png" | "pdf" | "html" => return Err(needs_feature("figures")),
         _ => {
             return Err(Error::input(format!("`{}` does not end in a known format", path.display()))
-                .with_hint("use .json, .csv, .vtk, .ply, .svg, .png or .html"));
+                .with_hint("use .json, .csv, .vtk, .ply, .svg, .png, .pdf or .html"));
         }
     };
     write_atomically(path, abandonable(move || encode(&item))?.as_bytes())
@@ -66,19 +66,20 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Columns> {
 
 #[cfg(feature = "figures")]
 impl Figure {
-    /// Saves the figure as `.svg`, `.png` or `.html`.
+    /// Saves the figure as `.svg`, `.png`, `.pdf` or `.html`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let bytes = match extension(path).as_str() {
             "svg" => self.svg()?.into_bytes(),
             "png" => self.png()?,
+            "pdf" => self.pdf()?,
             #[cfg(feature = "html")]
             "html" => self.html().into_bytes(),
             #[cfg(not(feature = "html"))]
             "html" => return Err(needs_feature("html")),
             _ => {
                 return Err(Error::input(format!("a figure cannot be saved as `{}`", path.display()))
-                    .with_hint("use .svg, .png or .html"));
+                    .with_hint("use .svg, .png, .pdf or .html"));
             }
         };
         write_atomically(path, &bytes)

@@ -25,10 +25,41 @@ fn layered(figure: Option<Figure>, value: &Dynamic, options: &PlotOptions) -> Re
     })
 }
 
+/// The points of a curve whose coordinates are given as one array each.
+fn zipped(columns: &[Dynamic]) -> Result<Dynamic> {
+    let column = |(column, what): (&Dynamic, &str)| {
+        let items = Vec::<Dynamic>::from_script(column, what)?;
+        let check = |(index, item): (usize, &Dynamic)| f64::from_script(item, &format!("{what}[{index}]")).map(drop);
+        items
+            .iter()
+            .enumerate()
+            .filter(|item| !item.1.is_unit() && !item.1.is_float())
+            .try_for_each(check)
+            .map(|()| items)
+    };
+    let columns = columns.iter().zip(["xs", "ys", "zs"]).map(column).collect::<Result<Vec<_>>>()?;
+    if columns.iter().any(|column| column.len() != columns[0].len()) {
+        let lengths: Vec<String> = columns.iter().map(|column| column.len().to_string()).collect();
+        return Err(Error::input(format!(
+            "the arrays of a curve must be equally long, and have {} items",
+            lengths.join(" and ")
+        )));
+    }
+    let point = |index: usize| columns.iter().map(|column| column[index].clone()).collect::<Vec<_>>();
+    Ok((0..columns[0].len()).map(point).collect::<Vec<_>>().to_script())
+}
+
 fn plot_onto(figure: Option<Figure>, call: &mut Call) -> Result<Dynamic> {
-    let value = call.next_value();
-    let options = call.typed_options()?;
-    Ok(layered(figure, &value, &options)?.to_script())
+    let mut things = vec![call.next_value()];
+    while things[0].is_array() && things.len() < 3 && call.has_array_next() {
+        things.push(call.next_value());
+    }
+    let (thing, options) = (if things.len() > 1 { zipped(&things)? } else { things.remove(0) }, call.typed_options()?);
+    Ok(match (figure, Figure::from_script(&thing, "")) {
+        (None, Ok(whole)) => whole.restyled(&options)?,
+        (figure, _) => layered(figure, &thing, &options)?,
+    }
+    .to_script())
 }
 
 pub fn as_figure(value: &Dynamic) -> Result<Figure> {
@@ -38,15 +69,19 @@ pub fn as_figure(value: &Dynamic) -> Result<Figure> {
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "plot",
-        forms: &[form!(plot(thing; options))],
-        doc: "The figure of a result, an array of results, a point, an array of points, or a heat map `#{ x, y, values, name }`. A model gives its potential's contours, and a branch its bifurcation diagram, with stable parts solid.",
+        forms: &[form!(plot(thing; options)), form!(plot(xs, ys; options)), form!(plot(xs, ys, zs; options))],
+        doc: "The figure of a result, an array of results, a point, an array of points, or a heat map `#{ x, y, values, name }`. A model gives its potential's contours, and a branch its bifurcation diagram, with stable parts solid. A curve breaks at `()` and at a number that is not finite. A figure gives itself with the new options, such as another `size`.",
         options: PlotOptions::HELP,
         example: "plot(arch(), #{ title: \"The imperfect arch\" })",
         run: |call| plot_onto(None, call),
     },
     Function {
         name: "add",
-        forms: &[form!(figure.add(thing; options))],
+        forms: &[
+            form!(figure.add(thing; options)),
+            form!(figure.add(xs, ys; options)),
+            form!(figure.add(xs, ys, zs; options)),
+        ],
         doc: "A new figure with one more layer, on the same axes. It also takes whole states.",
         options: PlotOptions::HELP,
         example: "plot(arch()).add(periodic_orbit(saddles(arch())[0], 3e-4), #{ label: \"periodic orbit\", color: \"red\" })",
@@ -56,12 +91,21 @@ pub const FUNCTIONS: &[Function] = &[
         name: "panels",
         forms: &[form!(panels(figures; options))],
         doc: "Several figures side by side, lettered.",
-        options: &[("columns", "how many stand in a row; up to three, or two if there are four")],
+        options: &[
+            ("columns", "how many stand in a row; up to three, or two if there are four, or as suits the page's size"),
+            ("size", "`[width, height]` of the whole page, in millimetres"),
+            ("width", "its width alone, from which its height follows"),
+            ("font_size", "the size of all text, in points"),
+            ("line_width", "the width of all lines, in points"),
+            ("marker_size", "the diameter of all dots, in points"),
+            ("legend", "the place of each legend, as for `plot`"),
+        ],
         example: "panels([plot(henon_heiles()), plot(ship())])",
         run: |call| {
             let figures = call.next::<Vec<Dynamic>>("figures")?.iter().map(as_figure).collect::<Result<Vec<_>>>()?;
-            let columns = call.options()?.get("columns")?.unwrap_or(if figures.len() == 4 { 2 } else { 3 });
-            Ok(panels(&figures, columns)?.to_script())
+            let options = call.options()?;
+            let page = crate::support::options::FromSource::from_source(&options)?;
+            Ok(Figure::joined(&figures, options.get("columns")?)?.restyled(&page)?.to_script())
         },
     },
     Function {

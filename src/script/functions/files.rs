@@ -18,14 +18,14 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "save",
         forms: &[form!(save(thing, path))],
-        doc: "Saves by the path's extension. Figures: `.svg`, `.png`, `.html`. Results, and arrays and maps of them or of numbers: `.json`. One result, an array of rows or of flat maps, or a map of columns: `.csv`. Surfaces: also `.vtk`, `.ply`. A relative path goes under `--out`. Missing folders are made, and a failed save leaves an older file whole.",
+        doc: "Saves by the path's extension. Figures: `.svg`, `.png`, `.pdf`, `.html`. Results, and arrays and maps of them or of numbers: `.json`. One result, an array of rows or of flat maps, or a map of columns: `.csv`. Surfaces: also `.vtk`, `.ply`. A relative path goes under `--out`. Missing folders are made, and a failed save leaves an older file whole.",
         options: &[],
         example: "save(flow(lorenz(), [1, 1, 1], 2), \"example.csv\")",
         run: |call| {
             let (value, path) = (call.next_value(), call.next::<String>("path")?);
             let path = call.host.out.borrow().join(path);
             let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-            if value.is::<Figure>() || ["svg", "png", "html"].iter().any(|known| extension == *known) {
+            if value.is::<Figure>() || ["svg", "png", "pdf", "html"].iter().any(|known| extension == *known) {
                 as_figure(&value)?.save(path)?;
             } else {
                 with_item(&value, if extension == "json" { Purpose::Saving } else { Purpose::Tabulating }, |item| {
