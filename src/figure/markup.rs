@@ -39,6 +39,12 @@ fn symbol(name: &str) -> Option<char> {
         .find(|symbol: &char| !symbol.is_ascii())
 }
 
+/// Whether a word means something after a backslash.
+#[cfg(feature = "script")]
+pub fn is_command(word: &str) -> bool {
+    symbol(word).is_some() || ACCENTS.iter().any(|accent| accent.0 == word)
+}
+
 /// What stands between the brace that starts a text and its partner, and what follows.
 fn braced(text: &str) -> Option<(&str, &str)> {
     let (inner, mut depth) = (text.strip_prefix('{')?, 1);

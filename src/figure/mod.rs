@@ -42,6 +42,8 @@ use crate::support::text::counted;
 use drawing::Drawing;
 pub(crate) use evcxr::print_content;
 use layer::{Layer, Mark, Pens};
+#[cfg(feature = "script")]
+pub(crate) use markup::is_command;
 pub use options::{Contours, Legend, PlotOptions, Style};
 use page::Page;
 use panel::Panel;

@@ -9,6 +9,7 @@ use crate::model::Model;
 use crate::numerics::vector::bounds;
 use crate::support::check;
 use crate::support::error::{Error, Result};
+use crate::support::monitor::warn;
 use crate::support::text::{counted, suggestion};
 
 /// Limits up to this far apart, such as [−3.2, 3.2], stand for one turn of an angle.
@@ -139,7 +140,7 @@ impl Panel {
                 return Err(Error::input(format!("`{name}` is logarithmic, and has no positive value")));
             }
             if lost > 0 {
-                log::warn!("the logarithmic axis `{name}` leaves out {} at zero or below", counted(lost, "point"));
+                warn(format!("the logarithmic axis `{name}` leaves out {} at zero or below", counted(lost, "point")));
             }
         }
         Ok(())

@@ -1,6 +1,8 @@
 //! General numerical tools, one of each. None of them knows of models or orbits.
 
 pub(crate) mod convex;
+#[cfg(feature = "script")]
+pub mod dense;
 pub(crate) mod matrix;
 pub(crate) mod minimize;
 pub(crate) mod quadrature;

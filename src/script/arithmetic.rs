@@ -4,7 +4,7 @@ use std::any::TypeId;
 
 use rhai::{Dynamic, Engine};
 
-use super::format;
+use super::{format, vector};
 use crate::formula::{Function, Graph};
 
 /// Registers a function of two numbers for each mix with a float in it.
@@ -40,12 +40,15 @@ pub fn register(engine: &mut Engine) {
     binary(engine, "<=", |a, b| a <= b);
     binary(engine, ">", |a, b| a > b);
     binary(engine, ">=", |a, b| a >= b);
-    binary(engine, "**", f64::powf);
+    for name in ["**", "pow"] {
+        binary(engine, name, f64::powf);
+        vector::register_binary(engine, name, f64::powf);
+    }
     for (name, apply) in [("hypot", f64::hypot as fn(f64, f64) -> f64), ("atan2", f64::atan2), ("/", |a, b| a / b)] {
         binary(engine, name, apply);
+        vector::register_binary(engine, name, apply);
         engine.register_fn(name, move |a: i64, b: i64| apply(a as f64, b as f64));
     }
-    binary(engine, "pow", f64::powf);
     engine.register_fn("**", whole_power).register_fn("pow", whole_power);
     assignment(engine, "/=", |a, b| (a as f64 / b as f64).into());
     assignment(engine, "**=", whole_power);
@@ -55,10 +58,24 @@ pub fn register(engine: &mut Engine) {
         let input = graph.input(0);
         let root = graph.call_named(name, &[input]);
         let tape = crate::formula::Tape::new(&graph, root.as_slice());
-        unary(engine, name, move |x| tape.value(&[x]));
+        let apply = move |x| match name {
+            "log10" => f64::log10(x),
+            "cbrt" => f64::cbrt(x),
+            _ => tape.value(&[x]),
+        };
+        unary(engine, name, apply.clone());
+        vector::register_unary(engine, name, apply);
     }
-    unary(engine, "log10", f64::log10);
-    unary(engine, "cbrt", f64::cbrt);
+    let sign = |x: f64| if x == 0.0 { 0.0 } else { x.signum() };
+    for (name, apply) in [
+        ("abs", f64::abs as fn(f64) -> f64),
+        ("sign", sign),
+        ("floor", f64::floor),
+        ("ceil", f64::ceil),
+        ("round", f64::round),
+    ] {
+        vector::register_unary(engine, name, apply);
+    }
     unary(engine, "is_nan", f64::is_nan);
     unary(engine, "is_finite", f64::is_finite);
     unary(engine, "ceil", f64::ceil);

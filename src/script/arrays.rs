@@ -1,16 +1,19 @@
 //! Arrays and strings that keep to the limits, and that can be read where they belong to a result.
 
 use std::ops::{Range, RangeInclusive};
+use std::rc::Rc;
 
-use rhai::{Array, Dynamic, Engine, EvalAltResult, ImmutableString};
+use rhai::{Array, Dynamic, Engine, EvalAltResult, ImmutableString, NativeCallContext};
 
+use super::host::Host;
 use crate::support::limits;
 
 type Fallible<T> = Result<T, Box<EvalAltResult>>;
 
-pub fn register(engine: &mut Engine) {
+pub fn register(engine: &mut Engine, host: &Rc<Host>) {
     register_reading(engine);
     register_growth(engine);
+    register_joining(engine, host);
 }
 
 /// rhai counts `get` and `extract` as changing an array, and so would refuse them on the read-only arrays of a result.
@@ -38,18 +41,45 @@ fn within_limit(length: usize, limit: usize, what: &str) -> Fallible<()> {
     if length <= limit { Ok(()) } else { Err(format!("{what} would be longer than the limit of {limit}").into()) }
 }
 
+fn append(array: &mut Array, more: Array) -> Fallible<()> {
+    within_limit(array.len() + more.len(), limits::ARRAY_ITEMS, "the array").map(|()| array.extend(more))
+}
+
+/// `+` joins arrays, where a user of NumPy or MATLAB would expect a sum.
+fn register_joining(engine: &mut Engine, host: &Rc<Host>) {
+    let host = host.clone();
+    let join = move |context: NativeCallContext, array: &mut Array, more: Array, least: usize| {
+        let is_number = |item: &Dynamic| item.is_float() || item.is_int();
+        if array.len() == more.len()
+            && array.len() >= least
+            && array.iter().chain(&more).all(is_number)
+            && !host.has_joined.replace(true)
+        {
+            let hint = "`vector(a) + b` adds them item by item, and `concat(a, b)` joins them with no warning";
+            host.warn(
+                "`+` joins these arrays, and does not add their numbers",
+                Some(hint.into()),
+                context.call_position(),
+            );
+        }
+        append(array, more)
+    };
+    let grow = join.clone();
+    // `list += [x]` is how a list grows.
+    engine.register_fn("+=", move |context: NativeCallContext, array: &mut Array, more: Array| {
+        grow(context, array, more, 2)
+    });
+    engine.register_fn("+", move |context: NativeCallContext, mut array: Array, more: Array| {
+        join(context, &mut array, more, 1).map(|()| array)
+    });
+}
+
 /// The operations that can double a value at each use. rhai's own size limits would walk every array at every change.
 fn register_growth(engine: &mut Engine) {
-    fn append(array: &mut Array, more: Array) -> Fallible<()> {
-        within_limit(array.len() + more.len(), limits::ARRAY_ITEMS, "the array").map(|()| array.extend(more))
-    }
     fn append_text(text: &mut ImmutableString, more: ImmutableString) -> Fallible<()> {
         within_limit(text.len() + more.len(), limits::FILE_BYTES as usize, "the string").map(|()| *text += more)
     }
-    for name in ["+=", "append"] {
-        engine.register_fn(name, append).register_fn(name, append_text);
-    }
-    engine.register_fn("+", |mut array: Array, more: Array| append(&mut array, more).map(|()| array));
+    engine.register_fn("append", append).register_fn("append", append_text).register_fn("+=", append_text);
     engine.register_fn("+", |mut text: ImmutableString, more: ImmutableString| {
         append_text(&mut text, more).map(|()| text)
     });

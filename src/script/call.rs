@@ -94,8 +94,12 @@ impl Function {
         host: &Host,
         catalog: Catalog,
         context: &NativeCallContext,
-        arguments: Vec<Dynamic>,
+        mut arguments: Vec<Dynamic>,
     ) -> Result<Dynamic, Box<EvalAltResult>> {
+        if let Some(term) = super::trace::on_symbols(self.name, &arguments.iter_mut().collect::<Vec<_>>())? {
+            return Ok(term);
+        }
+        arguments.iter_mut().for_each(|value| super::vector::to_arrays(value, 0));
         let count = arguments.len();
         let mut call =
             Call { catalog, function: self, host, context, arguments: arguments.into_iter(), inner_error: None };
@@ -105,6 +109,7 @@ impl Function {
         };
         let fits = self.forms.iter().any(|form| form.arity.contains(&count));
         let result = if fits { (self.run)(&mut call) } else { Err(wrong_count()) };
+        host.monitor.take_warnings().into_iter().for_each(|text| host.warn(&text, None, context.call_position()));
         result.map_err(|error| call.inner_error.unwrap_or_else(|| raised(&error)))
     }
 }
@@ -126,6 +131,19 @@ impl Call<'_> {
 
     pub fn next_value(&mut self) -> Dynamic {
         self.arguments.next().unwrap_or_default()
+    }
+
+    pub fn rest(&mut self) -> Vec<Dynamic> {
+        self.arguments.by_ref().collect()
+    }
+
+    pub fn has_nothing_left(&self) -> bool {
+        self.arguments.len() == 0
+    }
+
+    /// A built-in operator or function of two values of any kind.
+    pub fn apply(&self, name: &str, a: Dynamic, b: Dynamic) -> Result<Dynamic> {
+        self.context.call_native_fn(name, (a, b)).map_err(|error| Error::input(error.to_string()))
     }
 
     pub fn has_number_next(&self) -> bool {

@@ -26,6 +26,7 @@ pub fn describe(value: &Dynamic) -> String {
     match value.read_lock::<Object>() {
         Some(object) => object.item().noun().into(),
         None if value.is_array() => "an array".into(),
+        None if value.is::<super::vector::Vector>() => "a vector".into(),
         None if value.is_map() => "a map".into(),
         None if value.is_fnptr() => "a closure".into(),
         None if value.is::<Figure>() => "a figure".into(),

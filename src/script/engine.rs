@@ -12,10 +12,41 @@ use super::functions::CATALOG;
 use super::host::{Host, Output};
 use super::memory::MemoryGuard;
 use super::object::Object;
-use super::{arithmetic, arrays, properties, trace};
+use super::scopes::{Rival, Surroundings};
+use super::{arithmetic, arrays, properties, sorting, trace, vector};
 use crate::figure::Figure;
 use crate::store::read_text;
 use crate::support::limits;
+
+/// The functions that scripts could call while a variable could not be called, besides rhai's own and most elementary ones.
+const FIRST_FUNCTIONS: &str = "mechanical hamiltonian ode vary energy field jacobian energy_surface arch galerkin henon_heiles \
+    ship three_body muller_brown de_leon_berne double_proton_transfer lorenz equilibria wells saddles equilibrium linearize \
+    normal_form to_normal from_normal solution classify shadow wedge critical_surface mcgehee nondimensional section plane \
+    flow flow_all at crossings crossing_times periodic_orbit manifold boundary transits state_on fate surface \
+    fastest_trajectory least_energy descriptor bvp follow plot add panels show save load exists read_states json help setting \
+    linspace div rounded assert assert_close";
+const LATER_ELEMENTARY: [&str; 5] = ["erf", "cbrt", "expm1", "log1p", "step"];
+
+/// Whether a built-in function of this name takes so many arguments, and comes before a variable.
+pub fn rival(engine: &Engine, name: &str, count: usize) -> Rival {
+    let is_taken = match CATALOG.find(name) {
+        Some(function) => function.forms.iter().any(|form| form.arity.contains(&count)),
+        None => {
+            let fits =
+                |info: rhai::FuncInfo| (info.metadata.name == name && info.metadata.num_params == count).then_some(());
+            !engine.collect_fn_metadata(None, fits, true).is_empty()
+        }
+    };
+    let is_first = match CATALOG.find(name) {
+        Some(_) => FIRST_FUNCTIONS.split(' ').any(|first| first == name) || matches!((name, count), ("min" | "max", 2)),
+        None => !LATER_ELEMENTARY.contains(&name),
+    };
+    match (is_taken, is_first) {
+        (false, _) => Rival::None,
+        (true, false) => Rival::Yields,
+        (true, true) => Rival::Wins,
+    }
+}
 
 /// Finds a script relative to the one that imports it.
 struct Imports(Rc<Host>);
@@ -36,7 +67,8 @@ impl ModuleResolver for Imports {
         if self.0.importing.borrow().contains(&identity) {
             return Err(at_import(format!("`{name}` imports itself, directly or through other scripts")));
         }
-        let rewritten = self.0.sources.borrow_mut().add(&name, &text);
+        let around = Surroundings { variables: Vec::new(), rival: &|name, count| rival(engine, name, count) };
+        let rewritten = self.0.sources.borrow_mut().add(&name, &text, &around);
         self.0.importing.borrow_mut().push(identity);
         let module = engine
             .compile(rewritten)
@@ -69,8 +101,16 @@ pub fn new(host: &Rc<Host>) -> Engine {
     // `eval` would skip the pass over the tokens.
     engine.disable_symbol("eval");
     arithmetic::register(&mut engine);
-    arrays::register(&mut engine);
+    arrays::register(&mut engine, host);
+    sorting::register(&mut engine);
+    vector::register(&mut engine);
     trace::register(&mut engine);
+
+    #[expect(deprecated, reason = "rhai marks this as volatile, not as outdated")]
+    engine.on_missing_function(|name, arguments, _, context| match trace::on_symbols(name, arguments)? {
+        None => vector::as_arrays(name, arguments, context),
+        term => Ok(term),
+    });
 
     engine.register_type_with_name::<Object>("result").register_type_with_name::<Figure>("figure");
     engine.register_indexer_get(|object: &mut Object, name: ImmutableString| {

@@ -3,6 +3,7 @@
 use rhai::{Array, Dynamic, Map};
 
 use super::object::Object;
+use super::vector::Vector;
 use crate::figure::Figure;
 use crate::support::text::exact;
 
@@ -31,6 +32,8 @@ fn nested(value: &Dynamic, depth: usize) -> String {
         "…".into()
     } else if let Ok(number) = value.as_float() {
         float(number)
+    } else if let Some(vector) = value.read_lock::<Vector>() {
+        nested(&vector.to_array(), depth)
     } else if let Some(array) = value.read_lock::<Array>() {
         let show = |items: &[Dynamic]| items.iter().map(|item| nested(item, depth + 1)).collect::<Vec<_>>();
         let most = if array.iter().all(|item| item.is_float()) { 2 * SHOWN } else { SHOWN };

@@ -12,10 +12,15 @@ impl Catalog {
             format!("{name}\n{}", names.chunks(7).map(|line| format!("    {}\n", line.join("  "))).collect::<String>())
         };
         self.0.iter().map(topic).collect::<String>()
-            + "\nhelp(\"name\") describes a function, and help(result) lists a result's properties."
+            + "\nhelp(name) or ?name describes a function, and help(result) lists a result's properties."
     }
 
     pub fn describe(self, name: &str) -> Result<String> {
+        if self.find(name).is_none() && crate::formula::Function::all_names().any(|known| known == name) {
+            return Ok(format!(
+                "`{name}` is an elementary function, of numbers, of vectors and in formulas. Angles are in radians, and `log` is natural."
+            ));
+        }
         let function = self.find(name).ok_or_else(|| {
             let nearest = nearest(name, &self.all().map(|function| function.name).collect::<Vec<_>>());
             Error::input(format!("there is no help on `{name}`")).with_hint(

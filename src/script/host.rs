@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use rhai::{Module, Shared};
+use rhai::{Module, Position, Shared};
 
 use super::source::Sources;
 use crate::figure::Figure;
@@ -32,12 +32,19 @@ pub struct Host {
     /// Each value of `--set`, and whether the script has asked for it.
     pub settings: RefCell<BTreeMap<String, (String, bool)>>,
     pub shows_inline: std::cell::Cell<bool>,
+    /// Whether `+` has been warned of for joining arrays of numbers.
+    pub has_joined: std::cell::Cell<bool>,
     sink: RefCell<Option<Sink>>,
 }
 
 impl Host {
     pub fn send_output_to(&self, sink: impl FnMut(Output) + 'static) {
         *self.sink.borrow_mut() = Some(Box::new(sink));
+    }
+
+    pub fn warn(&self, message: &str, hint: Option<String>, position: Position) {
+        let shown = self.sources.borrow().excerpt(position, message, hint);
+        self.emit(Output::Note(format!("warning: {}", shown.as_deref().unwrap_or(message))));
     }
 
     pub fn emit(&self, output: Output) {

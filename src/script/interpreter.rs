@@ -7,6 +7,7 @@ use rhai::{AST, Dynamic, Engine, Expr, Scope, Stmt};
 
 use super::host::Host;
 use super::object::Object;
+use super::scopes::{Rival, Surroundings};
 use super::{Reply, engine, functions, plain, properties};
 use crate::item::Item;
 use crate::support::error::{Error, Result};
@@ -60,7 +61,13 @@ impl Interpreter for Rhai {
     fn run(&mut self, name: &str, code: &str) -> Result<Reply> {
         let monitor = self.host.monitor.clone();
         monitor.resume();
-        let rewritten = self.host.sources.borrow_mut().add(name, code);
+        let rival = |name: &str, count: usize| {
+            let is_own = self.definitions.iter_functions().any(|own| own.name == name && own.params.len() == count);
+            if is_own { Rival::Wins } else { engine::rival(&self.engine, name, count) }
+        };
+        let variables: Vec<_> =
+            self.scope.iter_raw().map(|(name, _, value)| (name.to_owned(), value.is_fnptr())).collect();
+        let rewritten = self.host.sources.borrow_mut().add(name, code, &Surroundings { variables, rival: &rival });
         let evaluate = || monitor.watch(|| self.evaluate(name, &rewritten));
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             stacker::maybe_grow(limits::STACK_BYTES / 2, limits::STACK_BYTES, evaluate)

@@ -48,6 +48,8 @@ fn nested(value: &Dynamic, purpose: Purpose, depth: usize) -> Result<Value> {
         json!(value.to_string())
     } else if value.is_unit() {
         Value::Null
+    } else if let Some(vector) = value.read_lock::<super::vector::Vector>() {
+        inner(&vector.to_array())?
     } else if let Some(array) = value.read_lock::<Array>() {
         Value::Array(array.iter().map(inner).collect::<Result<_>>()?)
     } else if let Some(entries) = value.read_lock::<Map>() {

@@ -1,14 +1,16 @@
 //! The pass over a script's tokens that makes rhai read mathematics as people write it.
 //!
 //! `^` and superscripts become `**`, `-x**2` becomes `-(x**2)`, `.5` and `1.e-4` get their zeros, and typographic
-//! operators and quotes become plain. Lines are kept, and each new character remembers where it came from.
+//! operators and quotes become plain. A variable may be called, `?name` asks for help, and `"\omega"` keeps its backslash.
+//! Lines are kept, and each new character remembers where it came from.
 
-use super::tokens::{Kind, Token, Tokens, tokenize};
+use super::scopes::Surroundings;
+use super::tokens::{Kind, Token, Tokens, starts_command, tokenize};
 use crate::formula::superscript;
 use crate::support::limits;
 
 /// The tokens without comments, as far as their structure is needed to find where an operand ends.
-struct Outline<'a> {
+pub struct Outline<'a> {
     tokens: &'a [Token],
     texts: Vec<String>,
     /// For each opening bracket, its closing one.
@@ -29,16 +31,20 @@ impl<'a> Outline<'a> {
         Self { tokens, texts: tokens.iter().map(|token| all.text(token)).collect(), partners }
     }
 
-    fn kind(&self, index: usize) -> Option<Kind> {
+    pub fn len(&self) -> usize {
+        self.tokens.len()
+    }
+
+    pub fn kind(&self, index: usize) -> Option<Kind> {
         self.tokens.get(index).map(|token| token.kind)
     }
 
-    fn text(&self, index: usize) -> &str {
+    pub fn text(&self, index: usize) -> &str {
         self.texts.get(index).map_or("", String::as_str)
     }
 
     /// Just past a token, or past all that a bracket holds.
-    fn after(&self, index: usize) -> Option<usize> {
+    pub fn after(&self, index: usize) -> Option<usize> {
         match self.kind(index)? {
             Kind::Open => Some(self.partners[index]? + 1),
             Kind::Close => None,
@@ -103,8 +109,15 @@ fn plain_quotes(text: &[char]) -> String {
     }
 }
 
+/// A string in which the backslash of `\omega` and its like is escaped.
+fn with_commands(text: &[char]) -> Vec<char> {
+    (0..text.len())
+        .flat_map(|index| std::iter::repeat_n(text[index], 1 + usize::from(starts_command(text, index))))
+        .collect()
+}
+
 /// The text for rhai, and for each of its characters the index of the one that it stands for.
-pub fn rewrite(text: &str) -> (String, Vec<usize>) {
+pub fn rewrite(text: &str, around: &Surroundings) -> (String, Vec<usize>) {
     let mut all = tokenize(text);
     all.tokens.retain(|token| token.kind != Kind::Comment);
     let (outline, chars) = (Outline::new(&all), &all.chars);
@@ -115,12 +128,21 @@ pub fn rewrite(text: &str) -> (String, Vec<usize>) {
             closes[last] += 1;
         }
     }
+    let mut renamed: std::collections::HashMap<usize, String> = match &outline.texts[..] {
+        [mark] if mark == "?" => [(0, "help()".into())].into(),
+        [mark, name] | [name, mark] if mark == "?" && rhai::is_valid_identifier(name) => {
+            let is_variable = around.variables.iter().any(|variable| variable.0 == *name);
+            [(0, "help".into()), (1, if is_variable { format!("({name})") } else { format!("(\"{name}\")") })].into()
+        }
+        _ => outline.renamed(around).into_iter().collect(),
+    };
     let (mut out, mut origins, mut done) = (String::new(), Vec::new(), 0);
     for (index, Token { kind, span }) in all.tokens.iter().enumerate() {
         out.extend(chars[done..span.start].iter().map(|&c| if c == '\n' { c } else { ' ' }));
         origins.extend(done..span.start);
         let own = &chars[span.clone()];
         let mut piece: String = match kind {
+            _ if renamed.contains_key(&index) => renamed.remove(&index).unwrap_or_default(),
             Kind::Power => "**".into(),
             Kind::Superscript => format!("**({})", own.iter().filter_map(|&c| superscript(c)).collect::<String>()),
             Kind::Symbol => outline.text(index).replace("^=", "**="),
@@ -134,7 +156,8 @@ pub fn rewrite(text: &str) -> (String, Vec<usize>) {
             }
             // rhai cannot read a minus that touches a hexadecimal number.
             Kind::Number if index > 0 && outline.text(index - 1) == "-" => format!(" {}", String::from_iter(own)),
-            Kind::CurlyText => plain_quotes(own),
+            Kind::CurlyText => plain_quotes(&with_commands(own)),
+            Kind::Text if own.starts_with(&['"']) => with_commands(own).into_iter().collect(),
             _ => own.iter().collect(),
         };
         piece += &if opens[index] { "(".into() } else { ")".repeat(closes[index]) };
@@ -153,6 +176,13 @@ mod tests {
 
     use super::*;
 
+    fn rewrite(text: &str) -> (String, Vec<usize>) {
+        super::rewrite(
+            text,
+            &Surroundings { variables: vec![("x".into(), true)], rival: &|_, _| crate::script::scopes::Rival::None },
+        )
+    }
+
     #[test]
     fn an_open_curly_quote_stays_open_and_loses_nothing() {
         assert_eq!(rewrite("“abc\n‘a\\\n").0, "\"abc\n\"a\\\n");
@@ -163,7 +193,7 @@ mod tests {
 
         #[test]
         fn any_text_is_rewritten_with_an_origin_for_each_character(
-            chars in prop::collection::vec(prop::sample::select(Vec::from_iter("-^*.e1x(){}[]`$\"'/\\ \n²−“”#!".chars())), 0..24)
+            chars in prop::collection::vec(prop::sample::select(Vec::from_iter("-^*.e1x(){}[]`$\"'/\\ \n²−“”#!|,;?ifn".chars())), 0..24)
         ) {
             let text = String::from_iter(chars);
             let (out, origins) = rewrite(&text);

@@ -8,7 +8,9 @@ use codespan_reporting::files::SimpleFile;
 use codespan_reporting::term;
 use rhai::{EvalAltResult, ParseErrorType, Position};
 
+use super::habits;
 use super::rewrite::rewrite;
+use super::scopes::Surroundings;
 use super::tokens::{Kind, tokenize};
 use crate::support::error::{Error, ErrorKind};
 use crate::support::limits;
@@ -27,21 +29,21 @@ pub struct Sources(Vec<Source>);
 
 impl Sources {
     /// Keeps a text, and gives what rhai should compile.
-    pub fn add(&mut self, name: &str, text: &str) -> String {
+    pub fn add(&mut self, name: &str, text: &str, around: &Surroundings) -> String {
         let mut lines_before = self.0.last().map_or(0, |last| last.lines_before + last.text.lines().count() + 1);
         // rhai counts lines in 16 bits.
         if lines_before + text.lines().count() > 60_000 {
             self.0.clear();
             lines_before = 0;
         }
-        let (rewritten, origins) = rewrite(text);
+        let (rewritten, origins) = rewrite(text, around);
         let shifted = "\n".repeat(lines_before) + rewritten.as_str();
         self.0.push(Source { name: name.into(), text: text.into(), rewritten, origins, lines_before });
         shifted
     }
 
-    /// The excerpt that shows a position, with a note under it.
-    fn excerpt(&self, position: Position, message: &str, hint: Option<String>) -> Option<String> {
+    /// The text of a position, and the index of the character in it.
+    fn locate(&self, position: Position) -> Option<(&Source, usize)> {
         let line = position.line()?;
         let source = self.0.iter().rev().find(|source| source.lines_before < line)?;
         let line_start: usize = source
@@ -51,6 +53,12 @@ impl Sources {
             .map(|line| line.chars().count() + 1)
             .sum();
         let start = *source.origins.get(line_start + position.position().unwrap_or(1) - 1).or(source.origins.last())?;
+        Some((source, start))
+    }
+
+    /// The excerpt that shows a position, with a note under it.
+    pub fn excerpt(&self, position: Position, message: &str, hint: Option<String>) -> Option<String> {
+        let ((source, start), line) = (self.locate(position)?, position.line()?);
         let tokens = tokenize(&source.text);
         let token = tokens.tokens.iter().find(|token| token.span.contains(&start) && token.kind != Kind::Comment);
         let end = token.map_or(start + 1, |token| token.span.end);
@@ -89,7 +97,10 @@ impl Sources {
                 .map(|pair| pair[1].clone())
                 .collect()
         });
+        let habit = self.locate(position).filter(|_| matches!(error, EvalAltResult::ErrorParsing(..)));
+        let habit = habit.and_then(|(source, place)| habits::for_syntax(tokenize(&source.text), place));
         let (message, hint) = match error.clear_position() {
+            _ if let Some((message, hint)) = habit => (message, Some(hint)),
             EvalAltResult::ErrorTerminated(reason, _) if reason.is_unit() => {
                 return Error::new(ErrorKind::Interrupted, "interrupted");
             }
@@ -104,26 +115,40 @@ impl Sources {
             ),
             EvalAltResult::ErrorVariableNotFound(name, _) => (
                 format!("unknown variable `{name}`"),
-                did_you_mean(name, &[variables, &declared].concat())
+                habits::for_name(name)
+                    .or(functions.contains(name).then(|| format!("it is a function: call it, or pass `|x| {name}(x)`")))
+                    .or(did_you_mean(name, &[variables, &declared].concat()))
                     .or(Some(format!("a new variable starts with `let {name} = …`"))),
             ),
             EvalAltResult::ErrorFunctionNotFound(signature, _) => {
                 let (name, types) = signature.split_once(" (").unwrap_or((signature, ")"));
                 let types = friendly_types(types.trim_end_matches(')'));
+                let habit = habits::for_call(name, &types.split(", ").collect::<Vec<_>>());
+                let is_variable = variables.iter().chain(&declared).any(|known| known == name);
                 match did_you_mean(name, functions) {
-                    _ if !name.starts_with(char::is_alphabetic) => (
-                        format!("`{name}` does not apply to ({types})"),
-                        Some("arrays have no arithmetic: use `map`; `div(a, b)` gives a whole number".into()),
-                    ),
-                    Some(_) if functions.iter().any(|known| known == name) => {
-                        (format!("`{name}` does not take ({types})"), None)
+                    _ if !name.starts_with(char::is_alphabetic) => {
+                        (format!("`{name}` does not apply to ({types})"), habit)
                     }
+                    _ if habit.is_some() || functions.iter().any(|known| known == name) => {
+                        (format!("`{name}` does not take ({types})"), habit)
+                    }
+                    _ if is_variable => (
+                        format!("there is no function `{name}` for ({types})"),
+                        Some(format!(
+                            "a `fn` sees only its arguments, and elsewhere `{name}.call(…)` calls the variable"
+                        )),
+                    ),
                     hint => (
                         format!("there is no function `{name}` for ({types})"),
-                        hint.or(Some("`help()` lists the functions".into())),
+                        habits::for_name(name).or(hint).or(Some("`help()` lists the functions".into())),
                     ),
                 }
             }
+            EvalAltResult::ErrorMismatchDataType(wanted, given, _) if wanted == "Fn" => (
+                format!("this is called, and holds no closure but {}", friendly_types(given)),
+                matches!(given.as_str(), "array" | "vector")
+                    .then(|| "an index stands in square brackets, and counts from 0: `a[0]`".into()),
+            ),
             EvalAltResult::ErrorArrayBounds(length, index, _) => (
                 format!("there is no item {index} in an array of length {length}"),
                 (*length == 0).then(|| "the array is empty".into()),

@@ -47,7 +47,15 @@ impl Tokens {
     }
 }
 
-/// The text as rhai's lexer is shown it: with plain operators, and ending in a line break.
+/// Whether a character is the backslash of a label's symbol, such as `\omega`. `\tau` and `\nu` are escapes, and stay so.
+pub fn starts_command(chars: &[char], index: usize) -> bool {
+    let word = || chars[index + 1..].iter().take_while(|c| c.is_ascii_alphabetic()).collect::<String>();
+    chars[index] == '\\'
+        && Some(word()).is_some_and(|word| !word.starts_with(['t', 'n', 'r']) && crate::figure::is_command(&word))
+        && chars[..index].iter().rev().take_while(|&&c| c == '\\').count() % 2 == 0
+}
+
+/// The text as rhai's lexer is shown it: with plain operators, no such backslash, and ending in a line break.
 struct Stream<'a> {
     chars: &'a [char],
     next: usize,
@@ -69,7 +77,7 @@ impl InputStream for Stream<'_> {
 
 impl Stream<'_> {
     fn at(&self, index: usize) -> char {
-        self.chars.get(index).map_or('\n', |&c| plain_operator(c))
+        self.chars.get(index).map_or('\n', |&c| if starts_command(self.chars, index) { '~' } else { plain_operator(c) })
     }
 
     fn skip_while(&mut self, wanted: impl Fn(char) -> bool) {

@@ -107,18 +107,19 @@ pub fn register(engine: &mut Engine) {
             .register_fn(name, |_: f64, _: Term| no_branching());
         engine.register_fn(name, |_: i64, _: Term| no_branching());
     }
-    // Only the model knows the names of its tables, so a function of a symbol is looked up when it is called.
-    #[expect(deprecated, reason = "rhai marks this as volatile, not as outdated")]
-    engine.on_missing_function(|name, arguments, _, _| {
-        let Some(term) = arguments.iter().find_map(|value| value.read_lock::<Term>().map(|term| term.clone())) else {
-            return Ok(None);
-        };
-        // `s.gz(s.x)` passes the map of symbols first.
-        let arguments = &arguments[usize::from(arguments[0].is_map() && term.is_table(name))..];
-        let is_known =
-            term.is_table(name) || Function::all_names().chain(["floor", "ceil", "round"]).any(|known| known == name);
-        is_known.then(|| term.called(name, arguments).map(Dynamic::from)).transpose()
-    });
+}
+
+/// A function or a table of some symbol, if the call is one. Only the model knows the names of its tables, so this is
+/// looked up when it is called.
+pub fn on_symbols(name: &str, arguments: &[&mut Dynamic]) -> Result<Option<Dynamic>, Box<EvalAltResult>> {
+    let Some(term) = arguments.iter().find_map(|value| value.read_lock::<Term>().map(|term| term.clone())) else {
+        return Ok(None);
+    };
+    // `s.gz(s.x)` passes the map of symbols first.
+    let arguments = &arguments[usize::from(arguments[0].is_map() && term.is_table(name))..];
+    let is_known = term.is_table(name)
+        || Function::all_names().chain(["floor", "ceil", "round", "mod"]).any(|known| known == name);
+    is_known.then(|| term.called(name, arguments).map(Dynamic::from)).transpose()
 }
 
 impl Call<'_> {

@@ -56,7 +56,8 @@ struct Log;
 
 impl log::Log for Log {
     fn enabled(&self, metadata: &log::Metadata) -> bool {
-        metadata.target().starts_with("saddlepass")
+        // Warnings are shown anyway.
+        metadata.target().starts_with("saddlepass") && metadata.level() > log::Level::Warn
     }
 
     fn log(&self, record: &log::Record) {

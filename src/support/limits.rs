@@ -22,6 +22,8 @@ pub const CALL_DEPTH: usize = 400;
 /// Enough for the deepest nesting that scripts are allowed. Only what is used takes memory.
 pub const STACK_BYTES: usize = 256 << 20;
 pub const ARRAY_ITEMS: usize = 10_000_000;
+/// Of `eig` and `solve`, which then take about a second.
+pub const MATRIX_ROWS: usize = 400;
 pub const MEMORY_BYTES: usize = 2 << 30;
 pub const SCRIPT_BYTES: u64 = 16 << 20;
 pub const FILE_BYTES: u64 = 256 << 20;

@@ -17,6 +17,7 @@ pub struct Monitor(Arc<Shared>);
 struct Shared {
     cancelled: AtomicBool,
     progress: Mutex<Option<(&'static str, f64)>>,
+    warnings: Mutex<Vec<String>>,
     steps: AtomicU64,
     newton_iterations: AtomicU64,
 }
@@ -56,6 +57,11 @@ impl Monitor {
         self.0.newton_iterations.load(Relaxed)
     }
 
+    /// The warnings since this was last called. They also go to the `log` crate.
+    pub fn take_warnings(&self) -> Vec<String> {
+        std::mem::take(&mut self.0.warnings.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
     pub(crate) fn is_cancelled(&self) -> bool {
         self.0.cancelled.load(Relaxed)
     }
@@ -88,6 +94,12 @@ fn current() -> Option<Monitor> {
 pub(crate) fn checkpoint() -> Result<()> {
     let cancelled = CURRENT.with_borrow(|monitor| monitor.as_ref().is_some_and(Monitor::is_cancelled));
     if cancelled { Err(Error::new(ErrorKind::Interrupted, "interrupted")) } else { Ok(()) }
+}
+
+/// Tells the user of something about a result that is given all the same.
+pub(crate) fn warn(text: String) {
+    log::warn!("{text}");
+    current().inspect(|monitor| monitor.0.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(text));
 }
 
 pub(crate) fn count_steps(steps: u64) {

@@ -33,9 +33,19 @@ pub fn nearest<S: AsRef<str>>(typed: &str, known: &[S]) -> Option<String> {
     let allowed = (lower.chars().count() + 1) / 3;
     let distance = |name: &str| {
         let name = name.to_lowercase();
-        let edits = strsim::osa_distance(&lower, &name);
-        let shortened = name.len().min(lower.len()) >= 3 && (name.starts_with(&lower) || lower.starts_with(&name));
-        if shortened { edits.min(allowed) } else { edits }
+        let (edits, [short, long]) = (
+            strsim::osa_distance(&lower, &name),
+            if lower.len() < name.len() { [&lower, &name] } else { [&name, &lower] },
+        );
+        // A few letters are near to many words. A missing or a swapped one is a slip, and another one is another word.
+        let keeps_letters = short.chars().all(|c| short.matches(c).count() <= long.matches(c).count());
+        let is_shortened = long.starts_with(short) && short.len() >= if *short == lower { 3 } else { 4 };
+        match lower.chars().count() {
+            _ if is_shortened => edits.min(allowed),
+            0..=3 if !keeps_letters => usize::MAX,
+            4..=5 if !keeps_letters && (edits > 1 || lower.chars().next() != name.chars().next()) => usize::MAX,
+            _ => edits,
+        }
     };
     let (edits, name) = known.iter().map(|name| (distance(name.as_ref()), name.as_ref())).min_by_key(|pair| pair.0)?;
     (edits <= allowed).then(|| name.to_owned())

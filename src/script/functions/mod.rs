@@ -13,6 +13,7 @@ macro_rules! with_arch {
     };
 }
 
+mod arrays;
 mod built_in;
 mod continuation;
 mod driven;
@@ -36,6 +37,7 @@ pub const CATALOG: Catalog = Catalog(&[
     ("Driven systems", &[driven::FUNCTIONS]),
     ("Continuation", &[continuation::FUNCTIONS]),
     ("Figures and files", &[figures::FUNCTIONS, files::FUNCTIONS]),
+    ("Arrays and matrices", &[arrays::FUNCTIONS]),
     ("Utilities", &[utilities::FUNCTIONS]),
 ]);
 
