@@ -13,6 +13,8 @@ use crate::transition::{Basins, Cut, Descriptor, LeastEnergy, Overlap, PoincareM
 
 /// In a plain value, the key of a float that JSON has no number for.
 pub(crate) const FLOAT_KEY: &str = "$float";
+/// And the key of a whole result.
+pub(crate) const RESULT_KEY: &str = "$result";
 
 macro_rules! items {
     ($($type:ident $noun:literal,)*) => {

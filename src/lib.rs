@@ -36,6 +36,7 @@ mod item;
 mod local;
 mod model;
 mod numerics;
+mod properties;
 #[cfg(feature = "script")]
 mod script;
 #[cfg(feature = "cli")]

@@ -2,12 +2,16 @@
 import "grid" as grid;
 let rows = [];
 for job in 0..grid::dampings().len() * grid::energies().len() {
-    if exists(grid::file_of(job)) {
-        let cut = load(grid::file_of(job));
+    let file = out_path(grid::file_of(job));
+    if exists(file) {
+        let cut = load(file);
         rows.push(#{ damping: cut.model.params.damping, excess: cut.excess, area: cut.area, fraction: cut.fraction });
     } else {
         print(`job ${job} is missing`);
     }
+}
+if rows.is_empty() {
+    throw `no job has left its cut, such as ${out_path(grid::file_of(0))}`;
 }
 let figure = plot([], #{ axes: ["excess energy (J)", "fraction that snaps through"], color: "black" });
 for damping in grid::dampings() {

@@ -40,7 +40,7 @@ use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::counted;
 use drawing::Drawing;
-pub(crate) use evcxr::print_content;
+pub(crate) use evcxr::show_text;
 use layer::{Layer, Mark, Pens};
 #[cfg(feature = "script")]
 pub(crate) use markup::is_command;

@@ -7,6 +7,7 @@ use super::object::Object;
 use crate::branch::Solution;
 use crate::figure::{Contours, Figure, Legend, Style};
 use crate::item::{Item, Kind};
+use crate::properties::Plain;
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
 use crate::{BoundaryMethod, FlowMethod, Outside, Side, Stability, SurfaceMethod, TableKind};
@@ -237,6 +238,30 @@ impl ToScript for usize {
 impl ToScript for Item {
     fn to_script(self) -> Dynamic {
         Dynamic::from(Object::new(self))
+    }
+}
+
+impl ToScript for Plain {
+    fn to_script(self) -> Dynamic {
+        match self {
+            Self::Nothing => Dynamic::UNIT,
+            Self::Number(number) => number.into(),
+            Self::Whole(whole) => whole.into(),
+            Self::Truth(truth) => truth.into(),
+            Self::Text(text) => (*text).into(),
+            Self::List(items) => {
+                // A run of one label, as in a row of basins, shares its text.
+                let mut last: Option<(std::sync::Arc<str>, Dynamic)> = None;
+                let convert = |item: Self| match (item, &last) {
+                    (Self::Text(text), Some((known, value))) if text == *known => value.clone(),
+                    (Self::Text(text), _) => last.insert((text.clone(), (*text).into())).1.clone(),
+                    (other, _) => other.to_script(),
+                };
+                Dynamic::from_array(items.into_iter().map(convert).collect())
+            }
+            Self::Map(entries) => map(entries),
+            Self::Result(item) => item.to_script(),
+        }
     }
 }
 

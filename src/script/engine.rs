@@ -8,13 +8,15 @@ use rhai::{
 };
 
 use super::call::raised;
+use super::convert::ToScript;
 use super::functions::CATALOG;
 use super::host::{Host, Output};
 use super::memory::MemoryGuard;
 use super::object::Object;
 use super::scopes::{Rival, Surroundings};
-use super::{arithmetic, arrays, properties, sorting, trace, vector};
+use super::{arithmetic, arrays, sorting, trace, vector};
 use crate::figure::Figure;
+use crate::properties;
 use crate::store::read_text;
 use crate::support::limits;
 
@@ -114,7 +116,7 @@ pub fn new(host: &Rc<Host>) -> Engine {
 
     engine.register_type_with_name::<Object>("result").register_type_with_name::<Figure>("figure");
     engine.register_indexer_get(|object: &mut Object, name: ImmutableString| {
-        object.property(&name, |item| properties::get(item, &name)).map_err(|error| {
+        object.property(&name, |item| properties::get(item, &name).map(ToScript::to_script)).map_err(|error| {
             let function =
                 CATALOG.find(&name).filter(|_| !properties::names(object.item()).contains(&name.to_string()));
             raised(&function.into_iter().fold(error, |error, function| {

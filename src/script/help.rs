@@ -1,7 +1,7 @@
 //! Help texts and the reference, from the descriptions of the functions.
 
 use super::call::{Catalog, Function};
-use super::properties;
+use crate::properties;
 use crate::support::error::{Error, Result};
 use crate::support::text::nearest;
 

@@ -34,6 +34,8 @@ pub struct Host {
     pub shows_inline: std::cell::Cell<bool>,
     /// Whether `+` has been warned of for joining arrays of numbers.
     pub has_joined: std::cell::Cell<bool>,
+    /// Those that `show` was given under evcxr, for the cell that runs the text to display.
+    pub figures: RefCell<Vec<Figure>>,
     sink: RefCell<Option<Sink>>,
 }
 
@@ -52,7 +54,7 @@ impl Host {
             (Some(sink), output) => sink(output),
             (None, Output::Text(text)) => println!("{text}"),
             (None, Output::Note(text)) => eprintln!("{text}"),
-            (None, Output::Figure(figure)) => figure.evcxr_display(),
+            (None, Output::Figure(figure)) => self.figures.borrow_mut().push(figure),
         }
     }
 }

@@ -8,8 +8,9 @@ use rhai::{AST, Dynamic, Engine, Expr, Scope, Stmt};
 use super::host::Host;
 use super::object::Object;
 use super::scopes::{Rival, Surroundings};
-use super::{Reply, engine, functions, plain, properties};
+use super::{Reply, engine, functions, plain};
 use crate::item::Item;
+use crate::properties;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 

@@ -15,7 +15,6 @@ mod memory;
 mod number_format;
 mod object;
 mod plain;
-mod properties;
 mod reply;
 mod rewrite;
 mod scopes;

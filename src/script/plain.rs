@@ -3,16 +3,12 @@
 use rhai::{Array, Dynamic, Map};
 use serde_json::{Value, json};
 
-use super::convert::{ToScript, describe, map};
+use super::convert::{ToScript, describe};
 use super::object::Object;
-use super::properties;
-use crate::item::{FLOAT_KEY, Item};
+use crate::item::{FLOAT_KEY, Item, RESULT_KEY};
+use crate::properties::{self, MODELS, Plain};
 use crate::support::error::{Error, Result, attempt};
 
-/// The key under which a saved value holds a whole result.
-const RESULT: &str = "$result";
-/// Properties that only repeat the model.
-const MODELS: [&str; 3] = ["model", "system", "undriven"];
 /// JSON readers refuse much deeper nesting.
 const DEEPEST: usize = 100;
 
@@ -20,8 +16,6 @@ const DEEPEST: usize = 100;
 pub enum Purpose {
     /// Results become maps of their properties, and a float that is not finite becomes null.
     Reading,
-    /// Results become maps of their properties, and every float is kept.
-    Tabulating,
     /// Everything can be had back.
     Saving,
 }
@@ -56,12 +50,12 @@ fn nested(value: &Dynamic, purpose: Purpose, depth: usize) -> Result<Value> {
         Value::Object(entries.iter().map(|(key, value)| Ok((key.to_string(), inner(value)?))).collect::<Result<_>>()?)
     } else if let Some(object) = value.read_lock::<Object>() {
         if purpose == Purpose::Saving {
-            return Ok(json!({ RESULT: object.item() }));
+            return Ok(json!({ RESULT_KEY: object.item() }));
         }
         let mut entries = serde_json::Map::new();
         for name in properties::names(object.item()).into_iter().filter(|name| !MODELS.contains(&name.as_str())) {
             let property = attempt("a property", properties::get(object.item(), &name))?;
-            entries.insert(name, property.map_or(Ok(Value::Null), |value| inner(&value))?);
+            entries.insert(name, property.map_or(Ok(Value::Null), |value| inner(&value.to_script()))?);
         }
         Value::Object(entries)
     } else {
@@ -70,33 +64,11 @@ fn nested(value: &Dynamic, purpose: Purpose, depth: usize) -> Result<Value> {
 }
 
 pub fn from_json(value: Value) -> Result<Dynamic> {
-    Ok(match value {
-        Value::Null => Dynamic::UNIT,
-        Value::Bool(truth) => truth.into(),
-        Value::Number(number) => number.as_i64().map_or_else(|| number.as_f64().to_script(), Dynamic::from_int),
-        Value::String(text) => text.into(),
-        Value::Array(items) => items.into_iter().map(from_json).collect::<Result<Vec<_>>>()?.to_script(),
-        Value::Object(mut entries) => {
-            match (entries.len(), entries.get(FLOAT_KEY).and_then(|text| text.as_str()?.parse::<f64>().ok())) {
-                (1, Some(number)) => number.into(),
-                (1, None) if entries.contains_key(RESULT) => from_item(
-                    Item::from_json(entries[RESULT].take())
-                        .map_err(|error| Error::file(format!("a result in it is damaged: {error}")))?,
-                )?,
-                _ => map(entries
-                    .into_iter()
-                    .map(|(key, value)| Ok((key, from_json(value)?)))
-                    .collect::<Result<Vec<_>>>()?),
-            }
-        }
-    })
+    Plain::from_json(value).map(Plain::to_script)
 }
 
 pub fn from_item(item: Item) -> Result<Dynamic> {
-    match item {
-        Item::Value(text) => from_json(serde_json::from_str(&text).map_err(|error| Error::file(error.to_string()))?),
-        result => Ok(result.to_script()),
-    }
+    Plain::of(item).map(Plain::to_script)
 }
 
 /// Lends any value as an item, without copying a result.

@@ -4,7 +4,7 @@ use rhai::Dynamic;
 
 use super::object::Object;
 use super::{format, plain};
-use crate::figure::{Figure, print_content};
+use crate::figure::{Figure, show_text};
 use crate::item::Item;
 use crate::support::error::Result;
 
@@ -52,7 +52,7 @@ impl Reply {
             (Some(figure), _) => figure.evcxr_display(),
             (_, Some(item)) => item.evcxr_display(),
             _ if self.is_nothing() => {}
-            _ => print_content("text/plain", self),
+            _ => show_text(&self.to_string()),
         }
     }
 }

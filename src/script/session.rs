@@ -53,7 +53,9 @@ impl Session {
 
     /// `name` stands in errors. If it is a path, imports are found beside it.
     pub(crate) fn run_named(&mut self, name: &str, code: &str) -> Result<Reply> {
-        self.interpreter.run(name, code)
+        let outcome = self.interpreter.run(name, code);
+        self.host.figures.take().iter().for_each(crate::Figure::evcxr_display);
+        outcome
     }
 
     pub(crate) fn interpreter(&self) -> &dyn Interpreter {

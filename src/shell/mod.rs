@@ -70,7 +70,12 @@ enum KernelCommand {
     },
     /// Serve a notebook. Jupyter calls this
     #[command(hide = true)]
-    Serve { connection_file: PathBuf },
+    Serve {
+        connection_file: PathBuf,
+        /// Whatever a client appends, as `jupyter run` does
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        ignored: Vec<std::ffi::OsString>,
+    },
 }
 
 fn parse_setting(text: &str) -> Result<(String, String), String> {
@@ -140,7 +145,7 @@ impl Arguments {
             #[cfg(feature = "jupyter")]
             Some(Command::Kernel(KernelCommand::Install { prefix })) => jupyter::kernelspec::install(prefix.as_deref()),
             #[cfg(feature = "jupyter")]
-            Some(Command::Kernel(KernelCommand::Serve { connection_file })) => {
+            Some(Command::Kernel(KernelCommand::Serve { connection_file, .. })) => {
                 jupyter::kernel::serve(connection_file, self.out.clone().unwrap_or_default())
             }
         }

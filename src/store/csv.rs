@@ -3,8 +3,10 @@
 use serde_json::Value;
 
 use super::tables::{distinct, spelled};
+use super::tidy;
 use crate::branch::Branch;
-use crate::item::{FLOAT_KEY, Item};
+use crate::item::{FLOAT_KEY, Item, RESULT_KEY};
+use crate::properties::Plain;
 use crate::support::error::{Error, Result};
 use crate::support::text::exact;
 
@@ -67,8 +69,11 @@ impl Table {
         table
     }
 
-    /// An array of maps with the same keys, of rows, or of single values; or a map of columns.
+    /// An array of maps with the same keys, of rows, or of single values; a map of columns; or a heat map.
     fn of_value(value: &Value) -> Option<Self> {
+        if let Some((header, rows)) = tidy::heat_map(value) {
+            return Self::of_cells(header, rows);
+        }
         if let Some(columns) = value.as_object()
             && let Some(length) = columns.values().next().and_then(Value::as_array).map(Vec::len)
             && columns.values().all(|column| column.as_array().is_some_and(|column| column.len() == length))
@@ -129,6 +134,29 @@ impl Table {
             );
         }
         table
+    }
+
+    /// The points of each result under its number, or else a row for each.
+    fn of_results(value: Plain) -> Result<Option<Self>> {
+        let items = if let Plain::List(items) = value { items } else { vec![value] };
+        let Some(curves) = tidy::curves(&items) else {
+            return Ok(tidy::summaries(&items)?.as_ref().and_then(Self::of_value));
+        };
+        let Some(tables) = curves.into_iter().map(Self::of).collect::<Option<Vec<Self>>>() else { return Ok(None) };
+        let mut names: Vec<String> = Vec::new();
+        tables
+            .iter()
+            .flat_map(|table| &table.header)
+            .for_each(|name| names.extend((!names.contains(name)).then(|| name.clone())));
+        let mut whole = Self::new(&["item"], &names);
+        for (index, table) in tables.iter().enumerate() {
+            let places: Vec<_> = names.iter().map(|name| table.header.iter().position(|own| own == name)).collect();
+            let cells = |row: &Vec<String>| {
+                places.iter().map(|place| place.map_or(String::new(), |place| row[place].clone())).collect::<Vec<_>>()
+            };
+            table.rows.iter().for_each(|row| whole.row([index.to_string()].into_iter().chain(cells(row)), &[]));
+        }
+        Ok(Some(whole))
     }
 
     fn of(item: &Item) -> Option<Self> {
@@ -227,9 +255,11 @@ impl Table {
 }
 
 pub fn write(item: &Item) -> Result<String> {
-    let table = Table::of(item).ok_or_else(|| {
+    let has_results = matches!(item, Item::Value(text) if text.contains(&format!("{{\"{RESULT_KEY}\":")));
+    let table = if has_results { Table::of_results(Plain::of(item.clone())?)? } else { Table::of(item) };
+    let table = table.ok_or_else(|| {
         Error::input("this is no table")
-            .with_hint("give rows of one length, as `results.map(|it| #{ area: it.area })` does, or save it as .json")
+            .with_hint("give rows of one length with one value in each cell, or save it as .npz or .json")
     })?;
     // An unquoted heading would lose what looks like a unit in brackets.
     let is_alone = table.header.len() == 1;

@@ -1,11 +1,14 @@
 //! Reading text in whatever encoding an editor chose, and writing files whole or not at all.
 
 use std::io::{Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::support::error::{Error, Result};
+
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
 
 /// Text with its byte-order mark gone and its line ends made `\n`.
 pub fn decode(bytes: &[u8]) -> String {
@@ -47,14 +50,37 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     Ok(text)
 }
 
+/// Where a path leads through its links, whether or not a file is there yet.
+fn destination(path: &Path) -> std::io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = path.read_link() else { return Ok(path) };
+        path = path.parent().unwrap_or(Path::new("")).join(target);
+    }
+    Err(std::io::Error::other("its links lead in a circle"))
+}
+
+/// Gives a new file the owner and the group of the old, if that is allowed and the old has no other name.
+#[cfg(unix)]
+fn can_stand_in(draft: &std::fs::File, old: &std::fs::Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let has_owner = draft.metadata().is_ok_and(|new| (new.uid(), new.gid()) == (old.uid(), old.gid()));
+    old.nlink() == 1 && (has_owner || std::os::unix::fs::fchown(draft, Some(old.uid()), Some(old.gid())).is_ok())
+}
+
+#[cfg(not(unix))]
+fn can_stand_in(_: &std::fs::File, _: &std::fs::Metadata) -> bool {
+    true
+}
+
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || -> std::io::Result<()> {
-        // A link is written through, and a device or a pipe cannot be replaced.
-        let path = path.canonicalize().unwrap_or(path.to_owned());
+        // A device or a pipe cannot be replaced.
         let existing = path.metadata().ok();
         if existing.as_ref().is_some_and(|old| !old.is_file()) {
             return std::fs::write(path, bytes);
         }
+        let path = destination(path)?;
         if existing.is_some() {
             std::fs::OpenOptions::new().append(true).open(&path)?;
         }
@@ -63,6 +89,10 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         let mut draft =
             tempfile::Builder::new().prefix(".saddlepass").make_in(folder, |name| std::fs::File::create_new(name))?;
         draft.as_file_mut().write_all(bytes)?;
+        // The draft has at least shown that the disk has room.
+        if existing.as_ref().is_some_and(|old| !can_stand_in(draft.as_file(), old)) {
+            return draft.close().and_then(|()| std::fs::write(&path, bytes));
+        }
         existing.map(|old| draft.as_file().set_permissions(old.permissions())).transpose()?;
         draft.as_file().sync_all()?;
         draft.persist(&path).map(drop).map_err(|error| error.error)

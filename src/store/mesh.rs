@@ -12,6 +12,22 @@ struct Mesh {
     faces: Vec<[usize; 3]>,
 }
 
+/// The properties of a vertex that readers of PLY take for its position, normal and colour.
+const PLY_NAMES: &str = "x y z nx ny nz red green blue alpha";
+
+/// The names, of which each that has a `stand_in` is replaced, by one that no other has.
+fn renamed(names: &[String], stand_in: impl Fn(usize, &String) -> Option<String>) -> Vec<String> {
+    let mut all = names.to_vec();
+    for (index, mut name) in names.iter().enumerate().filter_map(|(index, name)| Some((index, stand_in(index, name)?)))
+    {
+        while all.contains(&name) {
+            name.push('_');
+        }
+        all[index] = name;
+    }
+    all
+}
+
 impl Mesh {
     fn of(item: &Item) -> Result<Self> {
         let mut names = item.model().map_or(Vec::new(), |model| model.states().to_vec());
@@ -39,11 +55,10 @@ impl Mesh {
             ))
             .with_hint("use .csv or .json"));
         }
-        // Both formats want ASCII names.
-        let ascii = |(index, name): (usize, &String)| {
-            if name.is_ascii() { name.clone() } else { format!("state{}", index + 1) }
-        };
-        Ok(Self { names: names.iter().enumerate().map(ascii).collect(), position, vertices, faces })
+        // Both formats want ASCII names without blanks.
+        let is_plain = |name: &String| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let names = renamed(&names, |index, name| (!is_plain(name)).then(|| format!("state{}", index + 1)));
+        Ok(Self { names, position, vertices, faces })
     }
 
     fn position(&self, vertex: &[f64]) -> String {
@@ -67,8 +82,13 @@ pub fn vtk(item: &Item) -> Result<String> {
         mesh.face_lines(),
         "5\n".repeat(cells)
     );
+    // By default a reader takes only the first of several scalars, but every array of a field.
     for (state, name) in mesh.names.iter().enumerate() {
-        text += &format!("SCALARS {name} double 1\nLOOKUP_TABLE default\n");
+        text += &match state {
+            0 => format!("SCALARS {name} double 1\nLOOKUP_TABLE default\n"),
+            1 => format!("FIELD states {}\n{name} 1 {points} double\n", mesh.names.len() - 1),
+            _ => format!("{name} 1 {points} double\n"),
+        };
         text.extend(mesh.vertices.iter().map(|vertex| exact(vertex[state]) + "\n"));
     }
     Ok(text)
@@ -77,10 +97,9 @@ pub fn vtk(item: &Item) -> Result<String> {
 pub fn ply(item: &Item) -> Result<String> {
     let mesh = Mesh::of(item)?;
     let mut text = format!("ply\nformat ascii 1.0\nelement vertex {}\n", mesh.vertices.len());
-    let states = mesh
-        .names
-        .iter()
-        .map(|name| if matches!(name.as_str(), "x" | "y" | "z") { format!("state_{name}") } else { name.clone() });
+    let states = renamed(&mesh.names, |_, name| {
+        PLY_NAMES.split(' ').any(|taken| taken == name).then(|| format!("state_{name}"))
+    });
     text.extend(
         ["x", "y", "z"].map(String::from).into_iter().chain(states).map(|name| format!("property double {name}\n")),
     );

@@ -4,7 +4,10 @@ mod csv;
 mod disk;
 mod json;
 mod mesh;
+mod npz;
 mod tables;
+mod tidy;
+mod zip;
 
 use std::path::Path;
 
@@ -28,13 +31,14 @@ fn needs_feature(name: &str) -> Error {
     Error::unsupported(format!("this format needs the Cargo feature `{name}`, which this build lacks"))
 }
 
-/// Saves a result by the path's extension: `.json` (whole), `.csv`, `.vtk` or `.ply` (surfaces), or as its figure.
+/// Saves a result by the path's extension: `.json` (whole), `.csv`, `.npz`, `.vtk` or `.ply` (surfaces), or as its figure.
 /// Missing folders are made, and a failed save leaves an older file whole.
 pub fn save(item: impl Into<Item>, path: impl AsRef<Path>) -> Result<()> {
     let (item, path) = (item.into(), path.as_ref());
     let encode = match extension(path).as_str() {
         "json" => json::write,
         "csv" => csv::write,
+        "npz" => return write_atomically(path, &abandonable(move || npz::write(&item))?),
         "vtk" => mesh::vtk,
         "ply" => mesh::ply,
         #[cfg(feature = "figures")]
@@ -43,7 +47,7 @@ pub fn save(item: impl Into<Item>, path: impl AsRef<Path>) -> Result<()> {
         "svg" | "png" | "pdf" | "html" => return Err(needs_feature("figures")),
         _ => {
             return Err(Error::input(format!("`{}` does not end in a known format", path.display()))
-                .with_hint("use .json, .csv, .vtk, .ply, .svg, .png, .pdf or .html"));
+                .with_hint("use .json, .csv, .npz, .vtk, .ply, .svg, .png, .pdf or .html"));
         }
     };
     write_atomically(path, abandonable(move || encode(&item))?.as_bytes())

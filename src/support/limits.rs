@@ -26,4 +26,5 @@ pub const ARRAY_ITEMS: usize = 10_000_000;
 pub const MATRIX_ROWS: usize = 400;
 pub const MEMORY_BYTES: usize = 2 << 30;
 pub const SCRIPT_BYTES: u64 = 16 << 20;
+pub const NPZ_BYTES: usize = 512 << 20;
 pub const FILE_BYTES: u64 = 256 << 20;

@@ -18,7 +18,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "save",
         forms: &[form!(save(thing, path))],
-        doc: "Saves by the path's extension. Figures: `.svg`, `.png`, `.pdf`, `.html`. Results, and arrays and maps of them or of numbers: `.json`. One result, an array of rows or of flat maps, or a map of columns: `.csv`. Surfaces: also `.vtk`, `.ply`. A relative path goes under `--out`. Missing folders are made, and a failed save leaves an older file whole.",
+        doc: "Saves by the path's extension. Figures: `.svg`, `.png`, `.pdf`, `.html`. Results, and arrays and maps of them or of numbers: `.json`, and for NumPy `.npz`. A result, an array of results, of rows or of flat maps, a map of columns, or a heat map: `.csv`. Surfaces: also `.vtk`, `.ply`. A relative path goes under `--out`. Missing folders are made, and a failed save leaves an older file whole.",
         options: &[],
         example: "save(flow(lorenz(), [1, 1, 1], 2), \"example.csv\")",
         run: |call| {
@@ -28,9 +28,7 @@ pub const FUNCTIONS: &[Function] = &[
             if value.is::<Figure>() || ["svg", "png", "pdf", "html"].iter().any(|known| extension == *known) {
                 as_figure(&value)?.save(path)?;
             } else {
-                with_item(&value, if extension == "json" { Purpose::Saving } else { Purpose::Tabulating }, |item| {
-                    save(item, &path)
-                })?;
+                with_item(&value, Purpose::Saving, |item| save(item, &path))?;
             }
             Ok(Dynamic::UNIT)
         },
@@ -50,6 +48,17 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[],
         example: "exists(\"example.json\")",
         run: |call| Ok(Path::new(&call.next::<String>("path")?).is_file().into()),
+    },
+    Function {
+        name: "out_path",
+        forms: &[form!(out_path(path))],
+        doc: "Where `save` writes this path: under `--out`, unless it is absolute. With it, `exists` and `load` find what a script has saved.",
+        options: &[],
+        example: "save([1, 2], \"example.json\");\nload(out_path(\"example.json\"))",
+        run: |call| {
+            let path = call.next::<String>("path")?;
+            Ok(call.host.out.borrow().join(path).to_string_lossy().into_owned().into())
+        },
     },
     Function {
         name: "read_states",

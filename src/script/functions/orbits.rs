@@ -120,7 +120,7 @@ pub const FUNCTIONS: &[Function] = &[
         run: |call| {
             let (thing, at) = (call.next_value(), call.next_value());
             let object = Object::from_script(&thing, "thing")?;
-            let solution = crate::script::properties::solution_of(object.item());
+            let solution = crate::properties::solution_of(object.item());
             match solution.as_ref().unwrap_or(object.item()) {
                 Item::Trajectory(orbit) if at.is_array() => {
                     Ok(orbit.at_times(&Vec::from_script(&at, "t")?)?.to_script())

@@ -1,29 +1,50 @@
 //! The Jupyter kernel. Each socket has threads of its own, so that an interrupt gets through.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use super::history::History;
 use super::message::{Connection, Message};
 use super::socket::{Frames, Peer, listen};
-use crate::figure::Figure;
-use crate::script::{CATALOG, Output, Session, is_complete};
+use crate::script::{CATALOG, Session, is_complete};
 use crate::shell::{complete, console};
 use crate::store::read_text;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::monitor::Monitor;
 
+/// After a shutdown, work that does not notice its cancellation gets this long.
+const LAST_WAIT: Duration = Duration::from_secs(2);
+
 /// What the sockets' threads share with the session's.
 struct Kernel {
     connection: Connection,
     /// The clients that listen to output.
     subscribers: Mutex<Vec<Peer>>,
+    monitor: Monitor,
+    /// The requests that wait for the session. `None` wakes it for the end.
+    requests: mpsc::Sender<Option<Responder>>,
+    is_ending: AtomicBool,
 }
 
 impl Kernel {
+    /// Stops the present cell, and lets no other start.
+    fn stop_work(&self) {
+        self.is_ending.store(true, SeqCst);
+        self.monitor.cancel();
+    }
+
+    fn end(&self) -> ! {
+        self.stop_work();
+        let _ = self.requests.send(None);
+        std::thread::sleep(LAST_WAIT);
+        std::process::exit(0)
+    }
+
     fn subscribers(&self) -> std::sync::MutexGuard<'_, Vec<Peer>> {
         self.subscribers.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -41,23 +62,16 @@ fn kernel_info() -> Value {
     })
 }
 
-fn figure_data(figure: &Figure) -> Value {
-    figure.svg().map_or_else(
-        |error| json!({ "text/plain": error.to_string() }),
-        |svg| json!({ "image/svg+xml": svg, "text/plain": "figure" }),
-    )
-}
-
 /// Answers one request.
 #[derive(Clone)]
-struct Responder {
-    request: Message,
+pub(super) struct Responder {
+    pub request: Message,
     client: Peer,
     kernel: Arc<Kernel>,
 }
 
 impl Responder {
-    fn broadcast(&self, kind: &str, content: Value) {
+    pub fn broadcast(&self, kind: &str, content: Value) {
         let frames = self.kernel.connection.encode(&self.request.child(kind, content));
         self.kernel.subscribers().retain(|subscriber| subscriber.send(&frames));
     }
@@ -67,53 +81,19 @@ impl Responder {
         self.client.send(&self.kernel.connection.encode(&self.request.reply(content)));
     }
 
-    fn execute(&self, session: &mut Session, request: &Value, count: &mut usize) -> Value {
-        let (code, silent) = (request["code"].as_str().unwrap_or_default(), request["silent"] == true);
-        *count += usize::from(!silent && request["store_history"] != false);
-        let (streams, count) = (self.clone(), *count);
-        if !silent {
-            self.broadcast("execute_input", json!({ "code": code, "execution_count": count }));
-        }
-        session.host.send_output_to(move |output| match output {
-            _ if silent => {}
-            Output::Text(text) => streams.broadcast("stream", json!({ "name": "stdout", "text": text + "\n" })),
-            Output::Note(text) => streams.broadcast("stream", json!({ "name": "stderr", "text": text + "\n" })),
-            Output::Figure(figure) => streams
-                .broadcast("display_data", json!({ "data": figure_data(&figure), "metadata": {}, "transient": {} })),
-        });
-        match session.run_named(&format!("In[{count}]"), code) {
-            Ok(reply) => {
-                if !reply.is_nothing() && !silent {
-                    let data = reply
-                        .figure()
-                        .map_or_else(|| json!({ "text/plain": reply.to_string() }), |figure| figure_data(&figure));
-                    self.broadcast("execute_result", json!({ "execution_count": count, "data": data, "metadata": {} }));
-                }
-                json!({ "status": "ok", "execution_count": count, "payload": [], "user_expressions": {} })
-            }
-            Err(error) => {
-                let (text, name) = (error.to_string(), if error.is_interrupt() { "Interrupted" } else { "Error" });
-                let mut content = json!({ "ename": name, "evalue": text.lines().next(), "traceback": format!("error: {text}").lines().collect::<Vec<_>>() });
-                self.broadcast("error", content.clone());
-                (content["status"], content["execution_count"]) = (json!("error"), json!(count));
-                content
-            }
-        }
-    }
-
     /// The reply, and whether it is a failure that ends the cells queued behind it. With `aborts`, no cell is run.
-    fn answer(&self, session: &mut Session, count: &mut usize, aborts: bool) -> (Value, bool) {
+    fn answer(&self, session: &mut Session, history: &mut History, aborts: bool) -> (Value, bool) {
         let request = &self.request.content;
         let code = request["code"].as_str().unwrap_or_default();
         // Jupyter counts characters, and Rust bytes.
         let cursor = code
             .char_indices()
-            .nth(request["cursor_pos"].as_u64().unwrap_or(0) as usize)
+            .nth(request["cursor_pos"].as_u64().unwrap_or(u64::MAX) as usize)
             .map_or(code.len(), |found| found.0);
         self.broadcast("status", json!({ "execution_state": "busy" }));
         let content = match self.request.kind() {
-            "execute_request" if aborts => json!({ "status": "aborted", "execution_count": count }),
-            "execute_request" => self.execute(session, request, count),
+            "execute_request" if aborts => json!({ "status": "aborted", "execution_count": history.0.len() }),
+            "execute_request" => self.execute(session, history),
             "kernel_info_request" => kernel_info(),
             "complete_request" => {
                 let (start, matches) = complete::candidates(session, &code[..cursor]);
@@ -123,10 +103,13 @@ impl Responder {
                 let text = complete::subject(code, cursor).and_then(|name| CATALOG.describe(name).ok());
                 json!({ "status": "ok", "found": text.is_some(), "data": text.map_or(json!({}), |text| json!({ "text/plain": text })), "metadata": {} })
             }
-            "is_complete_request" => {
-                json!({ "status": if is_complete(code) { "complete" } else { "incomplete" }, "indent": "" })
+            "is_complete_request" if is_complete(code) => json!({ "status": "complete" }),
+            "is_complete_request" => json!({ "status": "incomplete", "indent": "" }),
+            "history_request" => history.answer(request),
+            "comm_open" => {
+                self.broadcast("comm_close", json!({ "comm_id": request["comm_id"], "data": {} }));
+                Value::Null
             }
-            "history_request" => json!({ "status": "ok", "history": [] }),
             "comm_info_request" => json!({ "status": "ok", "comms": {} }),
             _ => Value::Null,
         };
@@ -144,36 +127,52 @@ impl Responder {
         }
         self.broadcast("status", json!({ "execution_state": "idle" }));
     }
+
+    /// Answers at once what must not wait behind a cell.
+    fn control(&self) {
+        let (kernel, kind) = (&self.kernel, self.request.kind());
+        self.broadcast("status", json!({ "execution_state": "busy" }));
+        self.finish(match kind {
+            "kernel_info_request" => kernel_info(),
+            "interrupt_request" => {
+                kernel.monitor.cancel();
+                json!({ "status": "ok" })
+            }
+            "shutdown_request" => json!({ "status": "ok", "restart": self.request.content["restart"] == true }),
+            _ => Value::Null,
+        });
+    }
 }
 
 /// Answers requests in turn. Cells that wait behind a failed one are aborted, or they would compute with stale variables.
-/// `None` asks for the end.
-fn answer_all(incoming: &mpsc::Receiver<Option<Responder>>, session: &mut Session) {
-    let mut count = 0;
+fn answer_all(kernel: &Kernel, incoming: &mpsc::Receiver<Option<Responder>>, session: &mut Session) {
+    let mut history = History::default();
     for responder in incoming.iter().map_while(|next| next) {
-        let (content, stops) = responder.answer(session, &mut count, false);
+        let (content, stops) = responder.answer(session, &mut history, kernel.is_ending.load(SeqCst));
         // They are taken before the reply goes out, so that a cell sent in response to the error does run.
         let waiting: Vec<Option<Responder>> = if stops { incoming.try_iter().collect() } else { Vec::new() };
         responder.finish(content);
         for next in waiting {
             let Some(responder) = next else { return };
-            responder.finish(responder.answer(session, &mut count, true).0);
+            responder.finish(responder.answer(session, &mut history, true).0);
         }
     }
 }
 
-fn open_sockets(
-    kernel: &Arc<Kernel>,
-    monitor: Monitor,
-    requests: mpsc::Sender<Option<Responder>>,
-) -> std::io::Result<()> {
-    let (info, publisher, endings) = (&kernel.connection, kernel.clone(), requests.clone());
-    let route = |port: u16, answer: Box<dyn Fn(Responder) + Send + Sync>| {
+fn open_sockets(kernel: &Arc<Kernel>) -> std::io::Result<()> {
+    let (info, publisher) = (&kernel.connection, kernel.clone());
+    let route = |port: u16, is_urgent: bool| {
         let kernel = kernel.clone();
         let receive = move |client: &Peer, frames: Frames| {
-            if let Some(request) = kernel.connection.decode(&frames) {
-                answer(Responder { request, client: client.clone(), kernel: kernel.clone() });
+            let Some(request) = kernel.connection.decode(&frames) else { return };
+            let responder = Responder { request, client: client.clone(), kernel: kernel.clone() };
+            // Older clients ask for the end on the socket of cells.
+            if responder.request.kind() == "shutdown_request" {
+                kernel.stop_work();
+                responder.control();
+                kernel.end();
             }
+            if is_urgent { responder.control() } else { _ = kernel.requests.send(Some(responder)) }
         };
         listen(&info.address(port), "ROUTER", Arc::new(receive))
     };
@@ -183,24 +182,11 @@ fn open_sockets(
         subscribers.retain(|known| !known.is(client));
         subscribers.push(client.clone());
     };
-    let control = move |responder: Responder| match responder.request.kind() {
-        "kernel_info_request" => responder.reply(kernel_info()),
-        "interrupt_request" => {
-            monitor.cancel();
-            responder.reply(json!({ "status": "ok" }));
-        }
-        "shutdown_request" => {
-            monitor.cancel();
-            responder.reply(json!({ "status": "ok", "restart": responder.request.content["restart"] == true }));
-            let _ = endings.send(None);
-        }
-        _ => {}
-    };
     listen(&info.address(info.iopub_port), "PUB", Arc::new(subscribe))?;
     listen(&info.address(info.hb_port), "REP", Arc::new(|client: &Peer, ping| _ = client.send(&ping)))?;
-    route(info.stdin_port, Box::new(drop))?;
-    route(info.control_port, Box::new(control))?;
-    route(info.shell_port, Box::new(move |responder| _ = requests.send(Some(responder))))
+    listen(&info.address(info.stdin_port), "ROUTER", Arc::new(|_: &Peer, _| {}))?;
+    route(info.control_port, true)?;
+    route(info.shell_port, false)
 }
 
 pub fn serve(connection_file: &Path, out: PathBuf) -> Result<()> {
@@ -214,8 +200,11 @@ pub fn serve(connection_file: &Path, out: PathBuf) -> Result<()> {
     *session.host.out.borrow_mut() = out;
     let monitor = session.monitor();
     console::cancel_on_interrupt(monitor.clone());
-    let kernel = Arc::new(Kernel { connection, subscribers: Mutex::default() });
-    open_sockets(&kernel, monitor, requests).map_err(|error| failed(&error))?;
-    answer_all(&incoming, &mut session);
+    session.host.send_output_to(drop);
+    let kernel =
+        Arc::new(Kernel { connection, subscribers: Mutex::default(), monitor, requests, is_ending: false.into() });
+    let orphan = kernel.clone();
+    open_sockets(&kernel).and_then(|()| super::parent::watch(move || orphan.end())).map_err(|error| failed(&error))?;
+    answer_all(&kernel, &incoming, &mut session);
     Ok(())
 }

@@ -146,13 +146,24 @@ pub fn parse_columns(text: &str) -> Result<Columns> {
             || rows.iter().all(|row| row.1.iter().any(|field| field.number().is_none()))
     };
     let mut marks = DecimalMarks::default();
-    let cells: Vec<_> = (0..width).map(|column| column_cells(&rows, column, quotes_mark_text, &mut marks)).collect();
+    let mut cells: Vec<_> =
+        (0..width).map(|column| column_cells(&rows, column, quotes_mark_text, &mut marks)).collect();
     marks.check(separator)?;
     check_text_rows(&rows, headings.as_deref(), &cells)?;
     let headings = headings.get_or_insert_with(|| vec![Field { text: String::new(), is_quoted: false }; width]);
     rename_leading(headings);
+    // A spreadsheet's margin or gap is no column.
+    for gap in (0..width).rev().filter(|_| !rows.is_empty()) {
+        if headings[gap].is_empty()
+            && (quotes_headings || !headings[gap].is_quoted)
+            && cells[gap].iter().all(|cell| *cell == Cell::Empty)
+        {
+            headings.remove(gap);
+            cells.remove(gap);
+        }
+    }
     let names = column_names(headings, quotes_mark_text);
-    if let Some(repeated) = (1..width).find(|&k| names[..k].contains(&names[k])) {
+    if let Some(repeated) = (1..names.len()).find(|&k| names[..k].contains(&names[k])) {
         return Err(records[first - 1].error(format!("two columns are named `{}`", names[repeated])));
     }
     Ok(Columns(names.into_iter().zip(cells).collect()))

@@ -85,8 +85,10 @@ fn layout(records: &[Record], states: &[String]) -> Result<Layout> {
             return Ok(layout);
         }
         let numeric = |separator: char| {
-            let fields = record.filled_fields(separator);
-            (record.is_row() && fields.iter().all(|field| field.number().is_some())).then_some((separator, fields))
+            let mut fields = record.filled_fields(separator);
+            fields.retain(|field| !field.is_empty());
+            (record.is_row() && !fields.is_empty() && fields.iter().all(|field| field.number().is_some()))
+                .then_some((separator, fields))
         };
         let readings: Vec<(char, Vec<Field>)> = SEPARATORS.into_iter().filter_map(numeric).collect();
         let whole = readings.iter().find(|reading| reading.1.len() == states.len());
@@ -98,9 +100,16 @@ fn layout(records: &[Record], states: &[String]) -> Result<Layout> {
                 .error("this may be a state, or the header that pandas gives to columns without names")
                 .with_hint(format!("head the table with {}", states.join(", "))));
         }
+        // Only a column that is empty in every row is passed over, so that a missing number is still noticed.
+        let cells = record.filled_fields(*separator);
+        let is_filled = |&column: &usize| {
+            let is_gap = |row: &Record| row.fields(*separator).get(column).is_none_or(Field::is_empty);
+            cells.get(column).is_none_or(|cell| !cell.is_empty())
+                || !records[index..].iter().filter(|row| row.is_row()).all(is_gap)
+        };
         return Ok(Layout {
             separator: *separator,
-            columns: (0..states.len()).collect(),
+            columns: (0..).filter(is_filled).take(states.len()).collect(),
             first: index,
             headings: None,
         });
@@ -119,10 +128,10 @@ pub fn parse_states(text: &str, states: &[String]) -> Result<Vec<Vec<f64>>> {
     let body = Body {
         records: &records[first..],
         separator,
-        width: headings.unwrap_or(states.len()),
+        width: headings.unwrap_or(columns.last().map_or(0, |last| last + 1)),
         measure: if headings.is_some() { "the header has" } else { "a state has" },
         has_header: headings.is_some(),
-        may_have_labels: !columns.contains(&0),
+        may_have_labels: headings.is_some() && !columns.contains(&0),
         keeps_quoted_blanks: false,
     };
     let (mut rows, mut marks) = (Vec::new(), DecimalMarks::default());

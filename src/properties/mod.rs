@@ -1,17 +1,22 @@
 //! The properties of each kind of result, with what help says of them.
 
-use rhai::Dynamic;
+mod plain;
 
-use super::convert::{ToScript, map};
+pub use plain::Plain;
+use plain::{ToPlain, map};
+
 use crate::item::{Item, Kind};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, attempt};
 use crate::support::text::suggestion;
 use crate::*;
+
+/// Properties that only repeat the model.
+pub const MODELS: [&str; 3] = ["model", "system", "undriven"];
 
 pub struct Property {
     pub name: &'static str,
     pub doc: &'static str,
-    read: fn(&Item) -> Result<Dynamic>,
+    read: fn(&Item) -> Result<Plain>,
 }
 
 macro_rules! properties {
@@ -20,7 +25,7 @@ macro_rules! properties {
         pub const ALL: &[(&str, &[Property])] = &[$(($type::NOUN, &[$(Property {
             name: stringify!($name),
             doc: $doc,
-            read: |item| <$type as Kind>::within(item).map_or(Ok(Dynamic::UNIT), |$it| Ok($value.to_script())),
+            read: |item| <$type as Kind>::within(item).map_or(Ok(Plain::Nothing), |$it| Ok($value.to_plain())),
         }),*])),*];
     };
 }
@@ -30,8 +35,8 @@ fn needs_energy<T>(value: Option<T>) -> Result<T> {
 }
 
 /// The cells of one name share its text.
-fn labels(basins: &Basins) -> Vec<Vec<Dynamic>> {
-    let names: Vec<Dynamic> = basins.names().into_iter().map(Dynamic::from).collect();
+fn labels(basins: &Basins) -> Vec<Vec<Plain>> {
+    let names: Vec<Plain> = basins.names().into_iter().map(String::to_plain).collect();
     basins.labels().iter().map(|row| row.iter().map(|&label| names[label as usize].clone()).collect()).collect()
 }
 
@@ -64,7 +69,7 @@ properties! {
         columns = shape.columns().to_vec(), "the names of each point's numbers";
         points = shape.parts().iter().flat_map(|part| part.points.clone()).collect::<Vec<_>>(), "the points of all parts";
         parts = shape.parts().iter().map(|part| {
-            map([("label", part.label.clone().to_script()), ("points", part.points.clone().to_script()), ("faces", part.faces.clone().to_script())])
+            map([("label", part.label.clone().to_plain()), ("points", part.points.clone().to_plain()), ("faces", part.faces.clone().to_plain())])
         }).collect::<Vec<_>>(), "maps of `label`, `points` and `faces`";
         is_empty = shape.parts().is_empty(), "whether it has no parts";
     }
@@ -215,7 +220,7 @@ pub fn names(item: &Item) -> Vec<String> {
     names
 }
 
-pub fn get(item: &Item, name: &str) -> Result<Dynamic> {
+pub fn get(item: &Item, name: &str) -> Result<Plain> {
     if let Some(property) = table(item).iter().find(|property| property.name == name) {
         return (property.read)(item);
     }
@@ -223,12 +228,26 @@ pub fn get(item: &Item, name: &str) -> Result<Dynamic> {
         return get(&solution, name);
     }
     match (Shape::within(item).and_then(|shape| shape.value(name)), item.model()) {
-        (Some(&[one]), _) => Ok(one.into()),
-        (Some(several), _) => Ok(several.to_vec().to_script()),
-        (None, Some(model)) if name == "model" => Ok(model.clone().to_script()),
+        (Some(&[one]), _) => Ok(one.to_plain()),
+        (Some(several), _) => Ok(several.to_vec().to_plain()),
+        (None, Some(model)) if name == "model" => Ok(model.clone().to_plain()),
         _ => {
             let hint = suggestion(name, &names(item), "properties");
             Err(Error::input(format!("{} has no property `{name}`", item.noun())).with_hint(hint))
         }
     }
+}
+
+/// What a file holds of a result: each property that it has, and its model's `states` and `params`.
+pub fn listed(item: &Item) -> Result<Vec<(String, Plain)>> {
+    let mut all = Vec::new();
+    for name in names(item).into_iter().filter(|name| !MODELS.contains(&name.as_str())) {
+        all.extend(attempt("a property", get(item, &name))?.map(|value| (name, value)));
+    }
+    let of_model =
+        |model: &Model| [("states", model.states().to_vec().to_plain()), ("params", map(model.params().to_vec()))];
+    for (name, value) in item.model().into_iter().flat_map(of_model) {
+        all.extend(all.iter().all(|own| own.0 != name).then(|| (name.into(), value)));
+    }
+    Ok(all)
 }
