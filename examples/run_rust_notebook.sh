@@ -13,5 +13,10 @@ export JUPYTER_PATH="$home/jupyter" EVCXR_TMPDIR="$home/build"
 "$home/python/bin/jupyter" execute examples/rust.ipynb --timeout=3000 --startup_timeout=600 --output="$home/rust.ipynb"
 grep -q '9.783 % of the section' "$home/rust.ipynb"
 grep -q 'image/svg+xml' "$home/rust.ipynb"
-grep -q 'least excess energy' "$home/rust.ipynb"
+# The last cell shows two figures and a summary, and none of an earlier cell's.
+"$home/python/bin/python" - "$home/rust.ipynb" <<'END'
+import json, sys
+html = "".join(json.load(open(sys.argv[1]))["cells"][-1]["outputs"][-1]["data"]["text/html"])
+assert html.count("<svg") == 2 and "least excess energy" in html
+END
 echo "executed into $home/rust.ipynb"

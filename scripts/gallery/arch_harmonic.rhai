@@ -6,9 +6,9 @@ let still = boundary(saddles(model.undriven)[0], 3.68e-4, sigma);
 
 let curves = plot(still, #{ style: "dashed", color: "black", label: "no load", title: "Cuts, by the part of the period" });
 for part in [0.125, 0.25, 0.5, 0.625] {
-    curves = curves.add(cut.call(part), #{ style: "line", label: `${part}` });
+    curves = curves.add(cut(part), #{ style: "line", label: `${part}` });
 }
-let shares = linspace(0, 1, 25).map(|part| [part, 100*cut.call(part).fraction]);
+let shares = linspace(0, 1, 25).map(|part| [part, 100*cut(part).fraction]);
 print(shares.extract(0, 24).filter(|row, index| index % 6 == 0).map(|row| rounded(row[1], 4)));
 save(panels([
     curves,

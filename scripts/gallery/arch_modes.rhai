@@ -11,9 +11,8 @@ for modes in setting("modes", [2, 3, 4, 5, 6, 8, 10]) {
     rows.push([modes, saddle.energy - well.energy, least, cut.fraction]);
 }
 let series = |column| rows.map(|row| [row[0], row[column]]);
-let fractions = rows.map(|row| [row[0], log10(row[3])]);
 save(panels([
-    plot(series.call(1), #{ axes: ["modes", "energy (J)"], title: "Energies settle", label: "barrier", color: "blue" }).add(series.call(1), #{ style: "dots", color: "blue" })
-        .add(series.call(2), #{ label: "least excess", color: "red" }).add(series.call(2), #{ style: "dots", color: "red" }),
-    plot(fractions, #{ axes: ["modes", "log10 of the fraction"], title: "The share that snaps through does not", color: "blue" }).add(fractions, #{ style: "dots", color: "blue" }),
+    plot(series(1), #{ axes: ["modes", "energy (J)"], title: "Energies settle", label: "barrier", color: "blue" }).add(series(1), #{ style: "dots", color: "blue" })
+        .add(series(2), #{ label: "least excess", color: "red" }).add(series(2), #{ style: "dots", color: "red" }),
+    plot(series(3), #{ axes: ["modes", "fraction"], log: "fraction", title: "The share that snaps through does not", color: "blue" }).add(series(3), #{ style: "dots", color: "blue" }),
 ]), "arch_modes.svg");

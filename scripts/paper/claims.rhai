@@ -34,9 +34,9 @@ let linear = saddles(linearize(damped))[0];
 let nf = normal_form(linear);
 let normals = surface(linear, 1e-4).vertices.map(|state| nf.to_normal(state));
 let share = |z| nf.omega[0] * (z[1]^2 + z[3]^2) / 2e-4;
-let widest = largest(normals.map(|z| share.call(z)));
+let widest = largest(normals.map(|z| share(z)));
 table.push(claim("The linear tube encloses the linear ellipsoid.", "the most that a vertex reaches out, as a share of the tube's squared radius", widest, widest < 1 + 1e-8));
-let touching = normals.filter(|z| share.call(z) > 1 - 1e-8);
+let touching = normals.filter(|z| share(z) > 1 - 1e-8);
 let off = largest(touching.map(|z| abs(z[0] - z[2]))) / sqrt(1e-4 / nf.lambda);
 table.push(claim("The two touch at the critical surface.", "the furthest from q1 = p1 that a vertex touches the tube, in widths of the neck", off, off < 1e-6));
 

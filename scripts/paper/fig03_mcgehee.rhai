@@ -9,23 +9,23 @@ let tilt = nondimensional(nf.saddle).kp;
 // States of this energy are named by a = q1 - p1 and s = q1 + p1. The picture takes a to a radius, and s to a latitude.
 let pole = |a| sqrt(4 * size^2 + a^2);
 let in_plane = |a, s| [(s + a) / 2, (s - a) / 2];
-let in_picture = |a, s| { let r = 1.5 + a / (2 * c); let w = s / pole.call(a); [r * sqrt(max(0, 1 - w^2)), r * w] };
+let in_picture = |a, s| { let r = 1.5 + a / (2 * c); let w = s / pole(a); [r * sqrt(max(0, 1 - w^2)), r * w] };
 let views = [];
 for view in [[in_plane, ["q1", "p1"], "Saddle projection"], [in_picture, ["u", "w"], "Cross-section"]] {
     let place = view[0];
-    let sphere = |a| linspace(0, pi, 60).map(|angle| place.call(a, pole.call(a) * cos(angle)));
-    let line = |slope| linspace(-c, c, 60).map(|a| place.call(a, slope * a));
-    let figure = plot(sphere.call(-c), #{ axes: view[1], title: view[2], equal: true, color: "grey" })
-        .add(sphere.call(c), #{ color: "grey" })
-        .add(line.call(-(1 + tilt) / (1 - tilt)), #{ color: "blue", label: "stable, a+" })
-        .add(line.call((1 - tilt) / (1 + tilt)), #{ color: "red", label: "unstable, a−" })
-        .add(place.call(0, 0), #{ color: "black", label: "periodic orbit" });
+    let sphere = |a| linspace(0, pi, 60).map(|angle| place(a, pole(a) * cos(angle)));
+    let line = |slope| linspace(-c, c, 60).map(|a| place(a, slope * a));
+    let figure = plot(sphere(-c), #{ axes: view[1], title: view[2], equal: true, color: "grey" })
+        .add(sphere(c), #{ color: "grey" })
+        .add(line(-(1 + tilt) / (1 - tilt)), #{ color: "blue", label: "stable, a+" })
+        .add(line((1 - tilt) / (1 + tilt)), #{ color: "red", label: "unstable, a−" })
+        .add(place(0, 0), #{ color: "black", label: "periodic orbit" });
     for sign in [1, -1] {
         let name = if sign < 0 { "1" } else { "2" };
-        figure = figure.add(linspace(-c, c, 60).map(|a| place.call(a, sign * pole.call(a))), #{ color: "grey", style: "dashed" })
-            .add(place.call(sign * c, 0), #{ text: "b" + name })
-            .add(place.call(sign * c, pole.call(c)), #{ text: "N" + name })
-            .add(place.call(sign * c, -pole.call(c)), #{ text: "S" + name });
+        figure = figure.add(linspace(-c, c, 60).map(|a| place(a, sign * pole(a))), #{ color: "grey", style: "dashed" })
+            .add(place(sign * c, 0), #{ text: "b" + name })
+            .add(place(sign * c, pole(c)), #{ text: "N" + name })
+            .add(place(sign * c, -pole(c)), #{ text: "S" + name });
     }
     views.push(figure);
 }

@@ -24,12 +24,8 @@ pub struct Axis {
     pub minor_ticks: Vec<f64>,
 }
 
-/// The length of an axis on the page, and the part of each number's width that lies along it.
-#[derive(Clone, Copy)]
-pub struct Room {
-    pub length: f64,
-    pub along: f64,
-}
+/// How far an axis runs across the page and up it, in pixels.
+pub type Room = [f64; 2];
 
 fn power_of_ten(exponent: i32) -> String {
     let raised = |c: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(c.to_digit(10).unwrap_or(10) as usize).unwrap_or('⁻');
@@ -118,8 +114,9 @@ impl Axis {
     }
 
     fn are_apart(&self, a: &(f64, Text), b: &(f64, Text), room: Room) -> bool {
-        let needed = room.along * (0.5 * (a.1.width() + b.1.width()) + GAP) + (1.0 - room.along) * (LINE + 4.0);
-        (self.fraction(b.0) - self.fraction(a.0)) * room.length >= needed
+        let [across, up] = room.map(|length| (self.fraction(b.0) - self.fraction(a.0)) * length.abs());
+        // On a slanted edge, numbers also step aside.
+        across >= 0.5 * (a.1.width() + b.1.width()) + GAP || up >= LINE + 4.0 - (0.5 * across).min(7.0)
     }
 
     /// Where a value lies, from 0 to 1.
@@ -153,7 +150,7 @@ mod tests {
     use super::*;
 
     fn numbers(range: [f64; 2], is_log: bool, length: f64) -> Vec<(f64, String)> {
-        let axis = Axis::new(&Quantity { is_log, ..Quantity::named("x") }, range, Room { length, along: 1.0 });
+        let axis = Axis::new(&Quantity { is_log, ..Quantity::named("x") }, range, [length, 0.0]);
         axis.ticks.iter().map(|(at, text)| (*at, text.runs().map(|run| run.0).collect::<Vec<_>>().join("^"))).collect()
     }
 

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::axis::{Axis, Room};
+use super::axis::Axis;
 use super::canvas::{Area, Canvas, Spot};
 use super::color::{GREY, INK, RULE};
 use super::font::{LINE, TEXT};
@@ -44,11 +44,7 @@ impl Camera {
         let zoom = ((area.width - margins[0]) / turn.row(0).abs().sum())
             .min((area.height - margins[1]) / turn.row(1).abs().sum());
         let (matrix, [x, y]) = (turn * (0.5 * zoom), area.centre());
-        let axis = |i: usize| {
-            let length = 2.0 * matrix[(0, i)].hypot(matrix[(1, i)]);
-            let along = (2.0 * matrix[(0, i)] / length.max(1e-9)).powi(2);
-            Axis::new(&panel.quantities[i], ranges[i], Room { length: 0.9 * length, along })
-        };
+        let axis = |i: usize| Axis::new(&panel.quantities[i], ranges[i], [0, 1].map(|along| 2.0 * matrix[(along, i)]));
         Self { axes: (0..3).map(axis).collect(), matrix, centre: [x + 0.08 * margins[0], y - 0.42 * margins[1]], area }
     }
 
@@ -103,7 +99,9 @@ impl Camera {
         let mut numbers = Vec::new();
         for (axis, scale) in self.axes.iter().enumerate() {
             for (at, text) in scale.ticks.iter().map(|(value, text)| (2.0 * scale.fraction(*value) - 1.0, text)) {
-                let place = self.beside(axis, at, 3.0, [text.width() + 5.0, TEXT]).filter(|_| at.abs() < 0.96);
+                let place = self
+                    .beside(axis, at, 3.0, [text.width() + 5.0, TEXT])
+                    .filter(|_| at.abs() < 0.96 || scale.ticks.len() < 4);
                 numbers.extend(place.map(|place| (place.moved_into(self.area), text)));
             }
         }
@@ -114,8 +112,10 @@ impl Camera {
             let places = (2..40).filter_map(|k| self.beside(axis, 0.0, 3.0 * f64::from(k), size));
             let places: Vec<Area> =
                 places.map(|place| place.moved_into(self.area)).filter(|&place| notes.is_clear(place)).collect();
-            let clears_numbers = |place: &&Area| !numbers.iter().any(|number| number.0.overlaps(**place));
-            if let Some(&place) = places.iter().skip(4).find(clears_numbers).or(places.last()) {
+            // A short title must not slip in between two numbers.
+            let middle = self.beside(axis, 0.0, 3.0, [scale.widest_tick() + 5.0, TEXT]);
+            let clears_numbers = |place: &&Area| !numbers.iter().map(|number| number.0).chain(middle).any(|other| other.overlaps(**place));
+            if let Some(&place) = places.iter().find(clears_numbers).or(places.last()) {
                 canvas.text(&title, place.centre(), 0, axis != 2, INK);
                 notes.taken.push(place);
             }

@@ -12,8 +12,6 @@ use super::markup::Text;
 const UNSEEN: f64 = 0.5;
 
 pub type Spot = [f64; 2];
-/// A triangle with its colour.
-pub type Face = ([Spot; 3], RGBColor);
 
 #[derive(Clone, Copy)]
 pub struct Area {
@@ -67,11 +65,6 @@ pub enum Primitive {
     },
     Polygon {
         spots: Vec<Spot>,
-        opacity: f64,
-    },
-    /// Triangles of which none covers another.
-    Faces {
-        faces: Vec<Face>,
         opacity: f64,
     },
     Dot {

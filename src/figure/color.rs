@@ -101,8 +101,16 @@ impl Colormap {
     }
 
     pub fn for_line(self, fraction: f64) -> RGBColor {
-        let color = self.at(fraction);
-        let luminance = (0.3 * f64::from(color.0) + 0.59 * f64::from(color.1) + 0.11 * f64::from(color.2)) / 255.0;
-        blend(color, RGBColor(0, 0, 0), (1.0 - PALEST_LINE / luminance).max(0.0))
+        blend(self.at(fraction), RGBColor(0, 0, 0), (1.0 - PALEST_LINE / self.luminance(fraction)).max(0.0))
+    }
+
+    /// For a line on a ground of that colour.
+    pub fn against(self, fraction: f64) -> RGBColor {
+        if self.luminance(fraction) > 0.5 { INK } else { RGBColor(255, 255, 255) }
+    }
+
+    fn luminance(self, fraction: f64) -> f64 {
+        let RGBColor(red, green, blue) = self.at(fraction);
+        (0.3 * f64::from(red) + 0.59 * f64::from(green) + 0.11 * f64::from(blue)) / 255.0
     }
 }

@@ -87,7 +87,7 @@ pub fn of_potential(
 }
 
 /// The contours of values on a grid that may be uneven, row after row.
-pub fn of_table([x, y]: [&[f64]; 2], values: &[f64], levels: &[f64]) -> Vec<Piece> {
+pub fn of_table([x, y]: [&[f64]; 2], values: &[f64], levels: &[f64], [low, high]: [f64; 2]) -> Vec<Piece> {
     let size = [x.len(), y.len()];
     let grid = Grid { ranges: size.map(|count| [0.0, (count - 1) as f64]), size, values: values.to_vec() };
     let between = |nodes: &[f64], place: f64| {
@@ -95,9 +95,9 @@ pub fn of_table([x, y]: [&[f64]; 2], values: &[f64], levels: &[f64]) -> Vec<Piec
         nodes[below] + (place - below as f64) * (nodes[below + 1] - nodes[below])
     };
     let line = |places: Vec<Vec<f64>>| places.iter().map(|at| vec![between(x, at[0]), between(y, at[1])]).collect();
-    levels
-        .iter()
-        .flat_map(|&level| grid.contours(level))
-        .map(|places| piece(Form::Line, Tone::Shade(0.0), line(places)))
-        .collect()
+    let lines = |&level: &f64| {
+        let tone = Tone::Scale((level - low) / (high - low));
+        grid.contours(level).into_iter().map(move |places| piece(Form::Line, tone, line(places)))
+    };
+    levels.iter().flat_map(lines).collect()
 }

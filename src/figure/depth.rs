@@ -23,30 +23,25 @@ fn in_front(count: usize, mut samples: Vec<(u32, f32, u32)>) -> Vec<Vec<usize>> 
     later
 }
 
-/// The shapes from back to front, in batches within which none covers another. They must be numbered by the depth of
-/// their middles, and each sample is a node of the page, a depth, and the shape that has it there.
-pub fn batches(count: usize, samples: Vec<(u32, f32, u32)>) -> Vec<Vec<usize>> {
+/// The shapes from back to front. They must be numbered by the depth of their middles, and each sample is a node of the
+/// page, a depth, and the shape that has it there.
+pub fn order(count: usize, samples: Vec<(u32, f32, u32)>) -> Vec<usize> {
     let (later, mut waiting) = (in_front(count, samples), vec![0usize; count]);
     later.iter().flatten().for_each(|&shape| waiting[shape] += 1);
     let mut ready: BinaryHeap<Reverse<usize>> = (0..count).filter(|&shape| waiting[shape] == 0).map(Reverse).collect();
-    let (mut batches, mut is_painted, mut rest) = (Vec::<Vec<usize>>::new(), vec![false; count], 0..count);
-    // The number of batches when a shape last had one behind it painted.
-    let mut covers = vec![0; count];
+    let (mut order, mut is_painted, mut rest) = (Vec::new(), vec![false; count], 0..count);
     // Where shapes wait for each other in a ring, the furthest goes first.
     while let Some(shape) = ready.pop().map(|next| next.0).or_else(|| rest.find(|&shape| !is_painted[shape])) {
         if std::mem::replace(&mut is_painted[shape], true) {
             continue;
         }
-        if covers[shape] == batches.len() {
-            batches.push(Vec::new());
-        }
-        batches.last_mut().into_iter().for_each(|batch| batch.push(shape));
+        order.push(shape);
         for &next in &later[shape] {
-            (waiting[next], covers[next]) = (waiting[next] - 1, batches.len());
+            waiting[next] -= 1;
             ready.extend((waiting[next] == 0).then_some(Reverse(next)));
         }
     }
-    batches
+    order
 }
 
 #[cfg(test)]
@@ -55,8 +50,8 @@ mod tests {
 
     #[test]
     fn an_overlap_overrules_the_middles_and_a_ring_loses_nothing() {
-        assert_eq!(batches(3, vec![(7, 2.0, 0), (7, 1.0, 2)]), [vec![1, 2], vec![0]]);
+        assert_eq!(order(3, vec![(7, 2.0, 0), (7, 1.0, 2)]), [1, 2, 0]);
         let ring = vec![(0, 0.0, 0), (0, 1.0, 1), (1, 0.0, 1), (1, 1.0, 2), (2, 0.0, 2), (2, 1.0, 0)];
-        assert_eq!(batches(3, ring).concat(), [0, 1, 2]);
+        assert_eq!(order(3, ring), [0, 1, 2]);
     }
 }

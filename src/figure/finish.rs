@@ -87,6 +87,7 @@ impl Panel {
         let counts = || self.marks().filter(|mark| matches!(mark.form, Form::Dots)).map(|mark| mark.points.len());
         let (all, few) = (counts().sum::<usize>(), counts().filter(|&count| count <= LANDMARKS.0).sum::<usize>());
         let in_cloud = (CLOUD.1 * (CLOUD.0 * share.min(1.0) / all as f64).min(1.0).sqrt()).max(LEAST_RADIUS);
+        let has_heat = self.marks().any(|mark| matches!(mark.form, Form::Heat { .. }));
         let finished = |mark: &Mark| {
             let (own, usual) = (mark.pens.or(self.pens), LINE_WIDTHS[usize::from(mark.thin)]);
             let weight = match mark.form {
@@ -98,7 +99,8 @@ impl Panel {
                     .line
                     .map_or(usual, |width| width / pixel * if mark.is_subject { 1.0 } else { usual / LINE_WIDTHS[0] }),
             };
-            Mark { weight, color: mark.on_scale.map_or(mark.color, |at| self.colormap.for_line(at)), ..mark.clone() }
+            let on_scale = |at: f64| if has_heat { self.colormap.against(at) } else { self.colormap.for_line(at) };
+            Mark { weight, color: mark.on_scale.map_or(mark.color, on_scale), ..mark.clone() }
         };
         panel.layers.iter_mut().for_each(|layer| layer.marks = layer.marks.iter().map(finished).collect());
         Ok(panel)

@@ -93,6 +93,7 @@ pub fn draw(canvas: &mut Canvas, panel: &Panel, outer: Area) {
         }
     }
     frame.draw(canvas, panel.colormap);
+    notes.has_ground = panel.scale.is_some();
     notes.taken.extend(legend::in_corner(canvas, panel, frame.area));
     for mark in panel.marks() {
         if let (Form::Text(text), Some(spot)) = (&mark.form, mark.points.first().map(|point| frame.spot(point)))

@@ -1,6 +1,6 @@
 //! The frame of a panel with two axes: its margins, which are as wide as its text needs, its ticks and its colour scale.
 
-use super::axis::{Axis, Quantity, Room};
+use super::axis::{Axis, Quantity};
 use super::canvas::{Area, Canvas, Spot};
 use super::color::{Colormap, INK};
 use super::finish::MARGIN;
@@ -43,11 +43,11 @@ impl Frame {
                 widened(ranges[1], 0.5 * (ratio - 1.0).max(0.0)),
             ];
         }
-        let upright = Room { length: area.height, along: 0.0 };
+        let upright = [0.0, area.height];
         Self {
             area,
             outer,
-            x: Axis::new(&panel.quantities[0], ranges[0], Room { length: area.width, along: 1.0 }),
+            x: Axis::new(&panel.quantities[0], ranges[0], [area.width, 0.0]),
             y: Axis::new(&panel.quantities[1], ranges[1], upright),
             scale: panel.scale.as_ref().map(|(title, range)| Axis::new(&Quantity::named(title), *range, upright)),
         }

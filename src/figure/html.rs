@@ -68,7 +68,7 @@ fn trace(panel: &Panel, layer: &Layer, index: usize, mark: &Mark, zoom: f64) -> 
             json!({
                 "type": "mesh3d", "i": corner(0), "j": corner(1), "k": corner(2), "color": color, "opacity": mark.opacity,
                 "lighting": { "ambient": 0.45, "diffuse": 0.75, "specular": 0.25, "roughness": 0.5, "facenormalsepsilon": 0, "vertexnormalsepsilon": 0 },
-                "lightposition": { "x": -1000, "y": 2000, "z": 0 },
+                "lightposition": { "x": 0, "y": 0, "z": -1000 },
             })
         }
         Form::Heat { width, values } => json!({
@@ -94,7 +94,7 @@ fn legend(panel: &Panel) -> Value {
     }
 }
 
-fn chart(panel: &Panel, title: &str, zoom: f64) -> Value {
+fn chart(panel: &Panel, title: &str, zoom: f64, columns: usize) -> Value {
     let (mut axes, is_solid, ranges) = (json!({}), panel.axes.len() == 3, panel.clone().in_logarithms().ranges());
     for ((key, quantity), range) in ["xaxis", "yaxis", "zaxis"].into_iter().zip(&panel.quantities).zip(&ranges) {
         axes[key] = json!({
@@ -108,7 +108,10 @@ fn chart(panel: &Panel, title: &str, zoom: f64) -> Value {
         let longest = sides.iter().copied().fold(0.0, f64::max);
         axes["aspectmode"] = json!("manual");
         axes["aspectratio"] = json!({ "x": sides[0] / longest, "y": sides[1] / longest, "z": sides[2] / longest });
-        axes["camera"] = json!({ "eye": { "x": 2.2 * elevation.cos() * azimuth.cos(), "y": 2.2 * elevation.cos() * azimuth.sin(), "z": 2.2 * elevation.sin() } });
+        // The eye stands far enough back for the titles, and further in a narrow panel.
+        let distance = 2.0 + 0.4 * columns as f64;
+        let [x, y, z] = [elevation.cos() * azimuth.cos(), elevation.cos() * azimuth.sin(), elevation.sin()].map(|part| distance * part);
+        axes["camera"] = json!({ "eye": { "x": x, "y": y, "z": z }, "center": { "x": 0, "y": 0, "z": -0.15 } });
         json!({ "scene": axes, "margin": { "l": 0, "r": 0, "b": 0, "t": 70 } })
     } else {
         axes["yaxis"]["scaleanchor"] = json!(panel.equal.then_some("x"));
@@ -134,7 +137,7 @@ pub fn page(figure: &Figure) -> String {
     // The window is the page, so of its options only a font's size holds.
     let (pixel, columns) = (figure.page.font_size.map_or(SCREEN_PIXEL, |size| size / TEXT), figure.page.columns.0);
     let charts = figure.panels.iter().enumerate().filter_map(|(index, panel)| {
-        Some(chart(&panel.finished(pixel, 1.0).ok()?, &figure.title_of(index), pixel / SCREEN_PIXEL))
+        Some(chart(&panel.finished(pixel, 1.0).ok()?, &figure.title_of(index), pixel / SCREEN_PIXEL, columns))
     });
     // Escaped, no text in the data can close the script.
     let charts = Value::from_iter(charts).to_string().replace('<', "\\u003c");

@@ -23,6 +23,8 @@ pub struct Notes {
     area: Area,
     inked: HashSet<[i32; 2]>,
     pub taken: Vec<Area>,
+    /// Whether a note needs a pale ground, as among contours.
+    pub has_ground: bool,
 }
 
 fn cell(spot: Spot) -> [i32; 2] {
@@ -31,7 +33,7 @@ fn cell(spot: Spot) -> [i32; 2] {
 
 impl Notes {
     pub fn new(area: Area) -> Self {
-        Self { area, inked: HashSet::new(), taken: Vec::new() }
+        Self { area, inked: HashSet::new(), taken: Vec::new(), has_ground: false }
     }
 
     /// Keeps later notes off these lines and dots.
@@ -78,6 +80,9 @@ impl Notes {
         };
         let places = DISTANCES.iter().flat_map(|&distance| DIRECTIONS.map(|direction| place(distance, direction)));
         if let Some((place, _)) = places.min_by(|a, b| a.1.total_cmp(&b.1)) {
+            if self.has_ground {
+                canvas.polygon(&place.outline(), plotters::style::WHITE, 0.8);
+            }
             canvas.text(&text, place.centre(), 0, true, color);
             self.taken.push(place);
         }

@@ -41,7 +41,7 @@ impl Drawing {
             rows.flat_map(|row| row.iter().step_by(strides[0]).map(|value| value.unwrap_or(f64::NAN))).collect();
         let range = bounds(values.chunks(1), 1)[0];
         let levels = options.levels.as_ref().map(|levels| levels.values(range)).transpose()?.unwrap_or_default();
-        let mut pieces = contours::of_table([&x, &y], &values, &levels);
+        let mut pieces = contours::of_table([&x, &y], &values, &levels, range);
         let points = y.iter().flat_map(|&y| x.iter().map(move |&x| vec![x, y])).collect();
         pieces.insert(0, piece(Form::Heat { width: x.len(), values }, Tone::Own, points));
         Ok(Self {

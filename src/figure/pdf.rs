@@ -4,20 +4,20 @@ use std::collections::BTreeMap;
 
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use pdf_writer::types::{CidFontType, FontFlags, LineCapStyle, LineJoinStyle, SystemInfo, UnicodeCmap};
-use pdf_writer::writers::StreamShadingType;
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str};
 use plotters::style::RGBColor;
 use subsetter::GlyphRemapper;
 use ttf_parser::GlyphId;
 
-use super::canvas::{Canvas, Face, Primitive, Spot, thinned};
+use super::canvas::{Canvas, Primitive, Spot, thinned};
 use super::font::{FONT, advance, in_ems};
 use super::markup::Text;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::checkpoint;
 
 const COMPRESSION: u8 = 6;
-/// Viewers smooth each polygon's edge on its own, which leaves pale seams. An outline this wide closes them.
+/// Viewers smooth each polygon's edge on its own, which leaves pale seams. An outline this wide closes them. Between
+/// polygons that are see-through they are faint, and an outline would show.
 const SEAM: f32 = 0.35;
 const FONT_KEY: Name = Name(b"F");
 const SYSTEM: SystemInfo = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
@@ -25,12 +25,10 @@ const SYSTEM: SystemInfo = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b
 /// The content of the page, and what it refers to.
 struct Sheet {
     content: Content,
-    size: Spot,
     glyphs: GlyphRemapper,
     letters: BTreeMap<u16, char>,
     /// In hundredths.
     opacities: Vec<u8>,
-    shadings: Vec<Vec<u8>>,
 }
 
 /// Hundredths of a pixel are finer than any print.
@@ -73,18 +71,6 @@ impl Sheet {
         }
     }
 
-    /// Outlines would show through each other, so faces that are see-through form a mesh, which has no seams.
-    fn mesh(&mut self, faces: &[Face], opacity: f64) {
-        let mut data = Vec::new();
-        for (spot, color) in faces.iter().flat_map(|(corners, color)| corners.map(|spot| (spot, color))) {
-            let [x, y] = [0, 1].map(|i| ((spot[i] / self.size[i] * f64::from(u16::MAX)).round() as u16).to_be_bytes());
-            data.extend([0, x[0], x[1], y[0], y[1], color.0, color.1, color.2]);
-        }
-        self.see_through(opacity);
-        self.content.shading(Name(format!("S{}", self.shadings.len()).as_bytes())).restore_state();
-        self.shadings.push(data);
-    }
-
     fn text(&mut self, text: &Text, [x, y]: Spot, align: i32, upright: bool) {
         self.content.begin_text();
         for run in text.glyphs(align).chunk_by(|a, b| a.size == b.size && a.origin[1] == b.origin[1]) {
@@ -125,10 +111,6 @@ impl Sheet {
                 self.path(&[spot, [spot[0] + 0.02, spot[1]]]).stroke();
             }
             Primitive::Polygon { ref spots, opacity } => self.polygon(spots, color, opacity),
-            Primitive::Faces { ref faces, opacity } if opacity < 1.0 => self.mesh(faces, opacity),
-            Primitive::Faces { ref faces, .. } => {
-                faces.iter().for_each(|(corners, color)| self.polygon(corners, *color, 1.0))
-            }
             Primitive::Text { ref text, spot, align, upright } => {
                 self.content.set_fill_rgb(red, green, blue);
                 self.text(text, spot, align, upright);
@@ -177,15 +159,13 @@ impl Sheet {
 }
 
 pub fn document(canvas: &Canvas) -> Result<Vec<u8>> {
-    let (size, pixel) = (canvas.size, canvas.pixel as f32);
-    let [width, height] = size.map(|length| (length * canvas.pixel) as f32);
+    let pixel = canvas.pixel as f32;
+    let [width, height] = canvas.size.map(|length| (length * canvas.pixel) as f32);
     let mut sheet = Sheet {
         content: Content::new(),
-        size,
         glyphs: GlyphRemapper::new(),
         letters: BTreeMap::new(),
         opacities: Vec::new(),
-        shadings: Vec::new(),
     };
     sheet.content.transform([pixel, 0.0, 0.0, -pixel, 0.0, height]);
     sheet.content.set_line_cap(LineCapStyle::RoundCap).set_line_join(LineJoinStyle::RoundJoin);
@@ -197,17 +177,6 @@ pub fn document(canvas: &Canvas) -> Result<Vec<u8>> {
     pdf.set_version(1, 4);
     let ([catalog, tree, page, content], font) =
         ([(); 4].map(|()| next.bump()), sheet.embed_font(&mut pdf, &mut next)?);
-    let mut shadings = Vec::new();
-    for data in &sheet.shadings {
-        let (id, data) = (next.bump(), compress_to_vec_zlib(data, COMPRESSION));
-        let mut shading = pdf.stream_shading(id, &data);
-        shading.shading_type(StreamShadingType::FreeformGouraud).color_space().device_rgb();
-        shading.bits_per_flag(8).bits_per_coordinate(16).bits_per_component(8);
-        shading
-            .decode([0.0, size[0] as f32, 0.0, size[1] as f32, 0.0, 1.0, 0.0, 1.0, 0.0, 1.0])
-            .filter(Filter::FlateDecode);
-        shadings.push(id);
-    }
     pdf.catalog(catalog).pages(tree);
     pdf.pages(tree).kids([page]).count(1);
     let mut page = pdf.page(page);
@@ -222,9 +191,6 @@ pub fn document(canvas: &Canvas) -> Result<Vec<u8>> {
             .pair(Name(b"ca"), f32::from(hundredths) / 100.0);
     }
     states.finish();
-    let mut named = resources.shadings();
-    shadings.into_iter().enumerate().for_each(|(index, id)| _ = named.pair(Name(format!("S{index}").as_bytes()), id));
-    named.finish();
     resources.finish();
     page.finish();
     pdf.stream(content, &compress_to_vec_zlib(&sheet.content.finish(), COMPRESSION)).filter(Filter::FlateDecode);

@@ -85,18 +85,11 @@ pub fn image(canvas: &Canvas) -> Result<Vec<u8>> {
         let opacity = if let Primitive::Polygon { opacity, .. } = primitive { *opacity } else { 1.0 };
         paint.set_color_rgba8(color.0, color.1, color.2, (255.0 * opacity).round() as u8);
         // Crisp edges keep the seams between triangles from showing.
-        paint.anti_alias = !matches!(primitive, Primitive::Polygon { .. } | Primitive::Faces { .. });
+        paint.anti_alias = !matches!(primitive, Primitive::Polygon { .. });
         let filled = match *primitive {
             Primitive::Polygon { ref spots, .. } => polyline(spots),
             Primitive::Dot { spot, radius } => PathBuilder::from_circle(spot[0] as f32, spot[1] as f32, radius as f32),
             Primitive::Text { ref text, spot, align, upright } => lettering(text, spot, align, upright),
-            Primitive::Faces { ref faces, opacity } => {
-                for (corners, color) in faces {
-                    paint.set_color_rgba8(color.0, color.1, color.2, (255.0 * opacity).round() as u8);
-                    polyline(corners).inspect(|path| image.fill_path(path, &paint, FillRule::Winding, scale, None));
-                }
-                None
-            }
             Primitive::Line { ref spots, width } => {
                 let (line_cap, line_join, spots) = (LineCap::Round, LineJoin::Round, thinned(spots));
                 let stroke = Stroke { width: width as f32, line_cap, line_join, ..Stroke::default() };

@@ -6,7 +6,7 @@ use nalgebra::Vector3;
 use plotters::style::{BLACK, RGBColor, WHITE};
 
 use super::camera::{Camera, Place, flat};
-use super::canvas::{Area, Canvas, Primitive, dashes};
+use super::canvas::{Area, Canvas, dashes};
 use super::drawing::Form;
 use super::layer::Mark;
 use super::notes::Notes;
@@ -17,7 +17,7 @@ use super::{color, depth, legend};
 /// Lines and dots come this many pixels forward, so that those on a surface are not lost in it.
 const LIFTS: [f64; 2] = [5.0, 12.0];
 /// And each surface this many before the last, so that where two coincide the later one shows throughout.
-const SURFACE_LIFT: f64 = 2.0;
+const SURFACE_LIFT: f64 = 0.6;
 /// The step at which lines and dots are sampled for what they cover, in pixels.
 const SAMPLE_STEP: f64 = 0.6;
 
@@ -196,21 +196,12 @@ fn paint(canvas: &mut Canvas, mut shapes: Vec<Shape>, map: &DepthMap) {
     let samples = sampled.flat_map(|(shape, index)| {
         shape.samples(map).into_iter().map(move |(node, depth)| (node as u32, depth as f32, index))
     });
-    for batch in depth::batches(shapes.len(), samples.collect()) {
-        let first = canvas.contents.len();
-        for index in batch {
-            match &shapes[index] {
-                Shape::Face(corners, color, opacity) => {
-                    let face = (corners.each_ref().map(flat), *color);
-                    match canvas.contents[first..].last_mut() {
-                        Some((Primitive::Faces { faces, opacity: own }, _)) if own == opacity => faces.push(face),
-                        _ => canvas.contents.push((Primitive::Faces { faces: vec![face], opacity: *opacity }, *color)),
-                    }
-                }
-                Shape::Dot(place, color, radius) => canvas.dot(flat(place), *color, *radius),
-                Shape::Stroke(places, color, width) => {
-                    canvas.line(&places.iter().map(flat).collect::<Vec<_>>(), *color, *width)
-                }
+    for index in depth::order(shapes.len(), samples.collect()) {
+        match &shapes[index] {
+            Shape::Face(corners, color, opacity) => canvas.polygon(&corners.each_ref().map(flat), *color, *opacity),
+            Shape::Dot(place, color, radius) => canvas.dot(flat(place), *color, *radius),
+            Shape::Stroke(places, color, width) => {
+                canvas.line(&places.iter().map(flat).collect::<Vec<_>>(), *color, *width)
             }
         }
     }

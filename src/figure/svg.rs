@@ -45,9 +45,6 @@ fn draw(page: &DrawingArea<SVGBackend, Shift>, primitive: &Primitive, color: RGB
         Primitive::Line { ref spots, width } => page
             .draw(&PathElement::new(path(&thinned(spots)), color.stroke_width((width * FINE).round().max(1.0) as u32))),
         Primitive::Polygon { ref spots, opacity } => page.draw(&Polygon::new(path(spots), color.mix(opacity).filled())),
-        Primitive::Faces { ref faces, opacity } => faces
-            .iter()
-            .try_for_each(|(corners, color)| page.draw(&Polygon::new(path(corners), color.mix(opacity).filled()))),
         Primitive::Dot { spot, radius } => {
             page.draw(&Circle::new(fine(spot), (radius * FINE).round().max(1.0) as i32, color.filled()))
         }

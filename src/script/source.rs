@@ -158,6 +158,13 @@ impl Sources {
                 "a whole number is needed here".into(),
                 Some("`/` always gives a float; use `div(a, b)` or `to_int(x)`".into()),
             ),
+            EvalAltResult::ErrorMismatchDataType(wanted, given, _) if wanted == "i64" && given.contains("Range") => {
+                ("an index is one whole number".into(), Some("a part of an array is `a.extract(0..2)`".into()))
+            }
+            EvalAltResult::ErrorNonPureMethodCallOnConstant(name, _) => (
+                format!("`{name}` would change a constant, or the array of a result"),
+                Some("take a copy first, as in `let times = orbit.times;`".into()),
+            ),
             EvalAltResult::ErrorDataRace(..) => (
                 "a closure uses the variable on which its own method is called".into(),
                 Some("take a copy first, as in `let points = cut.points;`, and call the method on that".into()),

@@ -102,6 +102,8 @@ fn the_examples_in_the_docs_run() {
         "docs/transport.md",
         "docs/continuation.md",
         "docs/driven.md",
+        "docs/figures.md",
+        "docs/from-python.md",
     ] {
         let (folder, code) = (tempfile::tempdir().unwrap(), code_blocks(page));
         let output = command(folder.path(), &["eval", &code]);

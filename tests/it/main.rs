@@ -9,6 +9,7 @@ mod dialect;
 mod driven;
 mod expressions;
 mod features;
+mod figures;
 mod files;
 mod fixtures;
 mod general;

@@ -1,18 +1,20 @@
 """The Jupyter kernel, through Jupyter's own clients."""
 
+import base64
 import queue
+import subprocess
+import sys
 
 import nbclient
 import nbformat
 import pytest
+import zmq
 from jupyter_client.manager import KernelManager, start_new_kernel
 
 
 @pytest.fixture(autouse=True)
-def installed(run, tmp_path, monkeypatch):
-    run("kernel", "install", "--prefix", str(tmp_path))
-    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "share/jupyter"))
-    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path))
+def installed(install_kernel, tmp_path, monkeypatch):
+    install_kernel(tmp_path, monkeypatch)
 
 
 @pytest.fixture
@@ -104,3 +106,71 @@ def test_unix_sockets_a_heartbeat_long_output_and_a_restart(tmp_path):
     client.execute_interactive('let s = ""; s.pad(300000, "x"); print(s)', output_hook=printed.append, timeout=30)
     assert [len(it["content"]["text"]) for it in printed if it["msg_type"] == "stream"] == [300001]
     manager.shutdown_kernel()
+
+
+def request(client, kind, content):
+    client.shell_channel.send(client.session.msg(kind, content))
+    return client.get_shell_msg(timeout=30)["content"]
+
+
+def test_many_prints_make_few_messages_and_a_flood_keeps_its_end(kernel):
+    _, client = kernel
+    for count in [5000, 1000000]:
+        messages = []
+        client.execute_interactive(f"for i in 0..{count} {{ print(i); }} 7", output_hook=messages.append, timeout=120)
+        text = "".join(it["content"]["text"] for it in messages if it["content"].get("name") == "stdout")
+        assert len(messages) < 100 and messages[-2]["content"]["data"] == {"text/plain": "7"}
+        assert text.endswith(f"\n{count - 1}\n") and len(text) < 2.1e6
+        assert (text.split() == [str(i) for i in range(count)]) == (count == 5000)
+
+
+def test_silence_expressions_defaults_and_comms(kernel):
+    _, client = kernel
+    messages, asked = [], {"twice": "2*x", "wrong": "y"}
+    code = 'let x = 4; print("no"); x'
+    reply = client.execute_interactive(
+        code, silent=True, user_expressions=asked, output_hook=messages.append, timeout=30
+    )
+    answers = reply["content"]["user_expressions"]
+    assert {it["msg_type"] for it in messages} == {"status"} and reply["content"]["execution_count"] == 0
+    assert answers["twice"]["data"] == {"text/plain": "8"} and answers["wrong"]["status"] == "error"
+    assert request(client, "execute_request", {"code": "x"})["execution_count"] == 1
+    assert request(client, "complete_request", {"code": "bounda"})["matches"] == ["boundary"]
+    client.shell_channel.send(client.session.msg("comm_open", {"comm_id": "c1", "target_name": "unknown"}))
+    while (message := client.get_iopub_msg(timeout=30))["msg_type"] != "comm_close":
+        pass
+    assert message["content"]["comm_id"] == "c1"
+
+
+def test_a_figure_comes_in_formats_for_latex_and_the_heartbeat_is_an_echo(kernel):
+    manager, client = kernel
+    shown = execute(client, "show(ship())")[1]["display_data"]
+    assert base64.b64decode(shown["data"]["application/pdf"]).startswith(b"%PDF") and shown["transient"] == {}
+    assert base64.b64decode(shown["data"]["image/png"]).startswith(b"\x89PNG")
+    with zmq.Context() as context, context.socket(zmq.REQ) as heart:
+        heart.connect(f"tcp://{manager.ip}:{manager.hb_port}")
+        heart.send(b"any \x00 bytes")
+        assert heart.poll(30000) and heart.recv() == b"any \x00 bytes"
+
+
+def test_nothing_runs_after_a_shutdown(kernel, tmp_path):
+    manager, client = kernel
+    client.execute('print("started"); loop {}', stop_on_error=False)
+    client.execute('save(1, "late.json")')
+    while client.get_iopub_msg(timeout=30)["msg_type"] != "stream":
+        pass
+    client.shutdown()
+    assert manager.provisioner.process.wait(timeout=30) == 0 and not (tmp_path / "late.json").exists()
+
+
+def test_jupyter_run_and_the_end_of_a_parent(tmp_path):
+    (tmp_path / "a.rhai").write_text("print(6*7)")
+    command = [sys.executable, "-m", "jupyter_client.runapp", "--kernel=saddlepass", "a.rhai"]
+    assert subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=60).stdout == b"42\n"
+    crash = (
+        "import os; from jupyter_client.manager import start_new_kernel;"
+        "manager, client = start_new_kernel(kernel_name='saddlepass'); client.execute('loop {}');"
+        "print('running', flush=True); os._exit(0)"
+    )
+    # The kernel inherits the pipe, which closes only when it has ended too.
+    assert subprocess.run([sys.executable, "-c", crash], stdout=subprocess.PIPE, timeout=60).stdout == b"running\n"

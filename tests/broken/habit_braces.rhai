@@ -1,0 +1,1 @@
+arch({damping: 80});

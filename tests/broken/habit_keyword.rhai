@@ -1,0 +1,1 @@
+boundary(saddle, 1e-4, sigma, method="bvp");

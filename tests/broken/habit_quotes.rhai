@@ -1,0 +1,1 @@
+arch(#{ method: 'bvp' });

@@ -1,0 +1,1 @@
+let ok = True;
