@@ -114,7 +114,9 @@ impl Camera {
                 places.map(|place| place.moved_into(self.area)).filter(|&place| notes.is_clear(place)).collect();
             // A short title must not slip in between two numbers.
             let middle = self.beside(axis, 0.0, 3.0, [scale.widest_tick() + 5.0, TEXT]);
-            let clears_numbers = |place: &&Area| !numbers.iter().map(|number| number.0).chain(middle).any(|other| other.overlaps(**place));
+            let clears_numbers = |place: &&Area| {
+                !numbers.iter().map(|number| number.0).chain(middle).any(|other| other.overlaps(**place))
+            };
             if let Some(&place) = places.iter().find(clears_numbers).or(places.last()) {
                 canvas.text(&title, place.centre(), 0, axis != 2, INK);
                 notes.taken.push(place);

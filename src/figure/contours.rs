@@ -12,8 +12,10 @@ const USUAL_COUNT: usize = 15;
 const MOST_COUNT: usize = 200;
 /// The even levels reach this part of the landscape's depth above its highest saddle.
 const ABOVE_SADDLES: f64 = 0.45;
-/// Beyond them, so many pale levels show the walls, each twice as far off as the last.
-const OUTER_LEVELS: i32 = 6;
+/// Beyond them, so many pale levels show the walls, each at least twice as far off as the last.
+const OUTER_LEVELS: i32 = 7;
+/// They are spread further if more than this part of the panel would lie beyond the last.
+const BARE: f64 = 0.03;
 /// The part of grey that those have.
 const OUTER_SHADE: f64 = 0.45;
 
@@ -36,10 +38,7 @@ impl Contours {
 
 /// The energies that matter: from the lowest well to a little above the highest saddle. Without those, the lower part of
 /// what the grid holds.
-fn energies_of_interest(grid: &Grid, equilibria: &[&Equilibrium]) -> [f64; 2] {
-    let mut sorted: Vec<f64> = grid.values.iter().copied().filter(|value| value.is_finite()).collect();
-    sorted.sort_by(f64::total_cmp);
-    let quantile = |fraction: f64| sorted.get((fraction * sorted.len() as f64) as usize).copied().unwrap_or(0.0);
+fn energies_of_interest(quantile: impl Fn(f64) -> f64, equilibria: &[&Equilibrium]) -> [f64; 2] {
     let range = |wanted: fn(usize) -> bool| {
         let chosen = equilibria.iter().filter(|point| wanted(point.index()));
         bounds(chosen.filter_map(|point| point.energy()).collect::<Vec<_>>().chunks(1), 1)[0]
@@ -61,7 +60,10 @@ pub fn of_potential(
     equilibria: &[&Equilibrium],
     levels: Option<&Contours>,
 ) -> Result<(Vec<Piece>, [f64; 2])> {
-    let mut range = energies_of_interest(grid, equilibria);
+    let mut sorted: Vec<f64> = grid.values.iter().copied().filter(|value| value.is_finite()).collect();
+    sorted.sort_by(f64::total_cmp);
+    let quantile = |fraction: f64| sorted.get((fraction * sorted.len() as f64) as usize).copied().unwrap_or(0.0);
+    let mut range = energies_of_interest(quantile, equilibria);
     let values = levels.unwrap_or(&Contours::Count(USUAL_COUNT)).values(range)?;
     if matches!(levels, Some(Contours::At(_))) {
         let ends = [values[0], values[values.len() - 1]];
@@ -71,8 +73,12 @@ pub fn of_potential(
     let mut all: Vec<_> =
         values.into_iter().map(|level| (level, Form::Line, Tone::Scale((level - low) / depth))).collect();
     if levels.is_none() {
-        let beyond =
-            (0..OUTER_LEVELS).map(|k| 0.25 * depth * (2f64.powi(k + 1) - 1.0)).flat_map(|gap| [low - gap, high + gap]);
+        let outward = |from: f64, to: f64, sign: f64| {
+            let first = 0.25 * depth;
+            let ratio = (sign * (to - from) / first).powf(1.0 / f64::from(OUTER_LEVELS - 1)).max(2.0);
+            (0..OUTER_LEVELS).map(move |k| from + sign * first * ratio.powi(k))
+        };
+        let beyond = outward(low, quantile(BARE), -1.0).chain(outward(high, quantile(1.0 - BARE), 1.0));
         all.extend(beyond.map(|level| (level, Form::Line, Tone::Shade(OUTER_SHADE))));
         // Those through the saddles outline the wells.
         let saddles = equilibria.iter().filter(|point| point.index() == 1 && point.model().dof() == 2);
@@ -92,7 +98,16 @@ pub fn of_table([x, y]: [&[f64]; 2], values: &[f64], levels: &[f64], [low, high]
     let grid = Grid { ranges: size.map(|count| [0.0, (count - 1) as f64]), size, values: values.to_vec() };
     let between = |nodes: &[f64], place: f64| {
         let below = (place as usize).min(nodes.len() - 2);
-        nodes[below] + (place - below as f64) * (nodes[below + 1] - nodes[below])
+        let (part, ratio) = (place - below as f64, nodes[below + 1] / nodes[below]);
+        // Nodes in one ratio are evenly spaced in the logarithm, and so are the cells drawn between them.
+        let is_geometric = nodes.len() > 2
+            && ratio > 0.0
+            && nodes.windows(2).all(|pair| (pair[1] / pair[0] / ratio - 1.0).abs() < 1e-6);
+        if is_geometric {
+            nodes[below] * ratio.powf(part)
+        } else {
+            nodes[below] + part * (nodes[below + 1] - nodes[below])
+        }
     };
     let line = |places: Vec<Vec<f64>>| places.iter().map(|at| vec![between(x, at[0]), between(y, at[1])]).collect();
     let lines = |&level: &f64| {

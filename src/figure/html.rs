@@ -110,7 +110,8 @@ fn chart(panel: &Panel, title: &str, zoom: f64, columns: usize) -> Value {
         axes["aspectratio"] = json!({ "x": sides[0] / longest, "y": sides[1] / longest, "z": sides[2] / longest });
         // The eye stands far enough back for the titles, and further in a narrow panel.
         let distance = 2.0 + 0.4 * columns as f64;
-        let [x, y, z] = [elevation.cos() * azimuth.cos(), elevation.cos() * azimuth.sin(), elevation.sin()].map(|part| distance * part);
+        let [x, y, z] = [elevation.cos() * azimuth.cos(), elevation.cos() * azimuth.sin(), elevation.sin()]
+            .map(|part| distance * part);
         axes["camera"] = json!({ "eye": { "x": x, "y": y, "z": z }, "center": { "x": 0, "y": 0, "z": -0.15 } });
         json!({ "scene": axes, "margin": { "l": 0, "r": 0, "b": 0, "t": 70 } })
     } else {

@@ -1,10 +1,10 @@
 //! Linear algebra on the matrices that users type, with their faults named.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{Complex, DMatrix, DVector};
 
 use super::spectrum::{as_pairs, eigenvector, stiff_eigenvalues};
 use super::vector::largest_index;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::warn;
 use crate::support::text::{counted, rounded};
 use crate::support::{check, limits};
@@ -35,6 +35,21 @@ pub fn square(rows: &[Vec<f64>]) -> Result<DMatrix<f64>> {
     check::all_finite("the matrix", matrix.as_slice()).map(|()| matrix)
 }
 
+/// Inverse iteration overflows on a defective value. The vector that A − λ shrinks most then serves.
+fn vector_of(matrix: &DMatrix<f64>, value: Complex<f64>, seed: usize) -> Result<DVector<Complex<f64>>> {
+    let found = attempt("inverse iteration", eigenvector(matrix, value, seed))?;
+    if let Some(vector) = found.filter(|vector| vector.norm().is_normal()) {
+        return Ok(vector);
+    }
+    let n = matrix.nrows();
+    let entry = |i: usize, j: usize| match (i / n == j / n, i % n == j % n) {
+        (true, is_diagonal) => matrix[(i % n, j % n)] - f64::from(is_diagonal) * value.re,
+        (false, is_diagonal) => f64::from(is_diagonal) * if i < j { value.im } else { -value.im },
+    };
+    let (_, parts) = super::matrix::right_singular_vectors(DMatrix::from_fn(2 * n, 2 * n, entry)).swap_remove(0);
+    Ok(DVector::from_fn(n, |i, _| Complex::new(parts[i], parts[n + i])))
+}
+
 /// The eigenvalues, and if asked for a unit vector of each, whose largest component is positive.
 pub fn spectrum(matrix: &DMatrix<f64>, has_vectors: bool) -> Result<(Pairs, Vec<Pairs>)> {
     // Entries near the ends of a float's range would overflow in products.
@@ -43,16 +58,24 @@ pub fn spectrum(matrix: &DMatrix<f64>, has_vectors: bool) -> Result<(Pairs, Vec<
     let mut values = stiff_eigenvalues(&matrix, || matrix.abs() * f64::EPSILON)?;
     let is_symmetric = matrix == matrix.transpose();
     values.iter_mut().filter(|_| is_symmetric).for_each(|value| value.im = 0.0);
-    let mut vectors: Vec<DVector<nalgebra::Complex<f64>>> = Vec::new();
-    for (index, &value) in values.iter().enumerate().filter(|_| has_vectors) {
-        let mut vector = eigenvector(&matrix, value, index)?;
-        // Those of a repeated value must be made orthogonal, and the others are already.
-        vectors.iter().filter(|_| is_symmetric).for_each(|earlier| vector -= earlier * earlier.dotc(&vector));
+    let vectors: Vec<DVector<Complex<f64>>> = match (has_vectors, is_symmetric) {
+        (false, _) => Vec::new(),
+        // These are orthogonal, for a repeated value too.
+        (true, true) => {
+            let (found, mut order) = (matrix.clone().symmetric_eigen(), Vec::from_iter(0..values.len()));
+            order.sort_by(|&a, &b| found.eigenvalues[b].total_cmp(&found.eigenvalues[a]));
+            order.into_iter().map(|column| found.eigenvectors.column(column).map(Complex::from)).collect()
+        }
+        (true, false) => {
+            values.iter().enumerate().map(|(index, &value)| vector_of(&matrix, value, index)).collect::<Result<_>>()?
+        }
+    };
+    let normalized = |vector: &DVector<Complex<f64>>| {
         let largest = vector[largest_index(&vector.iter().map(|part| part.norm()).collect::<Vec<_>>())];
-        vectors.push((vector / largest).normalize());
-    }
+        as_pairs((vector / largest).normalize().as_slice())
+    };
     values.iter_mut().for_each(|value| *value *= unit);
-    Ok((as_pairs(&values), vectors.iter().map(|vector| as_pairs(vector.as_slice())).collect()))
+    Ok((as_pairs(&values), vectors.iter().map(normalized).collect()))
 }
 
 pub fn solve(mut matrix: DMatrix<f64>, right: &[f64]) -> Result<Vec<f64>> {

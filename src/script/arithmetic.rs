@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use rhai::{Dynamic, Engine};
+use rhai::{Array, Dynamic, Engine};
 
 use super::{format, vector};
 use crate::formula::{Function, Graph};
@@ -40,6 +40,22 @@ pub fn register(engine: &mut Engine) {
     binary(engine, "<=", |a, b| a <= b);
     binary(engine, ">", |a, b| a > b);
     binary(engine, ">=", |a, b| a >= b);
+    // rhai calls a comparison of two kinds false, which would hide `0 < x < 1`.
+    let (numbers, chained) = ([TypeId::of::<f64>(), TypeId::of::<i64>()], "write `0 < x && x < 1`");
+    let kinds = [
+        (TypeId::of::<bool>(), "true or false", chained),
+        (TypeId::of::<Array>(), "an array", "write `a.filter(|x| x > 0)` or `min(a) > 0`"),
+    ];
+    for (name, (kind, noun, hint)) in ["<", "<=", ">", ">="].into_iter().flat_map(|name| kinds.map(|kind| (name, kind)))
+    {
+        for types in numbers.into_iter().flat_map(|number| [[kind, number], [number, kind]]) {
+            engine.register_raw_fn(name, types, move |_, _| {
+                Err::<bool, _>(format!("`{name}` compares a number with {noun}\n  = {hint}").into())
+            });
+        }
+    }
+    binary(engine, "min", |a, b| if a < b || a.is_nan() { a } else { b });
+    binary(engine, "max", |a, b| if a > b || a.is_nan() { a } else { b });
     for name in ["**", "pow"] {
         binary(engine, name, f64::powf);
         vector::register_binary(engine, name, f64::powf);

@@ -73,6 +73,8 @@ pub struct Call<'a> {
     pub catalog: Catalog,
     pub function: &'static Function,
     pub host: &'a Host,
+    /// Whether some argument was a vector. All are given as arrays.
+    pub has_vector: bool,
     context: &'a NativeCallContext<'a>,
     arguments: std::vec::IntoIter<Dynamic>,
     /// An error inside a closure, which has a position of its own.
@@ -99,10 +101,18 @@ impl Function {
         if let Some(term) = super::trace::on_symbols(self.name, &arguments.iter_mut().collect::<Vec<_>>())? {
             return Ok(term);
         }
+        let has_vector = arguments.iter().any(Dynamic::is::<super::vector::Vector>);
         arguments.iter_mut().for_each(|value| super::vector::to_arrays(value, 0));
         let count = arguments.len();
-        let mut call =
-            Call { catalog, function: self, host, context, arguments: arguments.into_iter(), inner_error: None };
+        let mut call = Call {
+            catalog,
+            function: self,
+            host,
+            has_vector,
+            context,
+            arguments: arguments.into_iter(),
+            inner_error: None,
+        };
         let wrong_count = || {
             Error::input(format!("`{}` does not take {}", self.name, counted(count, "argument")))
                 .with_hint(format!("call it as {}", self.usage(" or ")))
@@ -196,7 +206,10 @@ impl Options {
     pub fn checked(map: Map, owner: &str, known: &[&str]) -> Result<Self> {
         match map.keys().find(|key| !known.contains(&key.as_str())) {
             Some(key) => {
-                Err(Error::input(format!("{owner} has no option `{key}`")).with_hint(suggestion(key, known, "options")))
+                let habit =
+                    super::habits::for_name(key).filter(|_| key.ends_with("label") && known.contains(&"labels"));
+                Err(Error::input(format!("{owner} has no option `{key}`"))
+                    .with_hint(habit.unwrap_or(suggestion(key, known, "options"))))
             }
             None => Ok(Self(map)),
         }

@@ -151,6 +151,10 @@ impl Text<'_> {
             "." if matches!(after, "*" | "/" | "^") => {
                 ("there is no such operator", format!("with `vector(array)`, `{after}` itself works item by item"))
             }
+            "(" if is_fault && matches!(before, ")" | "]") => (
+                "only a name is called with brackets",
+                "write `closures[0].call(x)`, or end the last statement with `;`".into(),
+            ),
             "f" if after.starts_with(['"', '\'']) => {
                 ("text with values in it stands in backticks", "write `x = ${x}`, with the backticks".into())
             }

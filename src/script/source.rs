@@ -6,7 +6,7 @@
 use codespan_reporting::diagnostic::{Diagnostic, Label};
 use codespan_reporting::files::SimpleFile;
 use codespan_reporting::term;
-use rhai::{EvalAltResult, ParseErrorType, Position};
+use rhai::{EvalAltResult, LexError, ParseErrorType, Position};
 
 use super::habits;
 use super::rewrite::rewrite;
@@ -120,6 +120,14 @@ impl Sources {
                     .or(did_you_mean(name, &[variables, &declared].concat()))
                     .or(Some(format!("a new variable starts with `let {name} = …`"))),
             ),
+            EvalAltResult::ErrorFunctionNotFound(signature, _) if signature.starts_with("anon$") => (
+                "the closure cannot be called with these arguments".into(),
+                Some("it takes as many as stand between its bars, and only in the script that made it".into()),
+            ),
+            EvalAltResult::ErrorParsing(ParseErrorType::BadInput(LexError::MalformedEscapeSequence(escape)), _) => (
+                format!("`{escape}` means nothing in text"),
+                Some("a backslash itself is `\\\\`; of LaTeX, labels take Greek letters, common signs, `\\dot{x}`, `_{…}` and `^{…}`".into()),
+            ),
             EvalAltResult::ErrorFunctionNotFound(signature, _) => {
                 let (name, types) = signature.split_once(" (").unwrap_or((signature, ")"));
                 let types = friendly_types(types.trim_end_matches(')'));
@@ -135,7 +143,7 @@ impl Sources {
                     _ if is_variable => (
                         format!("there is no function `{name}` for ({types})"),
                         Some(format!(
-                            "a `fn` sees only its arguments, and elsewhere `{name}.call(…)` calls the variable"
+                            "the variable `{name}` is not seen inside a `fn`, nor in its own definition"
                         )),
                     ),
                     hint => (

@@ -28,7 +28,9 @@ fn named(value: Plain) -> Result<Vec<(String, Plain)>> {
                 for (name, value) in named(item)? {
                     let place = columns.iter().position(|column| column.0 == name).unwrap_or(columns.len());
                     columns.extend((place == columns.len()).then(|| (name, vec![Plain::Nothing; count])));
-                    columns[place].1[index] = value;
+                    if !matches!(std::mem::replace(&mut columns[place].1[index], value), Plain::Nothing) {
+                        return Err(Error::input(format!("`{}` is the name of two arrays", columns[place].0)));
+                    }
                 }
             }
             return Ok(columns.into_iter().map(|(name, column)| (name, Plain::List(column))).collect());

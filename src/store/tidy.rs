@@ -26,6 +26,12 @@ fn cells(value: &Plain, prefix: &str, row: &mut Map<String, Value>) -> Result<Op
             // The model's names stand as they are, and a property gives way to them.
             let (mut own, mut others) = (Vec::new(), Vec::new());
             for (name, value) in properties::listed(item)? {
+                let (name, value) = match (&**item, value) {
+                    (Item::PeriodicOrbit(_), Plain::List(mut points)) if name == "points" => {
+                        ("state".into(), points.swap_remove(0))
+                    }
+                    (_, value) => (name, value),
+                };
                 match (name.as_str(), value) {
                     ("params", Plain::Map(params)) => own.extend(params),
                     ("state", Plain::List(state)) => {
@@ -69,6 +75,8 @@ pub fn curves(items: &[Plain]) -> Option<Vec<&Item>> {
                 | Item::PoincareMap(_)
                 | Item::Shape(_)
                 | Item::Descriptor(_)
+                | Item::Section(_)
+                | Item::NormalForm(_)
         )
     };
     items

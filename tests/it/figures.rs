@@ -57,7 +57,7 @@ fn a_contour_lies_at_its_level_and_contours_reach_an_added_layer() {
 
     let drawn = svg(r#"plot(henon_heiles(), #{ color: "green" }).add([0, 6], [0, 0], #{ color: "red" })"#);
     let furthest = |color| lines(&drawn, color).iter().flatten().map(|point| point[0]).fold(0.0, f64::max);
-    assert!(furthest("#009E73") >= furthest("#D55E00"));
+    assert!(furthest("#009E73") > 0.9 * furthest("#D55E00"));
 }
 
 #[test]

@@ -112,6 +112,12 @@ fn formatted(value: &Dynamic, format: &NumberFormat, depth: usize) -> Result<Dyn
     text.map_or_else(|| format.number(f64::from_script(value, "number")?, value.as_int().ok()), Ok).map(Dynamic::from)
 }
 
+/// Numbers that come of a vector are one too.
+fn like_arguments(call: &Call, array: Dynamic) -> Dynamic {
+    let numbers = call.has_vector.then(|| Vec::<f64>::from_script(&array, "").ok()).flatten();
+    numbers.map_or(array, |numbers| Dynamic::from(Vector::new(numbers)))
+}
+
 fn count(call: &mut Call, what: &str, most: usize) -> Result<usize> {
     check::count(&format!("`{what}`"), call.next(what)?, 0, most)
 }
@@ -120,15 +126,33 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "vector",
         forms: &[form!(vector(array))],
-        doc: "Numbers with arithmetic: `+ - * / ^` and the elementary functions work item by item, with a number, an array or another vector. It serves wherever an array of numbers does, and `.to_array()` gives one.",
+        doc: "Numbers with arithmetic: `+ - * / ^` and the elementary functions work item by item, with a number, an array or another vector. It serves wherever an array of numbers does, and `.to_array()` gives one. It may be made of a range, such as `0..5`.",
         options: &[],
         example: "let t = vector(linspace(0, 1, 5));\nexp(-t)*sin(2*pi*t) + 1",
-        run: |call| Ok(Dynamic::from(Vector::new(numbers(&call.next::<Vec<Dynamic>>("array")?, "array")?))),
+        run: |call| {
+            let given = call.next_value();
+            let inclusive = || {
+                given
+                    .read_lock::<std::ops::RangeInclusive<i64>>()
+                    .map(|range| *range.start()..range.end().saturating_add(1))
+            };
+            let Some(range) = given.read_lock::<std::ops::Range<i64>>().map(|range| range.clone()).or_else(inclusive)
+            else {
+                return Ok(Dynamic::from(Vector::new(numbers(&Vec::from_script(&given, "array")?, "array")?)));
+            };
+            check::count(
+                "the range's length",
+                range.end.saturating_sub(range.start).max(0) as usize,
+                0,
+                limits::ARRAY_ITEMS,
+            )?;
+            Ok(Dynamic::from(Vector::new(range.map(|whole| whole as f64))))
+        },
     },
     Function {
         name: "concat",
         forms: &[form!(concat(a, b; c))],
-        doc: "One array with the items of two or three arrays or vectors.",
+        doc: "The items of two or three arrays, as one. It is a vector if any of them is.",
         options: &[],
         example: "concat([0.1, 0.2], zeros(2))",
         run: |call| {
@@ -139,7 +163,7 @@ pub const FUNCTIONS: &[Function] = &[
                 .map(|(part, what)| Vec::<Dynamic>::from_script(part, what))
                 .collect::<Result<Vec<_>>>()?;
             check::count("the joined length", parts.iter().map(Vec::len).sum(), 0, limits::ARRAY_ITEMS)?;
-            Ok(parts.concat().to_script())
+            Ok(like_arguments(call, parts.concat().to_script()))
         },
     },
     Function {
@@ -211,7 +235,7 @@ pub const FUNCTIONS: &[Function] = &[
                 0,
                 limits::ARRAY_ITEMS,
             )?;
-            product(call, &a, &b)
+            product(call, &a, &b).map(|product| like_arguments(call, product))
         },
     },
     Function {
@@ -225,7 +249,9 @@ pub const FUNCTIONS: &[Function] = &[
             if call.has_nothing_left() {
                 return Ok(vec![0.0; rows].to_script());
             }
-            Ok(vec![vec![0.0; count(call, "columns", limits::ARRAY_ITEMS / rows.max(1))?]; rows].to_script())
+            let columns = count(call, "columns", limits::ARRAY_ITEMS)?;
+            check::count("the number of items", rows * columns, 0, limits::ARRAY_ITEMS)?;
+            Ok(vec![vec![0.0; columns]; rows].to_script())
         },
     },
     Function {
@@ -311,8 +337,9 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[],
         example: "solve([[2, 1], [1, 3]], [3, 5])",
         run: |call| {
-            Ok(dense::solve(dense::square(&call.next::<Vec<_>>("matrix")?)?, &call.next::<Vec<f64>>("right")?)?
-                .to_script())
+            let solution =
+                dense::solve(dense::square(&call.next::<Vec<_>>("matrix")?)?, &call.next::<Vec<f64>>("right")?)?;
+            Ok(like_arguments(call, solution.to_script()))
         },
     },
 ];

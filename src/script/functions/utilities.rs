@@ -96,12 +96,18 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "rounded",
         forms: &[form!(rounded(number, digits))],
-        doc: "A number rounded to this many significant digits, for printing.",
+        doc: "A number, or each of an array, rounded to this many significant digits, for printing.",
         options: &[],
         example: "print(`${rounded(100 * 0.276079, 3)} %`)",
         run: |call| {
-            let number = call.next("number")?;
-            Ok(rounded(number, check::count("`digits`", call.next("digits")?, 1, 17)?).parse().unwrap_or(number).into())
+            let (given, digits) = (call.next_value(), check::count("`digits`", call.next("digits")?, 1, 17)?);
+            let round = |number: f64| rounded(number, digits).parse().unwrap_or(number);
+            match given.is_array() {
+                true => {
+                    Ok(Vec::from_script(&given, "number")?.into_iter().map(round).collect::<Vec<f64>>().to_script())
+                }
+                false => Ok(round(f64::from_script(&given, "number")?).into()),
+            }
         },
     },
     Function {

@@ -15,3 +15,13 @@ for singular in [[[1, 2, 3], [4, 5, 6], [7, 8, 9]], zeros(3, 3)] {
     try { solve(singular, [1, 1, 1]); } catch (error) { fault = error; }
     assert(fault.contains("singular"));
 }
+
+// A defective eigenvalue still has its one vector.
+let shear = [[1, 0, 0, 1], [-1, -1, -1, 0], [1, 0, 0, 0], [1, -1, 0, -1]];
+let found = eig(shear, #{ vectors: true });
+for k in 0..4 {
+    let parts = [0, 1].map(|part| vector(found.vectors[k].map(|pair| pair[part])));
+    assert(norm(dot(shear, parts[0]) - found.values[k][0]*parts[0] + found.values[k][1]*parts[1]) < 1e-5);
+    assert_close(norm(concat(parts[0], parts[1])), 1, 1e-14);
+}
+assert(eig([[0]], #{ vectors: true }).vectors == [[[1, 0]]]);

@@ -33,3 +33,4 @@ assert_close(mean(vector(random(100000, 3))^2), 1/3, 1e-2);
 // The reductions also build formulas.
 let ring = mechanical(#{ coords: ["x", "y"], potential: |s| sum([s.x^4, 1]) + norm([s.x, s.y]) + dot([s.x, s.y], [2, 3]) + max([s.x, s.y, 9]) });
 assert_close(ring.energy([3, 4, 0, 0]), 82 + 5 + 18 + 9, 1e-15);
+assert(concat(v, [0])*2 == [2, 4, 8, 0] && vector(1..=2) == [1, 2] && is_nan(min(0.0/0, 1)) && rounded(v/3, 1) == [0.3, 0.7, 1]);
