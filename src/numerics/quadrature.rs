@@ -23,6 +23,22 @@ pub fn gauss_legendre(count: usize) -> (Vec<f64>, Vec<f64>) {
         .unzip()
 }
 
+/// Directions in four dimensions, and weights that give the mean of any polynomial of a degree below 4·`order` on the
+/// sphere. The square of the radius in one plane is uniform there, and so are the angles in the two planes.
+pub fn three_sphere(order: usize) -> (Vec<Vec<f64>>, Vec<f64>) {
+    let ((nodes, weights), turns) = (gauss_legendre(order), 4 * order);
+    let circle = |square: f64, k: usize| {
+        let angle = std::f64::consts::TAU * (k as f64 + super::GENERIC_FRACTION) / turns as f64;
+        [angle.cos(), angle.sin()].map(|part| square.sqrt() * part)
+    };
+    let ring = |(&square, &weight): (&f64, &f64)| {
+        (0..turns * turns).map(move |k| {
+            ([circle(square, k / turns), circle(1.0 - square, k % turns)].concat(), weight / (turns * turns) as f64)
+        })
+    };
+    nodes.iter().zip(&weights).flat_map(ring).unzip()
+}
+
 /// The integral over [0, 1], by halving the piece with the largest error. `None` if that does not settle to 1e-6.
 pub fn adaptive_integral(f: impl Fn(f64) -> f64, accuracy: f64) -> Option<f64> {
     /// Points of the rule, and the most pieces: enough for several corners, each of which takes some twenty.

@@ -10,11 +10,13 @@ use crate::flow::Section;
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
 use crate::support::error::{Error, Result};
+use crate::support::monitor::warn;
+use crate::support::text::rounded;
 use crate::support::{check, limits};
 use crate::transition::setup::problem::{Histories, Passage, TransitProblem};
 
-/// No affordable number of rays reaches a finer accuracy than this.
-const FINEST_VOLUME_TOL: f64 = 1e-7;
+/// No affordable number of rays reaches a finer accuracy than this, with three degrees of freedom and with more.
+const FINEST_VOLUME_TOLS: [f64; 2] = [1e-10, 1e-7];
 /// A coarser accuracy than this would leave brackets too wide to tell a manifold from a graze.
 const COARSEST_AREA_TOL: f64 = 1e-4;
 
@@ -44,7 +46,7 @@ options! {
         method: BoundaryMethod,
         ;
         /// The relative error aimed at in the area: by default 1e-10 for a smooth cut, 1e-6 for any other, and 1e-3 with
-        /// three or more degrees of freedom.
+        /// three or more degrees of freedom. If one is given and not reached, a warning says so.
         tol: f64,
         /// Counts only the states that enter the neck from side 1 or −1.
         side: Side where #[serde(skip_serializing_if = "Option::is_none")],
@@ -138,7 +140,8 @@ impl Equilibrium {
                 .with_hint("take a section of the coordinates, such as `section(model, \"x\", value)`"));
         }
         let is_plane = self.model().dof() == 2;
-        let accuracy = if is_plane { accuracy.min(COARSEST_AREA_TOL) } else { accuracy.max(FINEST_VOLUME_TOL) };
+        let finest = FINEST_VOLUME_TOLS[usize::from(self.model().dof() > 3)];
+        let accuracy = if is_plane { accuracy.min(COARSEST_AREA_TOL) } else { accuracy.max(finest) };
         let known = &[known, &problem.first_transits(excess)?].concat();
         let request = CutRequest {
             problem,
@@ -165,6 +168,9 @@ impl Equilibrium {
             .filter(|_| !is_plane && cut.size > 0.0)
             .map_or(cut.error, |allowed| cut.error.hypot(allowed.error))
             + problem.late_share(excess)?;
+        if let Some(tol) = options.tol.filter(|&tol| error > tol) {
+            warn(format!("the cut's relative error is {}, and `tol` asked for {}", rounded(error, 2), rounded(tol, 2)));
+        }
         Ok(Cut {
             saddle: self.clone(),
             section: problem.chart.section.clone(),

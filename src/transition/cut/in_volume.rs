@@ -28,8 +28,8 @@ const COUNT_MARGIN: f64 = 3.0;
 /// The count covers this many times the volume of the ball round the cut. More dilutes it; less sees nothing beyond
 /// the rays' ends.
 const COUNTED_VOLUME: f64 = 1.5;
-/// Rays to the edge of the allowed region need no orbits, so they may be many.
-const MOST_EDGE_RAYS: usize = 1 << 15;
+/// Rays to the edge of the allowed region need no orbits, so they may be many, most of all in four dimensions.
+const MOST_EDGE_RAYS: [usize; 2] = [1 << 18, 1 << 15];
 
 /// The most rays of a volume. The limits keep the default accuracy within seconds, and any accuracy within minutes;
 /// orbits of many modes are slow, and so get fewer. Where it binds, `.error` says so.
@@ -47,8 +47,9 @@ impl CutRequest<'_> {
         let region = lowest.map(|lowest| self.problem.allowed_region(lowest)).transpose()?.and_then(Result::ok);
         let by_rays = self.seeds().and_then(|seeds| self.volumes(seeds, region.as_ref()));
         let cut = attempt("the volume by rays", by_rays)?.map_or_else(|| self.counted(region.as_ref()), Ok)?;
-        let whole = region
-            .map(|region| volume::by_rays(&region, &self.problem.edge_locator(), 0.5 * self.accuracy, MOST_EDGE_RAYS));
+        let most = MOST_EDGE_RAYS[usize::from(self.problem.chart.dim() > 4)];
+        let whole =
+            region.map(|region| volume::by_rays(&region, &self.problem.edge_locator(), 0.5 * self.accuracy, most));
         let whole = whole.transpose()?.filter(|volume| volume.size.is_finite());
         Ok((cut, whole.map(|volume| MeasuredRegion { size: volume.size, error: volume.error, curves: Vec::new() })))
     }
