@@ -6,22 +6,26 @@ use crate::geometry::grid::Grid;
 /// The nearest depth at each point of an area. Larger is nearer.
 pub struct DepthMap {
     grid: Grid,
+    per_pixel: f64,
 }
 
+/// The nodes along a pixel, which on a poster are fewer, so that there are at most about so many in all.
 const PER_PIXEL: f64 = 1.5;
+const MOST_NODES: f64 = 2e6;
 
 impl DepthMap {
     pub fn new(area: Area) -> Self {
-        let size = [area.width, area.height].map(|length| (length * PER_PIXEL) as usize + 9);
+        let per_pixel = PER_PIXEL.min((MOST_NODES / (area.width * area.height)).sqrt());
+        let size = [area.width, area.height].map(|length| (length * per_pixel) as usize + 9);
         let ranges = [(area.left, size[0]), (area.top, size[1])]
-            .map(|(start, count)| [start - 4.0 / PER_PIXEL, start + (count - 5) as f64 / PER_PIXEL]);
-        Self { grid: Grid { ranges, size, values: vec![f64::NEG_INFINITY; size[0] * size[1]] } }
+            .map(|(start, count)| [start - 4.0 / per_pixel, start + (count - 5) as f64 / per_pixel]);
+        Self { grid: Grid { ranges, size, values: vec![f64::NEG_INFINITY; size[0] * size[1]] }, per_pixel }
     }
 
     /// Each node that a triangle covers, with its depth there. The outermost nodes are left out, so that outlines close.
     fn covered(&self, corners: [[f64; 3]; 3]) -> impl Iterator<Item = (usize, f64)> + use<> {
         let [a, b, c] = corners.map(|[x, y, depth]| {
-            [(x - self.grid.ranges[0][0]) * PER_PIXEL, (y - self.grid.ranges[1][0]) * PER_PIXEL, depth]
+            [(x - self.grid.ranges[0][0]) * self.per_pixel, (y - self.grid.ranges[1][0]) * self.per_pixel, depth]
         });
         let size = self.grid.size;
         let span = move |axis: usize| {
@@ -47,7 +51,8 @@ impl DepthMap {
 
     pub fn sample_at(&self, place: [f64; 3]) -> (usize, f64) {
         let [i, j] = [0, 1].map(|axis| {
-            (((place[axis] - self.grid.ranges[axis][0]) * PER_PIXEL).round() as usize).min(self.grid.size[axis] - 1)
+            (((place[axis] - self.grid.ranges[axis][0]) * self.per_pixel).round() as usize)
+                .min(self.grid.size[axis] - 1)
         });
         (j * self.grid.size[0] + i, place[2])
     }
@@ -61,7 +66,7 @@ impl DepthMap {
     /// Whether something covered lies in front of a point by more than `margin`, all round it.
     pub fn hides(&self, [x, y, depth]: [f64; 3], margin: f64) -> bool {
         let [i, j] = [(x, 0), (y, 1)].map(|(value, axis)| {
-            (((value - self.grid.ranges[axis][0]) * PER_PIXEL) as usize).min(self.grid.size[axis] - 2)
+            (((value - self.grid.ranges[axis][0]) * self.per_pixel) as usize).min(self.grid.size[axis] - 2)
         });
         [0, 1, self.grid.size[0], self.grid.size[0] + 1]
             .iter()

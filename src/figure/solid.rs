@@ -20,6 +20,8 @@ const LIFTS: [f64; 2] = [5.0, 12.0];
 const SURFACE_LIFT: f64 = 0.6;
 /// The step at which lines and dots are sampled for what they cover, in pixels.
 const SAMPLE_STEP: f64 = 0.6;
+/// A tangle of lines could fill the memory with samples. Shapes beyond this many go by their middles.
+const MOST_SAMPLES: usize = 20_000_000;
 
 enum Shape {
     Face([Place; 3], RGBColor, f64),
@@ -196,7 +198,7 @@ fn paint(canvas: &mut Canvas, mut shapes: Vec<Shape>, map: &DepthMap) {
     let samples = sampled.flat_map(|(shape, index)| {
         shape.samples(map).into_iter().map(move |(node, depth)| (node as u32, depth as f32, index))
     });
-    for index in depth::order(shapes.len(), samples.collect()) {
+    for index in depth::order(shapes.len(), samples.take(MOST_SAMPLES).collect()) {
         match &shapes[index] {
             Shape::Face(corners, color, opacity) => canvas.polygon(&corners.each_ref().map(flat), *color, *opacity),
             Shape::Dot(place, color, radius) => canvas.dot(flat(place), *color, *radius),

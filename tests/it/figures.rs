@@ -72,6 +72,13 @@ fn dots_shrink_with_all_that_a_panel_holds() {
 }
 
 #[test]
+fn a_poster_with_a_tiny_font_is_drawn() {
+    let drawn =
+        svg("plot(surface(saddles(arch())[0], 1e-4, #{ resolution: 8 }), #{ size: [1200, 1200], font_size: 3 })");
+    assert!(attribute(&drawn, "width") == "1200mm" && elements(&drawn, "polygon").len() > 20);
+}
+
+#[test]
 fn wrong_options_name_their_cause() {
     for (options, cause) in [
         ("size: [85, 1e9]", "the height in `size`"),
