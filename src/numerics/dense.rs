@@ -89,8 +89,7 @@ pub fn solve(mut matrix: DMatrix<f64>, right: &[f64]) -> Result<Vec<f64>> {
     check::all_finite("`right`", right)?;
     let solution = super::matrix::equilibrated_solve(matrix.clone(), right);
     // The units of the rows and columns are no fault of the matrix.
-    matrix.row_iter_mut().for_each(|mut row| row.unscale_mut(row.amax()));
-    matrix.column_iter_mut().for_each(|mut column| column.unscale_mut(column.amax()));
+    super::matrix::equilibrate(&mut matrix);
     let size = |matrix: &DMatrix<f64>| matrix.abs().column_sum().max();
     let doubt = matrix
         .clone()

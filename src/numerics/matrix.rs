@@ -12,19 +12,19 @@ pub fn times(matrix: &DMatrix<f64>, vector: &[f64]) -> Vec<f64> {
     (matrix * DVector::from_column_slice(vector)).data.into()
 }
 
+/// Divides each row, and then each column, by its largest entry, and gives those sizes.
+pub fn equilibrate(matrix: &mut DMatrix<f64>) -> [Vec<f64>; 2] {
+    let rows: Vec<f64> = matrix.row_iter().map(|row| row.amax()).collect();
+    matrix.row_iter_mut().zip(&rows).for_each(|(mut row, &size)| row.unscale_mut(size));
+    let columns: Vec<f64> = matrix.column_iter().map(|column| column.amax()).collect();
+    matrix.column_iter_mut().zip(&columns).for_each(|(mut column, &size)| column.unscale_mut(size));
+    [rows, columns]
+}
+
 /// Solves with the rows and columns first brought to like size, so that pivoting sees through the units.
 pub fn equilibrated_solve(mut matrix: DMatrix<f64>, right: &[f64]) -> Option<Vec<f64>> {
-    let n = right.len();
-    let (mut right, mut columns) = (DVector::from_column_slice(right), vec![1.0; n]);
-    for i in 0..n {
-        let size = matrix.row(i).amax();
-        matrix.row_mut(i).unscale_mut(size);
-        right[i] /= size;
-    }
-    for (j, size) in columns.iter_mut().enumerate() {
-        *size = matrix.column(j).amax();
-        matrix.column_mut(j).unscale_mut(*size);
-    }
+    let [rows, columns] = equilibrate(&mut matrix);
+    let right = DVector::from_iterator(right.len(), right.iter().zip(rows).map(|(value, size)| value / size));
     let solution: Vec<f64> = matrix.lu().solve(&right)?.iter().zip(columns).map(|(x, size)| x / size).collect();
     solution.iter().all(|x| x.is_finite()).then_some(solution)
 }
