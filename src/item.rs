@@ -16,6 +16,11 @@ pub(crate) const FLOAT_KEY: &str = "$float";
 /// And the key of a whole result.
 pub(crate) const RESULT_KEY: &str = "$result";
 
+/// A float as it stands in a plain value.
+pub(crate) fn float_json(number: f64) -> serde_json::Value {
+    if number.is_finite() { number.into() } else { serde_json::json!({ FLOAT_KEY: number.to_string() }) }
+}
+
 macro_rules! items {
     ($($type:ident $noun:literal,)*) => {
         /// A result of any kind. A reference to each kind converts into it, and it converts back with `try_into`.

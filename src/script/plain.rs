@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::convert::{ToScript, describe};
 use super::object::Object;
-use crate::item::{FLOAT_KEY, Item, RESULT_KEY};
+use crate::item::{Item, RESULT_KEY, float_json};
 use crate::properties::{self, MODELS, Plain};
 use crate::support::error::{Error, Result, attempt};
 
@@ -29,11 +29,7 @@ fn nested(value: &Dynamic, purpose: Purpose, depth: usize) -> Result<Value> {
     Ok(if depth > DEEPEST {
         return Err(Error::input(format!("the value nests deeper than the limit of {DEEPEST}")));
     } else if let Ok(number) = value.as_float() {
-        if number.is_finite() || purpose == Purpose::Reading {
-            json!(number)
-        } else {
-            json!({ FLOAT_KEY: number.to_string() })
-        }
+        if purpose == Purpose::Reading { json!(number) } else { float_json(number) }
     } else if let Ok(whole) = value.as_int() {
         json!(whole)
     } else if let Ok(truth) = value.as_bool() {

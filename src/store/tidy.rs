@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::tables::distinct;
-use crate::item::{FLOAT_KEY, Item};
+use crate::item::{Item, float_json};
 use crate::properties::{self, Plain};
 use crate::support::error::Result;
 
@@ -12,8 +12,7 @@ fn cells(value: &Plain, prefix: &str, row: &mut Map<String, Value>) -> Result<Op
     let within = |name: &str| if prefix.is_empty() { name.into() } else { format!("{prefix}.{name}") };
     let cell = match value {
         Plain::Nothing => Value::Null,
-        Plain::Number(number) if !number.is_finite() => json!({ FLOAT_KEY: number.to_string() }),
-        Plain::Number(number) => json!(number),
+        Plain::Number(number) => float_json(*number),
         Plain::Whole(whole) => json!(whole),
         Plain::Truth(truth) => json!(truth),
         Plain::Text(text) => json!(**text),
