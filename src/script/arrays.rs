@@ -3,12 +3,11 @@
 use std::ops::{Range, RangeInclusive};
 use std::rc::Rc;
 
-use rhai::{Array, Dynamic, Engine, EvalAltResult, ImmutableString, NativeCallContext};
+use rhai::{Array, Dynamic, Engine, ImmutableString, NativeCallContext};
 
+use super::call::Fallible;
 use super::host::Host;
 use crate::support::limits;
-
-type Fallible<T> = Result<T, Box<EvalAltResult>>;
 
 pub fn register(engine: &mut Engine, host: &Rc<Host>) {
     register_reading(engine);

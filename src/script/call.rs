@@ -10,6 +10,9 @@ use crate::support::error::{Error, Result};
 use crate::support::options::{FromSource, OptionHelp, OptionSource};
 use crate::support::text::{counted, suggestion};
 
+/// What a function gives to rhai.
+pub type Fallible<T> = Result<T, Box<EvalAltResult>>;
+
 /// A script function. Help, completion and the reference are all made from this.
 pub struct Function {
     pub name: &'static str,

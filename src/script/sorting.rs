@@ -3,11 +3,10 @@
 
 use std::cmp::Ordering;
 
-use rhai::{Array, Dynamic, Engine, EvalAltResult, FnPtr, NativeCallContext};
+use rhai::{Array, Dynamic, Engine, FnPtr, NativeCallContext};
 
+use super::call::Fallible;
 use super::convert::{FromScript, describe};
-
-type Fallible<T> = Result<T, Box<EvalAltResult>>;
 
 /// NaN comes last.
 fn natural_order(a: &Dynamic, b: &Dynamic) -> Fallible<Ordering> {

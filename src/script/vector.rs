@@ -5,12 +5,11 @@ use std::rc::Rc;
 
 use rhai::{Array, Dynamic, Engine, EvalAltResult, EvalContext, Map, Position};
 
+use super::call::Fallible;
 use super::convert::{FromScript, ToScript};
 use super::format;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
-
-type Fallible<T> = Result<T, Box<EvalAltResult>>;
 
 #[derive(Clone)]
 pub struct Vector(pub Rc<Vec<f64>>);
