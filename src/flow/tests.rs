@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::compile::schedule::Recurrence;
 use super::*;
 use crate::formula::{Function, tests::seeded};
 use crate::model::Model;
@@ -31,6 +32,99 @@ fn every_instruction_set_handles_powers_and_functions() {
         let mut integrator = Integrator::new(&model, 1e-12).unwrap();
         integrator.arch = arch;
         assert!(distance(&integrator.run_one(&[0.3, 0.1], 1.0, ()).unwrap().state, expected.end()) < 1e-10, "{name}");
+    }
+}
+
+#[test]
+fn functions_on_vectors_are_within_two_roundings_of_the_scalar_ones() {
+    use super::taylor::wide::Wide;
+    struct Apply(Function, f64);
+    impl pulp::WithSimd for Apply {
+        type Output = f64;
+
+        #[inline(always)]
+        fn with_simd<S: pulp::Simd>(self, simd: S) -> f64 {
+            let wide = Wide::<S, 1>(simd);
+            bytemuck::cast_slice::<_, f64>(&wide.apply(self.0, wide.splat(self.1)))[0]
+        }
+    }
+    let sizes = (-4000..1000).map(|k| 1.017f64.powi(k));
+    let quarters = (0..70_000).step_by(7).map(|k| f64::from(k) * std::f64::consts::FRAC_PI_2);
+    for x in sizes.chain(quarters).chain([1e-310, 709.7, 745.0, f64::INFINITY, f64::NAN]).flat_map(|x| [x, -x]) {
+        for function in [Function::Exp, Function::Sin, Function::Cos, Function::Tanh] {
+            for (name, arch) in instruction_sets() {
+                let (own, exact) = (arch.dispatch(Apply(function, x)), function.apply(x));
+                let is_near = (own - exact).abs() <= 2.0 * f64::EPSILON * exact.abs();
+                assert!(
+                    is_near || own == exact || own.is_nan() && exact.is_nan(),
+                    "{function:?}({x:e}) on {name}: {own:e}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn unfactored_formulas_take_as_few_convolutions_as_factored_ones() {
+    let cases = [
+        // Two squares, and each coordinate times their sum.
+        ("(px^2 + py^2)/2 - 0.9*x^2 + 2.3*y^2 + (x^2 + 4*y^2)^2/4", 4),
+        // The squares of the coordinates and of the velocities, two quotients and two forces.
+        ("px^2/(2*(1 + 0.4*y^2)) + py^2/(2*(1 + 0.3*x^2)) + x^4/4 - x^2/2 + y^2", 8),
+        // Two squares, two exponentials, and each coordinate times their sum.
+        ("(px^2 + py^2)/2 - exp(-2*(x + 1)^2 - (y - 0.2)^2) - 1.1*exp(-2*(x - 1)^2 - (y + 0.1)^2)", 6),
+        // Two squares and two quotients.
+        ("(px^2 + py^2)/2 + log(0.1 + x^2 + y^2/0.81)/2", 4),
+    ];
+    for (energy, count) in cases {
+        let program = Integrator::new(&Model::hamiltonian(["x", "y"], energy).build().unwrap(), 1e-12).unwrap().program;
+        let convolves = |own: &&(usize, Recurrence)| !matches!(own.1, Recurrence::Sum(_));
+        assert_eq!(program.schedule.recurrences.iter().filter(convolves).count(), count, "{energy}");
+    }
+}
+
+/// Sums, products and functions of x, y and their shifts, which stay finite and repeat their parts.
+fn formulas() -> impl Strategy<Value = String> {
+    let leaves =
+        prop::sample::select(&["x", "y", "(x + 1)", "(x - 0.5)", "(0.3*y - 1)", "(y + 2)", "0.7", "(x - y)", "t"][..]);
+    let shapes = [
+        "A*B",
+        "A*B*A",
+        "(A + B)",
+        "(A - 0.4*B)",
+        "(A*x + B*x)",
+        "A^2",
+        "A/(2 + B^2)",
+        "A^2/(2 + B^2)^2",
+        "sin(A)*B",
+        "exp(-A^2)*B",
+        "tanh(A)",
+        "(3 + A^2)^-1.5*B",
+        "atan(A)",
+        "sqrt(2 + A^2)",
+        "sin(A)^5",
+        "(A + 0*B - A + y)",
+    ];
+    leaves.prop_map(str::to_string).prop_recursive(3, 12, 2, move |inner| {
+        (prop::sample::select(shapes.to_vec()), inner.clone(), inner)
+            .prop_map(|(shape, a, b)| format!("({})", shape.replace('A', &a).replace('B', &b)))
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_regrouped_program_follows_its_formulas(parts in prop::array::uniform4(formulas())) {
+        let [a, b, c, d] = parts;
+        let model = Model::ode(["x", "y"], [format!("{a} + {b}*{c}"), format!("{d}*{a} - {b}")]).build().unwrap();
+        let start = [0.31, -0.17];
+        let time = 0.05 / (1.0 + crate::numerics::vector::norm(&model.field_at(&start)));
+        let [own, other] = [FlowMethod::Taylor, FlowMethod::Dop853]
+            .map(|method| model.flow(&start, time, &FlowOptions::default().method(method).stm(true).tol(1e-13)).unwrap());
+        prop_assert!(distance(own.end(), other.end()) < 1e-11);
+        let matrices = [own, other].map(|orbit| orbit.stm().unwrap().concat());
+        prop_assert!(distance(&matrices[0], &matrices[1]) < 1e-10);
     }
 }
 

@@ -27,19 +27,27 @@ pub fn chosen_instruction_set() -> Arch {
     })
 }
 
+struct Work<F>(F);
+
+impl<T, F: FnOnce() -> T> pulp::WithSimd for Work<F> {
+    type Output = T;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> T {
+        self.0()
+    }
+}
+
 /// Runs code as compiled for the chosen instructions. Only what is inlined gets them, the closure itself included.
 #[inline(always)]
 pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
-    struct Work<F>(F);
-    impl<T, F: FnOnce() -> T> pulp::WithSimd for Work<F> {
-        type Output = T;
-
-        #[inline(always)]
-        fn with_simd<S: pulp::Simd>(self, _: S) -> T {
-            self.0()
-        }
-    }
     chosen_instruction_set().dispatch(Work(work))
+}
+
+/// The same for instructions that are known, in a function of its own.
+#[inline(never)]
+pub fn vectorized_apart(simd: impl pulp::Simd, work: impl FnOnce()) {
+    simd.vectorize(Work(work));
 }
 
 /// One quantity in four lanes. Nothing is fused, so every instruction set gives the same digits.

@@ -37,11 +37,14 @@ pub enum GuardKind {
     },
 }
 
+#[derive(Clone)]
 pub struct Guard {
     /// The guarded quantity is the node, and also `scale` times the slot.
     pub node: Id,
     pub argument: Slot,
     pub scale: f64,
+    /// The slot that holds the quantity's coefficients of order one and up, and their factor.
+    pub series: (Slot, f64),
     pub kind: GuardKind,
     /// Each node that is a multiple of the slot and switches on it, and whether its sign is the opposite.
     pub multiples: Vec<(Id, bool)>,
@@ -66,7 +69,18 @@ impl Guard {
         };
         held.resize(first_held + count, 0.0);
         let (multiples, tape) = Default::default();
-        Self { node, argument, scale, kind, multiples, is_nested: false, linear: None, first_held, tape }
+        Self {
+            node,
+            argument,
+            scale,
+            series: (argument, scale),
+            kind,
+            multiples,
+            is_nested: false,
+            linear: None,
+            first_held,
+            tape,
+        }
     }
 
     /// Notes one more operation that uses this guard.

@@ -9,6 +9,7 @@ use super::guard::{Field, Guard, GuardKind};
 use super::operation::{Form, Op, Slot};
 use super::program::Program;
 use super::program::Slide;
+use super::schedule::Schedule;
 use super::source::Source;
 use crate::formula::{Function, Graph, Hazard, Id, Node, Switch, falling_factorial};
 
@@ -107,6 +108,11 @@ impl Lowering {
         match Hazard::of_power(exponent) {
             _ if form.terms.is_empty() => Form::constant(form.constant.powf(exponent)),
             None => self.whole_power(&form, exponent as u32),
+            // This is the slope of a quotient, and can share its factors.
+            _ if exponent == -2.0 => {
+                let inverse = self.power(base, -1.0);
+                self.product(&inverse, &inverse)
+            }
             Some(hazard @ Hazard::HighPower(_)) => {
                 // The factor stays with the base, since its own power may overflow where the whole does not.
                 let form = if exponent > 16.0 { Form::of(self.exact(form), 1.0) } else { form };
@@ -173,7 +179,9 @@ impl Lowering {
         (order + 1..=degree).fold(constant.scaled(falling_factorial(order, order)), |sum, k| {
             let power = self.whole_power(&distance, (k - order) as u32);
             let (power, factor) = self.factored(&power);
-            sum.plus(&Form::of(self.emit(Op::Scaled(first + k, power)), factor * falling_factorial(k, order)))
+            let coefficient = self.emit(Op::Coefficient { argument, value: first + k });
+            let term = self.emit_guarded(Op::Product(coefficient, power), guard);
+            sum.plus(&term.scaled(factor * falling_factorial(k, order)))
         })
     }
 
@@ -276,6 +284,7 @@ pub fn lower(mut source: Source, slide: Option<Slide>) -> Program {
     lowering.finish_chains();
     let Lowering { graph, dim, ops, forms, guards, guard_of, held, .. } = lowering;
     Program {
+        schedule: Schedule::default(),
         rates: rates.iter().map(|id| forms[id].clone()).collect(),
         guard_of: (0..dim + ops.len()).map(|slot| guard_of.get(&slot).copied()).collect(),
         ops,
@@ -288,42 +297,32 @@ pub fn lower(mut source: Source, slide: Option<Slide>) -> Program {
         slide,
         slides: Default::default(),
     }
-    .without_unused()
-    .with_guards_prepared()
+    .cheapest()
+    .prepared()
 }
 
 impl Program {
-    fn without_unused(mut self) -> Self {
-        let dim = self.dim();
-        let mut used: Vec<bool> = (0..self.slots()).map(|slot| slot < dim).collect();
-        let exits = self.guards.iter().filter(|guard| guard.is_exit()).map(|guard| guard.argument);
-        let mut open: Vec<Slot> = self.rates.iter().flat_map(Form::slots).chain(exits).collect();
-        while let Some(slot) = open.pop() {
-            if !std::mem::replace(&mut used[slot], true) {
-                open.extend(self.ops[slot - dim].operands());
-            }
+    /// The cheapest of the program as it stands, regrouped, and regrouped with its shifts multiplied out.
+    fn cheapest(mut self) -> Self {
+        let draft = |own: &Self| {
+            (Schedule::of(own), own.ops.clone(), own.rates.clone(), own.guards.clone(), own.guard_of.clone())
+        };
+        self.put_in_order();
+        let mut drafts = vec![draft(&self)];
+        if self.expand_shifts() {
+            self.regroup();
+            drafts.push(draft(&self));
+            (_, self.ops, self.rates, self.guards, self.guard_of) = drafts[0].clone();
         }
-        let in_use = self.guards_in_use(|_, below, above| below.slots().chain(above.slots()).collect());
-        let mut guards: Vec<(usize, Guard)> =
-            self.guards.drain(..).enumerate().filter(|guard| in_use[guard.0]).collect();
-        guards.sort_by_key(|guard| guard.1.argument);
-        let places: HashMap<usize, usize> = guards.iter().enumerate().map(|(new, guard)| (guard.0, new)).collect();
-        self.guards = guards.into_iter().map(|guard| guard.1).collect();
-        let guard_of = self.guard_of.iter().zip(&used).filter(|slot| *slot.1);
-        self.guard_of = guard_of.map(|(guard, _)| guard.map(|old| places[&old])).collect();
-
-        let renumbered: Vec<Slot> =
-            used.iter().scan(0, |next, &used| Some(std::mem::replace(next, *next + usize::from(used)))).collect();
-        let mut kept = used[dim..].iter();
-        self.ops.retain(|_| kept.next() == Some(&true));
-        let in_ops = self.ops.iter_mut().flat_map(Op::operands_mut);
-        let in_guards = self.guards.iter_mut().map(|guard| &mut guard.argument);
-        (in_ops.chain(self.rates.iter_mut().flat_map(Form::slots_mut)).chain(in_guards))
-            .for_each(|slot| *slot = renumbered[*slot]);
+        self.regroup();
+        drafts.insert(1, draft(&self));
+        if let Some(best) = drafts.into_iter().min_by(|a, b| a.0.cost().total_cmp(&b.0.cost())) {
+            (self.schedule, self.ops, self.rates, self.guards, self.guard_of) = best;
+        }
         self
     }
 
-    fn with_guards_prepared(mut self) -> Self {
+    fn prepared(mut self) -> Self {
         let dim = self.dim();
         let mut is_switched = vec![false; dim];
         for op in &self.ops {
@@ -331,6 +330,8 @@ impl Program {
             is_switched.push(inherits || matches!(op, Op::Select { .. } | Op::Coefficient { .. }));
         }
         for guard in &mut self.guards {
+            let (slot, factor) = self.schedule.sources[guard.argument].unwrap_or((0, 0.0));
+            guard.series = (slot, factor * guard.scale);
             guard.is_nested = is_switched[guard.argument];
             guard.linear = match guard.argument.checked_sub(dim).map(|op| &self.ops[op]) {
                 None => Some(Form::of(guard.argument, 1.0)),

@@ -1,8 +1,12 @@
 //! From formulas to a program of operations on Taylor series.
 
+mod factoring;
 pub(super) mod guard;
 pub(super) mod lowering;
 pub(super) mod operation;
+mod ordering;
 pub(super) mod program;
+pub(super) mod schedule;
+mod shifts;
 pub(super) mod sliding;
 pub(super) mod source;

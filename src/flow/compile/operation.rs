@@ -44,6 +44,11 @@ pub enum Op {
         argument: Slot,
         form: Form,
     },
+    /// The slot `exact`, which equals `form` but for a constant. The form is cheaper, and its value would cancel.
+    Expanded {
+        exact: Slot,
+        form: Form,
+    },
     /// The branch that the orbit is on, of the switch on `argument`.
     Select {
         argument: Slot,
@@ -56,7 +61,6 @@ pub enum Op {
         argument: Slot,
         value: Held,
     },
-    Scaled(Held, Slot),
 }
 
 impl Form {
@@ -87,6 +91,14 @@ impl Form {
         Self { terms, constant: self.constant + other.constant }
     }
 
+    /// The factor between the terms of two forms with the same slots, if there is one but for rounding.
+    pub fn ratio_to(&self, other: &Self) -> Option<f64> {
+        let ratio = self.terms.first()?.1 / other.terms.first()?.1;
+        let agrees =
+            |(own, other): (&(Slot, f64), &(Slot, f64))| (ratio * other.1 / own.1 - 1.0).abs() <= 2.0 * f64::EPSILON;
+        self.terms.iter().zip(&other.terms).all(agrees).then_some(ratio)
+    }
+
     pub fn slots(&self) -> impl Iterator<Item = Slot> {
         self.terms.iter().map(|term| term.0)
     }
@@ -106,8 +118,10 @@ impl Op {
             Op::Linear(form) => form.slots_mut().collect(),
             Op::Product(a, b) | Op::Chain { argument: a, slope: b, .. } => vec![a, b],
             Op::Square(a) | Op::Power(a, _) | Op::Root { base: a, .. } => vec![a],
-            Op::Coefficient { argument: a, .. } | Op::Scaled(_, a) => vec![a],
-            Op::Tail { argument, form, .. } => form.slots_mut().chain([argument]).collect(),
+            Op::Coefficient { argument: a, .. } => vec![a],
+            Op::Tail { argument, form, .. } | Op::Expanded { exact: argument, form } => {
+                form.slots_mut().chain([argument]).collect()
+            }
             Op::Select { argument, below, above, .. } => {
                 below.slots_mut().chain(above.slots_mut()).chain([argument]).collect()
             }
@@ -130,8 +144,8 @@ impl Op {
                 function.apply(values[argument])
             }
             Op::Select { piece, ref below, ref above, .. } => if held[piece] > 0.0 { above } else { below }.at(values),
+            Op::Expanded { exact, .. } => values[exact],
             Op::Coefficient { value, .. } => held[value],
-            Op::Scaled(factor, a) => held[factor] * values[a],
         }
     }
 }

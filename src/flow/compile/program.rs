@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::guard::Guard;
 use super::operation::{Form, Held, Op, Slot};
+use super::schedule::Schedule;
 use super::source::Source;
 use crate::formula::{Id, Tape};
 
@@ -36,6 +37,7 @@ pub struct Program {
     /// Operation `i` fills slot `rates.len() + i`.
     pub ops: Vec<Op>,
     pub rates: Vec<Form>,
+    pub schedule: Schedule,
     /// In the order of their arguments' slots.
     pub guards: Vec<Guard>,
     /// For each slot, the guard of its operation.
@@ -63,6 +65,11 @@ impl Program {
 
     pub fn slots(&self) -> usize {
         self.rates.len() + self.ops.len()
+    }
+
+    /// The operation that fills a slot, unless it is a state.
+    pub fn op(&self, slot: Slot) -> Option<&Op> {
+        slot.checked_sub(self.dim()).map(|index| &self.ops[index])
     }
 
     pub fn field_tape(&self) -> &Tape {

@@ -96,7 +96,7 @@ impl Integrator {
         waiting: &mut dyn ExactSizeIterator<Item = Entry>,
         moved: &mut Vec<(LaneState, Position)>,
     ) -> Result<()> {
-        let mut lanes = Lanes::new(program, self.arch, self.tol, waiting.len());
+        let mut lanes = Lanes::new(program, self.arch, (self.tol, self.order), waiting.len());
         let mut orbits: Vec<Option<LaneState>> = vec![None; lanes.count];
         let (mut busy, mut steps) = (0, 0);
         for round in 0usize.. {

@@ -6,16 +6,22 @@ use pulp::Arch;
 
 use crate::flow::compile::program::Program;
 use crate::flow::compile::source::Source;
+use crate::flow::taylor::kernel::{MAX_ORDER, series_order};
 use crate::formula::{Graph, Id, Switch, SwitchKind};
 use crate::model::Model;
 use crate::support::error::Result;
 use crate::support::simd::chosen_instruction_set;
+
+/// Each order above the usual one for a tolerance takes this factor off it, since the terms that a longer step leaves
+/// out are nearer in size to those that it is judged by.
+const TOL_PER_ORDER: f64 = 0.75;
 
 /// The Taylor method for one field.
 #[derive(Clone)]
 pub struct Integrator {
     pub(in crate::flow) program: Arc<Program>,
     pub(in crate::flow) tol: f64,
+    pub(in crate::flow) order: usize,
     pub(in crate::flow) max_step: f64,
     pub(in crate::flow) may_slide: bool,
     pub(in crate::flow) may_jump: bool,
@@ -41,7 +47,15 @@ fn source(model: &Model) -> Source {
 impl Integrator {
     fn of(program: Arc<Program>, tol: f64) -> Self {
         let (max_step, may_slide) = (f64::INFINITY, false);
-        Self { program, tol, max_step, may_slide, may_jump: true, arch: chosen_instruction_set() }
+        Self {
+            program,
+            tol,
+            order: series_order(tol),
+            max_step,
+            may_slide,
+            may_jump: true,
+            arch: chosen_instruction_set(),
+        }
     }
 
     /// Its orbits cross corners and jumps, and are refused where they would slide.
@@ -64,6 +78,11 @@ impl Integrator {
 
     pub fn with_max_step(self, max_step: Option<f64>) -> Self {
         Self { max_step: max_step.unwrap_or(f64::INFINITY), ..self }
+    }
+
+    /// For orbits that are mostly small oscillations. Their terms fall like 1/k!, so the highest order is the cheapest.
+    pub fn with_highest_order(self) -> Self {
+        Self { order: MAX_ORDER, tol: self.tol * TOL_PER_ORDER.powi((MAX_ORDER - self.order) as i32), ..self }
     }
 
     /// Lets orbits stick to a switch and slide along it.

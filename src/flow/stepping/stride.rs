@@ -38,7 +38,8 @@ impl Expansion<'_> {
     }
 
     fn of_guard(&self, guard: &Guard, k: usize) -> f64 {
-        guard.scale * self.coefficient(guard.argument, k)
+        let (slot, factor) = if k == 0 { (guard.argument, guard.scale) } else { guard.series };
+        factor * self.coefficient(slot, k)
     }
 
     /// The guards that are in use, each with its index.
@@ -52,11 +53,13 @@ impl Expansion<'_> {
     pub fn careful_stride(&self, unlimited: f64) -> f64 {
         let (order, log2_tol) = (self.lanes.order, self.lanes.log2_tol);
         let switches = self.lanes.curved_switches.iter().filter(|guard| self.held(guard, Field::Active) > 0.0);
-        let rows =
-            (0..self.lanes.dim()).map(|state| (state, order)).chain(switches.map(|guard| (guard.argument, order - 1)));
+        let rows = (0..self.lanes.dim()).map(|state| (state, None)).chain(switches.map(|&guard| (0, Some(guard))));
         let mut log2_stride = f64::INFINITY;
-        for (slot, order) in rows {
-            let size = |k: usize| self.coefficient(slot, k).abs();
+        for (state, guard) in rows {
+            // Only the states have a last term.
+            let order = order - usize::from(guard.is_some());
+            let size =
+                |k: usize| guard.map_or_else(|| self.coefficient(state, k), |guard| self.of_guard(guard, k)).abs();
             if !(size(order) + size(order - 1)).is_finite() {
                 return 0.0;
             }

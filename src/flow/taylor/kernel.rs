@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::wide::{Aligned, Value, Wide};
+use super::recurrence::Workspace;
+use super::wide::{Aligned, PerLane, Value, Wide};
 use crate::flow::compile::guard::{Field, Guard};
 use crate::flow::compile::operation::NEGLIGIBLE;
 use crate::flow::compile::program::Position;
@@ -51,17 +52,19 @@ pub struct Lanes<'a> {
     pub log2_tol: f64,
     /// By slot, then order.
     pub series: Aligned,
+    /// The schedule's heads.
+    heads: Aligned,
     /// The start of the next step.
     pub state: Aligned,
     /// A bound on how far each state moved within the last step.
     pub travel: Aligned,
-    pub unit: Aligned,
+    pub unit: PerLane,
     /// The step, in units.
-    pub stride: Aligned,
+    pub stride: PerLane,
     /// What the guards hold constant through a step.
     pub held: Aligned,
     /// Not zero where the stride may take the argument of some guard too far.
-    pub tripped: Aligned,
+    pub tripped: PerLane,
 }
 
 #[derive(Clone, Copy)]
@@ -100,11 +103,16 @@ pub fn series_order(tol: f64) -> usize {
 }
 
 impl<'a> Lanes<'a> {
-    pub fn new(program: &'a Arc<Program>, arch: Arch, tol: f64, orbits: usize) -> Self {
+    pub fn new(program: &'a Arc<Program>, arch: Arch, (tol, order): (f64, usize), orbits: usize) -> Self {
         let width = arch.dispatch(Width);
-        let order = series_order(tol);
         // More vectors hide latency and the cost of interpreting. The widest may outgrow the first-level cache.
-        let fits = if width < 8 || program.slots() * (order + 1) * width * 4 * 8 <= CACHE_BYTES { 4 } else { 2 };
+        let fits = if width < 8
+            || (program.dim() + program.schedule.recurrences.len()) * (order + 1) * width * 4 * 8 <= CACHE_BYTES
+        {
+            4
+        } else {
+            2
+        };
         let vectors = orbits.div_ceil(width).next_power_of_two().min(fits);
         let count = vectors * width;
         let rows = |rows: usize| Aligned::zeros(rows * count);
@@ -114,22 +122,23 @@ impl<'a> Lanes<'a> {
         let switches = || program.guards.iter().filter(|guard| guard.hazard().is_none());
         Self {
             program,
-            curved_switches: switches().filter(|guard| guard.linear.is_none()).collect(),
+            curved_switches: switches().filter(|guard| guard.linear.is_none() && guard.series.1 != 0.0).collect(),
             has_switches: switches().next().is_some(),
             is_plain: guards.is_empty() && !program.has_clock,
             guards,
             held: rows(program.held.len()),
-            tripped: rows(1),
+            tripped: PerLane::default(),
             arch,
             vectors,
             count,
             order,
             log2_tol: (0.5 * tol).log2(),
             series: rows(program.slots() * ROW),
+            heads: rows(program.schedule.heads.len()),
             state: rows(program.dim()),
             travel: rows(program.dim()),
-            unit: rows(1),
-            stride: rows(1),
+            unit: PerLane::default(),
+            stride: PerLane::default(),
         }
     }
 
@@ -140,6 +149,13 @@ impl<'a> Lanes<'a> {
     #[inline(always)]
     pub fn coefficient(&self, slot: usize, k: usize, lane: usize) -> f64 {
         self.series[(slot * ROW + k) * self.count + lane]
+    }
+
+    /// The coefficients of one state.
+    #[inline(always)]
+    pub fn series_of(&self, state: usize, lane: usize) -> impl DoubleEndedIterator<Item = f64> + ExactSizeIterator {
+        let (row, count) = (&self.series[state * ROW * self.count + lane..], self.count);
+        (0..self.order + 1).map(move |k| row[k * count])
     }
 
     /// The state about which a lane's series were expanded.
@@ -216,14 +232,18 @@ impl<S: Simd, const K: usize> Wide<S, K> {
                 for (row, &start) in rows.iter_mut().zip(state.iter()) {
                     row[0] = start;
                 }
-                self.expand(program, rows, held, order, Self::values(&mut lanes.unit)[0]);
+                let (heads, unit) = (Self::values(&mut lanes.heads), &Self::values(&mut lanes.unit)[0]);
+                self.expand(program, Workspace { rows, heads, held, unit }, order);
                 let mut tails = [self.splat(0.0); 2];
                 for row in &rows[..state.len()] {
-                    tails = self.with_tails(tails, row, order);
+                    tails = self.with_tails(tails, row[0], row, order);
                 }
                 for guard in &lanes.curved_switches {
-                    let (with, active) =
-                        (self.with_tails(tails, &rows[guard.argument], order - 1), held[guard.held(Field::Active)]);
+                    let value = self.mul(rows[guard.argument][0], self.splat(guard.scale / guard.series.1));
+                    let (with, active) = (
+                        self.with_tails(tails, value, &rows[guard.series.0], order - 1),
+                        held[guard.held(Field::Active)],
+                    );
                     for (tail, with) in tails.iter_mut().zip(with) {
                         *tail = self.if_at_most(active, self.splat(0.0), *tail, with);
                     }
@@ -233,9 +253,10 @@ impl<S: Simd, const K: usize> Wide<S, K> {
             Stage::TestGuards => {
                 let mut tripped = self.splat(0.0);
                 for (_, guard) in &lanes.guards {
-                    let row = &rows[guard.argument];
-                    let travel = self.mul(self.travel(&row[1..order], *stride), self.splat(guard.scale.abs()));
-                    let reach = self.reach(guard, self.mul(row[0], self.splat(guard.scale)), held, order as f64);
+                    let (value, (slot, factor)) =
+                        (self.mul(rows[guard.argument][0], self.splat(guard.scale)), guard.series);
+                    let travel = self.mul(self.travel(&rows[slot][1..order], *stride), self.splat(factor.abs()));
+                    let reach = self.reach(guard, value, held, order as f64);
                     tripped =
                         self.if_at_most(travel, reach, tripped, self.add(tripped, held[guard.held(Field::Active)]));
                 }
@@ -243,11 +264,7 @@ impl<S: Simd, const K: usize> Wide<S, K> {
             }
             Stage::Advance { with_travel } => {
                 for ((row, end), travel) in rows.iter().zip(state).zip(Self::values(&mut lanes.travel)) {
-                    let mut sum = row[order];
-                    for &coefficient in row[..order].iter().rev() {
-                        sum = self.mul_add(sum, *stride, coefficient);
-                    }
-                    *end = sum;
+                    *end = self.mul_add(self.series(&row[1..=order], *stride, |term| term), *stride, row[0]);
                     if with_travel {
                         *travel = self.travel(&row[1..=order], *stride);
                     }
@@ -259,11 +276,26 @@ impl<S: Simd, const K: usize> Wide<S, K> {
     /// A bound on how far a series moves within a stride, from its terms of order one and up.
     #[inline(always)]
     fn travel(self, terms: &[Value<S, K>], stride: Value<S, K>) -> Value<S, K> {
-        let mut bound = self.splat(0.0);
-        for &coefficient in terms.iter().rev() {
-            bound = self.mul_add(bound, stride, self.abs(coefficient));
+        self.mul(
+            self.series(
+                terms,
+                stride,
+                #[inline(always)]
+                |term| self.abs(term),
+            ),
+            stride,
+        )
+    }
+
+    /// Σ f(termⱼ)·xʲ, as two interleaved sums, which are done sooner than one.
+    #[inline(always)]
+    fn series(self, terms: &[Value<S, K>], x: Value<S, K>, f: impl Fn(Value<S, K>) -> Value<S, K>) -> Value<S, K> {
+        let ((pairs, last), square) = (terms.as_chunks::<2>(), self.mul(x, x));
+        let (mut even, mut odd) = (if let [last] = last { f(*last) } else { self.splat(0.0) }, self.splat(0.0));
+        for pair in pairs.iter().rev() {
+            (even, odd) = (self.mul_add(even, square, f(pair[0])), self.mul_add(odd, square, f(pair[1])));
         }
-        self.mul(bound, stride)
+        self.mul_add(odd, x, even)
     }
 
     /// How far a guard's argument may move from this value.
@@ -294,9 +326,15 @@ impl<S: Simd, const K: usize> Wide<S, K> {
 
     /// Adds the last two terms of a series, measured against its own leading terms.
     #[inline(always)]
-    fn with_tails(self, [lower, last]: [Value<S, K>; 2], row: &Row<S, K>, order: usize) -> [Value<S, K>; 2] {
+    fn with_tails(
+        self,
+        [lower, last]: [Value<S, K>; 2],
+        value: Value<S, K>,
+        row: &Row<S, K>,
+        order: usize,
+    ) -> [Value<S, K>; 2] {
         let size =
-            self.max(self.max(self.abs(row[0]), self.abs(row[1])), self.max(self.abs(row[2]), self.splat(NEGLIGIBLE)));
+            self.max(self.max(self.abs(value), self.abs(row[1])), self.max(self.abs(row[2]), self.splat(NEGLIGIBLE)));
         let weight = self.div(self.splat(1.0), size);
         [self.mul_add(self.abs(row[order - 1]), weight, lower), self.mul_add(self.abs(row[order]), weight, last)]
     }

@@ -67,11 +67,35 @@ impl Step<'_> {
     }
 
     pub fn state(&self, theta: f64) -> Vec<f64> {
-        let at = theta * self.lanes.stride[self.lane];
-        let sum = |state| (0..=self.lanes.order).rev().fold(0.0, |sum, k| sum * at + self.coefficient(state, k));
-        (0..self.lanes.dim() - usize::from(self.lanes.program.has_clock))
-            .map(|state| if theta == 1.0 { self.end_component(state) } else { sum(state) })
-            .collect()
+        let dim = self.lanes.dim() - usize::from(self.lanes.program.has_clock);
+        if theta == 1.0 {
+            return (0..dim).map(|state| self.end_component(state)).collect();
+        }
+        let [state] = self.states([theta], dim);
+        state
+    }
+
+    /// The first `dim` states at several fractions. The odd and the even terms of each are summed side by side.
+    pub fn states<const N: usize>(&self, thetas: [f64; N], dim: usize) -> [Vec<f64>; N] {
+        let (at, mut states) =
+            (thetas.map(|theta| theta * self.lanes.stride[self.lane]), thetas.map(|_| Vec::with_capacity(dim)));
+        let squares = at.map(|at| at * at);
+        for state in 0..dim {
+            let (mut odd, mut even, mut terms) = ([0.0; N], [0.0; N], self.lanes.series_of(state, self.lane));
+            let start = terms.next().unwrap_or_default();
+            if terms.len() % 2 == 1 {
+                odd = [terms.next_back().unwrap_or_default(); N];
+            }
+            while let Some((higher, lower)) = terms.next_back().zip(terms.next_back()) {
+                even = std::array::from_fn(|i| even[i] * squares[i] + higher);
+                odd = std::array::from_fn(|i| odd[i] * squares[i] + lower);
+            }
+            for (i, out) in states.iter_mut().enumerate() {
+                let sum = start + at[i] * (odd[i] + at[i] * even[i]);
+                out.push(if thetas[i] == 1.0 { self.end_component(state) } else { sum });
+            }
+        }
+        states
     }
 
     #[inline]

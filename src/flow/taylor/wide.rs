@@ -30,6 +30,27 @@ impl std::ops::DerefMut for Aligned {
     }
 }
 
+/// One float for each lane. There are at most four vectors of eight.
+#[derive(Default)]
+#[repr(align(64))]
+pub struct PerLane([f64; 32]);
+
+impl std::ops::Deref for PerLane {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+impl std::ops::DerefMut for PerLane {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.0
+    }
+}
+
 /// Arithmetic on `K` vectors at once.
 #[derive(Clone, Copy)]
 pub struct Wide<S, const K: usize>(pub S);
@@ -90,6 +111,15 @@ impl<S: Simd, const K: usize> Wide<S, K> {
     pub fn each(mut value: Value<S, K>, f: impl Fn(f64) -> f64) -> Value<S, K> {
         for x in bytemuck::cast_slice_mut::<S::f64s, f64>(&mut value) {
             *x = f(*x);
+        }
+        value
+    }
+
+    #[inline(always)]
+    pub fn zip(mut value: Value<S, K>, other: Value<S, K>, f: impl Fn(f64, f64) -> f64) -> Value<S, K> {
+        let others = bytemuck::cast_slice::<S::f64s, f64>(&other);
+        for (x, &y) in bytemuck::cast_slice_mut::<S::f64s, f64>(&mut value).iter_mut().zip(others) {
+            *x = f(*x, y);
         }
         value
     }
