@@ -44,6 +44,8 @@ pub struct TransitTest<'a> {
     entry_sides: &'a [Side],
     planes: [Option<Crossing<'a>>; 2],
     gates: [f64; 2],
+    /// The |ξ| within which a state in the neck cannot have lost so much energy that it counts.
+    ridge: f64,
     excess: f64,
     /// The side whose gate it was last beyond, or on which it started.
     origin: Side,
@@ -87,6 +89,7 @@ impl<'a> TransitTest<'a> {
             entry_sides,
             planes: planes.map(|plane| plane.map(Crossing::new)),
             gates: neck.gates(excess),
+            ridge: neck.size(LOST_ENERGY * excess).min(0.1 * neck.nonlinear),
             excess,
             origin: side_of(across),
             across,
@@ -230,7 +233,9 @@ impl EventHandler for TransitTest<'_> {
             }
         }
         self.unchecked.0 += 1;
-        let is_due = self.unchecked.0 >= STEPS_PER_ENERGY_CHECK && (time - self.unchecked.1) * self.neck.rate > 0.5;
+        let is_due = self.unchecked.0 >= STEPS_PER_ENERGY_CHECK
+            && across.abs() > self.ridge
+            && (time - self.unchecked.1) * self.neck.rate > 0.5;
         // A drive can give back what damping has taken.
         let check_energy =
             is_due && !self.neck.model.is_conservative() && (self.neck.forcing.is_none() || self.neck.gains_energy());

@@ -51,7 +51,7 @@ impl TransitProblem {
             Some((index, (state, self.neck.energy_scale(excess)))).filter(|open| open.1.1 > 0.0)
         };
         let starts: Vec<_> = states.into_iter().enumerate().filter_map(open).collect();
-        let integrator = self.neck.integrator(tol)?;
+        let integrator = self.neck.lingering_integrator(tol)?;
         let shot = |(_, (state, excess)): &(usize, (Vec<f64>, f64))| {
             self.neck.shot(state.clone(), self.duration(), self.test(state, *excess))
         };

@@ -80,6 +80,12 @@ const ENERGY_CEILING: f64 = 1e3;
 /// The fastest trajectory gains energy at the rate of the damping, so it gets this many times an orbit's usual time.
 const FASTEST_WAITS: f64 = 1e3;
 
+/// A centre mode this many times faster than the saddle's rate sets the steps in the neck. Beside a slower one, steps of
+/// the highest order would be too long for shooting to sample.
+const FAST_MODE: f64 = 4.0;
+/// The longest such step, in the saddle's time scales, for an orbit that leaves the fast mode at rest.
+const LONGEST_STEP: f64 = 0.6;
+
 /// A saddle's linear directions, and the lengths and times that all methods of transition measure by.
 pub struct Neck {
     pub form: NormalForm,
@@ -186,6 +192,17 @@ impl Neck {
     /// The integrator of orbits from the section.
     pub fn integrator(&self, tol: f64) -> Result<Integrator> {
         Integrator::new(self.forcing.as_ref().map_or(&self.model, |forcing| &forcing.model), tol)
+    }
+
+    /// The same for orbits that linger in the neck, as those beside a cut do.
+    pub fn lingering_integrator(&self, tol: f64) -> Result<Integrator> {
+        let integrator = self.integrator(tol)?;
+        Ok(match self.form.omega().last() {
+            Some(&omega) if omega > FAST_MODE * self.rate => {
+                integrator.with_highest_order().with_max_step(Some(LONGEST_STEP / self.rate))
+            }
+            _ => integrator,
+        })
     }
 
     /// An orbit from the section, which starts at the drive's time.
