@@ -31,6 +31,10 @@ const COUNTED_VOLUME: f64 = 1.5;
 /// Rays to the edge of the allowed region need no orbits, so they may be many, most of all in four dimensions.
 const MOST_EDGE_RAYS: [usize; 2] = [1 << 18, 1 << 15];
 
+/// The parts of the accuracy that the cut and the allowed region may take, whose errors add in quadrature. The cut gets
+/// more, since its rays need orbits.
+const ERROR_SHARES: [f64; 2] = [0.8, 0.5];
+
 /// The most rays of a volume. The limits keep the default accuracy within seconds, and any accuracy within minutes;
 /// orbits of many modes are slow, and so get fewer. Where it binds, `.error` says so.
 fn most_rays(accuracy: f64, dim: usize) -> usize {
@@ -48,8 +52,9 @@ impl CutRequest<'_> {
         let by_rays = self.seeds().and_then(|seeds| self.volumes(seeds, region.as_ref()));
         let cut = attempt("the volume by rays", by_rays)?.map_or_else(|| self.counted(region.as_ref()), Ok)?;
         let most = MOST_EDGE_RAYS[usize::from(self.problem.chart.dim() > 4)];
-        let whole =
-            region.map(|region| volume::by_rays(&region, &self.problem.edge_locator(), 0.5 * self.accuracy, most));
+        let whole = region.map(|region| {
+            volume::by_rays(&region, &self.problem.edge_locator(), ERROR_SHARES[1] * self.accuracy, most)
+        });
         let whole = whole.transpose()?.filter(|volume| volume.size.is_finite());
         Ok((cut, whole.map(|volume| MeasuredRegion { size: volume.size, error: volume.error, curves: Vec::new() })))
     }
@@ -111,7 +116,7 @@ impl CutRequest<'_> {
             tol = self.locator(0.01 * self.spare(&rays.frame)).tol;
             let locator = SectionClassifier { tol, ..self.locator(self.excess) };
             let most = most_rays(self.accuracy, dim);
-            let volume = volume::by_rays(&rays, &locator, 0.5 * self.accuracy, most)?;
+            let volume = volume::by_rays(&rays, &locator, ERROR_SHARES[0] * self.accuracy, most)?;
             let sphere = Halton::new(dim, 3);
             let probes: Vec<_> =
                 (0..self.options.points).map(|k| rays.frame.ray(&sphere.direction(k), 1.0, 0.1)).collect();
