@@ -1,6 +1,7 @@
 //! Expressions flattened for evaluation.
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::{Branching, Function, Graph, Id, Interpolant, Node};
@@ -11,6 +12,8 @@ enum Op {
     Constant(f64),
     Input(u32),
     Add(u32, u32),
+    /// The first plus a multiple of the second. It rounds as the two operations would, and saves one's interpreting.
+    AddScaled(u32, f64, u32),
     Mul(u32, u32),
     Scale(f64, u32),
     Square(u32),
@@ -52,12 +55,27 @@ impl Tape {
             }
             slot[id]
         };
-        for id in graph.needed(roots) {
+        let (order, mut uses) = (graph.needed(roots), vec![0; graph.size()]);
+        order
+            .iter()
+            .flat_map(|&id| graph.node(id).operands())
+            .chain(roots.iter().copied())
+            .for_each(|id| uses[id] += 1);
+        // A sum's operands, with a multiple that nothing else reads as the second, if there is one.
+        let with_multiple = |id: Id| {
+            let Node::Add(a, b) = graph.node(id) else { return None };
+            [(a, b), (b, a)].into_iter().find(|&(_, own)| uses[own] == 1 && graph.split_factor(own).1 != own)
+        };
+        let absorbed: HashSet<Id> = order.iter().filter_map(|&id| Some(with_multiple(id)?.1)).collect();
+        for &id in order.iter().filter(|id| !absorbed.contains(id)) {
             let mut at = |id| place(id, &mut slot, &mut ops);
             let op = match graph.node(id) {
                 Node::Constant(_) => continue,
                 Node::Input(index) => Op::Input(index as u32),
-                Node::Add(a, b) => Op::Add(at(a), at(b)),
+                Node::Add(a, b) => match with_multiple(id).map(|(first, second)| (first, graph.split_factor(second))) {
+                    Some((first, (factor, second))) => Op::AddScaled(at(first), factor, at(second)),
+                    None => Op::Add(at(a), at(b)),
+                },
                 Node::Mul(a, b) => match graph.value(a) {
                     Some(factor) => Op::Scale(factor, at(b)),
                     None => Op::Mul(at(a), at(b)),
@@ -89,6 +107,7 @@ impl Tape {
             Op::Constant(value) => value,
             Op::Input(index) => inputs[index as usize],
             Op::Add(a, b) => at(a) + at(b),
+            Op::AddScaled(a, factor, b) => at(a) + factor * at(b),
             Op::Mul(a, b) => at(a) * at(b),
             Op::Scale(factor, a) => factor * at(a),
             Op::Square(a) => at(a) * at(a),
@@ -107,6 +126,7 @@ impl Tape {
             if slots.len() < self.ops.len() {
                 slots.resize(self.ops.len(), 0.0);
             }
+            let slots = &mut slots[..self.ops.len()];
             for (index, &op) in self.ops.iter().enumerate() {
                 slots[index] = self.apply(op, inputs, |a| slots[a as usize]);
             }
@@ -138,6 +158,9 @@ impl Tape {
             let inherited = match op {
                 Op::Constant(_) | Op::Input(_) => 0.0,
                 Op::Add(a, b) => error(a) + error(b),
+                Op::AddScaled(a, factor, b) => {
+                    error(a) + (factor.abs() * error(b) + f64::EPSILON * (factor * at(b)).abs())
+                }
                 Op::Mul(a, b) => error(a) * at(b).abs() + error(b) * (at(a).abs() + error(a)),
                 Op::Scale(factor, a) => factor.abs() * error(a),
                 Op::Square(a) | Op::Invert(a) | Op::WholePower(a, _) | Op::HalfPower(a, _) | Op::Call(_, a) => {
@@ -198,6 +221,7 @@ impl<'a> Rows<'a> {
                 Op::Constant(value) => out.fill(Quad::splat(value)),
                 Op::Input(input) => out.copy_from_slice(&inputs[input as usize * length..][..length]),
                 Op::Add(a, b) => combine(out, at(a), at(b), |a, b| a + b),
+                Op::AddScaled(a, factor, b) => combine(out, at(a), at(b), |a, b| a + b * factor),
                 Op::Mul(a, b) => combine(out, at(a), at(b), |a, b| a * b),
                 Op::Scale(factor, a) => combine(out, at(a), at(a), |a, _| a * factor),
                 Op::Square(a) => combine(out, at(a), at(a), |a, _| a * a),
