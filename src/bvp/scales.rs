@@ -2,6 +2,7 @@
 
 use super::Spline;
 use crate::numerics::vector::max_abs;
+use crate::support::simd::vectorized;
 
 /// The unit of each state and scalar.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -25,11 +26,19 @@ impl Scales {
         let b = b.on_mesh_of(a);
         // One sum for each place in an interval, so that the loop over the mesh runs in vectors.
         let mut sums = vec![0.0; a.degree * a.dim];
-        for interval in 0..a.intervals() {
-            let (width, pairs) =
-                (a.width(interval), a.piece(interval)[a.dim..].iter().zip(&b.piece(interval)[a.dim..]));
-            sums.iter_mut().zip(pairs).for_each(|(sum, (a, b))| *sum += width * a * b);
-        }
+        let stride = ((a.degree + 1) * a.dim).max(1);
+        vectorized(
+            #[inline(always)]
+            || {
+                let pieces = a.values.chunks_exact(stride).zip(b.values.chunks_exact(stride));
+                for (ends, (own, other)) in a.mesh.windows(2).zip(pieces) {
+                    let (width, pairs) = (ends[1] - ends[0], own[a.dim..].iter().zip(&other[a.dim..]));
+                    for (sum, (a, b)) in sums.iter_mut().zip(pairs) {
+                        *sum += width * a * b;
+                    }
+                }
+            },
+        );
         let of_state = |(state, scale): (usize, &f64)| {
             let weighted = a.scheme().weights.iter().enumerate().map(|(j, weight)| weight * sums[j * a.dim + state]);
             weighted.sum::<f64>() / scale / scale

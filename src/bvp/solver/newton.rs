@@ -21,6 +21,9 @@ const STALLED: f64 = 0.5;
 /// Old factors serve while each step is below this part of the last. Higher needs more steps, and lower more
 /// factorizations.
 const FAST_CONTRACTION: f64 = 0.03;
+/// With old factors the contraction slows by up to this much from one step to the next. Fresh factors that come too
+/// early must be made again, which costs three such steps.
+const NEXT_STEP_MARGIN: f64 = 10.0;
 /// Damped steps from a rough guess. Those that converge at all mostly need under twenty.
 const MOST_ITERATIONS: usize = 80;
 /// A step that must be cut to this part of itself to make progress is at a singular Jacobian.
@@ -165,7 +168,9 @@ impl Solver {
                 }
                 spline = spline.plus(1.0, &step);
                 // Old factors serve while they gain digits quickly. The last step needs fresh ones.
-                refactor = contraction > FAST_CONTRACTION || size * contraction.max(size) < CONVERGED;
+                refactor = contraction > FAST_CONTRACTION
+                    || size * (NEXT_STEP_MARGIN * contraction).max(size) < CONVERGED
+                    || size < CONVERGED;
                 previous = size;
             }
             Err(Error::convergence("Newton's method does not converge"))
