@@ -93,6 +93,14 @@ impl<'a> Family<'a> {
         self.layout().is_response
     }
 
+    /// Whether the drive's frequency passes zero between two responses. The period is endless there, so they are not
+    /// on one branch, however alike they look.
+    pub fn frequency_vanishes_between(&self, a: &Spline, b: &Spline) -> bool {
+        let Some(period) = self.model.period_formula().filter(|_| self.is_response()) else { return false };
+        let [a, b] = [a, b].map(|spline| period.value_at(self.model, &spline.scalars[..self.model.params().len()]));
+        a * b < 0.0
+    }
+
     fn layout(&self) -> PeriodicLayout {
         if let Solution::PeriodicOrbit(orbit) = self.member { orbit.layout() } else { PeriodicLayout::of(self.model) }
     }

@@ -269,6 +269,11 @@ impl Walk<'_> {
         let (next, end) = self.propose()?;
         let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
         let length = solver.scales.distance(&next.spline, &here.spline);
+        if family.frequency_vanishes_between(&here.spline, &next.spline) {
+            self.tracker.step = length;
+            let vanishes = |_| Error::convergence("the drive's frequency falls to zero");
+            return self.tracker.shorten().map(|()| None).map_err(vanishes);
+        }
         let phase =
             if solver.is_posed && family.locus.is_none() { solver.resonant_phase(&next.spline) } else { self.phase[0] };
         let turn = (phase - self.phase[0]).abs() / PHASE_STEP.max(QUIET_PHASE * self.phase[1]);

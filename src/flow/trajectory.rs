@@ -22,6 +22,9 @@ pub struct Trajectory {
     stm: Option<Vec<Vec<f64>>>,
 }
 
+/// The states of each step that a trajectory keeps.
+const PER_STEP: usize = 4;
+
 /// Keeps several states of each step, and stops where another event handler does.
 pub struct Recorder<W> {
     samples: Samples,
@@ -32,8 +35,6 @@ pub struct Recorder<W> {
 }
 
 impl<W> Recorder<W> {
-    const PER_STEP: usize = 4;
-
     pub fn new(start: &[f64], inner: W) -> Self {
         Self { samples: vec![(0.0, start.to_vec())], dim: start.len(), room: limits::STORED_NUMBERS, inner }
     }
@@ -55,7 +56,7 @@ impl<W> Recorder<W> {
 
     fn check_room(&self, model: &Model, tol: f64, start: f64) -> Result<()> {
         let Some((time, last)) = self.samples.last().filter(|_| self.is_full()) else { return Ok(()) };
-        let step = recent_step(&self.samples, Self::PER_STEP);
+        let step = recent_step(&self.samples, PER_STEP);
         let cause = stiffness(&model.timed_jacobian(last, start + time), step, series_order(tol));
         let cause = cause.map(|cause| format!(": {cause}")).unwrap_or_default();
         Err(Error::input(format!(
@@ -69,10 +70,9 @@ impl<W> Recorder<W> {
 impl<W: EventHandler> EventHandler for Recorder<W> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         let stop = self.inner.on_step(step);
-        for part in 1..=Self::PER_STEP {
-            let theta = stop.unwrap_or(1.0) * part as f64 / Self::PER_STEP as f64;
-            self.samples.push((step.time(theta), step.state(theta)[..self.dim].to_vec()));
-        }
+        let thetas: [f64; PER_STEP] =
+            std::array::from_fn(|part| stop.unwrap_or(1.0) * (part + 1) as f64 / PER_STEP as f64);
+        self.samples.extend(thetas.map(|theta| step.time(theta)).into_iter().zip(step.states(thetas, self.dim)));
         stop.or(self.is_full().then_some(1.0))
     }
 
@@ -97,6 +97,7 @@ impl Model {
         log::info!("flow: the method {:?}, to {:e}", options.method, options.tol);
         self.check_state(start)?;
         let (stop, dim, start_time) = (options.checked(self, duration)?, self.dim(), options.start_time());
+        self.check_clock(start_time, duration)?;
         self.field_at_time(start, start_time)?;
         let mut extended = start.to_vec();
         if options.stm {

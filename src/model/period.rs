@@ -21,6 +21,8 @@ const WHOLE: f64 = 1e-12;
 const REPEATS: f64 = 1e-9;
 /// And by this many times their bound on rounding.
 const ROUNDINGS: f64 = 100.0;
+/// The fewest and the most cycles of the fastest term in a given period.
+const CYCLES: [f64; 2] = [1e-3, 1e7];
 /// Times at which a given period is tried. A pulse train with a duty of one in a hundred shows among them.
 const TRIED_TIMES: usize = 256;
 /// The sizes of the states at which it is tried, since a large force could hide a small one in its rounding.
@@ -40,6 +42,11 @@ impl Period {
     pub fn value_for(&self, model: &Model) -> f64 {
         model.of_params(&self.graph, &[self.node])[0]
     }
+
+    /// For other values of a model's parameters. It changes sign where the frequency does.
+    pub fn value_at(&self, model: &Model, params: &[f64]) -> f64 {
+        Tape::new(&self.graph, &[self.node]).value(&[&vec![0.0; model.dim()], params, &[0.0]].concat())
+    }
 }
 
 fn is_whole(ratio: f64) -> bool {
@@ -51,9 +58,11 @@ impl Model {
     pub(crate) fn check_start(&self, start: f64, span: f64) -> Result<()> {
         check::finite("`start`", start)?;
         check::finite("`start` plus the time", start + span)?;
-        if self.is_autonomous() {
-            return Ok(());
-        }
+        if self.is_autonomous() { Ok(()) } else { self.check_clock(start, span) }
+    }
+
+    /// Refuses a start at which the times of an orbit could not be told apart.
+    pub(crate) fn check_clock(&self, start: f64, span: f64) -> Result<()> {
         let period = self.period();
         let finest = period.map_or(TIME_ROUNDING[1] * span.abs(), |period| TIME_ROUNDING[0] * period);
         if span != 0.0 && f64::EPSILON * start.abs() > finest {
@@ -158,6 +167,20 @@ impl Model {
         };
         if !symbolic.graph.depends_on(&symbolic.field, |input| input == self.dim() + params.len()) {
             return Err(fault("no formula depends on the time `t`".into()));
+        }
+        // Rounding would let any formula pass the test below, for a period that is far too short or too long.
+        let fastest = self.frequencies(true).and_then(|found| found.1.iter().map(|own| own.1.abs()).reduce(f64::max));
+        if let Some(cycles) = fastest
+            .map(|omega| omega * period / TAU)
+            .filter(|cycles| *cycles > 0.0 && !(CYCLES[0]..=CYCLES[1]).contains(cycles))
+        {
+            let range = CYCLES.map(number);
+            return Err(fault(format!(
+                "that is {} cycles of the formulas, and must be from {} to {}",
+                rounded(cycles, 3),
+                range[0],
+                range[1]
+            )));
         }
         let roots = [&symbolic.drive[..], &symbolic.undriven_field].concat();
         let tape = Tape::new(&symbolic.graph, &roots);

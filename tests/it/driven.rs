@@ -128,11 +128,22 @@ fn cuts_under_a_drive() {
 }
 
 #[test]
+fn a_branch_of_responses_does_not_pass_a_frequency_of_zero() {
+    let slow = escape_equation(0.005).vary([("w", 0.5)]).unwrap();
+    let branch = follow(&response(&slow.wells().unwrap()[0]), "w", -1.0);
+    assert!(branch.values().iter().all(|&w| w > 0.0) && branch.values().last() < Some(&1e-3));
+    // So weak a wave has a single response at each frequency, which is stable.
+    assert!(branch.special().is_empty());
+}
+
+#[test]
 fn bad_questions_get_their_reasons() {
     let (wave, still) = (escape_equation(0.05), escape_equation(0.05).undriven().unwrap());
     let driven = |force: &str, period: &str| still.drive(&Drive::new([force]).period(period));
     fails(driven("sin(w*t)", "7.392"), "the formulas differ between");
     fails(driven("exp(-1e6*(t - 500)^2)", "3"), "comes only once");
+    ["1e-300", "1e300"].into_iter().for_each(|period| fails(driven("cos(t)", period), "cycles of the formulas"));
+    fails(still.flow(&[0.1, 0.0], 1.0, &FlowOptions::default().start(1e17)), "the time is rounded");
     fails(driven("0.1*x", "3"), "no formula depends on the time");
     fails(driven("sin(w*t)", "2*pi/0.85").unwrap().vary([("w", 1.0)]), "`period` is");
     fails(still.drive(&Drive::new(["1", "2"])), "the drive has 2 forces, and needs 1");
