@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::item::Item;
+use crate::item::{Item, RESULT_KEY};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
@@ -11,6 +11,23 @@ const VERSION: u64 = 1;
 /// Of the data as compact JSON, so that re-indenting a file does not break it.
 fn checksum(data: &Value) -> String {
     format!("{:08x}", crc32fast::hash(data.to_string().as_bytes()))
+}
+
+/// The kind and the data of a loaded item as they were written, whatever the order in which they were read.
+fn as_written(item: &Item) -> Option<Value> {
+    fn restore_results(value: &mut Value) -> Option<()> {
+        match value {
+            Value::Object(entries) if entries.len() == 1 && entries.contains_key(RESULT_KEY) => {
+                entries[RESULT_KEY] = as_written(&Item::from_json(entries[RESULT_KEY].take()).ok()?)?;
+                Some(())
+            }
+            Value::Object(entries) => entries.values_mut().try_for_each(restore_results),
+            Value::Array(items) => items.iter_mut().try_for_each(restore_results),
+            _ => Some(()),
+        }
+    }
+    let mut tagged = serde_json::to_value(item).ok()?;
+    restore_results(&mut tagged["data"]).map(|()| tagged)
 }
 
 pub fn write(item: &Item) -> Result<String> {
@@ -55,8 +72,7 @@ pub fn read(text: &str) -> Result<Item> {
     tagged["data"] = file["data"].take();
     let item = Item::from_json(tagged);
     // Another program may have sorted the keys, or written 1.0 as 1.
-    let is_same =
-        |item: &Item| serde_json::to_value(item).is_ok_and(|again| file["checksum"] == checksum(&again["data"]));
+    let is_same = |item: &Item| as_written(item).is_some_and(|again| file["checksum"] == checksum(&again["data"]));
     if !is_as_written && !item.as_ref().is_ok_and(is_same) {
         return Err(Error::file("it is damaged or was edited: its checksum does not match"));
     }

@@ -134,12 +134,18 @@ fn bad_files_get_clear_errors() {
 
 #[test]
 fn a_file_that_another_program_has_rewritten_still_loads() {
-    let (file, original) = (tempfile::NamedTempFile::new().unwrap(), root().join("tests/version1/cut.json"));
-    let mut value: serde_json::Value = serde_json::from_str(&std::fs::read_to_string(&original).unwrap()).unwrap();
-    value.sort_all_objects();
-    std::fs::write(&file, format!("{value:#}").replace(" 0.0,", " 0,")).unwrap();
-    let points = |path: &std::path::Path| Cut::try_from(load(path).unwrap()).unwrap().points();
-    assert_eq!(points(file.path()), points(&original));
+    let (file, mut session) = (tempfile::NamedTempFile::new().unwrap(), Session::new());
+    for (kind, ..) in KINDS {
+        let original = root().join(format!("tests/version1/{kind}.json"));
+        let mut value: serde_json::Value = serde_json::from_str(&std::fs::read_to_string(&original).unwrap()).unwrap();
+        value.sort_all_objects();
+        std::fs::write(&file, format!("{value:#}").replace(" 0.0,", " 0,")).unwrap();
+        let mut loaded = |path: &std::path::Path| {
+            let reply = session.run(&format!("load({:?})", path.display().to_string()));
+            reply.unwrap_or_else(|error| panic!("{kind}: {error}")).json().unwrap()
+        };
+        assert_eq!(loaded(file.path()), loaded(&original), "{kind}");
+    }
 }
 
 #[test]
