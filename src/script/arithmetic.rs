@@ -4,7 +4,7 @@ use std::any::TypeId;
 
 use rhai::{Array, Dynamic, Engine};
 
-use super::{format, vector};
+use super::{number_format, vector};
 use crate::formula::{Function, Graph};
 
 /// Registers a function of two numbers for each mix with a float in it.
@@ -99,6 +99,6 @@ pub fn register(engine: &mut Engine) {
         engine.register_fn(name, |whole: i64| whole);
     }
     for name in ["to_string", "to_debug", "print", "debug"] {
-        engine.register_fn(name, format::float);
+        engine.register_fn(name, number_format::float);
     }
 }

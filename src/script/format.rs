@@ -2,16 +2,10 @@
 
 use rhai::{Array, Dynamic, Map};
 
+use super::number_format::float;
 use super::object::Object;
 use super::vector::Vector;
 use crate::figure::Figure;
-use crate::support::text::exact;
-
-/// Every digit, in scientific notation where that is shorter to read, and with a point so that it shows as a float.
-pub fn float(value: f64) -> String {
-    let text = exact(value);
-    if text.chars().all(|c| c.is_ascii_digit() || c == '-') { text + ".0" } else { text }
-}
 
 /// A value as the prompt shows it. Long arrays lose their middle.
 pub fn summary(value: &Dynamic) -> String {

@@ -1,9 +1,16 @@
 //! Numbers in the formats of Python and C, such as `.3e` and `8.2f`.
 
 use crate::support::error::{Error, Result};
+use crate::support::text::exact;
 
 /// The most digits, and the greatest width.
 const LONGEST: usize = 400;
+
+/// Every digit, in scientific notation where that is shorter to read, and with a point so that it shows as a float.
+pub fn float(value: f64) -> String {
+    let text = exact(value);
+    if text.chars().all(|c| c.is_ascii_digit() || c == '-') { text + ".0" } else { text }
+}
 
 pub struct NumberFormat {
     fill: char,
@@ -106,7 +113,7 @@ impl NumberFormat {
             (Some('f'), _) => format!("{size:.decimals$}"),
             (Some('%'), _) => format!("{:.decimals$}%", 100.0 * size),
             (None, _) if self.precision.is_none() => {
-                whole.map_or_else(|| super::format::float(size), |whole| whole.unsigned_abs().to_string())
+                whole.map_or_else(|| float(size), |whole| whole.unsigned_abs().to_string())
             }
             _ => general(size, decimals.max(1)),
         };

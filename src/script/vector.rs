@@ -7,7 +7,7 @@ use rhai::{Array, Dynamic, Engine, EvalAltResult, EvalContext, Map, Position};
 
 use super::call::Fallible;
 use super::convert::{FromScript, ToScript};
-use super::format;
+use super::number_format::float;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
@@ -145,7 +145,7 @@ pub fn register(engine: &mut Engine) {
         .register_indexer_set(move |vector: &mut Vector, index: i64, value: i64| set(vector, index, value as f64));
     for name in ["to_string", "to_debug", "print", "debug"] {
         engine.register_fn(name, |vector: &mut Vector| {
-            format!("[{}]", vector.0.iter().map(|&x| format::float(x)).collect::<Vec<_>>().join(", "))
+            format!("[{}]", vector.0.iter().map(|&x| float(x)).collect::<Vec<_>>().join(", "))
         });
     }
 }

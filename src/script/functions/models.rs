@@ -35,7 +35,7 @@ pub fn symbols(spec: &Options, states: Vec<String>) -> Result<Symbols> {
 }
 
 fn table(value: &Dynamic) -> Result<Table> {
-    let spec = Options::checked(rhai::Map::from_script(value, "a table")?, "a table", &["x", "y", "kind", "outside"])?;
+    let spec = Options::checked(rhai::Map::from_script(value, "table")?, "a table", &["x", "y", "kind", "outside"])?;
     let table = Table::new(spec.required::<Vec<f64>>("x")?, spec.required::<Vec<f64>>("y")?);
     Ok(table.kind(spec.get("kind")?.unwrap_or_default()).outside(spec.get("outside")?.unwrap_or_default()))
 }

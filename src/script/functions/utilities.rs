@@ -1,6 +1,7 @@
 use super::prelude::*;
 use crate::numerics::vector::{linspace, max_abs, sub};
-use crate::script::format::{float, summary};
+use crate::script::format::summary;
+use crate::script::number_format::float;
 use crate::script::{Output, help, plain};
 use crate::support::text::rounded;
 use crate::support::{check, limits};

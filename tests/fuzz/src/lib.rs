@@ -10,6 +10,7 @@ mod support {
 }
 #[path = "../../../src/numerics"]
 mod numerics {
+    pub const GENERIC_FRACTION: f64 = 0.37;
     pub mod root;
     pub mod vector;
 }
@@ -17,12 +18,24 @@ mod numerics {
 mod disk;
 #[path = "../../../src/formula/mod.rs"]
 mod formula;
+#[path = "../../../src/script/habits.rs"]
+mod habits;
+#[path = "../../../src/figure/markup.rs"]
+mod markup;
+#[path = "../../../src/script/number_format.rs"]
+mod number_format;
 #[path = "../../../src/script/rewrite.rs"]
 mod rewrite;
+#[path = "../../../src/script/scopes.rs"]
+mod scopes;
 #[path = "../../../src/store/tables/mod.rs"]
 mod tables;
 #[path = "../../../src/script/tokens.rs"]
 mod tokens;
+
+mod figure {
+    pub use crate::markup::is_command;
+}
 
 use formula::{Graph, Names, Tape, parse};
 
@@ -42,13 +55,30 @@ pub fn check_formula(text: &str) {
 
 /// The pass keeps lines and knows each character's origin, and its tokens lie in order within the text.
 pub fn check_tokens(text: &str) {
-    let (tokens, (out, origins)) = (tokens::tokenize(text), rewrite::rewrite(text));
+    let rival = |name: &str, _| if name == "g" { scopes::Rival::Wins } else { scopes::Rival::None };
+    let around = scopes::Surroundings { variables: vec![("f".into(), true), ("g".into(), true)], rival: &rival };
+    let (tokens, (out, origins)) = (tokens::tokenize(text), rewrite::rewrite(text, &around));
     assert!(tokens.tokens.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
     assert!(tokens.tokens.iter().all(|token| token.span.end <= tokens.chars.len()));
     assert!(out.chars().count() == origins.len() && origins.is_sorted());
     let lines_before = |end: usize| tokens.chars[..end].iter().filter(|&&c| c == '\n').count();
     assert_eq!(out.matches('\n').count(), origins.last().map_or(0, |last| lines_before(last + 1)));
     tokens::is_complete(text);
+    for place in [0, tokens.chars.len() / 2, tokens.chars.len()] {
+        habits::for_syntax(tokens::tokenize(text), place);
+    }
+}
+
+/// A label gains no letters, and a format that is accepted gives text that holds a digit.
+pub fn check_label(text: &str) {
+    let label = markup::Text::new(text);
+    assert!(label.runs().map(|run| run.0.chars().count()).sum::<usize>() <= text.chars().count());
+    let Ok(format) = number_format::NumberFormat::new(text) else { return };
+    format.text(text);
+    for (value, whole) in [(-1234.5678, None), (1e-300, None), (1e300, None), (0.0, Some(0)), (-7.0, Some(-7))] {
+        assert!(format.number(value, whole).ok().is_none_or(|shown| shown.contains(|c: char| c.is_ascii_digit())));
+    }
+    drop(format.number(f64::NAN, None));
 }
 
 /// A table is refused, or gives whole, finite states that can be written and read again.
