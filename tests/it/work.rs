@@ -19,12 +19,25 @@ fn the_work_of_the_benchmarked_cases_is_as_recorded() {
     let convection = Solution::Equilibrium(Model::lorenz().equilibrium(&[8.0, 8.0, 27.0]).unwrap());
     let hopf = convection.follow("rho", Span::To(20.0), &FollowOptions::default()).unwrap().special()[0].clone();
     let cut = |method| work(|| drop(cut_by(method, &saddle, 3.68e-4, &section)));
+    let well = Model::mechanical(["x"], "x^2/2 - x^3/3").damping(0.1).build().unwrap();
+    let wave = well.drive(&Drive::new(["0.07*sin(0.85*t)"])).unwrap();
+    let grid = BasinOptions::default().resolution(30).time(118.0).stop(wave.section("x", 5.0).unwrap());
+    let five_modes = Model::arch(5).unwrap().vary([("damping", 80.0)]).unwrap();
+    let volume = || {
+        first_saddle(&five_modes).boundary(
+            3.68e-4,
+            &through_well(&five_modes, 0),
+            &BoundaryOptions::default().tol(1e-2),
+        )
+    };
     let counts = [
         ("flow_all", work(|| drop(model.flow_all(&states, 0.1, &FlowOptions::default()).unwrap()))),
         ("shooting", cut(BoundaryMethod::Shooting)),
         ("bisection", cut(BoundaryMethod::Bisection)),
         ("bvp", cut(BoundaryMethod::Bvp)),
         ("surface", work(|| drop(saddle.surface(3.68e-4, &SurfaceOptions::default()).unwrap()))),
+        ("basins", work(|| drop(wave.basins(&grid).unwrap()))),
+        ("volume", work(|| drop(volume().unwrap()))),
         ("lorenz", work(|| drop(hopf.follow("rho", Span::To(14.5), &FollowOptions::default()).unwrap()))),
     ];
     let path = root().join("tests/expected/work.txt");
