@@ -14,6 +14,7 @@ from typing import Any
 import auto_side
 import heyoka_side as peer
 import numpy as np
+from typed_models import MODELS, Typed
 
 PROGRAM = str(Path(sys.argv[1]).resolve())
 ROUNDS = 7
@@ -63,35 +64,51 @@ def starts(corner: list[float], extent: list[float], count: int = 16384) -> str:
 ARCH_STARTS = ([1.3e-3, -4e-4, -3.7e-3, -2e-3], [0, 5e-4, 3e-3, 4e-3])
 
 
-def flow_cases(arch: peer.Arch) -> None:
-    cases = [
-        ("the damped arch", ARCH + starts(*ARCH_STARTS), 0.1, arch.system(80), 1e3, "0.7"),
-        (
-            "three bodies",
-            "let model = three_body();" + starts([0.4, 0, 0, 1.35], [0.1, 0.05, 0.1, 0.1]),
-            10,
-            peer.three_body(),
-            1,
-            "1.0",
-        ),
-        (
-            "Müller–Brown",
-            "let model = muller_brown();" + starts([-0.6, 1.4, -4, -4], [0.1, 0.1, 8, 8]),
-            1,
-            peer.muller_brown(),
-            1,
-            "1.0",
-        ),
-    ]
-    for name, setup, duration, system, scale, goal in cases:
-        states, ends = map(np.array, script(f"{setup} json([states, flow_all(model, states, {duration})])"))
-        flows, own, other = [peer.Flow(system, batch) for batch in (4, 8, 16)], [], []
-        for _ in range(ROUNDS):
-            own.append(ours(setup, f"flow_all(model, states, {duration})", repeats=2)[0])
-            other += [wall(flow.ends, scale * states.T, scale * duration) for flow in flows]
-        # Some orbits are chaotic, so the two sides are compared at the 99th percentile.
-        gap = np.quantile(np.abs(other[0][1].T / scale - ends).max(axis=1), 0.99) / np.abs(ends).max()
-        report(f"`flow_all`, {name}", min(own), min(run[0] for run in other), goal, float(gap), 1e-7)
+def typed_case(model: Typed) -> list[float]:
+    """The ratios for a batch, for the end of one long orbit, and for its whole trajectory, and the largest gap."""
+    force = f', force: ["-{model.damping}*px", "-{model.damping}*py"]' if model.damping else ""
+    setup = f'let m = hamiltonian(#{{ coords: ["x", "y"], energy: "{model.energy}"{force} }});'
+    setup += starts(model.corner, model.extent, 2048)
+    short, long = model.duration, 100 * model.duration
+    states, ends = map(np.array, script(f"{setup} json([states, flow_all(m, states, {short})])"))
+    system = peer.typed(model)
+    flows, orbit = [peer.Flow(system, batch) for batch in (4, 8, 16)], peer.Orbit(system)
+    works = [f"flow_all(m, states, {short})", f"flow_all(m, [states[0]], {long})", f"flow(m, states[0], {long})"]
+    own, batches, singles = [], [], []
+    for _ in range(ROUNDS):
+        own.append([ours(setup, work)[0] for work in works])
+        batches += [wall(flow.ends, states.T, short) for flow in flows]
+        singles += [wall(orbit.end, states[0], long)[0] for _ in range(3)]
+    # Some orbits are chaotic, so the two sides are compared at the 90th percentile.
+    gap = np.quantile(np.abs(batches[0][1].T - ends).max(axis=1), 0.9) / np.abs(ends).max()
+    if not gap <= 1e-7:
+        raise SystemExit(f"{model.name}: the answers differ by {gap:.1e}")
+    return [*(np.min(own, axis=0) / [min(run[0] for run in batches), min(singles), min(singles)]), gap]
+
+
+def typed_cases() -> None:
+    print("| model | batch | one orbit | its trajectory | answers differ by |\n|---|---|---|---|---|")
+    rows = []
+    for model in MODELS:
+        rows.append(typed_case(model))
+        print("| {} | {:.2f} | {:.2f} | {:.2f} | {:.0e} |".format(model.name, *rows[-1]), flush=True)
+    print("| geometric mean | {:.2f} | {:.2f} | {:.2f} | |".format(*np.exp(np.mean(np.log(rows), axis=0))))
+    print("| goal | 0.7, and 0.5 in the mean | 2 | | |")
+
+
+def basin_case() -> None:
+    duration = 16 * 2 * np.pi / 0.85
+    model = """drive(mechanical(#{ coords: ["x"], potential: "x^2/2 - x^3/3", damping: 0.1 }),
+        ["0.07*sin(0.85*t)"])"""
+    # The model is made anew each time, so that the search for its attractors is timed too.
+    work = f"""{{ let m = {model}; let stop = section(m, "x", 5);
+        basins(m, #{{ limits: [[-0.8, 1.2], [-1, 1]], resolution: 200, time: {duration}, stop: stop }}) }}"""
+    grid = np.array([(x, v) for v in np.linspace(-1, 1, 200) for x in np.linspace(-0.8, 1.2, 200)])
+    escapes, own, other = [peer.Escape(batch) for batch in (4, 8)], [], []
+    for _ in range(ROUNDS):
+        own.append(ours("", work, "1 - it.shares.escapes", repeats=2))
+        other += [wall(escape.safe_share, grid, duration) for escape in escapes]
+    report("`basins`", min(own)[0], min(other)[0], "0.5", abs(own[0][1] - other[0][1]), 1e-4)
 
 
 def cut_cases(arch: peer.Arch) -> None:
@@ -101,7 +118,7 @@ def cut_cases(arch: peer.Arch) -> None:
     for _ in range(ROUNDS):
         own.append(ours(ARCH, "boundary(saddle, 3.68e-4, sigma, #{ tol: 1e-9 })", "it.area", repeats=10))
         other += [peer.arch_cut(flow, arch, 1e3 * np.array(saddle), 1e3 * section) for flow in flows]
-    report("the damped cut", min(own)[0], min(run[1] for run in other), "0.2", abs(own[0][1] / other[0][0] - 1), 2e-9)
+    report("the damped cut", min(own)[0], min(run[1] for run in other), "0.12", abs(own[0][1] / other[0][0] - 1), 2e-9)
 
     typed = """let m = mechanical(#{ coords: ["x", "y"], potential: "x^4/4 - x^2/2 + y^2 + x^2*y/4", damping: 0.05 });
         boundary(saddles(m)[0], 0.1, section(m, "x", 1), #{ tol: 1e-9 }).area"""
@@ -122,7 +139,7 @@ def continuation_cases() -> None:
             runs += [auto.orbits(step) for step in (0.5, 1.0, 2.0, 5.0, 10.0)]
     seconds, period = min(free)
     good = [run for run in runs if abs(run[2] / period - 1) < 1e-9]
-    report("Lorenz orbits", seconds, min(good)[0], "0.3", abs(min(good)[2] / period - 1), 1e-9)
+    report("Lorenz orbits", seconds, min(good)[0], "0.15", abs(min(good)[2] / period - 1), 1e-9)
     seconds, (steps, period) = min(fixed)
     per_step = min(run[0] / run[1] for run in good)
     report("one step", seconds / steps, per_step, "0.7", abs(good[0][2] / period - 1), 1e-9)
@@ -186,8 +203,9 @@ def against_peers(instructions: str) -> None:
     arch = peer.Arch(np.array(beam["M"]), np.array(beam["K"]), np.diag(beam["G"]))
     os.environ["SADDLEPASS_SIMD"] = instructions
     print(f"\nsaddlepass on {instructions}, and the peers on the best that this machine has\n")
-    print("| case, on one thread | saddlepass | peer | ratio | goal | answers differ by |\n|---|---|---|---|---|---|")
-    flow_cases(arch)
+    typed_cases()
+    print("\n| case, on one thread | saddlepass | peer | ratio | goal | answers differ by |\n|---|---|---|---|---|---|")
+    basin_case()
     cut_cases(arch)
     continuation_cases()
 

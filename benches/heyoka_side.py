@@ -8,6 +8,7 @@ from typing import Any
 import heyoka as hy
 import numpy as np
 from numpy.typing import NDArray
+from typed_models import Typed
 
 Array = NDArray[np.float64]
 
@@ -40,33 +41,58 @@ class Arch:
         return [(x, 1e-3 / self.mass[0] * px), (y, 1e-3 / self.mass[1] * py), (px, rates[0]), (py, rates[1])]
 
 
-def three_body() -> list[Any]:
+def typed(model: Typed) -> list[Any]:
+    """Hamilton's equations as heyoka derives them from the text."""
     x, y, px, py = hy.make_vars("x", "y", "px", "py")
-    mu = 0.01215058560962404
-    earth, moon = (1 - mu) * ((x + mu) ** 2 + y**2) ** -1.5, mu * ((x + (mu - 1)) ** 2 + y**2) ** -1.5
-    return [
-        (x, px + y),
-        (y, py - x),
-        (px, py - earth * (x + mu) - moon * (x + (mu - 1))),
-        (py, -px - (earth + moon) * y),
-    ]
+    names = {name: getattr(hy, name) for name in ("sin", "cos", "exp", "log", "sqrt", "cosh", "tanh")}
+    energy = eval(model.energy.replace("^", "**"), names | {"x": x, "y": y, "px": px, "py": py})
+    system = hy.hamiltonian(energy, [x, y], [px, py])
+    return system[:2] + [(p, rate - model.damping * p if model.damping else rate) for p, rate in system[2:]]
 
 
-def muller_brown() -> list[Any]:
-    x, y, px, py = hy.make_vars("x", "y", "px", "py")
-    terms = [
-        (-200, -1, 0, -10, 1, 0),
-        (-100, -1, 0, -10, 0, 0.5),
-        (-170, -6.5, 11, -6.5, -0.5, 1.5),
-        (15, 0.7, 0.6, 0.7, -1, 1),
-    ]
-    forces: list[list[Any]] = [[], []]
-    for height, a, b, c, x0, y0 in (map(float, term) for term in terms):
-        dx, dy = x - x0, y - y0
-        bump = hy.exp(a * dx**2 + b * (dx * dy) + c * dy**2)
-        forces[0].append(bump * (-2 * height * a * dx - height * b * dy))
-        forces[1].append(bump * (-height * b * dx - 2 * height * c * dy))
-    return [(x, px), (y, py), (px, hy.sum(forces[0])), (py, hy.sum(forces[1]))]
+class Orbit:
+    """A compiled integrator of one orbit."""
+
+    def __init__(self, system: list[Any]) -> None:
+        self.integrator = hy.taylor_adaptive(system, np.full(4, 0.3), tol=1e-12, fast_math=True)
+
+    def end(self, state: Array, duration: float) -> Array:
+        self.integrator.time, self.integrator.state[:] = 0.0, state
+        self.integrator.propagate_until(duration)
+        return np.array(self.integrator.state)
+
+
+class Escape:
+    """The driven escape equation in batch mode, with a terminal event at x = 5."""
+
+    def __init__(self, batch: int) -> None:
+        x, v = hy.make_vars("x", "v")
+        system = [(x, v), (v, x**2 - x - 0.1 * v + 0.07 * hy.sin(0.85 * hy.time))]
+        events = [hy.t_event_batch(x - 5.0)]
+        self.batch = batch
+        self.integrator = hy.taylor_adaptive_batch(
+            system, np.zeros((2, batch)), tol=1e-12, fast_math=True, t_events=events
+        )
+
+    def safe_share(self, starts: Array, duration: float) -> float:
+        """Of states in rows. A lane gets the next state as soon as its orbit has escaped or lasted its time."""
+        integrator, waiting, safe = self.integrator, starts.tolist(), 0
+        state, times, is_busy = integrator.state, np.full(self.batch, duration), [False] * self.batch
+        while True:
+            for lane in range(self.batch):
+                if not is_busy[lane] and waiting:
+                    (state[0, lane], state[1, lane]), times[lane], is_busy[lane] = waiting.pop(), 0.0, True
+                elif not is_busy[lane]:
+                    state[:, lane], times[lane] = 0.0, duration
+            if not any(is_busy):
+                return safe / len(starts)
+            integrator.set_time(times)
+            integrator.reset_cooldowns()
+            integrator.propagate_until(duration)
+            times[:] = integrator.time
+            for lane, (time_now, x) in enumerate(zip(times.tolist(), state[0].tolist(), strict=True)):
+                if is_busy[lane] and (x > 4.999 or time_now >= duration):
+                    safe, is_busy[lane] = safe + (x <= 4.999), False
 
 
 class Flow:
