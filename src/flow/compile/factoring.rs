@@ -3,6 +3,7 @@
 //! A gradient comes out with products such as p²·m⁻² beside p·m⁻¹, and sums such as x·a + x·b. Here products are taken
 //! apart into their factors. Pairs of factors that recur are multiplied once, and a factor that is common to several
 //! terms is taken out of their sum. Nothing is multiplied out, so no cancellation arises that the formula did not have.
+//! Nor is a·(b/c) turned into (a·b)/c, which could leave the range of floats.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -15,8 +16,10 @@ const MOST_FACTORS: usize = 8;
 /// The costs of a square and of a sum, where a product costs 1.
 const SQUARE_COST: f64 = 0.5;
 const SUM_COST: f64 = 0.3;
-/// Each round regroups all that it can at once. This bounds the time to compile, and leaves a right program in any case.
+/// Each round regroups all that it can at once. These bound the rounds, and the terms that they look at in all, so that a
+/// huge model compiles in a moment. The program is right wherever they stop.
 const MOST_ROUNDS: usize = 24;
+const MOST_TERMS: usize = 40_000;
 
 /// The factors of a product, in order.
 type Monomial = Vec<Slot>;
@@ -61,7 +64,7 @@ fn pairs_in(monomial: &[Slot], a: Slot, b: Slot) -> usize {
 /// The factors of each slot. One that is no product, or must stay as it is, is its own only factor.
 fn monomials(program: &Program) -> Vec<Monomial> {
     let mut monomials: Vec<Monomial> = (0..program.dim()).map(|state| vec![state]).collect();
-    // Over an exponential, the order of the factors may be all that keeps a product from overflowing.
+    // Beside another or under a division, an exponential's place in the order of factors may be all that keeps a product from overflowing.
     let (mut grows, mut is_fragile) = (vec![false; program.slots()], vec![false; program.slots()]);
     for (slot, op) in (program.dim()..).zip(&program.ops) {
         let (operands, is_product) = (op.operands(), matches!(op, Op::Product(..) | Op::Square(_)));
@@ -78,6 +81,7 @@ fn monomials(program: &Program) -> Vec<Monomial> {
             _ => vec![slot],
         };
         factors.sort_unstable();
+        is_fragile[slot] |= is_product && factors.iter().filter(|&&own| grows[own]).count() > 1;
         let stays = factors.len() > MOST_FACTORS || is_fragile[slot] || program.guard_of[slot].is_some();
         monomials.push(if stays { vec![slot] } else { factors });
     }
@@ -117,6 +121,16 @@ impl Factoring {
 
     fn is_inverse(&self, slot: Slot) -> bool {
         slot >= self.dim && matches!(self.ops[slot - self.dim], Op::Power(_, -1.0))
+    }
+
+    fn divides(&self, slot: Slot) -> bool {
+        slot >= self.dim && matches!(self.ops[slot - self.dim], Op::Power(_, ..0.0))
+    }
+
+    /// Whether some factors of a product may be multiplied first. If it divides, they must both multiply and divide.
+    fn may_group(&self, group: &[Slot], monomial: &[Slot]) -> bool {
+        let is_mixed = |factors: &[Slot]| factors.iter().any(|&own| self.divides(own) != self.divides(factors[0]));
+        group.len() < 2 || is_mixed(group) || !is_mixed(monomial)
     }
 
     fn product(&mut self, a: Slot, b: Slot) -> Slot {
@@ -168,8 +182,16 @@ impl Factoring {
             let mut factors = monomial.clone();
             factors.dedup();
             for (place, &a) in factors.iter().enumerate() {
-                for &b in factors[place..].iter().filter(|&&b| pairs_in(monomial, a, b) > 0) {
+                for &b in factors[place..]
+                    .iter()
+                    .filter(|&&b| pairs_in(monomial, a, b) > 0 && self.may_group(&[a, b], monomial))
+                {
                     offer(Regrouping::Pair(a, b), pairs_in(monomial, a, b) as f64);
+                }
+                let mut rest = monomial.clone();
+                remove(&mut rest, a);
+                if !self.may_group(&rest, monomial) {
+                    continue;
                 }
                 // A product is saved only once all the sums that hold it have let it go.
                 let saving = if multiplicity(monomial, a).is_multiple_of(2) { 1.0 - SQUARE_COST } else { 1.0 };
@@ -220,10 +242,11 @@ impl Factoring {
         let mut rates = Vec::new();
         for (slot, sum) in std::mem::take(&mut self.sums) {
             let mut form = Form::constant(sum.constant);
-            for (mut monomial, factor) in sum.terms.into_iter().filter(|term| term.1 != 0.0) {
-                // A product with an inverse is a quotient, which needs no series of the inverse itself.
-                monomial.sort_by_key(|&factor| self.is_inverse(factor));
-                form.terms.extend(monomial.into_iter().reduce(|a, b| self.product(a, b)).map(|slot| (slot, factor)));
+            for (monomial, factor) in sum.terms.into_iter().filter(|term| term.1 != 0.0) {
+                // Factors that multiply and that divide take turns, so the partial products stay in range.
+                let (below, above): (Vec<Slot>, Vec<Slot>) = monomial.iter().partition(|&&own| self.divides(own));
+                let in_turn = (0..monomial.len()).flat_map(|place| [above.get(place), below.get(place)]).flatten();
+                form.terms.extend(in_turn.copied().reduce(|a, b| self.product(a, b)).map(|slot| (slot, factor)));
             }
             match slot {
                 Some(slot) => self.ops[slot - self.dim] = Op::Linear(form),
@@ -237,7 +260,8 @@ impl Factoring {
 impl Program {
     pub fn regroup(&mut self) {
         let mut factoring = Factoring::new(self);
-        for _ in 0..MOST_ROUNDS {
+        let terms: usize = factoring.sums.iter().map(|sum| sum.1.terms.len()).sum();
+        for _ in 0..MOST_ROUNDS.min(MOST_TERMS / terms.max(1)) {
             if !factoring.regroup() {
                 break;
             }

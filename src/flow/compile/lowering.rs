@@ -296,32 +296,13 @@ pub fn lower(mut source: Source, slide: Option<Slide>) -> Program {
         field_tape: Default::default(),
         slide,
         slides: Default::default(),
+        as_typed: Default::default(),
     }
     .cheapest()
     .prepared()
 }
 
 impl Program {
-    /// The cheapest of the program as it stands, regrouped, and regrouped with its shifts multiplied out.
-    fn cheapest(mut self) -> Self {
-        let draft = |own: &Self| {
-            (Schedule::of(own), own.ops.clone(), own.rates.clone(), own.guards.clone(), own.guard_of.clone())
-        };
-        self.put_in_order();
-        let mut drafts = vec![draft(&self)];
-        if self.expand_shifts() {
-            self.regroup();
-            drafts.push(draft(&self));
-            (_, self.ops, self.rates, self.guards, self.guard_of) = drafts[0].clone();
-        }
-        self.regroup();
-        drafts.insert(1, draft(&self));
-        if let Some(best) = drafts.into_iter().min_by(|a, b| a.0.cost().total_cmp(&b.0.cost())) {
-            (self.schedule, self.ops, self.rates, self.guards, self.guard_of) = best;
-        }
-        self
-    }
-
     fn prepared(mut self) -> Self {
         let dim = self.dim();
         let mut is_switched = vec![false; dim];

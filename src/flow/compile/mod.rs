@@ -1,5 +1,6 @@
 //! From formulas to a program of operations on Taylor series.
 
+mod cheapest;
 mod factoring;
 pub(super) mod guard;
 pub(super) mod lowering;
@@ -10,3 +11,4 @@ pub(super) mod schedule;
 mod shifts;
 pub(super) mod sliding;
 pub(super) mod source;
+mod symmetry;

@@ -55,6 +55,8 @@ pub struct Program {
     pub slide: Option<Slide>,
     /// The programs for sliding along this one's switches.
     pub slides: Slides,
+    /// The same program without regrouping, made when it is first needed.
+    pub as_typed: OnceLock<Arc<Program>>,
 }
 
 impl Program {

@@ -76,7 +76,7 @@ fn sliding_program(free: &Program, index: usize, knot: usize) -> Option<Program>
     }
     let slide = Slide { guard: index, knot, pushes, has_clock: free.has_clock, constraints };
     let (names, stepped_energy) = (source.names.clone(), source.stepped_energy.clone());
-    Some(lower(Source { graph, field, names, variational: source.variational, stepped_energy }, Some(slide)))
+    Some(lower(Source { graph, field, names, stepped_energy, ..*source }, Some(slide)))
 }
 
 impl Program {

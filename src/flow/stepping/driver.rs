@@ -42,10 +42,19 @@ impl Integrator {
         Ok(shot)
     }
 
-    /// Orbits that start or end sliding change their program, and go on together with the others that did the same.
     fn run_in_lanes<W: EventHandler>(&self, shots: &mut [Shot<W>]) -> Result<()> {
-        let (mut moved, count) = (Vec::new(), shots.len());
-        self.run_program(&self.program, shots, &mut (0..count).map(Entry::Start), &mut moved)?;
+        let is_symmetric = |&index: &usize| self.program.could_break_symmetry(&shots[index].state, shots[index].start);
+        let (symmetric, others): (Vec<usize>, _) = (0..shots.len()).partition(is_symmetric);
+        if !symmetric.is_empty() {
+            Self { program: self.program.as_typed(), ..*self }.run_chosen(shots, symmetric)?;
+        }
+        if others.is_empty() { Ok(()) } else { self.run_chosen(shots, others) }
+    }
+
+    /// Orbits that start or end sliding change their program, and go on together with the others that did the same.
+    fn run_chosen<W: EventHandler>(&self, shots: &mut [Shot<W>], chosen: Vec<usize>) -> Result<()> {
+        let mut moved = Vec::new();
+        self.run_program(&self.program, shots, &mut chosen.into_iter().map(Entry::Start), &mut moved)?;
         while let Some(program) = moved.first().map(|(_, position)| position.program.clone()) {
             let (group, rest): (Vec<_>, _) =
                 moved.into_iter().partition(|(_, position)| Arc::ptr_eq(&position.program, &program));
