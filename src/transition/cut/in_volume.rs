@@ -1,24 +1,19 @@
 //! A cut in three or more degrees of freedom: by rays where it is star-shaped, and otherwise by counting.
 
+use super::counting::{Ball, Count, FIRST_COUNT};
 use super::request::{CutRequest, MeasuredRegion, TOLERANCES};
 use super::seeds::Seed;
 use super::volume;
-use crate::geometry::frame::Frame;
 use crate::numerics::sampling::Halton;
-use crate::numerics::vector::{norm, scaled, sub};
+use crate::numerics::vector::{lerp, norm, scaled, sub};
 use crate::support::error::{Error, Result, attempt};
-use crate::support::monitor::Task;
 use crate::transition::locate::bracket::{LocateFailure, Locator, Probe, SectionClassifier};
 use crate::transition::locate::rays::{Rays, SectionFrame};
 
 /// Orbits back from the neck, round whose landings a count is made.
 const LANDINGS: usize = 4000;
-/// The counted ball reaches this factor beyond the furthest of them, or the allowed region's furthest ray.
-const BALL_MARGIN: f64 = 1.15;
-/// The first and the most states of a count. The most take some ten seconds, so a later pass gets fewer, and `.error` says what they reached.
-const COUNTS: [usize; 2] = [1 << 14, 1 << 21];
-/// A count's error is this many times two standard errors of its eight sequences, which chance exceeds in one of 200.
-const COUNT_CONFIDENCE: f64 = 2.0;
+/// The most states of a count, which take some ten seconds. A later pass gets fewer, and `.error` says what they reached.
+const MOST_COUNTED: usize = 1 << 21;
 /// The accuracy of the `.points` of a volume, which is independent of its sampling error.
 const SAMPLE_ACCURACY: f64 = 1e-8;
 /// The states of the count that checks a volume. It sees a missing part of some 5 %, at the cost of 500 rays.
@@ -28,9 +23,8 @@ const COUNT_MARGIN: f64 = 3.0;
 /// The count covers this many times the volume of the ball round the cut. More dilutes it; less sees nothing beyond
 /// the rays' ends.
 const COUNTED_VOLUME: f64 = 1.5;
-/// Rays to the edge of the allowed region need no orbits, so they may be many, most of all in four dimensions.
-const MOST_EDGE_RAYS: [usize; 2] = [1 << 18, 1 << 15];
-
+/// So many of the outermost transits of that count must be in sight of the centre, at these parts of the way to them.
+const SIGHT: (usize, [f64; 3]) = (128, [0.5, 0.7, 0.85]);
 /// The parts of the accuracy that the cut and the allowed region may take, whose errors add in quadrature. The cut gets
 /// more, since its rays need orbits.
 const ERROR_SHARES: [f64; 2] = [0.8, 0.5];
@@ -51,41 +45,32 @@ impl CutRequest<'_> {
         let region = lowest.map(|lowest| self.problem.allowed_region(lowest)).transpose()?.and_then(Result::ok);
         let by_rays = self.seeds().and_then(|seeds| self.volumes(seeds, region.as_ref()));
         let cut = attempt("the volume by rays", by_rays)?.map_or_else(|| self.counted(region.as_ref()), Ok)?;
-        let most = MOST_EDGE_RAYS[usize::from(self.problem.chart.dim() > 4)];
-        let whole = region.map(|region| {
-            volume::by_rays(&region, &self.problem.edge_locator(), ERROR_SHARES[1] * self.accuracy, most)
-        });
-        let whole = whole.transpose()?.filter(|volume| volume.size.is_finite());
-        Ok((cut, whole.map(|volume| MeasuredRegion { size: volume.size, error: volume.error, curves: Vec::new() })))
+        let whole = region.map(|region| self.problem.allowed_volume(&region, ERROR_SHARES[1] * self.accuracy));
+        Ok((cut, whole.transpose()?.flatten()))
     }
 
     /// The volume from the part of a ball that transits. The ball holds all the states that orbits from the neck lead to.
     fn counted(&self, region: Option<&Rays>) -> Result<MeasuredRegion> {
         log::info!("boundary: counting transits");
-        let (problem, dim, task) = (self.problem, self.problem.chart.dim(), Task::start("boundary"));
-        let landings = problem.landings(self.excess, LANDINGS, 0)?;
-        let round_landings = (landings.len() > 10 * dim).then(|| Frame::around(&landings)).flatten();
-        let frame = round_landings
-            .map(|frame| SectionFrame { frame, excess: self.excess })
-            .or(region.map(|region| region.frame.clone()));
-        let frame = frame.ok_or_else(|| {
+        let (problem, dim, locator) = (self.problem, self.problem.chart.dim(), self.locator(self.excess));
+        let (landings, sieve) = (problem.landings(self.excess, LANDINGS, 0)?, |mut points: Vec<Vec<f64>>| {
+            // A turn of an angle leads to the same states again.
+            points.retain(|point| problem.chart.is_within_turn(point));
+            problem.sifted(points, self.excess, locator.tol)
+        });
+        let ball = Ball::round(&landings, region.map(|region| &region.frame.frame)).ok_or_else(|| {
             Error::unsupported(
                 "the allowed region is unbounded, and too few orbits from the neck reach the section to bound the cut",
             )
             .with_hint("take a section nearer to the saddle")
         })?;
-        let radius = BALL_MARGIN * landings.iter().map(|point| norm(&frame.local(point))).fold(1.0, f64::max);
-        let most = (COUNTS[1] / (problem.laps + 1)).max(COUNTS[0]);
-        let (mut count, locator) = (COUNTS[0], self.locator(self.excess));
-        let (size, error) = loop {
-            let (size, error) = problem.counted_volume(&frame, radius, count, locator.tol)?;
-            let error = COUNT_CONFIDENCE * error;
-            task.reached(count as f64 / most as f64);
-            if error <= self.accuracy * size || count >= most || size == 0.0 && landings.is_empty() {
-                break (size, error);
-            }
-            count = (8 * count).min(most);
-        };
+        let ball = ball.enclosing(landings.clone(), sieve)?.ok_or_else(|| {
+            Error::unsupported("the states that transit reach ever further, so the cut's volume cannot be counted")
+                .with_hint("take a section nearer to the saddle")
+        })?;
+        let most = (MOST_COUNTED / (problem.laps + 1)).max(FIRST_COUNT);
+        let Count { size, error, .. } = ball.count_to(self.accuracy, most, landings.is_empty(), &sieve)?;
+        let Ball { frame, radius } = ball;
         // Points of the boundary lie on the way out from the landings.
         let outward = |point: &Vec<f64>| {
             let direction = scaled(&sub(point, &frame.centre), 1.0 / norm(&frame.local(point)));
@@ -130,14 +115,15 @@ impl CutRequest<'_> {
             }
             // A ray sees only its first crossing of the boundary. A count of transits nearby shows whether there are
             // others.
-            let (counted, uncertainty) = self.problem.counted_volume(
-                &rays.frame,
-                COUNTED_VOLUME.powf(1.0 / dim as f64) * volume.widest,
-                COUNTED_STATES,
-                tol,
-            )?;
-            if (counted - volume.size).abs() > COUNT_MARGIN * (uncertainty + volume.error * volume.size)
-                && self.problem.entry_sides.len() == 1
+            let (frame, sieve) = (&rays.frame.frame, |points| self.problem.sifted(points, self.excess, tol));
+            let ball = Ball { frame: frame.clone(), radius: COUNTED_VOLUME.powf(1.0 / dim as f64) * volume.widest };
+            let Count { size, error, mut inside } = ball.count(COUNTED_STATES, &sieve)?;
+            inside.sort_by_cached_key(|point| std::cmp::Reverse(norm(&frame.local(point)).to_bits()));
+            let on_way = |point: &Vec<f64>| SIGHT.1.map(|part| lerp(&frame.centre, point, part));
+            let ways: Vec<Vec<f64>> = inside.iter().take(SIGHT.0).flat_map(on_way).collect();
+            if self.problem.entry_sides.len() == 1
+                && ((size - volume.size).abs() > COUNT_MARGIN * (error + volume.error * volume.size)
+                    || ways.len() > sieve(ways)?.len())
             {
                 return Err(refusal("it is not star-shaped"));
             }
@@ -149,9 +135,9 @@ impl CutRequest<'_> {
         }
         if let Some(region) = region {
             let widest = region.found.iter().map(|found| found.place).fold(0.0, f64::max);
-            let (counted, uncertainty) =
-                self.problem.counted_volume(&region.frame, 1.05 * widest, COUNTED_STATES, tol)?;
-            if counted - cut.size > COUNT_MARGIN * (uncertainty + cut.error * cut.size) {
+            let ball = Ball { frame: region.frame.frame.clone(), radius: 1.05 * widest };
+            let count = ball.count(COUNTED_STATES, &|points| self.problem.sifted(points, self.excess, tol))?;
+            if count.size - cut.size > COUNT_MARGIN * (count.error + cut.error * cut.size) {
                 return Err(refusal("it has further pieces"));
             }
         }

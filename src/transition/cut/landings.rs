@@ -70,7 +70,12 @@ impl TransitProblem {
     }
 
     pub fn those_that_transit(&self, points: Vec<Vec<f64>>, excess: f64) -> Result<Vec<Vec<f64>>> {
-        let verdicts = self.transit(&points, excess, TOL)?;
+        self.sifted(points, excess, TOL)
+    }
+
+    /// The same for orbits of another tolerance.
+    pub fn sifted(&self, points: Vec<Vec<f64>>, excess: f64, tol: f64) -> Result<Vec<Vec<f64>>> {
+        let verdicts = self.transit(&points, excess, tol)?;
         Ok(points.into_iter().zip(verdicts).filter_map(|(point, transits)| transits.then_some(point)).collect())
     }
 

@@ -1,9 +1,11 @@
 //! The cut of a section: its curves and its area, with a file for each method.
 
+mod allowed_volume;
 pub(super) mod boundary;
 pub(super) mod by_bvp;
 pub(super) mod by_orbit;
 mod connections;
+mod counting;
 pub(super) mod driven;
 mod in_plane;
 pub(super) mod in_volume;

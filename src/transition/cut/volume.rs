@@ -6,10 +6,9 @@ use crate::numerics::quadrature::three_sphere;
 use crate::numerics::sampling::{Halton, mean_and_error};
 use crate::numerics::vector::scaled;
 use crate::support::error::Result;
-use crate::support::monitor::{Task, par_map};
+use crate::support::monitor::Task;
 use crate::transition::locate::bracket::{Found, Locator};
-use crate::transition::locate::rays::{Rays, SectionFrame};
-use crate::transition::setup::problem::TransitProblem;
+use crate::transition::locate::rays::Rays;
 
 /// The first pairs of rays in each sequence. With fewer, their scatter is too uncertain to stop on.
 const FIRST_PAIRS: usize = 16;
@@ -23,7 +22,7 @@ const ORDERS: [usize; 9] = [1, 2, 3, 4, 6, 8, 11, 16, 23];
 /// part of the last. Before there are two, it is the second part.
 const GAINS: [f64; 2] = [0.02, 0.3];
 /// Independent sequences, whose scatter gives the error.
-const REPLICATES: usize = 8;
+pub const REPLICATES: usize = 8;
 
 pub struct Volume {
     pub size: f64,
@@ -33,7 +32,7 @@ pub struct Volume {
     pub widest: f64,
 }
 
-fn unit_ball(dim: usize) -> f64 {
+pub fn unit_ball(dim: usize) -> f64 {
     (1..=dim / 2).map(|k| std::f64::consts::PI / k as f64).product()
 }
 
@@ -100,21 +99,5 @@ pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -
         if error <= accuracy || 2 * count > most || error.is_nan() {
             return Ok(Volume { size: mean * unit_ball(dim) * frame.determinant(), error, widest });
         }
-    }
-}
-
-impl TransitProblem {
-    /// The volume that transits within a radius of a frame, by counting, with its absolute error at two standard errors.
-    /// This assumes nothing of the shape.
-    pub fn counted_volume(&self, frame: &SectionFrame, radius: f64, count: usize, tol: f64) -> Result<(f64, f64)> {
-        let (dim, each) = (frame.dim(), count / REPLICATES);
-        let fraction = |seed: u64| {
-            let verdicts = self.transit(&frame.scatter(radius, each, 30 + seed), frame.excess, tol)?;
-            Ok(verdicts.iter().filter(|&&transits| transits).count() as f64 / each as f64)
-        };
-        let fractions = par_map(0..REPLICATES as u64, fraction)?;
-        let ((mean, scatter), ball) =
-            (mean_and_error(&fractions), unit_ball(dim) * radius.powi(dim as i32) * frame.determinant());
-        Ok((mean * ball, (2.0 * scatter + 2.0 / count as f64) * ball))
     }
 }

@@ -140,6 +140,14 @@ impl Chart {
         state
     }
 
+    /// Whether each angle among these coordinates is within half a turn of the saddle's.
+    pub fn is_within_turn(&self, coordinates: &[f64]) -> bool {
+        let is_beyond = |(&i, value): (&usize, &f64)| {
+            self.model.angles().contains(&i) && (value - self.saddle[i]).abs() > std::f64::consts::PI
+        };
+        !self.kept.iter().zip(coordinates).any(is_beyond)
+    }
+
     /// Puts a state exactly on the section.
     pub fn snap(&self, state: &mut [f64]) {
         state[self.solved] = self.section.point()[self.solved];
