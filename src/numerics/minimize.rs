@@ -21,8 +21,8 @@ pub fn stencil(dim: usize, step: f64) -> Vec<Vec<f64>> {
 
 /// A function's gradient and Hessian at the origin.
 pub struct QuadraticModel {
-    gradient: DVector<f64>,
-    hessian: DMatrix<f64>,
+    pub gradient: DVector<f64>,
+    pub hessian: DMatrix<f64>,
 }
 
 impl QuadraticModel {

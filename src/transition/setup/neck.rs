@@ -13,7 +13,7 @@ use crate::model::angles::whole_turns;
 use crate::numerics::matrix::times;
 use crate::numerics::root::root_in;
 use crate::numerics::spectrum::{self, real_eigenvector};
-use crate::numerics::vector::{along, dot, max_abs, norm, scaled, sub};
+use crate::numerics::vector::{along, dot, max_abs, norm, scaled};
 use crate::support::error::{Error, Result};
 
 /// The factors by which the distance grows in that search, before that and after. The second is the precision of the
@@ -22,8 +22,6 @@ const SEARCH_FACTORS: [f64; 2] = [8.0, 1.5];
 /// The nonlinear distance is at most this many exits, about where the unstable orbit turns, for a valley that bends
 /// away from the line.
 const EXITS_TO_NONLINEAR: f64 = 3.0;
-/// Energies within this many roundings of the saddle's are level with it.
-const ENERGY_ROUNDINGS: f64 = 16.0;
 /// An orbit has left the neck at this part of the way to where the unstable orbit turns. Higher, and orbits with other
 /// energy or phase turn short of it; lower, and it cuts the periodic orbit at high energy.
 const EXIT_FRACTION: f64 = 0.4;
@@ -38,12 +36,6 @@ const EXIT_WIDTHS: f64 = 20.0;
 const WAIT_TIME_SCALES: f64 = 200.0;
 /// The same in radians of the slowest centre mode, for a well that is far softer than the saddle.
 const WAIT_RADIANS: f64 = 60.0;
-/// A rise between the saddle and a state counts as a ridge above this part of the state's own height. Less, and the
-/// slight curvature of a valley would; more, and a low ridge to another neck is missed.
-const RIDGE_MARGIN: f64 = 1e-3;
-/// A dip below the saddle counts as a valley beyond this part of the excess energy. Less, and a curved neck would be
-/// rejected, since the flat plane ξ = 0 dips there; more, and a shallow well is taken for the neck.
-const VALLEY_MARGIN: f64 = 0.05;
 /// The field counts as nonlinear where its unstable rate is off by this part. It must stay below 1, at which a
 /// softening field first vanishes; far less makes the neck short and orbits slow to classify.
 const NONLINEAR_MISMATCH: f64 = 0.8;
@@ -336,19 +328,6 @@ impl Neck {
         WAIT_TIME_SCALES / self.rate + WAIT_RADIANS / self.form.omega().first().copied().unwrap_or(f64::INFINITY)
     }
 
-    /// Whether a state on the plane ξ = 0 is in this neck, and not where the same plane crosses another. It is if the
-    /// energy along the straight line from the saddle has neither a ridge nor a valley. `excess` is the orbit's at its
-    /// start.
-    pub fn contains(&self, state: &[f64], excess: f64) -> bool {
-        let state = &self.wrapped(state);
-        let energies = self.model.energies_towards(self.state(), state);
-        let (ceiling, noise) = (energies[energies.len() - 1].max(self.energy), ENERGY_ROUNDINGS * self.energy_noise);
-        let margin = RIDGE_MARGIN * (ceiling - self.energy) + noise;
-        let climbs_at_end = dot(&self.model.gradient_at(state), &sub(state, self.state())) >= -margin;
-        let levels = self.energy - VALLEY_MARGIN * excess - noise..=ceiling + margin;
-        (ceiling == self.energy || climbs_at_end) && energies.iter().all(|energy| levels.contains(energy))
-    }
-
     /// A state on the strong stable orbit, so near the saddle that the linear direction is exact.
     pub fn stable_start(&self, side: Side, excess: f64) -> Vec<f64> {
         let distance = (STABLE_START * self.nonlinear.min(10.0 * self.size(excess))).max(self.clear_of_rounding());
@@ -425,12 +404,5 @@ mod tests {
         assert!((neck.rate - 0.5).abs() < 1e-14 && (neck.stable.0 - 2.0).abs() < 1e-14);
         let well = neck.across.at(&[1.0, 0.0, 0.0, 0.0]);
         assert!(neck.gates(1.0).iter().all(|&gate| 0.1 * well < gate && gate < well));
-    }
-
-    #[test]
-    fn the_same_plane_in_another_neck_is_told_apart() {
-        let model = Model::mechanical(["x", "y"], "(x^2 - 1)^2 + (y^2 - 1)^2").build().unwrap();
-        let neck = Neck::new(&model.equilibrium(&[0.0, 1.0, 0.0, 0.0]).unwrap()).unwrap();
-        assert!(neck.contains(&[0.0, 1.1, 0.2, 0.0], 0.1) && !neck.contains(&[0.0, -1.0, 0.2, 0.0], 0.1));
     }
 }
