@@ -1,5 +1,8 @@
 //! `flow`, and the trajectory that it returns.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use serde::{Deserialize, Serialize};
 
 use super::runge_kutta::{self, Samples, recent_step};
@@ -29,24 +32,24 @@ const PER_STEP: usize = 4;
 pub struct Recorder<W> {
     samples: Samples,
     dim: usize,
-    /// How many numbers it may hold.
-    room: usize,
+    /// The states that it holds, with those of the orbits that it is kept together with.
+    held: Arc<AtomicUsize>,
     pub inner: W,
 }
 
 impl<W> Recorder<W> {
     pub fn new(start: &[f64], inner: W) -> Self {
-        Self { samples: vec![(0.0, start.to_vec())], dim: start.len(), room: limits::STORED_NUMBERS, inner }
+        Self { samples: vec![(0.0, start.to_vec())], dim: start.len(), held: Arc::default(), inner }
     }
 
     /// For one of several orbits that are kept together.
-    pub fn sharing(self, orbits: usize) -> Self {
-        Self { room: self.room / orbits, ..self }
+    pub fn sharing(self, held: &Arc<AtomicUsize>) -> Self {
+        Self { held: held.clone(), ..self }
     }
 
     /// A state also costs its time and the bookkeeping of a vector.
     fn is_full(&self) -> bool {
-        self.samples.len() * (self.dim + 6) > self.room
+        self.held.load(Relaxed) * (self.dim + 6) > limits::STORED_NUMBERS
     }
 
     pub fn into_trajectory(self, model: &Model, tol: f64) -> Result<Trajectory> {
@@ -73,6 +76,7 @@ impl<W: EventHandler> EventHandler for Recorder<W> {
         let thetas: [f64; PER_STEP] =
             std::array::from_fn(|part| stop.unwrap_or(1.0) * (part + 1) as f64 / PER_STEP as f64);
         self.samples.extend(thetas.map(|theta| step.time(theta)).into_iter().zip(step.states(thetas, self.dim)));
+        self.held.fetch_add(PER_STEP, Relaxed);
         stop.or(self.is_full().then_some(1.0))
     }
 

@@ -240,8 +240,9 @@ impl ManifoldOptions {
                     limit.filter(|_| misses).map(|limit| limit.min(SHORT_OF_END * shot.time.abs()).copysign(duration));
             }
         }
+        let held = Default::default();
         let shot = |(start, trimmed): (&Vec<f64>, &Option<f64>)| {
-            Shot::new(start.clone(), trimmed.unwrap_or(duration), Recorder::new(start, ending()).sharing(starts.len()))
+            Shot::new(start.clone(), trimmed.unwrap_or(duration), Recorder::new(start, ending()).sharing(&held))
         };
         let shots = integrator.run(starts.iter().zip(&trimmed).map(shot))?;
         let advice = |error: Error| {
