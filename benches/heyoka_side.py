@@ -46,7 +46,7 @@ def typed(model: Typed) -> list[Any]:
     x, y, px, py = hy.make_vars("x", "y", "px", "py")
     names = {name: getattr(hy, name) for name in ("sin", "cos", "exp", "log", "sqrt", "cosh", "tanh")}
     energy = eval(model.energy.replace("^", "**"), names | {"x": x, "y": y, "px": px, "py": py})
-    system = hy.hamiltonian(energy, [x, y], [px, py])
+    system: list[Any] = hy.hamiltonian(energy, [x, y], [px, py])
     return system[:2] + [(p, rate - model.damping * p if model.damping else rate) for p, rate in system[2:]]
 
 
