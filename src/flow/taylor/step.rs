@@ -103,6 +103,17 @@ impl Step<'_> {
         function.terms.iter().map(|&(i, factor, origin)| factor * (self.end_component(i) - origin)).sum()
     }
 
+    /// A state at the start, and its change in one [`Self::unit`] of time.
+    #[inline(always)]
+    pub fn start_and_change(&self, state: usize) -> (f64, f64) {
+        (self.coefficient(state, 0), self.coefficient(state, 1))
+    }
+
+    #[inline(always)]
+    pub fn unit(&self) -> f64 {
+        self.lanes.unit[self.lane]
+    }
+
     /// The function's value and its rate of change at the start.
     #[inline(always)]
     pub fn start_value_and_rate(&self, function: &Linear) -> (f64, f64) {

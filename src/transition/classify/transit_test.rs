@@ -175,6 +175,8 @@ impl EventHandler for TransitTest<'_> {
         // Fast modes force steps far shorter than the growth needs to be sampled at.
         if self.samples.last().is_none_or(|last| (time - last.time) * self.neck.rate > SAMPLE_SPACING) {
             let (value, rate) = step.start_value_and_rate(&self.neck.unstable_coordinate);
+            let bend = self.neck.curvature.as_ref().map_or((0.0, 0.0), |curvature| curvature.at_start(step));
+            let (value, rate) = (value + bend.0, rate + bend.1);
             let saddle = self.neck.forcing.as_ref().map_or((0.0, 0.0), |forcing| forcing.saddle_at(time));
             self.samples.push(Sample {
                 time,

@@ -2,6 +2,7 @@
 
 pub(super) mod chart;
 mod crossing_place;
+pub(super) mod curvature;
 mod forcing;
 pub(super) mod neck;
 pub(super) mod problem;

@@ -2,6 +2,7 @@
 //! normal form ξ = q₁ − p₁ runs along it, and the plane ξ = 0 divides its two sides. The lengths below back each other
 //! up: halving or doubling any one moves no cut of the gallery beyond its `.error`.
 
+use super::curvature::Curvature;
 use super::forcing::Forcing;
 use crate::flow::{
     Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Planes, Recorder, Shot, Step, Trajectory, USUAL_TOL,
@@ -107,6 +108,8 @@ pub struct Neck {
     exit_distances: [f64; 2],
     /// The drive that orbits from the section feel. All else here is of the model without it.
     pub forcing: Option<Forcing>,
+    /// What shooting adds to `unstable_coordinate`.
+    pub curvature: Option<Curvature>,
 }
 
 /// A row of normal coordinates as a function of the state. Entries that are only rounding would cost time at every step.
@@ -151,6 +154,7 @@ impl Neck {
             repeats: !saddle.model().angles().is_empty() && saddle.model().has_periodic_energy(),
             exit_distances: [f64::INFINITY; 2],
             forcing: None,
+            curvature: None,
             across_normal,
             unstable_covector,
             form,

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use super::chart::Chart;
+use super::curvature::Curvature;
 use super::forcing::Forcing;
 use super::neck::{Neck, TYPICAL_EXCESS};
 use crate::flow::{Crossing, EventHandler, Integrator, Section, Shot, Step, USUAL_TOL};
@@ -124,6 +125,7 @@ impl TransitProblem {
         let start = passage.start.unwrap_or(0.0);
         saddle.model().check_start(start, neck.max_time())?;
         neck.forcing = saddle.model().is_driven().then(|| Forcing::new(&neck, saddle.model(), start)).transpose()?;
+        neck.curvature = Curvature::of(&neck);
         let excess = excess.map(|excess| neck.energy_scale(excess));
         excess.map(|excess| neck.form.check_excess(excess)).transpose()?;
         let (chart, excess) = (
