@@ -67,10 +67,21 @@ impl ClosedCurve {
         PI * self.wave_numbers().map(|(wave, coefficient)| wave * coefficient.norm_sqr()).sum::<f64>()
     }
 
-    /// The size of the shortest waves, which foretells the error between the nodes.
-    pub fn tail(&self) -> f64 {
-        let cutoff = TAIL_START * self.nodes.len() as f64;
+    /// The size of the waves whose numbers are above this part of the node count.
+    fn above(&self, part: f64) -> f64 {
+        let cutoff = part * self.nodes.len() as f64;
         self.wave_numbers().filter(|wave| wave.0.abs() > cutoff).map(|wave| wave.1.norm()).sum()
+    }
+
+    /// The size of the shortest waves, which bounds the error between the nodes.
+    pub fn tail(&self) -> f64 {
+        self.above(TAIL_START)
+    }
+
+    /// The likely error between the nodes: the waves too short for them, if they go on falling as those before.
+    pub fn likely_miss(&self) -> f64 {
+        let (tail, before) = (self.tail(), self.above(2.0 * TAIL_START - 0.5));
+        tail * (tail / before).min(1.0)
     }
 
     /// The curve with its short waves damped.

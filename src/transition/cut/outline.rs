@@ -197,7 +197,7 @@ impl Outline {
         let (mut earlier_miss, mut miss_before) = (f64::INFINITY, f64::INFINITY);
         loop {
             let n = curve.nodes.len();
-            let (halfway, error) = between(&curve, curve.tail())?;
+            let (halfway, error) = between(&curve, curve.likely_miss())?;
             place_error = 0.5 * (place_error + error);
             let across =
                 |((point, normal), node): ((Complex64, Complex64), &Complex64)| ((node - point) / normal).re.abs();
