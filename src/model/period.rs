@@ -40,7 +40,7 @@ pub struct Period {
 impl Period {
     /// For the parameters of another model with the same formulas.
     pub fn value_for(&self, model: &Model) -> f64 {
-        model.of_params(&self.graph, &[self.node])[0]
+        self.value_at(model, &model.param_values())
     }
 
     /// For other values of a model's parameters. It changes sign where the frequency does.

@@ -106,13 +106,8 @@ impl<'a> Lanes<'a> {
     pub fn new(program: &'a Arc<Program>, arch: Arch, (tol, order): (f64, usize), orbits: usize) -> Self {
         let width = arch.dispatch(Width);
         // More vectors hide latency and the cost of interpreting. The widest may outgrow the first-level cache.
-        let fits = if width < 8
-            || (program.dim() + program.schedule.recurrences.len()) * (order + 1) * width * 4 * 8 <= CACHE_BYTES
-        {
-            4
-        } else {
-            2
-        };
+        let series = program.dim() + program.schedule.recurrences.len();
+        let fits = if width < 8 || series * (order + 1) * width * 4 * 8 <= CACHE_BYTES { 4 } else { 2 };
         let vectors = orbits.div_ceil(width).next_power_of_two().min(fits);
         let count = vectors * width;
         let rows = |rows: usize| Aligned::zeros(rows * count);

@@ -3,7 +3,7 @@
 //! The boundary is the limit of the zero set of g = w·(φ_T(x) − saddle) as T grows. Two nearby orbits give a secant root
 //! for every T at once. Early roots are off because the stable manifold curves away from g = 0, and late ones because the
 //! orbits have left the neck. The T at which the root changes least is taken, and that change estimates its error.
-//! Where the neck has a `curvature`, g includes it. Under a drive the saddle moves, and g is measured from where it is at the time.
+//! Where the neck has a `curvature`, g includes it. Under a drive the saddle moves, and g is measured from where it is.
 
 use crate::transition::classify::transit_test::Sample;
 use crate::transition::classify::transits::Trial;
