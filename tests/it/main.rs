@@ -16,7 +16,7 @@ mod general;
 mod linear;
 mod loci;
 mod reference;
-mod release1;
+mod releases;
 mod surfaces;
 mod tables;
 mod work;
