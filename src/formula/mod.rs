@@ -2,6 +2,7 @@
 
 mod continuity;
 mod derivative;
+mod enclosure;
 mod features;
 mod function;
 mod graph;
@@ -17,6 +18,7 @@ mod tape;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use enclosure::Fork;
 pub(crate) use features::{Features, Sample, SwitchPoint};
 pub(crate) use function::Function;
 pub(crate) use graph::{Graph, Id, Node};

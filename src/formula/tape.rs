@@ -8,7 +8,7 @@ use super::{Branching, Function, Graph, Id, Interpolant, Node};
 use crate::support::simd::Quad;
 
 #[derive(Clone, Copy, Debug)]
-enum Op {
+pub(super) enum Op {
     Constant(f64),
     Input(u32),
     Add(u32, u32),
@@ -34,9 +34,9 @@ enum Op {
 
 #[derive(Clone, Debug)]
 pub struct Tape {
-    ops: Vec<Op>,
-    outputs: Vec<u32>,
-    tables: Vec<Arc<Interpolant>>,
+    pub(super) ops: Vec<Op>,
+    pub(super) outputs: Vec<u32>,
+    pub(super) tables: Vec<Arc<Interpolant>>,
 }
 
 thread_local! {
@@ -99,6 +99,11 @@ impl Tape {
         }
         let outputs = roots.iter().map(|&root| place(root, &mut slot, &mut ops)).collect();
         Self { ops, outputs, tables }
+    }
+
+    /// The number of its operations.
+    pub fn cost(&self) -> usize {
+        self.ops.len()
     }
 
     #[inline]
