@@ -11,7 +11,7 @@ use crate::geometry::mesh::stitch;
 use crate::local::Equilibrium;
 use crate::numerics::spectrum::{Complex64, eigenvector};
 use crate::numerics::vector::{along, distance, dot, largest_index, lerp, scaled, unit};
-use crate::support::error::{Error, Result, attempt};
+use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::monitor::Task;
 
@@ -209,7 +209,7 @@ impl Equilibrium {
             .with_hint(hint));
         }
         self.require_derivative()?;
-        let others = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
+        let others = model.known_equilibria()?;
         let extent = Some(others.iter().map(|other| distance(other.state(), self.state())).fold(0.0, f64::max))
             .filter(|&extent| extent > 0.0)
             .unwrap_or(1.0);

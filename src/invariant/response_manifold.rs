@@ -196,7 +196,7 @@ impl PeriodicOrbit {
     /// The size of each state in the landscape round a response, which may itself be tiny.
     fn landscape_scales(&self) -> Result<Vec<f64>> {
         let (model, centre) = (self.model(), self.spline.start());
-        let equilibria = attempt("the search for equilibria", model.undriven()?.equilibria())?.unwrap_or_default();
+        let equilibria = model.undriven()?.known_equilibria()?;
         let mut gaps: Vec<Vec<f64>> =
             equilibria.iter().map(|point| sub(&model.wrapped(point.state(), centre), centre)).collect();
         gaps.sort_by(|a, b| norm(a).total_cmp(&norm(b)));

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::model::Model;
+use crate::model::{Model, Statics};
 
 /// Up an exponential valley each step gains one decay length, and beyond some 36 of those the slope is rounding.
 const MOST_STEPS: usize = 60;
@@ -18,22 +18,17 @@ const ARRIVED: f64 = 1e-3;
 const MOST_COORDINATES: usize = 12;
 
 /// A position near a saddle of index 1, if the climb from `start` arrives at one. `reach` is the size of the region.
-pub fn towards_saddle(model: &Model, start: &[f64], reach: &[f64]) -> Option<Vec<f64>> {
+pub fn towards_saddle(model: &Model, statics: &Statics, start: &[f64], reach: &[f64]) -> Option<Vec<f64>> {
     let (n, mut position, mut is_climbing) = (start.len(), start.to_vec(), false);
     if !model.has_energy() || !(2..=MOST_COORDINATES).contains(&n) {
         return None;
     }
     for _ in 0..MOST_STEPS {
-        let state = model.at_rest(&position)?;
-        let (gradient, full) = (model.gradient_at(&state), model.hessian_at(&state));
-        // The momenta follow the position, so the potential's Hessian is the Schur complement.
-        let coupling = full.view((n, 0), (n, n));
-        let hessian =
-            full.view((0, 0), (n, n)) - coupling.transpose() * full.view((n, n), (n, n)).lu().solve(&coupling)?;
-        let scaled = DMatrix::from_fn(n, n, |i, j| hessian[(i, j)] * reach[i] * reach[j]);
+        let (force, stiffness) = (statics.force(model, &position)?, statics.stiffness(model, &position)?);
+        let scaled = DMatrix::from_fn(n, n, |i, j| 0.5 * (stiffness[(i, j)] + stiffness[(j, i)]) * reach[i] * reach[j]);
         let size = Some(scaled.amax()).filter(|size| size.is_normal() && scaled.iter().all(|x| x.is_finite()))?;
         let eigen = (scaled / size).try_symmetric_eigen(f64::EPSILON, 100 * n)?;
-        let slopes = eigen.eigenvectors.tr_mul(&DVector::from_fn(n, |i, _| gradient[i] * reach[i] / size));
+        let slopes = eigen.eigenvectors.tr_mul(&DVector::from_fn(n, |i, _| -force[i] * reach[i] / size));
         let softest = eigen.eigenvalues.imin();
         let uphill = |k: usize| (slopes[k] / eigen.eigenvalues[k].abs()).clamp(-LONGEST_STEP, LONGEST_STEP);
         is_climbing |= (0..n).all(|k| k == softest || uphill(k).abs() < ON_FLOOR);

@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::numerics::root::root_between;
 use crate::numerics::vector::{bounds, lerp};
 use crate::support::check;
-use crate::support::error::{Error, Result, attempt};
+use crate::support::error::{Error, Result};
 use crate::support::text::number;
 
 /// The box reaches this part of the equilibria's spread beyond them.
@@ -26,7 +26,7 @@ const MESH_GRID: [usize; 2] = [57, 37];
 
 /// A box of the first two coordinates that shows the equilibria, and, if it is bounded, all that `energy` allows.
 pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]> {
-    let equilibria = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
+    let equilibria = model.known_equilibria()?;
     let mut ranges = bounds(equilibria.iter().map(|equilibrium| equilibrium.state()), model.dof().min(2));
     let levels = bounds(equilibria.iter().filter_map(|e| e.energy()).chain(energy).collect::<Vec<_>>().chunks(1), 1)[0];
     for (axis, range) in ranges.iter_mut().enumerate() {
@@ -48,10 +48,9 @@ pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]
             ],
             (true, None) => [range[0] - margin, range[1] + margin],
             (false, Some(within)) => within[axis],
-            (false, None) => {
-                return Err(Error::input("there is no telling which part of the potential to show")
-                    .with_hint("give the model a `within`"));
-            }
+            (false, None) => super::feature_box(&model.undriven()?)
+                .map(|sides| sides[axis].hull((*range).into()))
+                .map(|side| [side.low, side.high])?,
         };
     }
     let ranges = [ranges[0], ranges.get(1).copied().unwrap_or([0.0, 1.0])];

@@ -1,20 +1,29 @@
 //! Equilibria, the symplectic normal form and the closed-form linear theory.
 
 mod ascent;
+mod descent;
 mod energy_surface;
 mod equilibrium;
 mod hopf;
+mod index;
 mod linear_shapes;
 mod linear_theory;
 mod linearize;
+mod listing;
+mod load_path;
 mod normal_form;
 mod root;
-mod search;
 mod shape;
 
+pub(crate) use descent::Descent;
 pub(crate) use energy_surface::landscape_box;
 pub use equilibrium::Equilibrium;
 pub(crate) use hopf::HopfForms;
+pub(crate) use index::principal_axes;
 pub use linear_theory::{Nondimensional, OrbitClass};
+pub(crate) use listing::{
+    Doubt, EFFORT, Listing, anchor, feature_box, is_alone, is_provable, levels, sole_root, sorted,
+};
+pub(crate) use load_path::Loading;
 pub use normal_form::NormalForm;
 pub use shape::{Part, PartKind, Shape};

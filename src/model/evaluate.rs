@@ -17,6 +17,7 @@ pub struct Bound {
     field_nodes: Vec<Id>,
     energy_nodes: Vec<Id>,
     gradient_nodes: Vec<Id>,
+    force_nodes: Vec<Id>,
     field: Tape,
     energy: Tape,
     gradient: Tape,
@@ -90,6 +91,7 @@ impl Bound {
             field_nodes,
             energy_nodes: energy,
             gradient_nodes,
+            force_nodes: force,
         })
     }
 
@@ -157,6 +159,11 @@ impl Model {
     /// The energy in the graph of the field, if there is one.
     pub(crate) fn energy_nodes(&self) -> &[Id] {
         &self.0.bound.energy_nodes
+    }
+
+    /// What changes the energy, in the same graph.
+    pub(super) fn force_nodes(&self) -> &[Id] {
+        &self.0.bound.force_nodes
     }
 
     /// The names of the inputs of [`Self::field_graph`].

@@ -11,6 +11,7 @@ mod evaluate;
 mod kink;
 mod lagrangian;
 mod period;
+mod statics;
 
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -26,6 +27,7 @@ pub use drive::Drive;
 pub(crate) use drive::LongRun;
 use evaluate::Bound;
 pub(crate) use lagrangian::velocity_name;
+pub(crate) use statics::Statics;
 
 use crate::support::text::{number, numbers, suggestion};
 use crate::support::{check, error::Error, error::Result};
@@ -232,13 +234,18 @@ impl Model {
 
     /// The value of type `T` that belongs to this model, made on first use. It must not hold the model.
     pub(crate) fn derived<T: Any + Send + Sync>(&self, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
-        let all = || self.0.derived.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(found) = all().iter().find_map(|item| item.clone().downcast().ok()) {
+        if let Some(found) = self.already_derived() {
             return Ok(found);
         }
         let made = Arc::new(make()?);
-        all().push(made.clone());
-        Ok(made)
+        self.0.derived.lock().unwrap_or_else(PoisonError::into_inner).push(made.clone());
+        // Another thread may have been first, and all must share one.
+        Ok(self.already_derived().unwrap_or(made))
+    }
+
+    pub(crate) fn already_derived<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        let all = self.0.derived.lock().unwrap_or_else(PoisonError::into_inner);
+        all.iter().find_map(|item| item.clone().downcast().ok())
     }
 }
 

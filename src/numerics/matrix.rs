@@ -29,6 +29,17 @@ pub fn equilibrated_solve(mut matrix: DMatrix<f64>, right: &[f64]) -> Option<Vec
     solution.iter().all(|x| x.is_finite()).then_some(solution)
 }
 
+/// The shortest solution with the least residual, leaving out the directions that rounding hides.
+pub fn least_squares(matrix: DMatrix<f64>, right: &[f64]) -> Option<Vec<f64>> {
+    let (size, least) = (matrix.nrows() + matrix.ncols(), 1e3 * f64::EPSILON * matrix.amax());
+    let svd = matrix
+        .iter()
+        .chain(right)
+        .all(|x| x.is_finite())
+        .then(|| matrix.try_svd(true, true, f64::EPSILON, 100 * size))??;
+    Some(svd.solve(&DVector::from_column_slice(right), least).ok()?.data.into())
+}
+
 /// The singular values in ascending order, each with its right vector. There must be no fewer rows than columns.
 pub fn right_singular_vectors(matrix: DMatrix<f64>) -> Vec<(f64, Vec<f64>)> {
     let is_finite = matrix.iter().all(|entry| entry.is_finite());

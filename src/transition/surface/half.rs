@@ -77,7 +77,7 @@ impl<'a> SurfaceRequest<'a> {
         if !neck.form.is_damped() {
             check_energy_never_grows(neck, excess)?;
         }
-        let equilibria = attempt("the search for equilibria", neck.model.equilibria())?.unwrap_or_default();
+        let equilibria = neck.model.known_equilibria()?;
         let height = |equilibrium: &Equilibrium| equilibrium.energy().unwrap_or(f64::NAN) - neck.energy;
         request.hilltops = equilibria
             .into_iter()

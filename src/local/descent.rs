@@ -1,0 +1,183 @@
+//! Steepest descent in mass-weighted coordinates: the path of a body that is too damped to gain speed.
+//!
+//! The rates of the modes span the square of their frequencies, so the steps are implicit: linearly implicit Euler
+//! steps, extrapolated to third order.
+
+use std::sync::Arc;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Equilibrium;
+use super::listing::feature_box;
+use crate::model::{Model, Statics};
+use crate::numerics::spectrum::{eigenvalues, real_eigenvector};
+use crate::numerics::vector::{along, largest_index, scaled, sub};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::checkpoint;
+
+/// The estimated error of a step, as a part of the way from the start. The step that is kept is an order better.
+const TOL: f64 = 2e-6;
+/// A step covers at most this part of that way, so that the path is smooth when drawn, and skips no pit.
+const LONGEST_STEP: f64 = 0.04;
+/// A path leaves a saddle where the force is still linear to within this, and within this part of the model's size.
+const LINEAR: f64 = 1e-3;
+/// It has arrived within these parts of its way from a well, and from another saddle, which it would otherwise pass.
+const ARRIVED: [f64; 2] = [1e-4, 1e-9];
+/// It has left for good at this many times the model's size.
+const GONE: f64 = 1e6;
+/// A path to a well takes some hundreds of steps. One that takes this many is at a pole or a crease.
+const MOST_STEPS: usize = 4000;
+
+/// The way down from one place.
+pub struct Descent {
+    /// Coordinates along it, with the start first.
+    pub points: Vec<Vec<f64>>,
+    /// The equilibrium at which it ends, if it does.
+    pub end: Option<Equilibrium>,
+}
+
+/// A model's statics, with the lengths that the mass matrix gives at one place. An `ode` is its own descent.
+struct Slope<'a> {
+    model: &'a Model,
+    statics: Arc<Statics>,
+    /// Takes a displacement to mass-weighted coordinates.
+    weights: DMatrix<f64>,
+    size: f64,
+}
+
+impl<'a> Slope<'a> {
+    fn new(model: &'a Model, state: &[f64]) -> Result<Self> {
+        let (statics, n) = (model.statics()?, model.positions());
+        let sizes = DVector::from_iterator(n, feature_box(model)?.iter().map(|side| side.radius()));
+        let weights = match model.has_energy() {
+            true => statics.mobility(state).cholesky().and_then(|factor| factor.l().try_inverse()),
+            false => Some(DMatrix::from_diagonal(&sizes.map(f64::recip))),
+        };
+        let weights = weights
+            .ok_or_else(|| Error::unsupported("the kinetic energy is not positive there, so nothing leads downhill"))?;
+        Ok(Self { model, statics, size: (weights.abs() * sizes).norm(), weights })
+    }
+
+    fn length(&self, displacement: &[f64]) -> f64 {
+        (&self.weights * DVector::from_column_slice(displacement)).norm()
+    }
+
+    fn mobility(&self, place: &[f64]) -> Option<DMatrix<f64>> {
+        Some(self.statics.mobility(&self.statics.rest(self.model, place)?))
+    }
+
+    fn rate(&self, place: &[f64]) -> Option<DVector<f64>> {
+        match self.model.has_energy() {
+            true => Some(self.mobility(place)? * DVector::from_vec(self.statics.force(self.model, place)?)),
+            false => Some(self.model.field_at(place).into()),
+        }
+    }
+
+    /// The derivative of the rate, but for the change of the mass, which the steps do not need.
+    fn jacobian(&self, place: &[f64]) -> Option<DMatrix<f64>> {
+        match self.model.has_energy() {
+            true => Some(-(self.mobility(place)? * self.statics.stiffness(self.model, place)?)),
+            false => Some(self.model.jacobian_at(place)),
+        }
+    }
+
+    /// The change over a time, and an estimate of its error.
+    fn step(&self, place: &[f64], jacobian: &DMatrix<f64>, time: f64) -> Option<(DVector<f64>, f64)> {
+        let n = place.len();
+        let in_parts = |count: usize| {
+            let part = time / count as f64;
+            let factors = (DMatrix::identity(n, n) - jacobian * part).lu();
+            (0..count).try_fold(DVector::zeros(n), |change: DVector<f64>, _| {
+                Some(factors.solve(&(self.rate(&along(place, change.as_slice(), 1.0))? * part))? + change)
+            })
+        };
+        let [one, two, three] = [in_parts(1)?, in_parts(2)?, in_parts(3)?];
+        let (coarse, fine) = (&two * 2.0 - one, three * 3.0 - two * 2.0);
+        let correction = (&fine - coarse) * 0.5;
+        let error = self.length(correction.as_slice());
+        Some((fine + correction, error))
+    }
+
+    /// The equilibrium that a place is as good as at, after a way of this length.
+    fn arrival(&self, place: &[f64], jacobian: &DMatrix<f64>, way: f64) -> Result<Option<Equilibrium>> {
+        let to_root = self
+            .rate(place)
+            .and_then(|rate| if rate.amax() == 0.0 { Some(rate) } else { jacobian.clone().lu().solve(&rate) });
+        let Some(gap) = to_root.map(|step| self.length(step.as_slice())).filter(|&gap| gap <= ARRIVED[0] * way) else {
+            return Ok(None);
+        };
+        let Some(state) = self.statics.rest(self.model, place) else { return Ok(None) };
+        let found = attempt("the end of a descent", self.model.rest_near(&state))?;
+        Ok(found.filter(|point| {
+            self.length(&sub(&point.state()[..place.len()], place)) <= LINEAR * way
+                && (point.index() == 0 || gap <= ARRIVED[1] * way)
+        }))
+    }
+
+    /// From `start`, with the way counted from `origin`.
+    fn descend(&self, origin: &[f64], start: Vec<f64>) -> Result<Descent> {
+        let (mut place, mut points, mut time) = (start.clone(), vec![start], f64::INFINITY);
+        for _ in 0..MOST_STEPS {
+            checkpoint()?;
+            let (Some(rate), Some(jacobian)) = (self.rate(&place), self.jacobian(&place)) else { break };
+            let way = Some(self.length(&sub(&place, origin))).filter(|&way| way > 0.0).unwrap_or(LINEAR * self.size);
+            if let Some(end) = self.arrival(&place, &jacobian, way)? {
+                points.push(end.state()[..place.len()].to_vec());
+                return Ok(Descent { points, end: Some(end) });
+            }
+            time = time.min(LONGEST_STEP * way / self.length(rate.as_slice()));
+            if way > GONE * self.size || !time.is_normal() {
+                break;
+            }
+            let allowed = TOL * way + 16.0 * f64::EPSILON * self.length(&place);
+            let step = self.step(&place, &jacobian, time).filter(|step| step.1.is_finite());
+            time *= step.as_ref().map_or(0.2, |step| (0.8 * (allowed / step.1).cbrt()).clamp(0.2, 4.0));
+            if let Some((change, _)) = step.filter(|step| step.1 <= allowed) {
+                place = along(&place, change.as_slice(), 1.0);
+                points.push(place.clone());
+            }
+        }
+        Ok(Descent { points, end: None })
+    }
+}
+
+impl Model {
+    /// The way down from a state's coordinates. The model has an energy, and no drive.
+    pub(crate) fn descent(&self, state: &[f64]) -> Result<Descent> {
+        Slope::new(self, state)?.descend(&state[..self.dof()], state[..self.dof()].to_vec())
+    }
+}
+
+impl Equilibrium {
+    /// A place close to a saddle on side 1 of it, and one on side −1, along its unstable direction.
+    pub(crate) fn departures(&self) -> Result<[Vec<f64>; 2]> {
+        let (slope, centre) = (Slope::new(self.model(), self.state())?, &self.state()[..self.model().positions()]);
+        let jacobian =
+            slope.jacobian(centre).ok_or_else(|| Error::unsupported("the saddle has no finite stiffness"))?;
+        let growth = eigenvalues(&jacobian)?[0].re;
+        let direction = real_eigenvector(&jacobian, growth)?;
+        let direction = scaled(&direction, direction[largest_index(&direction)].signum() / slope.length(&direction));
+        let is_linear = |distance: f64| {
+            let miss = |rate: DVector<f64>| slope.length(&along(rate.as_slice(), &direction, -growth * distance));
+            slope
+                .rate(&along(centre, &direction, distance))
+                .is_some_and(|rate| miss(rate) <= LINEAR * (growth * distance).abs())
+        };
+        Ok([1.0, -1.0].map(|sign| {
+            let mut distances = (0..20).map(|k| sign * LINEAR * slope.size * 0.5f64.powi(k));
+            // Beside a degenerate saddle the force is linear nowhere.
+            along(
+                centre,
+                &direction,
+                distances.find(|&distance| is_linear(distance)).unwrap_or(sign * LINEAR * LINEAR.sqrt() * slope.size),
+            )
+        }))
+    }
+
+    /// The ways down from a saddle of a model that has an energy and no drive, on side 1 and on side −1.
+    pub(crate) fn descents(&self) -> Result<[Descent; 2]> {
+        let (slope, [first, second]) = (Slope::new(self.model(), self.state())?, self.departures()?);
+        let centre = &self.state()[..first.len()];
+        Ok([slope.descend(centre, first)?, slope.descend(centre, second)?])
+    }
+}

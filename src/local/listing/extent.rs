@@ -1,0 +1,225 @@
+//! Where things happen in a model, read from its formulas, whatever their origin and units.
+//!
+//! Every nonlinear operation acts in the end on linear forms of the unknowns, and its features lie where those vanish.
+//! The centre is the point nearest to all such planes. Along each axis from there, a width is the distance at which
+//! the argument of a function has changed by 1, or at which one term of a sum overtakes the other.
+
+use nalgebra::DMatrix;
+
+use crate::formula::{Function, Id, Node, Tape};
+use crate::model::Statics;
+use crate::numerics::interval::Interval;
+use crate::numerics::matrix::{equilibrate, least_squares};
+use crate::numerics::vector::{along, bounds, dot, max_abs};
+
+/// Distances are tried in steps of this ratio, which is as fine as a width needs to be.
+const RATIO: f64 = 4.0;
+/// They run this many steps each way from 1, from 1e-36 to 1e36, which spans any choice of units.
+const RUNGS: i32 = 60;
+/// A distance below this part of the centre's own size comes from its rounding.
+const NEGLIGIBLE: f64 = 1e-10;
+/// The weight of a form that no nonlinear operation acts on. It places only what the others leave open.
+const WEAK: f64 = 1e-4;
+/// The box reaches this many widths beyond the planes.
+const WIDTHS: f64 = 2.0;
+
+/// The points x at which `gradient·x + offset` vanishes.
+struct Plane {
+    gradient: Vec<f64>,
+    offset: f64,
+    weight: f64,
+}
+
+/// The gradient and then the offset of each node that is linear.
+fn linear_forms(statics: &Statics, order: &[Id]) -> Vec<Option<Vec<f64>>> {
+    let (graph, n) = (&statics.graph, statics.dim());
+    let mut forms: Vec<Option<Vec<f64>>> = vec![None; graph.size()];
+    for &id in order {
+        let term = |place: usize, value: f64| (0..=n).map(|i| if i == place { value } else { 0.0 }).collect();
+        forms[id] = match graph.node(id) {
+            Node::Constant(bits) => Some(term(n, f64::from_bits(bits))),
+            Node::Input(index) => Some(term(index, 1.0)),
+            Node::Add(a, b) => forms[a].as_ref().zip(forms[b].as_ref()).map(|(a, b)| along(a, b, 1.0)),
+            Node::Mul(a, b) => graph.value(a).zip(forms[b].as_ref()).map(|(a, b)| b.iter().map(|b| a * b).collect()),
+            _ => None,
+        };
+    }
+    forms
+}
+
+fn planes(statics: &Statics, order: &[Id], forms: &[Option<Vec<f64>>]) -> Vec<Plane> {
+    let (graph, n) = (&statics.graph, statics.dim());
+    let mut wanted: Vec<(Id, f64, f64)> = statics.nodes.iter().map(|&id| (id, 0.0, WEAK)).collect();
+    for node in order.iter().filter(|&&id| forms[id].is_none()).map(|&id| graph.node(id)) {
+        match node {
+            Node::Table { table, at, .. } => {
+                let knots = &graph.table(table).knots;
+                wanted.extend([knots[0], knots[knots.len() - 1]].map(|knot| (at, knot, 1.0)));
+            }
+            Node::Select { on, .. } => wanted.push((on, 0.0, 1.0)),
+            _ => wanted
+                .extend(node.operands().map(|id| (id, 0.0, if matches!(node, Node::Add(..)) { WEAK } else { 1.0 }))),
+        }
+    }
+    wanted.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(b.2.total_cmp(&a.2)));
+    wanted.dedup_by_key(|form| (form.0, form.1));
+    let plane = |(id, level, weight): (Id, f64, f64)| {
+        let form = forms[id].as_ref().filter(|form| max_abs(&form[..n]).is_normal() && form[n].is_finite())?;
+        Some(Plane { gradient: form[..n].to_vec(), offset: form[n] - level, weight })
+    };
+    wanted.into_iter().filter_map(plane).collect()
+}
+
+/// The point nearest to the planes, and the units in which that is measured.
+fn nearest_point(planes: &[Plane], n: usize) -> (Vec<f64>, Vec<f64>) {
+    // An axis that no plane tilts towards gets a plane of its own, through the origin.
+    let entry = |i: usize, j: usize| planes.get(i).map_or(0.0, |plane| plane.gradient[j]);
+    let is_used = |j: usize| planes.iter().any(|plane| plane.gradient[j] != 0.0);
+    let unused: Vec<usize> = (0..n).filter(|&j| !is_used(j)).collect();
+    let mut matrix = DMatrix::from_fn(planes.len() + unused.len(), n, |i, j| match i.checked_sub(planes.len()) {
+        Some(k) => f64::from(unused[k] == j),
+        None => entry(i, j),
+    });
+    let [rows, columns] = equilibrate(&mut matrix);
+    planes.iter().enumerate().for_each(|(i, plane)| matrix.row_mut(i).scale_mut(plane.weight));
+    let mut centre = vec![0.0; n];
+    // The second round removes the rounding of the first.
+    for _ in 0..2 {
+        let miss = |i: usize| {
+            planes.get(i).map_or(0.0, |plane| plane.weight * (dot(&plane.gradient, &centre) + plane.offset) / rows[i])
+        };
+        let step = least_squares(matrix.clone(), &(0..matrix.nrows()).map(miss).collect::<Vec<_>>());
+        step.into_iter().flatten().enumerate().for_each(|(j, step)| centre[j] -= step / columns[j]);
+    }
+    (centre, columns)
+}
+
+/// The distances along each axis at which the formulas show a feature.
+struct Ladder<'a> {
+    statics: &'a Statics,
+    centre: &'a [f64],
+    /// The arguments of functions, and then the terms of sums in pairs.
+    parts: Tape,
+    arguments: usize,
+}
+
+/// The width on which most of the evidence agrees. A box that is too large costs little, so it errs that way.
+fn typical(mut distances: Vec<f64>) -> Option<f64> {
+    distances.sort_by(f64::total_cmp);
+    distances.get(2 * distances.len() / 3).copied()
+}
+
+impl Ladder<'_> {
+    /// The outputs of a tape at rising distances.
+    fn climb(&self, tape: &Tape, axis: usize, sign: f64, least: f64) -> impl Iterator<Item = (f64, Vec<f64>)> {
+        let mut point = self.centre.to_vec();
+        (-RUNGS..=RUNGS).map(|k| RATIO.powi(k)).filter(move |&distance| distance > least).map(move |distance| {
+            point[axis] = self.centre[axis] + sign * distance;
+            (distance, tape.eval(&point))
+        })
+    }
+
+    fn own_width(&self, axis: usize, least: f64) -> Option<f64> {
+        let mut distances = Vec::new();
+        for sign in [-1.0, 1.0] {
+            let count = (self.parts.eval(self.centre).len() + self.arguments) / 2;
+            let (mut earlier, mut found) = (vec![f64::NAN; count], vec![None; count]);
+            for (distance, values) in self.climb(&self.parts, axis, sign, least) {
+                let (arguments, terms) = values.split_at(self.arguments);
+                for (k, &value) in arguments.iter().enumerate() {
+                    earlier[k] = if earlier[k].is_finite() { earlier[k] } else { value };
+                    found[k] = found[k].or(((value - earlier[k]).abs() >= 1.0).then_some(distance));
+                }
+                for (k, pair) in (self.arguments..).zip(terms.chunks(2)) {
+                    // Terms of like size may change places by rounding alone.
+                    let lead = (pair[0] / pair[1]).abs().log2();
+                    if lead.is_finite() && lead.abs() > 1.0 {
+                        found[k] = if lead * earlier[k] < 0.0 { Some(distance / RATIO.sqrt()) } else { found[k] };
+                        earlier[k] = lead;
+                    }
+                }
+            }
+            distances.extend(found.into_iter().flatten());
+        }
+        typical(distances)
+    }
+
+    /// For an axis along which all is linear: how far it must go to change the equations as the other axes do.
+    fn coupled_width(&self, axis: usize, widths: &[Option<f64>]) -> Option<f64> {
+        let tape = &self.statics.tape;
+        let moved: Vec<f64> =
+            (0..widths.len()).map(|i| widths[i].map_or(0.0, |width| width / (i as f64 + 1.3).sqrt())).collect();
+        let (own, other) = (tape.eval(self.centre), tape.eval(&along(self.centre, &moved, 1.0)));
+        let mut found = vec![None; own.len()];
+        for (distance, values) in self.climb(tape, axis, 1.0, NEGLIGIBLE * self.centre[axis].abs()) {
+            for row in (0..own.len()).filter(|&row| other[row] != own[row]) {
+                let is_reached = (values[row] - own[row]).abs() >= (other[row] - own[row]).abs();
+                found[row] = found[row].or(is_reached.then_some(distance));
+            }
+        }
+        typical(found.into_iter().flatten().collect())
+    }
+}
+
+/// The box in which the features lie. It has no width along an axis for which the formulas give none.
+pub fn extent(statics: &Statics) -> Vec<Interval> {
+    let (graph, n, order) = (&statics.graph, statics.dim(), statics.graph.needed(&statics.nodes));
+    let forms = linear_forms(statics, &order);
+    let planes = planes(statics, &order, &forms);
+    let (centre, units) = nearest_point(&planes, n);
+    let foot = |plane: &Plane, lengths: &[f64]| {
+        let direction: Vec<f64> =
+            plane.gradient.iter().zip(lengths).map(|(slope, length)| slope * length * length).collect();
+        along(&centre, &direction, -(dot(&plane.gradient, &centre) + plane.offset) / dot(&plane.gradient, &direction))
+    };
+    let hull = |lengths: &[f64]| {
+        let feet: Vec<Vec<f64>> =
+            planes.iter().filter(|plane| plane.weight > WEAK).map(|plane| foot(plane, lengths)).collect();
+        bounds(feet.iter().chain([&centre]).map(Vec::as_slice), n)
+    };
+
+    let (mut arguments, mut terms) = (Vec::new(), Vec::new());
+    for &id in order.iter().filter(|&&id| forms[id].is_none()) {
+        match graph.node(id) {
+            Node::Call(function, argument) if function != Function::Ln => arguments.push(argument),
+            Node::Add(a, b) => terms.extend([a, b]),
+            _ => {}
+        }
+    }
+    let parts = Tape::new(graph, &[&arguments[..], &terms].concat());
+    let ladder = Ladder { statics, centre: &centre, parts, arguments: arguments.len() };
+    let lengths: Vec<f64> = units.iter().map(|unit| 1.0 / unit).collect();
+    let rough = hull(&lengths);
+    let own_width = |axis: usize| {
+        let (least, spread) = (NEGLIGIBLE * max_abs(&rough[axis]), 0.5 * (rough[axis][1] - rough[axis][0]));
+        ladder.own_width(axis, least).or((spread > least).then_some(spread / WIDTHS))
+    };
+    let mut widths: Vec<Option<f64>> = (0..n).map(own_width).collect();
+    while let Some((axis, width)) = (0..n)
+        .filter(|&axis| widths[axis].is_none())
+        .find_map(|axis| Some((axis, ladder.coupled_width(axis, &widths)?)))
+    {
+        widths[axis] = Some(width);
+    }
+    let ranges = widths.iter().copied().collect::<Option<Vec<f64>>>().map_or(rough, |widths| hull(&widths));
+    let feature = |i: usize| match widths[i] {
+        Some(width) => Interval::new(ranges[i][0] - WIDTHS * width, ranges[i][1] + WIDTHS * width),
+        None => centre[i].into(),
+    };
+    (0..n).map(feature).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+
+    #[test]
+    fn the_box_moves_with_the_origin_and_the_units() {
+        let potential = "a = (x - 3e-5)/1e-10; b = (y + 7e8)/1e4; u = 0.8*a + 0.6*b; v = 0.8*b - 0.6*a; u^4/4 - u^2/2 + v^2 - exp(-v^2)";
+        let extent = extent(&Model::mechanical(["x", "y"], potential).build().unwrap().statics().unwrap());
+        for (range, (centre, unit)) in extent.iter().zip([(3e-5, 1e-10), (-7e8, 1e4)]) {
+            assert!((range.middle() - centre).abs() < 1e-3 * unit && (unit..20.0 * unit).contains(&range.radius()));
+        }
+    }
+}

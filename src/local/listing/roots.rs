@@ -1,0 +1,165 @@
+//! The equilibria that are known so far, each once, with what keeps the list from being sure.
+
+use std::f64::consts::TAU;
+
+use super::existence::{NEIGHBOURHOOD, is_unbounded, sole_root, stands_apart};
+use super::prune::overlap;
+use crate::local::root::{CLEAR_OF_ROUNDING, is_root, newton, polished, same_root};
+use crate::model::angles::whole_turns;
+use crate::model::{Model, Statics};
+use crate::numerics::interval::Interval;
+use crate::numerics::vector::bounds;
+use crate::support::text::numbers;
+use crate::support::{error::Error, error::Result, limits};
+
+/// A root this part of the box outside it lies on its edge.
+pub const BOX_SLACK: f64 = 1e-9;
+/// After this many points have turned out to lie on a continuum or a plateau, others like them are not examined.
+const MOST_FLAT: usize = 16;
+
+pub struct Root {
+    pub point: Vec<f64>,
+    /// A box that holds it and no other, where that is proved.
+    pub proof: Option<Vec<Interval>>,
+}
+
+pub struct Roots<'a> {
+    pub model: &'a Model,
+    pub statics: &'a Statics,
+    /// The size of each unknown.
+    pub sizes: Vec<f64>,
+    pub found: Vec<Root>,
+    /// Points round which the equations vanish as far as rounding can tell.
+    pub flat: Vec<Vec<f64>>,
+    /// Points at which they jump through zero, have a pole, or end.
+    pub singular: Vec<Vec<f64>>,
+    /// The roots, by their place in `found`, that may have another too close beside them to be told apart.
+    pub blurred: Vec<usize>,
+}
+
+impl<'a> Roots<'a> {
+    pub fn new(model: &'a Model, statics: &'a Statics, region: &[Interval]) -> Self {
+        let (found, flat, singular, blurred) = Default::default();
+        Self {
+            model,
+            statics,
+            sizes: region.iter().map(|side| side.radius()).collect(),
+            found,
+            flat,
+            singular,
+            blurred,
+        }
+    }
+
+    /// The least box that holds them all.
+    pub fn hull(&self) -> Vec<Interval> {
+        bounds(self.found.iter().map(|root| &root.point[..]), self.sizes.len()).into_iter().map(Into::into).collect()
+    }
+
+    /// The same point with its angles between −π and π, or else in the model's box. `None` if it lies outside that.
+    fn placed(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let (mut moved, within) = (point.to_vec(), self.model.within().unwrap_or_default());
+        let side = |i: usize| within.get(i).map(|&ends| Interval::from(ends).stretched(1.0 + 2.0 * BOX_SLACK));
+        for &i in self.model.angles() {
+            moved[i] -= whole_turns(point[i], 0.0);
+            if let Some(Interval { low, high }) = side(i) {
+                moved[i] +=
+                    TAU * (((low - moved[i]) / TAU).ceil().max(0.0) - ((moved[i] - high) / TAU).ceil().max(0.0));
+            }
+        }
+        (0..point.len()).all(|i| side(i).is_none_or(|side| side.contains(moved[i]))).then_some(moved)
+    }
+
+    fn is_near(&self, a: &[f64], b: &[f64]) -> bool {
+        (0..a.len()).all(|i| (a[i] - b[i]).abs() < NEIGHBOURHOOD[1] * self.sizes[i])
+    }
+
+    /// The place in `found` of a root that is this one. Of two without proof, that is any that is near.
+    fn place_of(&self, point: &[f64], proof: Option<&[Interval]>) -> Option<usize> {
+        self.found.iter().position(|known| {
+            let turned = self.model.wrapped(point, &known.point);
+            match (proof, &known.proof) {
+                (Some(own), Some(other)) => {
+                    let shifted = |i: usize| own[i] + (Interval::from(turned[i]) - point[i]).stretched(2.0);
+                    overlap(&(0..own.len()).map(shifted).collect::<Vec<_>>(), other)
+                }
+                (None, None) => self.is_near(&turned, &known.point),
+                _ => self.is_near(&turned, &known.point) && same_root(self.statics, &turned, &known.point),
+            }
+        })
+    }
+
+    /// Lists a point at which the equations vanish to rounding, if it is new and passes a test of existence. Gives its
+    /// place in `found`.
+    pub fn add(&mut self, point: &[f64]) -> Result<Option<usize>> {
+        let Some(placed) = self.placed(point) else { return Ok(None) };
+        let is_close = |known: &Root| {
+            known.proof.as_ref().is_some_and(|sides| sides.iter().zip(&placed).all(|(side, &x)| side.contains(x)))
+        };
+        if let Some(place) = self.found.iter().position(is_close) {
+            return Ok(Some(place));
+        }
+        let mut point = polished(self.statics, newton(self.statics, &placed, |_, _| Some(1.0)).unwrap_or(placed));
+        let proof = sole_root(self.statics, &point, &[]);
+        if let Some(place) = self.place_of(&point, proof.as_deref()) {
+            return Ok(Some(place));
+        }
+        if proof.is_none() {
+            if self.flat.len() >= MOST_FLAT || is_unbounded(&self.statics.tape, point.iter().map(|&x| x.into())) {
+                return Ok(None);
+            } else if !stands_apart(self.statics, &point, &self.sizes) {
+                self.flat.push(point);
+                return Ok(None);
+            }
+            // Rounding leaves a degenerate root open by many digits, and the simplest point is then the likeliest.
+            let near = |(x, size): (&f64, &f64)| Interval::around(*x, NEIGHBOURHOOD[1] * size).simplest();
+            let simplest: Vec<f64> = point.iter().zip(&self.sizes).map(near).collect();
+            point = if is_root(self.statics, &simplest) { simplest } else { point };
+        }
+        if self.found.len() == limits::EQUILIBRIA {
+            let [low, high] =
+                [0, 1].map(|end| self.hull().iter().map(|side| [side.low, side.high][end]).collect::<Vec<_>>());
+            let (limit, low, high) = (limits::EQUILIBRIA, numbers(&low), numbers(&high));
+            let error = Error::unsupported(format!(
+                "the model has more than {limit} equilibria, which is the limit, between {low} and {high}"
+            ));
+            return Err(error.with_hint(match self.model.within() {
+                Some(_) => "give a smaller `within`, or use `equilibrium` with a guess",
+                None => "a periodic potential has them without end; give `within`, the box in which to look",
+            }));
+        }
+        self.found.push(Root { point, proof });
+        Ok(Some(self.found.len() - 1))
+    }
+
+    /// Finds out what a cell holds that pruning could not drop.
+    pub fn resolve(&mut self, remnant: &[Interval]) -> Result<()> {
+        let (statics, cell) = (self.statics, &remnant[..self.sizes.len()]);
+        let is_pole = is_unbounded(&statics.tape, cell.iter().copied());
+        let [simplest, middle] =
+            [Interval::simplest, Interval::middle].map(|pick| cell.iter().copied().map(pick).collect::<Vec<_>>());
+        let is_point = |(side, size): (&Interval, &f64)| {
+            side.width() <= CLEAR_OF_ROUNDING * f64::EPSILON * (side.magnitude() + size)
+        };
+        let is_point = cell.iter().zip(&self.sizes).all(is_point);
+        let root = match is_root(statics, &simplest) {
+            true => Some(simplest.clone()),
+            false if is_pole => None,
+            false => newton(statics, &middle, |_, _| Some(1.0)).filter(|root| self.is_near(root, &middle)),
+        };
+        let place = root.as_ref().map(|root| self.add(root)).transpose()?.flatten();
+        let is_covered = root.as_ref().is_some_and(|root| sole_root(statics, root, cell).is_some());
+        match place {
+            _ if is_covered || place.is_some() && is_point => {}
+            Some(place) => self.blurred.push(place),
+            None if is_pole || is_point && root.is_none() => {
+                if !self.singular.iter().any(|known| self.is_near(known, &simplest)) {
+                    let near = |(side, size): (&Interval, &f64)| *side + Interval::around(0.0, f64::EPSILON * size);
+                    self.singular.push(cell.iter().zip(&self.sizes).map(near).map(Interval::simplest).collect());
+                }
+            }
+            None => self.flat.push(root.unwrap_or(middle)),
+        }
+        Ok(())
+    }
+}
