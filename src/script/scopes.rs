@@ -3,6 +3,10 @@
 use super::rewrite::Outline;
 use super::tokens::Kind;
 
+/// The methods of arrays and maps that change nothing, and so work as well on a copy.
+const READING_METHODS: [&str; 12] =
+    ["map", "filter", "reduce", "reduce_rev", "all", "some", "find", "find_map", "index_of", "zip", "keys", "values"];
+
 /// How a function of some name and number of arguments stands to a variable of that name.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rival {
@@ -135,6 +139,33 @@ impl Outline<'_> {
                 renamed.extend([(index, format!("call({name}")), (index + 1, if count > 0 { "," } else { "" }.into())]);
             }
         }
+        let is_root = |&index: &usize| index == 0 || !matches!(self.text(index - 1), "." | "?." | "::");
+        let locked = (0..self.len()).filter(is_root).filter(|&index| self.is_read_by_own_closure(index));
+        renamed.extend(
+            locked
+                .filter(|&index| binding_at(index).is_some())
+                .map(|index| (index, format!("[{}][0]", self.text(index)))),
+        );
         renamed
+    }
+
+    /// Whether a chain of methods that only read starts from this name, and one of them takes a closure that uses the name.
+    /// rhai locks a variable for the whole chain, so that must start from a copy.
+    fn is_read_by_own_closure(&self, root: usize) -> bool {
+        let (mut end, mut is_used) = (root + 1, false);
+        while self.kind(root) == Some(Kind::Name) {
+            let next = match (self.text(end), self.text(end + 2)) {
+                ("[", _) => self.after(end),
+                ("." | "?.", "(") if !READING_METHODS.contains(&self.text(end + 1)) => return is_used,
+                ("." | "?.", "(") => self.after(end + 2),
+                ("." | "?.", _) => Some(end + 2),
+                _ => None,
+            };
+            let Some(next) = next else { break };
+            let mut inside = (end..next).skip_while(|&index| !self.starts_closure(index));
+            is_used |= inside.any(|index| self.text(index) == self.text(root) && self.text(index - 1) != ".");
+            end = next;
+        }
+        is_used
     }
 }
