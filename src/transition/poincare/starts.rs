@@ -7,9 +7,11 @@ use std::f64::consts::PI;
 
 use rand::{Rng, SeedableRng};
 
+use crate::local::feature_box;
+use crate::numerics::interval::Interval;
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{bounds, scaled_distance};
-use crate::support::error::{Error, Result, attempt};
+use crate::support::error::{Error, Result};
 use crate::support::monitor::checkpoint;
 use crate::support::text::number;
 use crate::transition::setup::chart::Chart;
@@ -28,6 +30,11 @@ const REACHES: std::ops::Range<f64> = 1e-40..1e40;
 const HALVINGS: usize = 8;
 /// Of a long orbit, about this many crossings are kept away from. More cost time, and show nothing new.
 const MOST_AVOIDED: usize = 1000;
+/// Without `within`, starts in an open channel lie within this many times the box of the features.
+const OPEN_CHANNEL: f64 = 4.0;
+
+/// The stretches of the region through a point, and the point.
+type Walker = (Vec<[f64; 2]>, Vec<f64>);
 
 pub struct Starts {
     chart: Chart,
@@ -42,14 +49,16 @@ pub struct Starts {
 struct Region<'a> {
     chart: &'a Chart,
     energy: f64,
+    /// The box of the coordinates, if there is one.
+    within: Option<Vec<[f64; 2]>>,
 }
 
 impl Region<'_> {
-    /// The range of a coordinate: the model's box, or one turn of an angle.
+    /// The range of a coordinate: the box, or one turn of an angle.
     fn limits(&self, axis: usize) -> [f64; 2] {
         let (model, state) = (&self.chart.model, self.chart.kept[axis]);
         let free = if model.angles().contains(&state) { [-PI, PI] } else { [f64::NEG_INFINITY, f64::INFINITY] };
-        model.within().and_then(|ranges| ranges.get(state).copied()).unwrap_or(free)
+        self.within.as_ref().and_then(|ranges| ranges.get(state).copied()).unwrap_or(free)
     }
 
     fn allows(&self, point: &[f64]) -> bool {
@@ -104,7 +113,7 @@ impl Region<'_> {
     /// Allowed points at rest: opposite the equilibria and the section's own point, and scattered over the box.
     fn seeds(&self) -> Result<Vec<Vec<f64>>> {
         let (chart, model) = (self.chart, &self.chart.model);
-        let equilibria = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
+        let equilibria = model.known_equilibria()?;
         let mut states: Vec<Vec<f64>> = equilibria.iter().map(|point| point.state().to_vec()).collect();
         states.push(chart.section.point().to_vec());
         let (halton, positions) = (Halton::new(model.dof(), 0), model.dof() - 1);
@@ -128,6 +137,10 @@ impl Region<'_> {
         };
         Ok(states.into_iter().filter_map(at_rest).take(equilibria.len() + SCANNED).collect())
     }
+
+    fn walkers(&self) -> Result<Vec<Walker>> {
+        Ok(self.seeds()?.into_iter().map(|seed| (self.spans(&seed), seed)).collect())
+    }
 }
 
 impl Starts {
@@ -137,9 +150,18 @@ impl Starts {
             return Err(Error::input("with one degree of freedom a section holds a single state of each energy")
                 .with_hint("give `states`"));
         }
-        let region = Region { chart: &chart, energy };
-        let mut walkers: Vec<(Vec<[f64; 2]>, Vec<f64>)> =
-            region.seeds()?.into_iter().map(|seed| (region.spans(&seed), seed)).collect();
+        let mut region = Region { chart: &chart, energy, within: chart.model.within().map(<[_]>::to_vec) };
+        let mut walkers = region.walkers()?;
+        let is_bounded = |walker: &Walker| walker.0.iter().flatten().all(|end| end.is_finite());
+        if region.within.is_none() && !walkers.iter().any(is_bounded) {
+            // An open channel has no end of its own, and shows nothing new far from the model's features.
+            let side = |(i, side): (usize, Interval)| {
+                side.stretched(if chart.model.angles().contains(&i) { 1.0 } else { OPEN_CHANNEL })
+            };
+            let sides = feature_box(&chart.model)?.into_iter().take(chart.model.dof()).enumerate().map(side);
+            region.within = Some(sides.map(|side| [side.low, side.high]).collect());
+            walkers = region.walkers()?;
+        }
         if walkers.is_empty() {
             return Err(Error::input(format!("no state of the energy {} is found on the section", number(energy)))
                 .with_hint("`energy` is H itself, not the excess over a saddle"));
