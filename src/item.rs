@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::attractor::{Basins, Threshold};
 use crate::branch::{Branch, Solution, SpecialPoint};
 use crate::bvp::BvpSolution;
 use crate::flow::{Section, Trajectory};
@@ -9,7 +10,7 @@ use crate::invariant::{Manifold, PeriodicOrbit};
 use crate::local::{Equilibrium, NormalForm, Shape};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
-use crate::transition::{Basins, Cut, Descriptor, LeastEnergy, Overlap, PoincareMap, Surface, Threshold};
+use crate::transition::{Cut, Descriptor, LeastEnergy, Overlap, PoincareMap, Surface};
 
 /// In a plain value, the key of a float that JSON has no number for.
 pub(crate) const FLOAT_KEY: &str = "$float";

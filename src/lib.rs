@@ -24,6 +24,7 @@
 #[macro_use]
 mod support;
 
+mod attractor;
 mod branch;
 mod bvp;
 #[cfg(feature = "figures")]
@@ -44,6 +45,7 @@ mod shell;
 mod store;
 mod transition;
 
+pub use attractor::{BasinOptions, Basins, Fate, FateOptions, Threshold, ThresholdOptions};
 pub use branch::{Branch, EndReason, FollowOptions, Solution, Span, SpecialKind, SpecialPoint};
 pub use bvp::{Bvp, BvpGuess, BvpSolution};
 #[cfg(feature = "figures")]
@@ -63,7 +65,6 @@ pub use store::{Cell, Columns, load, read_table, save};
 pub use support::error::{Error, ErrorKind, Result};
 pub use support::monitor::Monitor;
 pub use transition::{
-    BasinOptions, Basins, BoundaryMethod, BoundaryOptions, Cut, Descriptor, DescriptorOptions, Fate, LeastEnergy,
-    LeastEnergyOptions, Overlap, PoincareMap, PoincareOptions, StateOptions, Surface, SurfaceMethod, SurfaceOptions,
-    Threshold, ThresholdOptions, TransitOptions,
+    BoundaryMethod, BoundaryOptions, Cut, Descriptor, DescriptorOptions, LeastEnergy, LeastEnergyOptions, Overlap,
+    PoincareMap, PoincareOptions, StateOptions, Surface, SurfaceMethod, SurfaceOptions, TransitOptions,
 };

@@ -1,8 +1,8 @@
 //! What basins and thresholds look like.
 
 use super::drawing::{Drawing, Form, Tone, piece};
+use crate::attractor::{Basins, Threshold};
 use crate::support::text::rounded;
-use crate::transition::{Basins, Threshold};
 
 /// More cells than this along an axis would be finer than a printed page.
 const MOST_CELLS: usize = 700;

@@ -7,6 +7,7 @@ mod options;
 mod runge_kutta;
 mod section;
 mod stepping;
+mod strobe;
 mod taylor;
 #[cfg(test)]
 mod tests;
@@ -19,6 +20,7 @@ pub use section::Section;
 pub(crate) use stepping::integrator::Integrator;
 pub use stepping::shot::Outcome;
 pub(crate) use stepping::shot::{EventHandler, Shot};
+pub(crate) use strobe::Strobe;
 pub(crate) use taylor::step::{Linear, Step};
 pub(crate) use trajectory::Recorder;
 pub use trajectory::Trajectory;

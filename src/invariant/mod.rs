@@ -1,5 +1,6 @@
 //! Periodic orbits, Floquet multipliers, and stable and unstable manifolds.
 
+mod attracting;
 mod floquet;
 mod from_trajectory;
 mod layout;

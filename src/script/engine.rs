@@ -40,6 +40,8 @@ pub fn rival(engine: &Engine, name: &str, count: usize) -> Rival {
         }
     };
     let is_first = match CATALOG.find(name) {
+        // This form came later than the function.
+        Some(_) if (name, count) == ("fate", 3) => false,
         Some(_) => FIRST_FUNCTIONS.split(' ').any(|first| first == name) || matches!((name, count), ("min" | "max", 2)),
         None => !LATER_ELEMENTARY.contains(&name),
     };

@@ -1,6 +1,5 @@
 //! Which states pass through a saddle's neck: their classification, and the boundaries between them.
 
-mod basins;
 mod classify;
 mod cut;
 mod least_energy;
@@ -8,11 +7,8 @@ mod locate;
 mod poincare;
 mod setup;
 mod surface;
-mod threshold;
 
-pub use basins::{BasinOptions, Basins};
 pub use classify::descriptor::{Descriptor, DescriptorOptions};
-pub use classify::fate::Fate;
 pub use classify::transits::TransitOptions;
 pub use cut::boundary::{BoundaryMethod, BoundaryOptions};
 pub use cut::overlap::Overlap;
@@ -21,4 +17,3 @@ pub use least_energy::cheapest::{LeastEnergy, LeastEnergyOptions};
 pub use poincare::{PoincareMap, PoincareOptions};
 pub use setup::state_on::StateOptions;
 pub use surface::{Surface, SurfaceMethod, SurfaceOptions};
-pub use threshold::{Threshold, ThresholdOptions};

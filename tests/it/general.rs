@@ -184,5 +184,6 @@ fn orbits_settle_or_escape() {
         pendulum.fate(&[[PI + 0.01, 0.0], [PI - 0.01, 0.0]]).unwrap(),
         ["W1", "W2"].map(|name| Fate::Settles(name.into()))
     );
-    fails(pendulum.fate(&[[0.0, 12.0]]), "widen `within`");
+    // This one goes round until it is outside the box.
+    assert_eq!(pendulum.fate(&[[0.0, 12.0]]).unwrap(), [Fate::Settles("E1".into())]);
 }

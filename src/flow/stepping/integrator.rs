@@ -24,7 +24,6 @@ pub struct Integrator {
     pub(in crate::flow) order: usize,
     pub(in crate::flow) max_step: f64,
     pub(in crate::flow) may_slide: bool,
-    pub(in crate::flow) may_jump: bool,
     pub(in crate::flow) arch: Arch,
 }
 
@@ -47,15 +46,7 @@ fn source(model: &Model) -> Source {
 impl Integrator {
     fn of(program: Arc<Program>, tol: f64) -> Self {
         let (max_step, may_slide) = (f64::INFINITY, false);
-        Self {
-            program,
-            tol,
-            order: series_order(tol),
-            max_step,
-            may_slide,
-            may_jump: true,
-            arch: chosen_instruction_set(),
-        }
+        Self { program, tol, order: series_order(tol), max_step, may_slide, arch: chosen_instruction_set() }
     }
 
     /// Its orbits cross corners and jumps, and are refused where they would slide.
@@ -88,10 +79,5 @@ impl Integrator {
     /// Lets orbits stick to a switch and slide along it.
     pub fn with_sliding(self) -> Self {
         Self { may_slide: true, ..self }
-    }
-
-    /// Refuses an orbit on which the field jumps.
-    pub fn without_jumps(self) -> Self {
-        Self { may_jump: false, ..self }
     }
 }

@@ -328,7 +328,7 @@ impl LaneState {
         let crossed = if self.recent_events > MOST_EVENTS_AT_ONCE + 4 * lanes.guards.len() {
             Err(position.chatter(event, &moment))
         } else {
-            position.cross(event, (!integrator.may_jump).then(|| integrator.program.field_tape()), &moment)
+            position.cross(event, &moment)
         };
         if let Err(error) = crossed {
             shot.fail(self.time, &position.state, Failure::Refused(error));

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use crate::flow::compile::guard::{Field, Guard, GuardKind};
 use crate::flow::compile::program::Position;
 use crate::flow::compile::program::Program;
-use crate::formula::Tape;
 use crate::numerics::vector::{dot, scaled};
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
@@ -195,15 +194,8 @@ impl Position {
         Ok(true)
     }
 
-    /// Refuses a jump of the energy, whose force is an impulse, and one of the field if the caller cannot take it.
-    fn check_jumps(
-        &self,
-        guard: &Guard,
-        knot: usize,
-        rates: &[f64],
-        field: Option<&Tape>,
-        moment: &Moment,
-    ) -> Result<()> {
+    /// Refuses a jump of the energy, whose force is an impulse.
+    fn check_energy(&self, guard: &Guard, knot: usize, rates: &[f64], moment: &Moment) -> Result<()> {
         let (source, inputs) = (&self.program.source, self.program.inputs(&self.state));
         let offset = scaled(&self.program.inputs(rates), PROBE * moment.pace);
         // A load that is switched on at some time changes the energy too, but not as the state moves.
@@ -215,11 +207,6 @@ impl Position {
                 .with_hint(
                     "its force would be an impulse; write a wall or a step as a steep ramp, such as `k*max(x, 0)^2/2`",
                 ));
-        }
-        if field.is_some_and(|field| field.jumps(&inputs, &offset)) {
-            return Err(moment
-                .refusal(format!("meets {}, where the field jumps", guard.describe(source, knot)))
-                .with_hint("this needs a continuous field; `flow` and `flow_all` follow jumps"));
         }
         Ok(())
     }
@@ -240,8 +227,8 @@ impl Position {
         self.state.iter().all(|value| value.is_finite()).then_some(())
     }
 
-    /// Takes the orbit through an event. `field` is given where it must not jump.
-    pub fn cross(&mut self, event: Event, field: Option<&Tape>, moment: &Moment) -> Result<()> {
+    /// Takes the orbit through an event.
+    pub fn cross(&mut self, event: Event, moment: &Moment) -> Result<()> {
         let program = self.program.clone();
         let (guard, source) = (&program.guards[event.guard], &program.source);
         let switch = match &guard.kind {
@@ -260,10 +247,10 @@ impl Position {
             self.state[state] = (switch.knots()[knot] / guard.scale - form.constant) / factor;
         }
         let has_moved = moment.pace != 0.0;
-        let is_checked = has_moved && (field.is_some() || source.stepped_energy.is_some());
+        let is_checked = has_moved && source.stepped_energy.is_some();
         let before = (is_checked || source.variational).then(|| program.rates_at(&self.state, &mut self.held));
         if let Some(rates) = before.as_ref().filter(|_| is_checked) {
-            self.check_jumps(guard, knot, rates, field, moment)?;
+            self.check_energy(guard, knot, rates, moment)?;
         }
 
         let has_bounced =

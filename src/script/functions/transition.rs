@@ -96,13 +96,14 @@ pub const FUNCTIONS: &[Function] = &[
     },
     Function {
         name: "fate",
-        forms: &[form!(fate(model, state))],
-        doc: "The name of the well in which a damped orbit settles, or \"escapes\". Under a drive the orbit starts at t = 0, and the names are those of `basins`. An array of states gives an array.",
-        options: &[],
+        forms: &[form!(fate(model, state; options))],
+        doc: "Where the orbit from a state ends up, for any model: the name of a well or another attractor, \"escapes\" or \"undecided\". The names are those of `basins`. An array of states gives an array.",
+        options: FateOptions::HELP,
         example: "fate(arch(#{ damping: 80 }), [1.3e-3, -2e-4, -3.7e-3, -1.7e-3])",
         run: |call| {
-            let model = call.next::<Held<Model>>("model")?;
-            for_states(&call.next_value(), |states| Ok(model.fate(states)?.iter().map(Fate::to_string).collect()))
+            let (model, states, options) =
+                (call.next::<Held<Model>>("model")?, call.next_value(), call.typed_options()?);
+            for_states(&states, |states| Ok(model.fate_with(states, &options)?.iter().map(Fate::to_string).collect()))
         },
     },
     Function {

@@ -14,7 +14,6 @@ use crate::support::monitor::Task;
 use crate::support::text::{counted, number};
 use crate::support::{check, limits};
 use starts::Starts;
-pub(super) use stroboscopic::Strobe;
 
 /// An orbit that has not crossed for this many steps has left, or settled. A lap takes some tens.
 const MOST_IDLE_STEPS: usize = 20_000;

@@ -1,36 +1,13 @@
 //! The stroboscopic map: the states of orbits once in each period of the drive.
 
 use super::{PoincareMap, PoincareOptions};
-use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step};
+use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step, Strobe};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 
 /// Orbits after which progress is shown.
 const BLOCK: usize = 256;
-
-/// Evenly spaced times of an orbit, counted from its start.
-pub struct Strobe {
-    first: f64,
-    period: f64,
-    taken: f64,
-}
-
-impl Strobe {
-    pub fn new(first: f64, period: f64) -> Self {
-        Self { first, period, taken: 0.0 }
-    }
-
-    /// The fraction of a step at which the next one lies, if it does so before `end`.
-    #[inline]
-    pub fn next_within(&mut self, step: &Step, end: f64) -> Option<f64> {
-        let theta = (self.first + self.taken * self.period - step.start_time) / step.span;
-        (theta <= end).then(|| {
-            self.taken += 1.0;
-            theta.max(0.0)
-        })
-    }
-}
 
 struct Sampler(Strobe, Vec<Vec<f64>>);
 

@@ -1,22 +1,17 @@
 //! `basins`: where the orbit from each state of a grid ends up.
 
-mod attractors;
-mod landscape;
-mod settle;
-mod trap;
-
 use serde::{Deserialize, Serialize};
 
-use super::Fate;
+use super::settle::{Question, Verdict};
+use super::{Fate, FateOptions};
 use crate::branch::Solution;
 use crate::flow::Section;
 use crate::model::{Model, velocity_name};
-use crate::numerics::vector::linspace;
+use crate::numerics::vector::{bounds, linspace};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
-use crate::support::text::{counted, number, rounded};
+use crate::support::text::{counted, rounded};
 use crate::support::{check, limits};
-use settle::Verdict;
 
 options! {
     /// Options of [`Model::basins`].
@@ -52,6 +47,9 @@ pub struct Basins {
     /// Row after row, the index of each state's name.
     labels: Vec<u32>,
     times: Vec<f64>,
+    /// Whether the names of the wells come from a list that is not proved complete.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_unproved: bool,
 }
 
 /// The states of a grid.
@@ -134,58 +132,43 @@ impl Model {
         let (axes, given) = (options.checked_axes(self)?, options.checked_limits()?);
         let plane = Plane::new(self, &axes, options.at.as_ref())?;
         let count = check::count("`resolution`", options.resolution, 2, limits::GRID_POINTS)?;
-        let start = check::finite("`start`", options.start.unwrap_or(0.0))?;
-        options.time.map(|time| check::positive("`time`", time)).transpose()?;
-        options.stop.iter().try_for_each(|stop| stop.check_model(self))?;
-        let (task, survey) = (Task::start("basins"), self.survey()?);
-        let (landscape, time) = (&survey.landscape, options.time.unwrap_or(survey.landscape.time_from(start)));
-        self.check_times(start, time)?;
+        let (task, memory) = (Task::start("basins"), self.memory()?);
+        let setting = &memory.setting;
         let around = |place: usize| {
             let by_momentum = if plane.has_velocities && place >= self.dof() {
-                self.hessian_at(&landscape.centre)[(place, place)]
+                self.hessian_at(&setting.centre)[(place, place)]
             } else {
                 1.0
             };
-            [-1.0, 1.0].map(|sign| by_momentum * (landscape.centre[place] + sign * landscape.scales[place]))
+            [-1.0, 1.0].map(|sign| by_momentum * (setting.centre[place] + sign * setting.scales[place]))
         };
         let [x, y] = given.unwrap_or(plane.places.map(around)).map(|[low, high]| linspace(low, high, count));
         let corners = [plane.state([x[0], y[0]])?, plane.state([x[count - 1], y[count - 1]])?];
-        let largest: Vec<f64> = corners[0].iter().zip(&corners[1]).map(|(a, b)| a.abs().max(b.abs())).collect();
-        log::info!("basins: {} orbits for up to {}", count * count, number(time));
-        let mut settler = survey.settler(self, options.stop.as_ref(), &largest)?;
-        let ends =
-            settler.settle(count * count, &|k| plane.state([x[k % count], y[k / count]]), [start, time], &task)?;
-
-        let known = settler.attractors.known;
-        let is_reached = |&index: &usize| ends.iter().any(|end| end.verdict == Verdict::Caught(index as u32));
-        let mut reached: Vec<usize> = (0..known.len()).filter(is_reached).collect();
-        reached.sort_by_key(|&index| (known[index].name.starts_with('P'), known[index].name.len(), &known[index].name));
-        let label = |verdict: Verdict| match verdict {
-            Verdict::Caught(index) => reached.iter().position(|&own| own == index as usize).unwrap_or_default(),
-            Verdict::Escapes => reached.len(),
-            Verdict::Open | Verdict::Lost => reached.len() + 1,
+        let question = Question {
+            count: count * count,
+            state: &|k| plane.state([x[k % count], y[k / count]]),
+            ranges: bounds(corners.iter().map(Vec::as_slice), self.dim()),
+            options: &FateOptions { time: options.time, stop: options.stop.clone(), start: options.start },
+            is_patient: false,
         };
-        let named = |&index: &usize| {
-            let name = known[index].name.clone();
-            let listed = landscape.equilibria.iter().find(|point| point.name() == name);
-            let solution = match (known[index].solution.clone(), listed) {
-                (Solution::Equilibrium(point), _) => Solution::Equilibrium(point.named(&name)),
-                // A parametric drive leaves a well where it is.
-                (_, Some(well)) => Solution::Equilibrium(well.clone().of_model(self)),
-                (solution, None) => solution,
-            };
-            (name, solution)
+        let settled = self.settle(&question, &task)?;
+        let others = settled.attractors.len() as u32;
+        let label = |verdict: Verdict| match verdict {
+            Verdict::Caught(index) => index,
+            Verdict::Escapes => others,
+            Verdict::Open | Verdict::Lost => others + 1,
         };
         Ok(Basins {
             model: self.clone(),
             options: options.clone(),
             axes,
-            time,
+            time: settled.time,
+            labels: settled.ends.iter().map(|end| label(end.verdict)).collect(),
+            times: settled.ends.iter().map(|end| end.time).collect(),
             x,
             y,
-            attractors: reached.iter().map(named).collect(),
-            labels: ends.iter().map(|end| label(end.verdict) as u32).collect(),
-            times: ends.iter().map(|end| end.time).collect(),
+            attractors: settled.attractors,
+            is_unproved: setting.is_unproved,
         })
     }
 }
@@ -242,9 +225,12 @@ impl std::fmt::Display for Basins {
             rounded(self.time, 6),
             shares.join(", ")
         )?;
+        if self.is_unproved {
+            write!(f, "; the equilibria that give its names are only what was found")?;
+        }
         self.attractors.iter().try_for_each(|(name, solution)| match solution {
             Solution::PeriodicOrbit(orbit) => write!(f, "\n  {name}: {orbit}"),
-            Solution::Equilibrium(point) => write!(f, "\n  {point}"),
+            Solution::Equilibrium(point) => write!(f, "\n  {point:#}"),
             _ => Ok(()),
         })
     }

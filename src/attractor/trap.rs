@@ -35,6 +35,8 @@ const SHRINKAGE: (f64, i32) = (0.7, 100);
 const SAFETY: f64 = 0.8;
 /// An orbit from the section of a cycle returns within this part of a period of the cycle's own time.
 const RETURN_WINDOW: f64 = 0.4;
+/// An orbit that takes this many steps for each point of the attractor's own has strayed to where the model is stiff.
+const STEP_ALLOWANCE: usize = 16;
 
 /// The states x with |factor·(x − centre)| below 1.
 #[derive(Clone)]
@@ -49,7 +51,6 @@ pub struct Trap {
 pub struct Return<'a> {
     pub model: &'a Model,
     pub centre: Vec<f64>,
-    pub start: f64,
     /// The time of one lap, and the number of them over which offsets about halve.
     pub laps: (f64, f64),
     /// For a limit cycle, the state whose value defines its section.
@@ -57,6 +58,8 @@ pub struct Return<'a> {
     pub scales: &'a [f64],
     /// No orbit from the trap may reach this.
     pub stop: Option<&'a Planes>,
+    /// Whether no other equilibrium lies within these distances of the centre. A sample could miss a narrow one.
+    pub is_alone: &'a dyn Fn(&[f64]) -> Result<bool>,
 }
 
 /// Stops at `stop`, and notes how near each late crossing of the trap's own section comes.
@@ -67,6 +70,7 @@ struct Tester<'a> {
     section: Option<Crossing<'a>>,
     due: f64,
     nearest: f64,
+    steps_left: usize,
 }
 
 impl EventHandler for Tester<'_> {
@@ -76,7 +80,8 @@ impl EventHandler for Tester<'_> {
                 self.nearest = self.nearest.min(self.trap.size_of(self.model, &step.state(theta)));
             }
         }
-        self.stop.on_step(step)
+        self.steps_left -= 1;
+        self.stop.on_step(step).or((self.steps_left == 0).then_some(1.0))
     }
 }
 
@@ -101,11 +106,13 @@ impl Return<'_> {
         DMatrix::from_fn(dim, dim, |i, j| f64::from(i == j) - along_flow(i, j))
     }
 
-    /// The norm's upper triangular factor, for a ball of one scale, and the factor by which the linear map shrinks it.
-    fn norm(&self) -> Result<Option<(DMatrix<f64>, f64)>> {
+    /// The norm's upper triangular factor, for a ball of one scale, the factor by which the linear map shrinks it, and the
+    /// points of one lap.
+    fn norm(&self) -> Result<Option<(DMatrix<f64>, f64, usize)>> {
         let (dim, scales) = (self.model.dim(), self.scales);
-        let options = FlowOptions::default().tol(TOL).stm(true).start(self.start);
+        let options = FlowOptions::default().tol(TOL).stm(true);
         let lap = self.model.flow(&self.centre, self.laps.0, &options)?;
+        let points = lap.points().len();
         let lap = self.projection() * DMatrix::from_fn(dim, dim, |i, j| lap.stm().map_or(0.0, |stm| stm[i][j]));
         let map = DMatrix::from_fn(dim, dim, |i, j| lap[(i, j)] * scales[j] / scales[i]).pow(self.laps.1 as u32);
         let radius = eigenvalues(&map)?.iter().map(|value| value.norm()).fold(0.0, f64::max);
@@ -117,7 +124,7 @@ impl Return<'_> {
         }
         let Some(factor) = (&sum / sum.diagonal().min()).cholesky().filter(|_| radius < 1.0) else { return Ok(None) };
         let factor = factor.l().transpose();
-        Ok(Some((DMatrix::from_fn(dim, dim, |i, j| factor[(i, j)] / scales[j]), rate)))
+        Ok(Some((DMatrix::from_fn(dim, dim, |i, j| factor[(i, j)] / scales[j]), rate, points)))
     }
 
     /// Whether the orbits in these directions all end within this part of their first distance.
@@ -127,15 +134,23 @@ impl Return<'_> {
         trap: &Trap,
         shells: &[f64],
         offsets: &[Vec<f64>],
-        most: f64,
+        (most, steps_left): (f64, usize),
     ) -> Result<bool> {
         let (time, window) = (self.laps.0 * self.laps.1, self.across.map_or(0.0, |_| RETURN_WINDOW * self.laps.0));
         let starts = || shells.iter().flat_map(|&shell| offsets.iter().map(move |offset| (shell, offset)));
         let shots = starts().map(|(shell, offset)| {
             let (stop, section) = (self.stop.map(Crossing::new), trap.section.as_ref().map(Crossing::new));
-            let tester = Tester { trap, model: self.model, stop, section, due: time - window, nearest: f64::INFINITY };
+            let tester = Tester {
+                trap,
+                model: self.model,
+                stop,
+                section,
+                due: time - window,
+                nearest: f64::INFINITY,
+                steps_left,
+            };
             let size = shell / norm(&times(&trap.factor, offset));
-            Shot::new(along(&self.centre, offset, size), time + window, tester).starting_at(self.start)
+            Shot::new(along(&self.centre, offset, size), time + window, tester)
         });
         Ok(integrator.run(shots)?.iter().zip(starts()).all(|(shot, (shell, _))| {
             let end = if self.across.is_some() { shot.handler.nearest } else { trap.size_of(self.model, &shot.state) };
@@ -144,7 +159,7 @@ impl Return<'_> {
     }
 
     pub fn trap(&self) -> Result<Option<Trap>> {
-        let Some((factor, rate)) = self.norm()? else { return Ok(None) };
+        let Some((factor, rate, points)) = self.norm()? else { return Ok(None) };
         let (model, dim) = (self.model, self.model.dim());
         let Some(axes) = factor.clone().try_inverse().map(|inverse| self.projection() * inverse) else {
             return Ok(None);
@@ -153,16 +168,28 @@ impl Return<'_> {
         let offsets: Vec<_> = directions.iter().map(|direction| times(&axes, direction)).collect();
         let section = self.across.map(|i| model.section(&model.states()[i], self.centre[i])).transpose()?;
         let mut trap = Trap { centre: self.centre.clone(), factor, section: section.map(|section| section.height()) };
-        let integrator = Integrator::new(model, TOL)?;
+        let integrator = Integrator::new(model, TOL)?.with_sliding();
         for _ in 0..SHRINKAGE.1 {
             // A few orbits reject most radii that are too large, at a part of the cost.
             let shrinks = |shells: &[f64], count: usize| {
-                self.shrinks(&integrator, &trap, shells, &offsets[..count], 0.5 * (1.0 + rate))
+                self.shrinks(
+                    &integrator,
+                    &trap,
+                    shells,
+                    &offsets[..count],
+                    (0.5 * (1.0 + rate), STEP_ALLOWANCE * (points + 1) * self.laps.1 as usize),
+                )
             };
             let least = INNER_SHELLS.1 * norm(&times(&trap.factor, &self.centre));
             let inner: Vec<f64> =
                 (1..=INNER_SHELLS.2).map(|k| INNER_SHELLS.0.powi(k)).take_while(|&shell| shell > least).collect();
-            if shrinks(&SHELLS, 4)? && shrinks(&inner, 4)? && shrinks(&SHELLS, offsets.len())? {
+            let axes = trap.factor.clone().try_inverse().unwrap_or(DMatrix::zeros(dim, dim));
+            let radii: Vec<f64> = axes.row_iter().map(|row| row.norm()).collect();
+            if (self.is_alone)(&radii)?
+                && shrinks(&SHELLS, 4)?
+                && shrinks(&inner, 4)?
+                && shrinks(&SHELLS, offsets.len())?
+            {
                 return Ok(Some(Trap { factor: trap.factor / SAFETY, ..trap }));
             }
             trap.factor /= SHRINKAGE.0;

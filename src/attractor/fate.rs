@@ -1,0 +1,78 @@
+//! `fate`: where single orbits end up.
+
+use super::settle::{Question, Settled, Verdict};
+use crate::flow::Section;
+use crate::model::Model;
+use crate::numerics::vector::bounds;
+use crate::support::error::Result;
+use crate::support::monitor::{Task, warn};
+
+/// Where an orbit ends up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fate {
+    /// In the well, or on the attractor, of this name.
+    Settles(String),
+    /// Beyond every equilibrium for good, or at `stop`.
+    Escapes,
+    /// On no attractor that could be confirmed in the time, as on a chaotic one or on a saddle.
+    Undecided,
+}
+
+impl std::fmt::Display for Fate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Settles(name) => name,
+            Self::Escapes => "escapes",
+            Self::Undecided => "undecided",
+        })
+    }
+}
+
+options! {
+    /// Options of [`Model::fate_with`].
+    FateOptions {
+        ;
+        /// How long an orbit is followed at most. The default is that of `basins`, and then for as long as damping alone still lowers its energy.
+        time: f64,
+        /// A section, or several. An orbit then escapes if and only if it reaches one within `time`.
+        stop: Section,
+        /// The time at which the orbits start. The default is 0.
+        start: f64,
+    }
+}
+
+impl Model {
+    /// Where the orbit from each state ends up. The names are those of [`Self::basins`].
+    pub fn fate(&self, states: &[impl AsRef<[f64]>]) -> Result<Vec<Fate>> {
+        self.fate_with(states, &FateOptions::default())
+    }
+
+    /// [`Self::fate`] with options.
+    pub fn fate_with(&self, states: &[impl AsRef<[f64]>], options: &FateOptions) -> Result<Vec<Fate>> {
+        let settled = self.settle_states(states, options)?;
+        let fate = |orbit: usize| match settled.attractor(orbit) {
+            Some((name, _)) => Fate::Settles(name.clone()),
+            None if settled.ends[orbit].verdict == Verdict::Escapes => Fate::Escapes,
+            None => Fate::Undecided,
+        };
+        let fates: Vec<Fate> = (0..states.len()).map(fate).collect();
+        if self.is_conservative() && options.stop.is_none() && fates.contains(&Fate::Undecided) {
+            warn("without damping an orbit never settles, so one that stays is \"undecided\"".into());
+        }
+        Ok(fates)
+    }
+
+    pub(super) fn settle_states(&self, states: &[impl AsRef<[f64]>], options: &FateOptions) -> Result<Settled> {
+        let states: Vec<&[f64]> = states.iter().map(AsRef::as_ref).collect();
+        states.iter().try_for_each(|state| self.field_at_time(state, options.start.unwrap_or(0.0)).map(drop))?;
+        let question = Question {
+            count: states.len(),
+            state: &|index| Ok(states[index].to_vec()),
+            ranges: bounds(states.iter().copied(), self.dim()),
+            options,
+            is_patient: true,
+        };
+        self.settle(&question, &Task::start("fate"))
+    }
+}

@@ -1,0 +1,384 @@
+//! The attractors that are known: how they are confirmed, told apart and named.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::setting::Setting;
+use super::trap::{Return, Trap};
+use super::well::WellRegion;
+use crate::branch::Solution;
+use crate::flow::{Planes, Section};
+use crate::invariant::{PeriodicLayout, PeriodicOrbit, amplitude};
+use crate::local::Equilibrium;
+use crate::model::Model;
+use crate::numerics::vector::{dot, largest_index, norm, scaled_distance, sub};
+use crate::support::error::{Result, attempt};
+
+/// Two states within this part of the model's size are the same.
+const SAME: f64 = 1e-6;
+/// A mode attracts if it decays by more than this in a time scale. Less is the error of a neutral one.
+const LEAST_DECAY: f64 = 1e-6;
+/// A trap is tested over the time in which offsets halve, but over at most this many laps, after which the twist of a
+/// lightly damped oscillator would only shrink it.
+const MOST_LAPS: f64 = 64.0;
+
+/// The places from which orbits are known to reach an attractor.
+#[derive(Default)]
+struct Catchment {
+    region: Option<WellRegion>,
+    traps: Vec<Trap>,
+}
+
+#[derive(Clone)]
+pub struct Attractor {
+    name: Option<String>,
+    solution: Solution,
+    /// As it is with no `stop`, or in a question with one, clear of that.
+    catchment: Option<Arc<Catchment>>,
+}
+
+impl Attractor {
+    pub fn region(&self) -> Option<&WellRegion> {
+        self.catchment.as_ref()?.region.as_ref()
+    }
+
+    pub fn traps(&self) -> &[Trap] {
+        self.catchment.as_ref().map_or(&[], |catchment| &catchment.traps)
+    }
+
+    pub fn period(&self) -> Option<f64> {
+        if let Solution::PeriodicOrbit(orbit) = &self.solution { Some(orbit.period()) } else { None }
+    }
+}
+
+/// What a model keeps from one question to the next, so that a name always means the same attractor.
+pub struct Memory {
+    pub setting: Setting,
+    /// The attractors, and whether the model has been surveyed for cycles.
+    kept: Mutex<(Vec<Attractor>, bool)>,
+}
+
+impl Memory {
+    fn kept(&self) -> MutexGuard<'_, (Vec<Attractor>, bool)> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn is_surveyed(&self) -> bool {
+        self.kept().1
+    }
+}
+
+impl Model {
+    pub(super) fn memory(&self) -> Result<Arc<Memory>> {
+        self.derived(|| Ok(Memory { setting: Setting::new(self)?, kept: Mutex::default() }))
+    }
+}
+
+/// The attractors that one question knows so far.
+pub struct Known<'a> {
+    memory: &'a Memory,
+    pub setting: &'a Setting,
+    pub attractors: Vec<Attractor>,
+    pub stop: Option<(Section, Planes)>,
+    /// The size of each state, in the model and the question together.
+    pub sizes: Vec<f64>,
+    /// Whether the field has a switch, on which an orbit could come to rest.
+    pub may_stick: bool,
+    /// Equilibria that have been tried, and do not attract.
+    refused: Vec<Equilibrium>,
+}
+
+/// The rate at which the slowest mode decays.
+fn decay(solution: &Solution) -> f64 {
+    match solution {
+        Solution::Equilibrium(point) => -point.eigenvalues()[0][0],
+        Solution::PeriodicOrbit(orbit) => {
+            let sizes = orbit.multipliers().iter().map(|value| norm(value).ln());
+            // A limit cycle's first multiplier is the trivial one, unless the cycle is unstable.
+            let slowest = sizes.take(1 + usize::from(orbit.periods().is_none())).collect::<Vec<_>>();
+            let slowest = if slowest[0] > LEAST_DECAY { slowest[0] } else { slowest[slowest.len() - 1] };
+            -slowest / orbit.period()
+        }
+        _ => 0.0,
+    }
+}
+
+impl<'a> Known<'a> {
+    /// With those of earlier questions, and those that need no orbit to be found.
+    pub fn new(memory: &'a Memory, stop: Option<&Section>, sizes: Vec<f64>) -> Result<Self> {
+        let (setting, stop) = (&memory.setting, stop.map(|stop| (stop.clone(), stop.height())));
+        let (model, earlier) = (&setting.run.model, memory.kept().0.clone());
+        let may_stick = setting.settles() && !model.features()?.switches.is_empty();
+        let mut known = Self { memory, setting, attractors: Vec::new(), stop, sizes, may_stick, refused: Vec::new() };
+        earlier.iter().try_for_each(|attractor| known.adopt(attractor))?;
+        if !setting.settles() {
+            return Ok(known);
+        }
+        let resting = setting.resting.iter().map(|point| Solution::Equilibrium(point.clone()));
+        let mut evident = Vec::new();
+        for solution in resting.chain(setting.responses.iter().cloned().map(Solution::PeriodicOrbit)) {
+            evident.extend(known.add(solution)?.filter(|&index| !known.is_unnamed_cycle(index)));
+        }
+        known.name(evident, false);
+        // The bottom of a crease is no equilibrium, and attracts all the same.
+        for place in
+            setting.everywhere.iter().flat_map(|listing| &listing.coverage.singular).filter(|_| model.has_energy())
+        {
+            let rest = model.at_rest(place).map(|state| attempt("a crease", Equilibrium::on_any_switch(model, state)));
+            rest.transpose()?.flatten().map(|rest| known.add(Solution::Equilibrium(rest))).transpose()?;
+        }
+        Ok(known)
+    }
+
+    fn is_near(&self, a: &[f64], b: &[f64]) -> bool {
+        scaled_distance(&self.setting.run.model.wrapped(a, b), b, &self.setting.scales) < SAME
+    }
+
+    /// Whether a state lies on a limit cycle. Mirror images share their period, size and mean, and no state.
+    fn lies_on(&self, state: &[f64], orbit: &PeriodicOrbit) -> bool {
+        let (model, spline) = (&self.setting.run.model, &orbit.spline);
+        let scales = PeriodicLayout::state_scales(model, spline);
+        let in_scales =
+            |values: Vec<f64>| -> Vec<f64> { values.iter().zip(&scales).map(|(x, scale)| x / scale).collect() };
+        let gap = |other: &[f64]| in_scales(sub(&model.wrapped(state, other), other));
+        let places = orbit.times().into_iter().zip(spline.states());
+        let nearest = places.min_by(|a, b| norm(&gap(a.1)).total_cmp(&norm(&gap(b.1)))).map_or(0.0, |place| place.0);
+        let at = |time: f64| spline.at((time / orbit.period()).rem_euclid(1.0));
+        let closer = |time: f64, _| {
+            let rate = in_scales(model.field_at(&at(time)));
+            time + dot(&gap(&at(time)), &rate) / dot(&rate, &rate)
+        };
+        [nearest, (0..8).fold(nearest, closer)]
+            .iter()
+            .any(|&time| time.is_finite() && norm(&gap(&at(time))) < SAME.sqrt())
+    }
+
+    fn is_same(&self, a: &Solution, b: &Solution) -> bool {
+        match (a, b) {
+            (Solution::Equilibrium(a), Solution::Equilibrium(b)) => {
+                a.is_at(b) || self.may_stick && self.is_near(a.state(), b.state())
+            }
+            (Solution::PeriodicOrbit(a), Solution::PeriodicOrbit(b)) if a.periods().is_some() => {
+                phases(a).iter().any(|state| self.is_near(state, b.spline.start()))
+            }
+            (Solution::PeriodicOrbit(a), Solution::PeriodicOrbit(b)) => self.lies_on(b.spline.start(), a),
+            _ => false,
+        }
+    }
+
+    fn place_of(&self, solution: &Solution) -> Option<usize> {
+        self.attractors.iter().position(|known| self.is_same(&known.solution, solution))
+    }
+
+    fn traps_of(&self, solution: &Solution) -> Result<Vec<Trap>> {
+        let (setting, halving) = (self.setting, 2f64.ln() / decay(solution));
+        let (model, stop) = (&setting.run.model, self.stop.as_ref().map(|stop| &stop.1));
+        let scales = match solution {
+            Solution::PeriodicOrbit(orbit) if orbit.periods().is_none() => {
+                PeriodicLayout::state_scales(model, &orbit.spline)
+            }
+            Solution::PeriodicOrbit(_) => setting.scales.clone(),
+            _ => self.sizes.clone(),
+        };
+        let is_alone = |radii: &[f64]| match solution {
+            Solution::Equilibrium(point) => setting.is_alone(point, radii),
+            _ => Ok(true),
+        };
+        let at = |centre: Vec<f64>, lap: f64, across| Return {
+            model,
+            centre,
+            laps: (lap, (halving / lap).ceil().clamp(1.0, MOST_LAPS)),
+            across,
+            scales: &scales,
+            stop,
+            is_alone: &is_alone,
+        };
+        let maps = match solution {
+            Solution::Equilibrium(point) => vec![at(point.state().to_vec(), halving.min(setting.wait), None)],
+            Solution::PeriodicOrbit(orbit) if orbit.periods().is_some() => {
+                phases(orbit).into_iter().map(|centre| at(centre, orbit.period(), None)).collect()
+            }
+            Solution::PeriodicOrbit(orbit) => {
+                let rates: Vec<f64> = model
+                    .field_at(orbit.spline.start())
+                    .iter()
+                    .zip(&scales)
+                    .map(|(rate, scale)| rate / scale)
+                    .collect();
+                vec![at(orbit.spline.start().to_vec(), orbit.period(), Some(largest_index(&rates)))]
+            }
+            _ => Vec::new(),
+        };
+        maps.iter()
+            .filter_map(|map| attempt("a trap round an attractor", map.trap()).map(Option::flatten).transpose())
+            .collect()
+    }
+
+    /// `None` if the solution is not seen to attract.
+    fn catchment_of(&self, solution: &Solution) -> Result<Option<Catchment>> {
+        let mut is_smooth = true;
+        if let Solution::Equilibrium(point) = solution {
+            is_smooth = point.missing_derivative()?.is_none();
+            if (point.is_stable() || !is_smooth)
+                && point.model().is_autonomous()
+                && self.setting.run.model.is_autonomous()
+            {
+                let region = WellRegion::new(point, self.setting, self.stop.as_ref().map(|stop| &stop.0))?;
+                if region.is_some() {
+                    return Ok(Some(Catchment { region, traps: Vec::new() }));
+                }
+            }
+        }
+        // On a corner the mean slope only shapes the trap, whose test is of the true flow.
+        if decay(solution) * self.setting.time_scale <= LEAST_DECAY {
+            return Ok(None);
+        }
+        let traps = self.traps_of(solution)?;
+        Ok((is_smooth || !traps.is_empty()).then_some(Catchment { region: None, traps }))
+    }
+
+    /// Adds a solution if it attracts and is new. Gives its place, unless it does not attract.
+    pub fn add(&mut self, solution: Solution) -> Result<Option<usize>> {
+        let point = if let Solution::Equilibrium(point) = &solution { Some(point) } else { None };
+        let place = self.place_of(&solution);
+        if place.is_some() || point.is_some_and(|point| self.refused.iter().any(|other| other.is_at(point))) {
+            return Ok(place);
+        }
+        let Some(catchment) = self.catchment_of(&solution)? else {
+            self.refused.extend(point.cloned());
+            return Ok(None);
+        };
+        log::debug!(
+            "an attractor is confirmed, with {} traps",
+            catchment.traps.len() + usize::from(catchment.region.is_some())
+        );
+        self.attractors.push(Attractor { name: None, solution, catchment: Some(catchment.into()) });
+        Ok(Some(self.attractors.len() - 1))
+    }
+
+    /// The place of the equilibrium that stands for a state at which an orbit has been seen to stick.
+    pub fn add_stuck(&mut self, rest: Equilibrium) -> Result<usize> {
+        let solution = Solution::Equilibrium(rest);
+        Ok(self.place_of(&solution).unwrap_or_else(|| {
+            self.attractors.push(Attractor { name: None, solution, catchment: Some(Arc::default()) });
+            self.attractors.len() - 1
+        }))
+    }
+
+    /// Takes over an attractor that another question has confirmed.
+    pub fn adopt(&mut self, other: &Attractor) -> Result<()> {
+        if self.place_of(&other.solution).is_none() {
+            let catchment = match other.catchment.clone().filter(|_| self.stop.is_none()) {
+                None => Some(self.catchment_of(&other.solution)?.unwrap_or_default().into()),
+                kept => kept,
+            };
+            self.attractors.push(Attractor { catchment, ..other.clone() });
+        }
+        Ok(())
+    }
+
+    /// The listed equilibrium that a solution rests at, or that a steady load has moved to where it rests.
+    fn listed(&self, solution: &Solution) -> Option<&Equilibrium> {
+        let (state, is_loaded) = match solution {
+            Solution::Equilibrium(point) => (point.state(), true),
+            Solution::PeriodicOrbit(orbit) if amplitude(&orbit.spline, &self.setting.scales) < SAME * SAME => {
+                (orbit.spline.start(), false)
+            }
+            _ => return None,
+        };
+        let listed = || self.setting.equilibria.iter();
+        let leads = |from: &[f64], model: &crate::Model, to: &[f64]| {
+            model.equilibrium(from).is_ok_and(|found| self.is_near(found.state(), to))
+        };
+        let is_moved = |well: &&Equilibrium| {
+            is_loaded
+                && solution.model().definition().is_long_run
+                && well.is_stable()
+                && leads(well.state(), solution.model(), state)
+                && leads(state, well.model(), well.state())
+        };
+        let is_there = |point: &&Equilibrium| match solution {
+            Solution::Equilibrium(own) if self.setting.run.from.is_none() && !own.model().definition().is_long_run => {
+                own.is_at(point)
+            }
+            _ => (point.is_stable() || !is_loaded) && self.is_near(point.state(), state),
+        };
+        listed().find(is_there).or_else(|| listed().find(is_moved))
+    }
+
+    pub fn is_unnamed_cycle(&self, index: usize) -> bool {
+        let Attractor { name, solution, .. } = &self.attractors[index];
+        name.is_none() && matches!(solution, Solution::PeriodicOrbit(_)) && self.listed(solution).is_none()
+    }
+
+    /// The name of each of some attractors, which the model keeps from now on. New cycles are numbered by their period,
+    /// and then by their size and place.
+    pub fn name(&self, mut indices: Vec<usize>, is_survey: bool) -> Vec<(usize, String)> {
+        let scales = &self.setting.scales;
+        indices.sort_by_cached_key(|&index| match &self.attractors[index].solution {
+            Solution::PeriodicOrbit(orbit) => {
+                let sizes = [orbit.periods().map_or(0.0, |periods| periods as f64), amplitude(&orbit.spline, scales)];
+                let places = mean(orbit)
+                    .into_iter()
+                    .chain(orbit.winding())
+                    .zip(scales.iter().cycle())
+                    .map(|(x, scale)| -x / scale);
+                let peaks = orbit.spline.ranges().into_iter().zip(scales).map(|(range, scale)| -range[1] / scale);
+                sizes
+                    .into_iter()
+                    .chain(places)
+                    .chain(peaks)
+                    .map(|measure| (measure / SAME.sqrt()).round() as i64)
+                    .collect()
+            }
+            _ => Vec::new(),
+        });
+        // Listing may take a search, which must not run while the memory is locked.
+        let listed: Vec<Option<String>> = indices
+            .iter()
+            .map(|&index| &self.attractors[index])
+            .map(|own| own.name.clone().or_else(|| self.listed(&own.solution).map(Equilibrium::name)))
+            .collect();
+        let mut kept = self.memory.kept();
+        kept.1 |= is_survey;
+        let named = |(index, listed): (usize, Option<String>)| {
+            let own = &self.attractors[index];
+            let catchment = own.catchment.clone().filter(|_| self.stop.is_none());
+            if let Some(earlier) = kept.0.iter_mut().find(|other| self.is_same(&other.solution, &own.solution)) {
+                earlier.catchment = earlier.catchment.take().or(catchment);
+                return (index, earlier.name.clone().unwrap_or_default());
+            }
+            let letter = if matches!(own.solution, Solution::Equilibrium(_)) { 'E' } else { 'P' };
+            let is_unkept = |name: &String| kept.0.iter().all(|other| other.name.as_ref() != Some(name));
+            let is_free =
+                |name: &String| is_unkept(name) && self.setting.equilibria.iter().all(|point| point.name() != *name);
+            let name =
+                listed.filter(is_unkept).or_else(|| (1..).map(|number| format!("{letter}{number}")).find(is_free));
+            kept.0.push(Attractor { name: name.clone(), solution: own.solution.clone(), catchment });
+            (index, name.unwrap_or_default())
+        };
+        indices.into_iter().zip(listed).map(named).collect()
+    }
+
+    /// An attractor as a result of this model shows it.
+    pub fn shown(&self, index: usize, name: &str, model: &Model) -> Solution {
+        let listed = self.setting.equilibria.iter().find(|point| point.name() == name);
+        match (self.attractors[index].solution.clone(), listed) {
+            (Solution::Equilibrium(point), _) => Solution::Equilibrium(point.named(name)),
+            // A parametric drive leaves a well where it is.
+            (_, Some(well)) => Solution::Equilibrium(well.clone().of_model(model)),
+            (solution, None) => solution,
+        }
+    }
+}
+
+/// The states of a response at each whole period of the drive.
+fn phases(orbit: &PeriodicOrbit) -> Vec<Vec<f64>> {
+    let periods = orbit.periods().unwrap_or(1);
+    (0..periods).map(|k| orbit.spline.at(k as f64 / periods as f64)).collect()
+}
+
+/// The mean of each state. That of an angle which rotates depends on the start, and is left at zero.
+fn mean(orbit: &PeriodicOrbit) -> Vec<f64> {
+    let of = |(i, turns): (usize, f64)| if turns == 0.0 { orbit.spline.integral(|state| state[i]) } else { 0.0 };
+    orbit.winding().into_iter().enumerate().map(of).collect()
+}

@@ -1,0 +1,20 @@
+//! What is in a landscape, and where orbits end.
+//!
+//! `landscape` and `exits` say what there is. One engine, `settle`, serves `fate` and `basins`. It takes its sizes from
+//! `setting` and its attractors from `known`, each of which has a `well` region or a `trap`, and `escape` says what leaves.
+
+mod basins;
+mod escape;
+mod fate;
+mod guess;
+mod known;
+mod setting;
+mod settle;
+mod threshold;
+mod trap;
+mod watch;
+mod well;
+
+pub use basins::{BasinOptions, Basins};
+pub use fate::{Fate, FateOptions};
+pub use threshold::{Threshold, ThresholdOptions};

@@ -1,0 +1,223 @@
+//! The sizes and times by which a model's orbits are judged.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
+
+use crate::bvp::Coupling;
+use crate::invariant::{OrbitOptions, PeriodicOrbit};
+use crate::local::{Equilibrium, Listing, feature_box, is_alone, is_provable};
+use crate::model::{LongRun, Model};
+use crate::numerics::interval::Interval;
+use crate::numerics::sampling::Halton;
+use crate::numerics::spectrum::eigenvalues;
+use crate::numerics::vector::{bounds, dot, norm};
+use crate::support::error::{Result, attempt};
+
+/// By default an orbit is followed for this many decay times of the slowest well, which leaves room for long transients.
+const DECAY_TIMES: f64 = 40.0;
+/// And for between these many periods, since a chaotic orbit takes all that it gets.
+const PERIODS: [f64; 2] = [100.0, 2000.0];
+/// Under drag that fades with the speed the energy falls only as a power of time, so `fate` waits up to this many of the
+/// slowest time scales.
+const PATIENCE: f64 = 3e5;
+/// A rate below this part of the fastest is rounding. So is a spread of the equilibria below this part of the model's size.
+const NEGLIGIBLE: f64 = 1e-9;
+/// Scattered states lie within these many sizes of the centre, in turn. Large responses start far out.
+const REACHES: [f64; 4] = [0.3, 1.0, 1.0, 3.0];
+/// States at which a force is tested for feeding the motion.
+const POWER_TESTS: usize = 2048;
+
+/// What is known of a model before any orbit is followed. It must not hold the model itself, which keeps it.
+pub struct Setting {
+    pub run: LongRun,
+    /// The period of the model in the long run, unless it no longer depends on time.
+    pub period: Option<f64>,
+    /// Those that give the names: of the model without its drive, or else of the long run.
+    pub equilibria: Vec<Equilibrium>,
+    /// Whether those are only what was found.
+    pub is_unproved: bool,
+    /// Those of the long run in the model's box, and those that a steady load has moved out of it.
+    pub resting: Vec<Equilibrium>,
+    /// Those of the long run with no box, if it is small enough for a proof.
+    pub everywhere: Option<Arc<Listing>>,
+    /// The responses that grow from its stable equilibria.
+    pub responses: Vec<PeriodicOrbit>,
+    /// The positions at which anything happens. An angle has no bound.
+    pub region: Vec<Interval>,
+    pub centre: Vec<f64>,
+    pub scales: Vec<f64>,
+    /// The period, or that of the slowest motion.
+    pub time_scale: f64,
+    /// The time for which an orbit is followed by default, once the long run has begun.
+    pub wait: f64,
+    /// And the longest for which one is followed whose energy still falls.
+    pub patience: f64,
+    /// Whether the energy only falls in the long run, as far as scattered states show.
+    pub is_passive: bool,
+}
+
+/// The cosine of the angle between a force and a velocity, or zero if it is only rounding.
+pub fn alignment(force: &[f64], velocity: &[f64]) -> f64 {
+    let terms: f64 = force.iter().zip(velocity).map(|(force, speed)| (force * speed).abs()).sum();
+    Some(dot(force, velocity) / terms).filter(|part| part.abs() > NEGLIGIBLE).unwrap_or(0.0)
+}
+
+impl Setting {
+    pub fn new(model: &Model) -> Result<Self> {
+        let (run, dim) = (model.long_run()?, model.dim());
+        let (is_steady, is_plain) = (run.model.is_autonomous(), model.is_autonomous() && !model.is_driven());
+        let period = run.model.period().filter(|_| !is_steady);
+        let own = if is_plain { run.model.undriven()? } else { model.undriven()? };
+        let own = if own.is_autonomous() { own } else { run.model.clone() };
+        let listing_of = |model: &Model| attempt("the search for equilibria", model.listing());
+        let listing = listing_of(if is_plain { model } else { &own })?;
+        let equilibria = listing.as_ref().map_or(Vec::new(), |listing| listing.equilibria(&own));
+        let wells = || equilibria.iter().filter(|point| point.is_stable());
+        let mut responses = Vec::new();
+        for well in wells().filter(|_| period.is_some()) {
+            let response = well.clone().of_model(&run.model).response(&OrbitOptions::default());
+            responses.extend(attempt("the response that grows from a well", response)?);
+        }
+        let mut loaded = Vec::new();
+        for point in equilibria.iter().filter(|_| is_steady && model.is_driven()) {
+            loaded.extend(attempt("an equilibrium under the load", run.model.equilibrium(point.state()))?);
+        }
+        let orbits: Vec<Vec<f64>> = responses.iter().flat_map(PeriodicOrbit::points).collect();
+        let states = equilibria.iter().chain(&loaded).map(Equilibrium::state).chain(orbits.iter().map(Vec::as_slice));
+        let mut ranges = bounds(states, dim);
+
+        let (unboxed, positions) = (if is_plain { model } else { &run.model }.unboxed()?, model.positions());
+        let everywhere = if is_steady && is_provable(&unboxed)? { listing_of(&unboxed)? } else { None };
+        let side = |(i, features): (usize, Interval)| match &everywhere {
+            _ if model.angles().contains(&i) => Interval::ALL,
+            Some(listing) => listing.coverage.within[i].into(),
+            None => features.hull(ranges[i].into()),
+        };
+        let region = feature_box(&unboxed)?.into_iter().take(positions).enumerate().map(side).collect();
+
+        // Equilibria that span nothing give no size, and the formulas do.
+        let features = feature_box(if is_plain { model } else { &run.model })?;
+        let spans = |i: usize| ranges[i][1] - ranges[i][0] > NEGLIGIBLE * features[i].width();
+        let (is_empty, has_span) = (equilibria.is_empty(), (0..positions).any(spans));
+        for i in 0..dim {
+            ranges[i] = match features.get(i).filter(|_| i < positions) {
+                _ if model.angles().contains(&i) => [-0.5 * PI, 0.5 * PI],
+                Some(side) if is_empty => [side.low, side.high],
+                Some(side) if !has_span && model.angles().is_empty() => {
+                    [-0.25, 0.25].map(|part| ranges[i][0] + part * side.radius())
+                }
+                _ if is_empty => [0.0; 2],
+                _ => ranges[i],
+            };
+        }
+        let centre: Vec<f64> = ranges.iter().map(|[low, high]| 0.5 * (low + high)).collect();
+        let inner = wells().chain(&equilibria).next().map_or(&centre[..], Equilibrium::state);
+        let sizes: Vec<f64> = ranges.iter().map(|[low, high]| high - low).collect();
+        let scales = Coupling::at(model, inner, &model.param_values()).sizes(&sizes, 1.0);
+
+        let mut rates: Vec<[f64; 2]> = wells().flat_map(|well| well.eigenvalues().to_vec()).collect();
+        // A degenerate equilibrium has no rate of its own, and the motion round it has.
+        let beside: Vec<f64> = (0..dim).map(|i| inner[i] + REACHES[0] * scales[i]).collect();
+        for state in [inner, &beside] {
+            if rates.iter().all(|rate| norm(rate) == 0.0) {
+                rates.extend(
+                    eigenvalues(&run.model.jacobian_at(state))
+                        .unwrap_or_default()
+                        .iter()
+                        .map(|rate| [rate.re, rate.im]),
+                );
+            }
+        }
+        let least = NEGLIGIBLE * rates.iter().map(|rate| norm(rate)).fold(0.0, f64::max);
+        let slowest = |of: fn(&[f64; 2]) -> f64| rates.iter().map(of).filter(|&rate| rate > least).reduce(f64::min);
+        let (time_scale, decay) =
+            (period.unwrap_or(TAU / slowest(|rate| norm(rate)).unwrap_or(1.0)), slowest(|rate| -rate[0]));
+        let wait =
+            decay.map_or(0.0, |decay| DECAY_TIMES / decay).clamp(PERIODS[0] * time_scale, PERIODS[1] * time_scale);
+        let patience = PATIENCE * decay.map_or(time_scale / TAU, f64::recip);
+
+        let mut resting = match is_steady {
+            true if is_plain => equilibria.clone(),
+            true => run.model.known_equilibria()?,
+            false => Vec::new(),
+        };
+        resting.extend(loaded);
+        let is_unproved = own.is_autonomous() && listing.is_none_or(|listing| listing.coverage.doubt.is_some());
+        let mut setting = Self {
+            run,
+            period,
+            equilibria,
+            is_unproved,
+            resting,
+            everywhere,
+            responses,
+            region,
+            centre,
+            scales,
+            time_scale,
+            wait,
+            patience,
+            is_passive: false,
+        };
+        let model = &setting.run.model;
+        let feeds =
+            |state: &Vec<f64>| alignment(&model.force_at(state), &model.gradient_at(state)[model.dof()..]) > 0.0;
+        setting.is_passive =
+            model.has_energy() && is_steady && setting.settles() && !setting.scattered(POWER_TESTS).iter().any(feeds);
+        Ok(setting)
+    }
+
+    /// Whether the model comes to repeat, or to stop depending on time. Only then has it attractors that can be confirmed.
+    pub fn settles(&self) -> bool {
+        (self.period.is_some() || self.run.model.is_autonomous()) && !self.run.model.is_conservative()
+    }
+
+    /// Whether every orbit runs down. Under a torque in the potential it may not, since each turn is lower than the last.
+    pub fn runs_down(&self) -> bool {
+        self.is_passive && self.run.model.has_periodic_energy()
+    }
+
+    /// How long an orbit from this start must run before the long run begins.
+    pub fn lead(&self, start: f64) -> f64 {
+        self.run.from.map_or(0.0, |from| (from - start).max(0.0))
+    }
+
+    pub fn scattered(&self, count: usize) -> Vec<Vec<f64>> {
+        let sequence = Halton::new(self.centre.len(), 7);
+        let state = |k: usize| {
+            let place = |(i, part): (usize, f64)| {
+                self.centre[i] + REACHES[k % REACHES.len()] * self.scales[i] * (2.0 * part - 1.0)
+            };
+            sequence.point(k / REACHES.len() + 1).into_iter().enumerate().map(place).collect()
+        };
+        (0..count).map(state).collect()
+    }
+
+    /// Whether an equilibrium of the long run has no other within these distances, so that no narrow pit can hide in the
+    /// region that is to catch its orbits. Where no proof is possible at any distance, the list is all there is to go by.
+    pub fn is_alone(&self, point: &Equilibrium, radii: &[f64]) -> Result<bool> {
+        let (model, centre, positions) = (&self.run.model, point.state(), self.run.model.positions());
+        let listed = self.everywhere.iter().flat_map(|listing| listing.equilibria(model));
+        let is_near = |other: &Equilibrium| {
+            let turned = model.wrapped(other.state(), centre);
+            (0..positions).all(|i| (turned[i] - centre[i]).abs() <= radii[i]) && !other.is_at(point)
+        };
+        if self.resting.iter().any(is_near) || listed.into_iter().any(|other| is_near(&other)) {
+            return Ok(false);
+        }
+        let is_covered = |listing: &Arc<Listing>| {
+            let side = |i: usize| self.region[i].stretched(listing.coverage.reach);
+            listing.coverage.doubt.is_none()
+                && (0..positions).all(|i| side(i).hull(Interval::around(centre[i], radii[i])) == side(i))
+        };
+        let statics = model.statics()?;
+        let proves = |part: f64| {
+            let radii: Vec<f64> = radii.iter().chain(&self.scales[radii.len()..]).map(|radius| part * radius).collect();
+            is_alone(&statics, &centre[..statics.dim()], &radii[..statics.dim()])
+        };
+        Ok(self.everywhere.as_ref().is_some_and(is_covered)
+            || proves(1.0)
+            || point.is_degenerate()
+            || !proves(f64::EPSILON))
+    }
+}

@@ -1,0 +1,330 @@
+//! The one engine for where orbits end.
+//!
+//! Orbits are followed in stages, each as long as all before it. Between stages, a few of those that are still open are
+//! asked what they approach. So an attractor is found about when the first orbit nears it, and none is followed twice.
+
+use super::FateOptions;
+use super::escape::Escape;
+use super::guess;
+use super::known::{Known, Memory};
+use super::watch::{Event, Watch};
+use crate::branch::Solution;
+use crate::bvp::Coupling;
+use crate::flow::{Integrator, Outcome, Shot, USUAL_TOL};
+use crate::model::Model;
+use crate::support::check;
+use crate::support::error::{Result, attempt};
+use crate::support::monitor::{Task, par_map};
+use crate::support::text::number;
+
+/// Orbits that are held with their event handlers at once, and after which progress is shown.
+const BLOCK: usize = 1 << 13;
+/// The first stage, in time scales: of a model that does not depend on time, and under a periodic drive, whose
+/// transients are long and whose main responses are known beforehand.
+const FIRST_STAGE: [f64; 2] = [2.0, 16.0];
+/// After a stage this many of the open orbits are asked. They show an attractor that has a hundredth of those.
+const ASKED: usize = 96;
+/// A guess of a cycle costs as much as following this many orbits. So many open orbits pay for each that fails.
+const ORBITS_PER_FAILURE: usize = 64;
+/// No more guesses than this may fail after one stage, as all do in chaos.
+const MOST_FAILURES: usize = 8;
+/// A guess takes at most this many time scales, which hold two laps of the longest subharmonic.
+const LONGEST_GUESS: f64 = 64.0;
+/// The orbits that survey a model, so that all questions give its cycles the same numbers.
+const SURVEYED: usize = 256;
+/// One of those is dropped if it takes more than this many steps for each time scale, as beside a singular point.
+const SURVEY_STEPS: f64 = 2000.0;
+/// An orbit has stopped running down when a stage lowers its energy by less than this many roundings.
+const RUN_DOWN: f64 = 1e6;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verdict {
+    Caught(u32),
+    Escapes,
+    /// It was still moving when its time was up.
+    Open,
+    /// It could not be followed further, and had not escaped.
+    Lost,
+}
+
+/// How and when an orbit ended.
+#[derive(Clone, Copy)]
+pub struct End {
+    pub verdict: Verdict,
+    pub time: f64,
+}
+
+pub struct Question<'a> {
+    pub count: usize,
+    pub state: &'a dyn Fn(usize) -> Result<Vec<f64>>,
+    /// The range of each state among the starts.
+    pub ranges: Vec<[f64; 2]>,
+    pub options: &'a FateOptions,
+    /// Whether orbits go on past the default time while their energy falls.
+    pub is_patient: bool,
+}
+
+pub struct Settled {
+    pub ends: Vec<End>,
+    /// Those that caught an orbit, in the order of their names.
+    pub attractors: Vec<(String, Solution)>,
+    /// How long an orbit was followed, unless patience added to that.
+    pub time: f64,
+}
+
+impl Settled {
+    pub fn attractor(&self, orbit: usize) -> Option<&(String, Solution)> {
+        let Verdict::Caught(index) = self.ends[orbit].verdict else { return None };
+        self.attractors.get(index as usize)
+    }
+}
+
+/// An orbit that is still open, with its place among the ends.
+type Open = (usize, Event);
+
+struct Settler<'a> {
+    model: &'a Model,
+    integrator: Integrator,
+    known: Known<'a>,
+    escape: Escape<'a>,
+    /// The most steps of an orbit in a unit of time.
+    pace: f64,
+}
+
+impl<'a> Settler<'a> {
+    fn new(model: &'a Model, known: Known<'a>, pace: f64) -> Result<Self> {
+        let (integrator, escape) =
+            (Integrator::new(model, USUAL_TOL)?.with_sliding(), Escape::new(known.setting, &known.sizes));
+        Ok(Self { model, integrator, known, escape, pace })
+    }
+
+    fn run(&self, starts: impl IntoIterator<Item = Event>, time: f64) -> Result<Vec<Shot<Watch<'_>>>> {
+        self.integrator
+            .run(starts.into_iter().map(|start| Watch::shot(&self.known, &self.escape, start, time, self.pace)))
+    }
+
+    /// Follows orbits up to a time, notes how they end, and gives back those that are still open.
+    fn stage(&mut self, orbits: Vec<Open>, until: f64, ends: &mut [End]) -> Result<Vec<Open>> {
+        let Some(start) = orbits.first().map(|orbit| orbit.1.0) else { return Ok(orbits) };
+        let (indices, starts): (Vec<usize>, Vec<Event>) = orbits.into_iter().unzip();
+        let (mut open, mut still) = (Vec::new(), Vec::new());
+        for (index, shot) in indices.into_iter().zip(self.run(starts, until - start)?) {
+            // An orbit that only surveys may go where the model has no answer.
+            if self.pace.is_infinite() {
+                shot.check_known()?;
+            }
+            let time = if shot.outcome == Outcome::Finished { until } else { start + shot.time };
+            let verdict = match shot.outcome {
+                Outcome::Singular
+                    if self.known.stop.is_none() && self.escape.blows_up(self.model, (time, &shot.state)) =>
+                {
+                    Verdict::Escapes
+                }
+                Outcome::Singular => Verdict::Lost,
+                _ => shot.handler.verdict,
+            };
+            ends[index] = End { verdict, time };
+            if verdict == Verdict::Open {
+                if shot.handler.still_at.is_some() { &mut still } else { &mut open }.push((index, (time, shot.state)));
+            }
+        }
+        let (model, setting) = (self.model, self.known.setting);
+        for (rest, orbit) in par_map(&still, |orbit| guess::stuck_at(model, setting, &orbit.1))?.into_iter().zip(still)
+        {
+            match rest {
+                Some(rest) => {
+                    ends[orbit.0] = End { verdict: Verdict::Caught(self.known.add_stuck(rest)? as u32), time: start }
+                }
+                None => open.push(orbit),
+            }
+        }
+        Ok(open)
+    }
+
+    /// Adds the attractors that some of the open orbits approach. They have run for `age` since the long run began.
+    fn discover(&mut self, open: &[Open], age: f64, is_last: bool) -> Result<()> {
+        let setting = self.known.setting;
+        if open.is_empty() || age <= 0.0 || !setting.settles() {
+            return Ok(());
+        }
+        let stride = open.len().div_ceil(ASKED);
+        let mut asked: Vec<Event> = open.iter().skip(stride / 2).step_by(stride).map(|orbit| orbit.1.clone()).collect();
+        let before = self.known.attractors.len();
+        for (_, state) in &asked {
+            guess::equilibrium(setting, state)?.map(|rest| self.known.add(rest)).transpose()?;
+        }
+        if setting.runs_down() && !is_last || self.known.attractors.len() > before && !is_last {
+            return Ok(());
+        }
+        let look = age.clamp(FIRST_STAGE[0] * setting.time_scale, LONGEST_GUESS * setting.time_scale);
+        let mut failures =
+            if is_last { MOST_FAILURES } else { open.len().div_ceil(ORBITS_PER_FAILURE).min(MOST_FAILURES) };
+        // Neighbours on a grid tend to share their fate, so each guess comes from the middle of those that are left.
+        while failures > 0 && !asked.is_empty() {
+            let (start, known) = (asked.swap_remove(asked.len() / 2), self.known.attractors.len());
+            let guess = attempt("a periodic attractor", guess::cycle(setting, &start, look))?.flatten();
+            match guess.map(|cycle| self.known.add(cycle)).transpose()?.flatten() {
+                Some(index) if index == known => {
+                    let time = 2.0 * self.known.attractors[index].period().unwrap_or(setting.time_scale);
+                    let shots = self.run(asked.iter().cloned(), time)?.into_iter().zip(&asked);
+                    let open = shots.filter(|pair| pair.0.outcome == Outcome::Finished);
+                    asked = open.map(|(shot, start)| (start.0 + time, shot.state)).collect();
+                }
+                _ => failures -= 1,
+            }
+        }
+        Ok(())
+    }
+
+    /// Follows orbits that started at `start` up to a time, in stages. Gives back those that are still open, and says
+    /// whether the last look has found an attractor that they had no chance to be caught by.
+    fn follow(&mut self, mut open: Vec<Open>, [start, end]: [f64; 2], ends: &mut [End]) -> Result<(Vec<Open>, bool)> {
+        let setting = self.known.setting;
+        let (steady, first) =
+            (start + setting.lead(start), FIRST_STAGE[usize::from(setting.period.is_some())] * setting.time_scale);
+        let mut known = self.known.attractors.len();
+        while let Some(now) = open.first().map(|orbit| orbit.1.0).filter(|&now| now < end) {
+            let until = steady + first.max(2.0 * (now - steady));
+            // The last stage is no shorter than a time scale, so that each orbit meets the traps.
+            let until = if until + setting.time_scale < end && setting.settles() { until } else { end };
+            open = self.stage(open, until, ends)?;
+            known = self.known.attractors.len();
+            self.discover(&open, until - steady, until == end)?;
+        }
+        Ok((open, self.known.attractors.len() > known))
+    }
+
+    /// Follows orbits only for the attractors that they lead to, and gives the ends.
+    fn explore(&mut self, starts: Vec<Event>, start: f64) -> Result<Vec<End>> {
+        let setting = self.known.setting;
+        let mut ends = vec![End { verdict: Verdict::Open, time: start }; starts.len()];
+        let end = starts.first().map_or(start, |first| first.0 + setting.lead(first.0)) + setting.wait;
+        let pace = std::mem::replace(&mut self.pace, SURVEY_STEPS / setting.time_scale);
+        let followed = self.follow(starts.into_iter().enumerate().collect(), [start, end], &mut ends);
+        self.pace = pace;
+        attempt("the search for attractors", followed).map(|_| ends)
+    }
+
+    /// Ends the orbits that drift away, and gives back the others.
+    fn without_drifting(&self, open: Vec<Open>, ends: &mut [End]) -> Result<Vec<Open>> {
+        let verdicts =
+            self.escape.drifting(&self.integrator, &open.iter().map(|orbit| &orbit.1).collect::<Vec<_>>())?;
+        let (gone, staying): (Vec<_>, Vec<_>) = open.into_iter().zip(verdicts).partition(|pair| pair.1);
+        gone.iter().for_each(|pair| ends[pair.0.0].verdict = Verdict::Escapes);
+        Ok(staying.into_iter().map(|pair| pair.0).collect())
+    }
+
+    /// Follows orbits on for as long as their energy falls.
+    fn wait_out(&mut self, mut open: Vec<Open>, start: f64, ends: &mut [End]) -> Result<()> {
+        let (setting, mut earlier) = (self.known.setting, vec![f64::NAN; ends.len()]);
+        let model = &setting.run.model;
+        while let Some(age) = open.first().map(|orbit| orbit.1.0 - start).filter(|&age| age < setting.patience) {
+            open.iter().for_each(|(index, (_, state))| earlier[*index] = model.energy_at(state));
+            open = self.stage(open, start + 2.0 * age, ends)?;
+            let known = self.known.attractors.len();
+            self.discover(&open, 2.0 * age, false)?;
+            let falls = |(index, (_, state)): &Open| {
+                earlier[*index] - model.energy_at(state) > RUN_DOWN * model.energy_noise(state)
+            };
+            open.retain(|orbit| falls(orbit) || self.known.attractors.len() > known);
+        }
+        self.without_drifting(open, ends).map(drop)
+    }
+
+    /// Settles some of a question's orbits.
+    fn answer(&mut self, question: &Question, mut indices: Vec<usize>, span: [f64; 2], ends: &mut [End]) -> Result<()> {
+        let (setting, [start, end]) = (self.known.setting, span);
+        let is_short = end < start + setting.lead(start) + setting.wait;
+        let open = loop {
+            let starts =
+                indices.iter().map(|&index| Ok((index, (start, (question.state)(index)?)))).collect::<Result<_>>()?;
+            let (open, has_news) = self.follow(starts, span, ends)?;
+            let known = self.known.attractors.len();
+            if is_short && setting.settles() {
+                // Over a short time no orbit may get near enough to show an attractor whose trap it has entered.
+                let late = open.iter().step_by(open.len().div_ceil(ASKED).max(1)).map(|orbit| orbit.1.clone());
+                self.explore(late.collect(), start)?;
+            }
+            if open.is_empty() || !has_news && self.known.attractors.len() == known {
+                break open;
+            }
+            indices = open.iter().map(|orbit| orbit.0).collect();
+        };
+        if is_short || self.known.stop.is_some() && !question.is_patient {
+            return Ok(());
+        }
+        let open = if self.known.stop.is_none() { self.without_drifting(open, ends)? } else { open };
+        let waits = question.is_patient && question.options.time.is_none() && self.known.stop.is_none();
+        if waits && self.known.attractors.iter().any(|own| own.region().is_some()) | setting.is_passive {
+            self.wait_out(open, start, ends)?;
+        }
+        Ok(())
+    }
+}
+
+/// Finds the cycles that scattered orbits lead to, and numbers them.
+fn survey(memory: &Memory, known: &Known) -> Result<()> {
+    let (setting, from) = (&memory.setting, memory.setting.run.from.unwrap_or(0.0));
+    let mut own = Known::new(memory, None, setting.scales.clone())?;
+    let evident = own.attractors.len();
+    known.attractors.iter().try_for_each(|found| own.adopt(found))?;
+    let adopted = own.attractors.len();
+    let mut settler = Settler::new(&setting.run.model, own, f64::INFINITY)?;
+    let ends = settler.explore(setting.scattered(SURVEYED).into_iter().map(|state| (from, state)).collect(), from)?;
+    let is_surveyed = |&index: &usize| {
+        !(evident..adopted).contains(&index) || ends.iter().any(|end| end.verdict == Verdict::Caught(index as u32))
+    };
+    settler.known.name((0..settler.known.attractors.len()).filter(is_surveyed).collect(), true);
+    Ok(())
+}
+
+impl Model {
+    pub(super) fn settle(&self, question: &Question, task: &Task) -> Result<Settled> {
+        let options = question.options;
+        let start = check::finite("`start`", options.start.unwrap_or(0.0))?;
+        options.time.map(|time| check::positive("`time`", time)).transpose()?;
+        options.stop.iter().try_for_each(|stop| stop.check_model(self))?;
+        let memory = self.memory()?;
+        let setting = &memory.setting;
+        let time = options.time.unwrap_or(setting.lead(start) + setting.wait);
+        self.check_times(start, time)?;
+        log::info!("{} orbits are followed for up to {}", question.count, number(time));
+
+        let reach = |i: usize| {
+            question.ranges[i].map(|end| (end - setting.centre[i]).abs()).into_iter().filter(|x| x.is_finite())
+        };
+        let own = |i: usize| if self.angles().contains(&i) { 0.0 } else { reach(i).fold(0.0, f64::max) };
+        let sizes: Vec<f64> = (0..self.dim()).map(|i| own(i).max(setting.scales[i])).collect();
+        let sizes = Coupling::at(self, &setting.centre, &self.param_values()).sizes(&sizes, 1.0);
+        let mut settler = Settler::new(self, Known::new(&memory, options.stop.as_ref(), sizes)?, f64::INFINITY)?;
+        let (mut ends, blocks) =
+            (vec![End { verdict: Verdict::Open, time: start }; question.count], question.count.div_ceil(BLOCK));
+        // Each block is spread over all the starts, so that the first finds most of the attractors.
+        for block in 0..blocks {
+            settler.answer(
+                question,
+                (block..question.count).step_by(blocks).collect(),
+                [start, start + time],
+                &mut ends,
+            )?;
+            task.reached((block + 1) as f64 / blocks as f64);
+        }
+
+        let known = settler.known;
+        let is_reached = |&index: &usize| ends.iter().any(|end| end.verdict == Verdict::Caught(index as u32));
+        let reached: Vec<usize> = (0..known.attractors.len()).filter(is_reached).collect();
+        if reached.iter().any(|&index| known.is_unnamed_cycle(index)) && !memory.is_surveyed() {
+            survey(&memory, &known)?;
+        }
+        let mut named = known.name(reached, false);
+        named.sort_by(|a, b| (a.1.starts_with('P'), a.1.len(), &a.1).cmp(&(b.1.starts_with('P'), b.1.len(), &b.1)));
+        for end in &mut ends {
+            if let Verdict::Caught(index) = &mut end.verdict {
+                *index = named.iter().position(|own| own.0 == *index as usize).unwrap_or_default() as u32;
+            }
+        }
+        let attractors =
+            named.into_iter().map(|(index, name)| (name.clone(), known.shown(index, &name, self))).collect();
+        Ok(Settled { ends, attractors, time })
+    }
+}

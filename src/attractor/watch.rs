@@ -1,0 +1,110 @@
+//! The test of one orbit, step by step: whether an attractor has caught it, or it has escaped.
+
+use super::escape::Escape;
+use super::known::Known;
+use super::settle::Verdict;
+use crate::flow::{Crossing, EventHandler, Shot, Step, Strobe};
+
+/// An orbit that moves by less than this part of the model's size stands still.
+const STILL: f64 = 1e-9;
+
+/// A time and a state.
+pub type Event = (f64, Vec<f64>);
+
+pub struct Watch<'a> {
+    known: &'a Known<'a>,
+    escape: &'a Escape<'a>,
+    stop: Option<Crossing<'a>>,
+    /// The time since its start from which the traps hold.
+    from: f64,
+    strobe: Option<Strobe>,
+    /// The section of each limit cycle's trap, with the index of the attractor.
+    sections: Vec<(usize, Crossing<'a>)>,
+    needs_energy: bool,
+    state: Vec<f64>,
+    /// The steps that it has taken, and the most that it may take in a unit of time.
+    steps: (f64, f64),
+    /// Its start, for as long as it stands still there.
+    pub still_at: Option<Vec<f64>>,
+    pub verdict: Verdict,
+}
+
+impl<'a> Watch<'a> {
+    /// `pace` is the most steps in a unit of time.
+    pub fn shot(known: &'a Known, escape: &'a Escape, (start, state): Event, time: f64, pace: f64) -> Shot<Self> {
+        let (setting, attractors) = (known.setting, known.attractors.iter().enumerate());
+        let from = start + setting.lead(start);
+        let watch = Self {
+            known,
+            escape,
+            stop: known.stop.as_ref().map(|stop| Crossing::new(&stop.1)),
+            from: from - start,
+            strobe: setting.period.map(|period| Strobe::new(period * (from / period).ceil() - start, period)),
+            sections: attractors
+                .filter_map(|(index, own)| Some((index, Crossing::new(own.traps().first()?.section.as_ref()?))))
+                .collect(),
+            needs_energy: escape.floor.is_some() || known.attractors.iter().any(|own| own.region().is_some()),
+            state: if setting.period.is_some() { Vec::new() } else { state.clone() },
+            steps: (0.0, pace),
+            still_at: (known.may_stick && from == start && time >= setting.time_scale).then(|| state.clone()),
+            verdict: Verdict::Open,
+        };
+        Shot::new(state, time, watch).starting_at(start)
+    }
+
+    /// The attractor that catches the orbit within a step, up to the fraction `end`, and the fraction at which it does.
+    fn caught(&mut self, step: &Step, end: f64) -> Option<(Verdict, f64)> {
+        let (attractors, model) = (&self.known.attractors, &self.known.setting.run.model);
+        let caught = |index: usize| Verdict::Caught(index as u32);
+        let holding = |state: &[f64]| {
+            attractors
+                .iter()
+                .position(|own| own.traps().iter().any(|trap| trap.section.is_none() && trap.contains(model, state)))
+        };
+        if let Some(strobe) = &mut self.strobe {
+            let mut thetas = std::iter::from_fn(|| strobe.next_within(step, end));
+            return thetas.find_map(|theta| Some((caught(holding(&step.state(theta))?), theta)));
+        }
+        if step.start_time < self.from || end < 1.0 {
+            return None;
+        }
+        let on_section = self.sections.iter_mut().find_map(|(index, section)| {
+            let is_inside = |&theta: &f64| attractors[*index].traps()[0].contains(model, &step.state(theta));
+            Some((caught(*index), section.within(step).into_iter().find(is_inside)?))
+        });
+        if on_section.is_some() {
+            return on_section;
+        }
+        step.write_end(&mut self.state);
+        let (state, energy) = (&self.state, if self.needs_energy { model.energy_at(&self.state) } else { f64::NAN });
+        let in_well =
+            attractors.iter().position(|own| own.region().is_some_and(|region| region.contains(model, state, energy)));
+        let is_gone = || self.stop.is_none() && self.escape.is_below_all(state, energy);
+        Some((in_well.or_else(|| holding(state)).map(caught).or_else(|| is_gone().then_some(Verdict::Escapes))?, 1.0))
+    }
+}
+
+impl EventHandler for Watch<'_> {
+    #[inline]
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        let setting = self.known.setting;
+        self.steps.0 += 1.0;
+        if self.steps.0 > self.steps.1 * (step.start_time + setting.time_scale) {
+            self.verdict = Verdict::Lost;
+            return Some(1.0);
+        }
+        let has_moved = |start: &mut Vec<f64>| {
+            let is_away = |i: usize| (step.end_component(i) - start[i]).abs() > STILL * setting.scales[i];
+            (0..start.len()).any(is_away)
+        };
+        self.still_at.take_if(has_moved);
+        let escape = match &mut self.stop {
+            Some(stop) => stop.on_step(step),
+            None => self.escape.is_far(step).then_some(1.0),
+        };
+        let (verdict, theta) =
+            self.caught(step, escape.unwrap_or(1.0)).or(escape.map(|theta| (Verdict::Escapes, theta)))?;
+        self.verdict = verdict;
+        Some(theta)
+    }
+}
