@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::attractor::{Basins, Threshold};
+use crate::attractor::{Basins, Landscape, Threshold};
 use crate::branch::{Branch, Solution, SpecialPoint};
 use crate::bvp::BvpSolution;
 use crate::flow::{Section, Trajectory};
@@ -139,6 +139,7 @@ macro_rules! with_kinds {
             PoincareMap "a Poincaré map",
             Basins "a map of basins",
             Threshold "a threshold",
+            Landscape "a landscape",
         }
     };
 }

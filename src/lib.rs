@@ -45,7 +45,7 @@ mod shell;
 mod store;
 mod transition;
 
-pub use attractor::{BasinOptions, Basins, Fate, FateOptions, Threshold, ThresholdOptions};
+pub use attractor::{BasinOptions, Basins, Fate, FateOptions, Landscape, Threshold, ThresholdOptions};
 pub use branch::{Branch, EndReason, FollowOptions, Solution, Span, SpecialKind, SpecialPoint};
 pub use bvp::{Bvp, BvpGuess, BvpSolution};
 #[cfg(feature = "figures")]

@@ -5,9 +5,11 @@
 
 mod basins;
 mod escape;
+mod exits;
 mod fate;
 mod guess;
 mod known;
+mod landscape;
 mod setting;
 mod settle;
 mod threshold;
@@ -17,4 +19,5 @@ mod well;
 
 pub use basins::{BasinOptions, Basins};
 pub use fate::{Fate, FateOptions};
+pub use landscape::Landscape;
 pub use threshold::{Threshold, ThresholdOptions};

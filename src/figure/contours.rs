@@ -3,7 +3,6 @@
 use super::Contours;
 use super::drawing::{Form, Piece, Tone, piece};
 use crate::geometry::grid::Grid;
-use crate::local::Equilibrium;
 use crate::numerics::vector::{bounds, linspace};
 use crate::support::check;
 use crate::support::error::Result;
@@ -38,10 +37,10 @@ impl Contours {
 
 /// The energies that matter: from the lowest well to a little above the highest saddle. Without those, the lower part of
 /// what the grid holds.
-fn energies_of_interest(quantile: impl Fn(f64) -> f64, equilibria: &[&Equilibrium]) -> [f64; 2] {
+fn energies_of_interest(quantile: impl Fn(f64) -> f64, equilibria: &[(usize, f64)]) -> [f64; 2] {
     let range = |wanted: fn(usize) -> bool| {
-        let chosen = equilibria.iter().filter(|point| wanted(point.index()));
-        bounds(chosen.filter_map(|point| point.energy()).collect::<Vec<_>>().chunks(1), 1)[0]
+        let chosen = equilibria.iter().filter(|point| wanted(point.0));
+        bounds(chosen.map(|point| point.1).collect::<Vec<_>>().chunks(1), 1)[0]
     };
     let ([well, _], [low, high]) = (range(|index| index == 0), range(|index| index <= 1));
     let ([_, top], rounding) = (range(|_| true), 1e-9 * (quantile(0.6) - quantile(0.0)));
@@ -54,10 +53,12 @@ fn energies_of_interest(quantile: impl Fn(f64) -> f64, equilibria: &[&Equilibriu
     }
 }
 
-/// The contours of a potential with these equilibria in view, and the range of their colour scale.
+/// The contours of a potential with equilibria of these indices and heights in view, and the range of their colour scale.
+/// It `is_whole` unless the grid is a slice of more coordinates.
 pub fn of_potential(
     grid: &Grid,
-    equilibria: &[&Equilibrium],
+    equilibria: &[(usize, f64)],
+    is_whole: bool,
     levels: Option<&Contours>,
 ) -> Result<(Vec<Piece>, [f64; 2])> {
     let mut sorted: Vec<f64> = grid.values.iter().copied().filter(|value| value.is_finite()).collect();
@@ -81,8 +82,8 @@ pub fn of_potential(
         let beyond = outward(low, quantile(BARE), -1.0).chain(outward(high, quantile(1.0 - BARE), 1.0));
         all.extend(beyond.map(|level| (level, Form::Line, Tone::Shade(OUTER_SHADE))));
         // Those through the saddles outline the wells.
-        let saddles = equilibria.iter().filter(|point| point.index() == 1 && point.model().dof() == 2);
-        let mut through: Vec<f64> = saddles.filter_map(|point| point.energy()).collect();
+        let saddles = equilibria.iter().filter(|point| point.0 == 1 && is_whole);
+        let mut through: Vec<f64> = saddles.map(|point| point.1).collect();
         through.dedup_by(|a, b| (*a - *b).abs() < 1e-9 * depth);
         all.extend(through.into_iter().take(4).map(|level| (level, Form::Dashed, Tone::Faint)));
     }

@@ -1,6 +1,6 @@
 //! A drawing: curves, dots and meshes in named columns, before they are put on a panel's axes.
 
-use super::landscape::Landscape;
+use super::landscape::Potential;
 use crate::model::{Model, velocity_name};
 
 #[derive(Clone)]
@@ -59,7 +59,7 @@ pub struct Drawing {
     /// Whether the panel should end where the data does.
     pub tight: bool,
     /// What it was drawn from, if it is a potential.
-    pub landscape: Option<Landscape>,
+    pub landscape: Option<Potential>,
 }
 
 pub fn piece(form: Form, tone: Tone, points: Vec<Vec<f64>>) -> Piece {

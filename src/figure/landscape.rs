@@ -3,13 +3,15 @@
 use super::drawing::{Drawing, Form, Piece, Tone, filled, piece};
 use super::panel::Panel;
 use super::{Contours, PlotOptions, contours};
+use crate::attractor::Landscape;
 use crate::flow::Section;
 use crate::geometry::grid::Grid;
-use crate::local::{Equilibrium, NormalForm, landscape_box};
+use crate::local::{Equilibrium, NormalForm, anchor, landscape_box};
 use crate::model::Model;
 use crate::numerics::root::root_between;
 use crate::numerics::vector::{lerp, linspace, scaled};
 use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::par_map;
 
 /// Nodes along each side of the grid of an allowed region, which leaves cells of two or three points on the page.
 const REGION_NODES: usize = 361;
@@ -21,9 +23,11 @@ const POTENTIAL_NODES: [usize; 2] = [201, 171];
 
 /// A model's (effective) potential over a range of its first two coordinates. Any others are held at zero.
 #[derive(Clone)]
-pub struct Landscape {
+pub struct Potential {
     model: Model,
     equilibria: Vec<Equilibrium>,
+    /// States along the paths through the saddles, if they are to be drawn.
+    paths: Vec<Vec<Vec<f64>>>,
     pub ranges: [[f64; 2]; 2],
 }
 
@@ -34,13 +38,18 @@ fn named_dots(equilibria: &[Equilibrium], position: impl Fn(&[f64]) -> Vec<f64>)
     equilibria.iter().flat_map(dot).collect()
 }
 
-impl Landscape {
+impl Potential {
     pub fn coordinates(&self) -> &[String] {
         &self.model.states()[..self.model.dof().min(2)]
     }
 
     pub fn drawing(&self, levels: Option<&Contours>) -> Result<Drawing> {
         let (model, dof, ranges) = (&self.model, self.model.dof(), self.ranges);
+        let (statics, states) =
+            (model.undriven()?.statics()?, self.equilibria.iter().map(Equilibrium::state).collect::<Vec<_>>());
+        let (still, from) = (model.undriven()?, anchor(model, &states));
+        let is_loaded = !states.is_empty() && statics.is_loaded;
+        let height = |q: &[f64]| model.potential_at(q) - if is_loaded { statics.work(&still, &from, q).0 } else { 0.0 };
         let mut drawing = Drawing {
             columns: self.coordinates().to_vec(),
             tight: dof > 1,
@@ -48,36 +57,64 @@ impl Landscape {
             ..Drawing::default()
         };
         if dof == 1 {
-            let curve =
-                linspace(ranges[0][0], ranges[0][1], 300).into_iter().map(|x| vec![x, model.potential_at(&[x])]);
+            let curve = linspace(ranges[0][0], ranges[0][1], 300).into_iter().map(|x| vec![x, height(&[x])]);
             drawing.columns.push("energy".into());
             drawing.pieces.push(piece(Form::Line, Tone::Own, curve.filter(|point| point[1].is_finite()).collect()));
         } else {
-            let grid =
-                Grid::sample(ranges, POTENTIAL_NODES, |q| model.potential_at(&[q, &vec![0.0; dof - 2]].concat()))?;
+            let grid = Grid::sample(ranges, POTENTIAL_NODES, |q| height(&[q, &vec![0.0; dof - 2]].concat()))?;
             let is_in_view =
                 |point: &&Equilibrium| (0..2).all(|i| (ranges[i][0]..=ranges[i][1]).contains(&point.state()[i]));
-            let (pieces, range) =
-                contours::of_potential(&grid, &self.equilibria.iter().filter(is_in_view).collect::<Vec<_>>(), levels)?;
+            let marks: Vec<(usize, f64)> = self
+                .equilibria
+                .iter()
+                .filter(is_in_view)
+                .map(|point| (point.index(), height(&point.state()[..dof])))
+                .collect();
+            let (pieces, range) = contours::of_potential(&grid, &marks, dof == 2, levels)?;
+            let is_inside = |state: &Vec<f64>| (0..2).all(|i| (ranges[i][0]..=ranges[i][1]).contains(&state[i]));
+            let stretches = self
+                .paths
+                .iter()
+                .flat_map(|path| path.split(|state| !is_inside(state)))
+                .filter(|stretch| stretch.len() > 1);
+            let paths = stretches
+                .map(|stretch| piece(Form::Line, Tone::Ink, stretch.iter().map(|state| state[..2].to_vec()).collect()));
+            let pieces = pieces.into_iter().chain(paths);
             let title = model.unit("energy").map_or("potential".into(), |unit| format!("potential ({unit})"));
             // With few levels the contours alone would not span the panel.
             let corners = [0, 1].map(|end| piece(Form::Line, Tone::Faint, vec![vec![ranges[0][end], ranges[1][end]]]));
-            (drawing.pieces, drawing.scale) = (pieces.into_iter().chain(corners).collect(), Some((title, range)));
+            (drawing.pieces, drawing.scale) = (pieces.chain(corners).collect(), Some((title, range)));
         }
-        let position = |state: &[f64]| vec![state[0], if dof == 1 { model.energy_at(state) } else { state[1] }];
+        let position = |state: &[f64]| vec![state[0], if dof == 1 { height(&state[..1]) } else { state[1] }];
         drawing.pieces.extend(named_dots(&self.equilibria, position));
         Ok(drawing.on_axes(&[0, 1]))
     }
 }
 
-/// The potential, if the model has one, with the named equilibria.
-pub fn of(model: &Model, options: &PlotOptions) -> Result<Drawing> {
-    let equilibria = attempt("the search for equilibria", model.equilibria())?.unwrap_or_default();
+/// The potential, if the model has one, with the named equilibria and some paths.
+pub fn of(
+    model: &Model,
+    equilibria: Vec<Equilibrium>,
+    paths: Vec<Vec<Vec<f64>>>,
+    options: &PlotOptions,
+) -> Result<Drawing> {
     if !model.has_energy() {
-        return Ok(Drawing::in_states(model, false, named_dots(&equilibria, <[f64]>::to_vec)));
+        let lines = paths.into_iter().map(|path| piece(Form::Line, Tone::Own, path));
+        return Ok(Drawing::in_states(model, false, lines.chain(named_dots(&equilibria, <[f64]>::to_vec)).collect()));
     }
     let ranges = if let Some(&[x, y]) = options.limits.as_deref() { [x, y] } else { landscape_box(model, None)? };
-    Landscape { model: model.clone(), equilibria, ranges }.drawing(options.levels.as_ref())
+    Potential { model: model.clone(), equilibria, paths, ranges }.drawing(options.levels.as_ref())
+}
+
+/// Contours with the path through each saddle, or the diagram of levels where there are too many coordinates for that.
+pub fn of_landscape(landscape: &Landscape, options: &PlotOptions) -> Result<Drawing> {
+    let (model, equilibria) = (landscape.model(), landscape.equilibria());
+    if model.has_energy() && model.dof() > 2 {
+        return super::levels::diagram(model, &equilibria);
+    }
+    let saddles = equilibria.iter().filter(|point| point.index() == 1 && model.positions() > 1);
+    let paths = par_map(saddles, |saddle| attempt("the path through a saddle", saddle.path()))?;
+    of(model, equilibria, paths.into_iter().flatten().collect(), options)
 }
 
 /// The region of positions that an energy allows, and its zero-velocity curve, as finely as the limits need.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use plotters::style::RGBColor;
 
 use super::drawing::{Drawing, Form, Tone, piece};
-use super::landscape::Landscape;
+use super::landscape::Potential;
 use super::panel::Panel;
 use super::{PlotOptions, Style, angles, color};
 use crate::model::Model;
@@ -52,7 +52,7 @@ pub struct Layer {
     pub label: Option<String>,
     pub marks: Arc<[Mark]>,
     /// What a potential is drawn from again, once it is known how far the other layers reach.
-    pub landscape: Option<Arc<(Landscape, PlotOptions)>>,
+    pub landscape: Option<Arc<(Potential, PlotOptions)>>,
 }
 
 impl Panel {

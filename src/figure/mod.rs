@@ -22,6 +22,7 @@ mod html;
 mod landscape;
 mod layer;
 mod legend;
+mod levels;
 mod markup;
 mod notes;
 mod numbers;

@@ -51,7 +51,8 @@ impl Drawing {
     pub fn of(item: &Item, options: &PlotOptions, panel: Option<&Panel>) -> Result<Self> {
         let own = |form, points| piece(form, Tone::Own, points);
         Ok(match item {
-            Item::Model(model) => landscape::of(model, options)?,
+            Item::Model(model) => landscape::of(model, model.known_equilibria()?, Vec::new(), options)?,
+            Item::Landscape(all) => landscape::of_landscape(all, options)?,
             Item::Equilibrium(point) => Self::marker(point.model(), point.state(), point.name()),
             Item::NormalForm(form) => landscape::normal_directions(form),
             Item::LeastEnergy(least) => {

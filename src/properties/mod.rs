@@ -13,6 +13,9 @@ use crate::*;
 /// Properties that only repeat the model.
 pub const MODELS: [&str; 3] = ["model", "system", "undriven"];
 
+/// Properties that take orbits or paths to compute, and that a file leaves to be computed again.
+const COMPUTED: [&str; 2] = ["joins", "path"];
+
 pub struct Property {
     pub name: &'static str,
     pub doc: &'static str,
@@ -51,10 +54,17 @@ properties! {
         name = point.name(), "`W1` for the deepest well, `S1` for the lowest saddle, `H1` from index 2 up, `E1` for an `ode`";
         state = point.state().to_vec(), "the state";
         energy = needs_energy(point.energy())?, "the energy";
-        index = point.index(), "the Morse index of the energy; for an `ode`, how many eigenvalues have a positive real part";
+        index = point.index(), "the Morse index of the energy, or of the whole static stiffness where `force` acts at rest; for an `ode`, how many eigenvalues have a positive real part";
         eigenvalues = point.require_derivative().map(|()| point.eigenvalues().to_vec())?, "`[re, im]` pairs, by falling real part";
         is_stable = point.require_derivative().map(|()| point.is_stable())?, "whether no eigenvalue has a positive real part";
         params = map(point.model().params().to_vec()), "the parameters of its model";
+        joins = point.joins()?, "for side 1 and side −1 of a saddle, the well that the steepest descent leads to, or `()` if it leaves or ends elsewhere";
+        path = point.path()?, "states at rest along that descent in mass-weighted coordinates, from the end of side 1 through the saddle to the end of side −1";
+    }
+    Landscape as landscape {
+        equilibria = landscape.equilibria(), "the list that `equilibria` gives";
+        within = landscape.within().to_vec(), "the box: `[low, high]` for each coordinate, or for each state of an `ode`";
+        is_complete = landscape.is_complete(), "whether it is proved that `within` holds no other equilibrium";
     }
     NormalForm as form {
         lambda = form.lambda(), "the undamped saddle's rate";
@@ -241,7 +251,9 @@ pub fn get(item: &Item, name: &str) -> Result<Plain> {
 /// What a file holds of a result: each property that it has, and its model's `states` and `params`.
 pub fn listed(item: &Item) -> Result<Vec<(String, Plain)>> {
     let mut all = Vec::new();
-    for name in names(item).into_iter().filter(|name| !MODELS.contains(&name.as_str())) {
+    for name in
+        names(item).into_iter().filter(|name| !MODELS.contains(&name.as_str()) && !COMPUTED.contains(&name.as_str()))
+    {
         all.extend(attempt("a property", get(item, &name))?.map(|value| (name, value)));
     }
     let of_model =

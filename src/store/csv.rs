@@ -168,6 +168,17 @@ impl Table {
                 [&model.param_values()[..]],
             ),
             Item::Equilibrium(point) => Self::of_states(names, [point.state()]),
+            Item::Landscape(landscape) => {
+                let energy = landscape.model().has_energy().then_some("energy");
+                let mut table = Self::new(&["name", "index"].into_iter().chain(energy).collect::<Vec<_>>(), names);
+                for point in landscape.equilibria() {
+                    table.row(
+                        [point.name(), point.index().to_string()].into_iter().chain(point.energy().map(exact)),
+                        point.state(),
+                    );
+                }
+                table
+            }
             Item::LeastEnergy(least) => Self::in_time("excess", names, &[least.excess()], &[least.state().to_vec()]),
             Item::SpecialPoint(point) => Self::of(&point.solution().into())?,
             Item::Section(section) => Self::in_groups(

@@ -1,0 +1,146 @@
+//! `exits`: the saddles round a well, where each leads, and the path of least energy through it.
+
+use super::FateOptions;
+use crate::branch::Solution;
+use crate::flow::FlowOptions;
+use crate::local::{Descent, Equilibrium, Loading, feature_box, is_provable, sole_root, sorted};
+use crate::numerics::vector::scaled_distance;
+use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::{Task, par_map};
+
+/// Rounds of loads on a well. The search ends after one that finds no new exit.
+const MOST_ROUNDS: usize = 8;
+/// On a line of symmetry a path runs from saddle to saddle. It is followed through this many.
+const MOST_SADDLES: usize = 4;
+
+impl Equilibrium {
+    fn require_index(&self, index: usize, need: &str) -> Result<()> {
+        if self.index() == index {
+            return Ok(());
+        }
+        let list = ["wells", "saddles"][index];
+        Err(Error::input(format!("{need}, and this equilibrium has index {}", self.index()))
+            .with_hint(format!("take one of `{list}(model)`")))
+    }
+
+    /// The ways from a saddle of an undriven model on its two sides. Those of an `ode` are its own orbits.
+    fn ways_down(&self) -> Result<[Descent; 2]> {
+        let model = self.model();
+        if model.has_energy() {
+            return self.descents();
+        }
+        let starts = self.departures()?;
+        let settled = model.settle_states(&starts, &FateOptions::default())?;
+        let way = |side: usize| -> Result<Descent> {
+            let orbit = attempt(
+                "the way from a saddle",
+                model.flow(&starts[side], settled.ends[side].time, &FlowOptions::default()),
+            )?;
+            let mut points = orbit.map_or(vec![starts[side].clone()], |orbit| orbit.points().to_vec());
+            let Some((_, Solution::Equilibrium(end))) = settled.attractor(side) else {
+                return Ok(Descent { points, end: None });
+            };
+            // The orbit is caught some way out, and is followed until it is as near as it started from the saddle.
+            let (last, decay) = (points[points.len() - 1].clone(), -end.eigenvalues()[0][0]);
+            let rest = attempt("the way to rest", model.flow(&last, 1e4f64.ln() / decay, &FlowOptions::default()))?;
+            points.extend(rest.iter().flat_map(|orbit| orbit.points()[1..].to_vec()));
+            points.push(model.wrapped(end.state(), &last));
+            Ok(Descent { points, end: Some(end.clone().of_model(model)) })
+        };
+        Ok([way(0)?, way(1)?])
+    }
+
+    /// For side 1 and side −1 of a saddle, the well that the steepest descent leads to. It is `None` where that path
+    /// leaves, or ends on another saddle or at a singular point. For an `ode` the path is the unstable orbit.
+    pub fn joins(&self) -> Result<[Option<Equilibrium>; 2]> {
+        self.require_index(1, "only a saddle joins wells")?;
+        let (model, ways) = (self.model().undriven()?, self.undriven()?.ways_down()?);
+        let well = |way: Descent| {
+            let well = way.end.filter(|end| end.index() == 0)?;
+            let turned = model.wrapped(well.state(), &vec![0.0; model.dim()]);
+            let well = if turned == well.state() { well } else { model.rest_near(&turned).unwrap_or(well) };
+            Some(well.of_model(self.model()))
+        };
+        Ok(ways.map(well))
+    }
+
+    /// States at rest along the steepest descent from a saddle in mass-weighted coordinates, from the end of side 1 to
+    /// the end of side −1. A side that leads to no equilibrium ends at the edge of the landscape.
+    pub fn path(&self) -> Result<Vec<Vec<f64>>> {
+        self.require_index(1, "only a saddle has a path")?;
+        let (model, ways) = (self.model().undriven()?, self.undriven()?.ways_down()?);
+        let (statics, centre) = (model.statics()?, &self.state()[..model.positions()]);
+        let sizes: Vec<f64> = feature_box(&model)?[..centre.len()].iter().map(|side| side.radius()).collect();
+        let away = |point: &Vec<f64>| scaled_distance(point, centre, &sizes);
+        let reach =
+            ways.iter().filter(|way| way.end.is_some()).flat_map(|way| &way.points).map(away).fold(1.0, f64::max);
+        let state = |point: Vec<f64>| if model.has_energy() { statics.rest(&model, &point) } else { Some(point) };
+        let [first, second] = ways.map(|way| {
+            way.points.into_iter().take_while(|point| away(point) <= reach).filter_map(state).collect::<Vec<_>>()
+        });
+        Ok(first.into_iter().rev().chain([self.state().to_vec()]).chain(second).collect())
+    }
+
+    /// Whether a saddle lies on the edge of a well's basin.
+    fn borders(&self, well: &Equilibrium, saddles_left: usize) -> Result<bool> {
+        let ways = attempt("the ways down from a saddle", self.ways_down())?;
+        for end in ways.into_iter().flatten().filter_map(|way| way.end) {
+            if end.is_at(well) || end.index() == 1 && saddles_left > 0 && end.borders(well, saddles_left - 1)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The saddles on the edge of this well's basin, the lowest first: those from which the steepest descent leads to it.
+    ///
+    /// Where the model's list of equilibria can be proved they are taken from that. Otherwise they are sought from the
+    /// well alone, by loading it until it snaps, and are only what was found.
+    pub fn exits(&self) -> Result<Vec<Equilibrium>> {
+        self.require_index(0, "only a well has exits")?;
+        let (well, task) = (self.undriven()?, Task::start("exits"));
+        let (model, unboxed) = (well.model(), well.model().unboxed()?);
+        let (mut tried, mut exits): (Vec<Equilibrium>, Vec<Equilibrium>) = Default::default();
+        let mut consider = |points: Vec<Equilibrium>| {
+            let known = tried.len();
+            for point in points.into_iter().filter(|point| point.index() == 1) {
+                tried.extend(tried.iter().all(|other| !point.is_at(other)).then_some(point));
+            }
+            let found =
+                par_map(&tried[known..], |saddle| Ok(saddle.borders(&well, MOST_SADDLES)?.then(|| saddle.clone())))?;
+            let before = exits.len();
+            exits.extend(found.into_iter().flatten());
+            Ok::<_, Error>(exits.len() > before)
+        };
+        let listing = if is_provable(model)? { attempt("the search for equilibria", unboxed.listing())? } else { None };
+        if is_provable(model)? {
+            consider(model.known_equilibria()?)?;
+            consider(listing.iter().flat_map(|listing| listing.equilibria(model)).map(Equilibrium::unnamed).collect())?;
+        }
+        if !listing.as_ref().is_some_and(|listing| listing.coverage.is_proved_far()) {
+            let (statics, sizes) =
+                (model.statics()?, feature_box(model)?.iter().map(|side| side.radius()).collect::<Vec<_>>());
+            let loading = Loading::new(&statics, &well.state()[..statics.dim()], &sizes);
+            if loading.is_none() && listing.is_none() {
+                return Err(Error::unsupported(
+                    "the well is degenerate, so no load leads from it in a definite direction",
+                ));
+            }
+            let saddle = |point: &Vec<f64>| {
+                let state = model.wrapped(&statics.state(point), &vec![0.0; model.dim()]);
+                sole_root(&statics, point, &[]).and_then(|_| model.rest_near(&state).ok())
+            };
+            for (round, loading) in (0..MOST_ROUNDS).zip(loading.iter().cycle()) {
+                let is_new =
+                    consider(loading.ends(&loading.directions(round, true))?.iter().filter_map(saddle).collect())?;
+                task.reached((round + 1) as f64 / MOST_ROUNDS as f64);
+                if !is_new && round > 0 {
+                    break;
+                }
+            }
+        }
+        let is_proved = listing.is_some_and(|listing| listing.coverage.doubt.is_none());
+        let finished = |exit: Equilibrium| if is_proved { exit } else { exit.unproved() }.of_model(self.model());
+        Ok(sorted(model, exits)?.into_iter().map(finished).collect())
+    }
+}
