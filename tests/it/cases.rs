@@ -46,3 +46,8 @@ fn transport() {
 fn driven() {
     run_cases("driven");
 }
+
+#[test]
+fn landscape() {
+    run_cases("landscape");
+}
