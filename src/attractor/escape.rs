@@ -17,15 +17,15 @@ const FAR: f64 = 1e6;
 const BELOW_ALL: f64 = 1e-6;
 /// An orbit is slowing if it covers less than this part of the way that it did earlier in a like time.
 const SLOWING: f64 = 0.9;
-/// An orbit that drifts takes a few steps in a time scale. One that takes this many is not followed on.
-const DRIFT_STEPS: f64 = 2000.0;
 
 pub struct Escape<'a> {
     setting: &'a Setting,
     /// The positions beyond which an orbit is gone.
     far: Vec<Interval>,
     /// Where the energy only falls and all equilibria are known, an energy below which none can be reached.
-    pub floor: Option<f64>,
+    floor: Option<f64>,
+    /// Where it only falls and the field has a pole, the energy of the lowest equilibrium that is known.
+    lowest: Option<f64>,
 }
 
 /// Whether the field may have a pole or an edge among these states and times.
@@ -33,19 +33,11 @@ fn is_singular(model: &Model, ranges: impl Iterator<Item = Interval>) -> bool {
     model.field_tape().enclose(&ranges.map(Affine::from).collect::<Vec<_>>()).is_singular
 }
 
-fn floor(setting: &Setting) -> Option<f64> {
-    let model = &setting.run.model;
-    let listing =
-        setting.everywhere.as_ref().filter(|listing| listing.coverage.is_proved_far() && setting.runs_down())?;
-    // The bottom of a crease or a pole is no equilibrium, and it may be the deepest place.
-    let is_creased = !model.field_graph().0.switches(model.energy_nodes()).iter().all(Switch::is_smooth);
-    let all_states = (0..=model.dim()).map(|i| if i < model.dof() { Interval::ALL } else { 1.0.into() });
-    if is_creased || is_singular(model, all_states) {
-        return None;
-    }
-    let energies: Vec<f64> = listing.equilibria(model).iter().filter_map(Equilibrium::energy).collect();
+/// An energy clearly below those of some equilibria.
+fn below(equilibria: &[Equilibrium]) -> f64 {
+    let energies: Vec<f64> = equilibria.iter().filter_map(Equilibrium::energy).collect();
     let [lowest, highest] = bounds(energies.chunks(1), 1)[0];
-    Some(if energies.is_empty() { f64::INFINITY } else { lowest - BELOW_ALL * (highest - lowest + lowest.abs()) })
+    if energies.is_empty() { f64::INFINITY } else { lowest - BELOW_ALL * (highest - lowest + lowest.abs()) }
 }
 
 /// The range of each position in the first and in the last quarter of a time, and in all of it.
@@ -73,8 +65,7 @@ impl EventHandler for Drift<'_> {
             }
         }
         (self.steps, self.is_far) = (self.steps + 1.0, self.escape.is_far(step));
-        (self.is_far || self.steps > DRIFT_STEPS * (1.0 + step.start_time / self.escape.setting.time_scale))
-            .then_some(1.0)
+        (self.is_far || self.escape.setting.is_frantic(self.steps, step.start_time)).then_some(1.0)
     }
 }
 
@@ -86,7 +77,25 @@ impl<'a> Escape<'a> {
             .iter()
             .zip(sizes)
             .map(|(side, size)| Interval::around(side.middle(), FAR * side.radius().max(*size)));
-        Self { setting, far: far.collect(), floor: floor(setting) }
+        let (model, runs_down) = (&setting.run.model, setting.runs_down());
+        // The bottom of a crease or a pole is no equilibrium, and it may be the deepest place.
+        let is_creased = !model.field_graph().0.switches(model.energy_nodes()).iter().all(Switch::is_smooth);
+        let has_pole = runs_down
+            && is_singular(model, (0..model.dim()).map(|i| if i < model.dof() { Interval::ALL } else { 1.0.into() }));
+        let listing = setting.everywhere.as_ref().filter(|listing| listing.coverage.is_proved_far());
+        let floor =
+            listing.filter(|_| runs_down && !is_creased && !has_pole).map(|listing| below(&listing.equilibria(model)));
+        Self { setting, far: far.collect(), floor, lowest: has_pole.then(|| below(&setting.resting)) }
+    }
+
+    pub fn needs_energy(&self) -> bool {
+        self.floor.or(self.lowest).is_some()
+    }
+
+    /// Whether an orbit that is below all equilibria moves ever faster, as one does that spirals into a pole.
+    #[inline]
+    pub fn is_plunging(&self, energy: f64, steps: f64, time: f64) -> bool {
+        self.lowest.is_some_and(|lowest| energy < lowest) && self.setting.is_frantic(steps, time)
     }
 
     #[inline]

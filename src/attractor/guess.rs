@@ -3,7 +3,10 @@
 //! That is only a guess. It counts once Newton's method has made an equilibrium or a periodic orbit of it, round which
 //! orbits are seen to contract.
 
+use super::known::Known;
+use super::returns::Return;
 use super::setting::Setting;
+use super::settle::Verdict;
 use super::watch::Event;
 use crate::branch::Solution;
 use crate::flow::FlowOptions;
@@ -13,8 +16,6 @@ use crate::model::Model;
 use crate::numerics::vector::{lerp, scaled_distance};
 use crate::support::error::{Result, attempt};
 
-/// A guess must return within this part of its own size. A chaotic orbit seldom does.
-const RETURNS: f64 = 0.05;
 /// Two states that stick, and a state between them, move by less than this part of their distance.
 const STUCK: f64 = 1e-6;
 
@@ -28,27 +29,36 @@ pub fn equilibrium(setting: &Setting, state: &[f64]) -> Result<Option<Solution>>
         .map(Solution::Equilibrium))
 }
 
-/// From the orbit over a further time. `Ok(None)` if that does not even nearly repeat, which is cheap to tell.
-pub fn cycle(setting: &Setting, (start, state): &Event, time: f64) -> Result<Option<Solution>> {
-    let (model, options) = (&setting.run.model, OrbitOptions::default());
-    let orbit = model.flow(&model.wrapped(state, &setting.centre), time, &FlowOptions::default().start(*start))?;
-    let (lap, gap) = match setting.period {
-        Some(period) => (orbit.clone(), orbit.best_return(period)?.1),
-        None => orbit.last_lap()?,
-    };
-    if gap > RETURNS {
+/// From an orbit that nearly repeats. `None` if the cycle is known.
+pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Solution>> {
+    let (setting, model, options) = (known.setting, &known.setting.run.model, OrbitOptions::default());
+    let (start, mut state) = guess.start.clone();
+    // A response starts with a period of its drive.
+    if let Some(wait) =
+        setting.period.map(|period| (-start).rem_euclid(period)).filter(|&wait| wait > STUCK * guess.time)
+    {
+        state = model.flow(&state, wait, &FlowOptions::default().start(start))?.end().to_vec();
+    }
+    let (lap, shot) = model.attracting_orbit(state, guess.time, &guess.sizes)?;
+    if known.place_of(&Solution::PeriodicOrbit(shot.clone())).is_some() {
         return Ok(None);
     }
-    let found = if setting.period.is_some() {
+    // Collocation gives the small multipliers their digits, but takes no jumps.
+    let solved = if setting.period.is_some() {
         lap.periodic_orbit(&options)
     } else {
         lap.periodic_orbit_of_energy(0.0, &options)
     };
-    // Collocation takes no jumps.
-    let has_switches = !model.features()?.switches.is_empty();
-    let found =
-        found.or_else(|error| if has_switches && !error.is_interrupt() { lap.attracting_orbit() } else { Err(error) });
-    found.map(|orbit| Some(Solution::PeriodicOrbit(orbit)))
+    Ok(Some(Solution::PeriodicOrbit(attempt("collocation of an attractor", solved)?.unwrap_or(shot))))
+}
+
+/// The equilibrium on the edge of a root that an orbit has reached in a finite time, as an empty tank does.
+pub fn edge_at(setting: &Setting, state: &[f64], verdict: Verdict) -> Result<Option<Equilibrium>> {
+    let is_there =
+        |point: &&Equilibrium| point.index() == 0 && scaled_distance(point.state(), state, &setting.scales) < STUCK;
+    let edges = setting.resting.iter().filter(|_| matches!(verdict, Verdict::Open | Verdict::Lost));
+    let Some(point) = edges.into_iter().find(is_there) else { return Ok(None) };
+    Ok(point.missing_derivative()?.map(|_| point.clone()))
 }
 
 /// The equilibrium that stands for a state at which an orbit sticks, since friction holds a whole range of them: the

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::returns::{self, RETURNS};
 use super::setting::Setting;
 use super::trap::{Return, Trap};
 use super::well::WellRegion;
@@ -10,7 +11,7 @@ use crate::flow::{Planes, Section};
 use crate::invariant::{PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::local::Equilibrium;
 use crate::model::Model;
-use crate::numerics::vector::{dot, largest_index, norm, scaled_distance, sub};
+use crate::numerics::vector::{dot, norm, scaled, scaled_distance, sub};
 use crate::support::error::{Result, attempt};
 
 /// Two states within this part of the model's size are the same.
@@ -43,10 +44,6 @@ impl Attractor {
 
     pub fn traps(&self) -> &[Trap] {
         self.catchment.as_ref().map_or(&[], |catchment| &catchment.traps)
-    }
-
-    pub fn period(&self) -> Option<f64> {
-        if let Solution::PeriodicOrbit(orbit) = &self.solution { Some(orbit.period()) } else { None }
     }
 }
 
@@ -142,14 +139,27 @@ impl<'a> Known<'a> {
         let gap = |other: &[f64]| in_scales(sub(&model.wrapped(state, other), other));
         let places = orbit.times().into_iter().zip(spline.states());
         let nearest = places.min_by(|a, b| norm(&gap(a.1)).total_cmp(&norm(&gap(b.1)))).map_or(0.0, |place| place.0);
-        let at = |time: f64| spline.at((time / orbit.period()).rem_euclid(1.0));
-        let closer = |time: f64, _| {
-            let rate = in_scales(model.field_at(&at(time)));
-            time + dot(&gap(&at(time)), &rate) / dot(&rate, &rate)
+        let nearest = nearest / orbit.period();
+        let closer = |tau: f64, _| {
+            let rate = in_scales(rates_at(orbit, tau.min(1.0 - SAME)));
+            Some(tau + dot(&gap(&spline.at(tau)), &rate) / dot(&rate, &rate))
+                .filter(|tau| tau.is_finite())
+                .map_or(tau, |tau| tau.rem_euclid(1.0))
         };
-        [nearest, (0..8).fold(nearest, closer)]
-            .iter()
-            .any(|&time| time.is_finite() && norm(&gap(&at(time))) < SAME.sqrt())
+        [nearest, (0..8).fold(nearest, closer)].iter().any(|&tau| norm(&gap(&spline.at(tau))) < SAME.sqrt())
+    }
+
+    /// Whether an orbit that nearly repeats has the period of a known cycle, and is near it. If `is_strict`, it must still be
+    /// moving by enough to get there, so that a mirror image close by is not taken for it.
+    pub fn is_beside_a_cycle(&self, guess: &returns::Return, is_strict: bool) -> bool {
+        let near = if is_strict { (guess.gap / RETURNS).min(2.0 * RETURNS) } else { 2.0 * RETURNS };
+        self.attractors.iter().any(|known| {
+            let Solution::PeriodicOrbit(orbit) = &known.solution else { return false };
+            let laps = guess.time / orbit.period();
+            let is_near =
+                |state: &[f64]| returns::gap(&self.setting.run.model, state, &guess.start.1, &guess.sizes) < near;
+            (laps / laps.round() - 1.0).abs() < RETURNS && orbit.spline.states().any(is_near)
+        })
     }
 
     fn is_same(&self, a: &Solution, b: &Solution) -> bool {
@@ -165,7 +175,7 @@ impl<'a> Known<'a> {
         }
     }
 
-    fn place_of(&self, solution: &Solution) -> Option<usize> {
+    pub fn place_of(&self, solution: &Solution) -> Option<usize> {
         self.attractors.iter().position(|known| self.is_same(&known.solution, solution))
     }
 
@@ -183,11 +193,12 @@ impl<'a> Known<'a> {
             Solution::Equilibrium(point) => setting.is_alone(point, radii),
             _ => Ok(true),
         };
-        let at = |centre: Vec<f64>, lap: f64, across| Return {
+        let at = |centre: Vec<f64>, lap: f64, rates| Return {
             model,
             centre,
+            is_at_rest: matches!(solution, Solution::Equilibrium(_)),
             laps: (lap, (halving / lap).ceil().clamp(1.0, MOST_LAPS)),
-            across,
+            rates,
             scales: &scales,
             stop,
             is_alone: &is_alone,
@@ -198,13 +209,7 @@ impl<'a> Known<'a> {
                 phases(orbit).into_iter().map(|centre| at(centre, orbit.period(), None)).collect()
             }
             Solution::PeriodicOrbit(orbit) => {
-                let rates: Vec<f64> = model
-                    .field_at(orbit.spline.start())
-                    .iter()
-                    .zip(&scales)
-                    .map(|(rate, scale)| rate / scale)
-                    .collect();
-                vec![at(orbit.spline.start().to_vec(), orbit.period(), Some(largest_index(&rates)))]
+                vec![at(orbit.spline.start().to_vec(), orbit.period(), Some(rates_at(orbit, 0.0)))]
             }
             _ => Vec::new(),
         };
@@ -256,12 +261,12 @@ impl<'a> Known<'a> {
     }
 
     /// The place of the equilibrium that stands for a state at which an orbit has been seen to stick.
-    pub fn add_stuck(&mut self, rest: Equilibrium) -> Result<usize> {
+    pub fn add_stuck(&mut self, rest: Equilibrium) -> usize {
         let solution = Solution::Equilibrium(rest);
-        Ok(self.place_of(&solution).unwrap_or_else(|| {
+        self.place_of(&solution).unwrap_or_else(|| {
             self.attractors.push(Attractor { name: None, solution, catchment: Some(Arc::default()) });
             self.attractors.len() - 1
-        }))
+        })
     }
 
     /// Takes over an attractor that another question has confirmed.
@@ -312,26 +317,31 @@ impl<'a> Known<'a> {
 
     /// The name of each of some attractors, which the model keeps from now on. New cycles are numbered by their period,
     /// and then by their size and place.
-    pub fn name(&self, mut indices: Vec<usize>, is_survey: bool) -> Vec<(usize, String)> {
+    pub fn name(&self, indices: Vec<usize>, is_survey: bool) -> Vec<(usize, String)> {
         let scales = &self.setting.scales;
-        indices.sort_by_cached_key(|&index| match &self.attractors[index].solution {
+        let measures = |index: usize| match &self.attractors[index].solution {
             Solution::PeriodicOrbit(orbit) => {
-                let sizes = [orbit.periods().map_or(0.0, |periods| periods as f64), amplitude(&orbit.spline, scales)];
+                // Among mirror images that grow from wells the last digits of the size decide, as scripts have come to rely on.
+                let size = amplitude(&orbit.spline, scales);
+                let is_grown = self.setting.responses.iter().any(|own| own.spline.start() == orbit.spline.start());
+                let sizes = [
+                    orbit.periods().map_or(0.0, |periods| periods as f64),
+                    size,
+                    f64::from(is_grown) * (size / SAME).round(),
+                ];
                 let places = mean(orbit)
                     .into_iter()
                     .chain(orbit.winding())
                     .zip(scales.iter().cycle())
                     .map(|(x, scale)| -x / scale);
                 let peaks = orbit.spline.ranges().into_iter().zip(scales).map(|(range, scale)| -range[1] / scale);
-                sizes
-                    .into_iter()
-                    .chain(places)
-                    .chain(peaks)
-                    .map(|measure| (measure / SAME.sqrt()).round() as i64)
-                    .collect()
+                sizes.into_iter().chain(places).chain(peaks).collect()
             }
             _ => Vec::new(),
-        });
+        };
+        let mut measured: Vec<(Vec<f64>, usize)> = indices.into_iter().map(|index| (measures(index), index)).collect();
+        sort_with_ties(&mut measured, 0);
+        let indices: Vec<usize> = measured.into_iter().map(|item| item.1).collect();
         // Listing may take a search, which must not run while the memory is locked.
         let listed: Vec<Option<String>> = indices
             .iter()
@@ -368,6 +378,20 @@ impl<'a> Known<'a> {
             (_, Some(well)) => Solution::Equilibrium(well.clone().of_model(model)),
             (solution, None) => solution,
         }
+    }
+}
+
+/// The change of a cycle's states for each whole period, just after a part of it. Where it slides, the field does not give that.
+fn rates_at(orbit: &PeriodicOrbit, tau: f64) -> Vec<f64> {
+    scaled(&sub(&orbit.spline.at(tau + SAME), &orbit.spline.at(tau)), 1.0 / SAME)
+}
+
+/// Sorts by the first measure, then those that tie in it by the second, and so on.
+fn sort_with_ties(items: &mut [(Vec<f64>, usize)], level: usize) {
+    let measure = |item: &(Vec<f64>, usize)| item.0.get(level).copied().unwrap_or(f64::MIN);
+    if items.len() > 1 && items.iter().any(|item| level < item.0.len()) {
+        items.sort_by(|a, b| measure(a).total_cmp(&measure(b)));
+        items.chunk_by_mut(|a, b| measure(b) - measure(a) < SAME.sqrt()).for_each(|tie| sort_with_ties(tie, level + 1));
     }
 }
 

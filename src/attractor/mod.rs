@@ -10,6 +10,7 @@ mod fate;
 mod guess;
 mod known;
 mod landscape;
+mod returns;
 mod setting;
 mod settle;
 mod threshold;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use crate::bvp::Coupling;
 use crate::invariant::{OrbitOptions, PeriodicOrbit};
-use crate::local::{Equilibrium, Listing, feature_box, is_alone, is_provable};
+use crate::local::{Equilibrium, Listing, feature_box, is_alone, is_provable, off_the_edge};
 use crate::model::{LongRun, Model};
 use crate::numerics::interval::Interval;
 use crate::numerics::sampling::Halton;
 use crate::numerics::spectrum::eigenvalues;
-use crate::numerics::vector::{bounds, dot, norm};
+use crate::numerics::vector::{along, bounds, dot, norm};
 use crate::support::error::{Result, attempt};
 
 /// By default an orbit is followed for this many decay times of the slowest well, which leaves room for long transients.
@@ -24,6 +24,8 @@ const PATIENCE: f64 = 3e5;
 const NEGLIGIBLE: f64 = 1e-9;
 /// Scattered states lie within these many sizes of the centre, in turn. Large responses start far out.
 const REACHES: [f64; 4] = [0.3, 1.0, 1.0, 3.0];
+/// An orbit that takes more steps than this in a time scale is beside a singular point, or where the model is stiff.
+const MOST_STEPS: f64 = 2000.0;
 /// States at which a force is tested for feeding the motion.
 const POWER_TESTS: usize = 2048;
 
@@ -104,7 +106,7 @@ impl Setting {
                 _ if model.angles().contains(&i) => [-0.5 * PI, 0.5 * PI],
                 Some(side) if is_empty => [side.low, side.high],
                 Some(side) if !has_span && model.angles().is_empty() => {
-                    [-0.25, 0.25].map(|part| ranges[i][0] + part * side.radius())
+                    [-0.5, 0.5].map(|part| ranges[i][0] + part * side.radius())
                 }
                 _ if is_empty => [0.0; 2],
                 _ => ranges[i],
@@ -115,10 +117,11 @@ impl Setting {
         let sizes: Vec<f64> = ranges.iter().map(|[low, high]| high - low).collect();
         let scales = Coupling::at(model, inner, &model.param_values()).sizes(&sizes, 1.0);
 
-        let mut rates: Vec<[f64; 2]> = wells().flat_map(|well| well.eigenvalues().to_vec()).collect();
-        // A degenerate equilibrium has no rate of its own, and the motion round it has.
-        let beside: Vec<f64> = (0..dim).map(|i| inner[i] + REACHES[0] * scales[i]).collect();
-        for state in [inner, &beside] {
+        // An equilibrium that is degenerate, or on the edge of a root, has no rate of its own. The motion round it has.
+        let has_rates = |well: &&Equilibrium| off_the_edge(&own, well.state()).is_none();
+        let mut rates: Vec<[f64; 2]> = wells().filter(has_rates).flat_map(|well| well.eigenvalues().to_vec()).collect();
+        for part in [0.0, REACHES[0], -REACHES[0]] {
+            let state = &along(inner, &scales, part);
             if rates.iter().all(|rate| norm(rate) == 0.0) {
                 rates.extend(
                     eigenvalues(&run.model.jacobian_at(state))
@@ -175,6 +178,12 @@ impl Setting {
     /// Whether every orbit runs down. Under a torque in the potential it may not, since each turn is lower than the last.
     pub fn runs_down(&self) -> bool {
         self.is_passive && self.run.model.has_periodic_energy()
+    }
+
+    /// Whether these are too many steps for this time, for an orbit that may be given up.
+    #[inline]
+    pub fn is_frantic(&self, steps: f64, time: f64) -> bool {
+        steps * self.time_scale > MOST_STEPS * (self.time_scale + time)
     }
 
     /// How long an orbit from this start must run before the long run begins.

@@ -7,6 +7,7 @@ use super::FateOptions;
 use super::escape::Escape;
 use super::guess;
 use super::known::{Known, Memory};
+use super::returns::returning;
 use super::watch::{Event, Watch};
 use crate::branch::Solution;
 use crate::bvp::Coupling;
@@ -24,16 +25,16 @@ const BLOCK: usize = 1 << 13;
 const FIRST_STAGE: [f64; 2] = [2.0, 16.0];
 /// After a stage this many of the open orbits are asked. They show an attractor that has a hundredth of those.
 const ASKED: usize = 96;
+/// Before the last stage, only one in this many of those is followed on to see whether it repeats.
+const FEWER_ASKED: usize = 3;
 /// A guess of a cycle costs as much as following this many orbits. So many open orbits pay for each that fails.
 const ORBITS_PER_FAILURE: usize = 64;
 /// No more guesses than this may fail after one stage, as all do in chaos.
 const MOST_FAILURES: usize = 8;
-/// A guess takes at most this many time scales, which hold two laps of the longest subharmonic.
-const LONGEST_GUESS: f64 = 64.0;
+/// An orbit gets at most this many time scales to repeat, which hold the longest subharmonic.
+const LONGEST_GUESS: f64 = 33.0;
 /// The orbits that survey a model, so that all questions give its cycles the same numbers.
 const SURVEYED: usize = 256;
-/// One of those is dropped if it takes more than this many steps for each time scale, as beside a singular point.
-const SURVEY_STEPS: f64 = 2000.0;
 /// An orbit has stopped running down when a stage lowers its energy by less than this many roundings.
 const RUN_DOWN: f64 = 1e6;
 
@@ -87,30 +88,30 @@ struct Settler<'a> {
     integrator: Integrator,
     known: Known<'a>,
     escape: Escape<'a>,
-    /// The most steps of an orbit in a unit of time.
-    pace: f64,
+    /// Whether its orbits only serve to find attractors.
+    is_scouting: bool,
 }
 
 impl<'a> Settler<'a> {
-    fn new(model: &'a Model, known: Known<'a>, pace: f64) -> Result<Self> {
+    fn new(model: &'a Model, known: Known<'a>) -> Result<Self> {
         let (integrator, escape) =
             (Integrator::new(model, USUAL_TOL)?.with_sliding(), Escape::new(known.setting, &known.sizes));
-        Ok(Self { model, integrator, known, escape, pace })
+        Ok(Self { model, integrator, known, escape, is_scouting: false })
     }
 
     fn run(&self, starts: impl IntoIterator<Item = Event>, time: f64) -> Result<Vec<Shot<Watch<'_>>>> {
         self.integrator
-            .run(starts.into_iter().map(|start| Watch::shot(&self.known, &self.escape, start, time, self.pace)))
+            .run(starts.into_iter().map(|start| Watch::shot(&self.known, &self.escape, start, time, self.is_scouting)))
     }
 
     /// Follows orbits up to a time, notes how they end, and gives back those that are still open.
     fn stage(&mut self, orbits: Vec<Open>, until: f64, ends: &mut [End]) -> Result<Vec<Open>> {
         let Some(start) = orbits.first().map(|orbit| orbit.1.0) else { return Ok(orbits) };
         let (indices, starts): (Vec<usize>, Vec<Event>) = orbits.into_iter().unzip();
-        let (mut open, mut still) = (Vec::new(), Vec::new());
+        let (mut open, mut still, mut at_edges) = (Vec::new(), Vec::new(), Vec::new());
         for (index, shot) in indices.into_iter().zip(self.run(starts, until - start)?) {
-            // An orbit that only surveys may go where the model has no answer.
-            if self.pace.is_infinite() {
+            // A scout may go where the model has no answer.
+            if !self.is_scouting {
                 shot.check_known()?;
             }
             let time = if shot.outcome == Outcome::Finished { until } else { start + shot.time };
@@ -124,16 +125,21 @@ impl<'a> Settler<'a> {
                 _ => shot.handler.verdict,
             };
             ends[index] = End { verdict, time };
-            if verdict == Verdict::Open {
+            if let Some(edge) = guess::edge_at(self.known.setting, &shot.state, verdict)? {
+                at_edges.push((index, edge));
+            } else if verdict == Verdict::Open {
                 if shot.handler.still_at.is_some() { &mut still } else { &mut open }.push((index, (time, shot.state)));
             }
         }
+        at_edges
+            .into_iter()
+            .for_each(|(index, edge)| ends[index].verdict = Verdict::Caught(self.known.add_stuck(edge) as u32));
         let (model, setting) = (self.model, self.known.setting);
         for (rest, orbit) in par_map(&still, |orbit| guess::stuck_at(model, setting, &orbit.1))?.into_iter().zip(still)
         {
             match rest {
                 Some(rest) => {
-                    ends[orbit.0] = End { verdict: Verdict::Caught(self.known.add_stuck(rest)? as u32), time: start }
+                    ends[orbit.0] = End { verdict: Verdict::Caught(self.known.add_stuck(rest) as u32), time: start }
                 }
                 None => open.push(orbit),
             }
@@ -148,29 +154,27 @@ impl<'a> Settler<'a> {
             return Ok(());
         }
         let stride = open.len().div_ceil(ASKED);
-        let mut asked: Vec<Event> = open.iter().skip(stride / 2).step_by(stride).map(|orbit| orbit.1.clone()).collect();
-        let before = self.known.attractors.len();
-        for (_, state) in &asked {
-            guess::equilibrium(setting, state)?.map(|rest| self.known.add(rest)).transpose()?;
+        let asked: Vec<Event> = open.iter().skip(stride / 2).step_by(stride).map(|orbit| orbit.1.clone()).collect();
+        let (before, stride) =
+            (self.known.attractors.len(), if is_last { 1 } else { asked.len().div_ceil(MOST_FAILURES) });
+        for (k, (_, state)) in asked.iter().enumerate() {
+            // Once one has shown a new equilibrium, all are asked.
+            if k % stride == 0 || self.known.attractors.len() > before {
+                guess::equilibrium(setting, state)?.map(|rest| self.known.add(rest)).transpose()?;
+            }
         }
-        if setting.runs_down() && !is_last || self.known.attractors.len() > before && !is_last {
+        if setting.runs_down() && !is_last {
             return Ok(());
         }
-        let look = age.clamp(FIRST_STAGE[0] * setting.time_scale, LONGEST_GUESS * setting.time_scale);
+        let look = (0.5 * age).clamp(FIRST_STAGE[0] * setting.time_scale, LONGEST_GUESS * setting.time_scale);
+        let asked = asked.into_iter().step_by(if is_last { 1 } else { FEWER_ASKED.min(stride) }).collect();
         let mut failures =
             if is_last { MOST_FAILURES } else { open.len().div_ceil(ORBITS_PER_FAILURE).min(MOST_FAILURES) };
-        // Neighbours on a grid tend to share their fate, so each guess comes from the middle of those that are left.
-        while failures > 0 && !asked.is_empty() {
-            let (start, known) = (asked.swap_remove(asked.len() / 2), self.known.attractors.len());
-            let guess = attempt("a periodic attractor", guess::cycle(setting, &start, look))?.flatten();
-            match guess.map(|cycle| self.known.add(cycle)).transpose()?.flatten() {
-                Some(index) if index == known => {
-                    let time = 2.0 * self.known.attractors[index].period().unwrap_or(setting.time_scale);
-                    let shots = self.run(asked.iter().cloned(), time)?.into_iter().zip(&asked);
-                    let open = shots.filter(|pair| pair.0.outcome == Outcome::Finished);
-                    asked = open.map(|(shot, start)| (start.0 + time, shot.state)).collect();
-                }
-                _ => failures -= 1,
+        for guess in returning(setting, &self.integrator, asked, look)? {
+            // One beside a known cycle is likely to be caught by it, if there is time.
+            if failures > 0 && !self.known.is_beside_a_cycle(&guess, is_last) {
+                let cycle = attempt("a periodic attractor", guess::cycle(&self.known, &guess))?.flatten();
+                failures -= usize::from(cycle.map(|cycle| self.known.add(cycle)).transpose()?.flatten().is_none());
             }
         }
         Ok(())
@@ -199,9 +203,9 @@ impl<'a> Settler<'a> {
         let setting = self.known.setting;
         let mut ends = vec![End { verdict: Verdict::Open, time: start }; starts.len()];
         let end = starts.first().map_or(start, |first| first.0 + setting.lead(first.0)) + setting.wait;
-        let pace = std::mem::replace(&mut self.pace, SURVEY_STEPS / setting.time_scale);
+        self.is_scouting = true;
         let followed = self.follow(starts.into_iter().enumerate().collect(), [start, end], &mut ends);
-        self.pace = pace;
+        self.is_scouting = false;
         attempt("the search for attractors", followed).map(|_| ends)
     }
 
@@ -269,7 +273,7 @@ fn survey(memory: &Memory, known: &Known) -> Result<()> {
     let evident = own.attractors.len();
     known.attractors.iter().try_for_each(|found| own.adopt(found))?;
     let adopted = own.attractors.len();
-    let mut settler = Settler::new(&setting.run.model, own, f64::INFINITY)?;
+    let mut settler = Settler::new(&setting.run.model, own)?;
     let ends = settler.explore(setting.scattered(SURVEYED).into_iter().map(|state| (from, state)).collect(), from)?;
     let is_surveyed = |&index: &usize| {
         !(evident..adopted).contains(&index) || ends.iter().any(|end| end.verdict == Verdict::Caught(index as u32))
@@ -296,7 +300,7 @@ impl Model {
         let own = |i: usize| if self.angles().contains(&i) { 0.0 } else { reach(i).fold(0.0, f64::max) };
         let sizes: Vec<f64> = (0..self.dim()).map(|i| own(i).max(setting.scales[i])).collect();
         let sizes = Coupling::at(self, &setting.centre, &self.param_values()).sizes(&sizes, 1.0);
-        let mut settler = Settler::new(self, Known::new(&memory, options.stop.as_ref(), sizes)?, f64::INFINITY)?;
+        let mut settler = Settler::new(self, Known::new(&memory, options.stop.as_ref(), sizes)?)?;
         let (mut ends, blocks) =
             (vec![End { verdict: Verdict::Open, time: start }; question.count], question.count.div_ceil(BLOCK));
         // Each block is spread over all the starts, so that the first finds most of the attractors.

@@ -11,7 +11,7 @@ use crate::model::Model;
 use crate::numerics::matrix::times;
 use crate::numerics::sampling::Halton;
 use crate::numerics::spectrum::eigenvalues;
-use crate::numerics::vector::{along, norm};
+use crate::numerics::vector::{along, largest_index, norm};
 use crate::support::error::Result;
 
 /// The tolerance of the orbits that test a trap, far below the margins that they are judged by.
@@ -51,10 +51,12 @@ pub struct Trap {
 pub struct Return<'a> {
     pub model: &'a Model,
     pub centre: Vec<f64>,
+    /// Whether that is an equilibrium.
+    pub is_at_rest: bool,
     /// The time of one lap, and the number of them over which offsets about halve.
     pub laps: (f64, f64),
-    /// For a limit cycle, the state whose value defines its section.
-    pub across: Option<usize>,
+    /// For a limit cycle, its rates there. Where it slides, they are not those of the field.
+    pub rates: Option<Vec<f64>>,
     pub scales: &'a [f64],
     /// No orbit from the trap may reach this.
     pub stop: Option<&'a Planes>,
@@ -70,6 +72,8 @@ struct Tester<'a> {
     section: Option<Crossing<'a>>,
     due: f64,
     nearest: f64,
+    /// A crossing within this is enough, and ends the orbit.
+    goal: f64,
     steps_left: usize,
 }
 
@@ -81,7 +85,10 @@ impl EventHandler for Tester<'_> {
             }
         }
         self.steps_left -= 1;
-        self.stop.on_step(step).or((self.steps_left == 0).then_some(1.0))
+        self.stop
+            .on_step(step)
+            .inspect(|_| self.nearest = f64::INFINITY)
+            .or((self.steps_left == 0 || self.nearest < self.goal).then_some(1.0))
     }
 }
 
@@ -99,21 +106,45 @@ impl Trap {
 }
 
 impl Return<'_> {
+    /// For a limit cycle, the state whose value defines its section.
+    fn across(&self) -> Option<usize> {
+        Some(largest_index(
+            &self.rates.as_ref()?.iter().zip(self.scales).map(|(rate, scale)| rate / scale).collect::<Vec<_>>(),
+        ))
+    }
+
     /// The matrix that moves an offset along the flow onto the section, if there is one.
     fn projection(&self) -> DMatrix<f64> {
-        let (dim, field) = (self.model.dim(), self.model.field_at(&self.centre));
-        let along_flow = |i: usize, j: usize| if self.across == Some(j) { field[i] / field[j] } else { 0.0 };
+        let (dim, across) = (self.model.dim(), self.across());
+        let along_flow = |i: usize, j: usize| {
+            self.rates.as_ref().filter(|_| across == Some(j)).map_or(0.0, |rates| rates[i] / rates[j])
+        };
         DMatrix::from_fn(dim, dim, |i, j| f64::from(i == j) - along_flow(i, j))
+    }
+
+    /// The linearized flow over one lap, and about how many points an orbit takes for that.
+    fn linear_lap(&self) -> Result<(DMatrix<f64>, usize)> {
+        let dim = self.model.dim();
+        if !self.is_at_rest {
+            let lap = self.model.flow(&self.centre, self.laps.0, &FlowOptions::default().tol(TOL).stm(true))?;
+            return Ok((DMatrix::from_fn(dim, dim, |i, j| lap.stm().map_or(0.0, |stm| stm[i][j])), lap.points().len()));
+        }
+        // The exponential, by squaring. An orbit that starts on the edge of a fractional power has no series.
+        let exponent = self.model.jacobian_at(&self.centre) * self.laps.0;
+        let fastest = eigenvalues(&exponent)?.iter().map(|value| value.norm()).fold(1.0, f64::max);
+        let squarings = (fastest / TOL.sqrt()).log2().ceil();
+        let small = exponent / squarings.exp2();
+        let change =
+            (0..squarings as usize).fold(&small + &small * &small * 0.5, |change, _| &change * 2.0 + &change * &change);
+        Ok((change + DMatrix::identity(dim, dim), 4 * fastest as usize))
     }
 
     /// The norm's upper triangular factor, for a ball of one scale, the factor by which the linear map shrinks it, and the
     /// points of one lap.
     fn norm(&self) -> Result<Option<(DMatrix<f64>, f64, usize)>> {
         let (dim, scales) = (self.model.dim(), self.scales);
-        let options = FlowOptions::default().tol(TOL).stm(true);
-        let lap = self.model.flow(&self.centre, self.laps.0, &options)?;
-        let points = lap.points().len();
-        let lap = self.projection() * DMatrix::from_fn(dim, dim, |i, j| lap.stm().map_or(0.0, |stm| stm[i][j]));
+        let (lap, points) = self.linear_lap()?;
+        let lap = self.projection() * lap;
         let map = DMatrix::from_fn(dim, dim, |i, j| lap[(i, j)] * scales[j] / scales[i]).pow(self.laps.1 as u32);
         let radius = eigenvalues(&map)?.iter().map(|value| value.norm()).fold(0.0, f64::max);
         let rate = radius.powf(RATE_MARGIN).max(LEAST_RATE);
@@ -136,9 +167,15 @@ impl Return<'_> {
         offsets: &[Vec<f64>],
         (most, steps_left): (f64, usize),
     ) -> Result<bool> {
-        let (time, window) = (self.laps.0 * self.laps.1, self.across.map_or(0.0, |_| RETURN_WINDOW * self.laps.0));
-        let starts = || shells.iter().flat_map(|&shell| offsets.iter().map(move |offset| (shell, offset)));
-        let shots = starts().map(|(shell, offset)| {
+        let (time, window) = (self.laps.0 * self.laps.1, self.across().map_or(0.0, |_| RETURN_WINDOW * self.laps.0));
+        let start = |shell: f64, offset: &Vec<f64>| {
+            (shell, along(&self.centre, offset, shell / norm(&times(&trap.factor, offset))))
+        };
+        let all = shells.iter().flat_map(|&shell| offsets.iter().map(move |offset| start(shell, offset)));
+        // No orbit comes from where the field is undefined.
+        let starts: Vec<_> =
+            all.filter(|start| !self.model.field_at(&start.1).iter().any(|rate| rate.is_nan())).collect();
+        let shots = starts.iter().map(|(shell, state)| {
             let (stop, section) = (self.stop.map(Crossing::new), trap.section.as_ref().map(Crossing::new));
             let tester = Tester {
                 trap,
@@ -147,14 +184,14 @@ impl Return<'_> {
                 section,
                 due: time - window,
                 nearest: f64::INFINITY,
+                goal: most * shell,
                 steps_left,
             };
-            let size = shell / norm(&times(&trap.factor, offset));
-            Shot::new(along(&self.centre, offset, size), time + window, tester)
+            Shot::new(state.clone(), time + window, tester)
         });
-        Ok(integrator.run(shots)?.iter().zip(starts()).all(|(shot, (shell, _))| {
-            let end = if self.across.is_some() { shot.handler.nearest } else { trap.size_of(self.model, &shot.state) };
-            shot.outcome == Outcome::Finished && end < most * shell
+        Ok(integrator.run(shots)?.iter().zip(&starts).all(|(shot, (shell, _))| match self.rates {
+            Some(_) => shot.handler.nearest < most * shell,
+            None => shot.outcome == Outcome::Finished && trap.size_of(self.model, &shot.state) < most * shell,
         }))
     }
 
@@ -164,9 +201,10 @@ impl Return<'_> {
         let Some(axes) = factor.clone().try_inverse().map(|inverse| self.projection() * inverse) else {
             return Ok(None);
         };
-        let directions = Halton::directions(dim, 5, DIRECTIONS_PER_STATE * dim);
+        let directions =
+            Halton::directions(dim, 5, DIRECTIONS_PER_STATE * (dim - usize::from(self.rates.is_some())).max(1));
         let offsets: Vec<_> = directions.iter().map(|direction| times(&axes, direction)).collect();
-        let section = self.across.map(|i| model.section(&model.states()[i], self.centre[i])).transpose()?;
+        let section = self.across().map(|i| model.section(&model.states()[i], self.centre[i])).transpose()?;
         let mut trap = Trap { centre: self.centre.clone(), factor, section: section.map(|section| section.height()) };
         let integrator = Integrator::new(model, TOL)?.with_sliding();
         for _ in 0..SHRINKAGE.1 {
@@ -187,8 +225,8 @@ impl Return<'_> {
             let radii: Vec<f64> = axes.row_iter().map(|row| row.norm()).collect();
             if (self.is_alone)(&radii)?
                 && shrinks(&SHELLS, 4)?
-                && shrinks(&inner, 4)?
                 && shrinks(&SHELLS, offsets.len())?
+                && shrinks(&inner, 4)?
             {
                 return Ok(Some(Trap { factor: trap.factor / SAFETY, ..trap }));
             }

@@ -22,16 +22,16 @@ pub struct Watch<'a> {
     sections: Vec<(usize, Crossing<'a>)>,
     needs_energy: bool,
     state: Vec<f64>,
-    /// The steps that it has taken, and the most that it may take in a unit of time.
-    steps: (f64, f64),
+    steps: f64,
+    /// Whether it only serves to find attractors, and so may be given up.
+    is_scout: bool,
     /// Its start, for as long as it stands still there.
     pub still_at: Option<Vec<f64>>,
     pub verdict: Verdict,
 }
 
 impl<'a> Watch<'a> {
-    /// `pace` is the most steps in a unit of time.
-    pub fn shot(known: &'a Known, escape: &'a Escape, (start, state): Event, time: f64, pace: f64) -> Shot<Self> {
+    pub fn shot(known: &'a Known, escape: &'a Escape, (start, state): Event, time: f64, is_scout: bool) -> Shot<Self> {
         let (setting, attractors) = (known.setting, known.attractors.iter().enumerate());
         let from = start + setting.lead(start);
         let watch = Self {
@@ -43,9 +43,10 @@ impl<'a> Watch<'a> {
             sections: attractors
                 .filter_map(|(index, own)| Some((index, Crossing::new(own.traps().first()?.section.as_ref()?))))
                 .collect(),
-            needs_energy: escape.floor.is_some() || known.attractors.iter().any(|own| own.region().is_some()),
+            needs_energy: escape.needs_energy() || known.attractors.iter().any(|own| own.region().is_some()),
             state: if setting.period.is_some() { Vec::new() } else { state.clone() },
-            steps: (0.0, pace),
+            steps: 0.0,
+            is_scout,
             still_at: (known.may_stick && from == start && time >= setting.time_scale).then(|| state.clone()),
             verdict: Verdict::Open,
         };
@@ -79,6 +80,9 @@ impl<'a> Watch<'a> {
         let (state, energy) = (&self.state, if self.needs_energy { model.energy_at(&self.state) } else { f64::NAN });
         let in_well =
             attractors.iter().position(|own| own.region().is_some_and(|region| region.contains(model, state, energy)));
+        if self.escape.is_plunging(energy, self.steps, step.start_time) && self.stop.is_none() {
+            return Some((Verdict::Lost, 1.0));
+        }
         let is_gone = || self.stop.is_none() && self.escape.is_below_all(state, energy);
         Some((in_well.or_else(|| holding(state)).map(caught).or_else(|| is_gone().then_some(Verdict::Escapes))?, 1.0))
     }
@@ -88,8 +92,8 @@ impl EventHandler for Watch<'_> {
     #[inline]
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         let setting = self.known.setting;
-        self.steps.0 += 1.0;
-        if self.steps.0 > self.steps.1 * (step.start_time + setting.time_scale) {
+        self.steps += 1.0;
+        if self.is_scout && setting.is_frantic(self.steps, step.start_time) {
             self.verdict = Verdict::Lost;
             return Some(1.0);
         }

@@ -122,7 +122,9 @@ impl WellRegion {
     /// The largest that passes its tests and stays clear of `stop`.
     pub fn new(well: &Equilibrium, setting: &Setting, stop: Option<&Section>) -> Result<Option<Self>> {
         let (model, statics) = (&setting.run.model, setting.run.model.statics()?);
-        let (Some(bottom), n) = (well.energy(), model.dof()) else { return Ok(None) };
+        let (Some(bottom), n) = (well.energy().filter(|energy| energy.is_finite()), model.dof()) else {
+            return Ok(None);
+        };
         let bowl = Bowl { model, statics: &statics, well, centre: &well.state()[..n], bottom };
         let inertia = statics.mobility(well.state()).try_inverse().and_then(|mass| mass.cholesky());
         let Some(inertia) = inertia.map(|factor| factor.l()) else { return Ok(None) };
@@ -143,7 +145,9 @@ impl WellRegion {
         let rays: Vec<Vec<f64>> = own_axes.chain(Halton::directions(n, 5, if n > 1 { RAYS * n } else { 8 })).collect();
         // Only round a curved and smooth well is the rim known to be about level between the rays.
         let is_regular = !well.is_degenerate() && well.missing_derivative()?.is_none();
-        for height in std::iter::successors(Some(top), |height| Some(0.5 * height)).take_while(|&height| height > 0.0) {
+        for height in
+            std::iter::successors(Some(top), |height| Some(0.5 * height)).take_while(|height| height.is_normal())
+        {
             let reach = |profile: &Vec<(f64, f64)>| profile.iter().rfind(|rung| rung.1 <= height).map(|rung| rung.0);
             let lengths: Option<Vec<f64>> =
                 profiles.iter().map(|sides| Some(reach(&sides[0])?.min(reach(&sides[1])?))).collect();

@@ -14,7 +14,7 @@ mod tests;
 mod trajectory;
 
 pub use batch::OrbitEnd;
-pub(crate) use crossing::{Crossing, Planes};
+pub(crate) use crossing::{Crossing, Plane, Planes};
 pub use options::{FlowMethod, FlowOptions};
 pub use section::Section;
 pub(crate) use stepping::integrator::Integrator;

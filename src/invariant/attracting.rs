@@ -3,47 +3,73 @@
 
 use nalgebra::DMatrix;
 
+use super::from_trajectory::SHRUNK;
+use super::response::MOST_PERIODS;
 use super::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
 use crate::bvp::{DEFAULT_DEGREE, Spline};
 use crate::flow::{FlowOptions, Trajectory};
+use crate::model::Model;
 use crate::numerics::matrix::equilibrated_solve;
 use crate::numerics::spectrum::{eigenvalues, take_nearest};
-use crate::numerics::vector::{along, bounds, max_abs, scaled_distance, sub};
+use crate::numerics::vector::{along, bounds, max_abs, scaled, scaled_distance, sub};
 use crate::support::error::{Error, Result};
 
 /// From a lap that nearly closes, Newton's method needs a few.
 const MOST_ITERATIONS: usize = 12;
+/// A lap that stretches an offset by these factors, as it was given and once it is corrected, is not near an orbit that
+/// attracts. Most that chaos offers do.
+const REPELS: [f64; 2] = [100.0, 4.0];
 /// Points beside a switch can be of any nearness, and an interval is at least this part of the period.
 const SHORTEST_INTERVAL: f64 = 1e-9;
 
-impl Trajectory {
-    /// The orbit that this one lap nearly closes. Under a drive, the response that its end is near.
-    pub(crate) fn attracting_orbit(&self) -> Result<PeriodicOrbit> {
-        let (model, n, options) = (self.model(), self.model().dim(), OrbitOptions::default());
+impl Model {
+    /// The orbit near a state that nearly repeats after a time, and one lap of it. Under a drive it starts at t = 0.
+    /// `scales` are the sizes of the states along it.
+    pub(crate) fn attracting_orbit(
+        &self,
+        mut state: Vec<f64>,
+        mut period: f64,
+        scales: &[f64],
+    ) -> Result<(Trajectory, PeriodicOrbit)> {
+        let (model, n, options) = (self, self.dim(), OrbitOptions::default());
         let drive = model.period().filter(|_| !model.is_autonomous());
-        let (mut state, mut period) = (self.points()[0].clone(), self.duration());
-        if let Some(drive) = drive {
-            period = drive * self.best_return(drive)?.0 as f64;
-            let last = self.times()[0] + self.duration();
-            state = self.at(last - last.rem_euclid(drive))?;
-        }
-        let mut scales: Vec<f64> =
-            bounds(self.points().iter().map(Vec::as_slice), n).iter().map(|[low, high]| high - low).collect();
-        scales
-            .iter_mut()
-            .zip(&state)
-            .for_each(|(scale, x)| *scale = scale.max(f64::EPSILON.sqrt() * x.abs()).max(f64::MIN_POSITIVE.sqrt()));
-        for _ in 0..MOST_ITERATIONS {
+        period = drive.map_or(period, |drive| drive * (period / drive).round());
+        // The gap cannot close to less than the rounding of the states.
+        let least = |(scale, x): (&f64, &f64)| scale.max(1e3 * f64::EPSILON / options.tol * x.abs());
+        let scales: Vec<f64> = scales.iter().zip(&model.wrapped(&state, &vec![0.0; n])).map(least).collect();
+        for iteration in 0..MOST_ITERATIONS {
             state = model.wrapped(&state, &vec![0.0; n]);
             let lap = model.flow(&state, period, &FlowOptions::default().stm(true))?;
             let monodromy = DMatrix::from_fn(n, n, |i, j| lap.stm().map_or(0.0, |stm| stm[i][j]));
             let end = model.wrapped(lap.end(), &state);
             let gap = scaled_distance(&end, &state, &scales);
-            if gap < options.tol {
-                return lap.as_periodic(drive, monodromy, &scales, gap);
+            let size = bounds(lap.points().iter().map(Vec::as_slice), n)
+                .iter()
+                .zip(&scales)
+                .map(|(ends, scale)| (ends[1] - ends[0]) / scale)
+                .fold(0.0, f64::max);
+            if drive.is_none() && size < SHRUNK
+                || eigenvalues(&monodromy)?.iter().any(|value| value.norm() > REPELS[iteration.min(1)])
+            {
+                break;
             }
-            // With no drive the period is an unknown too, and the start moves only across the orbit.
-            let rate = model.field_at(&end);
+            if gap < options.tol {
+                let laps = drive.map_or(MOST_PERIODS, |drive| (period / drive).round() as usize);
+                let parts: Vec<usize> = (2..=laps).rev().filter(|parts| drive.is_none() || laps % parts == 0).collect();
+                let earlier = lap.at_each(parts.iter().map(|&parts| period / parts as f64))?;
+                let repeats = |other: &Vec<f64>| {
+                    scaled_distance(&model.wrapped(other, &state), &state, &scales) < options.tol.sqrt()
+                };
+                let Some(place) = earlier.iter().position(repeats) else {
+                    return lap.as_periodic(drive, monodromy, &scales, gap).map(|orbit| (lap, orbit));
+                };
+                period /= parts[place] as f64;
+                continue;
+            }
+            // With no drive the period is an unknown too, and the start moves only across the orbit. The rates are the
+            // orbit's own, which are not the field's where it slides.
+            let instant = f64::EPSILON.sqrt() * period;
+            let rate = scaled(&sub(lap.end(), &lap.at(period - instant)?), 1.0 / instant);
             let bordered = DMatrix::from_fn(n + 1, n + 1, |i, j| match (i < n, j < n) {
                 (true, true) => f64::from(i == j) - monodromy[(i, j)],
                 _ if drive.is_some() => f64::from(i == j),
@@ -55,13 +81,17 @@ impl Trajectory {
             if step[n].abs() > 0.5 * period {
                 break;
             }
-            // A further lap brings the state back onto any switch that the orbit slides along.
-            period += step[n];
-            state = model.flow(&along(&state, &step, 1.0), period, &FlowOptions::default())?.end().to_vec();
+            (state, period) = (along(&state, &step, 1.0), period + step[n]);
+            if !model.features()?.switches.is_empty() {
+                // A further lap brings the state back onto any switch that the orbit slides along.
+                state = model.flow(&state, period, &FlowOptions::default())?.end().to_vec();
+            }
         }
-        Err(Error::convergence("shooting does not close the orbit"))
+        Err(Error::convergence("shooting finds no closed orbit that attracts"))
     }
+}
 
+impl Trajectory {
     fn as_periodic(
         &self,
         drive: Option<f64>,

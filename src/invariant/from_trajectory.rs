@@ -13,7 +13,7 @@ use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::text::number;
 
 /// An orbit that Newton's method has brought to this part of the guess's size is an equilibrium.
-const SHRUNK: f64 = 1e-4;
+pub const SHRUNK: f64 = 1e-4;
 /// One with this part of the guess's period is the trivial solution of period zero.
 const COLLAPSED: f64 = 1e-3;
 /// The last return counts as a lap if it is within this many times the closest. Less takes several laps of an orbit
@@ -77,7 +77,7 @@ impl Trajectory {
             return self.response(options);
         }
         let energy = if model.is_conservative() { model.energy_at(&self.points()[0]) } else { 0.0 };
-        let found = self.last_lap().and_then(|(lap, _)| lap.periodic_orbit_of_energy(energy, options));
+        let found = self.last_lap().and_then(|lap| lap.periodic_orbit_of_energy(energy, options));
         match found {
             // With its drive switched off, a state of rest is where a curve of responses starts.
             Err(error) if model.period().is_some() && !error.is_interrupt() => {
@@ -113,8 +113,8 @@ impl Trajectory {
         })
     }
 
-    /// The piece since the orbit last came close to its end, or all of it, with the gap in its own size.
-    pub(crate) fn last_lap(&self) -> Result<(Trajectory, f64)> {
+    /// The piece since the orbit last came close to its end, or all of it.
+    fn last_lap(&self) -> Result<Trajectory> {
         let (points, end) = (self.points(), self.end());
         let ranges = crate::numerics::vector::bounds(points[points.len() / 2..].iter().map(Vec::as_slice), end.len());
         let mut scales: Vec<f64> =
@@ -141,10 +141,10 @@ impl Trajectory {
         let whole = gap(&points[0]);
         let closest = gaps.iter().map(|gap| gap.1).fold(whole, f64::min);
         match gaps.iter().rev().find(|gap| gap.1 <= (LAP_GAP * closest).clamp(LAP_GAPS[0], LAP_GAPS[1])) {
-            Some(&(time, gap)) => {
-                Ok((model.flow(&self.at(self.times()[0] + time)?, self.duration() - time, &Default::default())?, gap))
+            Some(&(time, _)) => {
+                self.model().flow(&self.at(self.times()[0] + time)?, self.duration() - time, &Default::default())
             }
-            None => Ok((self.clone(), whole)),
+            None => Ok(self.clone()),
         }
     }
 }

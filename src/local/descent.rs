@@ -24,9 +24,11 @@ const LINEAR: f64 = 1e-3;
 /// It has arrived within these parts of its way from a well, and from another saddle, which it would otherwise pass.
 const ARRIVED: [f64; 2] = [1e-4, 1e-9];
 /// It has left for good at this many times the model's size.
-const GONE: f64 = 1e6;
-/// A path to a well takes some hundreds of steps. One that takes this many is at a pole or a crease.
-const MOST_STEPS: usize = 4000;
+const GONE: f64 = 1e4;
+/// A path to a well takes some hundreds of steps.
+const MOST_STEPS: usize = 10_000;
+/// After this many in a row that are hardly longer than their error, it is at a pole or a crease.
+const MOST_STALLED: usize = 100;
 
 /// The way down from one place.
 pub struct Descent {
@@ -117,6 +119,7 @@ impl<'a> Slope<'a> {
     /// From `start`, with the way counted from `origin`.
     fn descend(&self, origin: &[f64], start: Vec<f64>) -> Result<Descent> {
         let (mut place, mut points, mut time) = (start.clone(), vec![start], f64::INFINITY);
+        let mut stalled = 0;
         for _ in 0..MOST_STEPS {
             checkpoint()?;
             let (Some(rate), Some(jacobian)) = (self.rate(&place), self.jacobian(&place)) else { break };
@@ -124,6 +127,13 @@ impl<'a> Slope<'a> {
             if let Some(end) = self.arrival(&place, &jacobian, way)? {
                 points.push(end.state()[..place.len()].to_vec());
                 return Ok(Descent { points, end: Some(end) });
+            }
+            if stalled > MOST_STALLED {
+                // A well on a crease is no root that Newton's method finds, but the list may have it.
+                let listed = if self.model.is_listing_cheap()? { self.model.known_equilibria()? } else { Vec::new() };
+                let is_here =
+                    |well: &Equilibrium| self.length(&sub(&well.state()[..place.len()], &place)) <= LINEAR * way;
+                return Ok(Descent { points, end: listed.into_iter().find(is_here) });
             }
             time = time.min(LONGEST_STEP * way / self.length(rate.as_slice()));
             if way > GONE * self.size || !time.is_normal() {
@@ -133,6 +143,7 @@ impl<'a> Slope<'a> {
             let step = self.step(&place, &jacobian, time).filter(|step| step.1.is_finite());
             time *= step.as_ref().map_or(0.2, |step| (0.8 * (allowed / step.1).cbrt()).clamp(0.2, 4.0));
             if let Some((change, _)) = step.filter(|step| step.1 <= allowed) {
+                stalled = if self.length(change.as_slice()) < 10.0 * allowed { stalled + 1 } else { 0 };
                 place = along(&place, change.as_slice(), 1.0);
                 points.push(place.clone());
             }

@@ -7,6 +7,7 @@
 use nalgebra::DMatrix;
 
 use crate::formula::{Function, Id, Node, Tape};
+use crate::local::root::CLEAR_OF_ROUNDING;
 use crate::model::Statics;
 use crate::numerics::interval::Interval;
 use crate::numerics::matrix::{equilibrate, least_squares};
@@ -91,6 +92,19 @@ fn nearest_point(planes: &[Plane], n: usize) -> (Vec<f64>, Vec<f64>) {
         let step = least_squares(matrix.clone(), &(0..matrix.nrows()).map(miss).collect::<Vec<_>>());
         step.into_iter().flatten().enumerate().for_each(|(j, step)| centre[j] -= step / columns[j]);
     }
+    // What the solution leaves of a zero would pass for a feature.
+    for j in 0..n {
+        let miss = |x: f64| {
+            planes
+                .iter()
+                .map(|plane| (dot(&plane.gradient, &centre) + plane.offset + plane.gradient[j] * x).abs())
+                .collect::<Vec<_>>()
+        };
+        let terms = planes.iter().map(|plane| plane.offset.abs() * NEGLIGIBLE);
+        if miss(-centre[j]).into_iter().zip(miss(0.0)).zip(terms).all(|((zeroed, own), slack)| zeroed <= own + slack) {
+            centre[j] = 0.0;
+        }
+    }
     (centre, columns)
 }
 
@@ -110,12 +124,13 @@ fn typical(mut distances: Vec<f64>) -> Option<f64> {
 }
 
 impl Ladder<'_> {
-    /// The outputs of a tape at rising distances.
+    /// The outputs of a tape at rising distances. Those that are mostly rounding are zero.
     fn climb(&self, tape: &Tape, axis: usize, sign: f64, least: f64) -> impl Iterator<Item = (f64, Vec<f64>)> {
         let mut point = self.centre.to_vec();
         (-RUNGS..=RUNGS).map(|k| RATIO.powi(k)).filter(move |&distance| distance > least).map(move |distance| {
             point[axis] = self.centre[axis] + sign * distance;
-            (distance, tape.eval(&point))
+            let clean = |(value, error): (f64, f64)| if value.abs() < CLEAR_OF_ROUNDING * error { 0.0 } else { value };
+            (distance, tape.eval_with_error(&point).into_iter().map(clean).collect())
         })
     }
 
