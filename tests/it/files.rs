@@ -5,7 +5,7 @@ use saddlepass::*;
 use crate::common::*;
 
 /// Each kind of result, how to make a small one, and a use of it that needs more than its stored numbers.
-const KINDS: [(&str, &str, &str); 22] = [
+const KINDS: [(&str, &str, &str); 23] = [
     ("response", "periodic_orbit(wells(wave)[0])", "follow(it, \"w\", 1.5).end.at(0)"),
     (
         "response_manifold",
@@ -18,6 +18,7 @@ const KINDS: [(&str, &str, &str); 22] = [
         "threshold(wave, [0, 0], \"F\", [0, 1], #{ stop: section(wave, \"x\", 5), time: 9, points: 5 })",
         "it.trajectory.at(3)",
     ),
+    ("landscape", "landscape(model)", "[it.within, exits(it.equilibria[0])[0].joins[1].state]"),
     ("model", "model", "it.vary(#{ damping: 1 }).field([1e-3, 0, 1e-3, 0])"),
     ("equilibrium", "saddle", "normal_form(it).lambda"),
     ("normal_form", "normal_form(saddle)", "it.solution([0, 0, 0, 0], 1e-3)"),

@@ -13,7 +13,6 @@ mod figures;
 mod files;
 mod fixtures;
 mod general;
-mod landscape;
 mod linear;
 mod loci;
 mod reference;

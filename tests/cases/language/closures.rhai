@@ -21,3 +21,8 @@ assert(h(0) == 1 && h.call(0) == 2);
     assert(mean([5]) == 0);
 }
 assert(mean([5]) == 5 && "\omega".len() == 6 && "\\omega" == "\omega");
+
+// A closure may read the variable on which a method that changes nothing is called.
+let row = [3, 5, 8];
+let table = #{ shares: #{ a: 1, b: 2 } };
+assert(row.map(|x| x - row[0]).filter(|x| x < row[1]) == [0, 2] && table.shares.keys().map(|key| table.shares[key]) == [1, 2]);
