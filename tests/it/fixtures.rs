@@ -97,6 +97,7 @@ fn the_examples_in_the_docs_run() {
     for page in [
         "README.md",
         "docs/language.md",
+        "docs/landscape.md",
         "docs/nonsmooth.md",
         "docs/cuts.md",
         "docs/transport.md",
