@@ -1,5 +1,7 @@
 //! When an orbit has left for good. Each rule needs it to be outside the region in which the model has anything.
 
+use nalgebra::{DMatrix, DVector};
+
 use super::setting::Setting;
 use super::watch::Event;
 use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step};
@@ -8,7 +10,8 @@ use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::numerics::affine::Affine;
 use crate::numerics::interval::Interval;
-use crate::numerics::vector::{along, bounds, sub};
+use crate::numerics::matrix::{least_squares, times};
+use crate::numerics::vector::{along, bounds, scaled, sub};
 use crate::support::error::{Result, attempt};
 
 /// An orbit has escaped at this many times the extent of the model and the starts. Less could mistake a long excursion.
@@ -17,6 +20,8 @@ const FAR: f64 = 1e6;
 const BELOW_ALL: f64 = 1e-6;
 /// An orbit is slowing if it covers less than this part of the way that it did earlier in a like time.
 const SLOWING: f64 = 0.9;
+/// An orbit outside is given up at this many times the steps at which a scout is.
+const BOGGED: f64 = 100.0;
 
 pub struct Escape<'a> {
     setting: &'a Setting,
@@ -80,11 +85,14 @@ impl<'a> Escape<'a> {
         let (model, runs_down) = (&setting.run.model, setting.runs_down());
         // The bottom of a crease or a pole is no equilibrium, and it may be the deepest place.
         let is_creased = !model.field_graph().0.switches(model.energy_nodes()).iter().all(Switch::is_smooth);
+        // Nor is a state that dry friction holds.
+        let may_stick = model.field_graph().0.switches(model.field_graph().1).iter().any(Switch::is_step);
         let has_pole = runs_down
             && is_singular(model, (0..model.dim()).map(|i| if i < model.dof() { Interval::ALL } else { 1.0.into() }));
         let listing = setting.everywhere.as_ref().filter(|listing| listing.coverage.is_proved_far());
-        let floor =
-            listing.filter(|_| runs_down && !is_creased && !has_pole).map(|listing| below(&listing.equilibria(model)));
+        let floor = listing
+            .filter(|_| runs_down && !is_creased && !may_stick && !has_pole)
+            .map(|listing| below(&listing.equilibria(model)));
         Self { setting, far: far.collect(), floor, lowest: has_pole.then(|| below(&setting.resting)) }
     }
 
@@ -100,7 +108,53 @@ impl<'a> Escape<'a> {
 
     #[inline]
     pub fn is_far(&self, step: &Step) -> bool {
+        let setting = self.setting;
         self.far.iter().enumerate().any(|(i, side)| !side.contains(step.end_component(i)))
+            && !((setting.is_passive || setting.run.model.is_conservative()) && self.is_walled_in(&step.state(1.0)))
+    }
+
+    /// Whether an orbit is far outside, in a model that grows ever stiffer there, and cannot be followed in good time.
+    #[inline]
+    pub fn is_bogged(&self, step: &Step, steps: f64) -> bool {
+        self.setting.is_frantic(steps / BOGGED, step.start_time) && self.is_outside(&step.state(1.0))
+    }
+
+    /// Whether the potential further out rises above a state's energy, along the floor of the valley that it is in.
+    fn is_walled_in(&self, state: &[f64]) -> bool {
+        let (model, region) = (&self.setting.run.model, &self.setting.region);
+        let Some(statics) = model.statics().ok().filter(|_| model.has_energy()) else { return false };
+        let (n, energy) = (model.dof(), model.energy_at(state));
+        let sizes: Vec<f64> = (0..n).map(|i| self.setting.size(i)).collect();
+        let mut way: Vec<f64> =
+            (0..n).map(|i| if region[i].contains(state[i]) { 0.0 } else { state[i] - region[i].middle() }).collect();
+        let is_higher = |place: &[f64]| {
+            let work = if model.is_autonomous() { statics.work(model, &state[..n], place).0 } else { 0.0 };
+            model.potential_at(place) - work > energy
+        };
+        if [1.0, FAR.sqrt(), FAR].iter().all(|&factor| !is_higher(&along(&state[..n], &way, factor))) {
+            return false;
+        }
+        let across = |way: &[f64]| {
+            let ahead = DVector::from_fn(n, |i, _| way[i] / sizes[i]).normalize();
+            DMatrix::from_fn(n, n, |i, j| sizes[i] * (f64::from(i == j) - ahead[i] * ahead[j]))
+        };
+        let to_floor = |place: Vec<f64>, across: &DMatrix<f64>| {
+            let (force, stiffness) = (statics.force(model, &place)?, statics.stiffness(model, &place)?);
+            let step = least_squares(across.transpose() * stiffness * across, &times(&across.transpose(), &force))?;
+            Some(along(&place, &times(across, &step), 1.0))
+                .filter(|lower| model.potential_at(lower) < model.potential_at(&place))
+        };
+        let relaxed = |place: Vec<f64>, way: &[f64]| {
+            (0..4).fold(place, |place, _| to_floor(place.clone(), &across(way)).unwrap_or(place))
+        };
+        // The first steps are short, since the way from the centre need not be that of the valley.
+        let mut place = relaxed(state[..n].to_vec(), &way);
+        way = scaled(&way, 1.0 / FAR.sqrt());
+        (0..(1.5 * FAR.log2()) as usize).any(|_| {
+            let next = relaxed(along(&place, &way, 1.0), &way);
+            (way, place) = (scaled(&sub(&next, &place), 2.0), next);
+            is_higher(&place)
+        })
     }
 
     fn is_outside(&self, state: &[f64]) -> bool {
@@ -130,20 +184,15 @@ impl<'a> Escape<'a> {
             let [first, last, all] = drift.ranges[i];
             all.low > region[i].high && last.low >= first.high || all.high < region[i].low && last.high <= first.low
         };
-        let leaving: Vec<usize> = (0..region.len()).filter(is_leaving).collect();
-        let Some(&axis) = leaving.first() else { return Ok(false) };
+        let Some(axis) = (0..region.len()).find(is_leaving) else { return Ok(false) };
         let ([first, last, _], way) = (drift.ranges[axis], sub(to, from));
         let is_slowing = last.width() <= SLOWING * first.width();
         let rest = attempt("an equilibrium ahead", model.equilibrium(to))?.filter(Equilibrium::is_stable);
         if rest.is_some_and(|rest| is_slowing || (rest.state()[axis] - to[axis]) / way[axis] > 1.0) {
             return Ok(false);
         }
-        if !is_slowing || !model.has_energy() || !model.is_autonomous() || model.may_be_loaded() {
-            return Ok(true);
-        }
-        let outward = |i: usize| if leaving.contains(&i) { to[i] - region[i].middle() } else { 0.0 };
-        let ahead = along(&to[..region.len()], &(0..region.len()).map(outward).collect::<Vec<_>>(), FAR.sqrt());
-        Ok(model.potential_at(&ahead) <= model.energy_at(to))
+        let is_stuck = way[axis] == 0.0 && model.switch_at(to)?.is_some();
+        Ok(!is_stuck && !self.is_walled_in(to))
     }
 
     /// Which of some orbits, whose time is up, drift away too slowly to get far: down a slope, or out on a plateau.

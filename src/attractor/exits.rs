@@ -6,7 +6,8 @@ use crate::flow::FlowOptions;
 use crate::local::{Descent, Equilibrium, Loading, feature_box, is_provable, sole_root, sorted};
 use crate::numerics::vector::scaled_distance;
 use crate::support::error::{Error, Result, attempt};
-use crate::support::monitor::{Task, par_map};
+use crate::support::monitor::{Task, par_map, warn};
+use crate::support::text::numbers;
 
 /// Rounds of loads on a well. The search ends after one that finds no new exit.
 const MOST_ROUNDS: usize = 8;
@@ -30,14 +31,16 @@ impl Equilibrium {
             return self.descents();
         }
         let starts = self.departures()?;
-        let settled = model.settle_states(&starts, &FateOptions::default())?;
-        let way = |side: usize| -> Result<Descent> {
-            let orbit = attempt(
-                "the way from a saddle",
-                model.flow(&starts[side], settled.ends[side].time, &FlowOptions::default()),
-            )?;
-            let mut points = orbit.map_or(vec![starts[side].clone()], |orbit| orbit.points().to_vec());
-            let Some((_, Solution::Equilibrium(end))) = settled.attractor(side) else {
+        let way = |start: &Vec<f64>| -> Result<Descent> {
+            // From the edge of a root, one side leads nowhere.
+            if model.field(start).is_err() {
+                return Ok(Descent { points: Vec::new(), end: None });
+            }
+            let settled = model.settle_states(&[start], &FateOptions::default())?;
+            let orbit =
+                attempt("the way from a saddle", model.flow(start, settled.ends[0].time, &FlowOptions::default()))?;
+            let mut points = orbit.map_or(vec![start.clone()], |orbit| orbit.points().to_vec());
+            let Some((_, Solution::Equilibrium(end))) = settled.attractor(0) else {
                 return Ok(Descent { points, end: None });
             };
             // The orbit is caught some way out, and is followed until it is as near as it started from the saddle.
@@ -47,7 +50,7 @@ impl Equilibrium {
             points.push(model.wrapped(end.state(), &last));
             Ok(Descent { points, end: Some(end.clone().of_model(model)) })
         };
-        Ok([way(0)?, way(1)?])
+        Ok([way(&starts[0])?, way(&starts[1])?])
     }
 
     /// For side 1 and side −1 of a saddle, the well that the steepest descent leads to. It is `None` where that path
@@ -112,7 +115,11 @@ impl Equilibrium {
             exits.extend(found.into_iter().flatten());
             Ok::<_, Error>(exits.len() > before)
         };
-        let listing = if is_provable(model)? { attempt("the search for equilibria", unboxed.listing())? } else { None };
+        let listing = if is_provable(model)? && !model.has_given_up()? {
+            attempt("the search for equilibria", unboxed.listing())?
+        } else {
+            None
+        };
         if is_provable(model)? {
             consider(model.known_equilibria()?)?;
             consider(listing.iter().flat_map(|listing| listing.equilibria(model)).map(Equilibrium::unnamed).collect())?;
@@ -138,6 +145,15 @@ impl Equilibrium {
                     break;
                 }
             }
+        }
+        let is_creased = !model.field_graph().0.switches(model.energy_nodes()).iter().all(|switch| switch.is_smooth());
+        if let Some(place) =
+            listing.as_ref().and_then(|listing| listing.coverage.singular.first()).filter(|_| is_creased)
+        {
+            warn(format!(
+                "the force is singular or jumps at {}; a pass on a crease is no saddle, and is not listed",
+                numbers(place)
+            ));
         }
         let is_proved = listing.is_some_and(|listing| listing.coverage.doubt.is_none());
         let finished = |exit: Equilibrium| if is_proved { exit } else { exit.unproved() }.of_model(self.model());

@@ -29,7 +29,7 @@ pub fn equilibrium(setting: &Setting, state: &[f64]) -> Result<Option<Solution>>
         .map(Solution::Equilibrium))
 }
 
-/// From an orbit that nearly repeats. `None` if the cycle is known.
+/// From an orbit that nearly repeats. `None` if the cycle is unstable, or known.
 pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Solution>> {
     let (setting, model, options) = (known.setting, &known.setting.run.model, OrbitOptions::default());
     let (start, mut state) = guess.start.clone();
@@ -40,7 +40,7 @@ pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Solution>> {
         state = model.flow(&state, wait, &FlowOptions::default().start(start))?.end().to_vec();
     }
     let (lap, shot) = model.attracting_orbit(state, guess.time, &guess.sizes)?;
-    if known.place_of(&Solution::PeriodicOrbit(shot.clone())).is_some() {
+    if !shot.is_stable() || known.place_of(&Solution::PeriodicOrbit(shot.clone())).is_some() {
         return Ok(None);
     }
     // Collocation gives the small multipliers their digits, but takes no jumps.

@@ -21,6 +21,8 @@ const LEAST_DECAY: f64 = 1e-6;
 /// A trap is tested over the time in which offsets halve, but over at most this many laps, after which the twist of a
 /// lightly damped oscillator would only shrink it.
 const MOST_LAPS: f64 = 64.0;
+/// An orbit on a cycle takes about one step for each interval of its mesh, and a transient a few times that.
+const STEPS_PER_INTERVAL: f64 = 10.0;
 
 /// The places from which orbits are known to reach an attractor.
 #[derive(Default)]
@@ -162,6 +164,17 @@ impl<'a> Known<'a> {
         })
     }
 
+    /// The steps in a unit of time that show an orbit to be far from any motion like that of the known cycles.
+    pub fn scout_pace(&self) -> f64 {
+        let pace = |known: &Attractor| match &known.solution {
+            Solution::PeriodicOrbit(orbit) => {
+                Some(STEPS_PER_INTERVAL * orbit.spline.intervals() as f64 / orbit.period())
+            }
+            _ => None,
+        };
+        self.attractors.iter().filter_map(pace).reduce(f64::max).unwrap_or(f64::INFINITY)
+    }
+
     fn is_same(&self, a: &Solution, b: &Solution) -> bool {
         match (a, b) {
             (Solution::Equilibrium(a), Solution::Equilibrium(b)) => {
@@ -189,6 +202,7 @@ impl<'a> Known<'a> {
             Solution::PeriodicOrbit(_) => setting.scales.clone(),
             _ => self.sizes.clone(),
         };
+        let is_at_rest = matches!(solution, Solution::Equilibrium(_));
         let is_alone = |radii: &[f64]| match solution {
             Solution::Equilibrium(point) => setting.is_alone(point, radii),
             _ => Ok(true),
@@ -196,8 +210,8 @@ impl<'a> Known<'a> {
         let at = |centre: Vec<f64>, lap: f64, rates| Return {
             model,
             centre,
-            is_at_rest: matches!(solution, Solution::Equilibrium(_)),
-            laps: (lap, (halving / lap).ceil().clamp(1.0, MOST_LAPS)),
+            is_at_rest,
+            laps: (lap, if is_at_rest { 1.0 } else { (halving / lap).ceil().clamp(1.0, MOST_LAPS) }),
             rates,
             scales: &scales,
             stop,
@@ -233,8 +247,10 @@ impl<'a> Known<'a> {
                 }
             }
         }
+        let is_degenerate =
+            matches!(solution, Solution::Equilibrium(point) if point.is_degenerate() && point.index() > 0);
         // On a corner the mean slope only shapes the trap, whose test is of the true flow.
-        if decay(solution) * self.setting.time_scale <= LEAST_DECAY {
+        if is_degenerate || decay(solution) * self.setting.time_scale <= LEAST_DECAY {
             return Ok(None);
         }
         let traps = self.traps_of(solution)?;
@@ -285,7 +301,9 @@ impl<'a> Known<'a> {
     fn listed(&self, solution: &Solution) -> Option<&Equilibrium> {
         let (state, is_loaded) = match solution {
             Solution::Equilibrium(point) => (point.state(), true),
-            Solution::PeriodicOrbit(orbit) if amplitude(&orbit.spline, &self.setting.scales) < SAME * SAME => {
+            Solution::PeriodicOrbit(orbit)
+                if orbit.periods().is_some() && amplitude(&orbit.spline, &self.setting.scales) < SAME * SAME =>
+            {
                 (orbit.spline.start(), false)
             }
             _ => return None,

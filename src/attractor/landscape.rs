@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::local::{Doubt, EFFORT, Equilibrium, Listing};
+use crate::local::{Doubt, Equilibrium, Listing};
 use crate::model::Model;
 use crate::numerics::affine::VARIABLES;
 use crate::support::error::Result;
@@ -65,7 +65,8 @@ impl Landscape {
                     if self.model.has_energy() { "coordinates" } else { "states" }
                 )
             }
-            Doubt::GaveUp => format!("the proof gave up after {EFFORT:e} operations on intervals"),
+            Doubt::GaveUp(effort) => format!("the proof gave up after {effort:.1e} operations on intervals"),
+            Doubt::Rounding(place) => format!("overflow or rounding hides the field round {}", numbers(place)),
             Doubt::Flat(place) => format!(
                 "the field vanishes to within rounding at {} and beside it, as on a continuum of equilibria or a plateau, whose points are not listed",
                 numbers(place)
@@ -91,7 +92,7 @@ impl Landscape {
     /// What a user of the bare list must be told: that there is a sign of more, or that a proof was tried and failed.
     pub(crate) fn warning(&self) -> Option<String> {
         let coverage = &self.listing.coverage;
-        let is_suspect = matches!(coverage.doubt, Some(Doubt::GaveUp | Doubt::Flat(_)));
+        let is_suspect = matches!(coverage.doubt, Some(Doubt::GaveUp(_) | Doubt::Flat(_) | Doubt::Rounding(_)));
         let doubt = self.doubt().filter(|_| is_suspect || coverage.count == Some(false) || coverage.is_cut_short)?;
         Some(format!("these equilibria are only what was found: {doubt}"))
     }

@@ -31,12 +31,10 @@ pub fn gap(model: &Model, a: &[f64], b: &[f64], sizes: &[f64]) -> f64 {
 
 /// Keeps an orbit's states once in each period of the drive, or else on planes through its start.
 struct Passes<'a> {
-    setting: &'a Setting,
     strobe: Option<Strobe>,
     planes: Option<Crossing<'a>>,
     passes: Vec<Event>,
     ranges: Vec<Interval>,
-    steps: f64,
 }
 
 impl EventHandler for Passes<'_> {
@@ -45,8 +43,7 @@ impl EventHandler for Passes<'_> {
         thetas.extend(std::iter::from_fn(|| self.strobe.as_mut()?.next_within(step, 1.0)));
         self.passes.extend(thetas.into_iter().map(|theta| (step.time(theta), step.state(theta))));
         self.ranges.iter_mut().enumerate().for_each(|(i, range)| *range = range.hull(step.end_component(i).into()));
-        self.steps += 1.0;
-        self.setting.is_frantic(self.steps, step.start_time).then_some(1.0)
+        None
     }
 }
 
@@ -70,8 +67,7 @@ pub fn returning(setting: &Setting, integrator: &Integrator, starts: Vec<Event>,
         let (strobe, planes) =
             (setting.period.map(|period| Strobe::new(period, period)), planes.as_ref().map(Crossing::new));
         let ranges = state.iter().map(|&x| x.into()).collect();
-        Shot::new(state.clone(), time, Passes { setting, strobe, planes, passes: Vec::new(), ranges, steps: 0.0 })
-            .starting_at(*start)
+        Shot::new(state.clone(), time, Passes { strobe, planes, passes: Vec::new(), ranges }).starting_at(*start)
     });
     let best = |(shot, start): (Shot<Passes>, &Event)| {
         let own = |i: usize| {

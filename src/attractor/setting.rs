@@ -22,9 +22,12 @@ const PERIODS: [f64; 2] = [100.0, 2000.0];
 const PATIENCE: f64 = 3e5;
 /// A rate below this part of the fastest is rounding. So is a spread of the equilibria below this part of the model's size.
 const NEGLIGIBLE: f64 = 1e-9;
+/// Rounding leaves the zero eigenvalue of a degenerate equilibrium at up to this part of the others.
+const DEGENERATE: f64 = 1e-4;
 /// Scattered states lie within these many sizes of the centre, in turn. Large responses start far out.
 const REACHES: [f64; 4] = [0.3, 1.0, 1.0, 3.0];
-/// An orbit that takes more steps than this in a time scale is beside a singular point, or where the model is stiff.
+/// An orbit that takes more steps than this in a time scale, beyond what the fastest mode needs, is beside a singular point
+/// or where the model is stiff.
 const MOST_STEPS: f64 = 2000.0;
 /// States at which a force is tested for feeding the motion.
 const POWER_TESTS: usize = 2048;
@@ -50,6 +53,8 @@ pub struct Setting {
     pub scales: Vec<f64>,
     /// The period, or that of the slowest motion.
     pub time_scale: f64,
+    /// The rate of the fastest motion.
+    fastest: f64,
     /// The time for which an orbit is followed by default, once the long run has begun.
     pub wait: f64,
     /// And the longest for which one is followed whose energy still falls.
@@ -88,8 +93,10 @@ impl Setting {
         let states = equilibria.iter().chain(&loaded).map(Equilibrium::state).chain(orbits.iter().map(Vec::as_slice));
         let mut ranges = bounds(states, dim);
 
-        let (unboxed, positions) = (if is_plain { model } else { &run.model }.unboxed()?, model.positions());
-        let everywhere = if is_steady && is_provable(&unboxed)? { listing_of(&unboxed)? } else { None };
+        let steady = if is_plain { model } else { &run.model };
+        let (unboxed, positions) = (steady.unboxed()?, model.positions());
+        let everywhere =
+            if is_steady && is_provable(&unboxed)? && !steady.has_given_up()? { listing_of(&unboxed)? } else { None };
         let side = |(i, features): (usize, Interval)| match &everywhere {
             _ if model.angles().contains(&i) => Interval::ALL,
             Some(listing) => listing.coverage.within[i].into(),
@@ -98,18 +105,18 @@ impl Setting {
         let region = feature_box(&unboxed)?.into_iter().take(positions).enumerate().map(side).collect();
 
         // Equilibria that span nothing give no size, and the formulas do.
-        let features = feature_box(if is_plain { model } else { &run.model })?;
+        let features = feature_box(steady)?;
         let spans = |i: usize| ranges[i][1] - ranges[i][0] > NEGLIGIBLE * features[i].width();
         let (is_empty, has_span) = (equilibria.is_empty(), (0..positions).any(spans));
-        for i in 0..dim {
-            ranges[i] = match features.get(i).filter(|_| i < positions) {
+        for (i, range) in ranges.iter_mut().enumerate() {
+            *range = match features.get(i).filter(|_| i < positions) {
                 _ if model.angles().contains(&i) => [-0.5 * PI, 0.5 * PI],
                 Some(side) if is_empty => [side.low, side.high],
                 Some(side) if !has_span && model.angles().is_empty() => {
-                    [-0.5, 0.5].map(|part| ranges[i][0] + part * side.radius())
+                    [-0.5, 0.5].map(|part| range[0] + part * side.radius())
                 }
                 _ if is_empty => [0.0; 2],
-                _ => ranges[i],
+                _ => *range,
             };
         }
         let centre: Vec<f64> = ranges.iter().map(|[low, high]| 0.5 * (low + high)).collect();
@@ -118,8 +125,26 @@ impl Setting {
         let scales = Coupling::at(model, inner, &model.param_values()).sizes(&sizes, 1.0);
 
         // An equilibrium that is degenerate, or on the edge of a root, has no rate of its own. The motion round it has.
+        let of_well = |well: &Equilibrium| {
+            let least = if well.is_degenerate() {
+                DEGENERATE * well.eigenvalues().iter().map(|rate| norm(rate)).fold(0.0, f64::max)
+            } else {
+                0.0
+            };
+            well.eigenvalues().iter().copied().filter(|rate| norm(rate) >= least).collect::<Vec<_>>()
+        };
         let has_rates = |well: &&Equilibrium| off_the_edge(&own, well.state()).is_none();
-        let mut rates: Vec<[f64; 2]> = wells().filter(has_rates).flat_map(|well| well.eigenvalues().to_vec()).collect();
+        let mut rates: Vec<[f64; 2]> = wells().filter(has_rates).flat_map(of_well).collect();
+        if rates.is_empty() {
+            rates.extend(
+                equilibria
+                    .first()
+                    .filter(has_rates)
+                    .filter(|point| point.is_degenerate())
+                    .into_iter()
+                    .flat_map(of_well),
+            );
+        }
         for part in [0.0, REACHES[0], -REACHES[0]] {
             let state = &along(inner, &scales, part);
             if rates.iter().all(|rate| norm(rate) == 0.0) {
@@ -131,7 +156,8 @@ impl Setting {
                 );
             }
         }
-        let least = NEGLIGIBLE * rates.iter().map(|rate| norm(rate)).fold(0.0, f64::max);
+        let fastest = rates.iter().map(|rate| norm(rate)).fold(0.0, f64::max);
+        let least = NEGLIGIBLE * fastest;
         let slowest = |of: fn(&[f64; 2]) -> f64| rates.iter().map(of).filter(|&rate| rate > least).reduce(f64::min);
         let (time_scale, decay) =
             (period.unwrap_or(TAU / slowest(|rate| norm(rate)).unwrap_or(1.0)), slowest(|rate| -rate[0]));
@@ -158,15 +184,21 @@ impl Setting {
             centre,
             scales,
             time_scale,
+            fastest,
             wait,
             patience,
             is_passive: false,
         };
         let model = &setting.run.model;
-        let feeds =
-            |state: &Vec<f64>| alignment(&model.force_at(state), &model.gradient_at(state)[model.dof()..]) > 0.0;
-        setting.is_passive =
-            model.has_energy() && is_steady && setting.settles() && !setting.scattered(POWER_TESTS).iter().any(feeds);
+        let feeds = |(k, mut state): (usize, Vec<f64>)| {
+            // Negative damping may set in only at speeds far from those that the wells suggest.
+            state[model.dof()..].iter_mut().for_each(|momentum| *momentum *= 10f64.powi(k as i32 % 5 - 2));
+            alignment(&model.force_at(&state), &model.gradient_at(&state)[model.dof()..]) > 0.0
+        };
+        setting.is_passive = model.has_energy()
+            && is_steady
+            && setting.settles()
+            && !setting.scattered(POWER_TESTS).into_iter().enumerate().any(feeds);
         Ok(setting)
     }
 
@@ -180,10 +212,15 @@ impl Setting {
         self.is_passive && self.run.model.has_periodic_energy()
     }
 
+    /// The size of the region along one axis, or for an angle a radian.
+    pub fn size(&self, axis: usize) -> f64 {
+        Some(self.region[axis].radius()).filter(|radius| radius.is_finite()).unwrap_or(1.0)
+    }
+
     /// Whether these are too many steps for this time, for an orbit that may be given up.
     #[inline]
     pub fn is_frantic(&self, steps: f64, time: f64) -> bool {
-        steps * self.time_scale > MOST_STEPS * (self.time_scale + time)
+        steps * self.time_scale > (MOST_STEPS + self.fastest * self.time_scale) * (self.time_scale + time)
     }
 
     /// How long an orbit from this start must run before the long run begins.

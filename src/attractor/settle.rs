@@ -166,7 +166,9 @@ impl<'a> Settler<'a> {
         if setting.runs_down() && !is_last {
             return Ok(());
         }
-        let look = (0.5 * age).clamp(FIRST_STAGE[0] * setting.time_scale, LONGEST_GUESS * setting.time_scale);
+        // A relaxation cycle may last far longer than any time scale of its equilibria.
+        let longest = if is_last && setting.period.is_none() { age } else { LONGEST_GUESS * setting.time_scale };
+        let look = (0.5 * age).min(longest).max(FIRST_STAGE[0] * setting.time_scale);
         let asked = asked.into_iter().step_by(if is_last { 1 } else { FEWER_ASKED.min(stride) }).collect();
         let mut failures =
             if is_last { MOST_FAILURES } else { open.len().div_ceil(ORBITS_PER_FAILURE).min(MOST_FAILURES) };
@@ -254,12 +256,12 @@ impl<'a> Settler<'a> {
             }
             indices = open.iter().map(|orbit| orbit.0).collect();
         };
-        if is_short || self.known.stop.is_some() && !question.is_patient {
+        if is_short || self.known.stop.is_some() {
             return Ok(());
         }
-        let open = if self.known.stop.is_none() { self.without_drifting(open, ends)? } else { open };
-        let waits = question.is_patient && question.options.time.is_none() && self.known.stop.is_none();
-        if waits && self.known.attractors.iter().any(|own| own.region().is_some()) | setting.is_passive {
+        let open = self.without_drifting(open, ends)?;
+        let waits = question.is_patient && question.options.time.is_none();
+        if waits && (setting.is_passive || self.known.attractors.iter().any(|own| own.region().is_some())) {
             self.wait_out(open, start, ends)?;
         }
         Ok(())

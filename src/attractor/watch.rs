@@ -23,8 +23,8 @@ pub struct Watch<'a> {
     needs_energy: bool,
     state: Vec<f64>,
     steps: f64,
-    /// Whether it only serves to find attractors, and so may be given up.
-    is_scout: bool,
+    /// If it only serves to find attractors, the steps in a unit of time at which it is given up.
+    scout_pace: Option<f64>,
     /// Its start, for as long as it stands still there.
     pub still_at: Option<Vec<f64>>,
     pub verdict: Verdict,
@@ -46,7 +46,7 @@ impl<'a> Watch<'a> {
             needs_energy: escape.needs_energy() || known.attractors.iter().any(|own| own.region().is_some()),
             state: if setting.period.is_some() { Vec::new() } else { state.clone() },
             steps: 0.0,
-            is_scout,
+            scout_pace: is_scout.then(|| known.scout_pace()),
             still_at: (known.may_stick && from == start && time >= setting.time_scale).then(|| state.clone()),
             verdict: Verdict::Open,
         };
@@ -93,7 +93,11 @@ impl EventHandler for Watch<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         let setting = self.known.setting;
         self.steps += 1.0;
-        if self.is_scout && setting.is_frantic(self.steps, step.start_time) {
+        let is_astray = |pace: f64| {
+            self.steps > pace * (step.start_time + setting.time_scale)
+                || setting.is_frantic(self.steps, step.start_time)
+        };
+        if self.scout_pace.is_some_and(is_astray) || self.stop.is_none() && self.escape.is_bogged(step, self.steps) {
             self.verdict = Verdict::Lost;
             return Some(1.0);
         }

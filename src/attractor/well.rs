@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 
 use super::setting::{Setting, alignment};
 use crate::flow::Section;
-use crate::local::{Equilibrium, feature_box, principal_axes};
+use crate::local::{Equilibrium, principal_axes};
 use crate::model::angles::whole_turns;
 use crate::model::{Model, Statics};
 use crate::numerics::matrix::times;
@@ -21,12 +21,14 @@ use crate::support::error::Result;
 /// Rays on which the potential is tested, for each coordinate. Fewer could miss a narrow pass out of the region.
 const RAYS: usize = 64;
 /// The potential along each axis is sampled at distances in this ratio, between these parts of the model's size.
-const LADDER: (f64, [f64; 2]) = (1.25, [1e-9, 1e3]);
+const LADDER: (f64, [f64; 2]) = (1.25, [1e-9, 30.0]);
 /// A rise of the potential counts from this many roundings.
 const CLEAR_OF_ROUNDING: f64 = 1e4;
 /// An orbit is trapped below this part of the rim's energy, which leaves room for lower places between the rays. Less
 /// only follows orbits for longer.
 const CEILING: f64 = 0.3;
+/// States at which a force that is not linear is tested for feeding the motion, and the decades of the region that they span.
+const POWER_TESTS: (usize, f64) = (2048, 9.0);
 /// No other equilibrium may lie within this many times the region, so that no pit's skirt reaches into it.
 const CLEARANCE: f64 = 1.5;
 
@@ -79,11 +81,14 @@ impl Bowl<'_> {
     /// Whether the forces take energy there and never add any, beyond the work of a load that has a potential.
     fn dissipates(&self, offsets: &[Vec<f64>], pushes: &[Vec<f64>]) -> bool {
         let (n, mut takes) = (self.centre.len(), false);
-        let never_adds = offsets.iter().zip(pushes.iter().rev()).enumerate().all(|(k, (offset, push))| {
-            let part = 0.1f64.powi(k as i32 % 4);
-            let place = along(self.centre, offset, part);
+        let (count, parts) =
+            (if self.model.has_linear_force() { offsets.len() } else { POWER_TESTS.0 }, Halton::new(2, 2));
+        let never_adds = (0..count).all(|k| {
+            let (offset, push) = (&offsets[k % offsets.len()], &pushes[(k + k / offsets.len() + 1) % pushes.len()]);
+            let parts: Vec<f64> = parts.point(k).iter().map(|part| 10f64.powf(-POWER_TESTS.1 * part * part)).collect();
+            let place = along(self.centre, offset, parts[0]);
             let Some(rest) = self.statics.rest(self.model, &place) else { return false };
-            let state = [&place[..], &along(&rest[n..], push, part)].concat();
+            let state = [&place[..], &along(&rest[n..], push, parts[1])].concat();
             let force = sub(&self.model.force_at(&state), &self.model.force_at(&rest));
             let power = alignment(&force, &self.model.gradient_at(&state)[n..]);
             let has_potential = |stiffness: DMatrix<f64>| {
@@ -128,7 +133,7 @@ impl WellRegion {
         let bowl = Bowl { model, statics: &statics, well, centre: &well.state()[..n], bottom };
         let inertia = statics.mobility(well.state()).try_inverse().and_then(|mass| mass.cholesky());
         let Some(inertia) = inertia.map(|factor| factor.l()) else { return Ok(None) };
-        let sizes: Vec<f64> = feature_box(model)?.iter().map(|side| side.radius()).collect();
+        let sizes: Vec<f64> = (0..n).map(|i| setting.size(i).max(setting.scales[i])).collect();
         let stiffness = statics.stiffness(model, bowl.centre).unwrap_or(DMatrix::zeros(n, n));
         let in_sizes =
             |axis: &[f64]| scaled(axis, 1.0 / max_abs(&(0..n).map(|i| axis[i] / sizes[i]).collect::<Vec<_>>()));

@@ -1,5 +1,7 @@
 //! Drawings of a model's potential, of a saddle's directions, and of a section.
 
+use std::f64::consts::TAU;
+
 use super::drawing::{Drawing, Form, Piece, Tone, filled, piece};
 use super::panel::Panel;
 use super::{Contours, PlotOptions, contours};
@@ -9,7 +11,7 @@ use crate::geometry::grid::Grid;
 use crate::local::{Equilibrium, NormalForm, anchor, landscape_box};
 use crate::model::Model;
 use crate::numerics::root::root_between;
-use crate::numerics::vector::{lerp, linspace, scaled};
+use crate::numerics::vector::{along, lerp, linspace, scaled};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::par_map;
 
@@ -114,7 +116,16 @@ pub fn of_landscape(landscape: &Landscape, options: &PlotOptions) -> Result<Draw
     }
     let saddles = equilibria.iter().filter(|point| point.index() == 1 && model.positions() > 1);
     let paths = par_map(saddles, |saddle| attempt("the path through a saddle", saddle.path()))?;
-    of(model, equilibria, paths.into_iter().flatten().collect(), options)
+    let mut paths: Vec<Vec<Vec<f64>>> = paths.into_iter().flatten().collect();
+    // What leaves the panel across an angle's end comes back at the other.
+    for &angle in model.angles().iter().filter(|_| model.has_energy()) {
+        let turned = |turn: f64| (0..model.dim()).map(|i| if i == angle { turn } else { 0.0 }).collect::<Vec<_>>();
+        let copies = |path: &Vec<Vec<f64>>| {
+            [-TAU, 0.0, TAU].map(|turn| path.iter().map(|state| along(state, &turned(turn), 1.0)).collect())
+        };
+        paths = paths.iter().flat_map(copies).collect();
+    }
+    of(model, equilibria, paths, options)
 }
 
 /// The region of positions that an energy allows, and its zero-velocity curve, as finely as the limits need.

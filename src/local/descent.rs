@@ -9,9 +9,11 @@ use nalgebra::{DMatrix, DVector};
 
 use super::Equilibrium;
 use super::listing::feature_box;
+use super::root::off_the_edge;
 use crate::model::{Model, Statics};
+use crate::numerics::interval::Interval;
 use crate::numerics::spectrum::{eigenvalues, real_eigenvector};
-use crate::numerics::vector::{along, largest_index, scaled, sub};
+use crate::numerics::vector::{along, largest_index, max_abs, scaled, sub};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::checkpoint;
 
@@ -23,7 +25,9 @@ const LONGEST_STEP: f64 = 0.04;
 const LINEAR: f64 = 1e-3;
 /// It has arrived within these parts of its way from a well, and from another saddle, which it would otherwise pass.
 const ARRIVED: [f64; 2] = [1e-4, 1e-9];
-/// It has left for good at this many times the model's size.
+/// A part of a direction below this is rounding.
+const NEGLIGIBLE: f64 = 1e-12;
+/// A path has left for good at this many times the model's size.
 const GONE: f64 = 1e4;
 /// A path to a well takes some hundreds of steps.
 const MOST_STEPS: usize = 10_000;
@@ -45,6 +49,7 @@ struct Slope<'a> {
     /// Takes a displacement to mass-weighted coordinates.
     weights: DMatrix<f64>,
     size: f64,
+    has_poles: bool,
 }
 
 impl<'a> Slope<'a> {
@@ -57,7 +62,8 @@ impl<'a> Slope<'a> {
         };
         let weights = weights
             .ok_or_else(|| Error::unsupported("the kinetic energy is not positive there, so nothing leads downhill"))?;
-        Ok(Self { model, statics, size: (weights.abs() * sizes).norm(), weights })
+        let has_poles = statics.dim() == n && statics.tape.enclose(&vec![Interval::ALL.into(); n]).is_singular;
+        Ok(Self { model, statics, has_poles, size: (weights.abs() * sizes).norm(), weights })
     }
 
     fn length(&self, displacement: &[f64]) -> f64 {
@@ -100,6 +106,12 @@ impl<'a> Slope<'a> {
         Some((fine + correction, error))
     }
 
+    /// Whether a step may pass a pole, beyond which the force can look as if nothing had happened.
+    fn meets_pole(&self, place: &[f64], change: &DVector<f64>) -> bool {
+        let side = |i: usize| Interval::from(place[i]).hull((place[i] + change[i]).into());
+        self.has_poles && self.statics.tape.ranges((0..place.len()).map(side)).iter().any(|range| !range.is_bounded())
+    }
+
     /// The equilibrium that a place is as good as at, after a way of this length.
     fn arrival(&self, place: &[f64], jacobian: &DMatrix<f64>, way: f64) -> Result<Option<Equilibrium>> {
         let to_root = self
@@ -140,7 +152,9 @@ impl<'a> Slope<'a> {
                 break;
             }
             let allowed = TOL * way + 16.0 * f64::EPSILON * self.length(&place);
-            let step = self.step(&place, &jacobian, time).filter(|step| step.1.is_finite());
+            let step = self
+                .step(&place, &jacobian, time)
+                .filter(|step| step.1.is_finite() && !self.meets_pole(&place, &step.0));
             time *= step.as_ref().map_or(0.2, |step| (0.8 * (allowed / step.1).cbrt()).clamp(0.2, 4.0));
             if let Some((change, _)) = step.filter(|step| step.1 <= allowed) {
                 stalled = if self.length(change.as_slice()) < 10.0 * allowed { stalled + 1 } else { 0 };
@@ -163,10 +177,15 @@ impl Equilibrium {
     /// A place close to a saddle on side 1 of it, and one on side −1, along its unstable direction.
     pub(crate) fn departures(&self) -> Result<[Vec<f64>; 2]> {
         let (slope, centre) = (Slope::new(self.model(), self.state())?, &self.state()[..self.model().positions()]);
-        let jacobian =
-            slope.jacobian(centre).ok_or_else(|| Error::unsupported("the saddle has no finite stiffness"))?;
+        let inside = off_the_edge(self.model(), self.state()).unwrap_or(self.state().to_vec());
+        let jacobian = slope
+            .jacobian(&inside[..centre.len()])
+            .ok_or_else(|| Error::unsupported("the saddle has no finite stiffness"))?;
         let growth = eigenvalues(&jacobian)?[0].re;
-        let direction = real_eigenvector(&jacobian, growth)?;
+        let mut direction = real_eigenvector(&jacobian, growth)?;
+        // What rounding leaves of a zero would lead out of an invariant plane, such as that of an absent species.
+        let parts: Vec<f64> = (0..centre.len()).map(|i| direction[i].abs() * slope.weights.column(i).norm()).collect();
+        (0..centre.len()).filter(|&i| parts[i] < NEGLIGIBLE * max_abs(&parts)).for_each(|i| direction[i] = 0.0);
         let direction = scaled(&direction, direction[largest_index(&direction)].signum() / slope.length(&direction));
         let is_linear = |distance: f64| {
             let miss = |rate: DVector<f64>| slope.length(&along(rate.as_slice(), &direction, -growth * distance));

@@ -103,7 +103,7 @@ pub fn off_the_edge(model: &Model, state: &[f64]) -> Option<Vec<f64>> {
     }
     let mut moved = state.to_vec();
     for (i, sign) in (0..state.len()).flat_map(|i| [(i, -1.0), (i, 1.0)]) {
-        let kept = std::mem::replace(&mut moved[i], state[i] + sign * offset(i));
+        let kept = std::mem::replace(&mut moved[i], state[i] + sign * offset(i) / (i as f64 + 1.0).sqrt());
         moved[i] = if is_defined(model, &moved) { moved[i] } else { kept };
     }
     // Rounding may leave the state a hair inside, where the slope is finite and means nothing.

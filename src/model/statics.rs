@@ -8,7 +8,7 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::Model;
-use crate::formula::{Graph, Id, Tape};
+use crate::formula::{Graph, Id, Node, Tape};
 use crate::numerics::affine::VARIABLES;
 use crate::numerics::quadrature::gauss_legendre;
 use crate::numerics::vector::{dot, lerp, sub};
@@ -171,6 +171,14 @@ impl Model {
         let at_rest =
             |graph: &mut Graph, input: usize| if input < n { graph.input(input) } else { graph.constant(0.0) };
         !self.is_conservative() && graph.import(source, &roots, at_rest).iter().any(|&id| graph.value(id) != Some(0.0))
+    }
+
+    pub(crate) fn has_linear_force(&self) -> bool {
+        let graph = self.field_graph().0;
+        graph.needed(self.force_nodes()).into_iter().all(|id| match graph.node(id) {
+            Node::Mul(factor, _) => graph.value(factor).is_some(),
+            node => matches!(node, Node::Constant(_) | Node::Input(_) | Node::Add(..)),
+        })
     }
 
     /// How many leading states give a place: the coordinates, or all the states of an `ode`.

@@ -115,6 +115,10 @@ impl Affine {
 
     #[inline]
     pub fn times(&self, other: &Self) -> Self {
+        // Only what keeps a factor from being bounded can bound the product.
+        if let Some(factor) = [self, other].into_iter().find(|factor| factor.remainder == f64::INFINITY) {
+            return factor.flattened(self.range * other.range);
+        }
         let (a, b) = (self.centre, other.centre);
         let slopes = from_fn(|i| a * other.slopes[i] + b * self.slopes[i]);
         let terms = (a * b).abs() + a.abs() * total(&other.slopes) + b.abs() * total(&self.slopes);

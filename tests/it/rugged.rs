@@ -23,7 +23,7 @@ struct Feature {
     height: f64,
 }
 
-pub struct Rugged {
+struct Rugged {
     n: usize,
     stiffness: Vec<f64>,
     quartic: f64,
@@ -39,7 +39,7 @@ pub struct Rugged {
 }
 
 impl Rugged {
-    pub fn new(seed: u64) -> Self {
+    fn new(seed: u64) -> Self {
         let (n, mut random) = (1 + seed as usize % 4, uniform(seed));
         let mut between = |low: f64, high: f64| low + (high - low) * random();
         let feature = |_| {
@@ -86,7 +86,8 @@ impl Rugged {
         field
     }
 
-    pub fn model(&self) -> Model {
+    /// With some further coordinates that are tied to the first, and change no equilibrium.
+    fn model(&self, further: usize) -> Model {
         let n = self.n;
         let sum = |term: &dyn Fn(usize) -> String| (0..n).map(term).collect::<Vec<_>>().join(" + ");
         let plain = |i: usize| {
@@ -113,8 +114,9 @@ impl Rugged {
             let bowl = sum(&|i| format!("{}*u{i}^2/2 + {}*u{i}^4/4", self.stiffness[i], self.quartic));
             let rest = of_features(&|_, [value, _]| value);
             let potential = format!("{lets}{bowl} + {ripple}*cos({wave}*u0) + {contact}*max(u0 - 0.3, 0)^2/2{rest}");
-            return Model::mechanical(names, &potential)
-                .mass(self.units.iter().map(|unit| unit.powi(-2)))
+            let ties: String = (0..further).map(|k| format!(" + 50*(z{k} - 0.01*sin(u0))^2")).collect();
+            return Model::mechanical(names.chain((0..further).map(|k| format!("z{k}"))), &(potential + ties.as_str()))
+                .mass(self.units.iter().map(|unit| unit.powi(-2)).chain(vec![1.0; further]))
                 .damping(0.3)
                 .build()
                 .unwrap();
@@ -183,7 +185,7 @@ fn share_proved(seeds: std::ops::Range<u64>) -> f64 {
     let (mut smooth, mut proved) = (0, 0);
     for seed in seeds {
         let rugged = Rugged::new(seed);
-        let (model, clock) = (rugged.model(), std::time::Instant::now());
+        let (model, clock) = (rugged.model(0), std::time::Instant::now());
         let landscape = model.landscape().unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let seconds = clock.elapsed().as_secs_f64();
         let listed: Vec<DVector<f64>> =
@@ -225,4 +227,59 @@ fn a_slice_of_the_rugged_family_is_right_and_proved() {
 #[ignore = "takes a minute"]
 fn the_whole_rugged_family_is_right_and_proved() {
     assert!(share_proved(0..400) >= 0.95);
+}
+
+/// The seeds that give potentials.
+fn potentials(seeds: std::ops::Range<u64>) -> impl Iterator<Item = (u64, Rugged)> {
+    seeds.map(|seed| (seed, Rugged::new(seed))).filter(|pair| pair.1.swirl == 0.0)
+}
+
+#[test]
+fn orbits_in_rugged_potentials_end_where_a_long_flow_does() {
+    for (seed, rugged) in potentials(8..16).chain(potentials(20..28)) {
+        let (model, mut random, n) = (rugged.model(0), uniform(seed), rugged.n);
+        let start = |k: usize| {
+            // Half of them start beside a feature, where a narrow pit could hide.
+            let near = &rugged.features[k / 2 % rugged.features.len()];
+            let place =
+                |i: usize, _| [near.centre[i] + near.widths[i] * (2.0 * random() - 1.0), 4.0 * random() - 2.0][k % 2];
+            let turned = rugged.turn.transpose() * DVector::from_fn(n, place);
+            (0..n).map(|j| (turned[j] + rugged.shift[j]) * rugged.units[j]).chain(vec![0.0; n]).collect::<Vec<f64>>()
+        };
+        let (starts, wells) = ((0..16).map(start).collect::<Vec<_>>(), model.wells().unwrap());
+        let ends = model.flow_all(&starts, 150.0, &FlowOptions::default()).unwrap();
+        for (fate, end) in model.fate(&starts).unwrap().into_iter().zip(ends) {
+            let well = wells.iter().find(|well| (rugged.plain(well.state()) - rugged.plain(&end)).norm() < 1e-3);
+            assert_eq!(Some(fate), well.map(|well| Fate::Settles(well.name())), "seed {seed}");
+        }
+    }
+}
+
+/// The shares of the equilibria and of the exits that are still found once further coordinates rule out a proof.
+fn shares_found(seeds: std::ops::Range<u64>) -> [f64; 2] {
+    let mut counts = [[0; 2]; 2];
+    for (seed, rugged) in potentials(seeds) {
+        let (small, large) = (rugged.model(0), rugged.model(6 - rugged.n));
+        let mut compare = |kind: usize, all: &[Equilibrium], found: &[Equilibrium]| {
+            let is_among = |point: &Equilibrium| {
+                all.iter().any(|own| (rugged.plain(own.state()) - rugged.plain(point.state())).norm() < 1e-7)
+            };
+            assert!(found.iter().all(is_among), "seed {seed}");
+            counts[kind] = [counts[kind][0] + found.len(), counts[kind][1] + all.len()];
+        };
+        compare(0, &small.equilibria().unwrap(), &large.equilibria().unwrap());
+        for well in small.wells().unwrap() {
+            let mut guess = vec![0.0; 12];
+            guess[..rugged.n].copy_from_slice(&well.state()[..rugged.n]);
+            compare(1, &well.exits().unwrap(), &large.equilibrium(&guess).unwrap().exits().unwrap());
+        }
+    }
+    println!("found and all, of the equilibria and of the exits: {counts:?}");
+    counts.map(|[found, all]| found as f64 / all as f64)
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn a_search_of_six_coordinates_finds_most_of_a_rugged_landscape() {
+    assert!(shares_found(0..120).iter().all(|&share| share > 0.9));
 }

@@ -22,7 +22,9 @@ pub fn adds_up(roots: &Roots, region: &[Interval]) -> Option<bool> {
         let weight = |i: usize| if model.has_energy() { 1.0 } else { region[i].radius().powi(-2) };
         open.is_empty() || open.iter().map(|&i| field[i] * offset(i) * weight(i)).sum::<f64>() < 0.0
     };
-    if n != model.positions() || !Halton::directions(n, 3, SAMPLES * n).into_iter().all(points_inward) {
+    // The field must be continuous, and a switch may be a jump.
+    let has_switches = !roots.statics.graph.switches(&roots.statics.nodes).iter().all(|switch| switch.is_smooth());
+    if n != model.positions() || has_switches || !Halton::directions(n, 3, SAMPLES * n).into_iter().all(points_inward) {
         return None;
     }
     let sign = |point: &[f64]| {

@@ -82,11 +82,28 @@ pub fn is_alone(statics: &Statics, root: &[f64], radii: &[f64]) -> bool {
     Contraction::new(statics, root, radii).and_then(weights).is_some_and(|weights| weights.min() > 0.0)
 }
 
-/// Whether the equations have no bound in a cell, or within rounding of it, as at a pole. Their rounding is then as large
-/// as they are, and they only seem to vanish.
+/// Whether the equations have no bound in a cell, or within rounding of it, as at a pole.
 pub fn is_unbounded(equations: &Tape, cell: impl IntoIterator<Item = Interval>) -> bool {
     let widened = |side: Interval| side + Interval::around(0.0, CLEAR_OF_ROUNDING * f64::EPSILON * side.magnitude());
     equations.ranges(cell.into_iter().map(widened)).iter().any(|range| !range.is_bounded())
+}
+
+/// False at a pole or the tip of a cone, where the rounding of the equations is as large as they are all round, and they
+/// only seem to vanish.
+pub fn is_clear_of_rounding(statics: &Statics, root: &[f64], sizes: &[f64]) -> bool {
+    let (n, own) = (root.len(), statics.tape.eval_with_error(root));
+    let at = |part: f64| {
+        let moved = |k: usize| {
+            let direction = generic_vector(n, k / 2) * if k.is_multiple_of(2) { part } else { -part };
+            statics.tape.eval_with_error(&(0..n).map(|i| root[i] + sizes[i] * direction[i]).collect::<Vec<_>>())
+        };
+        (0..6).map(moved).filter(|values| values.iter().all(|value| value.0.is_finite())).collect::<Vec<_>>()
+    };
+    // The domain may be far narrower than the box.
+    let beside =
+        (1..8).map(|power| at(NEIGHBOURHOOD[0].powi(power))).find(|beside| !beside.is_empty()).unwrap_or_default();
+    let allowed = |(value, error): (f64, f64)| NEIGHBOURHOOD[0] * value.abs() + CLEAR_OF_ROUNDING * error + UNDERFLOW;
+    (0..n).all(|i| beside.iter().any(|values| own[i].1 <= allowed(values[i])))
 }
 
 /// For a root that Krawczyk's test cannot prove: whether the equations are clear of zero all round it. They are not on a

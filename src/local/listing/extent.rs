@@ -19,8 +19,6 @@ const RATIO: f64 = 4.0;
 const RUNGS: i32 = 60;
 /// A distance below this part of the centre's own size comes from its rounding.
 const NEGLIGIBLE: f64 = 1e-10;
-/// The weight of a form that no nonlinear operation acts on. It places only what the others leave open.
-const WEAK: f64 = 1e-4;
 /// The box reaches this many widths beyond the planes.
 const WIDTHS: f64 = 2.0;
 
@@ -28,7 +26,14 @@ const WIDTHS: f64 = 2.0;
 struct Plane {
     gradient: Vec<f64>,
     offset: f64,
-    weight: f64,
+    /// Whether a nonlinear operation acts on it. The others place only what these leave open.
+    is_strong: bool,
+}
+
+impl Plane {
+    fn height(&self, point: &[f64]) -> f64 {
+        dot(&self.gradient, point) + self.offset
+    }
 }
 
 /// The gradient and then the offset of each node that is linear.
@@ -50,62 +55,48 @@ fn linear_forms(statics: &Statics, order: &[Id]) -> Vec<Option<Vec<f64>>> {
 
 fn planes(statics: &Statics, order: &[Id], forms: &[Option<Vec<f64>>]) -> Vec<Plane> {
     let (graph, n) = (&statics.graph, statics.dim());
-    let mut wanted: Vec<(Id, f64, f64)> = statics.nodes.iter().map(|&id| (id, 0.0, WEAK)).collect();
+    let mut wanted: Vec<(Id, f64, bool)> = statics.nodes.iter().map(|&id| (id, 0.0, false)).collect();
     for node in order.iter().filter(|&&id| forms[id].is_none()).map(|&id| graph.node(id)) {
         match node {
             Node::Table { table, at, .. } => {
                 let knots = &graph.table(table).knots;
-                wanted.extend([knots[0], knots[knots.len() - 1]].map(|knot| (at, knot, 1.0)));
+                wanted.extend([knots[0], knots[knots.len() - 1]].map(|knot| (at, knot, true)));
             }
-            Node::Select { on, .. } => wanted.push((on, 0.0, 1.0)),
-            _ => wanted
-                .extend(node.operands().map(|id| (id, 0.0, if matches!(node, Node::Add(..)) { WEAK } else { 1.0 }))),
+            Node::Select { on, .. } => wanted.push((on, 0.0, true)),
+            _ => wanted.extend(node.operands().map(|id| (id, 0.0, !matches!(node, Node::Add(..))))),
         }
     }
-    wanted.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(b.2.total_cmp(&a.2)));
+    wanted.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(b.2.cmp(&a.2)));
     wanted.dedup_by_key(|form| (form.0, form.1));
-    let plane = |(id, level, weight): (Id, f64, f64)| {
+    let plane = |(id, level, is_strong): (Id, f64, bool)| {
         let form = forms[id].as_ref().filter(|form| max_abs(&form[..n]).is_normal() && form[n].is_finite())?;
-        Some(Plane { gradient: form[..n].to_vec(), offset: form[n] - level, weight })
+        Some(Plane { gradient: form[..n].to_vec(), offset: form[n] - level, is_strong })
     };
     wanted.into_iter().filter_map(plane).collect()
 }
 
 /// The point nearest to the planes, and the units in which that is measured.
 fn nearest_point(planes: &[Plane], n: usize) -> (Vec<f64>, Vec<f64>) {
-    // An axis that no plane tilts towards gets a plane of its own, through the origin.
-    let entry = |i: usize, j: usize| planes.get(i).map_or(0.0, |plane| plane.gradient[j]);
-    let is_used = |j: usize| planes.iter().any(|plane| plane.gradient[j] != 0.0);
-    let unused: Vec<usize> = (0..n).filter(|&j| !is_used(j)).collect();
-    let mut matrix = DMatrix::from_fn(planes.len() + unused.len(), n, |i, j| match i.checked_sub(planes.len()) {
-        Some(k) => f64::from(unused[k] == j),
-        None => entry(i, j),
-    });
+    // An axis that no plane tilts towards stays at the origin.
+    let used: Vec<usize> = (0..n).filter(|&j| planes.iter().any(|plane| plane.gradient[j] != 0.0)).collect();
+    let (mut centre, mut units) = (vec![0.0; n], vec![1.0; n]);
+    let mut matrix = DMatrix::from_fn(planes.len(), used.len(), |i, k| planes[i].gradient[used[k]]);
     let [rows, columns] = equilibrate(&mut matrix);
-    planes.iter().enumerate().for_each(|(i, plane)| matrix.row_mut(i).scale_mut(plane.weight));
-    let mut centre = vec![0.0; n];
-    // The second round removes the rounding of the first.
-    for _ in 0..2 {
-        let miss = |i: usize| {
-            planes.get(i).map_or(0.0, |plane| plane.weight * (dot(&plane.gradient, &centre) + plane.offset) / rows[i])
-        };
-        let step = least_squares(matrix.clone(), &(0..matrix.nrows()).map(miss).collect::<Vec<_>>());
-        step.into_iter().flatten().enumerate().for_each(|(j, step)| centre[j] -= step / columns[j]);
-    }
-    // What the solution leaves of a zero would pass for a feature.
-    for j in 0..n {
-        let miss = |x: f64| {
-            planes
-                .iter()
-                .map(|plane| (dot(&plane.gradient, &centre) + plane.offset + plane.gradient[j] * x).abs())
-                .collect::<Vec<_>>()
-        };
-        let terms = planes.iter().map(|plane| plane.offset.abs() * NEGLIGIBLE);
-        if miss(-centre[j]).into_iter().zip(miss(0.0)).zip(terms).all(|((zeroed, own), slack)| zeroed <= own + slack) {
-            centre[j] = 0.0;
+    used.iter().zip(&columns).for_each(|(&j, &unit)| units[j] = unit);
+    // Each step is the shortest, so the strong planes keep what the weak ones have placed and they leave open. The last
+    // removes the rounding of the one before.
+    for only_strong in [false, true, true].into_iter().filter(|_| !planes.is_empty()) {
+        let counts = |i: usize| f64::from(planes[i].is_strong || !only_strong);
+        let misses: Vec<f64> = (0..planes.len()).map(|i| counts(i) * planes[i].height(&centre) / rows[i]).collect();
+        let step =
+            least_squares(DMatrix::from_fn(planes.len(), used.len(), |i, k| counts(i) * matrix[(i, k)]), &misses);
+        for (&j, step) in used.iter().zip(step.into_iter().flatten()) {
+            // What a step leaves of a zero would pass for a feature.
+            let noise = CLEAR_OF_ROUNDING * f64::EPSILON * max_abs(&misses) / units[j];
+            centre[j] = Some(centre[j] - step / units[j]).filter(|x| x.abs() > noise).unwrap_or(0.0);
         }
     }
-    (centre, columns)
+    (centre, units)
 }
 
 /// The distances along each axis at which the formulas show a feature.
@@ -113,7 +104,7 @@ struct Ladder<'a> {
     statics: &'a Statics,
     centre: &'a [f64],
     /// The arguments of functions, and then the terms of sums in pairs.
-    parts: Tape,
+    parts: &'a Tape,
     arguments: usize,
 }
 
@@ -139,7 +130,7 @@ impl Ladder<'_> {
         for sign in [-1.0, 1.0] {
             let count = (self.parts.eval(self.centre).len() + self.arguments) / 2;
             let (mut earlier, mut found) = (vec![f64::NAN; count], vec![None; count]);
-            for (distance, values) in self.climb(&self.parts, axis, sign, least) {
+            for (distance, values) in self.climb(self.parts, axis, sign, least) {
                 let (arguments, terms) = values.split_at(self.arguments);
                 for (k, &value) in arguments.iter().enumerate() {
                     earlier[k] = if earlier[k].is_finite() { earlier[k] } else { value };
@@ -159,12 +150,10 @@ impl Ladder<'_> {
         typical(distances)
     }
 
-    /// For an axis along which all is linear: how far it must go to change the equations as the other axes do.
-    fn coupled_width(&self, axis: usize, widths: &[Option<f64>]) -> Option<f64> {
+    /// For an axis along which all is linear: how far it must go to change the equations as a move of the others does.
+    fn coupled_width(&self, axis: usize, moved: &[f64]) -> Option<f64> {
         let tape = &self.statics.tape;
-        let moved: Vec<f64> =
-            (0..widths.len()).map(|i| widths[i].map_or(0.0, |width| width / (i as f64 + 1.3).sqrt())).collect();
-        let (own, other) = (tape.eval(self.centre), tape.eval(&along(self.centre, &moved, 1.0)));
+        let (own, other) = (tape.eval(self.centre), tape.eval(moved));
         let mut found = vec![None; own.len()];
         for (distance, values) in self.climb(tape, axis, 1.0, NEGLIGIBLE * self.centre[axis].abs()) {
             for row in (0..own.len()).filter(|&row| other[row] != own[row]) {
@@ -185,11 +174,11 @@ pub fn extent(statics: &Statics) -> Vec<Interval> {
     let foot = |plane: &Plane, lengths: &[f64]| {
         let direction: Vec<f64> =
             plane.gradient.iter().zip(lengths).map(|(slope, length)| slope * length * length).collect();
-        along(&centre, &direction, -(dot(&plane.gradient, &centre) + plane.offset) / dot(&plane.gradient, &direction))
+        along(&centre, &direction, -plane.height(&centre) / dot(&plane.gradient, &direction))
     };
     let hull = |lengths: &[f64]| {
         let feet: Vec<Vec<f64>> =
-            planes.iter().filter(|plane| plane.weight > WEAK).map(|plane| foot(plane, lengths)).collect();
+            planes.iter().filter(|plane| plane.is_strong).map(|plane| foot(plane, lengths)).collect();
         bounds(feet.iter().chain([&centre]).map(Vec::as_slice), n)
     };
 
@@ -202,17 +191,30 @@ pub fn extent(statics: &Statics) -> Vec<Interval> {
         }
     }
     let parts = Tape::new(graph, &[&arguments[..], &terms].concat());
-    let ladder = Ladder { statics, centre: &centre, parts, arguments: arguments.len() };
+    let ladder = Ladder { statics, centre: &centre, parts: &parts, arguments: arguments.len() };
     let lengths: Vec<f64> = units.iter().map(|unit| 1.0 / unit).collect();
     let rough = hull(&lengths);
+    let least = |axis: usize| NEGLIGIBLE * max_abs(&rough[axis]);
     let own_width = |axis: usize| {
-        let (least, spread) = (NEGLIGIBLE * max_abs(&rough[axis]), 0.5 * (rough[axis][1] - rough[axis][0]));
-        ladder.own_width(axis, least).or((spread > least).then_some(spread / WIDTHS))
+        let to_plane = |plane: &Plane| (plane.height(&centre) / plane.gradient[axis]).abs();
+        let is_clear = |plane: &&Plane| plane.height(&centre).abs() > NEGLIGIBLE * plane.offset.abs();
+        let distances = planes
+            .iter()
+            .filter(is_clear)
+            .map(to_plane)
+            .filter(|&distance| distance > least(axis) && distance.is_finite());
+        // Of several, the nearest is the least likely to come from a slight tilt.
+        ladder.own_width(axis, least(axis)).or_else(|| distances.reduce(f64::min))
     };
     let mut widths: Vec<Option<f64>> = (0..n).map(own_width).collect();
-    while let Some((axis, width)) = (0..n)
-        .filter(|&axis| widths[axis].is_none())
-        .find_map(|axis| Some((axis, ladder.coupled_width(axis, &widths)?)))
+    let through_others = |axis: usize, widths: &[Option<f64>]| {
+        let offset = |i: usize| widths[i].map_or(0.0, |width| width / (i as f64 + 1.3).sqrt());
+        let moved: Vec<f64> = (0..n).map(|i| centre[i] + offset(i)).collect();
+        let beside = Ladder { centre: &moved, ..ladder };
+        (moved != centre).then(|| beside.own_width(axis, least(axis)).or_else(|| ladder.coupled_width(axis, &moved)))?
+    };
+    while let Some((axis, width)) =
+        (0..n).filter(|&axis| widths[axis].is_none()).find_map(|axis| Some((axis, through_others(axis, &widths)?)))
     {
         widths[axis] = Some(width);
     }

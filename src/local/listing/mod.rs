@@ -24,10 +24,10 @@ use existence::is_unbounded;
 pub use existence::{is_alone, sole_root};
 pub use named::{Listing, anchor, levels, sorted};
 use prune::{Pruner, overlap};
-use roots::{BOX_SLACK, Roots};
+use roots::{BOX_SLACK, Obstacle, Roots};
 
-/// The operations on intervals after which a proof is given up. They take a few seconds.
-pub const EFFORT: usize = 200_000_000;
+/// The operations on intervals after which a proof with the most unknowns is given up. They take some seconds.
+const EFFORT: usize = 200_000_000;
 /// Most proofs end within this part of that. It is also what the space beyond the box gets, since it may hold a plateau.
 const FIRST_EFFORT: usize = EFFORT / 200;
 /// Without `within`, the proof goes on outward in shells of this ratio, and to this many times the box.
@@ -43,7 +43,10 @@ const MOST_HINTS: usize = 512;
 pub enum Doubt {
     /// It has more unknowns than a proof can take.
     TooLarge,
-    GaveUp,
+    /// After this many operations.
+    GaveUp(usize),
+    /// The formulas overflow at this place, or are lost in rounding.
+    Rounding(Vec<f64>),
     /// The field vanishes to rounding beside this place too.
     Flat(Vec<f64>),
     /// The equilibrium at this place may be several.
@@ -154,9 +157,20 @@ impl<'a> Lister<'a> {
     }
 
     fn doubt_in(&self, region: &[Interval]) -> Option<Doubt> {
-        let place = |point: &Vec<f64>| holds(region, point).then(|| point[..self.roots.model.positions()].to_vec());
-        let blurred = || self.roots.blurred.iter().find_map(|&index| place(&self.roots.found[index].point));
-        self.roots.flat.iter().find_map(place).map(Doubt::Flat).or_else(|| blurred().map(Doubt::Degenerate))
+        let (positions, inside) =
+            (self.roots.model.positions(), self.roots.doubts.iter().filter(|doubt| overlap(&doubt.0, region)));
+        let (cell, obstacle) = inside.reduce(|first, other| if other.1 < first.1 { other } else { first })?;
+        let place = || (0..positions).map(|i| cell[i].meet(region[i]).simplest()).collect();
+        Some(match *obstacle {
+            Obstacle::Flat => Doubt::Flat(place()),
+            Obstacle::Blurred(index) => Doubt::Degenerate(self.roots.found[index].point[..positions].to_vec()),
+            Obstacle::Rounding => Doubt::Rounding(place()),
+        })
+    }
+
+    /// The operations after which the proof is given up. Fewer unknowns need far fewer cells.
+    fn effort(&self) -> usize {
+        EFFORT / VARIABLES.pow(2) * self.given.len().pow(2)
     }
 
     fn degenerate(&self) -> Option<Doubt> {
@@ -166,17 +180,17 @@ impl<'a> Lister<'a> {
 
     /// Proves the list in the box, or says why not.
     fn prove_box(&mut self, pruner: &mut Pruner, task: &Task) -> Result<Option<Doubt>> {
-        let limit = pruner.work + FIRST_EFFORT;
-        while pruner.is_open_in(&self.shell(1.0)) && pruner.work < EFFORT {
+        let (limit, effort) = (pruner.work + FIRST_EFFORT, self.effort());
+        while pruner.is_open_in(&self.shell(1.0)) && pruner.work < effort {
             // A continuum or a degenerate root would take all the effort, and the search shows one at a part of the cost.
             if pruner.work >= limit {
                 self.search(&[])?;
-                if self.doubt_in(&self.shell(1.0)).or(self.degenerate()).is_some() && pruner.work >= EFFORT / 20 {
+                if self.doubt_in(&self.shell(1.0)).or(self.degenerate()).is_some() && pruner.work >= effort / 10 {
                     break;
                 }
             }
-            self.prune(pruner, &self.shell(1.0), FIRST_EFFORT.max(pruner.work / 4).min(EFFORT - pruner.work))?;
-            task.reached(pruner.work as f64 / EFFORT as f64);
+            self.prune(pruner, &self.shell(1.0), FIRST_EFFORT.max(pruner.work / 4).min(effort - pruner.work))?;
+            task.reached(pruner.work as f64 / effort as f64);
         }
         let region = self.shell(1.0);
         let open: Vec<_> = pruner.open.iter().filter(|cell| overlap(*cell, &region)).collect();
@@ -185,7 +199,7 @@ impl<'a> Lister<'a> {
                 &open.iter().step_by(open.len().div_ceil(MOST_HINTS)).map(|cell| cell.to_vec()).collect::<Vec<_>>(),
             )?;
         }
-        Ok(self.doubt_in(&region).or((!open.is_empty()).then(|| self.degenerate().unwrap_or(Doubt::GaveUp))))
+        Ok(self.doubt_in(&region).or((!open.is_empty()).then(|| self.degenerate().unwrap_or(Doubt::GaveUp(effort)))))
     }
 
     /// Goes on outward until a shell holds a new root, or cannot be cleared. Gives the size of the last that was.
@@ -193,7 +207,7 @@ impl<'a> Lister<'a> {
         let (known, limit, mut reach) = (self.roots.found.len(), 2 * pruner.work + FIRST_EFFORT, 1.0);
         while reach < SHELLS.1 && self.is_free[..self.roots.model.positions()].contains(&true) {
             let shell = self.shell(reach * SHELLS.0);
-            self.prune(pruner, &shell, limit.min(EFFORT).saturating_sub(pruner.work))?;
+            self.prune(pruner, &shell, limit.min(self.effort()).saturating_sub(pruner.work))?;
             if self.roots.found.len() > known {
                 break;
             } else if pruner.is_open_in(&shell) || self.doubt_in(&shell).is_some() {
@@ -201,6 +215,14 @@ impl<'a> Lister<'a> {
                 break;
             }
             reach *= SHELLS.0;
+        }
+        if reach >= SHELLS.1 {
+            // The formulas may have given a width that is far too small, and what effort is left goes on that chance.
+            self.prune(
+                pruner,
+                &self.shell(SHELLS.1.powi(2)),
+                (FIRST_EFFORT / 10).min(limit.saturating_sub(pruner.work)),
+            )?;
         }
         Ok(reach)
     }
@@ -211,6 +233,7 @@ impl<'a> Lister<'a> {
         let domain = self.shell(SHELLS.1.powi(3));
         let mut pruner = Pruner::new(&statics.tape, &domain, &self.region());
         loop {
+            self.roots.sizes = self.region().iter().map(|side| side.radius()).collect();
             if let Some(doubt) = self.prove_box(&mut pruner, &task)? {
                 self.search(&[])?;
                 return Ok((Some(doubt), 1.0));
@@ -220,7 +243,7 @@ impl<'a> Lister<'a> {
                 let (region, shell) = (self.shell(1.0), self.shell(reach));
                 log::info!("equilibria: {known} are proved to be all, in {} operations", pruner.work);
                 if !shell.iter().zip(&domain).all(|(own, whole)| own.hull(*whole) == *whole) {
-                    return Ok((Some(Doubt::GaveUp), 1.0));
+                    return Ok((Some(Doubt::GaveUp(pruner.work)), 1.0));
                 }
                 let Some(determinant) = &statics.determinant else { return Ok((None, reach)) };
                 let mut zeros = Pruner::new(determinant, &region, &region);
@@ -262,10 +285,15 @@ fn list(model: &Model) -> Result<(Vec<Vec<f64>>, Coverage)> {
         (flat.or(Some(Doubt::TooLarge)), 1.0)
     };
     let (region, roots, positions) = (lister.region(), &lister.roots, model.positions());
-    let inside = roots.singular.iter().filter(|point| holds(&region, point) && point.len() == positions);
+    let inside = roots
+        .singular
+        .iter()
+        .filter(|point| holds(&region, point) && point.len() == positions && !roots.is_listed(point));
     let coverage = Coverage {
         within: region[..positions].iter().map(|side| [side.low, side.high]).collect(),
-        count: matches!(doubt, Some(Doubt::TooLarge | Doubt::GaveUp)).then(|| count::adds_up(roots, &region)).flatten(),
+        count: matches!(doubt, Some(Doubt::TooLarge | Doubt::GaveUp(_)))
+            .then(|| count::adds_up(roots, &region))
+            .flatten(),
         singular: inside.map(|point| point[..positions].to_vec()).collect(),
         is_cut_short: lister.is_cut_short && doubt.is_some(),
         doubt,

@@ -111,6 +111,13 @@ impl Model {
         Ok(model.already_derived::<Result<Arc<Listing>>>().is_some() || is_provable(&model)?)
     }
 
+    /// Whether the proof has run out of effort in the model's own box, so that it is not worth trying with none.
+    pub(crate) fn has_given_up(&self) -> Result<bool> {
+        let listing =
+            self.within().map(|_| attempt("the search for equilibria", self.listing())).transpose()?.flatten();
+        Ok(listing.is_some_and(|listing| matches!(listing.coverage.doubt, Some(Doubt::GaveUp(_)))))
+    }
+
     /// The equilibria in the model's box, by index, then energy, then falling state. Without a box, one is found from
     /// the formulas. A drive is left out. [`Model::landscape`] says whether they are proved to be all.
     pub fn equilibria(&self) -> Result<Vec<Equilibrium>> {

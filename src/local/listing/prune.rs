@@ -17,7 +17,7 @@ const BATCH: usize = 128;
 /// A cell is cut a little off its middle, where a symmetry would put a root on the cut.
 const CUT_AT: f64 = 0.4861;
 /// Eliminating and cutting cost about as much as this many operations of a formula.
-const CELL_COST: usize = 20;
+const CELL_COST: usize = 40;
 
 /// Its sides beyond the number of unknowns are not used.
 pub type Cell = [Interval; VARIABLES];

@@ -2,11 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use super::existence::{NEIGHBOURHOOD, is_unbounded, sole_root, stands_apart};
+use super::existence::{NEIGHBOURHOOD, is_clear_of_rounding, is_unbounded, sole_root, stands_apart};
 use super::prune::overlap;
 use crate::local::root::{CLEAR_OF_ROUNDING, is_root, newton, polished, same_root};
 use crate::model::angles::whole_turns;
 use crate::model::{Model, Statics};
+use crate::numerics::affine::Affine;
 use crate::numerics::interval::Interval;
 use crate::numerics::vector::bounds;
 use crate::support::text::numbers;
@@ -23,32 +24,33 @@ pub struct Root {
     pub proof: Option<Vec<Interval>>,
 }
 
+/// What keeps a cell from being cleared.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Obstacle {
+    /// The equations vanish along a curve or more, as far as rounding can tell.
+    Flat,
+    /// The root at this place in the list may have another too close beside it to be told apart.
+    Blurred(usize),
+    /// They overflow there, or are lost in rounding, with no point at which they vanish.
+    Rounding,
+}
+
 pub struct Roots<'a> {
     pub model: &'a Model,
     pub statics: &'a Statics,
     /// The size of each unknown.
     pub sizes: Vec<f64>,
     pub found: Vec<Root>,
-    /// Points round which the equations vanish as far as rounding can tell.
-    pub flat: Vec<Vec<f64>>,
+    /// The cells that could not be cleared, each with the reason.
+    pub doubts: Vec<(Vec<Interval>, Obstacle)>,
     /// Points at which they jump through zero, have a pole, or end.
     pub singular: Vec<Vec<f64>>,
-    /// The roots, by their place in `found`, that may have another too close beside them to be told apart.
-    pub blurred: Vec<usize>,
 }
 
 impl<'a> Roots<'a> {
     pub fn new(model: &'a Model, statics: &'a Statics, region: &[Interval]) -> Self {
-        let (found, flat, singular, blurred) = Default::default();
-        Self {
-            model,
-            statics,
-            sizes: region.iter().map(|side| side.radius()).collect(),
-            found,
-            flat,
-            singular,
-            blurred,
-        }
+        let sizes = region.iter().map(|side| side.radius()).collect();
+        Self { model, statics, sizes, found: Vec::new(), doubts: Vec::new(), singular: Vec::new() }
     }
 
     /// The least box that holds them all.
@@ -70,12 +72,31 @@ impl<'a> Roots<'a> {
         (0..point.len()).all(|i| side(i).is_none_or(|side| side.contains(moved[i]))).then_some(moved)
     }
 
-    fn is_near(&self, a: &[f64], b: &[f64]) -> bool {
-        (0..a.len()).all(|i| (a[i] - b[i]).abs() < NEIGHBOURHOOD[1] * self.sizes[i])
+    /// Whether two points are within this part of the sizes.
+    fn is_within(&self, a: &[f64], b: &[f64], part: f64) -> bool {
+        (0..a.len())
+            .all(|i| (a[i] - b[i]).abs() <= part * self.sizes[i] + CLEAR_OF_ROUNDING * f64::EPSILON * a[i].abs())
     }
 
-    /// The place in `found` of a root that is this one. Of two without proof, that is any that is near.
-    fn place_of(&self, point: &[f64], proof: Option<&[Interval]>) -> Option<usize> {
+    fn is_near(&self, a: &[f64], b: &[f64]) -> bool {
+        self.is_within(a, b, NEIGHBOURHOOD[1])
+    }
+
+    pub fn is_listed(&self, point: &[f64]) -> bool {
+        self.found.iter().any(|root| self.is_within(&root.point, point, BOX_SLACK))
+    }
+
+    /// Whether a cell, or what rounding could move it to, holds a pole or an edge of the domain.
+    fn is_singular(&self, cell: impl IntoIterator<Item = Interval>) -> bool {
+        let widened = |(side, size): (Interval, &f64)| {
+            Affine::from(side + Interval::around(0.0, CLEAR_OF_ROUNDING * f64::EPSILON * (side.magnitude() + size)))
+        };
+        self.statics.tape.enclose(&cell.into_iter().zip(&self.sizes).map(widened).collect::<Vec<_>>()).is_singular
+    }
+
+    /// The place in `found` of a root that is this one. Rounding leaves a degenerate root open by many digits, so
+    /// of two without proof that is any that is near, unless they lie on an edge.
+    fn place_of(&self, point: &[f64], proof: Option<&[Interval]>, is_on_edge: bool) -> Option<usize> {
         self.found.iter().position(|known| {
             let turned = self.model.wrapped(point, &known.point);
             match (proof, &known.proof) {
@@ -83,7 +104,8 @@ impl<'a> Roots<'a> {
                     let shifted = |i: usize| own[i] + (Interval::from(turned[i]) - point[i]).stretched(2.0);
                     overlap(&(0..own.len()).map(shifted).collect::<Vec<_>>(), other)
                 }
-                (None, None) => self.is_near(&turned, &known.point),
+                (None, None) if !is_on_edge => self.is_near(&turned, &known.point),
+                (None, None) => self.is_within(&turned, &known.point, f64::EPSILON.sqrt()),
                 _ => self.is_near(&turned, &known.point) && same_root(self.statics, &turned, &known.point),
             }
         })
@@ -101,20 +123,25 @@ impl<'a> Roots<'a> {
         }
         let mut point = polished(self.statics, newton(self.statics, &placed, |_, _| Some(1.0)).unwrap_or(placed));
         let proof = sole_root(self.statics, &point, &[]);
-        if let Some(place) = self.place_of(&point, proof.as_deref()) {
+        if proof.is_none() && !is_clear_of_rounding(self.statics, &point, &self.sizes) {
+            return Ok(None);
+        }
+        let is_on_edge = proof.is_none() && self.is_singular(point.iter().map(|&x| x.into()));
+        if let Some(place) = self.place_of(&point, proof.as_deref(), is_on_edge) {
             return Ok(Some(place));
         }
         if proof.is_none() {
-            if self.flat.len() >= MOST_FLAT || is_unbounded(&self.statics.tape, point.iter().map(|&x| x.into())) {
+            let flat = self.doubts.iter().filter(|doubt| doubt.1 == Obstacle::Flat).count();
+            if flat >= MOST_FLAT {
                 return Ok(None);
             } else if !stands_apart(self.statics, &point, &self.sizes) {
-                self.flat.push(point);
+                self.doubts.push((point.into_iter().map(Into::into).collect(), Obstacle::Flat));
                 return Ok(None);
             }
-            // Rounding leaves a degenerate root open by many digits, and the simplest point is then the likeliest.
+            // Of the points that rounding cannot tell apart, the simplest is the likeliest.
             let near = |(x, size): (&f64, &f64)| Interval::around(*x, NEIGHBOURHOOD[1] * size).simplest();
             let simplest: Vec<f64> = point.iter().zip(&self.sizes).map(near).collect();
-            point = if is_root(self.statics, &simplest) { simplest } else { point };
+            point = if !is_on_edge && is_root(self.statics, &simplest) { simplest } else { point };
         }
         if self.found.len() == limits::EQUILIBRIA {
             let [low, high] =
@@ -135,31 +162,35 @@ impl<'a> Roots<'a> {
     /// Finds out what a cell holds that pruning could not drop.
     pub fn resolve(&mut self, remnant: &[Interval]) -> Result<()> {
         let (statics, cell) = (self.statics, &remnant[..self.sizes.len()]);
-        let is_pole = is_unbounded(&statics.tape, cell.iter().copied());
         let [simplest, middle] =
             [Interval::simplest, Interval::middle].map(|pick| cell.iter().copied().map(pick).collect::<Vec<_>>());
-        let is_point = |(side, size): (&Interval, &f64)| {
-            side.width() <= CLEAR_OF_ROUNDING * f64::EPSILON * (side.magnitude() + size)
-        };
-        let is_point = cell.iter().zip(&self.sizes).all(is_point);
+        let is_pole = is_unbounded(&statics.tape, cell.iter().copied()) && self.is_singular(cell.iter().copied());
         let root = match is_root(statics, &simplest) {
             true => Some(simplest.clone()),
             false if is_pole => None,
             false => newton(statics, &middle, |_, _| Some(1.0)).filter(|root| self.is_near(root, &middle)),
         };
         let place = root.as_ref().map(|root| self.add(root)).transpose()?.flatten();
-        let is_covered = root.as_ref().is_some_and(|root| sole_root(statics, root, cell).is_some());
-        match place {
-            _ if is_covered || place.is_some() && is_point => {}
-            Some(place) => self.blurred.push(place),
-            None if is_pole || is_point && root.is_none() => {
+        let rounding = CLEAR_OF_ROUNDING * f64::EPSILON;
+        let ends = [0, 1].map(|end| cell.iter().map(|side| [side.low, side.high][end]).collect::<Vec<_>>());
+        let is_only =
+            |point: &[f64]| ends.iter().all(|end| self.is_within(&self.model.wrapped(point, end), end, rounding));
+        let overflows = || statics.tape.enclose(&cell.iter().map(|&side| side.into()).collect::<Vec<_>>()).overflows;
+        let obstacle = match place {
+            _ if root.as_ref().is_some_and(|root| sole_root(statics, root, cell).is_some()) => return Ok(()),
+            Some(place) if is_only(&self.found[place].point) => return Ok(()),
+            Some(place) => Obstacle::Blurred(place),
+            None if is_pole || root.is_none() && is_only(&middle) && !overflows() => {
                 if !self.singular.iter().any(|known| self.is_near(known, &simplest)) {
                     let near = |(side, size): (&Interval, &f64)| *side + Interval::around(0.0, f64::EPSILON * size);
                     self.singular.push(cell.iter().zip(&self.sizes).map(near).map(Interval::simplest).collect());
                 }
+                return Ok(());
             }
-            None => self.flat.push(root.unwrap_or(middle)),
-        }
+            None if root.is_some_and(|root| is_clear_of_rounding(statics, &root, &self.sizes)) => Obstacle::Flat,
+            None => Obstacle::Rounding,
+        };
+        self.doubts.push((cell.to_vec(), obstacle));
         Ok(())
     }
 }

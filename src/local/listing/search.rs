@@ -54,15 +54,16 @@ pub fn search(roots: &mut Roots, region: &[Interval], hints: &[Vec<Interval>]) -
     search.run(starts)?;
     let mut explored = 0;
     for _ in 0..MOST_ROUNDS {
-        for index in explored..search.roots.found.len() {
+        let known = search.roots.found.len();
+        for index in explored..known {
             if search.tried > most {
                 return Ok(false);
             }
             let starts = search.starts_around(index);
             search.run(starts)?;
             search.load(index)?;
-            explored += 1;
         }
+        explored = known;
     }
     log::info!("equilibria: the search finds {} from {} starts", search.roots.found.len(), search.tried);
     Ok(explored == search.roots.found.len())

@@ -26,6 +26,11 @@ let row = exits(equilibrium(mechanical(#{ coords: ["a"], potential: "-cos(a)" })
 assert_close(row.map(|saddle| saddle.joins.map(|well| well.state[0])), [[2*pi, 0], [0, -2*pi]], 1e-12);
 // In an `ode` the ways are the unstable orbits.
 assert(exits(wells(ode(#{ states: ["x", "v"], field: ["v", "x - x^3 - 0.3*v"] }))[0])[0].joins.map(|e| e.name) == ["E1", "E2"]);
+// A path ends in the pole of an electrode, and does not leave the line on which a species is absent.
+assert(saddles(mechanical(#{ coords: ["x"], potential: "x^2/2 - 0.1/(1 - x)" }))[0].joins.map(|well| well?.name) == [(), "W1"]);
+let prey = ode(#{ states: ["n", "p"], field: ["n*(n - 0.2)*(1 - n) - n*p", "p*(n - 0.7)"] });
+assert(equilibrium(prey, [0.2, 0]).joins.map(|well| well?.state) == [(), [0, 0]]);
+assert(exits(wells(ode(#{ states: ["w"], field: ["3*w^(2/3) - w"] }))[0]).map(|saddle| saddle.state) == [[0]]);
 
 // Twelve double wells in turned coordinates have 531441 equilibria. Each well has twelve exits, at the twelve barriers.
 let names = []; let mean = "0"; let potential = "0";

@@ -34,6 +34,18 @@ assert(fate(damped("-1/abs(x)"), [1, 0]) == "undecided");
 assert(fate(mechanical(#{ coords: ["x", "y"], potential: "-1/sqrt(x^2 + y^2)" }), [[1, 0, 0, 1.41], [1, 0, 0, 1.5]]) == ["undecided", "escapes"]);
 let growth = "g = 0.01*(1 - (x^2 + y^2)/1e8);";
 assert(fate(plane(growth + "g*x - y", growth + "g*y + x"), [1, 0]) != "escapes");
+// Nor does a ball that is thrown up from a stiff floor, or a block that friction holds on a slope.
+assert(fate(forced("9.81*x + 0.5e6*min(x, 0)^2", "0"), [[0, 100], [0, 1e4]]) == ["undecided", "undecided"]);
+assert(fate(forced("-x^2/2", "-5*sign(px)"), [[3, 0], [6, 0]]) == ["undecided", "escapes"]);
+// A molecule flies apart along a valley that lies across the axes.
+let valley = mechanical(#{ coords: ["x", "y"], potential: "u = 0.8*x + 0.6*y; v = 0.8*y - 0.6*x; u^2/2 + (1 - exp(-v))^2" });
+assert(fate(valley, [[0.1, 0, -1.2, 1.8], [0.1, 0, 0, 0.3]]) == ["escapes", "undecided"]);
+
+// A cycle round a stable well, round a repeller, of relaxation, and beside a degenerate saddle.
+assert(fate(forced("x^2/2 + x^4/4", "-0.1*px*(1 - 4*px^2 + 2*px^4)"), [[2, 0], [0.1, 0]]) == ["P1", "W1"]);
+assert([5, 20].all(|b| fate(plane(`1 - ${b + 1}*x + x^2*y`, `${b}*x - x^2*y`), [1, 1]) == "P1"));
+assert(fate(plane("y", "100*(1 - x^2)*y - x"), [2, 0]) == "P1");
+assert(fate(mechanical(#{ coords: ["f"], potential: "-cos(f)", force: ["1"], damping: 0.2, angles: ["f"] }), [0, 0]) == "P1");
 
 // The options.
 let wells = damped("x^4/4 - x^2/2");

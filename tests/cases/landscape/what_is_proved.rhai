@@ -49,3 +49,19 @@ says(landscape(large), "indices add up");
 says(wells(large)[0], "not proved");
 says(basins(large, #{ resolution: 2 }), "only what was found");
 assert(!`${wells(arch())[0]}`.contains("proved"));
+
+// The box follows the formulas where a product vanishes at their centre. The Brusselator rests at (A, B/A).
+fn plane(first, second) { landscape(ode(#{ states: ["x", "y"], field: [first, second] })) }
+let reactor = plane("1 - 11*x + x^2*y", "10*x - x^2*y");
+assert(reactor.is_complete && reactor.within[1][1] < 1e3);
+assert_close(reactor.equilibria.map(|e| e.state), [[1, 10]], 1e-12);
+// A line of equilibria far from the origin, and a root at which the formula overflows, are not proved away.
+says(plane("y*(300 - x)", "-y"), "continuum");
+says(landscape(scalar("(x - 20)*(1 + exp(x/0.025))")), "overflow");
+// Edges that are close together for their box, or lie across the axes.
+assert(equilibria(scalar("sqrt(x*(1 - x))"), #{ within: [[-1, 1000]] }).map(|e| e.state[0]) == [1, 0]);
+assert_close(plane("-sqrt(x - y)", "0.3 - y").equilibria.map(|e| e.state), [[0.3, 0.3]], 1e-12);
+// The Sun and the Earth, with no box: five points, two of them close to a pole.
+let sun = "(px^2 + py^2)/2 + y*px - x*py - (1 - 3e-6)/sqrt((x + 3e-6)^2 + y^2) - 3e-6/sqrt((x - 1 + 3e-6)^2 + y^2)";
+let points = landscape(hamiltonian(#{ coords: ["x", "y"], energy: sun }));
+assert(points.is_complete && points.equilibria.len() == 5);
