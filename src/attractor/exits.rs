@@ -3,7 +3,7 @@
 use super::FateOptions;
 use crate::branch::Solution;
 use crate::flow::FlowOptions;
-use crate::local::{Descent, Equilibrium, Loading, feature_box, is_provable, sole_root, sorted};
+use crate::local::{Descent, Equilibrium, Loading, among_features, feature_box, is_provable, sole_root, sorted};
 use crate::numerics::vector::scaled_distance;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::{Task, par_map, warn};
@@ -137,6 +137,13 @@ impl Equilibrium {
                 let state = model.wrapped(&statics.state(point), &vec![0.0; model.dim()]);
                 sole_root(&statics, point, &[]).and_then(|_| model.rest_near(&state).ok())
             };
+            consider(
+                attempt("the search among the features", among_features(&unboxed))?
+                    .iter()
+                    .flatten()
+                    .filter_map(saddle)
+                    .collect(),
+            )?;
             for (round, loading) in (0..MOST_ROUNDS).zip(loading.iter().cycle()) {
                 let is_new =
                     consider(loading.ends(&loading.directions(round, true))?.iter().filter_map(saddle).collect())?;

@@ -21,7 +21,9 @@ pub use equilibrium::Equilibrium;
 pub(crate) use hopf::HopfForms;
 pub(crate) use index::principal_axes;
 pub use linear_theory::{Nondimensional, OrbitClass};
-pub(crate) use listing::{Doubt, Listing, anchor, feature_box, is_alone, is_provable, levels, sole_root, sorted};
+pub(crate) use listing::{
+    Doubt, Listing, among_features, anchor, feature_box, is_alone, is_provable, levels, sole_root, sorted,
+};
 pub(crate) use load_path::Loading;
 pub use normal_form::NormalForm;
 pub(crate) use root::off_the_edge;

@@ -280,6 +280,6 @@ fn shares_found(seeds: std::ops::Range<u64>) -> [f64; 2] {
 
 #[test]
 #[ignore = "takes a minute"]
-fn a_search_of_six_coordinates_finds_most_of_a_rugged_landscape() {
-    assert!(shares_found(0..120).iter().all(|&share| share > 0.9));
+fn a_search_of_six_coordinates_finds_nearly_all_of_a_rugged_landscape() {
+    assert!(shares_found(0..120).iter().all(|&share| share > 0.99));
 }

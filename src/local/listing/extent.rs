@@ -21,9 +21,19 @@ const RUNGS: i32 = 60;
 const NEGLIGIBLE: f64 = 1e-10;
 /// The box reaches this many widths beyond the planes.
 const WIDTHS: f64 = 2.0;
+/// Of a larger model only this many functions are looked at for landmarks.
+const MOST_LANDMARKS: usize = 512;
+
+pub struct Extent {
+    /// The box in which the features lie. It has no width along an axis for which the formulas give none.
+    pub sides: Vec<Interval>,
+    pub landmarks: Vec<Vec<f64>>,
+}
 
 /// The points x at which `gradient·x + offset` vanishes.
+#[derive(Clone)]
 struct Plane {
+    node: Id,
     gradient: Vec<f64>,
     offset: f64,
     /// Whether a nonlinear operation acts on it. The others place only what these leave open.
@@ -70,16 +80,16 @@ fn planes(statics: &Statics, order: &[Id], forms: &[Option<Vec<f64>>]) -> Vec<Pl
     wanted.dedup_by_key(|form| (form.0, form.1));
     let plane = |(id, level, is_strong): (Id, f64, bool)| {
         let form = forms[id].as_ref().filter(|form| max_abs(&form[..n]).is_normal() && form[n].is_finite())?;
-        Some(Plane { gradient: form[..n].to_vec(), offset: form[n] - level, is_strong })
+        Some(Plane { node: id, gradient: form[..n].to_vec(), offset: form[n] - level, is_strong })
     };
     wanted.into_iter().filter_map(plane).collect()
 }
 
-/// The point nearest to the planes, and the units in which that is measured.
-fn nearest_point(planes: &[Plane], n: usize) -> (Vec<f64>, Vec<f64>) {
-    // An axis that no plane tilts towards stays at the origin.
+/// The point nearest to the planes, and the units in which that is measured. What they leave open stays as in `from`.
+fn nearest_point(planes: &[Plane], from: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let n = from.len();
     let used: Vec<usize> = (0..n).filter(|&j| planes.iter().any(|plane| plane.gradient[j] != 0.0)).collect();
-    let (mut centre, mut units) = (vec![0.0; n], vec![1.0; n]);
+    let (mut centre, mut units) = (from.to_vec(), vec![1.0; n]);
     let mut matrix = DMatrix::from_fn(planes.len(), used.len(), |i, k| planes[i].gradient[used[k]]);
     let [rows, columns] = equilibrate(&mut matrix);
     used.iter().zip(&columns).for_each(|(&j, &unit)| units[j] = unit);
@@ -97,6 +107,35 @@ fn nearest_point(planes: &[Plane], n: usize) -> (Vec<f64>, Vec<f64>) {
         }
     }
     (centre, units)
+}
+
+/// The middle of each feature that several planes make together, as the squares in the exponent of a Gaussian do.
+fn landmarks(statics: &Statics, order: &[Id], planes: &[Plane], centre: &[f64]) -> Vec<Vec<f64>> {
+    let (graph, mut sets) = (&statics.graph, Vec::<Vec<usize>>::new());
+    let arguments = order.iter().filter_map(|&id| match graph.node(id) {
+        Node::Call(_, argument) => Some(argument),
+        Node::Pow(base, exponent) if graph.value(exponent).is_none_or(|power| power < 0.0 || power.fract() != 0.0) => {
+            Some(base)
+        }
+        _ => None,
+    });
+    for argument in arguments.take(MOST_LANDMARKS) {
+        // The forms that enter it whole, and not those that they are made of.
+        let (mut own, mut open) = (Vec::new(), vec![argument]);
+        let mut is_seen = vec![false; argument + 1];
+        while let Some(id) = open.pop() {
+            match planes.binary_search_by_key(&id, |plane| plane.node) {
+                _ if std::mem::replace(&mut is_seen[id], true) => {}
+                Ok(place) => own.extend(planes[place].is_strong.then_some(place)),
+                Err(_) => open.extend(graph.node(id).operands()),
+            }
+        }
+        own.sort_unstable();
+        sets.extend((own.len() > 1 && !sets.contains(&own)).then_some(own));
+    }
+    sets.iter()
+        .map(|set| nearest_point(&set.iter().map(|&k| planes[k].clone()).collect::<Vec<_>>(), centre).0)
+        .collect()
 }
 
 /// The distances along each axis at which the formulas show a feature.
@@ -165,12 +204,12 @@ impl Ladder<'_> {
     }
 }
 
-/// The box in which the features lie. It has no width along an axis for which the formulas give none.
-pub fn extent(statics: &Statics) -> Vec<Interval> {
+pub fn extent(statics: &Statics) -> Extent {
     let (graph, n, order) = (&statics.graph, statics.dim(), statics.graph.needed(&statics.nodes));
     let forms = linear_forms(statics, &order);
     let planes = planes(statics, &order, &forms);
-    let (centre, units) = nearest_point(&planes, n);
+    let (centre, units) = nearest_point(&planes, &vec![0.0; n]);
+    let landmarks = landmarks(statics, &order, &planes, &centre);
     let foot = |plane: &Plane, lengths: &[f64]| {
         let direction: Vec<f64> =
             plane.gradient.iter().zip(lengths).map(|(slope, length)| slope * length * length).collect();
@@ -179,7 +218,7 @@ pub fn extent(statics: &Statics) -> Vec<Interval> {
     let hull = |lengths: &[f64]| {
         let feet: Vec<Vec<f64>> =
             planes.iter().filter(|plane| plane.is_strong).map(|plane| foot(plane, lengths)).collect();
-        bounds(feet.iter().chain([&centre]).map(Vec::as_slice), n)
+        bounds(feet.iter().chain(&landmarks).chain([&centre]).map(Vec::as_slice), n)
     };
 
     let (mut arguments, mut terms) = (Vec::new(), Vec::new());
@@ -223,7 +262,7 @@ pub fn extent(statics: &Statics) -> Vec<Interval> {
         Some(width) => Interval::new(ranges[i][0] - WIDTHS * width, ranges[i][1] + WIDTHS * width),
         None => centre[i].into(),
     };
-    (0..n).map(feature).collect()
+    Extent { sides: (0..n).map(feature).collect(), landmarks }
 }
 
 #[cfg(test)]
@@ -235,7 +274,7 @@ mod tests {
     fn the_box_moves_with_the_origin_and_the_units() {
         let potential = "a = (x - 3e-5)/1e-10; b = (y + 7e8)/1e4; u = 0.8*a + 0.6*b; v = 0.8*b - 0.6*a; u^4/4 - u^2/2 + v^2 - exp(-v^2)";
         let extent = extent(&Model::mechanical(["x", "y"], potential).build().unwrap().statics().unwrap());
-        for (range, (centre, unit)) in extent.iter().zip([(3e-5, 1e-10), (-7e8, 1e4)]) {
+        for (range, (centre, unit)) in extent.sides.iter().zip([(3e-5, 1e-10), (-7e8, 1e4)]) {
             assert!((range.middle() - centre).abs() < 1e-3 * unit && (unit..20.0 * unit).contains(&range.radius()));
         }
     }

@@ -12,6 +12,7 @@ mod roots;
 mod search;
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +23,7 @@ use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use existence::is_unbounded;
 pub use existence::{is_alone, sole_root};
+use extent::Extent;
 pub use named::{Listing, anchor, levels, sorted};
 use prune::{Pruner, overlap};
 use roots::{BOX_SLACK, Obstacle, Roots};
@@ -90,14 +92,18 @@ struct Lister<'a> {
     is_cut_short: bool,
 }
 
+fn extent_of(model: &Model, statics: &Statics) -> Result<Arc<Extent>> {
+    model.derived(|| Ok(extent::extent(statics)))
+}
+
 fn holds(region: &[Interval], point: &[f64]) -> bool {
     region.iter().zip(point).all(|(side, &x)| side.contains(x))
 }
 
 impl<'a> Lister<'a> {
-    fn new(model: &'a Model, statics: &'a Statics) -> Self {
+    fn new(model: &'a Model, statics: &'a Statics) -> Result<Self> {
         let within = model.within().unwrap_or_default();
-        let features = if within.len() < statics.dim() { extent::extent(statics) } else { Vec::new() };
+        let features = if within.len() < statics.dim() { extent_of(model, statics)?.sides.clone() } else { Vec::new() };
         let is_angle = |i: usize| model.angles().contains(&i);
         let side = |i: usize| match within.get(i) {
             Some(&ends) => ends.into(),
@@ -112,7 +118,7 @@ impl<'a> Lister<'a> {
             is_cut_short: false,
         };
         lister.roots.sizes = lister.region().iter().map(|side| side.radius()).collect();
-        lister
+        Ok(lister)
     }
 
     /// The box, which holds all that is found.
@@ -145,6 +151,10 @@ impl<'a> Lister<'a> {
     fn search(&mut self, hints: &[Vec<Interval>]) -> Result<()> {
         if !self.is_searched || !hints.is_empty() {
             let region = self.region();
+            if !self.is_searched {
+                let extent = extent_of(self.roots.model, self.roots.statics)?;
+                search::among_landmarks(&mut self.roots, &extent.landmarks)?;
+            }
             self.is_cut_short = !search::search(&mut self.roots, &region, hints)?;
         }
         self.is_searched = true;
@@ -206,7 +216,9 @@ impl<'a> Lister<'a> {
     fn prove_beyond(&mut self, pruner: &mut Pruner) -> Result<f64> {
         let (known, limit, mut reach) = (self.roots.found.len(), 2 * pruner.work + FIRST_EFFORT, 1.0);
         while reach < SHELLS.1 && self.is_free[..self.roots.model.positions()].contains(&true) {
-            let shell = self.shell(reach * SHELLS.0);
+            // The first is thin, since what lies just beyond the box matters most.
+            let next = if reach == 1.0 { 2.0 } else { SHELLS.0.powf(reach.log(SHELLS.0).round() + 1.0) };
+            let shell = self.shell(next);
             self.prune(pruner, &shell, limit.min(self.effort()).saturating_sub(pruner.work))?;
             if self.roots.found.len() > known {
                 break;
@@ -214,7 +226,7 @@ impl<'a> Lister<'a> {
                 self.search(&[])?;
                 break;
             }
-            reach *= SHELLS.0;
+            reach = next;
         }
         if reach >= SHELLS.1 {
             // The formulas may have given a width that is far too small, and what effort is left goes on that chance.
@@ -263,8 +275,15 @@ pub fn is_provable(model: &Model) -> Result<bool> {
 
 /// The box in which a model's features lie, with no search for its equilibria.
 pub fn feature_box(model: &Model) -> Result<Vec<Interval>> {
-    struct Features(Vec<Interval>);
-    Ok(model.derived(|| Ok(Features(Lister::new(model, &*model.statics()?).region())))?.0.clone())
+    Ok(Lister::new(model, &*model.statics()?)?.region())
+}
+
+/// The equilibria in and next to the narrow features of a model, which no path from afar is likely to meet.
+pub fn among_features(model: &Model) -> Result<Vec<Vec<f64>>> {
+    let statics = model.statics()?;
+    let mut lister = Lister::new(model, &statics)?;
+    search::among_landmarks(&mut lister.roots, &extent_of(model, &statics)?.landmarks)?;
+    Ok(lister.roots.found.into_iter().map(|root| root.point).collect())
 }
 
 /// The state of each equilibrium, and what is known of there being no other.
@@ -276,7 +295,7 @@ fn list(model: &Model) -> Result<(Vec<Vec<f64>>, Coverage)> {
         let name = &model.states()[idle];
         return Err(Error::unsupported(format!("nothing depends on `{name}`, so no equilibrium is isolated")));
     }
-    let mut lister = Lister::new(model, &statics);
+    let mut lister = Lister::new(model, &statics)?;
     let (doubt, reach) = if is_provable(model)? {
         lister.prove()?
     } else {

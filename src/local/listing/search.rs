@@ -8,7 +8,7 @@ use crate::local::load_path::Loading;
 use crate::local::root::newton;
 use crate::numerics::interval::Interval;
 use crate::numerics::sampling::Halton;
-use crate::numerics::vector::{lerp, max_abs, sub};
+use crate::numerics::vector::{lerp, max_abs, scaled, sub};
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
 
@@ -18,6 +18,8 @@ const MOST_ROUNDS: usize = 12;
 const HALF_DECADES: i32 = 24;
 /// Starts in the box, for each of up to 8 coordinates. Fewer miss small basins; the time grows in proportion.
 const STARTS_PER_COORDINATE: usize = 96;
+/// Starts round the middle of a feature, which has a few equilibria at most.
+const STARTS_PER_LANDMARK: usize = 40;
 /// A run that leaves this many times its region is left to the starts of a larger size.
 const STRAYED: f64 = 4.0;
 /// A step covers at most this part of the region, so that a start finds a root near itself.
@@ -43,8 +45,7 @@ struct Search<'a, 'b> {
 
 /// Adds what can be found in and round a box, and from some hints. Says whether it came to an end before its effort did.
 pub fn search(roots: &mut Roots, region: &[Interval], hints: &[Vec<Interval>]) -> Result<bool> {
-    let (dim, statics) = (roots.model.positions(), roots.statics);
-    let most = EFFORT / (statics.jacobian.cost() + statics.dim().pow(3) / 3 + 200);
+    let dim = roots.model.positions();
     let mut search = Search { roots, dim, points: Halton::new(2 * dim, 0), drawn: 0, tried: 0 };
     let mut starts = search.first_starts(&region[..dim]);
     starts.extend(hints.iter().map(|cell| {
@@ -56,7 +57,7 @@ pub fn search(roots: &mut Roots, region: &[Interval], hints: &[Vec<Interval>]) -
     for _ in 0..MOST_ROUNDS {
         let known = search.roots.found.len();
         for index in explored..known {
-            if search.tried > most {
+            if search.tried > search.most_starts() {
                 return Ok(false);
             }
             let starts = search.starts_around(index);
@@ -69,7 +70,26 @@ pub fn search(roots: &mut Roots, region: &[Interval], hints: &[Vec<Interval>]) -
     Ok(explored == search.roots.found.len())
 }
 
+/// Adds what Newton's method finds round each landmark, at ever smaller distances, and the neighbours of that.
+pub fn among_landmarks(roots: &mut Roots, landmarks: &[Vec<f64>]) -> Result<()> {
+    let (dim, known) = (roots.model.positions(), roots.found.len());
+    let mut search = Search { roots, dim, points: Halton::new(2 * dim, 1), drawn: 0, tried: 0 };
+    let most = search.most_starts() / 10;
+    for landmark in landmarks {
+        let reach = |k: usize| scaled(&search.roots.sizes[..dim], 0.3f64.powi(1 + k as i32 % 5));
+        let reaches: Vec<Vec<f64>> = (0..STARTS_PER_LANDMARK).map(reach).take_while(|_| search.tried < most).collect();
+        let starts = reaches.iter().map(|reach| search.draw(&landmark[..dim], reach, 0.0)).collect();
+        search.run(starts)?;
+    }
+    (known..search.roots.found.len())
+        .try_for_each(|index| if search.tried < 2 * most { search.load(index) } else { Ok(()) })
+}
+
 impl Search<'_, '_> {
+    fn most_starts(&self) -> usize {
+        EFFORT / (self.roots.statics.jacobian.cost() + self.roots.statics.dim().pow(3) / 3 + 200)
+    }
+
     /// A start within `reach` of `centre`. With `decades`, each component shrinks by its own power of ten.
     fn draw(&mut self, centre: &[f64], reach: &[f64], decades: f64) -> Start {
         self.drawn += 1;
