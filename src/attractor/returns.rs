@@ -35,6 +35,7 @@ struct Passes<'a> {
     planes: Option<Crossing<'a>>,
     passes: Vec<Event>,
     ranges: Vec<Interval>,
+    steps_left: f64,
 }
 
 impl EventHandler for Passes<'_> {
@@ -43,7 +44,8 @@ impl EventHandler for Passes<'_> {
         thetas.extend(std::iter::from_fn(|| self.strobe.as_mut()?.next_within(step, 1.0)));
         self.passes.extend(thetas.into_iter().map(|theta| (step.time(theta), step.state(theta))));
         self.ranges.iter_mut().enumerate().for_each(|(i, range)| *range = range.hull(step.end_component(i).into()));
-        None
+        self.steps_left -= 1.0;
+        (self.steps_left < 0.0).then_some(1.0)
     }
 }
 
@@ -58,8 +60,14 @@ fn planes_through(setting: &Setting, state: &[f64]) -> Planes {
     Planes { first: plane(across, None), others: model.angles().iter().map(turning).collect() }
 }
 
-/// Those of some orbits that nearly repeat within a time, the closest first.
-pub fn returning(setting: &Setting, integrator: &Integrator, starts: Vec<Event>, time: f64) -> Result<Vec<Return>> {
+/// Those of some orbits that nearly repeat within a time, the closest first. `pace` is the most steps in a unit of time.
+pub fn returning(
+    setting: &Setting,
+    integrator: &Integrator,
+    starts: Vec<Event>,
+    time: f64,
+    pace: f64,
+) -> Result<Vec<Return>> {
     let model = &setting.run.model;
     let planes: Vec<_> =
         starts.iter().map(|start| setting.period.is_none().then(|| planes_through(setting, &start.1))).collect();
@@ -67,7 +75,8 @@ pub fn returning(setting: &Setting, integrator: &Integrator, starts: Vec<Event>,
         let (strobe, planes) =
             (setting.period.map(|period| Strobe::new(period, period)), planes.as_ref().map(Crossing::new));
         let ranges = state.iter().map(|&x| x.into()).collect();
-        Shot::new(state.clone(), time, Passes { strobe, planes, passes: Vec::new(), ranges }).starting_at(*start)
+        Shot::new(state.clone(), time, Passes { strobe, planes, passes: Vec::new(), ranges, steps_left: pace * time })
+            .starting_at(*start)
     });
     let best = |(shot, start): (Shot<Passes>, &Event)| {
         let own = |i: usize| {

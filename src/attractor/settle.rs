@@ -35,6 +35,8 @@ const MOST_FAILURES: usize = 8;
 const LONGEST_GUESS: f64 = 33.0;
 /// The orbits that survey a model, so that all questions give its cycles the same numbers.
 const SURVEYED: usize = 256;
+/// The tolerance of orbits that only serve to find attractors. It is far below the size of any trap.
+const SCOUT_TOL: f64 = 1e-8;
 /// An orbit has stopped running down when a stage lowers its energy by less than this many roundings.
 const RUN_DOWN: f64 = 1e6;
 
@@ -172,7 +174,8 @@ impl<'a> Settler<'a> {
         let asked = asked.into_iter().step_by(if is_last { 1 } else { FEWER_ASKED.min(stride) }).collect();
         let mut failures =
             if is_last { MOST_FAILURES } else { open.len().div_ceil(ORBITS_PER_FAILURE).min(MOST_FAILURES) };
-        for guess in returning(setting, &self.integrator, asked, look)? {
+        let pace = if self.is_scouting { self.known.scout_pace() } else { f64::INFINITY };
+        for guess in returning(setting, &self.integrator, asked, look, pace)? {
             // One beside a known cycle is likely to be caught by it, if there is time.
             if failures > 0 && !self.known.is_beside_a_cycle(&guess, is_last) {
                 let cycle = attempt("a periodic attractor", guess::cycle(&self.known, &guess))?.flatten();
@@ -205,9 +208,10 @@ impl<'a> Settler<'a> {
         let setting = self.known.setting;
         let mut ends = vec![End { verdict: Verdict::Open, time: start }; starts.len()];
         let end = starts.first().map_or(start, |first| first.0 + setting.lead(first.0)) + setting.wait;
+        let own = std::mem::replace(&mut self.integrator, Integrator::new(self.model, SCOUT_TOL)?.with_sliding());
         self.is_scouting = true;
         let followed = self.follow(starts.into_iter().enumerate().collect(), [start, end], &mut ends);
-        self.is_scouting = false;
+        (self.integrator, self.is_scouting) = (own, false);
         attempt("the search for attractors", followed).map(|_| ends)
     }
 

@@ -15,7 +15,7 @@ use crate::numerics::vector::{along, largest_index, norm};
 use crate::support::error::Result;
 
 /// The tolerance of the orbits that test a trap, far below the margins that they are judged by.
-const TOL: f64 = 1e-10;
+const TOL: f64 = 1e-9;
 /// r is the spectral radius to this power. Nearer to 1 the norm is rounder for a focus, and thinner for a node.
 const RATE_MARGIN: f64 = 0.9;
 /// And at least this, which costs nothing where the flow contracts far faster.
@@ -24,6 +24,8 @@ const LEAST_RATE: f64 = 0.3;
 const DOUBLINGS: usize = 14;
 /// Directions in which the rim is tested, for each state.
 const DIRECTIONS_PER_STATE: usize = 24;
+/// The first batch of those, which with both shells fills the lanes.
+const FIRST_TESTED: usize = 4;
 /// The parts of the radius at which they are tested.
 const SHELLS: [f64; 2] = [1.0, 0.6];
 /// A few directions are also tested at each power of this, so that a feature far smaller than the model's supposed size,
@@ -203,31 +205,29 @@ impl Return<'_> {
         };
         let directions =
             Halton::directions(dim, 5, DIRECTIONS_PER_STATE * (dim - usize::from(self.rates.is_some())).max(1));
-        let offsets: Vec<_> = directions.iter().map(|direction| times(&axes, direction)).collect();
+        let mut offsets: Vec<_> = directions.iter().map(|direction| times(&axes, direction)).collect();
         let section = self.across().map(|i| model.section(&model.states()[i], self.centre[i])).transpose()?;
         let mut trap = Trap { centre: self.centre.clone(), factor, section: section.map(|section| section.height()) };
         let integrator = Integrator::new(model, TOL)?.with_sliding();
+        let limits = (0.5 * (1.0 + rate), STEP_ALLOWANCE * (points + 1) * self.laps.1 as usize);
         for _ in 0..SHRINKAGE.1 {
-            // A few orbits reject most radii that are too large, at a part of the cost.
-            let shrinks = |shells: &[f64], count: usize| {
-                self.shrinks(
-                    &integrator,
-                    &trap,
-                    shells,
-                    &offsets[..count],
-                    (0.5 * (1.0 + rate), STEP_ALLOWANCE * (points + 1) * self.laps.1 as usize),
-                )
-            };
+            let shrinks =
+                |shells: &[f64], offsets: &[Vec<f64>]| self.shrinks(&integrator, &trap, shells, offsets, limits);
+            let axes = trap.factor.clone().try_inverse().unwrap_or(DMatrix::zeros(dim, dim));
+            let mut is_sound = (self.is_alone)(&axes.row_iter().map(|row| row.norm()).collect::<Vec<_>>())?;
+            // A few orbits reject most radii that are too large, and those that have done so are tried first the next time.
+            let mut tested = 0;
+            while is_sound && tested < offsets.len() {
+                let batch =
+                    tested..(tested + if tested == 0 { FIRST_TESTED } else { 4 * FIRST_TESTED }).min(offsets.len());
+                is_sound = shrinks(&SHELLS, &offsets[batch.clone()])?;
+                tested = batch.end;
+                offsets.rotate_left(if is_sound { 0 } else { batch.start });
+            }
             let least = INNER_SHELLS.1 * norm(&times(&trap.factor, &self.centre));
             let inner: Vec<f64> =
                 (1..=INNER_SHELLS.2).map(|k| INNER_SHELLS.0.powi(k)).take_while(|&shell| shell > least).collect();
-            let axes = trap.factor.clone().try_inverse().unwrap_or(DMatrix::zeros(dim, dim));
-            let radii: Vec<f64> = axes.row_iter().map(|row| row.norm()).collect();
-            if (self.is_alone)(&radii)?
-                && shrinks(&SHELLS, 4)?
-                && shrinks(&SHELLS, offsets.len())?
-                && shrinks(&inner, 4)?
-            {
+            if is_sound && shrinks(&inner, &offsets[..FIRST_TESTED])? {
                 return Ok(Some(Trap { factor: trap.factor / SAFETY, ..trap }));
             }
             trap.factor /= SHRINKAGE.0;

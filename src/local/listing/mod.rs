@@ -148,16 +148,16 @@ impl<'a> Lister<'a> {
         self.region().into_iter().enumerate().map(side).collect()
     }
 
-    fn search(&mut self, hints: &[Vec<Interval>]) -> Result<()> {
+    fn search(&mut self, is_cleared: bool, hints: &[Vec<Interval>]) -> Result<()> {
         if !self.is_searched || !hints.is_empty() {
             let region = self.region();
-            if !self.is_searched {
+            if !self.is_searched && !is_cleared {
                 let extent = extent_of(self.roots.model, self.roots.statics)?;
                 search::among_landmarks(&mut self.roots, &extent.landmarks)?;
             }
-            self.is_cut_short = !search::search(&mut self.roots, &region, hints)?;
+            self.is_cut_short = !search::search(&mut self.roots, &region, is_cleared, hints)?;
         }
-        self.is_searched = true;
+        self.is_searched |= !is_cleared;
         Ok(())
     }
 
@@ -190,11 +190,11 @@ impl<'a> Lister<'a> {
 
     /// Proves the list in the box, or says why not.
     fn prove_box(&mut self, pruner: &mut Pruner, task: &Task) -> Result<Option<Doubt>> {
-        let (limit, effort) = (pruner.work + FIRST_EFFORT, self.effort());
+        let (limit, effort) = (pruner.work + self.effort() / 20, self.effort());
         while pruner.is_open_in(&self.shell(1.0)) && pruner.work < effort {
             // A continuum or a degenerate root would take all the effort, and the search shows one at a part of the cost.
             if pruner.work >= limit {
-                self.search(&[])?;
+                self.search(false, &[])?;
                 if self.doubt_in(&self.shell(1.0)).or(self.degenerate()).is_some() && pruner.work >= effort / 10 {
                     break;
                 }
@@ -206,6 +206,7 @@ impl<'a> Lister<'a> {
         let open: Vec<_> = pruner.open.iter().filter(|cell| overlap(*cell, &region)).collect();
         if !open.is_empty() {
             self.search(
+                false,
                 &open.iter().step_by(open.len().div_ceil(MOST_HINTS)).map(|cell| cell.to_vec()).collect::<Vec<_>>(),
             )?;
         }
@@ -223,7 +224,7 @@ impl<'a> Lister<'a> {
             if self.roots.found.len() > known {
                 break;
             } else if pruner.is_open_in(&shell) || self.doubt_in(&shell).is_some() {
-                self.search(&[])?;
+                self.search(true, &[])?;
                 break;
             }
             reach = next;
@@ -247,7 +248,7 @@ impl<'a> Lister<'a> {
         loop {
             self.roots.sizes = self.region().iter().map(|side| side.radius()).collect();
             if let Some(doubt) = self.prove_box(&mut pruner, &task)? {
-                self.search(&[])?;
+                self.search(false, &[])?;
                 return Ok((Some(doubt), 1.0));
             }
             let (known, reach) = (self.roots.found.len(), self.prove_beyond(&mut pruner)?);
@@ -299,7 +300,7 @@ fn list(model: &Model) -> Result<(Vec<Vec<f64>>, Coverage)> {
     let (doubt, reach) = if is_provable(model)? {
         lister.prove()?
     } else {
-        lister.search(&[])?;
+        lister.search(false, &[])?;
         let flat = lister.doubt_in(&lister.shell(1.0));
         (flat.or(Some(Doubt::TooLarge)), 1.0)
     };

@@ -43,17 +43,17 @@ struct Search<'a, 'b> {
     tried: usize,
 }
 
-/// Adds what can be found in and round a box, and from some hints. Says whether it came to an end before its effort did.
-pub fn search(roots: &mut Roots, region: &[Interval], hints: &[Vec<Interval>]) -> Result<bool> {
+/// Adds what can be found in and round a box, and from some hints, or only round it if it `is_cleared`. Says whether it came to an end before its effort did.
+pub fn search(roots: &mut Roots, region: &[Interval], is_cleared: bool, hints: &[Vec<Interval>]) -> Result<bool> {
     let dim = roots.model.positions();
     let mut search = Search { roots, dim, points: Halton::new(2 * dim, 0), drawn: 0, tried: 0 };
-    let mut starts = search.first_starts(&region[..dim]);
+    let mut starts = search.first_starts(&region[..dim], is_cleared);
     starts.extend(hints.iter().map(|cell| {
         let middle: Vec<f64> = cell[..dim].iter().map(|side| side.middle()).collect();
         Start { position: middle.clone(), centre: middle, reach: search.roots.sizes[..dim].to_vec() }
     }));
+    let mut explored = if is_cleared { search.roots.found.len() } else { 0 };
     search.run(starts)?;
-    let mut explored = 0;
     for _ in 0..MOST_ROUNDS {
         let known = search.roots.found.len();
         for index in explored..known {
@@ -99,14 +99,15 @@ impl Search<'_, '_> {
         Start { position: (0..self.dim).map(|i| centre[i] + offset(i)).collect(), centre: centre.to_vec(), reach }
     }
 
-    fn first_starts(&mut self, region: &[Interval]) -> Vec<Start> {
+    fn first_starts(&mut self, region: &[Interval], is_cleared: bool) -> Vec<Start> {
         let (centre, reach): (Vec<f64>, Vec<f64>) = region.iter().map(|side| (side.middle(), side.radius())).unzip();
         let count = self.dim.min(8);
-        let mut starts: Vec<Start> = (0..STARTS_PER_COORDINATE * count)
+        let mut starts: Vec<Start> = (0..if is_cleared { 0 } else { STARTS_PER_COORDINATE * count })
             .map(|i| self.draw(&centre, &reach, if i % 3 == 2 { 3.0 } else { 0.0 }))
             .collect();
-        for half_decade in
-            (-HALF_DECADES..=HALF_DECADES).filter(|_| self.roots.model.within().is_none()).collect::<Vec<_>>()
+        for half_decade in (if is_cleared { 1 } else { -HALF_DECADES }..=HALF_DECADES)
+            .filter(|_| self.roots.model.within().is_none())
+            .collect::<Vec<_>>()
         {
             let reach: Vec<f64> = reach.iter().map(|own| own * 10f64.powf(0.5 * f64::from(half_decade))).collect();
             let count = count * if half_decade.abs() <= 4 { 8 } else { 1 };
