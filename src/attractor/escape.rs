@@ -191,6 +191,12 @@ impl<'a> Escape<'a> {
         if rest.is_some_and(|rest| is_slowing || (rest.state()[axis] - to[axis]) / way[axis] > 1.0) {
             return Ok(false);
         }
+        if !model.has_energy() {
+            // With no potential to look ahead in, it must keep its pace where no equilibrium can lie.
+            let is_clear = !model.is_autonomous()
+                || self.setting.everywhere.as_ref().is_some_and(|listing| listing.coverage.doubt.is_none());
+            return Ok(is_clear && !is_slowing);
+        }
         let is_stuck = way[axis] == 0.0 && model.switch_at(to)?.is_some();
         Ok(!is_stuck && !self.is_walled_in(to))
     }

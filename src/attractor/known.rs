@@ -21,8 +21,8 @@ const LEAST_DECAY: f64 = 1e-6;
 /// A trap is tested over the time in which offsets halve, but over at most this many laps, after which the twist of a
 /// lightly damped oscillator would only shrink it.
 const MOST_LAPS: f64 = 64.0;
-/// An orbit on a cycle takes about one step for each interval of its mesh, and a transient a few times that.
-const STEPS_PER_INTERVAL: f64 = 10.0;
+/// An orbit on a cycle takes a step for every few intervals of its mesh, so this leaves room for far faster transients.
+const STEPS_PER_INTERVAL: f64 = 2.0;
 
 /// The places from which orbits are known to reach an attractor.
 #[derive(Default)]
@@ -164,10 +164,10 @@ impl<'a> Known<'a> {
         })
     }
 
-    /// The steps in a unit of time that show an orbit to be far from any motion like that of the known cycles.
+    /// The steps in a unit of time that show an orbit to be far from any motion like that of the known limit cycles.
     pub fn scout_pace(&self) -> f64 {
         let pace = |known: &Attractor| match &known.solution {
-            Solution::PeriodicOrbit(orbit) => {
+            Solution::PeriodicOrbit(orbit) if orbit.periods().is_none() => {
                 Some(STEPS_PER_INTERVAL * orbit.spline.intervals() as f64 / orbit.period())
             }
             _ => None,
@@ -218,7 +218,10 @@ impl<'a> Known<'a> {
             is_alone: &is_alone,
         };
         let maps = match solution {
-            Solution::Equilibrium(point) => vec![at(point.state().to_vec(), halving.min(setting.wait), None)],
+            Solution::Equilibrium(point) => {
+                let fastest = point.eigenvalues().iter().map(|rate| norm(rate)).fold(0.0, f64::max);
+                vec![at(point.state().to_vec(), halving.min(MOST_LAPS * std::f64::consts::TAU / fastest), None)]
+            }
             Solution::PeriodicOrbit(orbit) if orbit.periods().is_some() => {
                 phases(orbit).into_iter().map(|centre| at(centre, orbit.period(), None)).collect()
             }

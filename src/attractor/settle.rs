@@ -15,8 +15,8 @@ use crate::flow::{Integrator, Outcome, Shot, USUAL_TOL};
 use crate::model::Model;
 use crate::support::check;
 use crate::support::error::{Result, attempt};
-use crate::support::monitor::{Task, par_map};
-use crate::support::text::number;
+use crate::support::monitor::{Task, par_map, warn};
+use crate::support::text::{counted, number};
 
 /// Orbits that are held with their event handlers at once, and after which progress is shown.
 const BLOCK: usize = 1 << 13;
@@ -245,13 +245,15 @@ impl<'a> Settler<'a> {
     fn answer(&mut self, question: &Question, mut indices: Vec<usize>, span: [f64; 2], ends: &mut [End]) -> Result<()> {
         let (setting, [start, end]) = (self.known.setting, span);
         let is_short = end < start + setting.lead(start) + setting.wait;
+        let is_first = indices.first() == Some(&0);
         let open = loop {
             let starts =
                 indices.iter().map(|&index| Ok((index, (start, (question.state)(index)?)))).collect::<Result<_>>()?;
             let (open, has_news) = self.follow(starts, span, ends)?;
             let known = self.known.attractors.len();
-            if is_short && setting.settles() {
+            if is_short && setting.settles() && is_first {
                 // Over a short time no orbit may get near enough to show an attractor whose trap it has entered.
+                // The first block is a sample of them all.
                 let late = open.iter().step_by(open.len().div_ceil(ASKED).max(1)).map(|orbit| orbit.1.clone());
                 self.explore(late.collect(), start)?;
             }
@@ -320,6 +322,13 @@ impl Model {
             task.reached((block + 1) as f64 / blocks as f64);
         }
 
+        let lost = ends.iter().filter(|end| end.verdict == Verdict::Lost).count();
+        if lost > 0 && options.stop.is_none() {
+            let orbits = counted(lost, "orbit");
+            warn(format!(
+                "{orbits} could not be followed, as at a pole; that counts as \"undecided\", and with a `stop` before it as \"escapes\""
+            ));
+        }
         let known = settler.known;
         let is_reached = |&index: &usize| ends.iter().any(|end| end.verdict == Verdict::Caught(index as u32));
         let reached: Vec<usize> = (0..known.attractors.len()).filter(is_reached).collect();

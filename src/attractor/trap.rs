@@ -21,7 +21,7 @@ const RATE_MARGIN: f64 = 0.9;
 /// And at least this, which costs nothing where the flow contracts far faster.
 const LEAST_RATE: f64 = 0.3;
 /// Each doubling of the sum squares what is left of it.
-const DOUBLINGS: usize = 14;
+const DOUBLINGS: usize = 40;
 /// Directions in which the rim is tested, for each state.
 const DIRECTIONS_PER_STATE: usize = 24;
 /// The first batch of those, which with both shells fills the lanes.
@@ -38,7 +38,7 @@ const SAFETY: f64 = 0.8;
 /// An orbit from the section of a cycle returns within this part of a period of the cycle's own time.
 const RETURN_WINDOW: f64 = 0.4;
 /// An orbit that takes this many steps for each point of the attractor's own has strayed to where the model is stiff.
-const STEP_ALLOWANCE: usize = 16;
+const STEP_ALLOWANCE: usize = 4;
 
 /// The states x with |factor·(x − centre)| below 1.
 #[derive(Clone)]
@@ -138,7 +138,7 @@ impl Return<'_> {
         let small = exponent / squarings.exp2();
         let change =
             (0..squarings as usize).fold(&small + &small * &small * 0.5, |change, _| &change * 2.0 + &change * &change);
-        Ok((change + DMatrix::identity(dim, dim), 4 * fastest as usize))
+        Ok((change + DMatrix::identity(dim, dim), 4 + fastest as usize))
     }
 
     /// The norm's upper triangular factor, for a ball of one scale, the factor by which the linear map shrinks it, and the
@@ -209,6 +209,13 @@ impl Return<'_> {
         let section = self.across().map(|i| model.section(&model.states()[i], self.centre[i])).transpose()?;
         let mut trap = Trap { centre: self.centre.clone(), factor, section: section.map(|section| section.height()) };
         let integrator = Integrator::new(model, TOL)?.with_sliding();
+        // Within these distances the errors of an orbit, or the field's own rounding, would hide that it contracts.
+        let rounding = model.field_tape().eval_with_error(&[&self.centre[..], &[0.0]].concat());
+        let blur = |(x, rate_of): (&f64, (f64, f64))| {
+            (INNER_SHELLS.1 * x.abs())
+                .max((TOL * x.abs() + rate_of.1.max(0.0) * self.laps.0 / INNER_SHELLS.1) / (1.0 - rate))
+        };
+        let blur: Vec<f64> = self.centre.iter().zip(rounding).map(blur).collect();
         let limits = (0.5 * (1.0 + rate), STEP_ALLOWANCE * (points + 1) * self.laps.1 as usize);
         for _ in 0..SHRINKAGE.1 {
             let shrinks =
@@ -224,7 +231,7 @@ impl Return<'_> {
                 tested = batch.end;
                 offsets.rotate_left(if is_sound { 0 } else { batch.start });
             }
-            let least = INNER_SHELLS.1 * norm(&times(&trap.factor, &self.centre));
+            let least = norm(&times(&trap.factor.abs(), &blur));
             let inner: Vec<f64> =
                 (1..=INNER_SHELLS.2).map(|k| INNER_SHELLS.0.powi(k)).take_while(|&shell| shell > least).collect();
             if is_sound && shrinks(&inner, &offsets[..FIRST_TESTED])? {

@@ -94,7 +94,7 @@ impl PeriodicOrbit {
 
 impl Trajectory {
     /// The number of periods after which the end repeats best, with the gap in the trajectory's own size.
-    pub(crate) fn best_return(&self, period: f64) -> Result<(usize, f64)> {
+    fn best_return(&self, period: f64) -> Result<(usize, f64)> {
         let (model, end, last) = (self.model(), self.end(), self.times()[0] + self.duration());
         let count = ((self.duration().abs() / period + CLOSED) as usize).min(MOST_PERIODS);
         let earlier =

@@ -169,11 +169,15 @@ impl Ladder<'_> {
         for sign in [-1.0, 1.0] {
             let count = (self.parts.eval(self.centre).len() + self.arguments) / 2;
             let (mut earlier, mut found) = (vec![f64::NAN; count], vec![None; count]);
+            let mut first = vec![None; self.arguments];
             for (distance, values) in self.climb(self.parts, axis, sign, least) {
                 let (arguments, terms) = values.split_at(self.arguments);
                 for (k, &value) in arguments.iter().enumerate() {
-                    earlier[k] = if earlier[k].is_finite() { earlier[k] } else { value };
-                    found[k] = found[k].or(((value - earlier[k]).abs() >= 1.0).then_some(distance));
+                    // An argument may also start at a pole, as 1/T does, and then has its width where it settles.
+                    let change = (value - std::mem::replace(&mut earlier[k], value)).abs();
+                    let is_fast = (!change.is_nan()).then_some(change >= 1.0 - 1.0 / RATIO);
+                    first[k] = first[k].or(is_fast);
+                    found[k] = found[k].or((is_fast.is_some() && is_fast != first[k]).then_some(distance));
                 }
                 for (k, pair) in (self.arguments..).zip(terms.chunks(2)) {
                     // Terms of like size may change places by rounding alone.

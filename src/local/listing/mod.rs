@@ -290,20 +290,19 @@ pub fn among_features(model: &Model) -> Result<Vec<Vec<f64>>> {
 /// The state of each equilibrium, and what is known of there being no other.
 fn list(model: &Model) -> Result<(Vec<Vec<f64>>, Coverage)> {
     let ((graph, field), statics) = (model.field_graph(), model.statics()?);
-    if let Some(idle) = (0..model.dim()).find(|&state| !graph.depends_on(field, |index| index == state))
-        && statics.nodes.iter().all(|&rate| statics.graph.value(rate).is_none_or(|rate| rate == 0.0))
-    {
-        let name = &model.states()[idle];
+    let idle = (0..model.dim()).find(|&state| !graph.depends_on(field, |index| index == state));
+    let mut lister = Lister::new(model, &statics)?;
+    let (doubt, reach) = match is_provable(model)? {
+        true => lister.prove()?,
+        false if idle.is_some() => (Some(Doubt::TooLarge), 1.0),
+        false => {
+            lister.search(false, &[])?;
+            (lister.doubt_in(&lister.shell(1.0)).or(Some(Doubt::TooLarge)), 1.0)
+        }
+    };
+    if let Some(name) = idle.filter(|_| doubt.is_some()).map(|idle| &model.states()[idle]) {
         return Err(Error::unsupported(format!("nothing depends on `{name}`, so no equilibrium is isolated")));
     }
-    let mut lister = Lister::new(model, &statics)?;
-    let (doubt, reach) = if is_provable(model)? {
-        lister.prove()?
-    } else {
-        lister.search(false, &[])?;
-        let flat = lister.doubt_in(&lister.shell(1.0));
-        (flat.or(Some(Doubt::TooLarge)), 1.0)
-    };
     let (region, roots, positions) = (lister.region(), &lister.roots, model.positions());
     let inside = roots
         .singular

@@ -110,8 +110,18 @@ impl Search<'_, '_> {
             .collect::<Vec<_>>()
         {
             let reach: Vec<f64> = reach.iter().map(|own| own * 10f64.powf(0.5 * f64::from(half_decade))).collect();
-            let count = count * if half_decade.abs() <= 4 { 8 } else { 1 };
+            let count = count * if half_decade.abs() <= 4 && !is_cleared { 8 } else { 1 };
             starts.extend((0..count).map(|i| self.draw(&centre, &reach, if i % 4 == 3 { 7.0 } else { 0.0 })));
+        }
+        // The formulas can mislead, and many models are typed near the origin in like units.
+        for half_decade in
+            (-HALF_DECADES..=HALF_DECADES).filter(|_| self.roots.model.within().is_none()).collect::<Vec<_>>()
+        {
+            let (origin, reach) = (vec![0.0; self.dim], vec![10f64.powf(0.5 * f64::from(half_decade)); self.dim]);
+            starts.extend(
+                (0..if is_cleared { 2 } else { 8 })
+                    .map(|i| self.draw(&origin, &reach, if i % 2 == 1 { 7.0 } else { 0.0 })),
+            );
         }
         starts.push(Start { position: centre.clone(), centre, reach });
         starts
