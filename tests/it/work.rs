@@ -30,6 +30,25 @@ fn the_work_of_the_benchmarked_cases_is_as_recorded() {
             &BoundaryOptions::default().tol(1e-2),
         )
     };
+    let rates = [
+        "8 - 120*m^3*h*(v - 50) - 36*n^4*(v + 77) - 0.3*(v + 54.4)",
+        "0.07*exp(-(v + 65)/20)*(1 - h) - h/(1 + exp(-(v + 35)/10))",
+        "0.01*(v + 55)/(1 - exp(-(v + 55)/10))*(1 - n) - 0.125*exp(-(v + 65)/80)*n",
+        "0.1*(v + 40)/(1 - exp(-(v + 40)/10))*(1 - m) - 4*exp(-(v + 65)/18)*m",
+    ];
+    let neuron = Model::ode(["v", "h", "n", "m"], rates).build().unwrap();
+    let nine = BasinOptions::default()
+        .axes(vec!["v".into(), "n".into()])
+        .at(vec![0.0, 0.45, 0.0, 0.08])
+        .limits(vec![[-71.0, -41.0], [0.3, 0.5]])
+        .resolution(3);
+    let magnet = |x: &str, y: &str| format!(" - 1/sqrt((x - {x})^2 + (y - {y})^2 + 0.09)");
+    let magnets = [("1", "0"), ("-0.5", "sqrt(3)/2"), ("-0.5", "-sqrt(3)/2")].map(|(x, y)| magnet(x, y)).concat();
+    let magnets = Model::mechanical(["x", "y"], &format!("(x^2 + y^2)/2{magnets}")).damping(0.2).build().unwrap();
+    let patch = BasinOptions::default()
+        .axes(vec!["x".into(), "y".into()])
+        .limits(vec![[1.8, 1.95], [0.0, 0.12]])
+        .resolution(21);
     let counts = [
         ("flow_all", work(|| drop(model.flow_all(&states, 0.1, &FlowOptions::default()).unwrap()))),
         ("shooting", cut(BoundaryMethod::Shooting)),
@@ -37,6 +56,8 @@ fn the_work_of_the_benchmarked_cases_is_as_recorded() {
         ("bvp", cut(BoundaryMethod::Bvp)),
         ("surface", work(|| drop(saddle.surface(3.68e-4, &SurfaceOptions::default()).unwrap()))),
         ("basins", work(|| drop(wave.basins(&grid).unwrap()))),
+        ("neuron", work(|| drop(neuron.basins(&nine).unwrap()))),
+        ("magnets", work(|| drop(magnets.basins(&patch).unwrap()))),
         ("volume", work(|| drop(volume().unwrap()))),
         ("lorenz", work(|| drop(hopf.follow("rho", Span::To(14.5), &FollowOptions::default()).unwrap()))),
     ];

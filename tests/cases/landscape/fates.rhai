@@ -10,6 +10,9 @@ assert(fate(forced("x^2/2", "0.3 - 0.1*px*abs(px)"), [-2, 1]) == "W1");
 assert(fate(damped("x^4/4 - x^2/2"), [0, 0]) == "undecided");
 assert(fate(ode(#{ states: ["h"], field: ["-sqrt(h)"] }), [2]) == "E1");
 assert(fate(ode(#{ states: ["x"], field: ["4*x^2.5/(1 + x^2.5) - x"] }), [[2], [0.1]]) == ["E1", "E2"]);
+// A table rounds its values near zero as a part of its range, and a slow mode may stand beside a fast one.
+assert(fate(ode(#{ states: ["a", "w"], field: ["w", "-g(a) - 0.1*w"], tables: #{ g: #{ x: [-1, 1], y: [-1, 1], kind: "linear" } } }), [0.1, 0]) == "E1");
+assert(fate(plane("-x", "-1e-8*y"), [1, 0]) == "E1");
 
 // With dry friction an orbit sticks, on the side at which `flow_all` leaves it.
 let rough = forced("x^4/4 - x^2/2", "-0.15*sign(px)");
@@ -37,6 +40,8 @@ assert(fate(plane(growth + "g*x - y", growth + "g*y + x"), [1, 0]) != "escapes")
 // Nor does a ball that is thrown up from a stiff floor, or a block that friction holds on a slope.
 assert(fate(forced("9.81*x + 0.5e6*min(x, 0)^2", "0"), [[0, 100], [0, 1e4]]) == ["undecided", "undecided"]);
 assert(fate(forced("-x^2/2", "-5*sign(px)"), [[3, 0], [6, 0]]) == ["undecided", "escapes"]);
+// Nor does an epidemic that dies out on a continuum of equilibria.
+assert(fate(ode(#{ states: ["S", "I", "R"], field: ["-0.3*S*I/1e6", "0.3*S*I/1e6 - 0.1*I", "0.1*I"] }), [999999, 1, 0]) == "undecided");
 // A molecule flies apart along a valley that lies across the axes.
 let valley = mechanical(#{ coords: ["x", "y"], potential: "u = 0.8*x + 0.6*y; v = 0.8*y - 0.6*x; u^2/2 + (1 - exp(-v))^2" });
 assert(fate(valley, [[0.1, 0, -1.2, 1.8], [0.1, 0, 0, 0.3]]) == ["escapes", "undecided"]);

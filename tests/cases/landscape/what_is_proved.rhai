@@ -65,3 +65,6 @@ assert_close(plane("-sqrt(x - y)", "0.3 - y").equilibria.map(|e| e.state), [[0.3
 let sun = "(px^2 + py^2)/2 + y*px - x*py - (1 - 3e-6)/sqrt((x + 3e-6)^2 + y^2) - 3e-6/sqrt((x - 1 + 3e-6)^2 + y^2)";
 let points = landscape(hamiltonian(#{ coords: ["x", "y"], energy: sun }));
 assert(points.is_complete && points.equilibria.len() == 5);
+// A reactor with Arrhenius' law has three steady states, on the line T = 500 - 200 c.
+let steady = plane("1 - x - 1e10*exp(-8750/y)*x", "300 - y + 2e12*exp(-8750/y)*x").equilibria.filter(|e| e.state[1] > 0);
+assert_close(steady.map(|e| e.state[1] + 200*e.state[0]), [500, 500, 500], 1e-12);
