@@ -11,6 +11,8 @@ mod support {
 #[path = "../../../src/numerics"]
 mod numerics {
     pub const GENERIC_FRACTION: f64 = 0.37;
+    pub mod affine;
+    pub mod interval;
     pub mod root;
     pub mod vector;
 }
