@@ -19,8 +19,6 @@ const MOST_ITERATIONS: usize = 12;
 /// A lap that stretches an offset by these factors, as it was given and once it is corrected, is not near an orbit that
 /// attracts. Most that chaos offers do.
 const REPELS: [f64; 2] = [100.0, 4.0];
-/// Points beside a switch can be of any nearness, and an interval is at least this part of the period.
-const SHORTEST_INTERVAL: f64 = 1e-9;
 
 impl Model {
     /// The orbit near a state that nearly repeats after a time, and one lap of it. Under a drive it starts at t = 0.
@@ -100,10 +98,7 @@ impl Trajectory {
         gap: f64,
     ) -> Result<PeriodicOrbit> {
         let (model, period) = (self.model(), self.duration());
-        let mut mesh: Vec<f64> =
-            self.times().iter().map(|time| time / period).filter(|&tau| tau < 1.0 - SHORTEST_INTERVAL).collect();
-        mesh.dedup_by(|later, kept| *later - *kept < SHORTEST_INTERVAL);
-        mesh.push(1.0);
+        let mesh = Spline::mesh_through(self.times().iter().map(|time| time / period));
         let between: Vec<f64> =
             mesh.windows(2).map(|pair| pair[0] + crate::numerics::GENERIC_FRACTION * (pair[1] - pair[0])).collect();
         let mut states =

@@ -171,20 +171,20 @@ fn of_formulas(formulas: &[String], posed: &BvpSolution) -> Result<Spline> {
 }
 
 impl Spline {
+    /// A mesh through rising values of τ that start at 0, such as those of an orbit's steps.
+    pub(crate) fn mesh_through(places: impl Iterator<Item = f64>) -> Vec<f64> {
+        let mut mesh: Vec<f64> = places.filter(|&tau| tau < 1.0 - SHORTEST_INTERVAL).collect();
+        // Steps beside a switch can be of any shortness.
+        mesh.dedup_by(|later, kept| *later - *kept < SHORTEST_INTERVAL);
+        mesh.push(1.0);
+        mesh
+    }
+
     /// An orbit on a mesh that follows the integrator's own steps.
     pub(crate) fn of_trajectory(orbit: &Trajectory, scalars: Vec<f64>) -> Result<Self> {
         let duration = check::positive("the duration of the guess", orbit.duration().abs())?;
         let (stride, start) = ((orbit.times().len() / 12).clamp(1, 4), orbit.times()[0]);
-        let mut mesh: Vec<f64> = orbit
-            .times()
-            .iter()
-            .step_by(stride)
-            .map(|time| (time - start).abs() / duration)
-            .filter(|&tau| tau < 1.0 - SHORTEST_INTERVAL)
-            .collect();
-        // Steps beside a switch can be of any shortness.
-        mesh.dedup_by(|later, kept| *later - *kept < SHORTEST_INTERVAL);
-        mesh.push(1.0);
+        let mesh = Self::mesh_through(orbit.times().iter().step_by(stride).map(|time| (time - start).abs() / duration));
         check::count(
             "the number of steps in the guess",
             mesh.len(),
