@@ -84,7 +84,7 @@ impl<'a> Escape<'a> {
             .map(|(side, size)| Interval::around(side.middle(), FAR * side.radius().max(*size)));
         let (model, runs_down) = (&setting.run.model, setting.runs_down());
         // The bottom of a crease or a pole is no equilibrium, and it may be the deepest place.
-        let is_creased = !model.field_graph().0.switches(model.energy_nodes()).iter().all(Switch::is_smooth);
+        let is_creased = !model.field_graph().0.is_smooth(model.energy_nodes());
         // Nor is a state that dry friction holds.
         let may_stick = model.field_graph().0.switches(model.field_graph().1).iter().any(Switch::is_step);
         let has_pole = runs_down

@@ -153,7 +153,7 @@ impl Equilibrium {
                 }
             }
         }
-        let is_creased = !model.field_graph().0.switches(model.energy_nodes()).iter().all(|switch| switch.is_smooth());
+        let is_creased = !model.field_graph().0.is_smooth(model.energy_nodes());
         if let Some(place) =
             listing.as_ref().and_then(|listing| listing.coverage.singular.first()).filter(|_| is_creased)
         {

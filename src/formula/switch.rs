@@ -137,6 +137,11 @@ impl Graph {
         self.needed(roots).into_iter().filter_map(|id| Switch::of(self, id)).collect()
     }
 
+    /// Whether `roots` hold no switch that could be a corner or a jump.
+    pub fn is_smooth(&self, roots: &[Id]) -> bool {
+        self.switches(roots).iter().all(Switch::is_smooth)
+    }
+
     /// The derivative of this order of one piece of a table, as a polynomial that holds everywhere.
     pub fn table_piece(&mut self, table: &Interpolant, piece: usize, order: usize, at: Id) -> Id {
         let origin = self.constant(table.pieces[piece].origin);

@@ -23,7 +23,7 @@ pub fn adds_up(roots: &Roots, region: &[Interval]) -> Option<bool> {
         open.is_empty() || open.iter().map(|&i| field[i] * offset(i) * weight(i)).sum::<f64>() < 0.0
     };
     // The field must be continuous, and a switch may be a jump.
-    let has_switches = !roots.statics.graph.switches(&roots.statics.nodes).iter().all(|switch| switch.is_smooth());
+    let has_switches = !roots.statics.graph.is_smooth(&roots.statics.nodes);
     if n != model.positions() || has_switches || !Halton::directions(n, 3, SAMPLES * n).into_iter().all(points_inward) {
         return None;
     }
