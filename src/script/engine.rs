@@ -14,7 +14,7 @@ use super::host::{Host, Output};
 use super::memory::MemoryGuard;
 use super::object::Object;
 use super::scopes::{Rival, Surroundings};
-use super::{arithmetic, arrays, sorting, trace, vector};
+use super::{arithmetic, arrays, process, sorting, trace, vector};
 use crate::figure::Figure;
 use crate::properties;
 use crate::store::read_text;
@@ -106,6 +106,7 @@ pub fn new(host: &Rc<Host>) -> Engine {
     engine.disable_symbol("eval");
     arithmetic::register(&mut engine);
     arrays::register(&mut engine, host);
+    process::register(&mut engine, host);
     sorting::register(&mut engine);
     vector::register(&mut engine);
     trace::register(&mut engine);

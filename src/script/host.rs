@@ -34,6 +34,8 @@ pub struct Host {
     pub shows_inline: std::cell::Cell<bool>,
     /// Whether `+` has been warned of for joining arrays of numbers.
     pub has_joined: std::cell::Cell<bool>,
+    /// What the last text gave to `exit`, if it called that.
+    pub exit_status: std::cell::Cell<Option<u8>>,
     /// Those that `show` was given under evcxr, for the cell that runs the text to display.
     pub figures: RefCell<Vec<Figure>>,
     sink: RefCell<Option<Sink>>,

@@ -61,7 +61,7 @@ impl Rhai {
 impl Interpreter for Rhai {
     fn run(&mut self, name: &str, code: &str) -> Result<Reply> {
         let monitor = self.host.monitor.clone();
-        monitor.resume();
+        self.host.exit_status.set(None);
         let rival = |name: &str, count: usize| {
             let is_own = self.definitions.iter_functions().any(|own| own.name == name && own.params.len() == count);
             if is_own { Rival::Wins } else { engine::rival(&self.engine, name, count) }

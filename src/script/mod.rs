@@ -15,6 +15,7 @@ mod memory;
 mod number_format;
 mod object;
 mod plain;
+mod process;
 mod reply;
 mod rewrite;
 mod scopes;

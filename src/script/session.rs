@@ -38,6 +38,7 @@ impl Session {
 
     /// Runs a text. Whatever it defined before an error stays defined.
     pub fn run(&mut self, code: &str) -> Result<Reply> {
+        self.host.monitor.resume();
         self.run_named("script", code)
     }
 
@@ -51,7 +52,7 @@ impl Session {
         self.host.monitor.clone()
     }
 
-    /// `name` stands in errors. If it is a path, imports are found beside it.
+    /// `name` stands in errors. If it is a path, imports are found beside it. A cancellation from before the call still holds.
     pub(crate) fn run_named(&mut self, name: &str, code: &str) -> Result<Reply> {
         let outcome = self.interpreter.run(name, code);
         self.host.figures.take().iter().for_each(crate::Figure::evcxr_display);

@@ -105,7 +105,7 @@ pub fn main() -> ExitCode {
     let outcome = worker
         .and_then(|worker| worker.join().map_err(|_| "saddlepass met a fault of its own; please report it".into()));
     match outcome.unwrap_or_else(|cause| Err(Error::unsupported(cause))) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(status) => ExitCode::from(status),
         Err(error) => {
             console::report(&error);
             ExitCode::from(if error.is_interrupt() { 130 } else { 1 })
@@ -131,7 +131,8 @@ impl Arguments {
         session
     }
 
-    fn run(self) -> Result<()> {
+    /// Gives the exit status.
+    fn run(self) -> Result<u8> {
         match &self.command {
             None => prompt::run(self.session(), std::io::stdin().is_terminal()),
             Some(Command::Run { file }) if file == Path::new("-") => {
@@ -141,17 +142,19 @@ impl Arguments {
                 self.run_script(&file.to_string_lossy(), &read_text(file, limits::SCRIPT_BYTES)?, false)
             }
             Some(Command::Eval { code }) => self.run_script("<eval>", code, true),
-            Some(Command::Paper) => paper::run(self.out.as_deref().unwrap_or(Path::new("out"))),
+            Some(Command::Paper) => paper::run(self.out.as_deref().unwrap_or(Path::new("out"))).map(|()| 0),
             #[cfg(feature = "jupyter")]
-            Some(Command::Kernel(KernelCommand::Install { prefix })) => jupyter::kernelspec::install(prefix.as_deref()),
+            Some(Command::Kernel(KernelCommand::Install { prefix })) => {
+                jupyter::kernelspec::install(prefix.as_deref()).map(|()| 0)
+            }
             #[cfg(feature = "jupyter")]
             Some(Command::Kernel(KernelCommand::Serve { connection_file, .. })) => {
-                jupyter::kernel::serve(connection_file, self.out.clone().unwrap_or_default())
+                jupyter::kernel::serve(connection_file, self.out.clone().unwrap_or_default()).map(|()| 0)
             }
         }
     }
 
-    fn run_script(&self, name: &str, code: &str, shows_value: bool) -> Result<()> {
+    fn run_script(&self, name: &str, code: &str, shows_value: bool) -> Result<u8> {
         // A misspelt setting would leave the script on its default, and its results under the wrong name.
         let asks_by_literal =
             !code.contains("import") && code.matches("setting(").count() == code.matches("setting(\"").count();
@@ -170,6 +173,6 @@ impl Arguments {
         for (setting, _) in session.host.settings.borrow().iter().filter(|setting| !setting.1.1) {
             console::note(&format!("warning: the script never asked for the setting `{setting}`"));
         }
-        Ok(())
+        Ok(session.host.exit_status.get().unwrap_or(0))
     }
 }

@@ -98,41 +98,38 @@ impl Highlighter for Assistant {
     }
 }
 
-/// Runs one entry, and says whether to go on.
-fn respond(session: &mut Session, entry: &str) -> bool {
+/// Runs one entry, and gives the exit status if it asks for the end.
+fn respond(session: &mut Session, entry: &str) -> Option<u8> {
     let code = match entry.trim() {
-        "exit" | "quit" | "exit()" | "quit()" => return false,
+        "exit" | "quit" | "quit()" => return Some(0),
         "help" => "help()",
         _ => entry,
     };
     match console::with_progress(&session.monitor(), || session.run_named("<prompt>", code)) {
-        Ok(reply) if reply.is_nothing() => {}
+        Ok(reply) if reply.is_nothing() || session.host.exit_status.get().is_some() => {}
         Ok(reply) => console::print(&reply.to_string()),
         Err(error) => console::report(&error),
     }
-    true
+    session.host.exit_status.get()
 }
 
 /// Entries from a pipe behave as typed ones do.
-fn run_piped(mut session: Session) -> Result<()> {
+fn run_piped(mut session: Session) -> Result<u8> {
     let mut entry = String::new();
     for line in std::io::stdin().lock().split(b'\n') {
-        entry += &crate::store::decode(
-            &line.map_err(|error| Error::file(format!("standard input cannot be read: {error}")))?,
-        );
+        let line = line.map_err(|error| Error::file(format!("standard input cannot be read: {error}")))?;
+        entry += &crate::store::decode(line.strip_suffix(b"\r").unwrap_or(&line));
         if !is_complete(&entry) {
             entry.push('\n');
-        } else if !respond(&mut session, &std::mem::take(&mut entry)) {
-            return Ok(());
-        } else if session.monitor().is_cancelled() {
-            return session.monitor().watch(crate::support::monitor::checkpoint);
+        } else if let Some(status) = respond(&mut session, &std::mem::take(&mut entry)) {
+            return Ok(status);
         }
+        session.monitor().watch(crate::support::monitor::checkpoint)?;
     }
-    respond(&mut session, &entry);
-    Ok(())
+    Ok(respond(&mut session, &entry).unwrap_or(0))
 }
 
-pub fn run(session: Session, is_terminal: bool) -> Result<()> {
+pub fn run(session: Session, is_terminal: bool) -> Result<u8> {
     if !is_terminal {
         return run_piped(session);
     }
@@ -143,6 +140,7 @@ pub fn run(session: Session, is_terminal: bool) -> Result<()> {
         .map_err(failed)?
         .auto_add_history(true)
         .build();
+    let monitor = session.monitor();
     let mut editor = Editor::with_config(config).map_err(failed)?;
     editor.set_helper(Some(Assistant { session, color: console::uses_color(&std::io::stdout()) }));
     // The prompt works without a history, so a home that cannot be written is no error.
@@ -156,16 +154,18 @@ pub fn run(session: Session, is_terminal: bool) -> Result<()> {
         env!("CARGO_PKG_VERSION")
     ));
     loop {
+        // Here and no later, so that an interrupt counts from the moment that a line is entered.
+        monitor.resume();
         let entry = match editor.readline("> ") {
             Ok(entry) => entry,
             Err(ReadlineError::Interrupted) => continue,
-            Err(ReadlineError::Eof) => return Ok(()),
+            Err(ReadlineError::Eof) => return Ok(0),
             Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => continue,
             Err(error) => return Err(failed(error)),
         };
         let _ = history.as_ref().map(|path| editor.append_history(path));
-        if !editor.helper_mut().is_some_and(|assistant| respond(&mut assistant.session, &entry)) {
-            return Ok(());
+        if let Some(status) = editor.helper_mut().and_then(|assistant| respond(&mut assistant.session, &entry)) {
+            return Ok(status);
         }
     }
 }

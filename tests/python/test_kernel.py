@@ -174,3 +174,100 @@ def test_jupyter_run_and_the_end_of_a_parent(tmp_path):
     )
     # The kernel inherits the pipe, which closes only when it has ended too.
     assert subprocess.run([sys.executable, "-c", crash], stdout=subprocess.PIPE, timeout=60).stdout == b"running\n"
+
+
+def printed(client, request):
+    text = ""
+    while True:
+        message = client.get_iopub_msg(timeout=10)
+        if message["parent_header"].get("msg_id") == request:
+            text += message["content"].get("text", "")
+            if message["content"].get("execution_state") == "idle":
+                return text
+
+
+def test_a_cell_sent_just_after_a_restart_keeps_its_output(kernel):
+    manager, client = kernel
+    for count in range(8):
+        manager.restart_kernel(now=True)
+        assert printed(client, client.execute(f"print({count})")) == f"{count}\n"
+
+
+@pytest.mark.parametrize("code", ["loop {}", "sleep(1000)"])
+def test_an_interrupt_stops_the_cell_before_it_and_not_the_one_after(kernel, code):
+    manager, client = kernel
+    for _ in range(30):
+        client.execute(code, stop_on_error=False)
+        manager.interrupt_kernel()
+        assert client.get_shell_msg(timeout=10)["content"]["ename"] == "Interrupted"
+    client.control_channel.send(client.session.msg("interrupt_request", {}))
+    client.get_control_msg(timeout=10)
+    assert execute(client, "1")[0]["status"] == "ok"
+
+
+def test_a_subscriber_that_does_not_read_holds_up_nobody(kernel):
+    manager, client = kernel
+    with zmq.Context() as context, context.socket(zmq.SUB) as idle:
+        idle.rcvhwm, idle.linger = 1, 0
+        idle.subscribe(b"")
+        idle.connect(f"tcp://{manager.ip}:{manager.iopub_port}")
+        for _ in range(15):
+            assert len(printed(client, client.execute('let s = ""; s.pad(1500000, "x"); print(s)'))) == 1500001
+
+
+def dealer(context, manager, **options):
+    socket = context.socket(zmq.DEALER)
+    for name, value in {"linger": 0, **options}.items():
+        setattr(socket, name, value)
+    socket.connect(f"tcp://{manager.ip}:{manager.shell_port}")
+    return socket
+
+
+def reply(session, socket):
+    assert socket.poll(10000)
+    return session.recv(socket)[1]["content"]
+
+
+def test_a_replay_is_ignored_and_half_a_surrogate_pair_is_answered(kernel):
+    manager, client = kernel
+    session = client.session
+    execute(client, "let runs = 0;")
+    with zmq.Context() as context, dealer(context, manager) as shell:
+        frames = session.serialize(session.msg("execute_request", {"code": "runs += 1;"}))
+        shell.send_multipart(frames)
+        shell.send_multipart(frames)
+        content = rb'{"code": "assert(runs == 1 && \"\ud83d\ud83d\ude00\\\\ud800\".len() == 8)"}'
+        shell.send_multipart(session.serialize({**session.msg("execute_request"), "content": content}))
+        assert [reply(session, shell)["status"] for _ in range(2)] == ["ok", "ok"] and not shell.poll(200)
+
+
+def test_pings_are_answered_and_a_reply_follows_a_client_that_reconnects(kernel):
+    manager, client = kernel
+    with zmq.Context() as context:
+        with dealer(context, manager, heartbeat_ivl=50, heartbeat_timeout=500) as shell:
+            client.session.send(shell, "execute_request", {"code": "sleep(1.5)"})
+            assert reply(client.session, shell)["status"] == "ok"
+        with dealer(context, manager, identity=b"notebook") as shell:
+            client.session.send(shell, "execute_request", {"code": 'print("started"); sleep(1)'})
+            while client.get_iopub_msg(timeout=10)["msg_type"] != "stream":
+                pass
+        with dealer(context, manager, identity=b"notebook") as shell:
+            assert reply(client.session, shell)["status"] == "ok"
+
+
+@pytest.mark.parametrize("scheme", ["hmac-sha1", "hmac-sha384", "hmac-sha512"])
+def test_other_signature_schemes(scheme):
+    manager = KernelManager(kernel_name="saddlepass")
+    manager.session.signature_scheme = scheme
+    manager.start_kernel()
+    client = manager.client()
+    client.start_channels()
+    assert printed(client, client.execute("print(7)")) == "7\n"
+    client.stop_channels()
+    manager.shutdown_kernel(now=True)
+
+
+def test_an_empty_data_folder_is_unset(program, tmp_path):
+    environment = {"HOME": str(tmp_path / "home"), "JUPYTER_DATA_DIR": ""}
+    subprocess.run([program, "kernel", "install"], cwd=tmp_path, env=environment, check=True)
+    assert len(list((tmp_path / "home").rglob("kernel.json"))) == 1

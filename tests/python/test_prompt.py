@@ -72,3 +72,24 @@ def test_history_lasts(start):
     child.sendeof()
     child.expect(pexpect.EOF)
     answer(start(), "\x1b[A", "5555")
+
+
+def test_lines_typed_during_a_computation_all_run(start):
+    child = start()
+    child.send('print("be" + "gun"); sleep(0.5)\r')
+    child.expect("begun")
+    child.send("1000 + 1\r2000 + 2\r3000 + 3\r")
+    for expected in ["1001", "2002", "3003"]:
+        child.expect(expected)
+
+
+def test_sleep_is_interrupted_and_exit_sets_the_status(start):
+    child = start()
+    child.send('print("be" + "gun"); sleep(1000)\r')
+    child.expect("begun")
+    child.sendintr()
+    child.expect("interrupted")
+    child.expect("> ")
+    child.send("exit(3)\r")
+    child.expect(pexpect.EOF)
+    assert child.wait() == 3

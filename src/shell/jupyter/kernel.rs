@@ -3,29 +3,31 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
 use super::history::History;
+use super::interrupts::Interrupts;
 use super::message::{Connection, Message};
+use super::publisher::Publisher;
 use super::socket::{Frames, Peer, listen};
 use crate::script::{CATALOG, Session, is_complete};
 use crate::shell::{complete, console};
 use crate::store::read_text;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
-use crate::support::monitor::Monitor;
 
 /// After a shutdown, work that does not notice its cancellation gets this long.
 const LAST_WAIT: Duration = Duration::from_secs(2);
+/// And clients get this long to take their last messages.
+const LAST_SENDING: Duration = Duration::from_millis(500);
 
 /// What the sockets' threads share with the session's.
 struct Kernel {
     connection: Connection,
-    /// The clients that listen to output.
-    subscribers: Mutex<Vec<Peer>>,
-    monitor: Monitor,
+    publisher: Mutex<Publisher>,
+    interrupts: Mutex<Interrupts>,
     /// The requests that wait for the session. `None` wakes it for the end.
     requests: mpsc::Sender<Option<Responder>>,
     is_ending: AtomicBool,
@@ -35,7 +37,7 @@ impl Kernel {
     /// Stops the present cell, and lets no other start.
     fn stop_work(&self) {
         self.is_ending.store(true, SeqCst);
-        self.monitor.cancel();
+        self.interrupts().interrupt(None);
     }
 
     fn end(&self) -> ! {
@@ -45,8 +47,12 @@ impl Kernel {
         std::process::exit(0)
     }
 
-    fn subscribers(&self) -> std::sync::MutexGuard<'_, Vec<Peer>> {
-        self.subscribers.lock().unwrap_or_else(PoisonError::into_inner)
+    fn publisher(&self) -> std::sync::MutexGuard<'_, Publisher> {
+        self.publisher.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn interrupts(&self) -> std::sync::MutexGuard<'_, Interrupts> {
+        self.interrupts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -73,7 +79,7 @@ pub(super) struct Responder {
 impl Responder {
     pub fn broadcast(&self, kind: &str, content: Value) {
         let frames = self.kernel.connection.encode(&self.request.child(kind, content));
-        self.kernel.subscribers().retain(|subscriber| subscriber.send(&frames));
+        self.kernel.publisher().publish(frames);
     }
 
     fn reply(&self, content: Value) {
@@ -113,6 +119,9 @@ impl Responder {
             "comm_info_request" => json!({ "status": "ok", "comms": {} }),
             _ => Value::Null,
         };
+        if self.request.kind() == "execute_request" {
+            self.kernel.interrupts().cell_ends(content["ename"] == "Interrupted");
+        }
         let stops = content["status"] == "error" && request["stop_on_error"] != false && request["silent"] != true;
         if stops {
             // The rest of a "Run All" may still be on its way.
@@ -135,7 +144,7 @@ impl Responder {
         self.finish(match kind {
             "kernel_info_request" => kernel_info(),
             "interrupt_request" => {
-                kernel.monitor.cancel();
+                kernel.interrupts().interrupt(self.request.date());
                 json!({ "status": "ok" })
             }
             "shutdown_request" => json!({ "status": "ok", "restart": self.request.content["restart"] == true }),
@@ -170,18 +179,18 @@ fn open_sockets(kernel: &Arc<Kernel>) -> std::io::Result<()> {
             if responder.request.kind() == "shutdown_request" {
                 kernel.stop_work();
                 responder.control();
+                client.drain(Instant::now() + LAST_SENDING);
                 kernel.end();
+            }
+            if responder.request.kind() == "execute_request" && !is_urgent {
+                kernel.interrupts().cell_comes(responder.request.date());
             }
             if is_urgent { responder.control() } else { _ = kernel.requests.send(Some(responder)) }
         };
         listen(&info.address(port), "ROUTER", Arc::new(receive))
     };
     // All that a client sends on this socket is its subscription.
-    let subscribe = move |client: &Peer, _| {
-        let mut subscribers = publisher.subscribers();
-        subscribers.retain(|known| !known.is(client));
-        subscribers.push(client.clone());
-    };
+    let subscribe = move |client: &Peer, _| publisher.publisher().subscribe(client);
     listen(&info.address(info.iopub_port), "PUB", Arc::new(subscribe))?;
     listen(&info.address(info.hb_port), "REP", Arc::new(|client: &Peer, ping| _ = client.send(&ping)))?;
     listen(&info.address(info.stdin_port), "ROUTER", Arc::new(|_: &Peer, _| {}))?;
@@ -201,10 +210,12 @@ pub fn serve(connection_file: &Path, out: PathBuf) -> Result<()> {
     let monitor = session.monitor();
     console::cancel_on_interrupt(monitor.clone());
     session.host.send_output_to(drop);
-    let kernel =
-        Arc::new(Kernel { connection, subscribers: Mutex::default(), monitor, requests, is_ending: false.into() });
+    let (publisher, interrupts) = (Publisher::new().into(), Interrupts::new(monitor).into());
+    let kernel = Arc::new(Kernel { connection, publisher, interrupts, requests, is_ending: false.into() });
     let orphan = kernel.clone();
     open_sockets(&kernel).and_then(|()| super::parent::watch(move || orphan.end())).map_err(|error| failed(&error))?;
     answer_all(&kernel, &incoming, &mut session);
+    let (subscribers, deadline) = (kernel.publisher().subscribers.clone(), Instant::now() + LAST_SENDING);
+    subscribers.iter().for_each(|subscriber| subscriber.drain(deadline));
     Ok(())
 }

@@ -15,7 +15,7 @@ fn user_folder() -> Option<PathBuf> {
             dirs::data_dir().map(|data| data.join("jupyter"))
         }
     };
-    std::env::var_os("JUPYTER_DATA_DIR").map(PathBuf::from).or_else(standard)
+    std::env::var_os("JUPYTER_DATA_DIR").filter(|folder| !folder.is_empty()).map(PathBuf::from).or_else(standard)
 }
 
 pub fn install(prefix: Option<&Path>) -> Result<()> {
