@@ -52,6 +52,27 @@ fn nested(value: &Dynamic, depth: usize) -> String {
     } else if value.is_unit() {
         "()".into()
     } else {
-        value.to_string()
+        without_rust_paths(&value.to_string())
     }
+}
+
+/// rhai names some types by their paths in Rust, which mean nothing to the writer of a script.
+pub fn without_rust_paths(text: &str) -> String {
+    let starts = ["saddlepass::", "rhai::", "alloc::", "core::", "std::"].map(|root| text.find(root));
+    let Some(start) = starts.into_iter().flatten().min() else { return text.into() };
+    let mut depth = 0;
+    let is_past = |c: char| {
+        depth += i32::from(c == '<') - i32::from(c == '>');
+        depth < 0 || depth == 0 && !c.is_alphanumeric() && !"_:>".contains(c)
+    };
+    let (path, rest) = text[start..].split_at(text[start..].find(is_past).unwrap_or(text.len() - start));
+    let noun = match path.split('<').next().and_then(|path| path.rsplit("::").next()).unwrap_or_default() {
+        "Term" => "a symbol",
+        "Object" => "a result",
+        "Figure" => "a figure",
+        "Vector" => "a vector",
+        "Range" | "RangeInclusive" | "StepRange" | "BitRange" | "CharsStream" => "a range",
+        _ => "a value of another kind",
+    };
+    format!("{}{noun}{}", &text[..start], without_rust_paths(rest))
 }

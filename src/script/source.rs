@@ -105,7 +105,7 @@ impl Sources {
                 return Error::new(ErrorKind::Interrupted, "interrupted");
             }
             EvalAltResult::ErrorRuntime(value, _) | EvalAltResult::ErrorTerminated(value, _) => {
-                let text = value.to_string();
+                let text = super::format::without_rust_paths(&value.to_string());
                 text.rsplit_once("\n  = ")
                     .map_or((text.clone(), None), |(message, hint)| (message.into(), Some(hint.into())))
             }
@@ -193,6 +193,7 @@ impl Sources {
 }
 
 fn friendly_types(text: &str) -> String {
+    let text = super::format::without_rust_paths(text);
     text.replace("&str | ImmutableString | String", "string").replace("i64", "integer").replace("f64", "float")
 }
 

@@ -33,6 +33,35 @@ fn exit_statuses_and_streams() {
 }
 
 #[test]
+fn exit_sets_the_status_and_piped_lines_may_end_as_on_windows() {
+    let folder = tempfile::tempdir().unwrap();
+    for (code, status) in [("fn stop() { exit(3) } stop(); 1/nothing", 3), ("exit()", 0), ("exit(256)", 255), ("3", 0)]
+    {
+        assert_eq!(command(folder.path(), &["eval", code]).status.code(), Some(status), "{code}");
+    }
+    let path = folder.path().join("typed");
+    std::fs::write(&path, "let s = `a\r\nb`;\r\ns.len()\r\nexit(4)\r\n5\r\n").unwrap();
+    let prompt =
+        Command::new(env!("CARGO_BIN_EXE_saddlepass")).stdin(std::fs::File::open(path).unwrap()).output().unwrap();
+    assert_eq!((prompt.status.code(), text(&prompt.stdout)), (Some(4), "3\n".into()));
+}
+
+#[test]
+fn no_message_shows_a_rust_path() {
+    let closure = |body: &str| format!("ode(#{{ states: [\"x\"], field: |s| {body} }})");
+    for code in [
+        closure("s.x"),
+        closure("if s.x { 1 }"),
+        "if arch() {}".into(),
+        "[1][plot(arch())]".into(),
+        "linspace(range(0, 5, 2), 1, 2)".into(),
+    ] {
+        let message = saddlepass::Session::new().run(&code).unwrap_err().to_string();
+        assert!(!message.contains("::"), "{message}");
+    }
+}
+
+#[test]
 fn settings_and_imports() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir_all(folder.path().join("study/lib")).unwrap();
