@@ -1,5 +1,6 @@
 //! Surfaces as VTK and PLY. The position is three of the states, and every state is kept as data on the vertices.
 
+use crate::geometry::mesh::face_outward;
 use crate::item::Item;
 use crate::local::PartKind;
 use crate::support::error::{Error, Result};
@@ -58,6 +59,8 @@ impl Mesh {
         // Both formats want ASCII names without blanks.
         let is_plain = |name: &String| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         let names = renamed(&names, |index, name| (!is_plain(name)).then(|| format!("state{}", index + 1)));
+        let in_space = |vertex: &Vec<f64>| position.map(|state| vertex.get(state).copied().unwrap_or(0.0));
+        face_outward(&mut faces, &vertices.iter().map(in_space).collect::<Vec<_>>());
         Ok(Self { names, position, vertices, faces })
     }
 

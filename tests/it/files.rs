@@ -182,3 +182,32 @@ fn titles_and_labels_stay_text() {
     command(folder.path(), &["eval", "save([#{ name: \"=1+1\", note: \"a,b\", x: -1 }], \"table.csv\")"]);
     assert_eq!(std::fs::read_to_string(folder.path().join("table.csv")).unwrap(), "name,note,x\n'=1+1,\"a,b\",-1\n");
 }
+
+#[test]
+fn plain_values_keep_their_types_through_a_tool_that_drops_the_point() {
+    let (folder, mut session) = (tempfile::tempdir().unwrap(), Session::new());
+    let path = folder.path().join("plain.json");
+    for value in ["[1.0, 2.5, 3.0]", "#{ n: 4, x: [1.0, 2, 3.0], well: wells(ship())[0], y: 7.0 }"] {
+        let saved = session.run(&format!("let it = {value}; save(it, {path:?}); it.to_debug()")).unwrap();
+        let text = std::fs::read_to_string(&path).unwrap();
+        std::fs::write(&path, text.replace(".0,", ",").replace(".0]", "]").replace(".0}", "}")).unwrap();
+        assert_eq!(session.run(&format!("load({path:?}).to_debug()")).unwrap().to_string(), saved.to_string());
+        std::fs::write(&path, text.replace("3.0]", "4]")).unwrap();
+        fails(load(&path), "checksum");
+    }
+}
+
+#[test]
+fn closed_meshes_face_outward() {
+    let (folder, model) = (tempfile::tempdir().unwrap(), arch(80.0));
+    let path = folder.path().join("mesh.ply");
+    for saddle in model.saddles().unwrap() {
+        save(&saddle.surface(1e-5, &SurfaceOptions::default()).unwrap(), &path).unwrap();
+        let text = std::fs::read_to_string(&path).unwrap();
+        let rows = text.split_once("end_header\n").unwrap().1.lines();
+        let rows: Vec<Vec<f64>> = rows.map(|row| row.split(' ').map(|word| word.parse().unwrap()).collect()).collect();
+        let corner = |index: f64| nalgebra::Vector3::from_column_slice(&rows[index as usize][..3]);
+        let faces = rows.iter().filter(|row| row.len() == 4);
+        assert!(faces.map(|face| corner(face[1]).dot(&corner(face[2]).cross(&corner(face[3])))).sum::<f64>() > 0.0);
+    }
+}
