@@ -20,7 +20,7 @@ use crate::item::Item;
 use crate::model::Model;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
-use crate::support::monitor::abandonable;
+use crate::support::monitor::{abandonable, warn};
 
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
@@ -63,9 +63,17 @@ pub fn load(path: impl AsRef<Path>) -> Result<Item> {
 
 /// Any table, as named columns. It reads every form that [`Model::read_states`] does, and all CSV that [`save`] writes.
 pub fn read_table(path: impl AsRef<Path>) -> Result<Columns> {
-    let path = path.as_ref();
-    let text = read_text(path, limits::FILE_BYTES)?;
-    abandonable(move || tables::parse_columns(&text)).map_err(|error| error.context(format!("in `{}`", path.display())))
+    read_with(path.as_ref(), tables::parse_columns)
+}
+
+fn read_with<T: Send + 'static>(
+    path: &Path,
+    parse: impl FnOnce(&str) -> Result<tables::Read<T>> + Send + 'static,
+) -> Result<T> {
+    let (text, place) = (read_text(path, limits::FILE_BYTES)?, format!("in `{}`", path.display()));
+    let (table, warnings) = abandonable(move || parse(&text)).map_err(|error| error.context(&place))?;
+    warnings.into_iter().for_each(|warning| warn(format!("{place}, {warning}")));
+    Ok(table)
 }
 
 #[cfg(feature = "figures")]
@@ -93,9 +101,7 @@ impl Figure {
 impl Model {
     /// The states in a table: by column name, or by position if it has no header.
     pub fn read_states(&self, path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
-        let path = path.as_ref();
-        let (text, names) = (read_text(path, limits::FILE_BYTES)?, self.states().to_vec());
-        abandonable(move || tables::parse_states(&text, &names))
-            .map_err(|error| error.context(format!("in `{}`", path.display())))
+        let names = self.states().to_vec();
+        read_with(path.as_ref(), move |text| tables::parse_states(text, &names))
     }
 }

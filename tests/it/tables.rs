@@ -179,3 +179,46 @@ fn a_state_named_t_is_told_from_the_time() {
         assert_eq!(read_table(path).unwrap().numbers("time").unwrap(), orbit.times());
     }
 }
+
+#[test]
+fn headings_and_rows_come_back_as_they_were_meant() {
+    let cases = [
+        (",0\n0,0.5\n1,1.5\n", r#"{"0":[0.5,1.5],"column1":[0,1]}"#),
+        ("x\r\n0,5\r\n1,25\r\n3\r\n", r#"{"x":[0.5,1.25,3.0]}"#),
+        ("0,05\n1,5\n", r#"{"column1":[0.05,1.5]}"#),
+        ("Run 7\n2,5\n1,25\n", r#"{"column1":[2,1],"column2":[5,25]}"#),
+        ("colour,name\n#ff0000,a\n# a remark, too\nblue,c\n", r##"{"colour":["#ff0000","blue"],"name":["a","c"]}"##),
+        ("colour\n#ff0000\n#00ff00\n", r##"{"colour":["#ff0000","#00ff00"]}"##),
+        ("# Created by Octave 8.4.0, Mon Jan 01\n# rows: 1\n 0.5 1.25\n", r#"{"column1":[0.5],"column2":[1.25]}"#),
+        ("x(m),sin(x) (N),f(0),V(x)\n1,2,3,4\n", r#"{"V(x)":[4],"f(0)":[3],"sin(x)":[2],"x":[1]}"#),
+        ("t(s),s(m)\n1,2\n", r#"{"s":[2],"t":[1]}"#),
+        ("end support\nleft clamped\n", r#"{"end":["left"],"support":["clamped"]}"#),
+        ("city name\nParis\nNew York\nRome\n", r#"{"city name":["Paris","New York","Rome"]}"#),
+        ("Rate,4.00,mm/min\n\nTime,Load\n(sec),(N)\n0.5,500\n1.5,600\n", r#"{"Load":[500,600],"Time":[0.5,1.5]}"#),
+        ("% strain,load\n1,2\n", r#"{"% strain":[1],"load":[2]}"#),
+        ("% Model,beam.mph\n% x,y\n1,2\n", r#"{"x":[1],"y":[2]}"#),
+        (
+            "PEER\nsite\nVELOCITY IN CM/S\nNPTS= 3, DT= .5000 SEC\n .1E+01-.2E+01\n .3E+01\n",
+            r#"{"time":[0.0,0.5,1.0],"velocity":[1.0,-2.0,3.0]}"#,
+        ),
+    ];
+    for (table, expected) in cases {
+        assert_eq!(script(&format!("json(read_table({:?}))", file_of(table.as_bytes()).path())), expected, "{table}");
+    }
+    fails(read_table(file_of(b"PEER\nACCELERATION\nNPTS= 3, DT= .5\n1 2\n")), "NPTS is 3, and 2 numbers follow");
+    fails(read_table(file_of(b"x,y\n# 1,2\n# 3,4\n")), "line 2: this may be a row");
+}
+
+#[test]
+fn rows_that_are_left_out_get_a_warning() {
+    let cases = [
+        ("run,x,px\nmean,1,2\nhigh,3,4\nTotal,4,6\n", "line 4 is labelled as a summary"),
+        ("run,x,px\na,1,2\nb,3,4\nAverage,2,3\n", "line 4 is labelled as a summary"),
+        ("x,px\n1,2\n,\n3,4\n,\n", "line 3 has only empty cells"),
+    ];
+    for (table, cause) in cases {
+        let monitor = Monitor::new();
+        assert_eq!(monitor.watch(|| read(table.as_bytes())).unwrap(), [[1.0, 2.0], [3.0, 4.0]]);
+        assert!(matches!(&monitor.take_warnings()[..], [warning] if warning.contains(cause)), "{table}");
+    }
+}

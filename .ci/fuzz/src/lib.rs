@@ -87,8 +87,8 @@ pub fn check_label(text: &str) {
 pub fn check_table(bytes: &[u8]) {
     drop(tables::parse_columns(&disk::decode(bytes)));
     let names = ["x", "px"].map(String::from);
-    let Ok(rows) = tables::parse_states(&disk::decode(bytes), &names) else { return };
+    let Ok((rows, _)) = tables::parse_states(&disk::decode(bytes), &names) else { return };
     assert!(rows.iter().all(|row| row.len() == 2 && row.iter().all(|value| value.is_finite())));
     let clean: String = rows.iter().map(|row| format!("{:e},{:e}\n", row[0], row[1])).collect();
-    assert_eq!(tables::parse_states(&format!("x,px\n{clean}"), &names).unwrap(), rows);
+    assert_eq!(tables::parse_states(&format!("x,px\n{clean}"), &names).unwrap().0, rows);
 }

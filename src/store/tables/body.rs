@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::heading::are_units;
 use super::record::{COMMENT_MARKS, Field, Record};
 use crate::support::error::Result;
 use crate::support::text::counted;
@@ -22,31 +23,58 @@ pub struct Body<'a> {
 impl<'a> Body<'a> {
     /// Each row with its `width` fields.
     pub fn rows(&self) -> impl Iterator<Item = Result<(Record<'a>, Vec<Field>)>> {
-        let starts_with_numbers = OnceCell::new();
+        let numeric = OnceCell::new();
         let is_data = move |record: &&Record| {
             if record.is_comment() {
-                self.may_have_labels && self.is_labelled_row(record, &starts_with_numbers)
+                self.may_have_labels && self.is_labelled_row(record, numeric.get_or_init(|| self.numeric_columns()))
             } else {
-                !record.is_blank() || self.keeps_quoted_blanks && record.text.contains('"')
+                !self.is_gap(record)
             }
         };
-        self.records.iter().filter(is_data).enumerate().map(|(index, record)| Ok((*record, self.fit(record, index)?)))
+        let mut rows = self.records.iter().filter(is_data).peekable();
+        // Above text, cells in brackets are more likely text too.
+        let has_numbers = || self.numeric_columns().contains(&true);
+        rows.next_if(|row| self.has_header && are_units(&row.fields(self.separator)) && has_numbers());
+        rows.enumerate().map(|(index, record)| Ok((*record, self.fit(record, index)?)))
+    }
+
+    fn is_gap(&self, record: &Record) -> bool {
+        record.is_blank() && !(self.keeps_quoted_blanks && record.text.contains('"'))
+    }
+
+    /// A warning for rows of empty cells between the others. They may only be spacing, or may be values that are missing.
+    pub fn empty_rows(&self) -> Option<String> {
+        let (first, last) =
+            (self.records.iter().position(Record::is_row)?, self.records.iter().rposition(Record::is_row)?);
+        let mut gaps = self.records[first..last].iter().filter(|record| self.is_gap(record));
+        let (line, others) = (gaps.next()?.line, gaps.count());
+        Some(match others {
+            0 => format!("line {line} has only empty cells, and is left out"),
+            _ => format!("line {line} and {} have only empty cells, and are left out", counted(others, "later line")),
+        })
+    }
+
+    /// Whether the plain rows all start with a number, and whether any has one further on.
+    fn numeric_columns(&self) -> [bool; 2] {
+        let rows = || self.records.iter().filter(|other| other.is_row()).map(|row| row.fields(self.separator));
+        let rows = || rows().filter(|row| !are_units(row));
+        [
+            rows().next().is_some() && rows().all(|row| row[0].number().is_some()),
+            rows().any(|row| row[1..].iter().any(|field| field.number().is_some())),
+        ]
     }
 
     /// Whether a record that starts like a comment is a whole row whose label starts with the mark. It is a comment
-    /// if a blank follows the mark, or if it is a row of a column of numbers that was commented out.
-    fn is_labelled_row(&self, record: &Record, starts_with_numbers: &OnceCell<bool>) -> bool {
+    /// if a blank follows the mark, if it lacks the numbers of the others, or if it is a row that was commented out.
+    fn is_labelled_row(&self, record: &Record, &[starts_with_numbers, has_numbers]: &[bool; 2]) -> bool {
         let (fields, filled) = (record.fields(self.separator), record.filled_fields(self.separator).len());
         let label = Field { text: fields[0].text.trim_start_matches(COMMENT_MARKS).into(), is_quoted: false };
-        let has_blank = label.text.starts_with(char::is_whitespace) || self.separator == ' ' && label.is_empty();
-        let others_start_with_numbers = || {
-            let mut rows = self.records.iter().filter(|other| other.is_row()).peekable();
-            rows.peek().is_some() && rows.all(|row| row.fields(self.separator)[0].number().is_some())
-        };
+        let has_blank = label.text.starts_with(char::is_whitespace)
+            || (self.separator == ' ' || self.width == 1) && !label.text.contains(char::is_alphanumeric);
         (filled..=fields.len()).contains(&self.width)
             && !has_blank
-            && fields[1..].iter().any(|field| field.number().is_some())
-            && !(label.number().is_some() && *starts_with_numbers.get_or_init(others_start_with_numbers))
+            && (fields[1..].iter().any(|field| field.number().is_some()) || !has_numbers && !starts_with_numbers)
+            && !(label.number().is_some() && starts_with_numbers)
     }
 
     fn fit(&self, record: &Record, index: usize) -> Result<Vec<Field>> {

@@ -1,7 +1,9 @@
 //! Any table, as named columns of numbers or text.
 
+use super::Read;
 use super::body::{Body, DecimalMarks, UNITS_HINT};
-use super::heading::{rename_leading, without_unit};
+use super::ground_motion;
+use super::heading::{column_name, rename_leading};
 use super::layout::{Layout, layout};
 use super::record::{Field, Record, records};
 use super::spelling::unguarded;
@@ -61,7 +63,7 @@ fn text_of(field: &Field) -> String {
 fn column_names(headings: &[Field], quotes_mark_text: bool) -> Vec<String> {
     let short = |heading: &Field| {
         let is_literal = heading.is_quoted && quotes_mark_text || !heading.trimmed().ends_with([')', ']']);
-        if is_literal || without_unit(heading).is_empty() { text_of(heading) } else { without_unit(heading).into() }
+        if is_literal { text_of(heading) } else { column_name(heading, headings).into() }
     };
     let short: Vec<String> = headings.iter().map(short).collect();
     let name = |(column, name): (usize, &String)| match short.iter().filter(|other| *other == name).count() {
@@ -121,8 +123,12 @@ fn check_text_rows(rows: &[Row], headings: Option<&[Field]>, columns: &[Vec<Cell
     Ok(())
 }
 
-pub fn parse_columns(text: &str) -> Result<Columns> {
+pub fn parse_columns(text: &str) -> Result<Read<Columns>> {
     let records = records(text);
+    if let Some(series) = ground_motion::parse(&records) {
+        let column = |(name, numbers): (&str, Vec<f64>)| (name.into(), numbers.into_iter().map(Cell::Number).collect());
+        return Ok((Columns(series?.map(column).into()), Vec::new()));
+    }
     let Layout { separator, mut headings, first, width } = layout(&records)?;
     let quotes_all = |fields: &[Field]| fields.iter().all(|field| field.is_quoted);
     let quotes_headings = headings.as_deref().is_none_or(quotes_all);
@@ -136,6 +142,15 @@ pub fn parse_columns(text: &str) -> Result<Columns> {
         keeps_quoted_blanks: !quotes_headings,
     };
     let rows: Vec<Row> = body.rows().collect::<Result<_>>()?;
+    if rows.is_empty() {
+        let fits = |other: &&Record| width > 1 && other.filled_fields(separator).len() == width;
+        let above = records[..first.saturating_sub(1)].iter().filter(|record| record.is_row());
+        if let Some(lost) = above.chain(records[first..].iter().filter(|record| record.is_comment())).find(fits) {
+            return Err(lost
+                .error("this may be a row of the table, which has no other, or a title or comment")
+                .with_hint("put the header first, and quote cells that start with `#` or `%`"));
+        }
+    }
     // Some programs quote every cell. Their quotes say nothing, and neither do those around all numbers of a table.
     let numbers = || rows.iter().flat_map(|row| &row.1).filter(|field| field.number().is_some());
     let quotes_mark_text = if quotes_headings {
@@ -166,5 +181,5 @@ pub fn parse_columns(text: &str) -> Result<Columns> {
     if let Some(repeated) = (1..names.len()).find(|&k| names[..k].contains(&names[k])) {
         return Err(records[first - 1].error(format!("two columns are named `{}`", names[repeated])));
     }
-    Ok(Columns(names.into_iter().zip(cells).collect()))
+    Ok((Columns(names.into_iter().zip(cells).collect()), body.empty_rows().into_iter().collect()))
 }

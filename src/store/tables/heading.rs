@@ -1,7 +1,7 @@
 //! What tells a header from a title, and a column's name from its heading.
 
 use super::record::{Field, Record};
-use crate::formula::plain_operator;
+use crate::formula::{Function, plain_operator};
 use crate::support::error::Result;
 use crate::support::text::counted;
 
@@ -31,6 +31,47 @@ pub fn rename_leading(headings: &mut [Field]) {
 /// A heading without its unit in brackets.
 pub fn without_unit(heading: &Field) -> &str {
     heading.trimmed().split(['(', '[']).next().unwrap_or_default().trim()
+}
+
+/// The heading without its unit, but with the arguments of a function, as in `sin(x)`, `f(0)`, or `V(x)` beside a column `x`.
+pub fn column_name<'a>(heading: &'a Field, all: &[Field]) -> &'a str {
+    /// The units that are likely to name a column too.
+    const UNITS: [&str; 16] = ["s", "m", "g", "h", "N", "V", "A", "K", "J", "W", "C", "F", "T", "L", "Pa", "min"];
+    let is_argument = |word: &str| {
+        let is_column = all.iter().any(|other| other != heading && without_unit(other) == word);
+        word.parse::<f64>().is_ok() || is_column && !UNITS.contains(&word)
+    };
+    let mut name = heading.trimmed();
+    while name.ends_with([')', ']']) {
+        let mut depth = 0;
+        let opens = |c: char| {
+            depth += i32::from(matches!(c, ')' | ']')) - i32::from(matches!(c, '(' | '['));
+            depth == 0
+        };
+        let Some(open) = name.rfind(opens) else { break };
+        let (before, inside) = (&name[..open], &name[open + 1..name.len() - 1]);
+        let function = before.rsplit(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+        let is_call = name.ends_with(')')
+            && !function.is_empty()
+            && (Function::NAMES.contains(&function)
+                || function == "abs"
+                || inside.split(',').map(str::trim).all(is_argument));
+        // Brackets after an operator, as in `1/(1+x)`, are part of a formula.
+        if is_call || before.is_empty() || before.ends_with(['/', '*', '^', '+', '-']) {
+            break;
+        }
+        name = before.trim_end();
+    }
+    name
+}
+
+/// Whether a row has no number, and mostly units in brackets.
+pub fn are_units(fields: &[Field]) -> bool {
+    let inside = |cell: &Field| Some(cell.trimmed().strip_prefix(['(', '['])?.strip_suffix([')', ']'])?.to_owned());
+    // Accountants write negative numbers in brackets, but a unit may be 1.
+    let is_unit = |unit: &String| unit == "1" || Field { text: unit.clone(), is_quoted: false }.number().is_none();
+    let filled = fields.iter().filter(|field| !field.is_empty()).count();
+    2 * fields.iter().filter_map(inside).filter(is_unit).count() > filled && fields.iter().all(|field| field.number().is_none())
 }
 
 /// Whether words are a sentence, and so no names of columns.

@@ -1,7 +1,7 @@
 //! The separator and the header of a table whose column names are not known beforehand.
 //! Titles stand at the top, so the rows at the bottom show what data looks like.
 
-use super::heading::{check_titles, counts_columns, is_prose, may_count_columns};
+use super::heading::{check_titles, counts_columns, is_prose, may_count_columns, without_unit};
 use super::record::{Field, Record, SEPARATORS};
 use crate::support::error::{Error, Result};
 
@@ -37,6 +37,41 @@ fn separator_of(row: &Record) -> char {
     splits(is_numeric).or_else(has_quoted).or_else(|| splits(has_number)).or_else(text).unwrap_or(',')
 }
 
+/// The last row of a table of bare words, if blanks alone part them and every row has as many.
+fn words_in_columns(records: &[Record]) -> Option<Vec<Field>> {
+    let rows = || records.iter().filter(|record| record.is_row());
+    let last = rows().next_back()?.fields(' ');
+    let fits = |row: &Record| row.fields(separator_of(row)).len() == 1 && row.fields(' ').len() == last.len();
+    (last.len() > 1 && rows().count() > 1 && rows().all(fits)).then_some(last)
+}
+
+/// One column of numbers with decimal commas, which could pass for two of whole numbers. A single name right above it
+/// tells, and so does a zero that leads a fraction.
+fn decimal_column(records: &[Record]) -> Option<Layout> {
+    let is_whole = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_number = |record: &Record| {
+        let parts = record.text.trim().split_once(',');
+        Field { text: record.text.into(), is_quoted: false }.number().is_some()
+            && parts.is_none_or(|(_, fraction)| fraction.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    let first = records.iter().rposition(|record| record.is_row() && !is_number(record)).map_or(0, |last| last + 1);
+    let fractions = || {
+        records[first..].iter().filter(|row| row.is_row()).filter_map(|row| Some(row.text.trim().split_once(',')?.1))
+    };
+    let is_padded = fractions().any(|fraction| is_whole(fraction) && fraction.len() > 1 && fraction.starts_with('0'));
+    let above = first.checked_sub(1).map(|header| &records[header]);
+    let heading =
+        above.map(|header| header.fields(';')).filter(|fields| fields.len() == 1 && !fields[0].text.contains(','));
+    let is_name = |fields: &Vec<Field>| {
+        let is_adjacent = above.zip(records.get(first)).is_some_and(|(header, row)| row.line == header.line + 1);
+        let (name, has_unit) = (without_unit(&fields[0]), fields[0].trimmed().ends_with([')', ']']));
+        is_padded || is_adjacent && (has_unit || !name.contains(' ')) && !is_prose(fields)
+    };
+    let headings = heading.filter(is_name);
+    let is_column = fractions().next().is_some() && (headings.is_some() || above.is_none() && is_padded);
+    is_column.then_some(Layout { separator: ';', headings, first, width: 1 })
+}
+
 /// A row of the commonest shape, and its separator. Of two shapes that are as common, the lower is taken.
 fn typical_row(records: &[Record]) -> Option<(char, Vec<Field>)> {
     let rows = records.iter().rev().filter(|record| record.is_row()).take(SAMPLED_ROWS);
@@ -46,6 +81,8 @@ fn typical_row(records: &[Record]) -> Option<(char, Vec<Field>)> {
         let block = rows.iter().position(|row| has_number(&row.1)).unwrap_or(topmost);
         let end = (block..=topmost).find(|&k| !has_number(&rows[k].1)).unwrap_or(topmost + 1);
         rows = rows[block..end].to_vec();
+    } else if let Some(words) = words_in_columns(records) {
+        return Some((' ', words));
     }
     let votes =
         |row: &(char, Vec<Field>)| rows.iter().filter(|other| other.0 == row.0 && other.1.len() == row.1.len()).count();
@@ -55,6 +92,8 @@ fn typical_row(records: &[Record]) -> Option<(char, Vec<Field>)> {
 struct Shape {
     separator: char,
     typical: Vec<Field>,
+    /// Whether only one row starts with an empty cell, as the header above pandas' row labels does.
+    has_one_corner: bool,
 }
 
 impl Shape {
@@ -80,7 +119,8 @@ impl Shape {
         let fields = record.fields(self.separator);
         let agrees =
             |(field, own): (&Field, &Field)| own.number().is_none() || field.is_empty() || self.is_number(field);
-        let is_numbered_header = fields.len() > 2 && fields[0].is_empty() && counts_columns(&fields[1..]);
+        let is_numbered_header =
+            fields.len() > 2 - usize::from(self.has_one_corner) && fields[0].is_empty() && counts_columns(&fields[1..]);
         record.is_row()
             && fields.len() >= self.filled_width()
             && fields.iter().any(|field| self.is_number(field))
@@ -94,8 +134,14 @@ impl Shape {
         let others = SEPARATORS.into_iter().filter(|_| record.is_comment());
         std::iter::once(self.separator).chain(others).find_map(|separator| {
             let headings = record.headings(separator);
+            let is_sentence = |heading: &Field| {
+                let words = Record { text: without_unit(heading), ..*record }.fields(' ');
+                words.len() > 2 && is_prose(&words) && separator != self.separator || words.len() > 4
+            };
             let is_remark = record.is_comment()
-                && (separator == ' ' && is_prose(&headings) || headings.len() == 1 && headings[0].text.contains(' '));
+                && (separator == ' ' && is_prose(&headings)
+                    || headings.len() == 1 && headings[0].text.contains(' ')
+                    || headings.iter().any(is_sentence));
             (self.fits(headings.len()) && !is_remark && !headings.iter().any(|heading| self.is_number(heading)))
                 .then_some(headings)
         })
@@ -117,7 +163,7 @@ impl Shape {
             let has_several_words = pair[0].1.len() == 1 && !pair[0].1[0].is_quoted && upper.text.contains(' ');
             (has_gap && has_number(&self.typical))
                 || is_sentence(upper.text) && !is_sentence(lower.text)
-                || has_several_words
+                || has_several_words && (has_gap || has_number(&self.typical))
                 || self.separator == ' ' && is_prose(&pair[0].1)
         };
         let titles = candidates.windows(2).take_while(|pair| is_title(pair)).count();
@@ -164,14 +210,26 @@ fn plain_csv(records: &[Record]) -> Option<Layout> {
 }
 
 pub fn layout(records: &[Record]) -> Result<Layout> {
-    if let Some(layout) = plain_csv(records) {
+    if let Some(layout) = plain_csv(records).or_else(|| decimal_column(records)) {
         return Ok(layout);
     }
     let (separator, typical) = typical_row(records).ok_or_else(|| Error::input("there is no table"))?;
-    let shape = Shape { separator, typical };
+    let rows = records.iter().filter(|record| record.is_row()).map(|row| row.filled_fields(separator));
+    let mut corners = rows.filter(|row| row.len() > 1).map(|row| row[0].is_empty());
+    let shape =
+        Shape { separator, typical, has_one_corner: corners.next() == Some(true) && !corners.any(|empty| empty) };
     let data = records.iter().position(|record| shape.is_data(record)).unwrap_or(records.len());
     let filled: Vec<Record> = records[..data].iter().filter(|record| !record.is_blank()).copied().collect();
-    if let Some((index, headings)) = shape.header(&filled) {
+    if let Some((index, mut headings)) = shape.header(&filled) {
+        // MATLAB and COMSOL mark a header with `%` as they do their remarks. Alone among cells, it means per cent.
+        let marked = records.iter().filter(|record| record.text.starts_with('%') && record.is_comment());
+        let own = filled[index].filled_fields(separator);
+        if filled[index].text.starts_with('%')
+            && own.len() == headings.len()
+            && (marked.count() == 1 || !filled[index].text.starts_with("% "))
+        {
+            headings = own;
+        }
         if let Some(row) = filled[..index]
             .iter()
             .find(|row| row.is_row() && is_numeric(&row.fields(separator)) && row.filled_fields(separator).len() > 1)

@@ -2,6 +2,7 @@
 
 mod body;
 mod columns;
+mod ground_motion;
 mod heading;
 mod layout;
 mod record;
@@ -12,3 +13,6 @@ pub use columns::{Cell, Columns, parse_columns};
 pub use heading::distinct;
 pub use spelling::spelled;
 pub use states::parse_states;
+
+/// What was read, with a warning for each thing that was left out of it.
+pub type Read<T> = (T, Vec<String>);

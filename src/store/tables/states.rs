@@ -1,10 +1,21 @@
 //! A table of states, whose header is found by the states' names.
 
+use super::Read;
 use super::body::{Body, DecimalMarks, UNITS_HINT};
 use super::heading::{check_titles, counts_columns, is_prose, may_count_columns, rename_leading, without_unit};
 use super::record::{Field, Record, SEPARATORS, records};
 use crate::support::error::{Error, Result};
 use crate::support::text::counted;
+
+/// The labels of rows that a spreadsheet derives from the others. A state may have one of the second kind too, unless it stands at the end.
+const SUMS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", "sums"];
+const STATISTICS: [&str; 7] = ["mean", "average", "avg", "median", "std", "stdev", "count"];
+
+fn is_labelled(fields: &[Field], labels: &[&str]) -> bool {
+    fields
+        .iter()
+        .any(|field| labels.iter().any(|label| field.trimmed().trim_end_matches(':').eq_ignore_ascii_case(label)))
+}
 
 struct Layout {
     separator: char,
@@ -121,12 +132,13 @@ fn layout(records: &[Record], states: &[String]) -> Result<Layout> {
     )))
 }
 
-pub fn parse_states(text: &str, states: &[String]) -> Result<Vec<Vec<f64>>> {
-    let mut records = records(text);
-    records.retain(|record| !record.is_blank());
-    let Layout { separator, columns, first, headings } = layout(&records, states)?;
+pub fn parse_states(text: &str, states: &[String]) -> Result<Read<Vec<Vec<f64>>>> {
+    let records = records(text);
+    let filled: Vec<Record> = records.iter().filter(|record| !record.is_blank()).copied().collect();
+    let Layout { separator, columns, first, headings } = layout(&filled, states)?;
+    let line = filled.get(first).map_or(usize::MAX, |record| record.line);
     let body = Body {
-        records: &records[first..],
+        records: &records[records.partition_point(|record| record.line < line)..],
         separator,
         width: headings.unwrap_or(columns.last().map_or(0, |last| last + 1)),
         measure: if headings.is_some() { "the header has" } else { "a state has" },
@@ -135,8 +147,18 @@ pub fn parse_states(text: &str, states: &[String]) -> Result<Vec<Vec<f64>>> {
         keeps_quoted_blanks: false,
     };
     let (mut rows, mut marks) = (Vec::new(), DecimalMarks::default());
+    let mut warnings = Vec::from_iter(body.empty_rows());
+    let is_plain =
+        |row: &&Record| row.is_row() && !is_labelled(&row.fields(separator), &[&SUMS[..], &STATISTICS].concat());
+    let last_plain = body.records.iter().rfind(is_plain).map_or(usize::MAX, |row| row.line);
     for row in body.rows() {
         let (record, fields) = row?;
+        if record.line > last_plain && is_labelled(&fields, &STATISTICS)
+            || last_plain < usize::MAX && is_labelled(&fields, &SUMS)
+        {
+            warnings.push(format!("line {} is labelled as a summary of the others, and is left out", record.line));
+            continue;
+        }
         let value = |(&column, state): (&usize, &String)| {
             let field = &fields[column];
             marks.note(field, record);
@@ -154,5 +176,5 @@ pub fn parse_states(text: &str, states: &[String]) -> Result<Vec<Vec<f64>>> {
         let state = columns.iter().zip(states).map(value).collect::<Result<_>>()?;
         rows.push(state);
     }
-    marks.check(separator).map(|()| rows)
+    marks.check(separator).map(|()| (rows, warnings))
 }
