@@ -216,9 +216,9 @@ impl ProblemBuilder {
             gauges: self.gauges,
             own_states: self.own_states,
             running: Tape::new(&self.graph, &running),
-            running_jacobian: Tape::new(&self.graph, &running_jacobian),
+            running_jacobian: Tape::of_slopes(&self.graph, &running_jacobian),
             boundary: Tape::new(&self.graph, &self.conditions),
-            boundary_jacobian: Tape::new(&self.graph, &boundary_jacobian),
+            boundary_jacobian: Tape::of_slopes(&self.graph, &boundary_jacobian),
             free,
         }
     }

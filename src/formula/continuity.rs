@@ -10,10 +10,6 @@ const WIDER: f64 = 1e3;
 const POLE_PROBES: i32 = 5;
 /// Values may differ by this many times their first-order rounding bound and still count as equal.
 const ROUNDINGS: f64 = 16.0;
-/// Distances from a state at which a limit is taken. Both are far below any model's scale, and their squares are normal floats.
-const LIMIT_OFFSETS: [f64; 2] = [1e-100, 1e-140];
-/// Values near a limit may differ by this much. It admits those that vanish like a fifth root of the distance.
-const LIMIT_SPREAD: f64 = 1e-15;
 
 impl Tape {
     /// Whether an output jumps between `point − offset` and `point + offset`, which must be very close together.
@@ -41,26 +37,5 @@ impl Tape {
             spread.is_finite() && !nearer.iter().any(|at| departs(at[i]))
         };
         (0..near[0].len()).all(is_bounded) && !self.jumps(point, &scaled(step, 1.0 / (WIDER * WIDER)))
-    }
-
-    /// The outputs, with each that is 0/0 replaced by its limit, if that is the same from several directions.
-    /// The derivative of quadratic drag, v·hypot(v, w), needs this at rest.
-    pub fn eval_with_limits(&self, inputs: &[f64]) -> Vec<f64> {
-        let mut values = self.eval(inputs);
-        if values.iter().any(|value| value.is_nan()) {
-            let slanted: Vec<f64> = (1..=inputs.len()).map(|k| (k as f64).sqrt()).collect();
-            let across: Vec<f64> = (1..=inputs.len()).map(|k| (-0.7f64).powi(k as i32 % 8)).collect();
-            let [near, nearer] = LIMIT_OFFSETS;
-            let beside = [(&slanted, nearer), (&slanted, -near), (&across, near)]
-                .map(|(direction, distance)| self.eval(&along(inputs, direction, distance)));
-            for (i, value) in values.iter_mut().enumerate().filter(|value| value.1.is_nan()) {
-                let limit = beside[0][i];
-                if beside.iter().all(|at| (at[i] - limit).abs() <= LIMIT_SPREAD * (4.0 * limit.abs()).max(1.0)) {
-                    // What still shrinks with the distance tends to zero.
-                    *value = if limit.abs() < 0.5 * beside[1][i].abs() { 0.0 } else { limit };
-                }
-            }
-        }
-        values
     }
 }

@@ -54,6 +54,20 @@ pub struct Graph {
 /// How many nested switches a factor is taken into. Deeper ones are multiplied plainly, which bounds the recursion.
 const DEEPEST_MASK: usize = 16;
 
+/// A factor beyond this, or below its inverse, is not moved across a product. What it leaves behind could overflow.
+const LARGEST_FACTOR: f64 = 1e100;
+
+/// Whether a factor may be taken out of what it multiplies.
+pub fn is_moderate(factor: f64) -> bool {
+    (1.0 / LARGEST_FACTOR..=LARGEST_FACTOR).contains(&factor.abs())
+}
+
+/// Whether two factors may be gathered into one: it is moderate, or no further from 1 than a sign or an exponent takes it.
+fn may_merge(a: f64, b: f64) -> bool {
+    let decades = |factor: f64| factor.abs().log10().abs();
+    is_moderate(a * b) || !(a.is_normal() && b.is_normal()) || decades(a * b) <= decades(a).max(decades(b)) + 3.0
+}
+
 impl Graph {
     pub(super) fn intern(&mut self, node: Node) -> Id {
         *self.known.entry(node).or_insert_with(|| {
@@ -116,7 +130,7 @@ impl Graph {
         if let Some(value) = self.value(id) {
             return self.constant(factor * value);
         }
-        match self.split_factor(id) {
+        match Some(self.split_factor(id)).filter(|split| may_merge(split.0, factor)).unwrap_or((1.0, id)) {
             (inner, _) if inner * factor == 0.0 => self.constant(0.0),
             (inner, rest) if inner * factor == 1.0 => rest,
             (inner, rest) => {
@@ -135,7 +149,10 @@ impl Graph {
             (Some(factor), _) => self.scale(factor, b),
             (_, Some(factor)) => self.scale(factor, a),
             _ => {
-                let ((first, a), (second, b)) = (self.split_factor(a), self.split_factor(b));
+                let ((first, a), (second, b)) = match (self.split_factor(a), self.split_factor(b)) {
+                    (a, b) if may_merge(a.0, b.0) => (a, b),
+                    _ => ((1.0, a), (1.0, b)),
+                };
                 let product = match (self.split_power(a), self.split_power(b)) {
                     // Whole powers of a base that is squared anyway keep their domain and sign when merged.
                     ((base, m), (other, n)) if base == other && (a == b || m < 0.0 && n < 0.0) && m.fract() == 0.0 => {
@@ -191,8 +208,13 @@ impl Graph {
         let (inner, first) = self.split_power(rest);
         if factor > 0.0 && first % 2.0 == 0.0 && exponent.fract() != 0.0 && exponent.is_finite() {
             let size = self.abs(Branching::Abs, inner);
+            let (inside, outside) = match factor.powf(exponent) {
+                outside if is_moderate(outside) => (1.0, outside),
+                _ => (factor.powf(1.0 / first), 1.0),
+            };
+            let size = self.scale(inside, size);
             let power = self.powf(size, first * exponent);
-            return self.scale(factor.powf(exponent), power);
+            return self.scale(outside, power);
         }
         // (xᵐ)ⁿ is xᵐⁿ when n is whole, or when a fractional m already rules out negative x.
         let (base, exponent) = match self.split_power(base) {

@@ -27,8 +27,9 @@ pub enum Hazard {
 const POLE_FRACTION: f64 = 0.9;
 /// An exponential whose argument stays below minus this is under 1e-86, and no prefactor in use brings it to bear.
 const VANISHED: f64 = 200.0;
-/// log₁₀ of the size below which a high power counts as zero. Its base must be free to change sign somewhere.
-const VANISHED_POWER: f64 = -100.0;
+/// log₁₀ of the size below which a high power counts as zero, since its base must be free to change sign somewhere.
+/// The base has units, so only underflow makes it small for certain.
+const VANISHED_POWER: f64 = -290.0;
 
 impl Hazard {
     /// The hazard of a constant power, if it has one.

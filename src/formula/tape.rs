@@ -37,6 +37,8 @@ pub struct Tape {
     pub(super) ops: Vec<Op>,
     pub(super) outputs: Vec<u32>,
     pub(super) tables: Vec<Arc<Interpolant>>,
+    /// In a tape of derivatives, the slots of the switches' arguments. See [`Self::of_slopes`].
+    pub(super) switches: Vec<u32>,
 }
 
 thread_local! {
@@ -98,7 +100,7 @@ impl Tape {
             ops.push(op);
         }
         let outputs = roots.iter().map(|&root| place(root, &mut slot, &mut ops)).collect();
-        Self { ops, outputs, tables }
+        Self { ops, outputs, tables, switches: Vec::new() }
     }
 
     /// The number of its operations.
@@ -107,7 +109,7 @@ impl Tape {
     }
 
     #[inline]
-    fn apply(&self, op: Op, inputs: &[f64], at: impl Fn(u32) -> f64) -> f64 {
+    pub(super) fn apply(&self, op: Op, inputs: &[f64], at: impl Fn(u32) -> f64) -> f64 {
         match op {
             Op::Constant(value) => value,
             Op::Input(index) => inputs[index as usize],
@@ -136,6 +138,9 @@ impl Tape {
                 slots[index] = self.apply(op, inputs, |a| slots[a as usize]);
             }
             out.iter_mut().zip(&self.outputs).for_each(|(out, &slot)| *out = slots[slot as usize]);
+            if self.switches.iter().any(|&on| slots[on as usize] == 0.0) {
+                out.iter_mut().zip(self.mean_of_sides(inputs)).for_each(|(out, mean)| *out = mean);
+            }
         });
     }
 
@@ -235,6 +240,23 @@ impl<'a> Rows<'a> {
                     for (k, out) in out.iter_mut().enumerate() {
                         *out = Quad::from_fn(|lane| self.tape.apply(op, &[], |a| at(a)[k].0[lane]));
                     }
+                }
+            }
+        }
+        if !self.tape.switches.is_empty() {
+            self.mend_switches();
+        }
+    }
+
+    /// Does for the inputs that lie on a switch what [`Tape::eval_into`] does.
+    fn mend_switches(&mut self) {
+        let (length, inputs) = (self.length, self.inputs);
+        for (k, lane) in (0..length).flat_map(|k| (0..Quad::LANES).map(move |lane| (k, lane))) {
+            let at = |row: usize| self.rows[row * length + k].0[lane];
+            if self.tape.switches.iter().any(|&on| at(inputs + on as usize) == 0.0) {
+                let means = self.tape.mean_of_sides(&(0..inputs).map(at).collect::<Vec<_>>());
+                for (&slot, mean) in self.tape.outputs.iter().zip(means) {
+                    self.rows[(inputs + slot as usize) * length + k].0[lane] = mean;
                 }
             }
         }

@@ -56,7 +56,8 @@ impl Equilibrium {
             .collect();
         let mut linear = |graph: &mut Graph, roots: &[Id]| -> Vec<Id> {
             let entries = source.jacobian(roots, 0..dim);
-            let entries = graph.import(&source, &entries, |graph, index| match index.checked_sub(dim) {
+            let point = [centre, &model.param_values(), &[0.0]].concat();
+            let entries = graph.import_slopes(&source, &entries, &point, |graph, index| match index.checked_sub(dim) {
                 None => graph.constant(centre[index]),
                 Some(param) => match kept.iter().position(|&kept| kept == param) {
                     Some(place) => graph.input(dim + place),

@@ -69,7 +69,7 @@ impl Symbolic {
         self.tapes.get_or_init(|| {
             let mut graph = self.graph.clone();
             let jacobian = graph.jacobian(&self.field, 0..self.states.len());
-            [Tape::new(&graph, &self.field), Tape::new(&graph, &jacobian)]
+            [Tape::new(&graph, &self.field), Tape::of_slopes(&graph, &jacobian)]
         })
     }
 }

@@ -105,7 +105,7 @@ impl Bound {
         tape.get_or_init(|| {
             let mut graph = self.graph.clone();
             let entries = graph.jacobian(of, 0..self.field_nodes.len());
-            Tape::new(&graph, &entries)
+            Tape::of_slopes(&graph, &entries)
         })
     }
 
@@ -192,7 +192,7 @@ impl Model {
     }
 
     pub(crate) fn timed_field(&self, state: &[f64], time: f64) -> Vec<f64> {
-        self.0.bound.field.eval(&self.0.bound.inputs(state, time))
+        self.0.bound.field.eval_with_limits(&self.0.bound.inputs(state, time))
     }
 
     pub(crate) fn force_at(&self, state: &[f64]) -> Vec<f64> {
@@ -204,7 +204,10 @@ impl Model {
     }
 
     pub(crate) fn timed_energy(&self, state: &[f64], time: f64) -> f64 {
-        self.0.bound.energy.value(&self.0.bound.inputs(state, time))
+        let (energy, inputs) = (&self.0.bound.energy, self.0.bound.inputs(state, time));
+        Some(energy.value(&inputs))
+            .filter(|value| !value.is_nan())
+            .unwrap_or_else(|| energy.eval_with_limits(&inputs)[0])
     }
 
     /// The energy at evenly spaced states on a line, the last of which is `to`.
@@ -224,7 +227,7 @@ impl Model {
     }
 
     pub(crate) fn gradient_at(&self, state: &[f64]) -> Vec<f64> {
-        self.0.bound.gradient.eval(&self.0.bound.inputs(state, 0.0))
+        self.0.bound.gradient.eval_with_limits(&self.0.bound.inputs(state, 0.0))
     }
 
     pub(crate) fn jacobian_at(&self, state: &[f64]) -> DMatrix<f64> {

@@ -89,7 +89,7 @@ impl Statics {
         let may_vanish = |&id: &Id| graph.value(id).is_none() && model.symbolic().pivots.is_empty();
         Self {
             tape: Tape::new(&graph, &nodes),
-            jacobian: Tape::new(&graph, &jacobian),
+            jacobian: Tape::of_slopes(&graph, &jacobian),
             momenta: (!momenta.is_empty()).then(|| Tape::new(&graph, &momenta)),
             mobility: Tape::new(&source, &mobility),
             determinant: determinant.filter(may_vanish).map(|id| Tape::new(&graph, &[id])),

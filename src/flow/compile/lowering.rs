@@ -1,6 +1,7 @@
 //! From an expression graph to a program.
 //!
 //! Sums and constant factors are gathered into linear forms, so that only true products cost a convolution.
+//! If that leaves a factor near the end of the range of floats, as (σ/r)⁴⁸ in metres does, they all stay where they were.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -11,7 +12,7 @@ use super::program::Program;
 use super::program::Slide;
 use super::schedule::Schedule;
 use super::source::Source;
-use crate::formula::{Function, Graph, Hazard, Id, Node, Switch, falling_factorial};
+use crate::formula::{Function, Graph, Hazard, Id, Node, Switch, falling_factorial, is_moderate};
 
 /// A sum of more terms than this gets a slot of its own.
 const LONGEST_SUM: usize = 64;
@@ -30,6 +31,9 @@ struct Lowering {
     guards: Vec<Guard>,
     guard_of: HashMap<Slot, usize>,
     held: Vec<f64>,
+    keeps_factors: bool,
+    /// Whether every factor that was moved across a product is moderate.
+    is_in_range: bool,
 }
 
 impl Lowering {
@@ -82,15 +86,36 @@ impl Lowering {
         (self.exact(Form { terms, constant: form.constant / factor + 0.0 }), factor)
     }
 
+    /// The same for a form that is to be multiplied.
+    fn operand(&mut self, form: &Form) -> (Slot, f64) {
+        let (slot, factor) = if self.keeps_factors { (self.exact(form.clone()), 1.0) } else { self.factored(form) };
+        self.is_in_range &= is_moderate(factor);
+        (slot, factor)
+    }
+
+    fn multiple(&mut self, form: &Form, factor: f64) -> Form {
+        let multiple = form.scaled(factor);
+        let stays_normal =
+            |(new, old): (&(Slot, f64), &(Slot, f64))| new.1.is_normal() || new.1 == old.1 || factor == 0.0;
+        self.is_in_range &= multiple.terms.iter().zip(&form.terms).all(stays_normal);
+        if multiple.terms.iter().zip(&form.terms).all(stays_normal) {
+            multiple
+        } else {
+            Form::of(self.exact(form.clone()), factor)
+        }
+    }
+
     fn product(&mut self, a: &Form, b: &Form) -> Form {
         if a.terms.is_empty() {
-            return b.scaled(a.constant);
+            return self.multiple(b, a.constant);
         }
         if b.terms.is_empty() {
-            return a.scaled(b.constant);
+            return self.multiple(a, b.constant);
         }
-        let ((a, first), (b, second)) = (self.factored(a), self.factored(b));
-        Form::of(self.emit(if a == b { Op::Square(a) } else { Op::Product(a.min(b), a.max(b)) }), first * second)
+        let ((a, first), (b, second)) = (self.operand(a), self.operand(b));
+        let op = if a == b && !self.keeps_factors { Op::Square(a) } else { Op::Product(a.min(b), a.max(b)) };
+        self.is_in_range &= is_moderate(first * second);
+        Form::of(self.emit(op), first * second)
     }
 
     /// By repeated squaring, because the power recurrence divides by the base, which may pass through zero.
@@ -114,9 +139,7 @@ impl Lowering {
                 self.product(&inverse, &inverse)
             }
             Some(hazard @ Hazard::HighPower(_)) => {
-                // The factor stays with the base, since its own power may overflow where the whole does not.
-                let form = if exponent > 16.0 { Form::of(self.exact(form), 1.0) } else { form };
-                let (argument, power) = (self.factored(&form), self.whole_power(&form, exponent as u32));
+                let (argument, power) = (self.operand(&form), self.whole_power(&form, exponent as u32));
                 let guard = self.guard(base, argument, GuardKind::Hazard(hazard));
                 self.guard_of.extend(power.slots().map(|slot| (slot, guard)));
                 power
@@ -178,7 +201,7 @@ impl Lowering {
         let constant = self.emit_guarded(Op::Coefficient { argument, value: first + order }, guard);
         (order + 1..=degree).fold(constant.scaled(falling_factorial(order, order)), |sum, k| {
             let power = self.whole_power(&distance, (k - order) as u32);
-            let (power, factor) = self.factored(&power);
+            let (power, factor) = self.operand(&power);
             let coefficient = self.emit(Op::Coefficient { argument, value: first + k });
             let term = self.emit_guarded(Op::Product(coefficient, power), guard);
             sum.plus(&term.scaled(factor * falling_factorial(k, order)))
@@ -230,7 +253,7 @@ impl Lowering {
                 let mut form = self.lower_node(id);
                 // A long sum that is used twice is cheaper computed once, and an endless one would make lowering quadratic.
                 if form.terms.len() > if uses[id] > 1 { 2 } else { LONGEST_SUM } {
-                    let (slot, factor) = self.factored(&form);
+                    let (slot, factor) = self.operand(&form);
                     form = Form::of(slot, factor);
                 }
                 self.forms.insert(id, form);
@@ -243,7 +266,7 @@ impl Lowering {
             let chains = std::mem::take(&mut self.unfinished);
             self.lower(&chains.iter().map(|chain| chain.1).collect::<Vec<_>>());
             for (slot, node) in chains {
-                let found = self.factored(&self.forms[&node].clone());
+                let found = self.operand(&self.forms[&node].clone());
                 if let Op::Chain { slope, factor, .. } = &mut self.ops[slot - self.dim] {
                     (*slope, *factor) = found;
                 }
@@ -275,6 +298,8 @@ pub fn lower(mut source: Source, slide: Option<Slide>) -> Program {
         guards: Vec::new(),
         guard_of: HashMap::new(),
         held: Vec::new(),
+        keeps_factors: source.keeps_factors,
+        is_in_range: true,
     };
     lowering.lower(&[&rates[..], &pushes].concat());
     for (side, push) in pushes.into_iter().enumerate() {
@@ -282,8 +307,8 @@ pub fn lower(mut source: Source, slide: Option<Slide>) -> Program {
         lowering.guard(push, argument, GuardKind::Exit { side });
     }
     lowering.finish_chains();
-    let Lowering { graph, dim, ops, forms, guards, guard_of, held, .. } = lowering;
-    Program {
+    let Lowering { graph, dim, ops, forms, guards, guard_of, held, is_in_range, .. } = lowering;
+    let program = Program {
         schedule: Schedule::default(),
         rates: rates.iter().map(|id| forms[id].clone()).collect(),
         guard_of: (0..dim + ops.len()).map(|slot| guard_of.get(&slot).copied()).collect(),
@@ -294,12 +319,18 @@ pub fn lower(mut source: Source, slide: Option<Slide>) -> Program {
         has_idle_guards: false,
         source: Source { graph, ..source },
         field_tape: Default::default(),
+        rates_tape: Default::default(),
+        rate_nodes: rates,
         slide,
         slides: Default::default(),
         as_typed: Default::default(),
     }
-    .cheapest()
-    .prepared()
+    .cheapest();
+    let has_moderate_rows = program.schedule.sources.iter().flatten().all(|source| is_moderate(source.1));
+    if program.source.keeps_factors || is_in_range && has_moderate_rows {
+        return program.prepared();
+    }
+    lower(Source { keeps_factors: true, is_as_typed: true, ..program.source }, program.slide)
 }
 
 impl Program {

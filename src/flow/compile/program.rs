@@ -51,6 +51,9 @@ pub struct Program {
     pub source: Source,
     /// The source's field, made when it is first needed.
     pub field_tape: OnceLock<Tape>,
+    /// The same for all the rates, which are these nodes.
+    pub rates_tape: OnceLock<Tape>,
+    pub rate_nodes: Vec<Id>,
     /// The switch that this program slides along, if it does.
     pub slide: Option<Slide>,
     /// The programs for sliding along this one's switches.
@@ -76,6 +79,10 @@ impl Program {
 
     pub fn field_tape(&self) -> &Tape {
         self.field_tape.get_or_init(|| Tape::new(&self.source.graph, &self.source.field))
+    }
+
+    pub fn rates_tape(&self) -> &Tape {
+        self.rates_tape.get_or_init(|| Tape::new(&self.source.graph, &self.rate_nodes))
     }
 
     /// The inputs of the source, from the states of a lane.

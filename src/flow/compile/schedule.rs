@@ -91,6 +91,11 @@ impl Program {
                     let alike = sums.entry(form.slots().collect()).or_default();
                     let multiple = |(other, own): &(Slot, Form)| Some((*other, form.ratio_to(own)?));
                     match form.terms[..] {
+                        [(_, factor), ..]
+                            if self.source.keeps_factors && (factor.abs() != 1.0 || form.terms.len() > 1) =>
+                        {
+                            Some((slot, 1.0))
+                        }
                         [] | [_] => form.terms.first().copied(),
                         _ => alike.iter().take(MOST_COMPARED).find_map(multiple).or_else(|| {
                             alike.push((slot, form.clone()));
@@ -208,7 +213,7 @@ impl Schedule {
         let readings = planner.readings();
         for (slot, op) in (program.dim()..).zip(&program.ops).filter(|op| readings[op.0] > 0) {
             match planner.recurrence(slot, op) {
-                Recurrence::Sum(terms) if readings[slot] == 1 => {
+                Recurrence::Sum(terms) if readings[slot] == 1 && !program.source.keeps_factors => {
                     planner.pending.insert(slot, Form { terms, constant: 0.0 });
                 }
                 recurrence => planner.schedule.recurrences.push((slot, recurrence)),

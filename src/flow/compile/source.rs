@@ -12,6 +12,8 @@ pub struct Source {
     pub variational: bool,
     /// Whether the products stay as they were typed, and are not regrouped.
     pub is_as_typed: bool,
+    /// Whether constant factors stay where they were typed too. That is slower, and safe in any units.
+    pub keeps_factors: bool,
     /// The energy, if it holds a switch at which its value may jump.
     pub stepped_energy: Option<Tape>,
 }
@@ -24,6 +26,7 @@ impl Source {
             names,
             variational: false,
             is_as_typed: false,
+            keeps_factors: false,
             stepped_energy: None,
         }
     }

@@ -110,13 +110,20 @@ impl LaneState {
         Moment { free, may_slide, time: self.start + self.time, pace: self.longest.copysign(self.duration) }
     }
 
+    /// A stride within which nothing matters but a singularity. A zero of high order would draw the steps in without end.
+    fn least_stride(&self, unit: f64) -> f64 {
+        (GRACE * self.longest).max(INSTANT * self.time.abs()) / unit.abs()
+    }
+
     /// The stride that the tolerance allows, or zero if the series overflowed.
     #[inline(always)]
     pub fn plan(&mut self, lanes: &Lanes, lane: usize, max_step: f64) -> f64 {
         let mut stride = lanes.stride[lane];
-        if self.steps == 0 || !USUAL_STRIDES.contains(&stride) || self.recent_events > 0 {
-            stride =
-                Expansion { lanes, lane }.careful_stride(if self.steps == 0 { FIRST_STRIDE } else { stride.max(1.0) });
+        let least = || self.least_stride(lanes.unit[lane]);
+        let is_drawn_in = !lanes.curved_switches.is_empty() && stride < least();
+        if self.steps == 0 || !USUAL_STRIDES.contains(&stride) || self.recent_events > 0 || is_drawn_in {
+            let unlimited = if self.steps == 0 { FIRST_STRIDE } else { stride.max(1.0) };
+            stride = Expansion { lanes, lane }.careful_stride(unlimited, least());
         }
         let (unit, remaining) = (lanes.unit[lane], self.duration - self.time);
         if (stride * unit).abs() > max_step {
@@ -152,7 +159,10 @@ impl LaneState {
                 stride = series.stride_across_zero(guard, stride, instant);
                 continue;
             }
-            let (own, (value, rate)) = (series.stride_for(guard, hazard, stride), series.value_and_rate(guard));
+            let (mut own, (value, rate)) = (series.stride_for(guard, hazard, stride), series.value_and_rate(guard));
+            if let Hazard::HighPower(_) = hazard {
+                own = own.max(self.least_stride(unit).min(stride));
+            }
             let is_closing_in = own * unit <= CLOSING_IN * self.longest || self.steps == 0;
             let is_singular = match hazard {
                 // A switch on a curve is met to within the tolerance only, and may leave the base a little short of zero.
@@ -230,12 +240,16 @@ impl LaneState {
         shot: &mut Shot<W>,
     ) -> Next {
         let span = lanes.stride[lane] * lanes.unit[lane];
-        match self.plan {
-            Plan::Plain if span.abs() > SHORTEST_STEP * self.time.abs() || self.has_frozen_root && span != 0.0 => {}
-            Plan::Last => {}
-            Plan::Switch(_) if span != 0.0 => {}
-            _ => return self.settle_without_step(integrator, lanes, lane, shot),
+        let has_step = match self.plan {
+            Plan::Plain => span.abs() > SHORTEST_STEP * self.time.abs() || self.has_frozen_root && span != 0.0,
+            Plan::Last => true,
+            Plan::Switch(_) => span != 0.0,
+            Plan::Retry | Plan::Singular(_) => false,
+        };
+        if !has_step && !self.step_from_limit(integrator, lanes, lane) {
+            return self.settle_without_step(integrator, lanes, lane, shot);
         }
+        let span = lanes.stride[lane] * lanes.unit[lane];
         let step = Step { lanes, lane, start_time: self.time, span };
         if W::NEEDS_STEPS
             && let Some(theta) = shot.handler.on_step(&step)
@@ -255,6 +269,18 @@ impl LaneState {
         }
         lanes.unit[lane] = span;
         if lanes.is_plain { Next::Stays } else { self.settle_guards(integrator, lanes, lane, shot) }
+    }
+
+    #[cold]
+    fn step_from_limit(&mut self, integrator: &Integrator, lanes: &mut Lanes, lane: usize) -> bool {
+        if self.overflows > 0 || !matches!(self.plan, Plan::Plain | Plan::Singular(_)) {
+            return false;
+        }
+        let remaining = self.duration - self.time;
+        let longest = if self.steps == 0 { FIRST_STRIDE * remaining } else { 4.0 * lanes.unit[lane] };
+        let longest = longest.abs().min(remaining.abs()).min(integrator.max_step).copysign(remaining);
+        let span = lanes.step_from_limit(lane, longest);
+        span.inspect(|&span| self.plan = if span == remaining { Plan::Last } else { Plan::Plain }).is_some()
     }
 
     fn settle_guards<W>(

@@ -4,6 +4,7 @@ pub(super) mod driver;
 pub(super) mod failure;
 pub(super) mod integrator;
 pub(super) mod lane;
+mod removable;
 pub(super) mod shot;
 pub(super) mod stride;
 pub(super) mod switching;

@@ -49,8 +49,8 @@ impl Expansion<'_> {
 
     /// The stride when the last step says little about this one, or zero if the series overflowed. It looks at many
     /// orders, because the series about a symmetric state has gaps, and lets a state that starts from zero be measured
-    /// against its first terms.
-    pub fn careful_stride(&self, unlimited: f64) -> f64 {
+    /// against its first terms. No switch brings it below `least`.
+    pub fn careful_stride(&self, unlimited: f64, least: f64) -> f64 {
         let (order, log2_tol) = (self.lanes.order, self.lanes.log2_tol);
         let switches = self.lanes.curved_switches.iter().filter(|guard| self.held(guard, Field::Active) > 0.0);
         let rows = (0..self.lanes.dim()).map(|state| (state, None)).chain(switches.map(|&guard| (0, Some(guard))));
@@ -71,7 +71,8 @@ impl Expansion<'_> {
                     (leading[k] - tail) * PER_ORDER[high - lead - k]
                         + log2_tol * PER_ORDER[high.max(order - 1) - lead - k]
                 };
-                log2_stride = log2_stride.min(allowed(0).max(allowed(1)).max(allowed(2)));
+                let floor = if guard.is_some() { rough_log2(least) } else { f64::NEG_INFINITY };
+                log2_stride = log2_stride.min(allowed(0).max(allowed(1)).max(allowed(2)).max(floor));
             }
         }
         if log2_stride.is_finite() { log2_stride.min(1.0).exp2() } else { unlimited }

@@ -1,0 +1,135 @@
+//! A step from a state at which the field is 0/0 but has a limit, as a gate's rate z/(1 − e⁻ᶻ) has at z = 0.
+//!
+//! No series can be computed there. The step's polynomial comes from collocation at Gauss points instead, which lie
+//! clear of its start.
+
+use crate::flow::compile::guard::Field;
+use crate::flow::compile::program::{Position, Program};
+use crate::flow::taylor::kernel::{Lanes, ROW};
+use crate::formula::{Hazard, Tape};
+use crate::numerics::quadrature::gauss_legendre;
+use crate::numerics::vector::max_abs;
+
+/// The degrees of the polynomial and of the one that gauges its error. The first is the lowest order of any series.
+const DEGREES: [usize; 2] = [8, 6];
+/// Each iteration gains an order, and a step that needs more than this is too long.
+const MOST_ITERATIONS: usize = 24;
+/// Steps are tried down to 1e-24 of the first.
+const MOST_TRIES: usize = 40;
+
+/// The coefficients of each state, in the part of the step that has passed.
+type Polynomials = Vec<Vec<f64>>;
+
+fn value(coefficients: &[f64], x: f64) -> f64 {
+    coefficients.iter().rev().fold(0.0, |sum, c| sum * x + c)
+}
+
+/// The integral from `start` of the polynomial with these slopes at these places.
+fn integral(start: f64, places: &[f64], mut slopes: Vec<f64>) -> Vec<f64> {
+    let n = places.len();
+    for gap in 1..n {
+        (gap..n).rev().for_each(|i| slopes[i] = (slopes[i] - slopes[i - 1]) / (places[i] - places[i - gap]));
+    }
+    for first in (0..n - 1).rev() {
+        (first..n - 1).for_each(|i| slopes[i] -= places[first] * slopes[i + 1]);
+    }
+    std::iter::once(start).chain(slopes.iter().zip(1..).map(|(c, k)| c / f64::from(k))).collect()
+}
+
+struct Start<'a> {
+    position: Position,
+    /// The rates of all that a lane carries.
+    limits: &'a Tape,
+    rates: Vec<f64>,
+    tol: f64,
+}
+
+impl Program {
+    /// The inputs of [`Self::rates_tape`]: the states, the time, and the transition matrix.
+    fn all_inputs(&self, state: &[f64]) -> Vec<f64> {
+        [&self.inputs(state)[..], &state[self.source.field.len()..]].concat()
+    }
+}
+
+impl Start<'_> {
+    /// An orbit may also stay where the denominator vanishes.
+    fn rates_at(&self, state: &[f64]) -> Vec<f64> {
+        self.limits.eval_with_limits(&self.position.program.all_inputs(state))
+    }
+
+    fn collocate(&self, span: f64, degree: usize) -> Option<Polynomials> {
+        let (start, places) = (&self.position.state, gauss_legendre(degree).0);
+        let mut orbit: Polynomials = start.iter().zip(&self.rates).map(|(x, rate)| vec![*x, span * rate]).collect();
+        for _ in 0..MOST_ITERATIONS {
+            let rates: Vec<Vec<f64>> = places.iter().map(|&place| self.rates_at(&state_at(&orbit, place))).collect();
+            let of_state = |i: usize| integral(start[i], &places, rates.iter().map(|rate| span * rate[i]).collect());
+            let earlier = std::mem::replace(&mut orbit, (0..start.len()).map(of_state).collect());
+            if self.agree(&orbit, &earlier) {
+                return Some(orbit);
+            }
+        }
+        None
+    }
+
+    fn agree(&self, a: &Polynomials, b: &Polynomials) -> bool {
+        a.iter().zip(b).all(|(a, b)| {
+            let size = max_abs(&[0.0, 0.5, 1.0].map(|x| value(a, x)));
+            [0.3, 0.6, 1.0].iter().all(|&x| (value(a, x) - value(b, x)).abs() <= self.tol * size)
+        })
+    }
+
+    /// Whether the step passes no switch and no feature.
+    fn is_guarded(&self, orbit: &Polynomials) -> bool {
+        let (program, mut held) = (&self.position.program, self.position.held.clone());
+        let (mut first, mut is_safe) = (vec![f64::NAN; program.guards.len()], true);
+        for place in [0.0, 0.01, 0.25, 0.5, 0.75, 1.0] {
+            program.values(&state_at(orbit, place), &mut held, |index, guard, value, held| {
+                first[index] = if first[index].is_nan() { value } else { first[index] };
+                let is_outside = match guard.hazard() {
+                    Some(Hazard::Denominator(_)) if first[index] == 0.0 => false,
+                    Some(hazard) => (value - first[index]).abs() > hazard.reach(first[index], DEGREES[1] as f64),
+                    // An orbit that starts on a switch finds its side in the next step.
+                    None => {
+                        let ends = [Field::Low, Field::High].map(|end| held[guard.held(end)]);
+                        !ends.contains(&first[index]) && (value < ends[0] || value > ends[1])
+                    }
+                };
+                is_safe &= !(is_outside && guard.is_active(held));
+            });
+        }
+        is_safe
+    }
+}
+
+fn state_at(orbit: &Polynomials, place: f64) -> Vec<f64> {
+    orbit.iter().map(|state| value(state, place)).collect()
+}
+
+impl Lanes<'_> {
+    /// If the field at the start of a lane's series is 0/0 and has a limit, takes a step of at most `span`, and gives it.
+    pub(super) fn step_from_limit(&mut self, lane: usize, mut span: f64) -> Option<f64> {
+        let (program, position) = (self.program, Position { state: self.start_of(lane), ..self.position(lane) });
+        let inputs = program.all_inputs(&position.state);
+        let limits = program.rates_tape();
+        let rates = limits.eval_with_limits(&inputs);
+        if limits.eval(&inputs).iter().all(|rate| !rate.is_nan()) || !max_abs(&rates).is_finite() {
+            return None;
+        }
+        // The formula's own rounding is larger than usual here.
+        let start = Start { position, limits, rates, tol: self.log2_tol.exp2().max(1e2 * f64::EPSILON) };
+        let orbit = (0..MOST_TRIES).find_map(|attempt| {
+            span *= if attempt == 0 { 1.0 } else { 0.25 };
+            let [fine, rough] = DEGREES.map(|degree| start.collocate(span, degree));
+            fine.filter(|fine| rough.is_some_and(|rough| start.agree(fine, &rough)) && start.is_guarded(fine))
+        })?;
+        for (state, coefficients) in orbit.iter().enumerate() {
+            for k in 0..=self.order {
+                self.series[(state * ROW + k) * self.count + lane] = coefficients.get(k).copied().unwrap_or(0.0);
+            }
+            self.state[state * self.count + lane] = value(coefficients, 1.0);
+            self.travel[state * self.count + lane] = coefficients[1..].iter().map(|c| c.abs()).sum();
+        }
+        (self.unit[lane], self.stride[lane]) = (span, 1.0);
+        Some(span)
+    }
+}
