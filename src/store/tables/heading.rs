@@ -71,7 +71,8 @@ pub fn are_units(fields: &[Field]) -> bool {
     // Accountants write negative numbers in brackets, but a unit may be 1.
     let is_unit = |unit: &String| unit == "1" || Field { text: unit.clone(), is_quoted: false }.number().is_none();
     let filled = fields.iter().filter(|field| !field.is_empty()).count();
-    2 * fields.iter().filter_map(inside).filter(is_unit).count() > filled && fields.iter().all(|field| field.number().is_none())
+    2 * fields.iter().filter_map(inside).filter(is_unit).count() > filled
+        && fields.iter().all(|field| field.number().is_none())
 }
 
 /// Whether words are a sentence, and so no names of columns.
