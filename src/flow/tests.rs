@@ -128,6 +128,28 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn high_powers_in_extreme_units_follow_the_reduced_formulas(
+        parts in prop::array::uniform2(formulas()),
+        shape in prop::sample::select(vec!["(3*x)^N", "(0.3/x)^N", "(9*x*x)^(N + 0.5)", "(18*x*y)^N", "(3*x)^N*(0.17/y)^N"]),
+        power in 5..120,
+        decades in prop::array::uniform3(-30.0..30.0f64),
+    ) {
+        let [wall, product] = [shape.replace('N', &power.to_string()), ["(3*x)"; 14].join("*")];
+        let rates = [format!("{} - {wall}", parts[0]), format!("{} + {product}", parts[1])];
+        let ([across, along, time], start) = (decades.map(|decades| 10f64.powf(decades)), [0.31, -0.17]);
+        let in_units = |i: usize| format!("x = X/{across:e}; y = Y/{along:e}; ({})*{:e}", rates[i], [across, along][i] / time);
+        let (reduced, model) = (Model::ode(["x", "y"], &rates).build().unwrap(), Model::ode(["X", "Y"], [0, 1].map(in_units)).build().unwrap());
+        let span = 0.005 / (1.0 + crate::numerics::vector::norm(&reduced.field_at(&start)));
+        let expected = reduced.flow(&start, span, &FlowOptions::default().method(FlowMethod::Dop853).tol(1e-13)).unwrap();
+        let orbit = model.flow(&[start[0] * across, start[1] * along], span * time, &FlowOptions::default().stm(true)).unwrap();
+        prop_assert!(distance(&[orbit.end()[0] / across, orbit.end()[1] / along], expected.end()) < 1e-11);
+    }
+}
+
 #[test]
 fn a_series_with_gaps_does_not_fool_the_step_size() {
     for power in [4, 6, 8, 10] {

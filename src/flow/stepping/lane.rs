@@ -277,7 +277,7 @@ impl LaneState {
             return false;
         }
         let remaining = self.duration - self.time;
-        let longest = if self.steps == 0 { FIRST_STRIDE * remaining } else { 4.0 * lanes.unit[lane] };
+        let longest = if self.steps == 0 { remaining } else { 4.0 * lanes.unit[lane] };
         let longest = longest.abs().min(remaining.abs()).min(integrator.max_step).copysign(remaining);
         let span = lanes.step_from_limit(lane, longest);
         span.inspect(|&span| self.plan = if span == remaining { Plan::Last } else { Plan::Plain }).is_some()

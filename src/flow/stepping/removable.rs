@@ -15,7 +15,9 @@ const DEGREES: [usize; 2] = [8, 6];
 /// Each iteration gains an order, and a step that needs more than this is too long.
 const MOST_ITERATIONS: usize = 24;
 /// Steps are tried down to 1e-24 of the first.
-const MOST_TRIES: usize = 40;
+const MOST_TRIES: i32 = 80;
+/// Where rounding keeps a step from the tolerance, it may have this error. The estimate is that of the lower degree.
+const LARGEST_ERROR: f64 = 1e-9;
 
 /// The coefficients of each state, in the part of the step that has passed.
 type Polynomials = Vec<Vec<f64>>;
@@ -52,30 +54,39 @@ impl Program {
 }
 
 impl Start<'_> {
-    /// An orbit may also stay where the denominator vanishes.
-    fn rates_at(&self, state: &[f64]) -> Vec<f64> {
-        self.limits.eval_with_limits(&self.position.program.all_inputs(state))
+    /// Each with its rounding. An orbit may also stay where the denominator vanishes.
+    fn rates_at(&self, state: &[f64]) -> Vec<(f64, f64)> {
+        let inputs = self.position.program.all_inputs(state);
+        let rates = self.limits.eval_with_error(&inputs);
+        let limits = || self.limits.eval_with_limits(&inputs).into_iter().map(|rate| (rate, 0.0)).collect();
+        if rates.iter().any(|rate| rate.0.is_nan()) { limits() } else { rates }
     }
 
-    fn collocate(&self, span: f64, degree: usize) -> Option<Polynomials> {
-        let (start, places) = (&self.position.state, gauss_legendre(degree).0);
+    /// The step, and the part of each state's size by which rounding may have moved it.
+    fn collocate(&self, span: f64, degree: usize) -> Option<(Polynomials, f64)> {
+        let (start, (places, weights)) = (&self.position.state, gauss_legendre(degree));
         let mut orbit: Polynomials = start.iter().zip(&self.rates).map(|(x, rate)| vec![*x, span * rate]).collect();
         for _ in 0..MOST_ITERATIONS {
-            let rates: Vec<Vec<f64>> = places.iter().map(|&place| self.rates_at(&state_at(&orbit, place))).collect();
-            let of_state = |i: usize| integral(start[i], &places, rates.iter().map(|rate| span * rate[i]).collect());
+            let rates: Vec<_> = places.iter().map(|&place| self.rates_at(&state_at(&orbit, place))).collect();
+            let of_state = |i: usize| integral(start[i], &places, rates.iter().map(|rate| span * rate[i].0).collect());
             let earlier = std::mem::replace(&mut orbit, (0..start.len()).map(of_state).collect());
-            if self.agree(&orbit, &earlier) {
-                return Some(orbit);
+            let noise = |i: usize| {
+                rates.iter().zip(&weights).map(|(rate, weight)| span.abs() * weight * rate[i].1).sum::<f64>()
+                    / size(&orbit[i])
+            };
+            let noise = max_abs(&(0..start.len()).map(noise).collect::<Vec<_>>());
+            if gap(&orbit, &earlier) <= noise.max(self.tol) {
+                return Some((orbit, noise));
             }
         }
         None
     }
 
-    fn agree(&self, a: &Polynomials, b: &Polynomials) -> bool {
-        a.iter().zip(b).all(|(a, b)| {
-            let size = max_abs(&[0.0, 0.5, 1.0].map(|x| value(a, x)));
-            [0.3, 0.6, 1.0].iter().all(|&x| (value(a, x) - value(b, x)).abs() <= self.tol * size)
-        })
+    /// The step with an estimate of its error, unless it is too long to have one.
+    fn step(&self, span: f64) -> Option<(Polynomials, f64)> {
+        let (fine, noise) = self.collocate(span, DEGREES[0]).filter(|found| self.is_guarded(&found.0))?;
+        let error = gap(&fine, &self.collocate(span, DEGREES[1])?.0) + noise;
+        Some((fine, error))
     }
 
     /// Whether the step passes no switch and no feature.
@@ -101,13 +112,23 @@ impl Start<'_> {
     }
 }
 
+fn size(coefficients: &[f64]) -> f64 {
+    max_abs(&[0.0, 0.5, 1.0].map(|x| value(coefficients, x))).max(f64::MIN_POSITIVE)
+}
+
+/// The largest difference, relative to each state's size.
+fn gap(a: &Polynomials, b: &Polynomials) -> f64 {
+    let gaps = a.iter().zip(b).flat_map(|(a, b)| [0.3, 0.6, 1.0].map(|x| (value(a, x) - value(b, x)) / size(a)));
+    max_abs(&gaps.collect::<Vec<_>>())
+}
+
 fn state_at(orbit: &Polynomials, place: f64) -> Vec<f64> {
     orbit.iter().map(|state| value(state, place)).collect()
 }
 
 impl Lanes<'_> {
     /// If the field at the start of a lane's series is 0/0 and has a limit, takes a step of at most `span`, and gives it.
-    pub(super) fn step_from_limit(&mut self, lane: usize, mut span: f64) -> Option<f64> {
+    pub(super) fn step_from_limit(&mut self, lane: usize, span: f64) -> Option<f64> {
         let (program, position) = (self.program, Position { state: self.start_of(lane), ..self.position(lane) });
         let inputs = program.all_inputs(&position.state);
         let limits = program.rates_tape();
@@ -115,13 +136,18 @@ impl Lanes<'_> {
         if limits.eval(&inputs).iter().all(|rate| !rate.is_nan()) || !max_abs(&rates).is_finite() {
             return None;
         }
-        // The formula's own rounding is larger than usual here.
-        let start = Start { position, limits, rates, tol: self.log2_tol.exp2().max(1e2 * f64::EPSILON) };
-        let orbit = (0..MOST_TRIES).find_map(|attempt| {
-            span *= if attempt == 0 { 1.0 } else { 0.25 };
-            let [fine, rough] = DEGREES.map(|degree| start.collocate(span, degree));
-            fine.filter(|fine| rough.is_some_and(|rough| start.agree(fine, &rough)) && start.is_guarded(fine))
-        })?;
+        let (start, mut best) = (Start { position, limits, rates, tol: self.log2_tol.exp2() }, None);
+        // A shorter step has less error of its own, and more of the formula's rounding.
+        for length in (0..MOST_TRIES).map(|k| span * 0.5f64.powi(k)) {
+            let least = best.as_ref().map_or(f64::INFINITY, |best: &(_, f64, f64)| best.1);
+            match start.step(length) {
+                _ if least <= start.tol => break,
+                Some((orbit, error)) if error < least => best = Some((orbit, error, length)),
+                _ if least < LARGEST_ERROR => break,
+                _ => {}
+            }
+        }
+        let (orbit, _, span) = best.filter(|best| best.1 < LARGEST_ERROR.max(start.tol))?;
         for (state, coefficients) in orbit.iter().enumerate() {
             for k in 0..=self.order {
                 self.series[(state * ROW + k) * self.count + lane] = coefficients.get(k).copied().unwrap_or(0.0);

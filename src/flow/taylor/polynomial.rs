@@ -13,6 +13,8 @@ pub struct Polynomial {
 /// Two roots closer than this part of their distance from the start are taken for none. The dip between them is its
 /// square, which is rounding.
 const CLOSEST_ROOTS: f64 = 1e-8;
+/// A search that has come down to this part of the step is worth a closer bound.
+const NARROW: f64 = 1.0 / 64.0;
 
 impl Polynomial {
     /// From a series in units of time, over a step of `stride` units.
@@ -71,6 +73,14 @@ impl Polynomial {
         (2..self.len).rev().fold(0.0, |sum, k| sum * end + FACTORS[k] * self.coefficients[k].abs())
     }
 
+    /// The same polynomial in the distance from a place.
+    fn about(mut self, place: f64) -> Self {
+        for first in 0..self.len {
+            (first..self.len - 1).rev().for_each(|k| self.coefficients[k] += place * self.coefficients[k + 1]);
+        }
+        self
+    }
+
     /// Where the sign changes in (0, 1], in order. Two roots within the step are both found.
     pub fn roots(&self) -> Vec<f64> {
         let (curvature, mut roots) = (self.curvature(1.0), Vec::new());
@@ -83,11 +93,19 @@ impl Polynomial {
 
     fn search(&self, (a, at_a): (f64, f64), (b, at_b): (f64, f64), curvature: f64, roots: &mut Vec<f64>) {
         let (width, changes) = (b - a, (at_a > 0.0) != (at_b > 0.0));
+        // Beside a zero of high order the polynomial is far flatter than elsewhere, and at last only rounding.
+        let curvature = if a > 0.0 && width < NARROW { self.about(a).curvature(width) } else { curvature };
         let bend = curvature * width * width;
+        let rounding =
+            || f64::EPSILON * self.coefficients[..self.len].iter().rev().fold(0.0, |sum, c| sum * b + c.abs());
         if !changes && at_a.abs().min(at_b.abs()) >= bend / 8.0 {
             return;
         }
-        if (at_b - at_a).abs() >= bend || width < CLOSEST_ROOTS * b || (at_a + at_b).is_nan() {
+        if (at_b - at_a).abs() >= bend
+            || width < CLOSEST_ROOTS * b
+            || width < NARROW && bend < rounding()
+            || (at_a + at_b).is_nan()
+        {
             roots.extend(changes.then(|| root_in(|x| self.value_and_slope(x).0, (a, at_a), (b, at_b), 0.0)));
             return;
         }
