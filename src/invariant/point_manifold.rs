@@ -6,6 +6,7 @@
 use std::f64::consts::TAU;
 
 use super::{Manifold, ManifoldOptions, Side, Stability};
+use crate::bvp::Coupling;
 use crate::flow::{Crossing, EventHandler, Integrator, Planes, Shot, Step, Trajectory};
 use crate::geometry::mesh::stitch;
 use crate::local::Equilibrium;
@@ -36,6 +37,8 @@ const LONGEST_EDGE: f64 = 4.0;
 const CURVE_START: f64 = 1e-7;
 /// The same for a surface, whose many orbits make a nearer start costly.
 const SURFACE_START: f64 = 1e-5;
+/// That length is the distance to the other equilibria, if it is within this factor of the reach of the linearization.
+const MISMATCH: f64 = 100.0;
 /// With no end given, a manifold is this many times as long as the furthest other equilibrium is away.
 const DEFAULT_LENGTH: f64 = 3.0;
 /// An orbit is followed for this many of the slowest time scales, of which 16 take it away from the equilibrium.
@@ -216,6 +219,11 @@ impl Equilibrium {
         let jacobian = model.jacobian_at(self.state());
         let vector = |index: usize| eigenvector(&jacobian, rates[index], index);
         let slowest = rates.iter().map(|rate| rate.re.abs()).fold(f64::INFINITY, f64::min);
+        // Where the states' units differ widely, a distance among the equilibria says little of one along a mode.
+        let offset_along = |direction: &[f64], part: f64, length: f64| {
+            let reach = Coupling::at(model, self.state(), &model.param_values()).reach(direction, slowest);
+            part * reach.map_or(extent, |reach| extent.clamp(reach / MISMATCH, reach * MISMATCH)).min(length)
+        };
         let mut manifold = Manifold::empty(model, stability, options);
         let first: Vec<f64> = vector(0)?.iter().map(|entry| entry.re).collect();
         if rates.len() == 1 {
@@ -223,7 +231,7 @@ impl Equilibrium {
                 &unit(&first),
                 first[largest_index(&first[..if model.has_energy() { model.dof() } else { model.dim() }])].signum(),
             );
-            let offset = CURVE_START * options.arclength.map_or(extent, |length| length.min(extent));
+            let offset = offset_along(&direction, CURVE_START, options.arclength.unwrap_or(f64::INFINITY));
             let starts: Vec<Vec<f64>> = Side::chosen(options.side)
                 .iter()
                 .map(|side| along(self.state(), &direction, side.sign() * offset))
@@ -258,7 +266,8 @@ impl Equilibrium {
             vector(0)?.iter().map(|entry| entry.im).collect()
         };
         let length = options.arclength.unwrap_or(DEFAULT_LENGTH * extent);
-        let (spacing, radius) = (1.5 * length / options.resolution as f64, SURFACE_START * length.min(extent));
+        let (spacing, radius) =
+            (1.5 * length / options.resolution as f64, offset_along(&unit(&first), SURFACE_START, length));
         let rings = (length / spacing).ceil() as usize;
         let mut stations: Vec<f64> = std::iter::successors(Some(radius), |&length| Some(STATION_GROWTH * length))
             .take_while(|&near| near < 0.8 * length / rings as f64)

@@ -59,13 +59,38 @@ impl Polynomial {
     }
 }
 
-/// Each state's size, with its sign. One that is zero takes that of the largest.
-fn signed_sizes(state: &[f64]) -> Vec<f64> {
-    let largest = Some(max_abs(state)).filter(|size| size.is_normal()).unwrap_or(1.0);
-    state.iter().map(|&x| if x.abs() > f64::EPSILON * largest { x } else { largest }).collect()
-}
-
 impl Model {
+    /// Each state's size, with its sign. One that is zero takes that of the largest, in the units of the Jacobian.
+    fn signed_sizes(&self, state: &[f64]) -> Vec<f64> {
+        let units = balance(&self.jacobian_at(state)).0;
+        let in_units: Vec<f64> = state.iter().zip(&units).map(|(x, unit)| x / unit).collect();
+        let largest = Some(max_abs(&in_units)).filter(|size| size.is_normal()).unwrap_or(1.0);
+        in_units
+            .iter()
+            .zip(units)
+            .map(|(&x, unit)| unit * if x.abs() > f64::EPSILON * largest { x } else { largest })
+            .collect()
+    }
+
+    /// Far from the origin, scattered states show only the field's leading terms, which may conserve more than it does.
+    fn is_conserved_near(&self, quantity: &Polynomial, state: &[f64], sizes: &[f64]) -> bool {
+        [1e-6, 1e-3].into_iter().all(|part| {
+            let beside: Vec<f64> =
+                (0..state.len()).map(|i| state[i] + part * sizes[i] / (i as f64 + 1.0).sqrt()).collect();
+            let rates =
+                self.symbolic().tapes()[0].eval_with_error(&[&beside[..], &self.param_values(), &[0.0]].concat());
+            let terms = quantity
+                .gradient(&beside)
+                .into_iter()
+                .zip(rates)
+                .map(|(slope, (rate, error))| (slope * rate, slope.abs() * error));
+            let (sum, allowed) = terms.fold((0.0, 0.0), |(sum, allowed), (term, error)| {
+                (sum + term, allowed + INDEPENDENT * term.abs() + error / INDEPENDENT.sqrt())
+            });
+            sum.is_nan() || sum.abs() <= allowed
+        })
+    }
+
     /// Scattered states with the field at each. The `moving` parameters are scattered too.
     fn scattered_rates(&self, sizes: &[f64], moving: &[usize], count: usize) -> Option<Vec<[Vec<f64>; 2]>> {
         let field = &self.symbolic().tapes()[0];
@@ -85,7 +110,7 @@ impl Model {
 
     /// The quantities that are conserved about a state, whatever the values of the `moving` parameters.
     fn conserved(&self, near: &[f64], moving: &[usize], degree: Degree) -> Vec<Polynomial> {
-        let (dim, sizes) = (self.dim(), signed_sizes(near));
+        let (dim, sizes) = (self.dim(), self.signed_sizes(near));
         let products = (0..dim).flat_map(|i| (0..=i).map(move |j| vec![i, j])).filter(|_| degree == Degree::Quadratic);
         let monomials: Vec<Polynomial> =
             (0..dim).map(|i| vec![i]).chain(products).map(|states| Polynomial(vec![(1.0, states)])).collect();
@@ -114,7 +139,7 @@ impl Model {
             let terms = vector.iter().zip(&units).zip(&monomials).filter(|term| term.0.0.abs() > SINGULAR_GAP[0]);
             Polynomial(terms.map(|((entry, unit), monomial)| (entry / unit, monomial.0[0].1.clone())).collect())
         };
-        singular[..count].iter().map(quantity).collect()
+        singular[..count].iter().map(quantity).filter(|own| self.is_conserved_near(own, near, &sizes)).collect()
     }
 
     /// The coefficients of each conserved linear combination of the states.
@@ -131,7 +156,7 @@ impl Model {
         if degree == Degree::Quadratic && self.dim() <= MOST_QUADRATIC {
             quantities.extend(self.conserved(state, moving, degree));
         }
-        let (sizes, mut basis) = (signed_sizes(state), Vec::new());
+        let (sizes, mut basis) = (self.signed_sizes(state), Vec::new());
         let rate = Some(balance(&self.jacobian_at(state)).1.amax()).filter(|rate| rate.is_normal()).unwrap_or(1.0);
         for quantity in quantities {
             let scaled =

@@ -1,9 +1,11 @@
 //! General numerical tools, one of each. None of them knows of models or orbits.
 
 pub(crate) mod affine;
+pub(crate) mod balance;
 pub(crate) mod convex;
 #[cfg(feature = "script")]
 pub mod dense;
+pub(crate) mod homotopy;
 pub(crate) mod interval;
 pub(crate) mod matrix;
 pub(crate) mod minimize;

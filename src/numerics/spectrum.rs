@@ -20,33 +20,9 @@ const ENTRY_ROUNDINGS: f64 = 30.0;
 /// QR steps for each row before the iteration counts as stalled. It usually needs two or three.
 const QR_STEPS: usize = 60;
 
-pub type Complex64 = Complex<f64>;
+pub use super::balance::balance;
 
-/// Scales `d` for which D⁻¹AD has rows and columns of like size, and that matrix.
-pub fn balance(matrix: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
-    let (n, mut balanced) = (matrix.nrows(), matrix.clone());
-    let mut scales = vec![1.0; n];
-    for _ in 0..100 {
-        let mut settled = true;
-        for i in 0..n {
-            let off_diagonal =
-                |entry: &dyn Fn(usize) -> f64| (0..n).filter(|&j| j != i).map(|j| entry(j).abs()).sum::<f64>();
-            let (row, column) = (off_diagonal(&|j| balanced[(i, j)]), off_diagonal(&|j| balanced[(j, i)]));
-            // A power of two rounds nothing.
-            let factor = (0.5 * (row / column).log2()).trunc().exp2();
-            if factor.is_normal() && factor != 1.0 {
-                balanced.column_mut(i).scale_mut(factor);
-                balanced.row_mut(i).scale_mut(1.0 / factor);
-                scales[i] *= factor;
-                settled = false;
-            }
-        }
-        if settled {
-            break;
-        }
-    }
-    (scales, balanced)
-}
+pub type Complex64 = Complex<f64>;
 
 /// A fixed vector with no special direction.
 pub fn generic_vector(n: usize, seed: usize) -> DVector<f64> {

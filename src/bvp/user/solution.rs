@@ -58,7 +58,8 @@ impl BvpSolution {
     /// The sizes of a solution's own states and scalars.
     pub(crate) fn scales(&self, spline: &Spline, problem: Option<&Problem>) -> Scales {
         let time = |tau: f64| self.start() + tau * spline.scalars[self.duration_scalar()];
-        let states = Coupling::along(&self.model, spline, time, problem).sizes(&spline.magnitudes(), LEAST_SCALE);
+        let states = Coupling::along(&self.model, spline, time, problem)
+            .sizes(&self.model.own_sizes(&spline.ranges()), LEAST_SCALE);
         Scales { states, scalars: Scales::of_scalars(&spline.scalars) }
     }
 

@@ -6,9 +6,9 @@
 
 use nalgebra::DMatrix;
 
-use crate::formula::{Function, Id, Node, Tape};
+use crate::formula::{Function, Graph, Id, Node, Tape};
 use crate::local::root::CLEAR_OF_ROUNDING;
-use crate::model::Statics;
+use crate::model::{Model, Statics};
 use crate::numerics::interval::Interval;
 use crate::numerics::matrix::{equilibrate, least_squares};
 use crate::numerics::vector::{along, bounds, dot, max_abs};
@@ -47,14 +47,13 @@ impl Plane {
 }
 
 /// The gradient and then the offset of each node that is linear.
-fn linear_forms(statics: &Statics, order: &[Id]) -> Vec<Option<Vec<f64>>> {
-    let (graph, n) = (&statics.graph, statics.dim());
+fn linear_forms(graph: &Graph, n: usize, order: &[Id]) -> Vec<Option<Vec<f64>>> {
     let mut forms: Vec<Option<Vec<f64>>> = vec![None; graph.size()];
     for &id in order {
         let term = |place: usize, value: f64| (0..=n).map(|i| if i == place { value } else { 0.0 }).collect();
         forms[id] = match graph.node(id) {
             Node::Constant(bits) => Some(term(n, f64::from_bits(bits))),
-            Node::Input(index) => Some(term(index, 1.0)),
+            Node::Input(index) if index < n => Some(term(index, 1.0)),
             Node::Add(a, b) => forms[a].as_ref().zip(forms[b].as_ref()).map(|(a, b)| along(a, b, 1.0)),
             Node::Mul(a, b) => graph.value(a).zip(forms[b].as_ref()).map(|(a, b)| b.iter().map(|b| a * b).collect()),
             _ => None,
@@ -63,9 +62,9 @@ fn linear_forms(statics: &Statics, order: &[Id]) -> Vec<Option<Vec<f64>>> {
     forms
 }
 
-fn planes(statics: &Statics, order: &[Id], forms: &[Option<Vec<f64>>]) -> Vec<Plane> {
-    let (graph, n) = (&statics.graph, statics.dim());
-    let mut wanted: Vec<(Id, f64, bool)> = statics.nodes.iter().map(|&id| (id, 0.0, false)).collect();
+fn planes(graph: &Graph, nodes: &[Id], order: &[Id], forms: &[Option<Vec<f64>>]) -> Vec<Plane> {
+    let n = nodes.len();
+    let mut wanted: Vec<(Id, f64, bool)> = nodes.iter().map(|&id| (id, 0.0, false)).collect();
     for node in order.iter().filter(|&&id| forms[id].is_none()).map(|&id| graph.node(id)) {
         match node {
             Node::Table { table, at, .. } => {
@@ -208,10 +207,25 @@ impl Ladder<'_> {
     }
 }
 
+impl Model {
+    /// The state about which the field's formulas are written.
+    pub(crate) fn centre(&self) -> Vec<f64> {
+        struct Centre(Vec<f64>);
+        let ((graph, field), zero) = (self.field_graph(), vec![0.0; self.dim()]);
+        let centre = self.derived(|| {
+            let order = graph.needed(field);
+            let planes = planes(graph, field, &order, &linear_forms(graph, self.dim(), &order));
+            let is_shifted = planes.iter().any(|plane| plane.offset != 0.0);
+            Ok(Centre(if is_shifted { nearest_point(&planes, &zero).0 } else { zero.clone() }))
+        });
+        centre.map_or(zero, |centre| centre.0.clone())
+    }
+}
+
 pub fn extent(statics: &Statics) -> Extent {
     let (graph, n, order) = (&statics.graph, statics.dim(), statics.graph.needed(&statics.nodes));
-    let forms = linear_forms(statics, &order);
-    let planes = planes(statics, &order, &forms);
+    let forms = linear_forms(graph, n, &order);
+    let planes = planes(graph, &statics.nodes, &order, &forms);
     let (centre, units) = nearest_point(&planes, &vec![0.0; n]);
     let landmarks = landmarks(statics, &order, &planes, &centre);
     let foot = |plane: &Plane, lengths: &[f64]| {
