@@ -187,7 +187,7 @@ impl<'a> Escape<'a> {
         let Some(axis) = (0..region.len()).find(is_leaving) else { return Ok(false) };
         let ([first, last, _], way) = (drift.ranges[axis], sub(to, from));
         let is_slowing = last.width() <= SLOWING * first.width();
-        let rest = attempt("an equilibrium ahead", model.equilibrium(to))?.filter(Equilibrium::is_stable);
+        let rest = attempt("an equilibrium ahead", model.equilibrium_close_to(to))?.filter(Equilibrium::is_stable);
         if rest.is_some_and(|rest| is_slowing || (rest.state()[axis] - to[axis]) / way[axis] > 1.0) {
             return Ok(false);
         }

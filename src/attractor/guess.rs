@@ -21,7 +21,7 @@ const STUCK: f64 = 1e-6;
 
 pub fn equilibrium(setting: &Setting, state: &[f64]) -> Result<Option<Solution>> {
     let model = &setting.run.model;
-    let root = model.is_autonomous().then(|| model.equilibrium(&model.wrapped(state, &setting.centre)));
+    let root = model.is_autonomous().then(|| model.equilibrium_close_to(&model.wrapped(state, &setting.centre)));
     Ok(root
         .map(|root| attempt("an equilibrium at an orbit's end", root))
         .transpose()?

@@ -313,7 +313,7 @@ impl<'a> Known<'a> {
         };
         let listed = || self.setting.equilibria.iter();
         let leads = |from: &[f64], model: &crate::Model, to: &[f64]| {
-            model.equilibrium(from).is_ok_and(|found| self.is_near(found.state(), to))
+            model.equilibrium_close_to(from).is_ok_and(|found| self.is_near(found.state(), to))
         };
         let is_moved = |well: &&Equilibrium| {
             is_loaded

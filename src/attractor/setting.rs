@@ -87,7 +87,7 @@ impl Setting {
         }
         let mut loaded = Vec::new();
         for point in equilibria.iter().filter(|_| is_steady && model.is_driven()) {
-            loaded.extend(attempt("an equilibrium under the load", run.model.equilibrium(point.state()))?);
+            loaded.extend(attempt("an equilibrium under the load", run.model.equilibrium_close_to(point.state()))?);
         }
         let orbits: Vec<Vec<f64>> = responses.iter().flat_map(PeriodicOrbit::points).collect();
         let states = equilibria.iter().chain(&loaded).map(Equilibrium::state).chain(orbits.iter().map(Vec::as_slice));

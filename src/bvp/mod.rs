@@ -17,6 +17,7 @@ pub(crate) use sizes::Coupling;
 pub(crate) use solver::mesh::{MeshPolicy, most_intervals};
 pub(crate) use solver::modes::Modes;
 pub(crate) use solver::newton::Solver;
+pub(crate) use solver::obstacles::{Corner, Obstacle};
 pub(crate) use solver::tracker::{Point, Tracker};
 pub(crate) use spline::{DEFAULT_DEGREE, MAX_DEGREE, Spline};
 pub use user::guess::BvpGuess;

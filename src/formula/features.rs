@@ -192,18 +192,28 @@ impl Features {
         (self.switches.len()..).zip(&self.hazards).map(of_hazard).fold(0.0, f64::max)
     }
 
-    /// A denominator that changes sign among the samples, and makes the formula singular.
-    pub fn pole(&self, samples: &[Sample]) -> Option<String> {
-        (self.switches.len()..).zip(&self.hazards).find_map(|(index, &(argument, hazard))| {
+    /// The denominators that change sign among the samples, each with the index of its argument.
+    fn vanishing(&self, samples: &[Sample]) -> impl Iterator<Item = (usize, &(Id, Hazard))> {
+        (self.switches.len()..).zip(&self.hazards).filter(move |&(index, &(_, hazard))| {
             let sign = |u: f64| match hazard {
                 Hazard::Denominator(_) => u,
                 Hazard::Tan => u.cos(),
                 _ => 0.0,
             };
-            let has = |side: f64| samples.iter().any(|sample| side * sign(sample.arguments[index]) > 0.0);
-            let is_pole = has(1.0) && has(-1.0) && (hazard == Hazard::Tan || !self.is_removable(index, samples));
-            is_pole.then(|| hazard.singularity(&self.graph.excerpt(argument, &self.names)))
+            [1.0, -1.0].iter().all(|side| samples.iter().any(|sample| side * sign(sample.arguments[index]) > 0.0))
         })
+    }
+
+    pub fn has_vanishing_denominator(&self, samples: &[Sample]) -> bool {
+        self.vanishing(samples).next().is_some()
+    }
+
+    /// One of those that makes the formula singular.
+    pub fn pole(&self, samples: &[Sample]) -> Option<String> {
+        let is_pole =
+            |&(index, own): &(usize, &(Id, Hazard))| own.1 == Hazard::Tan || !self.is_removable(index, samples);
+        let (_, &(argument, hazard)) = self.vanishing(samples).find(is_pole)?;
+        Some(hazard.singularity(&self.graph.excerpt(argument, &self.names)))
     }
 
     /// Where a path passes the knots of the switches, in order. `inputs` gives the path, which has these samples at

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::layout::LEAST_SCALE;
+use super::layout::{LEAST_SCALE, lap_gap};
 use super::{Levels, OrbitOptions, PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::bvp::{MeshPolicy, Solver, Spline};
 use crate::flow::Trajectory;
@@ -26,22 +26,43 @@ const OWN_END: f64 = 1e-6;
 /// A multiplier this near to 1 may belong to a conserved quantity. Those that do are off by the root of their error at
 /// worst.
 const NEUTRAL: f64 = 1e-5;
+/// An orbit that repeats within this part of its size has gone round. A doubled one that is so near to its parent lies
+/// within the square of this from the bifurcation.
+const REPEATS: f64 = 1e-6;
 /// Conserved quantities that are not linear are tried up to this many, as Kepler's problem in space has.
 const MOST_CURVED: usize = 5;
+
+fn solver(model: &Model, guess: &Spline, levels: Option<&Levels>, options: &OrbitOptions) -> Solver {
+    let layout = PeriodicLayout::of(model);
+    let scales = layout.scales(model, guess, PeriodicLayout::state_scales(model, guess));
+    let (builder, free) = layout.builder(model, &scales, levels, false);
+    Solver::new(builder.build(free), scales, MeshPolicy::adaptive(options.tol))
+}
 
 fn solve(model: &Model, guess: &Spline, levels: Option<&Levels>, options: &OrbitOptions) -> Result<PeriodicOrbit> {
     let (layout, mut guess) = (PeriodicLayout::of(model), guess.clone());
     guess.scalars.extend(vec![0.0; levels.map_or(0, Levels::count)]);
-    let scales = layout.scales(model, &guess, PeriodicLayout::state_scales(model, &guess));
-    let (builder, free) = layout.builder(model, &scales, levels, false);
-    let mut solver = Solver::new(builder.build(free), scales, MeshPolicy::adaptive(options.tol));
-    let spline = solver.solve(&guess, None)?;
+    let mut solver = solver(model, &guess, levels, options);
+    let mut spline = solver.solve(&guess, None)?;
     if amplitude(&spline, &solver.scales.states) < SHRUNK
         || spline.scalars[layout.period] < COLLAPSED * guess.scalars[layout.period]
     {
         return Err(Error::convergence("it shrinks to a point"));
     }
+    let laps = laps(model, &spline, &solver.scales.states);
+    if laps > 1 {
+        spline = solver.solve(&layout.one_of_laps(&spline, laps), None)?;
+    }
     PeriodicOrbit::solved(model, layout, &solver, spline, options)
+}
+
+/// How often a solution goes round its orbit.
+fn laps(model: &Model, spline: &Spline, scales: &[f64]) -> usize {
+    let turns = model.angles().iter().map(|&i| ((spline.end()[i] - spline.start()[i]) / TAU).abs().round() as usize);
+    // Each lap takes some intervals, unless it is a steady rotation.
+    let most = turns.max().unwrap_or(0).max(spline.intervals() / 2);
+    let size = amplitude(spline, scales).min(1.0);
+    (2..=most).rev().find(|&laps| lap_gap(model, spline, laps, scales) < REPEATS * size).unwrap_or(1)
 }
 
 /// For a model that may conserve anything. More and more quantities are assumed, until the orbit that is found is
@@ -103,6 +124,14 @@ impl Trajectory {
         }
         let found =
             if model.is_conservative() { solve(model, &guess, None, options) } else { search(model, &guess, options) };
+        let found = match found {
+            Err(error) if error.kind() == ErrorKind::Convergence => {
+                let is_near = |orbit: &PeriodicOrbit| (0.5..2.0).contains(&(orbit.period() / lap.duration().abs()));
+                let finish = &mut |guess| solve(model, &guess, None, options);
+                solver(model, &guess, None, options).persist(&guess, finish)?.filter(is_near).ok_or(error)
+            }
+            found => found,
+        };
         found.map_err(|error| {
             if error.kind() == crate::ErrorKind::Unsupported {
                 return error;
@@ -122,7 +151,8 @@ impl Trajectory {
         let (model, field) = (self.model(), self.model().field_at(end));
         let mut normal: Vec<f64> = field.iter().zip(&scales).map(|(rate, scale)| rate / scale / scale).collect();
         // A rotation comes back to its end a turn later, on a section of its angle.
-        if let Some(&angle) = model.angles().iter().find(|&&i| (end[i] - points[0][i]).abs() > TAU) {
+        let rotating = model.angles().iter().find(|&&i| (end[i] - points[0][i]).abs() > TAU);
+        if let Some(&angle) = rotating {
             normal = (0..end.len()).map(|i| if i == angle { field[i] } else { 0.0 }).collect();
             // Where the speed hardly varies, its own range is no measure of a gap.
             scales.iter_mut().zip(end).for_each(|(scale, x)| *scale = scale.max(LEAST_SCALE * x.abs()));
@@ -140,7 +170,9 @@ impl Trajectory {
         let gaps: Vec<(f64, f64)> = returns.map(|(time, state)| (*time, gap(state))).collect();
         let whole = gap(&points[0]);
         let closest = gaps.iter().map(|gap| gap.1).fold(whole, f64::min);
-        match gaps.iter().rev().find(|gap| gap.1 <= (LAP_GAP * closest).clamp(LAP_GAPS[0], LAP_GAPS[1])) {
+        let close = gaps.iter().rev().find(|gap| gap.1 <= (LAP_GAP * closest).clamp(LAP_GAPS[0], LAP_GAPS[1]));
+        // Part of a turn is no guess of a rotation, however far from closing the whole turn is.
+        match close.or(gaps.last().filter(|_| rotating.is_some() && whole > LAP_GAPS[1])) {
             Some(&(time, _)) => {
                 self.model().flow(&self.at(self.times()[0] + time)?, self.duration() - time, &Default::default())
             }

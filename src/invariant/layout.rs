@@ -6,7 +6,8 @@ use super::{Levels, Multipliers};
 use crate::bvp::{Coupling, MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
 use crate::formula::Id;
 use crate::model::Model;
-use crate::numerics::vector::max_abs;
+use crate::numerics::GENERIC_FRACTION;
+use crate::numerics::vector::{max_abs, scaled_distance};
 use crate::support::error::Result;
 
 /// A state's scale is at least this part of what the others imply through the Jacobian. Less lets a state at rest
@@ -35,7 +36,29 @@ pub fn amplitude(spline: &Spline, scales: &[f64]) -> f64 {
     spline.ranges().iter().zip(scales).map(|([low, high], scale)| 0.5 * (high - low) / scale).fold(0.0, f64::max)
 }
 
+/// How far an orbit is from repeating after this part of its period, relative to the scales.
+pub fn lap_gap(model: &Model, spline: &Spline, laps: usize, scales: &[f64]) -> f64 {
+    let gap = |tau: f64| {
+        let [now, later] = [tau, tau + 1.0].map(|tau| spline.at(tau / laps as f64));
+        scaled_distance(&model.wrapped(&later, &now)[..model.dim()], &now[..model.dim()], scales)
+    };
+    gap(0.0).max(gap(GENERIC_FRACTION))
+}
+
 impl PeriodicLayout {
+    /// The first lap of an orbit that goes round several times.
+    pub fn one_of_laps(self, spline: &Spline, laps: usize) -> Spline {
+        let (laps, mut scalars) = (laps as f64, spline.scalars.clone());
+        scalars[self.period] /= laps;
+        let mut nodes: Vec<f64> = spline.mesh.iter().map(|node| node * laps).filter(|&node| node < 0.99).collect();
+        nodes = if nodes.len() < INTERVALS_PER_CYCLE as usize {
+            Spline::uniform_mesh(INTERVALS_PER_CYCLE as usize)
+        } else {
+            [nodes, vec![1.0]].concat()
+        };
+        Spline::sample(nodes, spline.degree, scalars, |tau| spline.at(tau / laps))
+    }
+
     pub fn of(model: &Model) -> Self {
         let period = model.params().len();
         Self { period, unfolding: period + 1, energy: period + 2, first_level: period + 3, is_response: false }
@@ -59,8 +82,20 @@ impl PeriodicLayout {
     pub fn state_scales(model: &Model, spline: &Spline) -> Vec<f64> {
         let ranges = spline.ranges();
         let extents: Vec<f64> = ranges.iter().map(|[low, high]| 0.5 * (high - low)).collect();
-        let sizes = Coupling::along(model, spline, |_| 0.0, None).sizes(&extents, LEAST_SCALE);
-        sizes.into_iter().zip(&ranges).map(|(size, range)| size.max(LEAST_RELATIVE_SCALE * max_abs(range))).collect()
+        let coupling = Coupling::along(model, spline, |_| 0.0, None);
+        // A rate that is the small difference of large terms leaves their rounding in its state.
+        let inputs = [spline.start(), &spline.scalars[..model.params().len()], &[0.0]].concat();
+        let time = if model.is_autonomous() {
+            spline.scalars[Self::of(model).period].abs().min(1.0 / coupling.rate)
+        } else {
+            0.0
+        };
+        let terms =
+            model.symbolic().tapes()[0].eval_with_error(&inputs).into_iter().map(|rate| time * rate.1 / f64::EPSILON);
+        let floors = ranges.iter().zip(terms).map(|(range, terms)| {
+            LEAST_RELATIVE_SCALE * max_abs(range).max(terms.min(f64::MAX) * f64::from(terms.is_finite()))
+        });
+        coupling.sizes(&extents, LEAST_SCALE).into_iter().zip(floors).map(|(size, floor)| size.max(floor)).collect()
     }
 
     pub fn scales(self, model: &Model, spline: &Spline, states: Vec<f64>) -> Scales {

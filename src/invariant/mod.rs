@@ -14,7 +14,7 @@ mod response;
 mod response_manifold;
 
 pub(crate) use floquet::Multipliers;
-pub(crate) use layout::{PeriodicLayout, amplitude};
+pub(crate) use layout::{PeriodicLayout, amplitude, lap_gap};
 pub(crate) use levels::Levels;
 pub use manifold::{Manifold, ManifoldOptions, Side, Stability};
 pub(crate) use orbit_manifold::Tube;

@@ -122,8 +122,19 @@ impl Trajectory {
         let low = if self.duration() > 0.0 { last - span } else { last };
         // Where the trajectory does not end with a period, the start of its last stretch stands in for the rest.
         let origin = period * (low / period - CLOSED).ceil();
-        let inside = self.times().iter().filter(|time| (low..=low + span).contains(time)).count();
-        let Spline { mesh, scalars, .. } = even_mesh(model, periods, inside / POINTS_PER_INTERVAL)?;
+        // The integrator's steps show where the spikes are.
+        let inside = self.times().iter().filter(|time| (low..=low + span).contains(time)).step_by(POINTS_PER_INTERVAL);
+        let mut steps: Vec<f64> = inside.map(|time| ((time - origin) / span).rem_euclid(1.0)).collect();
+        let Spline { mesh, scalars, .. } = even_mesh(model, periods, 0)?;
+        steps.extend(mesh);
+        steps.sort_by(f64::total_cmp);
+        let mesh = Spline::mesh_through(steps.into_iter());
+        check::count(
+            "the number of intervals that the response needs",
+            mesh.len() - 1,
+            1,
+            most_intervals(model.dim(), DEFAULT_DEGREE),
+        )?;
         let is_wrapped = |tau: f64| origin + tau * span > low + span * (1.0 + CLOSED);
         let time = |tau: f64| origin + span * (tau - f64::from(is_wrapped(tau)));
         let times = Spline::times_on(&mesh, DEFAULT_DEGREE).into_iter().map(time).chain([low, low + span]);
@@ -151,6 +162,15 @@ impl Trajectory {
             Ok(orbit) if given.is_none() => orbit.shortest(),
             Err(error) if given.is_none() && periods > 1 && error.kind() == ErrorKind::Convergence => {
                 attempt("the response of one period", over(1))?.ok_or(error)
+            }
+            found => found,
+        };
+        let found = match found {
+            Err(error) if error.kind() == ErrorKind::Convergence => {
+                let guess = self.last_periods(period, periods)?;
+                let finish = &mut |guess| solve(model, &guess, options);
+                let orbit = solver(model, &guess, options).persist(&guess, finish)?.ok_or(error);
+                if given.is_none() { orbit.and_then(PeriodicOrbit::shortest) } else { orbit }
             }
             found => found,
         };

@@ -5,10 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::index::index;
 use super::root::{is_degenerate, is_isolated, is_nearly_root, newton, off_the_edge, polished};
 use crate::model::{Degree, Model};
+use crate::numerics::homotopy::near_root;
 use crate::numerics::matrix::{equilibrated_solve, least_squares};
 use crate::numerics::spectrum;
 use crate::numerics::vector::{along, scaled_distance};
-use crate::support::error::{Error, Result, attempt};
+use crate::support::error::{Error, ErrorKind, Result, attempt};
+use crate::support::monitor::checkpoint;
 use crate::support::text::{number, numbers};
 
 /// A step below this part of the state is taken whole, since the next one is only rounding.
@@ -47,8 +49,35 @@ impl Facts {
 impl Model {
     /// The equilibrium near a state. Where an `ode` conserves sums of its states, it has the sums of that state.
     pub fn equilibrium(&self, guess: &[f64]) -> Result<Equilibrium> {
+        match self.equilibrium_close_to(guess) {
+            Err(error) if error.kind() == ErrorKind::Convergence => {
+                let better = self.undriven()?.by_homotopy(guess)?.ok_or(error.clone())?;
+                attempt("the end of Newton's homotopy", self.equilibrium_close_to(&better))?.ok_or(error)
+            }
+            found => found,
+        }
+    }
+
+    /// A state close to an equilibrium, from a guess at which Newton's method stalls.
+    fn by_homotopy(&self, guess: &[f64]) -> Result<Option<Vec<f64>>> {
+        let (first, sides) = (self.field_at(guess), super::feature_box(self)?);
+        let (units, centre) = (spectrum::balance(&self.jacobian_at(guess)).0, self.centre());
+        let common = (0..sides.len()).map(|i| sides[i].radius() / units[i]).fold(0.0, f64::max);
+        let size =
+            |i: usize| sides.get(i).map_or(common * units[i], |side| side.radius()).max((guess[i] - centre[i]).abs());
+        let scales: Vec<f64> =
+            (0..guess.len()).map(size).map(|size| if size.is_normal() { size } else { 1.0 }).collect();
+        near_root(guess, &scales, &mut |state| {
+            checkpoint()?;
+            let step = |field: &[f64]| equilibrated_solve(-self.jacobian_at(state), field);
+            Ok(step(&self.field_at(state)).zip(step(&first)).map(<[Vec<f64>; 2]>::from))
+        })
+    }
+
+    /// The same by Newton's method alone, which keeps to one that is close by.
+    pub(crate) fn equilibrium_close_to(&self, guess: &[f64]) -> Result<Equilibrium> {
         if self.definition().has_drive() {
-            return Ok(self.undriven()?.equilibrium(guess)?.of_model(self));
+            return Ok(self.undriven()?.equilibrium_close_to(guess)?.of_model(self));
         }
         self.require_autonomous("equilibria")?;
         self.field(guess)?;

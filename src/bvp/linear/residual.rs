@@ -70,7 +70,7 @@ impl Residual {
         let mut signed = |size: f64| if rng.random() { size } else { -size };
         let mut noise = Self { conditions: vec![0.0; self.conditions.len()], ..self.clone() };
         let mut inputs = [spline.start(), &spline.scalars, &[0.0]].concat();
-        for (index, misses) in noise.collocation.chunks_exact_mut((m + 1) * n).enumerate() {
+        for (index, misses) in noise.collocation.chunks_exact_mut((m + 1) * n.max(1)).enumerate() {
             let group = Group::of(spline, index);
             for (lane, interval) in group.intervals.into_iter().enumerate() {
                 inputs[..n].copy_from_slice(&spline.piece(interval)[m.div_ceil(2) * n..][..n]);

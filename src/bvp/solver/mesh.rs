@@ -24,6 +24,8 @@ const UNEVEN: f64 = 1.3;
 
 /// A defect below this part of the tolerance asks for no refinement, so it is not worth damping.
 const NEGLIGIBLE_DEFECT: f64 = 0.1;
+/// An interval whose error is hidden by rounding counts as having this part of the tolerance, at which a new mesh gets about as many.
+const HIDDEN_ERROR: f64 = 0.03;
 
 /// How the mesh may change, and the error that it must reach.
 #[derive(Clone, Copy, Debug)]
@@ -69,13 +71,24 @@ impl Solver {
         let (n, m, slopes) = (spline.dim, spline.degree, &spline.scheme().end_slopes);
         // The defect is a multiple of a Legendre polynomial, whose integral stays below this fraction of its end value.
         let defect_to_error = 0.4 / (m as f64).powf(1.5);
-        let (mut inputs, mut rate) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; n]);
+        // `rate` holds the rates, and then their rounding.
+        let (mut inputs, mut rate) = ([spline.start(), &spline.scalars, &[0.0]].concat(), vec![0.0; 2 * n]);
         // A load may jump at a mesh point, so each interval takes the time from just inside itself.
         let has_switches = !self.problem.features.switches.is_empty();
+        // Far from the origin, the rounding of the states shows in the rates.
+        let is_far_off = spline
+            .start()
+            .iter()
+            .zip(&self.scales.states)
+            .any(|(x, scale)| f64::EPSILON * x.abs() > 1e-3 * self.mesh.tol * scale);
         let mut evaluate = |state: &[f64], tau: f64, rate: &mut [f64]| {
             inputs[..n].copy_from_slice(state);
             inputs[n + spline.scalars.len()] = tau;
-            self.problem.running.eval_into(&inputs, rate);
+            self.problem.running.eval_into(&inputs, &mut rate[..n]);
+            if is_far_off {
+                let errors = self.problem.running.eval_with_error(&inputs);
+                rate[n..].iter_mut().zip(errors).for_each(|(rounding, own)| *rounding = own.1.max(0.0));
+            }
         };
         let mut misses = vec![0.0; n];
         let error = |interval: usize| {
@@ -83,9 +96,14 @@ impl Solver {
                 for (a, miss) in misses.iter_mut().enumerate() {
                     let whole = spline.combine(interval, slopes, a) - spline.width(interval) * rate[a];
                     // Rounding of the values themselves is no fault of the mesh.
-                    let rounding = 4.0 * (m * m) as f64 * f64::EPSILON * spline.piece(interval)[a].abs();
+                    let rounding = 4.0 * (m * m) as f64 * f64::EPSILON * spline.piece(interval)[a].abs()
+                        + 4.0 * spline.width(interval) * rate[n + a];
                     // A radial problem has no rate at its centre.
                     let excess = if rate[a].is_finite() { (whole.abs() - rounding).max(0.0) } else { 0.0 };
+                    // Nor does an interval whose error rounding hides have room to spare.
+                    let hidden =
+                        f64::from(is_far_off) * HIDDEN_ERROR * self.mesh.tol * self.scales.states[a] / defect_to_error;
+                    let excess = excess.max(whole.abs().min(hidden) * f64::from(rate[a].is_finite()));
                     *miss = excess.copysign(whole) / self.scales.states[a];
                 }
                 let largest = max_abs(&misses);
@@ -142,6 +160,11 @@ impl Solver {
 
     /// A new mesh, unless the present one is good.
     pub fn better_mesh(&self, spline: &Spline) -> Result<Option<Vec<f64>>> {
+        self.mesh_of_round(spline, 0)
+    }
+
+    /// The same after so many changes. After many, a mesh only grows, or two could alternate.
+    pub fn mesh_of_round(&self, spline: &Spline, round: usize) -> Result<Option<Vec<f64>>> {
         let old = spline.intervals();
         if old == 0 {
             return Ok(None);
@@ -187,7 +210,9 @@ impl Solver {
         };
         let demands: Vec<f64> = (0..old).map(smoothed).collect();
         let total: f64 = demands.iter().sum();
-        let count = self.mesh.intervals.unwrap_or(((HEADROOM * total).ceil() as usize).max(FEWEST));
+        let may_coarsen = 4 * round <= MOST_ROUNDS[0];
+        let fewest = if may_coarsen { FEWEST } else { old + 1 };
+        let count = self.mesh.intervals.unwrap_or(((HEADROOM * total).ceil() as usize).max(fewest));
         let good = match self.mesh.intervals {
             Some(fixed) => {
                 old == fixed && survey.is_aligned(&spline.mesh) && worst < (UNEVEN * total / old as f64).max(1.0)

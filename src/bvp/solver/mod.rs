@@ -3,5 +3,7 @@
 pub(super) mod mesh;
 pub(super) mod modes;
 pub(super) mod newton;
+pub(super) mod obstacles;
+mod persistence;
 pub(super) mod survey;
 pub(super) mod tracker;

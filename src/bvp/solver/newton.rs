@@ -6,6 +6,7 @@ use crate::bvp::linear::dense::Determinant;
 use crate::bvp::linear::factors::Factors;
 use crate::bvp::linear::residual::{Constraints, Residual};
 use crate::bvp::{MeshPolicy, Problem, Scales, Spline};
+use crate::local::CLEAR_OF_ROUNDING;
 use crate::numerics::spectrum::generic_vector;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{checkpoint, count_newton_iteration};
@@ -43,8 +44,8 @@ pub struct Solver {
     pub mesh: MeshPolicy,
     /// Whether this is a user's problem. Nothing is then known beforehand of the solution's size or its conditioning.
     pub is_posed: bool,
-    factors: Factors,
-    residual: Residual,
+    pub(super) factors: Factors,
+    pub(super) residual: Residual,
     pub(in crate::bvp) determinant: Determinant,
 }
 
@@ -103,7 +104,7 @@ impl Solver {
     }
 
     /// The Newton step at `spline`, with fresh factors or the last ones.
-    fn step(&mut self, spline: &Spline, constraints: &Constraints, refactor: bool) -> Result<Spline> {
+    pub(super) fn step(&mut self, spline: &Spline, constraints: &Constraints, refactor: bool) -> Result<Spline> {
         checkpoint()?;
         self.residual = Residual::at(&self.problem, &self.scales, spline, constraints);
         if refactor {
@@ -113,7 +114,7 @@ impl Solver {
         Ok(self.factors.step(&self.problem, &self.scales, spline, &self.residual))
     }
 
-    fn with_constraints<T>(
+    pub(super) fn with_constraints<T>(
         &mut self,
         anchor: &Spline,
         normal: Option<&Spline>,
@@ -185,7 +186,7 @@ impl Solver {
             for iteration in 1..=MOST_ITERATIONS {
                 if solver.is_posed {
                     // Against the scales of a far smaller guess, the iterate's rounding would never look converged.
-                    let sizes = solver.scales.states.iter_mut().zip(spline.magnitudes());
+                    let sizes = solver.scales.states.iter_mut().zip(spline.minus(guess).magnitudes());
                     sizes.filter(|(scale, size)| *size > OUTGROWN * **scale).for_each(|(scale, size)| *scale = size);
                 }
                 let step = solver.step(&spline, constraints, true)?;
@@ -200,7 +201,9 @@ impl Solver {
                     || length.is_nan()
                 {
                     damping *= 0.5;
-                    if size < ROUNDING {
+                    if size < ROUNDING
+                        && (!solver.is_posed || size < CLEAR_OF_ROUNDING * solver.rounding_error(&spline, 3))
+                    {
                         return Ok(spline);
                     } else if damping < LEAST_DAMPING {
                         return Err(solver.failure(&spline, constraints, iteration, size));
@@ -213,7 +216,13 @@ impl Solver {
     }
 
     /// The length of the step that the same factors would take next.
-    fn next_length(&mut self, spline: &Spline, damping: f64, step: &Spline, constraints: &Constraints) -> Result<f64> {
+    pub(super) fn next_length(
+        &mut self,
+        spline: &Spline,
+        damping: f64,
+        step: &Spline,
+        constraints: &Constraints,
+    ) -> Result<f64> {
         let next = self.step(&spline.clone().plus(damping, step), constraints, false)?;
         Ok(self.scales.length(&next).min(f64::INFINITY))
     }
@@ -246,9 +255,9 @@ impl Solver {
     /// The solution from a rough guess, on a mesh that meets the tolerance.
     pub fn solve(&mut self, guess: &Spline, normal: Option<&Spline>) -> Result<Spline> {
         let (mut spline, mut normal) = (guess.clone(), normal.map(|normal| normal.on_mesh_of(guess).into_owned()));
-        for _ in 0..self.mesh.rounds() {
+        for round in 0..self.mesh.rounds() {
             spline = self.search(&spline, normal.as_ref())?;
-            let Some(mesh) = self.better_mesh(&spline)? else { return Ok(spline) };
+            let Some(mesh) = self.mesh_of_round(&spline, round)? else { return Ok(spline) };
             normal = normal.map(|normal| normal.on_mesh(mesh.clone(), spline.degree));
             spline = spline.on_mesh(mesh, spline.degree);
         }
@@ -271,6 +280,16 @@ impl Solver {
             self.scales.largest(&self.factors.step(&self.problem, &self.scales, spline, &noise))
         };
         (0..samples).map(moved).fold(0.0, f64::max)
+    }
+
+    /// Whether the equations hold to this part of the scales, or to their rounding. Short steps of Newton's method do not
+    /// show that: up an exponential they are all alike, however far the equation is from holding.
+    pub fn holds(&self, spline: &Spline, part: f64) -> bool {
+        let residual =
+            Residual::at(&self.problem, &self.scales, spline, &Constraints { anchor: spline, directions: Vec::new() });
+        let rounding = || residual.of_rounding(&self.problem, &self.scales, spline, 0).worst_interval(spline).1;
+        let worst = residual.worst_interval(spline).1;
+        worst <= part || worst <= CLEAR_OF_ROUNDING * rounding()
     }
 
     /// One whole Newton step, which solves a linear problem.

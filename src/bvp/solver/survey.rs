@@ -17,7 +17,7 @@ const LOOSEST_ALIGNMENT: f64 = 1e-9;
 /// No interval is split below this width for a feature's sake, since τ near 1 has few digits left there.
 const NARROWEST: f64 = 1e-12;
 /// The distance in τ on either side of a switch at which the two sides are compared for a jump.
-const PROBE: f64 = 1e-11;
+pub(super) const PROBE: f64 = 1e-11;
 /// A switch's argument that moves by less than this part of the states' scales is rounding noise, and crosses nothing.
 const NOISE: f64 = 1e-13;
 
@@ -182,33 +182,5 @@ impl Solver {
             self.problem.features.outside_table(&spline.inputs_at(tau), "the orbit leaves", &place)
         };
         times.into_iter().find_map(outside).or_else(|| self.survey(spline).err())
-    }
-
-    /// Refuses a step of a branch of equilibria across a switch at which the equations or their derivatives jump.
-    pub(in crate::bvp) fn check_switches_between(&self, from: &Spline, to: &Spline) -> Result<()> {
-        let (problem, features) = (&self.problem, &self.problem.features);
-        if from.dim > 0 || features.switches.is_empty() {
-            return Ok(());
-        }
-        let inputs = |part: f64| crate::numerics::vector::lerp(&from.scalars, &to.scalars, part);
-        let (places, noise) = ([0.0, 0.5, 1.0], vec![0.0; features.switches.len()]);
-        let samples = places.map(|part| features.sample(inputs(part)));
-        let offset = scaled(&sub(&to.scalars, &from.scalars), PROBE / self.scales.distance(from, to));
-        for point in features.switch_points(inputs, &places, &samples, &noise) {
-            let switch = &features.switches[point.switch];
-            if let Some(table) =
-                switch.table().filter(|table| table.is_undefined(point.knot) || table.is_undefined(point.knot + 1))
-            {
-                return Err(Error::unsupported(table.range_error("it leaves", "").message()));
-            }
-            if [&problem.boundary, &problem.boundary_jacobian]
-                .iter()
-                .any(|tape| tape.jumps(&inputs(point.place), &offset))
-            {
-                let switch = features.describe(point.switch, point.knot);
-                return Err(Error::unsupported(format!("it meets {switch}, where the field has no derivative")));
-            }
-        }
-        Ok(())
     }
 }

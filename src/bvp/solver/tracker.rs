@@ -1,7 +1,7 @@
 //! Pseudo-arclength continuation, one step at a time. The caller decides what to look for and when to stop.
 
 use crate::bvp::linear::dense::Determinant;
-use crate::bvp::{Scales, Solver, Spline};
+use crate::bvp::{Corner, Obstacle, Scales, Solver, Spline};
 use crate::numerics::root::bracketed_root;
 use crate::numerics::vector::scaled_distance;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
@@ -145,16 +145,12 @@ impl Tracker {
                     .scalar_axis(scalar)
                     .times(self.solver.scales.scalars[scalar].copysign(here.tangent.scalars[scalar]));
             }
-            let found = (self.solver.check_switches_between(&here.spline, &guess))
+            let found = (self.solver.check_way_between(&here.spline, &guess))
                 .and_then(|()| self.solver.point(&guess, &normal))
-                .and_then(|next| self.solver.check_switches_between(&here.spline, &next.spline).map(|()| next));
+                .and_then(|next| self.solver.check_way_between(&here.spline, &next.spline).map(|()| next));
             refusal = found.as_ref().err().filter(|error| error.kind() == ErrorKind::Unsupported).cloned().or(refusal);
             if let Some(mut next) = attempt("a continuation step", found)? {
-                let scales = &self.solver.scales;
-                let chord = next.spline.minus(&here.spline);
-                let angle = |a: &Spline| scales.length(&scales.normalized(a).plus(-1.0, &here.tangent));
-                // A jump to a parallel branch keeps the tangent, and shows in the chord. A very short chord is mostly rounding.
-                let turn = angle(&next.tangent).max(if self.step > NOISY_CHORD { 2.0 * angle(&chord) } else { 0.0 });
+                let turn = self.turn_to(&next, self.step);
                 let wanted = TURNS[usize::from(self.solver.is_posed && !self.turns_in_scalars(&next))];
                 if turn < 2.0 * wanted {
                     landing.inspect(|&(scalar, value)| next.spline.scalars[scalar] = value);
@@ -164,7 +160,46 @@ impl Tracker {
                 log::debug!("dropped a continuation step of {:.1e}: it turns by {turn:.2} radians", self.step);
             }
             self.shorten().map_err(|error| refusal.clone().unwrap_or(error))?;
+            // Still nearer to a pole, the tests for special points would be all rounding.
+            if self.step < NOISY_CHORD && self.pole_ahead().is_some() {
+                return Err(refusal.unwrap_or(Error::convergence("it meets a pole")));
+            }
         }
+    }
+
+    /// Words for a pole of the field that a branch of equilibria has all but reached.
+    pub fn pole_ahead(&self) -> Option<String> {
+        let ahead = self.here.spline.clone().plus(NOISY_BEND, &self.here.tangent);
+        let Obstacle::Pole(cause) = self.solver.obstacle_between(&self.here.spline, &ahead)? else { return None };
+        Some(cause)
+    }
+
+    /// The solution just before a corner that the next step would pass, if the way there is straight enough.
+    pub fn propose_corner(&mut self, longest: f64) -> Result<Option<(Point, Corner)>> {
+        let (here, length) = (&self.here, STRETCH * self.step.min(longest));
+        let ahead = here.spline.clone().plus(length, &here.tangent);
+        let Some(Obstacle::Corner(corner)) = self.solver.obstacle_between(&here.spline, &ahead) else {
+            return Ok(None);
+        };
+        let found = attempt(
+            "a step to the corner",
+            self.solver.beside_corner(&here.spline, Some(&here.tangent), corner, -1.0),
+        )?;
+        let is_on_branch = |next: &Point| {
+            let moved = self.solver.scales.distance(&next.spline, &here.spline);
+            moved < 2.0 * length
+                && self.turn_to(next, moved) < 2.0 * TURNS[0]
+                && self.solver.obstacle_between(&here.spline, &next.spline).is_none()
+        };
+        Ok(found.filter(is_on_branch).map(|next| (next, corner)))
+    }
+
+    /// The angle of a step of this length. A jump to a parallel branch keeps the tangent, and shows in the chord.
+    fn turn_to(&self, next: &Point, length: f64) -> f64 {
+        let (scales, here) = (&self.solver.scales, &self.here);
+        let angle = |a: &Spline| scales.length(&scales.normalized(a).plus(-1.0, &here.tangent));
+        // A very short chord is mostly rounding.
+        angle(&next.tangent).max(if length > NOISY_CHORD { 2.0 * angle(&next.spline.minus(&here.spline)) } else { 0.0 })
     }
 
     /// Whether the scalars' part of the tangent changes by a good part of a turn, as it does at a fold.
@@ -201,8 +236,8 @@ impl Tracker {
     }
 
     pub fn adapt_mesh(&mut self) -> Result<()> {
-        for _ in 0..if self.solver.mesh.intervals.is_some() { 1 } else { self.solver.mesh.rounds() } {
-            let Some(mesh) = self.solver.better_mesh(&self.here.spline)? else { return Ok(()) };
+        for round in 0..if self.solver.mesh.intervals.is_some() { 1 } else { self.solver.mesh.rounds() } {
+            let Some(mesh) = self.solver.mesh_of_round(&self.here.spline, round)? else { return Ok(()) };
             self.move_to_mesh(mesh)?;
         }
         self.solver.mesh.give_up()

@@ -72,7 +72,7 @@ impl Search<'_> {
             scales.states.iter_mut().zip(&guessed).for_each(|(own, guessed)| *own = own.max(ZERO_SOLUTION * guessed));
             let is_steady = scales.all().zip(self.solver.scales.all()).all(|(a, b)| (a / b).max(b / a) < STEADY_SCALES);
             self.solver.scales = scales;
-            match self.solver.better_mesh(&spline)? {
+            match self.solver.mesh_of_round(&spline, round)? {
                 Some(mesh) => spline = spline.on_mesh(mesh, spline.degree),
                 None if is_steady && round > 0 => return Ok(spline),
                 None => {}
@@ -110,6 +110,10 @@ impl Search<'_> {
                 "the problem is singular: one condition follows from the others, so the solution is not unique",
             )
             .with_hint("replace it with one that says something new"));
+        }
+        if !self.structure.is_linear && !self.solver.holds(&spline, (ILL_POSED * self.posed.tol).max(ILL_CONDITIONED.0))
+        {
+            return Err(Error::convergence("Newton's method comes to a halt where the equations do not hold"));
         }
         let (rounding, coarse) = (self.solver.rounding_error(&spline, ROUNDING_SAMPLES), spline.halved());
         let change = self.newton(&coarse)?.minus(&coarse);
@@ -158,7 +162,7 @@ impl BvpSolution {
         let mut solver = Solver::new(problem, scales, mesh);
         solver.is_posed = true;
         let mut search = Search { posed: self, solver, structure };
-        let mut result = search.solve(spline);
+        let mut result = search.solve(spline.clone());
         if let BvpGuess::State(state) = guess
             && result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Convergence)
         {
@@ -168,6 +172,12 @@ impl BvpSolution {
                     break;
                 }
             }
+        }
+        if !search.structure.is_linear && result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Convergence) {
+            let (mut guess, mut solver) = (spline, search.solver.fresh());
+            search.structure.set_clocks(&mut guess);
+            solver.scales = search.scales(&guess);
+            result = solver.persist(&guess, &mut |guess| search.solve(guess))?.map_or(result, Ok);
         }
         result.map_err(|error| match (error.kind(), error.hint()) {
             (ErrorKind::Convergence, None) if !search.structure.is_linear => error.with_hint(
