@@ -5,14 +5,17 @@ use serde::{Deserialize, Serialize};
 use super::Solution;
 use super::family::Family;
 use super::run::ContinuationRun;
-use crate::bvp::{Point, Scales, Solver, Spline};
+use crate::bvp::{Point, Scales, Solver, Spline, Tracker};
 use crate::invariant::amplitude;
 use crate::model::angles::whole_turns;
 use crate::support::error::Result;
 use crate::support::text::rounded;
 
-/// A solution that has grown by this factor grows without bound.
+/// A solution that has grown by this factor, while the parameter has hardly moved, grows without bound.
 const UNBOUNDED: f64 = 1e30;
+/// So does one that has kept growing, by the second factor in all, while the parameter has closed in on a value to the
+/// first part of its scale and beyond, until no further solution is found. Bratu's grows only like a logarithm.
+const SLOW_GROWTH: (f64, f64) = (1e-6, 1.3);
 /// An orbit at this part of its largest amplitude has shrunk to an equilibrium, on a branch and on a locus. The
 /// parameter is then within its square of the Hopf point; nearer, the equations are singular.
 const SHRUNK: [f64; 2] = [1e-4, 3e-3];
@@ -55,6 +58,11 @@ pub enum EndReason {
     MaxSteps,
     /// It cannot be continued.
     Failed,
+    /// The orbit has become one of half its period, gone round twice.
+    #[serde(rename = "period-doubling")]
+    PeriodDoubling,
+    /// The equilibrium meets a pole of the field.
+    Singular,
 }
 
 impl std::fmt::Display for EndReason {
@@ -90,24 +98,27 @@ pub struct Limits {
     /// The largest amplitude so far, for periodic orbits.
     widest: f64,
     /// The last distance from a saddle.
-    closest: f64,
+    closest: Option<f64>,
+    /// Whether the period has grown so long that it has no bound, whatever the cause.
+    is_endless: bool,
+    /// The parameter and the scales when the former last moved notably.
+    last_move: (f64, Scales),
 }
 
 impl Limits {
     pub fn new(first: &Spline, scales: &Scales) -> Self {
-        Self { first: first.clone(), scales: scales.clone(), widest: 0.0, closest: 0.0 }
+        let last_move = (f64::INFINITY, scales.clone());
+        Self { first: first.clone(), scales: scales.clone(), widest: 0.0, closest: None, is_endless: false, last_move }
     }
 
     /// The end at a point, if there is one. `bend` is the rate at which the parameter's slope changes.
     pub fn end_at(&mut self, run: &ContinuationRun, solver: &Solver, here: &Point, bend: f64) -> Result<Option<End>> {
         let (family, spline) = (run.family, run.family.plain(&here.spline));
-        let largest = |scales: &Scales| {
-            scales.states[..spline.dim]
-                .iter()
-                .chain(&scales.scalars[..spline.scalars.len()])
-                .fold(0.0, |a: f64, b| a.max(*b))
-        };
-        if largest(&solver.scales) > UNBOUNDED * largest(&self.scales) {
+        if (family.value(&spline) - self.last_move.0).abs() > 0.1 * solver.scales.scalars[family.scalar] {
+            self.last_move = (family.value(&spline), solver.scales.clone());
+        }
+        let own = |scales: &Scales| [&scales.states[..spline.dim], &scales.scalars[..spline.scalars.len()]].concat();
+        if own(&solver.scales).iter().zip(own(&self.last_move.1)).any(|(now, then)| *now > UNBOUNDED * then) {
             return Ok(Some((EndReason::Unbounded, near("the solution grows without bound", family, &spline))));
         }
         if family.is_periodic() && !family.is_response() {
@@ -130,18 +141,70 @@ impl Limits {
         if !is_still && !is_long {
             return Ok(None);
         }
-        let Some(distance) = family.saddle_distance(solver, &spline)?.filter(|&distance| distance < NEAR_SADDLE) else {
-            return Ok(is_long.then(|| (EndReason::Unbounded, endless(family, &spline))));
-        };
+        self.is_endless |= is_long;
+        let distance = family.saddle_distance(solver, &spline)?;
         // A distance that no longer falls is at rounding, or else belongs to an orbit that only passes close.
         let earlier = std::mem::replace(&mut self.closest, distance);
-        let is_nearing = is_long || distance < earlier.max(AT_SADDLE);
-        Ok(is_nearing.then(|| at_saddle(family, solver, &spline)))
+        let is_nearing = distance.is_some_and(|distance| distance < earlier.unwrap_or(0.0).max(AT_SADDLE));
+        // Where some state is very slow, the period is long well before the orbit comes near the saddle.
+        let may_near = is_nearing || distance.is_some() && earlier.is_none();
+        let is_over = is_long && (!may_near || duration / self.first.scalars[period] > LONG_PERIOD.0.powi(2));
+        Ok(match distance.is_some_and(|distance| distance < NEAR_SADDLE) {
+            true => (is_still && is_nearing || is_over).then(|| at_saddle(family, solver, &spline)),
+            false => is_over.then(|| (EndReason::Unbounded, endless(family, &spline))),
+        })
+    }
+
+    /// The true reason why no further solution is found, if the last ones show it.
+    pub fn behind_failure(
+        &self,
+        run: &ContinuationRun,
+        tracker: &Tracker,
+        entries: &[(f64, &Solution)],
+    ) -> Result<Option<End>> {
+        let (family, solver, here) = (run.family, &tracker.solver, &tracker.here.spline);
+        if let Some(cause) = tracker.pole_ahead() {
+            return Ok(Some((EndReason::Singular, format!("{}, where {cause}", near("it ends", family, here)))));
+        }
+        let endless = || self.is_endless.then(|| (EndReason::Unbounded, endless(family, here)));
+        Ok(Self::homoclinic_at_failure(run, solver, entries)?
+            .or_else(endless)
+            .or_else(|| Self::slow_growth(run, solver, entries)))
+    }
+
+    fn slow_growth(run: &ContinuationRun, solver: &Solver, entries: &[(f64, &Solution)]) -> Option<End> {
+        // An orbit grows so through a canard explosion too, which has an end.
+        let (family, last) = (run.family, entries.last().filter(|_| !run.family.is_periodic())?);
+        let is_apart =
+            |entry: &(f64, &Solution)| (entry.0 - last.0).abs() > SLOW_GROWTH.0 * solver.scales.scalars[family.scalar];
+        let settled = &entries[entries.iter().rposition(is_apart)? + 1..];
+        let sizes = |entry: &(f64, &Solution)| match family.plain_spline(entry.1) {
+            spline if spline.dim > 0 => spline.magnitudes(),
+            spline => spline.scalars[family.model.params().len()..].iter().map(|x| x.abs()).collect(),
+        };
+        let (first, middle, end) = (sizes(&settled[0]), sizes(&settled[settled.len() / 2]), sizes(last));
+        let grows = |i: usize| {
+            first[i] < middle[i]
+                && middle[i] < end[i]
+                && end[i] > SLOW_GROWTH.1 * first[i]
+                && end[i]
+                    > 0.5
+                        * solver
+                            .scales
+                            .all()
+                            .nth(if solver.scales.states.is_empty() { family.model.params().len() + i } else { i })
+                            .unwrap_or(0.0)
+        };
+        let closes_in = (settled[settled.len() / 2].0 - last.0).abs() < 0.1 * (settled[0].0 - last.0).abs();
+        let sentence =
+            near("the solution keeps growing while the parameter settles", family, &family.plain_spline(last.1));
+        (closes_in && (0..first.len()).any(grows))
+            .then(|| (EndReason::Unbounded, format!("{sentence}; it can be followed no further")))
     }
 
     /// A symmetric orbit that passes its saddle twice can be all but singular before its parameter has settled. Such a
     /// failure is a homoclinic end too, if the last solutions show the period growing as the distance falls.
-    pub fn homoclinic_at_failure(
+    fn homoclinic_at_failure(
         run: &ContinuationRun,
         solver: &Solver,
         entries: &[(f64, &Solution)],

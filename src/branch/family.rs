@@ -42,6 +42,8 @@ pub struct Family<'a> {
     pub locus: Option<Locus<'a>>,
     /// The member's own problem, with the scalars that are followed among its unknowns.
     own_problem: OnceCell<Arc<Problem>>,
+    /// For a locus of equilibria, how far the states move along the branch that its first point was found on.
+    least_sizes: Vec<f64>,
 }
 
 impl<'a> Family<'a> {
@@ -55,7 +57,10 @@ impl<'a> Family<'a> {
         let (mut equations, mut levels) = (model.clone(), None);
         match member {
             Solution::Equilibrium(equilibrium) => {
-                equilibrium.require_derivative()?;
+                // A branch goes through a corner, and so may start on one.
+                if start.special().is_some() || model.kink_at(equilibrium.state(), 0.0)?.is_none() {
+                    equilibrium.require_derivative()?;
+                }
                 if equilibrium.is_degenerate() {
                     equations = model.pinned(equilibrium.state(), &params, Degree::Quadratic)?.unwrap_or(equations);
                 }
@@ -75,8 +80,24 @@ impl<'a> Family<'a> {
             _ => {}
         }
         let own_problem = OnceCell::new();
-        let mut family =
-            Self { member, model, equations, levels, name, options, scalar, offset, locus: None, own_problem };
+        let tangent = start
+            .special()
+            .filter(|point| point.tangent.dim == 0)
+            .and_then(|point| point.tangent.scalars.get(model.params().len()..));
+        let least_sizes = tangent.unwrap_or_default().iter().map(|change| LEAST_SCALE * change.abs()).collect();
+        let mut family = Self {
+            member,
+            model,
+            equations,
+            levels,
+            name,
+            options,
+            scalar,
+            offset,
+            locus: None,
+            own_problem,
+            least_sizes,
+        };
         if let Some((point, first)) = start.special().zip(first) {
             let spline = family.plain_spline(member);
             let free = family.builder(&moving, &|| family.own_sizes(&spline))?.1;
@@ -191,8 +212,9 @@ impl<'a> Family<'a> {
             _ => {
                 let (params, state) = plain.scalars.split_at(self.model.params().len());
                 let quarter_box = |i: usize| Some(self.model.within()?.get(i)?).map(|[low, high]| 0.25 * (high - low));
-                let own: Vec<f64> =
-                    (0..state.len()).map(|i| state[i].abs().max(quarter_box(i).unwrap_or(0.0))).collect();
+                let mut own = self.model.own_sizes(&state.iter().map(|&x| [x, x]).collect::<Vec<_>>());
+                own.iter_mut().enumerate().for_each(|(i, own)| *own = own.max(quarter_box(i).unwrap_or(0.0)));
+                own.iter_mut().zip(&self.least_sizes).for_each(|(own, least)| *own = own.max(*least));
                 let states = Coupling::at(self.model, state, params).sizes(&own, LEAST_SCALE);
                 Scales { states: Vec::new(), scalars: [Scales::of_scalars(params), states].concat() }
             }

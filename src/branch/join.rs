@@ -37,7 +37,7 @@ impl ContinuationRun<'_> {
             if !(self.bounds[0]..=self.bounds[1]).contains(&family.value(&first.spline)) {
                 halves.push(HalfBranch::default());
             } else if halves.iter().all(|half| half.reason() != EndReason::Closed) {
-                halves.push(self.half(launch.solver.fresh(), launch.start.as_ref(), first, &task)?);
+                halves.push(self.half(&launch, first, &task)?);
             }
         }
         // A walk that was taken comes last, so that `.end` is never the start.
@@ -58,6 +58,9 @@ impl ContinuationRun<'_> {
         };
         let (origin, has_start) = (back.entries.len(), start.is_some());
         let mut entries: Vec<Entry> = back.entries.into_iter().rev().chain(start).chain(forth.entries).collect();
+        if forth.lacks_start {
+            entries.push(Entry { special: None, ..entries[0].clone() });
+        }
         if entries.is_empty() {
             return Err(
                 no_branch("it leaves the range at once").with_hint("it lies on the other side of the special point")

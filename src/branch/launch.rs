@@ -5,12 +5,11 @@ use std::f64::consts::TAU;
 use super::family::Family;
 use super::run::ContinuationRun;
 use super::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint, no_branch};
-use crate::bvp::{DEFAULT_DEGREE, Point, Solver, Spline};
+use crate::bvp::{Coupling, DEFAULT_DEGREE, Point, Solver, Spline};
 use crate::invariant::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
-use crate::model::Model;
-use crate::numerics::matrix::times;
-use crate::numerics::spectrum::{Complex64, balance, simple_eigenvector};
-use crate::numerics::vector::{along, max_abs};
+use crate::local::CLEAR_OF_ROUNDING;
+use crate::numerics::spectrum::{Complex64, simple_eigenvector};
+use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result, attempt};
 
 /// A solution further than this many steps from its guess lies on another branch. It allows for scales that are off by
@@ -24,8 +23,6 @@ const REGULAR_TANGENT: f64 = 0.95;
 const REGULAR_DETERMINANT: f64 = 1e-4;
 /// A predicted size below this is that of a branch that stays at zero.
 const LEAST_SLOPE: f64 = 1e-200;
-/// A force is real if it is this many times its bound on rounding, so that it has three digits.
-const CLEAR_OF_ROUNDING: f64 = 1e3;
 /// The parts of the range over which a size is predicted, in turn. The later ones serve beside a fold.
 const PREDICTIONS: [f64; 4] = [0.1, 1e-3, 1e-5, 1e-7];
 /// A prediction is tested over this arclength, which is about that of the first full step.
@@ -57,6 +54,8 @@ pub struct Launch {
     pub start: Option<Point>,
     /// The first point in each direction that has one.
     pub first_points: Vec<Point>,
+    /// Whether the start has no one tangent: it is a corner, or another branch crosses there.
+    pub is_singular: bool,
 }
 
 /// The solution a short way along a direction, if there is one close by.
@@ -92,8 +91,11 @@ fn onto_locus(run: &ContinuationRun, mut spline: Spline) -> Result<Spline> {
 /// away, or nearer, as far as the branch is indeed straight in those scales. At a fold it never is.
 fn predict_scales(run: &ContinuationRun, solver: &mut Solver, start: &Point) -> Result<()> {
     let (scalar, spline) = (run.family.scalar, &start.spline);
-    let states = if spline.dim > 0 { &spline.values[..] } else { &spline.scalars[run.family.model.params().len()..] };
-    let is_zero = max_abs(states) == 0.0;
+    let ranges = match spline.dim {
+        0 => spline.scalars[run.family.model.params().len()..].iter().map(|&x| [x, x]).collect(),
+        _ => spline.ranges(),
+    };
+    let is_zero = run.family.locus.is_none() && max_abs(&run.family.model.own_sizes(&ranges)) == 0.0;
     for part in PREDICTIONS {
         let slope = start.tangent.times(part * run.width() / start.tangent.scalars[scalar]);
         let change = solver.scales.largest(&slope.clone().plus(-slope.scalars[scalar], &spline.scalar_axis(scalar)));
@@ -163,6 +165,14 @@ pub fn along_own_branch(run: &ContinuationRun, start: &Solution) -> Result<Launc
     }
     let (axis, scales) = (spline.scalar_axis(family.scalar), solver.scales.clone());
     let mut point = solver.point_at(spline.clone(), &axis)?;
+    if let Solution::Equilibrium(equilibrium) = start
+        && let Err(no_derivative) = equilibrium.require_derivative()
+    {
+        let first_points = solver.points_beside_corner(&spline)?;
+        let first = first_points.first().ok_or(no_derivative)?;
+        let start = Some(Point { spline, ..first.clone() });
+        return Ok(Launch { solver, start, first_points, is_singular: true });
+    }
     predict_scales(run, &mut solver, &point)?;
     if !scales.all().eq(solver.scales.all()) {
         point = solver.point_at(spline.clone(), &axis)?;
@@ -193,7 +203,7 @@ pub fn along_own_branch(run: &ContinuationRun, start: &Solution) -> Result<Launc
             family.name
         )));
     }
-    Ok(Launch { solver, start: Some(point), first_points })
+    Ok(Launch { solver, start: Some(point), first_points, is_singular: false })
 }
 
 /// Steps off along a null direction, whose natural size is unknown. The step is shortened until it moves the parameter
@@ -213,7 +223,6 @@ fn along_null_direction(
             continue;
         };
         let moved = (family.value(&found.spline) - family.value(from)).abs() / run.width();
-
         best = Some((length, found));
         if moved < 4.0 * WANTED_MOVE {
             break;
@@ -230,24 +239,7 @@ fn along_null_direction(
     for sign in &signs[1..] {
         first_points.extend(step_off(&mut solver, from, &direction, sign * length)?);
     }
-    Ok(Launch { solver, start: None, first_points })
-}
-
-/// The multiple of a wave about an equilibrium at which the field is no longer nearly linear, if there is one.
-fn linear_reach(model: &Model, state: &[f64], wave: &Spline) -> Option<f64> {
-    let jacobian = model.jacobian_at(state);
-    let units = balance(&jacobian).0;
-    let is_bent = |size: f64, direction: &[f64]| {
-        let (linear, field) =
-            (times(&jacobian, direction), model.field_tape().eval_with_error(&along(state, direction, size)));
-        let largest = |part: &dyn Fn(usize) -> f64| (0..state.len()).map(|i| part(i) / units[i]).fold(0.0, f64::max);
-        let bend = largest(&|i| (field[i].0 - size * linear[i]).abs() - field[i].1);
-        bend > NEARLY_LINEAR * size * largest(&|i| linear[i].abs())
-    };
-    // The field at the equilibrium is only nearly zero, so the smallest sizes look bent too.
-    let sizes = (-60..60).map(|power| 2f64.powi(power));
-    let is_bent = |size: &f64| [0.0, 0.3, 0.6].iter().any(|&tau| is_bent(*size, &wave.at(tau)));
-    sizes.skip_while(is_bent).find(is_bent)
+    Ok(Launch { solver, start: None, first_points, is_singular: true })
 }
 
 /// The equilibrium as an orbit of no size, and the oscillation that grows from it.
@@ -266,10 +258,11 @@ fn hopf_orbit(point: &SpecialPoint, name: &str) -> Result<(PeriodicOrbit, Spline
     let wave = sample(vec![0.0; point.scalars.len()], &|time| {
         mode.iter().map(|entry| (entry * Complex64::from_polar(1.0, TAU * time)).re).collect()
     });
-    let own = max_abs(state) / max_abs(&wave.values);
-    // A state that is zero, or noise, says nothing of the size of the cycles.
-    let size =
-        linear_reach(model, state, &wave).filter(|reach| own < NULL_STEP * reach).or(own.is_normal().then_some(own));
+    // The state's own value says nothing of the size of the cycles.
+    let coupling = Coupling::at(model, state, &model.param_values());
+    let reaches = [0.0, 0.3, 0.6].map(|tau| coupling.reach(&wave.at(tau), omega));
+    let own = Some(max_abs(state) / max_abs(&wave.values)).filter(|size| size.is_normal());
+    let size = reaches.into_iter().flatten().reduce(f64::min).or(own);
     Ok((
         PeriodicOrbit::new(
             model,
@@ -314,7 +307,7 @@ impl SpecialPoint {
             (_, solution) => return solution.follow(name, span, options),
         };
         let family = Family::new(&member, name, options)?;
-        let run = ContinuationRun::new(&family, &member, span)?;
+        let run = ContinuationRun::new(&family, &member, span)?.with_computed_start();
         let from = family.as_asked(family.spline(&member));
         let launch = if let Some(wave) = wave {
             let wave = wave.on_mesh(from.mesh.clone(), from.degree);

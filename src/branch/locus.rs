@@ -96,6 +96,7 @@ impl<'a> Locus<'a> {
                 return Err(Error::unsupported("`locus` does not follow branch points")
                     .with_hint("a parameter that breaks the symmetry turns one into a fold, which it does follow"));
             }
+            SpecialKind::Corner => return Err(Error::unsupported("`locus` does not follow corners")),
             kind => {
                 return Err(Error::input(format!("a {kind} point is isolated in the plane of two parameters"))
                     .with_hint("take one of the `.solutions` of its locus, or a point of `.at`"));

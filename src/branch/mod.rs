@@ -7,6 +7,7 @@ mod homoclinic;
 mod join;
 mod launch;
 mod locus;
+mod loops;
 mod parameter;
 mod probe;
 mod run;

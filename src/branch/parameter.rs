@@ -124,6 +124,6 @@ impl Equilibrium {
                     "`threshold` gives the value at which an orbit escapes; for the static load, drive with a constant",
                 ));
         }
-        run.vary([(name, value)])?.equilibrium(self.state()).map(Solution::Equilibrium)
+        run.vary([(name, value)])?.equilibrium_close_to(self.state()).map(Solution::Equilibrium)
     }
 }

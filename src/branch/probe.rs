@@ -23,7 +23,7 @@ pub const OWN: usize = 2;
 /// The logarithm of the determinant's magnitude, whose sign means nothing.
 const LOG: usize = 3;
 /// The product of μ − 1 over an orbit's multipliers. It dips where a complex pair sweeps past 1 at a steady modulus.
-const UNITY: usize = 4;
+pub const UNITY: usize = 4;
 /// From here on, the growth of each mode.
 pub const GROWTH: usize = 5;
 

@@ -55,6 +55,13 @@ impl<'a> ContinuationRun<'a> {
         Ok(Self { family, span, start, asked, bounds })
     }
 
+    /// For a start that was computed. One that is zero but for its error does not make the range one of many decades.
+    pub fn with_computed_start(mut self) -> Self {
+        let slack = START_SLACK * self.width();
+        self.asked = self.asked.map(|end| if end == self.start && end.abs() < slack { 0.0 } else { end });
+        self
+    }
+
     pub fn width(&self) -> f64 {
         self.asked[1] - self.asked[0]
     }

@@ -5,7 +5,7 @@
 
 use super::SpecialKind;
 use super::family::Family;
-use super::probe::{BRANCH, FOLD, GROWTH, OWN, TestedPoint};
+use super::probe::{BRANCH, FOLD, GROWTH, OWN, TestedPoint, UNITY};
 use super::singular::Stencil;
 use crate::bvp::{Point, Solver};
 use crate::support::error::{Error, Result, attempt};
@@ -30,6 +30,8 @@ const FLICKER: [f64; 2] = [1e-14, 1e-11];
 /// A mode has left the imaginary axis at this part of its growth over the step. Less is within the error of a double
 /// eigenvalue; the place is off by its square.
 const DEPARTED: f64 = 1e-6;
+/// A solution beside a branch point counts only if the slope there is this many times its error.
+const NOISY_SLOPE: f64 = 100.0;
 
 /// A place on a step where something happens.
 pub struct Found {
@@ -162,6 +164,13 @@ impl<'a> Scan<'a> {
             };
         };
         let middle = self.probe(middle)?;
+        if a.crosses(b, BRANCH) {
+            // At a distance s from a branch point, the slope of a side branch is about s, and is off by the rounding over s.
+            let distance = self.length(a, b) * (middle.tests[BRANCH] / (a.tests[BRANCH] - b.tests[BRANCH])).abs();
+            if NOISY_SLOPE * self.solver.rounding_error(&middle.point.spline, 2) > distance * distance {
+                return Ok(());
+            }
+        }
         let bends = a.bends_of_halves(&middle, b, bends);
         let mut later = Vec::new();
         self.subdivide(a, &middle, Some(&bends), inner)?;
@@ -243,7 +252,14 @@ impl<'a> Scan<'a> {
     /// The place where a function of the tests changes sign, at which the equations must be regular.
     fn locate(&self, a: &TestedPoint, b: &TestedPoint, test: impl Fn(&TestedPoint) -> f64) -> Result<Found> {
         let at = |point: &Point| Ok(test(&self.probe(point.clone())?));
-        self.found_at(self.solver.fresh().locate(&a.point, &b.point, LOCATION_ACCURACY, at)?, None)
+        let (mut solver, scalar) = (self.solver.fresh(), self.family.scalar);
+        let place = solver.locate(&a.point, &b.point, LOCATION_ACCURACY, at)?;
+        // In a wide range, a step may be far longer than the value that is found.
+        let part =
+            (place.1.spline.scalars[scalar] / (b.point.spline.scalars[scalar] - a.point.spline.scalars[scalar])).abs();
+        let finer = (part < 0.1 && part > LOCATION_ACCURACY)
+            .then(|| solver.locate(&a.point, &b.point, part * LOCATION_ACCURACY, at));
+        self.found_at(finer.transpose()?.unwrap_or(place), None)
     }
 
     /// The points at which one of the first three tests changes sign.
@@ -285,11 +301,24 @@ impl<'a> Scan<'a> {
         if turns {
             let located = self.locate(a, b, |point| point.tests[FOLD]);
             match locus {
-                None => found.push(Found { kind: Some(SpecialKind::Fold), ..located? }),
+                None => found.extend(self.confirmed_fold(a, located?, b)?),
                 Some(_) => found.extend(attempt("the turn of a locus", located)?),
             }
         }
         Ok(found)
+    }
+
+    /// Along a canard the parameter is still but for its error, and may seem to turn where no multiplier is 1.
+    fn confirmed_fold(&self, a: &TestedPoint, turn: Found, b: &TestedPoint) -> Result<Option<Found>> {
+        let is_telling = self.family.period() != Some(self.family.scalar)
+            && [a, &turn.point, b].iter().all(|at| !at.tests[UNITY].is_nan());
+        let has_one = turn.point.spectrum.modes.iter().any(|value| (value - 1.0).norm() <= AT_ZERO);
+        let fold = match a.crosses(b, UNITY) {
+            _ if !is_telling || has_one || a.crosses(b, BRANCH) => Some(turn),
+            true => Some(self.locate(a, b, |point| point.tests[UNITY])?),
+            false => None,
+        };
+        Ok(fold.map(|at| Found { kind: Some(SpecialKind::Fold), ..at }))
     }
 
     /// Adds the points at which these modes cross, unless they are among those found. False if one cannot be located.

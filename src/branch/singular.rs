@@ -13,6 +13,13 @@ use crate::support::error::{Error, Result, attempt};
 const SINGULAR_GAP: f64 = 2e-4;
 /// That gap stays between these parts of the step.
 const GAP_FRACTIONS: [f64; 2] = [2e-3, 0.3];
+/// What is left of a gap that is too wide for the tolerance, and how often that may be.
+const NARROWING: f64 = 0.1;
+const MOST_NARROWINGS: i32 = 6;
+/// A looser `tol` saves mesh, and need not blur the special points.
+const LOOSEST: f64 = 1e-10;
+/// The third difference of four solutions may be this many times the estimate of their rounding.
+const ROUNDINGS: f64 = 10.0;
 /// The places of the four solutions, in gaps.
 const OFFSETS: [f64; 4] = [-2.0, -1.0, 1.0, 2.0];
 /// The weights of their third difference.
@@ -42,6 +49,10 @@ pub struct Stencil {
     root: f64,
     /// The order of that zero, which is how many modes are singular.
     pub order: usize,
+    /// An estimate of the error of the interpolation, in the scales.
+    error: f64,
+    /// A narrower one that places the point better. Its slopes are worse.
+    narrowest: Option<Box<Stencil>>,
 }
 
 fn gap(solver: &Solver, a: &Point, b: &Point) -> f64 {
@@ -70,11 +81,36 @@ impl Stencil {
         Self::about(solver, a, b, secant(low, high))
     }
 
-    /// About a part of the way from `a` to `b`, which must be within a gap of the singular point.
+    /// About a part of the way from `a` to `b`, which must be within a gap of the singular point. The gap narrows
+    /// until the place is known to the tolerance, relative to the value of the scalar, or rounding takes over.
     pub fn about(solver: &mut Solver, a: &Point, b: &Point, centre: f64) -> Result<Self> {
-        let (gap, length) = (gap(solver, a, b), solver.scales.distance(&b.spline, &a.spline));
+        let mut wide = Self::with_gap(solver, a, b, centre, gap(solver, a, b))?;
+        for _ in 0..MOST_NARROWINGS {
+            let stencil = wide.narrowest.as_deref().unwrap_or(&wide);
+            let (scalar, ends) =
+                (solver.problem.free[solver.problem.free.len() - 1], [1, 2].map(|k| &stencil.points[k].spline));
+            let size = max_abs(&ends.map(|end| end.scalars[scalar])) / solver.scales.scalars[scalar];
+            if stencil.error <= solver.mesh.tol.min(LOOSEST) * size.clamp(NARROWING.powi(MOST_NARROWINGS), 1.0) {
+                break;
+            }
+            let narrower =
+                Self::with_gap(solver, a, b, stencil.centre + stencil.root * stencil.gap, NARROWING * stencil.gap);
+            match attempt("solutions nearer to the branch point", narrower)? {
+                Some(narrower) if narrower.error < stencil.error && narrower.order == stencil.order => {
+                    wide.narrowest = Some(narrower.into())
+                }
+                _ => break,
+            }
+        }
+        Ok(wide)
+    }
+
+    fn with_gap(solver: &mut Solver, a: &Point, b: &Point, centre: f64, gap: f64) -> Result<Self> {
+        let length = solver.scales.distance(&b.spline, &a.spline);
         let points =
             OFFSETS.iter().map(|offset| solver.between(a, b, centre + offset * gap)).collect::<Result<Vec<_>>>()?;
+        // The inner two are twice as near, and so twice as uncertain.
+        let rounding = 2.0 * solver.rounding_error(&points[3].spline, 2);
         let determinants: Vec<f64> =
             points.iter().map(|point| point.determinant.relative_to(points[0].determinant)).collect();
         // The right root of a multiple zero is a simple one, through which the four values lie on a line.
@@ -90,11 +126,15 @@ impl Stencil {
         let order = (lowest..=MOST_ORDERS).step_by(2).min_by(|a, b| kink(a).total_cmp(&kink(b))).unwrap_or(lowest);
         let (basis, values) = (Lagrange::new(OFFSETS.to_vec()), straightened(order));
         let root = root_between(|offset| dot(&basis.values(offset), &values), -1.0, 1.0, 0.0);
-        let stencil = Self { centre, gap, points, basis, root, order };
+        let mut stencil = Self { centre, gap, points, basis, root, order, error: 0.0, narrowest: None };
+        let third = solver.scales.length(&stencil.combined(&THIRD_DIFFERENCE));
+        // Each further difference is smaller by about the gap over the length in which things change.
+        let (in_place, of_branch) = (kink(&order), third / (gap * length));
+        stencil.error = gap * length * in_place.max(of_branch).powf(1.5) + rounding;
         // On one smooth branch the third difference of the four points is tiny. A jump to a branch that only passes
         // close shows in it. And the determinant must fall towards the middle from both sides.
         let allowed = LARGEST_THIRD_DERIVATIVE * (gap * length).powi(3) + SOLUTION_NOISE[usize::from(a.spline.dim > 0)];
-        if solver.scales.length(&stencil.combined(&THIRD_DIFFERENCE)) > allowed || order > 1 && kink(&order) > 0.1 {
+        if third > allowed + ROUNDINGS * rounding || order > 1 && kink(&order) > 0.1 {
             return Err(Error::convergence("two branches pass too close to be told apart"));
         }
         Ok(stencil)
@@ -125,7 +165,8 @@ impl Stencil {
     }
 
     pub fn singular_point(&self, solver: &mut Solver) -> Result<(f64, Point)> {
-        self.at(solver, self.root)
+        let stencil = self.narrowest.as_deref().unwrap_or(self);
+        stencil.at(solver, stencil.root)
     }
 
     fn slopes(&self, scalar: usize) -> Vec<f64> {

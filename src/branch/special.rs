@@ -37,6 +37,8 @@ pub enum SpecialKind {
     ZeroHopf,
     /// Two pairs of eigenvalues are imaginary.
     DoubleHopf,
+    /// The stability changes at once, as an equilibrium passes a corner of the field without turning back.
+    Corner,
 }
 
 /// A bifurcation on a branch.
@@ -144,6 +146,7 @@ impl std::fmt::Display for SpecialKind {
             Self::Bautin => "bautin",
             Self::ZeroHopf => "zero-hopf",
             Self::DoubleHopf => "double-hopf",
+            Self::Corner => "corner",
         })
     }
 }

@@ -1,15 +1,15 @@
 //! The walk along a branch in one direction: how long each step may be, and what is kept of it.
 
 use super::ends::{End, EndReason, Limits};
-use super::launch::regular_start;
+use super::launch::{Launch, regular_start};
+use super::loops::{Trail, period_halving};
 use super::probe::{BRANCH, FOLD, GROWTH, TestedPoint};
 use super::run::ContinuationRun;
 use super::scan::{Found, Scan};
 use super::stability::Spectrum;
 use super::{Solution, Span, SpecialKind, SpecialPoint};
-use crate::bvp::{Modes, Point, Scales, Solver, Spline, Tracker};
+use crate::bvp::{Corner, Modes, Point, Scales, Solver, Spline, Tracker};
 use crate::invariant::amplitude;
-use crate::numerics::vector::{distance, dot, norm, sub};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::limits;
 use crate::support::monitor::Task;
@@ -24,11 +24,8 @@ const FIRST_STEP: f64 = 0.04;
 const LONGEST_STEPS: [f64; 2] = [0.25, 0.5];
 /// The step with which the change of an orbit's amplitude is measured.
 const NUDGE: f64 = 1e-9;
-/// A step is tested for closing the branch if the parameter is within this many steps of the start's.
-const NEAR_START: f64 = 3.0;
-/// The branch is closed if it passes this near to its start, in the scales. That is ten times the accuracy with which
-/// the pass is located; much more would close on a neighbouring turn of a spiral.
-const CLOSING_GAP: f64 = 1e-5;
+/// Proposals for one step. Each that is refused shortens it, so more than this mean that the tests contradict each other.
+const MOST_PROPOSALS: usize = 100;
 /// A special point this part of the range outside it lies on its end.
 const RANGE_SLACK: f64 = 1e-9;
 /// Scales are kept while the wanted ones are within these factors. Each change costs a factorization, and stale scales
@@ -42,6 +39,7 @@ const QUIET_PHASE: f64 = 0.3;
 const SHORTEST_PHASE_STEP: f64 = 1e-5;
 
 /// A solution of a branch, and the special point that it is, if any.
+#[derive(Clone)]
 pub struct Entry {
     pub value: f64,
     pub solution: Solution,
@@ -57,6 +55,8 @@ pub struct HalfBranch {
     pub end: Option<End>,
     pub limit: Option<SpecialPoint>,
     pub scales: Option<Scales>,
+    /// Whether it is closed, and still lacks the start as its last entry.
+    pub lacks_start: bool,
 }
 
 impl HalfBranch {
@@ -90,12 +90,15 @@ impl ContinuationRun<'_> {
         found.iter().map(entry).collect()
     }
 
-    pub fn half(&self, mut solver: Solver, start: Option<&Point>, first: &Point, task: &Task) -> Result<HalfBranch> {
+    pub fn half(&self, launch: &Launch, first: &Point, task: &Task) -> Result<HalfBranch> {
         let (family, mut half) = (self.family, HalfBranch::default());
+        let (mut solver, start) = (launch.solver.fresh(), launch.start.as_ref());
+        let mut is_regular = start.is_none();
         if let Some(start) = start {
             // The first short step is searched for special points too, unless the start itself is one, where the tests
             // say nothing.
-            if let Some(start) = regular_start(&mut solver, &start.spline, first)? {
+            if let Some(start) = regular_start(&mut solver, &start.spline, first)?.filter(|_| !launch.is_singular) {
+                is_regular = true;
                 let mut scan = Scan::new(family, &mut solver, first);
                 let (from, to) = (scan.probe(start)?, scan.probe(first.clone())?);
                 let searched = scan.step(&from, &to, Some(&[0.0; GROWTH + limits::STATES]));
@@ -112,8 +115,8 @@ impl ContinuationRun<'_> {
             limits: Limits::new(&first.spline, &solver.scales),
             phase: if solver.is_posed { [solver.resonant_phase(&first.spline), 0.0] } else { [0.0; 2] },
             tracker: Tracker::new(solver, first.clone(), FIRST_STEP),
-            origin: start.unwrap_or(first).spline.clone(),
-            first: first.spline.clone(),
+            trail: Trail::new(&start.unwrap_or(first).spline, &first.spline),
+            is_regular,
             slopes: None,
             heading: first.tangent.scalars[family.scalar],
             rescaled_at: self.start,
@@ -128,7 +131,7 @@ impl ContinuationRun<'_> {
                 break;
             }
         }
-        let Walk { mut half, tracker, .. } = walk;
+        let Walk { mut half, tracker, limits, .. } = walk;
         let solutions: Vec<(f64, &Solution)> =
             half.entries.iter().map(|entry| (entry.value, &entry.solution)).collect();
         let last = half.entries.last().map_or(self.start, |entry| entry.value);
@@ -139,7 +142,8 @@ impl ContinuationRun<'_> {
                 (EndReason::MaxSteps, format!("the limit of {steps} steps (`max_steps`) is reached at {place}"))
             }
             Err(error) if error.is_interrupt() => return Err(error),
-            Err(error) => Limits::homoclinic_at_failure(self, &tracker.solver, &solutions)?
+            Err(error) => limits
+                .behind_failure(self, &tracker, &solutions)?
                 .unwrap_or((EndReason::Failed, format!("it cannot be continued past {place}: {}", error.message()))),
         });
         if half.reason() == EndReason::Homoclinic {
@@ -155,8 +159,9 @@ impl ContinuationRun<'_> {
 struct Walk<'a> {
     run: &'a ContinuationRun<'a>,
     tracker: Tracker,
-    origin: Spline,
-    first: Spline,
+    trail: Trail,
+    /// Whether the start can be solved for, should the walk come back to it.
+    is_regular: bool,
     /// The length of the last step, and each test's slope over it.
     slopes: Option<(f64, Vec<f64>)>,
     /// That of the present point, unless its mesh has changed since.
@@ -180,6 +185,12 @@ struct Step {
     found: Vec<Found>,
     unresolved: Vec<[f64; 2]>,
     end: Option<End>,
+    /// The corner just before which it ends.
+    corner: Option<Corner>,
+}
+
+fn closed() -> End {
+    (EndReason::Closed, "the branch is closed, and has been gone round once".into())
 }
 
 impl Walk<'_> {
@@ -199,25 +210,6 @@ impl Walk<'_> {
         longest
     }
 
-    /// The start, if the step to `next` passes it.
-    fn closing(&mut self, next: &Point) -> Result<Option<Point>> {
-        let (family, here, solver) = (self.run.family, &self.tracker.here, &mut self.tracker.solver);
-        let scales = solver.scales.clone();
-        let reach = NEAR_START * scales.distance(&next.spline, &here.spline) * scales.scalars[family.scalar];
-        if self.half.entries.len() <= 3 || (family.value(&here.spline) - family.value(&self.origin)).abs() >= reach {
-            return Ok(None);
-        }
-        let origin = family.signature(&self.origin, &scales);
-        let offset = |spline: &Spline| sub(&family.signature(spline, &scales), &origin);
-        let (heading, from, to) = (offset(&self.first), offset(&here.spline), offset(&next.spline));
-        if !(dot(&from, &heading) < 0.0 && dot(&to, &heading) >= 0.0 && norm(&from) < 1.5 * distance(&from, &to)) {
-            return Ok(None);
-        }
-        let closing = solver.locate(here, next, 0.1 * CLOSING_GAP, |point| Ok(dot(&offset(&point.spline), &heading)));
-        let closing = attempt("the closing of the branch", closing)?.map(|closing| closing.1);
-        Ok(closing.filter(|point| norm(&offset(&point.spline)) < CLOSING_GAP))
-    }
-
     /// Cuts a step short where a scalar leaves a range, and says at which bound.
     fn within(&mut self, next: &mut Point, scalar: usize, range: [f64; 2]) -> Result<Option<usize>> {
         let value = next.spline.scalars[scalar];
@@ -230,14 +222,34 @@ impl Walk<'_> {
         Ok(Some(side))
     }
 
-    /// The next point, cut short at a bound or at the start, and the reason if that ends the walk.
-    fn propose(&mut self) -> Result<(Point, Option<End>)> {
+    fn end_of_range(&self, side: usize) -> End {
+        let place = format!("{} = {}", self.run.family.name, number(self.run.bounds[side]));
+        let sentence = match self.run.span {
+            Span::To(target) if self.run.bounds[side] != target => {
+                format!("it turns away from the target, and passes {place}")
+            }
+            Span::To(_) => format!("it reaches the target, {place}"),
+            Span::Between(..) => format!("it reaches the end of the range, {place}"),
+        };
+        (EndReason::Range, sentence)
+    }
+
+    /// The next point, cut short at a bound, a corner or the start, and the reason if that ends the walk.
+    fn propose(&mut self) -> Result<(Point, Option<End>, Option<Corner>)> {
         let (run, family) = (self.run, self.run.family);
         let bounds = run.bounds.map(|bound| bound + family.offset);
         let ahead = bounds[usize::from(self.tracker.here.tangent.scalars[family.scalar] > 0.0)];
-        let mut next = self.tracker.propose(self.longest_step(), Some((family.scalar, ahead)))?;
-        if let Some(start) = self.closing(&next)? {
-            return Ok((start, Some((EndReason::Closed, "the branch is closed, and has been gone round once".into()))));
+        let to_corner = if family.locus.is_none() { self.tracker.propose_corner(self.longest_step())? } else { None };
+        let (mut next, corner) = match to_corner {
+            Some((next, corner)) => (next, Some(corner)),
+            None => (self.tracker.propose(self.longest_step(), Some((family.scalar, ahead)))?, None),
+        };
+        let Tracker { solver, here, .. } = &mut self.tracker;
+        if self.is_regular
+            && self.half.entries.len() > 3
+            && let Some(start) = self.trail.closing(family, solver, here, &next)?
+        {
+            return Ok((start, Some(closed()), None));
         }
         let mut end = None;
         if let Some((kappa, range)) = family.locus.as_ref().and_then(|locus| locus.kappa_range())
@@ -250,23 +262,16 @@ impl Walk<'_> {
             });
         }
         if let Some(side) = self.within(&mut next, family.scalar, bounds)? {
-            let place = format!("{} = {}", family.name, number(run.bounds[side]));
-            let sentence = match run.span {
-                Span::To(target) if run.bounds[side] != target => {
-                    format!("it turns away from the target, and passes {place}")
-                }
-                Span::To(_) => format!("it reaches the target, {place}"),
-                Span::Between(..) => format!("it reaches the end of the range, {place}"),
-            };
-            end = Some((EndReason::Range, sentence));
+            end = Some(self.end_of_range(side));
         }
-        Ok((next, end))
+        let corner = corner.filter(|_| end.is_none());
+        Ok((next, end, corner))
     }
 
     /// The next step, or `None` if it must be proposed again.
     fn try_step(&mut self) -> Result<Option<Step>> {
         let (run, family) = (self.run, self.run.family);
-        let (next, end) = self.propose()?;
+        let (next, end, corner) = self.propose()?;
         let (here, solver) = (&self.tracker.here, &mut self.tracker.solver);
         let length = solver.scales.distance(&next.spline, &here.spline);
         if family.frequency_vanishes_between(&here.spline, &next.spline) {
@@ -316,7 +321,7 @@ impl Walk<'_> {
             }
         }
         self.tracker.step = self.tracker.step.min((length / turn).max(if turn > 2.0 { FIRST_STEP } else { 0.0 }));
-        Ok(Some(Step { from, to, length, phase, found, unresolved, end }))
+        Ok(Some(Step { from, to, length, phase, found, unresolved, end, corner }))
     }
 
     /// Moves the tracker to the end of a step, with the scales, mesh and period that it needs there.
@@ -348,26 +353,96 @@ impl Walk<'_> {
         if here.spline.mesh == to.point.spline.mesh { Ok(to.spectrum) } else { family.spectrum(solver, here) }
     }
 
+    fn next_step(&mut self) -> Result<Step> {
+        for _ in 0..MOST_PROPOSALS {
+            if let Some(step) = self.try_step()? {
+                return Ok(step);
+            }
+        }
+        Err(Error::convergence("no step passes the tests for special points"))
+    }
+
+    /// Whether the last entry shows that the branch has gone round a loop.
+    fn has_looped(&mut self, kind: Option<SpecialKind>, splines: [&Spline; 3]) -> bool {
+        let (family, scales) = (self.run.family, &self.tracker.solver.scales);
+        self.half.lacks_start = self.trail.has_looped(family, scales, (kind, splines), &mut self.half.entries);
+        self.half.lacks_start
+    }
+
+    /// Keeps the special points of a step, up to one at which the branch ends.
+    fn keep(&mut self, found: &[Found], from: &Spline, to: &Spline) -> Result<Option<End>> {
+        let family = self.run.family;
+        for (at, mut entry) in found.iter().zip(self.run.entries(&self.tracker.solver, found)?) {
+            let halving = period_halving(family, &self.tracker.solver, at, [from, to])?;
+            let end = halving.as_ref().map(|point| {
+                (EndReason::PeriodDoubling, format!("it ends in the {point} of an orbit of half its period"))
+            });
+            entry.special = halving.or(entry.special);
+            self.half.entries.push(entry);
+            if end.is_some() || self.has_looped(at.kind, [from, &at.point.point.spline, to]) {
+                return Ok(end.or(Some(closed())));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Goes on from just before a corner to just beyond it. The branch may turn back there, or change its stability.
+    fn pass_corner(&mut self, corner: Corner, spectrum: &Spectrum) -> Result<Option<End>> {
+        let (run, family, before) = (self.run, self.run.family, self.tracker.here.clone());
+        let solver = &mut self.tracker.solver;
+        let beyond = solver
+            .beside_corner(&before.spline, None, corner, 1.0)
+            .map_err(|error| error.context("beyond a corner of the field"))?;
+        let (exact, beyond) = (
+            solver.on_corner(&before, corner),
+            TestedPoint::new(family, solver, beyond, &before)?.heading(self.heading),
+        );
+        let kind = match beyond.tests[FOLD].signum() == self.heading.signum() {
+            true => (beyond.spectrum.unstable() != spectrum.unstable()).then_some(SpecialKind::Corner),
+            false => Some(SpecialKind::Fold),
+        };
+        let mut entry = run.entry(solver, &exact, spectrum, kind)?;
+        let is_reached = |&side: &usize| {
+            let passed = [-1.0, 1.0][side] * (family.value(&beyond.point.spline) - run.bounds[side]);
+            passed >= 0.0
+                || matches!(run.span, Span::To(target) if target == run.bounds[side])
+                    && (entry.value - run.bounds[side]).abs() < 1e-12 * run.width()
+        };
+        let side = (0..2).find(is_reached);
+        entry.value = side.map_or(entry.value, |side| run.bounds[side]);
+        self.half.entries.push(entry);
+        if side.is_some() || self.has_looped(kind, [&before.spline, &exact.spline, &beyond.point.spline]) {
+            return Ok(Some(side.map_or_else(closed, |side| self.end_of_range(side))));
+        }
+        (self.heading, self.slopes, self.spectrum) = (beyond.tests[FOLD], None, Some(beyond.spectrum));
+        self.tracker = Tracker::new(self.tracker.solver.clone(), beyond.point, self.tracker.step);
+        Ok(None)
+    }
+
     /// Takes one step, and says why the walk ends if it does.
     fn step(&mut self) -> Result<Option<End>> {
         let (run, family) = (self.run, self.run.family);
-        let Step { from, to, length, phase, found, unresolved, end } = loop {
-            if let Some(step) = self.try_step()? {
-                break step;
-            }
-        };
-        self.half.entries.extend(run.entries(&self.tracker.solver, &found)?);
+        let Step { from, to, length, phase, found, unresolved, end, corner } = self.next_step()?;
+        if let Some(end) = self.keep(&found, &from.point.spline, &to.point.spline)? {
+            return Ok(Some(end));
+        }
         self.half.unresolved.extend(unresolved);
         let is_quiet = found.iter().all(|at| at.kind != Some(SpecialKind::Branch));
         self.phase = [phase, if is_quiet { self.phase[1] + (phase - self.phase[0]).abs() } else { 0.0 }];
         let mut slopes: Vec<f64> = from.tests.iter().zip(&to.tests).map(|(a, b)| (b - a) / length).collect();
         // The determinant is measured against each step's own start.
         slopes[BRANCH] /= to.tests[BRANCH].abs();
-        self.heading = to.tests[FOLD];
+        // A fold that only a mode has shown is a turn all the same, which the slope must not report again.
+        let turns = found.iter().filter(|at| at.kind == Some(SpecialKind::Fold)).count();
+        let is_hidden = turns % 2 == 1 && !from.crosses(&to, FOLD) && to.tests[FOLD].abs() <= family.flat_slope();
+        self.heading = if is_hidden { -to.tests[FOLD] } else { to.tests[FOLD] };
         let bend = slopes[FOLD];
         self.slopes = Some((length, slopes));
 
         let spectrum = self.move_to(to, end.is_some())?;
+        if let Some(corner) = corner {
+            return self.pass_corner(corner, &spectrum);
+        }
         let (here, solver, reason) = (&self.tracker.here, &self.tracker.solver, end.as_ref().map(|end| end.0));
         let kind = (reason == Some(EndReason::BogdanovTakens)).then_some(SpecialKind::BogdanovTakens);
         let mut entry = run.entry(solver, here, &spectrum, kind)?;
