@@ -38,6 +38,17 @@ fn continuation() {
 }
 
 #[test]
+fn branches() {
+    run_cases("branches");
+}
+
+#[test]
+fn tables() {
+    let output = command(&root().join("tests/cases/tables"), &["run", "tables.rhai"]);
+    assert!(output.status.success(), "{}", text(&output.stderr));
+}
+
+#[test]
 fn transport() {
     run_cases("transport");
 }

@@ -12,6 +12,7 @@ mod features;
 mod figures;
 mod files;
 mod fixtures;
+mod frames;
 mod general;
 mod linear;
 mod loci;
