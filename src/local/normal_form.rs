@@ -317,12 +317,14 @@ impl NormalForm {
 
     /// The size of each state within the neck at this excess energy.
     pub(crate) fn scales(&self, excess: f64) -> Vec<f64> {
+        self.basis.row_iter().map(|row| self.size_in_neck(row.iter().copied(), excess)).collect()
+    }
+
+    /// The same for a linear function with these slopes along the normal coordinates.
+    pub(crate) fn size_in_neck(&self, slopes: impl Iterator<Item = f64>, excess: f64) -> f64 {
         let n = self.dof();
         let rate = |column: usize| if column.is_multiple_of(n) { self.lambda } else { self.omega[column % n - 1] };
-        self.basis
-            .row_iter()
-            .map(|row| (0..2 * n).map(|j| row[j].powi(2) * 2.0 * excess / rate(j)).sum::<f64>().sqrt())
-            .collect()
+        slopes.enumerate().map(|(j, slope)| slope.powi(2) * 2.0 * excess / rate(j)).sum::<f64>().sqrt()
     }
 
     /// Fails unless the neck is open.

@@ -29,7 +29,7 @@ struct Derivatives {
 const ROUNDINGS: f64 = 64.0;
 /// The distance from a switch at which its sides are compared where nothing is rounded, as at exactly zero.
 /// It is far below any model's scale, and its cube does not underflow.
-const LEAST_OFFSET: f64 = 1e-60;
+const LEAST_OFFSET: f64 = 1e-100;
 
 impl Model {
     /// A switch on which a state lies, whether or not the field is smooth across it.

@@ -15,7 +15,7 @@ use crate::numerics::vector::{along, bounds, dot, max_abs};
 
 /// Distances are tried in steps of this ratio, which is as fine as a width needs to be.
 const RATIO: f64 = 4.0;
-/// They run this many steps each way from 1, from 1e-36 to 1e36, which spans any choice of units.
+/// They run this many steps each way from 1, from 1e-36 to 1e36, and as many more as the formulas' numbers go beyond that.
 const RUNGS: i32 = 60;
 /// A distance below this part of the centre's own size comes from its rounding.
 const NEGLIGIBLE: f64 = 1e-10;
@@ -144,6 +144,7 @@ struct Ladder<'a> {
     /// The arguments of functions, and then the terms of sums in pairs.
     parts: &'a Tape,
     arguments: usize,
+    rungs: i32,
 }
 
 /// The width on which most of the evidence agrees. A box that is too large costs little, so it errs that way.
@@ -156,11 +157,14 @@ impl Ladder<'_> {
     /// The outputs of a tape at rising distances. Those that are mostly rounding are zero.
     fn climb(&self, tape: &Tape, axis: usize, sign: f64, least: f64) -> impl Iterator<Item = (f64, Vec<f64>)> {
         let mut point = self.centre.to_vec();
-        (-RUNGS..=RUNGS).map(|k| RATIO.powi(k)).filter(move |&distance| distance > least).map(move |distance| {
-            point[axis] = self.centre[axis] + sign * distance;
-            let clean = |(value, error): (f64, f64)| if value.abs() < CLEAR_OF_ROUNDING * error { 0.0 } else { value };
-            (distance, tape.eval_with_error(&point).into_iter().map(clean).collect())
-        })
+        (-self.rungs..=self.rungs).map(|k| RATIO.powi(k)).filter(move |&distance| distance > least).map(
+            move |distance| {
+                point[axis] = self.centre[axis] + sign * distance;
+                let clean =
+                    |(value, error): (f64, f64)| if value.abs() < CLEAR_OF_ROUNDING * error { 0.0 } else { value };
+                (distance, tape.eval_with_error(&point).into_iter().map(clean).collect())
+            },
+        )
     }
 
     fn own_width(&self, axis: usize, least: f64) -> Option<f64> {
@@ -248,7 +252,10 @@ pub fn extent(statics: &Statics) -> Extent {
         }
     }
     let parts = Tape::new(graph, &[&arguments[..], &terms].concat());
-    let ladder = Ladder { statics, centre: &centre, parts: &parts, arguments: arguments.len() };
+    let numbers = order.iter().filter_map(|&id| graph.value(id)).filter(|number| number.is_normal());
+    let furthest = numbers.map(|number| number.abs().log(RATIO).abs() as i32).max().unwrap_or(0);
+    let rungs = (furthest + RUNGS / 4).clamp(RUNGS, 3 * RUNGS);
+    let ladder = Ladder { statics, centre: &centre, parts: &parts, arguments: arguments.len(), rungs };
     let lengths: Vec<f64> = units.iter().map(|unit| 1.0 / unit).collect();
     let rough = hull(&lengths);
     let least = |axis: usize| NEGLIGIBLE * max_abs(&rough[axis]);

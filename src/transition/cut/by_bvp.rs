@@ -193,16 +193,6 @@ impl ClosedBranch {
         self.points.iter().map(|point| self.node(&point.spline)).collect()
     }
 
-    /// With one more solution between each two.
-    fn finer_polygon(&self) -> Result<Vec<Complex64>> {
-        let (mut solver, mut polygon) = (self.solver.fresh(), Vec::new());
-        for (index, point) in self.points.iter().enumerate() {
-            let middle = solver.between(point, &self.points[(index + 1) % self.points.len()], 0.5)?;
-            polygon.extend([point, &middle].map(|point| self.node(&point.spline)));
-        }
-        Ok(polygon)
-    }
-
     /// Where each of its orbits starts.
     pub fn starts(&self) -> Vec<Vec<f64>> {
         self.points.iter().map(|point| point.spline.start().to_vec()).collect()
@@ -316,14 +306,10 @@ pub fn outline(
         Some(_) => error,
     };
     let closed_branch = orbits.closed_branch(history).map_err(lost)?;
+    let mut polygon = closed_branch.polygon();
+    if is_clockwise(&polygon) {
+        polygon.reverse();
+    }
     let locator = BranchLocator { closed_branch: &closed_branch, frame, error: closed_branch.error().map_err(lost)? };
-    let from = |mut polygon: Vec<Complex64>| {
-        if is_clockwise(&polygon) {
-            polygon.reverse();
-        }
-        Outline::from_polygon(frame, &locator, &polygon, accuracy)
-    };
-    // The normals of a polygon that cuts a sharp bend may miss the curve.
-    let outline = attempt("the curve from the continuation's own points", from(closed_branch.polygon()))?;
-    outline.map_or_else(|| from(closed_branch.finer_polygon()?), Ok).map_err(lost)
+    Outline::from_polygon(frame, &locator, &polygon, accuracy).map_err(lost)
 }

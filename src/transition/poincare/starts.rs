@@ -25,7 +25,7 @@ const BLIND_SCAN: (usize, f64) = (8192, 12.0);
 /// Points at which a stretch is searched for a barrier that doubling has jumped: from a seed, and on the walk.
 const BARRIER_SAMPLES: [usize; 2] = [512, 8];
 /// The region is sought between these distances from a point, which span any choice of units.
-const REACHES: std::ops::Range<f64> = 1e-40..1e40;
+const REACHES: std::ops::Range<f64> = 1e-80..1e80;
 /// Halvings that place the end of the region on a line, to a few parts in a thousand.
 const HALVINGS: usize = 8;
 /// Of a long orbit, about this many crossings are kept away from. More cost time, and show nothing new.

@@ -50,7 +50,7 @@ const NEGLIGIBLE_MISMATCH: f64 = 1e-4;
 /// Distances from the saddle are at least this many of its roundings, so that the field there has six digits.
 const CLEAR_OF_ROUNDING: f64 = 1e6;
 /// A field that is linear over all these distances counts as linear. They span any choice of units.
-const LINEAR_RANGE: std::ops::Range<f64> = 1e-40..1e40;
+const LINEAR_RANGE: std::ops::Range<f64> = 1e-80..1e80;
 /// The unstable orbit has left the linear regime once its growth rate is off by this part. At 1 it would have turned
 /// already; much less shortens the neck as a small [`NONLINEAR_MISMATCH`] does.
 const RATE_MISMATCH: f64 = 0.7;

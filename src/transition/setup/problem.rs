@@ -254,8 +254,19 @@ impl TransitProblem {
 
     /// The size of each coordinate within the neck at this energy.
     pub fn scales(&self, excess: f64) -> Vec<f64> {
-        let scales = self.neck.form.scales(self.neck.energy_scale(excess));
-        self.chart.kept.iter().map(|&i| scales[i]).collect()
+        let (form, excess, half) = (&self.neck.form, self.neck.energy_scale(excess), self.chart.dim() / 2);
+        let scales = form.scales(excess);
+        // On a tilted plane a canonical momentum holds a part of the dropped one, and its coordinate is shorter to match.
+        let stretch = |k: usize| {
+            let slopes = crate::numerics::matrix::times(&form.basis.transpose(), &self.chart.covector(half + k % half));
+            form.size_in_neck(slopes.into_iter(), excess) / scales[self.chart.kept[half + k % half]]
+        };
+        let stretched = |(k, &i): (usize, &usize)| match stretch(k) {
+            stretch if stretch.is_normal() && k < half => scales[i] / stretch,
+            stretch if stretch.is_normal() => scales[i] * stretch,
+            _ => scales[i],
+        };
+        self.chart.kept.iter().enumerate().map(stretched).collect()
     }
 
     pub fn lift(&self, coordinates: &[f64], excess: f64) -> Option<Vec<f64>> {
