@@ -324,8 +324,7 @@ impl SpecialPoint {
             } else {
                 self.tangent.on_mesh(from.mesh.clone(), from.degree)
             };
-            solver.linearize(&from, Some(&solver.scales.normalized(&old)))?;
-            let mut direction = solver.null_direction(&from);
+            let mut direction = solver.null_direction(&from, &solver.scales.normalized(&old))?;
             let lead =
                 if from.dim == 0 { &direction.scalars[family.model.params().len()..] } else { &direction.values[..] };
             direction = direction.times(lead[crate::numerics::vector::largest_index(lead)].signum());

@@ -110,6 +110,14 @@ impl<'a> Scan<'a> {
             self.account(nodes[index], nodes[index + 1])?;
         }
         self.drop_flickers();
+        // Rounding can show one branch point from several sides.
+        self.found.dedup_by(|later, kept| {
+            let is_same = [&*later, &*kept].iter().all(|at| at.kind == Some(SpecialKind::Branch))
+                && self.solver.scales.distance(&later.point.point.spline, &kept.point.point.spline)
+                    < 0.1 * SHORTEST_STEP;
+            kept.multiplicity = if is_same { kept.multiplicity.min(later.multiplicity) } else { kept.multiplicity };
+            is_same
+        });
         Ok(())
     }
 

@@ -23,6 +23,8 @@ const SINGULAR_GAP: [f64; 2] = [1e-13, 1e-7];
 const MOST_QUADRATIC: usize = 16;
 /// A scaled gradient with less than this outside the span of the others adds nothing to them.
 const INDEPENDENT: f64 = 1e-6;
+/// A quantity is checked down to ten to the minus this of the sizes, which spans any choice of units.
+const NEAREST_CHECK: i32 = 63;
 
 /// The highest degree of the quantities that are sought.
 #[derive(Clone, Copy, PartialEq)]
@@ -72,23 +74,19 @@ impl Model {
             .collect()
     }
 
-    /// Far from the origin, scattered states show only the field's leading terms, which may conserve more than it does.
-    fn is_conserved_near(&self, quantity: &Polynomial, state: &[f64], sizes: &[f64]) -> bool {
-        [1e-6, 1e-3].into_iter().all(|part| {
-            let beside: Vec<f64> =
-                (0..state.len()).map(|i| state[i] + part * sizes[i] / (i as f64 + 1.0).sqrt()).collect();
+    /// States at many distances from one, each with the field and its rounding. If the sizes are far too large, as they
+    /// are far from the origin, scattered states show only the field's leading terms, which may conserve more than it does.
+    fn rates_beside(&self, state: &[f64], sizes: &[f64]) -> Vec<[Vec<f64>; 3]> {
+        let at = |decades: i32| {
+            let beside: Vec<f64> = (0..state.len())
+                .map(|i| state[i] + 10f64.powi(-decades) * sizes[i] / (i as f64 + 1.0).sqrt())
+                .collect();
             let rates =
                 self.symbolic().tapes()[0].eval_with_error(&[&beside[..], &self.param_values(), &[0.0]].concat());
-            let terms = quantity
-                .gradient(&beside)
-                .into_iter()
-                .zip(rates)
-                .map(|(slope, (rate, error))| (slope * rate, slope.abs() * error));
-            let (sum, allowed) = terms.fold((0.0, 0.0), |(sum, allowed), (term, error)| {
-                (sum + term, allowed + INDEPENDENT * term.abs() + error / INDEPENDENT.sqrt())
-            });
-            sum.is_nan() || sum.abs() <= allowed
-        })
+            let (rates, errors) = rates.into_iter().unzip();
+            [beside, rates, errors]
+        };
+        (3..=NEAREST_CHECK).step_by(3).map(at).collect()
     }
 
     /// Scattered states with the field at each. The `moving` parameters are scattered too.
@@ -115,12 +113,12 @@ impl Model {
         let monomials: Vec<Polynomial> =
             (0..dim).map(|i| vec![i]).chain(products).map(|states| Polynomial(vec![(1.0, states)])).collect();
         let Some(samples) = self.scattered_rates(&sizes, moving, 3 * monomials.len() + 20) else { return Vec::new() };
+        let rate_of = |column: usize, state: &[f64], rates: &[f64]| match monomials[column].0[0].1[..] {
+            [i, j] => rates[i] * state[j] + state[i] * rates[j],
+            ref states => rates[states[0]],
+        };
         let mut rates = DMatrix::from_fn(samples.len(), monomials.len(), |row, column| {
-            let ([state, rates], states) = (&samples[row], &monomials[column].0[0].1);
-            match states[..] {
-                [i, j] => rates[i] * state[j] + state[i] * rates[j],
-                _ => rates[states[0]],
-            }
+            rate_of(column, &samples[row][0], &samples[row][1])
         });
         let mut units: Vec<f64> = monomials.iter().map(|monomial| monomial.at(&sizes).abs()).collect();
         rates.column_iter_mut().zip(&units).for_each(|(mut column, unit)| column /= *unit);
@@ -139,7 +137,19 @@ impl Model {
             let terms = vector.iter().zip(&units).zip(&monomials).filter(|term| term.0.0.abs() > SINGULAR_GAP[0]);
             Polynomial(terms.map(|((entry, unit), monomial)| (entry / unit, monomial.0[0].1.clone())).collect())
         };
-        singular[..count].iter().map(quantity).filter(|own| self.is_conserved_near(own, near, &sizes)).collect()
+        let checks = if count > 0 { self.rates_beside(near, &sizes) } else { Vec::new() };
+        let holds = |(_, vector): &&(f64, Vec<f64>)| {
+            checks.iter().all(|[state, rates, errors]| {
+                let magnitudes: Vec<f64> = state.iter().map(|x| x.abs()).collect();
+                let (sum, allowed) = (0..monomials.len()).fold((0.0, 0.0), |(sum, allowed), k| {
+                    let (rate, rounding) =
+                        (rate_of(k, state, rates) / units[k], rate_of(k, &magnitudes, errors) / units[k]);
+                    (sum + vector[k] * rate, allowed + INDEPENDENT * rate.abs() + rounding)
+                });
+                (sum - allowed).is_nan() || sum.abs() <= allowed
+            })
+        };
+        singular[..count].iter().filter(holds).map(quantity).collect()
     }
 
     /// The coefficients of each conserved linear combination of the states.

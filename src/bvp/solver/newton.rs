@@ -7,6 +7,7 @@ use crate::bvp::linear::factors::Factors;
 use crate::bvp::linear::residual::{Constraints, Residual};
 use crate::bvp::{MeshPolicy, Problem, Scales, Spline};
 use crate::local::CLEAR_OF_ROUNDING;
+use crate::numerics::matrix::right_singular_vectors;
 use crate::numerics::spectrum::generic_vector;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{checkpoint, count_newton_iteration};
@@ -327,13 +328,39 @@ impl Solver {
         self.scales.normalized(&self.factors.step(&self.problem, &self.scales, spline, &self.residual.of_tangent()))
     }
 
-    /// The direction in which the last factors are singular, by one step of inverse iteration.
-    pub fn null_direction(&self, spline: &Spline) -> Spline {
-        let mut residual = self.residual.clone();
-        let generic = generic_vector(Quad::LANES * residual.collocation.len(), 0);
-        residual.collocation = generic.as_slice().as_chunks().0.iter().map(|&lanes| Quad(lanes)).collect();
-        residual.conditions = generic_vector(residual.conditions.len(), 0).data.into();
-        residual.conditions[self.problem.conditions..].fill(0.0);
-        self.scales.normalized(&self.factors.step(&self.problem, &self.scales, spline, &residual))
+    /// The direction across `normal` in which the equations are singular.
+    pub fn null_direction(&mut self, spline: &Spline, normal: &Spline) -> Result<Spline> {
+        self.linearize(spline, Some(normal))?;
+        let (problem, scales) = (&self.problem, &self.scales);
+        let of_free = problem.free.iter().map(|&scalar| scales.scalars[scalar]);
+        let units: Vec<f64> = scales.states.repeat(2).into_iter().chain(of_free).collect();
+        let slopes = problem.boundary_jacobian.eval_with_limits(&self.residual.boundary_inputs(spline));
+        let slope =
+            |row: usize, column: usize| slopes[row * (units.len() + problem.integrals) + column] * units[column];
+        let mut direction = spline.zero();
+        if spline.dim == 0 {
+            // A whole row may vanish, so each is measured by its own state, and all by one rate.
+            let mut matrix = nalgebra::DMatrix::from_fn(problem.conditions, units.len(), |i, j| slope(i, j) / units[i]);
+            matrix /= matrix.amax().max(f64::MIN_POSITIVE);
+            matrix = matrix.insert_row(0, 0.0);
+            problem.free.iter().enumerate().for_each(|(j, &scalar)| matrix[(0, j)] = normal.scalars[scalar] / units[j]);
+            let (_, least) = right_singular_vectors(matrix).into_iter().next().unwrap_or_default();
+            problem
+                .free
+                .iter()
+                .zip(least)
+                .for_each(|(&scalar, part)| direction.scalars[scalar] = part * scales.scalars[scalar]);
+        } else {
+            // One step of inverse iteration.
+            let mut residual = self.residual.clone();
+            let generic = generic_vector(Quad::LANES * residual.collocation.len(), 0);
+            residual.collocation = generic.as_slice().as_chunks().0.iter().map(|&lanes| Quad(lanes)).collect();
+            residual.conditions.fill(0.0);
+            for (row, entry) in generic_vector(problem.conditions, 0).iter().enumerate() {
+                residual.conditions[row] = entry * (0..units.len()).map(|column| slope(row, column).abs()).sum::<f64>();
+            }
+            direction = self.factors.step(problem, scales, spline, &residual);
+        }
+        Ok(scales.normalized(&direction))
     }
 }

@@ -10,12 +10,14 @@ const REFINEMENTS: usize = 4;
 const BOLD_STEPS: usize = 30;
 const BOLD_PARTS: [f64; 5] = [1.0, 0.5, 0.25, 0.125, 0.0625];
 
+type Method<'a> = &'a dyn Fn() -> Result<Option<Spline>>;
+
 impl Solver {
     /// What `finish` makes of the first further guess that it succeeds from: the same on a mesh that holds the field's
     /// features, the end of Newton's homotopy, or where steps lead that need not make progress.
     pub fn persist<T>(&self, guess: &Spline, finish: &mut dyn FnMut(Spline) -> Result<T>) -> Result<Option<T>> {
         let finer = self.with_features(guess)?;
-        let methods: [(&str, &dyn Fn() -> Result<Option<Spline>>); 3] = [
+        let methods: [(&str, Method); 3] = [
             ("the guess on a finer mesh", &|| Ok((finer.mesh != guess.mesh).then(|| finer.clone()))),
             ("Newton's homotopy", &|| self.fresh().by_homotopy(&finer)),
             ("Newton's method without a test of progress", &|| self.fresh().by_bold_steps(&finer)),

@@ -7,6 +7,8 @@ use crate::support::text::counted;
 /// The line that gives the count and the step is the fourth, unless someone has added a remark.
 const MOST_TITLES: usize = 8;
 
+type Series = (&'static str, Vec<f64>);
+
 /// The count and the step, from `NPTS= 10, DT= .02 SEC` or the older `10 .02 NPTS, DT`.
 fn count_and_step(record: &Record) -> Option<(usize, f64)> {
     let text = record.text.to_uppercase();
@@ -32,7 +34,7 @@ fn numbers(row: &Record) -> Result<Vec<f64>> {
 }
 
 /// The times and the values, each with its name, if the text is such a record.
-pub fn parse(records: &[Record]) -> Option<Result<[(&'static str, Vec<f64>); 2]>> {
+pub fn parse(records: &[Record]) -> Option<Result<[Series; 2]>> {
     let mut titles = records.iter().take(MOST_TITLES).enumerate().filter(|title| !title.1.is_comment());
     let (index, (count, step)) = titles.find_map(|(index, record)| Some((index, count_and_step(record)?)))?;
     let says =
