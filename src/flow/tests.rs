@@ -135,7 +135,7 @@ proptest! {
     fn high_powers_in_extreme_units_follow_the_reduced_formulas(
         parts in prop::array::uniform2(formulas()),
         shape in prop::sample::select(vec!["(3*x)^N", "(0.3/x)^N", "(9*x*x)^(N + 0.5)", "(18*x*y)^N", "(3*x)^N*(0.17/y)^N"]),
-        power in 5..120,
+        power in 5..120u32,
         decades in prop::array::uniform3(-30.0..30.0f64),
     ) {
         let [wall, product] = [shape.replace('N', &power.to_string()), ["(3*x)"; 14].join("*")];

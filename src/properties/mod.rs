@@ -200,12 +200,12 @@ properties! {
         end = branch.end().clone(), "the last solution";
         special = branch.special().to_vec(), "the special points, in order";
         stopped = branch.stopped().to_owned(), "why it ended, as a sentence";
-        end_reasons = branch.end_reasons().iter().map(EndReason::to_string).collect::<Vec<_>>(), "a word for each end that was followed: `\"range\"`, `\"closed\"`, `\"homoclinic\"`, `\"unbounded\"`, `\"equilibrium\"`, `\"bogdanov-takens\"`, `\"resonance\"`, `\"max_steps\"` or `\"failed\"`";
+        end_reasons = branch.end_reasons().iter().map(EndReason::to_string).collect::<Vec<_>>(), "a word for each end that was followed: `\"range\"`, `\"closed\"`, `\"homoclinic\"`, `\"unbounded\"`, `\"equilibrium\"`, `\"bogdanov-takens\"`, `\"resonance\"`, `\"period-doubling\"`, `\"singular\"`, `\"max_steps\"` or `\"failed\"`";
         limit = branch.limit().cloned(), "the homoclinic orbit in which it ends, as a special point, or `()`";
         unresolved = branch.unresolved().to_vec(), "pairs of values between which the stability changes, though no special point could be located";
     }
     SpecialPoint as point {
-        kind = point.kind().to_string(), "`\"fold\"`, `\"branch\"`, `\"hopf\"`, `\"period-doubling\"`, `\"torus\"` or `\"homoclinic\"`; on a locus `\"cusp\"`, `\"bogdanov-takens\"`, `\"bautin\"`, `\"zero-hopf\"` or `\"double-hopf\"`";
+        kind = point.kind().to_string(), "`\"fold\"`, `\"branch\"`, `\"hopf\"`, `\"period-doubling\"`, `\"torus\"`, `\"corner\"` or `\"homoclinic\"`; on a locus `\"cusp\"`, `\"bogdanov-takens\"`, `\"bautin\"`, `\"zero-hopf\"` or `\"double-hopf\"`";
         name = point.name().to_owned(), "the parameter";
         value = point.value(), "the value of the parameter";
         solution = point.solution().clone(), "the solution there, whose properties the point has too";

@@ -131,6 +131,83 @@ fn check_account(branch: &Branch, seed: u64) {
     }
 }
 
+/// Checks each special point against the condition that defines it, and that none is listed twice.
+fn check_conditions(branch: &Branch, seed: u64) {
+    for (index, point) in branch.special().iter().enumerate() {
+        let (modes, is_orbit) = match point.solution() {
+            Solution::Equilibrium(rest) => {
+                assert!(
+                    rest.model().field(rest.state()).unwrap().iter().all(|rate| rate.abs() < 1e-9),
+                    "seed {seed}: {point}"
+                );
+                (rest.eigenvalues(), false)
+            }
+            Solution::PeriodicOrbit(orbit) => (orbit.multipliers(), true),
+            _ => unreachable!(),
+        };
+        let is_critical = |&&[re, im]: &&[f64; 2]| match point.kind() {
+            SpecialKind::Fold | SpecialKind::Branch => (re - f64::from(is_orbit)).hypot(im) < 1e-6,
+            SpecialKind::PeriodDoubling => (re + 1.0).hypot(im) < 1e-6,
+            SpecialKind::Hopf => re.abs() < 1e-8 && im > 1e-4,
+            _ => (re.hypot(im) - 1.0).abs() < 1e-6 && im > 1e-4,
+        };
+        let trivial = usize::from(is_orbit && matches!(point.kind(), SpecialKind::Fold | SpecialKind::Branch));
+        assert!(modes.iter().filter(is_critical).count() > trivial, "seed {seed}: the {point} has {modes:?}");
+        // Only its mirror image may share its value.
+        let is_alike =
+            |other: &&SpecialPoint| other.kind() == point.kind() && (other.value() - point.value()).abs() < 1e-9;
+        assert!(branch.special()[..index].iter().filter(is_alike).count() < 2, "seed {seed}: {branch}");
+    }
+}
+
+/// Two like cells of one or two states that act on each other, at rest in the origin.
+fn symmetric_start(seed: u64) -> Solution {
+    let (mut random, count) = (uniform(seed), 1 + seed as usize % 2);
+    let mut factor = || format!("({:.3})", 2.0 * random() - 1.0);
+    let rate = |own: usize| {
+        let mut terms = vec![format!("{}*p - 0.2*A{own}^3 + {}*p*A{own}", factor(), factor())];
+        for name in (0..count).flat_map(|i| [format!("A{i}"), format!("B{i}")]) {
+            terms.push(format!("({} + {}*A{own})*{name}", factor(), factor()));
+        }
+        terms.join(" + ")
+    };
+    let rates: Vec<String> = (0..count).map(rate).collect();
+    let cell = |[own, other]: [&str; 2]| {
+        rates.iter().map(|rate| rate.replace('A', own).replace('B', other)).collect::<Vec<_>>()
+    };
+    let names = ["x", "y"].into_iter().flat_map(|cell| (0..count).map(move |i| format!("{cell}{i}")));
+    let model = Model::ode(names, [["x", "y"], ["y", "x"]].map(cell).concat()).param("p", 0.0).build().unwrap();
+    Solution::Equilibrium(model.equilibrium(&vec![0.0; 2 * count]).unwrap())
+}
+
+#[test]
+fn symmetric_systems_have_true_special_points_and_loops_are_gone_round_once() {
+    let (mut forks, mut loops) = (0, 0);
+    for seed in seeds(120) {
+        let trunk = symmetric_start(seed).follow("p", RANGE, &Default::default()).unwrap();
+        check_conditions(&trunk, seed);
+        for fork in trunk.special().iter().filter(|point| point.kind() == SpecialKind::Branch) {
+            let side = fork.follow("p", RANGE, &Default::default()).unwrap();
+            // The same branch from an ordinary start passes the fork, and has the same points.
+            let again = side.solutions()[side.solutions().len() / 3].follow("p", RANGE, &Default::default()).unwrap();
+            let others = |branch: &Branch| {
+                check_conditions(branch, seed);
+                assert!(
+                    branch.end_reasons().iter().all(|end| matches!(end, EndReason::Range | EndReason::Closed)),
+                    "seed {seed}: {branch}"
+                );
+                branch.special().iter().filter(|point| (point.value() - fork.value()).abs() > 1e-8).count()
+            };
+            assert!(
+                others(&side) == others(&again) && side.end_reasons() == again.end_reasons(),
+                "seed {seed}: {side}\n{again}"
+            );
+            (forks, loops) = (forks + 1, loops + usize::from(side.end_reasons() == [EndReason::Closed]));
+        }
+    }
+    assert!(forks > 50 && loops > 5, "{forks} forks, {loops} loops");
+}
+
 const RANGE: Span = Span::Between(-2.0, 2.0);
 
 fn seeds(count: u64) -> std::ops::Range<u64> {
@@ -144,6 +221,7 @@ fn special_points_account_for_every_change_of_stability_and_every_turn() {
     for seed in seeds(150) {
         let branch = random_start(seed).follow("p", RANGE, &Default::default()).unwrap();
         check_account(&branch, seed);
+        check_conditions(&branch, seed);
         assert!(
             branch.unresolved().is_empty() && !branch.end_reasons().contains(&EndReason::Failed),
             "seed {seed}: {branch}"
@@ -153,6 +231,7 @@ fn special_points_account_for_every_change_of_stability_and_every_turn() {
             let cycles = hopf.follow("p", RANGE, &FollowOptions::default().max_steps(20)).unwrap();
             if cycles.unresolved().is_empty() {
                 check_account(&cycles, seed);
+                check_conditions(&cycles, seed);
                 points[1] += cycles.special().len();
             }
             // The first cycle has one more unstable mode than the equilibrium's others, if it is born unstable.
