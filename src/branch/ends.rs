@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Solution;
 use super::family::Family;
 use super::run::ContinuationRun;
-use crate::bvp::{Point, Scales, Solver, Spline, Tracker};
+use crate::bvp::{Scales, Solver, Spline, Tracker};
 use crate::invariant::amplitude;
 use crate::model::angles::whole_turns;
 use crate::support::error::Result;
@@ -112,7 +112,12 @@ impl Limits {
     }
 
     /// The end at a point, if there is one. `bend` is the rate at which the parameter's slope changes.
-    pub fn end_at(&mut self, run: &ContinuationRun, solver: &Solver, here: &Point, bend: f64) -> Result<Option<End>> {
+    pub fn end_at(&mut self, run: &ContinuationRun, tracker: &Tracker, bend: f64) -> Result<Option<End>> {
+        let Tracker { solver, here, .. } = tracker;
+        // Still nearer to a pole, the tests for special points would be all rounding.
+        if let Some(end) = at_pole(run.family, tracker) {
+            return Ok(Some(end));
+        }
         let (family, spline) = (run.family, run.family.plain(&here.spline));
         if (family.value(&spline) - self.last_move.0).abs() > 0.1 * solver.scales.scalars[family.scalar] {
             self.last_move = (family.value(&spline), solver.scales.clone());
@@ -163,8 +168,8 @@ impl Limits {
         entries: &[(f64, &Solution)],
     ) -> Result<Option<End>> {
         let (family, solver, here) = (run.family, &tracker.solver, &tracker.here.spline);
-        if let Some(cause) = tracker.pole_ahead() {
-            return Ok(Some((EndReason::Singular, format!("{}, where {cause}", near("it ends", family, here)))));
+        if let Some(end) = at_pole(family, tracker) {
+            return Ok(Some(end));
         }
         let endless = || self.is_endless.then(|| (EndReason::Unbounded, endless(family, here)));
         Ok(Self::homoclinic_at_failure(run, solver, entries)?
@@ -237,6 +242,11 @@ impl Limits {
 
 fn near(what: &str, family: &Family, spline: &Spline) -> String {
     format!("{what} near {} = {}", family.name, rounded(family.value(spline), 7))
+}
+
+fn at_pole(family: &Family, tracker: &Tracker) -> Option<End> {
+    let cause = tracker.pole_ahead()?;
+    Some((EndReason::Singular, format!("{}, where {cause}", near("it ends", family, &tracker.here.spline))))
 }
 
 fn endless(family: &Family, spline: &Spline) -> String {

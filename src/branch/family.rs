@@ -20,6 +20,8 @@ use crate::support::error::{Error, Result};
 /// A state's scale is at least this part of what the others imply through the Jacobian, so that one near zero does not
 /// force short steps.
 const LEAST_SCALE: f64 = 0.1;
+/// A rate below this part of a neighbour's is zero, but for the error with which a singular point is located.
+const VANISHED_RATE: f64 = 1e-7;
 /// A slope of the parameter below this is rounding, as on a vertical branch.
 const FLAT_SLOPE: f64 = 1e-9;
 /// Collocation leaves the parameter an error of about the tolerance to this power. Above 1.5, a coarse mesh gives false
@@ -44,6 +46,8 @@ pub struct Family<'a> {
     own_problem: OnceCell<Arc<Problem>>,
     /// For a locus of equilibria, how far the states move along the branch that its first point was found on.
     least_sizes: Vec<f64>,
+    /// A notable change of the parameter, once its range is known.
+    pub notable_change: OnceCell<f64>,
 }
 
 impl<'a> Family<'a> {
@@ -97,6 +101,7 @@ impl<'a> Family<'a> {
             locus: None,
             own_problem,
             least_sizes,
+            notable_change: OnceCell::new(),
         };
         if let Some((point, first)) = start.special().zip(first) {
             let spline = family.plain_spline(member);
@@ -104,6 +109,10 @@ impl<'a> Family<'a> {
             family.locus = Some(Locus::new(point, first, &family.equations, &spline, free));
         }
         Ok(family)
+    }
+
+    pub fn is_equilibrium(&self) -> bool {
+        matches!(self.member, Solution::Equilibrium(_))
     }
 
     pub fn is_periodic(&self) -> bool {
@@ -215,7 +224,12 @@ impl<'a> Family<'a> {
                 let mut own = self.model.own_sizes(&state.iter().map(|&x| [x, x]).collect::<Vec<_>>());
                 own.iter_mut().enumerate().for_each(|(i, own)| *own = own.max(quarter_box(i).unwrap_or(0.0)));
                 own.iter_mut().zip(&self.least_sizes).for_each(|(own, least)| *own = own.max(*least));
-                let states = Coupling::at(self.model, state, params).sizes(&own, LEAST_SCALE);
+                let (mut coupling, mut moved) = (Coupling::at(self.model, state, params), params.to_vec());
+                // At a singular point the whole Jacobian may be rounding, and only a neighbour's tells of the rate.
+                moved[self.scalar] += self.notable_change.get().unwrap_or(&0.0);
+                let beside = Coupling::at(self.model, state, &moved).rate;
+                coupling.rate = if coupling.rate < VANISHED_RATE * beside { beside } else { coupling.rate };
+                let states = coupling.sizes(&own, LEAST_SCALE);
                 Scales { states: Vec::new(), scalars: [Scales::of_scalars(params), states].concat() }
             }
         }

@@ -1,9 +1,9 @@
 //! The walks in both directions from a start, joined into one branch.
 
-use super::launch::Launch;
+use super::launch::{Launch, regular_start};
 use super::run::ContinuationRun;
 use super::walk::{Entry, HalfBranch};
-use super::{Branch, EndReason, Span, no_branch};
+use super::{Branch, EndReason, Span, SpecialKind, no_branch};
 use crate::bvp::{Point, Scales};
 use crate::numerics::vector::distance;
 use crate::support::error::Result;
@@ -27,10 +27,11 @@ impl ContinuationRun<'_> {
             let wanted = if let Span::To(target) = self.span { target - self.start } else { 1.0 };
             launch.first_points.sort_by(|a, b| (wanted * towards(b)).total_cmp(&(wanted * towards(a))));
         }
+        let kind = self.turns_at_start(&mut launch)?.then_some(SpecialKind::Fold);
         launch.first_points.truncate(if matches!(self.span, Span::To(_)) { 1 } else { 2 });
         let start = launch.start.as_ref().map(|point| {
-            let solution = family.solution(&launch.solver, point, &family.spectrum(&launch.solver, point)?)?;
-            Ok::<_, crate::Error>(Entry { value: self.start, solution, special: None })
+            let entry = self.entry(&launch.solver, point, &family.spectrum(&launch.solver, point)?, kind)?;
+            Ok::<_, crate::Error>(Entry { value: self.start, ..entry })
         });
         let mut halves: Vec<HalfBranch> = Vec::new();
         for first in &launch.first_points {
@@ -43,6 +44,23 @@ impl ContinuationRun<'_> {
         // A walk that was taken comes last, so that `.end` is never the start.
         halves.sort_by_key(|half| half.end.is_none());
         self.joined(halves, start.transpose()?, launch.solver.scales)
+    }
+
+    /// Whether the start is a fold. Its own slope then has no sign, so neither first step need show a change of it.
+    fn turns_at_start(&self, launch: &mut Launch) -> Result<bool> {
+        let (family, Launch { solver, start: Some(start), first_points, is_singular: false }) = (self.family, launch)
+        else {
+            return Ok(false);
+        };
+        let flat = family.flat_slope() * solver.scales.scalars[family.scalar];
+        let slope = |point: &Point| Some(point.tangent.scalars[family.scalar]).filter(|slope| slope.abs() > flat);
+        let [a, b] = &first_points[..] else { return Ok(false) };
+        Ok(family.is_equilibrium()
+            && family.locus.is_none()
+            && matches!(self.span, Span::Between(..))
+            && slope(start).is_none()
+            && slope(a).zip(slope(b)).is_some_and(|(a, b)| a.signum() == b.signum())
+            && regular_start(solver, &start.spline, a)?.is_some())
     }
 
     /// `halves` holds the walk forward, and then any other.

@@ -135,7 +135,8 @@ fn scales_beside_zero(run: &ContinuationRun, solver: &mut Solver, start: &Spline
         trial.scales = run.scales(&linear, None)?;
         let found = attempt("an equilibrium beside zero", trial.correct(&linear, Some(&axis)))?;
         if found.is_some_and(|found| trial.scales.distance(&found, &linear) < NEARLY_LINEAR) {
-            solver.scales = trial.scales;
+            run.size_at_start.set(run.size_at_start.get().or(Some(part * run.width())));
+            solver.scales = run.scales(&linear, None)?;
             break;
         }
     }
@@ -181,7 +182,11 @@ pub fn along_own_branch(run: &ContinuationRun, start: &Solution) -> Result<Launc
     for sign in [1.0, -1.0] {
         // A step that bends is kept only if all shorter ones do too, since it cannot be searched for special points.
         let mut chosen = None;
-        for length in FIRST_STEPS {
+        let slope = sign * point.tangent.scalars[family.scalar];
+        let room = (run.bounds[usize::from(slope > 0.0)] - run.start) / slope;
+        // A step beyond the range would drop all that lies between the start and its end.
+        for length in FIRST_STEPS.into_iter().filter(|&length| length < room || room <= FIRST_STEPS[2] || room.is_nan())
+        {
             let Some(found) = step_along(&mut solver, &spline, &point.tangent, sign * length)? else { continue };
             if regular_start(&mut solver, &spline, &found)?.is_some() {
                 chosen = Some(found);

@@ -3,6 +3,7 @@
 use super::family::Family;
 use super::stability::Spectrum;
 use crate::bvp::{Point, Solver};
+use crate::local::CLEAR_OF_ROUNDING;
 use crate::support::error::Result;
 
 /// A step is halved if a test comes within this many times its estimated bend of zero. Less can miss two close zeros;
@@ -44,11 +45,15 @@ impl TestedPoint {
     pub fn with_spectrum(
         family: &Family,
         solver: &Solver,
-        spectrum: Spectrum,
+        mut spectrum: Spectrum,
         point: Point,
         reference: &Point,
     ) -> Self {
         let slope = point.tangent.scalars[family.scalar] / solver.scales.scalars[family.scalar];
+        // An equilibrium's slope is its least eigenvalue over a force, so where one is only rounding, so is the other.
+        if family.is_equilibrium() && family.locus.is_none() && slope.abs() < CLEAR_OF_ROUNDING * f64::EPSILON {
+            spectrum.noise = spectrum.modes.iter().map(|value| value.norm()).reduce(f64::min).unwrap_or(0.0);
+        }
         let own = match &family.locus {
             Some(locus) => locus.test(family, &solver.scales, &point, reference),
             None if family.is_periodic() && spectrum.is_trusted() => spectrum.product_about(-1.0),

@@ -1,5 +1,7 @@
 //! One call of `follow`: its family, its range, and the scales in which its steps are measured.
 
+use std::cell::Cell;
+
 use super::Solution;
 use super::Span;
 use super::family::Family;
@@ -13,6 +15,8 @@ const START_SLACK: f64 = 1e-9;
 /// In a range of one sign, the parameter's scale is this many times its value, so a step changes it by less than
 /// itself.
 const DECADE_SCALE: f64 = 3.0;
+/// A range through zero is wide if it is this many times the start's value. Less would make ordinary ranges so.
+const WIDE_RANGE: f64 = 300.0;
 /// A scale halves while its quantity is this many times smaller. Less shortens the steps at each zero; more can pass
 /// small features of a solution that was once large.
 const LAG: f64 = 30.0;
@@ -27,6 +31,8 @@ pub struct ContinuationRun<'a> {
     /// The values of the parameter that were asked for, and those at which a walk ends.
     asked: [f64; 2],
     pub bounds: [f64; 2],
+    /// The size of the parameter about the start, if anything tells of it.
+    pub size_at_start: Cell<Option<f64>>,
 }
 
 impl<'a> ContinuationRun<'a> {
@@ -52,7 +58,10 @@ impl<'a> ContinuationRun<'a> {
             return Err(Error::input(format!("the range [{}, {}] {fault}", number(asked[0]), number(asked[1])))
                 .with_hint(format!("the start is at {} = {}", family.name, number(start))));
         }
-        Ok(Self { family, span, start, asked, bounds })
+        let size_at_start = Cell::new(Some(start.abs()).filter(|&size| size > slack && family.is_equilibrium()));
+        let run = Self { family, span, start, asked, bounds, size_at_start };
+        family.notable_change.get_or_init(|| LEAST_MOVE * run.parameter_scale(start));
+        Ok(run)
     }
 
     /// For a start that was computed. One that is zero but for its error does not make the range one of many decades.
@@ -64,6 +73,18 @@ impl<'a> ContinuationRun<'a> {
 
     pub fn width(&self) -> f64 {
         self.asked[1] - self.asked[0]
+    }
+
+    /// A range may span many decades, which are then walked evenly. If it holds zero, only the start tells of that.
+    fn parameter_scale(&self, value: f64) -> f64 {
+        let nearest = self.asked[0].abs().min(self.asked[1].abs());
+        if self.asked[0] * self.asked[1] > 0.0 {
+            self.width().min(DECADE_SCALE * value.abs().max(nearest))
+        } else if let Some(size) = self.size_at_start.get() {
+            self.width().min(WIDE_RANGE * value.abs().max(size))
+        } else {
+            self.width()
+        }
     }
 
     /// The scales at a solution. They do not fall below earlier ones, so that a branch can pass through zero.
@@ -84,13 +105,7 @@ impl<'a> ContinuationRun<'a> {
                 *own = own.max(if may_fall && *own * LAG < earlier { 0.5 * earlier } else { earlier });
             }
         }
-        // A range of one sign may span many decades, which are then walked evenly.
-        let [nearest, value] = [self.asked[0].abs().min(self.asked[1].abs()), self.family.value(spline).abs()];
-        scales.scalars[self.family.scalar] = if self.asked[0] * self.asked[1] > 0.0 {
-            self.width().min(DECADE_SCALE * value.max(nearest))
-        } else {
-            self.width()
-        };
+        scales.scalars[self.family.scalar] = self.parameter_scale(self.family.value(spline));
         self.family.locus.iter().for_each(|locus| locus.extend_scales(spline, &mut scales, earlier));
         Ok(scales)
     }
@@ -108,7 +123,7 @@ mod tests {
         let run = |span| ContinuationRun::new(&family, &start, span);
         let scale = |span| run(span).unwrap().scales(&family.spline(&start), None).unwrap().scalars[0];
         assert_eq!(run(Span::To(4.0)).unwrap().bounds, [-2.0, 4.0]);
-        assert!(scale(Span::Between(1e-3, 1e6)) < 10.0 && scale(Span::Between(-1e6, 1e6)) == 2e6);
+        assert!(scale(Span::Between(1e-3, 1e6)) < 10.0 && scale(Span::Between(-9.0, 9.0)) == 18.0);
         assert!(run(Span::Between(2.0, 3.0)).is_err_and(|error| error.message().contains("does not hold the start")));
     }
 }

@@ -56,7 +56,16 @@ pub struct Stencil {
 }
 
 fn gap(solver: &Solver, a: &Point, b: &Point) -> f64 {
-    (SINGULAR_GAP / solver.scales.distance(&b.spline, &a.spline)).clamp(GAP_FRACTIONS[0], GAP_FRACTIONS[1])
+    let [from, to] = [a, b].map(|end| end.spline.scalars[parameter(solver)]);
+    // In a wide range even a short arclength spans many times the parameter's value, and other points with it.
+    let by_value = if from * to > 0.0 { NARROWING.powi(2) * from.abs().min(to.abs()) / (to - from).abs() } else { 1.0 };
+    (SINGULAR_GAP / solver.scales.distance(&b.spline, &a.spline))
+        .min(by_value)
+        .clamp(GAP_FRACTIONS[0], GAP_FRACTIONS[1])
+}
+
+fn parameter(solver: &Solver) -> usize {
+    solver.problem.free[solver.problem.free.len() - 1]
 }
 
 impl Stencil {
@@ -87,8 +96,7 @@ impl Stencil {
         let mut wide = Self::with_gap(solver, a, b, centre, gap(solver, a, b))?;
         for _ in 0..MOST_NARROWINGS {
             let stencil = wide.narrowest.as_deref().unwrap_or(&wide);
-            let (scalar, ends) =
-                (solver.problem.free[solver.problem.free.len() - 1], [1, 2].map(|k| &stencil.points[k].spline));
+            let (scalar, ends) = (parameter(solver), [1, 2].map(|k| &stencil.points[k].spline));
             let size = max_abs(&ends.map(|end| end.scalars[scalar])) / solver.scales.scalars[scalar];
             if stencil.error <= solver.mesh.tol.min(LOOSEST) * size.clamp(NARROWING.powi(MOST_NARROWINGS), 1.0) {
                 break;

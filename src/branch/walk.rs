@@ -66,7 +66,13 @@ impl HalfBranch {
 }
 
 impl ContinuationRun<'_> {
-    fn entry(&self, solver: &Solver, point: &Point, spectrum: &Spectrum, kind: Option<SpecialKind>) -> Result<Entry> {
+    pub fn entry(
+        &self,
+        solver: &Solver,
+        point: &Point,
+        spectrum: &Spectrum,
+        kind: Option<SpecialKind>,
+    ) -> Result<Entry> {
         let (family, value) = (self.family, self.family.value(&point.spline));
         let solution = family.solution(solver, point, spectrum)?;
         let special = kind.map(|kind| {
@@ -456,6 +462,6 @@ impl Walk<'_> {
         if self.half.entries.len() * here.spline.values.len() > limits::COLLOCATION_NUMBERS {
             return Err(Error::input(format!("it holds the limit of {} numbers", limits::COLLOCATION_NUMBERS)));
         }
-        self.limits.end_at(run, solver, here, bend)
+        self.limits.end_at(run, &self.tracker, bend)
     }
 }

@@ -70,6 +70,19 @@ fn hazard_of(graph: &mut Graph, id: Id) -> Option<(Id, Hazard)> {
     }
 }
 
+/// A denominator as its factors. Each changes sign at its zero, where the whole may not, as in 2(g − x)².
+fn by_factors(graph: &Graph, (argument, hazard): (Id, Hazard)) -> Vec<(Id, Hazard)> {
+    match (hazard, graph.node(argument)) {
+        (Hazard::Denominator(_), Node::Mul(a, b)) => [a, b].map(|factor| by_factors(graph, (factor, hazard))).concat(),
+        (Hazard::Denominator(outer), Node::Pow(base, exponent))
+            if let Some(inner) = graph.value(exponent).filter(|&inner| inner > 0.0) =>
+        {
+            by_factors(graph, (base, Hazard::Denominator(outer * inner)))
+        }
+        _ => vec![(argument, hazard)],
+    }
+}
+
 impl Graph {
     /// For each node, an expression that is positive where `roots` use its value, and zero elsewhere.
     fn usage(&mut self, roots: &[Id]) -> Vec<Id> {
@@ -120,8 +133,10 @@ impl Features {
                     }
                 }
             } else if let Some(hazard) = hazard_of(&mut graph, id) {
-                of_hazards.push(where_used(&mut graph, hazard.0));
-                hazards.push(hazard);
+                for hazard in by_factors(&graph, hazard).into_iter().filter(|own| varies.get(own.0) != Some(&false)) {
+                    of_hazards.push(where_used(&mut graph, hazard.0));
+                    hazards.push(hazard);
+                }
             }
         }
         let (arguments, values) = (Tape::new(&graph, &[of_switches, of_hazards].concat()), Tape::new(&graph, roots));

@@ -160,10 +160,6 @@ impl Tracker {
                 log::debug!("dropped a continuation step of {:.1e}: it turns by {turn:.2} radians", self.step);
             }
             self.shorten().map_err(|error| refusal.clone().unwrap_or(error))?;
-            // Still nearer to a pole, the tests for special points would be all rounding.
-            if self.step < NOISY_CHORD && self.pole_ahead().is_some() {
-                return Err(refusal.unwrap_or(Error::convergence("it meets a pole")));
-            }
         }
     }
 
