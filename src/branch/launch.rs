@@ -267,7 +267,7 @@ fn hopf_orbit(point: &SpecialPoint, name: &str) -> Result<(PeriodicOrbit, Spline
     let coupling = Coupling::at(model, state, &model.param_values());
     let reaches = [0.0, 0.3, 0.6].map(|tau| coupling.reach(&wave.at(tau), omega));
     let own = Some(max_abs(state) / max_abs(&wave.values)).filter(|size| size.is_normal());
-    let size = reaches.into_iter().flatten().reduce(f64::min).or(own);
+    let size = reaches.into_iter().flatten().reduce(f64::min).map(|reach| reach / NEARLY_LINEAR).or(own);
     Ok((
         PeriodicOrbit::new(
             model,

@@ -145,7 +145,8 @@ proptest! {
         let (reduced, model) = (Model::ode(["x", "y"], &rates).build().unwrap(), Model::ode(["X", "Y"], [0, 1].map(in_units)).build().unwrap());
         let span = 0.005 / (1.0 + crate::numerics::vector::norm(&reduced.field_at(&start)));
         let expected = reduced.flow(&start, span, &FlowOptions::default().method(FlowMethod::Dop853).tol(1e-13)).unwrap();
-        let orbit = model.flow(&[start[0] * across, start[1] * along], span * time, &FlowOptions::default().stm(true)).unwrap();
+        let orbit = model.flow(&[start[0] * across, start[1] * along], span * time, &FlowOptions::default().stm(true));
+        let orbit = orbit.map_err(|error| TestCaseError::fail(format!("{error} for {:?}", [0, 1].map(in_units))))?;
         prop_assert!(distance(&[orbit.end()[0] / across, orbit.end()[1] / along], expected.end()) < 1e-11);
     }
 }

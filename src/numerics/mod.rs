@@ -17,3 +17,6 @@ pub(crate) mod vector;
 
 /// A place in an interval at which no symmetry is likely to make anything vanish, as it may at a half or a third.
 pub(crate) const GENERIC_FRACTION: f64 = 0.37;
+
+/// Lengths that span any choice of units. Searches double from the first.
+pub const ANY_LENGTH: std::ops::Range<f64> = 1e-40 / (1u128 << 120) as f64..1e76;

@@ -203,7 +203,8 @@ fn headings_and_rows_come_back_as_they_were_meant() {
         ),
     ];
     for (table, expected) in cases {
-        assert_eq!(script(&format!("json(read_table({:?}))", file_of(table.as_bytes()).path())), expected, "{table}");
+        let file = file_of(table.as_bytes());
+        assert_eq!(script(&format!("json(read_table({:?}))", file.path())), expected, "{table}");
     }
     fails(read_table(file_of(b"PEER\nACCELERATION\nNPTS= 3, DT= .5\n1 2\n")), "NPTS is 3, and 2 numbers follow");
     fails(read_table(file_of(b"x,y\n# 1,2\n# 3,4\n")), "line 2: this may be a row");

@@ -7,6 +7,7 @@ use std::f64::consts::PI;
 
 use rand::{Rng, SeedableRng};
 
+use crate::numerics::ANY_LENGTH;
 use crate::local::feature_box;
 use crate::numerics::interval::Interval;
 use crate::numerics::sampling::Halton;
@@ -24,8 +25,6 @@ const SCANNED: usize = 64;
 const BLIND_SCAN: (usize, f64) = (8192, 12.0);
 /// Points at which a stretch is searched for a barrier that doubling has jumped: from a seed, and on the walk.
 const BARRIER_SAMPLES: [usize; 2] = [512, 8];
-/// The region is sought between these distances from a point, which span any choice of units.
-const REACHES: std::ops::Range<f64> = 1e-80..1e80;
 /// Halvings that place the end of the region on a line, to a few parts in a thousand.
 const HALVINGS: usize = 8;
 /// Of a long orbit, about this many crossings are kept away from. More cost time, and show nothing new.
@@ -78,7 +77,7 @@ impl Region<'_> {
         let (mut inside, mut outside) = (0.0, first);
         while allows(outside) {
             (inside, outside) = (outside, 2.0 * outside);
-            if outside.abs() > REACHES.end {
+            if outside.abs() > ANY_LENGTH.end {
                 return outside.signum() * f64::INFINITY;
             }
         }
@@ -97,7 +96,7 @@ impl Region<'_> {
     fn spans(&self, point: &[f64]) -> Vec<[f64; 2]> {
         (0..point.len())
             .map(|axis| {
-                [-1.0, 1.0].map(|sign| point[axis] + self.reach(point, axis, sign * REACHES.start, BARRIER_SAMPLES[0]))
+                [-1.0, 1.0].map(|sign| point[axis] + self.reach(point, axis, sign * ANY_LENGTH.start, BARRIER_SAMPLES[0]))
             })
             .collect()
     }
@@ -176,7 +175,7 @@ impl Starts {
             let (spans, point) = &mut walkers[turn % count];
             for (axis, [low, high]) in spans.iter().enumerate() {
                 let [back, ahead] = [-0.1, 0.1]
-                    .map(|part| region.reach(point, axis, part * (high - low).min(REACHES.end), BARRIER_SAMPLES[1]));
+                    .map(|part| region.reach(point, axis, part * (high - low).min(ANY_LENGTH.end), BARRIER_SAMPLES[1]));
                 if !(high - low + ahead - back).is_finite() {
                     return Err(Error::input("the region that this energy allows on the section is unbounded")
                         .with_hint("bound it with the section's `only` or the model's `within`, or give `states`"));

@@ -4,6 +4,7 @@
 
 use super::curvature::Curvature;
 use super::forcing::Forcing;
+use crate::numerics::ANY_LENGTH;
 use crate::flow::{
     Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Planes, Recorder, Shot, Step, Trajectory, USUAL_TOL,
 };
@@ -49,8 +50,6 @@ const ONSET_TO_NONLINEAR: f64 = 15.0;
 const NEGLIGIBLE_MISMATCH: f64 = 1e-4;
 /// Distances from the saddle are at least this many of its roundings, so that the field there has six digits.
 const CLEAR_OF_ROUNDING: f64 = 1e6;
-/// A field that is linear over all these distances counts as linear. They span any choice of units.
-const LINEAR_RANGE: std::ops::Range<f64> = 1e-80..1e80;
 /// The unstable orbit has left the linear regime once its growth rate is off by this part. At 1 it would have turned
 /// already; much less shortens the neck as a small [`NONLINEAR_MISMATCH`] does.
 const RATE_MISMATCH: f64 = 0.7;
@@ -271,13 +270,13 @@ impl Neck {
             let field = self.model.field_at(&along(self.state(), &self.unstable, side.sign() * distance));
             (self.unstable_coordinate.slope(&field) / (side.sign() * distance * self.rate) - 1.0).abs()
         };
-        let first = (10.0 * self.clear_of_rounding()).max(LINEAR_RANGE.start);
+        let first = (10.0 * self.clear_of_rounding()).max(ANY_LENGTH.start);
         let mut distances = std::iter::successors(Some(first), |&d| {
             Some(d * if mismatch(d) < NEGLIGIBLE_MISMATCH { SEARCH_FACTORS[0] } else { SEARCH_FACTORS[1] })
         });
         let Some(onset) = distances
             .by_ref()
-            .take_while(|&distance| distance < LINEAR_RANGE.end)
+            .take_while(|&distance| distance < ANY_LENGTH.end)
             .find(|&distance| !(0.0..ONSET_MISMATCH).contains(&mismatch(distance)))
         else {
             return f64::INFINITY;
