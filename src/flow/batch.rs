@@ -1,9 +1,9 @@
 //! `flow_all`: the ends of many orbits.
 
-use super::{Crossing, FlowMethod, FlowOptions, Outcome, Shot, runge_kutta};
+use super::{Crossing, FlowOptions, Outcome, Shot};
 use crate::model::Model;
 use crate::support::error::{Error, Result};
-use crate::support::monitor::{Task, par_map};
+use crate::support::monitor::Task;
 
 /// Where, when and why one orbit of [`Model::flow_all_details`] ended.
 #[derive(Clone, Debug)]
@@ -83,21 +83,16 @@ impl Model {
         let (mut kept, time) = (Vec::with_capacity(states.len()), options.start_time());
         for block in states.chunks(BLOCK) {
             let starts = block.iter().map(AsRef::as_ref);
-            let ends: Vec<OrbitEnd> = match (options.method, &stop) {
-                (FlowMethod::Taylor, None) => {
+            let ends: Vec<OrbitEnd> = match &stop {
+                None => {
                     let shots = starts.map(|x| Shot::new(x.to_vec(), duration, ()).starting_at(time));
                     integrator.run(shots)?.into_iter().map(OrbitEnd::of).collect()
                 }
-                (FlowMethod::Taylor, Some(height)) => {
+                Some(height) => {
                     let shots =
                         starts.map(|x| Shot::new(x.to_vec(), duration, Crossing::new(height)).starting_at(time));
                     integrator.run(shots)?.into_iter().map(OrbitEnd::of).collect()
                 }
-                _ => par_map((kept.len()..).zip(starts), |(index, start)| {
-                    runge_kutta::solve(self, options, start, duration, stop.as_ref())
-                        .map(OrbitEnd::of)
-                        .map_err(about(index))
-                })?,
             };
             for mut orbit in ends {
                 stop.iter()

@@ -3,7 +3,6 @@
 use super::{EventHandler, Linear, Step};
 use crate::formula::Tape;
 use crate::model::Model;
-use crate::numerics::vector::lerp;
 
 /// A start within this part of the first step's travel from the plane lies on it.
 const ON_PLANE: f64 = 1e-12;
@@ -112,23 +111,6 @@ impl Planes {
             let [low, high] = step.project(&plane.height).extremes();
             least.min((low - level).max(level - high).max(0.0))
         })
-    }
-
-    /// For a method that has only the ends of its steps: the height and the level of the first crossing on the chord.
-    pub fn first_on_chord(&self, [before, after]: [&[f64]; 2], span: f64, is_first: bool) -> Option<(&Linear, f64)> {
-        let crossings = self.all().flat_map(|plane| {
-            let (from, to) = (plane.height.at(before), plane.height.at(after));
-            let counts = move |&(theta, level): &(f64, f64)| {
-                (from > level) != (to > level)
-                    && !(is_first && plane.holds(before) && level == plane.nearest_level(from))
-                    && plane.direction.is_none_or(|sign| sign * (to - from) * span > 0.0)
-                    && plane.admits(&lerp(before, after, theta))
-            };
-            let levels =
-                plane.levels(from.min(to), from.max(to)).map(move |level| ((level - from) / (to - from), level));
-            levels.filter(counts).map(move |(theta, level)| (theta, &plane.height, level))
-        });
-        crossings.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, height, level)| (height, level))
     }
 }
 

@@ -1,11 +1,14 @@
-//! Initial-value problems: Taylor steps in lanes, section crossings, variational equations.
+//! Initial-value problems: steppers behind one driver, section crossings, variational equations.
 
 mod batch;
 mod compile;
 mod crossing;
+mod dense;
+mod explicit;
 mod options;
-mod runge_kutta;
+mod polynomial;
 mod section;
+mod step;
 mod stepping;
 mod strobe;
 mod taylor;
@@ -17,11 +20,11 @@ pub use batch::OrbitEnd;
 pub(crate) use crossing::{Crossing, Plane, Planes};
 pub use options::{FlowMethod, FlowOptions};
 pub use section::Section;
+pub(crate) use step::{Linear, Step};
 pub(crate) use stepping::integrator::Integrator;
 pub use stepping::shot::Outcome;
 pub(crate) use stepping::shot::{EventHandler, Shot};
 pub(crate) use strobe::Strobe;
-pub(crate) use taylor::step::{Linear, Step};
 pub(crate) use trajectory::Recorder;
 pub use trajectory::Trajectory;
 

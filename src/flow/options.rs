@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::explicit::Pair;
 use super::{Integrator, Planes, Section};
 use crate::model::Model;
 use crate::support::{check, error::Result};
@@ -56,9 +57,14 @@ impl FlowOptions {
         self.start.unwrap_or(0.0)
     }
 
-    /// The Taylor integrator, with or without the transition matrix.
+    /// The integrator, with or without the transition matrix.
     pub(in crate::flow) fn integrator(&self, model: &Model, stm: bool) -> Result<Integrator> {
         let integrator = if stm { Integrator::variational(model, self.tol) } else { Integrator::new(model, self.tol) };
-        Ok(integrator?.with_sliding().with_max_step(self.max_step))
+        let integrator = integrator?.with_sliding().with_max_step(self.max_step);
+        Ok(match self.method {
+            FlowMethod::Taylor => integrator,
+            FlowMethod::Dop853 => integrator.by_pair(Pair::Dop853, model),
+            FlowMethod::Dopri5 => integrator.by_pair(Pair::Dopri5, model),
+        })
     }
 }

@@ -141,7 +141,12 @@ proptest! {
         let [wall, product] = [shape.replace('N', &power.to_string()), ["(3*x)"; 14].join("*")];
         let rates = [format!("{} - {wall}", parts[0]), format!("{} + {product}", parts[1])];
         let ([across, along, time], start) = (decades.map(|decades| 10f64.powf(decades)), [0.31, -0.17]);
-        let in_units = |i: usize| format!("x = X/{across:e}; y = Y/{along:e}; ({})*{:e}", rates[i], [across, along][i] / time);
+        let in_time = |word: &str| match word.strip_prefix('t') {
+            Some(rest) if !rest.starts_with(char::is_alphabetic) => format!("(t/{time:e}){rest}"),
+            _ => word.into(),
+        };
+        let timed = rates.each_ref().map(|rate| rate.split_inclusive(|c: char| !c.is_alphabetic()).map(in_time).collect::<String>());
+        let in_units = |i: usize| format!("x = X/{across:e}; y = Y/{along:e}; ({})*{:e}", timed[i], [across, along][i] / time);
         let (reduced, model) = (Model::ode(["x", "y"], &rates).build().unwrap(), Model::ode(["X", "Y"], [0, 1].map(in_units)).build().unwrap());
         let span = 0.005 / (1.0 + crate::numerics::vector::norm(&reduced.field_at(&start)));
         let expected = reduced.flow(&start, span, &FlowOptions::default().method(FlowMethod::Dop853).tol(1e-13)).unwrap();
@@ -174,10 +179,15 @@ fn units_of_time_and_length_do_not_matter() {
 #[test]
 fn finds_both_crossings_of_a_grazing_orbit() {
     let model = oscillator();
-    let orbit = model.flow(&[0.0, 1.0], 7.0, &FlowOptions::default()).unwrap();
     let level: f64 = 1.0 - 1e-6;
-    let times: Vec<f64> = orbit.crossings(&model.section("x", level).unwrap()).unwrap().iter().map(|c| c.0).collect();
-    assert!(times.len() == 2 && distance(&times, &[level.asin(), std::f64::consts::PI - level.asin()]) < 1e-8);
+    for method in [FlowMethod::Taylor, FlowMethod::Dop853, FlowMethod::Dopri5] {
+        let (options, section) = (FlowOptions::default().method(method), model.section("x", level).unwrap());
+        let orbit = model.flow(&[0.0, 1.0], 7.0, &options).unwrap();
+        let times: Vec<f64> = orbit.crossings(&section).unwrap().iter().map(|c| c.0).collect();
+        assert!(times.len() == 2 && distance(&times, &[level.asin(), std::f64::consts::PI - level.asin()]) < 1e-8);
+        let stopped = model.flow(&[0.0, 1.0], 7.0, &options.stop(section)).unwrap();
+        assert!((stopped.duration() - level.asin()).abs() < 1e-8, "{method:?}");
+    }
 }
 
 #[test]

@@ -5,13 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 
-use super::runge_kutta::{self, Samples, recent_step};
 use super::stepping::failure::stiffness;
 use super::taylor::kernel::series_order;
 use super::{Crossing, EventHandler, FlowMethod, FlowOptions, Outcome, Section, Shot, Step};
 use crate::model::Model;
 use crate::numerics::vector::linspace;
-use crate::support::monitor::par_map;
 use crate::support::text::{number, numbers};
 use crate::support::{error::Error, error::Result, limits};
 
@@ -25,6 +23,9 @@ pub struct Trajectory {
     stm: Option<Vec<Vec<f64>>>,
 }
 
+/// Times since the start, with their states.
+type Samples = Vec<(f64, Vec<f64>)>;
+
 /// The states of each step that a trajectory keeps.
 const PER_STEP: usize = 4;
 
@@ -32,6 +33,8 @@ const PER_STEP: usize = 4;
 pub struct Recorder<W> {
     samples: Samples,
     dim: usize,
+    /// Whether the steps are so short that their ends suffice.
+    keeps_ends_only: bool,
     /// The states that it holds, with those of the orbits that it is kept together with.
     held: Arc<AtomicUsize>,
     pub inner: W,
@@ -39,12 +42,23 @@ pub struct Recorder<W> {
 
 impl<W> Recorder<W> {
     pub fn new(start: &[f64], inner: W) -> Self {
-        Self { samples: vec![(0.0, start.to_vec())], dim: start.len(), held: Arc::default(), inner }
+        Self {
+            samples: vec![(0.0, start.to_vec())],
+            dim: start.len(),
+            keeps_ends_only: false,
+            held: Arc::default(),
+            inner,
+        }
     }
 
     /// For one of several orbits that are kept together.
     pub fn sharing(self, held: &Arc<AtomicUsize>) -> Self {
         Self { held: held.clone(), ..self }
+    }
+
+    fn keep<const N: usize>(&mut self, step: &Step, thetas: [f64; N]) {
+        self.samples.extend(thetas.map(|theta| step.time(theta)).into_iter().zip(step.states(thetas, self.dim)));
+        self.held.fetch_add(N, Relaxed);
     }
 
     /// A state also costs its time and the bookkeeping of a vector.
@@ -53,14 +67,15 @@ impl<W> Recorder<W> {
     }
 
     pub fn into_trajectory(self, model: &Model, tol: f64) -> Result<Trajectory> {
-        self.check_room(model, tol, 0.0)?;
+        self.check_room(model, series_order(tol), 0.0)?;
         Ok(Trajectory::from_samples(model, tol, self.samples))
     }
 
-    fn check_room(&self, model: &Model, tol: f64, start: f64) -> Result<()> {
+    fn check_room(&self, model: &Model, order: usize, start: f64) -> Result<()> {
         let Some((time, last)) = self.samples.last().filter(|_| self.is_full()) else { return Ok(()) };
-        let step = recent_step(&self.samples, PER_STEP);
-        let cause = stiffness(&model.timed_jacobian(last, start + time), step, series_order(tol));
+        let (per_step, recent) = (if self.keeps_ends_only { 1 } else { PER_STEP }, (self.samples.len() - 1).min(400));
+        let step = (time - self.samples[self.samples.len() - 1 - recent].0) * per_step as f64 / recent as f64;
+        let cause = stiffness(&model.timed_jacobian(last, start + time), step, order);
         let cause = cause.map(|cause| format!(": {cause}")).unwrap_or_default();
         Err(Error::input(format!(
             "the trajectory would hold more than the limit of {} numbers{cause}",
@@ -73,15 +88,21 @@ impl<W> Recorder<W> {
 impl<W: EventHandler> EventHandler for Recorder<W> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         let stop = self.inner.on_step(step);
-        let thetas: [f64; PER_STEP] =
-            std::array::from_fn(|part| stop.unwrap_or(1.0) * (part + 1) as f64 / PER_STEP as f64);
-        self.samples.extend(thetas.map(|theta| step.time(theta)).into_iter().zip(step.states(thetas, self.dim)));
-        self.held.fetch_add(PER_STEP, Relaxed);
+        let end = stop.unwrap_or(1.0);
+        if self.keeps_ends_only {
+            self.keep(step, [end]);
+        } else {
+            self.keep::<PER_STEP>(step, std::array::from_fn(|part| end * (part + 1) as f64 / PER_STEP as f64));
+        }
         stop.or(self.is_full().then_some(1.0))
     }
 
     fn may_stop(&self) -> bool {
         self.inner.may_stop()
+    }
+
+    fn looks_within(&self) -> bool {
+        !self.keeps_ends_only || self.inner.looks_within()
     }
 }
 
@@ -91,6 +112,10 @@ impl<W: EventHandler> EventHandler for Option<W> {
     }
 
     fn may_stop(&self) -> bool {
+        self.is_some()
+    }
+
+    fn looks_within(&self) -> bool {
         self.is_some()
     }
 }
@@ -107,19 +132,14 @@ impl Model {
         if options.stm {
             extended.extend((0..dim * dim).map(|entry| f64::from(entry % (dim + 1) == 0)));
         }
-        let mut shot = if options.method == FlowMethod::Taylor {
-            let recorder = Recorder::new(start, stop.as_ref().map(Crossing::new));
-            let shot = Shot::new(extended, duration, recorder).starting_at(start_time);
-            let mut shot = options.integrator(self, options.stm)?.run_shot(shot)?;
-            shot.handler.check_room(self, options.tol, start_time)?;
-            let samples = std::mem::take(&mut shot.handler.samples);
-            shot.with_handler(samples)
-        } else {
-            runge_kutta::solve(self, options, &extended, duration, stop.as_ref())?
-        };
+        let (integrator, keeps_ends_only) =
+            (options.integrator(self, options.stm)?, options.method != FlowMethod::Taylor);
+        let recorder = Recorder { keeps_ends_only, ..Recorder::new(start, stop.as_ref().map(Crossing::new)) };
+        let mut shot = integrator.run_shot(Shot::new(extended, duration, recorder).starting_at(start_time))?;
+        shot.handler.check_room(self, integrator.order, start_time)?;
         shot.check()?;
         stop.iter().filter(|_| shot.outcome == Outcome::Stopped).for_each(|height| height.snap(&mut shot.state));
-        let (mut samples, end) = (shot.handler, shot.state);
+        let (mut samples, end) = (shot.handler.samples, shot.state);
         samples.pop();
         samples.push((shot.time, end.clone()));
         for (time, state) in &mut samples {
@@ -194,21 +214,7 @@ impl Trajectory {
                 "the time {time} is outside the trajectory, which runs from {first} to {last}"
             )));
         }
-        let times = times.iter().map(|time| time.clamp(first.min(last), first.max(last)));
-        if self.options.method == FlowMethod::Taylor {
-            return self.at_each(times);
-        }
-        par_map(times, |time| {
-            let shot = self.shot_to(time);
-            let shot = runge_kutta::solve(
-                &self.model,
-                &self.options.clone().start(shot.start),
-                &shot.state,
-                shot.duration,
-                None,
-            )?;
-            shot.check().map(|()| shot.state)
-        })
+        self.at_each(times.iter().map(|time| time.clamp(first.min(last), first.max(last))))
     }
 
     /// The orbit from the last point before a time, up to that time.

@@ -1,13 +1,9 @@
 //! Runs many orbits through the lanes, on all cores. A lane is refilled when its orbit ends.
 
-use std::sync::Arc;
-
-use super::failure::Failure;
+use super::course::Course;
 use super::integrator::Integrator;
-use super::lane::{LaneState, Next};
 use super::shot::{EventHandler, Shot};
-use crate::flow::compile::program::{Position, Program};
-use crate::flow::taylor::kernel::Lanes;
+use crate::flow::explicit::Explicit;
 use crate::support::error::Result;
 use crate::support::monitor::{checkpoint, count_steps, par_map};
 
@@ -16,6 +12,25 @@ use crate::support::monitor::{checkpoint, count_steps, par_map};
 const ORBITS_PER_TASK: [usize; 3] = [16, 256, 512];
 /// Steps between two looks for an interrupt or an overlong orbit.
 const ROUNDS_PER_CHECK: usize = 64;
+
+/// A method of integration. It carries one orbit in each of its lanes, and leaves each step as a dense polynomial.
+pub trait Stepper {
+    /// An orbit that waits for a lane.
+    type Entry;
+    /// One that has a lane.
+    type Orbit;
+
+    fn lanes(&self) -> usize;
+    fn course(orbit: &Self::Orbit) -> &Course;
+    /// Puts an orbit into a lane, unless it ends at its start.
+    fn enter<W>(&mut self, entry: Self::Entry, lane: usize, shots: &mut [Shot<W>]) -> Result<Option<Self::Orbit>>;
+    /// Computes the next step in each lane.
+    fn advance(&mut self, orbits: &mut [Option<Self::Orbit>], is_watched: bool);
+    /// Hands a lane's step to its [`Course`]. False if the orbit leaves the lane.
+    fn settle<W: EventHandler>(&mut self, orbit: &mut Self::Orbit, lane: usize, shot: &mut Shot<W>) -> bool;
+    /// Why an orbit needs so many steps, if that can be told.
+    fn slowness(&self, orbit: &Self::Orbit, lane: usize) -> Option<String>;
+}
 
 impl Integrator {
     pub fn run<W: EventHandler>(&self, shots: impl IntoIterator<Item = Shot<W>>) -> Result<Vec<Shot<W>>> {
@@ -43,77 +58,26 @@ impl Integrator {
     }
 
     fn run_in_lanes<W: EventHandler>(&self, shots: &mut [Shot<W>]) -> Result<()> {
-        let is_symmetric = |&index: &usize| self.program.could_break_symmetry(&shots[index].state, shots[index].start);
-        let (symmetric, others): (Vec<usize>, _) = (0..shots.len()).partition(is_symmetric);
-        if !symmetric.is_empty() {
-            Self { program: self.program.as_typed(), ..*self }.run_chosen(shots, symmetric)?;
+        match &self.explicit {
+            Some((pair, model)) => self.drive(&mut Explicit::new(self, *pair, model)?, &mut (0..shots.len()), shots),
+            None => self.run_by_series(shots),
         }
-        if others.is_empty() { Ok(()) } else { self.run_chosen(shots, others) }
     }
 
-    /// Orbits that start or end sliding change their program, and go on together with the others that did the same.
-    fn run_chosen<W: EventHandler>(&self, shots: &mut [Shot<W>], chosen: Vec<usize>) -> Result<()> {
-        let mut moved = Vec::new();
-        self.run_program(&self.program, shots, &mut chosen.into_iter().map(Entry::Start), &mut moved)?;
-        while let Some(program) = moved.first().map(|(_, position)| position.program.clone()) {
-            let (group, rest): (Vec<_>, _) =
-                moved.into_iter().partition(|(_, position)| Arc::ptr_eq(&position.program, &program));
-            moved = rest;
-            self.run_program(
-                &program,
-                shots,
-                &mut group.into_iter().map(|(orbit, position)| Entry::Moved(orbit, position)),
-                &mut moved,
-            )?;
-        }
-        Ok(())
-    }
-
-    /// Puts an orbit into a lane, unless it ends at its start.
-    #[inline]
-    fn enter<W>(&self, entry: Entry, shots: &mut [Shot<W>], lanes: &mut Lanes, lane: usize) -> Option<LaneState> {
-        let orbit = match entry {
-            Entry::Moved(orbit, position) => {
-                lanes.set_position(lane, &position);
-                orbit
-            }
-            Entry::Start(index) => {
-                let shot = Some(&mut shots[index]).filter(|shot| shot.duration != 0.0)?;
-                let orbit = LaneState::new(index, shot);
-                lanes.set_state(lane, &shot.state);
-                lanes.set_clock(lane, shot.start);
-                lanes.set_held(lane, &self.program.held);
-                if lanes.has_switches {
-                    let state = lanes.position(lane).state;
-                    let position = Position::start(state, &orbit.moment(self));
-                    lanes.set_position(
-                        lane,
-                        &position.map_err(|error| shot.fail(0.0, &[], Failure::Refused(error))).ok()?,
-                    );
-                }
-                orbit
-            }
-        };
-        lanes.unit[lane] = orbit.unit;
-        Some(orbit)
-    }
-
-    fn run_program<W: EventHandler>(
+    pub(in crate::flow) fn drive<S: Stepper, W: EventHandler>(
         &self,
-        program: &Arc<Program>,
+        stepper: &mut S,
+        waiting: &mut dyn Iterator<Item = S::Entry>,
         shots: &mut [Shot<W>],
-        waiting: &mut dyn ExactSizeIterator<Item = Entry>,
-        moved: &mut Vec<(LaneState, Position)>,
     ) -> Result<()> {
-        let mut lanes = Lanes::new(program, self.arch, (self.tol, self.order), waiting.len());
-        let mut orbits: Vec<Option<LaneState>> = vec![None; lanes.count];
+        let mut orbits: Vec<Option<S::Orbit>> = (0..stepper.lanes()).map(|_| None).collect();
         let (mut busy, mut steps) = (0, 0);
         for round in 0usize.. {
-            while busy < lanes.count
+            while busy < orbits.len()
                 && let Some(entry) = waiting.next()
                 && let Some(lane) = orbits.iter().position(Option::is_none)
             {
-                orbits[lane] = self.enter(entry, shots, &mut lanes, lane);
+                orbits[lane] = stepper.enter(entry, lane, shots)?;
                 busy += usize::from(orbits[lane].is_some());
             }
             if busy == 0 {
@@ -121,41 +85,23 @@ impl Integrator {
             }
             if round % ROUNDS_PER_CHECK == 0 {
                 checkpoint()?;
-                for (lane, orbit) in orbits.iter().enumerate() {
-                    orbit.as_ref().map_or(Ok(()), |orbit| orbit.check_length(&lanes, lane, &shots[orbit.shot]))?;
+                for (lane, orbit) in orbits.iter().enumerate().filter_map(|(lane, own)| Some((lane, own.as_ref()?))) {
+                    let (course, dim) = (S::course(orbit), self.program.source.field.len());
+                    course.check_length(&shots[course.shot], dim, || stepper.slowness(orbit, lane))?;
                 }
             }
-            lanes.expand();
-            for (lane, orbit) in orbits.iter_mut().enumerate() {
-                lanes.stride[lane] = orbit.as_mut().map_or(0.0, |orbit| orbit.plan(&lanes, lane, self.max_step));
-            }
-            if !lanes.guards.is_empty() {
-                lanes.test_guards();
-                for (lane, orbit) in orbits.iter_mut().enumerate() {
-                    orbit.iter_mut().for_each(|orbit| orbit.heed_guards(&mut lanes, lane));
-                }
-            }
-            lanes.advance(W::NEEDS_STEPS);
+            stepper.advance(&mut orbits, W::NEEDS_STEPS);
             steps += busy as u64;
             for (lane, place) in orbits.iter_mut().enumerate() {
                 let Some(orbit) = place else { continue };
-                match orbit.settle(self, &mut lanes, lane, &mut shots[orbit.shot]) {
-                    Next::Stays => continue,
-                    Next::Ends => {}
-                    Next::Moves(position) => moved.push((*orbit, *position)),
+                let shot = &mut shots[S::course(orbit).shot];
+                if !stepper.settle(orbit, lane, shot) {
+                    *place = None;
+                    busy -= 1;
                 }
-                (*place, lanes.unit[lane]) = (None, 0.0);
-                busy -= 1;
             }
         }
         count_steps(steps);
         Ok(())
     }
-}
-
-/// An orbit that waits for a lane.
-enum Entry {
-    /// The shot of this index, from its start.
-    Start(usize),
-    Moved(LaneState, Position),
 }

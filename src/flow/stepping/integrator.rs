@@ -1,4 +1,4 @@
-//! The Taylor method's settings for one field.
+//! A method of integration, with its settings for one field.
 
 use std::sync::Arc;
 
@@ -6,7 +6,9 @@ use pulp::Arch;
 
 use crate::flow::compile::program::Program;
 use crate::flow::compile::source::Source;
-use crate::flow::taylor::kernel::{MAX_ORDER, series_order};
+use crate::flow::explicit::Pair;
+use crate::flow::polynomial::MAX_ORDER;
+use crate::flow::taylor::kernel::series_order;
 use crate::formula::{Graph, Id, Switch, SwitchKind};
 use crate::model::Model;
 use crate::support::error::Result;
@@ -16,7 +18,7 @@ use crate::support::simd::chosen_instruction_set;
 /// out are nearer in size to those that it is judged by.
 const TOL_PER_ORDER: f64 = 0.75;
 
-/// The Taylor method for one field.
+/// A method for one field. It is the Taylor method, unless another is asked for.
 #[derive(Clone)]
 pub struct Integrator {
     pub(in crate::flow) program: Arc<Program>,
@@ -25,6 +27,7 @@ pub struct Integrator {
     pub(in crate::flow) max_step: f64,
     pub(in crate::flow) may_slide: bool,
     pub(in crate::flow) arch: Arch,
+    pub(in crate::flow) explicit: Option<(Pair, Model)>,
 }
 
 fn source(model: &Model) -> Source {
@@ -46,7 +49,15 @@ fn source(model: &Model) -> Source {
 impl Integrator {
     fn of(program: Arc<Program>, tol: f64) -> Self {
         let (max_step, may_slide) = (f64::INFINITY, false);
-        Self { program, tol, order: series_order(tol), max_step, may_slide, arch: chosen_instruction_set() }
+        Self {
+            program,
+            tol,
+            order: series_order(tol),
+            max_step,
+            may_slide,
+            arch: chosen_instruction_set(),
+            explicit: None,
+        }
     }
 
     /// Its orbits cross corners and jumps, and are refused where they would slide.
@@ -65,6 +76,15 @@ impl Integrator {
         struct Variational(Arc<Program>);
         let compile = || Ok(Variational(Source { variational: true, ..source(model) }.compile()));
         Ok(Self::of(model.derived(compile)?.0.clone(), tol))
+    }
+
+    pub(in crate::flow) fn by_pair(self, pair: Pair, model: &Model) -> Self {
+        Self { order: pair.order(), explicit: Some((pair, model.clone())), ..self }
+    }
+
+    /// The Taylor method for the same field.
+    pub(in crate::flow) fn by_series(&self, tol: f64) -> Self {
+        Self { may_slide: self.may_slide, ..Self::of(self.program.clone(), tol) }
     }
 
     pub fn with_max_step(self, max_step: Option<f64>) -> Self {

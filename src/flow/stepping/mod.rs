@@ -1,10 +1,8 @@
-//! From step to step: how long each may be, what happens at a switch, and how an orbit ends.
+//! From step to step, whatever the method: the one driver, the handlers that watch an orbit, and how it ends.
 
+pub(super) mod course;
 pub(super) mod driver;
 pub(super) mod failure;
+pub(super) mod inspection;
 pub(super) mod integrator;
-pub(super) mod lane;
-mod removable;
 pub(super) mod shot;
-pub(super) mod stride;
-pub(super) mod switching;

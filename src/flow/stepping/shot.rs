@@ -1,7 +1,7 @@
 //! One initial-value problem, what watches it, and how it ends.
 
 use super::failure::{Failure, singular_orbit};
-use crate::flow::taylor::step::Step;
+use crate::flow::Step;
 use crate::support::error::Result;
 
 /// Sees each step of an orbit, and may end the orbit within it.
@@ -14,6 +14,11 @@ pub trait EventHandler: Send {
 
     /// Whether the orbit may end long before its duration.
     fn may_stop(&self) -> bool {
+        Self::NEEDS_STEPS
+    }
+
+    /// Whether it needs more of a step than its ends, which costs some steppers extra.
+    fn looks_within(&self) -> bool {
         Self::NEEDS_STEPS
     }
 }
@@ -72,9 +77,8 @@ impl<W> Shot<W> {
         Self { start, ..self }
     }
 
-    pub(in crate::flow) fn with_handler<V>(self, handler: V) -> Shot<V> {
-        let Self { state, time, outcome, start, duration, failure, .. } = self;
-        Shot { state, time, outcome, handler, start, duration, failure }
+    pub(in crate::flow) fn end_as<V>(&mut self, other: Shot<V>) {
+        (self.state, self.time, self.outcome, self.failure) = (other.state, other.time, other.outcome, other.failure);
     }
 
     pub(in crate::flow) fn fail(&mut self, time: f64, state: &[f64], failure: Failure) {

@@ -5,8 +5,9 @@
 
 use pulp::Simd;
 
-use super::kernel::{MAX_ORDER, Row};
+use super::kernel::Row;
 use super::wide::{Value, Wide};
+use crate::flow::polynomial::MAX_ORDER;
 
 /// The sum of an odd order, and the start of the next.
 pub type Pair<S, const K: usize> = [Value<S, K>; 2];

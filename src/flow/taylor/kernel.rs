@@ -8,11 +8,13 @@ use std::sync::Arc;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::recurrence::Workspace;
-use super::wide::{Aligned, PerLane, Value, Wide};
+use super::wide::{Value, Wide};
 use crate::flow::compile::guard::{Field, Guard};
 use crate::flow::compile::operation::NEGLIGIBLE;
 use crate::flow::compile::program::Position;
 use crate::flow::compile::program::Program;
+use crate::flow::dense::{Aligned, Dense, PerLane, ROW};
+use crate::flow::polynomial::MAX_ORDER;
 use crate::formula::Hazard;
 
 /// The order grows by this for each factor e in the tolerance. Jorba and Zou's optimum is a half, but here the work of
@@ -20,9 +22,6 @@ use crate::formula::Hazard;
 const ORDER_PER_LOG: f64 = 0.62;
 /// The first-level data cache of processors with AVX-512.
 const CACHE_BYTES: usize = 48 << 10;
-pub const MAX_ORDER: usize = 21;
-/// A row holds a series and one spare entry. The odd length keeps rows from sharing cache sets.
-pub const ROW: usize = MAX_ORDER + 2;
 pub type Row<S, const K: usize> = [Value<S, K>; ROW];
 
 /// 1/k, since a division would hold up every order.
@@ -47,20 +46,11 @@ pub struct Lanes<'a> {
     pub is_plain: bool,
     arch: Arch,
     vectors: usize,
-    pub count: usize,
-    pub order: usize,
     pub log2_tol: f64,
-    /// By slot, then order.
-    pub series: Aligned,
+    /// It has a row for each slot. Its `state` is the start of the next step.
+    pub dense: Dense,
     /// The schedule's heads.
     heads: Aligned,
-    /// The start of the next step.
-    pub state: Aligned,
-    /// A bound on how far each state moved within the last step.
-    pub travel: Aligned,
-    pub unit: PerLane,
-    /// The step, in units.
-    pub stride: PerLane,
     /// What the guards hold constant through a step.
     pub held: Aligned,
     /// Not zero where the stride may take the argument of some guard too far.
@@ -125,15 +115,14 @@ impl<'a> Lanes<'a> {
             tripped: PerLane::default(),
             arch,
             vectors,
-            count,
-            order,
             log2_tol: (0.5 * tol).log2(),
-            series: rows(program.slots() * ROW),
+            dense: Dense::new(
+                count,
+                program.dim() - usize::from(program.has_clock),
+                order,
+                [program.dim(), program.slots()],
+            ),
             heads: rows(program.schedule.heads.len()),
-            state: rows(program.dim()),
-            travel: rows(program.dim()),
-            unit: PerLane::default(),
-            stride: PerLane::default(),
         }
     }
 
@@ -141,42 +130,30 @@ impl<'a> Lanes<'a> {
         self.program.dim()
     }
 
-    #[inline(always)]
-    pub fn coefficient(&self, slot: usize, k: usize, lane: usize) -> f64 {
-        self.series[(slot * ROW + k) * self.count + lane]
-    }
-
-    /// The coefficients of one state.
-    #[inline(always)]
-    pub fn series_of(&self, state: usize, lane: usize) -> impl DoubleEndedIterator<Item = f64> + ExactSizeIterator {
-        let (row, count) = (&self.series[state * ROW * self.count + lane..], self.count);
-        (0..self.order + 1).map(move |k| row[k * count])
-    }
-
     /// The state about which a lane's series were expanded.
     pub fn start_of(&self, lane: usize) -> Vec<f64> {
-        (0..self.dim()).map(|state| self.coefficient(state, 0, lane)).collect()
+        (0..self.dim()).map(|state| self.dense.coefficient(state, 0, lane)).collect()
     }
 
     pub fn set_state(&mut self, lane: usize, state: &[f64]) {
-        state.iter().enumerate().for_each(|(i, &value)| self.state[i * self.count + lane] = value);
+        state.iter().enumerate().for_each(|(i, &value)| self.dense.state[i * self.dense.count + lane] = value);
     }
 
     pub fn set_held(&mut self, lane: usize, held: &[f64]) {
-        held.iter().enumerate().for_each(|(i, &value)| self.held[i * self.count + lane] = value);
+        held.iter().enumerate().for_each(|(i, &value)| self.held[i * self.dense.count + lane] = value);
     }
 
     #[inline]
     pub fn set_clock(&mut self, lane: usize, time: f64) {
         if self.program.has_clock {
-            self.state[(self.program.dim() - 1) * self.count + lane] = time;
+            self.dense.state[(self.program.dim() - 1) * self.dense.count + lane] = time;
         }
     }
 
     /// Where a lane's next step starts.
     pub fn position(&self, lane: usize) -> Position {
-        let column = |rows: &[f64]| rows.iter().skip(lane).step_by(self.count).copied().collect();
-        Position { program: self.program.clone(), state: column(&self.state), held: column(&self.held) }
+        let column = |rows: &[f64]| rows.iter().skip(lane).step_by(self.dense.count).copied().collect();
+        Position { program: self.program.clone(), state: column(&self.dense.state), held: column(&self.held) }
     }
 
     pub fn set_position(&mut self, lane: usize, position: &Position) {
@@ -189,7 +166,7 @@ impl<'a> Lanes<'a> {
         for (_, guard) in
             self.guards.iter().filter(|(_, guard)| guard.hazard().is_some() == matches!(field, Field::Floor))
         {
-            self.held[guard.held(field) * self.count + lane] = value;
+            self.held[guard.held(field) * self.dense.count + lane] = value;
         }
     }
 
@@ -218,16 +195,16 @@ pub fn rough_log2(x: f64) -> f64 {
 impl<S: Simd, const K: usize> Wide<S, K> {
     #[inline(always)]
     fn run(self, lanes: &mut Lanes, stage: Stage) {
-        let (program, order) = (lanes.program, lanes.order.min(MAX_ORDER));
-        let rows = Self::values(&mut lanes.series).as_chunks_mut::<ROW>().0;
-        let (state, stride) = (Self::values(&mut lanes.state), &mut Self::values(&mut lanes.stride)[0]);
+        let (program, order) = (lanes.program, lanes.dense.order.min(MAX_ORDER));
+        let rows = Self::values(&mut lanes.dense.series).as_chunks_mut::<ROW>().0;
+        let (state, stride) = (Self::values(&mut lanes.dense.state), &mut Self::values(&mut lanes.dense.stride)[0]);
         let held = &*Self::values(&mut lanes.held);
         match stage {
             Stage::Expand => {
                 for (row, &start) in rows.iter_mut().zip(state.iter()) {
                     row[0] = start;
                 }
-                let (heads, unit) = (Self::values(&mut lanes.heads), &Self::values(&mut lanes.unit)[0]);
+                let (heads, unit) = (Self::values(&mut lanes.heads), &Self::values(&mut lanes.dense.unit)[0]);
                 self.expand(program, Workspace { rows, heads, held, unit }, order);
                 let mut tails = [self.splat(0.0); 2];
                 for row in &rows[..state.len()] {
@@ -258,7 +235,7 @@ impl<S: Simd, const K: usize> Wide<S, K> {
                 Self::values(&mut lanes.tripped)[0] = tripped;
             }
             Stage::Advance { with_travel } => {
-                for ((row, end), travel) in rows.iter().zip(state).zip(Self::values(&mut lanes.travel)) {
+                for ((row, end), travel) in rows.iter().zip(state).zip(Self::values(&mut lanes.dense.travel)) {
                     *end = self.mul_add(self.series(&row[1..=order], *stride, |term| term), *stride, row[0]);
                     if with_travel {
                         *travel = self.travel(&row[1..=order], *stride);

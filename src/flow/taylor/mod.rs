@@ -1,10 +1,13 @@
-//! The series of one step, for all lanes at once.
+//! The Taylor method: `kernel` expands one step for all lanes at once, and `lane` plans and settles each orbit's own.
 
 mod convolution;
 mod elementary;
 pub(super) mod kernel;
-pub(super) mod polynomial;
+mod lane;
 pub(super) mod recurrence;
-pub(super) mod step;
+mod removable;
+pub(super) mod stepper;
+mod stride;
+mod switching;
 mod values;
 pub(super) mod wide;

@@ -3,12 +3,13 @@
 use pulp::Simd;
 
 use super::convolution::ORDERS;
-use super::kernel::{MAX_ORDER, PER_ORDER, Row};
+use super::kernel::{PER_ORDER, Row};
 use super::values::INVERSE;
 use super::wide::{Value, Wide};
 use crate::flow::compile::operation::Slot;
 use crate::flow::compile::program::Program;
 use crate::flow::compile::schedule::{Recurrence, Recursion, Schedule};
+use crate::flow::polynomial::MAX_ORDER;
 use crate::support::simd::vectorized_apart;
 
 /// The memory in which the series are computed.

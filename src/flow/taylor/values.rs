@@ -2,10 +2,11 @@
 
 use pulp::Simd;
 
-use super::kernel::{ROW, Row};
+use super::kernel::Row;
 use super::wide::{Value, Wide};
 use crate::flow::compile::operation::{Form, Op};
 use crate::flow::compile::program::Program;
+use crate::flow::dense::ROW;
 
 /// A difference of numbers near 1 that falls below this has lost two digits, and is computed another way.
 const CANCELLED: f64 = 0.01;

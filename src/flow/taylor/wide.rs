@@ -1,55 +1,6 @@
-//! Arithmetic on several vectors of floats at once, and memory that is aligned for them.
+//! Arithmetic on several vectors of floats at once.
 
 use pulp::Simd;
-
-/// Floats that start on a cache line.
-pub struct Aligned(Vec<f64>, usize);
-
-impl Aligned {
-    pub fn zeros(len: usize) -> Self {
-        let mut floats = vec![0.0; len + 8];
-        let start = floats.as_ptr().align_offset(64).min(8);
-        floats.truncate(start + len);
-        Self(floats, start)
-    }
-}
-
-impl std::ops::Deref for Aligned {
-    type Target = [f64];
-
-    #[inline(always)]
-    fn deref(&self) -> &[f64] {
-        &self.0[self.1..]
-    }
-}
-
-impl std::ops::DerefMut for Aligned {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.0[self.1..]
-    }
-}
-
-/// One float for each lane. There are at most four vectors of eight.
-#[derive(Default)]
-#[repr(align(64))]
-pub struct PerLane([f64; 32]);
-
-impl std::ops::Deref for PerLane {
-    type Target = [f64];
-
-    #[inline(always)]
-    fn deref(&self) -> &[f64] {
-        &self.0
-    }
-}
-
-impl std::ops::DerefMut for PerLane {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.0
-    }
-}
 
 /// Arithmetic on `K` vectors at once.
 #[derive(Clone, Copy)]

@@ -7,8 +7,8 @@ use std::f64::consts::PI;
 
 use rand::{Rng, SeedableRng};
 
-use crate::numerics::ANY_LENGTH;
 use crate::local::feature_box;
+use crate::numerics::ANY_LENGTH;
 use crate::numerics::interval::Interval;
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{bounds, scaled_distance};
@@ -96,7 +96,8 @@ impl Region<'_> {
     fn spans(&self, point: &[f64]) -> Vec<[f64; 2]> {
         (0..point.len())
             .map(|axis| {
-                [-1.0, 1.0].map(|sign| point[axis] + self.reach(point, axis, sign * ANY_LENGTH.start, BARRIER_SAMPLES[0]))
+                [-1.0, 1.0]
+                    .map(|sign| point[axis] + self.reach(point, axis, sign * ANY_LENGTH.start, BARRIER_SAMPLES[0]))
             })
             .collect()
     }

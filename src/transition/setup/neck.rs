@@ -4,7 +4,6 @@
 
 use super::curvature::Curvature;
 use super::forcing::Forcing;
-use crate::numerics::ANY_LENGTH;
 use crate::flow::{
     Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Planes, Recorder, Shot, Step, Trajectory, USUAL_TOL,
 };
@@ -12,6 +11,7 @@ use crate::invariant::Side;
 use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
 use crate::model::angles::whole_turns;
+use crate::numerics::ANY_LENGTH;
 use crate::numerics::matrix::times;
 use crate::numerics::root::root_in;
 use crate::numerics::spectrum::{self, real_eigenvector};

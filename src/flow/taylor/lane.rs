@@ -1,18 +1,15 @@
 //! One orbit's progress through a lane: each step is planned after the series are expanded, and settled once it is taken.
 
-use super::failure::{Failure, overlong_orbit, singular_orbit, stiffness};
-use super::integrator::Integrator;
-use super::shot::{EventHandler, Outcome, Shot};
 use super::stride::Expansion;
 use super::switching::{Event, Moment};
-use crate::flow::Step;
 use crate::flow::compile::guard::Field;
 use crate::flow::compile::operation::NEGLIGIBLE;
 use crate::flow::compile::program::Position;
+use crate::flow::stepping::course::{Course, SHORTEST_STEP};
+use crate::flow::stepping::failure::{Failure, stiffness};
 use crate::flow::taylor::kernel::Lanes;
+use crate::flow::{EventHandler, Integrator, Shot};
 use crate::formula::{Hazard, Tape};
-use crate::support::error::Result;
-use crate::support::limits;
 
 /// The first step of an orbit whose series say nothing, as a part of its duration. Steps double from there.
 const FIRST_STRIDE: f64 = 1.0 / 1024.0;
@@ -21,13 +18,9 @@ const OVERFLOW_SHRINKAGE: f64 = 1e-8;
 /// How often that is tried at the start, where the unit may be off by any float, and later, where it means a
 /// singularity.
 const MOST_OVERFLOWS: [u32; 2] = [38, 4];
-/// After this many steps, an orbit's whole length is foreseen from its pace. Fewer would judge it by a fast transient.
-const STEPS_TO_FORESEE: usize = 1 << 16;
 /// The ratios to the last step within which the last two terms of the series are trusted. Below, the kernel's estimate
 /// is too rough. Above, those terms may be small by chance, as near a state about which the series has gaps.
 const USUAL_STRIDES: std::ops::Range<f64> = 0.4..1.4;
-/// A step below this many roundings of the time ends an orbit as singular.
-const SHORTEST_STEP: f64 = 4.0 * f64::EPSILON;
 /// The zero of a root is stepped across once it is this part of the time away. The steps towards it cover a fifth or
 /// more of the distance, so this comes before they fall to [`SHORTEST_STEP`].
 const INSTANT: f64 = 64.0 * f64::EPSILON;
@@ -59,12 +52,7 @@ enum Plan {
 /// The orbit that a lane carries.
 #[derive(Clone, Copy)]
 pub struct LaneState {
-    pub shot: usize,
-    /// The time at the start, and the time that has passed since.
-    start: f64,
-    time: f64,
-    duration: f64,
-    steps: usize,
+    pub course: Course,
     /// The unit of time for the next expansion.
     pub unit: f64,
     plan: Plan,
@@ -90,11 +78,7 @@ pub enum Next {
 impl LaneState {
     pub fn new<W>(index: usize, shot: &Shot<W>) -> Self {
         Self {
-            shot: index,
-            start: shot.start,
-            time: 0.0,
-            duration: shot.duration,
-            steps: 0,
+            course: Course::new(index, shot),
             unit: shot.duration,
             plan: Plan::Plain,
             overflows: 0,
@@ -107,25 +91,25 @@ impl LaneState {
 
     pub fn moment<'a>(&self, integrator: &'a Integrator) -> Moment<'a> {
         let (free, may_slide) = (&integrator.program, integrator.may_slide);
-        Moment { free, may_slide, time: self.start + self.time, pace: self.longest.copysign(self.duration) }
+        Moment { free, may_slide, time: self.course.now(), pace: self.longest.copysign(self.course.duration) }
     }
 
     /// A stride within which nothing matters but a singularity. A zero of high order would draw the steps in without end.
     fn least_stride(&self, unit: f64) -> f64 {
-        (GRACE * self.longest).max(INSTANT * self.time.abs()) / unit.abs()
+        (GRACE * self.longest).max(INSTANT * self.course.time.abs()) / unit.abs()
     }
 
     /// The stride that the tolerance allows, or zero if the series overflowed.
     #[inline(always)]
     pub fn plan(&mut self, lanes: &Lanes, lane: usize, max_step: f64) -> f64 {
-        let mut stride = lanes.stride[lane];
-        let least = || self.least_stride(lanes.unit[lane]);
+        let mut stride = lanes.dense.stride[lane];
+        let least = || self.least_stride(lanes.dense.unit[lane]);
         let is_drawn_in = !lanes.curved_switches.is_empty() && stride < least();
-        if self.steps == 0 || !USUAL_STRIDES.contains(&stride) || self.recent_events > 0 || is_drawn_in {
-            let unlimited = if self.steps == 0 { FIRST_STRIDE } else { stride.max(1.0) };
+        if self.course.steps == 0 || !USUAL_STRIDES.contains(&stride) || self.recent_events > 0 || is_drawn_in {
+            let unlimited = if self.course.steps == 0 { FIRST_STRIDE } else { stride.max(1.0) };
             stride = Expansion { lanes, lane }.careful_stride(unlimited, least());
         }
-        let (unit, remaining) = (lanes.unit[lane], self.duration - self.time);
+        let (unit, remaining) = (lanes.dense.unit[lane], self.course.remaining());
         if (stride * unit).abs() > max_step {
             stride = max_step / unit.abs();
         }
@@ -137,21 +121,22 @@ impl LaneState {
     /// Shortens the planned step to what the guards allow.
     #[inline(always)]
     pub fn heed_guards(&mut self, lanes: &mut Lanes, lane: usize) {
-        let span = (lanes.stride[lane] * lanes.unit[lane]).abs();
+        let span = (lanes.dense.stride[lane] * lanes.dense.unit[lane]).abs();
         if lanes.tripped[lane] != 0.0 || self.has_frozen_root || span <= CLOSING_IN * self.longest || span == 0.0 {
             self.limit_by_hazards(lanes, lane);
-            if lanes.has_switches && lanes.stride[lane] > 0.0 {
+            if lanes.has_switches && lanes.dense.stride[lane] > 0.0 {
                 self.end_at_switch(lanes, lane);
             }
         }
     }
 
     fn limit_by_hazards(&mut self, lanes: &mut Lanes, lane: usize) {
-        let (series, planned, unit) = (Expansion { lanes, lane }, lanes.stride[lane], lanes.unit[lane].abs());
+        let (series, planned, unit) =
+            (Expansion { lanes, lane }, lanes.dense.stride[lane], lanes.dense.unit[lane].abs());
         if planned <= 0.0 && matches!(self.plan, Plan::Last) {
             return;
         }
-        let instant = INSTANT * self.time.abs().max(FIRST_INSTANT * self.duration.abs()) / unit;
+        let instant = INSTANT * self.course.time.abs().max(FIRST_INSTANT * self.course.duration.abs()) / unit;
         let (mut stride, mut to_freeze, mut singular) = (planned, Vec::new(), None);
         for (index, guard) in series.guards() {
             let Some(hazard) = guard.hazard() else { continue };
@@ -163,7 +148,7 @@ impl LaneState {
             if let Hazard::HighPower(_) = hazard {
                 own = own.max(self.least_stride(unit).min(stride));
             }
-            let is_closing_in = own * unit <= CLOSING_IN * self.longest || self.steps == 0;
+            let is_closing_in = own * unit <= CLOSING_IN * self.longest || self.course.steps == 0;
             let is_singular = match hazard {
                 // A switch on a curve is met to within the tolerance only, and may leave the base a little short of zero.
                 Hazard::Root(_)
@@ -180,18 +165,18 @@ impl LaneState {
             (stride, singular) = (own, singular.or(is_singular.then_some(index)));
         }
         if let Some(guard) = singular {
-            (self.plan, lanes.stride[lane]) = (Plan::Singular(guard), 0.0);
+            (self.plan, lanes.dense.stride[lane]) = (Plan::Singular(guard), 0.0);
         } else if !to_freeze.is_empty() {
-            to_freeze.into_iter().for_each(|floor| lanes.held[floor * lanes.count + lane] = f64::INFINITY);
-            (self.plan, self.has_frozen_root, lanes.stride[lane]) = (Plan::Retry, true, 0.0);
+            to_freeze.into_iter().for_each(|floor| lanes.held[floor * lanes.dense.count + lane] = f64::INFINITY);
+            (self.plan, self.has_frozen_root, lanes.dense.stride[lane]) = (Plan::Retry, true, 0.0);
         } else if stride < planned {
-            (self.plan, lanes.stride[lane]) = (Plan::Plain, stride);
+            (self.plan, lanes.dense.stride[lane]) = (Plan::Plain, stride);
         }
     }
 
     fn end_at_switch(&mut self, lanes: &mut Lanes, lane: usize) {
-        let (series, stride) = (Expansion { lanes, lane }, lanes.stride[lane]);
-        let span = stride * lanes.unit[lane].abs();
+        let (series, stride) = (Expansion { lanes, lane }, lanes.dense.stride[lane]);
+        let span = stride * lanes.dense.unit[lane].abs();
         let exits = series.guards().filter(|(_, guard)| guard.hazard().is_none()).filter_map(|(index, guard)| {
             // If both sides lead back and yet neither pushes in, the heading is rounding. Look further each time.
             let doubt = (series.passes(guard) - 2.0).max(0.0);
@@ -203,8 +188,8 @@ impl LaneState {
             && (part * OVERSHOOT < 1.0 || !matches!(self.plan, Plan::Last))
         {
             // The step that is cut short says nothing of the next one's length.
-            self.unit = lanes.unit[lane] * if self.steps == 0 { stride } else { stride.min(1.0) };
-            (self.plan, lanes.stride[lane]) = (Plan::Switch(event), stride * part * OVERSHOOT);
+            self.unit = lanes.dense.unit[lane] * if self.course.steps == 0 { stride } else { stride.min(1.0) };
+            (self.plan, lanes.dense.stride[lane]) = (Plan::Switch(event), stride * part * OVERSHOOT);
         }
     }
 
@@ -217,16 +202,16 @@ impl LaneState {
         lane: usize,
         shot: &mut Shot<W>,
     ) -> Next {
-        let span = lanes.stride[lane] * lanes.unit[lane];
-        let is_usual = matches!(self.plan, Plan::Plain) && span.abs() > SHORTEST_STEP * self.time.abs();
+        let span = lanes.dense.stride[lane] * lanes.dense.unit[lane];
+        let is_usual = matches!(self.plan, Plan::Plain) && self.course.is_moved_by(span);
         if W::NEEDS_STEPS || !is_usual || self.has_frozen_root || self.recent_events > 0 {
             return self.settle_any(integrator, lanes, lane, shot);
         }
-        (self.time, self.steps, self.overflows) = (self.time + span, self.steps + 1, 0);
-        lanes.unit[lane] = span;
+        (self.course.time, self.course.steps, self.overflows) = (self.course.time + span, self.course.steps + 1, 0);
+        lanes.dense.unit[lane] = span;
         if !lanes.is_plain {
             self.longest = self.longest.max(span.abs());
-            lanes.set_clock(lane, self.start + self.time);
+            lanes.set_clock(lane, self.course.now());
         }
         Next::Stays
     }
@@ -239,9 +224,9 @@ impl LaneState {
         lane: usize,
         shot: &mut Shot<W>,
     ) -> Next {
-        let span = lanes.stride[lane] * lanes.unit[lane];
+        let span = lanes.dense.stride[lane] * lanes.dense.unit[lane];
         let has_step = match self.plan {
-            Plan::Plain => span.abs() > SHORTEST_STEP * self.time.abs() || self.has_frozen_root && span != 0.0,
+            Plan::Plain => self.course.is_moved_by(span) || self.has_frozen_root && span != 0.0,
             Plan::Last => true,
             Plan::Switch(_) => span != 0.0,
             Plan::Retry | Plan::Singular(_) => false,
@@ -249,25 +234,12 @@ impl LaneState {
         if !has_step && !self.step_from_limit(integrator, lanes, lane) {
             return self.settle_without_step(integrator, lanes, lane, shot);
         }
-        let span = lanes.stride[lane] * lanes.unit[lane];
-        let step = Step { lanes, lane, start_time: self.time, span };
-        if W::NEEDS_STEPS
-            && let Some(theta) = shot.handler.on_step(&step)
-        {
-            (shot.state, shot.time, shot.outcome) = (step.state(theta), step.time(theta), Outcome::Stopped);
+        let span = lanes.dense.stride[lane] * lanes.dense.unit[lane];
+        if !self.course.take(&lanes.dense, lane, matches!(self.plan, Plan::Last), shot) {
             return Next::Ends;
         }
-        self.time += span;
-        self.steps += 1;
         self.overflows = 0;
-        if let Plan::Last = self.plan {
-            step.write_end(&mut shot.state);
-            let is_finite = shot.state.iter().all(|value| value.is_finite());
-            (shot.time, shot.outcome) =
-                if is_finite { (self.duration, Outcome::Finished) } else { (self.time, Outcome::Singular) };
-            return Next::Ends;
-        }
-        lanes.unit[lane] = span;
+        lanes.dense.unit[lane] = span;
         if lanes.is_plain { Next::Stays } else { self.settle_guards(integrator, lanes, lane, shot) }
     }
 
@@ -276,8 +248,8 @@ impl LaneState {
         if self.overflows > 0 || !matches!(self.plan, Plan::Plain | Plan::Singular(_)) {
             return false;
         }
-        let remaining = self.duration - self.time;
-        let longest = if self.steps == 0 { remaining } else { 4.0 * lanes.unit[lane] };
+        let remaining = self.course.remaining();
+        let longest = if self.course.steps == 0 { remaining } else { 4.0 * lanes.dense.unit[lane] };
         let longest = longest.abs().min(remaining.abs()).min(integrator.max_step).copysign(remaining);
         let span = lanes.step_from_limit(lane, longest);
         span.inspect(|&span| self.plan = if span == remaining { Plan::Last } else { Plan::Plain }).is_some()
@@ -290,9 +262,9 @@ impl LaneState {
         lane: usize,
         shot: &mut Shot<W>,
     ) -> Next {
-        let span = lanes.unit[lane].abs();
+        let span = lanes.dense.unit[lane].abs();
         self.longest = self.longest.max(span);
-        lanes.set_clock(lane, self.start + self.time);
+        lanes.set_clock(lane, self.course.now());
         if std::mem::take(&mut self.has_frozen_root) {
             lanes.reset(lane, Field::Floor, NEGLIGIBLE);
         }
@@ -320,13 +292,15 @@ impl LaneState {
             Plan::Plain | Plan::Last => {
                 // An overflow may only mean that the unit of time is far too long.
                 self.overflows += 1;
-                if lanes.stride[lane] == 0.0 && self.overflows < MOST_OVERFLOWS[usize::from(self.steps > 0)] {
-                    lanes.unit[lane] *= OVERFLOW_SHRINKAGE;
+                if lanes.dense.stride[lane] == 0.0
+                    && self.overflows < MOST_OVERFLOWS[usize::from(self.course.steps > 0)]
+                {
+                    lanes.dense.unit[lane] *= OVERFLOW_SHRINKAGE;
                     lanes.set_state(lane, &state);
                     return Next::Stays;
                 }
                 // Steps close in on a singularity by a fifth or so at a time, so it lies within a few of the shortest.
-                series.singularity(1e3 * SHORTEST_STEP * (self.time / lanes.unit[lane]).abs())
+                series.singularity(1e3 * SHORTEST_STEP * (self.course.time / lanes.dense.unit[lane]).abs())
             }
             Plan::Retry | Plan::Switch(_) => {
                 lanes.set_state(lane, &state);
@@ -336,8 +310,7 @@ impl LaneState {
         };
         let (source, dim) = (&lanes.program.source, lanes.program.source.field.len());
         let cause = cause.map(|guard| guard.describe(source, 0));
-        let error = singular_orbit(self.start + self.time, &state[..dim], cause);
-        shot.fail(self.time, &state, Failure::Singular(error));
+        self.course.end_as_singular(shot, &state, dim, cause);
         Next::Ends
     }
 
@@ -357,11 +330,11 @@ impl LaneState {
             position.cross(event, &moment)
         };
         if let Err(error) = crossed {
-            shot.fail(self.time, &position.state, Failure::Refused(error));
+            shot.fail(self.course.time, &position.state, Failure::Refused(error));
             Next::Ends
         } else if std::sync::Arc::ptr_eq(&position.program, lanes.program) {
             lanes.set_position(lane, &position);
-            lanes.unit[lane] = self.unit;
+            lanes.dense.unit[lane] = self.unit;
             Next::Stays
         } else {
             self.has_frozen_root = false;
@@ -369,21 +342,17 @@ impl LaneState {
         }
     }
 
-    /// Fails the whole batch, whose other orbits would most likely take as long to fail.
-    pub fn check_length<W: EventHandler>(&self, lanes: &Lanes, lane: usize, shot: &Shot<W>) -> Result<()> {
-        // Half of what the steps so far foretell must pass the limit, since they may yet grow longer.
-        let is_foreseeable = self.steps >= STEPS_TO_FORESEE && !shot.handler.may_stop();
-        let foreseen = if is_foreseeable { 0.5 * self.steps as f64 * self.duration / self.time } else { 0.0 };
-        if foreseen.max(self.steps as f64) < limits::STEPS as f64 {
-            return Ok(());
-        }
+    /// Why the steps are so many, if that can be told.
+    pub fn slowness(&self, lanes: &Lanes, lane: usize) -> Option<String> {
         let (program, dim) = (lanes.program, lanes.program.source.field.len());
         let mut graph = program.source.graph.clone();
         let entries = graph.jacobian(&program.source.field, 0..dim);
         let entries = Tape::new(&graph, &entries).eval(&program.inputs(&lanes.position(lane).state));
-        let cause = stiffness(&nalgebra::DMatrix::from_row_slice(dim, dim, &entries), lanes.unit[lane], lanes.order);
-        let cause =
-            cause.or((2 * self.events > self.steps).then(|| format!("it has met switches {} times", self.events)));
-        Err(overlong_orbit(&shot.state[..dim], self.start + self.time, cause))
+        let cause = stiffness(
+            &nalgebra::DMatrix::from_row_slice(dim, dim, &entries),
+            lanes.dense.unit[lane],
+            lanes.dense.order,
+        );
+        cause.or((2 * self.events > self.course.steps).then(|| format!("it has met switches {} times", self.events)))
     }
 }

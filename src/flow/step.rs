@@ -1,10 +1,10 @@
-//! One Taylor step of one orbit, as a polynomial in the fraction of the step that has passed.
+//! One step of one orbit, whoever made it, as a polynomial in the fraction of the step that has passed.
 
-use super::kernel::Lanes;
+use super::dense::Dense;
 use super::polynomial::Polynomial;
 
 pub struct Step<'a> {
-    pub(in crate::flow) lanes: &'a Lanes<'a>,
+    pub(in crate::flow) dense: &'a Dense,
     pub(in crate::flow) lane: usize,
     /// The time since the orbit started.
     pub start_time: f64,
@@ -50,7 +50,7 @@ impl Linear {
 impl Step<'_> {
     #[inline]
     pub(in crate::flow) fn coefficient(&self, state: usize, k: usize) -> f64 {
-        self.lanes.coefficient(state, k, self.lane)
+        self.dense.coefficient(state, k, self.lane)
     }
 
     pub fn time(&self, theta: f64) -> f64 {
@@ -59,7 +59,7 @@ impl Step<'_> {
 
     #[inline]
     pub fn end_component(&self, state: usize) -> f64 {
-        self.lanes.state[state * self.lanes.count + self.lane]
+        self.dense.state[state * self.dense.count + self.lane]
     }
 
     pub fn write_end(&self, out: &mut [f64]) {
@@ -67,7 +67,7 @@ impl Step<'_> {
     }
 
     pub fn state(&self, theta: f64) -> Vec<f64> {
-        let dim = self.lanes.dim() - usize::from(self.lanes.program.has_clock);
+        let dim = self.dense.dim;
         if theta == 1.0 {
             return (0..dim).map(|state| self.end_component(state)).collect();
         }
@@ -78,10 +78,10 @@ impl Step<'_> {
     /// The first `dim` states at several fractions. The odd and the even terms of each are summed side by side.
     pub fn states<const N: usize>(&self, thetas: [f64; N], dim: usize) -> [Vec<f64>; N] {
         let (at, mut states) =
-            (thetas.map(|theta| theta * self.lanes.stride[self.lane]), thetas.map(|_| Vec::with_capacity(dim)));
+            (thetas.map(|theta| theta * self.dense.stride[self.lane]), thetas.map(|_| Vec::with_capacity(dim)));
         let squares = at.map(|at| at * at);
         for state in 0..dim {
-            let (mut odd, mut even, mut terms) = ([0.0; N], [0.0; N], self.lanes.series_of(state, self.lane));
+            let (mut odd, mut even, mut terms) = ([0.0; N], [0.0; N], self.dense.series_of(state, self.lane));
             let start = terms.next().unwrap_or_default();
             if terms.len() % 2 == 1 {
                 odd = [terms.next_back().unwrap_or_default(); N];
@@ -111,7 +111,7 @@ impl Step<'_> {
 
     #[inline(always)]
     pub fn unit(&self) -> f64 {
-        self.lanes.unit[self.lane]
+        self.dense.unit[self.lane]
     }
 
     /// The function's value and its rate of change at the start.
@@ -122,7 +122,7 @@ impl Step<'_> {
             value += factor * (self.coefficient(i, 0) - origin);
             change += factor * self.coefficient(i, 1);
         }
-        (value, change / self.lanes.unit[self.lane])
+        (value, change / self.dense.unit[self.lane])
     }
 
     /// The function's value at the start, and a bound on its change within the step.
@@ -131,14 +131,14 @@ impl Step<'_> {
         let (mut value, mut travel) = (0.0, 0.0);
         for &(i, factor, origin) in &function.terms {
             value += factor * (self.coefficient(i, 0) - origin);
-            travel += factor.abs() * self.lanes.travel[i * self.lanes.count + self.lane];
+            travel += factor.abs() * self.dense.travel[i * self.dense.count + self.lane];
         }
         (value, travel)
     }
 
     /// The function along this step.
     pub fn project(&self, function: &Linear) -> Polynomial {
-        Polynomial::over(self.lanes.stride[self.lane], self.lanes.order, |k| match k {
+        Polynomial::over(self.dense.stride[self.lane], self.dense.order, |k| match k {
             0 => self.range(function).0,
             _ => function.terms.iter().map(|&(i, factor, _)| factor * self.coefficient(i, k)).sum(),
         })

@@ -5,7 +5,8 @@
 
 use crate::flow::compile::guard::Field;
 use crate::flow::compile::program::{Position, Program};
-use crate::flow::taylor::kernel::{Lanes, ROW};
+use crate::flow::polynomial::interpolant;
+use crate::flow::taylor::kernel::Lanes;
 use crate::formula::{Hazard, Tape};
 use crate::numerics::quadrature::gauss_legendre;
 use crate::numerics::vector::max_abs;
@@ -27,15 +28,8 @@ fn value(coefficients: &[f64], x: f64) -> f64 {
 }
 
 /// The integral from `start` of the polynomial with these slopes at these places.
-fn integral(start: f64, places: &[f64], mut slopes: Vec<f64>) -> Vec<f64> {
-    let n = places.len();
-    for gap in 1..n {
-        (gap..n).rev().for_each(|i| slopes[i] = (slopes[i] - slopes[i - 1]) / (places[i] - places[i - gap]));
-    }
-    for first in (0..n - 1).rev() {
-        (first..n - 1).for_each(|i| slopes[i] -= places[first] * slopes[i + 1]);
-    }
-    std::iter::once(start).chain(slopes.iter().zip(1..).map(|(c, k)| c / f64::from(k))).collect()
+fn integral(start: f64, places: &[f64], slopes: Vec<f64>) -> Vec<f64> {
+    std::iter::once(start).chain(interpolant(places, &slopes).iter().zip(1..).map(|(c, k)| c / f64::from(k))).collect()
 }
 
 struct Start<'a> {
@@ -148,14 +142,7 @@ impl Lanes<'_> {
             }
         }
         let (orbit, _, span) = best.filter(|best| best.1 < LARGEST_ERROR.max(start.tol))?;
-        for (state, coefficients) in orbit.iter().enumerate() {
-            for k in 0..=self.order {
-                self.series[(state * ROW + k) * self.count + lane] = coefficients.get(k).copied().unwrap_or(0.0);
-            }
-            self.state[state * self.count + lane] = value(coefficients, 1.0);
-            self.travel[state * self.count + lane] = coefficients[1..].iter().map(|c| c.abs()).sum();
-        }
-        (self.unit[lane], self.stride[lane]) = (span, 1.0);
+        self.dense.set_step(lane, span, &orbit, &state_at(&orbit, 1.0));
         Some(span)
     }
 }

@@ -1,8 +1,10 @@
 //! A quantity along one step, as a polynomial in the part of the step that has passed, and its roots.
 
-use super::kernel::MAX_ORDER;
 use crate::numerics::root::root_in;
 use crate::numerics::vector::dot;
+
+/// The highest degree of a step.
+pub const MAX_ORDER: usize = 21;
 
 #[derive(Clone, Copy)]
 pub struct Polynomial {
@@ -15,6 +17,23 @@ pub struct Polynomial {
 const CLOSEST_ROOTS: f64 = 1e-8;
 /// A search that has come down to this part of the step is worth a closer bound.
 const NARROW: f64 = 1.0 / 64.0;
+
+/// The coefficients of the polynomial with these values at these places. A place that stands twice in a row has the
+/// slope as its second value.
+pub fn interpolant(places: &[f64], data: &[f64]) -> Vec<f64> {
+    let (n, repeats) = (places.len(), |i: usize| i > 0 && places[i] == places[i - 1]);
+    let mut terms: Vec<f64> = (0..n).map(|i| data[i - usize::from(repeats(i))]).collect();
+    for gap in 1..n {
+        for i in (gap..n).rev() {
+            let difference = (terms[i] - terms[i - 1]) / (places[i] - places[i - gap]);
+            terms[i] = if gap == 1 && repeats(i) { data[i] } else { difference };
+        }
+    }
+    for first in (0..n - 1).rev() {
+        (first..n - 1).for_each(|i| terms[i] -= places[first] * terms[i + 1]);
+    }
+    terms
+}
 
 impl Polynomial {
     /// From a series in units of time, over a step of `stride` units.

@@ -5,8 +5,8 @@
 use super::switching::Event;
 use crate::flow::compile::guard::{Field, Guard};
 use crate::flow::compile::operation::NEGLIGIBLE;
+use crate::flow::polynomial::Polynomial;
 use crate::flow::taylor::kernel::{Lanes, PER_ORDER, rough_log2};
-use crate::flow::taylor::polynomial::Polynomial;
 use crate::formula::Hazard;
 
 /// An exponential this near to the largest float, in its logarithm, is blamed for an overflow. Its series overflow
@@ -30,11 +30,11 @@ const SLOPE_CHANGE: f64 = 0.9;
 
 impl Expansion<'_> {
     fn coefficient(&self, slot: usize, k: usize) -> f64 {
-        self.lanes.coefficient(slot, k, self.lane)
+        self.lanes.dense.coefficient(slot, k, self.lane)
     }
 
     fn held(&self, guard: &Guard, field: Field) -> f64 {
-        self.lanes.held[guard.held(field) * self.lanes.count + self.lane]
+        self.lanes.held[guard.held(field) * self.lanes.dense.count + self.lane]
     }
 
     fn of_guard(&self, guard: &Guard, k: usize) -> f64 {
@@ -51,7 +51,7 @@ impl Expansion<'_> {
     /// orders, because the series about a symmetric state has gaps, and lets a state that starts from zero be measured
     /// against its first terms. No switch brings it below `least`.
     pub fn careful_stride(&self, unlimited: f64, least: f64) -> f64 {
-        let (order, log2_tol) = (self.lanes.order, self.lanes.log2_tol);
+        let (order, log2_tol) = (self.lanes.dense.order, self.lanes.log2_tol);
         let switches = self.lanes.curved_switches.iter().filter(|guard| self.held(guard, Field::Active) > 0.0);
         let rows = (0..self.lanes.dim()).map(|state| (state, None)).chain(switches.map(|&guard| (0, Some(guard))));
         let mut log2_stride = f64::INFINITY;
@@ -80,7 +80,7 @@ impl Expansion<'_> {
 
     /// A bound on how far a guard's argument moves within a stride, and the power of the stride that it grows with.
     fn travel(&self, guard: &Guard, stride: f64) -> (f64, f64) {
-        let (sum, weighted) = (1..self.lanes.order).rev().fold((0.0, 0.0), |(sum, weighted), k| {
+        let (sum, weighted) = (1..self.lanes.dense.order).rev().fold((0.0, 0.0), |(sum, weighted), k| {
             let size = self.of_guard(guard, k).abs();
             ((sum + size) * stride, (weighted + k as f64 * size) * stride)
         });
@@ -90,7 +90,7 @@ impl Expansion<'_> {
     /// About the longest stride, up to this one, within which the argument moves by no more than `reach`.
     fn stride_within(&self, guard: &Guard, mut stride: f64, reach: f64) -> f64 {
         // Newton's method on logarithms, which comes from above. It aims a little short, so that it arrives.
-        for _ in 0..2 * self.lanes.order {
+        for _ in 0..2 * self.lanes.dense.order {
             let (travel, power) = self.travel(guard, stride);
             if travel <= reach {
                 return stride;
@@ -111,7 +111,7 @@ impl Expansion<'_> {
 
     /// The stride that a hazard allows.
     pub fn stride_for(&self, guard: &Guard, hazard: Hazard, stride: f64) -> f64 {
-        let reach = hazard.reach(self.of_guard(guard, 0), self.lanes.order as f64);
+        let reach = hazard.reach(self.of_guard(guard, 0), self.lanes.dense.order as f64);
         let allowed = self.stride_within(guard, stride, reach + NEGLIGIBLE);
         match hazard {
             Hazard::Denominator(_) if allowed < stride => self.stride_over_zero(guard, stride).unwrap_or(allowed),
@@ -121,7 +121,7 @@ impl Expansion<'_> {
 
     /// A stride that passes the zero of a denominator, if the field has no singularity there, as sin(x)/x has none.
     fn stride_over_zero(&self, guard: &Guard, stride: f64) -> Option<f64> {
-        let ((value, rate), order) = (self.value_and_rate(guard), self.lanes.order);
+        let ((value, rate), order) = (self.value_and_rate(guard), self.lanes.dense.order);
         // It ends about as far beyond the zero as it starts before it, since the series lose digits close by.
         let stride = Some(stride.min(-2.0 * value / rate)).filter(|&stride| stride > -value / rate && stride > 0.0)?;
         let (travel, power) = self.travel(guard, stride);
@@ -160,7 +160,7 @@ impl Expansion<'_> {
     /// The part of a stride after which the orbit first leaves the piece of a switch that it is on. On a knot, its
     /// heading is judged at the part `grace`, beyond the rounding that decides it at the very start.
     pub fn first_exit(&self, index: usize, guard: &Guard, stride: f64, grace: f64) -> Option<(f64, Event)> {
-        let (order, start, travel) = (self.lanes.order, self.of_guard(guard, 0), self.travel(guard, stride).0);
+        let (order, start, travel) = (self.lanes.dense.order, self.of_guard(guard, 0), self.travel(guard, stride).0);
         // Only the states have a last term. With it, a switch on a state is met exactly where a section on it is.
         let last =
             guard.linear.iter().flat_map(|form| &form.terms).map(|&(state, c)| c * self.coefficient(state, order));
