@@ -24,6 +24,8 @@
 #[macro_use]
 mod support;
 
+#[cfg(feature = "script")]
+mod api;
 mod attractor;
 mod branch;
 mod bvp;

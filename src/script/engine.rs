@@ -7,14 +7,12 @@ use rhai::{
     Dynamic, Engine, EvalAltResult, ImmutableString, Module, ModuleResolver, NativeCallContext, Position, Scope, Shared,
 };
 
-use super::call::raised;
-use super::convert::ToScript;
-use super::functions::CATALOG;
-use super::host::{Host, Output};
+use super::builtins::{self, symbols, vector};
+use super::dialect::scopes::{Rival, Surroundings};
+use super::host::Host;
 use super::memory::MemoryGuard;
-use super::object::Object;
-use super::scopes::{Rival, Surroundings};
-use super::{arithmetic, arrays, process, sorting, trace, vector};
+use super::values::{Object, raised, to_dynamic};
+use crate::api::{CATALOG, Output, ToValue};
 use crate::figure::Figure;
 use crate::properties;
 use crate::store::read_text;
@@ -90,7 +88,7 @@ macro_rules! register_arities {
     ($engine:ident, $host:ident, $function:ident: $([$($argument:ident),*])*) => {$(
         let host = $host.clone();
         $engine.register_fn($function.name, move |context: NativeCallContext $(, $argument: Dynamic)*| {
-            $function.invoke(&host, CATALOG, &context, vec![$($argument),*])
+            host.call($function, &context, vec![$($argument),*])
         });
     )*};
 }
@@ -104,28 +102,25 @@ pub fn new(host: &Rc<Host>) -> Engine {
     engine.set_module_resolver(Imports(host.clone()));
     // `eval` would skip the pass over the tokens.
     engine.disable_symbol("eval");
-    arithmetic::register(&mut engine);
-    arrays::register(&mut engine, host);
-    process::register(&mut engine, host);
-    sorting::register(&mut engine);
-    vector::register(&mut engine);
-    trace::register(&mut engine);
+    builtins::register(&mut engine, host);
 
     #[expect(deprecated, reason = "rhai marks this as volatile, not as outdated")]
-    engine.on_missing_function(|name, arguments, _, context| match trace::on_symbols(name, arguments)? {
+    engine.on_missing_function(|name, arguments, _, context| match symbols::on_symbols(name, arguments)? {
         None => vector::as_arrays(name, arguments, context),
         term => Ok(term),
     });
 
     engine.register_type_with_name::<Object>("result").register_type_with_name::<Figure>("figure");
     engine.register_indexer_get(|object: &mut Object, name: ImmutableString| {
-        object.property(&name, |item| properties::get(item, &name).map(ToScript::to_script)).map_err(|error| {
-            let function =
-                CATALOG.find(&name).filter(|_| !properties::names(object.item()).contains(&name.to_string()));
-            raised(&function.into_iter().fold(error, |error, function| {
-                error.with_hint(format!("it is a function: {}", function.forms[0].text))
-            }))
-        })
+        object.property(&name, |item| properties::get(item, &name).map(|plain| to_dynamic(plain.to_value()))).map_err(
+            |error| {
+                let function =
+                    CATALOG.find(&name).filter(|_| !properties::names(object.item()).contains(&name.to_string()));
+                raised(&function.into_iter().fold(error, |error, function| {
+                    error.with_hint(format!("it is a function: {}", function.forms[0].text))
+                }))
+            },
+        )
     });
     for name in ["to_string", "to_debug", "print", "debug"] {
         engine

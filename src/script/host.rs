@@ -1,22 +1,17 @@
-//! What the functions of a session share.
+//! What the functions of a session share, and their calls.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use rhai::{Module, Position, Shared};
+use rhai::{Dynamic, EvalAltResult, FnPtr, Module, NativeCallContext, Position, Shared};
 
-use super::source::Sources;
+use super::dialect::source::Sources;
+use super::values::{Fallible, own_value, raised, to_dynamic, to_value};
+use crate::api::{CATALOG, Foreign, FrontEnd, Function, Output, Value};
 use crate::figure::Figure;
+use crate::support::error::{Error, Result};
 use crate::support::monitor::Monitor;
-
-/// What a script sends out while it runs.
-pub enum Output {
-    Text(String),
-    /// For standard error.
-    Note(String),
-    Figure(Figure),
-}
 
 type Sink = Box<dyn FnMut(Output)>;
 
@@ -58,5 +53,65 @@ impl Host {
             (None, Output::Note(text)) => eprintln!("{text}"),
             (None, Output::Figure(figure)) => self.figures.borrow_mut().push(figure),
         }
+    }
+}
+
+/// One call of a function of the table.
+struct Caller<'a> {
+    host: &'a Host,
+    context: &'a NativeCallContext<'a>,
+    /// An error inside a closure, which has a position of its own.
+    inner_error: Option<Box<EvalAltResult>>,
+}
+
+impl Host {
+    pub fn call(
+        &self,
+        function: &'static Function,
+        context: &NativeCallContext,
+        arguments: Vec<Dynamic>,
+    ) -> Fallible<Dynamic> {
+        let arguments: Vec<Value> = arguments.into_iter().map(|value| to_value(&value)).collect();
+        let mut caller = Caller { host: self, context, inner_error: None };
+        let of_symbols = crate::api::on_symbols(function.name, &arguments).transpose();
+        let result = of_symbols.unwrap_or_else(|| function.invoke(CATALOG, &mut caller, arguments));
+        self.monitor.take_warnings().into_iter().for_each(|text| self.warn(&text, None, context.call_position()));
+        result.map(to_dynamic).map_err(|error| caller.inner_error.unwrap_or_else(|| raised(&error)))
+    }
+}
+
+impl FrontEnd for Caller<'_> {
+    fn call(&mut self, callable: &dyn Foreign, argument: Value) -> Result<Value> {
+        let fails = || Error::input("the closure fails");
+        let closure = own_value(callable).try_cast::<FnPtr>().ok_or_else(fails)?;
+        let result = closure.call_within_context::<Dynamic>(self.context, (to_dynamic(argument),));
+        result.map(|value| to_value(&value)).map_err(|error| {
+            self.inner_error = Some(error);
+            fails()
+        })
+    }
+
+    fn forget_missing_key(&mut self, key: &str) -> bool {
+        let is_missing = |error: &mut Box<EvalAltResult>| matches!(error.unwrap_inner(), EvalAltResult::ErrorPropertyNotFound(name, _) if name == key);
+        self.inner_error.take_if(is_missing).is_some()
+    }
+
+    fn emit(&self, output: Output) {
+        self.host.emit(output);
+    }
+
+    fn shows_inline(&self) -> bool {
+        self.host.shows_inline.get()
+    }
+
+    fn out_path(&self, path: &str) -> PathBuf {
+        self.host.out.borrow().join(path)
+    }
+
+    fn setting(&self, name: &str) -> Option<String> {
+        let mut settings = self.host.settings.borrow_mut();
+        let (text, is_used) = settings.get_mut(name)?;
+        *is_used = true;
+        Some(text.clone())
     }
 }

@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use rhai::{AST, Dynamic, Engine, Expr, Scope, Stmt};
 
+use super::dialect::scopes::{Rival, Surroundings};
 use super::host::Host;
-use super::object::Object;
-use super::scopes::{Rival, Surroundings};
-use super::{Reply, engine, functions, plain};
+use super::values::{Object, to_dynamic};
+use super::{Reply, engine};
+use crate::api::{CATALOG, json};
 use crate::item::Item;
 use crate::properties;
 use crate::support::error::{Error, Result};
@@ -89,7 +90,7 @@ impl Interpreter for Rhai {
     }
 
     fn set(&mut self, name: &str, item: Item) -> Result<()> {
-        self.scope.push_dynamic(name, plain::from_item(item)?);
+        self.scope.push_dynamic(name, to_dynamic(json::from_item(item)?));
         Ok(())
     }
 
@@ -109,7 +110,7 @@ impl Interpreter for Rhai {
             .iter_functions()
             .map(|function| function.name.to_owned())
             .filter(|name| !name.contains('$'));
-        let built_in = functions::CATALOG
+        let built_in = CATALOG
             .all()
             .map(|function| function.name)
             .chain(crate::formula::Function::all_names())

@@ -2,8 +2,8 @@
 
 use rhai::Dynamic;
 
-use super::object::Object;
-use super::{format, plain};
+use super::values::{Object, to_value};
+use crate::api::{json, summary};
 use crate::figure::{Figure, show_text};
 use crate::item::Item;
 use crate::support::error::Result;
@@ -28,7 +28,7 @@ impl Reply {
 
     /// The value, if it is a number.
     pub fn number(&self) -> Option<f64> {
-        super::convert::FromScript::from_script(self.value(), "").ok()
+        to_value(self.value()).number()
     }
 
     /// The value, if it is a result.
@@ -43,7 +43,7 @@ impl Reply {
 
     /// The value as the script function `json` gives it.
     pub fn json(&self) -> Result<String> {
-        plain::to_json(self.value(), plain::Purpose::Reading).map(|value| value.to_string())
+        json::to_json(&to_value(self.value()), json::Purpose::Reading).map(|value| value.to_string())
     }
 
     /// Shows it in an evcxr notebook.
@@ -59,7 +59,7 @@ impl Reply {
 
 impl std::fmt::Display for Reply {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&format::summary(self.value()))
+        f.write_str(&summary(&to_value(self.value())))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Completion and signature hints, for the prompt and the kernel alike.
 
-use crate::script::CATALOG;
-use crate::script::{Session, TokenKind, help, tokenize};
+use crate::api::{CATALOG, help};
+use crate::script::{Session, TokenKind, tokenize};
 
 /// The name of the innermost call that is open at the end of the text, and whether a map is open inside it.
 pub fn open_call(before: &str) -> Option<(String, bool)> {

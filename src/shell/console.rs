@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::script::{Output, Session};
+use crate::api::Output;
+use crate::script::Session;
 use crate::support::error::Error;
 use crate::support::monitor::Monitor;
 

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use serde_json::{Value, json};
 
 use super::console;
-use crate::script::Output;
+use crate::api::Output;
 use crate::store::write_atomically;
 use crate::support::error::{Error, Result};
 use crate::support::text::{escape_xml, rounded};

@@ -11,7 +11,8 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
 use super::{complete, console};
-use crate::script::{CATALOG, Session, TokenKind, is_complete, tokenize};
+use crate::api::CATALOG;
+use crate::script::{Session, TokenKind, is_complete, tokenize};
 use crate::support::error::{Error, Result};
 
 const KEYWORDS: [&str; 19] = [

@@ -20,19 +20,19 @@ mod numerics {
 mod disk;
 #[path = "../../../src/formula/mod.rs"]
 mod formula;
-#[path = "../../../src/script/habits.rs"]
+#[path = "../../../src/script/dialect/habits.rs"]
 mod habits;
 #[path = "../../../src/figure/markup.rs"]
 mod markup;
-#[path = "../../../src/script/number_format.rs"]
+#[path = "../../../src/api/number_format.rs"]
 mod number_format;
-#[path = "../../../src/script/rewrite.rs"]
+#[path = "../../../src/script/dialect/rewrite.rs"]
 mod rewrite;
-#[path = "../../../src/script/scopes.rs"]
+#[path = "../../../src/script/dialect/scopes.rs"]
 mod scopes;
 #[path = "../../../src/store/tables/mod.rs"]
 mod tables;
-#[path = "../../../src/script/tokens.rs"]
+#[path = "../../../src/script/dialect/tokens.rs"]
 mod tokens;
 
 mod figure {

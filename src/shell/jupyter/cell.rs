@@ -10,8 +10,9 @@ use serde_json::{Value, json};
 use super::history::History;
 use super::kernel::Responder;
 use super::printed::{ERR, OUT, Printed};
+use crate::api::Output;
 use crate::figure::Figure;
-use crate::script::{Output, Reply, Session};
+use crate::script::{Reply, Session};
 use crate::support::error::{Error, Result};
 
 /// Printed lines wait at most this long.

@@ -1,0 +1,73 @@
+use super::models::{PARAMS, PERIOD, TABLES, UNITS, numbers_by_name, symbols, tables, units};
+use super::prelude::*;
+use crate::model::velocity_name;
+
+/// Example text that starts with the escape equation under a harmonic force.
+macro_rules! with_wave {
+    ($rest:literal) => {
+        concat!(
+            "let well = mechanical(#{ coords: [\"x\"], potential: \"x^2/2 - x^3/3\", damping: 0.1 });\n",
+            "let wave = drive(well, [\"F*sin(w*t)\"], #{ params: #{ F: 0.05, w: 0.85 } });\n",
+            $rest
+        )
+    };
+}
+
+fn drive(call: &mut Call) -> Result<Value> {
+    let (model, forces, spec) = (call.next::<Held<Model>>("model")?, call.next_value(), call.options()?);
+    let mut names = symbols(
+        &spec,
+        [model.states().to_vec(), model.params().iter().map(|param| param.0.clone()).collect()].concat(),
+    )?;
+    let coordinates = &model.states()[..if model.has_energy() { model.dof() } else { 0 }];
+    let velocities: Vec<String> =
+        coordinates.iter().map(|name| velocity_name(name)).filter(|name| !names.names.contains(name)).collect();
+    names.names.extend(velocities);
+    names.tables.extend(model.definition().tables.keys().cloned());
+    // With one coordinate a lone formula can mean only one thing.
+    let forces = if forces.is_text() { vec![forces].to_value() } else { forces };
+    let mut drive = Drive::new(call.formulas(&forces, "forces", &names)?);
+    let params = numbers_by_name(&spec.get("params")?.unwrap_or_default())?;
+    drive = params.iter().fold(drive, |drive, (name, value)| drive.param(name, *value));
+    drive = tables(&spec)?.into_iter().fold(drive, |drive, (name, table)| drive.table(&name, table));
+    drive = units(&spec)?.iter().fold(drive, |drive, (name, unit)| drive.unit(name, unit));
+    if let Some(period) = spec.get("period")? {
+        drive = drive.period(call.formula(&period, "period", &names)?);
+    }
+    Ok(model.drive(&drive)?.to_value())
+}
+
+pub const FUNCTIONS: &[Function] = &[
+    Function {
+        name: "drive",
+        forms: &[form!(drive(model, forces; options))],
+        doc: "The model with a formula added to the rate of each momentum, or of each state of an `ode`. The formulas may use the time `t`, the states, the velocities and the parameters. Its wells, saddles and energy are those of the model without the drive.",
+        options: &[PARAMS, TABLES, PERIOD, UNITS],
+        example: with_wave!("periodic_orbit(wells(wave)[0]).multipliers"),
+        run: drive,
+    },
+    Function {
+        name: "basins",
+        forms: &[form!(basins(model; options))],
+        doc: "Where the orbit from each state of a grid ends up, with or without a drive: in a well, on a periodic attractor (`P1`, `P2`…), or that it escapes. It finds the attractors itself, and names only those that it has confirmed, so chaos is \"undecided\".",
+        options: BasinOptions::HELP,
+        example: with_wave!(
+            "basins(wave, #{ limits: [[-0.8, 1.2], [-1, 1]], resolution: 41, stop: section(wave, \"x\", 5), time: 118 }).shares"
+        ),
+        run: |call| Ok(call.next::<Held<Model>>("model")?.basins(&call.typed_options()?)?.to_value()),
+    },
+    Function {
+        name: "threshold",
+        forms: &[form!(threshold(model, state, name, range, options))],
+        doc: "The least value of a parameter in `[low, high]` at which the orbit from a state reaches `stop` within `time`: the dynamic buckling load, or the amplitude that capsizes. Escape need not persist above it, so the whole range is scanned, and `.intervals` holds every stretch that escapes.",
+        options: ThresholdOptions::HELP,
+        example: with_wave!(
+            "threshold(wave, [0, 0], \"F\", [0, 0.3], #{ stop: section(wave, \"x\", 5), time: 59 }).value"
+        ),
+        run: |call| {
+            let (model, state) = (call.next::<Held<Model>>("model")?, call.next::<Vec<f64>>("state")?);
+            let (name, range) = (call.next::<String>("name")?, call.next("range")?);
+            Ok(model.threshold(&state, &name, range, &call.typed_options()?)?.to_value())
+        },
+    },
+];

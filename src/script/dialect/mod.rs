@@ -1,0 +1,7 @@
+//! What a script's text goes through before rhai reads it, and how its errors are told.
+
+mod habits;
+mod rewrite;
+pub(super) mod scopes;
+pub(super) mod source;
+pub(super) mod tokens;
