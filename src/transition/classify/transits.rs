@@ -1,6 +1,8 @@
 //! Tests many states of a section at once, for the methods and for `transits`.
 
-use super::transit_test::{Sample, TransitTest, Verdict};
+use super::growth::Sample;
+use super::returns::Returns;
+use super::transit_test::{TransitTest, Verdict};
 use crate::flow::{FINE_TOL, Integrator, Outcome, Recorder, Section, Shot, Step, Trajectory};
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
@@ -66,7 +68,7 @@ impl TransitProblem {
                 transits: shot.handler.verdict == Verdict::Transits,
                 steps: shot.handler.steps,
                 approach: Some(shot.handler.approach),
-                samples: shot.handler.samples,
+                samples: shot.handler.growth.0,
             };
         }
         if let Some(other) = &self.also {
@@ -84,14 +86,19 @@ impl TransitProblem {
     fn test(&self, state: &[f64], excess: f64) -> TransitTest<'_> {
         let is_contrary =
             self.laps > 0 && self.chart.height.first.direction.is_none() && self.chart.heading(state) < 0.0;
-        TransitTest::new(&self.neck, &self.entry_sides, [Some(&self.chart.height), None], state, excess)
-            .after(self.laps, if is_contrary { -self.chart.direction } else { self.chart.direction })
+        let direction = if is_contrary { -self.chart.direction } else { self.chart.direction };
+        let returns = Returns::new([Some(&self.chart.height), None]).after(self.laps, direction);
+        TransitTest::new(&self.neck, &self.entry_sides, returns, state, excess)
     }
 
     /// How many of these states have crossed the section for all the laps since they last went through the neck.
     pub fn count_with_laps_behind(&self, states: &[Vec<f64>], excess: f64, tol: f64) -> Result<usize> {
         let shots = states.iter().map(|state| Shot::new(state.clone(), -self.duration(), self.test(state, excess)));
-        Ok(Integrator::new(&self.neck.model, tol)?.run(shots)?.iter().filter(|shot| shot.handler.has_lapped()).count())
+        Ok(Integrator::new(&self.neck.model, tol)?
+            .run(shots)?
+            .iter()
+            .filter(|shot| shot.handler.returns.has_lapped())
+            .count())
     }
 
     /// The orbit from a state until its verdict.

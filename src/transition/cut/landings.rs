@@ -7,7 +7,7 @@ use std::sync::{Arc, PoisonError};
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{lerp, scaled, sub};
 use crate::support::error::Result;
-use crate::transition::classify::transit_test::side_of;
+use crate::transition::classify::ridge::side_of;
 use crate::transition::setup::problem::TransitProblem;
 
 /// Starts are drawn within this many radii of the linear neck. A soft neck is wider; those outside cost no orbit.

@@ -5,7 +5,7 @@
 //! orbits have left the neck. The T at which the root changes least is taken, and that change estimates its error.
 //! Where the neck has a `curvature`, g includes it. Under a drive the saddle moves, and g is measured from where it is.
 
-use crate::transition::classify::transit_test::Sample;
+use crate::transition::classify::growth::Sample;
 use crate::transition::classify::transits::Trial;
 
 /// A root is compared with those within this many of the saddle's time scales on each side. Shorter, and a root that

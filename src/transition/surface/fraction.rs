@@ -11,7 +11,9 @@ use crate::numerics::sampling::{Halton, mean_and_error};
 use crate::numerics::vector::{along, bounds, dot};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
-use crate::transition::classify::transit_test::{TransitTest, Verdict, side_of};
+use crate::transition::classify::returns::Returns;
+use crate::transition::classify::ridge::side_of;
+use crate::transition::classify::transit_test::{TransitTest, Verdict};
 use crate::transition::setup::neck::Neck;
 
 /// Sampling ends at this standard error, a quarter of the 1e-3 that is promised.
@@ -110,7 +112,8 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
                 .any(|wall| wall.at(&state) * wall.at(neck.state()) < 0.0 && wall.first.admits(&state));
             // Without damping an orbit from the other half could wander for ever.
             if !cut_off && (sides.contains(&side) || !neck.model.is_conservative()) {
-                let test = TransitTest::new(neck, sides, heights.each_ref().map(Option::as_ref), &state, excess);
+                let test =
+                    TransitTest::new(neck, sides, Returns::new(heights.each_ref().map(Option::as_ref)), &state, excess);
                 tried.0.push(weight);
                 tried.1.push(Shot::new(state, neck.max_time(), test));
             }

@@ -9,7 +9,7 @@ use crate::flow::{EventHandler, Integrator, Shot, Step, USUAL_TOL};
 use crate::numerics::root::root_between;
 use crate::numerics::vector::dot;
 use crate::support::error::{Error, Result};
-use crate::transition::classify::transit_test::Sample;
+use crate::transition::classify::growth::Sample;
 use crate::transition::classify::transits::Trial;
 use crate::transition::locate::bracket::{Locator, Probe, TransitClassifier};
 use crate::transition::setup::neck::Neck;
