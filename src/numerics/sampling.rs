@@ -55,10 +55,3 @@ impl Halton {
         unit(&self.point(index).chunks_exact(2).flat_map(gaussian).collect::<Vec<_>>())
     }
 }
-
-/// The mean of independent estimates, and its standard error.
-pub fn mean_and_error(estimates: &[f64]) -> (f64, f64) {
-    let n = estimates.len() as f64;
-    let mean = estimates.iter().sum::<f64>() / n;
-    (mean, (estimates.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (n * (n - 1.0))).sqrt())
-}

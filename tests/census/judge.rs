@@ -15,6 +15,8 @@ const MARKS: [f64; 2] = [0.4, 0.75];
 const LONGEST: f64 = 150.0;
 /// States that are classified for each cut.
 const STATES: usize = 800;
+/// Each state near the cut that gets no verdict widens the test of its area, so a twentieth of them may at most.
+const MOST_UNJUDGED: usize = STATES / 40;
 /// Vertices that are tested on each surface, and the push that must send their orbits to different sides.
 const VERTICES: (usize, f64) = (24, 2e-4);
 
@@ -105,6 +107,8 @@ pub fn fault_of_cut(question: &Question, cut: &Cut, action: Option<f64>) -> Opti
     let chance = 4.5 * 0.5 * ((STATES / 2) as f64).sqrt() + unjudged as f64;
     if wrong > if cut.error() > 1e-5 { STATES / 200 } else { 0 } {
         Some(format!("{wrong} states lie on the wrong side"))
+    } else if unjudged > MOST_UNJUDGED {
+        Some(format!("{unjudged} states near it have no verdict"))
     } else if (drawn - cut.area()).abs() > 1e-2 * cut.area() {
         Some(format!("the curves hold {drawn}"))
     } else if !cut.is_empty() && (cut.area() / each - inside as f64).abs() > chance {

@@ -2,6 +2,7 @@
 //! `cargo test --release --test census -- --ignored --nocapture` runs the whole.
 
 mod families;
+mod honesty;
 mod judge;
 
 use std::time::Instant;

@@ -109,6 +109,6 @@ impl TransitProblem {
             |point: &Vec<f64>| piece.others.is_empty() || nearest(&piece.own, point) < nearest(&piece.others, point);
         let sieve = |points| Ok(piece.allowed(points).into_iter().filter(is_own).collect());
         let count = ball.count_to(accuracy, MOST_COUNTED, false, &sieve)?;
-        Ok((count.size > 0.0).then(|| measured(count.size * frame.determinant(), count.error / count.size)))
+        Ok((count.value > 0.0).then(|| measured(count.value * frame.determinant(), count.relative_error())))
     }
 }

@@ -1,8 +1,8 @@
 //! The volume of a region of any shape, from the part of a ball that lies in it.
 
-use super::volume::{REPLICATES, unit_ball};
+use super::volume::unit_ball;
 use crate::geometry::frame::Frame;
-use crate::numerics::sampling::mean_and_error;
+use crate::numerics::estimate::{Estimate, REPLICATES};
 use crate::numerics::vector::norm;
 use crate::support::error::Result;
 use crate::support::monitor::{Task, par_map};
@@ -15,8 +15,6 @@ const RIM: f64 = 0.93;
 const MOST_WIDENINGS: u64 = 32;
 /// The points of the first count, and of each look at the rim.
 pub const FIRST_COUNT: usize = 1 << 14;
-/// A count's error is this many times two standard errors of its eight sequences, which chance exceeds in one of 200.
-const CONFIDENCE: f64 = 2.0;
 
 /// Keeps those of some points that lie in a region.
 pub type Sieve<'a> = dyn Fn(Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>> + Sync + 'a;
@@ -27,10 +25,9 @@ pub struct Ball {
     pub radius: f64,
 }
 
-/// A volume with its absolute error, and some of the points that were found in it.
+/// A volume, and some of the points that were found in it.
 pub struct Count {
-    pub size: f64,
-    pub error: f64,
+    pub size: Estimate,
     pub inside: Vec<Vec<f64>>,
 }
 
@@ -60,7 +57,6 @@ impl Ball {
         Ok(None)
     }
 
-    /// With its error at two standard errors.
     pub fn count(&self, count: usize, sieve: &Sieve) -> Result<Count> {
         let (dim, each) = (self.frame.dim(), count / REPLICATES);
         let replicate = |seed: u64| {
@@ -70,20 +66,21 @@ impl Ball {
             Ok((fraction, inside))
         };
         let (fractions, inside): (Vec<f64>, Vec<_>) = par_map(0..REPLICATES as u64, replicate)?.into_iter().unzip();
-        let (mean, scatter) = mean_and_error(&fractions);
         let whole = unit_ball(dim) * self.radius.powi(dim as i32) * self.frame.determinant();
-        Ok(Count { size: mean * whole, error: (2.0 * scatter + 2.0 / count as f64) * whole, inside: inside.concat() })
+        Ok(Count {
+            size: Estimate::of_replicates(&fractions).of_share(count as f64).times(whole),
+            inside: inside.concat(),
+        })
     }
 
     /// Counts ever more points, until the relative error is `accuracy` or there are `most`. `is_empty` says whether a
     /// count of none may be believed.
-    pub fn count_to(&self, accuracy: f64, most: usize, is_empty: bool, sieve: &Sieve) -> Result<Count> {
+    pub fn count_to(&self, accuracy: f64, most: usize, is_empty: bool, sieve: &Sieve) -> Result<Estimate> {
         let (mut count, task) = (FIRST_COUNT, Task::start("boundary"));
         loop {
-            let mut found = self.count(count, sieve)?;
-            found.error *= CONFIDENCE;
+            let found = self.count(count, sieve)?.size;
             task.reached(count as f64 / most as f64);
-            if found.error <= accuracy * found.size || count >= most || found.size == 0.0 && is_empty {
+            if found.error <= accuracy * found.value || count >= most || found.value == 0.0 && is_empty {
                 return Ok(found);
             }
             count = (8 * count).min(most);

@@ -18,8 +18,8 @@ const MOST_COUNTED: usize = 1 << 21;
 const SAMPLE_ACCURACY: f64 = 1e-8;
 /// The states of the count that checks a volume. It sees a missing part of some 5 %, at the cost of 500 rays.
 const COUNTED_STATES: usize = 2048;
-/// The count must differ by this many times the errors, each at two standard errors, so that chance refuses no cut.
-const COUNT_MARGIN: f64 = 3.0;
+/// The count must differ by this many times the errors, so that chance refuses no cut.
+const COUNT_MARGIN: f64 = 1.7;
 /// The count covers this many times the volume of the ball round the cut. More dilutes it; less sees nothing beyond
 /// the rays' ends.
 const COUNTED_VOLUME: f64 = 1.5;
@@ -69,7 +69,7 @@ impl CutRequest<'_> {
                 .with_hint("take a section nearer to the saddle")
         })?;
         let most = (MOST_COUNTED / (problem.laps + 1)).max(FIRST_COUNT);
-        let Count { size, error, .. } = ball.count_to(self.accuracy, most, landings.is_empty(), &sieve)?;
+        let size = ball.count_to(self.accuracy, most, landings.is_empty(), &sieve)?;
         let Ball { frame, radius } = ball;
         // Points of the boundary lie on the way out from the landings.
         let outward = |point: &Vec<f64>| {
@@ -86,8 +86,8 @@ impl CutRequest<'_> {
             .filter(|pair| pair.1.error.is_finite())
             .map(|(probe, found)| probe.at(found.place)[..dim].to_vec());
         let mut cut = MeasuredRegion::default();
-        if size > 0.0 {
-            cut.add(size, error / size, points.collect());
+        if size.value > 0.0 {
+            cut.add(size.value, size.relative_error(), points.collect());
         }
         Ok(cut)
     }
@@ -117,12 +117,12 @@ impl CutRequest<'_> {
             // others.
             let (frame, sieve) = (&rays.frame.frame, |points| self.problem.sifted(points, self.excess, tol));
             let ball = Ball { frame: frame.clone(), radius: COUNTED_VOLUME.powf(1.0 / dim as f64) * volume.widest };
-            let Count { size, error, mut inside } = ball.count(COUNTED_STATES, &sieve)?;
+            let Count { size, mut inside } = ball.count(COUNTED_STATES, &sieve)?;
             inside.sort_by_cached_key(|point| std::cmp::Reverse(norm(&frame.local(point)).to_bits()));
             let on_way = |point: &Vec<f64>| SIGHT.1.map(|part| lerp(&frame.centre, point, part));
             let ways: Vec<Vec<f64>> = inside.iter().take(SIGHT.0).flat_map(on_way).collect();
             if self.problem.entry_sides.len() == 1
-                && ((size - volume.size).abs() > COUNT_MARGIN * (error + volume.error * volume.size)
+                && ((size.value - volume.size).abs() > COUNT_MARGIN * (size.error + volume.error * volume.size)
                     || ways.len() > sieve(ways)?.len())
             {
                 return Err(refusal("it is not star-shaped"));
@@ -136,8 +136,8 @@ impl CutRequest<'_> {
         if let Some(region) = region {
             let widest = region.found.iter().map(|found| found.place).fold(0.0, f64::max);
             let ball = Ball { frame: region.frame.frame.clone(), radius: 1.05 * widest };
-            let count = ball.count(COUNTED_STATES, &|points| self.problem.sifted(points, self.excess, tol))?;
-            if count.size - cut.size > COUNT_MARGIN * (count.error + cut.error * cut.size) {
+            let count = ball.count(COUNTED_STATES, &|points| self.problem.sifted(points, self.excess, tol))?.size;
+            if count.value - cut.size > COUNT_MARGIN * (count.error + cut.error * cut.size) {
                 return Err(refusal("it has further pieces"));
             }
         }

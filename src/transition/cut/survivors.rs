@@ -8,6 +8,7 @@ use rand::{Rng, SeedableRng};
 use super::request::{CutRequest, MeasuredRegion};
 use super::result::Cut;
 use crate::geometry::polygon::{curve_edges, signed_area};
+use crate::numerics::estimate::Estimate;
 use crate::numerics::vector::bounds;
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
@@ -21,8 +22,6 @@ const FINE_POINTS: usize = 1024;
 const LATTICES: usize = 12;
 /// The states of each, which take about half a second for each lap in all.
 const LATTICE_POINTS: f64 = 4000.0;
-/// The error is this many standard errors, which with so few lattices chance exceeds in one cut of 200.
-const STANDARD_ERRORS: f64 = 3.5;
 /// The orbits need only get their count of laps right.
 const TOL: f64 = 1e-10;
 
@@ -78,11 +77,9 @@ impl TransitProblem {
             let states: Vec<Vec<f64>> = points.iter().filter_map(|point| self.lift(point, first.excess)).collect();
             Ok(self.count_with_laps_behind(&states, first.excess, TOL)? as f64 / states.len() as f64)
         })?;
-        let mean = shares.iter().sum::<f64>() / LATTICES as f64;
-        let variance =
-            shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / (LATTICES * (LATTICES - 1)) as f64;
+        let share = Estimate::of_replicates(&shares).of_share(LATTICE_POINTS * LATTICES as f64);
         // What the polygons leave out may belong to this pass or not.
-        let unseen = (1.0 - enclosed / first.area()).abs() + 1.0 / (LATTICE_POINTS * LATTICES as f64);
-        Ok((mean * first.area(), (STANDARD_ERRORS * variance.sqrt() + unseen) / mean + first.error()))
+        let share = share.widened((1.0 - enclosed / first.area()).abs());
+        Ok((share.value * first.area(), share.relative_error() + first.error()))
     }
 }

@@ -2,8 +2,9 @@
 //!
 //! In a frame that makes the region round, the radius varies little, so far fewer orbits are needed than for a count.
 
+use crate::numerics::estimate::{Estimate, REPLICATES};
 use crate::numerics::quadrature::three_sphere;
-use crate::numerics::sampling::{Halton, mean_and_error};
+use crate::numerics::sampling::Halton;
 use crate::numerics::vector::scaled;
 use crate::support::error::Result;
 use crate::support::monitor::Task;
@@ -21,12 +22,10 @@ const ORDERS: [usize; 9] = [1, 2, 3, 4, 6, 8, 11, 16, 23];
 /// Two rules may agree by chance, so their difference counts as at least what the two before it foretell, and at least this
 /// part of the last. Before there are two, it is the second part.
 const GAINS: [f64; 2] = [0.02, 0.3];
-/// Independent sequences, whose scatter gives the error.
-pub const REPLICATES: usize = 8;
 
 pub struct Volume {
     pub size: f64,
-    /// Relative. Where it is sampled, about two standard errors.
+    /// Relative.
     pub error: f64,
     /// The largest radius found.
     pub widest: f64,
@@ -92,12 +91,12 @@ pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -
             widest = widest.max(found.place);
         }
         pairs = batch.end;
-        let (mean, scatter) = mean_and_error(&sums.map(|sum| sum / (2 * pairs) as f64));
-        let (count, error) = (2 * pairs * REPLICATES, 2.0 * scatter / mean + LOCATION_ERROR * accuracy);
+        let mean = Estimate::of_replicates(&sums.map(|sum| sum / (2 * pairs) as f64));
+        let (count, error) = (2 * pairs * REPLICATES, mean.relative_error() + LOCATION_ERROR * accuracy);
         log::debug!("{count} rays give the volume to {error:.1e}");
         task.reached(count as f64 / most as f64);
         if error <= accuracy || 2 * count > most || error.is_nan() {
-            return Ok(Volume { size: mean * unit_ball(dim) * frame.determinant(), error, widest });
+            return Ok(Volume { size: mean.value * unit_ball(dim) * frame.determinant(), error, widest });
         }
     }
 }

@@ -6,8 +6,9 @@ use crate::flow::{FINE_TOL, Integrator, Section, Shot};
 use crate::geometry::grid::Grid;
 use crate::invariant::Side;
 use crate::local::landscape_box;
+use crate::numerics::estimate::{Estimate, REPLICATES};
 use crate::numerics::root::root_between;
-use crate::numerics::sampling::{Halton, mean_and_error};
+use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{along, bounds, dot};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
@@ -16,11 +17,11 @@ use crate::transition::classify::ridge::side_of;
 use crate::transition::classify::transit_test::{TransitTest, Verdict};
 use crate::transition::setup::neck::Neck;
 
-/// Sampling ends at this standard error, a quarter of the 1e-3 that is promised.
-const STANDARD_ERROR: f64 = 2.5e-4;
+/// Sampling ends at this error, which leaves the grid and the orbits a part of the 1e-3 that is promised.
+const SAMPLING_ERROR: f64 = 8.75e-4;
 /// States of each sequence between two looks at the error.
 const STATES_PER_ROUND: usize = 4096;
-/// Two million states in all, which reach the standard error for any fraction.
+/// Two million states in all, which reach that error for any fraction.
 const MOST_ROUNDS: usize = 64;
 /// The orbits keep their energy to this part of the excess, far below the sampling error.
 const ENERGY_ACCURACY: f64 = 1e-6;
@@ -76,7 +77,6 @@ fn on_energy_surface(neck: &Neck, energy: f64, position: &[f64], angle: f64) -> 
 }
 
 pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>; 2]) -> Result<f64> {
-    const REPLICATES: u64 = 8;
     let (energy, task) = (neck.energy + excess, Task::start("fraction"));
     let (grid, cells) = reachable_cells(neck, energy)?;
     let corners: Vec<[f64; 2]> =
@@ -124,16 +124,16 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
         }
         Ok((inside, total))
     };
-    let mut sums = [(0.0, 0.0); REPLICATES as usize];
+    let mut sums = [(0.0, 0.0); REPLICATES];
     for round in 0..MOST_ROUNDS {
-        for (sum, part) in sums.iter_mut().zip(par_map(0..REPLICATES, |seed| {
+        for (sum, part) in sums.iter_mut().zip(par_map(0..REPLICATES as u64, |seed| {
             weights(seed, round * STATES_PER_ROUND..(round + 1) * STATES_PER_ROUND)
         })?) {
             *sum = (sum.0 + part.0, sum.1 + part.1);
         }
-        let (mean, error) = mean_and_error(&sums.map(|(inside, total)| inside / total));
-        task.reached(STANDARD_ERROR / error);
-        if round > 0 && error < STANDARD_ERROR {
+        let Estimate { value: mean, error } = Estimate::of_replicates(&sums.map(|(inside, total)| inside / total));
+        task.reached(SAMPLING_ERROR / error);
+        if round > 0 && error < SAMPLING_ERROR {
             return Ok(mean);
         }
     }

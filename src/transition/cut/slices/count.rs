@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 use rand::{Rng, SeedableRng};
 
 use super::stack::Stack;
+use crate::numerics::estimate::Estimate;
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
 use crate::transition::locate::allowed_plane::AllowedPlane;
@@ -16,8 +17,6 @@ use crate::transition::locate::bracket::TransitClassifier;
 
 /// A strip is halved this often each way everywhere, and at most the second number of times at the boundary.
 const LEVELS: [i32; 2] = [6, 24];
-/// The error is this many standard errors, which chance exceeds in one cut of 400.
-const STANDARD_ERRORS: f64 = 3.0;
 
 /// A square of places, of side 2^−level, in one strip.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -116,5 +115,7 @@ pub fn area(
     let tried = || tried.iter().flatten();
     let variance: f64 = tried().filter(|cell| cell.1 == 1).map(|cell| 0.25 * cell.0 * cell.0).sum();
     let unseen = unseen.min(0.5 * tried().map(|cell| cell.0).fold(0.0, f64::max));
-    Ok((tried().map(|cell| 0.5 * cell.0 * cell.1 as f64).sum(), STANDARD_ERRORS * variance.sqrt() + unseen))
+    let area =
+        Estimate::with_variance(tried().map(|cell| 0.5 * cell.0 * cell.1 as f64).sum(), variance).widened(unseen);
+    Ok((area.value, area.error))
 }
