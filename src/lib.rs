@@ -67,6 +67,6 @@ pub use store::{Cell, Columns, load, read_table, save};
 pub use support::error::{Error, ErrorKind, Result};
 pub use support::monitor::Monitor;
 pub use transition::{
-    BoundaryMethod, BoundaryOptions, Cut, Descriptor, DescriptorOptions, LeastEnergy, LeastEnergyOptions, Overlap,
-    PoincareMap, PoincareOptions, StateOptions, Surface, SurfaceMethod, SurfaceOptions, TransitOptions,
+    BoundaryMethod, BoundaryOptions, Cut, CutMethod, Descriptor, DescriptorOptions, LeastEnergy, LeastEnergyOptions,
+    Overlap, PoincareMap, PoincareOptions, StateOptions, Surface, SurfaceMethod, SurfaceOptions, TransitOptions,
 };

@@ -118,6 +118,7 @@ properties! {
         fraction = cut.fraction()?, "`area` over `allowed_area`";
         allowed_area = cut.allowed_area()?, "the area of the pieces of the section that the energy allows and the cut touches; an error if one is unbounded";
         error = cut.error(), "an estimate of the area's relative error";
+        method = cut.method().map(|method| method.to_string()), "which method gave the area: `\"curve\"`, `\"slices\"`, `\"count\"`, `\"first_pass\"` or `\"rays\"`; `()` if none was needed";
         is_empty = cut.is_empty(), "whether no state transits";
         points = cut.points(), "states in order round the curve; samples of the boundary with n > 2";
         curves = cut.curves().to_vec(), "the states round each outer boundary and each hole";

@@ -12,7 +12,7 @@ pub use classify::descriptor::{Descriptor, DescriptorOptions};
 pub use classify::transits::TransitOptions;
 pub use cut::boundary::{BoundaryMethod, BoundaryOptions};
 pub use cut::overlap::Overlap;
-pub use cut::result::Cut;
+pub use cut::result::{Cut, CutMethod};
 pub use least_energy::cheapest::{LeastEnergy, LeastEnergyOptions};
 pub use poincare::{PoincareMap, PoincareOptions};
 pub use setup::state_on::StateOptions;

@@ -92,7 +92,7 @@ impl Piece<'_> {
 impl TransitProblem {
     /// There is none if the piece is unbounded.
     pub fn allowed_volume(&self, rays: &Rays, accuracy: f64) -> Result<Option<MeasuredRegion>> {
-        let (frame, measured) = (&rays.frame, |size, error| MeasuredRegion { size, error, curves: Vec::new() });
+        let (frame, measured) = (&rays.frame, |size, error| MeasuredRegion { size, error, ..Default::default() });
         let mut piece = Piece { problem: self, frame, own: Vec::new(), others: Vec::new() };
         let hidden = piece.look(rays)?;
         if piece.join(hidden)?.is_empty() {

@@ -153,7 +153,6 @@ impl Equilibrium {
         };
         let lowest = Some(lowest).filter(|_| bottom < excess);
         let (cut, allowed) = if is_plane { request.in_plane(lowest)? } else { request.in_volume(lowest)? };
-        let cut = if is_plane { request.recounted(cut)? } else { cut };
         // A point a rounding beyond the edge of the allowed region lies on it.
         let lift = |point: &Vec<f64>| problem.lift(point, excess).or_else(|| problem.chart.grazing(point));
         let states = |points: &Vec<Vec<f64>>| points.iter().filter_map(lift).collect::<Vec<_>>();
@@ -188,6 +187,7 @@ impl Equilibrium {
             curves: cut.curves.iter().map(states).collect(),
             edge: edges.next().unwrap_or_default(),
             further_edges: edges.collect(),
+            method: cut.method,
             axes: problem.chart.kept.clone(),
         })
     }

@@ -2,6 +2,7 @@
 
 use super::counting::{Ball, Count, FIRST_COUNT};
 use super::request::{CutRequest, MeasuredRegion, TOLERANCES};
+use super::result::CutMethod;
 use super::seeds::Seed;
 use super::volume;
 use crate::numerics::sampling::Halton;
@@ -36,6 +37,15 @@ fn most_rays(accuracy: f64, dim: usize) -> usize {
     (for_default as f64 * (1e-3 / accuracy).clamp(1.0, 16.0)) as usize
 }
 
+fn by_rays(request: &CutRequest, region: &Option<Rays>, _: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
+    Ok(MeasuredRegion { method: Some(CutMethod::Rays), ..request.volumes(request.seeds()?, region.as_ref())? })
+}
+
+fn by_count(request: &CutRequest, region: &Option<Rays>, so_far: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
+    let counted = || Ok(MeasuredRegion { method: Some(CutMethod::Count), ..request.counted(region.as_ref())? });
+    attempt("the volume by rays", so_far)?.map_or_else(counted, Ok)
+}
+
 impl CutRequest<'_> {
     /// The cut, and the allowed region round the point of `lowest`, unless that is unbounded.
     pub fn in_volume(&self, lowest: Option<SectionFrame>) -> Result<(MeasuredRegion, Option<MeasuredRegion>)> {
@@ -43,8 +53,7 @@ impl CutRequest<'_> {
             return Ok((MeasuredRegion::default(), None));
         }
         let region = lowest.map(|lowest| self.problem.allowed_region(lowest)).transpose()?.and_then(Result::ok);
-        let by_rays = self.seeds().and_then(|seeds| self.volumes(seeds, region.as_ref()));
-        let cut = attempt("the volume by rays", by_rays)?.map_or_else(|| self.counted(region.as_ref()), Ok)?;
+        let cut = self.by_methods(&[by_rays, by_count], &region)?;
         let whole = region.map(|region| self.problem.allowed_volume(&region, ERROR_SHARES[1] * self.accuracy));
         Ok((cut, whole.transpose()?.flatten()))
     }

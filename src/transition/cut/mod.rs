@@ -6,6 +6,7 @@ pub(super) mod by_bvp;
 pub(super) mod by_orbit;
 mod connections;
 mod counting;
+mod curves;
 pub(super) mod driven;
 mod in_plane;
 pub(super) mod in_volume;

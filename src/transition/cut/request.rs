@@ -1,5 +1,6 @@
 //! One call of `boundary`, and the accuracy that its orbits need.
 
+use super::result::CutMethod;
 use super::seeds::Seed;
 use crate::support::error::{Error, Result};
 use crate::transition::locate::bracket::SectionClassifier;
@@ -25,7 +26,12 @@ pub struct MeasuredRegion {
     pub size: f64,
     pub error: f64,
     pub curves: Vec<Vec<Vec<f64>>>,
+    /// What gave the size, if it is that of a cut.
+    pub method: Option<CutMethod>,
 }
+
+/// One way to measure a cut. It gets the answer or the failure of those before it, and passes on the better one.
+pub type Method<G> = fn(&CutRequest, &G, Result<MeasuredRegion>) -> Result<MeasuredRegion>;
 
 impl MeasuredRegion {
     pub fn add(&mut self, size: f64, error: f64, curve: Vec<Vec<f64>>) {
@@ -48,6 +54,13 @@ pub struct CutRequest<'a> {
 }
 
 impl CutRequest<'_> {
+    /// `ground` is what the methods share.
+    pub fn by_methods<G>(&self, methods: &[Method<G>], ground: &G) -> Result<MeasuredRegion> {
+        methods
+            .iter()
+            .fold(Err(Error::unsupported("no method has been tried")), |so_far, method| method(self, ground, so_far))
+    }
+
     /// A state in each smooth piece of the cut. It is an error where the cut is not sought as such.
     pub fn seeds(&self) -> Result<Vec<Seed>> {
         if !self.problem.is_direct() {

@@ -13,6 +13,29 @@ use crate::transition::BoundaryOptions;
 use crate::transition::locate::allowed_region::unbounded;
 use crate::transition::setup::chart::Chart;
 
+/// Which method gave the area of a [`Cut`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum CutMethod {
+    /// Smooth curves, by the [`BoundaryMethod`](crate::BoundaryMethod) that was asked for.
+    Curve,
+    /// Slices across a plane cut of any shape.
+    Slices,
+    /// The part of the first pass that has made the laps of a later one.
+    FirstPass,
+    /// Rays from the centre of a volume.
+    Rays,
+    /// Sampled states that transit.
+    Count,
+}
+
+impl std::fmt::Display for CutMethod {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(serde_json::json!(self).as_str().unwrap_or_default())
+    }
+}
+
 /// The boundary of the states on a section that transit.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Cut {
@@ -38,6 +61,8 @@ pub struct Cut {
     pub(super) further_edges: Vec<Vec<Vec<f64>>>,
     /// The states that are coordinates on the section.
     pub(crate) axes: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) method: Option<CutMethod>,
 }
 
 impl Cut {
@@ -50,6 +75,8 @@ impl Cut {
         excess: copy f64;
         /// The symplectic area inside the cut, or with n degrees of freedom the (2n − 2)-volume.
         area: copy f64;
+        /// Which method gave the area. There is none if no state could transit, or in a file of an earlier release.
+        method: copy Option<CutMethod>;
         /// An estimate of the area's relative error.
         error: copy f64;
         /// The states round each outer boundary and each hole. With more than two degrees of freedom they are samples.

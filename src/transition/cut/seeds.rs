@@ -30,6 +30,7 @@ const CHECK_MARGIN: f64 = 300.0;
 const CHECK_DISTANCES: [f64; 2] = [1e-3, 0.1];
 
 /// A state that transits, as the centre of a frame of about the cut's size.
+#[derive(Clone)]
 pub struct Seed {
     pub side: Side,
     pub frame: SectionFrame,

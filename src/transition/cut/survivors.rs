@@ -6,7 +6,7 @@
 use rand::{Rng, SeedableRng};
 
 use super::request::{CutRequest, MeasuredRegion};
-use super::result::Cut;
+use super::result::{Cut, CutMethod};
 use crate::geometry::polygon::{curve_edges, signed_area};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::vector::bounds;
@@ -63,7 +63,7 @@ impl CutRequest<'_> {
         log::debug!("the first pass gives an area of {size:.6e}, with a relative error of {error:.1e}");
         // If the two disagree, the count that follows the definition stands.
         let is_better = error < cut.error && (size - cut.size).abs() < error * size + cut.error * cut.size;
-        Ok(if is_better { MeasuredRegion { size, error, ..cut } } else { cut })
+        Ok(if is_better { MeasuredRegion { size, error, method: Some(CutMethod::FirstPass), ..cut } } else { cut })
     }
 }
 

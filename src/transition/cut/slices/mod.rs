@@ -17,6 +17,7 @@ use super::request::MeasuredRegion;
 use crate::geometry::polygon::signed_area;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
+use crate::transition::CutMethod;
 use crate::transition::classify::transits::Trial;
 use crate::transition::locate::allowed_plane::{AllowedPlane, Piece, Strip};
 use crate::transition::locate::bracket::{Locator, SectionClassifier, TransitClassifier};
@@ -263,7 +264,7 @@ impl Tracer<'_> {
                 break;
             }
         }
-        let (mut size, mut error) = self.total();
+        let ((mut size, mut error), mut method) = (self.total(), CutMethod::Slices);
         let mut curves: Vec<Vec<Vec<f64>>> = self.stacks.iter().flat_map(Stack::curves).collect();
         curves.sort_by(|a, b| signed_area(b).abs().total_cmp(&signed_area(a).abs()));
         let slices: usize = self.stacks.iter().map(|stack| stack.slices.len()).sum();
@@ -291,13 +292,13 @@ impl Tracer<'_> {
             }
             log::debug!("a count gives an area of {:.9e} ± {:.1e}", counted.0, counted.1);
             if !is_sure || counted.1 < error || (counted.0 - size).abs() > counted.1 + error {
-                (size, error) = counted;
+                ((size, error), method) = (counted, CutMethod::Count);
             }
         }
         for (correction, doubt) in self.stacks.iter().flat_map(Stack::beyond_reliable) {
             (size, error) = (size + correction, error + doubt);
         }
-        Ok(MeasuredRegion { size, error: if size > 0.0 { error / size } else { 0.0 }, curves })
+        Ok(MeasuredRegion { size, error: if size > 0.0 { error / size } else { 0.0 }, curves, method: Some(method) })
     }
 }
 
