@@ -5,6 +5,7 @@ pub(crate) mod balance;
 pub(crate) mod convex;
 #[cfg(feature = "script")]
 pub mod dense;
+pub(crate) mod estimate;
 pub(crate) mod homotopy;
 pub(crate) mod interval;
 pub(crate) mod matrix;

@@ -117,9 +117,9 @@ impl CutRequest<'_> {
             )
         };
         let region = piece.and_then(|piece| plane.frame(piece)).unwrap_or_else(open);
-        let methods: &[Method<Ground>] = match self.options.method {
-            BoundaryMethod::Bvp | BoundaryMethod::Hybrid => &[by_curve, by_finer_curve],
-            _ => &[by_curve, by_slices, by_first_pass],
+        let methods: &[_] = match self.options.method {
+            BoundaryMethod::Bvp | BoundaryMethod::Hybrid => &[by_curve as Method<Ground<'a>>, by_finer_curve],
+            _ => &[by_curve as Method<Ground<'a>>, by_slices, by_first_pass],
         };
         self.by_methods(
             methods,
