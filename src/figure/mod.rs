@@ -1,53 +1,27 @@
 //! Results → pictures.
 
-mod angles;
-mod axis;
-mod branch;
-mod camera;
-mod canvas;
-mod clip;
-mod color;
-mod contours;
-mod cut;
-mod depth;
-mod drawing;
-mod driven;
-mod evcxr;
-mod finish;
-mod flat;
-mod font;
-mod frame;
-#[cfg(feature = "html")]
-mod html;
-mod landscape;
-mod layer;
-mod legend;
-mod levels;
-mod markup;
-mod notes;
-mod numbers;
+mod backend;
+mod layout;
 mod options;
-mod page;
-mod panel;
-mod pdf;
-mod png;
-mod raster;
 mod results;
-mod solid;
-mod svg;
+mod scene;
 
 use crate::item::Item;
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::counted;
-use drawing::Drawing;
-pub(crate) use evcxr::show_text;
-use layer::{Layer, Mark, Pens};
+pub(crate) use backend::evcxr::show_text;
+#[cfg(feature = "html")]
+use backend::html;
+use backend::{pdf, png, svg};
 #[cfg(feature = "script")]
-pub(crate) use markup::is_command;
+pub(crate) use layout::markup::is_command;
+use layout::page;
+use layout::page::Page;
 pub use options::{Contours, Legend, PlotOptions, Style};
-use page::Page;
-use panel::Panel;
+use scene::drawing::Drawing;
+use scene::layer::{Layer, Mark, Pens};
+use scene::panel::Panel;
 
 /// One or more panels of layers. A figure does not change: adding to it gives a new one.
 #[derive(Clone)]

@@ -15,7 +15,11 @@ pub struct Estimate {
 /// The same quantile of Student's distribution, by Fisher's expansion. It has two digits from five degrees of freedom on.
 fn student(freedom: f64) -> f64 {
     let z2 = QUANTILE * QUANTILE;
-    let terms = [(z2 + 1.0) / 4.0, ((5.0 * z2 + 16.0) * z2 + 3.0) / 96.0, (((3.0 * z2 + 19.0) * z2 + 17.0) * z2 - 15.0) / 384.0];
+    let terms = [
+        (z2 + 1.0) / 4.0,
+        ((5.0 * z2 + 16.0) * z2 + 3.0) / 96.0,
+        (((3.0 * z2 + 19.0) * z2 + 17.0) * z2 - 15.0) / 384.0,
+    ];
     QUANTILE * (1.0 + terms.iter().rev().fold(0.0, |sum, term| (sum + term) / freedom))
 }
 

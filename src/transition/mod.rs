@@ -11,7 +11,7 @@ mod surface;
 pub use classify::descriptor::{Descriptor, DescriptorOptions};
 pub use classify::transits::TransitOptions;
 pub use cut::boundary::{BoundaryMethod, BoundaryOptions};
-pub use cut::overlap::Overlap;
+pub use cut::overlap::region::Overlap;
 pub use cut::result::{Cut, CutMethod};
 pub use least_energy::cheapest::{LeastEnergy, LeastEnergyOptions};
 pub use poincare::{PoincareMap, PoincareOptions};

@@ -22,7 +22,7 @@ mod disk;
 mod formula;
 #[path = "../../../src/script/dialect/habits.rs"]
 mod habits;
-#[path = "../../../src/figure/markup.rs"]
+#[path = "../../../src/figure/layout/markup.rs"]
 mod markup;
 #[path = "../../../src/api/number_format.rs"]
 mod number_format;

@@ -1,9 +1,9 @@
 //! A cut in two degrees of freedom: smooth curves by the chosen method where it has only those, and otherwise slices.
 
-use super::curves::{WORST_ACCURACY, hidden_by_rounding};
-use super::request::{CutRequest, DEFAULT_TOLS, MeasuredRegion, Method, TOLERANCES};
-use super::seeds::Seed;
+use super::request::{CutRequest, DEFAULT_TOLS, MeasuredRegion, TOLERANCES};
 use super::slices;
+use super::smooth::curves::{WORST_ACCURACY, hidden_by_rounding};
+use super::smooth::seeds::Seed;
 use crate::support::error::{ErrorKind, Result, attempt};
 use crate::support::monitor::Task;
 use crate::transition::BoundaryMethod;
@@ -117,13 +117,12 @@ impl CutRequest<'_> {
             )
         };
         let region = piece.and_then(|piece| plane.frame(piece)).unwrap_or_else(open);
-        let methods: &[_] = match self.options.method {
-            BoundaryMethod::Bvp | BoundaryMethod::Hybrid => &[by_curve as Method<Ground<'a>>, by_finer_curve],
-            _ => &[by_curve as Method<Ground<'a>>, by_slices, by_first_pass],
-        };
-        self.by_methods(
-            methods,
-            &Ground { plane, region, lowest: lowest.map(|frame| frame.centre.clone()), seeds, task },
-        )
+        let ground = Ground { plane, region, lowest: lowest.map(|frame| frame.centre.clone()), seeds, task };
+        match self.options.method {
+            BoundaryMethod::Bvp | BoundaryMethod::Hybrid => {
+                self.by_methods::<Ground>(&[by_curve, by_finer_curve], &ground)
+            }
+            _ => self.by_methods::<Ground>(&[by_curve, by_slices, by_first_pass], &ground),
+        }
     }
 }

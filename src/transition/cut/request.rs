@@ -1,7 +1,7 @@
 //! One call of `boundary`, and the accuracy that its orbits need.
 
 use super::result::CutMethod;
-use super::seeds::Seed;
+use super::smooth::seeds::Seed;
 use crate::support::error::{Error, Result};
 use crate::transition::locate::bracket::SectionClassifier;
 use crate::transition::locate::rays::{Rays, SectionFrame};

@@ -9,7 +9,7 @@ use crate::numerics::matrix::times;
 use crate::numerics::vector::{distance, lerp, scaled};
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
-use crate::transition::cut::by_bvp::StableOrbits;
+use crate::transition::cut::smooth::by_bvp::StableOrbits;
 use crate::transition::setup::neck::Neck;
 
 /// States along the fastest trajectory from which its arclength is summed.

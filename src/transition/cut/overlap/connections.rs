@@ -1,0 +1,174 @@
+//! Where the boundaries of two cuts cross, and the orbits through those states.
+//!
+//! The polygons give each crossing roughly. Each boundary is then located on two short lines beside it, and the secants
+//! through those points meet nearer to the crossing. The lines close in until it no longer moves.
+
+use crate::flow::{FINE_TOL, Trajectory};
+use crate::geometry::polygon::{edges, meeting};
+use crate::invariant::{OrbitOptions, PeriodicLayout};
+use crate::numerics::spectrum::Complex64;
+use crate::numerics::vector::{bounds, distance, dot, lerp, sub};
+use crate::support::error::{Result, attempt};
+use crate::transition::cut::result::Cut;
+use crate::transition::locate::bracket::{Locator, Probe, SectionClassifier};
+use crate::transition::setup::problem::TransitProblem;
+
+/// The crossings that are polished, of those on the longest edges. Filaments without end have as many crossings.
+const MOST_CROSSINGS: usize = 200;
+/// The accuracy of each point of a boundary, in the size of the cuts. Rounding leaves about a tenth of it.
+const POINT_ACCURACY: f64 = 1e-12;
+/// A crossing is polished once it moves by less than this, with its lines so near that a secant errs by less too.
+const SETTLED: (f64, f64) = (1e-10, 2e-6);
+/// In each round the lines come this part as near, if the crossing has moved by less than that.
+const CLOSING: f64 = 0.05;
+/// Rounds after which a crossing is taken to be none, as where two curves only touch.
+const MOST_ROUNDS: usize = 12;
+/// Polished crossings within this distance are one.
+const SAME_CROSSING: f64 = 1e-8;
+/// A periodic orbit is compared as a polygon of this many edges, which strays by about 1e-6 of its size.
+const ORBIT_EDGES: usize = 2000;
+
+/// A cut with its problem, and its curves in canonical coordinates.
+pub struct Boundary<'a> {
+    cut: &'a Cut,
+    problem: &'a TransitProblem,
+    pub curves: Vec<Vec<Vec<f64>>>,
+}
+
+/// A crossing on its way to being polished, in scaled coordinates.
+struct Candidate {
+    place: Complex64,
+    /// The unit tangent of each boundary, which has its cut on the left.
+    tangents: [Complex64; 2],
+    /// The distance from there to the lines.
+    reach: f64,
+}
+
+/// The periodic orbit in a neck, in its own scales.
+pub struct Target {
+    scales: Vec<f64>,
+    points: Vec<Vec<f64>>,
+}
+
+impl<'a> Boundary<'a> {
+    pub fn of(cut: &'a Cut, problem: &'a TransitProblem) -> Self {
+        Self { cut, problem, curves: problem.chart.curves(cut.curves()) }
+    }
+
+    /// The boundary's points on two lines beside each candidate, unless it is no manifold there.
+    fn beside(&self, side: usize, open: &[Candidate], sizes: [f64; 2]) -> Result<Vec<Option<(Complex64, Complex64)>>> {
+        let line = |candidate: &Candidate, way: f64| {
+            let tangent = candidate.tangents[side];
+            (candidate.place + way * candidate.reach * tangent, -Complex64::i() * tangent, candidate.reach)
+        };
+        let lines: Vec<_> = open.iter().flat_map(|candidate| [-1.0, 1.0].map(|way| line(candidate, way))).collect();
+        let unscaled = |point: Complex64, excess: f64| vec![point.re * sizes[0], point.im * sizes[1], excess];
+        let probe = |&(origin, outward, reach): &(Complex64, Complex64, f64)| Probe {
+            origin: unscaled(origin, self.cut.excess),
+            direction: unscaled(outward, 0.0),
+            guess: 0.0,
+            spread: CLOSING * reach,
+            limits: [-2.0 * reach, 2.0 * reach],
+            size: 1.0,
+        };
+        let locator = SectionClassifier { problem: self.problem, tol: FINE_TOL, shooting: true };
+        let found = locator.locate(&lines.iter().map(probe).collect::<Vec<_>>(), POINT_ACCURACY)?;
+        let point = |k: usize| found[k].failure.is_none().then(|| lines[k].0 + found[k].place * lines[k].1);
+        Ok((0..open.len()).map(|k| point(2 * k).zip(point(2 * k + 1))).collect())
+    }
+
+    /// Where the neck's periodic orbit cannot be found, the saddle stands for it.
+    pub fn periodic_orbit(&self) -> Result<Target> {
+        let found =
+            attempt("the periodic orbit", self.cut.saddle.periodic_orbit(self.cut.excess, &OrbitOptions::default()))?;
+        let Some(orbit) = found else {
+            let points = vec![self.cut.saddle.state().to_vec(); 2];
+            return Ok(Target { scales: self.problem.neck.form.scales(self.cut.excess), points });
+        };
+        let points = (0..=ORBIT_EDGES).map(|k| orbit.spline.at(k as f64 / ORBIT_EDGES as f64)).collect();
+        Ok(Target { scales: PeriodicLayout::state_scales(orbit.model(), &orbit.spline), points })
+    }
+}
+
+/// The states at which two boundaries cross, in the order of their position.
+pub fn crossings(sides: &[Boundary; 2]) -> Result<Vec<Vec<f64>>> {
+    let ranges = sides.each_ref().map(|side| bounds(side.curves.iter().flatten().map(Vec::as_slice), 2));
+    let sizes =
+        [0, 1].map(|axis| ranges.iter().map(|range| range[axis][1] - range[axis][0]).fold(f64::INFINITY, f64::min));
+    let [first, second] = sides.each_ref().map(|side| -> Vec<(Complex64, Complex64)> {
+        let scaled = |curve: &Vec<Vec<f64>>| -> Vec<Complex64> {
+            curve.iter().map(|point| Complex64::new(point[0] / sizes[0], point[1] / sizes[1])).collect()
+        };
+        side.curves.iter().flat_map(|curve| edges(&scaled(curve)).collect::<Vec<_>>()).collect()
+    });
+    let candidate = |pair: [(Complex64, Complex64); 2], part: f64, reach: f64| Candidate {
+        place: pair[0].0 + part * (pair[0].1 - pair[0].0),
+        tangents: pair.map(|(from, to)| (to - from) / (to - from).norm()),
+        reach,
+    };
+    let mut open: Vec<Candidate> = Vec::new();
+    for (&one, &other) in first.iter().flat_map(|one| second.iter().map(move |other| (one, other))) {
+        let parts = meeting(one, other);
+        if parts.iter().all(|part| (0.0..1.0).contains(part)) {
+            let reach = 0.5 * (one.1 - one.0).norm().max((other.1 - other.0).norm());
+            open.push(candidate([one, other], parts[0], reach));
+        }
+    }
+    open.sort_by(|a, b| b.reach.total_cmp(&a.reach));
+    open.truncate(MOST_CROSSINGS);
+    let mut polished: Vec<Complex64> = Vec::new();
+    for _ in 0..MOST_ROUNDS {
+        let secants = sides[0].beside(0, &open, sizes)?.into_iter().zip(sides[1].beside(1, &open, sizes)?);
+        for (old, (one, other)) in std::mem::take(&mut open).into_iter().zip(secants) {
+            // A line may have passed the tip of a thin piece, or the end of an arc.
+            let Some((one, other)) = one.zip(other) else {
+                open.extend((old.reach > SETTLED.1).then_some(Candidate { reach: 0.25 * old.reach, ..old }));
+                continue;
+            };
+            let mut new = candidate([one, other], meeting(one, other)[0], old.reach);
+            let moved = (new.place - old.place).norm();
+            if moved < SETTLED.0 && old.reach <= SETTLED.1 {
+                polished.extend(
+                    polished.iter().all(|known| (known - new.place).norm() > SAME_CROSSING).then_some(new.place),
+                );
+            } else if moved < old.reach / CLOSING {
+                new.reach = (CLOSING * old.reach).max(moved).min(old.reach).max(CLOSING * SETTLED.1);
+                open.push(new);
+            }
+        }
+    }
+    polished.sort_by(|a, b| a.re.total_cmp(&b.re));
+    let lift =
+        |place: Complex64| sides[0].problem.lift(&[place.re * sizes[0], place.im * sizes[1]], sides[0].cut.excess);
+    Ok(polished.into_iter().filter_map(lift).collect())
+}
+
+impl Target {
+    fn distance(&self, state: &[f64]) -> f64 {
+        let scaled =
+            |point: &[f64]| -> Vec<f64> { sub(point, state).iter().zip(&self.scales).map(|(x, s)| x / s).collect() };
+        let gap = |k: &usize| crate::numerics::vector::scaled_distance(&self.points[*k], state, &self.scales);
+        let nearest = (0..self.points.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0);
+        let to_edge = |pair: &[Vec<f64>]| {
+            let (a, b) = (scaled(&pair[0]), scaled(&pair[1]));
+            let part = (dot(&a, &sub(&a, &b)) / distance(&a, &b).powi(2)).clamp(0.0, 1.0);
+            crate::numerics::vector::norm(&lerp(&a, &b, if part.is_nan() { 0.0 } else { part }))
+        };
+        let around = &self.points[nearest.saturating_sub(1)..(nearest + 2).min(self.points.len())];
+        around.windows(2).map(to_edge).fold(f64::INFINITY, f64::min)
+    }
+}
+
+/// The orbit through a crossing, from where it is nearest to the periodic orbit that it leaves, to where it is nearest
+/// to the one that it tends to. `ends` are the unstable cut and the stable one.
+pub fn connection(state: &[f64], ends: [&Boundary; 2], targets: &[Target; 2]) -> Result<Trajectory> {
+    let half = |k: usize| -> Result<Vec<(f64, Vec<f64>)>> {
+        let orbit = ends[k].problem.orbit(state, ends[k].cut.excess)?;
+        let gaps: Vec<f64> =
+            orbit.points().iter().map(|point| targets[k].distance(&ends[k].problem.neck.wrapped(point))).collect();
+        let nearest = (0..gaps.len()).min_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(0);
+        Ok(orbit.times().iter().copied().zip(orbit.points().iter().cloned()).take(nearest + 1).collect())
+    };
+    let samples = half(0)?.into_iter().skip(1).rev().chain(half(1)?).collect();
+    Ok(Trajectory::from_samples(ends[1].cut.model(), FINE_TOL, samples))
+}

@@ -1,0 +1,114 @@
+//! The volume of the piece of a section that the energy allows.
+//!
+//! Rays from its centre measure it, unless some of it lies out of their sight, as the ends of a bent valley do. It is then
+//! counted. What is out of sight may also be another piece, so a point counts only if straight paths join it to the rest.
+
+use super::counting::Ball;
+use super::radii;
+use crate::numerics::sampling::Halton;
+use crate::numerics::vector::{distance, lerp, scaled};
+use crate::support::error::Result;
+use crate::support::monitor::{checkpoint, par_map};
+use crate::transition::cut::request::MeasuredRegion;
+use crate::transition::locate::rays::{Rays, SectionFrame};
+use crate::transition::setup::problem::TransitProblem;
+
+/// Rays to the edge need no orbits, so they may be many, most of all in four dimensions.
+const MOST_RAYS: [usize; 2] = [1 << 18, 1 << 15];
+/// The most points of a count, which take a few seconds.
+const MOST_COUNTED: usize = 1 << 21;
+/// The rays that look beyond the edge. They see a hidden part of about a thousandth of the region.
+const LOOKING_RAYS: usize = 512;
+/// They look from this part of the nearest edge to this many times the furthest, at radii that grow by this factor.
+const LOOK: [f64; 3] = [0.5, 4.0, 1.08];
+/// A point is joined to one of this many nearest ones, if the energy allows this many points on the way.
+const NEIGHBOURS: usize = 4;
+const PATH_POINTS: usize = 16;
+/// The most points that are joined at once, since each is compared with all.
+const MOST_JOINED: usize = 1024;
+
+/// Allowed points that are known to lie in the piece, and in others. They are in the coordinates of the frame.
+struct Piece<'a> {
+    problem: &'a TransitProblem,
+    frame: &'a SectionFrame,
+    own: Vec<Vec<f64>>,
+    others: Vec<Vec<f64>>,
+}
+
+fn nearest(points: &[Vec<f64>], to: &[f64]) -> f64 {
+    points.iter().map(|point| distance(point, to)).fold(f64::INFINITY, f64::min)
+}
+
+impl Piece<'_> {
+    fn allows(&self, local: &[f64]) -> bool {
+        self.problem.chart.least_energy(&self.frame.place(local)) < self.problem.neck.energy + self.frame.excess
+    }
+
+    /// Notes the last point that each of some rays sees, and gives the allowed points that lie beyond a forbidden one.
+    fn look(&mut self, rays: &Rays) -> Result<Vec<Vec<f64>>> {
+        let radii = || rays.found.iter().map(|found| found.place);
+        let (first, last) = (LOOK[0] * radii().fold(1.0, f64::min), LOOK[1] * radii().fold(1.0, f64::max));
+        let sphere = Halton::new(self.frame.dim(), 4);
+        let seen = par_map(0..LOOKING_RAYS, |k| {
+            let radii = std::iter::successors(Some(first), |radius| Some(radius * LOOK[2]));
+            let direction = sphere.direction(k);
+            let mut points = radii.take_while(|&radius| radius < last).map(|radius| scaled(&direction, radius));
+            let visible = points.by_ref().take_while(|point| self.allows(point)).last();
+            Ok((visible, points.filter(|point| self.allows(point)).collect::<Vec<_>>()))
+        })?;
+        let (visible, hidden): (Vec<_>, Vec<_>) = seen.into_iter().unzip();
+        self.own.extend(visible.into_iter().flatten());
+        Ok(hidden.concat())
+    }
+
+    /// Sorts allowed points into the piece's own and the others, and gives the first.
+    fn join(&mut self, points: Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>> {
+        let stride = points.len().div_ceil(MOST_JOINED).max(1);
+        // Those that were left over get another try, since new points may bridge the way to them.
+        let mut open = Vec::from_iter(points.into_iter().step_by(stride).chain(self.others.drain(..)));
+        let (known, mut tried) = (self.own.len(), 0);
+        while tried < self.own.len() {
+            checkpoint()?;
+            let is_joined = |point: &Vec<f64>| {
+                let mut near: Vec<_> = self.own[tried..].iter().map(|own| (distance(own, point), own)).collect();
+                let count = NEIGHBOURS.min(near.len());
+                near.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
+                let on_way = |own, k: usize| lerp(own, point, (k as f64 + 0.5) / PATH_POINTS as f64);
+                near[..count].iter().any(|(_, own)| (0..PATH_POINTS).all(|k| self.allows(&on_way(own, k))))
+            };
+            let (joined, rest): (Vec<_>, _) = open.into_iter().partition(is_joined);
+            (open, tried) = (rest, self.own.len());
+            self.own.extend(joined);
+        }
+        self.others.extend(open);
+        Ok(self.own[known..].to_vec())
+    }
+
+    fn allowed(&self, points: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        points.into_iter().filter(|point| self.allows(point)).collect()
+    }
+}
+
+impl TransitProblem {
+    /// There is none if the piece is unbounded.
+    pub fn allowed_volume(&self, rays: &Rays, accuracy: f64) -> Result<Option<MeasuredRegion>> {
+        let (frame, measured) = (&rays.frame, |size, error| MeasuredRegion { size, error, ..Default::default() });
+        let mut piece = Piece { problem: self, frame, own: Vec::new(), others: Vec::new() };
+        let hidden = piece.look(rays)?;
+        if piece.join(hidden)?.is_empty() {
+            let most = MOST_RAYS[usize::from(frame.dim() > 4)];
+            let volume = radii::by_rays(rays, &self.edge_locator(), accuracy, most)?;
+            return Ok(volume.size.is_finite().then(|| measured(volume.size, volume.error)));
+        }
+        log::info!("boundary: counting the allowed region, which is not star-shaped");
+        let Some(ball) = Ball::round(&piece.own, None) else { return Ok(None) };
+        let Some(ball) = ball.enclosing(piece.own.clone(), |points| piece.join(piece.allowed(points)))? else {
+            return Ok(None);
+        };
+        let is_own =
+            |point: &Vec<f64>| piece.others.is_empty() || nearest(&piece.own, point) < nearest(&piece.others, point);
+        let sieve = |points| Ok(piece.allowed(points).into_iter().filter(is_own).collect());
+        let count = ball.count_to(accuracy, MOST_COUNTED, false, &sieve)?;
+        Ok((count.value > 0.0).then(|| measured(count.value * frame.determinant(), count.relative_error())))
+    }
+}
