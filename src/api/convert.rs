@@ -1,5 +1,7 @@
 //! Values ↔ the library's types.
 
+use std::borrow::Cow;
+
 use super::format::summary;
 use super::value::{Map, Shared, Value};
 use crate::branch::Solution;
@@ -315,4 +317,29 @@ impl<T: ToValue> ToValue for Option<T> {
 
 pub fn map<K: AsRef<str>, V: ToValue>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
     Value::Map(entries.into_iter().map(|(key, value)| (key.as_ref().into(), value.to_value())).collect())
+}
+
+/// A function of two numbers, item by item. A single number goes with each item.
+pub fn itemwise(a: &Value, b: &Value, apply: impl Fn(f64, f64) -> f64) -> Result<Vec<f64>> {
+    fn items(value: &Value) -> Result<Option<Cow<'_, [f64]>>> {
+        match value.floats() {
+            Some(numbers) => Ok(Some(numbers.into())),
+            None => value.is_array().then(|| Vec::from_value(value, "operand").map(Cow::Owned)).transpose(),
+        }
+    }
+    let number = |value| f64::from_value(value, "operand");
+    Ok(match (items(a)?, items(b)?) {
+        (Some(a), Some(b)) if a.len() != b.len() => {
+            return Err(Error::input(format!(
+                "the vectors have {} and {} items, and must be equally long",
+                a.len(),
+                b.len()
+            ))
+            .with_hint("`concat` joins them"));
+        }
+        (Some(a), Some(b)) => a.iter().zip(b.iter()).map(|(&a, &b)| apply(a, b)).collect(),
+        (Some(a), None) => number(b).map(|b| a.iter().map(|&a| apply(a, b)).collect())?,
+        (None, Some(b)) => number(a).map(|a| b.iter().map(|&b| apply(a, b)).collect())?,
+        (None, None) => vec![apply(number(a)?, number(b)?)],
+    })
 }

@@ -6,32 +6,12 @@ use std::rc::Rc;
 
 use super::call::Call;
 use super::convert::{FromValue, mismatch};
+use super::term::{Symbols, Term, Trace};
 use super::value::{Foreign, Value};
 use crate::formula::{Function, Graph, Id, NamedCall};
 use crate::support::error::{Error, Result};
 use crate::support::text::exact;
 use crate::support::{check, limits};
-
-/// What a closure may use.
-#[derive(Clone)]
-pub struct Symbols {
-    pub names: Vec<String>,
-    pub tables: Vec<String>,
-}
-
-/// The expression of one closure. Calls of functions and tables are kept by name, for the parser to read.
-struct Trace {
-    graph: Graph,
-    symbols: Symbols,
-    calls: Vec<NamedCall>,
-    places: HashMap<NamedCall, usize>,
-}
-
-#[derive(Clone)]
-pub struct Term {
-    trace: Rc<RefCell<Trace>>,
-    id: Id,
-}
 
 pub type Operator = fn(&mut Graph, Id, Id) -> Id;
 

@@ -7,11 +7,9 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::convert::FromValue;
-use super::symbols::Term;
+use super::term::Term;
 use crate::figure::Figure;
 use crate::item::Item;
-use crate::support::error::{Error, Result};
 
 pub type Map = BTreeMap<String, Value>;
 /// A result that is not copied.
@@ -105,28 +103,3 @@ macro_rules! variants {
 }
 
 variants!(bool: Truth, i64: Whole, f64: Number, &str: Text, String: Text, Shared: Result, Figure: Figure, Term: Symbol);
-
-/// A function of two numbers, item by item. A single number goes with each item.
-pub fn itemwise(a: &Value, b: &Value, apply: impl Fn(f64, f64) -> f64) -> Result<Vec<f64>> {
-    fn items(value: &Value) -> Result<Option<Cow<'_, [f64]>>> {
-        match value.floats() {
-            Some(numbers) => Ok(Some(numbers.into())),
-            None => value.is_array().then(|| Vec::from_value(value, "operand").map(Cow::Owned)).transpose(),
-        }
-    }
-    let number = |value| f64::from_value(value, "operand");
-    Ok(match (items(a)?, items(b)?) {
-        (Some(a), Some(b)) if a.len() != b.len() => {
-            return Err(Error::input(format!(
-                "the vectors have {} and {} items, and must be equally long",
-                a.len(),
-                b.len()
-            ))
-            .with_hint("`concat` joins them"));
-        }
-        (Some(a), Some(b)) => a.iter().zip(b.iter()).map(|(&a, &b)| apply(a, b)).collect(),
-        (Some(a), None) => number(b).map(|b| a.iter().map(|&a| apply(a, b)).collect())?,
-        (None, Some(b)) => number(a).map(|a| b.iter().map(|&b| apply(a, b)).collect())?,
-        (None, None) => vec![apply(number(a)?, number(b)?)],
-    })
-}

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::settle::{Question, Verdict};
+use super::settle::Question;
+use super::verdict::Verdict;
 use super::{Fate, FateOptions};
 use crate::branch::Solution;
 use crate::flow::Section;

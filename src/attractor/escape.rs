@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::setting::Setting;
-use super::watch::Event;
+use super::verdict::Event;
 use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step};
 use crate::formula::Switch;
 use crate::local::Equilibrium;

@@ -1,6 +1,7 @@
 //! `fate`: where single orbits end up.
 
-use super::settle::{Question, Settled, Verdict};
+use super::settle::{Question, Settled};
+use super::verdict::Verdict;
 use crate::flow::Section;
 use crate::model::Model;
 use crate::numerics::vector::bounds;

@@ -6,8 +6,7 @@
 use super::known::Known;
 use super::returns::Return;
 use super::setting::Setting;
-use super::settle::Verdict;
-use super::watch::Event;
+use super::verdict::{Event, Verdict};
 use crate::branch::Solution;
 use crate::flow::FlowOptions;
 use crate::invariant::OrbitOptions;

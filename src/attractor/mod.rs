@@ -15,6 +15,7 @@ mod setting;
 mod settle;
 mod threshold;
 mod trap;
+mod verdict;
 mod watch;
 mod well;
 

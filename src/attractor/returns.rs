@@ -1,7 +1,7 @@
 //! Which of some orbits nearly repeat, and after what time. It is told in lanes, so that Newton's method is spent only on those.
 
 use super::setting::Setting;
-use super::watch::Event;
+use super::verdict::Event;
 use crate::flow::{Crossing, EventHandler, Integrator, Linear, Plane, Planes, Shot, Step, Strobe};
 use crate::model::Model;
 use crate::model::angles::whole_turns;

@@ -8,7 +8,8 @@ use super::escape::Escape;
 use super::guess;
 use super::known::{Known, Memory};
 use super::returns::returning;
-use super::watch::{Event, Watch};
+use super::verdict::{Event, Verdict};
+use super::watch::Watch;
 use crate::branch::Solution;
 use crate::bvp::Coupling;
 use crate::flow::{Integrator, Outcome, Shot, USUAL_TOL};
@@ -39,16 +40,6 @@ const SURVEYED: usize = 256;
 const SCOUT_TOL: f64 = 1e-8;
 /// An orbit has stopped running down when a stage lowers its energy by less than this many roundings.
 const RUN_DOWN: f64 = 1e6;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Verdict {
-    Caught(u32),
-    Escapes,
-    /// It was still moving when its time was up.
-    Open,
-    /// It could not be followed further, and had not escaped.
-    Lost,
-}
 
 /// How and when an orbit ended.
 #[derive(Clone, Copy)]

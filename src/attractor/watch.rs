@@ -2,14 +2,11 @@
 
 use super::escape::Escape;
 use super::known::Known;
-use super::settle::Verdict;
+use super::verdict::{Event, Verdict};
 use crate::flow::{Crossing, EventHandler, Shot, Step, Strobe};
 
 /// An orbit that moves by less than this part of the model's size stands still.
 const STILL: f64 = 1e-9;
-
-/// A time and a state.
-pub type Event = (f64, Vec<f64>);
 
 pub struct Watch<'a> {
     known: &'a Known<'a>,

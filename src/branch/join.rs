@@ -2,7 +2,8 @@
 
 use super::launch::{Launch, regular_start};
 use super::run::ContinuationRun;
-use super::walk::{Entry, HalfBranch};
+use super::special::Entry;
+use super::walk::HalfBranch;
 use super::{Branch, EndReason, Span, SpecialKind, no_branch};
 use crate::bvp::{Point, Scales};
 use crate::numerics::vector::distance;

@@ -12,11 +12,9 @@
 //!
 //! No equation fixes the length of a null vector, or its angle in a plane of them. Gauges keep those as they were.
 
-use super::family::Family;
 use super::parameter::Parameter;
-use super::special::OnLocus;
 use super::{Solution, SpecialKind, SpecialPoint};
-use crate::bvp::{Gauge, Point, ProblemBuilder, Scales, Spline};
+use crate::bvp::{Gauge, ProblemBuilder, Scales, Spline};
 use crate::formula::Id;
 use crate::local::HopfForms;
 use crate::model::Model;
@@ -34,23 +32,23 @@ const GUESS_TURN: f64 = 5.0;
 /// Where the parts of an extended solution stand. The states are those of the solution and then of each null vector.
 /// The scalars are the solution's, then each null vector's changes of the `varied` ones, and last κ.
 #[derive(Clone)]
-struct Layout {
-    dim: usize,
-    scalars: usize,
+pub struct Layout {
+    pub dim: usize,
+    pub scalars: usize,
     /// How many null vectors there are.
-    vectors: usize,
-    varied: Vec<usize>,
+    pub vectors: usize,
+    pub varied: Vec<usize>,
 }
 
 /// The extended system of one kind of special point.
 pub struct Locus<'a> {
     pub kind: SpecialKind,
     pub first: Parameter<'a>,
-    layout: Layout,
+    pub layout: Layout,
     /// The unknown scalars of the solution itself.
     free: Vec<usize>,
     is_periodic: bool,
-    hopf: Option<HopfForms>,
+    pub hopf: Option<HopfForms>,
 }
 
 impl Layout {
@@ -265,7 +263,7 @@ impl<'a> Locus<'a> {
         Some((self.layout.kappa()?, range))
     }
 
-    fn frequency(&self, extended: &Spline) -> Option<f64> {
+    pub fn frequency(&self, extended: &Spline) -> Option<f64> {
         self.layout
             .kappa()
             .filter(|_| self.kind == SpecialKind::Hopf)
@@ -288,41 +286,5 @@ impl<'a> Locus<'a> {
                 false => next,
             });
         }
-    }
-
-    /// What changes sign at a cusp or a Bautin point. At a cusp the curve reverses in the plane of the parameters.
-    pub fn test(&self, family: &Family, scales: &Scales, point: &Point, reference: &Point) -> f64 {
-        let heading =
-            |point: &Point| [self.first.scalar, family.scalar].map(|s| point.tangent.scalars[s] / scales.scalars[s]);
-        match (&self.hopf, self.frequency(&point.spline)) {
-            (Some(forms), Some(omega)) => {
-                let (params, state) = point.spline.scalars[..self.layout.scalars].split_at(family.model.params().len());
-                forms.lyapunov(state, params, omega).unwrap_or(f64::NAN)
-            }
-            _ if self.kind == SpecialKind::Fold => {
-                crate::numerics::vector::dot(&heading(point), &crate::numerics::vector::unit(&heading(reference)))
-            }
-            _ => f64::NAN,
-        }
-    }
-
-    fn place(&self, point: &Point, other: (&str, f64)) -> Option<OnLocus> {
-        Some(OnLocus {
-            other: (other.0.into(), other.1),
-            extended: point.spline.clone(),
-            frequency: self.frequency(&point.spline),
-        })
-    }
-
-    /// A point of the locus, whose value is that of the first parameter.
-    pub fn member(&self, family: &Family, point: &Point, solution: Solution) -> SpecialPoint {
-        let value = point.spline.scalars[self.first.scalar];
-        let member = SpecialPoint::new(self.kind, self.first.name, value, solution, Spline::algebraic(Vec::new()));
-        SpecialPoint { on_locus: self.place(point, (family.name, family.value(&point.spline))), ..member }
-    }
-
-    /// Gives a special point of the locus its first parameter.
-    pub fn mark(&self, special: &mut SpecialPoint, point: &Point) {
-        special.on_locus = self.place(point, (self.first.name, point.spline.scalars[self.first.scalar]));
     }
 }

@@ -3,7 +3,7 @@
 
 use super::family::Family;
 use super::scan::Found;
-use super::walk::Entry;
+use super::special::Entry;
 use super::{SpecialKind, SpecialPoint};
 use crate::bvp::{Point, Scales, Solver, Spline};
 use crate::invariant::{PeriodicLayout, lap_gap};

@@ -8,6 +8,7 @@ mod join;
 mod launch;
 mod locus;
 mod loops;
+mod on_locus;
 mod parameter;
 mod probe;
 mod run;

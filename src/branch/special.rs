@@ -57,6 +57,14 @@ pub struct SpecialPoint {
     pub(super) on_locus: Option<OnLocus>,
 }
 
+/// A solution of a branch, and the special point that it is, if any.
+#[derive(Clone)]
+pub struct Entry {
+    pub value: f64,
+    pub solution: Solution,
+    pub special: Option<SpecialPoint>,
+}
+
 /// What a point of a locus holds besides.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct OnLocus {

@@ -6,6 +6,7 @@ use super::loops::{Trail, period_halving};
 use super::probe::{BRANCH, FOLD, GROWTH, TestedPoint};
 use super::run::ContinuationRun;
 use super::scan::{Found, Scan};
+use super::special::Entry;
 use super::stability::Spectrum;
 use super::{Solution, Span, SpecialKind, SpecialPoint};
 use crate::bvp::{Corner, Modes, Point, Scales, Solver, Spline, Tracker};
@@ -37,14 +38,6 @@ const PHASE_STEP: f64 = 1.0;
 const QUIET_PHASE: f64 = 0.3;
 /// No step is cut below this arclength for its phase, which can jump where modes change from resonant to not.
 const SHORTEST_PHASE_STEP: f64 = 1e-5;
-
-/// A solution of a branch, and the special point that it is, if any.
-#[derive(Clone)]
-pub struct Entry {
-    pub value: f64,
-    pub solution: Solution,
-    pub special: Option<SpecialPoint>,
-}
 
 /// What was found in one direction from the start.
 #[derive(Default)]

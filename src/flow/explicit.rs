@@ -14,9 +14,10 @@ use ode_solvers::{Dop853, Dopri5, System};
 use super::dense::Dense;
 use super::polynomial::interpolant;
 use super::stepping::course::{Course, SHORTEST_STEP};
-use super::stepping::driver::Stepper;
 use super::stepping::failure::{Failure, stiffness};
 use super::stepping::inspection::{Finding, inspect};
+use super::stepping::integrator::Pair;
+use super::stepping::stepper::Stepper;
 use super::{EventHandler, Integrator, Outcome, Shot, Step};
 use crate::formula::{Features, SwitchPoint};
 use crate::model::Model;
@@ -32,18 +33,6 @@ const ABSOLUTE_TOL: f64 = 1e-3;
 const MOST_AHEAD: usize = 64;
 /// A step is interpolated through so many pieces. Its polynomial is then of a higher order than either method.
 const PIECES: usize = 4;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Pair {
-    Dop853,
-    Dopri5,
-}
-
-impl Pair {
-    pub fn order(self) -> usize {
-        if self == Self::Dop853 { 8 } else { 5 }
-    }
-}
 
 /// A step's length, and the state at its end.
 type Node = (f64, Vec<f64>);

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::explicit::Pair;
+use super::stepping::integrator::Pair;
 use super::{Integrator, Planes, Section};
 use crate::model::Model;
 use crate::support::{check, error::Result};

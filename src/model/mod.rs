@@ -152,13 +152,14 @@ impl Model {
         &self.0.symbolic
     }
 
-    pub(crate) fn dim(&self) -> usize {
+    /// The number of states.
+    pub fn dim(&self) -> usize {
         self.states().len()
     }
 
-    /// The number of degrees of freedom of a model that has an energy.
-    pub(crate) fn dof(&self) -> usize {
-        self.dim() / 2
+    /// The number of degrees of freedom, each with a coordinate and a momentum. An `ode` has none.
+    pub fn dof(&self) -> usize {
+        if self.has_energy() { self.dim() / 2 } else { 0 }
     }
 
     pub(crate) fn has_energy(&self) -> bool {

@@ -26,6 +26,8 @@ mod habits;
 mod markup;
 #[path = "../../../src/api/number_format.rs"]
 mod number_format;
+#[path = "../../../src/script/dialect/outline.rs"]
+mod outline;
 #[path = "../../../src/script/dialect/rewrite.rs"]
 mod rewrite;
 #[path = "../../../src/script/dialect/scopes.rs"]

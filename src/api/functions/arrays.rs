@@ -1,9 +1,9 @@
 use rand::{Rng, SeedableRng};
 
 use super::prelude::*;
+use crate::api::convert::itemwise;
 use crate::api::number_format::NumberFormat;
-use crate::api::symbols::Term;
-use crate::api::value::itemwise;
+use crate::api::term::Term;
 use crate::formula::Graph;
 use crate::numerics::dense;
 use crate::numerics::vector::{linspace, max_abs};

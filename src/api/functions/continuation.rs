@@ -1,6 +1,6 @@
 use super::models::numbers_by_name;
 use super::prelude::*;
-use crate::api::symbols::Symbols;
+use crate::api::term::Symbols;
 
 /// `symbols` are the names that a closure may use.
 fn guess(call: &mut Call, value: &Value, symbols: &Symbols) -> Result<BvpGuess> {

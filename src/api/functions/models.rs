@@ -1,6 +1,6 @@
 use super::prelude::*;
 use crate::api::call::Options;
-use crate::api::symbols::Symbols;
+use crate::api::term::Symbols;
 
 pub const PERIOD: (&str, &str) = (
     "period",

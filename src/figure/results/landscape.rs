@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::contours;
 use crate::attractor::Landscape;
+use crate::figure::scene::drawing::Potential;
 use crate::figure::scene::drawing::{Drawing, Form, Piece, Tone, filled, piece};
 use crate::figure::scene::panel::Panel;
 use crate::figure::{Contours, PlotOptions};
@@ -23,16 +24,6 @@ const BEYOND_LIMITS: f64 = 0.4;
 
 /// Nodes along each side of the grid of a potential.
 const POTENTIAL_NODES: [usize; 2] = [201, 171];
-
-/// A model's (effective) potential over a range of its first two coordinates. Any others are held at zero.
-#[derive(Clone)]
-pub struct Potential {
-    model: Model,
-    equilibria: Vec<Equilibrium>,
-    /// States along the paths through the saddles, if they are to be drawn.
-    paths: Vec<Vec<Vec<f64>>>,
-    pub ranges: [[f64; 2]; 2],
-}
 
 fn named_dots(equilibria: &[Equilibrium], position: impl Fn(&[f64]) -> Vec<f64>) -> Vec<Piece> {
     let dot = |point: &Equilibrium| {

@@ -1,6 +1,6 @@
 //! A drawing: curves, dots and meshes in named columns, before they are put on a panel's axes.
 
-use crate::figure::results::landscape::Potential;
+use crate::local::Equilibrium;
 use crate::model::{Model, velocity_name};
 
 #[derive(Clone)]
@@ -112,4 +112,14 @@ impl Drawing {
             ..Self::default()
         }
     }
+}
+
+/// A model's (effective) potential over a range of its first two coordinates. Any others are held at zero.
+#[derive(Clone)]
+pub struct Potential {
+    pub model: Model,
+    pub equilibria: Vec<Equilibrium>,
+    /// States along the paths through the saddles, if they are to be drawn.
+    pub paths: Vec<Vec<Vec<f64>>>,
+    pub ranges: [[f64; 2]; 2],
 }

@@ -4,4 +4,5 @@ pub(super) mod angles;
 pub(super) mod color;
 pub(super) mod drawing;
 pub(super) mod layer;
+mod layering;
 pub(super) mod panel;

@@ -6,7 +6,6 @@ use pulp::Arch;
 
 use crate::flow::compile::program::Program;
 use crate::flow::compile::source::Source;
-use crate::flow::explicit::Pair;
 use crate::flow::polynomial::MAX_ORDER;
 use crate::flow::taylor::kernel::series_order;
 use crate::formula::{Graph, Id, Switch, SwitchKind};
@@ -17,6 +16,19 @@ use crate::support::simd::chosen_instruction_set;
 /// Each order above the usual one for a tolerance takes this factor off it, since the terms that a longer step leaves
 /// out are nearer in size to those that it is judged by.
 const TOL_PER_ORDER: f64 = 0.75;
+
+/// A Runge–Kutta pair of Dormand and Prince.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pair {
+    Dop853,
+    Dopri5,
+}
+
+impl Pair {
+    pub fn order(self) -> usize {
+        if self == Self::Dop853 { 8 } else { 5 }
+    }
+}
 
 /// A method for one field. It is the Taylor method, unless another is asked for.
 #[derive(Clone)]

@@ -6,3 +6,4 @@ pub(super) mod failure;
 pub(super) mod inspection;
 pub(super) mod integrator;
 pub(super) mod shot;
+pub(super) mod stepper;

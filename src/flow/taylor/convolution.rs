@@ -5,7 +5,7 @@
 
 use pulp::Simd;
 
-use super::kernel::Row;
+use super::wide::Row;
 use super::wide::{Value, Wide};
 use crate::flow::polynomial::MAX_ORDER;
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::recurrence::Workspace;
-use super::wide::{Value, Wide};
+use super::wide::{PER_ORDER, Row, Value, Wide};
 use crate::flow::compile::guard::{Field, Guard};
 use crate::flow::compile::operation::NEGLIGIBLE;
 use crate::flow::compile::program::Position;
@@ -22,18 +22,6 @@ use crate::formula::Hazard;
 const ORDER_PER_LOG: f64 = 0.62;
 /// The first-level data cache of processors with AVX-512.
 const CACHE_BYTES: usize = 48 << 10;
-pub type Row<S, const K: usize> = [Value<S, K>; ROW];
-
-/// 1/k, since a division would hold up every order.
-pub const PER_ORDER: [f64; MAX_ORDER + 1] = {
-    let (mut inverse, mut k) = ([0.0; MAX_ORDER + 1], 1);
-    while k <= MAX_ORDER {
-        inverse[k] = 1.0 / k as f64;
-        k += 1;
-    }
-    inverse
-};
-
 /// The working memory of a group of orbits. The lane is the innermost index of every array.
 pub struct Lanes<'a> {
     pub program: &'a Arc<Program>,

@@ -3,8 +3,8 @@
 use pulp::Simd;
 
 use super::convolution::ORDERS;
-use super::kernel::{PER_ORDER, Row};
 use super::values::INVERSE;
+use super::wide::{PER_ORDER, Row};
 use super::wide::{Value, Wide};
 use crate::flow::compile::operation::Slot;
 use crate::flow::compile::program::Program;

@@ -6,8 +6,8 @@ use super::kernel::Lanes;
 use super::lane::{LaneState, Next};
 use crate::flow::compile::program::{Position, Program};
 use crate::flow::stepping::course::Course;
-use crate::flow::stepping::driver::Stepper;
 use crate::flow::stepping::failure::Failure;
+use crate::flow::stepping::stepper::Stepper;
 use crate::flow::{EventHandler, Integrator, Shot};
 use crate::support::error::Result;
 

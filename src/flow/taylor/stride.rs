@@ -2,11 +2,12 @@
 //!
 //! A stride is a step in the lane's unit of time.
 
+use super::kernel::{Lanes, rough_log2};
 use super::switching::Event;
+use super::wide::PER_ORDER;
 use crate::flow::compile::guard::{Field, Guard};
 use crate::flow::compile::operation::NEGLIGIBLE;
 use crate::flow::polynomial::Polynomial;
-use crate::flow::taylor::kernel::{Lanes, PER_ORDER, rough_log2};
 use crate::formula::Hazard;
 
 /// An exponential this near to the largest float, in its logarithm, is blamed for an overflow. Its series overflow

@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::kernel::Row;
+use super::wide::Row;
 use super::wide::{Value, Wide};
 use crate::flow::compile::operation::{Form, Op};
 use crate::flow::compile::program::Program;

@@ -1,6 +1,6 @@
 //! Which names in a script are variables, so that `f(3)` can call the closure in `f`, and `help(f)` can quote a name.
 
-use super::rewrite::Outline;
+use super::outline::Outline;
 use super::tokens::Kind;
 
 /// The methods of arrays and maps that change nothing, and so work as well on a copy.

@@ -119,10 +119,8 @@ impl CutRequest<'_> {
         let region = piece.and_then(|piece| plane.frame(piece)).unwrap_or_else(open);
         let ground = Ground { plane, region, lowest: lowest.map(|frame| frame.centre.clone()), seeds, task };
         match self.options.method {
-            BoundaryMethod::Bvp | BoundaryMethod::Hybrid => {
-                self.by_methods::<Ground>(&[by_curve, by_finer_curve], &ground)
-            }
-            _ => self.by_methods::<Ground>(&[by_curve, by_slices, by_first_pass], &ground),
+            BoundaryMethod::Bvp | BoundaryMethod::Hybrid => self.by_methods(&[by_curve, by_finer_curve], &ground),
+            _ => self.by_methods(&[by_curve, by_slices, by_first_pass], &ground),
         }
     }
 }

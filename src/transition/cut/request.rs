@@ -30,9 +30,6 @@ pub struct MeasuredRegion {
     pub method: Option<CutMethod>,
 }
 
-/// One way to measure a cut. It gets the answer or the failure of those before it, and passes on the better one.
-pub type Method<G> = fn(&CutRequest, &G, Result<MeasuredRegion>) -> Result<MeasuredRegion>;
-
 impl MeasuredRegion {
     pub fn add(&mut self, size: f64, error: f64, curve: Vec<Vec<f64>>) {
         self.error = (self.error * self.size + error * size) / (self.size + size);
@@ -54,8 +51,12 @@ pub struct CutRequest<'a> {
 }
 
 impl CutRequest<'_> {
-    /// `ground` is what the methods share.
-    pub fn by_methods<G>(&self, methods: &[Method<G>], ground: &G) -> Result<MeasuredRegion> {
+    /// Each method gets the answer or the failure of those before it, and passes on the better one. They share `ground`.
+    pub fn by_methods<G>(
+        &self,
+        methods: &[impl Fn(&CutRequest, &G, Result<MeasuredRegion>) -> Result<MeasuredRegion>],
+        ground: &G,
+    ) -> Result<MeasuredRegion> {
         methods
             .iter()
             .fold(Err(Error::unsupported("no method has been tried")), |so_far, method| method(self, ground, so_far))

@@ -4,6 +4,7 @@
 //! well. Failing that, strips between single orbits are each trimmed where they must be.
 
 use super::ends::End;
+use super::request::SurfaceRequest;
 use super::rings::Ring;
 use super::strips::Strips;
 use super::{SurfaceMethod, SurfaceOptions, ellipsoid, lines, slices, tube};
@@ -24,18 +25,6 @@ const LEAST_POWER: f64 = 1e-9;
 /// Strips run on to a tip that lies at most this many radians of the centre mode past the well. To a further one they
 /// would wind too much to be seen, and take long.
 const FURTHEST_TIP: f64 = 20.0;
-
-/// One call of `surface`.
-pub struct SurfaceRequest<'a> {
-    pub neck: &'a Neck,
-    pub excess: f64,
-    pub options: &'a SurfaceOptions,
-    /// With damping, the hilltops below the surface's energy. Orbits from one never reach that energy, and those
-    /// that pass over one may end at another saddle.
-    pub hilltops: Vec<Equilibrium>,
-    /// Without damping, the periodic orbit, or why it bounds no tube.
-    orbit: Option<Result<PeriodicOrbit>>,
-}
 
 /// It has rings or strips.
 #[derive(Default)]

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 
 use super::ellipsoid::{FLIGHT_MARGIN, NEARER_GATE, up_to_gate, widest_gate};
 use super::ends::End;
-use super::half::SurfaceRequest;
 use super::local_manifold::{LocalStableManifold, NeckState};
+use super::request::SurfaceRequest;
 use super::rings::Metric;
 use super::settling::ends_at_saddle;
 use super::strips::{Line, Strips, Trim, spacing};

@@ -6,6 +6,7 @@ mod fraction;
 mod half;
 mod lines;
 mod local_manifold;
+mod request;
 mod rings;
 mod settling;
 mod slices;
@@ -25,7 +26,7 @@ use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
 use crate::support::text::number;
 use crate::transition::setup::neck::Neck;
-use half::SurfaceRequest;
+use request::SurfaceRequest;
 use rings::Ring;
 
 /// How [`Equilibrium::surface`] finds the vertices.
