@@ -11,11 +11,10 @@ use crate::model::Model;
 use crate::numerics::affine::Affine;
 use crate::numerics::interval::Interval;
 use crate::numerics::matrix::{least_squares, times};
+use crate::numerics::search::FAR_AWAY;
 use crate::numerics::vector::{along, bounds, scaled, sub};
 use crate::support::error::{Result, attempt};
 
-/// An orbit has escaped at this many times the extent of the model and the starts. Less could mistake a long excursion.
-const FAR: f64 = 1e6;
 /// An energy is below all equilibria by this part of their spread, which clears the integrator's error.
 const BELOW_ALL: f64 = 1e-6;
 /// An orbit is slowing if it covers less than this part of the way that it did earlier in a like time.
@@ -81,7 +80,7 @@ impl<'a> Escape<'a> {
             .region
             .iter()
             .zip(sizes)
-            .map(|(side, size)| Interval::around(side.middle(), FAR * side.radius().max(*size)));
+            .map(|(side, size)| Interval::around(side.middle(), FAR_AWAY * side.radius().max(*size)));
         let (model, runs_down) = (&setting.run.model, setting.runs_down());
         // The bottom of a crease or a pole is no equilibrium, and it may be the deepest place.
         let is_creased = !model.field_graph().0.is_smooth(model.energy_nodes());
@@ -131,7 +130,7 @@ impl<'a> Escape<'a> {
             let work = if model.is_autonomous() { statics.work(model, &state[..n], place).0 } else { 0.0 };
             model.potential_at(place) - work > energy
         };
-        if [1.0, FAR.sqrt(), FAR].iter().all(|&factor| !is_higher(&along(&state[..n], &way, factor))) {
+        if [1.0, FAR_AWAY.sqrt(), FAR_AWAY].iter().all(|&factor| !is_higher(&along(&state[..n], &way, factor))) {
             return false;
         }
         let across = |way: &[f64]| {
@@ -149,8 +148,8 @@ impl<'a> Escape<'a> {
         };
         // The first steps are short, since the way from the centre need not be that of the valley.
         let mut place = relaxed(state[..n].to_vec(), &way);
-        way = scaled(&way, 1.0 / FAR.sqrt());
-        (0..(1.5 * FAR.log2()) as usize).any(|_| {
+        way = scaled(&way, 1.0 / FAR_AWAY.sqrt());
+        (0..(1.5 * FAR_AWAY.log2()) as usize).any(|_| {
             let next = relaxed(along(&place, &way, 1.0), &way);
             (way, place) = (scaled(&sub(&next, &place), 2.0), next);
             is_higher(&place)

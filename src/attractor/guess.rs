@@ -12,11 +12,9 @@ use crate::flow::FlowOptions;
 use crate::invariant::OrbitOptions;
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::numerics::rounding::SAME_STATE;
 use crate::numerics::vector::{lerp, scaled_distance};
 use crate::support::error::{Result, attempt};
-
-/// Two states that stick, and a state between them, move by less than this part of their distance.
-const STUCK: f64 = 1e-6;
 
 pub fn equilibrium(setting: &Setting, state: &[f64]) -> Result<Option<Solution>> {
     let model = &setting.run.model;
@@ -34,7 +32,7 @@ pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Solution>> {
     let (start, mut state) = guess.start.clone();
     // A response starts with a period of its drive.
     if let Some(wait) =
-        setting.period.map(|period| (-start).rem_euclid(period)).filter(|&wait| wait > STUCK * guess.time)
+        setting.period.map(|period| (-start).rem_euclid(period)).filter(|&wait| wait > SAME_STATE * guess.time)
     {
         state = model.flow(&state, wait, &FlowOptions::default().start(start))?.end().to_vec();
     }
@@ -53,8 +51,9 @@ pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Solution>> {
 
 /// The equilibrium on the edge of a root that an orbit has reached in a finite time, as an empty tank does.
 pub fn edge_at(setting: &Setting, state: &[f64], verdict: Verdict) -> Result<Option<Equilibrium>> {
-    let is_there =
-        |point: &&Equilibrium| point.index() == 0 && scaled_distance(point.state(), state, &setting.scales) < STUCK;
+    let is_there = |point: &&Equilibrium| {
+        point.index() == 0 && scaled_distance(point.state(), state, &setting.scales) < SAME_STATE
+    };
     let edges = setting.resting.iter().filter(|_| matches!(verdict, Verdict::Open | Verdict::Lost));
     let Some(point) = edges.into_iter().find(is_there) else { return Ok(None) };
     Ok(point.missing_derivative()?.map(|_| point.clone()))
@@ -78,7 +77,8 @@ pub fn stuck_at(model: &Model, setting: &Setting, (time, state): &Event) -> Resu
         let (between, gap) =
             (lerp(&state, other.state(), 0.5), scaled_distance(&state, other.state(), &setting.scales));
         let orbit = model.flow(&between, setting.time_scale, &FlowOptions::default().start(*time));
-        gap < STUCK || orbit.is_ok_and(|orbit| scaled_distance(orbit.end(), &between, &setting.scales) < STUCK * gap)
+        gap < SAME_STATE
+            || orbit.is_ok_and(|orbit| scaled_distance(orbit.end(), &between, &setting.scales) < SAME_STATE * gap)
     };
     match attempt("the middle of the states that stick", still.rest_near(&state))?.filter(is_joined) {
         None if model.kink_at(&state, *time)?.is_some_and(|kink| kink.is_jump) => {

@@ -11,13 +11,11 @@ use crate::flow::{Planes, Section};
 use crate::invariant::{PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::numerics::rounding::DOUBLE_ROOT_ERROR;
+use crate::numerics::rounding::SAME_STATE;
 use crate::numerics::vector::{dot, norm, scaled, scaled_distance, sub};
 use crate::support::error::{Result, attempt};
 
-/// Two states within this part of the model's size are the same.
-const SAME: f64 = 1e-6;
-/// A mode attracts if it decays by more than this in a time scale. Less is the error of a neutral one.
-const LEAST_DECAY: f64 = 1e-6;
 /// A trap is tested over the time in which offsets halve, but over at most this many laps, after which the twist of a
 /// lightly damped oscillator would only shrink it.
 const MOST_LAPS: f64 = 64.0;
@@ -94,7 +92,7 @@ fn decay(solution: &Solution) -> f64 {
             let sizes = orbit.multipliers().iter().map(|value| norm(value).ln());
             // A limit cycle's first multiplier is the trivial one, unless the cycle is unstable.
             let slowest = sizes.take(1 + usize::from(orbit.periods().is_none())).collect::<Vec<_>>();
-            let slowest = if slowest[0] > LEAST_DECAY { slowest[0] } else { slowest[slowest.len() - 1] };
+            let slowest = if slowest[0] > DOUBLE_ROOT_ERROR { slowest[0] } else { slowest[slowest.len() - 1] };
             -slowest / orbit.period()
         }
         _ => 0.0,
@@ -129,7 +127,7 @@ impl<'a> Known<'a> {
     }
 
     fn is_near(&self, a: &[f64], b: &[f64]) -> bool {
-        scaled_distance(&self.setting.run.model.wrapped(a, b), b, &self.setting.scales) < SAME
+        scaled_distance(&self.setting.run.model.wrapped(a, b), b, &self.setting.scales) < SAME_STATE
     }
 
     /// Whether a state lies on a limit cycle. Mirror images share their period, size and mean, and no state.
@@ -143,12 +141,12 @@ impl<'a> Known<'a> {
         let nearest = places.min_by(|a, b| norm(&gap(a.1)).total_cmp(&norm(&gap(b.1)))).map_or(0.0, |place| place.0);
         let nearest = nearest / orbit.period();
         let closer = |tau: f64, _| {
-            let rate = in_scales(rates_at(orbit, tau.min(1.0 - SAME)));
+            let rate = in_scales(rates_at(orbit, tau.min(1.0 - SAME_STATE)));
             Some(tau + dot(&gap(&spline.at(tau)), &rate) / dot(&rate, &rate))
                 .filter(|tau| tau.is_finite())
                 .map_or(tau, |tau| tau.rem_euclid(1.0))
         };
-        [nearest, (0..8).fold(nearest, closer)].iter().any(|&tau| norm(&gap(&spline.at(tau))) < SAME.sqrt())
+        [nearest, (0..8).fold(nearest, closer)].iter().any(|&tau| norm(&gap(&spline.at(tau))) < SAME_STATE.sqrt())
     }
 
     /// Whether an orbit that nearly repeats has the period of a known cycle, and is near it. If `is_strict`, it must still be
@@ -253,7 +251,7 @@ impl<'a> Known<'a> {
         let is_degenerate =
             matches!(solution, Solution::Equilibrium(point) if point.is_degenerate() && point.index() > 0);
         // On a corner the mean slope only shapes the trap, whose test is of the true flow.
-        if is_degenerate || decay(solution) * self.setting.time_scale <= LEAST_DECAY {
+        if is_degenerate || decay(solution) * self.setting.time_scale <= DOUBLE_ROOT_ERROR {
             return Ok(None);
         }
         let traps = self.traps_of(solution)?;
@@ -305,7 +303,8 @@ impl<'a> Known<'a> {
         let (state, is_loaded) = match solution {
             Solution::Equilibrium(point) => (point.state(), true),
             Solution::PeriodicOrbit(orbit)
-                if orbit.periods().is_some() && amplitude(&orbit.spline, &self.setting.scales) < SAME * SAME =>
+                if orbit.periods().is_some()
+                    && amplitude(&orbit.spline, &self.setting.scales) < SAME_STATE * SAME_STATE =>
             {
                 (orbit.spline.start(), false)
             }
@@ -348,7 +347,7 @@ impl<'a> Known<'a> {
                 let sizes = [
                     orbit.periods().map_or(0.0, |periods| periods as f64),
                     size,
-                    f64::from(is_grown) * (size / SAME).round(),
+                    f64::from(is_grown) * (size / SAME_STATE).round(),
                 ];
                 let places = mean(orbit)
                     .into_iter()
@@ -404,7 +403,7 @@ impl<'a> Known<'a> {
 
 /// The change of a cycle's states for each whole period, just after a part of it. Where it slides, the field does not give that.
 fn rates_at(orbit: &PeriodicOrbit, tau: f64) -> Vec<f64> {
-    scaled(&sub(&orbit.spline.at(tau + SAME), &orbit.spline.at(tau)), 1.0 / SAME)
+    scaled(&sub(&orbit.spline.at(tau + SAME_STATE), &orbit.spline.at(tau)), 1.0 / SAME_STATE)
 }
 
 /// Sorts by the first measure, then those that tie in it by the second, and so on.
@@ -412,7 +411,9 @@ fn sort_with_ties(items: &mut [(Vec<f64>, usize)], level: usize) {
     let measure = |item: &(Vec<f64>, usize)| item.0.get(level).copied().unwrap_or(f64::MIN);
     if items.len() > 1 && items.iter().any(|item| level < item.0.len()) {
         items.sort_by(|a, b| measure(a).total_cmp(&measure(b)));
-        items.chunk_by_mut(|a, b| measure(b) - measure(a) < SAME.sqrt()).for_each(|tie| sort_with_ties(tie, level + 1));
+        items
+            .chunk_by_mut(|a, b| measure(b) - measure(a) < SAME_STATE.sqrt())
+            .for_each(|tie| sort_with_ties(tie, level + 1));
     }
 }
 

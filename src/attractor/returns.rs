@@ -6,12 +6,11 @@ use crate::flow::{Crossing, EventHandler, Integrator, Linear, Plane, Planes, Sho
 use crate::model::Model;
 use crate::model::angles::whole_turns;
 use crate::numerics::interval::Interval;
+use crate::numerics::search::CLOSER_RETURN;
 use crate::support::error::Result;
 
 /// An orbit nearly repeats if it returns within this part of its own size. A chaotic one seldom does.
 pub const RETURNS: f64 = 0.05;
-/// A later return is preferred only if it is this many times closer, as that of a doubled cycle is.
-const CLOSER: f64 = 3.0;
 
 /// An orbit that comes back near to its start.
 pub struct Return {
@@ -92,7 +91,8 @@ pub fn returning(
         let gaps: Vec<(f64, f64)> =
             shot.handler.passes.iter().map(|(time, state)| (*time, gap(model, state, &start.1, &sizes))).collect();
         let closest = gaps.iter().map(|pass| pass.1).fold(f64::INFINITY, f64::min);
-        let &(time, gap) = gaps.iter().find(|pass| pass.1 <= (CLOSER * closest).clamp(RETURNS.powi(3), RETURNS))?;
+        let &(time, gap) =
+            gaps.iter().find(|pass| pass.1 <= (CLOSER_RETURN * closest).clamp(RETURNS.powi(3), RETURNS))?;
         Some(Return { start: start.clone(), time, sizes, gap })
     };
     let mut found: Vec<Return> = integrator.run(shots)?.into_iter().zip(&starts).filter_map(best).collect();

@@ -8,6 +8,7 @@ use crate::invariant::{OrbitOptions, PeriodicOrbit};
 use crate::local::{Equilibrium, Listing, feature_box, is_alone, is_provable, off_the_edge};
 use crate::model::{LongRun, Model};
 use crate::numerics::interval::Interval;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::sampling::Halton;
 use crate::numerics::spectrum::eigenvalues;
 use crate::numerics::vector::{along, bounds, dot, norm};
@@ -20,8 +21,6 @@ const PERIODS: [f64; 2] = [100.0, 2000.0];
 /// Under drag that fades with the speed the energy falls only as a power of time, so `fate` waits up to this many of the
 /// slowest time scales.
 const PATIENCE: f64 = 3e5;
-/// A rate below this part of the fastest is rounding. So is a spread of the equilibria below this part of the model's size.
-const NEGLIGIBLE: f64 = 1e-9;
 /// Rounding leaves the zero eigenvalue of a degenerate equilibrium at up to this part of the others.
 const DEGENERATE: f64 = 1e-4;
 /// Scattered states lie within these many sizes of the centre, in turn. Large responses start far out.
@@ -66,7 +65,7 @@ pub struct Setting {
 /// The cosine of the angle between a force and a velocity, or zero if it is only rounding.
 pub fn alignment(force: &[f64], velocity: &[f64]) -> f64 {
     let terms: f64 = force.iter().zip(velocity).map(|(force, speed)| (force * speed).abs()).sum();
-    Some(dot(force, velocity) / terms).filter(|part| part.abs() > NEGLIGIBLE).unwrap_or(0.0)
+    Some(dot(force, velocity) / terms).filter(|part| part.abs() > NEGLIGIBLE_PART).unwrap_or(0.0)
 }
 
 impl Setting {
@@ -106,7 +105,7 @@ impl Setting {
 
         // Equilibria that span nothing give no size, and the formulas do.
         let features = feature_box(steady)?;
-        let spans = |i: usize| ranges[i][1] - ranges[i][0] > NEGLIGIBLE * features[i].width();
+        let spans = |i: usize| ranges[i][1] - ranges[i][0] > NEGLIGIBLE_PART * features[i].width();
         let (is_empty, has_span) = (equilibria.is_empty(), (0..positions).any(spans));
         for (i, range) in ranges.iter_mut().enumerate() {
             *range = match features.get(i).filter(|_| i < positions) {
@@ -157,7 +156,7 @@ impl Setting {
             }
         }
         let fastest = rates.iter().map(|rate| norm(rate)).fold(0.0, f64::max);
-        let least = NEGLIGIBLE * fastest;
+        let least = NEGLIGIBLE_PART * fastest;
         let slowest = |of: fn(&[f64; 2]) -> f64| rates.iter().map(of).filter(|&rate| rate > least).reduce(f64::min);
         let (time_scale, decay) =
             (period.unwrap_or(TAU / slowest(|rate| norm(rate)).unwrap_or(1.0)), slowest(|rate| -rate[0]));

@@ -14,6 +14,7 @@ use crate::branch::Solution;
 use crate::bvp::Coupling;
 use crate::flow::{Integrator, Outcome, Shot, USUAL_TOL};
 use crate::model::Model;
+use crate::numerics::rounding::FAR_FROM_ROUNDING;
 use crate::support::check;
 use crate::support::error::{Result, attempt};
 use crate::support::monitor::{Task, par_map, warn};
@@ -38,8 +39,6 @@ const LONGEST_GUESS: f64 = 33.0;
 const SURVEYED: usize = 256;
 /// The tolerance of orbits that only serve to find attractors. It is far below the size of any trap.
 const SCOUT_TOL: f64 = 1e-8;
-/// An orbit has stopped running down when a stage lowers its energy by less than this many roundings.
-const RUN_DOWN: f64 = 1e6;
 
 /// How and when an orbit ended.
 #[derive(Clone, Copy)]
@@ -225,7 +224,7 @@ impl<'a> Settler<'a> {
             let known = self.known.attractors.len();
             self.discover(&open, 2.0 * age, false)?;
             let falls = |(index, (_, state)): &Open| {
-                earlier[*index] - model.energy_at(state) > RUN_DOWN * model.energy_noise(state)
+                earlier[*index] - model.energy_at(state) > FAR_FROM_ROUNDING * model.energy_noise(state)
             };
             open.retain(|orbit| falls(orbit) || self.known.attractors.len() > known);
         }

@@ -6,6 +6,7 @@
 
 use nalgebra::DMatrix;
 
+use crate::flow::ROUGH_TOL;
 use crate::flow::{Crossing, EventHandler, FlowOptions, Integrator, Outcome, Planes, Shot, Step};
 use crate::model::Model;
 use crate::numerics::matrix::times;
@@ -14,8 +15,6 @@ use crate::numerics::spectrum::eigenvalues;
 use crate::numerics::vector::{along, largest_index, norm};
 use crate::support::error::Result;
 
-/// The tolerance of the orbits that test a trap, far below the margins that they are judged by.
-const TOL: f64 = 1e-9;
 /// r is the spectral radius to this power. Nearer to 1 the norm is rounder for a focus, and thinner for a node.
 const RATE_MARGIN: f64 = 0.9;
 /// And at least this, which costs nothing where the flow contracts far faster.
@@ -128,13 +127,13 @@ impl Return<'_> {
     fn linear_lap(&self) -> Result<(DMatrix<f64>, usize)> {
         let dim = self.model.dim();
         if !self.is_at_rest {
-            let lap = self.model.flow(&self.centre, self.laps.0, &FlowOptions::default().tol(TOL).stm(true))?;
+            let lap = self.model.flow(&self.centre, self.laps.0, &FlowOptions::default().tol(ROUGH_TOL).stm(true))?;
             return Ok((DMatrix::from_fn(dim, dim, |i, j| lap.stm().map_or(0.0, |stm| stm[i][j])), lap.points().len()));
         }
         // The exponential, by squaring. An orbit that starts on the edge of a fractional power has no series.
         let exponent = self.model.jacobian_at(&self.centre) * self.laps.0;
         let fastest = eigenvalues(&exponent)?.iter().map(|value| value.norm()).fold(1.0, f64::max);
-        let squarings = (fastest / TOL.sqrt()).log2().ceil();
+        let squarings = (fastest / ROUGH_TOL.sqrt()).log2().ceil();
         let small = exponent / squarings.exp2();
         let change =
             (0..squarings as usize).fold(&small + &small * &small * 0.5, |change, _| &change * 2.0 + &change * &change);
@@ -208,12 +207,12 @@ impl Return<'_> {
         let mut offsets: Vec<_> = directions.iter().map(|direction| times(&axes, direction)).collect();
         let section = self.across().map(|i| model.section(&model.states()[i], self.centre[i])).transpose()?;
         let mut trap = Trap { centre: self.centre.clone(), factor, section: section.map(|section| section.height()) };
-        let integrator = Integrator::new(model, TOL)?.with_sliding();
+        let integrator = Integrator::new(model, ROUGH_TOL)?.with_sliding();
         // Within these distances the errors of an orbit, or the field's own rounding, would hide that it contracts.
         let rounding = model.field_tape().eval_with_error(&[&self.centre[..], &[0.0]].concat());
         let blur = |(x, rate_of): (&f64, (f64, f64))| {
             (INNER_SHELLS.1 * x.abs())
-                .max((TOL * x.abs() + rate_of.1.max(0.0) * self.laps.0 / INNER_SHELLS.1) / (1.0 - rate))
+                .max((ROUGH_TOL * x.abs() + rate_of.1.max(0.0) * self.laps.0 / INNER_SHELLS.1) / (1.0 - rate))
         };
         let blur: Vec<f64> = self.centre.iter().zip(rounding).map(blur).collect();
         let limits = (0.5 * (1.0 + rate), STEP_ALLOWANCE * (points + 1) * self.laps.1 as usize);

@@ -4,9 +4,7 @@ use super::escape::Escape;
 use super::known::Known;
 use super::verdict::{Event, Verdict};
 use crate::flow::{Crossing, EventHandler, Shot, Step, Strobe};
-
-/// An orbit that moves by less than this part of the model's size stands still.
-const STILL: f64 = 1e-9;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 
 pub struct Watch<'a> {
     known: &'a Known<'a>,
@@ -99,7 +97,7 @@ impl EventHandler for Watch<'_> {
             return Some(1.0);
         }
         let has_moved = |start: &mut Vec<f64>| {
-            let is_away = |i: usize| (step.end_component(i) - start[i]).abs() > STILL * setting.scales[i];
+            let is_away = |i: usize| (step.end_component(i) - start[i]).abs() > NEGLIGIBLE_PART * setting.scales[i];
             (0..start.len()).any(is_away)
         };
         self.still_at.take_if(has_moved);

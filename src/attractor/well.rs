@@ -14,6 +14,7 @@ use crate::local::{Equilibrium, principal_axes};
 use crate::model::angles::whole_turns;
 use crate::model::{Model, Statics};
 use crate::numerics::matrix::times;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{along, dot, max_abs, norm, scaled, sub, unit};
 use crate::support::error::Result;
@@ -22,8 +23,6 @@ use crate::support::error::Result;
 const RAYS: usize = 64;
 /// The potential along each axis is sampled at distances in this ratio, between these parts of the model's size.
 const LADDER: (f64, [f64; 2]) = (1.25, [1e-9, 30.0]);
-/// A rise of the potential counts from this many roundings.
-const CLEAR_OF_ROUNDING: f64 = 1e4;
 /// An orbit is trapped below this part of the rim's energy, which leaves room for lower places between the rays. Less
 /// only follows orbits for longer.
 const CEILING: f64 = 0.3;

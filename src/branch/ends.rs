@@ -8,6 +8,8 @@ use super::run::ContinuationRun;
 use crate::bvp::{Scales, Solver, Spline, Tracker};
 use crate::invariant::amplitude;
 use crate::model::angles::whole_turns;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::SAME_STATE;
 use crate::support::error::Result;
 use crate::support::text::rounded;
 
@@ -25,14 +27,10 @@ const LONG_PERIOD: (f64, f64) = (1e3, 1e-4);
 /// Towards a homoclinic orbit the parameter converges exponentially, and is followed until its slope is flat. That
 /// slope must then change by less than this many times as much per arclength, which rules out a fold.
 const STILL_BEND: f64 = 1e3;
-/// A distance from a saddle below this may be rounding, and need not fall any further.
-const AT_SADDLE: f64 = 1e-9;
 /// An orbit nears a saddle if it comes within this part of its size. A canard is as still, but passes no equilibrium.
 const NEAR_SADDLE: f64 = 1e-4;
 /// Where a branch fails, its last solutions are those with at least this part of the last period.
 const RECENT_PERIOD: f64 = 0.85;
-/// Two values within this part of their scale are the same end of a loop.
-const CLOSED_LOOP: f64 = 1e-6;
 
 /// Why one end of a branch is where it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -150,7 +148,7 @@ impl Limits {
         let distance = family.saddle_distance(solver, &spline)?;
         // A distance that no longer falls is at rounding, or else belongs to an orbit that only passes close.
         let earlier = std::mem::replace(&mut self.closest, distance);
-        let is_nearing = distance.is_some_and(|distance| distance < earlier.unwrap_or(0.0).max(AT_SADDLE));
+        let is_nearing = distance.is_some_and(|distance| distance < earlier.unwrap_or(0.0).max(NEGLIGIBLE_PART));
         // Where some state is very slow, the period is long well before the orbit comes near the saddle.
         let may_near = is_nearing || distance.is_some() && earlier.is_none();
         let is_over = is_long && (!may_near || duration / self.first.scalars[period] > LONG_PERIOD.0.powi(2));
@@ -260,7 +258,7 @@ fn endless(family: &Family, spline: &Spline) -> String {
 /// Only an orbit that closes, but for whole turns, tends to a homoclinic one.
 fn at_saddle(family: &Family, solver: &Solver, orbit: &Spline) -> End {
     let gap = |i: usize| orbit.end()[i] - whole_turns(orbit.end()[i], orbit.start()[i]) - orbit.start()[i];
-    let is_loop = (0..orbit.dim).all(|i| gap(i).abs() < CLOSED_LOOP * solver.scales.states[i]);
+    let is_loop = (0..orbit.dim).all(|i| gap(i).abs() < SAME_STATE * solver.scales.states[i]);
     (if is_loop { EndReason::Homoclinic } else { EndReason::Unbounded }, endless(family, orbit))
 }
 

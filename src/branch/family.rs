@@ -10,20 +10,16 @@ use super::locus::Locus;
 use super::parameter::Parameter;
 use super::stability::Spectrum;
 use super::{FollowOptions, Solution, SpecialKind};
+use crate::bvp::tuning::LEAST_SCALE;
 use crate::bvp::{Coupling, MeshPolicy, Modes, Point, Problem, ProblemBuilder, Scales, Solver, Spline};
 use crate::invariant::{Levels, PeriodicLayout, PeriodicOrbit};
 use crate::local::Equilibrium;
 use crate::model::{Degree, Model};
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::spectrum::stiff_eigenvalues;
 use crate::support::error::{Error, Result};
 
-/// A state's scale is at least this part of what the others imply through the Jacobian, so that one near zero does not
-/// force short steps.
-const LEAST_SCALE: f64 = 0.1;
-/// A rate below this part of a neighbour's is zero, but for the error with which a singular point is located.
-const VANISHED_RATE: f64 = 1e-7;
-/// A slope of the parameter below this is rounding, as on a vertical branch.
-const FLAT_SLOPE: f64 = 1e-9;
 /// Collocation leaves the parameter an error of about the tolerance to this power. Above 1.5, a coarse mesh gives false
 /// folds towards a homoclinic end.
 const SUPERCONVERGENCE: f64 = 1.3;
@@ -138,7 +134,7 @@ impl<'a> Family<'a> {
     /// The scaled slope of the parameter below which its sign says nothing.
     pub fn flat_slope(&self) -> f64 {
         let of_mesh = if self.period().is_some() { self.options.tol.powf(SUPERCONVERGENCE) } else { 0.0 };
-        FLAT_SLOPE.max(of_mesh)
+        NEGLIGIBLE_PART.max(of_mesh)
     }
 
     pub fn is_homoclinic(&self) -> bool {
@@ -228,7 +224,7 @@ impl<'a> Family<'a> {
                 // At a singular point the whole Jacobian may be rounding, and only a neighbour's tells of the rate.
                 moved[self.scalar] += self.notable_change.get().unwrap_or(&0.0);
                 let beside = Coupling::at(self.model, state, &moved).rate;
-                coupling.rate = if coupling.rate < VANISHED_RATE * beside { beside } else { coupling.rate };
+                coupling.rate = if coupling.rate < ILL_CONDITIONED_ERROR * beside { beside } else { coupling.rate };
                 let states = coupling.sizes(&own, LEAST_SCALE);
                 Scales { states: Vec::new(), scalars: [Scales::of_scalars(params), states].concat() }
             }

@@ -3,14 +3,14 @@
 //! Such an orbit's parameters differ from the homoclinic orbit's by less than its closest distance from the saddle.
 
 use super::family::Family;
+use crate::bvp::tuning::LEAST_SCALE;
 use crate::bvp::{Solver, Spline};
 use crate::invariant::amplitude;
 use crate::model::angles::whole_turns;
+use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::vector::{along, max_abs, scaled_distance};
 use crate::support::error::{Error, Result, attempt};
 
-/// A state's extent counts as at least this part of its share in the orbit's size, so that one at rest adds no distance.
-const LEAST_EXTENT: f64 = 0.1;
 /// An orbit lingers where its speed is below this part of its greatest.
 const LINGERING: f64 = 1e-3;
 /// On a locus the closest distance is kept in this range. Above it the parameters lose digits; below it the multipliers do.
@@ -19,8 +19,6 @@ const CLOSENESS: std::ops::Range<f64> = 1e-12..1e-8;
 const AIM: f64 = 1e-10;
 /// One change keeps the period between these factors, so that the guess stays good.
 const STRETCHES: [f64; 2] = [0.7, 2.0];
-/// Changes of the period, after which the orbit is taken not to near its saddle.
-const MOST_STRETCHES: usize = 8;
 
 /// The extent of each state of an orbit, and its scaled speed at each node.
 struct Speeds {
@@ -30,7 +28,7 @@ struct Speeds {
 
 impl Speeds {
     fn of(model: &crate::Model, orbit: &Spline, scales: &[f64]) -> Self {
-        let size = LEAST_EXTENT * amplitude(orbit, scales);
+        let size = LEAST_SCALE * amplitude(orbit, scales);
         let extents: Vec<f64> =
             orbit.ranges().iter().zip(scales).map(|([low, high], scale)| (high - low).max(size * scale)).collect();
         let rest = vec![0.0; orbit.dim];
@@ -110,7 +108,7 @@ impl Family<'_> {
     /// The orbit with a period that brings it close enough to its saddle, if its own does not.
     pub fn lingering(&self, solver: &mut Solver, orbit: &Spline) -> Result<Option<Spline>> {
         let (mut changed, period) = (None, self.period().unwrap_or(0));
-        for _ in 0..MOST_STRETCHES {
+        for _ in 0..MOST_SQUARINGS {
             let orbit: &Spline = changed.as_ref().unwrap_or(orbit);
             let Some(distance) = self.saddle_distance(solver, orbit)?.filter(|&distance| distance < LINGERING) else {
                 break;

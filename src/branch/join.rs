@@ -6,6 +6,7 @@ use super::special::Entry;
 use super::walk::HalfBranch;
 use super::{Branch, EndReason, Span, SpecialKind, no_branch};
 use crate::bvp::{Point, Scales};
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
 use crate::numerics::vector::distance;
 use crate::support::error::Result;
 use crate::support::monitor::Task;
@@ -14,8 +15,6 @@ use crate::support::text::number;
 /// The two first steps lead different ways in the parameter if they differ by this part. At a fold they do not, and
 /// keep their order.
 const DISTINCT_DIRECTIONS: f64 = 0.01;
-/// A special point within this distance of the start, in the scales, is the start. It is found from either side.
-const AT_START: f64 = 1e-7;
 
 impl ContinuationRun<'_> {
     pub fn branch(&self, mut launch: Launch) -> Result<Branch> {
@@ -88,7 +87,8 @@ impl ContinuationRun<'_> {
         if has_start {
             let signature = |entry: &Entry| family.signature(&family.plain_spline(&entry.solution), &scales);
             let own = signature(&entries[origin]);
-            let is_start = |entry: &Entry| entry.special.is_some() && distance(&signature(entry), &own) < AT_START;
+            let is_start =
+                |entry: &Entry| entry.special.is_some() && distance(&signature(entry), &own) < ILL_CONDITIONED_ERROR;
             let copies =
                 [origin.wrapping_sub(1), origin + 1, entries.len().wrapping_sub(if is_closed { 2 } else { 0 })];
             let copies: Vec<usize> =

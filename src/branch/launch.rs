@@ -5,9 +5,12 @@ use std::f64::consts::TAU;
 use super::family::Family;
 use super::run::ContinuationRun;
 use super::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint, no_branch};
+use crate::bvp::tuning::FIRST_STEP;
+use crate::bvp::tuning::SINE_INTERVALS;
 use crate::bvp::{Coupling, DEFAULT_DEGREE, Point, Solver, Spline};
 use crate::invariant::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
-use crate::local::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::search::NEARLY_LINEAR;
 use crate::numerics::spectrum::{Complex64, simple_eigenvector};
 use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result, attempt};
@@ -25,8 +28,6 @@ const REGULAR_DETERMINANT: f64 = 1e-4;
 const LEAST_SLOPE: f64 = 1e-200;
 /// The parts of the range over which a size is predicted, in turn. The later ones serve beside a fold.
 const PREDICTIONS: [f64; 4] = [0.1, 1e-3, 1e-5, 1e-7];
-/// A prediction is tested over this arclength, which is about that of the first full step.
-const STRAIGHT_STEP: f64 = 0.03;
 /// Scales are predicted if the tangent leads this many of the present ones away, which would take thirty steps.
 const OUTRUN: f64 = 1e3;
 /// Between the steepness 1 of a new branch, and 2 of the old one.
@@ -42,10 +43,6 @@ const SHRINKAGE: f64 = 0.05;
 const WANTED_MOVE: f64 = 5e-6;
 /// The new branch's scale is this many times the first step, which is about its size a twentieth of the range away.
 const BRANCH_SIZE: f64 = 100.0;
-/// A field or a branch is nearly linear while it differs from its linear part by less than this part of it.
-const NEARLY_LINEAR: f64 = 0.1;
-/// The first mesh at a Hopf point, which holds a sine to rounding.
-const HOPF_INTERVALS: usize = 10;
 
 /// The first solutions of a branch, with the solver that found them.
 pub struct Launch {
@@ -105,7 +102,7 @@ fn predict_scales(run: &ContinuationRun, solver: &mut Solver, start: &Point) -> 
         let mut trial = solver.fresh();
         trial.scales = run.scales(&spline.clone().plus(1.0, &slope), (!is_zero).then_some(&solver.scales))?;
         let direction = trial.scales.normalized(&start.tangent);
-        for length in [STRAIGHT_STEP, -STRAIGHT_STEP] {
+        for length in [FIRST_STEP, -FIRST_STEP] {
             let is_straight = |point: Point| {
                 let moved = point.spline.scalars[scalar] - spline.scalars[scalar];
                 (moved / (length * direction.scalars[scalar]) - 1.0).abs() < NEARLY_LINEAR
@@ -256,7 +253,7 @@ fn hopf_orbit(point: &SpecialPoint, name: &str) -> Result<(PeriodicOrbit, Spline
     let moving = Vec::from_iter(model.param_index(name));
     let sums = if equilibrium.is_degenerate() { model.conserved_sums(state, &moving).len() } else { 0 };
     let sample = |scalars, state: &dyn Fn(f64) -> Vec<f64>| {
-        Spline::sample(Spline::uniform_mesh(HOPF_INTERVALS), DEFAULT_DEGREE, scalars, state)
+        Spline::sample(Spline::uniform_mesh(SINE_INTERVALS), DEFAULT_DEGREE, scalars, state)
     };
     let point =
         sample([PeriodicLayout::scalars(model, TAU / omega, 0.0), vec![0.0; sums]].concat(), &|_| state.to_vec());

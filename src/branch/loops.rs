@@ -5,6 +5,7 @@ use super::family::Family;
 use super::scan::Found;
 use super::special::Entry;
 use super::{SpecialKind, SpecialPoint};
+use crate::bvp::tuning::AT_ZERO;
 use crate::bvp::{Point, Scales, Solver, Spline};
 use crate::invariant::{PeriodicLayout, lap_gap};
 use crate::numerics::vector::{along, distance, dot, norm, sub, unit};
@@ -17,8 +18,6 @@ const NEAR_START: f64 = 3.0;
 const CLOSING_GAP: f64 = 1e-5;
 /// Two passes of a point are on one branch if their chords agree to this cosine. Each may be 0.3 radians off the tangent.
 const SAME_WAY: f64 = 0.8;
-/// The two laps of an orbit are one if they are this part as far apart as they are a step away.
-const ONE_LAP: f64 = 1e-3;
 
 /// A point at which something happened, with the ends of its step.
 struct Pass {
@@ -118,7 +117,7 @@ pub fn period_halving(
     let is_halved = at.kind == Some(SpecialKind::Branch)
         && family.is_periodic()
         && (!family.is_response() || orbit.scalars[layout.period] % 2.0 == 0.0)
-        && gap(orbit).max(solver.mesh.tol) < ONE_LAP * gap(ends[0]).max(gap(ends[1])).min(1.0);
+        && gap(orbit).max(solver.mesh.tol) < AT_ZERO * gap(ends[0]).max(gap(ends[1])).min(1.0);
     if !is_halved || family.period() == Some(family.scalar) {
         return Ok(None);
     }

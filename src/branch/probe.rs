@@ -3,7 +3,7 @@
 use super::family::Family;
 use super::stability::Spectrum;
 use crate::bvp::{Point, Solver};
-use crate::local::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::support::error::Result;
 
 /// A step is halved if a test comes within this many times its estimated bend of zero. Less can miss two close zeros;

@@ -6,12 +6,11 @@ use super::Solution;
 use super::Span;
 use super::family::Family;
 use crate::bvp::{Scales, Spline};
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
 
-/// The start may lie outside the range by this part of its width, which is rounding of a value that was computed.
-const START_SLACK: f64 = 1e-9;
 /// In a range of one sign, the parameter's scale is this many times its value, so a step changes it by less than
 /// itself.
 const DECADE_SCALE: f64 = 3.0;
@@ -52,7 +51,7 @@ impl<'a> ContinuationRun<'a> {
                 Span::To(target) => [target; 2],
             },
         )?;
-        let slack = START_SLACK * (asked[1] - asked[0]);
+        let slack = NEGLIGIBLE_PART * (asked[1] - asked[0]);
         if slack == 0.0 || !(asked[0] - slack..=asked[1] + slack).contains(&start) {
             let fault = if slack == 0.0 { "is empty" } else { "does not hold the start" };
             return Err(Error::input(format!("the range [{}, {}] {fault}", number(asked[0]), number(asked[1])))
@@ -66,7 +65,7 @@ impl<'a> ContinuationRun<'a> {
 
     /// For a start that was computed. One that is zero but for its error does not make the range one of many decades.
     pub fn with_computed_start(mut self) -> Self {
-        let slack = START_SLACK * self.width();
+        let slack = NEGLIGIBLE_PART * self.width();
         self.asked = self.asked.map(|end| if end == self.start && end.abs() < slack { 0.0 } else { end });
         self
     }

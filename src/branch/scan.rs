@@ -7,11 +7,14 @@ use super::SpecialKind;
 use super::family::Family;
 use super::probe::{BRANCH, FOLD, GROWTH, OWN, TestedPoint, UNITY};
 use super::singular::Stencil;
+use crate::bvp::tuning::AT_ZERO;
+use crate::bvp::tuning::SHORTEST_CHORD;
 use crate::bvp::{Point, Solver};
+use crate::numerics::rounding::CLEAR_OF_ERROR;
+use crate::numerics::rounding::DOUBLE_ROOT_ERROR;
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
 use crate::support::error::{Error, Result, attempt};
 
-/// Steps are not halved below this arclength, and special points this near in a step are one.
-const SHORTEST_STEP: f64 = 1e-6;
 /// Over less than this arclength, Newton's method may fail beside a multiple branch point, with no gap in the branch.
 const LEAST_JUMP: f64 = 1e-4;
 /// Further solutions that one step may spend on hidden zeros, for orbits and for others, and on its account. A double
@@ -21,17 +24,8 @@ const MOST_EXTRA_POINTS: [usize; 3] = [40, 200, 100];
 const SHORTEST_RETAKE: f64 = 1e-3;
 /// The part of a step to which a special point is located, which is about the accuracy of its test.
 const LOCATION_ACCURACY: f64 = 1e-11;
-/// A located test must be below this part of its change over the step, or it has jumped and not crossed.
-const AT_ZERO: f64 = 1e-3;
-/// Modes that cross within this part of a step cross together. It is above the error of multipliers.
-const TOGETHER: f64 = 1e-7;
 /// Values of the parameter within this part of it differ by their errors, for equilibria and for functions.
 const FLICKER: [f64; 2] = [1e-14, 1e-11];
-/// A mode has left the imaginary axis at this part of its growth over the step. Less is within the error of a double
-/// eigenvalue; the place is off by its square.
-const DEPARTED: f64 = 1e-6;
-/// A solution beside a branch point counts only if the slope there is this many times its error.
-const NOISY_SLOPE: f64 = 100.0;
 
 /// A place on a step where something happens.
 pub struct Found {
@@ -114,7 +108,7 @@ impl<'a> Scan<'a> {
         self.found.dedup_by(|later, kept| {
             let is_same = [&*later, &*kept].iter().all(|at| at.kind == Some(SpecialKind::Branch))
                 && self.solver.scales.distance(&later.point.point.spline, &kept.point.point.spline)
-                    < 0.1 * SHORTEST_STEP;
+                    < 0.1 * SHORTEST_CHORD;
             kept.multiplicity = if is_same { kept.multiplicity.min(later.multiplicity) } else { kept.multiplicity };
             is_same
         });
@@ -151,7 +145,7 @@ impl<'a> Scan<'a> {
         // The Lyapunov coefficient is undefined at the end of a locus of Hopf points, so a step closes in on that.
         let is_open = self.family.locus.is_some() && a.tests[OWN].is_nan() != b.tests[OWN].is_nan();
         let is_needed = a.may_dip(b, bends, self.can_resonate) || is_open && self.length(a, b) > SHORTEST_RETAKE;
-        if self.budgets[0] == 0 || !is_needed || self.length(a, b) <= SHORTEST_STEP {
+        if self.budgets[0] == 0 || !is_needed || self.length(a, b) <= SHORTEST_CHORD {
             return Ok(());
         }
         self.budgets[0] -= 1;
@@ -175,7 +169,7 @@ impl<'a> Scan<'a> {
         if a.crosses(b, BRANCH) {
             // At a distance s from a branch point, the slope of a side branch is about s, and is off by the rounding over s.
             let distance = self.length(a, b) * (middle.tests[BRANCH] / (a.tests[BRANCH] - b.tests[BRANCH])).abs();
-            if NOISY_SLOPE * self.solver.rounding_error(&middle.point.spline, 2) > distance * distance {
+            if CLEAR_OF_ERROR * self.solver.rounding_error(&middle.point.spline, 2) > distance * distance {
                 return Ok(());
             }
         }
@@ -196,7 +190,7 @@ impl<'a> Scan<'a> {
             && at / before < 1.0
             && (0.0..=1.0).contains(&(at / after))
             && nodes[0].spectrum.unstable() == nodes[2].spectrum.unstable()
-            && self.length(nodes[0], nodes[2]) < 4.0 * SHORTEST_STEP
+            && self.length(nodes[0], nodes[2]) < 4.0 * SHORTEST_CHORD
     }
 
     /// Finds the special points between two neighbours, and checks that they explain the change of stability.
@@ -208,7 +202,7 @@ impl<'a> Scan<'a> {
         let explained = if self.family.locus.is_some() { 0 } else { signs };
         // Modes that the signs do not explain are located by their own growth, once they are apart from all others.
         let zero = |mode: usize| a.tests[GROWTH + mode] / (a.tests[GROWTH + mode] - b.tests[GROWTH + mode]);
-        let is_apart = |mode: usize| (zero(mode) - zero(crossing.start)).abs() > TOGETHER;
+        let is_apart = |mode: usize| (zero(mode) - zero(crossing.start)).abs() > ILL_CONDITIONED_ERROR;
         let has_real = crossing.clone().any(|mode| a.spectrum.is_real(mode) || b.spectrum.is_real(mode));
         let is_tangled = crossing.len() > explained && (explained > 0 || has_real) && crossing.clone().any(is_apart);
         if is_tangled && self.halve(a, b)? {
@@ -237,7 +231,7 @@ impl<'a> Scan<'a> {
 
     /// Accounts for each half by itself, unless the step cannot be halved.
     fn halve(&mut self, a: &TestedPoint, b: &TestedPoint) -> Result<bool> {
-        if self.length(a, b) <= SHORTEST_STEP || self.budgets[1] == 0 && self.is_short {
+        if self.length(a, b) <= SHORTEST_CHORD || self.budgets[1] == 0 && self.is_short {
             return Ok(false);
         }
         self.budgets[1] =
@@ -344,16 +338,16 @@ impl<'a> Scan<'a> {
             let is_at = |at: &Found, part: f64| {
                 at.point.spectrum.growth(mode).abs() <= (part * change).max(at.point.spectrum.noise)
             };
-            let is_short = self.length(a, b) <= SHORTEST_STEP;
+            let is_short = self.length(a, b) <= SHORTEST_CHORD;
             let unstable = if a.spectrum.growth(mode) > b.spectrum.growth(mode) { a } else { b };
             let (is_real, flips) = (unstable.spectrum.is_real(mode), unstable.spectrum.flips(mode));
             let departs = a.spectrum.is_neutral(mode) || b.spectrum.is_neutral(mode);
             let is_same = |at: &Found| match at.kind {
                 Some(SpecialKind::Fold | SpecialKind::Branch) => {
-                    is_real && (is_short || at.multiplicity > 1 || is_at(at, TOGETHER))
+                    is_real && (is_short || at.multiplicity > 1 || is_at(at, ILL_CONDITIONED_ERROR))
                 }
                 Some(SpecialKind::Cusp | SpecialKind::Bautin) | None => false,
-                _ => is_at(at, if departs { AT_ZERO } else { TOGETHER }),
+                _ => is_at(at, if departs { AT_ZERO } else { ILL_CONDITIONED_ERROR }),
             };
             // A lone real mode that leaves the noise has crossed just before, or has only just been born.
             if found.iter().any(is_same) || is_real && departs && modes.len() == 1 && on_locus.is_none() {
@@ -361,7 +355,7 @@ impl<'a> Scan<'a> {
             }
             // A neutral mode has no slope to follow, so its side counts as a constant.
             let growth = |at: &TestedPoint| match at.spectrum.growth(mode) {
-                growth if departs && growth <= at.spectrum.noise.max(DEPARTED * change) => -change,
+                growth if departs && growth <= at.spectrum.noise.max(DOUBLE_ROOT_ERROR * change) => -change,
                 growth => growth,
             };
             let together = modes.clone().filter(|&other| unstable.spectrum.is_real(other) == is_real).count();
@@ -380,16 +374,15 @@ impl<'a> Scan<'a> {
                 continue;
             };
             // A mode that grows in proportion from a neutral end crosses at that end.
-            if let Some((theta, end)) = [(0.0, a), (1.0, b)]
-                .into_iter()
-                .find(|(theta, end)| end.spectrum.is_neutral(mode) && (at.theta - theta).abs() < 10.0 * DEPARTED)
-            {
+            if let Some((theta, end)) = [(0.0, a), (1.0, b)].into_iter().find(|(theta, end)| {
+                end.spectrum.is_neutral(mode) && (at.theta - theta).abs() < 10.0 * DOUBLE_ROOT_ERROR
+            }) {
                 at = self.found_at((theta, end.point.clone()), at.kind)?;
             }
             let spectrum = &at.point.spectrum;
             let is_pair = at.kind.is_none() && !spectrum.is_real(mode) && !(departs && is_real);
             if at.kind.is_none() {
-                let is_critical = |&other: &usize| spectrum.growth(other).abs() <= TOGETHER * change;
+                let is_critical = |&other: &usize| spectrum.growth(other).abs() <= ILL_CONDITIONED_ERROR * change;
                 at.multiplicity = (modes.clone().filter(is_critical).count() / (1 + usize::from(is_pair))).max(1);
             }
             at.kind = Some(match (on_locus, is_pair) {

@@ -5,6 +5,9 @@ use super::family::Family;
 use crate::bvp::{Point, Solver, Spline};
 use crate::numerics::quadrature::Lagrange;
 use crate::numerics::root::root_between;
+use crate::numerics::rounding::FEW_ROUNDINGS;
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::rounding::SAME_STATE;
 use crate::numerics::vector::{dot, max_abs};
 use crate::support::error::{Error, Result, attempt};
 
@@ -18,8 +21,6 @@ const NARROWING: f64 = 0.1;
 const MOST_NARROWINGS: i32 = 6;
 /// A looser `tol` saves mesh, and need not blur the special points.
 const LOOSEST: f64 = 1e-10;
-/// The third difference of four solutions may be this many times the estimate of their rounding.
-const ROUNDINGS: f64 = 10.0;
 /// The places of the four solutions, in gaps.
 const OFFSETS: [f64; 4] = [-2.0, -1.0, 1.0, 2.0];
 /// The weights of their third difference.
@@ -30,13 +31,9 @@ const LARGEST_THIRD_DERIVATIVE: f64 = 30.0;
 const SOLUTION_NOISE: [f64; 2] = [1e-9, 1e-6];
 /// The highest order of a zero of the determinant that is told from the others.
 const MOST_ORDERS: usize = 12;
-/// A state below this part of its size at the four solutions vanishes at the point. The rest is interpolation error.
-const VANISHED: f64 = 1e-6;
 /// A turn within this many gaps of a branch point is the branch point's own: for equilibria, and for functions, whose
 /// mesh breaks their symmetry a little.
 const SAME_PLACE: [f64; 2] = [1e-2, 0.5];
-/// A scaled slope of the period below this is rounding.
-const STEADY_PERIOD: f64 = 1e-7;
 
 /// Four solutions about a singular point between two others.
 pub struct Stencil {
@@ -142,7 +139,7 @@ impl Stencil {
         // On one smooth branch the third difference of the four points is tiny. A jump to a branch that only passes
         // close shows in it. And the determinant must fall towards the middle from both sides.
         let allowed = LARGEST_THIRD_DERIVATIVE * (gap * length).powi(3) + SOLUTION_NOISE[usize::from(a.spline.dim > 0)];
-        if third > allowed + ROUNDINGS * rounding || order > 1 && kink(&order) > 0.1 {
+        if third > allowed + FEW_ROUNDINGS * rounding || order > 1 && kink(&order) > 0.1 {
             return Err(Error::convergence("two branches pass too close to be told apart"));
         }
         Ok(stencil)
@@ -163,9 +160,9 @@ impl Stencil {
         // Where the point lies on a branch of more symmetry, its zeros are made exact. Noise would pass for a size.
         let (outer, own) = (&self.points[3].spline, spline.magnitudes());
         let sizes = outer.magnitudes();
-        spline.clear_states(|state| own[state] < VANISHED * sizes[state]);
+        spline.clear_states(|state| own[state] < SAME_STATE * sizes[state]);
         let scalars = spline.scalars.iter_mut().zip(&outer.scalars);
-        scalars.filter(|(own, outer)| own.abs() < VANISHED * outer.abs()).for_each(|(own, _)| *own = 0.0);
+        scalars.filter(|(own, outer)| own.abs() < SAME_STATE * outer.abs()).for_each(|(own, _)| *own = 0.0);
         let tangent = solver.scales.normalized(&self.combined(&self.basis.slopes(offset)));
         let point =
             Point { rounding: self.points[1].rounding, tangent: tangent.clone(), ..solver.point_at(spline, &tangent)? };
@@ -194,7 +191,8 @@ impl Stencil {
             // Towards a homoclinic orbit, folds and branch points come closer than can be measured. But at a pitchfork
             // the two sides are mirror images, so the period turns too.
             Some(period) => {
-                self.turns(period) || max_abs(&self.slopes(period)) < STEADY_PERIOD * solver.scales.scalars[period]
+                self.turns(period)
+                    || max_abs(&self.slopes(period)) < ILL_CONDITIONED_ERROR * solver.scales.scalars[period]
             }
             None => (turn - self.root).abs() < SAME_PLACE[usize::from(self.points[0].spline.dim > 0)],
         };

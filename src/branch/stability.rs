@@ -1,20 +1,14 @@
 //! The eigenvalues or multipliers of a solution, as far as they tell of its stability.
 
 use crate::invariant::Multipliers;
+use crate::numerics::rounding::CLEAR_OF_ERROR;
+use crate::numerics::rounding::DOUBLE_ROOT_ERROR;
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::rounding::LARGEST_ERROR;
 use crate::numerics::spectrum::Complex64;
 
-/// Multipliers tell nothing certain if the trivial one is off by more than this.
-const TRIVIAL_ERROR: f64 = 1e-3;
-/// A multiplier is neutral within this many times that error of the unit circle. Less takes errors for bifurcations.
-const NEUTRAL_ERRORS: f64 = 100.0;
-/// And within this in any case, as the stability of an orbit has it.
-const UNIT_CIRCLE: f64 = 1e-7;
 /// Logarithms of multipliers are cut off here, since beyond it they only look like bends.
 const LARGEST_LOG: f64 = 50.0;
-/// A pair of multipliers with a smaller imaginary part is a double real one, split by rounding.
-const LEAST_ANGLE: f64 = 1e-6;
-/// The same for eigenvalues, as a part of their size.
-const LEAST_SLOPE: f64 = 1e-6;
 
 /// The modes of a solution, by falling growth. Those that a symmetry or the kind of a locus keeps neutral are left out.
 #[derive(Clone, Default)]
@@ -35,12 +29,12 @@ impl Spectrum {
         let modes = multipliers.nontrivial(conserved);
         let of_conserved = multipliers.others.iter().filter(|value| !modes.contains(value));
         let error = of_conserved.fold(multipliers.trivial_error(), |most, value| most.max((value - 1.0).norm()));
-        Self { modes, multipliers: Some(multipliers), noise: (NEUTRAL_ERRORS * error).max(UNIT_CIRCLE) }
+        Self { modes, multipliers: Some(multipliers), noise: (CLEAR_OF_ERROR * error).max(ILL_CONDITIONED_ERROR) }
     }
 
     /// Whether the modes are accurate enough to locate anything by.
     pub fn is_trusted(&self) -> bool {
-        self.multipliers.as_ref().is_none_or(|multipliers| multipliers.trivial_error() < TRIVIAL_ERROR)
+        self.multipliers.as_ref().is_none_or(|multipliers| multipliers.trivial_error() < LARGEST_ERROR)
     }
 
     /// The real part of an eigenvalue, or the logarithm of a multiplier's modulus.
@@ -61,7 +55,8 @@ impl Spectrum {
 
     pub fn is_real(&self, mode: usize) -> bool {
         let value = self.modes[mode];
-        value.im.abs() <= if self.multipliers.is_some() { LEAST_ANGLE } else { LEAST_SLOPE * value.re.abs() }
+        value.im.abs()
+            <= if self.multipliers.is_some() { DOUBLE_ROOT_ERROR } else { DOUBLE_ROOT_ERROR * value.re.abs() }
     }
 
     /// Whether it is a negative multiplier.

@@ -9,8 +9,10 @@ use super::scan::{Found, Scan};
 use super::special::Entry;
 use super::stability::Spectrum;
 use super::{Solution, Span, SpecialKind, SpecialPoint};
+use crate::bvp::tuning::FIRST_STEP;
 use crate::bvp::{Corner, Modes, Point, Scales, Solver, Spline, Tracker};
 use crate::invariant::amplitude;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::limits;
 use crate::support::monitor::Task;
@@ -18,8 +20,6 @@ use crate::support::text::{number, rounded};
 
 /// The part of the range that one step may cover by default, so that even a straight branch has ten solutions.
 const DEFAULT_MAX_STEP: f64 = 0.1;
-/// The arclength of the first full step, in the solution's scales. Steps adapt from there.
-const FIRST_STEP: f64 = 0.04;
 /// The longest step of an equilibrium and of an orbit. Longer ones can pass two special points at once; shorter ones
 /// cost time.
 const LONGEST_STEPS: [f64; 2] = [0.25, 0.5];
@@ -27,8 +27,6 @@ const LONGEST_STEPS: [f64; 2] = [0.25, 0.5];
 const NUDGE: f64 = 1e-9;
 /// Proposals for one step. Each that is refused shortens it, so more than this mean that the tests contradict each other.
 const MOST_PROPOSALS: usize = 100;
-/// A special point this part of the range outside it lies on its end.
-const RANGE_SLACK: f64 = 1e-9;
 /// Scales are kept while the wanted ones are within these factors. Each change costs a factorization, and stale scales
 /// misjudge the step.
 const STEADY_SCALES: std::ops::Range<f64> = 0.6..1.7;
@@ -298,7 +296,7 @@ impl Walk<'_> {
         let searched = scan.step(&from, &to, self.slopes.as_ref().map(|slopes| bend(&to, slopes)).as_deref());
         let Scan { found, unresolved, .. } = scan;
         // A branch can leave the range, fold and come back within one step.
-        let range = run.bounds[0] - RANGE_SLACK * run.width()..=run.bounds[1] + RANGE_SLACK * run.width();
+        let range = run.bounds[0] - NEGLIGIBLE_PART * run.width()..=run.bounds[1] + NEGLIGIBLE_PART * run.width();
         let is_within = found.iter().all(|at| range.contains(&family.value(&at.point.point.spline)));
         if let Err(error) =
             searched.and_then(|()| if is_within { Ok(()) } else { Err(Error::convergence("it leaves the range")) })

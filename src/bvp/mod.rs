@@ -8,6 +8,7 @@ mod scales;
 mod sizes;
 mod solver;
 mod spline;
+pub(crate) mod tuning;
 mod user;
 mod variations;
 

@@ -4,11 +4,10 @@ use super::Spline;
 use crate::formula::{Branching, Features, Graph, Id, Switch, Tape};
 use crate::model::Model;
 use crate::numerics::GENERIC_FRACTION;
+use crate::numerics::rounding::CLEAR_OF_ERROR;
 
 /// Values with nothing special about them, at which a switch is tested for moving.
 const MOVEMENT_TRIALS: usize = 16;
-/// A slope within this many times its bound on rounding has cancelled.
-const ROUNDINGS: f64 = 100.0;
 
 /// A direction in which a solution can move and stay one, as a null vector can be stretched. Newton's method keeps to
 /// the plane across it.
@@ -234,6 +233,9 @@ fn moves(graph: &mut Graph, on: Id, dim: usize, unknowns: &[usize], tau: usize) 
     let slopes = Tape::new(graph, &slopes);
     (1..=MOVEMENT_TRIALS).any(|trial| {
         let inputs: Vec<f64> = (0..=tau).map(|i| (GENERIC_FRACTION * (trial * (i + 2)) as f64).fract()).collect();
-        slopes.eval_with_error(&inputs).iter().any(|(slope, noise)| slope.is_nan() || slope.abs() > ROUNDINGS * noise)
+        slopes
+            .eval_with_error(&inputs)
+            .iter()
+            .any(|(slope, noise)| slope.is_nan() || slope.abs() > CLEAR_OF_ERROR * noise)
     })
 }

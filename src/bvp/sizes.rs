@@ -8,21 +8,18 @@ use nalgebra::DMatrix;
 
 use super::linear::residual::{Constraints, Residual};
 use super::{Problem, Scales, Spline};
-use crate::local::CLEAR_OF_ROUNDING;
+use crate::bvp::tuning::LEAST_SCALE;
 use crate::model::Model;
 use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::balance::{balance_within, groups};
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::FAR_FROM_ROUNDING;
 use crate::numerics::vector::{along, dot, max_abs, sub};
 
 /// Only a state below this part of the largest is suspected of being noise. The field then decides, since units differ.
 const SUSPECT: f64 = 1e-9;
-/// Noise changes the field by at most this many roundings. It allows for a solution that was interpolated.
-const ROUNDINGS: f64 = 1e6;
 /// An orbit is sampled where each of this many states is largest. More cost time, and seldom show a new coupling.
 const MOST_PEAKS: usize = 6;
-/// A free scalar's scale is at least this part of the value at which it would change the solution by its own size.
-/// Less forces short steps where the scalar passes zero; more hides its error.
-const LEAST_EFFECT: f64 = 0.1;
 /// A state is measured from the centre of the formulas if it is this many times nearer to that than to zero.
 const FAR_OFF: f64 = 8.0;
 /// Its scale is then at least this part of its value, so that Newton's method can converge within its rounding.
@@ -58,7 +55,9 @@ fn without(sample: &[f64], states: &[usize]) -> Sample {
 /// Whether each of these values, with its bound on rounding, stays as it is or vanishes when some states are cleared.
 fn is_kept(before: Vec<(f64, f64)>, after: Vec<(f64, f64)>) -> bool {
     let is_kept = |(a, b): ((f64, f64), (f64, f64))| {
-        !a.0.is_finite() || (a.0 - b.0).abs() <= ROUNDINGS * a.1 || b.0.abs() <= ROUNDINGS * b.1 && b.1.is_finite()
+        !a.0.is_finite()
+            || (a.0 - b.0).abs() <= FAR_FROM_ROUNDING * a.1
+            || b.0.abs() <= FAR_FROM_ROUNDING * b.1 && b.1.is_finite()
     };
     before.into_iter().zip(after).all(is_kept)
 }
@@ -296,8 +295,8 @@ impl Problem {
             // On a trivial solution a scalar has no effect at all, and only its own value is left to go by.
             let own = spline.scalars[scalar].abs();
             scales.scalars[scalar] = match effect.is_finite() {
-                true if own == 0.0 => LEAST_EFFECT * effect,
-                true => scales.scalars[scalar].max((LEAST_EFFECT * effect).min(own.max(1.0))),
+                true if own == 0.0 => LEAST_SCALE * effect,
+                true => scales.scalars[scalar].max((LEAST_SCALE * effect).min(own.max(1.0))),
                 false => scales.scalars[scalar],
             };
         }

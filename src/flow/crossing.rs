@@ -3,9 +3,7 @@
 use super::{EventHandler, Linear, Step};
 use crate::formula::Tape;
 use crate::model::Model;
-
-/// A start within this part of the first step's travel from the plane lies on it.
-const ON_PLANE: f64 = 1e-12;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
 
 /// A plane, and which of its crossings count.
 #[derive(Clone)]
@@ -70,7 +68,8 @@ impl Plane {
         let (start, travel) = step.range(&self.height);
         // A start that rounding or an earlier `stop` left a hair off the plane is on it.
         let own = self.nearest_level(start);
-        let is_on_plane = is_first && ((start - own).abs() <= ON_PLANE * travel || self.holds(&step.state(0.0)));
+        let is_on_plane =
+            is_first && ((start - own).abs() <= ROUNDING_OF_RESULT * travel || self.holds(&step.state(0.0)));
         let others = self.levels(start - travel, start + travel).filter(|&level| !is_on_plane || level != own);
         for level in others.map(Some).chain(is_on_plane.then_some(None)) {
             let path = step.project(&self.height);

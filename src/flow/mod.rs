@@ -32,3 +32,5 @@ pub use trajectory::Trajectory;
 pub(crate) const USUAL_TOL: f64 = 1e-12;
 /// The tolerance of orbits whose error in energy is compared with a small excess energy. Finer is lost in rounding.
 pub(crate) const FINE_TOL: f64 = 1e-14;
+/// The tolerance of orbits that only look for something, or are drawn. It is far below the margins that they are judged by.
+pub(crate) const ROUGH_TOL: f64 = 1e-9;

@@ -9,6 +9,7 @@ use super::stepping::failure::stiffness;
 use super::taylor::kernel::series_order;
 use super::{Crossing, EventHandler, FlowMethod, FlowOptions, Outcome, Section, Shot, Step};
 use crate::model::Model;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
 use crate::numerics::vector::linspace;
 use crate::support::text::{number, numbers};
 use crate::support::{error::Error, error::Result, limits};
@@ -153,9 +154,6 @@ impl Model {
     }
 }
 
-/// A time this far outside a trajectory, as a part of its duration, is one of its ends but for rounding.
-const END_ROUNDING: f64 = 1e-12;
-
 impl Trajectory {
     pub(crate) fn from_samples(model: &Model, tol: f64, samples: Samples) -> Self {
         let (times, points) = samples.into_iter().unzip();
@@ -205,7 +203,7 @@ impl Trajectory {
     /// The state at each of several times within the trajectory, to the full tolerance.
     pub fn at_times(&self, times: &[f64]) -> Result<Vec<Vec<f64>>> {
         let (first, last) = (self.times[0], self.times[self.times.len() - 1]);
-        let margin = END_ROUNDING * self.duration().abs() + 2.0 * f64::EPSILON * first.abs();
+        let margin = ROUNDING_OF_RESULT * self.duration().abs() + 2.0 * f64::EPSILON * first.abs();
         if let Some(&time) =
             times.iter().find(|time| !(first.min(last) - margin..=first.max(last) + margin).contains(time))
         {
@@ -252,7 +250,7 @@ impl Trajectory {
         const OVERLAP: f64 = 1e-7;
         let overlap = |times: &[f64]| {
             let span = times[1] - times[0];
-            (OVERLAP * span.abs()).max(END_ROUNDING * (times[1] - self.times[0]).abs()).copysign(self.duration())
+            (OVERLAP * span.abs()).max(ROUNDING_OF_RESULT * (times[1] - self.times[0]).abs()).copysign(self.duration())
         };
         let height = section.height();
         let pieces = self.times.windows(2).zip(&self.points).map(|(times, start)| {

@@ -1,6 +1,7 @@
 //! Whether a formula is continuous at a point, judged from its values close by and their rounding errors.
 
 use super::Tape;
+use crate::numerics::rounding::FEW_ROUNDINGS;
 use crate::numerics::vector::{along, scaled};
 
 /// The ratio between the distances at which a formula is compared. Across a corner the change grows as much, and
@@ -8,8 +9,6 @@ use crate::numerics::vector::{along, scaled};
 const WIDER: f64 = 1e3;
 /// A pole is looked for at this many distances, each [`WIDER`] times nearer, which reaches the rounding of a step.
 const POLE_PROBES: i32 = 5;
-/// Values may differ by this many times their first-order rounding bound and still count as equal.
-const ROUNDINGS: f64 = 16.0;
 
 impl Tape {
     /// Whether an output jumps between `point − offset` and `point + offset`, which must be very close together.
@@ -31,9 +30,9 @@ impl Tape {
         let nearer: Vec<_> = (2..=POLE_PROBES).flat_map(|k| both_sides(WIDER.powi(-k))).collect();
         let is_bounded = |i: usize| {
             let limit = 0.5 * (near[0][i].0 + near[1][i].0);
-            let spread: f64 = far.iter().chain(&near).map(|at| (at[i].0 - limit).abs() + ROUNDINGS * at[i].1).sum();
+            let spread: f64 = far.iter().chain(&near).map(|at| (at[i].0 - limit).abs() + FEW_ROUNDINGS * at[i].1).sum();
             // A probe that lands exactly on the zero gives NaN, and says nothing.
-            let departs = |(value, rounding): (f64, f64)| (value - limit).abs() > spread + ROUNDINGS * rounding;
+            let departs = |(value, rounding): (f64, f64)| (value - limit).abs() > spread + FEW_ROUNDINGS * rounding;
             spread.is_finite() && !nearer.iter().any(|at| departs(at[i]))
         };
         (0..near[0].len()).all(is_bounded) && !self.jumps(point, &scaled(step, 1.0 / (WIDER * WIDER)))

@@ -6,9 +6,7 @@ use super::tape::Op;
 use super::{Function, Interpolant, Outside, Tape, falling_factorial};
 use crate::numerics::affine::Affine;
 use crate::numerics::interval::Interval;
-
-/// The pieces of a table meet to within this many roundings of their terms.
-const SEAM: f64 = 16.0;
+use crate::numerics::rounding::FEW_ROUNDINGS;
 
 /// A denominator, or the argument of a switch.
 #[derive(Clone, Copy)]
@@ -137,7 +135,7 @@ impl Interpolant {
                 let term = |k: usize| Interval::from(piece.coefficients[k]) * falling_factorial(k, order);
                 (order..4).rev().fold(Interval::from(0.0), |sum, k| sum * offset + term(k))
             };
-            let seam = SEAM * f64::EPSILON * at(stretch - piece.origin).magnitude();
+            let seam = FEW_ROUNDINGS * f64::EPSILON * at(stretch - piece.origin).magnitude();
             at(u.meet(stretch) - piece.origin) + Interval::new(-seam, seam)
         };
         [0, 1, 2].map(|more| match more > 0 && order + more > continuous {

@@ -4,6 +4,7 @@
 
 use super::{Function, Graph, Hazard, Id, Node, Switch, Tape};
 use crate::numerics::root::root_between;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::vector::{along, sub};
 use crate::support::error::Error;
 
@@ -12,8 +13,6 @@ const ORDER: f64 = 14.0;
 /// Samples see the inside of a step, which a series does not, so they may span this many times its reach.
 /// At ten, a Gaussian's peak could hide between two of them.
 const SAMPLED_REACH: f64 = 3.0;
-/// A dip through a switch that is narrower than this part of a step is not looked for.
-const NARROWEST_DIP: f64 = 1e-9;
 /// A denominator whose second difference is below this part of its change has one simple zero at most, and no complex one near.
 const STRAIGHT: f64 = 0.5;
 
@@ -198,7 +197,7 @@ impl Features {
                 (low, high, reach) = (low.min(u), high.max(u), reach.min(hazard.reach(u, ORDER).abs()));
             }
             let demand = (high - low) / (SAMPLED_REACH * reach);
-            let vanishes = |end: &Sample| end.arguments[index].abs() <= NARROWEST_DIP * (high - low);
+            let vanishes = |end: &Sample| end.arguments[index].abs() <= NEGLIGIBLE_PART * (high - low);
             let is_excused = demand > 1.0
                 && matches!(hazard, Hazard::Denominator(_))
                 && (free_end.is_some_and(vanishes) || self.is_removable(index, samples));
@@ -240,7 +239,7 @@ impl Features {
         samples: &[Sample],
         noise: &[f64],
     ) -> Vec<SwitchPoint> {
-        let narrowest = NARROWEST_DIP * (places[places.len() - 1] - places[0]);
+        let narrowest = NEGLIGIBLE_PART * (places[places.len() - 1] - places[0]);
         let mut points = Vec::new();
         for (index, switch) in self.switches.iter().enumerate() {
             let argument = |place: f64| self.arguments(&inputs(place))[index];

@@ -5,11 +5,10 @@
 use super::{Function, Graph, Id, Node, Tape};
 use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::root::root_between;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
 
 /// Two times by which every transient is over, and whose tenth powers do not overflow.
 const LATE: [f64; 2] = [1e30, 3e30];
-/// A term has a limit if it changes by less than this part between those times, or falls and is below it.
-const STEADY: f64 = 1e-12;
 /// A transient is over once it stays below this part of its peak. Less only delays the decisions of `basins`; much more
 /// could still push an orbit out of the region round an attractor.
 const DIED_OUT: f64 = 1e-6;
@@ -42,10 +41,10 @@ impl Clockwork<'_> {
 }
 
 fn limit(early: f64, late: f64) -> Option<f64> {
-    if late.is_finite() && (late - early).abs() <= STEADY * late.abs() {
+    if late.is_finite() && (late - early).abs() <= ROUNDING_OF_RESULT * late.abs() {
         return Some(late);
     }
-    (late.abs() < early.abs() && early.abs() < STEADY).then_some(0.0)
+    (late.abs() < early.abs() && early.abs() < ROUNDING_OF_RESULT).then_some(0.0)
 }
 
 /// The times that are tried, from `origin` on.
@@ -122,7 +121,7 @@ impl Graph {
         // A factor that fades may multiply one that grows and swings, as in t·sin(t)/(1 + t).
         let [before, after] =
             [roots, &settled].map(|roots| Tape::new(self, roots).eval(&[&inputs, &LATE[..1]].concat()));
-        let differs = |(a, b): (&f64, &f64)| (a - b).abs() > DIED_OUT * (a.abs() + b.abs()) + STEADY;
+        let differs = |(a, b): (&f64, &f64)| (a - b).abs() > DIED_OUT * (a.abs() + b.abs()) + ROUNDING_OF_RESULT;
         if faded.is_empty() && !is_changed || before.iter().zip(&after).any(differs) {
             return unchanged;
         }

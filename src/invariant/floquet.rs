@@ -5,20 +5,16 @@
 
 use nalgebra::{Complex, DMatrix};
 
+use crate::numerics::rounding::LARGEST_EXPONENT;
+use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::search::MOST_ITERATIONS;
 use crate::numerics::spectrum::{Complex64, generic_vector, take_nearest, unsorted_eigenvalues};
 use crate::numerics::vector::{dot, norm};
 use crate::support::error::Result;
 
-/// Two groups of multipliers are apart when one round of the orbit mixes their directions by less than this, which is
-/// rounding.
-const DECOUPLED: f64 = 1e-13;
 /// Multipliers within e to this of each other are found from one product, which costs the smaller two digits. Less
 /// needs more sweeps to part them.
 const LARGEST_SPREAD: f64 = 5.0;
-/// Each sweep parts multipliers by their ratio, so this many part any that are twice apart.
-const MOST_SWEEPS: i32 = 40;
-/// A multiplier is cut off at e to this, just short of overflow.
-const LARGEST_LOG: f64 = 700.0;
 
 #[derive(Clone)]
 pub struct Multipliers {
@@ -127,9 +123,9 @@ fn product_eigenvalues(blocks: &[f64], d: usize) -> Result<Vec<Complex64>> {
         }
         let turn = DMatrix::from_fn(d, d, |i, j| dot(&start[i * d..][..d], &frame[j * d..][..d]));
         let splits: Vec<usize> =
-            (0..=d).filter(|&k| k == 0 || k == d || turn.view((k, 0), (d - k, k)).amax() < DECOUPLED).collect();
+            (0..=d).filter(|&k| k == 0 || k == d || turn.view((k, 0), (d - k, k)).amax() < ROUNDING_OF_STEP).collect();
         let spread = |group: &[f64]| group.iter().flat_map(|a| group.iter().map(move |b| a - b)).fold(0.0, f64::max);
-        if sweep < MOST_SWEEPS
+        if sweep < MOST_ITERATIONS
             && splits.windows(2).any(|group| spread(&growth[group[0]..group[1]]) > LARGEST_SPREAD || sweep == 0)
         {
             continue;
@@ -147,7 +143,7 @@ fn product_eigenvalues(blocks: &[f64], d: usize) -> Result<Vec<Complex64>> {
                 product /= product.amax();
             }
             let found = unsorted_eigenvalues(&(turn.view((first, first), (size, size)) * product))?;
-            values.extend(found.into_iter().map(|value| value * Complex::from(log_size.min(LARGEST_LOG).exp())));
+            values.extend(found.into_iter().map(|value| value * Complex::from(log_size.min(LARGEST_EXPONENT).exp())));
         }
         return Ok(values);
     }

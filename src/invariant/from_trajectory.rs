@@ -7,6 +7,8 @@ use super::{Levels, OrbitOptions, PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::bvp::{MeshPolicy, Solver, Spline};
 use crate::flow::Trajectory;
 use crate::model::Model;
+use crate::numerics::rounding::SAME_STATE;
+use crate::numerics::search::CLOSER_RETURN;
 use crate::numerics::vector::{dot, max_abs, scaled_distance};
 use crate::support::check;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
@@ -16,9 +18,6 @@ use crate::support::text::number;
 pub const SHRUNK: f64 = 1e-4;
 /// One with this part of the guess's period is the trivial solution of period zero.
 const COLLAPSED: f64 = 1e-3;
-/// The last return counts as a lap if it is within this many times the closest. Less takes several laps of an orbit
-/// that is still converging; more takes half of a doubled one.
-const LAP_GAP: f64 = 3.0;
 /// A return within the first of these parts of the orbit's size always counts, and one beyond the second never.
 const LAP_GAPS: [f64; 2] = [0.01, 0.5];
 /// A crossing within this part of the duration from the end is the end itself.
@@ -26,9 +25,6 @@ const OWN_END: f64 = 1e-6;
 /// A multiplier this near to 1 may belong to a conserved quantity. Those that do are off by the root of their error at
 /// worst.
 const NEUTRAL: f64 = 1e-5;
-/// An orbit that repeats within this part of its size has gone round. A doubled one that is so near to its parent lies
-/// within the square of this from the bifurcation.
-const REPEATS: f64 = 1e-6;
 /// Conserved quantities that are not linear are tried up to this many, as Kepler's problem in space has.
 const MOST_CURVED: usize = 5;
 
@@ -62,7 +58,7 @@ fn laps(model: &Model, spline: &Spline, scales: &[f64]) -> usize {
     // Each lap takes some intervals, unless it is a steady rotation.
     let most = turns.max().unwrap_or(0).max(spline.intervals() / 2);
     let size = amplitude(spline, scales).min(1.0);
-    (2..=most).rev().find(|&laps| lap_gap(model, spline, laps, scales) < REPEATS * size).unwrap_or(1)
+    (2..=most).rev().find(|&laps| lap_gap(model, spline, laps, scales) < SAME_STATE * size).unwrap_or(1)
 }
 
 /// For a model that may conserve anything. More and more quantities are assumed, until the orbit that is found is
@@ -170,7 +166,7 @@ impl Trajectory {
         let gaps: Vec<(f64, f64)> = returns.map(|(time, state)| (*time, gap(state))).collect();
         let whole = gap(&points[0]);
         let closest = gaps.iter().map(|gap| gap.1).fold(whole, f64::min);
-        let close = gaps.iter().rev().find(|gap| gap.1 <= (LAP_GAP * closest).clamp(LAP_GAPS[0], LAP_GAPS[1]));
+        let close = gaps.iter().rev().find(|gap| gap.1 <= (CLOSER_RETURN * closest).clamp(LAP_GAPS[0], LAP_GAPS[1]));
         // Part of a turn is no guess of a rotation, however far from closing the whole turn is.
         match close.or(gaps.last().filter(|_| rotating.is_some() && whole > LAP_GAPS[1])) {
             Some(&(time, _)) => {

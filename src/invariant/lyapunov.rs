@@ -3,35 +3,28 @@
 use std::f64::consts::TAU;
 
 use super::{OrbitOptions, PeriodicLayout, PeriodicOrbit, amplitude};
+use crate::bvp::tuning::LINEAR_DECADES;
+use crate::bvp::tuning::RESCALE;
+use crate::bvp::tuning::SINE_INTERVALS;
 use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Solver, Spline, Tracker};
 use crate::local::{Equilibrium, NormalForm};
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::search::NEARLY_LINEAR;
 use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::number;
 
-/// The mesh of the linear orbit, which holds a sine to rounding.
-const FIRST_INTERVALS: usize = 10;
-/// A ratio of frequencies this near to a whole number is taken as exact. Nearer than that, Newton's method cannot tell
-/// the families apart.
-const RESONANT: f64 = 1e-7;
-/// The energy of the first orbit is lowered by up to this many decades, which reaches any rounding.
-const DECADES: i32 = 24;
-/// The first orbit must be within this part of its size from the linear one. More could start on another family; less
-/// takes more steps.
-const NEARLY_LINEAR: f64 = 0.1;
 /// The first step of the continuation, in the orbit's size.
 const FIRST_STEP: f64 = 0.3;
 /// The family is lost if the orbit shrinks to this part of its largest size, or its energy to half.
 const SHRUNK: f64 = 0.02;
 /// Or if its period grows by this factor, as it does towards a homoclinic orbit.
 const LONGEST_PERIOD: f64 = 100.0;
-/// The scales follow the orbit once it has outgrown them by this factor.
-const RESCALE: f64 = 1.5;
 
 fn linear_orbit(form: &NormalForm, mode: usize, excess: f64) -> Spline {
     let (omega, dof) = (form.omega()[mode], form.dof());
     let scalars = PeriodicLayout::scalars(form.model(), TAU / omega, form.saddle_energy() + excess);
-    Spline::sample(Spline::uniform_mesh(FIRST_INTERVALS), DEFAULT_DEGREE, scalars, |time| {
+    Spline::sample(Spline::uniform_mesh(SINE_INTERVALS), DEFAULT_DEGREE, scalars, |time| {
         let (mut normal, radius) = (vec![0.0; 2 * dof], (2.0 * excess / omega).sqrt());
         (normal[mode + 1], normal[dof + mode + 1]) = (radius * (TAU * time).cos(), -radius * (TAU * time).sin());
         form.state_of(&normal)
@@ -42,7 +35,7 @@ fn linear_orbit(form: &NormalForm, mode: usize, excess: f64) -> Spline {
 fn check_resonance(form: &NormalForm, mode: usize) -> Result<()> {
     for (other, omega) in form.omega().iter().enumerate().filter(|other| other.0 != mode) {
         let ratio = omega / form.omega()[mode];
-        if ratio > 0.5 && (ratio - ratio.round()).abs() < RESONANT {
+        if ratio > 0.5 && (ratio - ratio.round()).abs() < ILL_CONDITIONED_ERROR {
             return Err(Error::unsupported(format!(
                 "modes {mode} and {other} of {} are in {}:1 resonance, so mode {mode} has no family of its own",
                 form.saddle().name(),
@@ -87,7 +80,7 @@ impl Equilibrium {
         };
 
         // Start where the linear orbit is nearly right, so that it cannot lead to another family.
-        for first in (0..DECADES).map(|k| excess * 0.1f64.powi(k)) {
+        for first in (0..LINEAR_DECADES).map(|k| excess * 0.1f64.powi(k)) {
             let guess = linear_orbit(&form, mode, first);
             let mut scales = layout.scales(model, &guess, PeriodicLayout::state_scales(model, &guess));
             scales.states.iter_mut().zip(form.scales(0.01 * first)).for_each(|(own, neck)| *own = own.max(neck));

@@ -6,6 +6,8 @@ use super::{Manifold, ManifoldOptions, PeriodicLayout, PeriodicOrbit, Side, Stab
 use crate::flow::{Integrator, Shot, Trajectory};
 use crate::geometry::mesh::stitch;
 use crate::numerics::matrix::times;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::rounding::ROUNDING_OF_STEP;
 use crate::numerics::spectrum::generic_vector;
 use crate::numerics::vector::{
     along, bounds, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance,
@@ -14,11 +16,7 @@ use crate::support::error::{Error, Result};
 
 /// A multiplier whose logarithm is below this is taken as 1. Orbits would need 100,000 laps to leave.
 const NEUTRAL: f64 = 1e-4;
-/// The tolerance of the transition matrices, which must be below [`SETTLED`].
-const BUNDLE_TOL: f64 = 1e-13;
-/// The power method has found the direction when a lap changes it by less than this.
-const SETTLED: f64 = 1e-12;
-/// That takes 28 laps over the logarithm of the ratio of the two largest multipliers.
+/// The power method takes 28 laps over the logarithm of the ratio of the two largest multipliers.
 const MOST_LAPS: usize = 100_000;
 /// Orbits start this many roundings from the periodic orbit, so that their offset has seven digits.
 const CLEAR_OF_ROUNDING: f64 = 1e7;
@@ -84,7 +82,7 @@ impl Tube {
         let pieces = centres.iter().enumerate().map(|(k, centre)| {
             Shot::new([centre, identity.as_slice()].concat(), outward * step, ()).starting_at(k as f64 * step)
         });
-        let pieces = Integrator::variational(model, BUNDLE_TOL)?.run(pieces)?;
+        let pieces = Integrator::variational(model, ROUNDING_OF_STEP)?.run(pieces)?;
         let transfers: Vec<DMatrix<f64>> =
             pieces.iter().map(|shot| DMatrix::from_column_slice(dim, dim, &shot.state[dim..])).collect();
         let zero = vec![0.0; dim];
@@ -103,7 +101,7 @@ impl Tube {
                 };
                 directions[at] = scaled(&moved, 1.0 / size);
             }
-            if scaled_distance(&before, &directions[0], &scales) < SETTLED {
+            if scaled_distance(&before, &directions[0], &scales) < ROUNDING_OF_RESULT {
                 let coords = if model.has_energy() { model.dof() } else { dim };
                 let mean: Vec<f64> =
                     (0..coords).map(|i| directions.iter().map(|direction| direction[i]).sum()).collect();

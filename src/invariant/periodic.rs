@@ -6,6 +6,8 @@ use super::{Multipliers, PeriodicLayout};
 use crate::bvp::{Solver, Spline};
 use crate::model::Model;
 use crate::model::angles::whole_turns;
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::spectrum::as_pairs;
 use crate::numerics::vector::{along, dot};
 use crate::support::check;
@@ -14,10 +16,6 @@ use crate::support::text::{number, rounded};
 
 /// A term that would break a conservation law comes out below this many times `tol`, unless there is no such law.
 const UNFOLDED: f64 = 10.0;
-/// And below this in any case, which rounding can reach beside large multipliers.
-const LEAST_UNFOLDED: f64 = 1e-9;
-/// A multiplier this near to the unit circle is on it, as those of a conservative model are but for their error.
-const UNIT_CIRCLE: f64 = 1e-7;
 
 options! {
     /// Options of a periodic orbit's computation.
@@ -73,7 +71,7 @@ impl PeriodicOrbit {
         let layout = PeriodicLayout::of(model);
         let factors = &spline.scalars[layout.first_level..];
         let unfolded = crate::numerics::vector::max_abs(factors);
-        if unfolded > (UNFOLDED * options.tol.max(error)).max(LEAST_UNFOLDED) {
+        if unfolded > (UNFOLDED * options.tol.max(error)).max(NEGLIGIBLE_PART) {
             return Err(Error::convergence(
                 "the model has no conserved quantity there, and so this family of orbits ends",
             ));
@@ -86,7 +84,7 @@ impl PeriodicOrbit {
             is_response,
             options: options.clone(),
             multipliers: as_pairs(&multipliers.all()),
-            is_stable: nontrivial.iter().all(|value| value.norm() <= 1.0 + UNIT_CIRCLE),
+            is_stable: nontrivial.iter().all(|value| value.norm() <= 1.0 + ILL_CONDITIONED_ERROR),
             error: error.max(unfolded),
             saddle_energy: None,
             spline,

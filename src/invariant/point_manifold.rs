@@ -10,19 +10,16 @@ use crate::bvp::Coupling;
 use crate::flow::{Crossing, EventHandler, Integrator, Planes, Shot, Step, Trajectory};
 use crate::geometry::mesh::stitch;
 use crate::local::Equilibrium;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::spectrum::{Complex64, eigenvector};
 use crate::numerics::vector::{along, distance, dot, largest_index, lerp, scaled, unit};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::monitor::Task;
 
-/// An orbit whose steps fall to this part of its length is spiralling into an attractor.
-const STALLED: f64 = 1e-9;
 /// A new orbit goes between two that are this part of the mesh's spacing apart, so that there is one to choose for
 /// each vertex.
 const WIDEST_GAP: f64 = 0.6;
-/// Orbits that were this part of the spacing apart a station earlier have met a tear.
-const TORN: f64 = 1e-9;
 /// A new orbit starts midway between its neighbours where they are this part of the spacing apart. Its error is the
 /// square.
 const CLOSE: f64 = 1e-5;
@@ -75,7 +72,7 @@ impl EventHandler for Stations<'_> {
             self.ahead.pop();
         }
         // An orbit that spirals into an attractor never completes its length.
-        stop.or((step.span < STALLED * step.start_time).then_some(1.0))
+        stop.or((step.span < NEGLIGIBLE_PART * step.start_time).then_some(1.0))
     }
 }
 
@@ -117,7 +114,7 @@ impl Sweep<'_> {
         let parted = (0..a.len().min(b.len())).find(wide)?;
         // Neighbours that part this suddenly pass on either side of another equilibrium, and no orbit lies between
         // them.
-        if parted > 0 && self.gap(a, b, parted - 1) < TORN * self.spacing {
+        if parted > 0 && self.gap(a, b, parted - 1) < NEGLIGIBLE_PART * self.spacing {
             return None;
         }
         let close = (0..parted)

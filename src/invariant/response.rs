@@ -1,10 +1,15 @@
 //! The periodic response to a drive, near a trajectory or grown from an equilibrium.
 
 use super::{OrbitOptions, PeriodicLayout, PeriodicOrbit};
+use crate::bvp::tuning::LINEAR_DECADES;
+use crate::bvp::tuning::RESCALE;
 use crate::bvp::{DEFAULT_DEGREE, Solver, Spline, Tracker, most_intervals};
 use crate::flow::{FlowOptions, Trajectory};
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::search::CLOSER_RETURN;
+use crate::numerics::search::NEARLY_LINEAR;
 use crate::numerics::vector::{along, bounds, scaled_distance, sub};
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::text::{counted, rounded};
@@ -12,24 +17,13 @@ use crate::support::{check, limits};
 
 /// The highest order of subharmonic that is recognized without `periods`.
 pub const MOST_PERIODS: usize = 32;
-/// A shorter return is preferred if it is within this many times the closest. A trajectory that is still converging
-/// returns after several periods a little better than after one.
-const RETURN_GAP: f64 = 3.0;
-/// Returns closer than this part of the trajectory's size are all alike.
-const CLOSED: f64 = 1e-9;
 /// A response repeats early if it does so within this many times `tol`. A doubled one that is nearer to its parent than
 /// this lies within the square of it from the bifurcation.
 const REPEATS: f64 = 1e3;
 /// The guess gets one interval for this many points of the trajectory, which is one step.
 const POINTS_PER_INTERVAL: usize = 4;
-/// The drive is weakened by up to this many decades to reach the linear regime.
-const DECADES: i32 = 16;
-/// The first response must be within this part of its size from the linear one. More could start on another branch.
-const NEARLY_LINEAR: f64 = 0.1;
 /// The first step of the continuation in the drive's strength, and the longest, in the response's size.
 const STEPS: [f64; 2] = [0.1, 0.5];
-/// The scales follow the response once it has outgrown them by this factor.
-const RESCALE: f64 = 1.5;
 
 /// An undamped mode in resonance has no linear response to start from. Every state then relaxes at this rate for each
 /// period, which fades as the drive grows.
@@ -96,7 +90,7 @@ impl Trajectory {
     /// The number of periods after which the end repeats best, with the gap in the trajectory's own size.
     fn best_return(&self, period: f64) -> Result<(usize, f64)> {
         let (model, end, last) = (self.model(), self.end(), self.times()[0] + self.duration());
-        let count = ((self.duration().abs() / period + CLOSED) as usize).min(MOST_PERIODS);
+        let count = ((self.duration().abs() / period + NEGLIGIBLE_PART) as usize).min(MOST_PERIODS);
         let earlier =
             (1..=count).map(|k| last - (k as f64 * period).min(self.duration().abs()).copysign(self.duration()));
         let recent = self.times().partition_point(|time| (time - last).abs() > count as f64 * period);
@@ -106,14 +100,14 @@ impl Trajectory {
         let gap = |state: &Vec<f64>| scaled_distance(&model.wrapped(state, end), end, &scales);
         let gaps: Vec<f64> = self.at_each(earlier)?.iter().map(gap).collect();
         let closest = gaps.iter().copied().fold(f64::INFINITY, f64::min);
-        let best = gaps.iter().position(|&gap| gap <= (RETURN_GAP * closest).max(CLOSED));
+        let best = gaps.iter().position(|&gap| gap <= (CLOSER_RETURN * closest).max(NEGLIGIBLE_PART));
         Ok(best.map_or((1, f64::INFINITY), |index| (index + 1, gaps[index])))
     }
 
     /// The last of it as a guess of a response, which starts at a whole number of periods.
     fn last_periods(&self, period: f64, periods: usize) -> Result<Spline> {
         let (model, span, first) = (self.model(), periods as f64 * period, self.times()[0]);
-        if self.duration().abs() < (1.0 - CLOSED) * span {
+        if self.duration().abs() < (1.0 - NEGLIGIBLE_PART) * span {
             let longer =
                 model.flow(&self.points()[0], span.copysign(self.duration()), &FlowOptions::default().start(first));
             return longer?.last_periods(period, periods);
@@ -121,7 +115,7 @@ impl Trajectory {
         let last = first + self.duration();
         let low = if self.duration() > 0.0 { last - span } else { last };
         // Where the trajectory does not end with a period, the start of its last stretch stands in for the rest.
-        let origin = period * (low / period - CLOSED).ceil();
+        let origin = period * (low / period - NEGLIGIBLE_PART).ceil();
         // The integrator's steps show where the spikes are.
         let inside = self.times().iter().filter(|time| (low..=low + span).contains(time)).step_by(POINTS_PER_INTERVAL);
         let mut steps: Vec<f64> = inside.map(|time| ((time - origin) / span).rem_euclid(1.0)).collect();
@@ -135,7 +129,7 @@ impl Trajectory {
             1,
             most_intervals(model.dim(), DEFAULT_DEGREE),
         )?;
-        let is_wrapped = |tau: f64| origin + tau * span > low + span * (1.0 + CLOSED);
+        let is_wrapped = |tau: f64| origin + tau * span > low + span * (1.0 + NEGLIGIBLE_PART);
         let time = |tau: f64| origin + span * (tau - f64::from(is_wrapped(tau)));
         let times = Spline::times_on(&mesh, DEFAULT_DEGREE).into_iter().map(time).chain([low, low + span]);
         let mut states = self.at_each(times.map(|time| time.clamp(first.min(last), first.max(last))))?;
@@ -241,7 +235,7 @@ impl Growth<'_> {
 
     /// The response to the strongest drive, by decades, under which it is nearly linear.
     fn nearly_linear(&self, axis: &Spline) -> Result<(Solver, Spline)> {
-        for strength in (0..DECADES).map(|k| 0.1f64.powi(k)) {
+        for strength in (0..LINEAR_DECADES).map(|k| 0.1f64.powi(k)) {
             let guess = self.rest.clone().plus(strength, axis);
             let linear = self.solver(&guess).full_step(guess, Some(axis))?;
             let mut solver = self.solver(&linear);

@@ -7,6 +7,7 @@
 use super::{Manifold, ManifoldOptions, PeriodicOrbit, Side, Stability, Tube};
 use crate::bvp::Coupling;
 use crate::flow::{Crossing, FlowOptions, Integrator, Outcome, Planes, Shot};
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::vector::{along, bounds, distance, dot, lerp, norm, sub};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::limits;
@@ -26,8 +27,6 @@ const WINDOWS: [f64; 2] = [2.5, 30.0];
 const TURN: f64 = 0.08;
 /// Chords shorter than this part of the longest are not split for their turn, which at the tip of a fold never ends.
 const SHORTEST_CHORD: f64 = 2e-3;
-/// Releases closer than this part of a lap differ only by the rounding of their offsets.
-const CLOSEST_RELEASES: f64 = 1e-9;
 /// With no end given, each side grows to this many sizes of the landscape, which shows the first few fingers of an
 /// eroded basin.
 const DEFAULT_LENGTH: f64 = 120.0;
@@ -115,7 +114,7 @@ impl Streakline<'_> {
         let turns_from = |own: &[f64], other: usize| {
             self.chord_after(other).is_some_and(|other| dot(own, &other) < self.turn.cos() * norm(own) * norm(&other))
         };
-        pair[1].released - pair[0].released > CLOSEST_RELEASES * self.lap
+        pair[1].released - pair[0].released > NEGLIGIBLE_PART * self.lap
             && match chord {
                 Some(chord) if norm(&chord) > 1.0 => true,
                 Some(chord) => {

@@ -3,9 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::model::{Model, Statics};
+use crate::numerics::search::MOST_ITERATIONS;
 
-/// Up an exponential valley each step gains one decay length, and beyond some 36 of those the slope is rounding.
-const MOST_STEPS: usize = 60;
 /// A step along each direction covers at most this part of the region, so that it stays in its valley.
 const LONGEST_STEP: f64 = 0.1;
 /// The climb starts on the valley's floor, where the steps across it are below this. From a wall it would go up the wall.
@@ -23,7 +22,7 @@ pub fn towards_saddle(model: &Model, statics: &Statics, start: &[f64], reach: &[
     if !model.has_energy() || !(2..=MOST_COORDINATES).contains(&n) {
         return None;
     }
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MOST_ITERATIONS {
         let (force, stiffness) = (statics.force(model, &position)?, statics.stiffness(model, &position)?);
         let scaled = DMatrix::from_fn(n, n, |i, j| 0.5 * (stiffness[(i, j)] + stiffness[(j, i)]) * reach[i] * reach[j]);
         let size = Some(scaled.amax()).filter(|size| size.is_normal() && scaled.iter().all(|x| x.is_finite()))?;

@@ -4,14 +4,11 @@ use nalgebra::DMatrix;
 
 use super::root::off_the_edge;
 use crate::model::Model;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::spectrum::unsorted_eigenvalues;
 use crate::numerics::vector::{along, max_abs};
 use crate::support::error::Result;
-
-/// Rounds of scaling the Hessian, each of which halves the exponents of its rows' sizes.
-const SCALING_ROUNDS: usize = 8;
-/// A change of the energy shows its sign at this many roundings.
-const CLEAR_OF_ROUNDING: f64 = 1e4;
 
 /// The eigenvalues of the symmetric part of a matrix, in units that bring its rows to like size, each with its vector.
 pub fn principal_axes(matrix: &DMatrix<f64>) -> Vec<(f64, Vec<f64>)> {
@@ -19,7 +16,7 @@ pub fn principal_axes(matrix: &DMatrix<f64>) -> Vec<(f64, Vec<f64>)> {
     let entry =
         |i: usize, j: usize| Some(0.5 * (matrix[(i, j)] + matrix[(j, i)])).filter(|x| x.is_finite()).unwrap_or(0.0);
     let mut scales = vec![1.0; dim];
-    for _ in 0..SCALING_ROUNDS {
+    for _ in 0..MOST_SQUARINGS {
         let size = |i: usize| (0..dim).map(|j| (entry(i, j) * scales[i] * scales[j]).abs()).fold(0.0, f64::max);
         scales = (0..dim).map(|i| if size(i) > 0.0 { scales[i] / size(i).sqrt() } else { scales[i] }).collect();
     }

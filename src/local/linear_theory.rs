@@ -4,6 +4,8 @@ use nalgebra::{DMatrix, Matrix2, Vector2};
 
 use super::{Equilibrium, NormalForm};
 use crate::numerics::matrix::times;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
 use crate::numerics::spectrum::{self, real_eigenvector};
 use crate::numerics::vector::{dot, max_abs, scaled};
 use crate::support::check;
@@ -12,10 +14,6 @@ use crate::support::text::number;
 
 /// Damping couples no modes if the entries between them are below this part of the largest.
 const UNCOUPLED: f64 = 1e-10;
-/// A linear force adds energy if it does so at more than this part of the rate at which it takes it. Less is rounding.
-const ENERGY_GAIN: f64 = 1e-9;
-/// A number below this part of those beside it is rounding noise, and counts as zero.
-const NEGLIGIBLE: f64 = 1e-12;
 
 /// What an orbit of the linearized system does over all time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +96,7 @@ impl NormalForm {
         let values = spectrum::eigenvalues(&field)?;
         let dissipation = self.hessian() * &self.damping;
         let gain = (&dissipation + dissipation.transpose()).symmetric_eigenvalues();
-        if gain.max() > ENERGY_GAIN * gain.amax() || values[0].im != 0.0 || values[0].re <= 0.0 {
+        if gain.max() > NEGLIGIBLE_PART * gain.amax() || values[0].im != 0.0 || values[0].re <= 0.0 {
             return Err(Error::unsupported(format!("the force adds energy near {}", self.saddle().name())).with_hint(
                 "the theory holds only where the energy never grows: check the signs of `damping` and `force`",
             ));
@@ -128,7 +126,7 @@ impl NormalForm {
         let z = self.to_normal(state)?;
         let [growing, decaying] = self.saddle_coordinates()?.map(|row| dot(&row, &[z[0], z[self.dof()]]));
         let rounding = max_abs(&times(&self.inverse.abs(), &state.iter().map(|x| x.abs()).collect::<Vec<_>>()));
-        let noise = NEGLIGIBLE * max_abs(&z) + 8.0 * f64::EPSILON * rounding;
+        let noise = ROUNDING_OF_RESULT * max_abs(&z) + 8.0 * f64::EPSILON * rounding;
         Ok(match (growing.abs() <= noise, decaying.abs() <= noise) {
             (true, true) if self.is_damped() => OrbitClass::Focus,
             (true, true) => OrbitClass::Centre,
@@ -183,10 +181,11 @@ impl Equilibrium {
         if [(0, 0), (0, 1), (1, 0), (1, 1), (0, 3), (1, 2)].iter().any(|&at| a[at] != 0.0) {
             return refuse("it needs a kinetic energy that is a sum of squares");
         }
-        if a[(2, 3)] != 0.0 || a[(3, 2)] != 0.0 || (a[(2, 2)] - a[(3, 3)]).abs() > NEGLIGIBLE * a[(2, 2)].abs() {
+        if a[(2, 3)] != 0.0 || a[(3, 2)] != 0.0 || (a[(2, 2)] - a[(3, 3)]).abs() > ROUNDING_OF_RESULT * a[(2, 2)].abs()
+        {
             return refuse("it needs equal damping");
         }
-        if a[(2, 1)] >= -NEGLIGIBLE * (a[(2, 0)] * a[(3, 1)]).abs().sqrt() {
+        if a[(2, 1)] >= -ROUNDING_OF_RESULT * (a[(2, 0)] * a[(3, 1)]).abs().sqrt() {
             return refuse(&format!("it needs A32 < 0, and A32 is {}", number(a[(2, 1)])));
         }
         let omega0 = (-a[(2, 1)]).sqrt() * (a[(0, 2)] * a[(1, 3)]).powf(0.25);

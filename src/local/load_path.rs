@@ -7,6 +7,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::root::newton;
 use crate::model::Statics;
+use crate::numerics::search::NEARLY_LINEAR;
 use crate::numerics::spectrum::generic_vector;
 use crate::numerics::vector::lerp;
 use crate::support::error::Result;
@@ -16,8 +17,6 @@ use crate::support::monitor::par_map;
 const REACH: [f64; 2] = [1e-4, 1e3];
 /// A step covers at most this part of the way so far, so that it skips no feature of about that size.
 const GROWTH: f64 = 0.3;
-/// A step is taken if the path is within this part of its length from the tangent.
-const STRAIGHT: f64 = 0.1;
 /// The corrector ends at this part of the step. The path only has to lead Newton's method to the next root.
 const ON_PATH: f64 = 1e-4;
 /// Steps along one path, those that fail among them. A path that needs more is a loop.
@@ -109,7 +108,7 @@ impl<'a> Loading<'a> {
                 );
             }
             (place, tangent, length) = (next, turned, length + step);
-            step = (step * (0.5 * STRAIGHT / miss).min(2.0)).min(REACH[0] + GROWTH * length);
+            step = (step * (0.5 * NEARLY_LINEAR / miss).min(2.0)).min(REACH[0] + GROWTH * length);
             if place.rows(0, n).amax() > REACH[1] {
                 return None;
             }
@@ -139,13 +138,13 @@ impl<'a> Loading<'a> {
             let force = DVector::from_vec(self.statics.tape.eval(&self.point(&next)));
             let change = factors.solve(&(direction * next[n] - &self.compliance * force).push(0.0))?;
             next += &change;
-            let miss = Some((&next - &guess).rows(0, n).norm() / step).filter(|&miss| miss <= STRAIGHT)?;
+            let miss = Some((&next - &guess).rows(0, n).norm() / step).filter(|&miss| miss <= NEARLY_LINEAR)?;
             // The load may not run far from its tangent either, or a fold could be skipped where the path is straight.
             let load_miss = (next[n] - guess[n]).abs() / (place[n].abs() + tangent[n].abs() * step);
             if change.rows(0, n).norm() < ON_PATH * step {
                 let turned = factors.solve(&DVector::zeros(n).push(1.0))?;
                 let speed = turned.rows(0, n).norm();
-                return (load_miss <= STRAIGHT).then(|| (next, turned / speed, miss.max(load_miss)));
+                return (load_miss <= NEARLY_LINEAR).then(|| (next, turned / speed, miss.max(load_miss)));
             }
         }
         None

@@ -26,5 +26,5 @@ pub(crate) use listing::{
 };
 pub(crate) use load_path::Loading;
 pub use normal_form::NormalForm;
-pub(crate) use root::{CLEAR_OF_ROUNDING, off_the_edge};
+pub(crate) use root::off_the_edge;
 pub use shape::{Part, PartKind, Shape};

@@ -8,19 +8,17 @@ use serde::{Deserialize, Serialize};
 use super::Equilibrium;
 use crate::model::Model;
 use crate::numerics::matrix::times;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
 use crate::numerics::spectrum::{self, real_eigenvector};
 use crate::numerics::vector::{along, dot, largest_index, scaled, sub};
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, numbers};
 use crate::support::{check, limits};
 
-/// A force of this many roundings at the saddle does not vanish.
-const CLEAR_OF_ROUNDING: f64 = 1e3;
 /// The basis must bring the field to its normal form to this part of the fastest rate. Only a nearly degenerate saddle
 /// fails that.
 const LARGEST_RESIDUAL: f64 = 1e-8;
-/// An entry of the damping matrix below this part of the largest is zero, so that uncoupled modes stay uncoupled.
-const ROUNDING_ENTRY: f64 = 1e-12;
 
 /// The linear theory of one saddle, in the model's own units.
 #[derive(Clone, Serialize, Deserialize)]
@@ -228,7 +226,7 @@ impl Equilibrium {
 }
 
 fn without_rounding(matrix: DMatrix<f64>) -> DMatrix<f64> {
-    let noise = ROUNDING_ENTRY * matrix.amax();
+    let noise = ROUNDING_OF_RESULT * matrix.amax();
     matrix.map(|entry| if entry.abs() <= noise { 0.0 } else { entry })
 }
 

@@ -8,6 +8,11 @@ use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::affine::Affine;
 use crate::numerics::interval::Interval;
 use crate::numerics::matrix::equilibrated_solve;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::FEW_ROUNDINGS;
+use crate::numerics::rounding::LARGEST_ERROR;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::ROUNDING_OF_STEP;
 use crate::numerics::vector::lerp;
 
 /// Shifts of a root at which the field must show, as parts of a component, and as they are for one that is zero. They
@@ -25,17 +30,6 @@ const MOST_RETURNS: usize = 4;
 const LINEAR_CONVERGENCE: std::ops::Range<f64> = 0.45..0.95;
 /// After this many such steps the component is set to zero. Fewer could skip a small root on the way.
 const STEADY_STEPS: usize = 60;
-/// A component that one step cuts to this part of itself is set to zero too. If that is wrong, the next step mends it.
-const CANCELLED: f64 = 1e-9;
-/// The field between two copies of one root is within this many roundings. Less lists a multiple root twice; more
-/// merges close ones.
-const SAME_ROOT: f64 = 20.0;
-/// Beside an isolated root the field is at least this many roundings.
-pub const CLEAR_OF_ROUNDING: f64 = 1e3;
-/// A balanced Jacobian with singular values this far apart is singular to rounding.
-const SINGULAR: f64 = 1e-13;
-/// So is one that the root's own uncertainty changes by this part of its least singular value.
-const UNCERTAIN: f64 = 1e-3;
 /// The coefficients of a conserved sum have nine digits at least, which leaves this many roundings in the field.
 const PINNED_ROOT: f64 = 1e7;
 
@@ -89,14 +83,17 @@ fn kept_inside(model: &dyn Field, from: &[f64], to: &[f64]) -> Vec<f64> {
         let middle = lerp(&inside, &outside, 0.5);
         if is_defined(model, &middle) { inside = middle } else { outside = middle }
     }
-    let edge: Vec<f64> =
-        inside.iter().zip(from).map(|(&x, from)| if x.abs() < CANCELLED * from.abs() { 0.0 } else { x }).collect();
+    let edge: Vec<f64> = inside
+        .iter()
+        .zip(from)
+        .map(|(&x, from)| if x.abs() < NEGLIGIBLE_PART * from.abs() { 0.0 } else { x })
+        .collect();
     if is_root(model, &edge) { edge } else { lerp(from, &inside, 0.5) }
 }
 
 /// For a state on the edge of a root or a fractional power, where the field's slope is infinite: one close by, where it is not.
 pub fn off_the_edge(model: &Model, state: &[f64]) -> Option<Vec<f64>> {
-    let offset = |i: usize| (SINGULAR * state[i].abs()).max(PROBE_SHIFTS[1][0].powi(3));
+    let offset = |i: usize| (ROUNDING_OF_STEP * state[i].abs()).max(PROBE_SHIFTS[1][0].powi(3));
     let near: Vec<Affine> = (0..state.len()).map(|i| Interval::around(state[i], offset(i)).into()).collect();
     if !model.field_tape().enclose(&near).is_singular {
         return None;
@@ -141,7 +138,7 @@ pub fn newton(
             let next = *x + damping * step;
             shrinks_steadily |= *x != 0.0 && LINEAR_CONVERGENCE.contains(&(next / *x));
             // A root at exactly zero is never reached by relative steps, least of all a degenerate one.
-            *x = if next.abs() < CANCELLED * x.abs()
+            *x = if next.abs() < NEGLIGIBLE_PART * x.abs()
                 || steady_steps > STEADY_STEPS && next.abs() < LINEAR_CONVERGENCE.end * x.abs()
             {
                 0.0
@@ -172,9 +169,9 @@ pub fn polished(model: &dyn Field, root: Vec<f64>) -> Vec<f64> {
 /// Whether the field stays at rounding level between two roots.
 pub fn same_root(model: &dyn Field, a: &[f64], b: &[f64]) -> bool {
     let between = field_with_error(model, &lerp(a, b, GENERIC_FRACTION));
-    vanishes(&between, SAME_ROOT) || {
+    vanishes(&between, FEW_ROUNDINGS) || {
         let (at_a, at_b) = (field_with_error(model, a), field_with_error(model, b));
-        (0..a.len()).all(|i| between[i].0.abs() <= SAME_ROOT * at_a[i].1.max(at_b[i].1))
+        (0..a.len()).all(|i| between[i].0.abs() <= FEW_ROUNDINGS * at_a[i].1.max(at_b[i].1))
     }
 }
 
@@ -212,8 +209,8 @@ pub fn is_degenerate(model: &Model, root: &[f64]) -> bool {
     let moved: Vec<f64> = root.iter().zip(doubt).map(|(x, doubt)| x + doubt).collect();
     let change = model.jacobian_at(&moved) - jacobian;
     let change = DMatrix::from_fn(root.len(), root.len(), |i, j| change[(i, j)] * scales[j] / scales[i]);
-    let regular =
-        singular_values.min() > SINGULAR * singular_values.max() && change.amax() < UNCERTAIN * singular_values.min();
+    let regular = singular_values.min() > ROUNDING_OF_STEP * singular_values.max()
+        && change.amax() < LARGEST_ERROR * singular_values.min();
     !regular
 }
 

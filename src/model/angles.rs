@@ -5,17 +5,14 @@ use std::f64::consts::TAU;
 use super::{Definition, Model};
 use crate::formula::Tape;
 use crate::numerics::GENERIC_FRACTION;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
 
-/// An angle this part of a turn beyond half a turn is still not wrapped, so that rounding cannot move π to −π.
-const HALF_TURN_SLACK: f64 = 1e-9;
-/// A periodic formula differs after a turn by at most this many times its bound on rounding.
-const ROUNDINGS: f64 = 1e3;
-
 /// The whole turns to take from `angle` to bring it within (−π, π] of `centre`, in radians.
 pub fn whole_turns(angle: f64, centre: f64) -> f64 {
-    TAU * ((angle - centre) / TAU - 0.5 - HALF_TURN_SLACK).ceil() + 0.0
+    TAU * ((angle - centre) / TAU - 0.5 - NEGLIGIBLE_PART).ceil() + 0.0
 }
 
 /// Whether a turn of one state leaves the outputs as they are, at a few states with nothing special about them.
@@ -25,7 +22,7 @@ pub(super) fn is_periodic(tape: &Tape, dim: usize, angle: usize) -> bool {
             (0..=dim).map(|i| (GENERIC_FRACTION * (trial * (i + 2)) as f64).fract() + 0.1).collect();
         let before = tape.eval_with_error(&inputs);
         inputs[angle] += TAU;
-        let differs = |(a, b): (&(f64, f64), (f64, f64))| (a.0 - b.0).abs() > ROUNDINGS * (a.1 + b.1);
+        let differs = |(a, b): (&(f64, f64), (f64, f64))| (a.0 - b.0).abs() > CLEAR_OF_ROUNDING * (a.1 + b.1);
         !before.iter().zip(tape.eval_with_error(&inputs)).any(differs)
     })
 }

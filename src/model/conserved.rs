@@ -8,6 +8,7 @@ use rand::{Rng, SeedableRng};
 
 use super::{Equations, Model};
 use crate::numerics::matrix::{extend_basis, right_singular_vectors};
+use crate::numerics::rounding::DOUBLE_ROOT_ERROR;
 use crate::numerics::spectrum::balance;
 use crate::numerics::vector::max_abs;
 use crate::support::error::Result;
@@ -21,8 +22,6 @@ const DECADES: [f64; 2] = [1.5, 0.05];
 const SINGULAR_GAP: [f64; 2] = [1e-13, 1e-7];
 /// Quadratic quantities are sought for this many states at most, since the work grows with the sixth power.
 const MOST_QUADRATIC: usize = 16;
-/// A scaled gradient with less than this outside the span of the others adds nothing to them.
-const INDEPENDENT: f64 = 1e-6;
 /// A quantity is checked down to ten to the minus this of the sizes, which spans any choice of units.
 const NEAREST_CHECK: i32 = 63;
 
@@ -144,7 +143,7 @@ impl Model {
                 let (sum, allowed) = (0..monomials.len()).fold((0.0, 0.0), |(sum, allowed), k| {
                     let (rate, rounding) =
                         (rate_of(k, state, rates) / units[k], rate_of(k, &magnitudes, errors) / units[k]);
-                    (sum + vector[k] * rate, allowed + INDEPENDENT * rate.abs() + rounding)
+                    (sum + vector[k] * rate, allowed + DOUBLE_ROOT_ERROR * rate.abs() + rounding)
                 });
                 (sum - allowed).is_nan() || sum.abs() <= allowed
             })
@@ -172,7 +171,7 @@ impl Model {
             let scaled =
                 |at: &[f64]| -> Vec<f64> { quantity.gradient(at).iter().zip(&sizes).map(|(a, b)| a * b).collect() };
             let (gradient, typical) = (scaled(state), max_abs(&scaled(&sizes)));
-            if !extend_basis(&mut basis, &gradient, INDEPENDENT * typical) {
+            if !extend_basis(&mut basis, &gradient, DOUBLE_ROOT_ERROR * typical) {
                 continue;
             }
             let excess = format!("({} - ({}))", quantity.text(names), exact(quantity.at(state)));

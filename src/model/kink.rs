@@ -2,6 +2,7 @@
 
 use super::Model;
 use crate::formula::{Id, Tape};
+use crate::numerics::rounding::CLEAR_OF_ERROR;
 use crate::numerics::vector::{dot, scaled};
 use crate::support::error::{Error, ErrorKind, Result};
 
@@ -25,8 +26,6 @@ struct Derivatives {
     normals: Vec<Tape>,
 }
 
-/// A state within this many roundings of a switch is on it. Newton's method leaves a root within a few.
-const ROUNDINGS: f64 = 64.0;
 /// The distance from a switch at which its sides are compared where nothing is rounded, as at exactly zero.
 /// It is far below any model's scale, and its cube does not underflow.
 const LEAST_OFFSET: f64 = 1e-100;
@@ -37,7 +36,7 @@ impl Model {
         let features = self.features()?;
         let mut arguments = features.switch_arguments(&[state, &[0.0]].concat()).into_iter().enumerate();
         Ok(arguments.find_map(|(index, (at, rounding))| {
-            let is_near = |knot: &f64| (at - knot).abs() <= ROUNDINGS * rounding + LEAST_OFFSET;
+            let is_near = |knot: &f64| (at - knot).abs() <= CLEAR_OF_ERROR * rounding + LEAST_OFFSET;
             Some(features.describe(index, features.switches[index].knots().iter().position(is_near)?))
         }))
     }
@@ -48,7 +47,7 @@ impl Model {
         let (features, inputs) = (self.features()?, [state, &[time]].concat());
         for (index, (at, rounding)) in features.switch_arguments(&inputs).into_iter().enumerate() {
             let knots = features.switches[index].knots();
-            let near = ROUNDINGS * rounding + LEAST_OFFSET;
+            let near = CLEAR_OF_ERROR * rounding + LEAST_OFFSET;
             let Some(knot) = knots.iter().position(|knot| (at - knot).abs() <= near) else { continue };
             let derivatives = self.derived(|| {
                 let (mut graph, field) = (self.field_graph().0.clone(), self.field_graph().1);

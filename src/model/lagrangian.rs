@@ -6,12 +6,11 @@
 use super::Model;
 use crate::formula::{Graph, Id, Tape};
 use crate::numerics::GENERIC_FRACTION;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::numbers;
 
-/// A pivot within this many roundings of zero has cancelled.
-const ROUNDINGS: f64 = 1e3;
 /// The mass matrix is tried at coordinates of these sizes. It may be singular in places, as polar coordinates make it.
 const TRIED_SIZES: [f64; 4] = [1.0, -1.0, 1e-3, 30.0];
 
@@ -87,7 +86,7 @@ pub fn check_mass(pivots: &Tape, coords: &[String]) -> Result<()> {
         let defined = || tried.iter().map(|pivots| pivots[k]).filter(|pivot| pivot.0.is_finite());
         let fault = match defined().count() {
             0 => continue,
-            _ if defined().all(|(value, noise)| value.abs() <= ROUNDINGS * noise) => "is singular",
+            _ if defined().all(|(value, noise)| value.abs() <= CLEAR_OF_ROUNDING * noise) => "is singular",
             _ if defined().all(|(value, _)| value < 0.0) => "is not positive",
             _ => continue,
         };

@@ -6,6 +6,9 @@ use std::sync::Arc;
 use super::Model;
 use crate::formula::{Graph, Id, Tape};
 use crate::numerics::GENERIC_FRACTION;
+use crate::numerics::rounding::CLEAR_OF_ERROR;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
 use crate::support::error::{Error, Result};
 use crate::support::text::{exact, number, numbers, rounded};
 use crate::support::{check, limits};
@@ -15,12 +18,6 @@ const TIME_ROUNDING: [f64; 2] = [1e-8, 1e-4];
 /// The lowest frequency may be up to this multiple of the common one. With more, a drive such as 1 and 1.37 would
 /// count as periodic, with a period that nobody means.
 const MOST_DIVISIONS: u32 = 16;
-/// A ratio within this part of a whole number is one. Frequencies that are typed as 2/3 are off by a few roundings.
-const WHOLE: f64 = 1e-12;
-/// A given period may change the forces by this part of their swing, so that one typed with eleven digits passes.
-const REPEATS: f64 = 1e-9;
-/// And by this many times their bound on rounding.
-const ROUNDINGS: f64 = 100.0;
 /// The fewest and the most cycles of the fastest term in a given period.
 const CYCLES: [f64; 2] = [1e-3, 1e7];
 /// Times at which a given period is tried. A pulse train with a duty of one in a hundred shows among them.
@@ -50,7 +47,7 @@ impl Period {
 }
 
 fn is_whole(ratio: f64) -> bool {
-    (ratio - ratio.round()).abs() <= WHOLE * ratio.abs()
+    (ratio - ratio.round()).abs() <= ROUNDING_OF_RESULT * ratio.abs()
 }
 
 impl Model {
@@ -195,7 +192,9 @@ impl Model {
                 let swing = samples.iter().map(|sample| (sample.1[root].0 - first).abs()).fold(0.0, f64::max);
                 for (time, now, later) in &samples {
                     let ((a, a_noise), (b, b_noise)) = (now[root], later[root]);
-                    if (a - b).abs() > REPEATS * swing + ROUNDINGS * (a_noise + b_noise) || a.is_nan() != b.is_nan() {
+                    if (a - b).abs() > NEGLIGIBLE_PART * swing + CLEAR_OF_ERROR * (a_noise + b_noise)
+                        || a.is_nan() != b.is_nan()
+                    {
                         let [now, later] = [*time, time + period].map(|time| rounded(time, 6));
                         return Err(fault(format!("the formulas differ between t = {now} and t = {later}")));
                     }

@@ -2,14 +2,10 @@
 //! Both are found at the first try if the function is quadratic.
 
 use super::root::RootSearch;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::search::MOST_ITERATIONS;
 
-/// The secant method needs under ten steps for a smooth convex function. This many mean that there is no solution.
-const MOST_STEPS: usize = 60;
-/// The minimum is reached when the slope has fallen to this part. The error of the value is its square, which is
-/// rounding.
-const FLAT_SLOPE: f64 = 1e-9;
-/// Or when a step is below this, for a start that is the minimum but for rounding.
-const SHORTEST_STEP: f64 = 1e-13;
 /// The most that the square of the distance changes in one step before the root is bracketed.
 const LARGEST_GROWTH: f64 = 16.0;
 
@@ -17,12 +13,12 @@ const LARGEST_GROWTH: f64 = 16.0;
 pub fn minimum(slope: impl Fn(f64) -> f64) -> Option<(f64, f64)> {
     let mut search = RootSearch::new((1.0, slope(1.0)), (0.0, slope(0.0)));
     let first = search.latest().1.abs();
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MOST_ITERATIONS {
         let (curvature, (place, left)) = (search.slope(), search.latest());
         if !(curvature > 0.0 && curvature.is_finite()) {
             return None;
         }
-        if left.abs() <= FLAT_SLOPE * first || (search.estimate() - place).abs() <= SHORTEST_STEP {
+        if left.abs() <= NEGLIGIBLE_PART * first || (search.estimate() - place).abs() <= ROUNDING_OF_STEP {
             return Some((search.estimate(), curvature));
         }
         let next = search.propose(0.0);
@@ -35,7 +31,7 @@ pub fn minimum(slope: impl Fn(f64) -> f64) -> Option<(f64, f64)> {
 /// The unknown is the square of the distance, in which a quadratic is linear.
 pub fn rise(miss: impl Fn(f64) -> f64, gap: f64, curvature: f64, is_level: impl Fn(f64, f64) -> bool) -> Option<f64> {
     let (mut square, mut search) = (2.0 * gap / curvature, RootSearch::new((0.0, -gap), (0.0, -gap)));
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MOST_ITERATIONS {
         let value = miss(square.sqrt());
         if is_level(square.sqrt(), value) {
             return Some(square.sqrt());

@@ -12,7 +12,9 @@ pub(crate) mod matrix;
 pub(crate) mod minimize;
 pub(crate) mod quadrature;
 pub(crate) mod root;
+pub(crate) mod rounding;
 pub(crate) mod sampling;
+pub(crate) mod search;
 pub(crate) mod spectrum;
 pub(crate) mod vector;
 

@@ -3,14 +3,14 @@
 //! Plain false position leaves one end fixed and converges slowly. Following Anderson and Björck (1973), the value at
 //! an end that stays is scaled down, which gives an order of about 1.7.
 
+use crate::numerics::search::MOST_BISECTIONS;
+
 /// A place and the function's value there.
 pub type Sample = (f64, f64);
 
 /// A bracket that has not halved within this many steps is bisected. Fewer would interrupt false position while it
 /// closes in from one side, and more only cost time at a jump or a multiple root.
 const STEPS_PER_HALVING: usize = 6;
-/// Enough for the bisections alone to bring a bracket down to the rounding of a float.
-const MOST_STEPS: usize = 400;
 
 /// A search that its caller drives, so that many can share the lanes of the integrator.
 pub struct RootSearch {
@@ -85,7 +85,7 @@ pub fn bracketed_root<E>(mut f: impl FnMut(f64) -> Result<f64, E>, a: Sample, b:
         return Ok(a.0);
     }
     let mut search = RootSearch { is_bracketed: true, ..RootSearch::new(a, b) };
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MOST_BISECTIONS {
         let (place, value) = search.latest();
         let resolution = width.max(4.0 * f64::EPSILON * place.abs());
         if value == 0.0 || search.width() <= resolution {

@@ -3,22 +3,18 @@
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 
 use crate::numerics::GENERIC_FRACTION;
+use crate::numerics::rounding::CLEAR_OF_ERROR;
+use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::search::MOST_ITERATIONS;
 use crate::support::error::{Error, Result};
 
 /// A real or imaginary part below this part of the balanced matrix's size is rounding. More would call a weakly damped
 /// mode neutral.
 const ROUNDING_PART: f64 = 2e-13;
-/// Real parts within this many times that are equal, and are ordered by their imaginary parts.
-const TIE: f64 = 100.0;
-/// Inverse iteration is shifted off the eigenvalue by this part of the matrix's size, so that its system is not
-/// exactly singular.
-const SHIFT: f64 = 1e-13;
 /// An eigenvalue below this part of the matrix's size is refined, since QR leaves it fewer than twelve digits.
 const STIFF: f64 = 1e-4;
 /// An entry may be off by this many times its own bound on rounding, through the error of the state.
 const ENTRY_ROUNDINGS: f64 = 30.0;
-/// QR steps for each row before the iteration counts as stalled. It usually needs two or three.
-const QR_STEPS: usize = 60;
 
 pub use super::balance::balance;
 
@@ -41,7 +37,8 @@ pub fn unsorted_eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex64>> {
         for retry in 0..6 {
             // The QR iteration can stall on the symmetric spectra of Hamiltonian matrices. A shift and a reflection free it.
             let shift = GENERIC_FRACTION * retry as f64 * size;
-            if let Some(schur) = Schur::try_new(&balanced + DMatrix::identity(n, n) * shift, f64::EPSILON, QR_STEPS * n)
+            if let Some(schur) =
+                Schur::try_new(&balanced + DMatrix::identity(n, n) * shift, f64::EPSILON, MOST_ITERATIONS * n)
             {
                 return Ok(block_eigenvalues(&schur.unpack().1).into_iter().map(|value| value - shift).collect());
             }
@@ -107,7 +104,7 @@ fn rayleigh_quotient(
 ) -> Option<(Complex64, f64)> {
     // Both of a pair are computed as the upper one, so that they stay exact conjugates.
     let upper = Complex::new(value.re, value.im.abs());
-    let shift = upper + SHIFT * gap.min(matrix.amax());
+    let shift = upper + ROUNDING_OF_STEP * gap.min(matrix.amax());
     let (right, left) = (inverse_iteration(matrix, shift, 0)?, inverse_iteration(&matrix.transpose(), shift, 0)?);
     let overlap = left.dot(&right);
     let quotient = left.dot(&(matrix.map(Complex::from) * &right)) / overlap;
@@ -122,7 +119,7 @@ fn cleaned(mut values: Vec<(Complex64, f64)>) -> Vec<Complex64> {
         *value = Complex::new(re, im);
     }
     values.sort_by(|a, b| b.0.re.total_cmp(&a.0.re));
-    for tie in values.chunk_by_mut(|a, b| a.0.re - b.0.re < TIE * a.1.min(b.1)) {
+    for tie in values.chunk_by_mut(|a, b| a.0.re - b.0.re < CLEAR_OF_ERROR * a.1.min(b.1)) {
         tie.sort_by(|a, b| b.0.im.total_cmp(&a.0.im));
     }
     values.into_iter().map(|value| value.0).collect()
@@ -140,13 +137,13 @@ fn inverse_iteration(matrix: &DMatrix<f64>, shift: Complex64, seed: usize) -> Op
 
 /// The eigenvector of a known eigenvalue, by inverse iteration. Different seeds span the space of a repeated one.
 pub fn eigenvector(matrix: &DMatrix<f64>, value: Complex64, seed: usize) -> Result<DVector<Complex64>> {
-    let shift = value + SHIFT * balance(matrix).1.amax().max(f64::MIN_POSITIVE.sqrt());
+    let shift = value + ROUNDING_OF_STEP * balance(matrix).1.amax().max(f64::MIN_POSITIVE.sqrt());
     inverse_iteration(matrix, shift, seed).ok_or_else(|| Error::convergence("an eigenvector cannot be computed"))
 }
 
 /// [`eigenvector`] of a simple eigenvalue that is not zero, however small it is beside the others.
 pub fn simple_eigenvector(matrix: &DMatrix<f64>, value: Complex64) -> Result<DVector<Complex64>> {
-    inverse_iteration(matrix, value * (1.0 + SHIFT), 0).map_or_else(|| eigenvector(matrix, value, 0), Ok)
+    inverse_iteration(matrix, value * (1.0 + ROUNDING_OF_STEP), 0).map_or_else(|| eigenvector(matrix, value, 0), Ok)
 }
 
 pub fn real_eigenvector(matrix: &DMatrix<f64>, value: f64) -> Result<Vec<f64>> {

@@ -1,7 +1,6 @@
 //! Arithmetic on states held as slices.
 
-/// Magnitudes within this part of each other are equal, so that symmetric vectors get the same sign on any machine.
-const TIE: f64 = 1e-9;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -49,7 +48,7 @@ pub fn scaled_distance(a: &[f64], b: &[f64], scales: &[f64]) -> f64 {
 /// Where the largest magnitude stands. Of values equal but for rounding, the first counts.
 pub fn largest_index(a: &[f64]) -> usize {
     let most = max_abs(a);
-    a.iter().position(|value| value.abs() >= most * (1.0 - TIE)).unwrap_or(0)
+    a.iter().position(|value| value.abs() >= most * (1.0 - NEGLIGIBLE_PART)).unwrap_or(0)
 }
 
 pub fn linspace(from: f64, to: f64, count: usize) -> Vec<f64> {

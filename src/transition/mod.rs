@@ -7,6 +7,7 @@ mod locate;
 mod poincare;
 mod setup;
 mod surface;
+pub(crate) mod tuning;
 
 pub use classify::descriptor::{Descriptor, DescriptorOptions};
 pub use classify::transits::TransitOptions;

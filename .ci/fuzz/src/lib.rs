@@ -14,6 +14,8 @@ mod numerics {
     pub mod affine;
     pub mod interval;
     pub mod root;
+    pub mod rounding;
+    pub mod search;
     pub mod vector;
 }
 #[path = "../../../src/store/disk.rs"]

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::flow::{FINE_TOL, FlowOptions, Integrator, Section, Trajectory, USUAL_TOL};
 use crate::model::Model;
+use crate::numerics::rounding::ROUNDING_OF_STEP;
 use crate::numerics::vector::linspace;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
@@ -26,8 +27,6 @@ const ZOOMS: usize = 6;
 const GAPS_BEFORE: usize = 24;
 /// Values that are tried at once while brackets are narrowed, which fills the lanes.
 const BATCH: usize = 32;
-/// Brackets are narrowed to this part of their value, which is about what the orbits resolve.
-const WIDTH: f64 = 1e-13;
 /// A value nearer to zero than this part of the scan's spacing counts as that large.
 const LEAST_VALUE: f64 = 1e-3;
 
@@ -110,7 +109,7 @@ impl Search<'_> {
     }
 
     fn least_width(&self, value: f64) -> f64 {
-        WIDTH * value.abs().max(LEAST_VALUE * self.spacing)
+        ROUNDING_OF_STEP * value.abs().max(LEAST_VALUE * self.spacing)
     }
 
     /// Each change of the outcome, as a safe value and one that escapes, narrowed to the change nearest the safe one.

@@ -1,12 +1,12 @@
 //! Error estimates for each interval, and the mesh that spreads them evenly.
 
 use crate::bvp::{Modes, Solver, Spline};
+use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::search::TOL_SHARE;
 use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
-/// The error estimate is rounding below this.
-const FINEST_TOL: f64 = 1e-13;
 /// The rounds of a free mesh, which can refine by 8 in each, and of a fixed one, which gains little after three.
 const MOST_ROUNDS: [usize; 2] = [40, 3];
 /// An interval is split into at most this many in one round, since the estimate on a mesh that is far too coarse is
@@ -22,8 +22,6 @@ const HEADROOM: f64 = 1.35;
 /// A fixed mesh moves when its worst interval is this many times the mean. Nearer to 1 it would move at every step.
 const UNEVEN: f64 = 1.3;
 
-/// A defect below this part of the tolerance asks for no refinement, so it is not worth damping.
-const NEGLIGIBLE_DEFECT: f64 = 0.1;
 /// An interval whose error is hidden by rounding counts as having this part of the tolerance, at which a new mesh gets about as many.
 const HIDDEN_ERROR: f64 = 0.03;
 
@@ -40,7 +38,7 @@ pub struct MeshPolicy {
 
 impl MeshPolicy {
     pub fn adaptive(tol: f64) -> Self {
-        Self { tol: tol.max(FINEST_TOL), intervals: None, modes: Modes::Estimated, fewest: 0.0 }
+        Self { tol: tol.max(ROUNDING_OF_STEP), intervals: None, modes: Modes::Estimated, fewest: 0.0 }
     }
 
     pub(in crate::bvp) fn rounds(&self) -> usize {
@@ -107,7 +105,7 @@ impl Solver {
                     *miss = excess.copysign(whole) / self.scales.states[a];
                 }
                 let largest = max_abs(&misses);
-                if self.is_posed && largest > NEGLIGIBLE_DEFECT * self.mesh.tol {
+                if self.is_posed && largest > TOL_SHARE * self.mesh.tol {
                     largest.min(self.damped_defect(spline, interval, &misses))
                 } else {
                     largest

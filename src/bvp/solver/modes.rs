@@ -5,18 +5,15 @@ use nalgebra::DMatrix;
 
 use crate::bvp::{Solver, Spline};
 use crate::numerics::matrix::equilibrated_solve;
+use crate::numerics::search::NEARLY_LINEAR;
+use crate::numerics::search::TOL_SHARE;
 use crate::numerics::spectrum::{Complex64, block_eigenvalues, unsorted_eigenvalues};
 use crate::numerics::vector::max_abs;
 
-/// Perturbations are carried across each interval to this part of the tolerance, since a multiplier sums the errors of
-/// all.
-const LINEARIZATION_MARGIN: f64 = 0.1;
 /// Beyond this many intervals, fast modes that the solution does not excite are left unresolved.
 const MOST_FOR_LINEARIZATION: f64 = 400.0;
 /// A mode that changes by e to this over the whole interval ties its two ends together only within rounding.
 const DECAYED: f64 = 20.0;
-/// Jacobians that differ by this part have the same modes, as far as the headroom of a mesh cares.
-const ALIKE: f64 = 0.1;
 /// A mode whose rate varies along an interval is carried as badly as one that is this much faster. At 1, the lowest
 /// level of a harmonic well is off by thirty times the tolerance.
 const VARYING_RATE: f64 = 1.4;
@@ -45,7 +42,7 @@ impl Solver {
         let scales = &self.scales.states;
         (0..scales.len()).flat_map(|row| (0..scales.len()).map(move |column| (row, column))).all(|(row, column)| {
             let [a, b] = [a, b].map(|entries| entries[row * known + column] * scales[column] / scales[row]);
-            (a - b).abs() <= ALIKE * a.abs().max(ALIKE)
+            (a - b).abs() <= NEARLY_LINEAR * a.abs().max(NEARLY_LINEAR)
         })
     }
 
@@ -109,7 +106,7 @@ impl Solver {
         // Collocation turns eᶻ into its Padé approximant, whose error is this times z²ᵐ⁺¹.
         let pade = (1..=spline.degree).map(|k| (k as f64 / (m + k as f64)).powi(2)).product::<f64>() / (2.0 * m + 1.0);
         let pade = pade / (1..=spline.degree).map(|k| (k * k) as f64).product::<f64>();
-        let longest = (LINEARIZATION_MARGIN * self.mesh.tol / pade).powf(1.0 / (2.0 * m + 1.0));
+        let longest = (TOL_SHARE * self.mesh.tol / pade).powf(1.0 / (2.0 * m + 1.0));
         let rate = |jacobian: &[f64], known: usize| match self.mesh.modes {
             Modes::Estimated => {
                 let square =

@@ -6,8 +6,11 @@ use crate::bvp::linear::dense::Determinant;
 use crate::bvp::linear::factors::Factors;
 use crate::bvp::linear::residual::{Constraints, Residual};
 use crate::bvp::{MeshPolicy, Problem, Scales, Spline};
-use crate::local::CLEAR_OF_ROUNDING;
 use crate::numerics::matrix::right_singular_vectors;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::rounding::ROUNDING_OF_FORMULA;
+use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::spectrum::generic_vector;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{checkpoint, count_newton_iteration};
@@ -34,8 +37,6 @@ const LEAST_DAMPING: f64 = 1e-5;
 const OUTGROWN: f64 = 100.0;
 /// A step of this many scales is reported as a singular system.
 const SINGULAR_STEP: f64 = 1e8;
-/// Conditions are dependent if their scaled Jacobian has a singular value below this, which is rounding.
-const RANK_TOLERANCE: f64 = 1e-14;
 
 /// A collocation problem with its scales, its rule for the mesh, and the factors of its last Jacobian.
 #[derive(Clone)]
@@ -52,10 +53,6 @@ pub struct Solver {
 
 /// Steps below this leave an error of about their square.
 const CONVERGED: f64 = 1e-10;
-/// Steps that stop shrinking below this are rounding, magnified by the problem's condition.
-const ROUNDING: f64 = 1e-7;
-/// Each alignment of the mesh with the corners squares their error, so more than a few mean that they do not settle.
-const MOST_ALIGNMENTS: usize = 8;
 
 /// The sizes of the steps of one run of Newton's method, which are logged however the run ends.
 struct History {
@@ -137,7 +134,7 @@ impl Solver {
             return self.correct_on_mesh(guess, normal);
         }
         let mut spline = guess.clone();
-        for round in 0..MOST_ALIGNMENTS {
+        for round in 0..MOST_SQUARINGS {
             let survey = self.survey(&spline)?;
             if round > 0 && survey.is_aligned(&spline.mesh) {
                 return Ok(spline);
@@ -158,7 +155,7 @@ impl Solver {
                 let size = solver.scales.largest(&step);
                 history.sizes.push(size);
                 let contraction = size / previous;
-                if refactor && (size < CONVERGED || size < ROUNDING && contraction > STALLED) {
+                if refactor && (size < CONVERGED || size < ILL_CONDITIONED_ERROR && contraction > STALLED) {
                     return Ok(spline.plus(1.0, &step));
                 }
                 if contraction.is_nan() || refactor && contraction > DIVERGING {
@@ -202,7 +199,7 @@ impl Solver {
                     || length.is_nan()
                 {
                     damping *= 0.5;
-                    if size < ROUNDING
+                    if size < ILL_CONDITIONED_ERROR
                         && (!solver.is_posed || size < CLEAR_OF_ROUNDING * solver.rounding_error(&spline, 3))
                     {
                         return Ok(spline);
@@ -312,7 +309,7 @@ impl Solver {
         );
         matrix.column_iter_mut().for_each(|mut column| column /= column.amax().max(f64::MIN_POSITIVE));
         matrix.row_iter_mut().for_each(|mut row| row /= row.amax().max(f64::MIN_POSITIVE));
-        matrix.iter().all(|entry| entry.is_finite()) && matrix.singular_values().min() < RANK_TOLERANCE
+        matrix.iter().all(|entry| entry.is_finite()) && matrix.singular_values().min() < ROUNDING_OF_FORMULA
     }
 
     /// Factors at a point without moving it.

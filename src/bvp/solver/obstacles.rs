@@ -6,7 +6,8 @@
 use super::survey::PROBE;
 use crate::bvp::{Point, Solver, Spline};
 use crate::formula::SwitchPoint;
-use crate::local::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::vector::{lerp, scaled, sub};
 use crate::support::error::{Error, Result, attempt};
 
@@ -14,8 +15,6 @@ use crate::support::error::{Error, Result, attempt};
 const CLEARANCE: f64 = 1e-9;
 /// The step of the differences that give a switch's normal, in the scales.
 const DIFFERENCE: f64 = 1e-6;
-/// A curved switch is closed in on quadratically, and a plane one at once.
-const MOST_ROUNDS: usize = 8;
 
 /// A knot of a switch across which the Jacobian jumps.
 #[derive(Clone, Copy)]
@@ -129,7 +128,7 @@ impl Solver {
         side: f64,
     ) -> Result<Point> {
         let mut spline = from.clone();
-        for round in 0..MOST_ROUNDS {
+        for round in 0..MOST_SQUARINGS {
             let Bearing { beyond, clearance, onward } = self.bearing(&spline, corner);
             if round > 0 && (beyond - side * clearance).abs() < 0.5 * clearance {
                 return self.point_at(spline, &onward);

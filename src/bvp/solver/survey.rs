@@ -5,6 +5,7 @@
 
 use crate::bvp::{Solver, Spline};
 use crate::formula::{Sample, SwitchPoint};
+use crate::numerics::rounding::ROUNDING_OF_STEP;
 use crate::numerics::vector::{scaled, sub};
 use crate::support::error::{Error, Result};
 use crate::support::text::rounded;
@@ -18,8 +19,6 @@ const LOOSEST_ALIGNMENT: f64 = 1e-9;
 const NARROWEST: f64 = 1e-12;
 /// The distance in τ on either side of a switch at which the two sides are compared for a jump.
 pub(super) const PROBE: f64 = 1e-11;
-/// A switch's argument that moves by less than this part of the states' scales is rounding noise, and crosses nothing.
-const NOISE: f64 = 1e-13;
 
 #[derive(Default)]
 pub struct Survey {
@@ -134,7 +133,7 @@ impl Solver {
                 .iter_mut()
                 .zip(&self.scales.states)
                 .zip(1..)
-                .for_each(|((x, scale), k)| *x += NOISE * scale * f64::from(k));
+                .for_each(|((x, scale), k)| *x += ROUNDING_OF_STEP * scale * f64::from(k));
             let noise: Vec<f64> = features
                 .arguments(&moved)
                 .iter()

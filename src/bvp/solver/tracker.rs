@@ -1,8 +1,11 @@
 //! Pseudo-arclength continuation, one step at a time. The caller decides what to look for and when to stop.
 
 use crate::bvp::linear::dense::Determinant;
+use crate::bvp::tuning::MOST_STEPS;
+use crate::bvp::tuning::SHORTEST_CHORD;
 use crate::bvp::{Corner, Obstacle, Scales, Solver, Spline};
 use crate::numerics::root::bracketed_root;
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
 use crate::numerics::vector::scaled_distance;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 
@@ -11,14 +14,8 @@ use crate::support::error::{Error, ErrorKind, Result, attempt};
 const REACH_ACCURACY: f64 = 1e-9;
 /// A step may grow by this factor to land on its goal, which saves a tiny last one.
 const STRETCH: f64 = 1.2;
-/// The direction of a chord below this length is mostly the solver's error.
-const NOISY_CHORD: f64 = 1e-7;
 /// What is left of a refused step. At a half, the next one often fails too.
 const SHRINKAGE: f64 = 0.3;
-/// The curvature is not estimated from a step below this length, for the same reason as [`NOISY_CHORD`].
-const NOISY_BEND: f64 = 1e-6;
-/// Steps towards a goal, after which the branch is taken to lead elsewhere.
-const MOST_STEPS: usize = 2000;
 
 /// A solution on a branch.
 #[derive(Clone)]
@@ -165,7 +162,7 @@ impl Tracker {
 
     /// Words for a pole of the field that a branch of equilibria has all but reached.
     pub fn pole_ahead(&self) -> Option<String> {
-        let ahead = self.here.spline.clone().plus(NOISY_BEND, &self.here.tangent);
+        let ahead = self.here.spline.clone().plus(SHORTEST_CHORD, &self.here.tangent);
         let Obstacle::Pole(cause) = self.solver.obstacle_between(&self.here.spline, &ahead)? else { return None };
         Some(cause)
     }
@@ -195,7 +192,11 @@ impl Tracker {
         let (scales, here) = (&self.solver.scales, &self.here);
         let angle = |a: &Spline| scales.length(&scales.normalized(a).plus(-1.0, &here.tangent));
         // A very short chord is mostly rounding.
-        angle(&next.tangent).max(if length > NOISY_CHORD { 2.0 * angle(&next.spline.minus(&here.spline)) } else { 0.0 })
+        angle(&next.tangent).max(if length > ILL_CONDITIONED_ERROR {
+            2.0 * angle(&next.spline.minus(&here.spline))
+        } else {
+            0.0
+        })
     }
 
     /// Whether the scalars' part of the tangent changes by a good part of a turn, as it does at a fold.
@@ -219,7 +220,7 @@ impl Tracker {
     /// The determinant is comparable only with those of points that are proposed from here.
     pub fn accept(&mut self, next: Point, scales: Option<Scales>) -> Result<()> {
         let length = self.solver.scales.distance(&next.spline, &self.here.spline);
-        self.bend = (length > NOISY_BEND).then(|| next.tangent.minus(&self.here.tangent).times(1.0 / length));
+        self.bend = (length > SHORTEST_CHORD).then(|| next.tangent.minus(&self.here.tangent).times(1.0 / length));
         self.here = next;
         if let Some(scales) = scales {
             self.step *= scales.length(&self.here.tangent);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::bvp::{BvpSolution, DEFAULT_DEGREE, Spline, most_intervals};
 use crate::flow::Trajectory;
 use crate::formula::{Graph, Id, Interpolant, Names, Node, Scope, Tape, parse};
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::vector::{lerp, sub};
 use crate::support::check;
 use crate::support::error::{Error, Result};
@@ -14,8 +15,6 @@ use crate::support::text::{counted, number};
 const FIRST_INTERVALS: usize = 12;
 /// The finest first mesh, for a solution with layers that a coarse one cannot hold.
 const FINE_INTERVALS: usize = 200;
-/// Steps of a trajectory below this part of its duration give no mesh point.
-const SHORTEST_INTERVAL: f64 = 1e-9;
 /// The mesh of a formula is refined until it holds each state to this part of its size, which is ample for a guess.
 const SHAPE_ACCURACY: f64 = 1e-4;
 /// And halved at most this often, which resolves a layer of a millionth of the duration and ends at a jump.
@@ -173,9 +172,9 @@ fn of_formulas(formulas: &[String], posed: &BvpSolution) -> Result<Spline> {
 impl Spline {
     /// A mesh through rising values of τ that start at 0, such as those of an orbit's steps.
     pub(crate) fn mesh_through(places: impl Iterator<Item = f64>) -> Vec<f64> {
-        let mut mesh: Vec<f64> = places.filter(|&tau| tau < 1.0 - SHORTEST_INTERVAL).collect();
+        let mut mesh: Vec<f64> = places.filter(|&tau| tau < 1.0 - NEGLIGIBLE_PART).collect();
         // Steps beside a switch can be of any shortness.
-        mesh.dedup_by(|later, kept| *later - *kept < SHORTEST_INTERVAL);
+        mesh.dedup_by(|later, kept| *later - *kept < NEGLIGIBLE_PART);
         mesh.push(1.0);
         mesh
     }

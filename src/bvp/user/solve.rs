@@ -4,20 +4,18 @@ use super::guess::fine_intervals;
 use super::structure::Structure;
 use crate::bvp::{BvpGuess, BvpSolution, DEFAULT_DEGREE, MeshPolicy, Modes, Scales, Solver, Spline};
 use crate::flow::FlowOptions;
+use crate::numerics::rounding::LARGEST_ERROR;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::text::rounded;
 
 /// A solution below this part of the guess is measured as if it had that size.
 const ZERO_SOLUTION: f64 = 1e-6;
-/// A state below this part of the guess is tried at exactly zero, so that no noise passes for its size later.
-const REMNANT: f64 = 1e-12;
 /// A solution is refused if halving the mesh moves it by this many times `tol`, which no error of a regular problem
 /// does.
 const ILL_POSED: f64 = 1e3;
 /// But not below this change, or below this many times the estimate of rounding. `.error` reports it.
 const ILL_CONDITIONED: (f64, f64) = (1e-7, 30.0);
-/// A change above this is refused in any case, since it leaves too few digits to trust the estimate itself.
-const NO_DIGITS: f64 = 1e-3;
 /// Samples of the rounding error. With three, all are a tenth of the typical size once in a thousand problems.
 const ROUNDING_SAMPLES: u64 = 3;
 /// The last mesh must have been solved in scales within this factor of the solution's own.
@@ -64,8 +62,12 @@ impl Search<'_> {
             guess.magnitudes().iter().enumerate().all(|(i, &size)| size == 0.0 || self.structure.is_clock(i));
         let guessed = if is_blank { vec![0.0; guess.dim] } else { self.solver.scales.states.clone() };
         let mut spline = self.newton(&guess)?;
-        let is_remnant: Vec<bool> =
-            spline.magnitudes().iter().zip(&guessed).map(|(size, guessed)| *size < REMNANT * guessed).collect();
+        let is_remnant: Vec<bool> = spline
+            .magnitudes()
+            .iter()
+            .zip(&guessed)
+            .map(|(size, guessed)| *size < ROUNDING_OF_RESULT * guessed)
+            .collect();
         spline.clear_states(|state| is_remnant[state]);
         for round in 0..self.solver.mesh.rounds() {
             let mut scales = self.scales(&spline);
@@ -119,7 +121,7 @@ impl Search<'_> {
         let change = self.newton(&coarse)?.minus(&coarse);
         let change = self.solver.scales.largest(&change);
         let of_rounding = ILL_CONDITIONED.1 * rounding;
-        if change > (ILL_POSED * self.posed.tol).max(ILL_CONDITIONED.0).max(of_rounding.min(NO_DIGITS)) {
+        if change > (ILL_POSED * self.posed.tol).max(ILL_CONDITIONED.0).max(of_rounding.min(LARGEST_ERROR)) {
             let hint = if of_rounding > change {
                 "rounding alone moves it that far, so the problem is singular or too ill-conditioned for double precision"
             } else {

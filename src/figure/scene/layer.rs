@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use plotters::style::RGBColor;
 
-use super::drawing::Potential;
 use super::drawing::Form;
+use super::drawing::Potential;
 use crate::figure::PlotOptions;
 
 /// The width of lines and the diameter of dots, in points, where they were asked for.

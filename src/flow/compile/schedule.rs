@@ -3,7 +3,6 @@
 //! Beyond order zero a constant is nothing, so a slot that only shifts or scales another needs no series of its own.
 //! Nor does a sum that is read once, which becomes part of its reader.
 
-
 use super::operation::{Held, Slot};
 
 /// Rows with their factors.

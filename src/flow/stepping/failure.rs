@@ -2,13 +2,11 @@
 
 use nalgebra::DMatrix;
 
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::spectrum::unsorted_eigenvalues;
 use crate::support::error::Error;
 use crate::support::limits;
 use crate::support::text::{number, numbers, rounded};
-
-/// A mode whose real part is below this part of its size oscillates and does not decay.
-const NEUTRAL: f64 = 1e-9;
 
 pub enum Failure {
     /// The orbit itself ends: it blows up, or the field is undefined beyond.
@@ -46,7 +44,7 @@ const NEAR_UNSTABLE: f64 = 0.5;
 /// Words for a stiff model, if this Jacobian has a decaying mode that holds a method of this order to this step.
 pub fn stiffness(jacobian: &DMatrix<f64>, step: f64, order: usize) -> Option<String> {
     let eigenvalues = unsorted_eigenvalues(jacobian).ok()?;
-    let decaying = eigenvalues.into_iter().filter(|value| value.re * step.signum() < -NEUTRAL * value.norm());
+    let decaying = eigenvalues.into_iter().filter(|value| value.re * step.signum() < -NEGLIGIBLE_PART * value.norm());
     let fastest = decaying.map(|value| value.norm()).fold(0.0, f64::max);
     (fastest * step.abs() > NEAR_UNSTABLE * (0.4 * order as f64 + 1.3)).then(|| {
         let (rate, step) = (rounded(fastest, 2), rounded(step.abs(), 2));

@@ -6,15 +6,14 @@ use pulp::Simd;
 
 use super::wide::{Value, Wide};
 use crate::formula::Function;
+use crate::numerics::rounding::LARGEST_EXPONENT;
 
 /// Adding this rounds a number to a whole one, which then stands in the low bits of the sum.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 /// ln 2 and π/2 in parts, all but the last so short that their multiples are exact.
 const LN_2: [f64; 2] = [6.931_471_803_691_238e-1, 1.908_214_929_270_587_7e-10];
 const HALF_PI: [f64; 3] = [1.570_796_326_734_125_6, 6.077_100_506_303_966e-11, 2.022_266_248_795_950_6e-21];
-/// Beyond these arguments the scalar function is called: an exponential leaves the normal floats, and an angle has too
-/// many turns for the parts above.
-const LARGEST_EXPONENT: f64 = 700.0;
+/// Beyond this the scalar function is called, since an angle would lose digits.
 const LARGEST_ANGLE: f64 = 1e5;
 
 const PER_FACTORIAL: [f64; 19] = {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use crate::flow::compile::guard::{Field, Guard, GuardKind};
 use crate::flow::compile::program::Position;
 use crate::flow::compile::program::Program;
+use crate::numerics::rounding::ROUNDING_OF_STEP;
 use crate::numerics::vector::{dot, scaled};
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
@@ -36,8 +37,6 @@ const PROBE: f64 = 1e-9;
 /// One side may push away from a switch by this part of the jump, and still count as pushing in. That happens when its
 /// push is zero but for rounding, and its series has shown that it turns inward.
 const TANGENT_PUSH: f64 = 1e-6;
-/// A change of the field below this part of it is rounding, and no jump.
-const ROUNDING: f64 = 1e-13;
 
 impl Moment<'_> {
     fn direction(&self) -> f64 {
@@ -216,7 +215,7 @@ impl Position {
     fn saltate(&mut self, normal: &[f64], before: &[f64]) -> Option<()> {
         let dim = self.program.source.field.len();
         let after = self.program.rates_at(&self.state, &mut self.held);
-        let is_jump = |i: usize| (after[i] - before[i]).abs() > ROUNDING * before[i].abs();
+        let is_jump = |i: usize| (after[i] - before[i]).abs() > ROUNDING_OF_STEP * before[i].abs();
         let speed = dot(&normal[..dim], before) + normal[dim];
         for column in self.state[dim..][..dim * dim].chunks_exact_mut(dim) {
             let shift = dot(&normal[..dim], column);
@@ -277,7 +276,7 @@ impl Position {
     /// Another switch, such as that of a load that is turned on, may end the sliding at once.
     fn follow_jump_in_pushes(&mut self, moment: &Moment) -> Result<()> {
         let [below, above] = self.pushes(moment);
-        let margin = ROUNDING * (below.abs() + above.abs());
+        let margin = ROUNDING_OF_STEP * (below.abs() + above.abs());
         match (below < -margin, above > margin) {
             (false, false) => {}
             (true, true) => {

@@ -3,10 +3,12 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::formula::Tape;
-use crate::local::root::{CLEAR_OF_ROUNDING, UNDERFLOW};
+use crate::local::root::UNDERFLOW;
 use crate::model::Statics;
 use crate::numerics::interval::Interval;
 use crate::numerics::matrix::{equilibrate, least_squares, right_singular_vectors};
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::search::MOST_ITERATIONS;
 use crate::numerics::spectrum::generic_vector;
 use crate::numerics::vector::{along, max_abs};
 
@@ -18,8 +20,6 @@ const INFLATION: (f64, usize) = (4.0, 12);
 pub const NEIGHBOURHOOD: [f64; 2] = [1e-2, 3e-3];
 /// That is tried along this many of the softest directions.
 const SOFT_DIRECTIONS: usize = 3;
-/// Steps towards another root at such a distance. They halve the miss at worst, where that root is degenerate too.
-const MOST_STEPS: usize = 60;
 
 /// Krawczyk's test. With Y the inverse of the Jacobian J near a point, the map x − Y·f(x) moves the point by at most
 /// `shift`, and stretches offsets in the box by at most `stretch`, which is |I − Y·J|.
@@ -125,7 +125,7 @@ pub fn stands_apart(statics: &Statics, root: &[f64], sizes: &[f64]) -> bool {
     let finds_root = |direction: &[f64], distance: f64| {
         let across = DMatrix::from_fn(n, n, |i, j| f64::from(i == j) - direction[i] * direction[j]);
         let mut point = moved(root, &along(&vec![0.0; n], direction, distance));
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MOST_ITERATIONS {
             let (values, slopes) = (statics.tape.eval_with_error(&point), slopes_at(&point));
             let noise = |i: usize| values[i].1 + f64::EPSILON * distance.abs() * slopes.row(i).amax();
             if (0..n).all(|i| values[i].0.abs() <= CLEAR_OF_ROUNDING * noise(i) + UNDERFLOW) {

@@ -7,10 +7,10 @@
 use nalgebra::DMatrix;
 
 use crate::formula::{Function, Graph, Id, Node, Tape};
-use crate::local::root::CLEAR_OF_ROUNDING;
 use crate::model::{Model, Statics};
 use crate::numerics::interval::Interval;
 use crate::numerics::matrix::{equilibrate, least_squares};
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::numerics::vector::{along, bounds, dot, max_abs};
 
 /// Distances are tried in steps of this ratio, which is as fine as a width needs to be.

@@ -19,6 +19,8 @@ use serde::{Deserialize, Serialize};
 use crate::model::{Model, Statics};
 use crate::numerics::affine::VARIABLES;
 use crate::numerics::interval::Interval;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::search::EFFORT;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use existence::is_unbounded;
@@ -26,10 +28,8 @@ pub use existence::{is_alone, sole_root};
 use extent::Extent;
 pub use named::{Listing, anchor, levels, sorted};
 use prune::{Pruner, overlap};
-use roots::{BOX_SLACK, Obstacle, Roots};
+use roots::{Obstacle, Roots};
 
-/// The operations on intervals after which a proof with the most unknowns is given up. They take some seconds.
-const EFFORT: usize = 200_000_000;
 /// Most proofs end within this part of that. It is also what the space beyond the box gets, since it may hold a plateau.
 const FIRST_EFFORT: usize = EFFORT / 200;
 /// Without `within`, the proof goes on outward in shells of this ratio, and to this many times the box.
@@ -128,8 +128,8 @@ impl<'a> Lister<'a> {
             match self.is_free[i] {
                 false => given,
                 // Nothing gives this axis a size, and so any will do.
-                true if all.width() <= BOX_SLACK * all.magnitude() && given.width() == 0.0 => {
-                    Interval::around(all.middle(), (BOX_SLACK.sqrt() * all.magnitude()).max(1.0))
+                true if all.width() <= NEGLIGIBLE_PART * all.magnitude() && given.width() == 0.0 => {
+                    Interval::around(all.middle(), (NEGLIGIBLE_PART.sqrt() * all.magnitude()).max(1.0))
                 }
                 true if found.is_empty() => given,
                 true => given.hull(Interval::around(found.middle(), found.radius() + MARGIN * all.width())),
@@ -143,7 +143,7 @@ impl<'a> Lister<'a> {
         let positions = self.roots.model.positions();
         let side = |(i, side): (usize, Interval)| match self.is_free[i] {
             true => side.stretched(if i < positions { factor } else { factor.max(SHELLS.1) }),
-            false => side.stretched(1.0 + 2.0 * BOX_SLACK),
+            false => side.stretched(1.0 + 2.0 * NEGLIGIBLE_PART),
         };
         self.region().into_iter().enumerate().map(side).collect()
     }

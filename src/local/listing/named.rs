@@ -9,12 +9,11 @@ use super::{Coverage, Doubt, is_provable, list, sole_root};
 use crate::local::equilibrium::{Equilibrium, Facts};
 use crate::local::root::same_root;
 use crate::model::{Definition, Model};
+use crate::numerics::rounding::FEW_ROUNDINGS;
 use crate::numerics::vector::bounds;
 use crate::support::error::{Result, attempt};
 use crate::support::text::exact;
 
-/// Energies within this many roundings tie, so that symmetric equilibria keep their names on any machine.
-const EQUAL_ENERGIES: f64 = 10.0;
 /// Ties are ordered by their states, in this many steps of each state's size.
 const STATE_RESOLUTION: f64 = 1e9;
 
@@ -50,8 +49,7 @@ pub fn sorted(model: &Model, found: Vec<Equilibrium>) -> Result<Vec<Equilibrium>
         (0..model.dim()).map(|i| states.iter().map(|state| state[i].abs()).fold(1e-300, f64::max)).collect();
     let mut found: Vec<((f64, f64), Equilibrium)> = levels(model, &states)?.into_iter().zip(found).collect();
     found.sort_by(|a, b| a.1.index().cmp(&b.1.index()).then(a.0.0.total_cmp(&b.0.0)));
-    for tie in
-        found.chunk_by_mut(|a, b| a.1.index() == b.1.index() && b.0.0 - a.0.0 <= EQUAL_ENERGIES * (a.0.1 + b.0.1))
+    for tie in found.chunk_by_mut(|a, b| a.1.index() == b.1.index() && b.0.0 - a.0.0 <= FEW_ROUNDINGS * (a.0.1 + b.0.1))
     {
         let key = |point: &Equilibrium| -> Vec<f64> {
             point.state().iter().zip(&sizes).map(|(x, size)| (STATE_RESOLUTION * x / size).round()).collect()
@@ -166,7 +164,7 @@ impl Equilibrium {
         let turned = model.wrapped(self.state(), other.state());
         // A turn rounds an angle by more than the field's own bound on rounding knows.
         let is_turned = |i: usize| {
-            (turned[i] - other.state()[i]).abs() <= f64::EPSILON * EQUAL_ENERGIES * (self.state()[i] - turned[i]).abs()
+            (turned[i] - other.state()[i]).abs() <= f64::EPSILON * FEW_ROUNDINGS * (self.state()[i] - turned[i]).abs()
         };
         let turned: Vec<f64> =
             (0..turned.len()).map(|i| if is_turned(i) { other.state()[i] } else { turned[i] }).collect();

@@ -4,17 +4,17 @@ use std::f64::consts::TAU;
 
 use super::existence::{NEIGHBOURHOOD, is_clear_of_rounding, is_unbounded, sole_root, stands_apart};
 use super::prune::overlap;
-use crate::local::root::{CLEAR_OF_ROUNDING, is_root, newton, polished, same_root};
+use crate::local::root::{is_root, newton, polished, same_root};
 use crate::model::angles::whole_turns;
 use crate::model::{Model, Statics};
 use crate::numerics::affine::Affine;
 use crate::numerics::interval::Interval;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::vector::bounds;
 use crate::support::text::numbers;
 use crate::support::{error::Error, error::Result, limits};
 
-/// A root this part of the box outside it lies on its edge.
-pub const BOX_SLACK: f64 = 1e-9;
 /// After this many points have turned out to lie on a continuum or a plateau, others like them are not examined.
 const MOST_FLAT: usize = 16;
 
@@ -61,7 +61,7 @@ impl<'a> Roots<'a> {
     /// The same point with its angles between −π and π, or else in the model's box. `None` if it lies outside that.
     fn placed(&self, point: &[f64]) -> Option<Vec<f64>> {
         let (mut moved, within) = (point.to_vec(), self.model.within().unwrap_or_default());
-        let side = |i: usize| within.get(i).map(|&ends| Interval::from(ends).stretched(1.0 + 2.0 * BOX_SLACK));
+        let side = |i: usize| within.get(i).map(|&ends| Interval::from(ends).stretched(1.0 + 2.0 * NEGLIGIBLE_PART));
         for &i in self.model.angles() {
             moved[i] -= whole_turns(point[i], 0.0);
             if let Some(Interval { low, high }) = side(i) {
@@ -83,7 +83,7 @@ impl<'a> Roots<'a> {
     }
 
     pub fn is_listed(&self, point: &[f64]) -> bool {
-        self.found.iter().any(|root| self.is_within(&root.point, point, BOX_SLACK))
+        self.found.iter().any(|root| self.is_within(&root.point, point, NEGLIGIBLE_PART))
     }
 
     /// Whether a cell, or what rounding could move it to, holds a pole or an edge of the domain.

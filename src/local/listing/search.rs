@@ -8,6 +8,7 @@ use crate::local::load_path::Loading;
 use crate::local::root::newton;
 use crate::numerics::interval::Interval;
 use crate::numerics::sampling::Halton;
+use crate::numerics::search::EFFORT;
 use crate::numerics::vector::{lerp, max_abs, scaled, sub};
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
@@ -24,8 +25,6 @@ const STARTS_PER_LANDMARK: usize = 40;
 const STRAYED: f64 = 4.0;
 /// A step covers at most this part of the region, so that a start finds a root near itself.
 const LONGEST_STEP: f64 = 0.6;
-/// No further root is searched round once the starts, times the operations of a step, pass this. That takes some seconds.
-const EFFORT: usize = 200_000_000;
 
 /// A first guess, with the size of the region that it should explore.
 struct Start {

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::flow::ROUGH_TOL;
 use crate::flow::{EventHandler, Section, Shot, Step};
 use crate::geometry::grid::Grid;
 use crate::local::Equilibrium;
@@ -23,8 +24,6 @@ const GRID_MARGIN: f64 = 1.06;
 /// The time scales that are allowed in the neck by default. The ridge is e to minus this as wide as the cut; more
 /// makes it thinner than the grid.
 const TIME_IN_NECK: f64 = 6.0;
-/// The integrator's tolerance, which is far below what a colour shows.
-const TOL: f64 = 1e-9;
 
 options! {
     /// Options of [`Equilibrium::descriptor`].
@@ -117,7 +116,7 @@ impl Equilibrium {
             options.time.unwrap_or(((distance / width).max(1.0).ln() + TIME_IN_NECK) / neck.rate),
         )?;
         let grid = Grid { ranges: [extent[0], extent[dim / 2]], size: [count; 2], values: Vec::new() };
-        let integrator = neck.integrator(TOL)?;
+        let integrator = neck.integrator(ROUGH_TOL)?;
         let row =
             |j: usize| {
                 let lift = |i: usize| {

@@ -6,6 +6,7 @@ use super::transit_test::{TransitTest, Verdict};
 use crate::flow::{FINE_TOL, Integrator, Outcome, Recorder, Section, Shot, Step, Trajectory};
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::vector::{dot, norm};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
@@ -14,8 +15,6 @@ use crate::transition::setup::problem::{Passage, TransitProblem};
 
 /// States that are tested in one batch: enough to fill the lanes of all threads, and few enough to show progress.
 const BLOCK: usize = 4096;
-/// A force that is square to the velocity within this cosine does no work but by rounding.
-const LEAST_POWER: f64 = 1e-9;
 
 options! {
     /// Options of [`Equilibrium::transits_with`].
@@ -115,7 +114,7 @@ impl TransitProblem {
         let feeds = |step: &Step| {
             let state = step.state(1.0);
             let (velocity, force) = (&model.gradient_at(&state)[model.dof()..], model.force_at(&state));
-            (dot(velocity, &force) > LEAST_POWER * norm(velocity) * norm(&force)).then_some(1.0)
+            (dot(velocity, &force) > NEGLIGIBLE_PART * norm(velocity) * norm(&force)).then_some(1.0)
         };
         let shot = integrator.run_one(start, time, feeds)?;
         if shot.outcome != Outcome::Stopped {

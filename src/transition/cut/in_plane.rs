@@ -2,21 +2,21 @@
 
 use super::request::{CutRequest, DEFAULT_TOLS, MeasuredRegion, TOLERANCES};
 use super::slices;
-use super::smooth::curves::{WORST_ACCURACY, hidden_by_rounding};
+use super::smooth::curves::hidden_by_rounding;
 use super::smooth::seeds::Seed;
+use crate::numerics::rounding::LARGEST_ERROR;
 use crate::support::error::{ErrorKind, Result, attempt};
 use crate::support::monitor::Task;
 use crate::transition::BoundaryMethod;
 use crate::transition::locate::allowed_plane::{AllowedPlane, Piece};
 use crate::transition::locate::bracket::SectionClassifier;
 use crate::transition::locate::rays::SectionFrame;
+use crate::transition::tuning::OPEN_REGION;
 
 /// The accuracy of slices by default, and the finest that they are asked for. Each further digit doubles their work.
 const SLICE_ACCURACIES: [f64; 2] = [5e-7, 1e-9];
 /// The orbits of slices keep their energy to this part of that accuracy.
 const SLICE_TOL: f64 = 1e-3;
-/// Where the allowed region is unbounded, further pieces are sought within the neck's size at this many times the energy.
-const OPEN_REGION: f64 = 9.0;
 
 /// What the methods share.
 struct Ground<'a> {
@@ -60,10 +60,10 @@ fn by_slices(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegio
     let tol = (SLICE_TOL * accuracy * scale / request.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
     let classifier = SectionClassifier { tol, ..request.locator(request.excess) };
     let noise = classifier.energy_noise(request.excess, known.first().unwrap_or(&ground.region.centre)) / scale;
-    if noise > WORST_ACCURACY && !request.problem.is_direct() {
+    if noise > LARGEST_ERROR && !request.problem.is_direct() {
         return Err(hidden_by_rounding());
     }
-    if noise > WORST_ACCURACY || smooth.as_ref().is_ok_and(|cut| cut.error <= accuracy.max(10.0 * noise)) {
+    if noise > LARGEST_ERROR || smooth.as_ref().is_ok_and(|cut| cut.error <= accuracy.max(10.0 * noise)) {
         return smooth;
     }
     let smooth = attempt("the smooth curve", smooth)?;

@@ -2,6 +2,7 @@
 
 use super::result::CutMethod;
 use super::smooth::seeds::Seed;
+use crate::numerics::search::TOL_SHARE;
 use crate::support::error::{Error, Result};
 use crate::transition::locate::bracket::SectionClassifier;
 use crate::transition::locate::rays::{Rays, SectionFrame};
@@ -10,9 +11,6 @@ use crate::transition::{BoundaryMethod, BoundaryOptions};
 
 /// The default accuracy of an area and of a volume. Sampling gains a digit for some thirty times the orbits.
 pub const DEFAULT_TOLS: [f64; 2] = [1e-10, 1e-3];
-/// The integrator's error in energy is held to this part of what the accuracy allows, since it adds up over some ten
-/// steps. More shows in `.error`; less costs time.
-pub const INTEGRATOR_MARGIN: f64 = 0.1;
 /// The integrator's tolerance stays between these. Below is rounding; above, a step is too long to sample the orbit in
 /// the neck.
 pub const TOLERANCES: [f64; 2] = [1e-16, 1e-9];
@@ -77,7 +75,7 @@ impl CutRequest<'_> {
     /// so an error in energy counts relative to it.
     pub fn locator(&self, spare: f64) -> SectionClassifier<'_> {
         let spare = if spare > 0.0 && self.problem.is_direct() { spare } else { self.problem.neck.energy_scale(spare) };
-        let tol = (INTEGRATOR_MARGIN * self.accuracy * spare / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
+        let tol = (TOL_SHARE * self.accuracy * spare / self.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
         SectionClassifier { problem: self.problem, tol, shooting: self.options.method != BoundaryMethod::Bisection }
     }
 

@@ -13,9 +13,8 @@ use crate::support::monitor::Task;
 use crate::support::text::{number, numbers};
 use crate::transition::locate::bracket::SectionClassifier;
 use crate::transition::setup::problem::TransitProblem;
+use crate::transition::tuning::TYPICAL_EXCESS;
 
-/// The first guess of the least energy where nothing better is known, as a part of the landscape's.
-const TYPICAL_EXCESS: f64 = 0.01;
 /// Further momenta that are tried from a fixed position, since the threshold may have no value near the first.
 const FURTHER_KICKS: usize = 15;
 /// They are spread in turn over these many widths of the neck: near the stable orbit's, and over all that is likely.

@@ -3,8 +3,12 @@
 
 use nalgebra::DMatrix;
 
+use crate::flow::ROUGH_TOL;
 use crate::numerics::matrix::times;
 use crate::numerics::minimize::{QuadraticModel, stencil};
+use crate::numerics::rounding::FEW_ROUNDINGS;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::search::MOST_ITERATIONS;
 use crate::numerics::vector::{along, norm, scaled};
 use crate::support::error::{Error, Result};
 use crate::transition::locate::bracket::{Locator, Probe, SectionClassifier};
@@ -16,8 +20,6 @@ const STEP_FRACTIONS: [f64; 4] = [1.0, 0.5, 0.2, 0.05];
 const HIGHEST_THRESHOLD: f64 = 1e4;
 /// The accuracy with which starts are compared, and the worst with which a minimum is sought.
 const ROUGH_ACCURACY: f64 = 1e-3;
-/// The finest relative accuracy of a threshold that the integrator bears out.
-const FINEST_ACCURACY: f64 = 1e-12;
 /// The first step of the finite differences, in the width of the minimum. It shrinks as the minimum nears.
 const FIRST_DIFFERENCE: f64 = 0.02;
 /// Their least step. Below it the thresholds' errors swamp the curvature; above, the cubic term shifts the minimum.
@@ -26,10 +28,6 @@ const LEAST_DIFFERENCE: f64 = 2e-4;
 const SHRINKAGE: f64 = 0.2;
 /// Points with no threshold this near mean that the minimum lies on the edge of those that have one.
 const STUCK_DIFFERENCE: f64 = 1e-6;
-/// Newton's method needs under ten rounds near a minimum, and moves one width a round before that.
-const MOST_ROUNDS: usize = 60;
-/// A threshold within this many times its noise is zero, as it is without damping.
-const AT_ZERO: f64 = 10.0;
 /// It is clear on which side of an energy the minimum lies once it may still fall by only this part of the gap. More
 /// could call a tiny cut empty; less costs rounds.
 const DECIDED: f64 = 0.02;
@@ -39,8 +37,6 @@ const SETTLED: f64 = 30.0;
 const HIGHEST_SCAN: f64 = 100.0;
 /// The states of each scan, which find a cut of about a thousandth of the section.
 const SCANNED_STATES: usize = 1024;
-/// The scan only needs states well inside, so its orbits may be rough.
-const SCAN_TOL: f64 = 1e-10;
 /// The transits of the scan whose thresholds are compared.
 const MOST_STARTS: usize = 16;
 
@@ -95,16 +91,16 @@ impl SectionClassifier<'_> {
             .filter(|best| best.1.is_finite())
             .ok_or_else(stuck)?;
         let noise = self.energy_noise(rough, start);
-        let accuracy = (noise / rough).clamp(FINEST_ACCURACY, ROUGH_ACCURACY);
+        let accuracy = (noise / rough).clamp(ROUNDING_OF_RESULT, ROUGH_ACCURACY);
         let (dim, scales) = (start.len(), self.problem.scales(rough));
         let axes = DMatrix::from_fn(dim, free, |i, j| if i == dim - free + j { scales[i] } else { 0.0 });
         let excess = self.thresholds(std::slice::from_ref(start), rough, 2.0 * ROUGH_ACCURACY, accuracy)?[0];
         let mut best = Minimum { coordinates: start.clone(), excess, error: 2.0 * noise + accuracy * rough, axes };
-        if free == 0 || excess <= AT_ZERO * noise {
+        if free == 0 || excess <= FEW_ROUNDINGS * noise {
             return excess.is_finite().then_some(best).ok_or_else(stuck);
         }
         let (mut step, finest) = (FIRST_DIFFERENCE, accuracy.cbrt().max(LEAST_DIFFERENCE));
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MOST_ITERATIONS {
             let place = |local: &Vec<f64>| along(&best.coordinates, &times(&best.axes, local), 1.0);
             let values = self.thresholds(
                 &stencil(free, step).iter().map(place).collect::<Vec<_>>(),
@@ -141,7 +137,7 @@ impl SectionClassifier<'_> {
             let decided = of_interest
                 .is_some_and(|level| promised + step.powi(4) * best.excess < DECIDED * (best.excess - level).abs());
             if round.is_some() && (decided || step <= finest && promised < SETTLED * best.error)
-                || best.excess <= AT_ZERO * noise
+                || best.excess <= FEW_ROUNDINGS * noise
             {
                 best.error += promised.min(best.excess);
                 return Ok(best);
@@ -164,7 +160,7 @@ impl TransitProblem {
             .take_while(|&level| level < HIGHEST_SCAN * (excess + self.neck.typical_energy()))
         {
             let points = self.lowest_point(&self.chart.opposite_saddle(), excess).0.scatter(1.2, SCANNED_STATES, 2);
-            let verdicts = self.transit(&points, excess, SCAN_TOL)?;
+            let verdicts = self.transit(&points, excess, ROUGH_TOL)?;
             let transit: Vec<Vec<f64>> = points
                 .into_iter()
                 .zip(verdicts)

@@ -9,14 +9,14 @@ use super::rays::SectionFrame;
 use crate::numerics::convex;
 use crate::numerics::quadrature::adaptive_integral;
 use crate::numerics::root::root_between;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::search::FAR_AWAY;
 use crate::numerics::vector::max_abs;
 use crate::transition::setup::problem::TransitProblem;
 
 /// A step of the walk, as a part of the scale of q or of the distance walked. A forbidden gap is found however narrow
 /// it is, unless a rise and a fall of the potential both lie within one step.
 const WALK_STEP: f64 = 0.05;
-/// A piece that reaches this many scales is unbounded.
-const FURTHEST: f64 = 1e6;
 /// A minimum of the potential this many times deeper than its neighbours is a pole.
 const POLE_DEPTH: f64 = 1e6;
 /// Slices keep this far from the ends of a strip, where there may be a pole. The area beyond is its square.
@@ -24,8 +24,6 @@ const END_INSET: f64 = 1e-6;
 /// Beside a pole, orbits start only where rounding changes their energy by less than this part of the excess. Less
 /// leaves more of the section to extrapolation; more puts noise into the boundary.
 const POLE_NOISE: f64 = 1e-5;
-/// The relative accuracy of an area.
-const AREA_ACCURACY: f64 = 1e-12;
 /// Positions along each strip at which its edge is drawn.
 const EDGE_POINTS: usize = 96;
 /// Places across the momentum at which `only` is tested. It must not change more than once between two.
@@ -185,7 +183,7 @@ impl<'a> AllowedPlane<'a> {
     /// The piece that holds a position, if that is allowed.
     pub fn piece_at(&self, q: f64) -> Option<Piece> {
         self.span(q)?;
-        let longest = if self.is_angle() { TAU } else { FURTHEST * self.scale() };
+        let longest = if self.is_angle() { TAU } else { FAR_AWAY * self.scale() };
         let mut breaks: Vec<f64> =
             self.walk(q, -1.0, longest).into_iter().rev().chain(self.walk(q, 1.0, longest)).collect();
         if self.is_angle() && breaks[0].is_infinite() {
@@ -221,7 +219,7 @@ impl<'a> AllowedPlane<'a> {
         let width = |strip: Strip, place| {
             self.span(strip.position(place)).map_or(0.0, |[low, high]| (high - low) * strip.stretch(place))
         };
-        let of_strip = |strip| adaptive_integral(|place| width(strip, place), AREA_ACCURACY);
+        let of_strip = |strip| adaptive_integral(|place| width(strip, place), ROUNDING_OF_RESULT);
         piece.is_bounded().then(|| piece.strips().map(of_strip).sum::<Option<f64>>())?
     }
 

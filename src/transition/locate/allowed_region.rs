@@ -4,15 +4,13 @@ use super::bracket::{Found, LocateFailure, Locator, Probe};
 use super::rays::{Rays, SectionFrame};
 use crate::numerics::minimize::{QuadraticModel, stencil};
 use crate::numerics::root::root_in;
+use crate::numerics::search::TOL_SHARE;
 use crate::numerics::vector::along;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::par_map;
 use crate::transition::setup::chart::Chart;
 use crate::transition::setup::problem::TransitProblem;
 
-/// The edge is located to this part of the accuracy, which costs no orbits, so that `.fraction` has the area's error
-/// alone.
-const EDGE_MARGIN: f64 = 0.1;
 /// A ray starts at this part of the expected radius, which is inside unless the region is far from round.
 const RAY_START: f64 = 0.3;
 /// It advances by at most this part of the radius. A narrower forbidden gap may be stepped over; less costs
@@ -52,7 +50,7 @@ impl EdgeLocator<'_> {
                 .clamp(probe.limits[0], probe.limits[1]);
             let next = (place, above(place));
             if (next.1 < 0.0) != (last.1 < 0.0) && next.1.is_finite() {
-                let error = EDGE_MARGIN * accuracy * probe.size.max(place.abs());
+                let error = TOL_SHARE * accuracy * probe.size.max(place.abs());
                 return Found { place: root_in(above, last, next, error), error, failure: None };
             }
             (last, stride) = (next, 3.0 * stride);

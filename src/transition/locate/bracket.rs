@@ -2,6 +2,7 @@
 //! orbits share the lanes.
 
 use super::shooting::{predict, separation};
+use crate::numerics::search::MOST_BISECTIONS;
 use crate::numerics::vector::along;
 use crate::support::error::{Error, Result};
 use crate::transition::classify::transits::Trial;
@@ -13,8 +14,6 @@ const WIDENING: [f64; 2] = [6.0, 1.5];
 /// Lines that one thread narrows together. Fewer leave its lanes idle in the last rounds; more leave other threads
 /// idle.
 const LINES_PER_TASK: usize = 256;
-/// Enough to widen a search over all the range of a float's exponent that matters, and then to halve it to rounding.
-const MOST_ROUNDS: usize = 400;
 /// A search without a bracket widens fast while within this part of the region's size, where no second boundary is
 /// likely. More risks stepping over a thin piece; less takes more rounds.
 const NEAR_GUESS: f64 = 0.01;
@@ -171,7 +170,7 @@ impl Bracketing<'_> {
             }
         };
         let mut searches: Vec<Search> = probes.iter().map(start).collect();
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MOST_BISECTIONS {
             let points: Vec<Vec<f64>> =
                 searches.iter().flat_map(|search| search.next.iter().map(|&place| search.probe.at(place))).collect();
             if points.is_empty() {

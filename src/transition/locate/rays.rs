@@ -5,12 +5,14 @@ use std::f64::consts::TAU;
 use super::bracket::{Found, Locator, Probe};
 use crate::geometry::frame::Frame;
 use crate::numerics::matrix::times;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::sampling::Halton;
+use crate::numerics::search::FAR_AWAY;
+use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::vector::scaled;
 use crate::support::error::Result;
+use crate::transition::tuning::FIRST_NODES;
 
-/// Rays in a plane. They become the first nodes of the curve, so this is a power of two; 8 fit a bent cut too poorly.
-const PLANE_RAYS: i32 = 16;
 /// The ratio of longest to shortest ray at which a plane region is round enough, and the accuracy of each ray. The
 /// curve is refined afterwards, so a tighter fit only costs rounds.
 const PLANE_FIT: (f64, f64) = (1.5, 0.01);
@@ -18,14 +20,8 @@ const PLANE_FIT: (f64, f64) = (1.5, 0.01);
 const VOLUME_FIT: (f64, f64) = (1.15, 2e-3);
 /// Fitting ends when a round leaves this part of the ratio: the region is no ellipsoid.
 const SLOW_PROGRESS: f64 = 0.9;
-/// Each fit can mend an aspect ratio of a hundred or so, and this many cover all that rounding allows.
-const MOST_FITS: i32 = 8;
 /// The expected error of a radius before the first fit, and after it. They only set the first bracket.
 const SPREADS: [f64; 2] = [0.4, 0.1];
-/// A region that reaches this many times its expected size counts as unbounded.
-const LONGEST_RAY: f64 = 1e6;
-/// The accuracy of a ray is relative to its own length, down to this part of the expected size.
-const SHORTEST_RAY: f64 = 1e-9;
 
 /// A frame of the coordinates on a section, with the excess energy of the states that they stand for.
 #[derive(Clone)]
@@ -72,8 +68,8 @@ impl SectionFrame {
     pub fn ray(&self, direction: &[f64], guess: f64, spread: f64) -> Probe {
         Probe {
             guess,
-            limits: [0.0, LONGEST_RAY],
-            size: SHORTEST_RAY,
+            limits: [0.0, FAR_AWAY],
+            size: NEGLIGIBLE_PART,
             ..self.probe(&vec![0.0; self.dim()], direction, spread, 0.0)
         }
     }
@@ -82,8 +78,8 @@ impl SectionFrame {
     pub fn fit(mut self, locator: &dyn Locator, contains: &dyn Fn(&[f64]) -> Result<bool>) -> Result<Rays> {
         let dim = self.dim();
         let directions: Vec<Vec<f64>> = if dim == 2 {
-            (0..PLANE_RAYS)
-                .map(|k| (TAU * f64::from(k) / f64::from(PLANE_RAYS)).sin_cos())
+            (0..FIRST_NODES)
+                .map(|k| (TAU * k as f64 / FIRST_NODES as f64).sin_cos())
                 .map(|(sin, cos)| vec![cos, sin])
                 .collect()
         } else {
@@ -108,8 +104,9 @@ impl SectionFrame {
             let (least, most) = (radii().fold(f64::INFINITY, f64::min), radii().fold(0.0, f64::max));
             let points: Vec<Vec<f64>> =
                 directions.iter().zip(radii()).map(|(direction, radius)| scaled(direction, radius)).collect();
-            let settled =
-                most < roundness * least || round > 1 && most / least > SLOW_PROGRESS * earlier || round == MOST_FITS;
+            let settled = most < roundness * least
+                || round > 1 && most / least > SLOW_PROGRESS * earlier
+                || round == MOST_SQUARINGS;
             let Some(mut better) = self.fitted(&points).filter(|_| !settled) else {
                 let size = (least * most).sqrt();
                 self.axes *= size;

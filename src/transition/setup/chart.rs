@@ -5,13 +5,12 @@ use crate::flow::{Planes, Section};
 use crate::local::NormalForm;
 use crate::model::Model;
 use crate::numerics::convex;
+use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::numerics::vector::{along, dot, largest_index, max_abs, scaled, sub};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::numbers;
 
-/// A section within this many roundings of the saddle passes through it.
-const THROUGH_SADDLE: f64 = 1e3;
 /// A given state may lie off the section by this part of the saddle's distance. That admits states printed with five
 /// digits; more would hide a wrong section.
 const OFF_SECTION: f64 = 1e-4;
@@ -52,7 +51,7 @@ impl Chart {
     pub fn in_time(form: &NormalForm, section: &Section, arrow: f64) -> Result<Self> {
         let (mut chart, saddle) = (Self::free(form.model(), section, 1.0)?, form.saddle().state());
         let (height, level) = (&chart.height, chart.height.at(saddle));
-        let is_through = level.abs() <= THROUGH_SADDLE * height.noise(saddle);
+        let is_through = level.abs() <= CLEAR_OF_ROUNDING * height.noise(saddle);
         if is_through && (height.first.direction.is_none() || height.first.admits(saddle)) {
             return Err(Error::input(format!(
                 "the section passes through {}, so no state on it heads for the saddle",

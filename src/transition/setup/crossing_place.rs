@@ -5,18 +5,16 @@ use nalgebra::{DMatrix, DVector};
 use super::neck::Neck;
 use crate::numerics::matrix::times;
 use crate::numerics::minimize::QuadraticModel;
+use crate::numerics::rounding::FEW_ROUNDINGS;
+use crate::numerics::search::MOST_ITERATIONS;
 use crate::numerics::vector::{along, dot, sub};
 
-/// Energies within this many roundings of the saddle's are level with it.
-const ENERGY_ROUNDINGS: f64 = 16.0;
 /// A rise between the saddle and a state counts as a ridge above this part of the state's own height. Less, and the
 /// slight curvature of a valley would; more, and a low ridge to another neck is missed.
 const RIDGE_MARGIN: f64 = 1e-3;
 /// A dip below the saddle counts as a valley beyond this part of the excess energy. Less, and a curved neck would be
 /// rejected, since the flat plane ξ = 0 dips there; more, and a shallow well is taken for the neck.
 const VALLEY_MARGIN: f64 = 0.05;
-/// Newton steps down a bent neck. Each goes at most the neck's width, and far fewer bring the saddle into sight.
-const MOST_DESCENTS: usize = 60;
 /// A step is halved at most this often. If it still does not lead downhill, the descent has ended in another neck.
 const MOST_HALVINGS: i32 = 12;
 
@@ -25,7 +23,7 @@ impl Neck {
     pub fn contains(&self, state: &[f64], excess: f64) -> bool {
         let mut state = self.wrapped(state);
         // With two or more coordinates across it, the neck can bend out of the saddle's sight.
-        for _ in 0..if self.form.dof() > 2 { MOST_DESCENTS } else { 0 } {
+        for _ in 0..if self.form.dof() > 2 { MOST_ITERATIONS } else { 0 } {
             if self.is_in_sight(&state, excess) {
                 return true;
             }
@@ -38,7 +36,7 @@ impl Neck {
     /// Whether the energy along the straight line from the saddle has neither a ridge nor a valley.
     fn is_in_sight(&self, state: &[f64], excess: f64) -> bool {
         let energies = self.model.energies_towards(self.state(), state);
-        let (ceiling, noise) = (energies[energies.len() - 1].max(self.energy), ENERGY_ROUNDINGS * self.energy_noise);
+        let (ceiling, noise) = (energies[energies.len() - 1].max(self.energy), FEW_ROUNDINGS * self.energy_noise);
         let margin = RIDGE_MARGIN * (ceiling - self.energy) + noise;
         let climbs_at_end = dot(&self.model.gradient_at(state), &sub(state, self.state())) >= -margin;
         let levels = self.energy - VALLEY_MARGIN * excess - noise..=ceiling + margin;

@@ -4,14 +4,14 @@
 //! one bounded solution of u′ = λu + w·f(t), with w the saddle's unstable covector and f the drive there. Orbits part
 //! from that trajectory as they would from the saddle, so shooting measures from it.
 
-use super::neck::{Neck, TYPICAL_EXCESS};
+use super::neck::Neck;
+use crate::flow::ROUGH_TOL;
 use crate::flow::{Integrator, Linear, Shot, Step};
 use crate::formula::Graph;
 use crate::model::Model;
 use crate::support::error::{Result, attempt};
+use crate::transition::tuning::TYPICAL_EXCESS;
 
-/// The tolerance of that trajectory. Its nonlinear terms are left out anyway.
-const TOL: f64 = 1e-9;
 /// Its samples in each step, which cubics join to about 1e-5 of its size.
 const SAMPLES_PER_STEP: u32 = 8;
 
@@ -64,7 +64,7 @@ impl Forcing {
             None
         };
         let shot = Shot::new(vec![0.0], -neck.arrow * span, record).starting_at(self.start + neck.arrow * span);
-        Integrator::of_field(&graph, &[rate], vec!["u".into(), "t".into()], TOL).run_shot(shot)?.check()?;
+        Integrator::of_field(&graph, &[rate], vec!["u".into(), "t".into()], ROUGH_TOL).run_shot(shot)?.check()?;
         samples.reverse();
         Ok(samples)
     }

@@ -14,9 +14,12 @@ use crate::model::angles::whole_turns;
 use crate::numerics::ANY_LENGTH;
 use crate::numerics::matrix::times;
 use crate::numerics::root::root_in;
+use crate::numerics::rounding::FAR_FROM_ROUNDING;
+use crate::numerics::rounding::ROUNDING_OF_FORMULA;
 use crate::numerics::spectrum::{self, real_eigenvector};
 use crate::numerics::vector::{along, dot, max_abs, norm, scaled};
 use crate::support::error::{Error, Result};
+use crate::transition::tuning::TYPICAL_EXCESS;
 
 /// The factors by which the distance grows in that search, before that and after. The second is the precision of the
 /// result.
@@ -48,8 +51,6 @@ const ONSET_MISMATCH: f64 = 0.03;
 const ONSET_TO_NONLINEAR: f64 = 15.0;
 /// Below this mismatch the search can multiply its distance by 8 without passing the onset.
 const NEGLIGIBLE_MISMATCH: f64 = 1e-4;
-/// Distances from the saddle are at least this many of its roundings, so that the field there has six digits.
-const CLEAR_OF_ROUNDING: f64 = 1e6;
 /// The unstable orbit has left the linear regime once its growth rate is off by this part. At 1 it would have turned
 /// already; much less shortens the neck as a small [`NONLINEAR_MISMATCH`] does.
 const RATE_MISMATCH: f64 = 0.7;
@@ -62,10 +63,6 @@ const UNSTABLE_TIME_SCALES: f64 = 30.0;
 const STABLE_START: f64 = 1e-6;
 /// λξ² at the nonlinear distance, times this, is about the depth of a cubic well. It only sets scales.
 const TYPICAL_ENERGY: f64 = 0.1;
-/// Where no energy is asked about, the neck is sized at this part of the landscape's, at which it is still narrow.
-pub const TYPICAL_EXCESS: f64 = 0.01;
-/// An entry of a normal below this part of the largest is rounding noise.
-const ROUNDING_ENTRY: f64 = 1e-14;
 /// A backward orbit gains energy from damping, and is given up at this many times the problem's. Less would lose
 /// heavily damped ones on their way; more follows ever faster orbits.
 const ENERGY_CEILING: f64 = 1e3;
@@ -118,7 +115,7 @@ fn in_states(form: &NormalForm, row: &[f64]) -> Vec<f64> {
     normal
         .iter()
         .zip(scales)
-        .map(|(&n, scale)| if (n * scale).abs() < ROUNDING_ENTRY * largest { 0.0 } else { n })
+        .map(|(&n, scale)| if (n * scale).abs() < ROUNDING_OF_FORMULA * largest { 0.0 } else { n })
         .collect()
 }
 
@@ -261,7 +258,7 @@ impl Neck {
 
     /// The least ξ that stands for a place of its own.
     pub fn clear_of_rounding(&self) -> f64 {
-        CLEAR_OF_ROUNDING * self.rounding()
+        FAR_FROM_ROUNDING * self.rounding()
     }
 
     /// How far along the unstable direction the nonlinear terms match the linear one.

@@ -6,12 +6,13 @@ use std::sync::{Arc, Mutex};
 use super::chart::Chart;
 use super::curvature::Curvature;
 use super::forcing::Forcing;
-use super::neck::{Neck, TYPICAL_EXCESS};
+use super::neck::Neck;
 use crate::flow::{Crossing, EventHandler, Integrator, Section, Shot, Step, USUAL_TOL};
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
 use crate::support::error::Result;
 use crate::support::{check, limits};
+use crate::transition::tuning::TYPICAL_EXCESS;
 
 /// Orbits back from the neck get this part of the usual time. At a tenth of this they fall short of the section, and
 /// cuts are refused. More costs time, since those on the far side run to the end of it.

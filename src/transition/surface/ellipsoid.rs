@@ -13,18 +13,15 @@ use super::rings::{Mesher, Metric, Ring, Spot, round_about};
 use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Planes, Section, Shot};
 use crate::invariant::Side;
 use crate::numerics::root::RootSearch;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::ROUNDING_OF_FORMULA;
+use crate::numerics::search::MOST_ITERATIONS;
 use crate::numerics::vector::along;
 use crate::support::error::Result;
 use crate::transition::setup::neck::Neck;
 
-/// The energy is nearly quadratic in x, so the search needs under ten steps where it has a solution.
-const MOST_STEPS: usize = 60;
 /// A vertex has the surface's energy to this part of the excess.
 const ENERGY_ACCURACY: f64 = 1e-11;
-/// A bracket that has closed with a miss above this part holds a jump, where orbits turn back.
-const ENERGY_JUMP: f64 = 1e-9;
-/// The width at which a bracket of x, which is near 1, has closed.
-const CLOSED_BRACKET: f64 = 1e-14;
 /// The factor by which x grows until the energy is too high. The energy grows exponentially with it, so this is small.
 const WIDENING: f64 = 1.1;
 /// Starts stay within this factor of the gate's ring, where the polynomial for the manifold was fitted.
@@ -76,7 +73,7 @@ impl GlobalManifold<'_> {
             .map(|_| LineSearch { search: RootSearch::new(below, below), next: 1.0, found: None })
             .collect();
         let radii: Vec<f64> = lines.iter().map(|line| round_about(&self.radii, line.turn)).collect();
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MOST_ITERATIONS {
             let open: Vec<usize> = (0..lines.len()).filter(|&k| roots[k].found.is_none()).collect();
             if open.is_empty() {
                 break;
@@ -93,8 +90,8 @@ impl GlobalManifold<'_> {
                     return Err(mesh_failure());
                 }
                 let (root, miss) = (&mut roots[k], neck.model.energy_at(&shot.state) - neck.energy - excess);
-                let pinned = root.search.is_bracketed() && root.search.width() < CLOSED_BRACKET;
-                if pinned && miss.abs() > ENERGY_JUMP * excess + 20.0 * neck.model.energy_noise(&shot.state) {
+                let pinned = root.search.is_bracketed() && root.search.width() < ROUNDING_OF_FORMULA;
+                if pinned && miss.abs() > NEGLIGIBLE_PART * excess + 20.0 * neck.model.energy_noise(&shot.state) {
                     return Err(mesh_failure());
                 } else if pinned || miss.abs() <= ENERGY_ACCURACY * excess + 2.0 * neck.model.energy_noise(&shot.state)
                 {
@@ -121,7 +118,7 @@ pub fn widest_gate(neck: &Neck, side: Side, excess: f64, end: &End) -> f64 {
         .axis
         .points()
         .iter()
-        .take_while(|state| neck.model.energy_at(state) <= neck.energy + (1.0 + ENERGY_JUMP) * excess);
+        .take_while(|state| neck.model.energy_at(state) <= neck.energy + (1.0 + NEGLIGIBLE_PART) * excess);
     let reach = below.map(|state| neck.across.at(state).abs()).fold(0.0, f64::max);
     (GATE_LIMITS[0] * reach)
         .min(GATE_LIMITS[1] * neck.size(excess))

@@ -5,6 +5,7 @@ use crate::invariant::Side;
 use crate::numerics::vector::along;
 use crate::support::error::{Error, Result, attempt};
 use crate::transition::setup::neck::Neck;
+use crate::transition::tuning::EVEN_SAMPLES;
 
 /// A tube with no `stop` ends at this part of the way to where the stable orbit turns. Nearer to 1, its outer orbits
 /// turn back before the end. A tube's `.fraction` depends on it.
@@ -15,8 +16,6 @@ const NO_TURN: f64 = 6.0;
 const OPEN_TUBE_LENGTH: f64 = 1.5;
 /// Along an angle each half covers at most this part of a turn, so that the two do not overlap.
 const TURN_LENGTH: f64 = 0.45;
-/// Evenly spaced states from which the turning point is read, so that it does not depend on the integrator's steps.
-const TURN_SAMPLES: usize = 4096;
 /// How often the fastest trajectory may swing back before the ellipsoid counts as too long to mesh.
 const MOST_SWINGS: usize = 3;
 
@@ -78,7 +77,7 @@ impl End {
         let turned = shot.outcome == Outcome::Stopped && side.sign() * neck.across.at(&shot.state) < furthest;
         let axis = shot.handler.into_trajectory(&neck.model, USUAL_TOL)?;
         let reach =
-            axis.resampled(TURN_SAMPLES)?.points().iter().map(|state| neck.across.at(state).abs()).fold(0.0, f64::max);
+            axis.resampled(EVEN_SAMPLES)?.points().iter().map(|state| neck.across.at(state).abs()).fold(0.0, f64::max);
         let level = if turned {
             TUBE_LENGTH * reach
         } else if neck.nonlinear.is_finite() {

@@ -15,6 +15,8 @@ use crate::invariant::{PeriodicOrbit, Side, Stability, Tube};
 use crate::numerics::vector::linspace;
 use crate::support::error::Result;
 use crate::transition::setup::neck::Neck;
+use crate::transition::tuning::FIRST_STATIONS;
+use crate::transition::tuning::TUBE_SPOKES;
 
 /// An orbit has turned back once its |ξ| has fallen to this part of its greatest. Nearer to 1, the swing across a
 /// curved valley would count; less lets the surface run back over itself.
@@ -27,8 +29,6 @@ const FIRST_VERTEX: f64 = 0.01;
 const SAMPLES_PER_RADIAN: f64 = 8.0;
 /// The parts of the gate's ξ at which a line has vertices within the neck. The last is the gate.
 const NECK_FRACTIONS: [f64; 4] = [0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0];
-/// The radii that a line starts with. A stretch of the surface between two of them that are both trimmed is missed.
-const FIRST_RADII: usize = 9;
 /// Where no state of the gate has the surface's energy, radii reach this many times the linear neck's.
 const OPEN_RADIUS: f64 = 1.5;
 /// Radii are halved this often at most, which reaches the accuracy of shooting.
@@ -187,7 +187,7 @@ impl<'a> Sweep<'a> {
         let (mut lines, mut wanted) = (Vec::new(), Vec::new());
         for (index, (_, rim)) in rims.iter().enumerate() {
             let widest = rim.as_ref().map_or(OPEN_RADIUS * linear, |rim| rim.1);
-            wanted.extend((0..FIRST_RADII).map(|k| (index, widest * k as f64 / FIRST_RADII as f64)));
+            wanted.extend((0..FIRST_STATIONS).map(|k| (index, widest * k as f64 / FIRST_STATIONS as f64)));
             lines.push(Vec::from_iter(rim.clone().map(|(start, radius)| Landing {
                 radius,
                 state: Some(start.clone()),
@@ -263,9 +263,7 @@ impl<'a> Sweep<'a> {
 
 /// From the stable manifold of the periodic orbit.
 pub fn of_tube(request: &SurfaceRequest, orbit: &PeriodicOrbit, side: Side, end: &End) -> Result<Strips> {
-    /// Directions round the tube, between which the others are interpolated.
-    const SPOKES: usize = 128;
-    let (neck, tube) = (request.neck, Tube::new(orbit, Stability::Stable, SPOKES)?);
+    let (neck, tube) = (request.neck, Tube::new(orbit, Stability::Stable, TUBE_SPOKES)?);
     let sweep = Sweep::new(request, side, end, &tube.centres, tube.max_time())?;
     let offset = neck.tube_side(orbit, &tube, side).sign() * tube.offset();
     let skipped = (FIRST_VERTEX / tube.offset()).ln() / tube.rate;

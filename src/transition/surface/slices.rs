@@ -11,9 +11,8 @@ use crate::support::error::Result;
 use crate::support::monitor::par_map;
 use crate::transition::cut::smooth::by_bvp::StableOrbits;
 use crate::transition::setup::neck::Neck;
+use crate::transition::tuning::EVEN_SAMPLES;
 
-/// States along the fastest trajectory from which its arclength is summed.
-const AXIS_SAMPLES: usize = 4096;
 /// The first slice lies at this part of that length, since the trajectory never reaches the saddle itself.
 const FIRST_SLICE: f64 = 1e-4;
 /// The tolerance of each slice's collocation.
@@ -41,7 +40,7 @@ pub fn along_tube(neck: &Neck, orbit: &PeriodicOrbit, side: Side, end: &End, cou
 /// Slices on planes normal to the fastest trajectory, at equal arclength along it. Each is reached by a homotopy from that
 /// trajectory and continued round, so it keeps to its own part of the ellipsoid even where its plane meets another.
 pub fn across_fastest(neck: &Neck, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
-    let (form, axis) = (&neck.form, end.axis.resampled(AXIS_SAMPLES)?);
+    let (form, axis) = (&neck.form, end.axis.resampled(EVEN_SAMPLES)?);
     // Lengths and angles are those of the saddle's plane, so that slices lie square to the ellipsoid's long direction.
     let in_saddle_plane = |z: Vec<f64>| [z[0], 0.0, z[2], 0.0];
     let mut lengths = vec![0.0];

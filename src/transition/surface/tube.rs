@@ -7,15 +7,13 @@ use crate::invariant::{PeriodicOrbit, Side, Stability, Tube};
 use crate::numerics::vector::linspace;
 use crate::support::error::Result;
 use crate::transition::setup::neck::Neck;
-
-/// Evenly spaced rings from which the refinement starts. With fewer, a bend could hide between them.
-const FIRST_RINGS: usize = 9;
+use crate::transition::tuning::FIRST_STATIONS;
+use crate::transition::tuning::TUBE_SPOKES;
 
 /// The rings from the periodic orbit to the end.
 pub fn rings(neck: &Neck, orbit: &PeriodicOrbit, side: Side, end: &End, count: usize) -> Result<Vec<Ring>> {
-    /// Orbits round the tube whose times of flight are known, and between which they are interpolated.
-    const SPOKES: usize = 128;
-    let (tube, plane) = (Tube::new(orbit, Stability::Stable, SPOKES)?, end.plane().ok_or_else(mesh_failure)?.height());
+    let (tube, plane) =
+        (Tube::new(orbit, Stability::Stable, TUBE_SPOKES)?, end.plane().ok_or_else(mesh_failure)?.height());
     let (offset, integrator) =
         (neck.tube_side(orbit, &tube, side).sign() * tube.offset(), Integrator::new(&neck.model, FINE_TOL)?);
     let start = |turn: f64| tube.start_at(orbit, turn, offset);
@@ -32,7 +30,7 @@ pub fn rings(neck: &Neck, orbit: &PeriodicOrbit, side: Side, end: &End, count: u
             )
             .collect::<Result<(Ring, Vec<f64>)>>()
     };
-    let (rim, flights) = to_end(&linspace(0.0, 1.0, SPOKES + 1)[..SPOKES])?;
+    let (rim, flights) = to_end(&linspace(0.0, 1.0, TUBE_SPOKES + 1)[..TUBE_SPOKES])?;
     let metric = Metric::of(rim.iter().chain(&tube.centres).chain(end.axis.points()));
     // A place is roughly the fraction of the way to the end, since orbits leave exponentially.
     let at_one_place = |spots: &[Spot]| {
@@ -51,5 +49,5 @@ pub fn rings(neck: &Neck, orbit: &PeriodicOrbit, side: Side, end: &End, count: u
     let states_at = |spots: &[Spot]| {
         Ok(spots.chunk_by(|a, b| a.0 == b.0).map(at_one_place).collect::<Result<Vec<Ring>>>()?.concat())
     };
-    Mesher { metric, count, tip: None, states_at: &states_at }.refined(linspace(0.0, 1.0, FIRST_RINGS))
+    Mesher { metric, count, tip: None, states_at: &states_at }.refined(linspace(0.0, 1.0, FIRST_STATIONS))
 }

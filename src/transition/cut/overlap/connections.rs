@@ -6,6 +6,7 @@
 use crate::flow::{FINE_TOL, Trajectory};
 use crate::geometry::polygon::{edges, meeting};
 use crate::invariant::{OrbitOptions, PeriodicLayout};
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
 use crate::numerics::spectrum::Complex64;
 use crate::numerics::vector::{bounds, distance, dot, lerp, sub};
 use crate::support::error::{Result, attempt};
@@ -15,8 +16,6 @@ use crate::transition::setup::problem::TransitProblem;
 
 /// The crossings that are polished, of those on the longest edges. Filaments without end have as many crossings.
 const MOST_CROSSINGS: usize = 200;
-/// The accuracy of each point of a boundary, in the size of the cuts. Rounding leaves about a tenth of it.
-const POINT_ACCURACY: f64 = 1e-12;
 /// A crossing is polished once it moves by less than this, with its lines so near that a secant errs by less too.
 const SETTLED: (f64, f64) = (1e-10, 2e-6);
 /// In each round the lines come this part as near, if the crossing has moved by less than that.
@@ -72,7 +71,7 @@ impl<'a> Boundary<'a> {
             size: 1.0,
         };
         let locator = SectionClassifier { problem: self.problem, tol: FINE_TOL, shooting: true };
-        let found = locator.locate(&lines.iter().map(probe).collect::<Vec<_>>(), POINT_ACCURACY)?;
+        let found = locator.locate(&lines.iter().map(probe).collect::<Vec<_>>(), ROUNDING_OF_RESULT)?;
         let point = |k: usize| found[k].failure.is_none().then(|| lines[k].0 + found[k].place * lines[k].1);
         Ok((0..open.len()).map(|k| point(2 * k).zip(point(2 * k + 1))).collect())
     }

@@ -4,10 +4,13 @@
 //! The orbit ends long before it reaches the saddle. The error of that dies out backward along it at the unstable rate.
 
 use super::outline::Outline;
+use crate::bvp::tuning::MOST_STEPS;
 use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Point, ProblemBuilder, Scales, Solver, Spline, Tracker};
 use crate::flow::Trajectory;
 use crate::formula::Id;
 use crate::geometry::polygon::{is_clockwise, to_node};
+use crate::numerics::search::MOST_ITERATIONS;
+use crate::numerics::search::TOL_SHARE;
 use crate::numerics::spectrum::Complex64;
 use crate::numerics::vector::{along, distance, dot, lerp, sub};
 use crate::support::error::{Error, Result, attempt};
@@ -17,8 +20,6 @@ use crate::transition::locate::rays::SectionFrame;
 use crate::transition::setup::chart::Chart;
 use crate::transition::setup::neck::Neck;
 
-/// The mesh is held to this part of that root. Its error is measured by halving, and enters `.error`.
-const MESH_MARGIN: f64 = 0.1;
 /// The orbit stays in the neck for this times ln(1/tol) time scales, after which the error of its end condition is
 /// below `tol`. At 1 that error rules `.error`; more lengthens the mesh.
 const DURATION_MARGIN: f64 = 1.15;
@@ -33,16 +34,12 @@ const FIRST_MESH: [usize; 2] = [20, 2000];
 const FIRST_STEP: f64 = 0.1;
 /// The longest step round the curve, which gives a circle a dozen vertices. More, and their normals cross.
 const LONGEST_STEP: f64 = 0.5;
-/// A curve that has not closed after this many steps never will.
-const MOST_STEPS: usize = 1000;
 /// A step closes the curve if it passes the start within this part of its length. A chord strays by about a twentieth;
 /// much more would close on a neighbouring turn.
 const CLOSING_GAP: f64 = 0.2;
 /// A new node is solved for directly within this arclength of a known solution, and reached in steps from further
 /// away.
 const LONGEST_CORRECTION: f64 = 0.3;
-/// Each failed try halves that length, so this many reach rounding.
-const MOST_TRIES: usize = 40;
 /// With a coarser tolerance the mesh would be too rough for the continuation to keep to the curve.
 const COARSEST_TOL: f64 = 1e-6;
 
@@ -107,7 +104,7 @@ impl StableOrbits<'_> {
         Solver::new(
             builder.build(free),
             Scales { states: states.to_vec(), scalars },
-            MeshPolicy::adaptive(self.tol.sqrt() * MESH_MARGIN),
+            MeshPolicy::adaptive(self.tol.sqrt() * TOL_SHARE),
         )
     }
 
@@ -212,7 +209,7 @@ impl ClosedBranch {
         let (mut solver, mut here) = (self.solver.fresh(), nearest.clone());
         let across = |offset: Complex64| (offset / direction).im;
         let mut longest: f64 = LONGEST_CORRECTION;
-        for _ in 0..MOST_TRIES {
+        for _ in 0..MOST_ITERATIONS {
             let remaining = across(origin - self.node(&here.spline)) / across(self.node(&here.tangent));
             let guess = here.spline.clone().plus(remaining.clamp(-longest, longest), &here.tangent);
             if remaining.abs() <= longest {

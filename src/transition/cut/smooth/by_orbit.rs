@@ -6,17 +6,15 @@ use crate::flow::{Crossing, FlowOptions, Integrator, Outcome, Shot};
 use crate::geometry::frame::Frame;
 use crate::geometry::polygon::to_node;
 use crate::invariant::{OrbitOptions, PeriodicOrbit, Side, Stability, Tube};
+use crate::numerics::rounding::ROUNDING_OF_STEP;
 use crate::numerics::vector::{linspace, scaled_distance};
 use crate::support::error::{Error, Result};
 use crate::transition::locate::bracket::{LocateFailure, Locator, SectionClassifier};
 use crate::transition::locate::rays::SectionFrame;
 use crate::transition::setup::neck::Neck;
 use crate::transition::setup::problem::TransitProblem;
+use crate::transition::tuning::FIRST_NODES;
 
-/// The first orbits round the tube, which give the frame. A power of two, and enough for a bent cut.
-const FIRST_NODES: usize = 16;
-/// The nearer the orbit is to the boundary, the more laps it makes. This is as near as the integrator can tell.
-const BISECTION_ACCURACY: f64 = 1e-13;
 /// The states of the lap that become collocation's guess, and so its first mesh.
 const LAP_SAMPLES: usize = 33;
 
@@ -78,7 +76,7 @@ impl TransitProblem {
     pub fn orbit_by_bisection(&self, seed: &Seed, tol: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         let (neck, ray) = (&self.neck, seed.frame.ray(&[1.0, 0.0], 1.0, 0.4));
         let found = SectionClassifier { problem: self, tol, shooting: false }
-            .locate(std::slice::from_ref(&ray), BISECTION_ACCURACY)?[0];
+            .locate(std::slice::from_ref(&ray), ROUNDING_OF_STEP)?[0];
         if let Some(failure) = found.failure {
             return Err(failure.error());
         }

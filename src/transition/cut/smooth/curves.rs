@@ -5,24 +5,21 @@ use super::outline::Outline;
 use super::seeds::Seed;
 use crate::geometry::polygon::{contains, to_node};
 use crate::invariant::OrbitOptions;
+use crate::numerics::rounding::LARGEST_ERROR;
+use crate::numerics::rounding::ROUNDING_OF_FORMULA;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::search::TOL_SHARE;
 use crate::support::error::{Error, Result, attempt};
 use crate::transition::BoundaryMethod;
-use crate::transition::cut::request::{CutRequest, FIT_ACCURACY, INTEGRATOR_MARGIN, MeasuredRegion, TOLERANCES};
+use crate::transition::cut::request::{CutRequest, FIT_ACCURACY, MeasuredRegion, TOLERANCES};
 use crate::transition::cut::result::CutMethod;
 use crate::transition::locate::rays::SectionFrame;
+use crate::transition::tuning::LONE_PIECE;
 
 /// No accuracy is asked for below this part of what the rounding of the energy allows, or brackets would never close.
 const NOISE_ACCURACY: f64 = 0.3;
-/// Nor below this, which is the rounding of the coordinates.
-const FINEST_ACCURACY: f64 = 1e-14;
-/// A cut that rounding leaves fewer than three digits of is refused.
-pub const WORST_ACCURACY: f64 = 1e-3;
-/// Collocation reaches no finer tolerance than this on a periodic orbit.
-const FINEST_ORBIT_TOL: f64 = 1e-12;
 /// A cut with more pieces than this is taken to have filaments without end.
 const MOST_PIECES: usize = 6;
-/// A further piece is first assumed to hold this part of the energy, so that its rays start inside it.
-const FURTHER_PIECE_SIZE: f64 = 1e-3;
 
 pub fn hidden_by_rounding() -> Error {
     Error::convergence("the cut is so small that the rounding of the energy hides it")
@@ -39,20 +36,20 @@ impl CutRequest<'_> {
         let (spare, centre) = (self.spare(frame), frame.centre.clone());
         let locator = self.locator(spare);
         let noise = locator.energy_noise(self.excess, &centre);
-        let accuracy = self.accuracy.max(NOISE_ACCURACY * noise / spare).max(FINEST_ACCURACY);
-        if accuracy > WORST_ACCURACY && accuracy > self.accuracy {
+        let accuracy = self.accuracy.max(NOISE_ACCURACY * noise / spare).max(ROUNDING_OF_FORMULA);
+        if accuracy > LARGEST_ERROR && accuracy > self.accuracy {
             return Err(hidden_by_rounding());
         }
-        let orbit_options = OrbitOptions::default().tol(self.accuracy.max(FINEST_ORBIT_TOL));
+        let orbit_options = OrbitOptions::default().tol(self.accuracy.max(ROUNDING_OF_RESULT));
         let mut outline = match rays {
             Some(rays) => Outline::from_rays(rays, &locator, 0.5 * accuracy)?,
             None if method == BoundaryMethod::Hybrid => {
                 let orbit = problem.orbit_by_bisection(&seed, locator.tol, &orbit_options)?;
-                problem.outline_of_tube(&orbit, seed.side, self.excess, INTEGRATOR_MARGIN * locator.tol, accuracy)?
+                problem.outline_of_tube(&orbit, seed.side, self.excess, TOL_SHARE * locator.tol, accuracy)?
             }
             None if neck.model.is_conservative() => {
                 let orbit = neck.form.saddle().periodic_orbit(self.excess, &orbit_options)?;
-                problem.outline_of_tube(&orbit, seed.side, self.excess, INTEGRATOR_MARGIN * locator.tol, accuracy)?
+                problem.outline_of_tube(&orbit, seed.side, self.excess, TOL_SHARE * locator.tol, accuracy)?
             }
             None if problem.arrivals.iter().any(|arrival| arrival.side == seed.side && arrival.is_stable_orbit) => {
                 let history = neck.history(&neck.stable_start(seed.side, self.excess), &problem.chart.height)?;
@@ -92,11 +89,7 @@ impl CutRequest<'_> {
             }
             let seed = Seed {
                 side: self.problem.entry_sides[0],
-                frame: SectionFrame::aligned(
-                    centre,
-                    &self.problem.scales(FURTHER_PIECE_SIZE * self.excess),
-                    self.excess,
-                ),
+                frame: SectionFrame::aligned(centre, &self.problem.scales(LONE_PIECE * self.excess), self.excess),
             };
             let further = attempt("a further piece of the cut", self.outline(seed))?.ok_or_else(several)?;
             let inside = |outline: &Outline, other: &Outline| {

@@ -5,16 +5,16 @@
 
 use crate::geometry::closed_curve::ClosedCurve;
 use crate::geometry::polygon::{crosses_itself, edges, to_node, to_point, turns};
+use crate::numerics::rounding::CLEAR_OF_ERROR;
 use crate::numerics::spectrum::Complex64;
 use crate::support::error::Result;
 use crate::transition::locate::bracket::{Found, LocateFailure, Locator, Probe};
 use crate::transition::locate::rays::{Rays, SectionFrame};
+use crate::transition::tuning::LEAST_SEARCH;
 
 /// The boundary is sought within this many edge lengths of where it is expected. Fewer miss it at a sharp bend; more
 /// can find the far side of a thin cut.
 const SEARCH_EDGES: f64 = 4.0;
-/// And at least within this part of the cut's size, for nodes that lie closer together than they are accurate.
-const LEAST_SEARCH: f64 = 1e-3;
 /// An edge is split where the polygon turns by more than this many radians. More, and neighbouring normals cross
 /// before they meet the boundary; less only adds nodes.
 const SHARP_TURN: f64 = 0.45;
@@ -36,9 +36,6 @@ const GAIN_SAFETY: f64 = 3.0;
 const POINT_TO_AREA: f64 = 0.1;
 /// Doubling ends when the area's expected error is within this many times the accuracy, which is half of `tol`.
 const AREA_SLACK: f64 = 3.0;
-/// A miss that has stopped falling below this many times the accuracy is the points' own error. Less doubles in vain
-/// up to the limit; more stops on a slowly converging curve.
-const NOISE_FLOOR: f64 = 100.0;
 /// With fewer nodes than this, a miss that does not fall may be a wave that they cannot yet hold.
 const FEWEST_FOR_NOISE: usize = 64;
 /// At the limit of nodes, a miss below this still counts as convergence, and shows in `.error`.
@@ -208,7 +205,7 @@ impl Outline {
             // The error falls geometrically as the nodes double, so the next miss is about miss² / earlier miss.
             let gain = if earlier_miss.is_finite() { (GAIN_SAFETY * miss / earlier_miss).min(1.0) } else { 1.0 };
             let left = (miss * gain).min(miss.max(finer.tail()));
-            let at_noise = miss < NOISE_FLOOR * accuracy && gain == 1.0 && n >= FEWEST_FOR_NOISE;
+            let at_noise = miss < CLEAR_OF_ERROR * accuracy && gain == 1.0 && n >= FEWEST_FOR_NOISE;
             log::debug!("{n} new nodes miss the curve by {miss:.1e}, and change its area by {change:.1e}");
             let has_converged = POINT_TO_AREA * left <= AREA_SLACK * accuracy && change * gain <= AREA_SLACK * accuracy
                 || at_noise

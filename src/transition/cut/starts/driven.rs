@@ -3,6 +3,7 @@
 //! An orbit back from the neck arrives at the section at a time and with an energy that nobody chose. So states are
 //! scattered over the section and tried, along with those that would transit without the drive.
 
+use crate::flow::ROUGH_TOL;
 use crate::geometry::frame::Frame;
 use crate::invariant::Stability;
 use crate::numerics::vector::norm;
@@ -10,6 +11,8 @@ use crate::support::error::Result;
 use crate::transition::cut::smooth::seeds::Seed;
 use crate::transition::locate::rays::SectionFrame;
 use crate::transition::setup::problem::{Passage, TransitProblem};
+use crate::transition::tuning::LONE_PIECE;
+use crate::transition::tuning::OPEN_REGION;
 
 /// States that are scattered for each that is wanted. A cut is often about this part of the allowed region.
 const SCATTERED: usize = 8;
@@ -17,18 +20,12 @@ const SCATTERED: usize = 8;
 const FIRST_LANDINGS: usize = 400;
 /// The scatter reaches this factor beyond the rays to the allowed region's edge, which may bulge between them.
 const MARGIN: f64 = 1.1;
-/// Where that region is unbounded, it covers the neck's size at this many times the energy.
-const OPEN_REGION: f64 = 9.0;
-/// The orbits need only get their verdicts right well inside the cut.
-const TOL: f64 = 1e-9;
 /// Where none transits, this many of those that came nearest are kept, and this many more are tried round each.
 const NEAREST: (usize, usize) = (6, 32);
 /// Each round of that search shrinks its reach by this factor. Less would not let it travel along a ridge.
 const SHRINKAGE: f64 = 0.7;
 /// These rounds find a cut down to about 1e-12 of the allowed area.
 const ROUNDS: i32 = 30;
-/// A lone state's piece is first assumed to hold this part of the energy, so that its rays start inside it.
-const LONE_PIECE: f64 = 1e-3;
 
 impl TransitProblem {
     /// A frame whose unit ball holds the allowed region, if the energy allows any.
@@ -78,7 +75,7 @@ impl TransitProblem {
         let spacing = 3.0 * (points.len() as f64).powf(-1.0 / frame.dim() as f64);
         for round in 0..ROUNDS {
             let trials =
-                self.try_states(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), TOL)?;
+                self.try_states(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), ROUGH_TOL)?;
             let mut tried: Vec<_> = points.into_iter().zip(trials).filter(|pair| pair.1.approach.is_some()).collect();
             if tried.iter().any(|pair| pair.1.transits) {
                 return Ok(tried.into_iter().filter_map(|(point, trial)| trial.transits.then_some(point)).collect());

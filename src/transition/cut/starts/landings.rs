@@ -4,6 +4,7 @@
 
 use std::sync::{Arc, PoisonError};
 
+use crate::flow::ROUGH_TOL;
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{lerp, scaled, sub};
 use crate::support::error::Result;
@@ -16,8 +17,6 @@ const NECK_RADII: f64 = 1.5;
 const CORRECTIONS: usize = 4;
 /// One correction keeps at least this part of the energy, so that a wild secant does no harm.
 const LEAST_PART: f64 = 0.1;
-/// The orbits need only land well inside the cut.
-const TOL: f64 = 1e-9;
 
 /// The parts of the way to the saddle by which orbits miss the section. The least stays inside a piece of 1e-6 of the cut.
 const GAPS: [f64; 2] = [1e-5, 1e-3];
@@ -65,12 +64,12 @@ impl TransitProblem {
             Some((side_of(self.neck.across.at(&start)), start))
         };
         let starts = edge.iter().flat_map(|point| GAPS.map(|gap| passing(point, gap))).flatten().collect();
-        let states = self.run_back(starts, excess, 0, TOL)?;
+        let states = self.run_back(starts, excess, 0, ROUGH_TOL)?;
         self.those_that_transit(states.iter().flatten().map(|state| self.chart.coordinates(state)).collect(), excess)
     }
 
     pub fn those_that_transit(&self, points: Vec<Vec<f64>>, excess: f64) -> Result<Vec<Vec<f64>>> {
-        self.sifted(points, excess, TOL)
+        self.sifted(points, excess, ROUGH_TOL)
     }
 
     /// The same for orbits of another tolerance.
@@ -110,7 +109,8 @@ impl TransitProblem {
             return Ok(0.0);
         }
         let points = self.landings(excess, TIMED_ORBITS, 0)?;
-        let trials = self.try_states(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), TOL)?;
+        let trials =
+            self.try_states(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), ROUGH_TOL)?;
         let late = trials
             .iter()
             .filter_map(|trial| trial.samples.last())
@@ -123,7 +123,8 @@ impl TransitProblem {
         let earlier = known().get(&key).cloned();
         let starts = launches.iter().filter_map(|launch| Some((launch.side, self.state_in_neck(launch)?)));
         let laps = self.laps.max(self.histories.laps);
-        let histories = earlier.map_or_else(|| self.run_back(starts.collect(), excess, laps, TOL).map(Arc::new), Ok)?;
+        let histories =
+            earlier.map_or_else(|| self.run_back(starts.collect(), excess, laps, ROUGH_TOL).map(Arc::new), Ok)?;
         known().insert(key, histories.clone());
         Ok(histories.iter().filter_map(|history| Some(self.chart.coordinates(history.get(self.laps)?))).collect())
     }
@@ -134,7 +135,7 @@ impl TransitProblem {
             let with_start = |launch: Launch| Some(((launch.side, self.state_in_neck(&launch)?), launch));
             let (starts, open): (Vec<_>, Vec<Launch>) = launches.drain(..).filter_map(with_start).unzip();
             points.clear();
-            for (mut launch, history) in open.into_iter().zip(self.run_back(starts, excess, self.laps, TOL)?) {
+            for (mut launch, history) in open.into_iter().zip(self.run_back(starts, excess, self.laps, ROUGH_TOL)?) {
                 let Some(state) = history.get(self.laps) else { continue };
                 let (own, arrived) = (launch.excess, self.neck.model.energy_at(state) - self.neck.energy);
                 let slope =

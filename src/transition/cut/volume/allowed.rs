@@ -12,11 +12,10 @@ use crate::support::monitor::{checkpoint, par_map};
 use crate::transition::cut::request::MeasuredRegion;
 use crate::transition::locate::rays::{Rays, SectionFrame};
 use crate::transition::setup::problem::TransitProblem;
+use crate::transition::tuning::MOST_COUNTED;
 
 /// Rays to the edge need no orbits, so they may be many, most of all in four dimensions.
 const MOST_RAYS: [usize; 2] = [1 << 18, 1 << 15];
-/// The most points of a count, which take a few seconds.
-const MOST_COUNTED: usize = 1 << 21;
 /// The rays that look beyond the edge. They see a hidden part of about a thousandth of the region.
 const LOOKING_RAYS: usize = 512;
 /// They look from this part of the nearest edge to this many times the furthest, at radii that grow by this factor.

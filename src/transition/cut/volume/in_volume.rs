@@ -10,11 +10,10 @@ use crate::transition::cut::result::CutMethod;
 use crate::transition::cut::smooth::seeds::Seed;
 use crate::transition::locate::bracket::{LocateFailure, Locator, Probe, SectionClassifier};
 use crate::transition::locate::rays::{Rays, SectionFrame};
+use crate::transition::tuning::MOST_COUNTED;
 
 /// Orbits back from the neck, round whose landings a count is made.
 const LANDINGS: usize = 4000;
-/// The most states of a count, which take some ten seconds. A later pass gets fewer, and `.error` says what they reached.
-const MOST_COUNTED: usize = 1 << 21;
 /// The accuracy of the `.points` of a volume, which is independent of its sampling error.
 const SAMPLE_ACCURACY: f64 = 1e-8;
 /// The states of the count that checks a volume. It sees a missing part of some 5 %, at the cost of 500 rays.

@@ -10,13 +10,12 @@ use crate::support::error::Result;
 use crate::support::monitor::Task;
 use crate::transition::locate::bracket::{Found, Locator};
 use crate::transition::locate::rays::Rays;
+use crate::transition::tuning::LEAST_SEARCH;
 
 /// The first pairs of rays in each sequence. With fewer, their scatter is too uncertain to stop on.
 const FIRST_PAIRS: usize = 16;
 /// The part of the accuracy that is added to `.error` for the rays' own errors, which mostly average out.
 const LOCATION_ERROR: f64 = 0.2;
-/// The first bracket of a ray is at least this part of the radius, even for a perfect ellipsoid.
-const LEAST_SPREAD: f64 = 1e-3;
 /// The orders of the rules on the sphere, each with about three times the rays of the last.
 const ORDERS: [usize; 9] = [1, 2, 3, 4, 6, 8, 11, 16, 23];
 /// Two rules may agree by chance, so their difference counts as at least what the two before it foretell, and at least this
@@ -68,7 +67,7 @@ fn by_rule(rays: &Rays, locator: &dyn Locator, spread: f64, accuracy: f64, most:
 pub fn by_rays(rays: &Rays, locator: &dyn Locator, accuracy: f64, most: usize) -> Result<Volume> {
     let spread =
         (rays.found.iter().map(|found| (found.place - 1.0).powi(2)).sum::<f64>() / rays.found.len() as f64).sqrt();
-    let (frame, dim, spread) = (&rays.frame, rays.frame.dim(), spread.max(LEAST_SPREAD));
+    let (frame, dim, spread) = (&rays.frame, rays.frame.dim(), spread.max(LEAST_SEARCH));
     if dim == 4 {
         return by_rule(rays, locator, spread, accuracy, most);
     }
