@@ -42,6 +42,45 @@ impl OrbitEnd {
 /// Orbits that are held in memory with their event handlers at once, and after which progress is shown.
 const BLOCK: usize = 1 << 16;
 
+fn flow_each<T>(
+    model: &Model,
+    states: &[impl AsRef<[f64]> + Sync],
+    duration: f64,
+    options: &FlowOptions,
+    keep: impl Fn(OrbitEnd) -> Result<T>,
+) -> Result<Vec<T>> {
+    let stop = options.checked(model, duration)?;
+    if options.stm {
+        return Err(Error::input("`flow_all` gives no transition matrices").with_hint("use `flow` with `stm`"));
+    }
+    let about = |index: usize| move |error: Error| error.context(format!("state {index}"));
+    for (index, state) in states.iter().enumerate() {
+        model.check_state(state.as_ref()).map_err(about(index))?;
+    }
+    log::info!("flow_all: {} orbits by the method {:?}, to {:e}", states.len(), options.method, options.tol);
+    let (integrator, task) = (options.integrator(model, false)?, Task::start("flow_all"));
+    let (mut kept, time) = (Vec::with_capacity(states.len()), options.start_time());
+    for block in states.chunks(BLOCK) {
+        let starts = block.iter().map(AsRef::as_ref);
+        let ends: Vec<OrbitEnd> = match &stop {
+            None => {
+                let shots = starts.map(|x| Shot::new(x.to_vec(), duration, ()).starting_at(time));
+                integrator.run(shots)?.into_iter().map(OrbitEnd::of).collect()
+            }
+            Some(height) => {
+                let shots = starts.map(|x| Shot::new(x.to_vec(), duration, Crossing::new(height)).starting_at(time));
+                integrator.run(shots)?.into_iter().map(OrbitEnd::of).collect()
+            }
+        };
+        for mut orbit in ends {
+            stop.iter().filter(|_| orbit.outcome == Outcome::Stopped).for_each(|height| height.snap(&mut orbit.end));
+            kept.push(keep(orbit).map_err(about(kept.len()))?);
+        }
+        task.reached(kept.len() as f64 / states.len() as f64);
+    }
+    Ok(kept)
+}
+
 impl Model {
     /// Where the orbit from each state ends, computed in lanes on all cores. One singular orbit is an error.
     pub fn flow_all(
@@ -50,7 +89,7 @@ impl Model {
         duration: f64,
         options: &FlowOptions,
     ) -> Result<Vec<Vec<f64>>> {
-        self.flow_each(states, duration, options, |orbit| orbit.reason.map_or(Ok(orbit.end), |reason| Err(*reason)))
+        flow_each(self, states, duration, options, |orbit| orbit.reason.map_or(Ok(orbit.end), |reason| Err(*reason)))
     }
 
     /// As [`Self::flow_all`], with the time and the outcome of each orbit. A singular orbit fails nothing else.
@@ -60,48 +99,6 @@ impl Model {
         duration: f64,
         options: &FlowOptions,
     ) -> Result<Vec<OrbitEnd>> {
-        self.flow_each(states, duration, options, Ok)
-    }
-
-    fn flow_each<T>(
-        &self,
-        states: &[impl AsRef<[f64]> + Sync],
-        duration: f64,
-        options: &FlowOptions,
-        keep: impl Fn(OrbitEnd) -> Result<T>,
-    ) -> Result<Vec<T>> {
-        let stop = options.checked(self, duration)?;
-        if options.stm {
-            return Err(Error::input("`flow_all` gives no transition matrices").with_hint("use `flow` with `stm`"));
-        }
-        let about = |index: usize| move |error: Error| error.context(format!("state {index}"));
-        for (index, state) in states.iter().enumerate() {
-            self.check_state(state.as_ref()).map_err(about(index))?;
-        }
-        log::info!("flow_all: {} orbits by the method {:?}, to {:e}", states.len(), options.method, options.tol);
-        let (integrator, task) = (options.integrator(self, false)?, Task::start("flow_all"));
-        let (mut kept, time) = (Vec::with_capacity(states.len()), options.start_time());
-        for block in states.chunks(BLOCK) {
-            let starts = block.iter().map(AsRef::as_ref);
-            let ends: Vec<OrbitEnd> = match &stop {
-                None => {
-                    let shots = starts.map(|x| Shot::new(x.to_vec(), duration, ()).starting_at(time));
-                    integrator.run(shots)?.into_iter().map(OrbitEnd::of).collect()
-                }
-                Some(height) => {
-                    let shots =
-                        starts.map(|x| Shot::new(x.to_vec(), duration, Crossing::new(height)).starting_at(time));
-                    integrator.run(shots)?.into_iter().map(OrbitEnd::of).collect()
-                }
-            };
-            for mut orbit in ends {
-                stop.iter()
-                    .filter(|_| orbit.outcome == Outcome::Stopped)
-                    .for_each(|height| height.snap(&mut orbit.end));
-                kept.push(keep(orbit).map_err(about(kept.len()))?);
-            }
-            task.reached(kept.len() as f64 / states.len() as f64);
-        }
-        Ok(kept)
+        flow_each(self, states, duration, options, Ok)
     }
 }

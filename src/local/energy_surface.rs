@@ -81,6 +81,19 @@ pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]
     Ok(ranges)
 }
 
+/// The state of this energy and position with the most, or the least, of the second momentum.
+fn fastest_sideways(model: &Model, position: &[f64], energy: f64, upper: bool) -> Vec<f64> {
+    let Some(rest) = model.at_rest(position) else { return vec![f64::NAN; 4] };
+    let hessian = model.hessian_at(&rest);
+    let direction = [0.0, 0.0, -hessian[(2, 3)] / hessian[(2, 2)], 1.0];
+    let curvature = hessian[(3, 3)] + direction[2] * hessian[(2, 3)];
+    let guess = (2.0 * (energy - model.energy_at(&rest)) / curvature).sqrt() * if upper { 1.0 } else { -1.0 };
+    let at = |push: f64| crate::numerics::vector::along(&rest, &direction, push);
+    let beyond =
+        (1..40).map(|k| guess * 2f64.powi(k)).find(|&push| model.energy_at(&at(push)) >= energy).unwrap_or(f64::NAN);
+    at(root_between(|push| model.energy_at(&at(push)) - energy, 0.0, beyond, 0.0))
+}
+
 impl Model {
     /// The bound on all motion of this energy, in two degrees of freedom: the zero-velocity curve, and a mesh of the
     /// states at which the first coordinate is at rest. On the axes (x, y, py) that mesh is the outline of the energy surface.
@@ -121,7 +134,7 @@ impl Model {
             let mut vertex = |key @ (edge, upper): ([usize; 2], bool)| {
                 *known.entry(key).or_insert_with(|| {
                     mesh.points.push(if edge[0] == edge[1] {
-                        self.fastest_sideways(&grid.node(edge[0]), energy, upper)
+                        fastest_sideways(self, &grid.node(edge[0]), energy, upper)
                     } else {
                         rim(&grid, edge)
                     });
@@ -152,18 +165,5 @@ impl Model {
             values: vec![("energy".into(), vec![energy])],
             parts,
         })
-    }
-
-    /// The state of this energy and position with the most, or the least, of the second momentum.
-    fn fastest_sideways(&self, position: &[f64], energy: f64, upper: bool) -> Vec<f64> {
-        let Some(rest) = self.at_rest(position) else { return vec![f64::NAN; 4] };
-        let hessian = self.hessian_at(&rest);
-        let direction = [0.0, 0.0, -hessian[(2, 3)] / hessian[(2, 2)], 1.0];
-        let curvature = hessian[(3, 3)] + direction[2] * hessian[(2, 3)];
-        let guess = (2.0 * (energy - self.energy_at(&rest)) / curvature).sqrt() * if upper { 1.0 } else { -1.0 };
-        let at = |push: f64| crate::numerics::vector::along(&rest, &direction, push);
-        let beyond =
-            (1..40).map(|k| guess * 2f64.powi(k)).find(|&push| self.energy_at(&at(push)) >= energy).unwrap_or(f64::NAN);
-        at(root_between(|push| self.energy_at(&at(push)) - energy, 0.0, beyond, 0.0))
     }
 }

@@ -60,58 +60,56 @@ impl Polynomial {
     }
 }
 
-impl Model {
-    /// Each state's size, with its sign. One that is zero takes that of the largest, in the units of the Jacobian.
-    fn signed_sizes(&self, state: &[f64]) -> Vec<f64> {
-        let units = balance(&self.jacobian_at(state)).0;
-        let in_units: Vec<f64> = state.iter().zip(&units).map(|(x, unit)| x / unit).collect();
-        let largest = Some(max_abs(&in_units)).filter(|size| size.is_normal()).unwrap_or(1.0);
-        in_units
-            .iter()
-            .zip(units)
-            .map(|(&x, unit)| unit * if x.abs() > f64::EPSILON * largest { x } else { largest })
-            .collect()
-    }
+/// Each state's size, with its sign. One that is zero takes that of the largest, in the units of the Jacobian.
+fn signed_sizes(model: &Model, state: &[f64]) -> Vec<f64> {
+    let units = balance(&model.jacobian_at(state)).0;
+    let in_units: Vec<f64> = state.iter().zip(&units).map(|(x, unit)| x / unit).collect();
+    let largest = Some(max_abs(&in_units)).filter(|size| size.is_normal()).unwrap_or(1.0);
+    in_units
+        .iter()
+        .zip(units)
+        .map(|(&x, unit)| unit * if x.abs() > f64::EPSILON * largest { x } else { largest })
+        .collect()
+}
 
-    /// States at many distances from one, each with the field and its rounding. If the sizes are far too large, as they
-    /// are far from the origin, scattered states show only the field's leading terms, which may conserve more than it does.
-    fn rates_beside(&self, state: &[f64], sizes: &[f64]) -> Vec<[Vec<f64>; 3]> {
-        let at = |decades: i32| {
-            let beside: Vec<f64> = (0..state.len())
-                .map(|i| state[i] + 10f64.powi(-decades) * sizes[i] / (i as f64 + 1.0).sqrt())
-                .collect();
-            let rates =
-                self.symbolic().tapes()[0].eval_with_error(&[&beside[..], &self.param_values(), &[0.0]].concat());
-            let (rates, errors) = rates.into_iter().unzip();
-            [beside, rates, errors]
+/// States at many distances from one, each with the field and its rounding. If the sizes are far too large, as they
+/// are far from the origin, scattered states show only the field's leading terms, which may conserve more than it does.
+fn rates_beside(model: &Model, state: &[f64], sizes: &[f64]) -> Vec<[Vec<f64>; 3]> {
+    let at = |decades: i32| {
+        let beside: Vec<f64> =
+            (0..state.len()).map(|i| state[i] + 10f64.powi(-decades) * sizes[i] / (i as f64 + 1.0).sqrt()).collect();
+        let rates = model.symbolic().tapes()[0].eval_with_error(&[&beside[..], &model.param_values(), &[0.0]].concat());
+        let (rates, errors) = rates.into_iter().unzip();
+        [beside, rates, errors]
+    };
+    (3..=NEAREST_CHECK).step_by(3).map(at).collect()
+}
+
+/// Scattered states with the field at each. The `moving` parameters are scattered too.
+fn scattered_rates(model: &Model, sizes: &[f64], moving: &[usize], count: usize) -> Option<Vec<[Vec<f64>; 2]>> {
+    let field = &model.symbolic().tapes()[0];
+    let mut rng = rand_pcg::Pcg64::seed_from_u64(0);
+    DECADES.into_iter().find_map(|decades| {
+        let mut factor = || 10f64.powf(decades * rng.random_range(-1.0..1.0));
+        let draw = |_| {
+            let (state, mut params): (Vec<f64>, _) =
+                (sizes.iter().map(|size| size * factor()).collect(), model.param_values());
+            moving.iter().for_each(|&i| params[i] = factor() * if params[i] == 0.0 { 1.0 } else { params[i] });
+            let rates = field.eval(&[&state[..], &params, &[0.0]].concat());
+            max_abs(&rates).is_finite().then_some([state, rates])
         };
-        (3..=NEAREST_CHECK).step_by(3).map(at).collect()
-    }
+        (0..count).map(draw).collect()
+    })
+}
 
-    /// Scattered states with the field at each. The `moving` parameters are scattered too.
-    fn scattered_rates(&self, sizes: &[f64], moving: &[usize], count: usize) -> Option<Vec<[Vec<f64>; 2]>> {
-        let field = &self.symbolic().tapes()[0];
-        let mut rng = rand_pcg::Pcg64::seed_from_u64(0);
-        DECADES.into_iter().find_map(|decades| {
-            let mut factor = || 10f64.powf(decades * rng.random_range(-1.0..1.0));
-            let draw = |_| {
-                let (state, mut params): (Vec<f64>, _) =
-                    (sizes.iter().map(|size| size * factor()).collect(), self.param_values());
-                moving.iter().for_each(|&i| params[i] = factor() * if params[i] == 0.0 { 1.0 } else { params[i] });
-                let rates = field.eval(&[&state[..], &params, &[0.0]].concat());
-                max_abs(&rates).is_finite().then_some([state, rates])
-            };
-            (0..count).map(draw).collect()
-        })
-    }
-
+impl Model {
     /// The quantities that are conserved about a state, whatever the values of the `moving` parameters.
     fn conserved(&self, near: &[f64], moving: &[usize], degree: Degree) -> Vec<Polynomial> {
-        let (dim, sizes) = (self.dim(), self.signed_sizes(near));
+        let (dim, sizes) = (self.dim(), signed_sizes(self, near));
         let products = (0..dim).flat_map(|i| (0..=i).map(move |j| vec![i, j])).filter(|_| degree == Degree::Quadratic);
         let monomials: Vec<Polynomial> =
             (0..dim).map(|i| vec![i]).chain(products).map(|states| Polynomial(vec![(1.0, states)])).collect();
-        let Some(samples) = self.scattered_rates(&sizes, moving, 3 * monomials.len() + 20) else { return Vec::new() };
+        let Some(samples) = scattered_rates(self, &sizes, moving, 3 * monomials.len() + 20) else { return Vec::new() };
         let rate_of = |column: usize, state: &[f64], rates: &[f64]| match monomials[column].0[0].1[..] {
             [i, j] => rates[i] * state[j] + state[i] * rates[j],
             ref states => rates[states[0]],
@@ -136,7 +134,7 @@ impl Model {
             let terms = vector.iter().zip(&units).zip(&monomials).filter(|term| term.0.0.abs() > SINGULAR_GAP[0]);
             Polynomial(terms.map(|((entry, unit), monomial)| (entry / unit, monomial.0[0].1.clone())).collect())
         };
-        let checks = if count > 0 { self.rates_beside(near, &sizes) } else { Vec::new() };
+        let checks = if count > 0 { rates_beside(self, near, &sizes) } else { Vec::new() };
         let holds = |(_, vector): &&(f64, Vec<f64>)| {
             checks.iter().all(|[state, rates, errors]| {
                 let magnitudes: Vec<f64> = state.iter().map(|x| x.abs()).collect();
@@ -165,7 +163,7 @@ impl Model {
         if degree == Degree::Quadratic && self.dim() <= MOST_QUADRATIC {
             quantities.extend(self.conserved(state, moving, degree));
         }
-        let (sizes, mut basis) = (self.signed_sizes(state), Vec::new());
+        let (sizes, mut basis) = (signed_sizes(self, state), Vec::new());
         let rate = Some(balance(&self.jacobian_at(state)).1.amax()).filter(|rate| rate.is_normal()).unwrap_or(1.0);
         for quantity in quantities {
             let scaled =

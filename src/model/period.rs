@@ -50,6 +50,28 @@ fn is_whole(ratio: f64) -> bool {
     (ratio - ratio.round()).abs() <= ROUNDING_OF_RESULT * ratio.abs()
 }
 
+fn of_params(model: &Model, graph: &Graph, roots: &[Id]) -> Vec<f64> {
+    Tape::new(graph, roots).eval(&[vec![0.0; model.dim()], model.param_values(), vec![0.0]].concat())
+}
+
+fn read_period(model: &Model, live: bool) -> Option<Period> {
+    let (mut graph, frequencies) = model.frequencies(live)?;
+    let &(lowest, omega) = frequencies.iter().min_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+    let is_common = |&k: &f64| frequencies.iter().all(|other| is_whole(k * other.1 / omega));
+    let turns = (1..=MOST_DIVISIONS).map(f64::from).find(is_common)?;
+    let angle = graph.constant((TAU * turns).copysign(omega));
+    let cycles = frequencies.iter().map(|other| turns * (other.1 / omega).abs()).fold(1.0, f64::max);
+    Some(Period { node: graph.div(angle, lowest), graph, value: TAU * turns / omega.abs(), cycles })
+}
+
+fn given_period(model: &Model) -> Option<Period> {
+    let (graph, node) = (model.symbolic().graph.clone(), model.symbolic().period?);
+    let value = of_params(model, &graph, &[node])[0];
+    let frequencies = model.frequencies(false).map(|found| found.1).unwrap_or_default();
+    let cycles = frequencies.iter().map(|other| other.1.abs() * value / TAU).fold(1.0, f64::max);
+    Some(Period { graph, node, value, cycles })
+}
+
 impl Model {
     /// Refuses a start so late that rounding would blur the drive.
     pub(crate) fn check_start(&self, start: f64, span: f64) -> Result<()> {
@@ -83,10 +105,6 @@ impl Model {
         }
     }
 
-    fn of_params(&self, graph: &Graph, roots: &[Id]) -> Vec<f64> {
-        Tape::new(graph, roots).eval(&[vec![0.0; self.dim()], self.param_values(), vec![0.0]].concat())
-    }
-
     /// Each frequency with its value. With `live`, terms that a parameter of zero switches off are left out.
     fn frequencies(&self, live: bool) -> Option<(Graph, Vec<(Id, f64)>)> {
         let (symbolic, dim, mut graph) = (self.symbolic(), self.dim(), Graph::default());
@@ -96,31 +114,13 @@ impl Model {
             false => graph.input(input),
         });
         let nodes = graph.frequencies(&field, dim, dim + self.params().len())?;
-        let values = self.of_params(&graph, &nodes);
+        let values = of_params(self, &graph, &nodes);
         Some((graph, nodes.into_iter().zip(values).filter(|pair| pair.1.is_normal()).collect()))
-    }
-
-    fn read_period(&self, live: bool) -> Option<Period> {
-        let (mut graph, frequencies) = self.frequencies(live)?;
-        let &(lowest, omega) = frequencies.iter().min_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
-        let is_common = |&k: &f64| frequencies.iter().all(|other| is_whole(k * other.1 / omega));
-        let turns = (1..=MOST_DIVISIONS).map(f64::from).find(is_common)?;
-        let angle = graph.constant((TAU * turns).copysign(omega));
-        let cycles = frequencies.iter().map(|other| turns * (other.1 / omega).abs()).fold(1.0, f64::max);
-        Some(Period { node: graph.div(angle, lowest), graph, value: TAU * turns / omega.abs(), cycles })
-    }
-
-    fn given_period(&self) -> Option<Period> {
-        let (graph, node) = (self.symbolic().graph.clone(), self.symbolic().period?);
-        let value = self.of_params(&graph, &[node])[0];
-        let frequencies = self.frequencies(false).map(|found| found.1).unwrap_or_default();
-        let cycles = frequencies.iter().map(|other| other.1.abs() * value / TAU).fold(1.0, f64::max);
-        Some(Period { graph, node, value, cycles })
     }
 
     pub(crate) fn period_formula(&self) -> Option<Arc<Period>> {
         struct Known(Option<Arc<Period>>);
-        let find = || self.given_period().or_else(|| self.read_period(false)).or_else(|| self.read_period(true));
+        let find = || given_period(self).or_else(|| read_period(self, false)).or_else(|| read_period(self, true));
         self.derived(|| Ok(Known(find().map(Arc::new)))).ok()?.0.clone()
     }
 
@@ -150,12 +150,12 @@ impl Model {
 
     /// Fails if the model was given a period that its formulas do not have.
     pub(super) fn check_period(&self) -> Result<()> {
-        let Some(given) = self.given_period() else { return Ok(()) };
+        let Some(given) = given_period(self) else { return Ok(()) };
         let (period, symbolic, params) =
             (check::positive("`period`", given.value)?, self.symbolic(), self.param_values());
         let fault = |cause: String| {
             let error = Error::input(format!("`period` is {}, but {cause}", number(period)));
-            match self.read_period(true) {
+            match read_period(self, true) {
                 Some(own) => {
                     error.with_hint(format!("they repeat after {}, which needs no `period`", exact(own.value)))
                 }

@@ -93,6 +93,19 @@ impl PoincareOptions {
     }
 }
 
+/// The section with the direction that counts: its own, that in which all the given states cross it, or rising.
+fn directed(model: &Model, section: &Section, states: &[Vec<f64>]) -> Result<Section> {
+    let height = section.height();
+    if !height.others.is_empty() {
+        return Err(Error::input("this needs one section, and was given several"));
+    }
+    let falls = |state: &Vec<f64>| height.first.holds(state) && dot(section.normal(), &model.field_at(state)) < 0.0;
+    match height.first.direction {
+        Some(_) => Ok(section.clone()),
+        None => section.clone().direction(if !states.is_empty() && states.iter().all(falls) { -1 } else { 1 }),
+    }
+}
+
 impl Model {
     fn crossings_of(
         &self,
@@ -120,24 +133,11 @@ impl Model {
         Integrator::new(self, options.tol)?.run(shots)?.into_iter().map(crossings).collect()
     }
 
-    /// The section with the direction that counts: its own, that in which all the given states cross it, or rising.
-    fn directed(&self, section: &Section, states: &[Vec<f64>]) -> Result<Section> {
-        let height = section.height();
-        if !height.others.is_empty() {
-            return Err(Error::input("this needs one section, and was given several"));
-        }
-        let falls = |state: &Vec<f64>| height.first.holds(state) && dot(section.normal(), &self.field_at(state)) < 0.0;
-        match height.first.direction {
-            Some(_) => Ok(section.clone()),
-            None => section.clone().direction(if !states.is_empty() && states.iter().all(falls) { -1 } else { 1 }),
-        }
-    }
-
     /// The states at which orbits cross a section in one direction, computed in lanes on all cores.
     pub fn poincare(&self, section: &Section, options: &PoincareOptions) -> Result<PoincareMap> {
         section.check_model(self)?;
         let given = options.checked(self)?;
-        let (section, task) = (self.directed(section, &given)?, Task::start("poincare"));
+        let (section, task) = (directed(self, section, &given)?, Task::start("poincare"));
         let height = section.height();
         let mut map = PoincareMap {
             model: self.clone(),
