@@ -53,6 +53,8 @@ enum Command {
     },
     /// Compute every result of the paper, with a report in index.html
     Paper,
+    /// Print the licences of what the program embeds
+    Notices,
     /// The Jupyter kernel
     #[cfg(feature = "jupyter")]
     #[command(subcommand)]
@@ -142,6 +144,11 @@ impl Arguments {
                 self.run_script(&file.to_string_lossy(), &read_text(file, limits::SCRIPT_BYTES)?, false)
             }
             Some(Command::Eval { code }) => self.run_script("<eval>", code, true),
+            Some(Command::Notices) => {
+                // A reader that has gone, as `head` does, is no fault.
+                let _ = std::io::Write::write_all(&mut std::io::stdout(), include_bytes!("../../NOTICES.md"));
+                Ok(0)
+            }
             Some(Command::Paper) => paper::run(self.out.as_deref().unwrap_or(Path::new("out"))).map(|()| 0),
             #[cfg(feature = "jupyter")]
             Some(Command::Kernel(KernelCommand::Install { prefix })) => {

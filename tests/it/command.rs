@@ -193,3 +193,11 @@ fn verbose_tells_the_method_the_dropped_attempts_and_newtons_steps() {
         assert!(text(&verbose.stderr).contains(line), "{}", text(&verbose.stderr));
     }
 }
+
+#[test]
+fn the_notices_name_the_script_that_a_page_embeds() {
+    let notices = text(&command(tempfile::tempdir().unwrap().path(), &["notices"]).stdout);
+    let page = saddlepass::plot(&saddlepass::Model::ship(), &Default::default()).unwrap().html();
+    let version = page.split("plotly.js v").nth(1).and_then(|rest| rest.lines().next()).unwrap();
+    assert!(notices.contains(&format!("plotly.js {version}")) && notices.contains("Bitstream Vera Fonts Copyright"));
+}
