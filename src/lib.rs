@@ -13,7 +13,25 @@
 //! # Ok::<(), saddlepass::Error>(())
 //! ```
 //!
-//! [`plot`] draws any result, [`save`] and [`load`] keep it, and a [`Session`] runs script text.
+//! # By task
+//!
+//! Each function below has an example. Its options are a struct with a default, and a setter for each.
+//!
+//! | to | call | which gives |
+//! |---|---|---|
+//! | **Define a model** | [`Model::mechanical`], [`Model::hamiltonian`], [`Model::lagrangian`], [`Model::ode`] | a [`ModelBuilder`] |
+//! | add a load | [`Model::drive`] | a [`Model`] |
+//! | **See the landscape** | [`Model::landscape`], [`Model::equilibrium`], [`Equilibrium::exits`] | a [`Landscape`], or each [`Equilibrium`] |
+//! | linearize a saddle | [`Equilibrium::normal_form`] | a [`NormalForm`] |
+//! | **Follow orbits** | [`Model::flow`], [`Model::flow_all`], [`Model::section`] | a [`Trajectory`], ends, a [`Section`] |
+//! | find periodic ones | [`Equilibrium::periodic_orbit`], [`Equilibrium::response`] | a [`PeriodicOrbit`] |
+//! | draw their structure | [`Equilibrium::manifold`], [`Model::poincare`] | a [`Manifold`], a [`PoincareMap`] |
+//! | **Ask what crosses a saddle** | [`Equilibrium::transits`], [`Equilibrium::boundary`], [`Equilibrium::surface`] | verdicts, a [`Cut`], a [`Surface`] |
+//! | and at what cost | [`Equilibrium::least_energy`], [`Model::threshold`] | a [`LeastEnergy`], a [`Threshold`] |
+//! | **Ask where orbits end** | [`Model::fate`], [`Model::basins`] | each [`Fate`], [`Basins`] |
+//! | **Vary a parameter** | [`Solution::follow`], [`Bvp`] | a [`Branch`] with each [`SpecialPoint`], a [`BvpSolution`] |
+//! | **Draw and keep results** | [`plot`], [`save`] | a [`Figure`], a file for [`load`] |
+//! | **Run script text, or cancel work** | [`Session`], [`Monitor`] | |
 //!
 //! The Cargo features `figures`, `html`, `script`, `cli` and `jupyter` are all on by default. Without them the crate has
 //! the numerics and the data files.

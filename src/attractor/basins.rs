@@ -129,6 +129,14 @@ impl Model {
     ///
     /// The attractors are found on the way. Only equilibria and periodic orbits whose modes all decay are named, so a
     /// chaotic orbit stays undecided.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x"], "x^4/4 - x^2/2").damping(0.5).build()?;
+    /// let map = model.basins(&BasinOptions::default().limits(vec![[-2.0, 2.0]; 2]).resolution(20))?;
+    /// assert!(map.shares().contains(&("W1".into(), 0.5)));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn basins(&self, options: &BasinOptions) -> Result<Basins> {
         let (axes, given) = (options.checked_axes(self)?, options.checked_limits()?);
         let plane = Plane::new(self, &axes, options.at.as_ref())?;

@@ -99,6 +99,14 @@ impl Equilibrium {
     ///
     /// Where the model's list of equilibria can be proved they are taken from that. Otherwise they are sought from the
     /// well alone, by loading it until it snaps, and are only what was found.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").build()?;
+    /// let exits = model.wells()?[0].exits()?;
+    /// assert!(exits.len() == 1 && exits[0].state()[0].abs() < 1e-12);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn exits(&self) -> Result<Vec<Equilibrium>> {
         self.require_index(0, "only a well has exits")?;
         let (well, task) = (self.undriven()?, Task::start("exits"));

@@ -45,6 +45,14 @@ options! {
 
 impl Model {
     /// Where the orbit from each state ends up. The names are those of [`Self::basins`].
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x"], "x^4/4 - x^2/2").damping(0.5).build()?;
+    /// let fates = model.fate(&[[0.9, 0.0], [-0.9, 0.0]])?;
+    /// assert_eq!([fates[0].to_string(), fates[1].to_string()], ["W1", "W2"]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn fate(&self, states: &[impl AsRef<[f64]>]) -> Result<Vec<Fate>> {
         self.fate_with(states, &FateOptions::default())
     }

@@ -140,6 +140,15 @@ impl Solution {
 
     /// The branch through this solution, in a parameter, or in `"energy"`, `"excess"` or `"period"` for a conservative family of orbits.
     /// A branch that stops early keeps what it found.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::ode(["x"], ["a + x - x^3"]).param("a", 0.0).build()?;
+    /// let start = Solution::Equilibrium(model.equilibrium(&[1.0])?);
+    /// let branch = start.follow("a", Span::Between(-1.0, 1.0), &FollowOptions::default())?;
+    /// assert!((branch.special()[0].value().abs() - 2.0 / 27f64.sqrt()).abs() < 1e-10);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
         options.check(self.model())?;
         match self {

@@ -31,6 +31,15 @@ pub struct Figure {
 }
 
 /// The figure of a result, or of rows of numbers.
+///
+/// ```
+/// # use saddlepass::*;
+/// let model = Model::henon_heiles();
+/// let orbit = model.flow(&[0.0, 0.1, 0.4, 0.0], 30.0, &FlowOptions::default())?;
+/// let figure = plot(&model, &PlotOptions::default())?.add(&orbit, &PlotOptions::default().label("orbit"))?;
+/// assert!(figure.svg()?.contains("orbit"));
+/// # Ok::<(), Error>(())
+/// ```
 pub fn plot(item: impl Into<Item>, options: &PlotOptions) -> Result<Figure> {
     Figure::of(&item.into(), options)
 }

@@ -83,6 +83,14 @@ fn flow_each<T>(
 
 impl Model {
     /// Where the orbit from each state ends, computed in lanes on all cores. One singular orbit is an error.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let spring = Model::mechanical(["x"], "x^2/2").build()?;
+    /// let ends = spring.flow_all(&[[1.0, 0.0], [2.0, 0.0]], std::f64::consts::PI, &FlowOptions::default())?;
+    /// assert!((ends[1][0] + 2.0).abs() < 1e-11);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn flow_all(
         &self,
         states: &[impl AsRef<[f64]> + Sync],

@@ -27,6 +27,15 @@ pub struct Section {
 
 impl Model {
     /// The section on which one state has this value.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let spring = Model::mechanical(["x"], "x^2/2").build()?;
+    /// let rising = spring.section("x", 0.0)?.direction(1)?;
+    /// let orbit = spring.flow(&[1.0, 0.0], 10.0, &FlowOptions::default().stop(rising))?;
+    /// assert!((orbit.duration() - 1.5 * std::f64::consts::PI).abs() < 1e-11);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn section(&self, state: &str, value: f64) -> Result<Section> {
         let index = self.state_index(state)?;
         check::finite("the section's value", value)?;

@@ -123,6 +123,14 @@ impl<W: EventHandler> EventHandler for Option<W> {
 
 impl Model {
     /// The orbit from `start` over `duration`, which may be negative.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let spring = Model::mechanical(["x"], "x^2/2").build()?;
+    /// let orbit = spring.flow(&[1.0, 0.0], 2.0, &FlowOptions::default())?;
+    /// assert!((orbit.at(1.5)?[0] - 1.5f64.cos()).abs() < 1e-11);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn flow(&self, start: &[f64], duration: f64, options: &FlowOptions) -> Result<Trajectory> {
         log::info!("flow: the method {:?}, to {:e}", options.method, options.tol);
         self.check_state(start)?;

@@ -49,6 +49,14 @@ fn check_resonance(form: &NormalForm, mode: usize) -> Result<()> {
 
 impl Equilibrium {
     /// The Lyapunov orbit of a saddle, at this energy above it.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").build()?;
+    /// let orbit = model.saddles()?[0].periodic_orbit(0.1, &OrbitOptions::default())?;
+    /// assert!((orbit.period() - std::f64::consts::TAU / 2f64.sqrt()).abs() < 1e-9);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn periodic_orbit(&self, excess: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         let (form, model) = (self.normal_form()?, self.model());
         model.require_undriven(

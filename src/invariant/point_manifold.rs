@@ -182,6 +182,17 @@ impl Equilibrium {
     /// The stable or unstable manifold, if it is a curve or a surface.
     ///
     /// With no end given, it runs for three times the distance to the furthest other equilibrium.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").damping(0.1).build()?;
+    /// let options = ManifoldOptions::default().side(Side::Positive).time(400.0);
+    /// let curve = model.saddles()?[0].manifold(Stability::Unstable, &options)?;
+    /// // It swings out beyond the bottom of a well, but with damping not as far as √2.
+    /// let furthest = curve.curves()[0].iter().map(|state| state[0].abs()).fold(0.0, f64::max);
+    /// assert!(1.0 < furthest && furthest < 2f64.sqrt());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn manifold(&self, stability: Stability, options: &ManifoldOptions) -> Result<Manifold> {
         let (model, outward) = (self.model(), stability.outward());
         model.require_undriven(

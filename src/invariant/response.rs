@@ -179,6 +179,15 @@ impl Trajectory {
 
 impl Equilibrium {
     /// The periodic response that grows from this well or saddle as the drive is turned up from zero.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let spring = Model::mechanical(["x"], "x^2/2").damping(0.5).build()?;
+    /// let shaken = spring.drive(&Drive::new(["0.1*sin(t)"]))?;
+    /// let response = shaken.wells()?[0].response(&OrbitOptions::default())?;
+    /// assert!((response.at(0.0)?[0] + 0.2).abs() < 1e-9);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn response(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         let (periods, run) = (checked_periods(options)?.unwrap_or(1), self.model().long_run()?);
         let model = if run.from.is_some() && run.model.period().is_some() { &run.model } else { self.model() };

@@ -19,6 +19,15 @@ const AT_ROUNDING: f64 = 1e-8;
 const MOST_HALVINGS: i32 = 20;
 
 /// A state at which the field vanishes.
+///
+/// ```
+/// # use saddlepass::*;
+/// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").build()?;
+/// let saddle = model.equilibrium(&[0.1, 0.0, 0.0, 0.0])?;
+/// assert_eq!((saddle.name().as_str(), saddle.index()), ("S1", 1));
+/// assert!((saddle.eigenvalues()[0][0] - 1.0).abs() < 1e-12);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Equilibrium {
     model: Model,

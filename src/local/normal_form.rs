@@ -149,6 +149,14 @@ fn williamson(matrix: DMatrix<f64>) -> Option<Vec<(f64, [Vec<f64>; 2])>> {
 
 impl Equilibrium {
     /// The normal form of a saddle, which leaves out any drive.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").build()?;
+    /// let form = model.saddles()?[0].normal_form()?;
+    /// assert!((form.lambda() - 1.0).abs() < 1e-12 && (form.omega()[0] - 2f64.sqrt()).abs() < 1e-12);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn normal_form(&self) -> Result<NormalForm> {
         if self.model().definition().has_drive() {
             return Ok(NormalForm { saddle: self.clone(), ..self.undriven()?.normal_form()? });

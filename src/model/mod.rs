@@ -33,6 +33,15 @@ use crate::support::text::{number, numbers, suggestion};
 use crate::support::{check, error::Error, error::Result};
 
 /// A system of differential equations. Cloning one is cheap.
+///
+/// ```
+/// # use saddlepass::*;
+/// let model = Model::mechanical(["x"], "k*x^2/2").param("k", 4.0).build()?;
+/// assert_eq!((model.dim(), model.dof()), (2, 1));
+/// assert_eq!(model.field(&[1.0, 0.0])?, [0.0, -4.0]);
+/// assert_eq!(model.vary([("k", 2.0)])?.energy(&[1.0, 0.0])?, 1.0);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "Definition", into = "Definition")]
 pub struct Model(Arc<Inner>);

@@ -33,6 +33,16 @@ fn needs_feature(name: &str) -> Error {
 
 /// Saves a result by the path's extension: `.json` (whole), `.csv`, `.npz`, `.vtk` or `.ply` (surfaces), or as its figure.
 /// Missing folders are made, and a failed save leaves an older file whole.
+///
+/// ```
+/// # use saddlepass::*;
+/// # let folder = tempfile::tempdir().unwrap();
+/// let (saddle, path) = (Model::ship().saddles()?.remove(0), folder.path().join("saddle.json"));
+/// save(&saddle, &path)?;
+/// let again: Equilibrium = load(&path)?.try_into()?;
+/// assert_eq!(again.state(), saddle.state());
+/// # Ok::<(), Error>(())
+/// ```
 pub fn save(item: impl Into<Item>, path: impl AsRef<Path>) -> Result<()> {
     let (item, path) = (item.into(), path.as_ref());
     let encode = match extension(path).as_str() {

@@ -10,6 +10,15 @@ use rayon::prelude::*;
 use super::error::{Error, ErrorKind, Result};
 
 /// A handle on running work, to cancel it from another thread or to see how far it is.
+///
+/// ```
+/// # use saddlepass::*;
+/// let monitor = Monitor::new();
+/// monitor.cancel(); // As a rule, from another thread.
+/// let orbit = monitor.watch(|| Model::lorenz().flow(&[1.0, 1.0, 1.0], 100.0, &FlowOptions::default()));
+/// assert_eq!(orbit.unwrap_err().kind(), ErrorKind::Interrupted);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Monitor(Arc<Shared>);
 

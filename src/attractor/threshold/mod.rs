@@ -151,6 +151,16 @@ impl Search<'_> {
 impl Model {
     /// The least value of a parameter in `[low, high]` at which the orbit from `state` reaches a section within a time:
     /// the dynamic buckling load, or the amplitude that capsizes.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let well = Model::mechanical(["x"], "x^2/2 - x^3/3").build()?;
+    /// let loaded = well.drive(&Drive::new(["F"]).param("F", 0.0))?;
+    /// let options = ThresholdOptions::default().stop(loaded.section("x", 5.0)?).time(100.0);
+    /// // A sudden load buckles it at three quarters of the static one.
+    /// assert!((loaded.threshold(&[0.0, 0.0], "F", [0.0, 0.3], &options)?.value().unwrap() - 0.1875).abs() < 1e-8);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn threshold(
         &self,
         state: &[f64],

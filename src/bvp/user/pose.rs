@@ -8,6 +8,14 @@ use crate::support::error::{Error, Result};
 use crate::support::text::counted;
 
 /// A boundary-value problem over the time τ in [0, 1]. [`Model::bvp`] solves it.
+///
+/// ```
+/// # use saddlepass::*;
+/// let beam = Model::ode(["u", "v"], ["v", "-1"]).build()?;
+/// let sag = beam.bvp(&Bvp::new(["u(0) = 0", "u(1) = 0"]).duration(1.0))?;
+/// assert!((sag.at(0.5)?[0] - 0.125).abs() < 1e-12);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Bvp {

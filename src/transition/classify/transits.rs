@@ -145,6 +145,15 @@ impl TransitProblem {
 
 impl Equilibrium {
     /// For each state on the section, whether its orbit goes through this saddle's neck before it comes back to the section.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").build()?;
+    /// let (saddle, section) = (&model.saddles()?[0], model.section("x", 1.0)?);
+    /// let states = [[1.0, 0.0, -0.8, 0.0], [1.0, 0.0, -0.6, 0.6]];
+    /// assert_eq!(saddle.transits(&section, &states)?, [true, false]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn transits(&self, section: &Section, states: &[impl AsRef<[f64]>]) -> Result<Vec<bool>> {
         self.transits_with(section, states, &TransitOptions::default())
     }

@@ -98,6 +98,17 @@ fn check_method(problem: &TransitProblem, method: BoundaryMethod) -> Result<()> 
 impl Equilibrium {
     /// The boundary of the states on a section, at this energy above the saddle, that go through its neck before they
     /// come back to the section. A drive may add energy, so under one the excess may be zero or less.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").build()?;
+    /// let (saddle, section) = (&model.saddles()?[0], model.section("x", 1.0)?);
+    /// let cut = saddle.boundary(0.1, &section, &BoundaryOptions::default())?;
+    /// // What transits is the energy that the mode along y does not hold.
+    /// assert!((cut.area() - 0.1 * std::f64::consts::TAU / 2f64.sqrt()).abs() < 1e-8);
+    /// assert_eq!(cut.method(), Some(CutMethod::Curve));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn boundary(&self, excess: f64, section: &Section, options: &BoundaryOptions) -> Result<Cut> {
         self.cut_of(&TransitProblem::new(self, section, Some(excess), options.passage())?, excess, options, &[])
     }

@@ -64,6 +64,16 @@ fn from_side(problem: &TransitProblem, side: Side, position: Option<&[f64]>) -> 
 
 impl Equilibrium {
     /// The least energy at which a state on the section goes through this saddle's neck, and that state.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").damping(0.1).build()?;
+    /// let (saddle, section) = (&model.saddles()?[0], model.section("x", 1.0)?);
+    /// let least = saddle.least_energy(&section, &LeastEnergyOptions::default())?;
+    /// let is_empty = |part: f64| saddle.boundary(part * least.excess(), &section, &Default::default()).map(|cut| cut.is_empty());
+    /// assert!(is_empty(0.99)? && !is_empty(1.01)?);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn least_energy(&self, section: &Section, options: &LeastEnergyOptions) -> Result<LeastEnergy> {
         self.model().require_undriven(
             "`least_energy` starts from the saddle's stable orbit, which the drive takes away",

@@ -134,6 +134,15 @@ impl Model {
     }
 
     /// The states at which orbits cross a section in one direction, computed in lanes on all cores.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::henon_heiles();
+    /// let options = PoincareOptions::default().energy(0.1).orbits(3).crossings(20);
+    /// let map = model.poincare(&model.section("y", 0.0)?, &options)?;
+    /// assert!((model.energy(&map.orbits()[2][19])? - 0.1).abs() < 1e-9);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn poincare(&self, section: &Section, options: &PoincareOptions) -> Result<PoincareMap> {
         section.check_model(self)?;
         let given = options.checked(self)?;

@@ -80,6 +80,14 @@ pub struct Surface {
 impl Equilibrium {
     /// The transition tube or ellipsoid of a saddle in two degrees of freedom, at this energy above it. Where the
     /// whole cannot be meshed it is the part that can, and its summary says where that ends and why.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").damping(0.5).build()?;
+    /// let ellipsoid = model.saddles()?[0].surface(0.01, &SurfaceOptions::default())?;
+    /// assert!(ellipsoid.is_closed());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn surface(&self, excess: f64, options: &SurfaceOptions) -> Result<Surface> {
         self.model().require_undriven(
             "the states that transit then form no fixed tube or ellipsoid in the energy surface",
