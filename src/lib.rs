@@ -88,3 +88,7 @@ pub use transition::{
     BoundaryMethod, BoundaryOptions, Cut, CutMethod, Descriptor, DescriptorOptions, LeastEnergy, LeastEnergyOptions,
     Overlap, PoincareMap, PoincareOptions, StateOptions, Surface, SurfaceMethod, SurfaceOptions, TransitOptions,
 };
+
+#[cfg(all(doctest, feature = "figures"))]
+#[doc = include_str!("../docs/rust.md")]
+struct RustPage;
