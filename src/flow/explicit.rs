@@ -177,6 +177,12 @@ impl<'a> Explicit<'a> {
         self.dense.set_step(0, *span, &(0..end.len()).map(of_state).collect::<Vec<_>>(), end);
     }
 
+    /// One rough series step gives the units, and nothing else is taken from it.
+    fn sizing_step(&self, state: &[f64], start: f64, duration: f64) -> Result<Shot<impl EventHandler + use<>>> {
+        let shot = Shot::new(state.to_vec(), duration, |_: &Step| Some(1.0)).starting_at(start);
+        self.integrator.by_series(SIZING_TOL).run_shot(shot)
+    }
+
     fn refusal(&self, time: f64, (switch, knot): (usize, usize)) -> Failure {
         let (time, method) = (number(time), if self.pair == Pair::Dop853 { "dop853" } else { "dopri5" });
         let table = self.features.switches[switch].table();
@@ -204,10 +210,8 @@ impl Stepper for Explicit<'_> {
     }
 
     fn enter<W>(&mut self, index: usize, _: usize, shots: &mut [Shot<W>]) -> Result<Option<Orbit>> {
-        // One rough series step gives the units, and nothing else is taken from it.
         let shot = &mut shots[index];
-        let first = Shot::new(shot.state.clone(), shot.duration, |_: &Step| Some(1.0)).starting_at(shot.start);
-        let first = self.integrator.by_series(SIZING_TOL).run_shot(first)?;
+        let first = self.sizing_step(&shot.state, shot.start, shot.duration)?;
         if first.outcome != Outcome::Stopped {
             shot.end_as(first);
             return Ok(None);
