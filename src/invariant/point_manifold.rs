@@ -189,7 +189,7 @@ impl Equilibrium {
     /// let options = ManifoldOptions::default().side(Side::Positive).time(400.0);
     /// let curve = model.saddles()?[0].manifold(Stability::Unstable, &options)?;
     /// // It swings out beyond the bottom of a well, but with damping not as far as √2.
-    /// let furthest = curve.curves()[0].iter().map(|state| state[0].abs()).fold(0.0, f64::max);
+    /// let furthest = curve.orbits()[0].points().iter().map(|state| state[0].abs()).fold(0.0, f64::max);
     /// assert!(1.0 < furthest && furthest < 2f64.sqrt());
     /// # Ok::<(), Error>(())
     /// ```
