@@ -11,7 +11,9 @@ use crate::support::error::Result;
 
 /// Copies share the result, and the arrays that its properties have been turned into.
 #[derive(Clone)]
-pub struct Object(Rc<(Rc<Item>, RefCell<HashMap<String, Dynamic>>)>);
+pub struct Object(Rc<(Rc<Item>, RefCell<Arrays>)>);
+
+type Arrays = HashMap<String, Dynamic>;
 
 impl Object {
     pub fn new(item: Rc<Item>) -> Self {

@@ -55,9 +55,11 @@ impl CutRequest<'_> {
         methods: &[impl Fn(&CutRequest, &G, Result<MeasuredRegion>) -> Result<MeasuredRegion>],
         ground: &G,
     ) -> Result<MeasuredRegion> {
-        methods
-            .iter()
-            .fold(Err(Error::unsupported("no method has been tried")), |so_far, method| method(self, ground, so_far))
+        let mut so_far = Err(Error::unsupported("no method has been tried"));
+        for method in methods {
+            so_far = method(self, ground, so_far);
+        }
+        so_far
     }
 
     /// A state in each smooth piece of the cut. It is an error where the cut is not sought as such.
