@@ -15,8 +15,9 @@ use crate::bvp::{Coupling, MeshPolicy, Modes, Point, Problem, ProblemBuilder, Sc
 use crate::invariant::{Levels, PeriodicLayout, PeriodicOrbit};
 use crate::local::Equilibrium;
 use crate::model::{Degree, Model};
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
 use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::ROUNDING_OF_FORMULA;
+use crate::numerics::search::NEARLY_LINEAR;
 use crate::numerics::spectrum::stiff_eigenvalues;
 use crate::support::error::{Error, Result};
 
@@ -220,15 +221,31 @@ impl<'a> Family<'a> {
                 let mut own = self.model.own_sizes(&state.iter().map(|&x| [x, x]).collect::<Vec<_>>());
                 own.iter_mut().enumerate().for_each(|(i, own)| *own = own.max(quarter_box(i).unwrap_or(0.0)));
                 own.iter_mut().zip(&self.least_sizes).for_each(|(own, least)| *own = own.max(*least));
-                let (mut coupling, mut moved) = (Coupling::at(self.model, state, params), params.to_vec());
-                // At a singular point the whole Jacobian may be rounding, and only a neighbour's tells of the rate.
-                moved[self.scalar] += self.notable_change.get().unwrap_or(&0.0);
-                let beside = Coupling::at(self.model, state, &moved).rate;
-                coupling.rate = if coupling.rate < ILL_CONDITIONED_ERROR * beside { beside } else { coupling.rate };
-                let states = coupling.sizes(&own, LEAST_SCALE);
+                let change = *self.notable_change.get().unwrap_or(&0.0);
+                let states = Coupling::at(self.model, state, params)
+                    .with_neighbour(self.scalar, change)
+                    .sizes(&own, LEAST_SCALE);
                 Scales { states: Vec::new(), scalars: [Scales::of_scalars(params), states].concat() }
             }
         }
+    }
+
+    /// The largest decade of a range within which the parameter leaves a regular equilibrium's field of a like size.
+    pub fn mild_change(&self, width: f64) -> Option<f64> {
+        let Solution::Equilibrium(point) = self.member else { return None };
+        let (params, state) = (self.model.param_values(), point.state());
+        let scales = self.own_sizes(&self.plain_spline(self.member)).scalars.split_off(params.len());
+        let rate = Coupling::at(self.model, state, &params).with_neighbour(self.scalar, width).rate / NEARLY_LINEAR;
+        let is_mild = |change: f64| {
+            let mut moved = params.clone();
+            moved[self.scalar] += change;
+            let field = self.model.symbolic().tapes()[0].eval(&[state, &moved, &[0.0]].concat());
+            Coupling::at(self.model, state, &moved).rate <= rate
+                && !field.iter().zip(&scales).any(|(force, scale)| force.abs() > rate * scale)
+        };
+        let decades = std::iter::successors(Some(width), |change| Some(0.1 * change));
+        let mut decades = decades.take_while(|&change| change > ROUNDING_OF_FORMULA * width && !point.is_degenerate());
+        decades.find(|&change| is_mild(change) && is_mild(-change))
     }
 
     /// The sizes of a solution's states and scalars, without the null vectors of a locus.

@@ -132,7 +132,7 @@ fn scales_beside_zero(run: &ContinuationRun, solver: &mut Solver, start: &Spline
         trial.scales = run.scales(&linear, None)?;
         let found = attempt("an equilibrium beside zero", trial.correct(&linear, Some(&axis)))?;
         if found.is_some_and(|found| trial.scales.distance(&found, &linear) < NEARLY_LINEAR) {
-            run.size_at_start.set(run.size_at_start.get().or(Some(part * run.width())));
+            run.size_at_start.set(Some(run.size_at_start.get().unwrap_or(f64::INFINITY).min(part * run.width())));
             solver.scales = run.scales(&linear, None)?;
             break;
         }

@@ -50,9 +50,15 @@ impl TestedPoint {
         reference: &Point,
     ) -> Self {
         let slope = point.tangent.scalars[family.scalar] / solver.scales.scalars[family.scalar];
-        // An equilibrium's slope is its least eigenvalue over a force, so where one is only rounding, so is the other.
-        if family.is_equilibrium() && family.locus.is_none() && slope.abs() < CLEAR_OF_ROUNDING * f64::EPSILON {
-            spectrum.noise = spectrum.modes.iter().map(|value| value.norm()).reduce(f64::min).unwrap_or(0.0);
+        // On the way to an asymptote the slope vanishes. The least eigenvalue is then rounding too, once the parameter's
+        // own digits stand still or the other eigenvalues drown it.
+        let (rounding, sizes) = (CLEAR_OF_ROUNDING * f64::EPSILON, || spectrum.modes.iter().map(|value| value.norm()));
+        if family.is_equilibrium() && family.locus.is_none() && slope.abs() < rounding {
+            let [change, value] = [&point.tangent, &point.spline].map(|spline| spline.scalars[family.scalar].abs());
+            let least = sizes().fold(f64::INFINITY, f64::min);
+            if change < rounding * value || least < rounding * sizes().fold(0.0, f64::max) {
+                spectrum.noise = least;
+            }
         }
         let own = match &family.locus {
             Some(locus) => locus.test(family, &solver.scales, &point, reference),

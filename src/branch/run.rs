@@ -57,7 +57,8 @@ impl<'a> ContinuationRun<'a> {
             return Err(Error::input(format!("the range [{}, {}] {fault}", number(asked[0]), number(asked[1])))
                 .with_hint(format!("the start is at {} = {}", family.name, number(start))));
         }
-        let size_at_start = Cell::new(Some(start.abs()).filter(|&size| size > slack && family.is_equilibrium()));
+        let own_size = Some(start.abs()).filter(|&size| size > slack && family.is_equilibrium());
+        let size_at_start = Cell::new(own_size.or_else(|| family.mild_change(asked[1] - asked[0])));
         let run = Self { family, span, start, asked, bounds, size_at_start };
         family.notable_change.get_or_init(|| LEAST_MOVE * run.parameter_scale(start));
         Ok(run)

@@ -14,6 +14,7 @@ use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::balance::{balance_within, groups};
 use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::numerics::rounding::FAR_FROM_ROUNDING;
+use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
 use crate::numerics::vector::{along, dot, max_abs, sub};
 
 /// Only a state below this part of the largest is suspected of being noise. The field then decides, since units differ.
@@ -128,9 +129,13 @@ impl<'a> Coupling<'a> {
                 *most = if slope.is_finite() { most.max(slope.abs()) } else { *most };
             });
         }
+        let (sample, is_noise) = (without(&samples[0], &noise), (0..dim).map(|state| noise.contains(&state)).collect());
+        Self::of_slopes(model, sample, slopes, is_noise)
+    }
+
+    fn of_slopes(model: &'a Model, sample: Sample, slopes: DMatrix<f64>, is_noise: Vec<bool>) -> Self {
         let groups = groups(&slopes);
         let (units, balanced) = balance_within(&slopes, &groups);
-        let (sample, is_noise) = (without(&samples[0], &noise), (0..dim).map(|state| noise.contains(&state)).collect());
         Self { model, sample, slopes, groups, units, rate: balanced.amax(), is_noise }
     }
 
@@ -141,6 +146,17 @@ impl<'a> Coupling<'a> {
             &state.iter().map(|x| x.abs()).collect::<Vec<_>>(),
             &|_| true,
         )
+    }
+
+    /// At a singular point an entry of the Jacobian may be only rounding. It then takes its size from a neighbour, at
+    /// which one parameter has changed.
+    pub fn with_neighbour(self, param: usize, change: f64) -> Self {
+        let (dim, mut moved) = (self.model.dim(), self.sample.clone());
+        moved[dim + param] += change;
+        let beside = DMatrix::from_row_slice(dim, dim, &self.model.symbolic().tapes()[1].eval(&moved)).abs();
+        let has_vanished = |own: f64, beside: f64| beside.is_finite() && own < ILL_CONDITIONED_ERROR * beside;
+        let slopes = self.slopes.zip_map(&beside, |own, beside| if has_vanished(own, beside) { beside } else { own });
+        if slopes == self.slopes { self } else { Self::of_slopes(self.model, self.sample, slopes, self.is_noise) }
     }
 
     /// Along an orbit, on which the model's time is `time(τ)`. A small state that the conditions of a problem ask for is no noise.

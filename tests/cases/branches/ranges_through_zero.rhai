@@ -21,3 +21,12 @@ for top in [10, 1e4] {
 let enzyme = ode(#{ states: ["s"], params: #{ j: 1e-7 }, field: ["j - 2e-6*s/(3e-5 + s)"] });
 let flooded = follow(equilibrium(enzyme, [1e-6]), "j", 5e-6);
 assert(flooded.special.is_empty() && flooded.unresolved.is_empty() && flooded.end_reasons == ["unbounded"]);
+
+// A start at zero tells nothing of the parameter's size, but the field does.
+let from_zero = |field, state, reach| {
+    follow(equilibrium(ode(#{ states: ["x", "v"].extract(0, field.len()), params: #{ p: 0 }, field: field }), state), "p", [-reach, reach])
+};
+for reach in [1e11, 1e12, 1e13] {
+    assert_close(from_zero.call(["p + x - x^3"], [0], reach).special.map(|point| abs(point.value)), [2/sqrt(27), 2/sqrt(27)], 1e-10);
+}
+assert(from_zero.call(["x^2 + p^2 - 1"], [1], 1e6).end_reasons == ["closed"]);
