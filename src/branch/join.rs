@@ -4,7 +4,7 @@ use super::launch::{Launch, regular_start};
 use super::run::ContinuationRun;
 use super::special::Entry;
 use super::walk::HalfBranch;
-use super::{Branch, EndReason, Span, SpecialKind, no_branch};
+use super::{Branch, EndReason, Solution, Span, SpecialKind, no_branch};
 use crate::bvp::{Point, Scales};
 use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
 use crate::numerics::vector::distance;
@@ -48,8 +48,7 @@ impl ContinuationRun<'_> {
 
     /// Whether the start is a fold. Its own slope then has no sign, so neither first step need show a change of it.
     fn turns_at_start(&self, launch: &mut Launch) -> Result<bool> {
-        let (family, Launch { solver, start: Some(start), first_points, is_singular: false }) = (self.family, launch)
-        else {
+        let (family, Launch { solver, start: Some(start), first_points, is_singular }) = (self.family, launch) else {
             return Ok(false);
         };
         let flat = family.flat_slope() * solver.scales.scalars[family.scalar];
@@ -58,9 +57,12 @@ impl ContinuationRun<'_> {
         Ok(family.is_equilibrium()
             && family.locus.is_none()
             && matches!(self.span, Span::Between(..))
-            && slope(start).is_none()
             && slope(a).zip(slope(b)).is_some_and(|(a, b)| a.signum() == b.signum())
-            && regular_start(solver, &start.spline, a)?.is_some())
+            && match family.member {
+                // The side branch of a pitchfork turns too, but has a derivative where a corner has none.
+                Solution::Equilibrium(point) if *is_singular => point.require_derivative().is_err(),
+                _ => slope(start).is_none() && regular_start(solver, &start.spline, a)?.is_some(),
+            })
     }
 
     /// `halves` holds the walk forward, and then any other.

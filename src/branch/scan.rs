@@ -306,8 +306,21 @@ impl<'a> Scan<'a> {
                 None => found.extend(self.confirmed_fold(a, located?, b)?),
                 Some(_) => found.extend(attempt("the turn of a locus", located)?),
             }
+        } else if self.sweeps_past_one(a, b) {
+            let at = self.locate(a, b, |point| point.tests[UNITY])?;
+            found.push(Found { kind: Some(SpecialKind::Fold), is_by_mode: true, ..at });
         }
         Ok(found)
+    }
+
+    /// Whether a multiplier passes both 1 and −1, and so leaves the count of unstable modes as it was. Towards a
+    /// homoclinic orbit the parameter's slope is too flat to show that fold.
+    fn sweeps_past_one(&self, a: &TestedPoint, b: &TestedPoint) -> bool {
+        self.family.locus.is_none()
+            && self.family.period() != Some(self.family.scalar)
+            && [UNITY, OWN, BRANCH].map(|test| a.crosses(b, test)) == [true, true, false]
+            && a.spectrum.unstable() == b.spectrum.unstable()
+            && [a, b].iter().all(|end| end.spectrum.growths().all(|growth| growth.abs() > end.spectrum.noise))
     }
 
     /// Along a canard the parameter is still but for its error, and may seem to turn where no multiplier is 1.

@@ -156,8 +156,14 @@ fn check_conditions(branch: &Branch, seed: u64) {
         let trivial = usize::from(is_orbit && matches!(point.kind(), SpecialKind::Fold | SpecialKind::Branch));
         assert!(modes.iter().filter(is_critical).count() > trivial, "seed {seed}: the {point} has {modes:?}");
         // Only its mirror image may share its value.
-        let is_alike =
-            |other: &&SpecialPoint| other.kind() == point.kind() && (other.value() - point.value()).abs() < 1e-9;
+        let period = |point: &SpecialPoint| {
+            if let Solution::PeriodicOrbit(orbit) = point.solution() { orbit.period() } else { 0.0 }
+        };
+        let is_alike = |other: &&SpecialPoint| {
+            other.kind() == point.kind()
+                && (other.value() - point.value()).abs() < 1e-9
+                && (period(other) - period(point)).abs() < 1e-6
+        };
         assert!(branch.special()[..index].iter().filter(is_alike).count() < 2, "seed {seed}: {branch}");
     }
 }

@@ -13,3 +13,7 @@ assert_close(crossing.call("p*(1 - exp(-x)) - x", 0).at(2*ln(2))[0].state[0], ln
 // A loop that starts on its fold, far from the origin.
 let circle = ode(#{ states: ["x"], params: #{ p: 6 }, field: ["1 - (x - 10000)^2 - (p - 5)^2"] });
 assert_close(follow(equilibrium(circle, [10000]), "p", [0, 10]).special.map(|point| point.value), [6, 4], 1e-10);
+
+// And a branch that starts on a fold which is a corner.
+let zigzag = ode(#{ states: ["x"], params: #{ p: 1 }, field: ["p - x + 2*max(x - 1, 0) - 3*max(x - 2, 0)"] });
+assert(follow(equilibrium(zigzag, [1]), "p", [-1, 3]).special.map(|point| point.kind) == ["fold", "fold"]);
