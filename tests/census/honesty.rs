@@ -5,10 +5,8 @@ use saddlepass::*;
 
 use crate::families;
 
-/// A reference counts if its own error is this many times smaller.
-const TIGHTER: f64 = 3.0;
-
-/// The true error of each cut that has a reference, as a part of its `.error`.
+/// The true error of each cut that is not empty, as a part of its `.error`. Where filaments keep the reference from
+/// being tighter, the two must still agree within both errors.
 fn ratios(cases: impl Iterator<Item = usize>) -> Vec<f64> {
     let mut ratios = Vec::new();
     for case in cases {
@@ -23,7 +21,7 @@ fn ratios(cases: impl Iterator<Item = usize>) -> Vec<f64> {
         let cut = |options: BoundaryOptions| saddle.boundary(question.excess, &section, &options).unwrap();
         let rough = cut(options.clone().tol(1e-4));
         let tight = cut(options.method(BoundaryMethod::Bisection).tol((0.02 * rough.error()).clamp(1e-11, 1e-6)));
-        let ratio = (rough.area() - tight.area()).abs() / (rough.error() * rough.area());
+        let ratio = (rough.area() - tight.area()).abs() / (rough.error().hypot(tight.error()) * rough.area());
         println!(
             "{}, {kind}, by {:?}: errors {:.1e} and {:.1e}, ratio {ratio:.2}",
             question.name,
@@ -32,7 +30,7 @@ fn ratios(cases: impl Iterator<Item = usize>) -> Vec<f64> {
             tight.error()
         );
         assert_eq!(rough.is_empty(), tight.is_empty(), "{}", question.script);
-        ratios.extend((!rough.is_empty() && TIGHTER * tight.error() <= rough.error()).then_some(ratio));
+        ratios.extend((!rough.is_empty()).then_some(ratio));
     }
     ratios
 }
@@ -46,7 +44,7 @@ fn check(ratios: &[f64], least: usize) {
 
 #[test]
 fn the_errors_of_a_few_cuts_are_honest() {
-    check(&ratios(0..7), 4);
+    check(&ratios((0..6).chain([13])), 4);
 }
 
 #[test]

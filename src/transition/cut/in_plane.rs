@@ -56,8 +56,9 @@ fn by_slices(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegio
     let centres = ground.seeds.iter().flatten().map(|seed| seed.frame.centre.clone());
     let known: Vec<Vec<f64>> = centres.chain(request.known.iter().cloned()).collect();
     let accuracy = request.options.tol.map_or(SLICE_ACCURACIES[0], |_| request.accuracy.max(SLICE_ACCURACIES[1]));
-    let scale = request.energy_scale();
-    let tol = (SLICE_TOL * accuracy * scale / request.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
+    // Coarser slices can stop short of a thin tip, and their error would not show it.
+    let (scale, of_slices) = (request.energy_scale(), accuracy.min(SLICE_ACCURACIES[0]));
+    let tol = (SLICE_TOL * of_slices * scale / request.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
     let classifier = SectionClassifier { tol, ..request.locator(request.excess) };
     let noise = classifier.energy_noise(request.excess, known.first().unwrap_or(&ground.region.centre)) / scale;
     if noise > LARGEST_ERROR && !request.problem.is_direct() {
@@ -68,7 +69,7 @@ fn by_slices(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegio
     }
     let smooth = attempt("the smooth curve", smooth)?;
     let starts = Vec::from_iter(ground.lowest.clone());
-    let mut sliced = slices::trace(ground.plane, classifier, accuracy, [&starts, &known], ground.task)?;
+    let mut sliced = slices::trace(ground.plane, classifier, of_slices, [&starts, &known], ground.task)?;
     sliced.error += if sliced.size > 0.0 { noise } else { 0.0 };
     Ok(smooth.filter(|smooth| smooth.error < sliced.error || sliced.curves.is_empty()).unwrap_or(sliced))
 }
