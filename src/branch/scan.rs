@@ -327,10 +327,14 @@ impl<'a> Scan<'a> {
     fn confirmed_fold(&self, a: &TestedPoint, turn: Found, b: &TestedPoint) -> Result<Option<Found>> {
         let is_telling = self.family.period() != Some(self.family.scalar)
             && [a, &turn.point, b].iter().all(|at| !at.tests[UNITY].is_nan());
-        let has_one = turn.point.spectrum.modes.iter().any(|value| (value - 1.0).norm() <= AT_ZERO);
+        let has_one = |within: f64| turn.point.spectrum.modes.iter().any(|value| (value - 1.0).norm() <= within);
+        // The parameter is off by the square of the multiplier's miss.
         let fold = match a.crosses(b, UNITY) {
-            _ if !is_telling || has_one || a.crosses(b, BRANCH) => Some(turn),
+            _ if !is_telling || has_one(self.family.options.tol.sqrt().min(AT_ZERO)) || a.crosses(b, BRANCH) => {
+                Some(turn)
+            }
             true => Some(self.locate(a, b, |point| point.tests[UNITY])?),
+            false if has_one(AT_ZERO) => Some(turn),
             false => None,
         };
         Ok(fold.map(|at| Found { kind: Some(SpecialKind::Fold), ..at }))
