@@ -20,7 +20,9 @@ def test_meshes_open_in_meshio(run, tmp_path, name):
     vertices, mesh = np.array(surface[0]), meshio.read(tmp_path / name)
     assert np.array_equal(mesh.points, vertices[:, [0, 1, 3]])
     assert np.array_equal(mesh.point_data["pX"].ravel(), vertices[:, 2])
-    assert np.array_equal(mesh.cells_dict["triangle"], surface[1])
+    faces = mesh.cells_dict["triangle"]
+    assert np.array_equal(np.sort(faces), np.sort(surface[1]))
+    assert np.linalg.det(mesh.points[faces]).sum() > 0, "the faces point inward"
 
 
 def test_tables_go_to_numpy_and_back(run, tmp_path):
