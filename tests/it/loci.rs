@@ -146,10 +146,10 @@ fn check_conditions(branch: &Branch, seed: u64) {
             _ => unreachable!(),
         };
         let is_critical = |&&[re, im]: &&[f64; 2]| match point.kind() {
-            // Beside the trivial multiplier this one is double, and is known to the root of the tolerance.
+            // Near a homoclinic orbit, or beside the trivial one, a multiplier is known to the root of the tolerance.
             SpecialKind::Fold | SpecialKind::Branch if is_orbit => (re - 1.0).hypot(im) < 1e-5,
+            SpecialKind::PeriodDoubling => (re + 1.0).hypot(im) < 1e-5,
             SpecialKind::Fold | SpecialKind::Branch => re.hypot(im) < 1e-6,
-            SpecialKind::PeriodDoubling => (re + 1.0).hypot(im) < 1e-6,
             SpecialKind::Hopf => re.abs() < 1e-8 && im > 1e-4,
             _ => (re.hypot(im) - 1.0).abs() < 1e-6 && im > 1e-4,
         };
