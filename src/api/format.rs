@@ -2,6 +2,7 @@
 
 use super::number_format::float;
 use super::value::Value;
+use crate::support::text::MOST_SHOWN;
 
 /// A value as the prompt shows it. Long arrays lose their middle.
 pub fn summary(value: &Value) -> String {
@@ -9,7 +10,6 @@ pub fn summary(value: &Value) -> String {
 }
 
 fn nested(value: &Value, depth: usize) -> String {
-    const SHOWN: usize = 12;
     let joined = |open: &str, items: Vec<String>, close: &str| {
         let one_line = items.join(", ");
         if one_line.len() <= 110 || depth > 0 {
@@ -28,7 +28,7 @@ fn nested(value: &Value, depth: usize) -> String {
         Value::List(_) | Value::Floats(_) | Value::Vector(_) => {
             let array = value.items().unwrap_or_default();
             let show = |items: &[Value]| items.iter().map(|item| nested(item, depth + 1)).collect::<Vec<_>>();
-            let most = if value.floats().is_some() { 2 * SHOWN } else { SHOWN };
+            let most = if value.floats().is_some() { 2 * MOST_SHOWN } else { MOST_SHOWN };
             let items = if array.len() <= most {
                 show(&array)
             } else {
@@ -39,7 +39,10 @@ fn nested(value: &Value, depth: usize) -> String {
         }
         Value::Map(map) => joined(
             "#{",
-            map.iter().take(4 * SHOWN).map(|(key, value)| format!("{key}: {}", nested(value, depth + 1))).collect(),
+            map.iter()
+                .take(4 * MOST_SHOWN)
+                .map(|(key, value)| format!("{key}: {}", nested(value, depth + 1)))
+                .collect(),
             "}",
         ),
         Value::Result(item) => item.to_string(),

@@ -6,21 +6,19 @@ use super::setting::Setting;
 use super::verdict::Event;
 use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step};
 use crate::formula::Switch;
-use crate::local::Equilibrium;
+use crate::local::{Equilibrium, equilibrium_close_to};
 use crate::model::Model;
+use crate::model::kink::switch_at;
 use crate::numerics::affine::Affine;
 use crate::numerics::interval::Interval;
 use crate::numerics::matrix::{least_squares, times};
-use crate::numerics::search::FAR_AWAY;
+use crate::numerics::rounding::SLIGHT_PART;
+use crate::numerics::search::{FAR_AWAY, OUTGROWN};
 use crate::numerics::vector::{along, bounds, scaled, sub};
 use crate::support::error::{Result, attempt};
 
-/// An energy is below all equilibria by this part of their spread, which clears the integrator's error.
-const BELOW_ALL: f64 = 1e-6;
 /// An orbit is slowing if it covers less than this part of the way that it did earlier in a like time.
 const SLOWING: f64 = 0.9;
-/// An orbit outside is given up at this many times the steps at which a scout is.
-const BOGGED: f64 = 100.0;
 
 pub struct Escape<'a> {
     setting: &'a Setting,
@@ -41,7 +39,7 @@ fn is_singular(model: &Model, ranges: impl Iterator<Item = Interval>) -> bool {
 fn below(equilibria: &[Equilibrium]) -> f64 {
     let energies: Vec<f64> = equilibria.iter().filter_map(Equilibrium::energy).collect();
     let [lowest, highest] = bounds(energies.chunks(1), 1)[0];
-    if energies.is_empty() { f64::INFINITY } else { lowest - BELOW_ALL * (highest - lowest + lowest.abs()) }
+    if energies.is_empty() { f64::INFINITY } else { lowest - SLIGHT_PART * (highest - lowest + lowest.abs()) }
 }
 
 /// The range of each position in the first and in the last quarter of a time, and in all of it.
@@ -115,7 +113,7 @@ impl<'a> Escape<'a> {
     /// Whether an orbit is far outside, in a model that grows ever stiffer there, and cannot be followed in good time.
     #[inline]
     pub fn is_bogged(&self, step: &Step, steps: f64) -> bool {
-        self.setting.is_frantic(steps / BOGGED, step.start_time) && self.is_outside(&step.state(1.0))
+        self.setting.is_frantic(steps / OUTGROWN, step.start_time) && self.is_outside(&step.state(1.0))
     }
 
     /// Whether the potential further out rises above a state's energy, along the floor of the valley that it is in.
@@ -186,7 +184,7 @@ impl<'a> Escape<'a> {
         let Some(axis) = (0..region.len()).find(is_leaving) else { return Ok(false) };
         let ([first, last, _], way) = (drift.ranges[axis], sub(to, from));
         let is_slowing = last.width() <= SLOWING * first.width();
-        let rest = attempt("an equilibrium ahead", model.equilibrium_close_to(to))?.filter(Equilibrium::is_stable);
+        let rest = attempt("an equilibrium ahead", equilibrium_close_to(model, to))?.filter(Equilibrium::is_stable);
         if rest.is_some_and(|rest| is_slowing || (rest.state()[axis] - to[axis]) / way[axis] > 1.0) {
             return Ok(false);
         }
@@ -196,7 +194,7 @@ impl<'a> Escape<'a> {
                 || self.setting.everywhere.as_ref().is_some_and(|listing| listing.coverage.doubt.is_none());
             return Ok(is_clear && !is_slowing);
         }
-        let is_stuck = way[axis] == 0.0 && model.switch_at(to)?.is_some();
+        let is_stuck = way[axis] == 0.0 && switch_at(model, to)?.is_some();
         Ok(!is_stuck && !self.is_walled_in(to))
     }
 

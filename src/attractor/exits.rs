@@ -3,14 +3,16 @@
 use super::FateOptions;
 use crate::branch::Solution;
 use crate::flow::FlowOptions;
-use crate::local::{Descent, Equilibrium, Loading, among_features, feature_box, is_provable, sole_root, sorted};
+use crate::local::{
+    Descent, Equilibrium, Loading, among_features, feature_box, has_given_up, is_provable, known_equilibria, rest_near,
+    sole_root, sorted,
+};
+use crate::numerics::search::MOST_ROUNDS;
 use crate::numerics::vector::scaled_distance;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::{Task, par_map, warn};
 use crate::support::text::numbers;
 
-/// Rounds of loads on a well. The search ends after one that finds no new exit.
-const MOST_ROUNDS: usize = 8;
 /// On a line of symmetry a path runs from saddle to saddle. It is followed through this many.
 const MOST_SADDLES: usize = 4;
 
@@ -61,7 +63,7 @@ impl Equilibrium {
         let well = |way: Descent| {
             let well = way.end.filter(|end| end.index() == 0)?;
             let turned = model.wrapped(well.state(), &vec![0.0; model.dim()]);
-            let well = if turned == well.state() { well } else { model.rest_near(&turned).unwrap_or(well) };
+            let well = if turned == well.state() { well } else { rest_near(&model, &turned).unwrap_or(well) };
             Some(well.of_model(self.model()))
         };
         Ok(ways.map(well))
@@ -123,13 +125,13 @@ impl Equilibrium {
             exits.extend(found.into_iter().flatten());
             Ok::<_, Error>(exits.len() > before)
         };
-        let listing = if is_provable(model)? && !model.has_given_up()? {
+        let listing = if is_provable(model)? && !has_given_up(model)? {
             attempt("the search for equilibria", unboxed.listing())?
         } else {
             None
         };
         if is_provable(model)? {
-            consider(model.known_equilibria()?)?;
+            consider(known_equilibria(model)?)?;
             consider(listing.iter().flat_map(|listing| listing.equilibria(model)).map(Equilibrium::unnamed).collect())?;
         }
         if !listing.as_ref().is_some_and(|listing| listing.coverage.is_proved_far()) {
@@ -143,7 +145,7 @@ impl Equilibrium {
             }
             let saddle = |point: &Vec<f64>| {
                 let state = model.wrapped(&statics.state(point), &vec![0.0; model.dim()]);
-                sole_root(&statics, point, &[]).and_then(|_| model.rest_near(&state).ok())
+                sole_root(&statics, point, &[]).and_then(|_| rest_near(model, &state).ok())
             };
             consider(
                 attempt("the search among the features", among_features(&unboxed))?

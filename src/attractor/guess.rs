@@ -9,16 +9,17 @@ use super::setting::Setting;
 use super::verdict::{Event, Verdict};
 use crate::branch::Solution;
 use crate::flow::FlowOptions;
-use crate::invariant::OrbitOptions;
-use crate::local::Equilibrium;
+use crate::invariant::{OrbitOptions, attracting_orbit};
+use crate::local::{Equilibrium, equilibrium_close_to, rest_near};
 use crate::model::Model;
+use crate::model::kink::{kink_at, switch_at};
 use crate::numerics::rounding::SAME_STATE;
 use crate::numerics::vector::{lerp, scaled_distance};
 use crate::support::error::{Result, attempt};
 
 pub fn equilibrium(setting: &Setting, state: &[f64]) -> Result<Option<Solution>> {
     let model = &setting.run.model;
-    let root = model.is_autonomous().then(|| model.equilibrium_close_to(&model.wrapped(state, &setting.centre)));
+    let root = model.is_autonomous().then(|| equilibrium_close_to(model, &model.wrapped(state, &setting.centre)));
     Ok(root
         .map(|root| attempt("an equilibrium at an orbit's end", root))
         .transpose()?
@@ -36,7 +37,7 @@ pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Solution>> {
     {
         state = model.flow(&state, wait, &FlowOptions::default().start(start))?.end().to_vec();
     }
-    let (lap, shot) = model.attracting_orbit(state, guess.time, &guess.sizes)?;
+    let (lap, shot) = attracting_orbit(model, state, guess.time, &guess.sizes)?;
     if !shot.is_stable() || known.place_of(&Solution::PeriodicOrbit(shot.clone())).is_some() {
         return Ok(None);
     }
@@ -64,7 +65,7 @@ pub fn edge_at(setting: &Setting, state: &[f64], verdict: Verdict) -> Result<Opt
 pub fn stuck_at(model: &Model, setting: &Setting, (time, state): &Event) -> Result<Option<Equilibrium>> {
     let still = setting.equilibria.first().map_or(&setting.run.model, Equilibrium::model);
     let still = if setting.run.model.is_autonomous() { &setting.run.model } else { still };
-    if !still.is_autonomous() || model.switch_at(state)?.is_none() {
+    if !still.is_autonomous() || switch_at(model, state)?.is_none() {
         return Ok(None);
     }
     let state = model.wrapped(state, &setting.centre);
@@ -80,8 +81,8 @@ pub fn stuck_at(model: &Model, setting: &Setting, (time, state): &Event) -> Resu
         gap < SAME_STATE
             || orbit.is_ok_and(|orbit| scaled_distance(orbit.end(), &between, &setting.scales) < SAME_STATE * gap)
     };
-    match attempt("the middle of the states that stick", still.rest_near(&state))?.filter(is_joined) {
-        None if model.kink_at(&state, *time)?.is_some_and(|kink| kink.is_jump) => {
+    match attempt("the middle of the states that stick", rest_near(still, &state))?.filter(is_joined) {
+        None if kink_at(model, &state, *time)?.is_some_and(|kink| kink.is_jump) => {
             attempt("a state that sticks", Equilibrium::on_any_switch(still, state))
         }
         middle => Ok(middle.filter(|middle| middle.missing_derivative().is_ok_and(|cause| cause.is_some()))),

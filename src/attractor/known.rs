@@ -9,10 +9,9 @@ use super::well::WellRegion;
 use crate::branch::Solution;
 use crate::flow::{Planes, Section};
 use crate::invariant::{PeriodicLayout, PeriodicOrbit, amplitude};
-use crate::local::Equilibrium;
+use crate::local::{Equilibrium, equilibrium_close_to};
 use crate::model::Model;
-use crate::numerics::rounding::DOUBLE_ROOT_ERROR;
-use crate::numerics::rounding::SAME_STATE;
+use crate::numerics::rounding::{DOUBLE_ROOT_ERROR, SAME_STATE};
 use crate::numerics::vector::{dot, norm, scaled, scaled_distance, sub};
 use crate::support::error::{Result, attempt};
 
@@ -312,7 +311,7 @@ impl<'a> Known<'a> {
         };
         let listed = || self.setting.equilibria.iter();
         let leads = |from: &[f64], model: &crate::Model, to: &[f64]| {
-            model.equilibrium_close_to(from).is_ok_and(|found| self.is_near(found.state(), to))
+            equilibrium_close_to(model, from).is_ok_and(|found| self.is_near(found.state(), to))
         };
         let is_moved = |well: &&Equilibrium| {
             is_loaded

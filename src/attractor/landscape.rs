@@ -6,10 +6,7 @@ use crate::local::{Doubt, Equilibrium, Listing};
 use crate::model::Model;
 use crate::numerics::affine::VARIABLES;
 use crate::support::error::Result;
-use crate::support::text::{counted, number, numbers};
-
-/// A summary names this many equilibria or singular points.
-const MOST_SHOWN: usize = 12;
+use crate::support::text::{MOST_SHOWN, counted, number, numbers};
 
 /// The equilibria of a model, the box in which they were sought, and whether they are proved to be all.
 #[derive(Clone, Serialize, Deserialize)]

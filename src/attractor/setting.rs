@@ -5,11 +5,16 @@ use std::sync::Arc;
 
 use crate::bvp::Coupling;
 use crate::invariant::{OrbitOptions, PeriodicOrbit};
-use crate::local::{Equilibrium, Listing, feature_box, is_alone, is_provable, off_the_edge};
+use crate::local::{
+    Equilibrium, Listing, equilibrium_close_to, feature_box, has_given_up, is_alone, is_provable, known_equilibria,
+    off_the_edge,
+};
+use crate::model::angles::has_periodic_energy;
 use crate::model::{LongRun, Model};
 use crate::numerics::interval::Interval;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::{MULTIPLE_ROOT_ERROR, NEGLIGIBLE_PART};
 use crate::numerics::sampling::Halton;
+use crate::numerics::search::SCAN_POINTS;
 use crate::numerics::spectrum::eigenvalues;
 use crate::numerics::vector::{along, bounds, dot, norm};
 use crate::support::error::{Result, attempt};
@@ -21,15 +26,11 @@ const PERIODS: [f64; 2] = [100.0, 2000.0];
 /// Under drag that fades with the speed the energy falls only as a power of time, so `fate` waits up to this many of the
 /// slowest time scales.
 const PATIENCE: f64 = 3e5;
-/// Rounding leaves the zero eigenvalue of a degenerate equilibrium at up to this part of the others.
-const DEGENERATE: f64 = 1e-4;
 /// Scattered states lie within these many sizes of the centre, in turn. Large responses start far out.
 const REACHES: [f64; 4] = [0.3, 1.0, 1.0, 3.0];
 /// An orbit that takes more steps than this in a time scale, beyond what the fastest mode needs, is beside a singular point
 /// or where the model is stiff.
 const MOST_STEPS: f64 = 2000.0;
-/// States at which a force is tested for feeding the motion.
-const POWER_TESTS: usize = 2048;
 
 /// What is known of a model before any orbit is followed. It must not hold the model itself, which keeps it.
 pub struct Setting {
@@ -86,7 +87,7 @@ impl Setting {
         }
         let mut loaded = Vec::new();
         for point in equilibria.iter().filter(|_| is_steady && model.is_driven()) {
-            loaded.extend(attempt("an equilibrium under the load", run.model.equilibrium_close_to(point.state()))?);
+            loaded.extend(attempt("an equilibrium under the load", equilibrium_close_to(&run.model, point.state()))?);
         }
         let orbits: Vec<Vec<f64>> = responses.iter().flat_map(PeriodicOrbit::points).collect();
         let states = equilibria.iter().chain(&loaded).map(Equilibrium::state).chain(orbits.iter().map(Vec::as_slice));
@@ -95,7 +96,7 @@ impl Setting {
         let steady = if is_plain { model } else { &run.model };
         let (unboxed, positions) = (steady.unboxed()?, model.positions());
         let everywhere =
-            if is_steady && is_provable(&unboxed)? && !steady.has_given_up()? { listing_of(&unboxed)? } else { None };
+            if is_steady && is_provable(&unboxed)? && !has_given_up(steady)? { listing_of(&unboxed)? } else { None };
         let side = |(i, features): (usize, Interval)| match &everywhere {
             _ if model.angles().contains(&i) => Interval::ALL,
             Some(listing) => listing.coverage.within[i].into(),
@@ -126,7 +127,7 @@ impl Setting {
         // An equilibrium that is degenerate, or on the edge of a root, has no rate of its own. The motion round it has.
         let of_well = |well: &Equilibrium| {
             let least = if well.is_degenerate() {
-                DEGENERATE * well.eigenvalues().iter().map(|rate| norm(rate)).fold(0.0, f64::max)
+                MULTIPLE_ROOT_ERROR * well.eigenvalues().iter().map(|rate| norm(rate)).fold(0.0, f64::max)
             } else {
                 0.0
             };
@@ -166,7 +167,7 @@ impl Setting {
 
         let mut resting = match is_steady {
             true if is_plain => equilibria.clone(),
-            true => run.model.known_equilibria()?,
+            true => known_equilibria(&run.model)?,
             false => Vec::new(),
         };
         resting.extend(loaded);
@@ -197,7 +198,7 @@ impl Setting {
         setting.is_passive = model.has_energy()
             && is_steady
             && setting.settles()
-            && !setting.scattered(POWER_TESTS).into_iter().enumerate().any(feeds);
+            && !setting.scattered(SCAN_POINTS).into_iter().enumerate().any(feeds);
         Ok(setting)
     }
 
@@ -208,7 +209,7 @@ impl Setting {
 
     /// Whether every orbit runs down. Under a torque in the potential it may not, since each turn is lower than the last.
     pub fn runs_down(&self) -> bool {
-        self.is_passive && self.run.model.has_periodic_energy()
+        self.is_passive && has_periodic_energy(&self.run.model)
     }
 
     /// The size of the region along one axis, or for an angle a radian.

@@ -12,16 +12,15 @@ use super::verdict::{Event, Verdict};
 use super::watch::Watch;
 use crate::branch::Solution;
 use crate::bvp::Coupling;
-use crate::flow::{Integrator, Outcome, Shot, USUAL_TOL};
+use crate::flow::{Integrator, ORBITS_PER_BLOCK, Outcome, ROUGH_TOL, Shot, USUAL_TOL};
 use crate::model::Model;
+use crate::model::period::check_times;
 use crate::numerics::rounding::FAR_FROM_ROUNDING;
 use crate::support::check;
 use crate::support::error::{Result, attempt};
 use crate::support::monitor::{Task, par_map, warn};
 use crate::support::text::{counted, number};
 
-/// Orbits that are held with their event handlers at once, and after which progress is shown.
-const BLOCK: usize = 1 << 13;
 /// The first stage, in time scales: of a model that does not depend on time, and under a periodic drive, whose
 /// transients are long and whose main responses are known beforehand.
 const FIRST_STAGE: [f64; 2] = [2.0, 16.0];
@@ -37,8 +36,6 @@ const MOST_FAILURES: usize = 8;
 const LONGEST_GUESS: f64 = 33.0;
 /// The orbits that survey a model, so that all questions give its cycles the same numbers.
 const SURVEYED: usize = 256;
-/// The tolerance of orbits that only serve to find attractors. It is far below the size of any trap.
-const SCOUT_TOL: f64 = 1e-8;
 
 /// How and when an orbit ended.
 #[derive(Clone, Copy)]
@@ -198,7 +195,7 @@ impl<'a> Settler<'a> {
         let setting = self.known.setting;
         let mut ends = vec![End { verdict: Verdict::Open, time: start }; starts.len()];
         let end = starts.first().map_or(start, |first| first.0 + setting.lead(first.0)) + setting.wait;
-        let own = std::mem::replace(&mut self.integrator, Integrator::new(self.model, SCOUT_TOL)?.with_sliding());
+        let own = std::mem::replace(&mut self.integrator, Integrator::new(self.model, ROUGH_TOL)?.with_sliding());
         self.is_scouting = true;
         let followed = self.follow(starts.into_iter().enumerate().collect(), [start, end], &mut ends);
         (self.integrator, self.is_scouting) = (own, false);
@@ -289,7 +286,7 @@ impl Model {
         let memory = self.memory()?;
         let setting = &memory.setting;
         let time = options.time.unwrap_or(setting.lead(start) + setting.wait);
-        self.check_times(start, time)?;
+        check_times(self, start, time)?;
         log::info!("{} orbits are followed for up to {}", question.count, number(time));
 
         let reach = |i: usize| {
@@ -299,8 +296,10 @@ impl Model {
         let sizes: Vec<f64> = (0..self.dim()).map(|i| own(i).max(setting.scales[i])).collect();
         let sizes = Coupling::at(self, &setting.centre, &self.param_values()).sizes(&sizes, 1.0);
         let mut settler = Settler::new(self, Known::new(&memory, options.stop.as_ref(), sizes)?)?;
-        let (mut ends, blocks) =
-            (vec![End { verdict: Verdict::Open, time: start }; question.count], question.count.div_ceil(BLOCK));
+        let (mut ends, blocks) = (
+            vec![End { verdict: Verdict::Open, time: start }; question.count],
+            question.count.div_ceil(ORBITS_PER_BLOCK),
+        );
         // Each block is spread over all the starts, so that the first finds most of the attractors.
         for block in 0..blocks {
             settler.answer(

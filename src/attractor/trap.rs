@@ -6,11 +6,11 @@
 
 use nalgebra::DMatrix;
 
-use crate::flow::ROUGH_TOL;
-use crate::flow::{Crossing, EventHandler, FlowOptions, Integrator, Outcome, Planes, Shot, Step};
+use crate::flow::{Crossing, EventHandler, FlowOptions, Integrator, Outcome, Planes, ROUGH_TOL, Shot, Step};
 use crate::model::Model;
 use crate::numerics::matrix::times;
 use crate::numerics::sampling::Halton;
+use crate::numerics::search::MOST_ITERATIONS;
 use crate::numerics::spectrum::eigenvalues;
 use crate::numerics::vector::{along, largest_index, norm};
 use crate::support::error::Result;
@@ -19,8 +19,6 @@ use crate::support::error::Result;
 const RATE_MARGIN: f64 = 0.9;
 /// And at least this, which costs nothing where the flow contracts far faster.
 const LEAST_RATE: f64 = 0.3;
-/// Each doubling of the sum squares what is left of it.
-const DOUBLINGS: usize = 40;
 /// Directions in which the rim is tested, for each state.
 const DIRECTIONS_PER_STATE: usize = 24;
 /// The first batch of those, which with both shells fills the lanes.
@@ -150,7 +148,7 @@ impl Return<'_> {
         let radius = eigenvalues(&map)?.iter().map(|value| value.norm()).fold(0.0, f64::max);
         let rate = radius.powf(RATE_MARGIN).max(LEAST_RATE);
         let (mut power, mut sum) = (map / rate, DMatrix::identity(dim, dim));
-        for _ in 0..DOUBLINGS {
+        for _ in 0..MOST_ITERATIONS {
             sum += power.transpose() * &sum * &power;
             power = &power * &power;
         }

@@ -12,15 +12,15 @@ use super::setting::{Setting, alignment};
 use crate::flow::Section;
 use crate::local::{Equilibrium, principal_axes};
 use crate::model::angles::whole_turns;
+use crate::model::statics::has_linear_force;
 use crate::model::{Model, Statics};
 use crate::numerics::matrix::times;
 use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::numerics::sampling::Halton;
+use crate::numerics::search::GLANCE_POINTS;
 use crate::numerics::vector::{along, dot, max_abs, norm, scaled, sub, unit};
 use crate::support::error::Result;
 
-/// Rays on which the potential is tested, for each coordinate. Fewer could miss a narrow pass out of the region.
-const RAYS: usize = 64;
 /// The potential along each axis is sampled at distances in this ratio, between these parts of the model's size.
 const LADDER: (f64, [f64; 2]) = (1.25, [1e-9, 30.0]);
 /// An orbit is trapped below this part of the rim's energy, which leaves room for lower places between the rays. Less
@@ -81,7 +81,7 @@ impl Bowl<'_> {
     fn dissipates(&self, offsets: &[Vec<f64>], pushes: &[Vec<f64>]) -> bool {
         let (n, mut takes) = (self.centre.len(), false);
         let (count, parts) =
-            (if self.model.has_linear_force() { offsets.len() } else { POWER_TESTS.0 }, Halton::new(2, 2));
+            (if has_linear_force(self.model) { offsets.len() } else { POWER_TESTS.0 }, Halton::new(2, 2));
         let never_adds = (0..count).all(|k| {
             let (offset, push) = (&offsets[k % offsets.len()], &pushes[(k + k / offsets.len() + 1) % pushes.len()]);
             let parts: Vec<f64> = parts.point(k).iter().map(|part| 10f64.powf(-POWER_TESTS.1 * part * part)).collect();
@@ -146,7 +146,8 @@ impl WellRegion {
             .fold(f64::INFINITY, f64::min);
         let own_axes = (0..2 * n)
             .map(|k| unit(&(0..n).map(|i| if i == k / 2 { 0.5 - (k % 2) as f64 } else { 0.0 }).collect::<Vec<_>>()));
-        let rays: Vec<Vec<f64>> = own_axes.chain(Halton::directions(n, 5, if n > 1 { RAYS * n } else { 8 })).collect();
+        let rays: Vec<Vec<f64>> =
+            own_axes.chain(Halton::directions(n, 5, if n > 1 { GLANCE_POINTS * n } else { 8 })).collect();
         // Only round a curved and smooth well is the rim known to be about level between the rays.
         let is_regular = !well.is_degenerate() && well.missing_derivative()?.is_none();
         for height in

@@ -3,9 +3,7 @@
 use super::{Branch, Solution, SpecialPoint};
 use crate::bvp::Spline;
 use crate::numerics::root::root_between;
-
-/// The step of a difference, as a part of the space between nodes. An extreme is off by its fourth power.
-const DIFFERENCE: f64 = 1e-4;
+use crate::numerics::rounding::DIFFERENCE_STEP;
 
 /// One solution of a branch, as numbers.
 pub struct Row<'a> {
@@ -33,7 +31,7 @@ fn extremes(spline: &Spline) -> Vec<[f64; 2]> {
         let nodes = if node == 0 || node + 1 == times.len() { vec![0, times.len() - 1] } else { vec![node] };
         let beside = |node: usize| {
             let ends = [node.saturating_sub(1), (node + 1).min(times.len() - 1)].map(|node| times[node]);
-            let (at, step) = (|tau: f64| sign * spline.at(tau)[state], DIFFERENCE * (ends[1] - ends[0]));
+            let (at, step) = (|tau: f64| sign * spline.at(tau)[state], DIFFERENCE_STEP * (ends[1] - ends[0]));
             let (slope, [low, high]) = (|tau: f64| at(tau + step) - at(tau - step), [ends[0] + step, ends[1] - step]);
             if slope(low) < 0.0 && slope(high) > 0.0 {
                 at(root_between(slope, low, high, 0.01 * step))

@@ -8,14 +8,11 @@ use super::run::ContinuationRun;
 use crate::bvp::{Scales, Solver, Spline, Tracker};
 use crate::invariant::amplitude;
 use crate::model::angles::whole_turns;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
-use crate::numerics::rounding::SAME_STATE;
+use crate::numerics::rounding::{ALL_BUT_INFINITE, NEGLIGIBLE_PART, SAME_STATE};
 use crate::support::error::Result;
 use crate::support::text::rounded;
 
-/// A solution that has grown by this factor, while the parameter has hardly moved, grows without bound.
-const UNBOUNDED: f64 = 1e30;
-/// So does one that has kept growing, by the second factor in all, while the parameter has closed in on a value to the
+/// A solution grows without bound if it has kept growing, by the second factor in all, while the parameter has closed in on a value to the
 /// first part of its scale and beyond, until no further solution is found. Bratu's grows only like a logarithm.
 const SLOW_GROWTH: (f64, f64) = (1e-6, 1.3);
 /// An orbit at this part of its largest amplitude has shrunk to an equilibrium, on a branch and on a locus. The
@@ -121,7 +118,7 @@ impl Limits {
             self.last_move = (family.value(&spline), solver.scales.clone());
         }
         let own = |scales: &Scales| [&scales.states[..spline.dim], &scales.scalars[..spline.scalars.len()]].concat();
-        if own(&solver.scales).iter().zip(own(&self.last_move.1)).any(|(now, then)| *now > UNBOUNDED * then) {
+        if own(&solver.scales).iter().zip(own(&self.last_move.1)).any(|(now, then)| *now > ALL_BUT_INFINITE * then) {
             return Ok(Some((EndReason::Unbounded, near("the solution grows without bound", family, &spline))));
         }
         if family.is_periodic() && !family.is_response() {

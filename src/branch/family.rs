@@ -14,9 +14,11 @@ use crate::bvp::tuning::LEAST_SCALE;
 use crate::bvp::{Coupling, MeshPolicy, Modes, Point, Problem, ProblemBuilder, Scales, Solver, Spline};
 use crate::invariant::{Levels, PeriodicLayout, PeriodicOrbit};
 use crate::local::Equilibrium;
+use crate::model::conserved::conserved_sums;
+use crate::model::kink::kink_at;
+use crate::model::period::period_formula;
 use crate::model::{Degree, Model};
-use crate::numerics::rounding::NEGLIGIBLE_PART;
-use crate::numerics::rounding::ROUNDING_OF_FORMULA;
+use crate::numerics::rounding::{NEGLIGIBLE_PART, ROUNDING_OF_FORMULA};
 use crate::numerics::search::NEARLY_LINEAR;
 use crate::numerics::spectrum::stiff_eigenvalues;
 use crate::support::error::{Error, Result};
@@ -59,7 +61,7 @@ impl<'a> Family<'a> {
         match member {
             Solution::Equilibrium(equilibrium) => {
                 // A branch goes through a corner, and so may start on one.
-                if start.special().is_some() || model.kink_at(equilibrium.state(), 0.0)?.is_none() {
+                if start.special().is_some() || kink_at(model, equilibrium.state(), 0.0)?.is_none() {
                     equilibrium.require_derivative()?;
                 }
                 if equilibrium.is_degenerate() {
@@ -67,7 +69,7 @@ impl<'a> Family<'a> {
                 }
             }
             Solution::PeriodicOrbit(orbit) if orbit.levels() > 0 => {
-                let sums = model.conserved_sums(&orbit.spline.magnitudes(), &params);
+                let sums = conserved_sums(model, &orbit.spline.magnitudes(), &params);
                 // Only their ratios matter, and an orbit that is born at a Hopf point has no size yet.
                 let scales = Coupling::at(model, orbit.spline.start(), &model.param_values())
                     .sizes(&orbit.spline.magnitudes(), LEAST_SCALE);
@@ -123,7 +125,7 @@ impl<'a> Family<'a> {
     /// Whether the drive's frequency passes zero between two responses. The period is endless there, so they are not
     /// on one branch, however alike they look.
     pub fn frequency_vanishes_between(&self, a: &Spline, b: &Spline) -> bool {
-        let Some(period) = self.model.period_formula().filter(|_| self.is_response()) else { return false };
+        let Some(period) = period_formula(self.model).filter(|_| self.is_response()) else { return false };
         let [a, b] = [a, b].map(|spline| period.value_at(self.model, &spline.scalars[..self.model.params().len()]));
         a * b < 0.0
     }

@@ -6,6 +6,7 @@ use super::family::Family;
 use crate::bvp::tuning::LEAST_SCALE;
 use crate::bvp::{Solver, Spline};
 use crate::invariant::amplitude;
+use crate::local::equilibrium_close_to;
 use crate::model::angles::whole_turns;
 use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::vector::{along, max_abs, scaled_distance};
@@ -53,7 +54,7 @@ impl Family<'_> {
         let (model, speeds) = (self.model.with_values(&orbit.scalars)?, self.speeds(solver, orbit)?);
         let slowest = &orbit.values[speeds.slowest() * orbit.dim..][..orbit.dim];
         let has = |point: &crate::Equilibrium, sign: f64| point.eigenvalues().iter().any(|value| sign * value[0] > 0.0);
-        let found = attempt("the equilibrium beside an orbit", model.equilibrium_close_to(slowest))?;
+        let found = attempt("the equilibrium beside an orbit", equilibrium_close_to(&model, slowest))?;
         let saddle = found.filter(|point| has(point, 1.0) && has(point, -1.0));
         Ok(saddle.map(|saddle| scaled_distance(slowest, saddle.state(), &speeds.extents)))
     }

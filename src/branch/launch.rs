@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use super::family::Family;
 use super::run::ContinuationRun;
 use super::{Branch, FollowOptions, Solution, Span, SpecialKind, SpecialPoint, no_branch};
-use crate::bvp::tuning::FIRST_STEP;
-use crate::bvp::tuning::SINE_INTERVALS;
+use crate::bvp::tuning::{FIRST_STEP, SINE_INTERVALS};
 use crate::bvp::{Coupling, DEFAULT_DEGREE, Point, Solver, Spline};
 use crate::invariant::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
-use crate::numerics::rounding::CLEAR_OF_ROUNDING;
-use crate::numerics::search::NEARLY_LINEAR;
+use crate::model::conserved::conserved_sums;
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, MULTIPLE_ROOT_ERROR};
+use crate::numerics::search::{MOST_ROUNDS, NEARLY_LINEAR, OUT_OF_SCALE, SHORT_STEP};
 use crate::numerics::spectrum::{Complex64, simple_eigenvector};
 use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result, attempt};
@@ -22,20 +22,12 @@ const NEARBY: f64 = 30.0;
 const FIRST_STEPS: [f64; 3] = [1e-4, 1e-6, 1e-8];
 /// At a regular start, the tangent agrees with the first step's to this cosine.
 const REGULAR_TANGENT: f64 = 0.95;
-/// And its determinant is at least this part of the first step's. At a branch point it is only rounding.
-const REGULAR_DETERMINANT: f64 = 1e-4;
 /// A predicted size below this is that of a branch that stays at zero.
 const LEAST_SLOPE: f64 = 1e-200;
 /// The parts of the range over which a size is predicted, in turn. The later ones serve beside a fold.
 const PREDICTIONS: [f64; 4] = [0.1, 1e-3, 1e-5, 1e-7];
-/// Scales are predicted if the tangent leads this many of the present ones away, which would take thirty steps.
-const OUTRUN: f64 = 1e3;
 /// Between the steepness 1 of a new branch, and 2 of the old one.
 const STRAIGHT_OUT: f64 = 1.5;
-/// The first try along a null direction. Much shorter, and the equations are too near singular to solve.
-const NULL_STEP: f64 = 1e-3;
-/// Each failed try leaves [`SHRINKAGE`] of the step, so this many reach rounding.
-const MOST_TRIES: usize = 10;
 /// What is left of the step after Newton's method has failed.
 const SHRINKAGE: f64 = 0.05;
 /// The part of the range by which that step should move the parameter. More may pass a special point; less is lost in
@@ -96,7 +88,7 @@ fn predict_scales(run: &ContinuationRun, solver: &mut Solver, start: &Point) -> 
     for part in PREDICTIONS {
         let slope = start.tangent.times(part * run.width() / start.tangent.scalars[scalar]);
         let change = solver.scales.largest(&slope.clone().plus(-slope.scalars[scalar], &spline.scalar_axis(scalar)));
-        if !(change.is_finite() && change > if is_zero { LEAST_SLOPE } else { OUTRUN }) {
+        if !(change.is_finite() && change > if is_zero { LEAST_SLOPE } else { OUT_OF_SCALE }) {
             break;
         }
         let mut trial = solver.fresh();
@@ -144,7 +136,7 @@ fn scales_beside_zero(run: &ContinuationRun, solver: &mut Solver, start: &Spline
 pub fn regular_start(solver: &mut Solver, start: &Spline, first: &Point) -> Result<Option<Point>> {
     let start = solver.point_at(start.clone(), &first.tangent)?;
     let is_regular = solver.scales.inner(&start.tangent, &first.tangent) > REGULAR_TANGENT
-        && start.determinant.relative_to(first.determinant).abs() > REGULAR_DETERMINANT;
+        && start.determinant.relative_to(first.determinant).abs() > MULTIPLE_ROOT_ERROR;
     Ok(is_regular.then_some(start))
 }
 
@@ -217,9 +209,9 @@ fn along_null_direction(
     direction: &Spline,
     signs: &[f64],
 ) -> Result<Launch> {
-    let (family, mut length) = (run.family, NULL_STEP);
+    let (family, mut length) = (run.family, SHORT_STEP);
     let mut best = None;
-    for _ in 0..MOST_TRIES {
+    for _ in 0..MOST_ROUNDS {
         let Some(found) = step_off(&mut solver, from, direction, length)? else {
             length *= SHRINKAGE;
             continue;
@@ -251,7 +243,7 @@ fn hopf_orbit(point: &SpecialPoint, name: &str) -> Result<(PeriodicOrbit, Spline
     let (model, state, omega) = (equilibrium.model(), equilibrium.state(), value.im);
     let mode = simple_eigenvector(&model.jacobian_at(state), value)?;
     let moving = Vec::from_iter(model.param_index(name));
-    let sums = if equilibrium.is_degenerate() { model.conserved_sums(state, &moving).len() } else { 0 };
+    let sums = if equilibrium.is_degenerate() { conserved_sums(model, state, &moving).len() } else { 0 };
     let sample = |scalars, state: &dyn Fn(f64) -> Vec<f64>| {
         Spline::sample(Spline::uniform_mesh(SINE_INTERVALS), DEFAULT_DEGREE, scalars, state)
     };

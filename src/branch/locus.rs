@@ -18,14 +18,13 @@ use crate::bvp::{Gauge, ProblemBuilder, Scales, Spline};
 use crate::formula::Id;
 use crate::local::HopfForms;
 use crate::model::Model;
+use crate::numerics::rounding::DOUBLE_ROOT_GAP;
 use crate::numerics::spectrum::{Complex64, generic_vector, take_nearest};
 use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result};
 
 /// A locus of torus points ends at this cosine. Nearer to 1, the trivial multiplier makes its equations singular.
 const LARGEST_COSINE: f64 = 1.0 - 1e-6;
-/// Two eigenvalues whose sum is below this part of their size are opposite, as those of a reversible system are.
-const OPPOSITE: f64 = 1e-5;
 /// The guess of a null function turns by about this many radians, so that it has a part of any low mode.
 const GUESS_TURN: f64 = 5.0;
 
@@ -281,7 +280,7 @@ impl<'a> Locus<'a> {
             // Beside a double zero each of the two has half its digits, but their sum has all.
             let (sum, is_partner) = (zero.re + next.re, next.im == -zero.im);
             values.push(match is_partner {
-                true if sum.abs() < OPPOSITE * next.norm() => 0.0.into(),
+                true if sum.abs() < DOUBLE_ROOT_GAP * next.norm() => 0.0.into(),
                 true => sum.into(),
                 false => next,
             });

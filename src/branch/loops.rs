@@ -8,16 +8,13 @@ use super::{SpecialKind, SpecialPoint};
 use crate::bvp::tuning::AT_ZERO;
 use crate::bvp::{Point, Scales, Solver, Spline};
 use crate::invariant::{PeriodicLayout, lap_gap};
+use crate::numerics::rounding::DOUBLE_ROOT_GAP;
+use crate::numerics::search::SAME_WAY;
 use crate::numerics::vector::{along, distance, dot, norm, sub, unit};
 use crate::support::error::{Result, attempt};
 
 /// A step is tested for closing the branch if the parameter is within this many steps of the start's.
 const NEAR_START: f64 = 3.0;
-/// The branch is closed if it passes this near to where it has been, in the scales. That is ten times the accuracy with
-/// which the pass is located; much more would close on a neighbouring turn of a spiral.
-const CLOSING_GAP: f64 = 1e-5;
-/// Two passes of a point are on one branch if their chords agree to this cosine. Each may be 0.3 radians off the tangent.
-const SAME_WAY: f64 = 0.8;
 
 /// A point at which something happened, with the ends of its step.
 struct Pass {
@@ -52,9 +49,10 @@ impl Trail {
         if !(dot(&from, &heading) < 0.0 && dot(&to, &heading) >= 0.0 && norm(&from) < 1.5 * distance(&from, &to)) {
             return Ok(None);
         }
-        let closing = solver.locate(here, next, 0.1 * CLOSING_GAP, |point| Ok(dot(&offset(&point.spline), &heading)));
+        let closing =
+            solver.locate(here, next, 0.1 * DOUBLE_ROOT_GAP, |point| Ok(dot(&offset(&point.spline), &heading)));
         let closing = attempt("the closing of the branch", closing)?.map(|closing| closing.1);
-        Ok(closing.filter(|point| norm(&offset(&point.spline)) < CLOSING_GAP))
+        Ok(closing.filter(|point| norm(&offset(&point.spline)) < DOUBLE_ROOT_GAP))
     }
 
     /// Notes the last entry, which lies in the middle of these. If the walk has passed it before, it has gone round a
@@ -70,16 +68,16 @@ impl Trail {
         let [from, at, to] = splines.map(signature);
         let is_repeated = |pass: &&Pass| {
             let is_near = (family.value(&pass.splines[1]) - family.value(splines[1])).abs()
-                < CLOSING_GAP * scales.scalars[family.scalar];
+                < DOUBLE_ROOT_GAP * scales.scalars[family.scalar];
             // Special points that lie close together are no loop, however alike they are.
             let has_left = || {
-                entries[pass.entry..]
-                    .iter()
-                    .any(|entry| distance(&signature(&family.plain_spline(&entry.solution)), &at) > 1e3 * CLOSING_GAP)
+                entries[pass.entry..].iter().any(|entry| {
+                    distance(&signature(&family.plain_spline(&entry.solution)), &at) > 1e3 * DOUBLE_ROOT_GAP
+                })
             };
             pass.kind == kind && is_near && {
                 let [before, then, after] = pass.splines.each_ref().map(signature);
-                distance(&then, &at) < CLOSING_GAP
+                distance(&then, &at) < DOUBLE_ROOT_GAP
                     && dot(&unit(&sub(&after, &before)), &unit(&sub(&to, &from))) > SAME_WAY
                     && has_left()
             }
@@ -98,7 +96,7 @@ impl Trail {
             if dot(&chord, &heading) > 0.0 { norm(&along(&offsets[k], &chord, part)) } else { f64::INFINITY }
         };
         let last = (lap_start..entries.len() - 1).min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(lap_start);
-        let is_start = entries[last + 1].special.is_some() && norm(&offsets[last + 1]) < CLOSING_GAP;
+        let is_start = entries[last + 1].special.is_some() && norm(&offsets[last + 1]) < DOUBLE_ROOT_GAP;
         entries.truncate(last + 1 + usize::from(is_start));
         true
     }

@@ -2,8 +2,10 @@
 
 use super::{FollowOptions, Solution};
 use crate::invariant::{OrbitOptions, PeriodicLayout};
-use crate::local::Equilibrium;
+use crate::local::{Equilibrium, equilibrium_close_to};
 use crate::model::Model;
+use crate::model::drive::is_drive_param;
+use crate::model::period::{period_formula, require_period};
 use crate::numerics::GENERIC_FRACTION;
 use crate::support::error::{Error, Result, attempt};
 
@@ -65,8 +67,8 @@ fn check_period(model: &Model, name: &str, value: f64) -> Result<()> {
     // A small move stays within whatever range the model allows.
     let moved = if value == 0.0 { NUDGE } else { value * (1.0 + NUDGE) };
     let moved = model.vary([(name, moved)])?;
-    let Some(own) = model.period_formula() else { return Ok(()) };
-    let periods = own.value_for(&moved) / moved.require_period("periodic responses")?;
+    let Some(own) = period_formula(model) else { return Ok(()) };
+    let periods = own.value_for(&moved) / require_period(&moved, "periodic responses")?;
     if (periods - periods.round()).abs() > NUDGE * NUDGE {
         return Err(Error::unsupported("the drive's frequencies share another period"));
     }
@@ -111,7 +113,7 @@ impl Equilibrium {
         let moved = attempt("the model with another value", model.vary([(name, value + NUDGE * (1.0 + value.abs()))]))?;
         let wakes =
             |moved: &Model| !model.definition().has_drive() && !moved.is_autonomous() && moved.period().is_some();
-        if !model.is_drive_param(index) && !moved.as_ref().is_some_and(wakes) {
+        if !is_drive_param(model, index) && !moved.as_ref().is_some_and(wakes) {
             return Ok(Solution::Equilibrium(self.undriven()?));
         }
         let run = moved.as_ref().unwrap_or(model).long_run()?.model;
@@ -124,6 +126,6 @@ impl Equilibrium {
                     "`threshold` gives the value at which an orbit escapes; for the static load, drive with a constant",
                 ));
         }
-        run.vary([(name, value)])?.equilibrium_close_to(self.state()).map(Solution::Equilibrium)
+        equilibrium_close_to(&run.vary([(name, value)])?, self.state()).map(Solution::Equilibrium)
     }
 }

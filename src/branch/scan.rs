@@ -7,23 +7,17 @@ use super::SpecialKind;
 use super::family::Family;
 use super::probe::{BRANCH, FOLD, GROWTH, OWN, TestedPoint, UNITY};
 use super::singular::Stencil;
-use crate::bvp::tuning::AT_ZERO;
-use crate::bvp::tuning::SHORTEST_CHORD;
+use crate::bvp::tuning::{AT_ZERO, SHORTEST_CHORD};
 use crate::bvp::{Point, Solver};
-use crate::numerics::rounding::CLEAR_OF_ERROR;
-use crate::numerics::rounding::DOUBLE_ROOT_ERROR;
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::rounding::{
+    CLEAR_OF_ERROR, DOUBLE_ROOT_ERROR, FINEST_ACCURACY, ILL_CONDITIONED_ERROR, MULTIPLE_ROOT_ERROR,
+};
+use crate::numerics::search::SHORT_STEP;
 use crate::support::error::{Error, Result, attempt};
 
-/// Over less than this arclength, Newton's method may fail beside a multiple branch point, with no gap in the branch.
-const LEAST_JUMP: f64 = 1e-4;
 /// Further solutions that one step may spend on hidden zeros, for orbits and for others, and on its account. A double
 /// zero takes about seventy. The limit bounds the work where a test stays near zero.
 const MOST_EXTRA_POINTS: [usize; 3] = [40, 200, 100];
-/// A step whose account has taken all those is retaken shorter, unless it is below this arclength.
-const SHORTEST_RETAKE: f64 = 1e-3;
-/// The part of a step to which a special point is located, which is about the accuracy of its test.
-const LOCATION_ACCURACY: f64 = 1e-11;
 /// Values of the parameter within this part of it differ by their errors, for equilibria and for functions.
 const FLICKER: [f64; 2] = [1e-14, 1e-11];
 
@@ -84,7 +78,7 @@ impl<'a> Scan<'a> {
     /// Finds the special points between two points, in order. `bends` bounds how far each test strays from its chord.
     /// It is an error if the two turn out not to lie on one smooth branch.
     pub fn step(&mut self, a: &TestedPoint, b: &TestedPoint, bends: Option<&[f64]>) -> Result<()> {
-        self.is_short = self.length(a, b) < SHORTEST_RETAKE;
+        self.is_short = self.length(a, b) < SHORT_STEP;
         let mut inner = Vec::new();
         self.subdivide(a, b, bends, &mut inner)?;
         let nodes: Vec<&TestedPoint> = std::iter::once(a).chain(&inner).chain([b]).collect();
@@ -144,7 +138,7 @@ impl<'a> Scan<'a> {
     ) -> Result<()> {
         // The Lyapunov coefficient is undefined at the end of a locus of Hopf points, so a step closes in on that.
         let is_open = self.family.locus.is_some() && a.tests[OWN].is_nan() != b.tests[OWN].is_nan();
-        let is_needed = a.may_dip(b, bends, self.can_resonate) || is_open && self.length(a, b) > SHORTEST_RETAKE;
+        let is_needed = a.may_dip(b, bends, self.can_resonate) || is_open && self.length(a, b) > SHORT_STEP;
         if self.budgets[0] == 0 || !is_needed || self.length(a, b) <= SHORTEST_CHORD {
             return Ok(());
         }
@@ -158,7 +152,7 @@ impl<'a> Scan<'a> {
         }
         let Some(middle) = middle else {
             // Orbits fail for their conditioning too, but a gap among equilibria is a jump to another branch.
-            let is_jump = a.point.spline.dim == 0 && self.length(a, b) > LEAST_JUMP;
+            let is_jump = a.point.spline.dim == 0 && self.length(a, b) > MULTIPLE_ROOT_ERROR;
             return if is_jump {
                 Err(Error::convergence("no solution lies between two points of the branch"))
             } else {
@@ -255,12 +249,12 @@ impl<'a> Scan<'a> {
     fn locate(&self, a: &TestedPoint, b: &TestedPoint, test: impl Fn(&TestedPoint) -> f64) -> Result<Found> {
         let at = |point: &Point| Ok(test(&self.probe(point.clone())?));
         let (mut solver, scalar) = (self.solver.fresh(), self.family.scalar);
-        let place = solver.locate(&a.point, &b.point, LOCATION_ACCURACY, at)?;
+        let place = solver.locate(&a.point, &b.point, FINEST_ACCURACY, at)?;
         // In a wide range, a step may be far longer than the value that is found.
         let part =
             (place.1.spline.scalars[scalar] / (b.point.spline.scalars[scalar] - a.point.spline.scalars[scalar])).abs();
-        let finer = (part < 0.1 && part > LOCATION_ACCURACY)
-            .then(|| solver.locate(&a.point, &b.point, part * LOCATION_ACCURACY, at));
+        let finer = (part < 0.1 && part > FINEST_ACCURACY)
+            .then(|| solver.locate(&a.point, &b.point, part * FINEST_ACCURACY, at));
         self.found_at(finer.transpose()?.unwrap_or(place), None)
     }
 

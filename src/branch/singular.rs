@@ -5,9 +5,8 @@ use super::family::Family;
 use crate::bvp::{Point, Solver, Spline};
 use crate::numerics::quadrature::Lagrange;
 use crate::numerics::root::root_between;
-use crate::numerics::rounding::FEW_ROUNDINGS;
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
-use crate::numerics::rounding::SAME_STATE;
+use crate::numerics::rounding::{FEW_ROUNDINGS, ILL_CONDITIONED_ERROR, SAME_STATE, SLIGHT_PART};
+use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::vector::{dot, max_abs};
 use crate::support::error::{Error, Result, attempt};
 
@@ -18,7 +17,6 @@ const SINGULAR_GAP: f64 = 2e-4;
 const GAP_FRACTIONS: [f64; 2] = [2e-3, 0.3];
 /// What is left of a gap that is too wide for the tolerance, and how often that may be.
 const NARROWING: f64 = 0.1;
-const MOST_NARROWINGS: i32 = 6;
 /// A looser `tol` saves mesh, and need not blur the special points.
 const LOOSEST: f64 = 1e-10;
 /// The places of the four solutions, in gaps.
@@ -91,11 +89,11 @@ impl Stencil {
     /// until the place is known to the tolerance, relative to the value of the scalar, or rounding takes over.
     pub fn about(solver: &mut Solver, a: &Point, b: &Point, centre: f64) -> Result<Self> {
         let mut wide = Self::with_gap(solver, a, b, centre, gap(solver, a, b))?;
-        for _ in 0..MOST_NARROWINGS {
+        for _ in 0..MOST_SQUARINGS {
             let stencil = wide.narrowest.as_deref().unwrap_or(&wide);
             let (scalar, ends) = (parameter(solver), [1, 2].map(|k| &stencil.points[k].spline));
             let size = max_abs(&ends.map(|end| end.scalars[scalar])) / solver.scales.scalars[scalar];
-            if stencil.error <= solver.mesh.tol.min(LOOSEST) * size.clamp(NARROWING.powi(MOST_NARROWINGS), 1.0) {
+            if stencil.error <= solver.mesh.tol.min(LOOSEST) * size.clamp(SLIGHT_PART, 1.0) {
                 break;
             }
             let narrower =

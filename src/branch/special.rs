@@ -6,6 +6,7 @@ use super::Solution;
 use crate::bvp::Spline;
 use crate::local::{Equilibrium, HopfForms};
 use crate::model::Degree;
+use crate::model::kink::switch_at;
 use crate::numerics::spectrum::Complex64;
 use crate::support::error::{Error, Result};
 use crate::support::text::rounded;
@@ -130,7 +131,7 @@ impl SpecialPoint {
                 "several pairs of eigenvalues cross here, so there is no one Lyapunov coefficient",
             ));
         }
-        if let Some(switch) = model.switch_at(state)? {
+        if let Some(switch) = switch_at(model, state)? {
             return Err(Error::unsupported(format!(
                 "the Lyapunov coefficient needs three derivatives, and the equilibrium lies on {switch}"
             )));

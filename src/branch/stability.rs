@@ -1,10 +1,7 @@
 //! The eigenvalues or multipliers of a solution, as far as they tell of its stability.
 
 use crate::invariant::Multipliers;
-use crate::numerics::rounding::CLEAR_OF_ERROR;
-use crate::numerics::rounding::DOUBLE_ROOT_ERROR;
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
-use crate::numerics::rounding::LARGEST_ERROR;
+use crate::numerics::rounding::{CLEAR_OF_ERROR, DOUBLE_ROOT_ERROR, ILL_CONDITIONED_ERROR, LARGEST_ERROR};
 use crate::numerics::spectrum::Complex64;
 
 /// Logarithms of multipliers are cut off here, since beyond it they only look like bends.

@@ -13,6 +13,7 @@ use crate::bvp::tuning::FIRST_STEP;
 use crate::bvp::{Corner, Modes, Point, Scales, Solver, Spline, Tracker};
 use crate::invariant::amplitude;
 use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::search::MOST_ITERATIONS;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::limits;
 use crate::support::monitor::Task;
@@ -23,10 +24,6 @@ const DEFAULT_MAX_STEP: f64 = 0.1;
 /// The longest step of an equilibrium and of an orbit. Longer ones can pass two special points at once; shorter ones
 /// cost time.
 const LONGEST_STEPS: [f64; 2] = [0.25, 0.5];
-/// The step with which the change of an orbit's amplitude is measured.
-const NUDGE: f64 = 1e-9;
-/// Proposals for one step. Each that is refused shortens it, so more than this mean that the tests contradict each other.
-const MOST_PROPOSALS: usize = 100;
 /// Scales are kept while the wanted ones are within these factors. Each change costs a factorization, and stale scales
 /// misjudge the step.
 const STEADY_SCALES: std::ops::Range<f64> = 0.6..1.7;
@@ -201,8 +198,8 @@ impl Walk<'_> {
         if family.is_periodic() && !family.is_response() {
             // An orbit must not shrink through an equilibrium and come out the other side.
             let size = |spline: &Spline| amplitude(spline, &scales.states[..family.model.dim()]);
-            let (now, soon) = (size(&here.spline), size(&here.spline.clone().plus(NUDGE, &here.tangent)));
-            longest = if soon < now { longest.min(0.5 * now * NUDGE / (now - soon)) } else { longest };
+            let (now, soon) = (size(&here.spline), size(&here.spline.clone().plus(NEGLIGIBLE_PART, &here.tangent)));
+            longest = if soon < now { longest.min(0.5 * now * NEGLIGIBLE_PART / (now - soon)) } else { longest };
         }
         longest
     }
@@ -351,7 +348,7 @@ impl Walk<'_> {
     }
 
     fn next_step(&mut self) -> Result<Step> {
-        for _ in 0..MOST_PROPOSALS {
+        for _ in 0..MOST_ITERATIONS {
             if let Some(step) = self.try_step()? {
                 return Ok(step);
             }

@@ -12,19 +12,15 @@ use crate::bvp::tuning::LEAST_SCALE;
 use crate::model::Model;
 use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::balance::{balance_within, groups};
-use crate::numerics::rounding::CLEAR_OF_ROUNDING;
-use crate::numerics::rounding::FAR_FROM_ROUNDING;
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::rounding::{
+    CLEAR_OF_ROUNDING, FAR_FROM_ROUNDING, ILL_CONDITIONED_ERROR, NEGLIGIBLE_PART, SLIGHT_PART,
+};
 use crate::numerics::vector::{along, dot, max_abs, sub};
 
-/// Only a state below this part of the largest is suspected of being noise. The field then decides, since units differ.
-const SUSPECT: f64 = 1e-9;
 /// An orbit is sampled where each of this many states is largest. More cost time, and seldom show a new coupling.
 const MOST_PEAKS: usize = 6;
 /// A state is measured from the centre of the formulas if it is this many times nearer to that than to zero.
 const FAR_OFF: f64 = 8.0;
-/// Its scale is then at least this part of its value, so that Newton's method can converge within its rounding.
-const LEAST_PART: f64 = 1e-6;
 /// The decades on either side of 1 in which the reach of a linearization is looked for.
 const DECADES: f64 = 120.0;
 /// The changes of the Jacobian, as parts of the rate, that count as a first bend and as that reach.
@@ -70,7 +66,7 @@ fn noise_states(
     magnitudes: &[f64],
     allows: &dyn Fn(&[usize]) -> bool,
 ) -> Vec<usize> {
-    let limit = SUSPECT * max_abs(magnitudes);
+    let limit = NEGLIGIBLE_PART * max_abs(magnitudes);
     let mut states: Vec<usize> = (0..model.dim()).filter(|&i| magnitudes[i] > 0.0 && magnitudes[i] < limit).collect();
     if !states.is_empty() {
         let centre = model.centre();
@@ -222,7 +218,7 @@ impl<'a> Coupling<'a> {
         };
         let links: Vec<(usize, usize, f64)> = links.filter_map(gain).collect();
         // A clock's size says nothing of the others'.
-        let is_clock = |group: usize| self.slopes.row(group).amax() == 0.0 && self.model.is_clock(group);
+        let is_clock = |group: usize| self.slopes.row(group).amax() == 0.0 && is_clock(self.model, group);
         loop {
             let before = common.clone();
             for &(driven, driver, gain) in links.iter().filter(|link| !is_clock(link.1)) {
@@ -260,15 +256,7 @@ impl<'a> Coupling<'a> {
             common[group] = size;
         }
         let size = |i: usize| own[i].max(part * common[self.groups[i]] * self.units[i]);
-        (0..n).map(|i| size(i).max(LEAST_PART * self.sample[i].abs())).collect()
-    }
-}
-
-impl Model {
-    /// Whether a state's rate is a constant other than zero.
-    fn is_clock(&self, state: usize) -> bool {
-        let (graph, field) = self.field_graph();
-        graph.value(field[state]).is_some_and(|rate| rate != 0.0)
+        (0..n).map(|i| size(i).max(SLIGHT_PART * self.sample[i].abs())).collect()
     }
 }
 
@@ -317,6 +305,12 @@ impl Problem {
             };
         }
     }
+}
+
+/// Whether a state's rate is a constant other than zero.
+fn is_clock(model: &Model, state: usize) -> bool {
+    let (graph, field) = model.field_graph();
+    graph.value(field[state]).is_some_and(|rate| rate != 0.0)
 }
 
 #[cfg(test)]

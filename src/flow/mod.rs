@@ -25,8 +25,8 @@ pub(crate) use stepping::integrator::Integrator;
 pub use stepping::shot::Outcome;
 pub(crate) use stepping::shot::{EventHandler, Shot};
 pub(crate) use strobe::Strobe;
-pub(crate) use trajectory::Recorder;
 pub use trajectory::Trajectory;
+pub(crate) use trajectory::{PER_STEP, Recorder};
 
 /// The tolerance of orbits that are used as they are, or only classified. It is that of `flow`.
 pub(crate) const USUAL_TOL: f64 = 1e-12;
@@ -34,3 +34,5 @@ pub(crate) const USUAL_TOL: f64 = 1e-12;
 pub(crate) const FINE_TOL: f64 = 1e-14;
 /// The tolerance of orbits that only look for something, or are drawn. It is far below the margins that they are judged by.
 pub(crate) const ROUGH_TOL: f64 = 1e-9;
+/// Orbits that are held with large event handlers at once: enough for the lanes of all threads, and few enough to show progress.
+pub(crate) const ORBITS_PER_BLOCK: usize = 1 << 13;

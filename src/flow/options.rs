@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::stepping::integrator::Pair;
 use super::{Integrator, Planes, Section};
 use crate::model::Model;
+use crate::model::period::check_start;
 use crate::support::{check, error::Result};
 
 /// How [`Model::flow`] integrates.
@@ -44,7 +45,7 @@ impl FlowOptions {
     /// Checks the options, and gives the plane of `stop`.
     pub(in crate::flow) fn checked(&self, model: &Model, duration: f64) -> Result<Option<Planes>> {
         check::finite("the time", duration)?;
-        model.check_start(self.start_time(), duration)?;
+        check_start(model, self.start_time(), duration)?;
         check::tolerance(self.tol)?;
         self.max_step
             .filter(|&step| step != f64::INFINITY)

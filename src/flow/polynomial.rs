@@ -1,6 +1,7 @@
 //! A quantity along one step, as a polynomial in the part of the step that has passed, and its roots.
 
 use crate::numerics::root::root_in;
+use crate::numerics::rounding::ROOT_OF_ROUNDING;
 use crate::numerics::vector::dot;
 
 /// The highest degree of a step.
@@ -12,9 +13,6 @@ pub struct Polynomial {
     len: usize,
 }
 
-/// Two roots closer than this part of their distance from the start are taken for none. The dip between them is its
-/// square, which is rounding.
-const CLOSEST_ROOTS: f64 = 1e-8;
 /// A search that has come down to this part of the step is worth a closer bound.
 const NARROW: f64 = 1.0 / 64.0;
 
@@ -121,7 +119,7 @@ impl Polynomial {
             return;
         }
         if (at_b - at_a).abs() >= bend
-            || width < CLOSEST_ROOTS * b
+            || width < ROOT_OF_ROUNDING * b
             || width < NARROW && bend < rounding()
             || (at_a + at_b).is_nan()
         {

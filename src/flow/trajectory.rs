@@ -9,6 +9,7 @@ use super::stepping::failure::stiffness;
 use super::taylor::kernel::series_order;
 use super::{Crossing, EventHandler, FlowMethod, FlowOptions, Outcome, Section, Shot, Step};
 use crate::model::Model;
+use crate::model::period::check_clock;
 use crate::numerics::rounding::ROUNDING_OF_RESULT;
 use crate::numerics::vector::linspace;
 use crate::support::text::{number, numbers};
@@ -28,7 +29,7 @@ pub struct Trajectory {
 type Samples = Vec<(f64, Vec<f64>)>;
 
 /// The states of each step that a trajectory keeps.
-const PER_STEP: usize = 4;
+pub const PER_STEP: usize = 4;
 
 /// Keeps several states of each step, and stops where another event handler does.
 pub struct Recorder<W> {
@@ -135,7 +136,7 @@ impl Model {
         log::info!("flow: the method {:?}, to {:e}", options.method, options.tol);
         self.check_state(start)?;
         let (stop, dim, start_time) = (options.checked(self, duration)?, self.dim(), options.start_time());
-        self.check_clock(start_time, duration)?;
+        check_clock(self, start_time, duration)?;
         self.field_at_time(start, start_time)?;
         let mut extended = start.to_vec();
         if options.stm {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Branching, Function, Interpolant};
+use crate::numerics::rounding::BEYOND_UNITS;
 
 pub type Id = usize;
 
@@ -54,12 +55,9 @@ pub struct Graph {
 /// How many nested switches a factor is taken into. Deeper ones are multiplied plainly, which bounds the recursion.
 const DEEPEST_MASK: usize = 16;
 
-/// A factor beyond this, or below its inverse, is not moved across a product. What it leaves behind could overflow.
-const LARGEST_FACTOR: f64 = 1e100;
-
 /// Whether a factor may be taken out of what it multiplies.
 pub fn is_moderate(factor: f64) -> bool {
-    (1.0 / LARGEST_FACTOR..=LARGEST_FACTOR).contains(&factor.abs())
+    (1.0 / BEYOND_UNITS..=BEYOND_UNITS).contains(&factor.abs())
 }
 
 /// Whether two factors may be gathered into one: it is moderate, or no further from 1 than a sign or an exponent takes it.

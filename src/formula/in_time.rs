@@ -5,13 +5,10 @@
 use super::{Function, Graph, Id, Node, Tape};
 use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::root::root_between;
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::rounding::{ROUNDING_OF_RESULT, SLIGHT_PART};
 
 /// Two times by which every transient is over, and whose tenth powers do not overflow.
 const LATE: [f64; 2] = [1e30, 3e30];
-/// A transient is over once it stays below this part of its peak. Less only delays the decisions of `basins`; much more
-/// could still push an orbit out of the region round an attractor.
-const DIED_OUT: f64 = 1e-6;
 /// Times are tried at the powers of √2 in this range, which covers 1e-18 to [`LATE`].
 const HALF_OCTAVES: std::ops::Range<i32> = -120..200;
 
@@ -121,7 +118,7 @@ impl Graph {
         // A factor that fades may multiply one that grows and swings, as in t·sin(t)/(1 + t).
         let [before, after] =
             [roots, &settled].map(|roots| Tape::new(self, roots).eval(&[&inputs, &LATE[..1]].concat()));
-        let differs = |(a, b): (&f64, &f64)| (a - b).abs() > DIED_OUT * (a.abs() + b.abs()) + ROUNDING_OF_RESULT;
+        let differs = |(a, b): (&f64, &f64)| (a - b).abs() > SLIGHT_PART * (a.abs() + b.abs()) + ROUNDING_OF_RESULT;
         if faded.is_empty() && !is_changed || before.iter().zip(&after).any(differs) {
             return unchanged;
         }
@@ -150,7 +147,7 @@ impl Graph {
         }
         let from = last_time(last_event, |time| {
             let values = clock.at(time);
-            faded.iter().zip(&peaks).any(|(&(id, limit), peak)| (values[id] - limit).abs() > DIED_OUT * peak)
+            faded.iter().zip(&peaks).any(|(&(id, limit), peak)| (values[id] - limit).abs() > SLIGHT_PART * peak)
         });
         LongRun { roots: settled, from: Some(from) }
     }

@@ -5,8 +5,7 @@
 
 use nalgebra::{Complex, DMatrix};
 
-use crate::numerics::rounding::LARGEST_EXPONENT;
-use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::rounding::{LARGEST_EXPONENT, ROUNDING_OF_STEP};
 use crate::numerics::search::MOST_ITERATIONS;
 use crate::numerics::spectrum::{Complex64, generic_vector, take_nearest, unsorted_eigenvalues};
 use crate::numerics::vector::{dot, norm};

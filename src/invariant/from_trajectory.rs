@@ -7,24 +7,18 @@ use super::{Levels, OrbitOptions, PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::bvp::{MeshPolicy, Solver, Spline};
 use crate::flow::Trajectory;
 use crate::model::Model;
-use crate::numerics::rounding::SAME_STATE;
+use crate::model::conserved::conserved_sums;
+use crate::numerics::rounding::{DOUBLE_ROOT_GAP, MULTIPLE_ROOT_ERROR, SAME_STATE, SLIGHT_PART};
 use crate::numerics::search::CLOSER_RETURN;
 use crate::numerics::vector::{dot, max_abs, scaled_distance};
 use crate::support::check;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::text::number;
 
-/// An orbit that Newton's method has brought to this part of the guess's size is an equilibrium.
-pub const SHRUNK: f64 = 1e-4;
 /// One with this part of the guess's period is the trivial solution of period zero.
 const COLLAPSED: f64 = 1e-3;
 /// A return within the first of these parts of the orbit's size always counts, and one beyond the second never.
 const LAP_GAPS: [f64; 2] = [0.01, 0.5];
-/// A crossing within this part of the duration from the end is the end itself.
-const OWN_END: f64 = 1e-6;
-/// A multiplier this near to 1 may belong to a conserved quantity. Those that do are off by the root of their error at
-/// worst.
-const NEUTRAL: f64 = 1e-5;
 /// Conserved quantities that are not linear are tried up to this many, as Kepler's problem in space has.
 const MOST_CURVED: usize = 5;
 
@@ -40,7 +34,7 @@ fn solve(model: &Model, guess: &Spline, levels: Option<&Levels>, options: &Orbit
     guess.scalars.extend(vec![0.0; levels.map_or(0, Levels::count)]);
     let mut solver = solver(model, &guess, levels, options);
     let mut spline = solver.solve(&guess, None)?;
-    if amplitude(&spline, &solver.scales.states) < SHRUNK
+    if amplitude(&spline, &solver.scales.states) < MULTIPLE_ROOT_ERROR
         || spline.scalars[layout.period] < COLLAPSED * guess.scalars[layout.period]
     {
         return Err(Error::convergence("it shrinks to a point"));
@@ -64,13 +58,14 @@ fn laps(model: &Model, spline: &Spline, scales: &[f64]) -> usize {
 /// For a model that may conserve anything. More and more quantities are assumed, until the orbit that is found is
 /// isolated among those with the same values of them.
 fn search(model: &Model, guess: &Spline, options: &OrbitOptions) -> Result<PeriodicOrbit> {
-    let (sums, scales) = (model.conserved_sums(&guess.magnitudes(), &[]), PeriodicLayout::state_scales(model, guess));
+    let (sums, scales) = (conserved_sums(model, &guess.magnitudes(), &[]), PeriodicLayout::state_scales(model, guess));
     let with = |count: usize| {
         let levels = (count > 0).then(|| Levels::through(model, guess, &scales, &sums, count)).transpose()?;
         solve(model, guess, levels.as_ref(), options)
     };
     let is_isolated = |orbit: &PeriodicOrbit| {
-        orbit.multipliers().iter().filter(|[re, im]| (re - 1.0).hypot(*im) < NEUTRAL).count() <= 1 + orbit.levels()
+        orbit.multipliers().iter().filter(|[re, im]| (re - 1.0).hypot(*im) < DOUBLE_ROOT_GAP).count()
+            <= 1 + orbit.levels()
     };
     let mut best = with(sums.len());
     // A sum may only have seemed conserved, where a term of the field was switched off.
@@ -161,7 +156,8 @@ impl Trajectory {
         let mut crossings = self.crossings(&self.model().plane(end, &normal)?)?;
         crossings.iter_mut().for_each(|crossing| crossing.0 -= self.times()[0]);
         let returns = crossings.iter().filter(|(time, state)| {
-            time.abs() < (1.0 - OWN_END) * self.duration().abs() && dot(&normal, &self.model().field_at(state)) > 0.0
+            time.abs() < (1.0 - SLIGHT_PART) * self.duration().abs()
+                && dot(&normal, &self.model().field_at(state)) > 0.0
         });
         let gaps: Vec<(f64, f64)> = returns.map(|(time, state)| (*time, gap(state))).collect();
         let whole = gap(&points[0]);

@@ -6,6 +6,7 @@ use super::{Levels, Multipliers};
 use crate::bvp::{Coupling, MeshPolicy, Problem, ProblemBuilder, Scales, Solver, Spline};
 use crate::formula::Id;
 use crate::model::Model;
+use crate::model::period::period_formula;
 use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::vector::{max_abs, scaled_distance};
 use crate::support::error::Result;
@@ -70,7 +71,7 @@ impl PeriodicLayout {
 
     /// The mesh of a response must carry each cycle of the drive, even where the response itself is flat.
     pub fn mesh(self, model: &Model, spline: &Spline, tol: f64) -> MeshPolicy {
-        let cycles = model.period_formula().filter(|_| self.is_response).map_or(0.0, |period| period.cycles);
+        let cycles = period_formula(model).filter(|_| self.is_response).map_or(0.0, |period| period.cycles);
         MeshPolicy { fewest: INTERVALS_PER_CYCLE * cycles * spline.scalars[self.period], ..MeshPolicy::adaptive(tol) }
     }
 
@@ -178,7 +179,7 @@ impl PeriodicLayout {
     /// The time that τ = 1 stands for.
     pub(super) fn duration(self, builder: &mut ProblemBuilder, model: &Model) -> Id {
         let scalars = builder.scalars();
-        let Some(period) = model.period_formula().filter(|_| self.is_response) else { return scalars[self.period] };
+        let Some(period) = period_formula(model).filter(|_| self.is_response) else { return scalars[self.period] };
         let once = builder.graph.import(&period.graph, &[period.node], |_, input| scalars[input - model.dim()]);
         builder.graph.mul(scalars[self.period], once[0])
     }

@@ -3,13 +3,12 @@
 use std::f64::consts::TAU;
 
 use super::{OrbitOptions, PeriodicLayout, PeriodicOrbit, amplitude};
-use crate::bvp::tuning::LINEAR_DECADES;
-use crate::bvp::tuning::RESCALE;
-use crate::bvp::tuning::SINE_INTERVALS;
+use crate::bvp::tuning::{LINEAR_DECADES, RESCALE, SINE_INTERVALS};
 use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Solver, Spline, Tracker};
 use crate::local::{Equilibrium, NormalForm};
+use crate::model::drive::require_undriven;
 use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
-use crate::numerics::search::NEARLY_LINEAR;
+use crate::numerics::search::{NEARLY_LINEAR, OUTGROWN};
 use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::number;
@@ -18,8 +17,6 @@ use crate::support::text::number;
 const FIRST_STEP: f64 = 0.3;
 /// The family is lost if the orbit shrinks to this part of its largest size, or its energy to half.
 const SHRUNK: f64 = 0.02;
-/// Or if its period grows by this factor, as it does towards a homoclinic orbit.
-const LONGEST_PERIOD: f64 = 100.0;
 
 fn linear_orbit(form: &NormalForm, mode: usize, excess: f64) -> Spline {
     let (omega, dof) = (form.omega()[mode], form.dof());
@@ -59,7 +56,8 @@ impl Equilibrium {
     /// ```
     pub fn periodic_orbit(&self, excess: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         let (form, model) = (self.normal_form()?, self.model());
-        model.require_undriven(
+        require_undriven(
+            model,
             "its periodic orbits form no family in the energy",
             "`periodic_orbit(saddle)`, with no energy, gives the response to the drive",
         )?;
@@ -112,7 +110,7 @@ impl Equilibrium {
                     highest = highest.max(reached);
                     if amplitude(&next.spline, &scales.states) < SHRUNK
                         || reached < 0.5 * highest
-                        || next.spline.scalars[layout.period] > LONGEST_PERIOD * guess.scalars[layout.period]
+                        || next.spline.scalars[layout.period] > OUTGROWN * guess.scalars[layout.period]
                     {
                         return Err(lost(highest));
                     }

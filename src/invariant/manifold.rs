@@ -4,15 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::flow::{Crossing, EventHandler, Integrator, Outcome, Planes, Recorder, Section, Shot, Step, Trajectory};
 use crate::model::Model;
+use crate::numerics::rounding::{CLEAR_OF_ERROR, FINEST_ACCURACY};
 use crate::numerics::vector::distance;
 use crate::support::error::{Error, Result};
 use crate::support::text::counted;
 use crate::support::{check, limits};
 
-/// Each step's error is this part of `tol`, since errors add up along an orbit.
-const TOL_MARGIN: f64 = 0.01;
-/// The part of a step to which the end of an orbit's length is located, far below the error of the length itself.
-const LENGTH_ACCURACY: f64 = 1e-10;
 /// A trimmed orbit ends within this part of the time at which it meets a singularity, where its state is still moderate.
 const SHORT_OF_END: f64 = 0.99;
 
@@ -184,7 +181,7 @@ impl<'a> Ending<'a> {
                     |theta| arc(a, theta) - self.remaining,
                     a,
                     b,
-                    LENGTH_ACCURACY,
+                    FINEST_ACCURACY,
                 ));
             }
             self.remaining -= length;
@@ -224,7 +221,7 @@ impl ManifoldOptions {
     ) -> Result<Vec<(Trajectory, bool)>> {
         let (stop, length) = (self.checked(model)?, self.arclength.map_or(f64::INFINITY, |length| length - head_start));
         let (integrator, ending) =
-            (Integrator::new(model, TOL_MARGIN * self.tol)?, || Ending::new(stop.as_ref(), length));
+            (Integrator::new(model, self.tol / CLEAR_OF_ERROR)?, || Ending::new(stop.as_ref(), length));
         let mut trimmed = vec![None; starts.len()];
         if stop.is_some() {
             let scouts = integrator.run(starts.iter().map(|start| Shot::new(start.clone(), duration, ending())))?;
@@ -253,7 +250,7 @@ impl ManifoldOptions {
             })
         };
         let orbit = |(shot, trimmed): (Shot<Recorder<Ending>>, &Option<f64>)| {
-            let orbit = shot.check().and_then(|()| shot.handler.into_trajectory(model, TOL_MARGIN * self.tol));
+            let orbit = shot.check().and_then(|()| shot.handler.into_trajectory(model, self.tol / CLEAR_OF_ERROR));
             Ok((orbit.map_err(advice)?, trimmed.is_some()))
         };
         shots.into_iter().zip(&trimmed).map(orbit).collect()

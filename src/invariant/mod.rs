@@ -13,6 +13,7 @@ mod point_manifold;
 mod response;
 mod response_manifold;
 
+pub(crate) use attracting::attracting_orbit;
 pub(crate) use floquet::Multipliers;
 pub(crate) use layout::{PeriodicLayout, amplitude, lap_gap};
 pub(crate) use levels::Levels;

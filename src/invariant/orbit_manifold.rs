@@ -6,16 +6,13 @@ use super::{Manifold, ManifoldOptions, PeriodicLayout, PeriodicOrbit, Side, Stab
 use crate::flow::{Integrator, Shot, Trajectory};
 use crate::geometry::mesh::stitch;
 use crate::numerics::matrix::times;
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
-use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::rounding::{MULTIPLE_ROOT_ERROR, ROUNDING_OF_RESULT, ROUNDING_OF_STEP};
 use crate::numerics::spectrum::generic_vector;
 use crate::numerics::vector::{
     along, bounds, distance, dot, largest_index, lerp, linspace, max_abs, scaled, scaled_distance,
 };
 use crate::support::error::{Error, Result};
 
-/// A multiplier whose logarithm is below this is taken as 1. Orbits would need 100,000 laps to leave.
-const NEUTRAL: f64 = 1e-4;
 /// The power method takes 28 laps over the logarithm of the ratio of the two largest multipliers.
 const MOST_LAPS: usize = 100_000;
 /// Orbits start this many roundings from the periodic orbit, so that their offset has seven digits.
@@ -66,7 +63,7 @@ impl Tube {
         let (model, dim, outward) = (orbit.model(), orbit.model().dim(), stability.outward());
         let [re, im] = orbit.multipliers()[if outward > 0.0 { 0 } else { dim - 1 }];
         let growth = outward * re.abs().ln();
-        if im != 0.0 || growth < NEUTRAL {
+        if im != 0.0 || growth < MULTIPLE_ROOT_ERROR {
             let side = if outward > 0.0 {
                 "largest multiplier is not real and outside"
             } else {

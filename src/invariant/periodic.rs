@@ -6,8 +6,8 @@ use super::{Multipliers, PeriodicLayout};
 use crate::bvp::{Solver, Spline};
 use crate::model::Model;
 use crate::model::angles::whole_turns;
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::model::period::require_period;
+use crate::numerics::rounding::{ILL_CONDITIONED_ERROR, NEGLIGIBLE_PART};
 use crate::numerics::spectrum::as_pairs;
 use crate::numerics::vector::{along, dot};
 use crate::support::check;
@@ -79,7 +79,8 @@ impl PeriodicOrbit {
         let (is_response, model) = (multipliers.trivial.is_none(), model.with_values(&spline.scalars)?);
         let nontrivial = multipliers.nontrivial(factors.len() + usize::from(model.is_conservative() && !is_response));
         Ok(Self {
-            period: spline.scalars[layout.period] * if is_response { model.require_period("responses")? } else { 1.0 },
+            period: spline.scalars[layout.period]
+                * if is_response { require_period(&model, "responses")? } else { 1.0 },
             model,
             is_response,
             options: options.clone(),

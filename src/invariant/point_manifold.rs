@@ -9,8 +9,10 @@ use super::{Manifold, ManifoldOptions, Side, Stability};
 use crate::bvp::Coupling;
 use crate::flow::{Crossing, EventHandler, Integrator, Planes, Shot, Step, Trajectory};
 use crate::geometry::mesh::stitch;
-use crate::local::Equilibrium;
+use crate::local::{Equilibrium, known_equilibria};
+use crate::model::drive::require_undriven;
 use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::search::OUTGROWN;
 use crate::numerics::spectrum::{Complex64, eigenvector};
 use crate::numerics::vector::{along, distance, dot, largest_index, lerp, scaled, unit};
 use crate::support::error::{Error, Result};
@@ -34,8 +36,6 @@ const LONGEST_EDGE: f64 = 4.0;
 const CURVE_START: f64 = 1e-7;
 /// The same for a surface, whose many orbits make a nearer start costly.
 const SURFACE_START: f64 = 1e-5;
-/// That length is the distance to the other equilibria, if it is within this factor of the reach of the linearization.
-const MISMATCH: f64 = 100.0;
 /// With no end given, a manifold is this many times as long as the furthest other equilibrium is away.
 const DEFAULT_LENGTH: f64 = 3.0;
 /// An orbit is followed for this many of the slowest time scales, of which 16 take it away from the equilibrium.
@@ -195,7 +195,8 @@ impl Equilibrium {
     /// ```
     pub fn manifold(&self, stability: Stability, options: &ManifoldOptions) -> Result<Manifold> {
         let (model, outward) = (self.model(), stability.outward());
-        model.require_undriven(
+        require_undriven(
+            model,
             "no orbit rests at its equilibria",
             "take the manifold of `periodic_orbit(equilibrium)`, or the equilibrium of `model.undriven`",
         )?;
@@ -220,7 +221,7 @@ impl Equilibrium {
             .with_hint(hint));
         }
         self.require_derivative()?;
-        let others = model.known_equilibria()?;
+        let others = known_equilibria(model)?;
         let extent = Some(others.iter().map(|other| distance(other.state(), self.state())).fold(0.0, f64::max))
             .filter(|&extent| extent > 0.0)
             .unwrap_or(1.0);
@@ -230,7 +231,7 @@ impl Equilibrium {
         // Where the states' units differ widely, a distance among the equilibria says little of one along a mode.
         let offset_along = |direction: &[f64], part: f64, length: f64| {
             let reach = Coupling::at(model, self.state(), &model.param_values()).reach(direction, slowest);
-            part * reach.map_or(extent, |reach| extent.clamp(reach / MISMATCH, reach * MISMATCH)).min(length)
+            part * reach.map_or(extent, |reach| extent.clamp(reach / OUTGROWN, reach * OUTGROWN)).min(length)
         };
         let mut manifold = Manifold::empty(model, stability, options);
         let first: Vec<f64> = vector(0)?.iter().map(|entry| entry.re).collect();

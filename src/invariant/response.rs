@@ -1,15 +1,14 @@
 //! The periodic response to a drive, near a trajectory or grown from an equilibrium.
 
 use super::{OrbitOptions, PeriodicLayout, PeriodicOrbit};
-use crate::bvp::tuning::LINEAR_DECADES;
-use crate::bvp::tuning::RESCALE;
+use crate::bvp::tuning::{LINEAR_DECADES, RESCALE};
 use crate::bvp::{DEFAULT_DEGREE, Solver, Spline, Tracker, most_intervals};
-use crate::flow::{FlowOptions, Trajectory};
+use crate::flow::{FlowOptions, PER_STEP, Trajectory};
 use crate::local::Equilibrium;
 use crate::model::Model;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
-use crate::numerics::search::CLOSER_RETURN;
-use crate::numerics::search::NEARLY_LINEAR;
+use crate::model::period::require_period;
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, NEGLIGIBLE_PART};
+use crate::numerics::search::{CLOSER_RETURN, NEARLY_LINEAR};
 use crate::numerics::vector::{along, bounds, scaled_distance, sub};
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::text::{counted, rounded};
@@ -17,11 +16,6 @@ use crate::support::{check, limits};
 
 /// The highest order of subharmonic that is recognized without `periods`.
 pub const MOST_PERIODS: usize = 32;
-/// A response repeats early if it does so within this many times `tol`. A doubled one that is nearer to its parent than
-/// this lies within the square of it from the bifurcation.
-const REPEATS: f64 = 1e3;
-/// The guess gets one interval for this many points of the trajectory, which is one step.
-const POINTS_PER_INTERVAL: usize = 4;
 /// The first step of the continuation in the drive's strength, and the longest, in the response's size.
 const STEPS: [f64; 2] = [0.1, 0.5];
 
@@ -69,7 +63,8 @@ impl PeriodicOrbit {
         let scales = PeriodicLayout::state_scales(model, spline);
         let repeats = |&part: &usize| {
             let later = model.wrapped(&spline.at(part as f64 / periods as f64), spline.start());
-            periods % part == 0 && scaled_distance(&later, spline.start(), &scales) < REPEATS * self.options.tol
+            periods % part == 0
+                && scaled_distance(&later, spline.start(), &scales) < CLEAR_OF_ROUNDING * self.options.tol
         };
         (1..periods).find(repeats).unwrap_or(periods)
     }
@@ -117,7 +112,7 @@ impl Trajectory {
         // Where the trajectory does not end with a period, the start of its last stretch stands in for the rest.
         let origin = period * (low / period - NEGLIGIBLE_PART).ceil();
         // The integrator's steps show where the spikes are.
-        let inside = self.times().iter().filter(|time| (low..=low + span).contains(time)).step_by(POINTS_PER_INTERVAL);
+        let inside = self.times().iter().filter(|time| (low..=low + span).contains(time)).step_by(PER_STEP);
         let mut steps: Vec<f64> = inside.map(|time| ((time - origin) / span).rem_euclid(1.0)).collect();
         let Spline { mesh, scalars, .. } = even_mesh(model, periods, 0)?;
         steps.extend(mesh);
@@ -148,7 +143,7 @@ impl Trajectory {
         if run.from.is_some_and(|from| self.times()[0] + self.duration() > from) && !run.model.is_autonomous() {
             return self.of_model(&run.model).response(options);
         }
-        let (model, period) = (self.model(), self.model().require_period("periodic responses")?);
+        let (model, period) = (self.model(), require_period(self.model(), "periodic responses")?);
         let periods = given.map_or_else(|| self.best_return(period).map(|best| best.0), Ok)?;
         log::info!("periodic_orbit: collocation from the last {}", counted(periods, "period"));
         let over = |periods: usize| solve(model, &self.last_periods(period, periods)?, options);
@@ -191,7 +186,7 @@ impl Equilibrium {
     pub fn response(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         let (periods, run) = (checked_periods(options)?.unwrap_or(1), self.model().long_run()?);
         let model = if run.from.is_some() && run.model.period().is_some() { &run.model } else { self.model() };
-        model.require_period("periodic responses")?;
+        require_period(model, "periodic responses")?;
         let Spline { mesh, scalars, .. } = even_mesh(model, periods, 0)?;
         let rest = Spline::sample(mesh, DEFAULT_DEGREE, scalars, |_| self.state().to_vec());
         log::info!("periodic_orbit: collocation, continued in the strength of the drive");

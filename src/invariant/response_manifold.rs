@@ -7,15 +7,13 @@
 use super::{Manifold, ManifoldOptions, PeriodicOrbit, Side, Stability, Tube};
 use crate::bvp::Coupling;
 use crate::flow::{Crossing, FlowOptions, Integrator, Outcome, Planes, Shot};
-use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::local::known_equilibria;
+use crate::numerics::rounding::{NEGLIGIBLE_PART, TANGENT_OFFSET};
 use crate::numerics::vector::{along, bounds, distance, dot, lerp, norm, sub};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::limits;
 use crate::support::monitor::Task;
 
-/// States are released this part of the landscape's size from the response. Their distance from the manifold is the
-/// square of it; nearer, the response's own error would show.
-const OFFSET: f64 = 1e-6;
 /// Places round each period at which the direction of release is known.
 const DIRECTIONS: usize = 256;
 /// A stage lasts at most this many of the response's time scales, and this part of a period. In a longer one the line
@@ -195,7 +193,7 @@ impl PeriodicOrbit {
     /// The size of each state in the landscape round a response, which may itself be tiny.
     fn landscape_scales(&self) -> Result<Vec<f64>> {
         let (model, centre) = (self.model(), self.spline.start());
-        let equilibria = model.undriven()?.known_equilibria()?;
+        let equilibria = known_equilibria(&model.undriven()?)?;
         let mut gaps: Vec<Vec<f64>> =
             equilibria.iter().map(|point| sub(&model.wrapped(point.state(), centre), centre)).collect();
         gaps.sort_by(|a, b| norm(a).total_cmp(&norm(b)));
@@ -212,7 +210,7 @@ impl PeriodicOrbit {
         let (stop, period) = (options.checked(model)?, self.period() / periods as f64);
         let tube = Tube::in_scales(self, stability, DIRECTIONS * periods, self.landscape_scales()?)?;
         let (copies, outward) = (if tube.twisted { 2 * periods } else { periods }, stability.outward());
-        let (lap, leaving) = (copies as f64 * period, -OFFSET.ln() / tube.rate);
+        let (lap, leaving) = (copies as f64 * period, -TANGENT_OFFSET.ln() / tube.rate);
         let oldest = options.time.map_or(leaving + (LONGEST_WAIT.0 / tube.rate).max(LONGEST_WAIT.1 * lap), f64::abs);
         let has_end = options.time.is_some() || options.arclength.is_some();
         let stages = (period * tube.rate / STAGE.0).max(1.0 / STAGE.1).ceil();
@@ -230,7 +228,7 @@ impl PeriodicOrbit {
                 integrator: &integrator,
                 stop: stop.as_ref(),
                 outward,
-                offset: side.sign() * OFFSET,
+                offset: side.sign() * TANGENT_OFFSET,
                 lap,
                 chord: 2.0 / options.resolution as f64,
                 turn: (TURN * fineness).min(0.5),

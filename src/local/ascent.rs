@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::model::{Model, Statics};
-use crate::numerics::search::MOST_ITERATIONS;
+use crate::numerics::search::{MOST_ITERATIONS, SHORT_STEP};
 
 /// A step along each direction covers at most this part of the region, so that it stays in its valley.
 const LONGEST_STEP: f64 = 0.1;
@@ -11,8 +11,6 @@ const LONGEST_STEP: f64 = 0.1;
 const ON_FLOOR: f64 = 0.02;
 /// The climb has failed this many times the region away from its start.
 const STRAYED: f64 = 2.0;
-/// Newton's method takes over once a step is below this part of the region.
-const ARRIVED: f64 = 1e-3;
 /// A step costs the cube of the number of coordinates, and above this number the search would take seconds.
 const MOST_COORDINATES: usize = 12;
 
@@ -37,7 +35,7 @@ pub fn towards_saddle(model: &Model, statics: &Statics, start: &[f64], reach: &[
         if !(0..n).all(|i| (position[i] - start[i]).abs() < STRAYED * reach[i]) {
             return None;
         }
-        if step.amax() < ARRIVED {
+        if step.amax() < SHORT_STEP {
             return Some(position);
         }
     }

@@ -10,8 +10,11 @@ use nalgebra::{DMatrix, DVector};
 use super::Equilibrium;
 use super::listing::feature_box;
 use super::root::off_the_edge;
+use crate::local::{is_listing_cheap, known_equilibria, rest_near};
 use crate::model::{Model, Statics};
 use crate::numerics::interval::Interval;
+use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::search::{OUT_OF_REACH, SHORT_STEP};
 use crate::numerics::spectrum::{eigenvalues, real_eigenvector};
 use crate::numerics::vector::{along, largest_index, max_abs, scaled, sub};
 use crate::support::error::{Error, Result, attempt};
@@ -21,14 +24,8 @@ use crate::support::monitor::checkpoint;
 const TOL: f64 = 2e-6;
 /// A step covers at most this part of that way, so that the path is smooth when drawn, and skips no pit.
 const LONGEST_STEP: f64 = 0.04;
-/// A path leaves a saddle where the force is still linear to within this, and within this part of the model's size.
-const LINEAR: f64 = 1e-3;
-/// It has arrived within these parts of its way from a well, and from another saddle, which it would otherwise pass.
+/// A path has arrived within these parts of its way from a well, and from another saddle, which it would otherwise pass.
 const ARRIVED: [f64; 2] = [1e-4, 1e-9];
-/// A part of a direction below this is rounding.
-const NEGLIGIBLE: f64 = 1e-12;
-/// A path has left for good at this many times the model's size.
-const GONE: f64 = 1e4;
 /// A path to a well takes some hundreds of steps.
 const MOST_STEPS: usize = 10_000;
 /// After this many in a row that are hardly longer than their error, it is at a pole or a crease.
@@ -121,9 +118,9 @@ impl<'a> Slope<'a> {
             return Ok(None);
         };
         let Some(state) = self.statics.rest(self.model, place) else { return Ok(None) };
-        let found = attempt("the end of a descent", self.model.rest_near(&state))?;
+        let found = attempt("the end of a descent", rest_near(self.model, &state))?;
         Ok(found.filter(|point| {
-            self.length(&sub(&point.state()[..place.len()], place)) <= LINEAR * way
+            self.length(&sub(&point.state()[..place.len()], place)) <= SHORT_STEP * way
                 && (point.index() == 0 || gap <= ARRIVED[1] * way)
         }))
     }
@@ -135,20 +132,21 @@ impl<'a> Slope<'a> {
         for _ in 0..MOST_STEPS {
             checkpoint()?;
             let (Some(rate), Some(jacobian)) = (self.rate(&place), self.jacobian(&place)) else { break };
-            let way = Some(self.length(&sub(&place, origin))).filter(|&way| way > 0.0).unwrap_or(LINEAR * self.size);
+            let way =
+                Some(self.length(&sub(&place, origin))).filter(|&way| way > 0.0).unwrap_or(SHORT_STEP * self.size);
             if let Some(end) = self.arrival(&place, &jacobian, way)? {
                 points.push(end.state()[..place.len()].to_vec());
                 return Ok(Descent { points, end: Some(end) });
             }
             if stalled > MOST_STALLED {
                 // A well on a crease is no root that Newton's method finds, but the list may have it.
-                let listed = if self.model.is_listing_cheap()? { self.model.known_equilibria()? } else { Vec::new() };
+                let listed = if is_listing_cheap(self.model)? { known_equilibria(self.model)? } else { Vec::new() };
                 let is_here =
-                    |well: &Equilibrium| self.length(&sub(&well.state()[..place.len()], &place)) <= LINEAR * way;
+                    |well: &Equilibrium| self.length(&sub(&well.state()[..place.len()], &place)) <= SHORT_STEP * way;
                 return Ok(Descent { points, end: listed.into_iter().find(is_here) });
             }
             time = time.min(LONGEST_STEP * way / self.length(rate.as_slice()));
-            if way > GONE * self.size || !time.is_normal() {
+            if way > OUT_OF_REACH * self.size || !time.is_normal() {
                 break;
             }
             let allowed = TOL * way + 16.0 * f64::EPSILON * self.length(&place);
@@ -185,21 +183,23 @@ impl Equilibrium {
         let mut direction = real_eigenvector(&jacobian, growth)?;
         // What rounding leaves of a zero would lead out of an invariant plane, such as that of an absent species.
         let parts: Vec<f64> = (0..centre.len()).map(|i| direction[i].abs() * slope.weights.column(i).norm()).collect();
-        (0..centre.len()).filter(|&i| parts[i] < NEGLIGIBLE * max_abs(&parts)).for_each(|i| direction[i] = 0.0);
+        (0..centre.len()).filter(|&i| parts[i] < ROUNDING_OF_RESULT * max_abs(&parts)).for_each(|i| direction[i] = 0.0);
         let direction = scaled(&direction, direction[largest_index(&direction)].signum() / slope.length(&direction));
         let is_linear = |distance: f64| {
             let miss = |rate: DVector<f64>| slope.length(&along(rate.as_slice(), &direction, -growth * distance));
             slope
                 .rate(&along(centre, &direction, distance))
-                .is_some_and(|rate| miss(rate) <= LINEAR * (growth * distance).abs())
+                .is_some_and(|rate| miss(rate) <= SHORT_STEP * (growth * distance).abs())
         };
         Ok([1.0, -1.0].map(|sign| {
-            let mut distances = (0..20).map(|k| sign * LINEAR * slope.size * 0.5f64.powi(k));
+            let mut distances = (0..20).map(|k| sign * SHORT_STEP * slope.size * 0.5f64.powi(k));
             // Beside a degenerate saddle the force is linear nowhere.
             along(
                 centre,
                 &direction,
-                distances.find(|&distance| is_linear(distance)).unwrap_or(sign * LINEAR * LINEAR.sqrt() * slope.size),
+                distances
+                    .find(|&distance| is_linear(distance))
+                    .unwrap_or(sign * SHORT_STEP * SHORT_STEP.sqrt() * slope.size),
             )
         }))
     }

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 
 use super::{Part, PartKind, Shape};
 use crate::geometry::grid::Grid;
+use crate::local::known_equilibria;
 use crate::model::Model;
 use crate::numerics::root::root_between;
+use crate::numerics::search::MOST_ROUNDS;
 use crate::numerics::vector::{bounds, lerp};
 use crate::support::check;
 use crate::support::error::{Error, Result};
@@ -17,8 +19,6 @@ const MARGIN: f64 = 0.3;
 const SCAN_NODES: usize = 33;
 /// The part by which each side moves out while it does not. More leaves the region small in its box.
 const BOX_GROWTH: f64 = 0.15;
-/// After this many, at some 20 times the size, the region is taken as unbounded.
-const MOST_GROWTHS: usize = 12;
 /// The grid of the zero-velocity curve, which then looks smooth at a figure's size.
 const CURVE_GRID: [usize; 2] = [161, 121];
 /// The grid of the mesh, which keeps its triangles to a few thousand.
@@ -26,7 +26,7 @@ const MESH_GRID: [usize; 2] = [57, 37];
 
 /// A box of the first two coordinates that shows the equilibria, and, if it is bounded, all that `energy` allows.
 pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]> {
-    let equilibria = model.known_equilibria()?;
+    let equilibria = known_equilibria(model)?;
     let mut ranges = bounds(equilibria.iter().map(|equilibrium| equilibrium.state()), model.dof().min(2));
     let levels = bounds(equilibria.iter().filter_map(|e| e.energy()).chain(energy).collect::<Vec<_>>().chunks(1), 1)[0];
     for (axis, range) in ranges.iter_mut().enumerate() {
@@ -56,7 +56,7 @@ pub fn landscape_box(model: &Model, energy: Option<f64>) -> Result<[[f64; 2]; 2]
     let ranges = [ranges[0], ranges.get(1).copied().unwrap_or([0.0, 1.0])];
     let Some(energy) = energy else { return Ok(ranges) };
     let mut wider = ranges;
-    for _ in 0..MOST_GROWTHS {
+    for _ in 0..MOST_ROUNDS {
         let grid = Grid::sample(wider, [SCAN_NODES, SCAN_NODES], |q| model.potential_at(q))?;
         let allowed: Vec<[f64; 2]> = (0..SCAN_NODES * SCAN_NODES)
             .filter(|&node| grid.values[node] < energy)

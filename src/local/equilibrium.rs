@@ -4,19 +4,18 @@ use serde::{Deserialize, Serialize};
 
 use super::index::index;
 use super::root::{is_degenerate, is_isolated, is_nearly_root, newton, off_the_edge, polished};
+use crate::local::{is_listing_cheap, known_equilibria};
+use crate::model::kink::kink_at;
 use crate::model::{Degree, Model};
 use crate::numerics::homotopy::near_root;
 use crate::numerics::matrix::{equilibrated_solve, least_squares};
+use crate::numerics::rounding::ROOT_OF_ROUNDING;
+use crate::numerics::search::MOST_TRIES;
 use crate::numerics::spectrum;
 use crate::numerics::vector::{along, scaled_distance};
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::monitor::checkpoint;
 use crate::support::text::{number, numbers};
-
-/// A step below this part of the state is taken whole, since the next one is only rounding.
-const AT_ROUNDING: f64 = 1e-8;
-/// A step that makes no progress at a millionth of its length is at a singular Jacobian.
-const MOST_HALVINGS: i32 = 20;
 
 /// A state at which the field vanishes.
 ///
@@ -58,84 +57,20 @@ impl Facts {
 impl Model {
     /// The equilibrium near a state. Where an `ode` conserves sums of its states, it has the sums of that state.
     pub fn equilibrium(&self, guess: &[f64]) -> Result<Equilibrium> {
-        match self.equilibrium_close_to(guess) {
+        match equilibrium_close_to(self, guess) {
             Err(error) if error.kind() == ErrorKind::Convergence => {
-                let better = self.undriven()?.by_homotopy(guess)?.ok_or(error.clone())?;
-                attempt("the end of Newton's homotopy", self.equilibrium_close_to(&better))?.ok_or(error)
+                let better = by_homotopy(&self.undriven()?, guess)?.ok_or(error.clone())?;
+                attempt("the end of Newton's homotopy", equilibrium_close_to(self, &better))?.ok_or(error)
             }
             found => found,
         }
-    }
-
-    /// A state close to an equilibrium, from a guess at which Newton's method stalls.
-    fn by_homotopy(&self, guess: &[f64]) -> Result<Option<Vec<f64>>> {
-        let (first, sides) = (self.field_at(guess), super::feature_box(self)?);
-        let (units, centre) = (spectrum::balance(&self.jacobian_at(guess)).0, self.centre());
-        let common = (0..sides.len()).map(|i| sides[i].radius() / units[i]).fold(0.0, f64::max);
-        let size =
-            |i: usize| sides.get(i).map_or(common * units[i], |side| side.radius()).max((guess[i] - centre[i]).abs());
-        let scales: Vec<f64> =
-            (0..guess.len()).map(size).map(|size| if size.is_normal() { size } else { 1.0 }).collect();
-        near_root(guess, &scales, &mut |state| {
-            checkpoint()?;
-            let step = |field: &[f64]| equilibrated_solve(-self.jacobian_at(state), field);
-            Ok(step(&self.field_at(state)).zip(step(&first)).map(<[Vec<f64>; 2]>::from))
-        })
-    }
-
-    /// The same by Newton's method alone, which keeps to one that is close by.
-    pub(crate) fn equilibrium_close_to(&self, guess: &[f64]) -> Result<Equilibrium> {
-        if self.definition().has_drive() {
-            return Ok(self.undriven()?.equilibrium_close_to(guess)?.of_model(self));
-        }
-        self.require_autonomous("equilibria")?;
-        self.field(guess)?;
-        let on_level = |degree: Degree| -> Result<Option<Vec<f64>>> {
-            let pinned = if is_degenerate(self, guess) { self.pinned(guess, &[], degree)? } else { None };
-            let root =
-                pinned.map(|pinned| attempt("the equilibrium on the level of the guess", pinned.root_near(guess)));
-            Ok(root.transpose()?.flatten().filter(|root| is_nearly_root(self, root)))
-        };
-        // A quadratic quantity may be an energy, whose level holds no equilibrium unless the guess is one.
-        let root = on_level(Degree::Linear)?.map_or_else(|| self.root_near(guess), Ok);
-        Equilibrium::at(self, root.or_else(|error| on_level(Degree::Quadratic)?.ok_or(error))?)
-    }
-
-    /// The same for a model with no drive, and a state of rest that may lie on a jump.
-    pub(crate) fn rest_near(&self, guess: &[f64]) -> Result<Equilibrium> {
-        Equilibrium::on_any_switch(self, self.root_near(guess)?)
-    }
-
-    fn root_near(&self, guess: &[f64]) -> Result<Vec<f64>> {
-        // A step is shortened until the next one is shorter still, which keeps to the root nearby.
-        let monotone = |state: &[f64], step: &[f64]| {
-            let (jacobian, zero) = (self.jacobian_at(state), vec![0.0; state.len()]);
-            let scales = spectrum::balance(&jacobian).0;
-            let length = |step: &[f64]| scaled_distance(step, &zero, &scales);
-            let next =
-                |damping: f64| equilibrated_solve(jacobian.clone(), &self.field_at(&along(state, step, damping)));
-            let at_rounding = length(step) < AT_ROUNDING * length(state);
-            (0..MOST_HALVINGS).map(|k| 0.5f64.powi(k)).find(|&damping| {
-                at_rounding || next(damping).is_some_and(|next| length(&next) < (1.0 - damping / 4.0) * length(step))
-            })
-        };
-        // Newton's method has no step where the Jacobian is singular, as it is at a spring's natural length.
-        let (jacobian, field) = (self.jacobian_at(guess), self.field_at(guess));
-        let first =
-            equilibrated_solve(jacobian.clone(), &field).map_or_else(|| least_squares(jacobian, &field), |_| None);
-        let start = first.map_or(guess.to_vec(), |step| along(guess, &step, -1.0));
-        let root = newton(self, &start, monotone).filter(|root| is_isolated(self, root)).ok_or_else(|| {
-            Error::convergence(format!("Newton's method finds no isolated equilibrium near {}", numbers(guess)))
-                .with_hint("try another guess, or list them all with `equilibria`")
-        })?;
-        Ok(polished(self, root))
     }
 }
 
 impl Equilibrium {
     /// At a state that is known to be one.
     pub(crate) fn at(model: &Model, state: Vec<f64>) -> Result<Self> {
-        if let Some(kink) = model.kink_at(&state, 0.0)?.filter(|kink| kink.is_jump) {
+        if let Some(kink) = kink_at(model, &state, 0.0)?.filter(|kink| kink.is_jump) {
             return Err(Error::unsupported(format!(
                 "the state of rest {} is no regular equilibrium: {kink}",
                 numbers(&state)
@@ -222,7 +157,7 @@ impl Equilibrium {
     /// Why the field has no derivative there, if it has none.
     pub(crate) fn missing_derivative(&self) -> Result<Option<String>> {
         let model = self.model.undriven()?;
-        let kink = model.kink_at(self.state(), 0.0)?.map(|kink| kink.to_string());
+        let kink = kink_at(&model, self.state(), 0.0)?.map(|kink| kink.to_string());
         Ok(kink.or_else(|| off_the_edge(&model, self.state()).map(|_| "the field has no finite slope there".into())))
     }
 
@@ -245,7 +180,7 @@ impl Equilibrium {
 
     /// Its facts with the name that the model's list gives it.
     fn as_listed(&self) -> Facts {
-        let listed = || self.model.known_equilibria().unwrap_or_default().into_iter().find(|other| self.is_at(other));
+        let listed = || known_equilibria(&self.model).unwrap_or_default().into_iter().find(|other| self.is_at(other));
         match self.facts.name.is_none().then(listed).flatten() {
             Some(Self { facts, .. }) => Facts {
                 name: facts.name,
@@ -265,7 +200,7 @@ impl std::fmt::Display for Equilibrium {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let degenerate = if self.is_degenerate() { "degenerate " } else { "" };
         // A name is not worth a search of a large model.
-        let facts = if self.model.is_listing_cheap().unwrap_or(false) { self.as_listed() } else { self.facts.clone() };
+        let facts = if is_listing_cheap(&self.model).unwrap_or(false) { self.as_listed() } else { self.facts.clone() };
         let name = facts.name.clone().unwrap_or(facts.letter().into());
         write!(f, "{name}: {degenerate}equilibrium of index {} at {}", self.index(), numbers(self.state()))?;
         self.energy().map_or(Ok(()), |energy| write!(f, ", energy {}", number(energy)))?;
@@ -276,4 +211,64 @@ impl std::fmt::Display for Equilibrium {
             Ok(())
         }
     }
+}
+
+/// A state close to an equilibrium, from a guess at which Newton's method stalls.
+fn by_homotopy(model: &Model, guess: &[f64]) -> Result<Option<Vec<f64>>> {
+    let (first, sides) = (model.field_at(guess), super::feature_box(model)?);
+    let (units, centre) = (spectrum::balance(&model.jacobian_at(guess)).0, model.centre());
+    let common = (0..sides.len()).map(|i| sides[i].radius() / units[i]).fold(0.0, f64::max);
+    let size =
+        |i: usize| sides.get(i).map_or(common * units[i], |side| side.radius()).max((guess[i] - centre[i]).abs());
+    let scales: Vec<f64> = (0..guess.len()).map(size).map(|size| if size.is_normal() { size } else { 1.0 }).collect();
+    near_root(guess, &scales, &mut |state| {
+        checkpoint()?;
+        let step = |field: &[f64]| equilibrated_solve(-model.jacobian_at(state), field);
+        Ok(step(&model.field_at(state)).zip(step(&first)).map(<[Vec<f64>; 2]>::from))
+    })
+}
+
+/// The same by Newton's method alone, which keeps to one that is close by.
+pub fn equilibrium_close_to(model: &Model, guess: &[f64]) -> Result<Equilibrium> {
+    if model.definition().has_drive() {
+        return Ok(equilibrium_close_to(&model.undriven()?, guess)?.of_model(model));
+    }
+    model.require_autonomous("equilibria")?;
+    model.field(guess)?;
+    let on_level = |degree: Degree| -> Result<Option<Vec<f64>>> {
+        let pinned = if is_degenerate(model, guess) { model.pinned(guess, &[], degree)? } else { None };
+        let root = pinned.map(|pinned| attempt("the equilibrium on the level of the guess", root_near(&pinned, guess)));
+        Ok(root.transpose()?.flatten().filter(|root| is_nearly_root(model, root)))
+    };
+    // A quadratic quantity may be an energy, whose level holds no equilibrium unless the guess is one.
+    let root = on_level(Degree::Linear)?.map_or_else(|| root_near(model, guess), Ok);
+    Equilibrium::at(model, root.or_else(|error| on_level(Degree::Quadratic)?.ok_or(error))?)
+}
+
+/// The same for a model with no drive, and a state of rest that may lie on a jump.
+pub fn rest_near(model: &Model, guess: &[f64]) -> Result<Equilibrium> {
+    Equilibrium::on_any_switch(model, root_near(model, guess)?)
+}
+
+fn root_near(model: &Model, guess: &[f64]) -> Result<Vec<f64>> {
+    // A step is shortened until the next one is shorter still, which keeps to the root nearby.
+    let monotone = |state: &[f64], step: &[f64]| {
+        let (jacobian, zero) = (model.jacobian_at(state), vec![0.0; state.len()]);
+        let scales = spectrum::balance(&jacobian).0;
+        let length = |step: &[f64]| scaled_distance(step, &zero, &scales);
+        let next = |damping: f64| equilibrated_solve(jacobian.clone(), &model.field_at(&along(state, step, damping)));
+        let at_rounding = length(step) < ROOT_OF_ROUNDING * length(state);
+        (0..MOST_TRIES as i32).map(|k| 0.5f64.powi(k)).find(|&damping| {
+            at_rounding || next(damping).is_some_and(|next| length(&next) < (1.0 - damping / 4.0) * length(step))
+        })
+    };
+    // Newton's method has no step where the Jacobian is singular, as it is at a spring's natural length.
+    let (jacobian, field) = (model.jacobian_at(guess), model.field_at(guess));
+    let first = equilibrated_solve(jacobian.clone(), &field).map_or_else(|| least_squares(jacobian, &field), |_| None);
+    let start = first.map_or(guess.to_vec(), |step| along(guess, &step, -1.0));
+    let root = newton(model, &start, monotone).filter(|root| is_isolated(model, root)).ok_or_else(|| {
+        Error::convergence(format!("Newton's method finds no isolated equilibrium near {}", numbers(guess)))
+            .with_hint("try another guess, or list them all with `equilibria`")
+    })?;
+    Ok(polished(model, root))
 }

@@ -8,13 +8,9 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::formula::Tape;
 use crate::model::Model;
+use crate::numerics::rounding::{DOUBLE_ROOT_GAP, FINEST_ACCURACY};
 use crate::numerics::spectrum::{Complex64, simple_eigenvector};
 use crate::support::error::{Error, Result};
-
-/// A sum below this part of its terms is what their cancellation has left, as in a reversible system, and counts as 0.
-const CANCELLED: f64 = 1e-11;
-/// Left and right eigenvectors that overlap by less than this part of their products belong to a double eigenvalue.
-const DEFECTIVE: f64 = 1e-5;
 
 type Vector = DVector<Complex64>;
 
@@ -61,7 +57,7 @@ impl HopfForms {
         let q = simple_eigenvector(&jacobian, value)?.normalize();
         let (left, conjugate) = (simple_eigenvector(&jacobian.transpose(), value)?, q.conjugate());
         let moduli = |vector: &Vector| vector.map(|entry| entry.norm());
-        if left.dot(&q).norm() < DEFECTIVE * moduli(&left).dot(&moduli(&q)) {
+        if left.dot(&q).norm() < DOUBLE_ROOT_GAP * moduli(&left).dot(&moduli(&q)) {
             return Err(Error::unsupported(
                 "the critical eigenvalues are not simple, so there is no Lyapunov coefficient",
             ));
@@ -83,7 +79,7 @@ impl HopfForms {
         if !(size / omega).is_finite() {
             return Err(Error::unsupported("the Lyapunov coefficient is infinite or undefined at this point"));
         }
-        Ok(if sum.abs() < CANCELLED * size { 0.0 } else { sum / (2.0 * omega) })
+        Ok(if sum.abs() < FINEST_ACCURACY * size { 0.0 } else { sum / (2.0 * omega) })
     }
 }
 

@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 
 use super::root::off_the_edge;
 use crate::model::Model;
+use crate::model::statics::may_be_loaded;
 use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::spectrum::unsorted_eigenvalues;
@@ -44,7 +45,7 @@ pub fn index(model: &Model, state: &[f64], is_degenerate: bool) -> Result<usize>
     let (inside, energy, noise) =
         (off_the_edge(model, state).unwrap_or(state.to_vec()), model.energy_at(state), model.energy_noise(state));
     let coords = &state[..model.dof()];
-    if model.may_be_loaded()
+    if may_be_loaded(model)
         && let Some(statics) = Some(model.statics()?).filter(|statics| statics.is_loaded)
         && let Some(stiffness) = statics.stiffness(model, &inside[..coords.len()])
     {

@@ -4,16 +4,12 @@ use nalgebra::{DMatrix, Matrix2, Vector2};
 
 use super::{Equilibrium, NormalForm};
 use crate::numerics::matrix::times;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::rounding::{FINEST_ACCURACY, NEGLIGIBLE_PART, ROUNDING_OF_RESULT};
 use crate::numerics::spectrum::{self, real_eigenvector};
 use crate::numerics::vector::{dot, max_abs, scaled};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
-
-/// Damping couples no modes if the entries between them are below this part of the largest.
-const UNCOUPLED: f64 = 1e-10;
 
 /// What an orbit of the linearized system does over all time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +57,7 @@ fn exponential(matrix: Matrix2<f64>) -> Matrix2<f64> {
 impl NormalForm {
     /// Whether damping leaves this mode to itself.
     fn is_uncoupled(&self, mode: usize) -> bool {
-        let (n, noise) = (self.dof(), UNCOUPLED * self.damping.amax());
+        let (n, noise) = (self.dof(), FINEST_ACCURACY * self.damping.amax());
         (0..2 * n)
             .all(|i| (0..2 * n).all(|j| (i % n == mode) == (j % n == mode) || self.damping[(i, j)].abs() <= noise))
     }

@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::root::newton;
 use crate::model::Statics;
-use crate::numerics::search::NEARLY_LINEAR;
+use crate::numerics::search::{GUIDE_ACCURACY, MOST_PATH_STEPS, NEARLY_LINEAR};
 use crate::numerics::spectrum::generic_vector;
 use crate::numerics::vector::lerp;
 use crate::support::error::Result;
@@ -17,10 +17,6 @@ use crate::support::monitor::par_map;
 const REACH: [f64; 2] = [1e-4, 1e3];
 /// A step covers at most this part of the way so far, so that it skips no feature of about that size.
 const GROWTH: f64 = 0.3;
-/// The corrector ends at this part of the step. The path only has to lead Newton's method to the next root.
-const ON_PATH: f64 = 1e-4;
-/// Steps along one path, those that fail among them. A path that needs more is a loop.
-const MOST_STEPS: usize = 300;
 /// Loads along this many of the softest modes, and this many others in each round.
 const LOADS: [usize; 2] = [8, 24];
 /// Each load has this much of an arbitrary one, since a symmetric path runs through forks to a hilltop.
@@ -95,10 +91,10 @@ impl<'a> Loading<'a> {
         let n = self.root.len();
         let (mut place, mut tangent) = (DVector::zeros(n + 1), direction.clone().push(1.0));
         let (mut step, mut length) = (REACH[0], 0.0);
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MOST_PATH_STEPS {
             let Some((next, turned, miss)) = self.advance(direction, &place, &tangent, step) else {
                 step *= 0.25;
-                if step < ON_PATH * REACH[0] { return None } else { continue }
+                if step < GUIDE_ACCURACY * REACH[0] { return None } else { continue }
             };
             if place[n] > 0.0 && next[n] <= 0.0 {
                 return newton(
@@ -141,7 +137,7 @@ impl<'a> Loading<'a> {
             let miss = Some((&next - &guess).rows(0, n).norm() / step).filter(|&miss| miss <= NEARLY_LINEAR)?;
             // The load may not run far from its tangent either, or a fold could be skipped where the path is straight.
             let load_miss = (next[n] - guess[n]).abs() / (place[n].abs() + tangent[n].abs() * step);
-            if change.rows(0, n).norm() < ON_PATH * step {
+            if change.rows(0, n).norm() < GUIDE_ACCURACY * step {
                 let turned = factors.solve(&DVector::zeros(n).push(1.0))?;
                 let speed = turned.rows(0, n).norm();
                 return (load_miss <= NEARLY_LINEAR).then(|| (next, turned / speed, miss.max(load_miss)));

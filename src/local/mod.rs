@@ -18,11 +18,13 @@ mod shape;
 pub(crate) use descent::Descent;
 pub(crate) use energy_surface::landscape_box;
 pub use equilibrium::Equilibrium;
+pub(crate) use equilibrium::{equilibrium_close_to, rest_near};
 pub(crate) use hopf::HopfForms;
 pub(crate) use index::principal_axes;
 pub use linear_theory::{Nondimensional, OrbitClass};
 pub(crate) use listing::{
-    Doubt, Listing, among_features, anchor, feature_box, is_alone, is_provable, levels, sole_root, sorted,
+    Doubt, Listing, among_features, anchor, feature_box, has_given_up, is_alone, is_listing_cheap, is_provable,
+    known_equilibria, levels, sole_root, sorted,
 };
 pub(crate) use load_path::Loading;
 pub use normal_form::NormalForm;

@@ -7,18 +7,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Equilibrium;
 use crate::model::Model;
+use crate::model::drive::require_undriven;
 use crate::numerics::matrix::times;
-use crate::numerics::rounding::CLEAR_OF_ROUNDING;
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, ROOT_OF_ROUNDING, ROUNDING_OF_RESULT};
 use crate::numerics::spectrum::{self, real_eigenvector};
 use crate::numerics::vector::{along, dot, largest_index, scaled, sub};
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, numbers};
 use crate::support::{check, limits};
-
-/// The basis must bring the field to its normal form to this part of the fastest rate. Only a nearly degenerate saddle
-/// fails that.
-const LARGEST_RESIDUAL: f64 = 1e-8;
 
 /// The linear theory of one saddle, in the model's own units.
 #[derive(Clone, Serialize, Deserialize)]
@@ -229,7 +225,7 @@ impl Equilibrium {
         let omega = modes.iter().map(|mode| mode.0).collect();
         let form = NormalForm { saddle: self.clone(), lambda, omega, basis, inverse, damping };
         let residual = (&form.inverse * field * &form.basis - form.undamped_field()).amax() / fastest;
-        if residual < LARGEST_RESIDUAL { Ok(form) } else { Err(failed()) }
+        if residual < ROOT_OF_ROUNDING { Ok(form) } else { Err(failed()) }
     }
 }
 
@@ -254,7 +250,8 @@ impl NormalForm {
     }
 
     pub(super) fn require_undriven(&self) -> Result<()> {
-        self.model().require_undriven(
+        require_undriven(
+            self.model(),
             "the linear theory's closed forms hold only without a drive",
             "take the saddle of `model.undriven`; `boundary` and `transits` do include the drive",
         )

@@ -8,11 +8,8 @@ use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::affine::Affine;
 use crate::numerics::interval::Interval;
 use crate::numerics::matrix::equilibrated_solve;
-use crate::numerics::rounding::CLEAR_OF_ROUNDING;
-use crate::numerics::rounding::FEW_ROUNDINGS;
-use crate::numerics::rounding::LARGEST_ERROR;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
-use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, FEW_ROUNDINGS, LARGEST_ERROR, NEGLIGIBLE_PART, ROUNDING_OF_STEP};
+use crate::numerics::search::MOST_ITERATIONS;
 use crate::numerics::vector::lerp;
 
 /// Shifts of a root at which the field must show, as parts of a component, and as they are for one that is zero. They
@@ -21,15 +18,13 @@ const PROBE_SHIFTS: [[f64; 3]; 2] = [[1e-8, 1e-5, 1e-2], [1e-12, 1e-3, 1e3]];
 /// A field below this may be what underflow has left on a plateau.
 pub const UNDERFLOW: f64 = 1e-250;
 /// A root of multiplicity m takes about m·36 steps to reach rounding. This many serve a triple one.
-const MOST_ITERATIONS: usize = 160;
+const MOST_STEPS: usize = 160;
 /// A run whose steps are still being shortened after this many is wandering.
 const MOST_SHORTENED: usize = 40;
 /// So is one that has left the field's domain more often than this.
 const MOST_RETURNS: usize = 4;
 /// Towards a multiple root at zero, each step leaves (m − 1)/m of a component, which lies in this range.
 const LINEAR_CONVERGENCE: std::ops::Range<f64> = 0.45..0.95;
-/// After this many such steps the component is set to zero. Fewer could skip a small root on the way.
-const STEADY_STEPS: usize = 60;
 /// The coefficients of a conserved sum have nine digits at least, which leaves this many roundings in the field.
 const PINNED_ROOT: f64 = 1e7;
 
@@ -121,7 +116,7 @@ pub fn newton(
 ) -> Option<Vec<f64>> {
     let (mut state, mut before) = (start.to_vec(), start.to_vec());
     let (mut steady_steps, mut returns) = (0, 0);
-    for iteration in 0..MOST_ITERATIONS {
+    for iteration in 0..MOST_STEPS {
         let mut field = field_with_error(model, &state);
         if iteration > 0 && returns < MOST_RETURNS && field.iter().any(|value| value.0.is_nan()) {
             (state, returns) = (kept_inside(model, &before, &state), returns + 1);
@@ -139,7 +134,7 @@ pub fn newton(
             shrinks_steadily |= *x != 0.0 && LINEAR_CONVERGENCE.contains(&(next / *x));
             // A root at exactly zero is never reached by relative steps, least of all a degenerate one.
             *x = if next.abs() < NEGLIGIBLE_PART * x.abs()
-                || steady_steps > STEADY_STEPS && next.abs() < LINEAR_CONVERGENCE.end * x.abs()
+                || steady_steps > MOST_ITERATIONS && next.abs() < LINEAR_CONVERGENCE.end * x.abs()
             {
                 0.0
             } else {

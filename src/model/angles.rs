@@ -5,8 +5,7 @@ use std::f64::consts::TAU;
 use super::{Definition, Model};
 use crate::formula::Tape;
 use crate::numerics::GENERIC_FRACTION;
-use crate::numerics::rounding::CLEAR_OF_ROUNDING;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, NEGLIGIBLE_PART};
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
 
@@ -53,9 +52,9 @@ impl Model {
         self.angles().iter().for_each(|&i| wrapped[i] -= whole_turns(state[i], near[i]));
         wrapped
     }
+}
 
-    /// Whether the energy, and not only the field, repeats with each angle. That of a pendulum under a torque does not.
-    pub(crate) fn has_periodic_energy(&self) -> bool {
-        self.angles().iter().all(|&angle| is_periodic(self.energy_tape(), self.dim(), angle))
-    }
+/// Whether the energy, and not only the field, repeats with each angle. That of a pendulum under a torque does not.
+pub fn has_periodic_energy(model: &Model) -> bool {
+    model.angles().iter().all(|&angle| is_periodic(model.energy_tape(), model.dim(), angle))
 }

@@ -149,11 +149,6 @@ impl Model {
         singular[..count].iter().filter(holds).map(quantity).collect()
     }
 
-    /// The coefficients of each conserved linear combination of the states.
-    pub(crate) fn conserved_sums(&self, near: &[f64], moving: &[usize]) -> Vec<Vec<f64>> {
-        self.conserved(near, moving, Degree::Linear).iter().map(|sum| sum.gradient(near)).collect()
-    }
-
     /// An `ode` with the same orbits on the level set through a state, onto which it draws all others. Its equilibria
     /// are those of that set, and are isolated. `None` if no conserved quantity tells the state from its neighbours.
     pub(crate) fn pinned(&self, state: &[f64], moving: &[usize], degree: Degree) -> Result<Option<Model>> {
@@ -183,6 +178,11 @@ impl Model {
     }
 }
 
+/// The coefficients of each conserved linear combination of the states.
+pub fn conserved_sums(model: &Model, near: &[f64], moving: &[usize]) -> Vec<Vec<f64>> {
+    model.conserved(near, moving, Degree::Linear).iter().map(|sum| sum.gradient(near)).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -191,11 +191,11 @@ mod tests {
     fn a_stiff_network_conserves_its_total_unless_it_leaks() {
         let sums = |leak: f64, moving: &[usize]| {
             let field = ["1e4*b*c - 0.04*a - leak*a", "0.04*a - 1e4*b*c - 3e7*b^2", "3e7*b^2"];
-            Model::ode(["a", "b", "c"], field)
-                .param("leak", leak)
-                .build()
-                .unwrap()
-                .conserved_sums(&[0.7, 1e-5, 0.3], moving)
+            conserved_sums(
+                &Model::ode(["a", "b", "c"], field).param("leak", leak).build().unwrap(),
+                &[0.7, 1e-5, 0.3],
+                moving,
+            )
         };
         let total = &sums(0.0, &[])[0];
         assert!(total.iter().all(|factor| (factor / total[0] - 1.0).abs() < 1e-9), "{total:?}");

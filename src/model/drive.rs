@@ -104,19 +104,19 @@ impl Model {
         };
         Ok(LongRun::clone(&*self.derived(make)?))
     }
+}
 
-    /// Whether a parameter stands in the drive, and nowhere else.
-    pub(crate) fn is_drive_param(&self, param: usize) -> bool {
-        let symbolic = self.symbolic();
-        let uses = |roots: &[usize]| symbolic.graph.depends_on(roots, |input| input == self.dim() + param);
-        self.definition().has_drive() && uses(&symbolic.drive) && !uses(&symbolic.undriven_field)
-    }
+/// Whether a parameter stands in the drive, and nowhere else.
+pub fn is_drive_param(model: &Model, param: usize) -> bool {
+    let symbolic = model.symbolic();
+    let uses = |roots: &[usize]| symbolic.graph.depends_on(roots, |input| input == model.dim() + param);
+    model.definition().has_drive() && uses(&symbolic.drive) && !uses(&symbolic.undriven_field)
+}
 
-    /// Refuses what has no meaning under a drive, for this reason.
-    pub(crate) fn require_undriven(&self, reason: &str, instead: &str) -> Result<()> {
-        if !self.is_driven() {
-            return Ok(());
-        }
-        Err(Error::unsupported(format!("the model is driven, and {reason}")).with_hint(instead))
+/// Refuses what has no meaning under a drive, for this reason.
+pub fn require_undriven(model: &Model, reason: &str, instead: &str) -> Result<()> {
+    if !model.is_driven() {
+        return Ok(());
     }
+    Err(Error::unsupported(format!("the model is driven, and {reason}")).with_hint(instead))
 }

@@ -2,7 +2,7 @@
 
 use super::Model;
 use crate::formula::{Id, Tape};
-use crate::numerics::rounding::CLEAR_OF_ERROR;
+use crate::numerics::rounding::{BEYOND_UNITS, CLEAR_OF_ERROR};
 use crate::numerics::vector::{dot, scaled};
 use crate::support::error::{Error, ErrorKind, Result};
 
@@ -26,60 +26,52 @@ struct Derivatives {
     normals: Vec<Tape>,
 }
 
-/// The distance from a switch at which its sides are compared where nothing is rounded, as at exactly zero.
-/// It is far below any model's scale, and its cube does not underflow.
-const LEAST_OFFSET: f64 = 1e-100;
-
-impl Model {
-    /// A switch on which a state lies, whether or not the field is smooth across it.
-    pub(crate) fn switch_at(&self, state: &[f64]) -> Result<Option<String>> {
-        let features = self.features()?;
-        let mut arguments = features.switch_arguments(&[state, &[0.0]].concat()).into_iter().enumerate();
-        Ok(arguments.find_map(|(index, (at, rounding))| {
-            let is_near = |knot: &f64| (at - knot).abs() <= CLEAR_OF_ERROR * rounding + LEAST_OFFSET;
-            Some(features.describe(index, features.switches[index].knots().iter().position(is_near)?))
-        }))
-    }
-
-    /// The switch that keeps the field from having a derivative at this state, if there is one.
-    /// `v*abs(v)` has a derivative at v = 0, and `abs(v)` has none.
-    pub(crate) fn kink_at(&self, state: &[f64], time: f64) -> Result<Option<Kink>> {
-        let (features, inputs) = (self.features()?, [state, &[time]].concat());
-        for (index, (at, rounding)) in features.switch_arguments(&inputs).into_iter().enumerate() {
-            let knots = features.switches[index].knots();
-            let near = CLEAR_OF_ERROR * rounding + LEAST_OFFSET;
-            let Some(knot) = knots.iter().position(|knot| (at - knot).abs() <= near) else { continue };
-            let derivatives = self.derived(|| {
-                let (mut graph, field) = (self.field_graph().0.clone(), self.field_graph().1);
-                let mut tape = |roots: &[Id]| {
-                    let entries = graph.jacobian(roots, 0..self.dim());
-                    Tape::new(&graph, &entries)
-                };
-                let normals = features.switches.iter().map(|switch| tape(&[switch.on])).collect();
-                Ok(Derivatives { jacobian: tape(field), normals })
-            })?;
-            let normal = [derivatives.normals[index].eval(&inputs), vec![0.0]].concat();
-            let offset = scaled(&normal, 4.0 * near / dot(&normal, &normal));
-            let is_jump = self.field_tape().jumps(&inputs, &offset);
-            if is_jump || derivatives.jacobian.jumps(&inputs, &offset) {
-                return Ok(Some(Kink { switch: features.describe(index, knot), is_jump }));
-            }
-        }
-        Ok(None)
-    }
+/// A switch on which a state lies, whether or not the field is smooth across it.
+pub fn switch_at(model: &Model, state: &[f64]) -> Result<Option<String>> {
+    let features = model.features()?;
+    let mut arguments = features.switch_arguments(&[state, &[0.0]].concat()).into_iter().enumerate();
+    Ok(arguments.find_map(|(index, (at, rounding))| {
+        let is_near = |knot: &f64| (at - knot).abs() <= CLEAR_OF_ERROR * rounding + BEYOND_UNITS.recip();
+        Some(features.describe(index, features.switches[index].knots().iter().position(is_near)?))
+    }))
 }
 
-impl Model {
-    /// For the failure of a method that needs smoothness: names the model's first switch, if it has one.
-    pub(crate) fn naming_switch(&self, error: Error) -> Error {
-        let features = self.features().ok().filter(|features| !features.switches.is_empty());
-        match features.filter(|_| matches!(error.kind(), ErrorKind::Convergence | ErrorKind::Unsupported)) {
-            Some(features) if !error.message().contains("switch") && !error.message().contains("table") => {
-                let advice = error.hint().map(|hint| format!("; {hint}")).unwrap_or_default();
-                let switch = features.describe(0, 0);
-                error.with_hint(format!("the field is not smooth at {switch}, which can crease the boundary{advice}"))
-            }
-            _ => error,
+/// The switch that keeps the field from having a derivative at this state, if there is one.
+/// `v*abs(v)` has a derivative at v = 0, and `abs(v)` has none.
+pub fn kink_at(model: &Model, state: &[f64], time: f64) -> Result<Option<Kink>> {
+    let (features, inputs) = (model.features()?, [state, &[time]].concat());
+    for (index, (at, rounding)) in features.switch_arguments(&inputs).into_iter().enumerate() {
+        let knots = features.switches[index].knots();
+        let near = CLEAR_OF_ERROR * rounding + BEYOND_UNITS.recip();
+        let Some(knot) = knots.iter().position(|knot| (at - knot).abs() <= near) else { continue };
+        let derivatives = model.derived(|| {
+            let (mut graph, field) = (model.field_graph().0.clone(), model.field_graph().1);
+            let mut tape = |roots: &[Id]| {
+                let entries = graph.jacobian(roots, 0..model.dim());
+                Tape::new(&graph, &entries)
+            };
+            let normals = features.switches.iter().map(|switch| tape(&[switch.on])).collect();
+            Ok(Derivatives { jacobian: tape(field), normals })
+        })?;
+        let normal = [derivatives.normals[index].eval(&inputs), vec![0.0]].concat();
+        let offset = scaled(&normal, 4.0 * near / dot(&normal, &normal));
+        let is_jump = model.field_tape().jumps(&inputs, &offset);
+        if is_jump || derivatives.jacobian.jumps(&inputs, &offset) {
+            return Ok(Some(Kink { switch: features.describe(index, knot), is_jump }));
         }
+    }
+    Ok(None)
+}
+
+/// For the failure of a method that needs smoothness: names the model's first switch, if it has one.
+pub fn naming_switch(model: &Model, error: Error) -> Error {
+    let features = model.features().ok().filter(|features| !features.switches.is_empty());
+    match features.filter(|_| matches!(error.kind(), ErrorKind::Convergence | ErrorKind::Unsupported)) {
+        Some(features) if !error.message().contains("switch") && !error.message().contains("table") => {
+            let advice = error.hint().map(|hint| format!("; {hint}")).unwrap_or_default();
+            let switch = features.describe(0, 0);
+            error.with_hint(format!("the field is not smooth at {switch}, which can crease the boundary{advice}"))
+        }
+        _ => error,
     }
 }

@@ -4,14 +4,14 @@ pub(crate) mod angles;
 mod arch;
 mod builder;
 mod builtin;
-mod conserved;
+pub(crate) mod conserved;
 mod definition;
-mod drive;
+pub(crate) mod drive;
 mod evaluate;
-mod kink;
+pub(crate) mod kink;
 mod lagrangian;
-mod period;
-mod statics;
+pub(crate) mod period;
+pub(crate) mod statics;
 
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -29,6 +29,8 @@ use evaluate::Bound;
 pub(crate) use lagrangian::velocity_name;
 pub(crate) use statics::Statics;
 
+use crate::model::kink::kink_at;
+use crate::model::period::check_period;
 use crate::support::text::{number, numbers, suggestion};
 use crate::support::{check, error::Error, error::Result};
 
@@ -73,7 +75,7 @@ impl Model {
     fn bind(definition: Definition, symbolic: Arc<Symbolic>) -> Result<Self> {
         let bound = Bound::new(&definition, &symbolic)?;
         let model = Self(Arc::new(Inner { definition, symbolic, bound, derived: Mutex::default() }));
-        model.check_period().map(|()| model)
+        check_period(&model).map(|()| model)
     }
 
     /// The names of the states: the coordinates, then the momenta.
@@ -133,7 +135,7 @@ impl Model {
     pub fn jacobian_at_time(&self, state: &[f64], time: f64) -> Result<Vec<Vec<f64>>> {
         let rows =
             self.defined("Jacobian", state, time, || self.timed_jacobian(state, time).transpose().data.into())?;
-        if let Some(kink) = self.kink_at(state, time)? {
+        if let Some(kink) = kink_at(self, state, time)? {
             return Err(Error::unsupported(format!("the field has no Jacobian at {}: {kink}", numbers(state))));
         }
         Ok(rows.chunks(self.dim()).map(<[f64]>::to_vec).collect())

@@ -6,9 +6,7 @@ use std::sync::Arc;
 use super::Model;
 use crate::formula::{Graph, Id, Tape};
 use crate::numerics::GENERIC_FRACTION;
-use crate::numerics::rounding::CLEAR_OF_ERROR;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::rounding::{CLEAR_OF_ERROR, NEGLIGIBLE_PART, ROUNDING_OF_RESULT};
 use crate::support::error::{Error, Result};
 use crate::support::text::{exact, number, numbers, rounded};
 use crate::support::{check, limits};
@@ -73,38 +71,6 @@ fn given_period(model: &Model) -> Option<Period> {
 }
 
 impl Model {
-    /// Refuses a start so late that rounding would blur the drive.
-    pub(crate) fn check_start(&self, start: f64, span: f64) -> Result<()> {
-        check::finite("`start`", start)?;
-        check::finite("`start` plus the time", start + span)?;
-        if self.is_autonomous() { Ok(()) } else { self.check_clock(start, span) }
-    }
-
-    /// Refuses a start at which the times of an orbit could not be told apart.
-    pub(crate) fn check_clock(&self, start: f64, span: f64) -> Result<()> {
-        let period = self.period();
-        let finest = period.map_or(TIME_ROUNDING[1] * span.abs(), |period| TIME_ROUNDING[0] * period);
-        if span != 0.0 && f64::EPSILON * start.abs() > finest {
-            let rounding = rounded(f64::EPSILON * start.abs(), 2);
-            return Err(Error::input(format!("at a `start` of {}, the time is rounded by {rounding}", number(start)))
-                .with_hint("count the time from nearer to the start"));
-        }
-        Ok(())
-    }
-
-    /// The same for many orbits that all run their time, which must not hold more periods than an orbit has steps.
-    pub(crate) fn check_times(&self, start: f64, span: f64) -> Result<()> {
-        self.check_start(start, span)?;
-        match self.period().map(|period| span.abs() / period).filter(|&periods| periods > limits::STEPS as f64) {
-            Some(periods) => Err(Error::input(format!(
-                "the time is {} periods, and an orbit has a limit of {} steps",
-                rounded(periods, 3),
-                limits::STEPS
-            ))),
-            None => Ok(()),
-        }
-    }
-
     /// Each frequency with its value. With `live`, terms that a parameter of zero switches off are left out.
     fn frequencies(&self, live: bool) -> Option<(Graph, Vec<(Id, f64)>)> {
         let (symbolic, dim, mut graph) = (self.symbolic(), self.dim(), Graph::default());
@@ -118,94 +84,123 @@ impl Model {
         Some((graph, nodes.into_iter().zip(values).filter(|pair| pair.1.is_normal()).collect()))
     }
 
-    pub(crate) fn period_formula(&self) -> Option<Arc<Period>> {
-        struct Known(Option<Arc<Period>>);
-        let find = || given_period(self).or_else(|| read_period(self, false)).or_else(|| read_period(self, true));
-        self.derived(|| Ok(Known(find().map(Arc::new)))).ok()?.0.clone()
-    }
-
     /// The time after which the model's formulas repeat, if they depend on time and do.
     pub fn period(&self) -> Option<f64> {
-        self.period_formula().map(|period| period.value)
+        period_formula(self).map(|period| period.value)
     }
+}
 
-    /// `what` is a plural, such as "periodic responses".
-    pub(crate) fn require_period(&self, what: &str) -> Result<f64> {
-        self.period().ok_or_else(|| {
-            let fault = |cause: &str| Error::unsupported(format!("{what} need a model with a period, and {cause}"));
-            match self.frequencies(true) {
-                Some((_, frequencies)) if frequencies.is_empty() => fault("this one does not depend on the time `t`"),
-                Some((_, frequencies)) => {
-                    let mut values: Vec<f64> = frequencies.iter().map(|pair| pair.1.abs()).collect();
-                    values.sort_by(f64::total_cmp);
-                    values.dedup();
-                    fault(&format!("its frequencies {} are no small multiples of one", numbers(&values)))
-                        .with_hint("if they do share a long period, give it as the option `period`")
-                }
-                None => fault("here `t` also stands outside sines and cosines of a steady phase")
-                    .with_hint("if the formulas repeat all the same, give the option `period`"),
-            }
-        })
+/// Refuses a start so late that rounding would blur the drive.
+pub fn check_start(model: &Model, start: f64, span: f64) -> Result<()> {
+    check::finite("`start`", start)?;
+    check::finite("`start` plus the time", start + span)?;
+    if model.is_autonomous() { Ok(()) } else { check_clock(model, start, span) }
+}
+
+/// Refuses a start at which the times of an orbit could not be told apart.
+pub fn check_clock(model: &Model, start: f64, span: f64) -> Result<()> {
+    let period = model.period();
+    let finest = period.map_or(TIME_ROUNDING[1] * span.abs(), |period| TIME_ROUNDING[0] * period);
+    if span != 0.0 && f64::EPSILON * start.abs() > finest {
+        let rounding = rounded(f64::EPSILON * start.abs(), 2);
+        return Err(Error::input(format!("at a `start` of {}, the time is rounded by {rounding}", number(start)))
+            .with_hint("count the time from nearer to the start"));
     }
+    Ok(())
+}
 
-    /// Fails if the model was given a period that its formulas do not have.
-    pub(super) fn check_period(&self) -> Result<()> {
-        let Some(given) = given_period(self) else { return Ok(()) };
-        let (period, symbolic, params) =
-            (check::positive("`period`", given.value)?, self.symbolic(), self.param_values());
-        let fault = |cause: String| {
-            let error = Error::input(format!("`period` is {}, but {cause}", number(period)));
-            match read_period(self, true) {
-                Some(own) => {
-                    error.with_hint(format!("they repeat after {}, which needs no `period`", exact(own.value)))
-                }
-                None => error,
+/// The same for many orbits that all run their time, which must not hold more periods than an orbit has steps.
+pub fn check_times(model: &Model, start: f64, span: f64) -> Result<()> {
+    check_start(model, start, span)?;
+    match model.period().map(|period| span.abs() / period).filter(|&periods| periods > limits::STEPS as f64) {
+        Some(periods) => Err(Error::input(format!(
+            "the time is {} periods, and an orbit has a limit of {} steps",
+            rounded(periods, 3),
+            limits::STEPS
+        ))),
+        None => Ok(()),
+    }
+}
+
+pub fn period_formula(model: &Model) -> Option<Arc<Period>> {
+    struct Known(Option<Arc<Period>>);
+    let find = || given_period(model).or_else(|| read_period(model, false)).or_else(|| read_period(model, true));
+    model.derived(|| Ok(Known(find().map(Arc::new)))).ok()?.0.clone()
+}
+
+/// `what` is a plural, such as "periodic responses".
+pub fn require_period(model: &Model, what: &str) -> Result<f64> {
+    model.period().ok_or_else(|| {
+        let fault = |cause: &str| Error::unsupported(format!("{what} need a model with a period, and {cause}"));
+        match model.frequencies(true) {
+            Some((_, frequencies)) if frequencies.is_empty() => fault("this one does not depend on the time `t`"),
+            Some((_, frequencies)) => {
+                let mut values: Vec<f64> = frequencies.iter().map(|pair| pair.1.abs()).collect();
+                values.sort_by(f64::total_cmp);
+                values.dedup();
+                fault(&format!("its frequencies {} are no small multiples of one", numbers(&values)))
+                    .with_hint("if they do share a long period, give it as the option `period`")
             }
-        };
-        if !symbolic.graph.depends_on(&symbolic.field, |input| input == self.dim() + params.len()) {
-            return Err(fault("no formula depends on the time `t`".into()));
+            None => fault("here `t` also stands outside sines and cosines of a steady phase")
+                .with_hint("if the formulas repeat all the same, give the option `period`"),
         }
-        // Rounding would let any formula pass the test below, for a period that is far too short or too long.
-        let fastest = self.frequencies(true).and_then(|found| found.1.iter().map(|own| own.1.abs()).reduce(f64::max));
-        if let Some(cycles) = fastest
-            .map(|omega| omega * period / TAU)
-            .filter(|cycles| *cycles > 0.0 && !(CYCLES[0]..=CYCLES[1]).contains(cycles))
-        {
-            let range = CYCLES.map(number);
-            return Err(fault(format!(
-                "that is {} cycles of the formulas, and must be from {} to {}",
-                rounded(cycles, 3),
-                range[0],
-                range[1]
-            )));
+    })
+}
+
+/// Fails if the model was given a period that its formulas do not have.
+pub fn check_period(model: &Model) -> Result<()> {
+    let Some(given) = given_period(model) else { return Ok(()) };
+    let (period, symbolic, params) =
+        (check::positive("`period`", given.value)?, model.symbolic(), model.param_values());
+    let fault = |cause: String| {
+        let error = Error::input(format!("`period` is {}, but {cause}", number(period)));
+        match read_period(model, true) {
+            Some(own) => error.with_hint(format!("they repeat after {}, which needs no `period`", exact(own.value))),
+            None => error,
         }
-        let roots = [&symbolic.drive[..], &symbolic.undriven_field].concat();
-        let tape = Tape::new(&symbolic.graph, &roots);
-        for size in TRIED_SIZES {
-            let state: Vec<f64> =
-                (1..=self.dim()).map(|i| size * (0.1 + (GENERIC_FRACTION * i as f64).fract())).collect();
-            let at = |time: f64| tape.eval_with_error(&[&state[..], &params, &[time]].concat());
-            let times = (0..TRIED_TIMES).map(|k| period * (k as f64 + GENERIC_FRACTION) / TRIED_TIMES as f64);
-            let samples: Vec<_> = times.map(|time| (time, at(time), at(time + period))).collect();
-            for root in 0..roots.len() {
-                let first = samples[0].1[root].0;
-                let swing = samples.iter().map(|sample| (sample.1[root].0 - first).abs()).fold(0.0, f64::max);
-                for (time, now, later) in &samples {
-                    let ((a, a_noise), (b, b_noise)) = (now[root], later[root]);
-                    if (a - b).abs() > NEGLIGIBLE_PART * swing + CLEAR_OF_ERROR * (a_noise + b_noise)
-                        || a.is_nan() != b.is_nan()
-                    {
-                        let [now, later] = [*time, time + period].map(|time| rounded(time, 6));
-                        return Err(fault(format!("the formulas differ between t = {now} and t = {later}")));
-                    }
+    };
+    if !symbolic.graph.depends_on(&symbolic.field, |input| input == model.dim() + params.len()) {
+        return Err(fault("no formula depends on the time `t`".into()));
+    }
+    // Rounding would let any formula pass the test below, for a period that is far too short or too long.
+    let fastest = model.frequencies(true).and_then(|found| found.1.iter().map(|own| own.1.abs()).reduce(f64::max));
+    if let Some(cycles) = fastest
+        .map(|omega| omega * period / TAU)
+        .filter(|cycles| *cycles > 0.0 && !(CYCLES[0]..=CYCLES[1]).contains(cycles))
+    {
+        let range = CYCLES.map(number);
+        return Err(fault(format!(
+            "that is {} cycles of the formulas, and must be from {} to {}",
+            rounded(cycles, 3),
+            range[0],
+            range[1]
+        )));
+    }
+    let roots = [&symbolic.drive[..], &symbolic.undriven_field].concat();
+    let tape = Tape::new(&symbolic.graph, &roots);
+    for size in TRIED_SIZES {
+        let state: Vec<f64> = (1..=model.dim()).map(|i| size * (0.1 + (GENERIC_FRACTION * i as f64).fract())).collect();
+        let at = |time: f64| tape.eval_with_error(&[&state[..], &params, &[time]].concat());
+        let times = (0..TRIED_TIMES).map(|k| period * (k as f64 + GENERIC_FRACTION) / TRIED_TIMES as f64);
+        let samples: Vec<_> = times.map(|time| (time, at(time), at(time + period))).collect();
+        for root in 0..roots.len() {
+            let first = samples[0].1[root].0;
+            let swing = samples.iter().map(|sample| (sample.1[root].0 - first).abs()).fold(0.0, f64::max);
+            for (time, now, later) in &samples {
+                let ((a, a_noise), (b, b_noise)) = (now[root], later[root]);
+                if (a - b).abs() > NEGLIGIBLE_PART * swing + CLEAR_OF_ERROR * (a_noise + b_noise)
+                    || a.is_nan() != b.is_nan()
+                {
+                    let [now, later] = [*time, time + period].map(|time| rounded(time, 6));
+                    return Err(fault(format!("the formulas differ between t = {now} and t = {later}")));
                 }
             }
         }
-        let mut graph = Graph::default();
-        let field = graph.import(self.field_graph().0, self.field_graph().1, Graph::input);
-        match graph.long_run(&field, self.dim(), &[]).from {
-            Some(_) => Err(fault("the formulas hold a step, a pulse or a ramp that comes only once".into())),
-            None => Ok(()),
-        }
+    }
+    let mut graph = Graph::default();
+    let field = graph.import(model.field_graph().0, model.field_graph().1, Graph::input);
+    match graph.long_run(&field, model.dim(), &[]).from {
+        Some(_) => Err(fault("the formulas hold a step, a pulse or a ramp that comes only once".into())),
+        None => Ok(()),
     }
 }

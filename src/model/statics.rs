@@ -164,25 +164,24 @@ impl Model {
         self.derived(|| Ok(Statics::new(self)))
     }
 
-    /// False where `force` plainly vanishes at rest, which is far quicker to tell than the statics are to make.
-    pub(crate) fn may_be_loaded(&self) -> bool {
-        let ((source, field), n, mut graph) = (self.field_graph(), self.dof(), Graph::default());
-        let roots = [self.force_nodes(), &field[..n]].concat();
-        let at_rest =
-            |graph: &mut Graph, input: usize| if input < n { graph.input(input) } else { graph.constant(0.0) };
-        !self.is_conservative() && graph.import(source, &roots, at_rest).iter().any(|&id| graph.value(id) != Some(0.0))
-    }
-
-    pub(crate) fn has_linear_force(&self) -> bool {
-        let graph = self.field_graph().0;
-        graph.needed(self.force_nodes()).into_iter().all(|id| match graph.node(id) {
-            Node::Mul(factor, _) => graph.value(factor).is_some(),
-            node => matches!(node, Node::Constant(_) | Node::Input(_) | Node::Add(..)),
-        })
-    }
-
     /// How many leading states give a place: the coordinates, or all the states of an `ode`.
     pub(crate) fn positions(&self) -> usize {
         if self.has_energy() { self.dof() } else { self.dim() }
     }
+}
+
+/// False where `force` plainly vanishes at rest, which is far quicker to tell than the statics are to make.
+pub fn may_be_loaded(model: &Model) -> bool {
+    let ((source, field), n, mut graph) = (model.field_graph(), model.dof(), Graph::default());
+    let roots = [model.force_nodes(), &field[..n]].concat();
+    let at_rest = |graph: &mut Graph, input: usize| if input < n { graph.input(input) } else { graph.constant(0.0) };
+    !model.is_conservative() && graph.import(source, &roots, at_rest).iter().any(|&id| graph.value(id) != Some(0.0))
+}
+
+pub fn has_linear_force(model: &Model) -> bool {
+    let graph = model.field_graph().0;
+    graph.needed(model.force_nodes()).into_iter().all(|id| match graph.node(id) {
+        Node::Mul(factor, _) => graph.value(factor).is_some(),
+        node => matches!(node, Node::Constant(_) | Node::Input(_) | Node::Add(..)),
+    })
 }

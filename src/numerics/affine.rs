@@ -5,12 +5,11 @@
 
 use std::array::from_fn;
 
-use super::interval::{Interval, TINY};
+use super::interval::Interval;
+use crate::numerics::rounding::{LAST_PLACES, NEAR_UNDERFLOW};
 
 /// The variables of a form. The work of covering a box grows as a power of their number, so more would not be used.
 pub const VARIABLES: usize = 4;
-/// No operation here rounds a form by more than this part of its terms.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 type Each = [f64; VARIABLES];
 
@@ -34,8 +33,8 @@ fn total(values: &Each) -> f64 {
 /// The sum of some sizes, and the weighted mean of their causes.
 #[inline]
 fn blend<const N: usize>(parts: [(f64, Each); N]) -> (f64, Each) {
-    let weights = parts.map(|part| part.0.min(1.0 / TINY));
-    let per_weight = 1.0 / (weights.iter().sum::<f64>() + TINY);
+    let weights = parts.map(|part| part.0.min(1.0 / NEAR_UNDERFLOW));
+    let per_weight = 1.0 / (weights.iter().sum::<f64>() + NEAR_UNDERFLOW);
     let cause = |i: usize| (0..N).map(|k| weights[k] * parts[k].1[i]).sum::<f64>() * per_weight;
     (parts.iter().map(|part| part.0).sum(), from_fn(cause))
 }
@@ -63,8 +62,8 @@ impl Affine {
     /// The part of its whole variation that is due to each variable.
     #[inline]
     fn shares(&self) -> Each {
-        let remainder = self.remainder.min(1.0 / TINY);
-        let per_radius = 1.0 / (total(&self.slopes) + remainder + TINY);
+        let remainder = self.remainder.min(1.0 / NEAR_UNDERFLOW);
+        let per_radius = 1.0 / (total(&self.slopes) + remainder + NEAR_UNDERFLOW);
         from_fn(|i| (self.slopes[i].abs() + remainder * self.causes[i]) * per_radius)
     }
 
@@ -82,11 +81,11 @@ impl Affine {
         parts: [(f64, Each); N],
     ) -> Self {
         let (rest, causes) = blend(parts);
-        let remainder = rest + ROUNDING * (rest + terms) + TINY;
+        let remainder = rest + LAST_PLACES * (rest + terms) + NEAR_UNDERFLOW;
         let kept = if remainder < f64::MAX { rest / remainder } else { 1.0 };
         let form = Self { range, centre, slopes, remainder, causes: causes.map(|cause| cause * kept) };
         if remainder <= 0.5 * range.width() && remainder < f64::MAX {
-            Self { range: range.meet(Interval::around(centre, form.radius() * (1.0 + ROUNDING))), ..form }
+            Self { range: range.meet(Interval::around(centre, form.radius() * (1.0 + LAST_PLACES))), ..form }
         } else if total(&slopes) < f64::MAX {
             form.flattened(range)
         } else {

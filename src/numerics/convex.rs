@@ -2,8 +2,7 @@
 //! Both are found at the first try if the function is quadratic.
 
 use super::root::RootSearch;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
-use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::rounding::{NEGLIGIBLE_PART, ROUNDING_OF_STEP};
 use crate::numerics::search::MOST_ITERATIONS;
 
 /// The most that the square of the distance changes in one step before the root is bracketed.

@@ -3,16 +3,14 @@
 //! A damped Newton's method creeps along this curve, and stalls where λ turns. Pseudo-arclength goes round such turns.
 
 use super::vector::{along, dot, norm, scaled, sub, unit};
+use crate::numerics::search::{MOST_PATH_STEPS, SAME_WAY};
 use crate::support::error::Result;
 
-/// Steps in each direction. A curve that takes more is leading away.
-const MOST_STEPS: usize = 120;
 /// The first step and the shortest, in the scales.
 const STEPS: [f64; 2] = [0.05, 1e-7];
 /// Corrections of one step. It is accepted once the last is below the given part of it, and tangents agree to the cosine.
 const MOST_CORRECTIONS: usize = 4;
 const CORRECTED: f64 = 0.01;
-const STRAIGHT: f64 = 0.8;
 
 /// The Newton steps at a point, for its own residual and for that of the start. `None` where there are none.
 pub type Steps<'a> = dyn FnMut(&[f64]) -> Result<Option<[Vec<f64>; 2]>> + 'a;
@@ -48,7 +46,7 @@ impl Curve<'_, '_> {
             place = along(&place, &correction, 1.0);
             if norm(&correction) < CORRECTED * length {
                 let tangent = unit(&scaled(&tangent, dot(&tangent, heading)));
-                return Ok((dot(&tangent, heading) > STRAIGHT).then_some([place, tangent]));
+                return Ok((dot(&tangent, heading) > SAME_WAY).then_some([place, tangent]));
             } else if norm(&correction) > length {
                 break;
             }
@@ -64,7 +62,7 @@ pub fn near_root(start: &[f64], scales: &[f64], steps: &mut Steps) -> Result<Opt
     let Some([_, downhill]) = curve.linearized(&origin)? else { return Ok(None) };
     for sign in [1.0, -1.0] {
         let (mut place, mut heading, mut length) = (origin.clone(), unit(&scaled(&downhill, sign)), STEPS[0]);
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MOST_PATH_STEPS {
             match curve.step(&place, &heading, length)? {
                 Some([next, _]) if next[n] <= 0.0 => {
                     return Ok(Some(curve.unknowns(&along(

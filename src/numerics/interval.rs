@@ -3,11 +3,11 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::{Add, Mul, Neg, Sub};
 
+use crate::numerics::rounding::NEAR_UNDERFLOW;
+
 /// The relative error allowed to an elementary function. Common C libraries and `libm` state at most 3 units in the
 /// last place for those used here.
 const LIBRARY_ERROR: f64 = 8.0 * f64::EPSILON;
-/// More than any result loses by underflow.
-pub const TINY: f64 = 1e-300;
 
 /// Its ends may be infinite. Arithmetic takes only intervals that are not empty.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,8 +50,8 @@ impl Interval {
     #[inline]
     fn outward_from_zero(low: f64, high: f64, error: f64) -> Self {
         let wide = Self::outward(low, high, error);
-        let low = if low.is_sign_positive() && low < TINY { 0.0 } else { wide.low - TINY };
-        Self::new(low, if high.is_sign_negative() && high > -TINY { 0.0 } else { wide.high + TINY })
+        let low = if low.is_sign_positive() && low < NEAR_UNDERFLOW { 0.0 } else { wide.low - NEAR_UNDERFLOW };
+        Self::new(low, if high.is_sign_negative() && high > -NEAR_UNDERFLOW { 0.0 } else { wide.high + NEAR_UNDERFLOW })
     }
 
     #[inline]
@@ -218,11 +218,11 @@ impl<T: Into<Interval>> Mul<T> for Interval {
         let low = products[0].min(products[1]).min(products[2].min(products[3]));
         let high = products[0].max(products[1]).max(products[2].max(products[3]));
         let image = Self::outward(low, high, f64::EPSILON);
-        if low.abs() > TINY && high.abs() > TINY {
+        if low.abs() > NEAR_UNDERFLOW && high.abs() > NEAR_UNDERFLOW {
             return image;
         }
         let sign = |factor: Self| f64::from(factor.low >= 0.0) - f64::from(factor.high <= 0.0);
-        let wide = Self::new(image.low - TINY, image.high + TINY);
+        let wide = Self::new(image.low - NEAR_UNDERFLOW, image.high + NEAR_UNDERFLOW);
         match sign(self) * sign(other) {
             _ if self.magnitude() == 0.0 || other.magnitude() == 0.0 => 0.0.into(),
             1.0 => wide.meet(Self::POSITIVE),

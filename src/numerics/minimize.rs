@@ -5,9 +5,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::vector::dot;
-
-/// Curvatures below this part of the largest count as this, so that a flat direction gives a long step and no overflow.
-const LEAST_CURVATURE: f64 = 1e-8;
+use crate::numerics::rounding::ROOT_OF_ROUNDING;
 
 /// The origin, a step each way along each axis, and a step along each pair of axes.
 pub fn stencil(dim: usize, step: f64) -> Vec<Vec<f64>> {
@@ -40,7 +38,7 @@ impl QuadraticModel {
     /// Newton's step towards a minimum, made downhill where the Hessian is not positive, and no longer than 1.
     pub fn descent(&self) -> Vec<f64> {
         let mut eigen = self.hessian.clone().symmetric_eigen();
-        let least = LEAST_CURVATURE * eigen.eigenvalues.amax() + f64::MIN_POSITIVE;
+        let least = ROOT_OF_ROUNDING * eigen.eigenvalues.amax() + f64::MIN_POSITIVE;
         eigen.eigenvalues.iter_mut().for_each(|value| *value = 1.0 / value.abs().max(least));
         let step = -eigen.recompose() * &self.gradient;
         (&step * (1.0 / step.norm()).min(1.0)).data.into()

@@ -26,3 +26,25 @@ pub const SAME_STATE: f64 = 1e-6;
 pub const LARGEST_ERROR: f64 = 1e-3;
 /// An exponential leaves the normal floats just beyond this argument.
 pub const LARGEST_EXPONENT: f64 = 700.0;
+/// The part of a value that one operation and its operands' own rounding may take.
+pub const LAST_PLACES: f64 = 4.0 * f64::EPSILON;
+/// The finest accuracy to which anything is located. It stays clear of [`ROUNDING_OF_RESULT`].
+pub const FINEST_ACCURACY: f64 = 10.0 * ROUNDING_OF_RESULT;
+/// A part whose square is rounding.
+pub const ROOT_OF_ROUNDING: f64 = 1e-8;
+/// Two values that stand for one double root, eigenvalue or multiplier surely lie within this part of each other.
+pub const DOUBLE_ROOT_GAP: f64 = 10.0 * DOUBLE_ROOT_ERROR;
+/// The error of a root of still higher multiplicity, which is the cube root of [`ROUNDING_OF_RESULT`].
+pub const MULTIPLE_ROOT_ERROR: f64 = 1e-4;
+/// A margin that clears the error of an orbit or of Newton's method a thousandfold, and is too small to change an answer.
+pub const SLIGHT_PART: f64 = 1e3 * NEGLIGIBLE_PART;
+/// What starts on a tangent at this part of its size is off the true curve by the square, which is rounding.
+pub const TANGENT_OFFSET: f64 = 1e-6;
+/// The step of a central difference, as a part of the size. It leaves eight digits.
+pub const DIFFERENCE_STEP: f64 = 1e-4;
+/// A ratio that stands for infinity, and whose tenth power does not overflow.
+pub const ALL_BUT_INFINITE: f64 = 1e30;
+/// No choice of units takes a size this far from 1, and its cube is still a normal float.
+pub const BEYOND_UNITS: f64 = 1e100;
+/// Magnitudes below this count as zero. It is more than any result loses by underflow.
+pub const NEAR_UNDERFLOW: f64 = 1e-290;

@@ -3,8 +3,7 @@
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 
 use crate::numerics::GENERIC_FRACTION;
-use crate::numerics::rounding::CLEAR_OF_ERROR;
-use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::rounding::{CLEAR_OF_ERROR, ROUNDING_OF_STEP};
 use crate::numerics::search::MOST_ITERATIONS;
 use crate::support::error::{Error, Result};
 

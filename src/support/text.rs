@@ -64,3 +64,6 @@ pub fn escape_xml(text: &str) -> String {
     let visible: String = text.chars().filter(|&c| c == '\n' || !c.is_control()).collect();
     visible.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&#34;")
 }
+
+/// A summary lists this many items.
+pub const MOST_SHOWN: usize = 12;

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::flow::{FINE_TOL, FlowOptions, Integrator, Section, Trajectory, USUAL_TOL};
 use crate::model::Model;
+use crate::model::period::check_times;
 use crate::numerics::rounding::ROUNDING_OF_STEP;
 use crate::numerics::vector::linspace;
 use crate::support::error::{Error, Result};
@@ -189,7 +190,7 @@ impl Model {
         let at = |value: f64| {
             self.vary([(name, value)]).map_err(|error| error.context(format!("at {name} = {}", number(value))))
         };
-        at(high)?.check_times(options.start.unwrap_or(0.0), time)?;
+        check_times(&at(high)?, options.start.unwrap_or(0.0), time)?;
         at(low)?.flow_all_details(&[state], time, &flow)?;
 
         let sweep = Sweep { model: self, param, state, stop: stop.height(), start: options.start.unwrap_or(0.0), time };

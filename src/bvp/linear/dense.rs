@@ -1,5 +1,6 @@
 //! Elimination on four small matrices at once. There are thousands of them, so none is allocated.
 
+use crate::numerics::rounding::ALL_BUT_INFINITE;
 use crate::support::simd::Quad;
 
 /// The mantissa is moved into the logarithm outside these, well before a product of four pivots could overflow.
@@ -9,8 +10,6 @@ const LARGEST_LOG: f64 = 200.0;
 /// Rows change places only for a pivot this many times larger. At 1 the lanes would swap often, which is slow; more
 /// loses digits.
 const PIVOT_GROWTH: f64 = 4.0;
-/// A zero pivot of the scaled matrix becomes this, so that a singular system gives a huge step and no NaN.
-const LEAST_PIVOT: f64 = 1e-30;
 
 /// A determinant too large or too small for a float.
 #[derive(Clone, Copy, Debug)]
@@ -133,7 +132,8 @@ impl Gauss {
             self.swap_in(matrix, k, wanted, swaps, determinant);
         }
         let column = &mut matrix[top + k..top + self.height];
-        let pivot = column[0].map(|pivot| if pivot.abs() < LEAST_PIVOT { LEAST_PIVOT } else { pivot });
+        let pivot = column[0]
+            .map(|pivot| if pivot.abs() < ALL_BUT_INFINITE.recip() { ALL_BUT_INFINITE.recip() } else { pivot });
         determinant.multiply_by_lanes(pivot);
         let inverse = Quad::splat(1.0) / pivot;
         column[0] = inverse;

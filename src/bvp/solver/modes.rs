@@ -5,8 +5,7 @@ use nalgebra::DMatrix;
 
 use crate::bvp::{Solver, Spline};
 use crate::numerics::matrix::equilibrated_solve;
-use crate::numerics::search::NEARLY_LINEAR;
-use crate::numerics::search::TOL_SHARE;
+use crate::numerics::search::{NEARLY_LINEAR, TOL_SHARE};
 use crate::numerics::spectrum::{Complex64, block_eigenvalues, unsorted_eigenvalues};
 use crate::numerics::vector::max_abs;
 

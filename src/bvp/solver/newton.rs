@@ -7,10 +7,8 @@ use crate::bvp::linear::factors::Factors;
 use crate::bvp::linear::residual::{Constraints, Residual};
 use crate::bvp::{MeshPolicy, Problem, Scales, Spline};
 use crate::numerics::matrix::right_singular_vectors;
-use crate::numerics::rounding::CLEAR_OF_ROUNDING;
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
-use crate::numerics::rounding::ROUNDING_OF_FORMULA;
-use crate::numerics::search::MOST_SQUARINGS;
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, ILL_CONDITIONED_ERROR, ROOT_OF_ROUNDING, ROUNDING_OF_FORMULA};
+use crate::numerics::search::{MOST_SQUARINGS, OUTGROWN};
 use crate::numerics::spectrum::generic_vector;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{checkpoint, count_newton_iteration};
@@ -33,10 +31,6 @@ const NEXT_STEP_MARGIN: f64 = 10.0;
 const MOST_ITERATIONS: usize = 80;
 /// A step that must be cut to this part of itself to make progress is at a singular Jacobian.
 const LEAST_DAMPING: f64 = 1e-5;
-/// An iterate that is this many times its scale sets a new one. At 1 the measure of progress would change at each step.
-const OUTGROWN: f64 = 100.0;
-/// A step of this many scales is reported as a singular system.
-const SINGULAR_STEP: f64 = 1e8;
 
 /// A collocation problem with its scales, its rule for the mesh, and the factors of its last Jacobian.
 #[derive(Clone)]
@@ -242,7 +236,7 @@ impl Solver {
         };
         let cause = if !size.is_finite() {
             "the equations are undefined"
-        } else if size > SINGULAR_STEP {
+        } else if size * ROOT_OF_ROUNDING > 1.0 {
             "the equations are singular"
         } else {
             "no step makes progress"

@@ -3,18 +3,12 @@
 //! A corner is passed by solving on a level of its switch's argument just before it, and then on one just beyond. That
 //! holds Newton's method to one smooth piece, and finds the branch even where it turns back.
 
-use super::survey::PROBE;
 use crate::bvp::{Point, Solver, Spline};
 use crate::formula::SwitchPoint;
-use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, FINEST_ACCURACY, NEGLIGIBLE_PART, TANGENT_OFFSET};
 use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::vector::{lerp, scaled, sub};
 use crate::support::error::{Error, Result, attempt};
-
-/// The distance of those levels from the corner, in the scales. It is ten times the error of Newton's method.
-const CLEARANCE: f64 = 1e-9;
-/// The step of the differences that give a switch's normal, in the scales.
-const DIFFERENCE: f64 = 1e-6;
 
 /// A knot of a switch across which the Jacobian jumps.
 #[derive(Clone, Copy)]
@@ -50,7 +44,7 @@ impl Solver {
         let inputs = |part: f64| lerp(&from.scalars, &to.scalars, part);
         let (places, noise) = ([0.0, 0.5, 1.0], vec![0.0; features.switches.len()]);
         let samples = places.map(|part| features.sample(inputs(part)));
-        let offset = scaled(&sub(&to.scalars, &from.scalars), PROBE / self.scales.distance(from, to));
+        let offset = scaled(&sub(&to.scalars, &from.scalars), FINEST_ACCURACY / self.scales.distance(from, to));
         let at_switch = |SwitchPoint { place, switch, knot }| {
             let table = features.switches[switch].table();
             if let Some(table) = table.filter(|table| table.is_undefined(knot) || table.is_undefined(knot + 1)) {
@@ -60,7 +54,8 @@ impl Solver {
             let (point, slope) = (inputs(place), samples[2].arguments[switch] - samples[0].arguments[switch]);
             let least =
                 4.0 * features.switch_arguments(&point)[switch].1 / slope.abs() * self.scales.distance(from, to);
-            let offset = scaled(&offset, (least / PROBE).clamp(1.0, DIFFERENCE / PROBE).max(1.0));
+            let offset =
+                scaled(&offset, (least / FINEST_ACCURACY).clamp(1.0, TANGENT_OFFSET / FINEST_ACCURACY).max(1.0));
             if problem.boundary.jumps(&point, &offset) {
                 let what = if problem.gauges.is_empty() { "jumps" } else { "has no derivative" };
                 let switch = features.describe(switch, knot);
@@ -103,18 +98,18 @@ impl Solver {
     fn bearing(&self, spline: &Spline, corner: Corner) -> Bearing {
         let (features, mut normal) = (&self.problem.features, spline.zero());
         for &scalar in &self.problem.free {
-            let [before, after] = [-DIFFERENCE, DIFFERENCE].map(|step| {
+            let [before, after] = [-TANGENT_OFFSET, TANGENT_OFFSET].map(|step| {
                 let moved = spline.clone().plus(step * self.scales.scalars[scalar], &spline.scalar_axis(scalar));
                 features.arguments(&moved.scalars)[corner.switch]
             });
-            normal.scalars[scalar] = (after - before) / (2.0 * DIFFERENCE) * self.scales.scalars[scalar];
+            normal.scalars[scalar] = (after - before) / (2.0 * TANGENT_OFFSET) * self.scales.scalars[scalar];
         }
         let (slope, (value, rounding)) =
             (self.scales.length(&normal), features.switch_arguments(&spline.scalars)[corner.switch]);
         let knot = features.switches[corner.switch].knots()[corner.knot];
         Bearing {
             beyond: corner.onward * (value - knot) / slope,
-            clearance: CLEARANCE.max(CLEAR_OF_ROUNDING * rounding.max(f64::EPSILON * knot.abs()) / slope),
+            clearance: NEGLIGIBLE_PART.max(CLEAR_OF_ROUNDING * rounding.max(f64::EPSILON * knot.abs()) / slope),
             onward: normal.times(corner.onward / slope),
         }
     }

@@ -2,12 +2,12 @@
 
 use crate::bvp::{Solver, Spline};
 use crate::numerics::homotopy::near_root;
+use crate::numerics::search::MOST_TRIES;
 use crate::support::error::{Result, attempt};
 
 /// Each refinement of the guess's mesh can shorten an interval eightfold.
 const REFINEMENTS: usize = 4;
-/// Steps that are taken whether or not they make progress, and the parts of Newton's step that each tries.
-const BOLD_STEPS: usize = 30;
+/// The parts of Newton's step that a bold step tries. It is taken whether or not it makes progress.
 const BOLD_PARTS: [f64; 5] = [1.0, 0.5, 0.25, 0.125, 0.0625];
 
 type Method<'a> = &'a dyn Fn() -> Result<Option<Spline>>;
@@ -76,7 +76,7 @@ impl Solver {
     fn by_bold_steps(&mut self, guess: &Spline) -> Result<Option<Spline>> {
         self.with_constraints(guess, None, |solver, constraints| {
             let mut spline = guess.clone();
-            for _ in 0..BOLD_STEPS {
+            for _ in 0..MOST_TRIES {
                 let step = solver.step(&spline, constraints, true)?;
                 let (length, mut taken) = (solver.scales.length(&step), 0.0);
                 if !length.is_finite() {

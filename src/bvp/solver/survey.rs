@@ -5,7 +5,7 @@
 
 use crate::bvp::{Solver, Spline};
 use crate::formula::{Sample, SwitchPoint};
-use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::rounding::{FINEST_ACCURACY, NEGLIGIBLE_PART, ROUNDING_OF_RESULT, ROUNDING_OF_STEP};
 use crate::numerics::vector::{scaled, sub};
 use crate::support::error::{Error, Result};
 use crate::support::text::rounded;
@@ -13,12 +13,6 @@ use crate::support::text::rounded;
 /// An old mesh point within this part of its interval from a corner gives way to it. Less leaves very uneven
 /// intervals.
 const CROWDED: f64 = 0.2;
-/// A mesh point is at least this near to its corner whatever the tolerance, or special points would be blurred.
-const LOOSEST_ALIGNMENT: f64 = 1e-9;
-/// No interval is split below this width for a feature's sake, since τ near 1 has few digits left there.
-const NARROWEST: f64 = 1e-12;
-/// The distance in τ on either side of a switch at which the two sides are compared for a jump.
-pub(super) const PROBE: f64 = 1e-11;
 
 #[derive(Default)]
 pub struct Survey {
@@ -83,13 +77,16 @@ impl Spline {
 impl Solver {
     /// How near to a corner a mesh point must be. Perturbations are carried wrongly over the gap between them.
     pub(in crate::bvp) fn corner_tolerance(&self) -> f64 {
-        self.mesh.tol.clamp(NARROWEST, LOOSEST_ALIGNMENT)
+        self.mesh.tol.clamp(ROUNDING_OF_RESULT, NEGLIGIBLE_PART)
     }
 
     /// Refuses a switch at which the field or the energy jumps, unless its place is known beforehand.
     fn check_jump(&self, spline: &Spline, point: SwitchPoint) -> Result<()> {
         let (problem, inputs) = (&self.problem, spline.inputs_at(point.place));
-        let offset = scaled(&sub(&spline.inputs_at(point.place + PROBE), &spline.inputs_at(point.place - PROBE)), 0.5);
+        let offset = scaled(
+            &sub(&spline.inputs_at(point.place + FINEST_ACCURACY), &spline.inputs_at(point.place - FINEST_ACCURACY)),
+            0.5,
+        );
         let is_step = problem.features.switches[point.switch].is_step();
         let what = if !problem.moving_switches[point.switch] {
             return Ok(());
@@ -124,7 +121,7 @@ impl Solver {
             // The ends of the orbit may be singular, as r = 0 is, since the equations are not asked to hold there.
             let inner = &samples[nodes.start.max(1)..nodes.end.min(times.len() - 1)];
             let free_end = [0, times.len() - 1].into_iter().find(|end| nodes.contains(end)).map(|end| &samples[end]);
-            survey.demands.push(features.demand(inner, free_end).min(spline.width(interval) / NARROWEST));
+            survey.demands.push(features.demand(inner, free_end).min(spline.width(interval) / ROUNDING_OF_RESULT));
             if features.switches.is_empty() {
                 continue;
             }

@@ -1,17 +1,13 @@
 //! Pseudo-arclength continuation, one step at a time. The caller decides what to look for and when to stop.
 
 use crate::bvp::linear::dense::Determinant;
-use crate::bvp::tuning::MOST_STEPS;
-use crate::bvp::tuning::SHORTEST_CHORD;
+use crate::bvp::tuning::{MOST_STEPS, SHORTEST_CHORD};
 use crate::bvp::{Corner, Obstacle, Scales, Solver, Spline};
 use crate::numerics::root::bracketed_root;
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::rounding::{FINEST_ACCURACY, ILL_CONDITIONED_ERROR, NEGLIGIBLE_PART};
 use crate::numerics::vector::scaled_distance;
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 
-/// The part of a step to which a value is bracketed. A move along the tangent does the rest, with an error of its
-/// square.
-const REACH_ACCURACY: f64 = 1e-9;
 /// A step may grow by this factor to land on its goal, which saves a tiny last one.
 const STRETCH: f64 = 1.2;
 /// What is left of a refused step. At a half, the next one often fails too.
@@ -44,8 +40,6 @@ pub struct Tracker {
 /// The angle, in radians, through which a step should turn. Twice that is refused. A user's problem gets the second,
 /// since a layer that moves turns the tangent without bending the branch's diagram.
 const TURNS: [f64; 2] = [0.15, 0.35];
-/// A step below this arclength is lost in the error of Newton's method.
-const SHORTEST_STEP: f64 = 1e-11;
 
 impl Solver {
     /// The solution near `guess` in the plane across `normal`, with a tangent on that side.
@@ -107,9 +101,9 @@ impl Solver {
 
     /// The solution between two at which a scalar has exactly this value.
     pub fn reach(&mut self, a: &Point, b: &Point, scalar: usize, value: f64) -> Result<Point> {
-        let mut point = self.locate(a, b, REACH_ACCURACY, |point| Ok(point.spline.scalars[scalar] - value))?.1;
+        let mut point = self.locate(a, b, NEGLIGIBLE_PART, |point| Ok(point.spline.scalars[scalar] - value))?.1;
         let shift = (value - point.spline.scalars[scalar]) / point.tangent.scalars[scalar];
-        if shift.abs() < 10.0 * REACH_ACCURACY {
+        if shift.abs() < 10.0 * NEGLIGIBLE_PART {
             point.spline = point.spline.plus(shift, &point.tangent);
         }
         point.spline.scalars[scalar] = value;
@@ -209,7 +203,7 @@ impl Tracker {
     pub fn shorten(&mut self) -> Result<()> {
         self.step *= SHRINKAGE;
         self.bend = None;
-        if self.step >= SHORTEST_STEP {
+        if self.step >= FINEST_ACCURACY {
             Ok(())
         } else {
             Err(Error::convergence("Newton's method fails even for the shortest step"))

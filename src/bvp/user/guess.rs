@@ -6,6 +6,7 @@ use crate::bvp::{BvpSolution, DEFAULT_DEGREE, Spline, most_intervals};
 use crate::flow::Trajectory;
 use crate::formula::{Graph, Id, Interpolant, Names, Node, Scope, Tape, parse};
 use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::search::{GUIDE_ACCURACY, SHORT_STEP};
 use crate::numerics::vector::{lerp, sub};
 use crate::support::check;
 use crate::support::error::{Error, Result};
@@ -15,12 +16,8 @@ use crate::support::text::{counted, number};
 const FIRST_INTERVALS: usize = 12;
 /// The finest first mesh, for a solution with layers that a coarse one cannot hold.
 const FINE_INTERVALS: usize = 200;
-/// The mesh of a formula is refined until it holds each state to this part of its size, which is ample for a guess.
-const SHAPE_ACCURACY: f64 = 1e-4;
-/// And halved at most this often, which resolves a layer of a millionth of the duration and ends at a jump.
+/// The mesh of a formula is halved at most this often, which resolves a layer of a millionth of the duration and ends at a jump.
 const MOST_HALVINGS: usize = 16;
-/// The step in τ of the difference that gives a velocity. Much less would magnify the kinks of a table of states.
-const DIFFERENCE: f64 = 1e-3;
 
 /// Where the search for a solution starts.
 #[derive(Clone, Debug)]
@@ -113,7 +110,7 @@ fn with_velocities(mut guess: Spline, posed: &BvpSolution) -> Spline {
         let Node::Input(velocity) = graph.node(rest) else { continue };
         if guess.magnitudes().get(velocity) == Some(&0.0) {
             guess = guess.mapped(guess.dim, guess.scalars.clone(), |node, old, new| {
-                let [from, to] = [-DIFFERENCE, DIFFERENCE].map(|step| (times[node] + step).clamp(0.0, 1.0));
+                let [from, to] = [-SHORT_STEP, SHORT_STEP].map(|step| (times[node] + step).clamp(0.0, 1.0));
                 new.copy_from_slice(old);
                 new[velocity] =
                     (guess.at(to)[state] - guess.at(from)[state]) / ((to - from) * posed.duration() * factor);
@@ -155,7 +152,7 @@ fn of_formulas(formulas: &[String], posed: &BvpSolution) -> Result<Spline> {
         }
         let sizes = spline.magnitudes();
         let is_held = |tau: f64| {
-            sub(&spline.at(tau), &state(tau)).iter().zip(&sizes).all(|(miss, size)| miss.abs() <= SHAPE_ACCURACY * size)
+            sub(&spline.at(tau), &state(tau)).iter().zip(&sizes).all(|(miss, size)| miss.abs() <= GUIDE_ACCURACY * size)
         };
         let refined = |ends: &[f64]| {
             let is_coarse = !is_held(ends[0] + 0.999 * (ends[1] - ends[0]));

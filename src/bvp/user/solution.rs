@@ -5,14 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::conditions::{read, scalar_index};
 use crate::bvp::{Coupling, Problem, ProblemBuilder, Scales, Spline};
 use crate::model::Model;
+use crate::numerics::rounding::LAST_PLACES;
 use crate::support::error::{Error, Result};
 use crate::support::text::{number, numbers, rounded, suggestion};
 
 /// A state's scale is at least this part of what the others imply through the Jacobian. Less asks for digits that
 /// rounding does not leave; more hides the error of a truly small state.
 const LEAST_SCALE: f64 = 1e-4;
-/// No error is claimed below the rounding of the values themselves.
-const LEAST_ERROR: f64 = 1e-15;
 
 /// The solution of a [`Bvp`](crate::Bvp).
 #[derive(Clone, Serialize, Deserialize)]
@@ -68,7 +67,7 @@ impl BvpSolution {
         Ok(Self {
             model: self.model.with_values(&spline.scalars)?,
             spline,
-            error: error.max(LEAST_ERROR),
+            error: error.max(LAST_PLACES),
             conditions: self.conditions.clone(),
             scalar_names: self.scalar_names.clone(),
             free: self.free.clone(),

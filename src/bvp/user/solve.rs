@@ -4,17 +4,12 @@ use super::guess::fine_intervals;
 use super::structure::Structure;
 use crate::bvp::{BvpGuess, BvpSolution, DEFAULT_DEGREE, MeshPolicy, Modes, Scales, Solver, Spline};
 use crate::flow::FlowOptions;
-use crate::numerics::rounding::LARGEST_ERROR;
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, LARGEST_ERROR, ROUNDING_OF_RESULT, SLIGHT_PART};
 use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::text::rounded;
 
-/// A solution below this part of the guess is measured as if it had that size.
-const ZERO_SOLUTION: f64 = 1e-6;
-/// A solution is refused if halving the mesh moves it by this many times `tol`, which no error of a regular problem
-/// does.
-const ILL_POSED: f64 = 1e3;
-/// But not below this change, or below this many times the estimate of rounding. `.error` reports it.
+/// A solution that halving the mesh moves by far more than `tol` is refused, but not below this change, or below this
+/// many times the estimate of rounding. `.error` reports it.
 const ILL_CONDITIONED: (f64, f64) = (1e-7, 30.0);
 /// Samples of the rounding error. With three, all are a tenth of the typical size once in a thousand problems.
 const ROUNDING_SAMPLES: u64 = 3;
@@ -71,7 +66,7 @@ impl Search<'_> {
         spline.clear_states(|state| is_remnant[state]);
         for round in 0..self.solver.mesh.rounds() {
             let mut scales = self.scales(&spline);
-            scales.states.iter_mut().zip(&guessed).for_each(|(own, guessed)| *own = own.max(ZERO_SOLUTION * guessed));
+            scales.states.iter_mut().zip(&guessed).for_each(|(own, guessed)| *own = own.max(SLIGHT_PART * guessed));
             let is_steady = scales.all().zip(self.solver.scales.all()).all(|(a, b)| (a / b).max(b / a) < STEADY_SCALES);
             self.solver.scales = scales;
             match self.solver.mesh_of_round(&spline, round)? {
@@ -113,7 +108,8 @@ impl Search<'_> {
             )
             .with_hint("replace it with one that says something new"));
         }
-        if !self.structure.is_linear && !self.solver.holds(&spline, (ILL_POSED * self.posed.tol).max(ILL_CONDITIONED.0))
+        if !self.structure.is_linear
+            && !self.solver.holds(&spline, (CLEAR_OF_ROUNDING * self.posed.tol).max(ILL_CONDITIONED.0))
         {
             return Err(Error::convergence("Newton's method comes to a halt where the equations do not hold"));
         }
@@ -121,7 +117,7 @@ impl Search<'_> {
         let change = self.newton(&coarse)?.minus(&coarse);
         let change = self.solver.scales.largest(&change);
         let of_rounding = ILL_CONDITIONED.1 * rounding;
-        if change > (ILL_POSED * self.posed.tol).max(ILL_CONDITIONED.0).max(of_rounding.min(LARGEST_ERROR)) {
+        if change > (CLEAR_OF_ROUNDING * self.posed.tol).max(ILL_CONDITIONED.0).max(of_rounding.min(LARGEST_ERROR)) {
             let hint = if of_rounding > change {
                 "rounding alone moves it that far, so the problem is singular or too ill-conditioned for double precision"
             } else {

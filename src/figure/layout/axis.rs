@@ -1,11 +1,10 @@
 //! An axis with round ticks that stay apart, whose power of ten goes into its title.
 
-use super::font::LINE;
+use super::font::{GAP, LINE};
 use super::markup::Text;
 
 /// The most ticks of an axis, and the least gap between two of their numbers side by side, in pixels.
 const MOST_TICKS: f64 = 8.0;
-const GAP: f64 = 14.0;
 
 /// What an axis stands for.
 #[derive(Clone)]

@@ -9,7 +9,7 @@ use super::markup::Text;
 use crate::figure::scene::color::INK;
 
 /// Places closer than this many pixels cannot be told apart.
-const UNSEEN: f64 = 0.5;
+pub const UNSEEN: f64 = 0.5;
 
 pub type Spot = [f64; 2];
 

@@ -110,3 +110,6 @@ mod tests {
         assert!(cut.len() == 2 && cut[1].width() <= 120.0 && cut[1].0.last().unwrap().0 == '…');
     }
 }
+
+/// The least gap between two texts side by side.
+pub const GAP: f64 = 14.0;

@@ -3,7 +3,7 @@
 use plotters::style::WHITE;
 
 use super::canvas::{Area, Canvas, Spot};
-use super::font::LINE;
+use super::font::{GAP, LINE};
 use super::markup::Text;
 use crate::figure::Legend;
 use crate::figure::scene::color;
@@ -13,7 +13,6 @@ use crate::figure::scene::panel::Panel;
 
 /// The room of an entry's sample before its text, and the gap after it, in pixels.
 const SAMPLE: f64 = 27.0;
-const GAP: f64 = 14.0;
 /// The margin inside a legend's box, and that round it.
 const PADDING: f64 = 6.0;
 /// A longer label is cut short.

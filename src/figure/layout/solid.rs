@@ -6,7 +6,7 @@ use nalgebra::Vector3;
 use plotters::style::{BLACK, RGBColor, WHITE};
 
 use super::camera::{Camera, Place, flat};
-use super::canvas::{Area, Canvas, dashes};
+use super::canvas::{Area, Canvas, UNSEEN, dashes};
 use super::notes::Notes;
 use super::raster::DepthMap;
 use super::{depth, legend};
@@ -19,8 +19,6 @@ use crate::figure::scene::panel::Panel;
 const LIFTS: [f64; 2] = [5.0, 12.0];
 /// And each surface this many before the last, so that where two coincide the later one shows throughout.
 const SURFACE_LIFT: f64 = 0.6;
-/// The step at which lines and dots are sampled for what they cover, in pixels.
-const SAMPLE_STEP: f64 = 0.6;
 /// A tangle of lines could fill the memory with samples. Shapes beyond this many go by their middles.
 const MOST_SAMPLES: usize = 20_000_000;
 
@@ -63,7 +61,7 @@ impl Shape {
             Self::Stroke(places, _, width) => {
                 let along = |pair: &[Place]| {
                     let [from, to] = [pair[0], pair[1]].map(Vector3::from);
-                    let parts = ((to - from).xy().norm() / SAMPLE_STEP) as u32 + 1;
+                    let parts = ((to - from).xy().norm() / UNSEEN) as u32 + 1;
                     (0..=parts).map(move |k| Place::from(from.lerp(&to, f64::from(k) / f64::from(parts))))
                 };
                 places.windows(2).flat_map(along).flat_map(|place| disc(place, 0.5 * width, LIFTS[0])).collect()

@@ -7,7 +7,7 @@ use crate::figure::scene::drawing::{Drawing, Form, Tone, closed, piece};
 use crate::figure::scene::panel::Panel;
 use crate::flow::Trajectory;
 use crate::item::Item;
-use crate::local::{PartKind, Shape};
+use crate::local::{PartKind, Shape, known_equilibria};
 use crate::model::Model;
 use crate::numerics::vector::linspace;
 use crate::support::error::{Error, Result};
@@ -52,7 +52,7 @@ impl Drawing {
     pub fn of(item: &Item, options: &PlotOptions, panel: Option<&Panel>) -> Result<Self> {
         let own = |form, points| piece(form, Tone::Own, points);
         Ok(match item {
-            Item::Model(model) => landscape::of(model, model.known_equilibria()?, Vec::new(), options)?,
+            Item::Model(model) => landscape::of(model, known_equilibria(model)?, Vec::new(), options)?,
             Item::Landscape(all) => landscape::of_landscape(all, options)?,
             Item::Equilibrium(point) => Self::marker(point.model(), point.state(), point.name()),
             Item::NormalForm(form) => landscape::normal_directions(form),

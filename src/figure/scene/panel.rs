@@ -7,6 +7,7 @@ use super::layer::{Layer, Mark, Pens};
 use crate::figure::layout::axis::Quantity;
 use crate::figure::{Legend, PlotOptions};
 use crate::model::Model;
+use crate::numerics::rounding::ROUNDING_OF_STEP;
 use crate::numerics::vector::bounds;
 use crate::support::check;
 use crate::support::error::{Error, Result};
@@ -15,8 +16,6 @@ use crate::support::text::{counted, suggestion};
 
 /// Limits up to this far apart, such as [−3.2, 3.2], stand for one turn of an angle.
 const LONGEST_TURN: f64 = 7.0;
-/// Data that vary by less than this part of their size are drawn as a constant. A drift in energy is more.
-const ROUNDING: f64 = 1e-13;
 
 #[derive(Clone)]
 pub struct Panel {
@@ -183,7 +182,7 @@ impl Panel {
     pub fn ranges(&self) -> Vec<[f64; 2]> {
         let data = || bounds(self.marks().flat_map(|mark| &mark.points).map(|point| &point[..]), self.axes.len());
         let widened = |[low, high]: [f64; 2]| match high - low {
-            width if width > ROUNDING * high.abs() => [low, high],
+            width if width > ROUNDING_OF_STEP * high.abs() => [low, high],
             _ if low > high || high == 0.0 => [-1.0, 1.0],
             _ => [low - 0.1 * high.abs(), high + 0.1 * high.abs()],
         };

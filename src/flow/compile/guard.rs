@@ -3,10 +3,10 @@
 use std::sync::OnceLock;
 
 use super::operation::Held;
-use super::operation::NEGLIGIBLE;
 use super::operation::{Form, Slot};
 use super::source::Source;
 use crate::formula::{Hazard, Id, Switch, Tape};
+use crate::numerics::rounding::NEAR_UNDERFLOW;
 
 /// The held numbers of one guard, in order. A hazard has only the first two, and only a table has the last two.
 #[derive(Clone, Copy)]
@@ -61,7 +61,7 @@ impl Guard {
     /// Adds the guard's own numbers to `held`.
     pub fn new(node: Id, argument: Slot, scale: f64, kind: GuardKind, held: &mut Vec<f64>) -> Self {
         let first_held = held.len();
-        held.extend([1.0, NEGLIGIBLE]);
+        held.extend([1.0, NEAR_UNDERFLOW]);
         let count = match &kind {
             GuardKind::Hazard(_) => Field::Low as usize,
             GuardKind::Switch(switch) if switch.table().is_some() => Field::Coefficients as usize + 4,

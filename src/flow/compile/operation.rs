@@ -2,9 +2,6 @@
 
 use crate::formula::Function;
 
-/// Magnitudes below this count as zero.
-pub const NEGLIGIBLE: f64 = 1e-290;
-
 /// The place of a number that a lane holds constant through a step, such as the piece of a switch that its orbit is on.
 pub type Held = usize;
 

@@ -7,10 +7,8 @@ use std::sync::Arc;
 
 use super::program::Program;
 use super::source::Source;
+use crate::numerics::search::SHORT_STEP;
 use crate::numerics::vector::{along, max_abs};
-
-/// The field is also looked at this far ahead, in the state's size, since a velocity may be zero for an instant only.
-const AHEAD: f64 = 1e-3;
 
 impl Program {
     pub fn as_typed(&self) -> Arc<Program> {
@@ -28,7 +26,7 @@ impl Program {
         }
         let field = |state: &[f64]| self.field_tape().eval(&[state, &[time]].concat());
         let rates = field(state);
-        let later = field(&along(state, &rates, AHEAD * max_abs(state) / max_abs(&rates).max(f64::MIN_POSITIVE)));
+        let later = field(&along(state, &rates, SHORT_STEP * max_abs(state) / max_abs(&rates).max(f64::MIN_POSITIVE)));
         pairs().any(|pair| [state, &rates, &later].iter().all(|values| holds(values, pair)))
     }
 }

@@ -10,12 +10,12 @@ use pulp::{Arch, Simd, WithSimd};
 use super::recurrence::Workspace;
 use super::wide::{PER_ORDER, Row, Value, Wide};
 use crate::flow::compile::guard::{Field, Guard};
-use crate::flow::compile::operation::NEGLIGIBLE;
 use crate::flow::compile::program::Position;
 use crate::flow::compile::program::Program;
 use crate::flow::dense::{Aligned, Dense, PerLane, ROW};
 use crate::flow::polynomial::MAX_ORDER;
 use crate::formula::Hazard;
+use crate::numerics::rounding::NEAR_UNDERFLOW;
 
 /// The order grows by this for each factor e in the tolerance. Jorba and Zou's optimum is a half, but here the work of
 /// a step grows more slowly than the square of the order.
@@ -267,7 +267,7 @@ impl<S: Simd, const K: usize> Wide<S, K> {
                 Self::each(
                     value,
                     #[inline(always)]
-                    |u| $hazard.reach(u, order) + NEGLIGIBLE,
+                    |u| $hazard.reach(u, order) + NEAR_UNDERFLOW,
                 )
             };
         }
@@ -293,8 +293,8 @@ impl<S: Simd, const K: usize> Wide<S, K> {
         row: &Row<S, K>,
         order: usize,
     ) -> [Value<S, K>; 2] {
-        let size =
-            self.max(self.max(self.abs(value), self.abs(row[1])), self.max(self.abs(row[2]), self.splat(NEGLIGIBLE)));
+        let size = self
+            .max(self.max(self.abs(value), self.abs(row[1])), self.max(self.abs(row[2]), self.splat(NEAR_UNDERFLOW)));
         let weight = self.div(self.splat(1.0), size);
         [self.mul_add(self.abs(row[order - 1]), weight, lower), self.mul_add(self.abs(row[order]), weight, last)]
     }

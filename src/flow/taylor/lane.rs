@@ -3,13 +3,13 @@
 use super::stride::Expansion;
 use super::switching::{Event, Moment};
 use crate::flow::compile::guard::Field;
-use crate::flow::compile::operation::NEGLIGIBLE;
 use crate::flow::compile::program::Position;
 use crate::flow::stepping::course::{Course, SHORTEST_STEP};
 use crate::flow::stepping::failure::{Failure, stiffness};
 use crate::flow::taylor::kernel::Lanes;
 use crate::flow::{EventHandler, Integrator, Shot};
 use crate::formula::{Hazard, Tape};
+use crate::numerics::rounding::{ALL_BUT_INFINITE, NEAR_UNDERFLOW};
 
 /// The first step of an orbit whose series say nothing, as a part of its duration. Steps double from there.
 const FIRST_STRIDE: f64 = 1.0 / 1024.0;
@@ -24,8 +24,6 @@ const USUAL_STRIDES: std::ops::Range<f64> = 0.4..1.4;
 /// The zero of a root is stepped across once it is this part of the time away. The steps towards it cover a fifth or
 /// more of the distance, so this comes before they fall to [`SHORTEST_STEP`].
 const INSTANT: f64 = 64.0 * f64::EPSILON;
-/// Before any time has passed, this part of the duration stands for it.
-const FIRST_INSTANT: f64 = 1e-30;
 /// A step this much shorter than the longest may be closing in on a zero, and is worth the closer look.
 const CLOSING_IN: f64 = 1e-6;
 /// Events within this part of the longest step are at one instant. A side's heading that is zero but for rounding
@@ -136,7 +134,7 @@ impl LaneState {
         if planned <= 0.0 && matches!(self.plan, Plan::Last) {
             return;
         }
-        let instant = INSTANT * self.course.time.abs().max(FIRST_INSTANT * self.course.duration.abs()) / unit;
+        let instant = INSTANT * self.course.time.abs().max(self.course.duration.abs() / ALL_BUT_INFINITE) / unit;
         let (mut stride, mut to_freeze, mut singular) = (planned, Vec::new(), None);
         for (index, guard) in series.guards() {
             let Some(hazard) = guard.hazard() else { continue };
@@ -158,7 +156,7 @@ impl LaneState {
                     to_freeze.push(guard.held(Field::Floor));
                     continue;
                 }
-                Hazard::Root(_) => value < -NEGLIGIBLE,
+                Hazard::Root(_) => value < -NEAR_UNDERFLOW,
                 Hazard::Denominator(_) => is_closing_in && own < stride && series.is_at_zero(guard, 0.0),
                 _ => false,
             };
@@ -266,7 +264,7 @@ impl LaneState {
         self.longest = self.longest.max(span);
         lanes.set_clock(lane, self.course.now());
         if std::mem::take(&mut self.has_frozen_root) {
-            lanes.reset(lane, Field::Floor, NEGLIGIBLE);
+            lanes.reset(lane, Field::Floor, NEAR_UNDERFLOW);
         }
         if self.recent_events > 0 && span > GRACE * self.longest {
             self.recent_events = 0;

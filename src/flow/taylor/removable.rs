@@ -9,16 +9,14 @@ use crate::flow::polynomial::interpolant;
 use crate::flow::taylor::kernel::Lanes;
 use crate::formula::{Hazard, Tape};
 use crate::numerics::quadrature::gauss_legendre;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::search::MOST_TRIES;
 use crate::numerics::vector::max_abs;
 
 /// The degrees of the polynomial and of the one that gauges its error. The first is the lowest order of any series.
 const DEGREES: [usize; 2] = [8, 6];
-/// Each iteration gains an order, and a step that needs more than this is too long.
-const MOST_ITERATIONS: usize = 24;
 /// Steps are tried down to 1e-24 of the first.
-const MOST_TRIES: i32 = 80;
-/// Where rounding keeps a step from the tolerance, it may have this error. The estimate is that of the lower degree.
-const LARGEST_ERROR: f64 = 1e-9;
+const MOST_HALVINGS: i32 = 80;
 
 /// The coefficients of each state, in the part of the step that has passed.
 type Polynomials = Vec<Vec<f64>>;
@@ -60,7 +58,7 @@ impl Start<'_> {
     fn collocate(&self, span: f64, degree: usize) -> Option<(Polynomials, f64)> {
         let (start, (places, weights)) = (&self.position.state, gauss_legendre(degree));
         let mut orbit: Polynomials = start.iter().zip(&self.rates).map(|(x, rate)| vec![*x, span * rate]).collect();
-        for _ in 0..MOST_ITERATIONS {
+        for _ in 0..MOST_TRIES {
             let rates: Vec<_> = places.iter().map(|&place| self.rates_at(&state_at(&orbit, place))).collect();
             let of_state = |i: usize| integral(start[i], &places, rates.iter().map(|rate| span * rate[i].0).collect());
             let earlier = std::mem::replace(&mut orbit, (0..start.len()).map(of_state).collect());
@@ -132,16 +130,16 @@ impl Lanes<'_> {
         }
         let (start, mut best) = (Start { position, limits, rates, tol: self.log2_tol.exp2() }, None);
         // A shorter step has less error of its own, and more of the formula's rounding.
-        for length in (0..MOST_TRIES).map(|k| span * 0.5f64.powi(k)) {
+        for length in (0..MOST_HALVINGS).map(|k| span * 0.5f64.powi(k)) {
             let least = best.as_ref().map_or(f64::INFINITY, |best: &(_, f64, f64)| best.1);
             match start.step(length) {
                 _ if least <= start.tol => break,
                 Some((orbit, error)) if error < least => best = Some((orbit, error, length)),
-                _ if least < LARGEST_ERROR => break,
+                _ if least < NEGLIGIBLE_PART => break,
                 _ => {}
             }
         }
-        let (orbit, _, span) = best.filter(|best| best.1 < LARGEST_ERROR.max(start.tol))?;
+        let (orbit, _, span) = best.filter(|best| best.1 < NEGLIGIBLE_PART.max(start.tol))?;
         self.dense.set_step(lane, span, &orbit, &state_at(&orbit, 1.0));
         Some(span)
     }

@@ -6,9 +6,9 @@ use super::kernel::{Lanes, rough_log2};
 use super::switching::Event;
 use super::wide::PER_ORDER;
 use crate::flow::compile::guard::{Field, Guard};
-use crate::flow::compile::operation::NEGLIGIBLE;
 use crate::flow::polynomial::Polynomial;
 use crate::formula::Hazard;
+use crate::numerics::rounding::NEAR_UNDERFLOW;
 
 /// An exponential this near to the largest float, in its logarithm, is blamed for an overflow. Its series overflow
 /// sooner than it does.
@@ -64,9 +64,9 @@ impl Expansion<'_> {
             if !(size(order) + size(order - 1)).is_finite() {
                 return 0.0;
             }
-            let Some(lead) = (0..order / 2 - 1).find(|&k| size(k) > NEGLIGIBLE) else { continue };
+            let Some(lead) = (0..order / 2 - 1).find(|&k| size(k) > NEAR_UNDERFLOW) else { continue };
             let leading = [0, 1, 2].map(|k| rough_log2(size(lead + k)));
-            for high in ((order / 2 + 1).max(order - 7)..=order).filter(|&k| size(k) > NEGLIGIBLE) {
+            for high in ((order / 2 + 1).max(order - 7)..=order).filter(|&k| size(k) > NEAR_UNDERFLOW) {
                 let tail = rough_log2(size(high));
                 let allowed = |k: usize| {
                     (leading[k] - tail) * PER_ORDER[high - lead - k]
@@ -113,7 +113,7 @@ impl Expansion<'_> {
     /// The stride that a hazard allows.
     pub fn stride_for(&self, guard: &Guard, hazard: Hazard, stride: f64) -> f64 {
         let reach = hazard.reach(self.of_guard(guard, 0), self.lanes.dense.order as f64);
-        let allowed = self.stride_within(guard, stride, reach + NEGLIGIBLE);
+        let allowed = self.stride_within(guard, stride, reach + NEAR_UNDERFLOW);
         match hazard {
             Hazard::Denominator(_) if allowed < stride => self.stride_over_zero(guard, stride).unwrap_or(allowed),
             _ => allowed,
@@ -155,7 +155,7 @@ impl Expansion<'_> {
     /// The stride that takes the base of a root, which is held constant meanwhile, just clear of zero.
     pub fn stride_across_zero(&self, guard: &Guard, stride: f64, instant: f64) -> f64 {
         let reach = (CLEAR_OF_ZERO * self.rounding(guard)).max(2.0 * self.of_guard(guard, 0).abs());
-        self.stride_within(guard, stride, reach + NEGLIGIBLE).max(4.0 * instant).min(stride)
+        self.stride_within(guard, stride, reach + NEAR_UNDERFLOW).max(4.0 * instant).min(stride)
     }
 
     /// The part of a stride after which the orbit first leaves the piece of a switch that it is on. On a knot, its

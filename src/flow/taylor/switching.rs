@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::flow::compile::guard::{Field, Guard, GuardKind};
 use crate::flow::compile::program::Position;
 use crate::flow::compile::program::Program;
-use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::rounding::{NEGLIGIBLE_PART, ROUNDING_OF_STEP, SLIGHT_PART};
 use crate::numerics::vector::{dot, scaled};
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
@@ -30,13 +30,6 @@ pub struct Moment<'a> {
     /// The longest step so far, with the sign of the direction of time. It is ±0 before the first.
     pub pace: f64,
 }
-
-/// The part of a step on either side of a switch over which the two sides are compared for a jump. It must clear the
-/// error with which the switch is located, and stay far below the step.
-const PROBE: f64 = 1e-9;
-/// One side may push away from a switch by this part of the jump, and still count as pushing in. That happens when its
-/// push is zero but for rounding, and its series has shown that it turns inward.
-const TANGENT_PUSH: f64 = 1e-6;
 
 impl Moment<'_> {
     fn direction(&self) -> f64 {
@@ -173,8 +166,7 @@ impl Position {
 
     /// Starts sliding if both sides push into the knot.
     fn try_sliding(&mut self, guard: usize, knot: usize, moment: &Moment) -> Result<bool> {
-        let pushes_in =
-            |[below, above]: [f64; 2]| below > above && below.min(-above) >= -TANGENT_PUSH * (below - above);
+        let pushes_in = |[below, above]: [f64; 2]| below > above && below.min(-above) >= -SLIGHT_PART * (below - above);
         let Some((sliding, _)) = self.sliding_on(guard, knot, moment).filter(|found| pushes_in(found.1)) else {
             return Ok(false);
         };
@@ -196,7 +188,7 @@ impl Position {
     /// Refuses a jump of the energy, whose force is an impulse.
     fn check_energy(&self, guard: &Guard, knot: usize, rates: &[f64], moment: &Moment) -> Result<()> {
         let (source, inputs) = (&self.program.source, self.program.inputs(&self.state));
-        let offset = scaled(&self.program.inputs(rates), PROBE * moment.pace);
+        let offset = scaled(&self.program.inputs(rates), NEGLIGIBLE_PART * moment.pace);
         // A load that is switched on at some time changes the energy too, but not as the state moves.
         let in_place = [&offset[..source.field.len()], &[0.0]].concat();
         let is_step = guard.switch().is_some_and(|switch| switch.is_step());

@@ -26,7 +26,7 @@ use crate::support::monitor::Task;
 use existence::is_unbounded;
 pub use existence::{is_alone, sole_root};
 use extent::Extent;
-pub use named::{Listing, anchor, levels, sorted};
+pub use named::{Listing, anchor, has_given_up, is_listing_cheap, known_equilibria, levels, sorted};
 use prune::{Pruner, overlap};
 use roots::{Obstacle, Roots};
 

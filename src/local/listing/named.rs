@@ -8,14 +8,12 @@ use serde::{Deserialize, Serialize};
 use super::{Coverage, Doubt, is_provable, list, sole_root};
 use crate::local::equilibrium::{Equilibrium, Facts};
 use crate::local::root::same_root;
+use crate::model::kink::kink_at;
 use crate::model::{Definition, Model};
-use crate::numerics::rounding::FEW_ROUNDINGS;
+use crate::numerics::rounding::{FEW_ROUNDINGS, NEGLIGIBLE_PART};
 use crate::numerics::vector::bounds;
 use crate::support::error::{Result, attempt};
 use crate::support::text::exact;
-
-/// Ties are ordered by their states, in this many steps of each state's size.
-const STATE_RESOLUTION: f64 = 1e9;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Listing {
@@ -32,7 +30,7 @@ pub fn levels(model: &Model, states: &[&[f64]]) -> Result<Vec<(f64, f64)>> {
     let level = |state: &&[f64]| {
         let work = statics.work(model, &anchor, &state[..anchor.len()]);
         let (work, size) = if work.0.is_finite() { work } else { (0.0, 0.0) };
-        (model.energy_at(state) - work, model.energy_noise(state) + size / STATE_RESOLUTION)
+        (model.energy_at(state) - work, model.energy_noise(state) + size * NEGLIGIBLE_PART)
     };
     Ok(states.iter().map(level).collect())
 }
@@ -52,7 +50,7 @@ pub fn sorted(model: &Model, found: Vec<Equilibrium>) -> Result<Vec<Equilibrium>
     for tie in found.chunk_by_mut(|a, b| a.1.index() == b.1.index() && b.0.0 - a.0.0 <= FEW_ROUNDINGS * (a.0.1 + b.0.1))
     {
         let key = |point: &Equilibrium| -> Vec<f64> {
-            point.state().iter().zip(&sizes).map(|(x, size)| (STATE_RESOLUTION * x / size).round()).collect()
+            point.state().iter().zip(&sizes).map(|(x, size)| (x / size / NEGLIGIBLE_PART).round()).collect()
         };
         tie.sort_by(|a, b| key(&b.1).partial_cmp(&key(&a.1)).unwrap_or(Ordering::Equal));
     }
@@ -66,7 +64,7 @@ impl Listing {
         let found = sorted(model, found.collect::<Result<_>>()?)?;
         for point in &found {
             let place = || point.state()[..model.positions()].to_vec();
-            if model.kink_at(point.state(), 0.0)?.is_some_and(|kink| kink.is_jump) {
+            if kink_at(model, point.state(), 0.0)?.is_some_and(|kink| kink.is_jump) {
                 coverage.doubt = Some(Doubt::Jump(place()));
                 break;
             } else if coverage.doubt.is_none()
@@ -103,28 +101,10 @@ impl Model {
         Result::clone(&kept)
     }
 
-    /// Whether the list is there already, or is quick to make.
-    pub(in crate::local) fn is_listing_cheap(&self) -> Result<bool> {
-        let model = self.undriven()?;
-        Ok(model.already_derived::<Result<Arc<Listing>>>().is_some() || is_provable(&model)?)
-    }
-
-    /// Whether the proof has run out of effort in the model's own box, so that it is not worth trying with none.
-    pub(crate) fn has_given_up(&self) -> Result<bool> {
-        let listing =
-            self.within().map(|_| attempt("the search for equilibria", self.listing())).transpose()?.flatten();
-        Ok(listing.is_some_and(|listing| matches!(listing.coverage.doubt, Some(Doubt::GaveUp(_)))))
-    }
-
     /// The equilibria in the model's box, by index, then energy, then falling state. Without a box, one is found from
     /// the formulas. A drive is left out. [`Model::landscape`] says whether they are proved to be all.
     pub fn equilibria(&self) -> Result<Vec<Equilibrium>> {
         Ok(self.listing()?.equilibria(self))
-    }
-
-    /// The same, for work that can do without them: none if they cannot be listed.
-    pub(crate) fn known_equilibria(&self) -> Result<Vec<Equilibrium>> {
-        Ok(attempt("the search for equilibria", self.equilibria())?.unwrap_or_default())
     }
 
     /// The same model with another box in which equilibria are sought.
@@ -170,4 +150,21 @@ impl Equilibrium {
             (0..turned.len()).map(|i| if is_turned(i) { other.state()[i] } else { turned[i] }).collect();
         self.index() == other.index() && (turned == other.state() || same_root(&model, other.state(), &turned))
     }
+}
+
+/// Whether the proof has run out of effort in the model's own box, so that it is not worth trying with none.
+pub fn has_given_up(model: &Model) -> Result<bool> {
+    let listing = model.within().map(|_| attempt("the search for equilibria", model.listing())).transpose()?.flatten();
+    Ok(listing.is_some_and(|listing| matches!(listing.coverage.doubt, Some(Doubt::GaveUp(_)))))
+}
+
+/// The equilibria, for work that can do without them: none if they cannot be listed.
+pub fn known_equilibria(model: &Model) -> Result<Vec<Equilibrium>> {
+    Ok(attempt("the search for equilibria", model.equilibria())?.unwrap_or_default())
+}
+
+/// Whether the list is there already, or is quick to make.
+pub fn is_listing_cheap(model: &Model) -> Result<bool> {
+    let model = model.undriven()?;
+    Ok(model.already_derived::<Result<Arc<Listing>>>().is_some() || is_provable(&model)?)
 }

@@ -8,7 +8,8 @@ use std::array::from_fn;
 use crate::formula::{Fork, Tape};
 use crate::local::root::UNDERFLOW;
 use crate::numerics::affine::{Affine, VARIABLES};
-use crate::numerics::interval::{Interval, TINY};
+use crate::numerics::interval::Interval;
+use crate::numerics::rounding::NEAR_UNDERFLOW;
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
 
@@ -174,8 +175,9 @@ impl<'a> Pruner<'a> {
     /// between, and each piece of a switch is far smoother than the two together.
     fn allowed_on_sides(&self, inputs: &[Affine], fork: &Fork) -> Option<Cell> {
         let forms = |side: Interval| self.equations.enclose_where(inputs, Some((fork, side))).outputs;
-        let above = if fork.is_switch { Interval::new(TINY, f64::INFINITY) } else { Interval::POSITIVE };
-        let on_switch = fork.is_switch.then(|| [forms(Interval::new(-TINY, TINY)), vec![fork.form]].concat());
+        let above = if fork.is_switch { Interval::new(NEAR_UNDERFLOW, f64::INFINITY) } else { Interval::POSITIVE };
+        let on_switch =
+            fork.is_switch.then(|| [forms(Interval::new(-NEAR_UNDERFLOW, NEAR_UNDERFLOW)), vec![fork.form]].concat());
         let sides = [forms(above), forms(-above)].into_iter().chain(on_switch);
         sides.filter_map(|forms| allowed_offsets(&forms)).reduce(|a, b| from_fn(|i| a[i].hull(b[i])))
     }

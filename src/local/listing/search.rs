@@ -8,13 +8,11 @@ use crate::local::load_path::Loading;
 use crate::local::root::newton;
 use crate::numerics::interval::Interval;
 use crate::numerics::sampling::Halton;
-use crate::numerics::search::EFFORT;
+use crate::numerics::search::{EFFORT, MOST_ROUNDS};
 use crate::numerics::vector::{lerp, max_abs, scaled, sub};
 use crate::support::error::Result;
 use crate::support::monitor::par_map;
 
-/// Rounds of searching round the roots that the last round found. Each reaches one root further along a chain.
-const MOST_ROUNDS: usize = 12;
 /// Without a box, starts are also drawn at this many half decades on each side of the size that the formulas suggest.
 const HALF_DECADES: i32 = 24;
 /// Starts in the box, for each of up to 8 coordinates. Fewer miss small basins; the time grows in proportion.

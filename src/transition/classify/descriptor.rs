@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::ROUGH_TOL;
-use crate::flow::{EventHandler, Section, Shot, Step};
+use crate::flow::{EventHandler, ROUGH_TOL, Section, Shot, Step};
 use crate::geometry::grid::Grid;
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::numerics::search::OUT_OF_REACH;
 use crate::numerics::vector::{bounds, scaled};
 use crate::support::check;
 use crate::support::error::{Error, Result};
@@ -17,8 +17,6 @@ use crate::transition::setup::problem::{Passage, TransitProblem};
 
 /// The three-point Gauss rule on a step. The result is only drawn, so that is accurate enough.
 const GAUSS_RULE: [(f64, f64); 3] = [(0.112702, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.887298, 5.0 / 18.0)];
-/// An orbit this many lengths of the neck away has escaped, and is ended before it blows up.
-const ESCAPED: f64 = 1e4;
 /// The grid reaches this factor beyond the rays to the allowed region's edge, which may bulge between them.
 const GRID_MARGIN: f64 = 1.06;
 /// The time scales that are allowed in the neck by default. The ridge is e to minus this as wide as the cut; more
@@ -64,7 +62,7 @@ impl EventHandler for TimeInNeck<'_> {
         let across = step.project(&self.problem.neck.across);
         let weight = |theta: f64| (-(across.value_and_slope(theta).0 / self.width).powi(2)).exp();
         self.sum += step.span * GAUSS_RULE.iter().map(|&(node, factor)| factor * weight(node)).sum::<f64>();
-        (step.end_value(&self.problem.neck.across).abs() > ESCAPED * self.width.max(self.problem.neck.nonlinear))
+        (step.end_value(&self.problem.neck.across).abs() > OUT_OF_REACH * self.width.max(self.problem.neck.nonlinear))
             .then_some(1.0)
     }
 

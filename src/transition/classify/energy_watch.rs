@@ -1,6 +1,7 @@
 //! What an orbit's energy tells: that damping has left too little to climb the saddle, or that a force is feeding it.
 
 use crate::flow::Step;
+use crate::numerics::rounding::SLIGHT_PART;
 use crate::transition::setup::neck::Neck;
 
 /// A damped orbit cannot transit once it is this part of its first excess below the saddle. Any value above zero is
@@ -9,8 +10,6 @@ const LOST_ENERGY: f64 = 0.02;
 /// An orbit whose excess energy has grown by this factor shows a force that adds energy. Nearer to 1, the integrator's
 /// error would; much more lets a weak source of energy pass unnoticed.
 const GAINED_ENERGY: f64 = 1.01;
-/// For a tiny excess the gain must also pass this part of the landscape's energy, and this many roundings' inverse.
-const LEAST_GAIN: f64 = 1e-6;
 /// The energy is looked at no more often than this many steps, and half a time scale, since it costs about a step.
 const STEPS_PER_ENERGY_CHECK: usize = 8;
 
@@ -55,8 +54,8 @@ impl<'a> EnergyWatch<'a> {
     /// Whether a state has clearly more energy than the orbit started with.
     pub fn has_gained(&self, state: &[f64], excess: f64) -> bool {
         let least = || {
-            LEAST_GAIN * self.neck.typical_energy().min(self.excess / LEAST_GAIN)
-                + self.neck.model.energy_noise(state) / LEAST_GAIN
+            SLIGHT_PART * self.neck.typical_energy().min(self.excess / SLIGHT_PART)
+                + self.neck.model.energy_noise(state) / SLIGHT_PART
         };
         !self.neck.gains_energy()
             && self.neck.forcing.is_none()

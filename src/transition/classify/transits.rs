@@ -3,7 +3,7 @@
 use super::growth::Sample;
 use super::returns::Returns;
 use super::transit_test::{TransitTest, Verdict};
-use crate::flow::{FINE_TOL, Integrator, Outcome, Recorder, Section, Shot, Step, Trajectory};
+use crate::flow::{FINE_TOL, Integrator, ORBITS_PER_BLOCK, Outcome, Recorder, Section, Shot, Step, Trajectory};
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
 use crate::numerics::rounding::NEGLIGIBLE_PART;
@@ -12,9 +12,6 @@ use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 use crate::support::text::numbers;
 use crate::transition::setup::problem::{Passage, TransitProblem};
-
-/// States that are tested in one batch: enough to fill the lanes of all threads, and few enough to show progress.
-const BLOCK: usize = 4096;
 
 options! {
     /// Options of [`Equilibrium::transits_with`].
@@ -135,7 +132,7 @@ impl TransitProblem {
 
     /// Whether the states of this energy with these coordinates transit.
     pub fn transit(&self, coordinates: &[Vec<f64>], excess: f64, tol: f64) -> Result<Vec<bool>> {
-        let blocks = crate::support::monitor::par_map(coordinates.chunks(BLOCK), |block| {
+        let blocks = crate::support::monitor::par_map(coordinates.chunks(ORBITS_PER_BLOCK), |block| {
             let trials = self.try_states(block.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), tol)?;
             Ok(trials.iter().map(|trial| trial.transits).collect::<Vec<_>>())
         })?;
@@ -169,7 +166,7 @@ impl Equilibrium {
             Passage { side: options.side, pass: options.pass, stability: options.stability, start: options.start };
         let (problem, task) = (TransitProblem::new(self, section, None, passage)?, Task::start("transits"));
         let mut verdicts = Vec::with_capacity(states.len());
-        for block in states.chunks(BLOCK) {
+        for block in states.chunks(ORBITS_PER_BLOCK) {
             let with_excess = |state: &[f64]| {
                 problem.chart.check_on_section(state)?;
                 Ok(Some((problem.chart.wrapped(state), self.model().energy(state)? - problem.neck.energy)))

@@ -7,6 +7,7 @@ use rand::{Rng, SeedableRng};
 
 use super::request::{CutRequest, MeasuredRegion};
 use super::result::{Cut, CutMethod};
+use crate::flow::ROUGH_TOL;
 use crate::geometry::polygon::{curve_edges, signed_area};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::vector::bounds;
@@ -22,8 +23,6 @@ const FINE_POINTS: usize = 1024;
 const LATTICES: usize = 12;
 /// The states of each, which take about half a second for each lap in all.
 const LATTICE_POINTS: f64 = 4000.0;
-/// The orbits need only get their count of laps right.
-const TOL: f64 = 1e-10;
 
 /// About [`LATTICE_POINTS`] within some curves, in columns that are each shifted at random.
 fn lattice(curves: &[Vec<Vec<f64>>], area: f64, seed: usize) -> Vec<Vec<f64>> {
@@ -75,7 +74,7 @@ impl TransitProblem {
         let shares = par_map(0..LATTICES, |seed| {
             let points = lattice(&curves, enclosed, seed);
             let states: Vec<Vec<f64>> = points.iter().filter_map(|point| self.lift(point, first.excess)).collect();
-            Ok(self.count_with_laps_behind(&states, first.excess, TOL)? as f64 / states.len() as f64)
+            Ok(self.count_with_laps_behind(&states, first.excess, ROUGH_TOL)? as f64 / states.len() as f64)
         })?;
         let share = Estimate::of_replicates(&shares).of_share(LATTICE_POINTS * LATTICES as f64);
         // What the polygons leave out may belong to this pass or not.

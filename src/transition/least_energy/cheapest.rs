@@ -7,6 +7,7 @@ use crate::flow::{FINE_TOL, Section};
 use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::model::drive::require_undriven;
 use crate::numerics::sampling::Halton;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
@@ -75,7 +76,8 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn least_energy(&self, section: &Section, options: &LeastEnergyOptions) -> Result<LeastEnergy> {
-        self.model().require_undriven(
+        require_undriven(
+            self.model(),
             "`least_energy` starts from the saddle's stable orbit, which the drive takes away",
             "`boundary` takes any energy under a drive, and `threshold` gives the least load",
         )?;

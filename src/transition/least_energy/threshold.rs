@@ -6,9 +6,8 @@ use nalgebra::DMatrix;
 use crate::flow::ROUGH_TOL;
 use crate::numerics::matrix::times;
 use crate::numerics::minimize::{QuadraticModel, stencil};
-use crate::numerics::rounding::FEW_ROUNDINGS;
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
-use crate::numerics::search::MOST_ITERATIONS;
+use crate::numerics::rounding::{FEW_ROUNDINGS, ROUNDING_OF_RESULT, SLIGHT_PART};
+use crate::numerics::search::{MOST_ITERATIONS, OUT_OF_REACH, OUTGROWN, SCAN_POINTS};
 use crate::numerics::vector::{along, norm, scaled};
 use crate::support::error::{Error, Result};
 use crate::transition::locate::bracket::{Locator, Probe, SectionClassifier};
@@ -16,8 +15,6 @@ use crate::transition::setup::problem::TransitProblem;
 
 /// The parts of Newton's step that are tried together, since four orbits cost no more than one.
 const STEP_FRACTIONS: [f64; 4] = [1.0, 0.5, 0.2, 0.05];
-/// A point that does not transit at this many times the guess has no threshold.
-const HIGHEST_THRESHOLD: f64 = 1e4;
 /// The accuracy with which starts are compared, and the worst with which a minimum is sought.
 const ROUGH_ACCURACY: f64 = 1e-3;
 /// The first step of the finite differences, in the width of the minimum. It shrinks as the minimum nears.
@@ -26,17 +23,11 @@ const FIRST_DIFFERENCE: f64 = 0.02;
 const LEAST_DIFFERENCE: f64 = 2e-4;
 /// What is left of that step after a round that gained nothing, or met a point with no threshold.
 const SHRINKAGE: f64 = 0.2;
-/// Points with no threshold this near mean that the minimum lies on the edge of those that have one.
-const STUCK_DIFFERENCE: f64 = 1e-6;
 /// It is clear on which side of an energy the minimum lies once it may still fall by only this part of the gap. More
 /// could call a tiny cut empty; less costs rounds.
 const DECIDED: f64 = 0.02;
 /// The search ends when the promised gain is within this many times the noise. It is added to `.error`.
 const SETTLED: f64 = 30.0;
-/// The section is scanned up to this many times the problem's energy.
-const HIGHEST_SCAN: f64 = 100.0;
-/// The states of each scan, which find a cut of about a thousandth of the section.
-const SCANNED_STATES: usize = 1024;
 /// The transits of the scan whose thresholds are compared.
 const MOST_STARTS: usize = 16;
 
@@ -66,7 +57,7 @@ impl SectionClassifier<'_> {
             direction: [vec![0.0; point.len()], vec![-guess]].concat(),
             guess: -1.0,
             spread,
-            limits: [-HIGHEST_THRESHOLD, 0.0],
+            limits: [-OUT_OF_REACH, 0.0],
             size: size.min(1.0),
         };
         let found = self.locate(&points.iter().map(probe).collect::<Vec<_>>(), accuracy)?;
@@ -110,7 +101,7 @@ impl SectionClassifier<'_> {
             )?;
             if values.iter().any(|value| value.is_infinite()) {
                 step *= SHRINKAGE;
-                if step < STUCK_DIFFERENCE {
+                if step < SLIGHT_PART {
                     break;
                 }
                 continue;
@@ -157,9 +148,9 @@ impl TransitProblem {
         }
         for excess in (0..30)
             .map(|doubling| excess * 2f64.powi(doubling))
-            .take_while(|&level| level < HIGHEST_SCAN * (excess + self.neck.typical_energy()))
+            .take_while(|&level| level < OUTGROWN * (excess + self.neck.typical_energy()))
         {
-            let points = self.lowest_point(&self.chart.opposite_saddle(), excess).0.scatter(1.2, SCANNED_STATES, 2);
+            let points = self.lowest_point(&self.chart.opposite_saddle(), excess).0.scatter(1.2, SCAN_POINTS, 2);
             let verdicts = self.transit(&points, excess, ROUGH_TOL)?;
             let transit: Vec<Vec<f64>> = points
                 .into_iter()

@@ -9,7 +9,7 @@ use super::rays::SectionFrame;
 use crate::numerics::convex;
 use crate::numerics::quadrature::adaptive_integral;
 use crate::numerics::root::root_between;
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::rounding::{ROUNDING_OF_RESULT, TANGENT_OFFSET};
 use crate::numerics::search::FAR_AWAY;
 use crate::numerics::vector::max_abs;
 use crate::transition::setup::problem::TransitProblem;
@@ -17,10 +17,6 @@ use crate::transition::setup::problem::TransitProblem;
 /// A step of the walk, as a part of the scale of q or of the distance walked. A forbidden gap is found however narrow
 /// it is, unless a rise and a fall of the potential both lie within one step.
 const WALK_STEP: f64 = 0.05;
-/// A minimum of the potential this many times deeper than its neighbours is a pole.
-const POLE_DEPTH: f64 = 1e6;
-/// Slices keep this far from the ends of a strip, where there may be a pole. The area beyond is its square.
-const END_INSET: f64 = 1e-6;
 /// Beside a pole, orbits start only where rounding changes their energy by less than this part of the excess. Less
 /// leaves more of the section to extrapolation; more puts noise into the boundary.
 const POLE_NOISE: f64 = 1e-5;
@@ -51,12 +47,13 @@ pub struct Piece {
 
 impl Strip {
     pub fn position(self, place: f64) -> f64 {
-        self.0[0] + (self.0[1] - self.0[0]) * (0.5 * PI * place.clamp(END_INSET, 1.0 - END_INSET)).sin().powi(2)
+        self.0[0]
+            + (self.0[1] - self.0[0]) * (0.5 * PI * place.clamp(TANGENT_OFFSET, 1.0 - TANGENT_OFFSET)).sin().powi(2)
     }
 
     /// The derivative of the position by the place.
     pub fn stretch(self, place: f64) -> f64 {
-        0.5 * PI * (self.0[1] - self.0[0]) * (PI * place.clamp(END_INSET, 1.0 - END_INSET)).sin()
+        0.5 * PI * (self.0[1] - self.0[0]) * (PI * place.clamp(TANGENT_OFFSET, 1.0 - TANGENT_OFFSET)).sin()
     }
 
     /// NaN for a position outside.
@@ -119,7 +116,8 @@ impl<'a> AllowedPlane<'a> {
         if chart.height.first.only.is_none() {
             return Some([low, high]);
         }
-        let at = |k: usize| low + (high - low) * (k as f64 / ONLY_TESTS as f64).clamp(END_INSET, 1.0 - END_INSET);
+        let at =
+            |k: usize| low + (high - low) * (k as f64 / ONLY_TESTS as f64).clamp(TANGENT_OFFSET, 1.0 - TANGENT_OFFSET);
         let admits = |p: f64| self.problem.lift(&[q, p], self.excess).is_some();
         let limit =
             |inside: usize, outside: usize| root_between(|p| f64::from(admits(p)) - 0.5, at(inside), at(outside), 0.0);
@@ -160,8 +158,7 @@ impl<'a> AllowedPlane<'a> {
                     breaks.push(end_between(q, turn));
                     return breaks;
                 }
-                breaks
-                    .extend((is_dip && (slope.is_nan() || at_turn < POLE_DEPTH * here.0.min(there.0))).then_some(turn));
+                breaks.extend((is_dip && (slope.is_nan() || at_turn < FAR_AWAY * here.0.min(there.0))).then_some(turn));
                 q = if is_dip && there.0 >= 0.0 && at_turn < 0.0 { turn } else { q };
             }
             if there.0 >= 0.0 {
@@ -209,7 +206,7 @@ impl<'a> AllowedPlane<'a> {
         let most =
             (POLE_NOISE * self.problem.neck.energy_scale(self.excess)).max(noise(0.25).max(noise(0.75)) / POLE_NOISE);
         let insets =
-            || std::iter::successors(Some(END_INSET), |inset| Some(2.0 * inset)).take_while(|&inset| inset < 0.25);
+            || std::iter::successors(Some(TANGENT_OFFSET), |inset| Some(2.0 * inset)).take_while(|&inset| inset < 0.25);
         let inset = |place: fn(f64) -> f64| place(insets().find(|&inset| noise(place(inset)) <= most).unwrap_or(0.25));
         [inset(|inset| inset), inset(|inset| 1.0 - inset)]
     }

@@ -4,7 +4,8 @@ use super::bracket::{Found, LocateFailure, Locator, Probe};
 use super::rays::{Rays, SectionFrame};
 use crate::numerics::minimize::{QuadraticModel, stencil};
 use crate::numerics::root::root_in;
-use crate::numerics::search::TOL_SHARE;
+use crate::numerics::rounding::SLIGHT_PART;
+use crate::numerics::search::{MOST_TRIES, OUT_OF_SCALE, SHORT_STEP, TOL_SHARE};
 use crate::numerics::vector::along;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::par_map;
@@ -16,15 +17,6 @@ const RAY_START: f64 = 0.3;
 /// It advances by at most this part of the radius. A narrower forbidden gap may be stepped over; less costs
 /// evaluations.
 const LONGEST_STRIDE: f64 = 0.15;
-/// The step of the finite differences, in the frame's size. The fit only guides the search, so this need not be tuned.
-const DIFFERENCE_STEP: f64 = 1e-3;
-/// Newton steps towards the lowest point. Each moves one frame at most, so this also ends the descent into a point
-/// mass.
-const MOST_DESCENTS: usize = 30;
-/// The descent ends when it gains less than this part of the depth.
-const LEAST_DESCENT: f64 = 1e-6;
-/// A nearly flat direction stretches the frame by at most this, and the rays find the rest.
-const LARGEST_STRETCH: f64 = 1e3;
 
 /// Locates the edge of the allowed region, where the least energy of a point equals the probe's.
 pub struct EdgeLocator<'a> {
@@ -84,20 +76,19 @@ impl TransitProblem {
         let height =
             |frame: &SectionFrame, local: &[f64]| self.chart.least_energy(&frame.place(local)) - self.neck.energy;
         let mut lowest = height(&frame, &vec![0.0; frame.dim()]);
-        for _ in 0..if frame.dim() > 0 { MOST_DESCENTS } else { 0 } {
-            let values: Vec<f64> =
-                stencil(frame.dim(), DIFFERENCE_STEP).iter().map(|local| height(&frame, local)).collect();
+        for _ in 0..if frame.dim() > 0 { MOST_TRIES } else { 0 } {
+            let values: Vec<f64> = stencil(frame.dim(), SHORT_STEP).iter().map(|local| height(&frame, local)).collect();
             if values.iter().any(|value| !value.is_finite()) {
                 break;
             }
-            let quadratic = QuadraticModel::fit(&values, frame.dim(), DIFFERENCE_STEP);
+            let quadratic = QuadraticModel::fit(&values, frame.dim(), SHORT_STEP);
             let step = quadratic.descent();
             let mut shortened = (0..10).map(|k| along(&vec![0.0; step.len()], &step, 0.5f64.powi(k)));
-            match shortened.find(|step| height(&frame, step) < lowest - LEAST_DESCENT * (excess - lowest).abs()) {
+            match shortened.find(|step| height(&frame, step) < lowest - SLIGHT_PART * (excess - lowest).abs()) {
                 Some(step) => (lowest, frame.centre) = (height(&frame, &step), frame.place(&step)),
                 None => {
                     if let Some(axes) = quadratic.level_axes(excess - lowest) {
-                        frame.axes *= axes.map(|entry| entry.clamp(-LARGEST_STRETCH, LARGEST_STRETCH));
+                        frame.axes *= axes.map(|entry| entry.clamp(-OUT_OF_SCALE, OUT_OF_SCALE));
                     }
                     break;
                 }

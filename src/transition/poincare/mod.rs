@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::setup::chart::Chart;
 use crate::flow::{Crossing, EventHandler, Integrator, Planes, Section, Shot, Step};
 use crate::model::Model;
+use crate::model::period::check_start;
+use crate::numerics::rounding::BEYOND_UNITS;
 use crate::numerics::vector::{dot, largest_index};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
@@ -17,8 +19,6 @@ use starts::Starts;
 
 /// An orbit that has not crossed for this many steps has left, or settled. A lap takes some tens.
 const MOST_IDLE_STEPS: usize = 20_000;
-/// Stands for no end in time, with room for the steps of an orbit at rest to grow.
-const FOREVER: f64 = 1e100;
 /// Starts are chosen this many at a time, which fills the lanes. Fewer spread better, since each sees more of the map.
 const BATCH: usize = 8;
 /// With up to the first number of orbits, each is followed for the second number of crossings before the next start is
@@ -82,7 +82,7 @@ impl PoincareOptions {
         check::tolerance(self.tol)?;
         let (given, start) =
             (self.states.clone().unwrap_or_default(), check::finite("`start`", self.start.unwrap_or(0.0))?);
-        model.check_start(start, model.period().unwrap_or(0.0))?;
+        check_start(model, start, model.period().unwrap_or(0.0))?;
         for (index, state) in given.iter().enumerate() {
             model.field_at_time(state, start).map_err(|error| error.context(format!("state {index}")))?;
         }
@@ -107,32 +107,6 @@ fn directed(model: &Model, section: &Section, states: &[Vec<f64>]) -> Result<Sec
 }
 
 impl Model {
-    fn crossings_of(
-        &self,
-        starts: &[Vec<f64>],
-        height: &Planes,
-        options: &PoincareOptions,
-    ) -> Result<Vec<Vec<Vec<f64>>>> {
-        let collector = || Collector {
-            section: Crossing::new(height),
-            states: Vec::new(),
-            wanted: options.crossings,
-            idle_steps: 0,
-        };
-        let shots = starts
-            .iter()
-            .map(|start| Shot::new(start.clone(), FOREVER, collector()).starting_at(options.start.unwrap_or(0.0)));
-        let crossings = |mut shot: Shot<Collector>| {
-            shot.check_known()?;
-            for state in &mut shot.handler.states {
-                *state = self.wrapped(state, &vec![0.0; state.len()]);
-                height.snap(state);
-            }
-            Ok(shot.handler.states)
-        };
-        Integrator::new(self, options.tol)?.run(shots)?.into_iter().map(crossings).collect()
-    }
-
     /// The states at which orbits cross a section in one direction, computed in lanes on all cores.
     ///
     /// ```
@@ -156,7 +130,7 @@ impl Model {
             orbits: Vec::new(),
         };
         match (options.energy, &options.states) {
-            (None, Some(_)) => map.orbits = self.crossings_of(&map.starts, &height, options)?,
+            (None, Some(_)) => map.orbits = crossings_of(self, &map.starts, &height, options)?,
             (Some(energy), None) => map.spread(&section, check::finite("`energy`", energy)?, options, &task)?,
             (None, None) => {
                 return Err(Error::input("`poincare` needs an `energy` at which to choose its starts, or `states`"));
@@ -197,7 +171,7 @@ impl PoincareMap {
             // Most of an open region is made of orbits on their way out, which would show nothing.
             let stays = |orbit: &Vec<Vec<f64>>| orbit.len() == short.crossings && orbit.iter().all(is_in_box);
             starts
-                .sift(count, |states| Ok(model.crossings_of(states, &height, &short)?.iter().map(stays).collect()))?;
+                .sift(count, |states| Ok(crossings_of(model, states, &height, &short)?.iter().map(stays).collect()))?;
         }
         while self.orbits.len() < count {
             let mut batch = Vec::new();
@@ -205,10 +179,10 @@ impl PoincareMap {
                 batch.push(starts.next());
                 // Two starts that lie far apart may yet lie on one closed curve.
                 if count <= PREVIEW.0 {
-                    starts.avoid(&model.crossings_of(&batch[batch.len() - 1..], &height, &short)?[0]);
+                    starts.avoid(&crossings_of(model, &batch[batch.len() - 1..], &height, &short)?[0]);
                 }
             }
-            for mut orbit in model.crossings_of(&batch, &height, options)? {
+            for mut orbit in crossings_of(model, &batch, &height, options)? {
                 // The last crossings of an orbit that escapes would set the limits of the whole plot.
                 if orbit.len() < options.crossings {
                     orbit.truncate(orbit.iter().rposition(is_in_box).map_or(0, |last| last + 1));
@@ -251,4 +225,26 @@ impl std::fmt::Display for PoincareMap {
         }
         self.energy.map_or(Ok(()), |energy| write!(f, " from energy {}", number(energy)))
     }
+}
+
+fn crossings_of(
+    model: &Model,
+    starts: &[Vec<f64>],
+    height: &Planes,
+    options: &PoincareOptions,
+) -> Result<Vec<Vec<Vec<f64>>>> {
+    let collector =
+        || Collector { section: Crossing::new(height), states: Vec::new(), wanted: options.crossings, idle_steps: 0 };
+    let shots = starts
+        .iter()
+        .map(|start| Shot::new(start.clone(), BEYOND_UNITS, collector()).starting_at(options.start.unwrap_or(0.0)));
+    let crossings = |mut shot: Shot<Collector>| {
+        shot.check_known()?;
+        for state in &mut shot.handler.states {
+            *state = model.wrapped(state, &vec![0.0; state.len()]);
+            height.snap(state);
+        }
+        Ok(shot.handler.states)
+    };
+    Integrator::new(model, options.tol)?.run(shots)?.into_iter().map(crossings).collect()
 }

@@ -7,10 +7,11 @@ use std::f64::consts::PI;
 
 use rand::{Rng, SeedableRng};
 
-use crate::local::feature_box;
+use crate::local::{feature_box, known_equilibria};
 use crate::numerics::ANY_LENGTH;
 use crate::numerics::interval::Interval;
 use crate::numerics::sampling::Halton;
+use crate::numerics::search::GLANCE_POINTS;
 use crate::numerics::vector::{bounds, scaled_distance};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::checkpoint;
@@ -19,8 +20,6 @@ use crate::transition::setup::chart::Chart;
 
 /// The least number of candidates, and that for each orbit. They hit an island of a few thousandths of the region.
 const CANDIDATES: [usize; 2] = [1000, 4];
-/// Positions in the model's box that are tried for pieces of the region that hold no equilibrium.
-const SCANNED: usize = 64;
 /// With no box and no equilibrium, this many are tried over the decades either side of 1 that follow.
 const BLIND_SCAN: (usize, f64) = (8192, 12.0);
 /// Points at which a stretch is searched for a barrier that doubling has jumped: from a seed, and on the walk.
@@ -113,14 +112,14 @@ impl Region<'_> {
     /// Allowed points at rest: opposite the equilibria and the section's own point, and scattered over the box.
     fn seeds(&self) -> Result<Vec<Vec<f64>>> {
         let (chart, model) = (self.chart, &self.chart.model);
-        let equilibria = model.known_equilibria()?;
+        let equilibria = known_equilibria(model)?;
         let mut states: Vec<Vec<f64>> = equilibria.iter().map(|point| point.state().to_vec()).collect();
         states.push(chart.section.point().to_vec());
         let (halton, positions) = (Halton::new(model.dof(), 0), model.dof() - 1);
         let extents = bounds(states.iter().map(Vec::as_slice), model.dim());
         let size = extents[..model.dof()].iter().map(|[low, high]| high - low).fold(0.0, f64::max);
         let is_blind = size == 0.0 && (0..positions).any(|axis| self.limits(axis)[0].is_infinite());
-        for place in (0..if is_blind { BLIND_SCAN.0 } else { SCANNED }).map(|k| halton.point(k)) {
+        for place in (0..if is_blind { BLIND_SCAN.0 } else { GLANCE_POINTS }).map(|k| halton.point(k)) {
             let mut state = chart.section.point().to_vec();
             for (axis, &index) in chart.kept[..positions].iter().enumerate() {
                 let around = [extents[index][0] - size, extents[index][1] + size];
@@ -135,7 +134,7 @@ impl Region<'_> {
             chart.snap(&mut state);
             Some(chart.coordinates(&model.at_rest(&state[..model.dof()])?)).filter(|point| self.allows(point))
         };
-        Ok(states.into_iter().filter_map(at_rest).take(equilibria.len() + SCANNED).collect())
+        Ok(states.into_iter().filter_map(at_rest).take(equilibria.len() + GLANCE_POINTS).collect())
     }
 
     fn walkers(&self) -> Result<Vec<Walker>> {

@@ -3,6 +3,7 @@
 use super::{PoincareMap, PoincareOptions};
 use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step, Strobe};
 use crate::model::Model;
+use crate::model::period::require_period;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
 
@@ -28,7 +29,7 @@ impl Model {
     /// The states of orbits once in each period of the drive. The options give the `states`, and one that blows up has
     /// fewer `crossings`.
     pub fn stroboscopic_map(&self, options: &PoincareOptions) -> Result<PoincareMap> {
-        let period = self.long_run()?.model.require_period("maps without a section")?;
+        let period = require_period(&self.long_run()?.model, "maps without a section")?;
         if options.states.is_none() || options.energy.is_some() {
             return Err(Error::input(
                 "without a section `poincare` takes `states`, and no `energy`, which a drive does not keep",

@@ -6,7 +6,7 @@ use super::neck::Neck;
 use crate::numerics::matrix::times;
 use crate::numerics::minimize::QuadraticModel;
 use crate::numerics::rounding::FEW_ROUNDINGS;
-use crate::numerics::search::MOST_ITERATIONS;
+use crate::numerics::search::{MOST_ITERATIONS, MOST_ROUNDS};
 use crate::numerics::vector::{along, dot, sub};
 
 /// A rise between the saddle and a state counts as a ridge above this part of the state's own height. Less, and the
@@ -15,8 +15,6 @@ const RIDGE_MARGIN: f64 = 1e-3;
 /// A dip below the saddle counts as a valley beyond this part of the excess energy. Less, and a curved neck would be
 /// rejected, since the flat plane ξ = 0 dips there; more, and a shallow well is taken for the neck.
 const VALLEY_MARGIN: f64 = 0.05;
-/// A step is halved at most this often. If it still does not lead downhill, the descent has ended in another neck.
-const MOST_HALVINGS: i32 = 12;
 
 impl Neck {
     /// Whether a state on the plane is in this neck. `excess` is the orbit's at its start.
@@ -61,7 +59,7 @@ impl Neck {
         }
         let step = times(&axes, &QuadraticModel { gradient, hessian }.descent());
         let least_fall = RIDGE_MARGIN * (energy - self.energy);
-        (0..=MOST_HALVINGS).map(|halvings| along(state, &step, 0.5f64.powi(halvings))).find(|lower| {
+        (0..=MOST_ROUNDS as i32).map(|halvings| along(state, &step, 0.5f64.powi(halvings))).find(|lower| {
             let energies = self.model.energies_towards(state, lower);
             energies.iter().all(|own| (self.energy..energy).contains(own))
                 && energies[energies.len() - 1] < energy - least_fall

@@ -5,21 +5,13 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::corrections::{Curvature, MOST_STATES};
 use super::neck::Neck;
-use crate::flow::Step;
+use crate::numerics::rounding::DIFFERENCE_STEP;
 
-/// With more states the term costs more, at each sample, than it saves.
-const MOST_STATES: usize = 6;
-/// The step of the finite differences, in the size of the landscape. Q only speeds a search, so a few digits do.
-const DIFFERENCE_STEP: f64 = 1e-4;
-/// The sizes of the term, beside the linear one at that distance, at which it helps. Below, a symmetry has made it zero.
+/// The sizes of the term, beside the linear one at the size of the landscape, at which it helps. Below, a symmetry has made it zero.
 /// Above, a mode is near resonance, and the terms after it are larger still.
 const USEFUL: std::ops::Range<f64> = 1e-4..1e2;
-
-pub struct Curvature {
-    saddle: Vec<f64>,
-    rows: Vec<[f64; MOST_STATES]>,
-}
 
 impl Curvature {
     /// There is none where the saddle moves or repeats, or the field is linear.
@@ -45,19 +37,6 @@ impl Curvature {
         let entry = |i: usize, j: usize| 0.5 * (form[i * dim + j] + form[j * dim + i]) / (sizes[i] * sizes[j]);
         let rows = (0..dim).map(|i| std::array::from_fn(|j| if j < dim { entry(i, j) } else { 0.0 })).collect();
         USEFUL.contains(&(form.norm() / covector.norm())).then(|| Self { saddle: neck.state().to_vec(), rows })
-    }
-
-    /// The term and its rate of change at the start of a step.
-    #[inline]
-    pub fn at_start(&self, step: &Step) -> (f64, f64) {
-        let (mut offsets, mut rates, mut product) = ([0.0; MOST_STATES], [0.0; MOST_STATES], [0.0; MOST_STATES]);
-        for (i, (row, origin)) in self.rows.iter().zip(&self.saddle).enumerate().take(MOST_STATES) {
-            let (value, rate) = step.start_and_change(i);
-            (offsets[i], rates[i]) = (value - origin, rate);
-            product = std::array::from_fn(|j| product[j] + row[j] * offsets[i]);
-        }
-        let dot = |other: [f64; MOST_STATES]| (0..MOST_STATES).map(|i| product[i] * other[i]).sum::<f64>();
-        (dot(offsets), 2.0 * dot(rates) / step.unit())
     }
 }
 

@@ -4,9 +4,9 @@
 //! one bounded solution of u′ = λu + w·f(t), with w the saddle's unstable covector and f the drive there. Orbits part
 //! from that trajectory as they would from the saddle, so shooting measures from it.
 
+use super::corrections::Forcing;
 use super::neck::Neck;
-use crate::flow::ROUGH_TOL;
-use crate::flow::{Integrator, Linear, Shot, Step};
+use crate::flow::{Integrator, Linear, ROUGH_TOL, Shot, Step};
 use crate::formula::Graph;
 use crate::model::Model;
 use crate::support::error::{Result, attempt};
@@ -14,18 +14,6 @@ use crate::transition::tuning::TYPICAL_EXCESS;
 
 /// Its samples in each step, which cubics join to about 1e-5 of its size.
 const SAMPLES_PER_STEP: u32 = 8;
-
-/// The driven model, and the time at which its orbits start.
-pub struct Forcing {
-    pub model: Model,
-    pub start: f64,
-    /// The time from the start until the drive's steps and pulses are over.
-    pub delay: f64,
-    /// The energy of a neck as wide as the saddle's motion.
-    pub energy: f64,
-    /// The time since the start, the unstable coordinate and its rate, in order.
-    saddle: Vec<[f64; 3]>,
-}
 
 impl Forcing {
     pub fn new(neck: &Neck, model: &Model, start: f64) -> Result<Self> {
@@ -67,18 +55,6 @@ impl Forcing {
         Integrator::of_field(&graph, &[rate], vec!["u".into(), "t".into()], ROUGH_TOL).run_shot(shot)?.check()?;
         samples.reverse();
         Ok(samples)
-    }
-
-    /// The saddle's unstable coordinate and its rate, so long after the start.
-    pub fn saddle_at(&self, time: f64) -> (f64, f64) {
-        let next = self.saddle.partition_point(|sample| sample[0] <= time).max(1);
-        let Some(&[[before, from, leaving], [after, to, arriving]]) = self.saddle.get(next - 1..=next) else {
-            return (0.0, 0.0);
-        };
-        let (span, rise) = (after - before, to - from);
-        let (s, early, late) = ((time - before) / span, span * leaving - rise, span * arriving - rise);
-        let slope = rise + (1.0 - s) * (1.0 - 3.0 * s) * early - s * (2.0 - 3.0 * s) * late;
-        (from + s * rise + s * (1.0 - s) * ((1.0 - s) * early - s * late), slope / span)
     }
 }
 

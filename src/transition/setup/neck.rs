@@ -2,26 +2,26 @@
 //! normal form ξ = q₁ − p₁ runs along it, and the plane ξ = 0 divides its two sides. The lengths below back each other
 //! up: halving or doubling any one moves no cut of the gallery beyond its `.error`.
 
-use super::curvature::Curvature;
-use super::forcing::Forcing;
+use super::corrections::{Curvature, Forcing};
 use crate::flow::{
     Crossing, EventHandler, FINE_TOL, Integrator, Linear, Outcome, Planes, Recorder, Shot, Step, Trajectory, USUAL_TOL,
 };
 use crate::invariant::Side;
 use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
-use crate::model::angles::whole_turns;
+use crate::model::angles::{has_periodic_energy, whole_turns};
+use crate::model::drive::require_undriven;
 use crate::numerics::ANY_LENGTH;
 use crate::numerics::matrix::times;
 use crate::numerics::root::root_in;
-use crate::numerics::rounding::FAR_FROM_ROUNDING;
-use crate::numerics::rounding::ROUNDING_OF_FORMULA;
+use crate::numerics::rounding::{FAR_FROM_ROUNDING, ROUNDING_OF_FORMULA, TANGENT_OFFSET};
+use crate::numerics::search::OUT_OF_SCALE;
 use crate::numerics::spectrum::{self, real_eigenvector};
 use crate::numerics::vector::{along, dot, max_abs, norm, scaled};
 use crate::support::error::{Error, Result};
 use crate::transition::tuning::TYPICAL_EXCESS;
 
-/// The factors by which the distance grows in that search, before that and after. The second is the precision of the
+/// The search for nonlinearity multiplies its distance by these, before any shows and after. The second is the precision of the
 /// result.
 const SEARCH_FACTORS: [f64; 2] = [8.0, 1.5];
 /// The nonlinear distance is at most this many exits, about where the unstable orbit turns, for a valley that bends
@@ -58,16 +58,8 @@ const RATE_MISMATCH: f64 = 0.7;
 const UNSTABLE_START: f64 = 0.01;
 /// It is followed for this many time scales, of which it needs five to reach the nonlinear distance.
 const UNSTABLE_TIME_SCALES: f64 = 30.0;
-/// The strong stable orbit starts at this part of the neck's length. Its error is the square of this; less only
-/// lengthens it.
-const STABLE_START: f64 = 1e-6;
 /// λξ² at the nonlinear distance, times this, is about the depth of a cubic well. It only sets scales.
 const TYPICAL_ENERGY: f64 = 0.1;
-/// A backward orbit gains energy from damping, and is given up at this many times the problem's. Less would lose
-/// heavily damped ones on their way; more follows ever faster orbits.
-const ENERGY_CEILING: f64 = 1e3;
-/// The fastest trajectory gains energy at the rate of the damping, so it gets this many times an orbit's usual time.
-const FASTEST_WAITS: f64 = 1e3;
 
 /// A centre mode this many times faster than the saddle's rate sets the steps in the neck. Beside a slower one, steps of
 /// the highest order would be too long for shooting to sample.
@@ -147,7 +139,7 @@ impl Neck {
             stable: (-stable_rate, times(&form.basis, &scaled(&stable, 1.0 / dot(&across, &stable)))),
             nonlinear: f64::INFINITY,
             arrow: 1.0,
-            repeats: !saddle.model().angles().is_empty() && saddle.model().has_periodic_energy(),
+            repeats: !saddle.model().angles().is_empty() && has_periodic_energy(saddle.model()),
             exit_distances: [f64::INFINITY; 2],
             forcing: None,
             curvature: None,
@@ -221,7 +213,7 @@ impl Neck {
     /// The energy at which an orbit that gains it is given up.
     pub fn energy_ceiling(&self, excess: f64) -> f64 {
         if self.nonlinear.is_finite() {
-            self.energy + ENERGY_CEILING * (excess + self.typical_energy())
+            self.energy + OUT_OF_SCALE * (excess + self.typical_energy())
         } else {
             f64::INFINITY
         }
@@ -330,7 +322,7 @@ impl Neck {
 
     /// A state on the strong stable orbit, so near the saddle that the linear direction is exact.
     pub fn stable_start(&self, side: Side, excess: f64) -> Vec<f64> {
-        let distance = (STABLE_START * self.nonlinear.min(10.0 * self.size(excess))).max(self.clear_of_rounding());
+        let distance = (TANGENT_OFFSET * self.nonlinear.min(10.0 * self.size(excess))).max(self.clear_of_rounding());
         along(self.state(), &self.stable.1, side.sign() * distance)
     }
 
@@ -351,7 +343,7 @@ impl Neck {
         let start = self.stable_start(side, excess);
         let shot = Integrator::new(&self.model, FINE_TOL)?.run_one(
             &start,
-            -FASTEST_WAITS * self.max_time(),
+            -OUT_OF_SCALE * self.max_time(),
             Recorder::new(&start, self.until_energy(excess)),
         )?;
         shot.check()?;
@@ -379,7 +371,7 @@ impl Equilibrium {
     /// The strong stable orbit on one side of a damped saddle, backward in time from the saddle up to this excess energy.
     /// Its end is a tip of the transition ellipsoid.
     pub fn fastest_trajectory(&self, excess: f64, side: Side) -> Result<Trajectory> {
-        self.model().require_undriven("no orbit comes to rest at its saddle", "take the saddle of `model.undriven`")?;
+        require_undriven(self.model(), "no orbit comes to rest at its saddle", "take the saddle of `model.undriven`")?;
         let neck = Neck::new(self)?;
         neck.form.check_excess(excess)?;
         if !neck.form.is_damped() {

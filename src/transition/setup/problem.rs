@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use super::chart::Chart;
-use super::curvature::Curvature;
-use super::forcing::Forcing;
+use super::corrections::{Curvature, Forcing};
 use super::neck::Neck;
 use crate::flow::{Crossing, EventHandler, Integrator, Section, Shot, Step, USUAL_TOL};
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
+use crate::model::period::check_start;
 use crate::support::error::Result;
 use crate::support::{check, limits};
 use crate::transition::tuning::TYPICAL_EXCESS;
@@ -124,7 +124,7 @@ impl TransitProblem {
         let neck = Neck::new(saddle)?;
         let mut neck = if passage.stability == Some(Stability::Unstable) { neck.reversed()? } else { neck };
         let start = passage.start.unwrap_or(0.0);
-        saddle.model().check_start(start, neck.max_time())?;
+        check_start(saddle.model(), start, neck.max_time())?;
         neck.forcing = saddle.model().is_driven().then(|| Forcing::new(&neck, saddle.model(), start)).transpose()?;
         neck.curvature = Curvature::of(&neck);
         let excess = excess.map(|excess| neck.energy_scale(excess));

@@ -13,17 +13,12 @@ use super::rings::{Mesher, Metric, Ring, Spot, round_about};
 use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Planes, Section, Shot};
 use crate::invariant::Side;
 use crate::numerics::root::RootSearch;
-use crate::numerics::rounding::NEGLIGIBLE_PART;
-use crate::numerics::rounding::ROUNDING_OF_FORMULA;
-use crate::numerics::search::MOST_ITERATIONS;
+use crate::numerics::rounding::{FINEST_ACCURACY, NEGLIGIBLE_PART, ROUNDING_OF_FORMULA};
+use crate::numerics::search::{CAUTIOUS_GROWTH, MOST_ITERATIONS};
 use crate::numerics::vector::along;
 use crate::support::error::Result;
 use crate::transition::setup::neck::Neck;
 
-/// A vertex has the surface's energy to this part of the excess.
-const ENERGY_ACCURACY: f64 = 1e-11;
-/// The factor by which x grows until the energy is too high. The energy grows exponentially with it, so this is small.
-const WIDENING: f64 = 1.1;
 /// Starts stay within this factor of the gate's ring, where the polynomial for the manifold was fitted.
 const BEYOND_RING: f64 = 1.02;
 /// The gate lies no further than these parts of the surface's length, the neck's width and the neck's exit. Further
@@ -93,13 +88,13 @@ impl GlobalManifold<'_> {
                 let pinned = root.search.is_bracketed() && root.search.width() < ROUNDING_OF_FORMULA;
                 if pinned && miss.abs() > NEGLIGIBLE_PART * excess + 20.0 * neck.model.energy_noise(&shot.state) {
                     return Err(mesh_failure());
-                } else if pinned || miss.abs() <= ENERGY_ACCURACY * excess + 2.0 * neck.model.energy_noise(&shot.state)
+                } else if pinned || miss.abs() <= FINEST_ACCURACY * excess + 2.0 * neck.model.energy_noise(&shot.state)
                 {
                     root.found = Some((shot.state, -shot.time));
                 } else {
                     root.search.record((root.next, miss));
                     root.next =
-                        if root.search.is_bracketed() { root.search.propose(0.0) } else { WIDENING * root.next };
+                        if root.search.is_bracketed() { root.search.propose(0.0) } else { CAUTIOUS_GROWTH * root.next };
                 }
             }
         }

@@ -8,6 +8,7 @@ use crate::invariant::Side;
 use crate::local::landscape_box;
 use crate::numerics::estimate::{Estimate, REPLICATES};
 use crate::numerics::root::root_between;
+use crate::numerics::rounding::SLIGHT_PART;
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::{along, bounds, dot};
 use crate::support::error::{Error, Result};
@@ -23,8 +24,6 @@ const SAMPLING_ERROR: f64 = 8.75e-4;
 const STATES_PER_ROUND: usize = 4096;
 /// Two million states in all, which reach that error for any fraction.
 const MOST_ROUNDS: usize = 64;
-/// The orbits keep their energy to this part of the excess, far below the sampling error.
-const ENERGY_ACCURACY: f64 = 1e-6;
 /// Grid nodes along each coordinate. The grid only tells which allowed positions connect to the saddle, so a forbidden
 /// gap narrower than a cell is missed.
 const CELLS: usize = 200;
@@ -93,7 +92,7 @@ pub fn inside(neck: &Neck, excess: f64, sides: &[Side], ends: &[Option<Section>;
     let walls =
         ends.each_ref().map(|end| end.iter().flat_map(Section::parts).map(|part| part.height()).collect::<Vec<_>>());
     let integrator =
-        Integrator::new(&neck.model, (ENERGY_ACCURACY * excess / (excess + neck.typical_energy())).max(FINE_TOL))?;
+        Integrator::new(&neck.model, (SLIGHT_PART * excess / (excess + neck.typical_energy())).max(FINE_TOL))?;
     let weights = |seed: u64, batch: std::ops::Range<usize>| {
         let (sequence, mut total, mut inside) = (Halton::new(3, seed), 0.0, 0.0);
         let mut tried = (Vec::new(), Vec::new());

@@ -10,16 +10,14 @@ use super::strips::Strips;
 use super::{SurfaceMethod, SurfaceOptions, ellipsoid, lines, slices, tube};
 use crate::flow::Section;
 use crate::invariant::{OrbitOptions, PeriodicOrbit, Side, Stability, Tube};
-use crate::local::Equilibrium;
+use crate::local::{Equilibrium, known_equilibria};
 use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::sampling::Halton;
+use crate::numerics::search::GLANCE_POINTS;
 use crate::numerics::vector::{along, dot, scaled};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::numbers;
 use crate::transition::setup::neck::Neck;
-
-/// States of the neck at which a force with no linear damping is tested for adding energy.
-const POWER_TESTS: usize = 64;
 
 /// Strips run on to a tip that lies at most this many radians of the centre mode past the well. To a further one they
 /// would wind too much to be seen, and take long.
@@ -38,7 +36,7 @@ pub struct Half {
 
 fn check_energy_never_grows(neck: &Neck, excess: f64) -> Result<()> {
     let (sphere, radius) = (Halton::new(4, 0), 0.5 * neck.size(excess).min(neck.nonlinear));
-    for state in (0..POWER_TESTS).map(|k| neck.form.state_of(&scaled(&sphere.direction(k), radius))) {
+    for state in (0..GLANCE_POINTS).map(|k| neck.form.state_of(&scaled(&sphere.direction(k), radius))) {
         if dot(&neck.model.gradient_at(&state), &neck.model.field_at(&state)) > NEGLIGIBLE_PART * excess * neck.rate {
             return Err(Error::unsupported(format!("the force adds energy at {}", numbers(&state)))
                 .with_hint("the theory holds only where the energy never grows: check the signs in `force`"));
@@ -65,7 +63,7 @@ impl<'a> SurfaceRequest<'a> {
         if !neck.form.is_damped() {
             check_energy_never_grows(neck, excess)?;
         }
-        let equilibria = neck.model.known_equilibria()?;
+        let equilibria = known_equilibria(&neck.model)?;
         let height = |equilibrium: &Equilibrium| equilibrium.energy().unwrap_or(f64::NAN) - neck.energy;
         request.hilltops = equilibria
             .into_iter()

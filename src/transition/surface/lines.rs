@@ -12,11 +12,11 @@ use super::settling::ends_at_saddle;
 use super::strips::{Line, Strips, Trim, spacing};
 use crate::flow::{Crossing, EventHandler, FINE_TOL, Integrator, Planes, Recorder, Section, Shot, Step};
 use crate::invariant::{PeriodicOrbit, Side, Stability, Tube};
+use crate::numerics::search::MOST_TRIES;
 use crate::numerics::vector::linspace;
 use crate::support::error::Result;
 use crate::transition::setup::neck::Neck;
-use crate::transition::tuning::FIRST_STATIONS;
-use crate::transition::tuning::TUBE_SPOKES;
+use crate::transition::tuning::{FIRST_STATIONS, TUBE_SPOKES};
 
 /// An orbit has turned back once its |ξ| has fallen to this part of its greatest. Nearer to 1, the swing across a
 /// curved valley would count; less lets the surface run back over itself.
@@ -31,8 +31,6 @@ const SAMPLES_PER_RADIAN: f64 = 8.0;
 const NECK_FRACTIONS: [f64; 4] = [0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0];
 /// Where no state of the gate has the surface's energy, radii reach this many times the linear neck's.
 const OPEN_RADIUS: f64 = 1.5;
-/// Radii are halved this often at most, which reaches the accuracy of shooting.
-const MOST_HALVINGS: usize = 34;
 /// The last vertex before a plane lies this near to it, in the surface's extent.
 const ON_PLANE: f64 = 1e-7;
 /// An edge of what shooting finds is located to this part of the radius.
@@ -197,7 +195,7 @@ impl<'a> Sweep<'a> {
                 trim: None,
             })));
         }
-        for _ in 0..=MOST_HALVINGS {
+        for _ in 0..=MOST_TRIES {
             let spots: Vec<(f64, f64)> = wanted.iter().map(|&(index, radius)| (rims[index].0, radius)).collect();
             wanted
                 .drain(..)

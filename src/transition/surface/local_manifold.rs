@@ -7,6 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use super::rings::Spot;
 use crate::flow::{EventHandler, Integrator, Shot, Step, USUAL_TOL};
 use crate::numerics::root::root_between;
+use crate::numerics::search::CAUTIOUS_GROWTH;
 use crate::numerics::vector::dot;
 use crate::support::error::{Error, Result};
 use crate::transition::classify::growth::Sample;
@@ -14,8 +15,6 @@ use crate::transition::classify::transits::Trial;
 use crate::transition::locate::bracket::{Locator, Probe, TransitClassifier};
 use crate::transition::setup::neck::Neck;
 
-/// The radius grows by this factor until its energy is too high. More could step over a low ridge beside the neck.
-const RADIUS_GROWTH: f64 = 1.12;
 /// The manifold's speed is sought within this many widths of the neck from the stable orbit's.
 const SPEED_RANGE: f64 = 3.0;
 /// The accuracy of that speed, in the neck's width. It must stay well below [`SMOOTH_FIT`].
@@ -107,7 +106,7 @@ impl LocalStableManifold<'_> {
             self.neck.model.energy_at(&self.state(fraction, angle, radius, speed)) - self.neck.energy - self.excess
         };
         let linear = (2.0 * self.excess / self.neck.form.omega()[0]).sqrt();
-        let beyond = (0..40).map(|k| linear * RADIUS_GROWTH.powi(k)).find(|&radius| above(radius) > 0.0);
+        let beyond = (0..40).map(|k| linear * CAUTIOUS_GROWTH.powi(k)).find(|&radius| above(radius) > 0.0);
         beyond.filter(|_| above(0.0) < 0.0).map_or(0.0, |beyond| root_between(above, 0.0, beyond, 0.0))
     }
 

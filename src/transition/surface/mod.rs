@@ -21,6 +21,8 @@ use crate::flow::Section;
 use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::model::drive::require_undriven;
+use crate::model::kink::naming_switch;
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
@@ -89,7 +91,8 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn surface(&self, excess: f64, options: &SurfaceOptions) -> Result<Surface> {
-        self.model().require_undriven(
+        require_undriven(
+            self.model(),
             "the states that transit then form no fixed tube or ellipsoid in the energy surface",
             "`boundary` gives the cut at the time `start`, and `model.undriven` has the surface without the drive",
         )?;
@@ -106,7 +109,7 @@ impl Equilibrium {
         }
         log::info!("surface: the method {:?} at excess {excess:e}", options.method);
         let (request, sides) = (SurfaceRequest::new(&neck, excess, options)?, Side::chosen(options.side));
-        let halves = par_map(&sides, |&side| request.half(side)).map_err(|error| self.model().naming_switch(error))?;
+        let halves = par_map(&sides, |&side| request.half(side)).map_err(|error| naming_switch(self.model(), error))?;
         // Each half starts with its own copy of the ring in the middle of the neck.
         let mut stacks = halves.iter().map(|half| &half.rings).filter(|rings| !rings.is_empty());
         let first = stacks.next().into_iter().flatten();

@@ -3,6 +3,8 @@
 use super::ends::mesh_failure;
 use crate::geometry::mesh::stitch;
 use crate::numerics::quadrature::Lagrange;
+use crate::numerics::rounding::SLIGHT_PART;
+use crate::numerics::search::MOST_TRIES;
 use crate::numerics::vector::{along, bounds, distance, dot, norm, scaled, sub, unit};
 use crate::support::error::Result;
 use crate::support::limits;
@@ -24,12 +26,8 @@ const BAND_LENGTH: f64 = 0.2;
 const SHAPE_CHANGE: f64 = 0.3;
 /// Points round each ring with which two are lined up.
 const TWIST_SAMPLES: usize = 32;
-/// An edge that is still too long after this many halvings spans a tear.
-const MOST_HALVINGS: usize = 30;
-/// So does a ring that has this many times the vertices that were asked for.
+/// A ring that has this many times the vertices that were asked for spans a tear.
 const MOST_GROWTH: usize = 16;
-/// And so does a band this thin, in places that run from 0 to 1 or 2.
-const THINNEST_BAND: f64 = 1e-6;
 /// The halves of a band are tested in turn if it was this many times too long. Below 2, both are most likely short
 /// enough.
 const RETEST: f64 = 1.4;
@@ -177,7 +175,7 @@ impl Mesher<'_> {
             .filter(|&ring| rings[ring].is_empty())
             .flat_map(|ring| (0..self.count).map(move |k| (ring, k as f64 / self.count as f64)))
             .collect();
-        for _ in 0..=MOST_HALVINGS {
+        for _ in 0..=MOST_TRIES {
             if wanted.is_empty() {
                 return Ok(rings.iter().map(|ring| states(ring)).collect());
             }
@@ -207,7 +205,7 @@ impl Mesher<'_> {
         while !open.is_empty() {
             let middles: Vec<f64> = open.iter().map(|&[a, b]| 0.5 * (rings[a].0 + rings[b].0)).collect();
             if rings.iter().map(|ring| ring.1.len()).sum::<usize>() > most_vertices
-                || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < THINNEST_BAND)
+                || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < SLIGHT_PART)
             {
                 return Err(mesh_failure());
             }

@@ -6,6 +6,7 @@
 use super::local_manifold::{SPEED_ACCURACY, exits};
 use crate::flow::{Integrator, Shot, USUAL_TOL};
 use crate::local::Equilibrium;
+use crate::numerics::search::MOST_ROUNDS;
 use crate::numerics::vector::{dot, scaled};
 use crate::support::error::Result;
 use crate::transition::classify::transits::Trial;
@@ -14,8 +15,6 @@ use crate::transition::setup::neck::Neck;
 
 /// A leg lasts this part of the time in which the orbit would leave, so that its error grows to about 1e-4.
 const LEG: f64 = 0.6;
-/// Each leg lasts some twelve of the saddle's time scales. An orbit that is still too high after this many is given up.
-const MOST_LEGS: usize = 12;
 /// The likely and the largest correction after a leg, in the neck's width.
 const CORRECTIONS: [f64; 2] = [1e-3, 0.3];
 
@@ -48,12 +47,12 @@ pub fn ends_at_saddle(neck: &Neck, excess: f64, hilltops: &[Equilibrium], states
         [normal[1], normal[3]]
     };
     let tops: Vec<[f64; 2]> = hilltops.iter().map(|hilltop| across_neck(hilltop.state())).collect();
-    for leg in 0..=MOST_LEGS {
+    for leg in 0..=MOST_ROUNDS {
         for (index, state) in open.extract_if(.., |entry| neck.model.energy_at(&entry.1) < level) {
             let own = across_neck(&state);
             verdicts[index] = tops.iter().all(|top| dot(&own, top) < dot(top, top) || dot(top, top) == 0.0);
         }
-        if leg == MOST_LEGS {
+        if leg == MOST_ROUNDS {
             break;
         }
         let trials = exits(neck, excess, open.iter().map(|entry| entry.1.clone()))?;

@@ -7,8 +7,7 @@ use crate::invariant::{PeriodicOrbit, Side, Stability, Tube};
 use crate::numerics::vector::linspace;
 use crate::support::error::Result;
 use crate::transition::setup::neck::Neck;
-use crate::transition::tuning::FIRST_STATIONS;
-use crate::transition::tuning::TUBE_SPOKES;
+use crate::transition::tuning::{FIRST_STATIONS, TUBE_SPOKES};
 
 /// The rings from the periodic orbit to the end.
 pub fn rings(neck: &Neck, orbit: &PeriodicOrbit, side: Side, end: &End, count: usize) -> Result<Vec<Ring>> {

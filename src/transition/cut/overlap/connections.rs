@@ -6,7 +6,8 @@
 use crate::flow::{FINE_TOL, Trajectory};
 use crate::geometry::polygon::{edges, meeting};
 use crate::invariant::{OrbitOptions, PeriodicLayout};
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::rounding::{ROOT_OF_ROUNDING, ROUNDING_OF_RESULT};
+use crate::numerics::search::MOST_ROUNDS;
 use crate::numerics::spectrum::Complex64;
 use crate::numerics::vector::{bounds, distance, dot, lerp, sub};
 use crate::support::error::{Result, attempt};
@@ -20,10 +21,6 @@ const MOST_CROSSINGS: usize = 200;
 const SETTLED: (f64, f64) = (1e-10, 2e-6);
 /// In each round the lines come this part as near, if the crossing has moved by less than that.
 const CLOSING: f64 = 0.05;
-/// Rounds after which a crossing is taken to be none, as where two curves only touch.
-const MOST_ROUNDS: usize = 12;
-/// Polished crossings within this distance are one.
-const SAME_CROSSING: f64 = 1e-8;
 /// A periodic orbit is compared as a polygon of this many edges, which strays by about 1e-6 of its size.
 const ORBIT_EDGES: usize = 2000;
 
@@ -128,7 +125,7 @@ pub fn crossings(sides: &[Boundary; 2]) -> Result<Vec<Vec<f64>>> {
             let moved = (new.place - old.place).norm();
             if moved < SETTLED.0 && old.reach <= SETTLED.1 {
                 polished.extend(
-                    polished.iter().all(|known| (known - new.place).norm() > SAME_CROSSING).then_some(new.place),
+                    polished.iter().all(|known| (known - new.place).norm() > ROOT_OF_ROUNDING).then_some(new.place),
                 );
             } else if moved < old.reach / CLOSING {
                 new.reach = (CLOSING * old.reach).max(moved).min(old.reach).max(CLOSING * SETTLED.1);

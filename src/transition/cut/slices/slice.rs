@@ -1,9 +1,8 @@
 //! One line of constant position across the allowed region, and how its crossings of the cut join the next line's.
 
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::transition::locate::bracket::Probe;
 
-/// Tried states keep this part of a slice from its ends, where an orbit only grazes the section.
-pub const EDGE_INSET: f64 = 1e-9;
 /// An arc that turns back counts as much as one that moves by this part of a slice. Less breaks a thin, steep filament
 /// into pieces; more joins unrelated ones.
 const TURN_COST: f64 = 0.03;
@@ -34,7 +33,7 @@ impl Slice {
 
     /// Asks for a place to be tried, unless one within `margin` has been.
     pub fn ask(&mut self, place: f64, margin: f64) {
-        let place = place.clamp(EDGE_INSET, 1.0 - EDGE_INSET);
+        let place = place.clamp(NEGLIGIBLE_PART, 1.0 - NEGLIGIBLE_PART);
         let next = self.samples.partition_point(|sample| sample.0 < place - margin);
         if self.span.is_some() && self.samples.get(next).is_none_or(|sample| sample.0 > place + margin) {
             self.pending.push(place);
@@ -161,7 +160,7 @@ pub fn curves(slices: &[&Slice]) -> Vec<Vec<Vec<f64>>> {
     let follow = |start: (usize, usize)| {
         let nodes = std::iter::successors(next[start.0][start.1].take(), |&(k, index)| next[k][index].take());
         nodes
-            .map(|(k, index)| slices[k].point(crossings(k)[index].clamp(EDGE_INSET, 1.0 - EDGE_INSET)))
+            .map(|(k, index)| slices[k].point(crossings(k)[index].clamp(NEGLIGIBLE_PART, 1.0 - NEGLIGIBLE_PART)))
             .collect::<Vec<_>>()
     };
     starts.into_iter().map(follow).filter(|curve| curve.len() > 2).collect()

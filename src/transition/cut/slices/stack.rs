@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::slice::{Slice, curves, links, partners, unpaired};
+use crate::numerics::search::GUIDE_ACCURACY;
 use crate::transition::locate::allowed_plane::{AllowedPlane, Strip};
 
 /// Places along a strip are whole multiples of one over this, so that halving is exact.
@@ -16,8 +17,6 @@ const LATER_SAMPLES: usize = 6;
 /// A crossing is sought within this part of its move between the neighbouring slices. If it lies further off, the
 /// search only takes longer.
 const BRACKET: f64 = 0.2;
-/// And at least within this part of the slice.
-const LEAST_BRACKET: f64 = 1e-4;
 /// The error of a smooth panel is taken as this part of the difference between Simpson's rule on three slices and on
 /// five. It is a fifteenth if all is smooth, and about this beside a corner or a tangent.
 const SIMPSON_ERROR: f64 = 0.5;
@@ -142,7 +141,7 @@ impl Stack {
                 let pairs = a.crossings.iter().zip(&forward).filter_map(|(from, to)| Some((from, b.crossings[(*to)?])));
                 let expected: Vec<(f64, f64)> = pairs.map(|(from, to)| (0.5 * (from + to), from - to)).collect();
                 for &(place, moved) in expected.iter().filter(|expected| expected.0 > 0.0 && expected.0 < 1.0) {
-                    let margin = BRACKET * moved.abs() + LEAST_BRACKET;
+                    let margin = BRACKET * moved.abs() + GUIDE_ACCURACY;
                     [place - margin, place + margin].into_iter().for_each(|place| slice.ask(place, 0.0));
                 }
                 expected.windows(2).for_each(|pair| slice.ask(0.5 * (pair[0].0 + pair[1].0), 0.0));
@@ -217,7 +216,7 @@ impl Stack {
             let is_passed = |(&from, partner): (&f64, Option<usize>)| {
                 partner.is_some_and(|partner| {
                     let to = b.crossings[partner];
-                    (place - 0.5 * (from + to)).abs() <= (to - from).abs() + LEAST_BRACKET
+                    (place - 0.5 * (from + to)).abs() <= (to - from).abs() + GUIDE_ACCURACY
                 })
             };
             !a.contains(place)

@@ -9,8 +9,7 @@ use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Point, ProblemBuilder, Scales, Solv
 use crate::flow::Trajectory;
 use crate::formula::Id;
 use crate::geometry::polygon::{is_clockwise, to_node};
-use crate::numerics::search::MOST_ITERATIONS;
-use crate::numerics::search::TOL_SHARE;
+use crate::numerics::search::{MOST_ITERATIONS, TOL_SHARE};
 use crate::numerics::spectrum::Complex64;
 use crate::numerics::vector::{along, distance, dot, lerp, sub};
 use crate::support::error::{Error, Result, attempt};

@@ -5,7 +5,7 @@
 
 use crate::geometry::closed_curve::ClosedCurve;
 use crate::geometry::polygon::{crosses_itself, edges, to_node, to_point, turns};
-use crate::numerics::rounding::CLEAR_OF_ERROR;
+use crate::numerics::rounding::{CLEAR_OF_ERROR, SLIGHT_PART};
 use crate::numerics::spectrum::Complex64;
 use crate::support::error::Result;
 use crate::transition::locate::bracket::{Found, LocateFailure, Locator, Probe};
@@ -22,8 +22,6 @@ const SHARP_TURN: f64 = 0.45;
 const UNEVEN_EDGES: f64 = 3.0;
 /// A polygon that needs edges below this part of the cut's size has a true corner.
 const SHORTEST_EDGE: f64 = 1e-5;
-/// The vertices only guide the nodes, so they are located to this part of the cut's size, or a thousandth of an edge.
-const POLYGON_ACCURACY: f64 = 1e-6;
 /// The rays' ends serve as nodes if their short waves are below this. Higher wastes a try on a bent cut; lower sends a
 /// round one the slower way, by a polygon.
 const SMOOTH_TAIL: f64 = 0.01;
@@ -38,8 +36,6 @@ const POINT_TO_AREA: f64 = 0.1;
 const AREA_SLACK: f64 = 3.0;
 /// With fewer nodes than this, a miss that does not fall may be a wave that they cannot yet hold.
 const FEWEST_FOR_NOISE: usize = 64;
-/// At the limit of nodes, a miss below this still counts as convergence, and shows in `.error`.
-const SMALL_MISS: f64 = 1e-6;
 /// The most nodes of a curve. A smooth cut that needs more has filaments, which no single curve follows.
 pub const MOST_NODES: usize = 2048;
 /// A curve with the most nodes is still given if the new ones miss the last curve by less than this part of its size.
@@ -120,13 +116,8 @@ fn rounded_off(frame: &SectionFrame, locator: &dyn Locator, mut polygon: Vec<Com
             )
         };
         let shortest = lengths.iter().copied().fold(f64::INFINITY, f64::min);
-        let found = project(
-            frame,
-            locator,
-            &split.iter().map(line).collect::<Vec<_>>(),
-            (1e-3 * shortest).min(POLYGON_ACCURACY),
-        )?
-        .0;
+        let found =
+            project(frame, locator, &split.iter().map(line).collect::<Vec<_>>(), (1e-3 * shortest).min(SLIGHT_PART))?.0;
         split.iter().zip(found).rev().for_each(|(&k, node)| polygon.insert(k + 1, node));
         if polygon.len() > MOST_NODES / 4 || shortest < SHORTEST_EDGE || crosses_itself(&polygon) {
             return Err(LocateFailure::Missed.error());
@@ -209,7 +200,7 @@ impl Outline {
             log::debug!("{n} new nodes miss the curve by {miss:.1e}, and change its area by {change:.1e}");
             let has_converged = POINT_TO_AREA * left <= AREA_SLACK * accuracy && change * gain <= AREA_SLACK * accuracy
                 || at_noise
-                || 2 * n >= most && miss < SMALL_MISS;
+                || 2 * n >= most && miss < SLIGHT_PART;
             let is_usable = 2 * n >= MOST_NODES && miss < LARGEST_MISS;
             if has_converged || is_usable {
                 if crosses_itself(&finer.sampled(finer.nodes.len().min(256))) && crosses_itself(&finer.nodes) {

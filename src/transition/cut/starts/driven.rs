@@ -6,26 +6,22 @@
 use crate::flow::ROUGH_TOL;
 use crate::geometry::frame::Frame;
 use crate::invariant::Stability;
+use crate::numerics::search::{BULGE, MOST_TRIES};
 use crate::numerics::vector::norm;
 use crate::support::error::Result;
 use crate::transition::cut::smooth::seeds::Seed;
 use crate::transition::locate::rays::SectionFrame;
 use crate::transition::setup::problem::{Passage, TransitProblem};
-use crate::transition::tuning::LONE_PIECE;
-use crate::transition::tuning::OPEN_REGION;
+use crate::transition::tuning::{LONE_PIECE, OPEN_REGION};
 
 /// States that are scattered for each that is wanted. A cut is often about this part of the allowed region.
 const SCATTERED: usize = 8;
 /// The states that a first search wants. It sees a piece of about a thousandth of the allowed region.
 const FIRST_LANDINGS: usize = 400;
-/// The scatter reaches this factor beyond the rays to the allowed region's edge, which may bulge between them.
-const MARGIN: f64 = 1.1;
 /// Where none transits, this many of those that came nearest are kept, and this many more are tried round each.
 const NEAREST: (usize, usize) = (6, 32);
 /// Each round of that search shrinks its reach by this factor. Less would not let it travel along a ridge.
 const SHRINKAGE: f64 = 0.7;
-/// These rounds find a cut down to about 1e-12 of the allowed area.
-const ROUNDS: i32 = 30;
 
 impl TransitProblem {
     /// A frame whose unit ball holds the allowed region, if the energy allows any.
@@ -37,7 +33,7 @@ impl TransitProblem {
         Ok(Some(match self.allowed_region(lowest)? {
             Ok(rays) => {
                 let widest = rays.found.iter().map(|found| found.place).fold(0.0, f64::max);
-                Frame { axes: &rays.frame.axes * (MARGIN * widest), centre: rays.frame.centre.clone() }
+                Frame { axes: &rays.frame.axes * (BULGE * widest), centre: rays.frame.centre.clone() }
             }
             Err(_) => Frame::aligned(self.likely_centre(), &self.scales(OPEN_REGION * self.neck.energy_scale(excess))),
         }))
@@ -73,7 +69,7 @@ impl TransitProblem {
         log::debug!("no scattered state transits, so the one that comes nearest is sought");
         let mut points = frame.scatter(1.0, SCATTERED * FIRST_LANDINGS, 0);
         let spacing = 3.0 * (points.len() as f64).powf(-1.0 / frame.dim() as f64);
-        for round in 0..ROUNDS {
+        for round in 0..MOST_TRIES as i32 {
             let trials =
                 self.try_states(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), ROUGH_TOL)?;
             let mut tried: Vec<_> = points.into_iter().zip(trials).filter(|pair| pair.1.approach.is_some()).collect();

@@ -6,6 +6,7 @@ use std::sync::{Arc, PoisonError};
 
 use crate::flow::ROUGH_TOL;
 use crate::numerics::sampling::Halton;
+use crate::numerics::search::SCAN_POINTS;
 use crate::numerics::vector::{lerp, scaled, sub};
 use crate::support::error::Result;
 use crate::transition::classify::ridge::side_of;
@@ -21,8 +22,6 @@ const LEAST_PART: f64 = 0.1;
 /// The parts of the way to the saddle by which orbits miss the section. The least stays inside a piece of 1e-6 of the cut.
 const GAPS: [f64; 2] = [1e-5, 1e-3];
 
-/// Orbits whose times are sampled, which shows a share of late ones down to about 1e-3.
-const TIMED_ORBITS: usize = 1024;
 /// Where orbits wander through a row of wells, the share that is still away falls as 1/√t. Those that come after the
 /// limit are then 1.2 times those between an eighth and a quarter of it. Sticky islands make it 2.1 for a pendulum.
 const WANDERERS: f64 = 3.0;
@@ -108,7 +107,7 @@ impl TransitProblem {
         if self.laps == 0 || !self.neck.model.is_conservative() {
             return Ok(0.0);
         }
-        let points = self.landings(excess, TIMED_ORBITS, 0)?;
+        let points = self.landings(excess, SCAN_POINTS, 0)?;
         let trials =
             self.try_states(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), ROUGH_TOL)?;
         let late = trials

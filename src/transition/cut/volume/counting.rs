@@ -3,16 +3,13 @@
 use super::radii::unit_ball;
 use crate::geometry::frame::Frame;
 use crate::numerics::estimate::{Estimate, REPLICATES};
+use crate::numerics::search::{BULGE, MOST_TRIES};
 use crate::numerics::vector::norm;
 use crate::support::error::Result;
 use crate::support::monitor::{Task, par_map};
 
-/// The ball reaches this factor beyond the furthest point that is known to lie in the region.
-const BALL_MARGIN: f64 = 1.15;
 /// A point of the region beyond this part of the radius shows that the ball may cut it off.
 const RIM: f64 = 0.93;
-/// The ball is widened at most this often, which takes it a hundred times as far.
-const MOST_WIDENINGS: u64 = 32;
 /// The points of the first count, and of each look at the rim.
 pub const FIRST_COUNT: usize = 1 << 14;
 
@@ -37,7 +34,7 @@ impl Ball {
         let are_enough = points.first().is_some_and(|point| points.len() > 10 * point.len());
         let frame = are_enough.then(|| Frame::around(points)).flatten().or(otherwise.cloned())?;
         let furthest = points.iter().map(|point| norm(&frame.local(point))).fold(1.0, f64::max);
-        Some(Self { frame, radius: BALL_MARGIN * furthest })
+        Some(Self { frame, radius: BULGE * furthest })
     }
 
     /// Widened until the region keeps clear of its rim, if it ever does. `points` are those that it was made round.
@@ -46,7 +43,7 @@ impl Ball {
         mut points: Vec<Vec<f64>>,
         mut sieve: impl FnMut(Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>>,
     ) -> Result<Option<Self>> {
-        for seed in 0..MOST_WIDENINGS {
+        for seed in 0..MOST_TRIES as u64 {
             let found = sieve(self.frame.scatter(self.radius, FIRST_COUNT, 50 + seed))?;
             if found.iter().all(|point| norm(&self.frame.local(point)) < RIM * self.radius) {
                 return Ok(Some(self));

@@ -3,6 +3,7 @@
 use super::counting::{Ball, Count, FIRST_COUNT};
 use super::radii;
 use crate::numerics::sampling::Halton;
+use crate::numerics::search::SCAN_POINTS;
 use crate::numerics::vector::{lerp, norm, scaled, sub};
 use crate::support::error::{Error, Result, attempt};
 use crate::transition::cut::request::{CutRequest, MeasuredRegion, TOLERANCES};
@@ -16,8 +17,6 @@ use crate::transition::tuning::MOST_COUNTED;
 const LANDINGS: usize = 4000;
 /// The accuracy of the `.points` of a volume, which is independent of its sampling error.
 const SAMPLE_ACCURACY: f64 = 1e-8;
-/// The states of the count that checks a volume. It sees a missing part of some 5 %, at the cost of 500 rays.
-const COUNTED_STATES: usize = 2048;
 /// The count must differ by this many times the errors, so that chance refuses no cut.
 const COUNT_MARGIN: f64 = 1.7;
 /// The count covers this many times the volume of the ball round the cut. More dilutes it; less sees nothing beyond
@@ -125,7 +124,7 @@ impl CutRequest<'_> {
             // others.
             let (frame, sieve) = (&rays.frame.frame, |points| self.problem.sifted(points, self.excess, tol));
             let ball = Ball { frame: frame.clone(), radius: COUNTED_VOLUME.powf(1.0 / dim as f64) * volume.widest };
-            let Count { size, mut inside } = ball.count(COUNTED_STATES, &sieve)?;
+            let Count { size, mut inside } = ball.count(SCAN_POINTS, &sieve)?;
             inside.sort_by_cached_key(|point| std::cmp::Reverse(norm(&frame.local(point)).to_bits()));
             let on_way = |point: &Vec<f64>| SIGHT.1.map(|part| lerp(&frame.centre, point, part));
             let ways: Vec<Vec<f64>> = inside.iter().take(SIGHT.0).flat_map(on_way).collect();
@@ -144,7 +143,7 @@ impl CutRequest<'_> {
         if let Some(region) = region {
             let widest = region.found.iter().map(|found| found.place).fold(0.0, f64::max);
             let ball = Ball { frame: region.frame.frame.clone(), radius: 1.05 * widest };
-            let count = ball.count(COUNTED_STATES, &|points| self.problem.sifted(points, self.excess, tol))?.size;
+            let count = ball.count(SCAN_POINTS, &|points| self.problem.sifted(points, self.excess, tol))?.size;
             if count.value - cut.size > COUNT_MARGIN * (count.error + cut.error * cut.size) {
                 return Err(refusal("it has further pieces"));
             }
