@@ -4,41 +4,52 @@ use crate::attractor::{Basins, Threshold};
 use crate::figure::scene::drawing::{Drawing, Form, Tone, piece};
 use crate::support::text::rounded;
 
-/// More cells than this along an axis would be finer than a printed page.
-const MOST_CELLS: usize = 700;
-/// The greys of the states that escape, and of the undecided ones.
-const SHADES: [f64; 2] = [0.08, 0.75];
+/// The greys of the ends that are no place to go to.
+const SHADES: [(&str, f64); 3] = [("escapes", 0.08), ("undecided", 0.75), ("forbidden", 0.3)];
 
-/// The edges of the cells round every `stride`th of some values.
-fn cell_edges(values: &[f64], stride: usize) -> Vec<f64> {
-    let centres: Vec<f64> = values.iter().copied().step_by(stride).collect();
-    let between = centres.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
-    std::iter::once(values[0]).chain(between).chain(values.last().copied()).collect()
+/// The edges of the cells round evenly spaced values.
+fn cell_edges(values: &[f64]) -> Vec<f64> {
+    let half = 0.5 * (values[1] - values[0]);
+    std::iter::once(values[0] - half).chain(values.iter().map(|value| value + half)).collect()
+}
+
+/// A tone of its own for each name. An attractor keeps its tint from one map to the next, whichever others of its kind
+/// are there.
+pub fn tones(names: &[String]) -> Vec<Tone> {
+    let shade = |name: &String| SHADES.iter().find(|shade| shade.0 == name).map(|shade| Tone::Shade(shade.1));
+    let number = |name: &String| name.strip_prefix(names[0].chars().next()?)?.parse::<u16>().ok()?.checked_sub(1);
+    let mut taken: Vec<usize> = names.iter().filter_map(number).map(usize::from).collect();
+    let mut next =
+        || (0..).find(|index| !taken.contains(index)).inspect(|&index| taken.push(index)).unwrap_or_default();
+    names
+        .iter()
+        .map(|name| shade(name).unwrap_or_else(|| Tone::Tint(number(name).map_or_else(&mut next, usize::from))))
+        .collect()
 }
 
 impl Drawing {
     pub(in crate::figure) fn of_basins(basins: &Basins) -> Self {
-        let (names, stride) = (basins.names(), basins.x().len().div_ceil(MOST_CELLS));
-        let (x, y) = (cell_edges(basins.x(), stride), cell_edges(basins.y(), stride));
-        let mut corners = vec![Vec::new(); names.len()];
-        for (j, row) in basins.labels().into_iter().step_by(stride).enumerate() {
-            let (labels, mut first): (Vec<u32>, _) = (row.iter().copied().step_by(stride).collect(), 0);
-            for run in labels.chunk_by(|a, b| a == b) {
-                corners[run[0] as usize].extend([vec![x[first], y[j]], vec![x[first + run.len()], y[j + 1]]]);
+        let (names, x, y) = (basins.names(), cell_edges(basins.x()), cell_edges(basins.y()));
+        let mut corners: Vec<Vec<Vec<f64>>> = vec![Vec::new(); names.len()];
+        // A run of cells that the row before had too makes that block taller. This has its place by its first cell.
+        let mut open: Vec<Option<(u32, usize, usize)>> = vec![None; x.len()];
+        for (j, row) in basins.labels().into_iter().enumerate() {
+            let mut first = 0;
+            for run in row.chunk_by(|a, b| a == b) {
+                let own = &mut corners[run[0] as usize];
+                match open[first].filter(|block| (block.0, block.1) == (run[0], run.len()) && own[block.2][1] == y[j]) {
+                    Some((.., corner)) => own[corner][1] = y[j + 1],
+                    None => {
+                        own.extend([vec![x[first], y[j]], vec![x[first + run.len()], y[j + 1]]]);
+                        open[first] = Some((run[0], run.len(), own.len() - 1));
+                    }
+                }
                 first += run.len();
             }
         }
-        let count = basins.attractors().len();
-        // An attractor keeps its colour from one map to the next, whichever others are there.
-        let number = |name: &str| name[1..].parse::<usize>().unwrap_or(1) - 1;
-        let has_one_letter = names[..count].iter().all(|name| name[..1] == names[0][..1]);
-        let tone = |index: usize| match index.checked_sub(count) {
-            Some(other) => Tone::Shade(SHADES[other]),
-            None => Tone::Tint(if has_one_letter { number(&names[index]) } else { index }),
-        };
-        let blocks = |(index, points)| piece(Form::Blocks(String::clone(&names[index])), tone(index), points);
-        let (columns, pieces) = (basins.axes().to_vec(), corners.into_iter().enumerate().map(blocks).collect());
-        Self { columns, pieces, tight: true, ..Self::default() }.on_axes(&[0, 1])
+        let blocks = |((name, tone), points): ((&String, Tone), _)| piece(Form::Blocks(name.clone()), tone, points);
+        let pieces = names.iter().zip(tones(&names)).zip(corners).map(blocks).collect();
+        Self { columns: basins.axes().to_vec(), pieces, tight: true, ..Self::default() }.on_axes(&[0, 1])
     }
 
     /// The time of escape against the parameter.

@@ -1,6 +1,6 @@
 //! Colours that stay distinct under colour blindness.
 
-use plotters::style::RGBColor;
+use plotters::style::{Color, HSLColor, RGBColor};
 
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
@@ -36,10 +36,19 @@ pub fn in_turn(index: usize) -> RGBColor {
     from_hex(NAMED[index % 6].1)
 }
 
-/// A colour of the palette that lines show against. After the seventh they come round again, each time paler.
-pub fn tint(index: usize) -> RGBColor {
+/// A colour for each index: those of the palette, and after them hues a golden angle apart, darker and lighter in turn.
+pub fn distinct(index: usize) -> RGBColor {
     const ORDER: [usize; 7] = [5, 4, 2, 3, 6, 0, 1];
-    blend(RGBColor(255, 255, 255), from_hex(NAMED[ORDER[index % 7]].1), 0.62 * 0.55f64.powi(index as i32 / 7))
+    ORDER.get(index).map(|&place| from_hex(NAMED[place].1)).unwrap_or_else(|| {
+        let hue = (0.05 + index as f64 * (3.0 - 5f64.sqrt()) / 2.0).fract();
+        let (red, green, blue) = HSLColor(hue, 0.75, [0.5, 0.2, 0.35][index % 3]).rgb();
+        RGBColor(red, green, blue)
+    })
+}
+
+/// The same, so pale that lines show against it.
+pub fn tint(index: usize) -> RGBColor {
+    blend(RGBColor(255, 255, 255), distinct(index), 0.62)
 }
 
 pub fn parse(name: &str) -> Result<RGBColor> {
