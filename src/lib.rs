@@ -70,7 +70,7 @@ pub use branch::{Branch, EndReason, FollowOptions, Solution, Span, SpecialKind, 
 pub use bvp::{Bvp, BvpGuess, BvpSolution};
 #[cfg(feature = "figures")]
 pub use figure::{Contours, Figure, Legend, PlotOptions, Style, panels, plot};
-pub use flow::{FlowMethod, FlowOptions, OrbitEnd, Outcome, Section, Trajectory};
+pub use flow::{FlowMethod, FlowOptions, OrbitEnd, Outcome, PerOrbit, Section, Stop, Trajectory};
 pub use formula::{Outside, Table, TableKind};
 pub use invariant::{Manifold, ManifoldOptions, OrbitOptions, PeriodicOrbit, Side, Stability};
 pub use item::Item;

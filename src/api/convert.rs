@@ -10,7 +10,7 @@ use crate::item::{Item, Kind};
 use crate::properties::Plain;
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
-use crate::{BoundaryMethod, FlowMethod, Outside, Side, Stability, SurfaceMethod, TableKind};
+use crate::{BoundaryMethod, FlowMethod, Outside, Side, Stability, Stop, SurfaceMethod, TableKind};
 
 /// A result of a known kind, without a copy of it.
 pub struct Held<T>(Shared, std::marker::PhantomData<T>);
@@ -187,6 +187,24 @@ impl FromValue for crate::Section {
         }
         let joined = Vec::<Self>::from_value(value, what)?.into_iter().reduce(Self::or);
         joined.ok_or_else(|| Error::input(format!("`{what}` is an empty array, and needs a section")))
+    }
+}
+
+impl FromValue for Stop {
+    fn from_value(value: &Value, what: &str) -> Result<Self> {
+        let named =
+            |(name, own): (&String, &Value)| Ok(Self::named(name, Self::from_value(own, &format!("{what}.{name}"))?));
+        let (parts, kind) = match value {
+            Value::Map(entries) => (entries.iter().map(named).collect::<Result<_>>()?, "map"),
+            _ if value.is_array() => (Vec::<Self>::from_value(value, what)?, "array"),
+            _ => {
+                let section = crate::Section::from_value(value, what).map(Self::from);
+                let stop = section.or_else(|_| String::from_value(value, what).map(Self::from));
+                return stop.map_err(|_| mismatch(what, "a section or an inequality such as \"x > 2\"", value));
+            }
+        };
+        let joined = parts.into_iter().reduce(Self::or);
+        joined.ok_or_else(|| Error::input(format!("`{what}` is an empty {kind}, and needs a section or an inequality")))
     }
 }
 

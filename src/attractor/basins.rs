@@ -2,16 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::settle::Question;
-use super::verdict::Verdict;
+use super::grid::Plane;
+use super::settle::{FORBIDDEN, Question, settle};
 use super::{Fate, FateOptions};
 use crate::branch::Solution;
-use crate::flow::Section;
-use crate::model::{Model, velocity_name};
+use crate::flow::Stop;
+use crate::model::Model;
 use crate::numerics::vector::{bounds, linspace};
 use crate::support::error::{Error, Result};
-use crate::support::monitor::Task;
-use crate::support::text::{counted, rounded};
+use crate::support::monitor::{Task, par_map};
+use crate::support::text::{counted, number, rounded};
 use crate::support::{check, limits};
 
 options! {
@@ -28,10 +28,12 @@ options! {
         at: Vec<f64>,
         /// How long an orbit is followed at most. The default is 40 decay times of the slowest well, and between 100 and 2000 periods.
         time: f64,
-        /// A section, or several. An orbit then escapes if and only if it reaches one within `time`.
-        stop: Section,
+        /// A section, an inequality such as "x > 2", an array of them, or a map of them by name. An orbit then escapes, or takes that name, if and only if it reaches one within `time`.
+        stop: Stop as Into,
         /// The time at which the orbits start. The default is 0.
         start: f64,
+        /// The energy of every state. The first momentum that is not an axis is solved for, positive, and a point with no such state is "forbidden".
+        energy: f64 where #[serde(skip_serializing_if = "Option::is_none")],
     }
 }
 
@@ -45,6 +47,9 @@ pub struct Basins {
     x: Vec<f64>,
     y: Vec<f64>,
     attractors: Vec<(String, Solution)>,
+    /// The names after those of the attractors.
+    #[serde(default = "usual_names")]
+    other_names: Vec<String>,
     /// Row after row, the index of each state's name.
     labels: Vec<u32>,
     times: Vec<f64>,
@@ -53,51 +58,8 @@ pub struct Basins {
     is_unproved: bool,
 }
 
-/// The states of a grid.
-struct Plane<'a> {
-    model: &'a Model,
-    at: Vec<f64>,
-    /// The state that each axis stands for. A velocity has the place of its momentum.
-    places: [usize; 2],
-    has_velocities: bool,
-}
-
-impl<'a> Plane<'a> {
-    fn new(model: &'a Model, axes: &[String; 2], at: Option<&Vec<f64>>) -> Result<Self> {
-        let (mut at, dof) = (at.cloned().unwrap_or(vec![0.0; model.dim()]), model.dof());
-        if model.has_energy() && at.len() == dof {
-            at = model.from_velocities(&at, &vec![0.0; dof])?;
-        }
-        model.check_state(&at).map_err(|error| error.context("in `at`"))?;
-        let velocity = |name: &String| {
-            let is_own = model.has_energy() && !model.states().contains(name);
-            model.states()[..dof]
-                .iter()
-                .position(|coordinate| is_own && velocity_name(coordinate) == *name)
-                .map(|i| dof + i)
-        };
-        let [first, second] =
-            [0, 1].map(|axis| velocity(&axes[axis]).map_or_else(|| model.state_index(&axes[axis]), Ok));
-        let (places, has_velocities) = ([first?, second?], axes.iter().any(|name| velocity(name).is_some()));
-        if places[0] == places[1]
-            || has_velocities && (0..2).any(|axis| places[axis] >= dof && velocity(&axes[axis]).is_none())
-        {
-            return Err(Error::input(format!("the `axes` {} and {} are not independent", axes[0], axes[1]))
-                .with_hint("take two different states, and do not mix velocities with momenta"));
-        }
-        if has_velocities {
-            let velocities = model.velocities(&at)?;
-            at[dof..].copy_from_slice(&velocities);
-        }
-        Ok(Self { model, at, places, has_velocities })
-    }
-
-    fn state(&self, point: [f64; 2]) -> Result<Vec<f64>> {
-        let mut state = self.at.clone();
-        [state[self.places[0]], state[self.places[1]]] = point;
-        let (coordinates, velocities) = state.split_at(self.model.dof());
-        if self.has_velocities { self.model.from_velocities(coordinates, velocities) } else { Ok(state) }
-    }
+fn usual_names() -> Vec<String> {
+    [Fate::Escapes, Fate::Undecided].map(|fate| fate.to_string()).into()
 }
 
 impl BasinOptions {
@@ -152,28 +114,54 @@ impl Model {
             [-1.0, 1.0].map(|sign| by_momentum * (setting.centre[place] + sign * setting.scales[place]))
         };
         let [x, y] = given.unwrap_or(plane.places.map(around)).map(|[low, high]| linspace(low, high, count));
-        let corners = [plane.state([x[0], y[0]])?, plane.state([x[count - 1], y[count - 1]])?];
+        let (point, start) = (|k: usize| [x[k % count], y[k / count]], options.start.unwrap_or(0.0));
+        // Each allowed point, with the place and the value of the momentum that gives it the energy.
+        let allowed: Option<Vec<(usize, (usize, f64))>> = match options.energy {
+            None => None,
+            Some(energy) => {
+                let (energy, place) = (check::finite("`energy`", energy)?, plane.free_momentum()?);
+                let guess = (place, around(place)[1] - around(place)[0]);
+                let solved = |k: usize| Some((k, (place, plane.momentum_for(point(k), guess, energy, start)?)));
+                let rows = par_map(0..count, |row| {
+                    Ok((row * count..(row + 1) * count).filter_map(solved).collect::<Vec<_>>())
+                })?;
+                Some(rows.concat())
+            }
+        };
+        let state = |k: usize| match &allowed {
+            None => plane.state(point(k), None),
+            Some(allowed) => plane.state(point(allowed[k].0), Some(allowed[k].1)),
+        };
+        let tried = allowed.as_ref().map_or(count * count, Vec::len);
+        if tried == 0 {
+            return Err(Error::input("no point of the grid has a state of this `energy`")
+                .with_hint("`energy` is the whole energy, and not that above a well or a saddle"));
+        }
+        let corners = [state(0)?, state(tried - 1)?];
         let question = Question {
-            count: count * count,
-            state: &|k| plane.state([x[k % count], y[k / count]]),
+            count: tried,
+            state: &state,
             ranges: bounds(corners.iter().map(Vec::as_slice), self.dim()),
             options: &FateOptions { time: options.time, stop: options.stop.clone(), start: options.start },
             is_patient: false,
         };
-        let settled = self.settle(&question, &task)?;
-        let others = settled.attractors.len() as u32;
-        let label = |verdict: Verdict| match verdict {
-            Verdict::Caught(index) => index,
-            Verdict::Escapes => others,
-            Verdict::Open | Verdict::Lost => others + 1,
-        };
+        let settled = settle(self, &question, &task)?;
+        let ((mut names, mut labels), mut times): (_, Vec<f64>) =
+            (settled.labels(), settled.ends.iter().map(|end| end.time).collect());
+        if let Some(allowed) = allowed {
+            let mut all = (vec![names.len() as u32; count * count], vec![start; count * count]);
+            allowed.iter().enumerate().for_each(|(k, own)| (all.0[own.0], all.1[own.0]) = (labels[k], times[k]));
+            (labels, times) = all;
+            names.push(FORBIDDEN.into());
+        }
         Ok(Basins {
             model: self.clone(),
             options: options.clone(),
             axes,
             time: settled.time,
-            labels: settled.ends.iter().map(|end| label(end.verdict)).collect(),
-            times: settled.ends.iter().map(|end| end.time).collect(),
+            other_names: names.split_off(settled.attractors.len()),
+            labels,
+            times,
             x,
             y,
             attractors: settled.attractors,
@@ -198,10 +186,9 @@ impl Basins {
         attractors: & [(String, Solution)];
     }
 
-    /// The names of the attractors, then `"escapes"` and `"undecided"`.
+    /// The names of the attractors, then `"escapes"` or those of the stops, then `"undecided"`, and at one energy `"forbidden"`.
     pub fn names(&self) -> Vec<String> {
-        let others = [Fate::Escapes, Fate::Undecided].map(|fate| fate.to_string());
-        self.attractors.iter().map(|attractor| attractor.0.clone()).chain(others).collect()
+        self.attractors.iter().map(|attractor| &attractor.0).chain(&self.other_names).cloned().collect()
     }
 
     /// A row for each of `y`, with the index into [`Self::names`] for each of `x`.
@@ -220,6 +207,13 @@ impl Basins {
             |index: u32| self.labels.iter().filter(|&&label| label == index).count() as f64 / self.labels.len() as f64;
         self.names().into_iter().zip((0..).map(share)).collect()
     }
+
+    /// The same among the points that the energy allows: the branching ratios.
+    pub fn ratios(&self) -> Vec<(String, f64)> {
+        let allowed: Vec<_> = self.shares().into_iter().filter(|share| share.0 != FORBIDDEN).collect();
+        let sum: f64 = allowed.iter().map(|share| share.1).sum();
+        allowed.into_iter().map(|(name, share)| (name, share / sum)).collect()
+    }
 }
 
 impl std::fmt::Display for Basins {
@@ -230,7 +224,8 @@ impl std::fmt::Display for Basins {
             shares.map(|(name, share)| format!("{name} {} %", rounded(100.0 * share, 4))).collect();
         write!(
             f,
-            "basins on a {count} × {count} grid of {x} and {y}, within {}: {}",
+            "basins on a {count} × {count} grid of {x} and {y}{}, within {}: {}",
+            self.options.energy.map(|energy| format!(" at the energy {}", number(energy))).unwrap_or_default(),
             rounded(self.time, 6),
             shares.join(", ")
         )?;

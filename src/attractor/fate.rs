@@ -1,8 +1,7 @@
 //! `fate`: where single orbits end up.
 
-use super::settle::{Question, Settled};
-use super::verdict::Verdict;
-use crate::flow::Section;
+use super::settle::{Question, Settled, settle};
+use crate::flow::Stop;
 use crate::model::Model;
 use crate::numerics::vector::bounds;
 use crate::support::error::Result;
@@ -16,6 +15,8 @@ pub enum Fate {
     Settles(String),
     /// Beyond every equilibrium for good, or at `stop`.
     Escapes,
+    /// At the stop of this name.
+    Reaches(String),
     /// On no attractor that could be confirmed in the time, as on a chaotic one or on a saddle.
     Undecided,
 }
@@ -23,7 +24,7 @@ pub enum Fate {
 impl std::fmt::Display for Fate {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
-            Self::Settles(name) => name,
+            Self::Settles(name) | Self::Reaches(name) => name,
             Self::Escapes => "escapes",
             Self::Undecided => "undecided",
         })
@@ -36,8 +37,8 @@ options! {
         ;
         /// How long an orbit is followed at most. The default is that of `basins`, and then for as long as damping alone still lowers its energy.
         time: f64,
-        /// A section, or several. An orbit then escapes if and only if it reaches one within `time`.
-        stop: Section,
+        /// A section, an inequality such as "x > 2", an array of them, or a map of them by name. An orbit then escapes, or takes that name, if and only if it reaches one within `time`.
+        stop: Stop as Into,
         /// The time at which the orbits start. The default is 0.
         start: f64,
     }
@@ -60,12 +61,7 @@ impl Model {
     /// [`Self::fate`] with options.
     pub fn fate_with(&self, states: &[impl AsRef<[f64]>], options: &FateOptions) -> Result<Vec<Fate>> {
         let settled = self.settle_states(states, options)?;
-        let fate = |orbit: usize| match settled.attractor(orbit) {
-            Some((name, _)) => Fate::Settles(name.clone()),
-            None if settled.ends[orbit].verdict == Verdict::Escapes => Fate::Escapes,
-            None => Fate::Undecided,
-        };
-        let fates: Vec<Fate> = (0..states.len()).map(fate).collect();
+        let fates: Vec<Fate> = (0..states.len()).map(|orbit| settled.fate(orbit)).collect();
         if self.is_conservative() && options.stop.is_none() && fates.contains(&Fate::Undecided) {
             warn("without damping an orbit never settles, so one that stays is \"undecided\"".into());
         }
@@ -82,6 +78,6 @@ impl Model {
             options,
             is_patient: true,
         };
-        self.settle(&question, &Task::start("fate"))
+        settle(self, &question, &Task::start("fate"))
     }
 }

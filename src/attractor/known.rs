@@ -7,7 +7,7 @@ use super::setting::Setting;
 use super::trap::{Return, Trap};
 use super::well::WellRegion;
 use crate::branch::Solution;
-use crate::flow::{Planes, Section};
+use crate::flow::Stops;
 use crate::invariant::{PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::local::{Equilibrium, equilibrium_close_to};
 use crate::model::Model;
@@ -71,10 +71,10 @@ impl Model {
 
 /// The attractors that one question knows so far.
 pub struct Known<'a> {
-    memory: &'a Memory,
+    pub memory: &'a Memory,
     pub setting: &'a Setting,
     pub attractors: Vec<Attractor>,
-    pub stop: Option<(Section, Planes)>,
+    pub stop: Option<Stops>,
     /// The size of each state, in the model and the question together.
     pub sizes: Vec<f64>,
     /// Whether the field has a switch, on which an orbit could come to rest.
@@ -100,8 +100,8 @@ fn decay(solution: &Solution) -> f64 {
 
 impl<'a> Known<'a> {
     /// With those of earlier questions, and those that need no orbit to be found.
-    pub fn new(memory: &'a Memory, stop: Option<&Section>, sizes: Vec<f64>) -> Result<Self> {
-        let (setting, stop) = (&memory.setting, stop.map(|stop| (stop.clone(), stop.height())));
+    pub fn new(memory: &'a Memory, stop: Option<Stops>, sizes: Vec<f64>) -> Result<Self> {
+        let setting = &memory.setting;
         let (model, earlier) = (&setting.run.model, memory.kept().0.clone());
         let may_stick = setting.settles() && !model.features()?.switches.is_empty();
         let mut known = Self { memory, setting, attractors: Vec::new(), stop, sizes, may_stick, refused: Vec::new() };
@@ -123,6 +123,11 @@ impl<'a> Known<'a> {
             rest.transpose()?.flatten().map(|rest| known.add(Solution::Equilibrium(rest))).transpose()?;
         }
         Ok(known)
+    }
+
+    /// The stop that catchments keep clear of. None can keep clear of one that moves.
+    fn steady_stop(&self) -> Option<&Stops> {
+        self.stop.as_ref().filter(|stop| !stop.is_unsteady())
     }
 
     fn is_near(&self, a: &[f64], b: &[f64]) -> bool {
@@ -191,7 +196,7 @@ impl<'a> Known<'a> {
 
     fn traps_of(&self, solution: &Solution) -> Result<Vec<Trap>> {
         let (setting, halving) = (self.setting, 2f64.ln() / decay(solution));
-        let (model, stop) = (&setting.run.model, self.stop.as_ref().map(|stop| &stop.1));
+        let (model, stop) = (&setting.run.model, self.steady_stop());
         let scales = match solution {
             Solution::PeriodicOrbit(orbit) if orbit.periods().is_none() => {
                 PeriodicLayout::state_scales(model, &orbit.spline)
@@ -241,7 +246,7 @@ impl<'a> Known<'a> {
                 && point.model().is_autonomous()
                 && self.setting.run.model.is_autonomous()
             {
-                let region = WellRegion::new(point, self.setting, self.stop.as_ref().map(|stop| &stop.0))?;
+                let region = WellRegion::new(point, self.setting, self.steady_stop())?;
                 if region.is_some() {
                     return Ok(Some(Catchment { region, traps: Vec::new() }));
                 }

@@ -6,7 +6,9 @@
 
 use nalgebra::DMatrix;
 
-use crate::flow::{Crossing, EventHandler, FlowOptions, Integrator, Outcome, Planes, ROUGH_TOL, Shot, Step};
+use crate::flow::{
+    Crossing, EventHandler, FlowOptions, Integrator, Outcome, Planes, ROUGH_TOL, Shot, Step, Stopper, Stops,
+};
 use crate::model::Model;
 use crate::numerics::matrix::times;
 use crate::numerics::sampling::Halton;
@@ -58,7 +60,7 @@ pub struct Return<'a> {
     pub rates: Option<Vec<f64>>,
     pub scales: &'a [f64],
     /// No orbit from the trap may reach this.
-    pub stop: Option<&'a Planes>,
+    pub stop: Option<&'a Stops>,
     /// Whether no other equilibrium lies within these distances of the centre. A sample could miss a narrow one.
     pub is_alone: &'a dyn Fn(&[f64]) -> Result<bool>,
 }
@@ -67,7 +69,7 @@ pub struct Return<'a> {
 struct Tester<'a> {
     trap: &'a Trap,
     model: &'a Model,
-    stop: Option<Crossing<'a>>,
+    stop: Option<Stopper<'a>>,
     section: Option<Crossing<'a>>,
     due: f64,
     nearest: f64,
@@ -175,7 +177,8 @@ impl Return<'_> {
         let starts: Vec<_> =
             all.filter(|start| !self.model.field_at(&start.1).iter().any(|rate| rate.is_nan())).collect();
         let shots = starts.iter().map(|(shell, state)| {
-            let (stop, section) = (self.stop.map(Crossing::new), trap.section.as_ref().map(Crossing::new));
+            let (stop, section) =
+                (self.stop.map(|stop| Stopper::new(stop, 0.0)), trap.section.as_ref().map(Crossing::new));
             let tester = Tester {
                 trap,
                 model: self.model,

@@ -3,13 +3,13 @@
 use super::escape::Escape;
 use super::known::Known;
 use super::verdict::{Event, Verdict};
-use crate::flow::{Crossing, EventHandler, Shot, Step, Strobe};
+use crate::flow::{Crossing, EventHandler, Shot, Step, Stopper, Strobe};
 use crate::numerics::rounding::NEGLIGIBLE_PART;
 
 pub struct Watch<'a> {
     known: &'a Known<'a>,
     escape: &'a Escape<'a>,
-    stop: Option<Crossing<'a>>,
+    stop: Option<Stopper<'a>>,
     /// The time since its start from which the traps hold.
     from: f64,
     strobe: Option<Strobe>,
@@ -32,7 +32,7 @@ impl<'a> Watch<'a> {
         let watch = Self {
             known,
             escape,
-            stop: known.stop.as_ref().map(|stop| Crossing::new(&stop.1)),
+            stop: known.stop.as_ref().map(|stop| Stopper::new(stop, start)),
             from: from - start,
             strobe: setting.period.map(|period| Strobe::new(period * (from / period).ceil() - start, period)),
             sections: attractors
@@ -105,8 +105,9 @@ impl EventHandler for Watch<'_> {
             Some(stop) => stop.on_step(step),
             None => self.escape.is_far(step).then_some(1.0),
         };
-        let (verdict, theta) =
-            self.caught(step, escape.unwrap_or(1.0)).or(escape.map(|theta| (Verdict::Escapes, theta)))?;
+        let gone =
+            self.stop.as_ref().and_then(|stop| stop.met).map_or(Verdict::Escapes, |part| Verdict::Stopped(part as u32));
+        let (verdict, theta) = self.caught(step, escape.unwrap_or(1.0)).or(escape.map(|theta| (gone, theta)))?;
         self.verdict = verdict;
         Some(theta)
     }

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::setting::{Setting, alignment};
-use crate::flow::Section;
+use crate::flow::Stops;
 use crate::local::{Equilibrium, principal_axes};
 use crate::model::angles::whole_turns;
 use crate::model::statics::has_linear_force;
 use crate::model::{Model, Statics};
+use crate::numerics::interval::Interval;
 use crate::numerics::matrix::times;
 use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::numerics::sampling::Halton;
@@ -104,27 +105,34 @@ impl Bowl<'_> {
         never_adds && takes
     }
 
-    /// Whether it may reach a plane of a section. `axes` and `momenta` take the unit ball to its extent in each.
-    fn touches(&self, section: &Section, axes: &DMatrix<f64>, momenta: &DMatrix<f64>, offsets: &[Vec<f64>]) -> bool {
+    /// Whether it may reach a stop. `axes` and `momenta` take the unit ball to its extent in each.
+    fn touches(&self, stop: &Stops, axes: &DMatrix<f64>, momenta: &DMatrix<f64>, offsets: &[Vec<f64>]) -> bool {
         let (n, state) = (self.centre.len(), self.well.state());
-        section.parts().iter().any(|part| {
-            let (planes, (across, by_momenta)) = (part.height(), part.normal().split_at(n));
-            let at_rest = |offset: &Vec<f64>| {
-                let rest = self.statics.rest(self.model, &along(self.centre, offset, 1.0));
-                rest.map_or(f64::NAN, |rest| dot(by_momenta, &sub(&rest[n..], &state[n..])))
-            };
-            let reach = norm(&times(&axes.transpose(), across))
-                + norm(&times(&momenta.transpose(), by_momenta))
-                + max_abs(&offsets.iter().map(at_rest).collect::<Vec<_>>());
-            let height = planes.at(state);
-            (height - planes.first.nearest_level(height)).abs() <= reach
-        })
+        let rest = |offset: &Vec<f64>| self.statics.rest(self.model, &along(self.centre, offset, 1.0));
+        let rests: Vec<Vec<f64>> = offsets.iter().map(|offset| rest(offset).unwrap_or(vec![f64::NAN; 2 * n])).collect();
+        let side = |i: usize| match i.checked_sub(n) {
+            None => Interval::around(state[i], axes.row(i).norm()),
+            Some(own) => {
+                let at_rest = max_abs(&rests.iter().map(|rest| rest[i] - state[i]).collect::<Vec<_>>());
+                Interval::around(state[i], momenta.row(own).norm() + at_rest)
+            }
+        };
+        stop.may_hold(&(0..2 * n).map(side).collect::<Vec<_>>())
+            || stop.sections().any(|part| {
+                let (planes, (across, by_momenta)) = (part.height(), part.normal().split_at(n));
+                let at_rest = |rest: &Vec<f64>| dot(by_momenta, &sub(&rest[n..], &state[n..]));
+                let reach = norm(&times(&axes.transpose(), across))
+                    + norm(&times(&momenta.transpose(), by_momenta))
+                    + max_abs(&rests.iter().map(at_rest).collect::<Vec<_>>());
+                let height = planes.at(state);
+                (height - planes.first.nearest_level(height)).abs() <= reach
+            })
     }
 }
 
 impl WellRegion {
     /// The largest that passes its tests and stays clear of `stop`.
-    pub fn new(well: &Equilibrium, setting: &Setting, stop: Option<&Section>) -> Result<Option<Self>> {
+    pub fn new(well: &Equilibrium, setting: &Setting, stop: Option<&Stops>) -> Result<Option<Self>> {
         let (model, statics) = (&setting.run.model, setting.run.model.statics()?);
         let (Some(bottom), n) = (well.energy().filter(|energy| energy.is_finite()), model.dof()) else {
             return Ok(None);

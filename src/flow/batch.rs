@@ -1,9 +1,15 @@
 //! `flow_all`: the ends of many orbits.
 
-use super::{Crossing, FlowOptions, Outcome, Shot};
+use std::ops::Range;
+
+use super::varied::may_be_states;
+use super::{FlowMethod, FlowOptions, Integrator, Outcome, Shot, Stopper, Stops};
 use crate::model::Model;
+use crate::model::period::check_start;
+use crate::support::check;
 use crate::support::error::{Error, Result};
-use crate::support::monitor::Task;
+use crate::support::monitor::{Task, par_map};
+use crate::support::text::counted;
 
 /// Where, when and why one orbit of [`Model::flow_all_details`] ended.
 #[derive(Clone, Debug)]
@@ -11,12 +17,15 @@ pub struct OrbitEnd {
     end: Vec<f64>,
     time: f64,
     outcome: Outcome,
+    stop: Option<usize>,
     reason: Option<Box<Error>>,
 }
 
 impl OrbitEnd {
-    fn of<W>(shot: Shot<W>) -> Self {
+    fn of<W>(mut shot: Shot<W>, dim: usize, stop: Option<usize>) -> Self {
+        shot.state.truncate(dim);
         Self {
+            stop,
             reason: shot.check().err().map(Box::new),
             time: shot.start + shot.time,
             outcome: shot.outcome,
@@ -31,6 +40,13 @@ impl OrbitEnd {
         time: copy f64;
         /// Whether the orbit ran for its whole time, reached `stop`, or could not be followed further.
         outcome: copy Outcome;
+        /// The index of the section or the inequality of `stop` that it reached, for [`crate::Stop::name`].
+        stop: copy Option<usize>;
+    }
+
+    /// The last state, unless the orbit is singular.
+    pub fn into_state(self) -> Result<Vec<f64>> {
+        self.reason.map_or(Ok(self.end), |reason| Err(*reason))
     }
 
     /// Why a singular orbit could not be followed further.
@@ -42,38 +58,104 @@ impl OrbitEnd {
 /// Orbits that are held in memory with their event handlers at once, and after which progress is shown.
 const BLOCK: usize = 1 << 16;
 
-fn flow_each<T>(
+/// What differs from one orbit of [`Model::flow_each`] to the next, besides its state.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct PerOrbit {
+    params: Vec<(String, Vec<f64>)>,
+    starts: Option<Vec<f64>>,
+}
+
+impl PerOrbit {
+    /// A value of a parameter for each orbit.
+    pub fn param(mut self, name: &str, values: Vec<f64>) -> Self {
+        self.params.push((name.into(), values));
+        self
+    }
+
+    /// The time at which each starts.
+    pub fn starts(self, starts: Vec<f64>) -> Self {
+        Self { starts: Some(starts), ..self }
+    }
+
+    fn model_of(&self, model: &Model, orbit: usize) -> Result<Model> {
+        model.vary(self.params.iter().map(|(name, values)| (name, values[orbit]))).map_err(about(orbit))
+    }
+
+    /// Checks the values, and gives the indices of the parameters.
+    fn checked(&self, model: &Model, count: usize, duration: f64) -> Result<Vec<usize>> {
+        let varied = self.params.iter().map(|param| model.param_index(&param.0)).collect::<Result<_>>()?;
+        let params = self.params.iter().map(|(name, values)| (format!("`params.{name}`"), values));
+        for (what, values) in params.chain(self.starts.iter().map(|starts| ("`start`".into(), starts))) {
+            if values.len() != count {
+                let (given, states) = (counted(values.len(), "value"), counted(count, "state"));
+                return Err(Error::input(format!("{what} has {given} for {states}, and needs one for each")));
+            }
+            check::all_finite(&what, values)?;
+            // What a model asks of a parameter, such as a positive mass, is a range.
+            let by_value = |&a: &usize, &b: &usize| values[a].total_cmp(&values[b]);
+            for orbit in (0..count).min_by(by_value).into_iter().chain((0..count).max_by(by_value)) {
+                let own = self.model_of(model, orbit)?;
+                self.starts.iter().try_for_each(|starts| check_start(&own, starts[orbit], duration))?;
+            }
+        }
+        Ok(varied)
+    }
+}
+
+fn about(index: usize) -> impl Fn(Error) -> Error {
+    move |error| error.context(format!("state {index}"))
+}
+
+/// Hands the end of each orbit to `keep`.
+fn follow_all<T>(
     model: &Model,
     states: &[impl AsRef<[f64]> + Sync],
-    duration: f64,
-    options: &FlowOptions,
+    (duration, options, each): (f64, &FlowOptions, &PerOrbit),
     keep: impl Fn(OrbitEnd) -> Result<T>,
 ) -> Result<Vec<T>> {
-    let stop = options.checked(model, duration)?;
+    let varied = each.checked(model, states.len(), duration)?;
+    let (stop, dim) = (options.checked(model, duration, &varied)?, model.dim());
     if options.stm {
         return Err(Error::input("`flow_all` gives no transition matrices").with_hint("use `flow` with `stm`"));
     }
-    let about = |index: usize| move |error: Error| error.context(format!("state {index}"));
     for (index, state) in states.iter().enumerate() {
         model.check_state(state.as_ref()).map_err(about(index))?;
     }
     log::info!("flow_all: {} orbits by the method {:?}, to {:e}", states.len(), options.method, options.tol);
-    let (integrator, task) = (options.integrator(model, false)?, Task::start("flow_all"));
-    let (mut kept, time) = (Vec::with_capacity(states.len()), options.start_time());
-    for block in states.chunks(BLOCK) {
-        let starts = block.iter().map(AsRef::as_ref);
-        let ends: Vec<OrbitEnd> = match &stop {
-            None => {
-                let shots = starts.map(|x| Shot::new(x.to_vec(), duration, ()).starting_at(time));
-                integrator.run(shots)?.into_iter().map(OrbitEnd::of).collect()
-            }
-            Some(height) => {
-                let shots = starts.map(|x| Shot::new(x.to_vec(), duration, Crossing::new(height)).starting_at(time));
-                integrator.run(shots)?.into_iter().map(OrbitEnd::of).collect()
-            }
+    let start = |orbit: usize| each.starts.as_ref().map_or(options.start_time(), |starts| starts[orbit]);
+    let run = |integrator: &Integrator, stop: &Option<Stops>, orbits: Range<usize>, carried: &[(String, Vec<f64>)]| {
+        let state = |orbit: usize| {
+            states[orbit].as_ref().iter().copied().chain(carried.iter().map(|own| own.1[orbit])).collect()
         };
-        for mut orbit in ends {
-            stop.iter().filter(|_| orbit.outcome == Outcome::Stopped).for_each(|height| height.snap(&mut orbit.end));
+        let Some(stop) = stop else {
+            let shots = orbits.map(|orbit| Shot::new(state(orbit), duration, ()).starting_at(start(orbit)));
+            return Ok(integrator.run(shots)?.into_iter().map(|shot| OrbitEnd::of(shot, dim, None)).collect());
+        };
+        let shot =
+            |orbit| Shot::new(state(orbit), duration, Stopper::new(stop, start(orbit))).starting_at(start(orbit));
+        let end = |mut shot: Shot<Stopper>| {
+            let met = shot.handler.met.inspect(|&part| stop.snap(part, &mut shot.state));
+            OrbitEnd::of(shot, dim, met)
+        };
+        Ok::<Vec<OrbitEnd>, Error>(integrator.run(orbits.map(shot))?.into_iter().map(end).collect())
+    };
+    let alone = |orbit: usize| {
+        let own = each.model_of(model, orbit)?;
+        run(&options.integrator(&own, false)?, &options.checked(&own, duration, &[])?, orbit..orbit + 1, &[])
+    };
+    let shared = match varied.is_empty() {
+        true => Some(options.integrator(model, false)?),
+        false => (options.method == FlowMethod::Taylor && may_be_states(model, &varied))
+            .then(|| Integrator::varying(model, &varied, options.tol).with_sliding().with_max_step(options.max_step)),
+    };
+    let (mut kept, task) = (Vec::with_capacity(states.len()), Task::start("flow_all"));
+    for block in (0..states.len()).step_by(BLOCK).map(|first| first..states.len().min(first + BLOCK)) {
+        let ends = match &shared {
+            Some(integrator) => run(integrator, &stop, block, &each.params)?,
+            None => par_map(block, alone)?.concat(),
+        };
+        for orbit in ends {
             kept.push(keep(orbit).map_err(about(kept.len()))?);
         }
         task.reached(kept.len() as f64 / states.len() as f64);
@@ -97,7 +179,7 @@ impl Model {
         duration: f64,
         options: &FlowOptions,
     ) -> Result<Vec<Vec<f64>>> {
-        flow_each(self, states, duration, options, |orbit| orbit.reason.map_or(Ok(orbit.end), |reason| Err(*reason)))
+        follow_all(self, states, (duration, options, &PerOrbit::default()), OrbitEnd::into_state)
     }
 
     /// As [`Self::flow_all`], with the time and the outcome of each orbit. A singular orbit fails nothing else.
@@ -107,6 +189,26 @@ impl Model {
         duration: f64,
         options: &FlowOptions,
     ) -> Result<Vec<OrbitEnd>> {
-        flow_each(self, states, duration, options, Ok)
+        self.flow_each(states, duration, options, &PerOrbit::default())
+    }
+
+    /// As [`Self::flow_all_details`], where each orbit has parameters or a start of its own. They still share the lanes.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let spring = Model::mechanical(["x"], "k*x^2/2").param("k", 1.0).build()?;
+    /// let each = PerOrbit::default().param("k", vec![1.0, 4.0]);
+    /// let ends = spring.flow_each(&[[1.0, 0.0]; 2], 1.0, &FlowOptions::default(), &each)?;
+    /// assert!((ends[1].end()[0] - 2f64.cos()).abs() < 1e-11);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn flow_each(
+        &self,
+        states: &[impl AsRef<[f64]> + Sync],
+        duration: f64,
+        options: &FlowOptions,
+        each: &PerOrbit,
+    ) -> Result<Vec<OrbitEnd>> {
+        follow_all(self, states, (duration, options, each), Ok)
     }
 }

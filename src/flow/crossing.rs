@@ -88,6 +88,17 @@ impl Planes {
         std::iter::once(&self.first).chain(&self.others)
     }
 
+    /// The fraction of a step at which its first crossing lies. `is_first` says that the step starts its orbit.
+    #[inline(always)]
+    pub fn first_crossing(&self, step: &Step, is_first: bool) -> Option<f64> {
+        // Most steps are nowhere near the plane.
+        let (start, travel) = step.range(self);
+        if (start - self.first.nearest_level(start)).abs() > travel && !is_first && self.others.is_empty() {
+            return None;
+        }
+        Crossing { planes: self, is_first }.within(step).first().copied()
+    }
+
     /// Puts a state that is a rounding away from one of the planes exactly on it, if that takes only one component.
     pub fn snap(&self, state: &mut [f64]) {
         let level = |plane: &Plane| plane.nearest_level(plane.height.at(state));
@@ -141,14 +152,6 @@ impl<'a> Crossing<'a> {
 impl EventHandler for Crossing<'_> {
     #[inline(always)]
     fn on_step(&mut self, step: &Step) -> Option<f64> {
-        // Most steps are nowhere near the plane.
-        let (start, travel) = step.range(self.planes);
-        if (start - self.planes.first.nearest_level(start)).abs() > travel
-            && !self.is_first
-            && self.planes.others.is_empty()
-        {
-            return None;
-        }
-        self.within(step).first().copied()
+        self.planes.first_crossing(step, std::mem::take(&mut self.is_first))
     }
 }

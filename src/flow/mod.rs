@@ -10,13 +10,15 @@ mod polynomial;
 mod section;
 mod step;
 mod stepping;
+mod stop;
 mod strobe;
 mod taylor;
 #[cfg(test)]
 mod tests;
 mod trajectory;
+mod varied;
 
-pub use batch::OrbitEnd;
+pub use batch::{OrbitEnd, PerOrbit};
 pub(crate) use crossing::{Crossing, Plane, Planes};
 pub use options::{FlowMethod, FlowOptions};
 pub use section::Section;
@@ -24,6 +26,8 @@ pub(crate) use step::{Linear, Step};
 pub(crate) use stepping::integrator::Integrator;
 pub use stepping::shot::Outcome;
 pub(crate) use stepping::shot::{EventHandler, Shot};
+pub use stop::Stop;
+pub(crate) use stop::{Stopper, Stops};
 pub(crate) use strobe::Strobe;
 pub use trajectory::Trajectory;
 pub(crate) use trajectory::{PER_STEP, Recorder};

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::stepping::integrator::Pair;
-use super::{Integrator, Planes, Section};
+use super::{Integrator, Stop, Stops};
 use crate::model::Model;
 use crate::model::period::check_start;
 use crate::support::{check, error::Result};
@@ -32,8 +32,8 @@ options! {
         /// Whether `flow` also gives `.stm`, the state transition matrix.
         stm: bool = false,
         ;
-        /// A section, or several, at whose first crossing the orbit ends. A start on it is no crossing.
-        stop: Section,
+        /// A section, an inequality such as "x^2 + y^2 > 4", an array of them, or a map of them by name. The orbit ends at the first that it meets. A start on a section is no crossing.
+        stop: Stop as Into,
         /// The time at which the orbit starts. The default is 0.
         start: f64 where #[serde(skip_serializing_if = "Option::is_none")],
         /// The longest step. No feature is skipped without it; it gives a trajectory more points.
@@ -42,8 +42,8 @@ options! {
 }
 
 impl FlowOptions {
-    /// Checks the options, and gives the plane of `stop`.
-    pub(in crate::flow) fn checked(&self, model: &Model, duration: f64) -> Result<Option<Planes>> {
+    /// Checks the options, and gives `stop` for states that are followed by the `varied` parameters.
+    pub(in crate::flow) fn checked(&self, model: &Model, duration: f64, varied: &[usize]) -> Result<Option<Stops>> {
         check::finite("the time", duration)?;
         check_start(model, self.start_time(), duration)?;
         check::tolerance(self.tol)?;
@@ -51,7 +51,7 @@ impl FlowOptions {
             .filter(|&step| step != f64::INFINITY)
             .map(|step| check::positive("`max_step`", step))
             .transpose()?;
-        self.stop.as_ref().map(|section| section.check_model(model).map(|()| section.height())).transpose()
+        self.stop.as_ref().map(|stop| stop.bound(model, varied)).transpose()
     }
 
     pub(in crate::flow) fn start_time(&self) -> f64 {

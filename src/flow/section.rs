@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Linear;
 use super::crossing::{Plane, Planes};
-use crate::formula::{Graph, Names, Tape, parse};
+use crate::formula::{Graph, Names, Tape, alternatives, parse};
 use crate::model::Model;
 use crate::support::text::{number, numbers};
 use crate::support::{check, error::Error, error::Result};
@@ -65,24 +65,6 @@ impl Model {
     }
 }
 
-/// The sides of an inequality such as `0 < x <= 1 && y > 0`, in pairs of the smaller and the larger.
-fn comparisons(text: &str) -> Result<Vec<[String; 2]>> {
-    let plain = text.replace("<=", "<").replace(">=", ">").replace('≤', "<").replace('≥', ">");
-    let mut pairs = Vec::new();
-    for chain in plain.split("&&") {
-        let (sides, signs): (Vec<&str>, Vec<&str>) =
-            (chain.split(['<', '>']).collect(), chain.matches(['<', '>']).collect());
-        if signs.is_empty() || chain.contains('|') {
-            return Err(Error::input(format!("\"{text}\" is no inequality"))
-                .with_hint("write one such as \"x < 0\", or join several with &&"));
-        }
-        let ordered =
-            |(k, sign): (usize, &&str)| if *sign == "<" { [sides[k], sides[k + 1]] } else { [sides[k + 1], sides[k]] };
-        pairs.extend(signs.iter().enumerate().map(ordered).map(|pair| pair.map(String::from)));
-    }
-    Ok(pairs)
-}
-
 impl Section {
     fn new(model: &Model, point: Vec<f64>, normal: Vec<f64>) -> Self {
         Self { model: model.clone(), point, normal, is_rising: None, only: None, others: Vec::new() }
@@ -120,7 +102,10 @@ impl Section {
             let [smaller, larger] = pair.map(|side| parse(&mut source, &side, &mut Names(&names)));
             Ok(source.sub(larger?, smaller?))
         };
-        let margins = comparisons(text).and_then(|pairs| pairs.into_iter().map(margin).collect::<Result<Vec<_>>>());
+        let margins = alternatives(text).and_then(|all| match <[_; 1]>::try_from(all) {
+            Ok([pairs]) => pairs.into_iter().map(margin).collect::<Result<Vec<_>>>(),
+            Err(_) => Err(Error::input(format!("\"{text}\" has alternatives")).with_hint("join several with &&")),
+        });
         let margins = graph.import(&source, &margins.map_err(|error| error.context("in `only`"))?, |graph, index| {
             match index.checked_sub(model.dim()) {
                 Some(param) => graph.constant(model.params()[param].1),

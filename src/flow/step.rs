@@ -98,6 +98,14 @@ impl Step<'_> {
         states
     }
 
+    /// One state at several fractions.
+    #[inline]
+    pub fn component<const N: usize>(&self, state: usize, thetas: [f64; N]) -> [f64; N] {
+        let (at, terms) =
+            (thetas.map(|theta| theta * self.dense.stride[self.lane]), self.dense.series_of(state, self.lane));
+        terms.rev().fold([0.0; N], |sums, term| std::array::from_fn(|i| sums[i] * at[i] + term))
+    }
+
     #[inline]
     pub fn end_value(&self, function: &Linear) -> f64 {
         function.terms.iter().map(|&(i, factor, origin)| factor * (self.end_component(i) - origin)).sum()

@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::stepping::failure::stiffness;
 use super::taylor::kernel::series_order;
-use super::{Crossing, EventHandler, FlowMethod, FlowOptions, Outcome, Section, Shot, Step};
+use super::{Crossing, EventHandler, FlowMethod, FlowOptions, Section, Shot, Step, Stopper};
 use crate::model::Model;
 use crate::model::period::check_clock;
 use crate::numerics::rounding::ROUNDING_OF_RESULT;
 use crate::numerics::vector::linspace;
+use crate::support::monitor::warn;
 use crate::support::text::{number, numbers};
 use crate::support::{error::Error, error::Result, limits};
 
@@ -135,7 +136,7 @@ impl Model {
     pub fn flow(&self, start: &[f64], duration: f64, options: &FlowOptions) -> Result<Trajectory> {
         log::info!("flow: the method {:?}, to {:e}", options.method, options.tol);
         self.check_state(start)?;
-        let (stop, dim, start_time) = (options.checked(self, duration)?, self.dim(), options.start_time());
+        let (stop, dim, start_time) = (options.checked(self, duration, &[])?, self.dim(), options.start_time());
         check_clock(self, start_time, duration)?;
         self.field_at_time(start, start_time)?;
         let mut extended = start.to_vec();
@@ -144,11 +145,19 @@ impl Model {
         }
         let (integrator, keeps_ends_only) =
             (options.integrator(self, options.stm)?, options.method != FlowMethod::Taylor);
-        let recorder = Recorder { keeps_ends_only, ..Recorder::new(start, stop.as_ref().map(Crossing::new)) };
+        let recorder = Recorder {
+            keeps_ends_only,
+            ..Recorder::new(start, stop.as_ref().map(|stop| Stopper::new(stop, start_time)))
+        };
         let mut shot = integrator.run_shot(Shot::new(extended, duration, recorder).starting_at(start_time))?;
         shot.handler.check_room(self, integrator.order, start_time)?;
         shot.check()?;
-        stop.iter().filter(|_| shot.outcome == Outcome::Stopped).for_each(|height| height.snap(&mut shot.state));
+        let met = shot.handler.inner.as_ref().and_then(|stopper| stopper.met);
+        stop.iter().zip(met).for_each(|(stop, part)| stop.snap(part, &mut shot.state));
+        if met.is_some() && shot.time == 0.0 {
+            warn("`stop` holds at the start, so the trajectory has no duration".into());
+            shot.handler.samples.truncate(1);
+        }
         let (mut samples, end) = (shot.handler.samples, shot.state);
         samples.pop();
         samples.push((shot.time, end.clone()));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::{Crossing, EventHandler, Integrator, Outcome, Planes, Recorder, Section, Shot, Step, Trajectory};
+use crate::flow::{EventHandler, Integrator, Outcome, Recorder, Shot, Step, Stop, Stopper, Stops, Trajectory};
 use crate::model::Model;
 use crate::numerics::rounding::{CLEAR_OF_ERROR, FINEST_ACCURACY};
 use crate::numerics::vector::distance;
@@ -67,8 +67,8 @@ options! {
         ;
         /// The half on side 1 or −1 only. The default is both.
         side: Side,
-        /// A section, or several, at which orbits end. Those of a tube that miss it are trimmed, and listed in `.missed`.
-        stop: Section,
+        /// A section or an inequality, or several, at which orbits end. Those of a tube that miss it are trimmed, and listed in `.missed`.
+        stop: Stop as Into,
         /// How long orbits run from their start beside the object.
         time: f64,
         /// How long orbits are, in the model's own units.
@@ -158,13 +158,13 @@ impl std::fmt::Display for Manifold {
 
 /// Ends an orbit at a section, or once it has run a length in the model's own units.
 pub(crate) struct Ending<'a> {
-    crossing: Option<Crossing<'a>>,
+    stopper: Option<Stopper<'a>>,
     remaining: f64,
 }
 
 impl<'a> Ending<'a> {
-    pub fn new(stop: Option<&'a Planes>, length: f64) -> Self {
-        Self { crossing: stop.map(Crossing::new), remaining: length }
+    pub fn new(stop: Option<&'a Stops>, length: f64) -> Self {
+        Self { stopper: stop.map(|stop| Stopper::new(stop, 0.0)), remaining: length }
     }
 
     /// The fraction of the step at which the length runs out.
@@ -193,18 +193,22 @@ impl<'a> Ending<'a> {
 impl EventHandler for Ending<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         let by_length = if self.remaining.is_finite() { self.runs_out(step) } else { None };
-        self.crossing.on_step(step).into_iter().chain(by_length).reduce(f64::min)
+        self.stopper.on_step(step).into_iter().chain(by_length).reduce(f64::min)
     }
 }
 
 impl ManifoldOptions {
-    /// Checks the options, and gives the plane of `stop`.
-    pub(crate) fn checked(&self, model: &Model) -> Result<Option<Planes>> {
+    /// Checks the options, and gives `stop` for orbits that begin beside this state.
+    pub(crate) fn checked(&self, model: &Model, start: &[f64]) -> Result<Option<Stops>> {
         check::tolerance(self.tol)?;
         check::count("`resolution`", self.resolution, 8, limits::VERTICES.isqrt())?;
         self.time.map(|time| check::positive("`time`", time.abs())).transpose()?;
         self.arclength.map(|length| check::positive("`arclength`", length)).transpose()?;
-        self.stop.as_ref().map(|section| section.check_model(model).map(|()| section.height())).transpose()
+        let stop = self.stop.as_ref().map(|stop| stop.bound(model, &[])).transpose()?;
+        if stop.as_ref().is_some_and(|stop| stop.holds(start, 0.0)) {
+            return Err(Error::input("`stop` holds where the manifold starts, so that nothing of it would be left"));
+        }
+        Ok(stop)
     }
 
     /// The orbits from states that lie `head_start` along the manifold, each with whether it is trimmed.
@@ -219,7 +223,8 @@ impl ManifoldOptions {
         head_start: f64,
         usual: Option<f64>,
     ) -> Result<Vec<(Trajectory, bool)>> {
-        let (stop, length) = (self.checked(model)?, self.arclength.map_or(f64::INFINITY, |length| length - head_start));
+        let (stop, length) =
+            (self.checked(model, &starts[0])?, self.arclength.map_or(f64::INFINITY, |length| length - head_start));
         let (integrator, ending) =
             (Integrator::new(model, self.tol / CLEAR_OF_ERROR)?, || Ending::new(stop.as_ref(), length));
         let mut trimmed = vec![None; starts.len()];

@@ -187,7 +187,7 @@ impl PeriodicOrbit {
         if self.periods().is_some() {
             return self.stroboscopic_manifold(stability, options);
         }
-        options.checked(self.model())?;
+        options.checked(self.model(), self.spline.start())?;
         let (model, count) = (self.model(), options.resolution);
         let tube = Tube::new(self, stability, count)?;
         let time_to = |distance: f64| (distance / tube.offset()).ln() / tube.rate;

@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use super::{Manifold, ManifoldOptions, Side, Stability};
 use crate::bvp::Coupling;
-use crate::flow::{Crossing, EventHandler, Integrator, Planes, Shot, Step, Trajectory};
+use crate::flow::{EventHandler, Integrator, Shot, Step, Stopper, Stops, Trajectory};
 use crate::geometry::mesh::stitch;
 use crate::local::{Equilibrium, known_equilibria};
 use crate::model::drive::require_undriven;
@@ -53,14 +53,14 @@ type Strand = Vec<Vec<f64>>;
 struct Stations<'a> {
     /// Arclengths from the orbit's start.
     ahead: Vec<f64>,
-    crossing: Option<Crossing<'a>>,
+    stopper: Option<Stopper<'a>>,
     time_limit: f64,
     strand: Strand,
 }
 
 impl EventHandler for Stations<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
-        let stop = self.crossing.on_step(step);
+        let stop = self.stopper.on_step(step);
         while let Some(&length) =
             self.ahead.last().filter(|&&length| length <= step.time(stop.unwrap_or(1.0)) * (1.0 + 1e-12))
         {
@@ -82,7 +82,7 @@ struct Sweep<'a> {
     stations: Vec<f64>,
     spacing: f64,
     integrator: Integrator,
-    stop: Option<&'a Planes>,
+    stop: Option<&'a Stops>,
     time_limit: f64,
 }
 
@@ -96,11 +96,11 @@ impl Sweep<'_> {
         let shot = |strand: Strand| {
             let (start, from) = (strand[strand.len() - 1].clone(), self.stations[strand.len() - 1]);
             let ahead = self.stations[strand.len()..].iter().rev().map(|length| length - from).collect();
-            let crossing = self.stop.map(Crossing::new);
+            let stopper = self.stop.map(|stop| Stopper::new(stop, 0.0));
             Shot::new(
                 start,
                 self.stations[self.stations.len() - 1] - from,
-                Stations { ahead, crossing, time_limit: self.time_limit, strand },
+                Stations { ahead, stopper, time_limit: self.time_limit, strand },
             )
         };
         Ok(self.integrator.run(strands.into_iter().map(shot))?.into_iter().map(|shot| shot.handler.strand).collect())
@@ -200,7 +200,7 @@ impl Equilibrium {
             "no orbit rests at its equilibria",
             "take the manifold of `periodic_orbit(equilibrium)`, or the equilibrium of `model.undriven`",
         )?;
-        let stop = options.checked(model)?;
+        let stop = options.checked(model, self.state())?;
         let rates: Vec<Complex64> = self
             .eigenvalues()
             .iter()

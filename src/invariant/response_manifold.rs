@@ -6,7 +6,7 @@
 
 use super::{Manifold, ManifoldOptions, PeriodicOrbit, Side, Stability, Tube};
 use crate::bvp::Coupling;
-use crate::flow::{Crossing, FlowOptions, Integrator, Outcome, Planes, Shot};
+use crate::flow::{FlowOptions, Integrator, Outcome, Shot, Stopper, Stops};
 use crate::local::known_equilibria;
 use crate::numerics::rounding::{NEGLIGIBLE_PART, TANGENT_OFFSET};
 use crate::numerics::vector::{along, bounds, distance, dot, lerp, norm, sub};
@@ -43,7 +43,7 @@ struct Streakline<'a> {
     orbit: &'a PeriodicOrbit,
     tube: &'a Tube,
     integrator: &'a Integrator,
-    stop: Option<&'a Planes>,
+    stop: Option<&'a Stops>,
     outward: f64,
     offset: f64,
     /// The time after which the tube repeats.
@@ -74,8 +74,12 @@ impl Streakline<'_> {
     /// Carries states on from their own times to the line's.
     fn carried(&self, states: Vec<(f64, Vec<f64>)>) -> Result<Vec<Option<Vec<f64>>>> {
         let shot = |(from, state): (f64, Vec<f64>)| {
-            Shot::new(state, self.outward * (self.time - from), self.stop.map(Crossing::new))
-                .starting_at(self.outward * from)
+            Shot::new(
+                state,
+                self.outward * (self.time - from),
+                self.stop.map(|stop| Stopper::new(stop, self.outward * from)),
+            )
+            .starting_at(self.outward * from)
         };
         let end = |shot: Shot<_>| {
             shot.check_known()?;
@@ -207,7 +211,7 @@ impl PeriodicOrbit {
 
     pub(super) fn stroboscopic_manifold(&self, stability: Stability, options: &ManifoldOptions) -> Result<Manifold> {
         let (model, periods, task) = (self.model(), self.periods().unwrap_or(1), Task::start("manifold"));
-        let (stop, period) = (options.checked(model)?, self.period() / periods as f64);
+        let (stop, period) = (options.checked(model, self.spline.start())?, self.period() / periods as f64);
         let tube = Tube::in_scales(self, stability, DIRECTIONS * periods, self.landscape_scales()?)?;
         let (copies, outward) = (if tube.twisted { 2 * periods } else { periods }, stability.outward());
         let (lap, leaving) = (copies as f64 * period, -TANGENT_OFFSET.ln() / tube.rate);

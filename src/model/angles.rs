@@ -15,7 +15,7 @@ pub fn whole_turns(angle: f64, centre: f64) -> f64 {
 }
 
 /// Whether a turn of one state leaves the outputs as they are, at a few states with nothing special about them.
-pub(super) fn is_periodic(tape: &Tape, dim: usize, angle: usize) -> bool {
+pub fn is_periodic(tape: &Tape, dim: usize, angle: usize) -> bool {
     (1..=3).all(|trial| {
         let mut inputs: Vec<f64> =
             (0..=dim).map(|i| (GENERIC_FRACTION * (trial * (i + 2)) as f64).fract() + 0.1).collect();

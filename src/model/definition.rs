@@ -85,13 +85,24 @@ impl Equations {
     }
 }
 
+impl Symbolic {
+    /// Reads a formula about the model into a copy of its graph. It may also use the velocities, and `H` for the energy.
+    pub fn read(&self, params: &[(String, f64)], graph: &mut Graph, text: &str) -> Result<Id> {
+        let names = self.states.iter().chain(params.iter().map(|param| &param.0)).cloned().collect();
+        let coordinates = &self.states[..self.gradient.len() / 2];
+        let velocities = coordinates.iter().map(|name| super::velocity_name(name)).zip(self.field.iter().copied());
+        let derived = velocities.chain(self.energy.map(|energy| ("H".into(), energy))).collect();
+        parse(graph, text, &mut ModelScope { names, tables: self.tables.clone(), derived })
+    }
+}
+
 /// The names in a model's formulas.
 struct ModelScope {
     /// The states and the parameters.
     names: Vec<String>,
     tables: Vec<Arc<Interpolant>>,
-    /// What a drive may use besides, unless the model has such names of its own.
-    velocities: Vec<(String, Id)>,
+    /// What a drive or a stop may use besides, unless the model has such names of its own.
+    derived: Vec<(String, Id)>,
 }
 
 impl Scope for ModelScope {
@@ -104,7 +115,7 @@ impl Scope for ModelScope {
     }
 
     fn implicit(&mut self, graph: &mut Graph, name: &str) -> Option<Id> {
-        let velocity = || self.velocities.iter().find(|known| known.0 == name).map(|known| known.1);
+        let velocity = || self.derived.iter().find(|known| known.0 == name).map(|known| known.1);
         (name == "t").then(|| graph.input(self.names.len())).or_else(velocity)
     }
 
@@ -167,8 +178,7 @@ impl Definition {
     fn read_drives(&self, reader: &mut Reader, states: &[String], velocities: &[Id]) -> Result<Vec<Id>> {
         let (first, mut sums) = (velocities.len(), vec![reader.graph.constant(0.0); states.len()]);
         reader.scope.names[..states.len()].clone_from_slice(states);
-        reader.scope.velocities =
-            states.iter().map(|name| velocity_name(name)).zip(velocities.iter().copied()).collect();
+        reader.scope.derived = states.iter().map(|name| velocity_name(name)).zip(velocities.iter().copied()).collect();
         for forces in &self.drives {
             if forces.len() != states.len() - first {
                 return Err(Error::input(format!(
@@ -220,7 +230,7 @@ impl Definition {
         let states = self.equations.states();
         let (dim, dof) = (states.len(), states.len() / 2);
         let names = self.names()?;
-        let scope = ModelScope { tables: self.interpolants(&names)?, names, velocities: Vec::new() };
+        let scope = ModelScope { tables: self.interpolants(&names)?, names, derived: Vec::new() };
         let mut reader = Reader { graph: Graph::default(), scope };
         let (mut mass, mut field, mut gradient) = (Vec::new(), Vec::new(), Vec::new());
         let mut pivots = Vec::new();

@@ -144,8 +144,9 @@ properties! {
         section = map.section().cloned(), "the section, with the direction of the crossings, or `()` for a stroboscopic map";
     }
     Basins as basins {
-        labels = labels(basins), "a row for each of `y`, with a name for each of `x`: a well, a periodic attractor, `\"escapes\"` or `\"undecided\"`";
-        shares = map(basins.shares()), "a map from each name to its share of the grid's points; the last two are always there";
+        labels = labels(basins), "a row for each of `y`, with a name for each of `x`: an attractor, `\"escapes\"` or a stop's name, `\"undecided\"`, or `\"forbidden\"`";
+        shares = map(basins.shares()), "a map from each name to its share of the grid's points; all but the attractors are there even with none";
+        ratios = map(basins.ratios()), "the same among the points that the energy allows: the branching ratios";
         attractors = map(basins.attractors().to_vec()), "a map from each attractor's name to its equilibrium or periodic orbit";
         times = basins.times().iter().map(|row| row.to_vec()).collect::<Vec<_>>(), "in the same rows, the time at which each orbit was decided, or else given up";
         x = basins.x().to_vec(), "the grid's values along the first axis";

@@ -225,7 +225,7 @@ impl Table {
                     (Self::new(&[&basins.axes()[0], &basins.axes()[1], "label", "time"], &[]), basins.names());
                 for ((&y, row), times) in basins.y().iter().zip(basins.labels()).zip(basins.times()) {
                     for ((&x, &label), &time) in basins.x().iter().zip(row).zip(times) {
-                        table.row([exact(x), exact(y), labels[label as usize].clone()], &[time]);
+                        table.row([exact(x), exact(y), spelled(&labels[label as usize], false)], &[time]);
                     }
                 }
                 table

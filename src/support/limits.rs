@@ -7,6 +7,10 @@ pub const STATES: usize = 200;
 pub const ARCH_MODES: usize = 40;
 pub const EQUILIBRIA: usize = 1000;
 pub const CUT_POINTS: usize = 100_000;
+/// The alternatives that the brackets of an inequality may multiply out to.
+pub const STOPS: usize = 1000;
+/// States that `attractors` samples.
+pub const SAMPLES: usize = 10_000_000;
 pub const PASSES: usize = 50;
 pub const PERIODS: usize = 1000;
 /// Along each axis of `basins`.

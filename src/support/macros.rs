@@ -2,14 +2,16 @@
 
 /// Declares an options struct with a chainable setter for each field. Its documentation is also the help of scripts.
 /// A field with no `=` has its type's default. Fields after the `;` are absent by default, and those after a second `;`
-/// are text. `where` gives an absent field an attribute of its own, for how it is saved.
+/// are text. `where` gives an absent field an attribute of its own, for how it is saved. With `as Into` its setter converts.
 macro_rules! options {
+    (@argument $type:ty) => { $type };
+    (@argument $type:ty, $into:ident) => { impl $into<$type> };
     (@default) => { Default::default() };
     (@default $default:literal) => { $default };
     (
         $(#[$doc:meta])* $name:ident {
             $($(#[doc = $field_doc:literal])* $field:ident: $type:ty $(= $default:literal)?,)*
-            $(; $($(#[doc = $optional_doc:literal])* $optional:ident: $optional_type:ty $(where #[$stored:meta])?,)*
+            $(; $($(#[doc = $optional_doc:literal])* $optional:ident: $optional_type:ty $(as $into:ident)? $(where #[$stored:meta])?,)*
             $(; $($(#[doc = $text_doc:literal])* $text:ident,)*)?)?
         }
     ) => {
@@ -58,8 +60,8 @@ macro_rules! options {
             )*
             $($(
                 $(#[doc = $optional_doc])*
-                pub fn $optional(mut self, $optional: $optional_type) -> Self {
-                    self.$optional = Some($optional);
+                pub fn $optional(mut self, $optional: options!(@argument $optional_type $(, $into)?)) -> Self {
+                    self.$optional = Some($optional.into());
                     self
                 }
             )* $($(

@@ -1,15 +1,20 @@
 use super::prelude::*;
 use crate::support::options::{FromSource, OptionHelp};
 
-const DETAILS: &str = "True gives a map for each state: `end`, `time`, `outcome` (\"finished\", \"stopped\" or \"singular\") and, for a singular orbit, `reason`. Such an orbit then fails nothing else.";
+const DETAILS: &str = "True gives a map for each state: `end`, `time`, `outcome` (\"finished\", \"stopped\" or \"singular\"), `stop` (the name or the index of the one that it reached) and, for a singular orbit, `reason`. Such an orbit then fails nothing else.";
 
-/// Those of `flow`, with `details` in place of `stm`.
-const BATCH_OPTIONS: [OptionHelp; FlowOptions::HELP.len()] = {
-    let (mut options, mut k) = ([("details", DETAILS); FlowOptions::HELP.len()], 0);
-    while k < options.len() {
-        if !matches!(FlowOptions::HELP[k].0.as_bytes(), b"stm") {
-            options[k] = FlowOptions::HELP[k];
-        }
+/// Those of `flow`, with `details` in place of `stm`, and what may differ from orbit to orbit.
+const BATCH_OPTIONS: [OptionHelp; FlowOptions::HELP.len() + 1] = {
+    let params = ("params", "A map of parameters, each with an array that has a value for each orbit.");
+    let (mut options, mut k) = ([params; FlowOptions::HELP.len() + 1], 0);
+    while k < FlowOptions::HELP.len() {
+        options[k] = match FlowOptions::HELP[k].0.as_bytes() {
+            b"stm" => ("details", DETAILS),
+            b"start" => {
+                ("start", "The time at which the orbits start, or an array with one for each. The default is 0.")
+            }
+            _ => FlowOptions::HELP[k],
+        };
         k += 1;
     }
     options
@@ -30,14 +35,48 @@ fn filtered(section: Section, call: &mut Call) -> Result<Value> {
     Ok(options.get::<String>("only")?.iter().try_fold(section, |section, text| section.only(text))?.to_value())
 }
 
-fn details(orbit: OrbitEnd) -> Value {
+fn details(orbit: OrbitEnd, stop: Option<&Stop>) -> Value {
+    let label = |part: usize| stop.and_then(|stop| stop.name(part)).map_or(part.to_value(), Value::from);
     let reason = orbit.reason().map(|error| error.message().to_owned());
     map([
         ("end", orbit.end().to_vec().to_value()),
         ("time", orbit.time().to_value()),
         ("outcome", orbit.outcome().to_string().to_value()),
+        ("stop", orbit.stop().map(label).to_value()),
         ("reason", reason.to_value()),
     ])
+}
+
+fn flow_all(call: &mut Call) -> Result<Value> {
+    let (model, states, time) =
+        (call.next::<Held<Model>>("model")?, call.next::<Vec<Vec<f64>>>("states")?, call.next("t")?);
+    let (mut given, mut each) = (call.options()?, None::<PerOrbit>);
+    if let Some(starts) = given.get::<Value>("start")?.filter(Value::is_array).and_then(|_| given.0.remove("start")) {
+        each = Some(PerOrbit::default().starts(Vec::from_value(&starts, "start")?));
+    }
+    for (name, values) in given.get::<Map>("params")?.unwrap_or_default() {
+        let same = values.number().map(|value| Ok(vec![value; states.len()]));
+        let values = same.unwrap_or_else(|| Vec::from_value(&values, &format!("params.{name}")))?;
+        each = Some(each.unwrap_or_default().param(&name, values));
+    }
+    let options = FlowOptions::from_source(&given)?;
+    if given.get("details")? == Some(true) {
+        let ends = model.flow_each(&states, time, &options, &each.unwrap_or_default())?;
+        return Ok(Value::List(ends.into_iter().map(|orbit| details(orbit, options.stop.as_ref())).collect()));
+    }
+    let state =
+        |(index, orbit): (usize, OrbitEnd)| orbit.into_state().map_err(|error| error.context(format!("state {index}")));
+    let ends = match each {
+        None => model.flow_all(&states, time, &options)?,
+        Some(each) => model
+            .flow_each(&states, time, &options, &each)?
+            .into_iter()
+            .enumerate()
+            .map(state)
+            .collect::<Result<_>>()?,
+    };
+    drop(states);
+    Ok(ends.to_value())
 }
 
 /// What `at` gives for a number, or for each of an array of numbers.
@@ -96,20 +135,7 @@ pub const FUNCTIONS: &[Function] = &[
         doc: "The end state of the orbit from each state, computed in vector lanes on all cores.",
         options: &BATCH_OPTIONS,
         example: "flow_all(lorenz(), linspace(1, 2, 100).map(|x| [x, 1, 1]), 2)",
-        run: |call| {
-            let (model, states, time) =
-                (call.next::<Held<Model>>("model")?, call.next::<Vec<Vec<f64>>>("states")?, call.next("t")?);
-            let given = call.options()?;
-            let options = FlowOptions::from_source(&given)?;
-            if given.get("details")? == Some(true) {
-                return Ok(Value::List(
-                    model.flow_all_details(&states, time, &options)?.into_iter().map(details).collect(),
-                ));
-            }
-            let ends = model.flow_all(&states, time, &options)?;
-            drop(states);
-            Ok(ends.to_value())
-        },
+        run: flow_all,
     },
     Function {
         name: "at",

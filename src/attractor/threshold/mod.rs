@@ -7,7 +7,7 @@ mod sweep;
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::{FINE_TOL, FlowOptions, Integrator, Section, Trajectory, USUAL_TOL};
+use crate::flow::{FINE_TOL, FlowOptions, Integrator, Stop, Trajectory, USUAL_TOL};
 use crate::model::Model;
 use crate::model::period::check_times;
 use crate::numerics::rounding::ROUNDING_OF_STEP;
@@ -37,8 +37,8 @@ options! {
         /// How many evenly spaced values are scanned, the ends of the range among them.
         points: usize = 1024,
         ;
-        /// The section, or several, that an orbit must reach to escape. It is required.
-        stop: Section,
+        /// The section or the inequality, or several, that an orbit must reach to escape. It is required.
+        stop: Stop as Into,
         /// The time within which it must do so. It is required.
         time: f64,
         /// The time at which the orbit starts. The default is 0.
@@ -173,7 +173,7 @@ impl Model {
         let (Some(stop), Some(time)) = (&options.stop, options.time) else {
             let missing = if options.stop.is_none() { "stop" } else { "time" };
             return Err(Error::input(format!("`{missing}` is missing"))
-                .with_hint("an orbit escapes if it reaches the section `stop` within `time`"));
+                .with_hint("an orbit escapes if it reaches `stop` within `time`"));
         };
         check::all_finite("the range", &[low, high, high - low])?;
         if low >= high {
@@ -193,7 +193,14 @@ impl Model {
         check_times(&at(high)?, options.start.unwrap_or(0.0), time)?;
         at(low)?.flow_all_details(&[state], time, &flow)?;
 
-        let sweep = Sweep { model: self, param, state, stop: stop.height(), start: options.start.unwrap_or(0.0), time };
+        let sweep = Sweep {
+            model: self,
+            param,
+            state,
+            stop: stop.bound(self, &[param])?,
+            start: options.start.unwrap_or(0.0),
+            time,
+        };
         let (integrator, task) = (sweep.integrator(FINE_TOL), Task::start("threshold"));
         let mut search = Search { sweep, integrator, spacing: values[1] - values[0], trials: Vec::new() };
         if let Some(arrival) = search.sweep.trials(&search.integrator, [low])?[0].arrival {

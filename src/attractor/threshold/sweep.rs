@@ -1,8 +1,7 @@
 //! Orbits from one state at many values of a parameter. The parameter is made a state that never changes, so that they
 //! share the lanes.
 
-use crate::flow::{Crossing, EventHandler, Integrator, Outcome, Planes, Shot, Step};
-use crate::formula::Graph;
+use crate::flow::{EventHandler, Integrator, Outcome, Shot, Step, Stopper, Stops};
 use crate::model::Model;
 use crate::support::error::Result;
 use crate::support::text::number;
@@ -25,15 +24,15 @@ impl Trial {
 }
 
 struct Approach<'a> {
-    planes: &'a Planes,
-    crossing: Crossing<'a>,
+    sweep: &'a Sweep<'a>,
+    stopper: Stopper<'a>,
     clearance: f64,
 }
 
 impl EventHandler for Approach<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
-        self.clearance = self.planes.clearance(step, self.clearance);
-        self.crossing.on_step(step)
+        self.clearance = self.sweep.stop.clearance(step, self.sweep.start, self.clearance);
+        self.stopper.on_step(step)
     }
 }
 
@@ -42,31 +41,21 @@ pub struct Sweep<'a> {
     pub model: &'a Model,
     pub param: usize,
     pub state: &'a [f64],
-    pub stop: Planes,
+    pub stop: Stops,
     pub start: f64,
     pub time: f64,
 }
 
 impl Sweep<'_> {
     pub fn integrator(&self, tol: f64) -> Integrator {
-        let (model, dim, mut graph) = (self.model, self.model.dim(), Graph::default());
-        let symbolic = model.symbolic();
-        let mut field = graph.import(&symbolic.graph, &symbolic.field, |graph, input| match input.checked_sub(dim) {
-            None => graph.input(input),
-            Some(param) if param == self.param => graph.input(dim),
-            Some(param) if param < model.params().len() => graph.constant(model.params()[param].1),
-            Some(_) => graph.input(dim + 1),
-        });
-        field.push(graph.constant(0.0));
-        let names = [model.states(), &[model.params()[self.param].0.clone(), "t".into()]].concat();
-        Integrator::of_field(&graph, &field, names, tol).with_sliding()
+        Integrator::varying(self.model, &[self.param], tol).with_sliding()
     }
 
     pub fn trials(&self, integrator: &Integrator, values: impl IntoIterator<Item = f64>) -> Result<Vec<Trial>> {
         let values: Vec<f64> = values.into_iter().collect();
         let shot = |&value: &f64| {
             let approach =
-                Approach { planes: &self.stop, crossing: Crossing::new(&self.stop), clearance: f64::INFINITY };
+                Approach { sweep: self, stopper: Stopper::new(&self.stop, self.start), clearance: f64::INFINITY };
             Shot::new([self.state, &[value]].concat(), self.time, approach).starting_at(self.start)
         };
         let trial = |(shot, &value): (Shot<Approach>, &f64)| {

@@ -8,6 +8,7 @@ use crate::flow::compile::program::Program;
 use crate::flow::compile::source::Source;
 use crate::flow::polynomial::MAX_ORDER;
 use crate::flow::taylor::kernel::series_order;
+use crate::flow::varied::{input_names, with_params_as_states};
 use crate::formula::{Graph, Id, Switch, SwitchKind};
 use crate::model::Model;
 use crate::support::error::Result;
@@ -81,6 +82,14 @@ impl Integrator {
     /// For a field that is no model's own. `names` are those of its states.
     pub fn of_field(graph: &Graph, field: &[Id], names: Vec<String>, tol: f64) -> Self {
         Self::of(Source::new(graph, field, names).compile(), tol)
+    }
+
+    /// For the state followed by the values of some parameters.
+    pub fn varying(model: &Model, varied: &[usize], tol: f64) -> Self {
+        let (mut graph, mut field) =
+            with_params_as_states(model, &model.symbolic().graph, &model.symbolic().field, varied);
+        field.extend(vec![graph.constant(0.0); varied.len()]);
+        Self::of_field(&graph, &field, input_names(model, varied), tol)
     }
 
     /// For the state followed by the columns of its transition matrix.

@@ -87,8 +87,9 @@ impl<'a> SurfaceRequest<'a> {
     }
 
     pub fn half(&self, side: Side) -> Result<Half> {
-        let (neck, excess, stop) = (self.neck, self.excess, self.options.stop.as_ref());
-        let at_stop = stop.map(|stop| End::at_section(neck, side, excess, stop)).transpose()?.flatten();
+        let (neck, excess) = (self.neck, self.excess);
+        let stop = self.options.stop.as_ref().map(|stop| stop.as_section(&neck.model)).transpose()?;
+        let at_stop = stop.as_ref().map(|stop| End::at_section(neck, side, excess, stop)).transpose()?.flatten();
         let reaches_stop = at_stop.is_some();
         let at_plane = |natural: &End| {
             Ok::<_, Error>(

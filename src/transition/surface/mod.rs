@@ -17,7 +17,7 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::Section;
+use crate::flow::{Section, Stop};
 use crate::invariant::Side;
 use crate::local::Equilibrium;
 use crate::model::Model;
@@ -54,8 +54,8 @@ options! {
         ;
         /// The half on side 1 or −1 of the saddle, whose states transit to the other.
         side: Side,
-        /// A section at which the surface ends. A tube that does not reach it ends just past the well.
-        stop: Section,
+        /// A section, or a linear inequality, at which the surface ends. A tube that does not reach it ends just past the well.
+        stop: Stop as Into,
     }
 }
 
@@ -99,7 +99,7 @@ impl Equilibrium {
         let (neck, _task) = (Neck::new(self)?, Task::start("surface"));
         neck.form.check_excess(excess)?;
         check::count("`resolution`", options.resolution, 8, 512)?;
-        options.stop.as_ref().map(|section| section.check_model(self.model())).transpose()?;
+        options.stop.as_ref().map(|stop| stop.as_section(self.model())).transpose()?;
         if neck.form.dof() != 2 {
             return Err(Error::unsupported(format!(
                 "the boundary is a surface in two degrees of freedom, and the model has {}",
