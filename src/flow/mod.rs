@@ -5,6 +5,7 @@ mod compile;
 mod crossing;
 mod dense;
 mod explicit;
+mod exponents;
 mod options;
 mod polynomial;
 mod section;
@@ -20,6 +21,8 @@ mod varied;
 
 pub use batch::{OrbitEnd, PerOrbit};
 pub(crate) use crossing::{Crossing, Plane, Planes};
+pub use exponents::ExponentOptions;
+pub(crate) use exponents::{CLEAR_GROWTH, spectra};
 pub use options::{FlowMethod, FlowOptions};
 pub use section::Section;
 pub(crate) use step::{Linear, Step};
