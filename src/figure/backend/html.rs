@@ -48,7 +48,8 @@ fn trace(panel: &Panel, layer: &Layer, index: usize, mark: &Mark, zoom: f64) -> 
         Form::Dashed => json!({ "line": { "color": color, "width": width, "dash": "dash" } }),
         Form::Region => json!({ "fill": "toself" }),
         Form::Fill | Form::Solid => json!({ "fill": "toself", "line": { "color": color, "width": 0 } }),
-        Form::Blocks(_) => {
+        Form::Band => json!({ "fill": "toself", "fillcolor": color, "line": { "color": color, "width": 0 } }),
+        Form::Blocks => {
             // A gap in the line closes each rectangle.
             let outline = |axis: usize, order: [usize; 4]| -> Vec<Option<f64>> {
                 mark.points

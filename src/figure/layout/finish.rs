@@ -37,7 +37,7 @@ fn logarithmic(mark: &Mark, axes: &[usize]) -> Vec<Mark> {
             values.iter_mut().zip(&points).filter(|cell| is_lost(cell.1)).for_each(|cell| *cell.0 = f64::NAN);
             points
         }
-        Form::Blocks(_) => points.chunks(2).filter(|pair| !pair.iter().any(is_lost)).flatten().copied().collect(),
+        Form::Blocks => points.chunks(2).filter(|pair| !pair.iter().any(is_lost)).flatten().copied().collect(),
         _ => points.into_iter().filter(|point| !is_lost(point)).collect(),
     };
     Vec::from_iter((!mark.points.is_empty()).then_some(mark))

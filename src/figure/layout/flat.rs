@@ -53,13 +53,14 @@ fn draw_mark(canvas: &mut Canvas, frame: &Frame, panel: &Panel, mark: &Mark) {
     match &mark.form {
         Form::Dots => canvas.dots(spots.into_iter().filter(|&spot| area.contains(spot)), mark.color, mark.weight),
         Form::Text(_) => {}
-        Form::Blocks(_) => spots
+        Form::Blocks => spots
             .chunks_exact(2)
             .for_each(|pair| canvas.block(area.clamped(pair[0]), area.clamped(pair[1]), mark.color)),
         Form::Fill => {
             let opacity = if mark.thin { SHADOW_OPACITY } else { REGION_OPACITY * mark.opacity };
             canvas.polygon(&area.clipped_region(&spots), mark.color, opacity);
         }
+        Form::Band => canvas.polygon(&area.clipped_region(&spots), mark.color, mark.opacity),
         Form::Solid => canvas.polygon(&area.clipped_region(&spots), mark.color, SOLID_OPACITY * mark.opacity),
         Form::Dashed => area
             .clipped(&spots)

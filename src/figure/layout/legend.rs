@@ -84,11 +84,11 @@ fn sample(canvas: &mut Canvas, mark: &Mark, [x, y]: Spot) {
         Form::Dashed => [0.0, 13.0]
             .into_iter()
             .for_each(|from| canvas.line(&[[x + from, y], [x + from + 9.0, y]], mark.color, width)),
-        Form::Region | Form::Fill | Form::Solid | Form::Mesh(_) | Form::Blocks(_) => {
+        Form::Region | Form::Fill | Form::Solid | Form::Mesh(_) | Form::Blocks | Form::Band => {
             let (strength, rim) = match mark.form {
                 Form::Mesh(_) => (0.25 + 0.6 * mark.opacity, mark.color),
                 Form::Solid => (super::flat::SOLID_OPACITY, mark.color),
-                Form::Blocks(_) => (1.0, color::GREY),
+                Form::Blocks | Form::Band => (1.0, color::GREY),
                 _ => (0.3, mark.color),
             };
             canvas.block([x, y - 5.0], [x + 22.0, y + 5.0], color::blend(WHITE, mark.color, strength));

@@ -164,7 +164,7 @@ fn shapes_of(
         }
         Form::Dots => shapes
             .extend((0..places.len()).filter(|&k| shown(k)).map(|k| Shape::Dot(places[k], mark.color, mark.weight))),
-        Form::Text(_) | Form::Heat { .. } | Form::Blocks(_) | Form::Fill | Form::Solid => {}
+        Form::Text(_) | Form::Heat { .. } | Form::Blocks | Form::Band | Form::Fill | Form::Solid => {}
         Form::Line | Form::Arrow | Form::Region | Form::Dashed => {
             let indices: Vec<usize> = (0..places.len()).collect();
             for run in indices.split(|&k| !shown(k)) {

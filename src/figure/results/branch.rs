@@ -1,7 +1,9 @@
 //! Bifurcation diagrams, and loci in the plane of their two parameters.
 
-use crate::branch::{Branch, Row};
+use crate::branch::{Branch, Row, SpecialKind};
 use crate::figure::scene::drawing::{Drawing, Form, Tone, piece};
+use crate::numerics::rounding::SAME_STATE;
+use crate::numerics::vector::{bounds, scaled_distance};
 
 /// The points that stand for one solution. A periodic orbit shows its greatest and least values, and a boundary-value
 /// solution its extreme.
@@ -19,17 +21,56 @@ fn points(row: &Row) -> Vec<Vec<f64>> {
         .collect()
 }
 
+/// The chords that stand for one step of a branch.
+const CHORDS: usize = 8;
+
+/// A cubic through each step of a curve, as chords. It keeps its direction at each point that is no corner, and no column
+/// passes beyond its values at the two ends of a step. So a fold is round, and lies exactly where it was found.
+fn rounded_steps(points: &[Vec<f64>], is_corner: impl Fn(usize) -> bool) -> Vec<Vec<Vec<f64>>> {
+    let ranges = bounds(points.iter().map(Vec::as_slice), points[0].len());
+    let size = |range: &[f64; 2]| (range[1] - range[0]).max(SAME_STATE * range[1].abs()).max(f64::MIN_POSITIVE);
+    let sizes: Vec<f64> = ranges.iter().map(size).collect();
+    let lengths: Vec<f64> = points.windows(2).map(|pair| scaled_distance(&pair[0], &pair[1], &sizes)).collect();
+    let secant = |step: usize, i: usize| (points[step + 1][i] - points[step][i]) / lengths[step];
+    // That of the parabola through three points, within the limits of Fritsch and Carlson.
+    let slope = |step: usize, end: usize, i: usize| {
+        let other = (step + 2 * end).checked_sub(1).filter(|&other| other < lengths.len() && !is_corner(step + end))?;
+        let (own, next) = (secant(step, i), secant(other, i));
+        let mean = (own * lengths[other] + next * lengths[step]) / (lengths[step] + lengths[other]);
+        Some(if own * next > 0.0 { mean.abs().min(3.0 * own.abs().min(next.abs())).copysign(own) } else { 0.0 })
+            .filter(|_| next.is_finite())
+    };
+    let at = |step: usize, s: f64| {
+        let column = |i: usize| {
+            let rise = points[step + 1][i] - points[step][i];
+            let [early, late] = [0, 1]
+                .map(|end| slope(step, end, i).map(|slope| slope * lengths[step] - rise).filter(|own| own.is_finite()));
+            // With one end free, the step is a parabola.
+            let (early, late) =
+                (early.or(late.map(|own| -own)).unwrap_or(0.0), late.or(early.map(|own| -own)).unwrap_or(0.0));
+            points[step][i] + s * rise + s * (1.0 - s) * ((1.0 - s) * early - s * late)
+        };
+        (0..sizes.len()).map(column).collect()
+    };
+    (0..lengths.len()).map(|step| (1..=CHORDS).map(|k| at(step, k as f64 / CHORDS as f64)).collect()).collect()
+}
+
 impl Drawing {
     pub(in crate::figure) fn of_branch(branch: &Branch) -> Self {
         let rows = branch.rows();
         // A special point is on the edge of stability, so its neighbour speaks for the step.
         let is_stable = |k: usize| rows[if rows[k].special.is_some() { k + 1 } else { k }].is_stable != Some(false);
         let (steps, mut pieces): (Vec<usize>, _) = ((0..rows.len() - 1).collect(), Vec::new());
-        for run in steps.chunk_by(|&a, &b| is_stable(a) == is_stable(b)) {
-            let points: Vec<_> = rows[run[0]..=run[run.len() - 1] + 1].iter().map(points).collect();
-            let form = if is_stable(run[0]) { Form::Line } else { Form::Dashed };
-            let line = |k: usize| piece(form.clone(), Tone::Own, points.iter().map(|all| all[k].clone()).collect());
-            pieces.extend((0..points[0].len()).map(line));
+        let all: Vec<_> = rows.iter().map(points).collect();
+        for line in 0..all[0].len() {
+            let points: Vec<Vec<f64>> = all.iter().map(|own| own[line.min(own.len() - 1)].clone()).collect();
+            let curves =
+                rounded_steps(&points, |k| rows[k].special.is_some_and(|point| point.kind() == SpecialKind::Corner));
+            for run in steps.chunk_by(|&a, &b| is_stable(a) == is_stable(b)) {
+                let form = if is_stable(run[0]) { Form::Line } else { Form::Dashed };
+                let along = std::iter::once(&points[run[0]]).chain(run.iter().flat_map(|&step| &curves[step]));
+                pieces.push(piece(form, Tone::Own, along.cloned().collect()));
+            }
         }
         for (row, special) in rows.iter().filter_map(|row| Some((row, row.special?))) {
             let at = points(row)[..1].to_vec();
@@ -43,6 +84,6 @@ impl Drawing {
             .chain(period)
             .chain(branch.free_names())
             .collect();
-        Self { columns, pieces, ..Self::default() }.on_axes(&[0, 1])
+        Self { columns, pieces, has_twins: true, ..Self::default() }.on_axes(&[0, 1])
     }
 }

@@ -1,7 +1,7 @@
 //! What basins and thresholds look like.
 
 use crate::attractor::{Basins, Threshold};
-use crate::figure::scene::drawing::{Drawing, Form, Tone, piece};
+use crate::figure::scene::drawing::{Drawing, Form, Piece, Tone, piece};
 use crate::support::text::rounded;
 
 /// The greys of the ends that are no place to go to.
@@ -47,7 +47,10 @@ impl Drawing {
                 first += run.len();
             }
         }
-        let blocks = |((name, tone), points): ((&String, Tone), _)| piece(Form::Blocks(name.clone()), tone, points);
+        let blocks = |((name, tone), points): ((&String, Tone), _)| Piece {
+            label: Some(name.clone()),
+            ..piece(Form::Blocks, tone, points)
+        };
         let pieces = names.iter().zip(tones(&names)).zip(corners).map(blocks).collect();
         Self { columns: basins.axes().to_vec(), pieces, tight: true, ..Self::default() }.on_axes(&[0, 1])
     }

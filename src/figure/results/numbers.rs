@@ -46,6 +46,7 @@ impl Drawing {
         let points = y.iter().flat_map(|&y| x.iter().map(move |&x| vec![x, y])).collect();
         pieces.insert(0, piece(Form::Heat { width: x.len(), values }, Tone::Own, points));
         Ok(Self {
+            has_twins: false,
             axes: columns.clone(),
             columns,
             pieces,

@@ -23,7 +23,7 @@ pub fn wrapped(mut piece: Piece, column: usize, middle: f64) -> Vec<Piece> {
         point
     };
     match &mut piece.form {
-        Form::Heat { .. } | Form::Blocks(_) | Form::Region | Form::Fill | Form::Solid => return vec![piece],
+        Form::Heat { .. } | Form::Blocks | Form::Band | Form::Region | Form::Fill | Form::Solid => return vec![piece],
         Form::Mesh(faces) => faces.retain(|face| face.iter().all(|&corner| shifts[corner] == shifts[face[0]])),
         Form::Line | Form::Dashed | Form::Arrow => {
             let mut runs: Vec<Vec<Vec<f64>>> = vec![Vec::new()];
@@ -38,9 +38,11 @@ pub fn wrapped(mut piece: Piece, column: usize, middle: f64) -> Vec<Piece> {
                 }
                 runs.last_mut().into_iter().for_each(|run| run.push(moved(point.clone(), shifts[k])));
             }
+            let mut label = piece.label;
             return runs
                 .into_iter()
-                .map(|points| Piece { form: piece.form.clone(), tone: piece.tone, points })
+                .filter(|run| !run.is_empty())
+                .map(|points| Piece { form: piece.form.clone(), tone: piece.tone, points, label: label.take() })
                 .collect();
         }
         Form::Dots | Form::Text(_) => {}

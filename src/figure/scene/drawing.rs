@@ -16,8 +16,10 @@ pub enum Form {
     Solid,
     Mesh(Vec<[usize; 3]>),
     Text(String),
-    /// Rectangles between pairs of opposite corners, which have an entry of this name in the legend.
-    Blocks(String),
+    /// Rectangles between pairs of opposite corners.
+    Blocks,
+    /// A region that hides what lies under it.
+    Band,
     /// Cells centred on the points, which form a grid of this width. NaN leaves a cell empty.
     Heat {
         width: usize,
@@ -36,6 +38,8 @@ pub enum Tone {
     Scale(f64),
     /// A place in the palette, for the parts of a shape.
     Palette(usize),
+    /// One of any number of colours, for names.
+    Distinct(usize),
     /// The same as a pale ground for other layers.
     Tint(usize),
     /// A ground of this part of grey.
@@ -47,6 +51,8 @@ pub struct Piece {
     pub form: Form,
     pub tone: Tone,
     pub points: Vec<Vec<f64>>,
+    /// Its own entry in the legend.
+    pub label: Option<String>,
 }
 
 #[derive(Default)]
@@ -58,12 +64,14 @@ pub struct Drawing {
     pub scale: Option<(String, [f64; 2])>,
     /// Whether the panel should end where the data does.
     pub tight: bool,
+    /// Whether a text is left out where the same stands at the same place along the first axis.
+    pub has_twins: bool,
     /// What it was drawn from, if it is a potential.
     pub landscape: Option<Potential>,
 }
 
 pub fn piece(form: Form, tone: Tone, points: Vec<Vec<f64>>) -> Piece {
-    Piece { form, tone, points }
+    Piece { form, tone, points, label: None }
 }
 
 pub fn closed(points: &[Vec<f64>]) -> Vec<Vec<f64>> {

@@ -28,6 +28,8 @@ impl Pens {
 #[derive(Clone)]
 pub struct Mark {
     pub form: Form,
+    /// Its own entry in the legend.
+    pub label: Option<String>,
     pub color: RGBColor,
     /// The fraction of the colour scale that gives its colour, if one does.
     pub on_scale: Option<f64>,

@@ -6,6 +6,7 @@ use super::panel::Panel;
 use super::{angles, color};
 use crate::figure::{PlotOptions, Style};
 use crate::model::Model;
+use crate::numerics::rounding::SAME_STATE;
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
 
@@ -48,7 +49,7 @@ impl Panel {
         );
         // Where a drawing has a subject, the options are for that, and not for its context.
         let has_subject = drawing.pieces.iter().any(|piece| piece.tone == Tone::Own);
-        let mut marks = Vec::new();
+        let mut marks: Vec<Mark> = Vec::new();
         for piece in drawing.pieces.into_iter().filter(|piece| !piece.points.is_empty()) {
             let is_subject = piece.tone == Tone::Own || !has_subject;
             let form = match (piece.form, options.style.filter(|_| is_subject)) {
@@ -68,13 +69,23 @@ impl Panel {
                 Tone::Faint | Tone::Scale(_) => color::GREY,
                 Tone::Ink => color::INK,
                 Tone::Palette(index) => color::in_turn(index),
+                Tone::Distinct(index) => color::distinct(index),
                 Tone::Tint(index) => color::tint(index),
                 Tone::Shade(part) => color::blend(plotters::style::WHITE, color::GREY, part),
             });
             let on_axes =
                 |point: &Vec<f64>| [0, 1, 2].map(|axis| columns.get(axis).map_or(0.0, |&column| point[column]));
+            let is_twin = |other: &Mark| {
+                let (own, theirs) = (on_axes(&piece.points[0])[0], other.points[0][0]);
+                matches!((&form, &other.form), (Form::Text(a), Form::Text(b)) if a == b)
+                    && (own - theirs).abs() <= SAME_STATE * own.abs()
+            };
+            if drawing.has_twins && self.marks().chain(&marks).any(is_twin) {
+                continue;
+            }
             marks.push(Mark {
                 form,
+                label: piece.label,
                 color,
                 on_scale: if let (Tone::Scale(fraction), None) = (piece.tone, chosen) { Some(fraction) } else { None },
                 opacity: options.opacity.unwrap_or(if piece.tone == Tone::Faint { 0.16 } else { 1.0 }),

@@ -158,13 +158,15 @@ impl Panel {
         self.take_settings(options)?;
         let (before, landscape) = (self.layers.len(), drawing.landscape.clone().filter(|_| options.text.is_none()));
         let (keyed, marks): (Vec<Mark>, Vec<Mark>) =
-            self.marks_of(drawing, model, options)?.into_iter().partition(|mark| matches!(mark.form, Form::Blocks(_)));
-        for mark in keyed {
-            let Form::Blocks(name) = &mark.form else { continue };
-            self.layers.push(Layer { label: Some(name.clone()), marks: [mark].into(), landscape: None });
-        }
+            self.marks_of(drawing, model, options)?.into_iter().partition(|mark| mark.label.is_some());
+        let is_map = keyed.iter().any(|mark| matches!(mark.form, Form::Blocks | Form::Band));
+        self.layers.extend(keyed.into_iter().map(|mark| Layer {
+            label: mark.label.clone(),
+            marks: [mark].into(),
+            landscape: None,
+        }));
         // What is drawn over a map must not take the panel beyond it.
-        if self.layers.len() > before && before == 0 && !self.quantities.iter().any(|quantity| quantity.is_log) {
+        if is_map && before == 0 && !self.quantities.iter().any(|quantity| quantity.is_log) {
             self.limits = Some(self.ranges());
         }
         if self.layers.len() == before || !marks.is_empty() {
