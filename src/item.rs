@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::attractor::{Basins, Landscape, Threshold};
+use crate::attractor::{Aperiodic, Attractor, Attractors, Basins, Landscape, Threshold};
 use crate::branch::{Branch, Solution, SpecialPoint};
 use crate::bvp::BvpSolution;
 use crate::flow::{Section, Trajectory};
@@ -140,6 +140,8 @@ macro_rules! with_kinds {
             Basins "a map of basins",
             Threshold "a threshold",
             Landscape "a landscape",
+            Aperiodic "an aperiodic attractor",
+            Attractors "a sample of attractors",
         }
     };
 }
@@ -167,6 +169,16 @@ impl From<&Solution> for Item {
             Solution::PeriodicOrbit(orbit) => orbit.into(),
             Solution::Bvp(solution) => solution.into(),
             Solution::Special(point) => point.as_ref().into(),
+        }
+    }
+}
+
+impl From<&Attractor> for Item {
+    fn from(attractor: &Attractor) -> Self {
+        match attractor {
+            Attractor::Equilibrium(point) => point.into(),
+            Attractor::PeriodicOrbit(orbit) => orbit.into(),
+            Attractor::Aperiodic(set) => set.into(),
         }
     }
 }

@@ -65,12 +65,15 @@ mod shell;
 mod store;
 mod transition;
 
-pub use attractor::{BasinOptions, Basins, Fate, FateOptions, Landscape, Threshold, ThresholdOptions};
+pub use attractor::{
+    Aperiodic, Attractor, AttractorKind, AttractorOptions, Attractors, BasinOptions, Basins, Fate, FateOptions,
+    Landscape, Threshold, ThresholdOptions,
+};
 pub use branch::{Branch, EndReason, FollowOptions, Solution, Span, SpecialKind, SpecialPoint};
 pub use bvp::{Bvp, BvpGuess, BvpSolution};
 #[cfg(feature = "figures")]
 pub use figure::{Contours, Figure, Legend, PlotOptions, Style, panels, plot};
-pub use flow::{FlowMethod, FlowOptions, OrbitEnd, Outcome, PerOrbit, Section, Stop, Trajectory};
+pub use flow::{ExponentOptions, FlowMethod, FlowOptions, OrbitEnd, Outcome, PerOrbit, Section, Stop, Trajectory};
 pub use formula::{Outside, Table, TableKind};
 pub use invariant::{Manifold, ManifoldOptions, OrbitOptions, PeriodicOrbit, Side, Stability};
 pub use item::Item;

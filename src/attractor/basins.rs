@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::Plane;
 use super::settle::{FORBIDDEN, Question, settle};
-use super::{Fate, FateOptions};
+use super::{Aperiodic, Attractor, Fate, FateOptions};
 use crate::branch::Solution;
 use crate::flow::Stop;
 use crate::model::Model;
@@ -47,6 +47,8 @@ pub struct Basins {
     x: Vec<f64>,
     y: Vec<f64>,
     attractors: Vec<(String, Solution)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    aperiodic: Vec<(String, Aperiodic)>,
     /// The names after those of the attractors.
     #[serde(default = "usual_names")]
     other_names: Vec<String>,
@@ -89,8 +91,7 @@ impl BasinOptions {
 impl Model {
     /// The attractor that each state of a grid is caught by, or that it escapes, computed in lanes on all cores.
     ///
-    /// The attractors are found on the way. Only equilibria and periodic orbits whose modes all decay are named, so a
-    /// chaotic orbit stays undecided.
+    /// The attractors are found on the way, and are named only once they are seen to attract.
     ///
     /// ```
     /// # use saddlepass::*;
@@ -154,17 +155,27 @@ impl Model {
             (labels, times) = all;
             names.push(FORBIDDEN.into());
         }
+        let (other_names, mut attractors, mut aperiodic) =
+            (names.split_off(settled.attractors.len()), Vec::new(), Vec::new());
+        for (name, attractor) in settled.attractors {
+            match attractor {
+                Attractor::Equilibrium(point) => attractors.push((name, Solution::Equilibrium(point))),
+                Attractor::PeriodicOrbit(orbit) => attractors.push((name, Solution::PeriodicOrbit(orbit))),
+                Attractor::Aperiodic(set) => aperiodic.push((name, set)),
+            }
+        }
         Ok(Basins {
             model: self.clone(),
             options: options.clone(),
             axes,
             time: settled.time,
-            other_names: names.split_off(settled.attractors.len()),
+            other_names,
             labels,
             times,
             x,
             y,
-            attractors: settled.attractors,
+            attractors,
+            aperiodic,
             is_unproved: setting.is_unproved,
         })
     }
@@ -182,13 +193,27 @@ impl Basins {
         x: & [f64];
         /// The grid's values along the second axis.
         y: & [f64];
-        /// Each attractor that caught an orbit, with its name.
+        /// Each equilibrium and periodic orbit that caught an orbit, with its name.
         attractors: & [(String, Solution)];
+    }
+
+    /// The same with the quasi-periodic and chaotic attractors after them.
+    pub fn all_attractors(&self) -> Vec<(String, Attractor)> {
+        let regular = |(name, solution): &(String, Solution)| match solution {
+            Solution::Equilibrium(point) => Some((name.clone(), point.into())),
+            Solution::PeriodicOrbit(orbit) => Some((name.clone(), orbit.into())),
+            _ => None,
+        };
+        self.attractors
+            .iter()
+            .filter_map(regular)
+            .chain(self.aperiodic.iter().map(|(name, set)| (name.clone(), set.into())))
+            .collect()
     }
 
     /// The names of the attractors, then `"escapes"` or those of the stops, then `"undecided"`, and at one energy `"forbidden"`.
     pub fn names(&self) -> Vec<String> {
-        self.attractors.iter().map(|attractor| &attractor.0).chain(&self.other_names).cloned().collect()
+        self.all_attractors().into_iter().map(|attractor| attractor.0).chain(self.other_names.clone()).collect()
     }
 
     /// A row for each of `y`, with the index into [`Self::names`] for each of `x`.
@@ -232,10 +257,6 @@ impl std::fmt::Display for Basins {
         if self.is_unproved {
             write!(f, "; the equilibria that give its names are only what was found")?;
         }
-        self.attractors.iter().try_for_each(|(name, solution)| match solution {
-            Solution::PeriodicOrbit(orbit) => write!(f, "\n  {name}: {orbit}"),
-            Solution::Equilibrium(point) => write!(f, "\n  {point:#}"),
-            _ => Ok(()),
-        })
+        self.all_attractors().iter().try_for_each(|(name, attractor)| f.write_str(&attractor.line(name)))
     }
 }

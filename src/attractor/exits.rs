@@ -1,7 +1,7 @@
 //! `exits`: the saddles round a well, where each leads, and the path of least energy through it.
 
+use super::Attractor;
 use super::FateOptions;
-use crate::branch::Solution;
 use crate::flow::FlowOptions;
 use crate::local::{
     Descent, Equilibrium, Loading, among_features, feature_box, has_given_up, is_provable, known_equilibria, rest_near,
@@ -42,7 +42,7 @@ impl Equilibrium {
             let orbit =
                 attempt("the way from a saddle", model.flow(start, settled.ends[0].time, &FlowOptions::default()))?;
             let mut points = orbit.map_or(vec![start.clone()], |orbit| orbit.points().to_vec());
-            let Some((_, Solution::Equilibrium(end))) = settled.attractor(0) else {
+            let Some((_, Attractor::Equilibrium(end))) = settled.attractor(0) else {
                 return Ok(Descent { points, end: None });
             };
             // The orbit is caught some way out, and is followed until it is as near as it started from the saddle.

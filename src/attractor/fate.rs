@@ -17,7 +17,7 @@ pub enum Fate {
     Escapes,
     /// At the stop of this name.
     Reaches(String),
-    /// On no attractor that could be confirmed in the time, as on a chaotic one or on a saddle.
+    /// On no attractor that could be confirmed in the time, as in a long transient or on a saddle.
     Undecided,
 }
 

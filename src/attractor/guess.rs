@@ -3,11 +3,11 @@
 //! That is only a guess. It counts once Newton's method has made an equilibrium or a periodic orbit of it, round which
 //! orbits are seen to contract.
 
+use super::Attractor;
 use super::known::Known;
 use super::returns::Return;
 use super::setting::Setting;
 use super::verdict::{Event, Verdict};
-use crate::branch::Solution;
 use crate::flow::FlowOptions;
 use crate::invariant::{OrbitOptions, attracting_orbit};
 use crate::local::{Equilibrium, equilibrium_close_to, rest_near};
@@ -17,18 +17,18 @@ use crate::numerics::rounding::SAME_STATE;
 use crate::numerics::vector::{lerp, scaled_distance};
 use crate::support::error::{Result, attempt};
 
-pub fn equilibrium(setting: &Setting, state: &[f64]) -> Result<Option<Solution>> {
+pub fn equilibrium(setting: &Setting, state: &[f64]) -> Result<Option<Attractor>> {
     let model = &setting.run.model;
     let root = model.is_autonomous().then(|| equilibrium_close_to(model, &model.wrapped(state, &setting.centre)));
     Ok(root
         .map(|root| attempt("an equilibrium at an orbit's end", root))
         .transpose()?
         .flatten()
-        .map(Solution::Equilibrium))
+        .map(Attractor::Equilibrium))
 }
 
 /// From an orbit that nearly repeats. `None` if the cycle is unstable, or known.
-pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Solution>> {
+pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Attractor>> {
     let (setting, model, options) = (known.setting, &known.setting.run.model, OrbitOptions::default());
     let (start, mut state) = guess.start.clone();
     // A response starts with a period of its drive.
@@ -38,7 +38,7 @@ pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Solution>> {
         state = model.flow(&state, wait, &FlowOptions::default().start(start))?.end().to_vec();
     }
     let (lap, shot) = attracting_orbit(model, state, guess.time, &guess.sizes)?;
-    if !shot.is_stable() || known.place_of(&Solution::PeriodicOrbit(shot.clone())).is_some() {
+    if !shot.is_stable() || known.place_of(&Attractor::PeriodicOrbit(shot.clone())).is_some() {
         return Ok(None);
     }
     // Collocation gives the small multipliers their digits, but takes no jumps.
@@ -47,7 +47,7 @@ pub fn cycle(known: &Known, guess: &Return) -> Result<Option<Solution>> {
     } else {
         lap.periodic_orbit_of_energy(0.0, &options)
     };
-    Ok(Some(Solution::PeriodicOrbit(attempt("collocation of an attractor", solved)?.unwrap_or(shot))))
+    Ok(Some(Attractor::PeriodicOrbit(attempt("collocation of an attractor", solved)?.unwrap_or(shot))))
 }
 
 /// The equilibrium on the edge of a root that an orbit has reached in a finite time, as an empty tank does.

@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::Attractor;
 use super::returns::{self, RETURNS};
 use super::setting::Setting;
 use super::trap::{Return, Trap};
+use super::wander::Cloud;
 use super::well::WellRegion;
-use crate::branch::Solution;
 use crate::flow::Stops;
 use crate::invariant::{PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::local::{Equilibrium, equilibrium_close_to};
@@ -29,16 +30,20 @@ struct Catchment {
 }
 
 #[derive(Clone)]
-pub struct Attractor {
+pub struct Confirmed {
     name: Option<String>,
-    solution: Solution,
+    pub solution: Attractor,
     /// As it is with no `stop`, or in a question with one, clear of that.
     catchment: Option<Arc<Catchment>>,
 }
 
-impl Attractor {
+impl Confirmed {
     pub fn region(&self) -> Option<&WellRegion> {
         self.catchment.as_ref()?.region.as_ref()
+    }
+
+    pub fn cloud(&self) -> Option<&Cloud> {
+        if let Attractor::Aperiodic(set) = &self.solution { set.cloud.as_deref() } else { None }
     }
 
     pub fn traps(&self) -> &[Trap] {
@@ -46,19 +51,28 @@ impl Attractor {
     }
 }
 
+/// Each takes in the one before.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Survey {
+    #[default]
+    Nothing,
+    Cycles,
+    Clouds,
+}
+
 /// What a model keeps from one question to the next, so that a name always means the same attractor.
 pub struct Memory {
     pub setting: Setting,
-    /// The attractors, and whether the model has been surveyed for cycles.
-    kept: Mutex<(Vec<Attractor>, bool)>,
+    /// The attractors, and what the model has been surveyed for.
+    kept: Mutex<(Vec<Confirmed>, Survey)>,
 }
 
 impl Memory {
-    fn kept(&self) -> MutexGuard<'_, (Vec<Attractor>, bool)> {
+    fn kept(&self) -> MutexGuard<'_, (Vec<Confirmed>, Survey)> {
         self.kept.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn is_surveyed(&self) -> bool {
+    pub fn surveyed(&self) -> Survey {
         self.kept().1
     }
 }
@@ -73,7 +87,7 @@ impl Model {
 pub struct Known<'a> {
     pub memory: &'a Memory,
     pub setting: &'a Setting,
-    pub attractors: Vec<Attractor>,
+    pub attractors: Vec<Confirmed>,
     pub stop: Option<Stops>,
     /// The size of each state, in the model and the question together.
     pub sizes: Vec<f64>,
@@ -84,17 +98,17 @@ pub struct Known<'a> {
 }
 
 /// The rate at which the slowest mode decays.
-fn decay(solution: &Solution) -> f64 {
+fn decay(solution: &Attractor) -> f64 {
     match solution {
-        Solution::Equilibrium(point) => -point.eigenvalues()[0][0],
-        Solution::PeriodicOrbit(orbit) => {
+        Attractor::Equilibrium(point) => -point.eigenvalues()[0][0],
+        Attractor::PeriodicOrbit(orbit) => {
             let sizes = orbit.multipliers().iter().map(|value| norm(value).ln());
             // A limit cycle's first multiplier is the trivial one, unless the cycle is unstable.
             let slowest = sizes.take(1 + usize::from(orbit.periods().is_none())).collect::<Vec<_>>();
             let slowest = if slowest[0] > DOUBLE_ROOT_ERROR { slowest[0] } else { slowest[slowest.len() - 1] };
             -slowest / orbit.period()
         }
-        _ => 0.0,
+        Attractor::Aperiodic(_) => 0.0,
     }
 }
 
@@ -109,18 +123,18 @@ impl<'a> Known<'a> {
         if !setting.settles() {
             return Ok(known);
         }
-        let resting = setting.resting.iter().map(|point| Solution::Equilibrium(point.clone()));
+        let resting = setting.resting.iter().map(|point| Attractor::Equilibrium(point.clone()));
         let mut evident = Vec::new();
-        for solution in resting.chain(setting.responses.iter().cloned().map(Solution::PeriodicOrbit)) {
-            evident.extend(known.add(solution)?.filter(|&index| !known.is_unnamed_cycle(index)));
+        for solution in resting.chain(setting.responses.iter().cloned().map(Attractor::PeriodicOrbit)) {
+            evident.extend(known.add(solution)?.filter(|&index| known.survey_for(index) == Survey::Nothing));
         }
-        known.name(evident, false);
+        known.name(evident, Survey::Nothing);
         // The bottom of a crease is no equilibrium, and attracts all the same.
         for place in
             setting.everywhere.iter().flat_map(|listing| &listing.coverage.singular).filter(|_| model.has_energy())
         {
             let rest = model.at_rest(place).map(|state| attempt("a crease", Equilibrium::on_any_switch(model, state)));
-            rest.transpose()?.flatten().map(|rest| known.add(Solution::Equilibrium(rest))).transpose()?;
+            rest.transpose()?.flatten().map(|rest| known.add(Attractor::Equilibrium(rest))).transpose()?;
         }
         Ok(known)
     }
@@ -158,7 +172,7 @@ impl<'a> Known<'a> {
     pub fn is_beside_a_cycle(&self, guess: &returns::Return, is_strict: bool) -> bool {
         let near = if is_strict { (guess.gap / RETURNS).min(2.0 * RETURNS) } else { 2.0 * RETURNS };
         self.attractors.iter().any(|known| {
-            let Solution::PeriodicOrbit(orbit) = &known.solution else { return false };
+            let Attractor::PeriodicOrbit(orbit) = &known.solution else { return false };
             let laps = guess.time / orbit.period();
             let is_near =
                 |state: &[f64]| returns::gap(&self.setting.run.model, state, &guess.start.1, &guess.sizes) < near;
@@ -168,8 +182,8 @@ impl<'a> Known<'a> {
 
     /// The steps in a unit of time that show an orbit to be far from any motion like that of the known limit cycles.
     pub fn scout_pace(&self) -> f64 {
-        let pace = |known: &Attractor| match &known.solution {
-            Solution::PeriodicOrbit(orbit) if orbit.periods().is_none() => {
+        let pace = |known: &Confirmed| match &known.solution {
+            Attractor::PeriodicOrbit(orbit) if orbit.periods().is_none() => {
                 Some(STEPS_PER_INTERVAL * orbit.spline.intervals() as f64 / orbit.period())
             }
             _ => None,
@@ -177,36 +191,43 @@ impl<'a> Known<'a> {
         self.attractors.iter().filter_map(pace).reduce(f64::max).unwrap_or(f64::INFINITY)
     }
 
-    fn is_same(&self, a: &Solution, b: &Solution) -> bool {
+    fn is_same(&self, a: &Attractor, b: &Attractor) -> bool {
         match (a, b) {
-            (Solution::Equilibrium(a), Solution::Equilibrium(b)) => {
+            (Attractor::Equilibrium(a), Attractor::Equilibrium(b)) => {
                 a.is_at(b) || self.may_stick && self.is_near(a.state(), b.state())
             }
-            (Solution::PeriodicOrbit(a), Solution::PeriodicOrbit(b)) if a.periods().is_some() => {
+            (Attractor::PeriodicOrbit(a), Attractor::PeriodicOrbit(b)) if a.periods().is_some() => {
                 phases(a).iter().any(|state| self.is_near(state, b.spline.start()))
             }
-            (Solution::PeriodicOrbit(a), Solution::PeriodicOrbit(b)) => self.lies_on(b.spline.start(), a),
+            (Attractor::PeriodicOrbit(a), Attractor::PeriodicOrbit(b)) => self.lies_on(b.spline.start(), a),
+            (Attractor::Aperiodic(a), Attractor::Aperiodic(b)) => Arc::ptr_eq(&a.points, &b.points),
             _ => false,
         }
     }
 
-    pub fn place_of(&self, solution: &Solution) -> Option<usize> {
+    pub fn place_of(&self, solution: &Attractor) -> Option<usize> {
         self.attractors.iter().position(|known| self.is_same(&known.solution, solution))
     }
 
-    fn traps_of(&self, solution: &Solution) -> Result<Vec<Trap>> {
+    /// Those that never repeat, each with its place.
+    pub fn clouds(&self) -> Vec<(usize, &Cloud)> {
+        let places = self.attractors.iter().enumerate();
+        places.filter_map(|(index, own)| Some((index, own.cloud()?))).collect()
+    }
+
+    fn traps_of(&self, solution: &Attractor) -> Result<Vec<Trap>> {
         let (setting, halving) = (self.setting, 2f64.ln() / decay(solution));
         let (model, stop) = (&setting.run.model, self.steady_stop());
         let scales = match solution {
-            Solution::PeriodicOrbit(orbit) if orbit.periods().is_none() => {
+            Attractor::PeriodicOrbit(orbit) if orbit.periods().is_none() => {
                 PeriodicLayout::state_scales(model, &orbit.spline)
             }
-            Solution::PeriodicOrbit(_) => setting.scales.clone(),
+            Attractor::PeriodicOrbit(_) => setting.scales.clone(),
             _ => self.sizes.clone(),
         };
-        let is_at_rest = matches!(solution, Solution::Equilibrium(_));
+        let is_at_rest = matches!(solution, Attractor::Equilibrium(_));
         let is_alone = |radii: &[f64]| match solution {
-            Solution::Equilibrium(point) => setting.is_alone(point, radii),
+            Attractor::Equilibrium(point) => setting.is_alone(point, radii),
             _ => Ok(true),
         };
         let at = |centre: Vec<f64>, lap: f64, rates| Return {
@@ -220,14 +241,14 @@ impl<'a> Known<'a> {
             is_alone: &is_alone,
         };
         let maps = match solution {
-            Solution::Equilibrium(point) => {
+            Attractor::Equilibrium(point) => {
                 let fastest = point.eigenvalues().iter().map(|rate| norm(rate)).fold(0.0, f64::max);
                 vec![at(point.state().to_vec(), halving.min(MOST_LAPS * std::f64::consts::TAU / fastest), None)]
             }
-            Solution::PeriodicOrbit(orbit) if orbit.periods().is_some() => {
+            Attractor::PeriodicOrbit(orbit) if orbit.periods().is_some() => {
                 phases(orbit).into_iter().map(|centre| at(centre, orbit.period(), None)).collect()
             }
-            Solution::PeriodicOrbit(orbit) => {
+            Attractor::PeriodicOrbit(orbit) => {
                 vec![at(orbit.spline.start().to_vec(), orbit.period(), Some(rates_at(orbit, 0.0)))]
             }
             _ => Vec::new(),
@@ -238,9 +259,9 @@ impl<'a> Known<'a> {
     }
 
     /// `None` if the solution is not seen to attract.
-    fn catchment_of(&self, solution: &Solution) -> Result<Option<Catchment>> {
+    fn catchment_of(&self, solution: &Attractor) -> Result<Option<Catchment>> {
         let mut is_smooth = true;
-        if let Solution::Equilibrium(point) = solution {
+        if let Attractor::Equilibrium(point) = solution {
             is_smooth = point.missing_derivative()?.is_none();
             if (point.is_stable() || !is_smooth)
                 && point.model().is_autonomous()
@@ -253,7 +274,7 @@ impl<'a> Known<'a> {
             }
         }
         let is_degenerate =
-            matches!(solution, Solution::Equilibrium(point) if point.is_degenerate() && point.index() > 0);
+            matches!(solution, Attractor::Equilibrium(point) if point.is_degenerate() && point.index() > 0);
         // On a corner the mean slope only shapes the trap, whose test is of the true flow.
         if is_degenerate || decay(solution) * self.setting.time_scale <= DOUBLE_ROOT_ERROR {
             return Ok(None);
@@ -263,8 +284,8 @@ impl<'a> Known<'a> {
     }
 
     /// Adds a solution if it attracts and is new. Gives its place, unless it does not attract.
-    pub fn add(&mut self, solution: Solution) -> Result<Option<usize>> {
-        let point = if let Solution::Equilibrium(point) = &solution { Some(point) } else { None };
+    pub fn add(&mut self, solution: Attractor) -> Result<Option<usize>> {
+        let point = if let Attractor::Equilibrium(point) = &solution { Some(point) } else { None };
         let place = self.place_of(&solution);
         if place.is_some() || point.is_some_and(|point| self.refused.iter().any(|other| other.is_at(point))) {
             return Ok(place);
@@ -277,36 +298,35 @@ impl<'a> Known<'a> {
             "an attractor is confirmed, with {} traps",
             catchment.traps.len() + usize::from(catchment.region.is_some())
         );
-        self.attractors.push(Attractor { name: None, solution, catchment: Some(catchment.into()) });
+        self.attractors.push(Confirmed { name: None, solution, catchment: Some(catchment.into()) });
         Ok(Some(self.attractors.len() - 1))
     }
 
-    /// The place of the equilibrium that stands for a state at which an orbit has been seen to stick.
-    pub fn add_stuck(&mut self, rest: Equilibrium) -> usize {
-        let solution = Solution::Equilibrium(rest);
+    /// The place of an attractor that needs no catchment: a cloud, or what stands for a state at which an orbit sticks.
+    pub fn add_confirmed(&mut self, solution: Attractor) -> usize {
         self.place_of(&solution).unwrap_or_else(|| {
-            self.attractors.push(Attractor { name: None, solution, catchment: Some(Arc::default()) });
+            self.attractors.push(Confirmed { name: None, solution, catchment: Some(Arc::default()) });
             self.attractors.len() - 1
         })
     }
 
     /// Takes over an attractor that another question has confirmed.
-    pub fn adopt(&mut self, other: &Attractor) -> Result<()> {
+    pub fn adopt(&mut self, other: &Confirmed) -> Result<()> {
         if self.place_of(&other.solution).is_none() {
             let catchment = match other.catchment.clone().filter(|_| self.stop.is_none()) {
                 None => Some(self.catchment_of(&other.solution)?.unwrap_or_default().into()),
                 kept => kept,
             };
-            self.attractors.push(Attractor { catchment, ..other.clone() });
+            self.attractors.push(Confirmed { catchment, ..other.clone() });
         }
         Ok(())
     }
 
     /// The listed equilibrium that a solution rests at, or that a steady load has moved to where it rests.
-    fn listed(&self, solution: &Solution) -> Option<&Equilibrium> {
+    fn listed(&self, solution: &Attractor) -> Option<&Equilibrium> {
         let (state, is_loaded) = match solution {
-            Solution::Equilibrium(point) => (point.state(), true),
-            Solution::PeriodicOrbit(orbit)
+            Attractor::Equilibrium(point) => (point.state(), true),
+            Attractor::PeriodicOrbit(orbit)
                 if orbit.periods().is_some()
                     && amplitude(&orbit.spline, &self.setting.scales) < SAME_STATE * SAME_STATE =>
             {
@@ -326,7 +346,7 @@ impl<'a> Known<'a> {
                 && leads(state, well.model(), well.state())
         };
         let is_there = |point: &&Equilibrium| match solution {
-            Solution::Equilibrium(own) if self.setting.run.from.is_none() && !own.model().definition().is_long_run => {
+            Attractor::Equilibrium(own) if self.setting.run.from.is_none() && !own.model().definition().is_long_run => {
                 own.is_at(point)
             }
             _ => (point.is_stable() || !is_loaded) && self.is_near(point.state(), state),
@@ -334,17 +354,22 @@ impl<'a> Known<'a> {
         listed().find(is_there).or_else(|| listed().find(is_moved))
     }
 
-    pub fn is_unnamed_cycle(&self, index: usize) -> bool {
-        let Attractor { name, solution, .. } = &self.attractors[index];
-        name.is_none() && matches!(solution, Solution::PeriodicOrbit(_)) && self.listed(solution).is_none()
+    /// The survey that must come before an attractor gets its number.
+    pub fn survey_for(&self, index: usize) -> Survey {
+        let Confirmed { name, solution, .. } = &self.attractors[index];
+        match solution {
+            Attractor::PeriodicOrbit(_) if name.is_none() && self.listed(solution).is_none() => Survey::Cycles,
+            Attractor::Aperiodic(_) if name.is_none() => Survey::Clouds,
+            _ => Survey::Nothing,
+        }
     }
 
     /// The name of each of some attractors, which the model keeps from now on. New cycles are numbered by their period,
     /// and then by their size and place.
-    pub fn name(&self, indices: Vec<usize>, is_survey: bool) -> Vec<(usize, String)> {
+    pub fn name(&self, indices: Vec<usize>, survey: Survey) -> Vec<(usize, String)> {
         let scales = &self.setting.scales;
         let measures = |index: usize| match &self.attractors[index].solution {
-            Solution::PeriodicOrbit(orbit) => {
+            Attractor::PeriodicOrbit(orbit) => {
                 // Among mirror images that grow from wells the last digits of the size decide, as scripts have come to rely on.
                 let size = amplitude(&orbit.spline, scales);
                 let is_grown = self.setting.responses.iter().any(|own| own.spline.start() == orbit.spline.start());
@@ -361,6 +386,11 @@ impl<'a> Known<'a> {
                 let peaks = orbit.spline.ranges().into_iter().zip(scales).map(|(range, scale)| -range[1] / scale);
                 sizes.into_iter().chain(places).chain(peaks).collect()
             }
+            Attractor::Aperiodic(set) => {
+                // Means that agree within the scatter of a cloud must tie.
+                let mean = |i: usize| set.points.iter().map(|point| point[i]).sum::<f64>() / set.points.len() as f64;
+                (0..scales.len()).map(|i| -((mean(i) - self.setting.centre[i]) / scales[i] / RETURNS).round()).collect()
+            }
             _ => Vec::new(),
         };
         let mut measured: Vec<(Vec<f64>, usize)> = indices.into_iter().map(|index| (measures(index), index)).collect();
@@ -373,7 +403,7 @@ impl<'a> Known<'a> {
             .map(|own| own.name.clone().or_else(|| self.listed(&own.solution).map(Equilibrium::name)))
             .collect();
         let mut kept = self.memory.kept();
-        kept.1 |= is_survey;
+        kept.1 = kept.1.max(survey);
         let named = |(index, listed): (usize, Option<String>)| {
             let own = &self.attractors[index];
             let catchment = own.catchment.clone().filter(|_| self.stop.is_none());
@@ -381,25 +411,26 @@ impl<'a> Known<'a> {
                 earlier.catchment = earlier.catchment.take().or(catchment);
                 return (index, earlier.name.clone().unwrap_or_default());
             }
-            let letter = if matches!(own.solution, Solution::Equilibrium(_)) { 'E' } else { 'P' };
+            let letter = own.solution.letter();
             let is_unkept = |name: &String| kept.0.iter().all(|other| other.name.as_ref() != Some(name));
             let is_free =
                 |name: &String| is_unkept(name) && self.setting.equilibria.iter().all(|point| point.name() != *name);
             let name =
                 listed.filter(is_unkept).or_else(|| (1..).map(|number| format!("{letter}{number}")).find(is_free));
-            kept.0.push(Attractor { name: name.clone(), solution: own.solution.clone(), catchment });
+            kept.0.push(Confirmed { name: name.clone(), solution: own.solution.clone(), catchment });
             (index, name.unwrap_or_default())
         };
         indices.into_iter().zip(listed).map(named).collect()
     }
 
     /// An attractor as a result of this model shows it.
-    pub fn shown(&self, index: usize, name: &str, model: &Model) -> Solution {
+    pub fn shown(&self, index: usize, name: &str, model: &Model) -> Attractor {
         let listed = self.setting.equilibria.iter().find(|point| point.name() == name);
         match (self.attractors[index].solution.clone(), listed) {
-            (Solution::Equilibrium(point), _) => Solution::Equilibrium(point.named(name)),
+            (Attractor::Equilibrium(point), _) => Attractor::Equilibrium(point.named(name)),
+            (Attractor::Aperiodic(set), _) => Attractor::Aperiodic(super::Aperiodic { model: model.clone(), ..set }),
             // A parametric drive leaves a well where it is.
-            (_, Some(well)) => Solution::Equilibrium(well.clone().of_model(model)),
+            (_, Some(well)) => Attractor::Equilibrium(well.clone().of_model(model)),
             (solution, None) => solution,
         }
     }

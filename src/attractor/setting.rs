@@ -10,6 +10,7 @@ use crate::local::{
     off_the_edge,
 };
 use crate::model::angles::has_periodic_energy;
+use crate::model::period::tones;
 use crate::model::{LongRun, Model};
 use crate::numerics::interval::Interval;
 use crate::numerics::rounding::{MULTIPLE_ROOT_ERROR, NEGLIGIBLE_PART};
@@ -32,11 +33,16 @@ const REACHES: [f64; 4] = [0.3, 1.0, 1.0, 3.0];
 /// or where the model is stiff.
 const MOST_STEPS: f64 = 2000.0;
 
+/// The operations of a field beyond which searches take fewer orbits, down to an eighth.
+const SMALL_MODEL: usize = 64;
+
 /// What is known of a model before any orbit is followed. It must not hold the model itself, which keeps it.
 pub struct Setting {
     pub run: LongRun,
     /// The period of the model in the long run, unless it no longer depends on time.
     pub period: Option<f64>,
+    /// The frequencies of its drive, if that is quasi-periodic.
+    pub tones: Vec<f64>,
     /// Those that give the names: of the model without its drive, or else of the long run.
     pub equilibria: Vec<Equilibrium>,
     /// Whether those are only what was found.
@@ -173,6 +179,7 @@ impl Setting {
         resting.extend(loaded);
         let is_unproved = own.is_autonomous() && listing.is_none_or(|listing| listing.coverage.doubt.is_some());
         let mut setting = Self {
+            tones: if period.is_none() && !is_steady { tones(&run.model) } else { Vec::new() },
             run,
             period,
             equilibria,
@@ -205,6 +212,24 @@ impl Setting {
     /// Whether the model comes to repeat, or to stop depending on time. Only then has it attractors that can be confirmed.
     pub fn settles(&self) -> bool {
         (self.period.is_some() || self.run.model.is_autonomous()) && !self.run.model.is_conservative()
+    }
+
+    /// Whether it may have an attractor that never repeats. That takes three dimensions with the time, or a torus.
+    pub fn may_wander(&self) -> bool {
+        let model = &self.run.model;
+        let phases = self.tones.len().max(usize::from(self.period.is_some()));
+        let has_room = model.dim() + phases > 2 || model.dim() + phases == 2 && model.angles().len() == model.dim();
+        (self.settles() || !self.tones.is_empty()) && !self.runs_down() && has_room
+    }
+
+    /// The time after which the drive, or its slowest tone, has the same phase.
+    pub fn beat(&self) -> Option<f64> {
+        self.period.or(self.tones.first().map(|tone| TAU / tone))
+    }
+
+    /// How many orbits a search can afford that would take so many of a small model.
+    pub fn afforded(&self, count: usize) -> usize {
+        count >> (self.run.model.field_tape().cost() / SMALL_MODEL).max(1).ilog2().min(3)
     }
 
     /// Whether every orbit runs down. Under a torque in the potential it may not, since each turn is lower than the last.

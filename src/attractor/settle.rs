@@ -1,10 +1,10 @@
 //! The one engine for where orbits end: it poses a question to a [`Settler`], and names the ends.
 
-use super::known::{Known, Memory};
+use super::Attractor;
+use super::known::{Known, Memory, Survey};
 use super::settler::Settler;
 use super::verdict::{End, Verdict};
 use super::{Fate, FateOptions};
-use crate::branch::Solution;
 use crate::bvp::Coupling;
 use crate::flow::ORBITS_PER_BLOCK;
 use crate::model::Model;
@@ -14,7 +14,7 @@ use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, warn};
 use crate::support::text::{counted, number};
 
-/// The orbits that survey a model, so that all questions give its cycles the same numbers.
+/// The orbits that survey a model, so that all questions give its attractors the same numbers.
 const SURVEYED: usize = 256;
 /// The label of a state that an energy does not allow.
 pub const FORBIDDEN: &str = "forbidden";
@@ -32,7 +32,7 @@ pub struct Question<'a> {
 pub struct Settled {
     pub ends: Vec<End>,
     /// Those that caught an orbit, in the order of their names.
-    pub attractors: Vec<(String, Solution)>,
+    pub attractors: Vec<(String, Attractor)>,
     /// What it is called to reach each part of `stop`, or else to leave.
     exits: Vec<Fate>,
     /// How long an orbit was followed, unless patience added to that.
@@ -40,7 +40,7 @@ pub struct Settled {
 }
 
 impl Settled {
-    pub fn attractor(&self, orbit: usize) -> Option<&(String, Solution)> {
+    pub fn attractor(&self, orbit: usize) -> Option<&(String, Attractor)> {
         let Verdict::Caught(index) = self.ends[orbit].verdict else { return None };
         self.attractors.get(index as usize)
     }
@@ -101,19 +101,23 @@ impl FateOptions {
     }
 }
 
-/// Finds the cycles that scattered orbits lead to, and numbers them.
-fn survey(memory: &Memory, known: &Known) -> Result<()> {
+/// Finds the attractors that scattered orbits lead to, and numbers them.
+fn survey(memory: &Memory, known: &Known, survey: Survey) -> Result<()> {
     let (setting, from) = (&memory.setting, memory.setting.run.from.unwrap_or(0.0));
     let mut own = Known::new(memory, None, setting.scales.clone())?;
     let evident = own.attractors.len();
     known.attractors.iter().try_for_each(|found| own.adopt(found))?;
     let adopted = own.attractors.len();
     let mut settler = Settler::new(&setting.run.model, own)?;
-    let ends = settler.explore(setting.scattered(SURVEYED).into_iter().map(|state| (from, state)).collect(), from)?;
+    let (mut ends, open) =
+        settler.explore(setting.scattered(SURVEYED).into_iter().map(|state| (from, state)).collect(), from)?;
+    if survey == Survey::Clouds {
+        settler.settle_wandering(open, &mut ends)?;
+    }
     let is_surveyed = |&index: &usize| {
         !(evident..adopted).contains(&index) || ends.iter().any(|end| end.verdict == Verdict::Caught(index as u32))
     };
-    settler.known.name((0..settler.known.attractors.len()).filter(is_surveyed).collect(), true);
+    settler.known.name((0..settler.known.attractors.len()).filter(is_surveyed).collect(), survey);
     Ok(())
 }
 
@@ -138,10 +142,11 @@ pub fn named(settler: &Settler, options: &FateOptions, mut ends: Vec<End>, time:
     let known = &settler.known;
     let is_reached = |&index: &usize| ends.iter().any(|end| end.verdict == Verdict::Caught(index as u32));
     let reached: Vec<usize> = (0..known.attractors.len()).filter(is_reached).collect();
-    if reached.iter().any(|&index| known.is_unnamed_cycle(index)) && !known.memory.is_surveyed() {
-        survey(known.memory, known)?;
+    let needed = reached.iter().map(|&index| known.survey_for(index)).max().unwrap_or_default();
+    if needed > known.memory.surveyed() {
+        survey(known.memory, known, needed)?;
     }
-    let mut named = known.name(reached, false);
+    let mut named = known.name(reached, Survey::Nothing);
     named.sort_by_key(|own| order(&own.1));
     for end in &mut ends {
         if let Verdict::Caught(index) = &mut end.verdict {

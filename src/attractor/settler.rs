@@ -3,11 +3,13 @@
 //! Orbits are followed in stages, each as long as all before it. Between stages, a few of those that are still open are
 //! asked what they approach. So an attractor is found about when the first orbit nears it, and none is followed twice.
 
+use super::Attractor;
 use super::escape::Escape;
 use super::guess;
 use super::known::Known;
 use super::returns::returning;
 use super::verdict::{End, Event, Verdict};
+use super::wander::Refusals;
 use super::watch::Watch;
 use crate::flow::{Integrator, Outcome, ROUGH_TOL, Shot, Stopper, USUAL_TOL};
 use crate::model::Model;
@@ -42,13 +44,14 @@ pub struct Settler<'a> {
     pub escape: Escape<'a>,
     /// Whether its orbits only serve to find attractors.
     is_scouting: bool,
+    pub refusals: Refusals,
 }
 
 impl<'a> Settler<'a> {
     pub fn new(model: &'a Model, known: Known<'a>) -> Result<Self> {
         let (integrator, escape) =
             (Integrator::new(model, USUAL_TOL)?.with_sliding(), Escape::new(known.setting, &known.sizes));
-        Ok(Self { model, integrator, known, escape, is_scouting: false })
+        Ok(Self { model, integrator, known, escape, is_scouting: false, refusals: Refusals::default() })
     }
 
     /// Follows orbits up to a time, notes how they end, and gives back those that are still open.
@@ -84,16 +87,19 @@ impl<'a> Settler<'a> {
                 }
             }
         }
-        at_edges
-            .into_iter()
-            .for_each(|(index, edge)| ends[index].verdict = Verdict::Caught(self.known.add_stuck(edge) as u32));
+        at_edges.into_iter().for_each(|(index, edge)| {
+            ends[index].verdict = Verdict::Caught(self.known.add_confirmed(Attractor::Equilibrium(edge)) as u32)
+        });
         let (model, setting) = (self.model, self.known.setting);
         for (rest, (start, orbit)) in
             par_map(&still, |still| guess::stuck_at(model, setting, &still.1.1))?.into_iter().zip(still)
         {
             match rest {
                 Some(rest) => {
-                    ends[orbit.0] = End { verdict: Verdict::Caught(self.known.add_stuck(rest) as u32), time: start }
+                    ends[orbit.0] = End {
+                        verdict: Verdict::Caught(self.known.add_confirmed(Attractor::Equilibrium(rest)) as u32),
+                        time: start,
+                    }
                 }
                 None => open.push(orbit),
             }
@@ -160,8 +166,8 @@ impl<'a> Settler<'a> {
         Ok((open, self.known.attractors.len() > known))
     }
 
-    /// Follows orbits only for the attractors that they lead to, and gives the ends.
-    pub fn explore(&mut self, starts: Vec<Event>, start: f64) -> Result<Vec<End>> {
+    /// Follows orbits only for the attractors that they lead to, and gives the ends with the orbits that are still open.
+    pub fn explore(&mut self, starts: Vec<Event>, start: f64) -> Result<(Vec<End>, Vec<Open>)> {
         let setting = self.known.setting;
         let mut ends = vec![End { verdict: Verdict::Open, time: start }; starts.len()];
         let end = starts.first().map_or(start, |first| first.0 + setting.lead(first.0)) + setting.wait;
@@ -169,7 +175,7 @@ impl<'a> Settler<'a> {
         self.is_scouting = true;
         let followed = self.follow(starts.into_iter().enumerate().collect(), [start, end], &mut ends);
         (self.integrator, self.is_scouting) = (own, false);
-        attempt("the search for attractors", followed).map(|_| ends)
+        attempt("the search for attractors", followed).map(|followed| (ends, followed.map_or(Vec::new(), |own| own.0)))
     }
 
     /// Ends the orbits that drift away, and gives back the others.
@@ -243,6 +249,13 @@ impl<'a> Settler<'a> {
         };
         let may_go_on = !is_short && self.known.stop.is_none();
         let open = if may_go_on { self.without_drifting(open, ends)? } else { open };
+        let mut open = self.settle_wandering(open, ends)?;
+        // Transients are followed for as long as others have been seen to last.
+        let limit = if may_go_on && is_patient { end + self.refusals.transient } else { end };
+        while let Some(now) = open.first().map(|orbit| orbit.1.0).filter(|&now| now < limit) {
+            open = self.stage(open, limit.min(2.0 * now - start), ends)?;
+            open = self.without_wandering(open, ends)?;
+        }
         let has_well = self.known.attractors.iter().any(|own| own.region().is_some());
         if may_go_on && is_patient && (setting.is_passive || has_well) {
             self.wait_out(open, start, ends)?;

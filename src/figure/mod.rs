@@ -70,9 +70,19 @@ impl Figure {
 
     pub(crate) fn of(item: &Item, options: &PlotOptions) -> Result<Self> {
         options.check()?;
-        let drawing = Drawing::of(item, options, None)?;
-        let mut panel = Panel::new(&drawing, item.model(), options)?;
-        panel.add(drawing, item.model(), options)?;
+        Self::of_drawing(Drawing::of(item, options, None)?, item.model(), options)
+    }
+
+    /// The shares of attractors along several models, stacked against the parameter that varies.
+    pub fn of_shares(all: &[&crate::Attractors], options: &PlotOptions) -> Result<Self> {
+        options.check()?;
+        let first = all.first().ok_or_else(|| Error::input("there is nothing to plot"))?;
+        Self::of_drawing(Drawing::of_shares(all), Some(first.model()), options)
+    }
+
+    fn of_drawing(drawing: Drawing, model: Option<&crate::Model>, options: &PlotOptions) -> Result<Self> {
+        let mut panel = Panel::new(&drawing, model, options)?;
+        panel.add(drawing, model, options)?;
         Self::on_page(vec![panel], Page { columns: (1, false), ..Page::default() }, options)
     }
 

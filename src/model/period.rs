@@ -90,6 +90,15 @@ impl Model {
     }
 }
 
+/// The distinct frequencies of a model whose time stands only in sines and cosines, the lowest first.
+pub fn tones(model: &Model) -> Vec<f64> {
+    let mut tones: Vec<f64> =
+        model.frequencies(true).iter().flat_map(|found| &found.1).map(|pair| pair.1.abs()).collect();
+    tones.sort_by(f64::total_cmp);
+    tones.dedup();
+    tones
+}
+
 /// Refuses a start so late that rounding would blur the drive.
 pub fn check_start(model: &Model, start: f64, span: f64) -> Result<()> {
     check::finite("`start`", start)?;
@@ -134,13 +143,8 @@ pub fn require_period(model: &Model, what: &str) -> Result<f64> {
         let fault = |cause: &str| Error::unsupported(format!("{what} need a model with a period, and {cause}"));
         match model.frequencies(true) {
             Some((_, frequencies)) if frequencies.is_empty() => fault("this one does not depend on the time `t`"),
-            Some((_, frequencies)) => {
-                let mut values: Vec<f64> = frequencies.iter().map(|pair| pair.1.abs()).collect();
-                values.sort_by(f64::total_cmp);
-                values.dedup();
-                fault(&format!("its frequencies {} are no small multiples of one", numbers(&values)))
-                    .with_hint("if they do share a long period, give it as the option `period`")
-            }
+            Some(_) => fault(&format!("its frequencies {} are no small multiples of one", numbers(&tones(model))))
+                .with_hint("if they do share a long period, give it as the option `period`"),
             None => fault("here `t` also stands outside sines and cosines of a steady phase")
                 .with_hint("if the formulas repeat all the same, give the option `period`"),
         }

@@ -10,6 +10,7 @@ pub(crate) mod homotopy;
 pub(crate) mod interval;
 pub(crate) mod matrix;
 pub(crate) mod minimize;
+pub(crate) mod nearest;
 pub(crate) mod quadrature;
 pub(crate) mod root;
 pub(crate) mod rounding;

@@ -13,8 +13,16 @@ use crate::*;
 /// Properties that only repeat the model.
 pub const MODELS: [&str; 3] = ["model", "system", "undriven"];
 
-/// Properties that take orbits or paths to compute, and that a file leaves to be computed again.
-const COMPUTED: [&str; 2] = ["joins", "path"];
+/// Whether a file leaves a property to be computed again: it takes paths, or says in other words what another does.
+fn is_computed(item: &Item, name: &str) -> bool {
+    let own = solution_of(item);
+    match own.as_ref().unwrap_or(item) {
+        _ if name == "kind" && own.is_some() => false,
+        Item::Equilibrium(_) => ["joins", "path", "kind", "points", "exponents"].contains(&name),
+        Item::PeriodicOrbit(_) => ["kind", "exponents"].contains(&name),
+        _ => false,
+    }
+}
 
 pub struct Property {
     pub name: &'static str,
@@ -38,9 +46,9 @@ fn needs_energy<T>(value: Option<T>) -> Result<T> {
 }
 
 /// The cells of one name share its text.
-fn labels(basins: &Basins) -> Vec<Vec<Plain>> {
-    let names: Vec<Plain> = basins.names().into_iter().map(String::to_plain).collect();
-    basins.labels().iter().map(|row| row.iter().map(|&label| names[label as usize].clone()).collect()).collect()
+fn named(names: &[String], rows: &[&[u32]]) -> Vec<Vec<Plain>> {
+    let names: Vec<Plain> = names.iter().cloned().map(String::to_plain).collect();
+    rows.iter().map(|row| row.iter().map(|&label| names[label as usize].clone()).collect()).collect()
 }
 
 properties! {
@@ -58,6 +66,9 @@ properties! {
         eigenvalues = point.require_derivative().map(|()| point.eigenvalues().to_vec())?, "`[re, im]` pairs, by falling real part";
         is_stable = point.require_derivative().map(|()| point.is_stable())?, "whether no eigenvalue has a positive real part";
         params = map(point.model().params().to_vec()), "the parameters of its model";
+        kind = Attractor::from(point).kind().to_string(), "`\"equilibrium\"`, as each attractor has a kind";
+        points = Attractor::from(point).points(), "its state as the one row";
+        exponents = point.require_derivative().map(|()| Attractor::from(point).exponents())?, "the real parts of its eigenvalues";
         joins = point.joins()?, "for side 1 and side −1 of a saddle, the well that the steepest descent leads to, or `()` if it leaves or ends elsewhere";
         path = point.path()?, "states at rest along that descent in mass-weighted coordinates, from the end of side 1 through the saddle to the end of side −1";
     }
@@ -105,6 +116,8 @@ properties! {
         is_stable = orbit.is_stable(), "whether no multiplier lies outside the unit circle";
         error = orbit.error(), "an estimate of the points' error, relative to the orbit's size";
         params = map(orbit.model().params().to_vec()), "the parameters of its model";
+        kind = Attractor::from(orbit).kind().to_string(), "`\"periodic\"`";
+        exponents = Attractor::from(orbit).exponents(), "its Lyapunov exponents, from the multipliers";
     }
     Manifold as manifold {
         orbits = manifold.orbits().to_vec(), "trajectories in it, each running away from its origin";
@@ -144,15 +157,31 @@ properties! {
         section = map.section().cloned(), "the section, with the direction of the crossings, or `()` for a stroboscopic map";
     }
     Basins as basins {
-        labels = labels(basins), "a row for each of `y`, with a name for each of `x`: an attractor, `\"escapes\"` or a stop's name, `\"undecided\"`, or `\"forbidden\"`";
+        labels = named(&basins.names(), &basins.labels()), "a row for each of `y`, with a name for each of `x`: an attractor, `\"escapes\"` or a stop's name, `\"undecided\"`, or `\"forbidden\"`";
         shares = map(basins.shares()), "a map from each name to its share of the grid's points; all but the attractors are there even with none";
         ratios = map(basins.ratios()), "the same among the points that the energy allows: the branching ratios";
-        attractors = map(basins.attractors().to_vec()), "a map from each attractor's name to its equilibrium or periodic orbit";
+        attractors = map(basins.all_attractors()), "a map from each attractor's name to its equilibrium, periodic orbit or aperiodic attractor";
         times = basins.times().iter().map(|row| row.to_vec()).collect::<Vec<_>>(), "in the same rows, the time at which each orbit was decided, or else given up";
         x = basins.x().to_vec(), "the grid's values along the first axis";
         y = basins.y().to_vec(), "the grid's values along the second axis";
         axes = basins.axes().to_vec(), "the names of the axes";
         time = basins.time(), "how long an orbit was followed at most";
+    }
+    Aperiodic as set {
+        kind = set.kind().to_string(), "`\"quasi-periodic\"` or `\"chaotic\"`";
+        points = set.points().to_vec(), "states on it; under a drive, at whole periods";
+        exponents = set.exponents().to_vec(), "its Lyapunov exponents, the largest first";
+        errors = set.errors().to_vec(), "the absolute error of each";
+        checked = set.checked(), "the time for which orbits were seen to stay on it, in all";
+    }
+    Attractors as found {
+        shares = map(found.shares()), "a map from each name to its share of the states; all but the attractors are there even with none";
+        errors = map(found.errors()), "the absolute error of each share";
+        attractors = map(found.attractors().to_vec()), "a map from each attractor's name to its equilibrium, periodic orbit or aperiodic attractor";
+        starts = found.states(), "the states that were sampled";
+        labels = named(found.names(), &[found.labels()]).concat(), "the name of the end of each";
+        within = found.within().to_vec(), "the box that they come from";
+        time = found.time(), "how long an orbit was followed, unless it was still making progress";
     }
     Threshold as threshold {
         value = threshold.value(), "the least value that was found to escape, or `()` if none was";
@@ -228,7 +257,7 @@ pub fn names(item: &Item) -> Vec<String> {
     let values = Shape::within(item).into_iter().flat_map(|shape| shape.values.iter().map(|value| value.0.clone()));
     let mut names: Vec<String> = table(item).iter().map(|property| property.name.to_owned()).chain(values).collect();
     let inherited = solution_of(item).as_ref().map_or(&[][..], table).iter().map(|property| property.name.to_owned());
-    names.extend(inherited.filter(|name| name != "name").chain(["model".to_owned()]));
+    names.extend(inherited.filter(|name| name != "name" && name != "kind").chain(["model".to_owned()]));
     names
 }
 
@@ -253,9 +282,7 @@ pub fn get(item: &Item, name: &str) -> Result<Plain> {
 /// What a file holds of a result: each property that it has, and its model's `states` and `params`.
 pub fn listed(item: &Item) -> Result<Vec<(String, Plain)>> {
     let mut all = Vec::new();
-    for name in
-        names(item).into_iter().filter(|name| !MODELS.contains(&name.as_str()) && !COMPUTED.contains(&name.as_str()))
-    {
+    for name in names(item).into_iter().filter(|name| !MODELS.contains(&name.as_str()) && !is_computed(item, name)) {
         all.extend(attempt("a property", get(item, &name))?.map(|value| (name, value)));
     }
     let of_model =

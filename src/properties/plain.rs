@@ -78,6 +78,7 @@ conversions! {
     whole: usize => Plain::Whole(whole as i64);
     truth: bool => Plain::Truth(truth);
     text: String => Plain::Text(text.into());
+    attractor: crate::Attractor => Plain::Result(Item::from(&attractor).into());
     solution: Solution => Plain::Result(Item::from(&solution).into());
 }
 

@@ -230,6 +230,14 @@ impl Table {
                 }
                 table
             }
+            Item::Aperiodic(set) => vertices(set.points()),
+            Item::Attractors(found) => {
+                let mut table = Self::new(&["name", "share", "error"], &[]);
+                for ((name, share), (_, error)) in found.shares().into_iter().zip(found.errors()) {
+                    table.row([spelled(&name, false)], &[share, error]);
+                }
+                table
+            }
             Item::Threshold(threshold) => {
                 let mut table = Self::new(&[threshold.name(), "escapes", "time"], &[]);
                 for (&value, time) in threshold.values().iter().zip(threshold.times()) {

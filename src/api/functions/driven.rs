@@ -2,17 +2,6 @@ use super::models::{PARAMS, PERIOD, TABLES, UNITS, numbers_by_name, symbols, tab
 use super::prelude::*;
 use crate::model::velocity_name;
 
-/// Example text that starts with the escape equation under a harmonic force.
-macro_rules! with_wave {
-    ($rest:literal) => {
-        concat!(
-            "let well = mechanical(#{ coords: [\"x\"], potential: \"x^2/2 - x^3/3\", damping: 0.1 });\n",
-            "let wave = drive(well, [\"F*sin(w*t)\"], #{ params: #{ F: 0.05, w: 0.85 } });\n",
-            $rest
-        )
-    };
-}
-
 fn drive(call: &mut Call) -> Result<Value> {
     let (model, forces, spec) = (call.next::<Held<Model>>("model")?, call.next_value(), call.options()?);
     let mut names = symbols(
@@ -45,16 +34,6 @@ pub const FUNCTIONS: &[Function] = &[
         options: &[PARAMS, TABLES, PERIOD, UNITS],
         example: with_wave!("periodic_orbit(wells(wave)[0]).multipliers"),
         run: drive,
-    },
-    Function {
-        name: "basins",
-        forms: &[form!(basins(model; options))],
-        doc: "Where the orbit from each state of a grid ends up, with or without a drive: in a well, on a periodic attractor (`P1`, `P2`…), or that it escapes. It finds the attractors itself, and names only those that it has confirmed, so chaos is \"undecided\".",
-        options: BasinOptions::HELP,
-        example: with_wave!(
-            "basins(wave, #{ limits: [[-0.8, 1.2], [-1, 1]], resolution: 41, stop: section(wave, \"x\", 5), time: 118 }).shares"
-        ),
-        run: |call| Ok(call.next::<Held<Model>>("model")?.basins(&call.typed_options()?)?.to_value()),
     },
     Function {
         name: "threshold",

@@ -4,6 +4,11 @@ use crate::api::json::{Purpose, with_item};
 
 /// The figure with a layer for the value, or one for each result in an array.
 fn layered(figure: Option<Figure>, value: &Value, options: &PlotOptions) -> Result<Figure> {
+    if let Some(all) =
+        Vec::<Held<Attractors>>::from_value(value, "").ok().filter(|all| all.len() > 1 && figure.is_none())
+    {
+        return Figure::of_shares(&all.iter().map(|found| &**found).collect::<Vec<_>>(), options);
+    }
     if let Ok(results) = Vec::<Shared>::from_value(value, "")
         && !results.is_empty()
     {

@@ -13,6 +13,17 @@ macro_rules! with_arch {
     };
 }
 
+/// Example text that starts with the escape equation under a harmonic force.
+macro_rules! with_wave {
+    ($rest:literal) => {
+        concat!(
+            "let well = mechanical(#{ coords: [\"x\"], potential: \"x^2/2 - x^3/3\", damping: 0.1 });\n",
+            "let wave = drive(well, [\"F*sin(w*t)\"], #{ params: #{ F: 0.05, w: 0.85 } });\n",
+            $rest
+        )
+    };
+}
+
 mod arrays;
 mod built_in;
 mod continuation;
@@ -23,6 +34,7 @@ mod files;
 mod linear;
 mod models;
 mod orbits;
+mod safety;
 mod transition;
 mod utilities;
 
@@ -34,6 +46,7 @@ pub const CATALOG: Catalog = Catalog(&[
     ("Equilibria and linear theory", &[equilibria::FUNCTIONS, linear::FUNCTIONS]),
     ("Orbits", &[orbits::FUNCTIONS]),
     ("Transition", &[transition::FUNCTIONS]),
+    ("Attractors and safety", &[safety::FUNCTIONS]),
     ("Driven systems", &[driven::FUNCTIONS]),
     ("Continuation", &[continuation::FUNCTIONS]),
     ("Figures and files", &[figures::FUNCTIONS, files::FUNCTIONS]),

@@ -2,7 +2,7 @@ use super::prelude::*;
 use crate::support::options::FromSource;
 
 /// Applies a function of many states to one state or to an array of them.
-fn for_states<T: ToValue>(value: &Value, apply: impl FnOnce(&[Vec<f64>]) -> Result<Vec<T>>) -> Result<Value> {
+pub fn for_states<T: ToValue>(value: &Value, apply: impl FnOnce(&[Vec<f64>]) -> Result<Vec<T>>) -> Result<Value> {
     if value.items().is_some_and(|items| items.first().is_none_or(Value::is_array)) {
         return Ok(apply(&Vec::from_value(value, "states")?)?.to_value());
     }
@@ -90,18 +90,6 @@ pub const FUNCTIONS: &[Function] = &[
             let (saddle, excess) = (Held::<Equilibrium>::from_value(&second, "saddle")?, call.next("excess")?);
             let rest: Vec<f64> = call.next("rest")?;
             Ok(saddle.state_on_with(&section, excess, &rest, &call.typed_options()?)?.to_value())
-        },
-    },
-    Function {
-        name: "fate",
-        forms: &[form!(fate(model, state; options))],
-        doc: "Where the orbit from a state ends up, for any model: the name of a well or another attractor, \"escapes\" or \"undecided\". The names are those of `basins`. An array of states gives an array.",
-        options: FateOptions::HELP,
-        example: "fate(arch(#{ damping: 80 }), [1.3e-3, -2e-4, -3.7e-3, -1.7e-3])",
-        run: |call| {
-            let (model, states, options) =
-                (call.next::<Held<Model>>("model")?, call.next_value(), call.typed_options()?);
-            for_states(&states, |states| Ok(model.fate_with(states, &options)?.iter().map(Fate::to_string).collect()))
         },
     },
     Function {

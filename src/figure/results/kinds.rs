@@ -131,6 +131,8 @@ impl Drawing {
                 Self::of_table(table, map.axes.map(|i| map.model().states()[i].clone()).to_vec(), options)?
             }
             Item::Basins(basins) => Self::of_basins(basins),
+            Item::Aperiodic(set) => Self::of_attractor(&set.into()),
+            Item::Attractors(found) => Self::of_attractors(found),
             Item::Threshold(threshold) => Self::of_threshold(threshold),
             Item::Branch(branch) => Self::of_branch(branch),
             Item::Value(text) => Self::of_numbers(text, options, panel)?,

@@ -8,3 +8,4 @@ pub(super) mod kinds;
 pub(super) mod landscape;
 pub(super) mod levels;
 pub(super) mod numbers;
+pub(super) mod safety;

@@ -1,0 +1,57 @@
+use super::prelude::*;
+use super::transition::for_states;
+
+fn attractors(call: &mut Call) -> Result<Value> {
+    let (models, options) = (call.next_value(), call.typed_options()?);
+    if !models.is_array() {
+        return Ok(Held::<Model>::from_value(&models, "model")?.attractors(&options)?.to_value());
+    }
+    let models: Vec<Model> =
+        Vec::<Held<Model>>::from_value(&models, "models")?.iter().map(|model| Model::clone(model)).collect();
+    Ok(Attractors::along(&models, &options)?.to_value())
+}
+
+pub const FUNCTIONS: &[Function] = &[
+    Function {
+        name: "fate",
+        forms: &[form!(fate(model, state; options))],
+        doc: "Where the orbit from a state ends up, for any model: the name of a well or another attractor, that of a stop, \"escapes\" or \"undecided\". The names are those of `basins`. An array of states gives an array.",
+        options: FateOptions::HELP,
+        example: "fate(arch(#{ damping: 80 }), [1.3e-3, -2e-4, -3.7e-3, -1.7e-3])",
+        run: |call| {
+            let (model, states, options) =
+                (call.next::<Held<Model>>("model")?, call.next_value(), call.typed_options()?);
+            for_states(&states, |states| Ok(model.fate_with(states, &options)?.iter().map(Fate::to_string).collect()))
+        },
+    },
+    Function {
+        name: "basins",
+        forms: &[form!(basins(model; options))],
+        doc: "Where the orbit from each state of a grid ends up, with or without a drive: in a well, on a periodic (`P1`, `P2`…), quasi-periodic (`Q1`…) or chaotic (`C1`…) attractor, or that it escapes. It finds the attractors itself, and names only those that it has confirmed. With an `energy` and named stops it gives exit basins.",
+        options: BasinOptions::HELP,
+        example: with_wave!(
+            "basins(wave, #{ limits: [[-0.8, 1.2], [-1, 1]], resolution: 41, stop: section(wave, \"x\", 5), time: 118 }).shares"
+        ),
+        run: |call| Ok(call.next::<Held<Model>>("model")?.basins(&call.typed_options()?)?.to_value()),
+    },
+    Function {
+        name: "attractors",
+        forms: &[form!(attractors(model; options)), form!(attractors(models; options))],
+        doc: "The attractors that the orbits from a box of any dimension end on, and the share of each with its error. An array of models gives an array, along which a name follows its attractor; that plots as stacked shares.",
+        options: AttractorOptions::HELP,
+        example: with_wave!("attractors(wave, #{ within: [[-0.8, 1.2], [-1, 1]], count: 2000 }).shares"),
+        run: attractors,
+    },
+    Function {
+        name: "exponents",
+        forms: &[form!(exponents(model, state, time; options))],
+        doc: "The Lyapunov exponents of the orbit from a state, as means over a time, the largest first. The start and the end of the time count less, so that a short transient does no harm.",
+        options: ExponentOptions::HELP,
+        example: "exponents(lorenz(), [1, 1, 1], 200)",
+        run: |call| {
+            let (model, state, time) =
+                (call.next::<Held<Model>>("model")?, call.next::<Vec<f64>>("state")?, call.next("time")?);
+            Ok(model.exponents(&state, time, &call.typed_options()?)?.to_value())
+        },
+    },
+];
