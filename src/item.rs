@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::attractor::{Aperiodic, Attractor, Attractors, Basins, Landscape, Threshold};
+use crate::attractor::{Aperiodic, Attractor, Attractors, Basins, Landscape, LeastKick, Threshold};
 use crate::branch::{Branch, Solution, SpecialPoint};
 use crate::bvp::BvpSolution;
 use crate::flow::{Section, Trajectory};
@@ -142,6 +142,7 @@ macro_rules! with_kinds {
             Landscape "a landscape",
             Aperiodic "an aperiodic attractor",
             Attractors "a sample of attractors",
+            LeastKick "a least kick",
         }
     };
 }

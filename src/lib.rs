@@ -23,12 +23,13 @@
 //! | add a load | [`Model::drive`] | a [`Model`] |
 //! | **See the landscape** | [`Model::landscape`], [`Model::equilibrium`], [`Equilibrium::exits`] | a [`Landscape`], or each [`Equilibrium`] |
 //! | linearize a saddle | [`Equilibrium::normal_form`] | a [`NormalForm`] |
-//! | **Follow orbits** | [`Model::flow`], [`Model::flow_all`], [`Model::section`] | a [`Trajectory`], ends, a [`Section`] |
+//! | **Follow orbits** | [`Model::flow`], [`Model::flow_all`], [`Model::section`] | a [`Trajectory`], ends, a [`Section`] for a [`Stop`] |
 //! | find periodic ones | [`Equilibrium::periodic_orbit`], [`Equilibrium::response`] | a [`PeriodicOrbit`] |
 //! | draw their structure | [`Equilibrium::manifold`], [`Model::poincare`] | a [`Manifold`], a [`PoincareMap`] |
 //! | **Ask what crosses a saddle** | [`Equilibrium::transits`], [`Equilibrium::boundary`], [`Equilibrium::surface`] | verdicts, a [`Cut`], a [`Surface`] |
 //! | and at what cost | [`Equilibrium::least_energy`], [`Model::threshold`] | a [`LeastEnergy`], a [`Threshold`] |
-//! | **Ask where orbits end** | [`Model::fate`], [`Model::basins`] | each [`Fate`], [`Basins`] |
+//! | **Ask where orbits end** | [`Model::fate`], [`Model::basins`], [`Model::attractors`] | each [`Fate`], [`Basins`], [`Attractors`] |
+//! | how safe that is | [`Attractor::least_kick`], [`Model::exponents`] | a [`LeastKick`], the spectrum |
 //! | **Vary a parameter** | [`Solution::follow`], [`Bvp`] | a [`Branch`] with each [`SpecialPoint`], a [`BvpSolution`] |
 //! | **Draw and keep results** | [`plot`], [`save`] | a [`Figure`], a file for [`load`] |
 //! | **Run script text, or cancel work** | [`Session`], [`Monitor`] | |
@@ -67,7 +68,7 @@ mod transition;
 
 pub use attractor::{
     Aperiodic, Attractor, AttractorKind, AttractorOptions, Attractors, BasinOptions, Basins, Fate, FateOptions,
-    Landscape, Threshold, ThresholdOptions,
+    KickOptions, Landscape, LeastKick, Threshold, ThresholdOptions,
 };
 pub use branch::{Branch, EndReason, FollowOptions, Solution, Span, SpecialKind, SpecialPoint};
 pub use bvp::{Bvp, BvpGuess, BvpSolution};

@@ -101,6 +101,13 @@ impl Trap {
         (0..state.len()).map(|i| row(i).powi(2)).sum::<f64>().sqrt()
     }
 
+    /// The length up to which every combination of some columns may be added to a state, and leave it inside.
+    pub fn room(&self, model: &Model, state: &[f64], columns: &DMatrix<f64>) -> f64 {
+        let stretched = &self.factor * columns;
+        (1.0 - self.size_of(model, state))
+            / (stretched.transpose() * stretched).symmetric_eigen().eigenvalues.max().sqrt()
+    }
+
     pub fn contains(&self, model: &Model, state: &[f64]) -> bool {
         self.size_of(model, state) < 1.0
     }

@@ -70,6 +70,19 @@ impl Figure {
 
     pub(crate) fn of(item: &Item, options: &PlotOptions) -> Result<Self> {
         options.check()?;
+        // A kick's orbit needs its landscape to be understood.
+        if let Item::LeastKick(kick) = item
+            && kick.model().dof() == 2
+            && options.axes.is_none()
+        {
+            let ground = PlotOptions {
+                limits: options.limits.clone(),
+                levels: options.levels.clone(),
+                ..PlotOptions::default()
+            };
+            return Self::of(&kick.model().into(), &ground)?
+                .with(item, &PlotOptions { levels: None, ..options.clone() });
+        }
         Self::of_drawing(Drawing::of(item, options, None)?, item.model(), options)
     }
 

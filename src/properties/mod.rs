@@ -183,6 +183,17 @@ properties! {
         within = found.within().to_vec(), "the box that they come from";
         time = found.time(), "how long an orbit was followed, unless it was still making progress";
     }
+    LeastKick as kick {
+        energy = kick.energy(), "the kinetic energy of the change; `()` with `along`, for an `ode`, and like all that follow if no kick was found";
+        size = kick.size(), "the length of the change, with each state divided by its entry of `scales`";
+        error = kick.error(), "an estimate of the absolute error of `energy`, or else of `size`; it does not allow for a way out that the search has missed";
+        state = kick.state().map(<[f64]>::to_vec), "the state just after the kick, which has been seen to succeed";
+        origin = kick.origin().map(<[f64]>::to_vec), "the state on the attractor just before it";
+        start = kick.start(), "the time of the kick";
+        trajectory = kick.trajectory().cloned(), "the orbit from there, until it is caught, stopped or well on its way out";
+        fate = kick.fate().map(String::from), "the name of its end";
+        lower_bound = kick.lower_bound(), "no kick below this `energy`, or else `size`, succeeds; for a well it is the barrier, and where nothing is known, 0";
+    }
     Threshold as threshold {
         value = threshold.value(), "the least value that was found to escape, or `()` if none was";
         error = threshold.error(), "an estimate of its absolute error, which does not allow for a stretch that the scan has missed";

@@ -230,6 +230,10 @@ impl Table {
                 }
                 table
             }
+            Item::LeastKick(kick) => {
+                let (what, measure) = kick.energy().map_or(("size", kick.size()), |energy| ("energy", Some(energy)));
+                Self::in_time(what, names, measure.as_slice(), kick.state().map(<[f64]>::to_vec).as_slice())
+            }
             Item::Aperiodic(set) => vertices(set.points()),
             Item::Attractors(found) => {
                 let mut table = Self::new(&["name", "share", "error"], &[]);

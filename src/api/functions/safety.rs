@@ -11,6 +11,17 @@ fn attractors(call: &mut Call) -> Result<Value> {
     Ok(Attractors::along(&models, &options)?.to_value())
 }
 
+fn least_kick(call: &mut Call) -> Result<Value> {
+    let given = call.next_value();
+    let attractor = match Shared::from_value(&given, "attractor").as_deref() {
+        Ok(Item::Equilibrium(point)) => Attractor::from(point),
+        Ok(Item::PeriodicOrbit(orbit)) => orbit.into(),
+        Ok(Item::Aperiodic(set)) => set.into(),
+        _ => return Err(mismatch("attractor", "a well, a periodic orbit or another attractor", &given)),
+    };
+    Ok(attractor.least_kick(&call.typed_options()?)?.to_value())
+}
+
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "fate",
@@ -41,6 +52,14 @@ pub const FUNCTIONS: &[Function] = &[
         options: AttractorOptions::HELP,
         example: with_wave!("attractors(wave, #{ within: [[-0.8, 1.2], [-1, 1]], count: 2000 }).shares"),
         run: attractors,
+    },
+    Function {
+        name: "least_kick",
+        forms: &[form!(least_kick(attractor; options))],
+        doc: "The least sudden change after which the orbit from a well or any other attractor ends elsewhere, after any number of swings and through any exit; with `stop`, after which it gets there. With `along` it is the local integrity measure, or minimal fatal shock. The kick has been seen to succeed; that none between it and `.lower_bound` does is what a search found.",
+        options: KickOptions::HELP,
+        example: "least_kick(wells(arch(#{ damping: 80 }))[0]).energy",
+        run: least_kick,
     },
     Function {
         name: "exponents",

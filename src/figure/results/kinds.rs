@@ -14,7 +14,7 @@ use crate::support::error::{Error, Result};
 use crate::support::text::{number, suggestion};
 
 /// The states and times of an orbit, closely enough spaced to look smooth.
-fn smooth(orbit: &Trajectory, most: usize) -> Result<Vec<Vec<f64>>> {
+pub(super) fn smooth(orbit: &Trajectory, most: usize) -> Result<Vec<Vec<f64>>> {
     let parts = (most / orbit.times().len()).clamp(1, 4);
     let within = |pair: &[f64]| linspace(pair[0], pair[1], parts + 1).into_iter().skip(1);
     let times: Vec<f64> = std::iter::once(orbit.times()[0]).chain(orbit.times().windows(2).flat_map(within)).collect();
@@ -27,7 +27,7 @@ fn with_column(rows: Vec<Vec<f64>>, column: Vec<f64>) -> Vec<Vec<f64>> {
 }
 
 impl Drawing {
-    fn with_time(mut self, name: &str, first: bool) -> Self {
+    pub(super) fn with_time(mut self, name: &str, first: bool) -> Self {
         self.columns.push(name.into());
         if first || self.axes.len() == 1 {
             self.axes = vec![name.into(), self.columns[0].clone()];
@@ -133,6 +133,7 @@ impl Drawing {
             Item::Basins(basins) => Self::of_basins(basins),
             Item::Aperiodic(set) => Self::of_attractor(&set.into()),
             Item::Attractors(found) => Self::of_attractors(found),
+            Item::LeastKick(kick) => Self::of_kick(kick)?,
             Item::Threshold(threshold) => Self::of_threshold(threshold),
             Item::Branch(branch) => Self::of_branch(branch),
             Item::Value(text) => Self::of_numbers(text, options, panel)?,

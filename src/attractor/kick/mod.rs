@@ -1,0 +1,254 @@
+//! `least_kick`: the least sudden change after which a system ends elsewhere.
+//!
+//! `kicks` says what may be done to the attractor, and `judge` whether it succeeds. The search is that of `tongues`.
+
+mod barrier;
+mod bound;
+mod judge;
+mod kicks;
+mod result;
+
+use super::setting::Setting;
+use super::settle::{named, settler};
+use super::tongues::{Bounds, Contest, Edge, Point, SCAN, Search};
+use super::verdict::{End, Event, Verdict};
+use super::{Attractor, FateOptions};
+use crate::flow::{FlowOptions, Shot, Step, Stop, Trajectory};
+use crate::invariant::OrbitOptions;
+use crate::local::equilibrium_close_to;
+use crate::numerics::rounding::{ILL_CONDITIONED_ERROR, LARGEST_ERROR};
+use crate::numerics::search::{OUTGROWN, SHORT_STEP};
+use crate::numerics::vector::bounds;
+use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::{Task, warn};
+use barrier::Barrier;
+use judge::Judge;
+use kicks::Kicks;
+use result::Kick;
+pub use result::LeastKick;
+
+/// The kick that is given lies beyond the edge by the first of these parts of [`ILL_CONDITIONED_ERROR`] that succeeds, so that it
+/// does so for any accurate integrator.
+const MARGINS: [f64; 4] = [1.0, 0.1, 0.0, 10.0];
+/// The orbit of a kick that escapes is kept up to this many times the model's size.
+const SHOWN_REACH: f64 = 2.0;
+
+options! {
+    /// Options of [`Attractor::least_kick`].
+    KickOptions {
+        /// True seeks the worst instant in the period of a drive too. Otherwise the kick comes at `start`.
+        any_phase: bool = false,
+        ;
+        /// The states, or velocities such as "vx", that the kick changes. It is then measured by its length. By default it changes the momenta, and is measured by its kinetic energy; for an `ode` it changes all states.
+        along: Vec<String>,
+        /// For each of `along`, what it is divided by in that length. The default is 1.
+        scales: Vec<f64>,
+        /// A section, an inequality such as "x > 2", an array of them, or a map of them by name. A kick then succeeds if and only if its orbit reaches one within `time`.
+        stop: Stop as Into,
+        /// How long an orbit is followed at most. The default is that of `fate`.
+        time: f64,
+        /// The time of the kick, under a drive. The default is 0.
+        start: f64,
+    }
+}
+
+/// What a well of a driven model stands for: its response, or where a steady load has moved it.
+fn under_its_load(attractor: &Attractor, setting: &Setting, options: &FateOptions) -> Result<Attractor> {
+    let (model, start) = (attractor.model(), options.start.unwrap_or(0.0));
+    let Attractor::Equilibrium(point) = attractor else { return Ok(attractor.clone()) };
+    if point.index() > 0 || model.is_autonomous() && !model.is_driven() || setting.lead(start) > 0.0 {
+        Ok(attractor.clone())
+    } else if setting.period.is_some() {
+        point.response(&OrbitOptions::default()).map(Attractor::PeriodicOrbit)
+    } else if setting.run.model.is_autonomous() {
+        let loaded = equilibrium_close_to(&setting.run.model, point.state());
+        loaded.map(Attractor::Equilibrium).map_err(|error| error.context("under its load"))
+    } else {
+        let settled = model.settle_states(&[point.state()], &FateOptions::default().start(start))?;
+        Ok(settled.attractor(0).map_or(attractor.clone(), |own| own.1.clone()))
+    }
+}
+
+impl Attractor {
+    fn require_stable(&self) -> Result<()> {
+        let is_stable = match self {
+            Self::Equilibrium(point) => {
+                point.index() == 0 && (point.is_stable() || point.missing_derivative()?.is_some())
+            }
+            Self::PeriodicOrbit(orbit) => orbit.is_stable(),
+            Self::Aperiodic(_) => true,
+        };
+        let what = if matches!(self, Self::Equilibrium(_)) { "equilibrium" } else { "periodic orbit" };
+        let error = || Error::input(format!("the {what} is unstable, so that any kick may take the system off it"));
+        if is_stable {
+            Ok(())
+        } else {
+            Err(error().with_hint("take a well, or one of the `.attractors` of `attractors` or `basins`"))
+        }
+    }
+
+    /// The least sudden change after which the orbit ends elsewhere, after any number of swings and through any exit.
+    ///
+    /// The kick that it gives has been seen to succeed. That none is less is what a search found, down to
+    /// [`LeastKick::lower_bound`]. A well of a driven model stands for its response.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + (y - x^2/2)^2").damping(0.05).build()?;
+    /// let kick = Attractor::from(&model.wells()?[0]).least_kick(&KickOptions::default())?;
+    /// assert!((kick.lower_bound() - 0.25).abs() < 1e-12 && kick.energy() > Some(0.25) && kick.fate() == Some("W2"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn least_kick(&self, options: &KickOptions) -> Result<LeastKick> {
+        let (fate, task) = (
+            FateOptions { time: options.time, stop: options.stop.clone(), start: options.start },
+            Task::start("least_kick"),
+        );
+        fate.checked_times(self.model(), &*self.model().memory()?)?;
+        let attractor = under_its_load(self, &self.model().memory()?.setting, &fate)?;
+        attractor.require_stable()?;
+        let (model, memory) = (attractor.model(), attractor.model().memory()?);
+        let (setting, time) = (&memory.setting, fate.checked_times(model, &memory)?.1);
+        if model.is_conservative() && options.stop.is_none() {
+            return Err(Error::unsupported("without damping an orbit never settles, so that no kick ends elsewhere").with_hint(
+                "add `damping`, or say with `stop` where it must get to; the barrier is the energy of `exits(well)[0]` less the well's",
+            ));
+        }
+        let kicks = Kicks::new(model, &attractor, setting, options)?;
+        let home = kicks.home();
+        let settler = settler(model, &memory, &fate, &bounds([&home.1[..]], model.dim()))?;
+        let barrier = if let Self::Equilibrium(well) = &attractor { Barrier::of(well, setting)? } else { None };
+        let is_patient = options.time.is_none();
+        let mut judge = Judge {
+            kicks,
+            settler,
+            home: None,
+            barrier,
+            wells: Vec::new(),
+            time,
+            is_patient,
+            undecided: f64::INFINITY,
+            fruitless: 0,
+        };
+        let name = judge.find_home(&attractor, &fate)?;
+
+        let (count, sizes) = (setting.afforded(SCAN), judge.kicks.natural_sizes(&setting.scales));
+        let by_barrier = judge.bound_by_barrier(count / 32)?;
+        judge.wells.extend(judge.home.filter(|_| by_barrier.is_some() && options.stop.is_none()));
+        let floor = by_barrier.unwrap_or_else(|| judge.bound_by_catchment());
+        let step = if by_barrier.is_some() { SHORT_STEP * floor } else { floor.max(SHORT_STEP * sizes[0]) };
+        let limits = Bounds { floor, step, ceiling: OUTGROWN * by_barrier.unwrap_or(sizes[1].max(floor)) };
+        let edge = Search::new(&mut judge, count).least(&limits, &[], &task)?;
+
+        let is_by_energy = judge.kicks.is_by_energy();
+        let measure = |size: f64| if is_by_energy { 0.5 * size * size } else { size };
+        let least = edge.as_ref().map_or(limits.ceiling, |edge| edge.point.size);
+        let undecided = Some(judge.undecided).filter(|&own| own < least * (1.0 - LARGEST_ERROR)).map(measure);
+        undecided
+            .iter()
+            .for_each(|_| warn("the orbits of some smaller kicks stayed undecided, and may end elsewhere too".into()));
+        let lower_bound =
+            [floor].into_iter().chain((floor > least).then(|| judge.bound_by_catchment())).find(|&own| own <= least);
+        Ok(LeastKick {
+            kick: edge.map(|edge| judge.verified(&edge, &fate, measure)).transpose()?,
+            lower_bound: measure(lower_bound.unwrap_or(0.0)),
+            is_unproved: by_barrier.is_some() && judge.barrier.is_some_and(|barrier| !barrier.is_proved),
+            ceiling: measure(limits.ceiling),
+            attractor: attractor.clone(),
+            options: options.clone(),
+            name,
+            is_by_energy,
+            undecided,
+            time,
+        })
+    }
+}
+
+impl Judge<'_> {
+    /// Notes which attractor the orbit without a kick ends on, and gives its name.
+    fn find_home(&mut self, attractor: &Attractor, options: &FateOptions) -> Result<String> {
+        if !matches!(attractor, Attractor::Aperiodic(_))
+            && self.settler.known.setting.settles()
+            && self.settler.known.setting.lead(self.kicks.home().0) == 0.0
+        {
+            self.settler.known.add(attractor.clone())?;
+        }
+        let end = self.settled(&[self.kicks.home()])?[0];
+        match end.verdict {
+            Verdict::Caught(index) => self.home = Some(index),
+            Verdict::Stopped(_) => {
+                let when = if end.time == self.kicks.home().0 {
+                    "holds on the attractor itself"
+                } else {
+                    "is reached with no kick at all"
+                };
+                return Err(Error::input(format!("`stop` {when}")));
+            }
+            _ if options.stop.is_some() => {}
+            _ => {
+                return Err(Error::unsupported(
+                    "even with no kick the orbit is not seen to settle, so that it cannot be told where it ends",
+                )
+                .with_hint("say with `stop` where a kick must take it"));
+            }
+        }
+        let settled = named(&self.settler, options, vec![end], self.time)?;
+        Ok(match (settled.attractor(0), attractor) {
+            (Some(own), _) => own.0.clone(),
+            (None, Attractor::Equilibrium(point)) => point.name(),
+            (None, _) => "the orbit".into(),
+        })
+    }
+
+    /// The orbit of a kick up to its end, or until it is far out.
+    fn orbit(&self, (start, state): &Event, end: End, options: &FateOptions) -> Result<Trajectory> {
+        let (model, setting) = (self.settler.model, self.settler.known.setting);
+        let mut time = end.time - start;
+        if matches!(end.verdict, Verdict::Escapes | Verdict::Lost) {
+            let is_out = |step: &Step, i: usize| {
+                let reach = SHOWN_REACH * setting.scales[i].max((state[i] - setting.centre[i]).abs());
+                !model.angles().contains(&i) && (step.end_component(i) - setting.centre[i]).abs() > reach
+            };
+            let watch = |step: &Step| (0..model.positions()).any(|i| is_out(step, i)).then_some(1.0);
+            time = self
+                .integrator()
+                .run_shot(Shot::new(state.clone(), time * (1.0 - LARGEST_ERROR), watch).starting_at(*start))?
+                .time;
+        }
+        let flow = FlowOptions { stop: options.stop.clone(), ..FlowOptions::default().start(*start) };
+        model.flow(state, if options.stop.is_some() { self.time } else { time }, &flow)
+    }
+
+    /// A kick at an edge whose success `fate` confirms.
+    fn verified(&mut self, edge: &Edge, options: &FateOptions, measure: impl Fn(f64) -> f64) -> Result<Kick> {
+        for margin in
+            MARGINS.map(|part| part * ILL_CONDITIONED_ERROR.max(edge.error().min(10.0 * ILL_CONDITIONED_ERROR)))
+        {
+            let point = Point { size: edge.point.size * (1.0 + margin), ..edge.point.clone() };
+            let Some(start) = self.start(&point) else { continue };
+            let end = self.settled(std::slice::from_ref(&start))?[0];
+            let Some(trajectory) = attempt("the orbit of a kick", self.orbit(&start, end, options))?
+                .filter(|_| self.is_success(end.verdict))
+            else {
+                continue;
+            };
+            if end.verdict == Verdict::Lost {
+                warn(
+                    "the orbit of this kick cannot be followed to its end, as at a pole; that counts as leaving".into(),
+                );
+            }
+            return Ok(Kick {
+                measure: measure(point.size),
+                error: measure(point.size) - measure(edge.point.size * (1.0 - edge.error()).max(0.0)),
+                origin: self.kicks.origin(&point).1,
+                fate: named(&self.settler, options, vec![end], self.time)?.fate(0).to_string(),
+                decided: edge.trial.time,
+                trajectory,
+            });
+        }
+        Err(Error::convergence("the least kick that was found does not succeed when its orbit is followed again")
+            .with_hint(
+                "rounding decides where orbits end over this time; say with `stop` and `time` where it must get to",
+            ))
+    }
+}
