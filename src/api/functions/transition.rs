@@ -114,7 +114,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "least_energy",
         forms: &[form!(least_energy(saddle, section; options))],
-        doc: "The `.excess` and the `.state` of the cheapest transit from a section: the smallest kick that carries the system over. It is the minimum that the stable orbit leads down to.",
+        doc: "The `.excess` and the `.state` of the cheapest transit from a section, on one approach to one saddle. Less may get out on a later swing or by another exit, so for the smallest kick that carries the system over take `least_kick`.",
         options: LeastEnergyOptions::HELP,
         example: with_arch!(80, "least_energy(saddle, sigma, #{ at: wells(model)[0].state.extract(0, 2) }).excess"),
         run: |call| {

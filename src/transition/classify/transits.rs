@@ -36,6 +36,8 @@ pub struct Trial {
     pub samples: Vec<Sample>,
     /// The steps that its orbit took.
     pub steps: usize,
+    /// How long it ran.
+    pub time: f64,
     /// As in [`TransitTest`], if the state was tried.
     pub approach: Option<f64>,
 }
@@ -63,6 +65,7 @@ impl TransitProblem {
             trials[*index] = Trial {
                 transits: shot.handler.verdict == Verdict::Transits,
                 steps: shot.handler.steps,
+                time: shot.time,
                 approach: Some(shot.handler.approach),
                 samples: shot.handler.growth.0,
             };

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::scan::by_scan;
 use super::threshold::Minimum;
 use crate::flow::{FINE_TOL, Section};
 use crate::invariant::Side;
@@ -9,11 +10,11 @@ use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::model::drive::require_undriven;
 use crate::numerics::sampling::Halton;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::Task;
 use crate::support::text::{number, numbers};
 use crate::transition::locate::bracket::SectionClassifier;
-use crate::transition::setup::problem::TransitProblem;
+use crate::transition::setup::problem::{Arrival, Passage, TransitProblem};
 use crate::transition::tuning::TYPICAL_EXCESS;
 
 /// Further momenta that are tried from a fixed position, since the threshold may have no value near the first.
@@ -27,6 +28,8 @@ options! {
         ;
         /// The coordinates to start from, so that only the momenta are free. They must lie on the section.
         at: Vec<f64>,
+        /// k counts the orbits that first cross the section k − 1 more times in their own direction. The default is 1.
+        pass: usize where #[serde(skip_serializing_if = "Option::is_none")],
     }
 }
 
@@ -63,8 +66,22 @@ fn from_side(problem: &TransitProblem, side: Side, position: Option<&[f64]>) -> 
     locator.minimize(&starts, guess.max(0.1 * typical), free, None)
 }
 
+/// Where the stable orbits are on the section, as many laps before they enter the neck as the problem asks for.
+fn later_arrivals(problem: &TransitProblem) -> Result<Vec<Arrival>> {
+    let (neck, excess) = (&problem.neck, problem.neck.typical_energy());
+    let starts = problem.entry_sides.iter().map(|&side| (side, neck.stable_start(side, TYPICAL_EXCESS * excess)));
+    let arrival = |(history, &side): (Vec<Vec<f64>>, &Side)| {
+        let state = history.get(problem.laps)?.clone();
+        Some(Arrival { side, excess: neck.model.energy_at(&state) - neck.energy, state, is_stable_orbit: true })
+    };
+    let histories = problem.run_back(starts.collect(), excess, problem.laps, FINE_TOL)?;
+    Ok(histories.into_iter().zip(&problem.entry_sides).filter_map(arrival).collect())
+}
+
 impl Equilibrium {
     /// The least energy at which a state on the section goes through this saddle's neck, and that state.
+    ///
+    /// That is for one approach to one saddle. Less may get out on a later swing, which [`crate::Attractor::least_kick`] allows for.
     ///
     /// ```
     /// # use saddlepass::*;
@@ -81,8 +98,10 @@ impl Equilibrium {
             "`least_energy` starts from the saddle's stable orbit, which the drive takes away",
             "`boundary` takes any energy under a drive, and `threshold` gives the least load",
         )?;
-        let (problem, _task) =
-            (TransitProblem::new(self, section, None, Default::default())?, Task::start("least_energy"));
+        let (problem, task) = (
+            TransitProblem::new(self, section, None, Passage { pass: options.pass, ..Passage::default() })?,
+            Task::start("least_energy"),
+        );
         let position = options.at.as_ref().map(|at| problem.chart.kept_position(at)).transpose()?;
         let result = |excess, error, state| LeastEnergy {
             saddle: self.clone(),
@@ -92,24 +111,28 @@ impl Equilibrium {
             error,
             state,
         };
-        let stable = problem.arrivals.iter().find(|arrival| arrival.is_stable_orbit);
+        let arrivals = if problem.laps == 0 { problem.arrivals.clone() } else { later_arrivals(&problem)? };
+        let stable = arrivals.iter().find(|arrival| arrival.is_stable_orbit);
         // Without damping the stable orbit itself reaches the saddle, at an excess energy of zero.
         if let Some(arrival) =
             stable.filter(|_| self.model().is_conservative() && position.as_ref().is_none_or(Vec::is_empty))
         {
             return Ok(result(0.0, 0.0, arrival.state.clone()));
         }
-        let minima = problem
-            .entry_sides
-            .iter()
-            .map(|&side| from_side(&problem, side, position.as_deref()))
-            .collect::<Result<Vec<_>>>()?;
-        let least = minima.into_iter().min_by(|a, b| a.excess.total_cmp(&b.excess));
-        let found = least
-            .and_then(|least| Some(result(least.excess, least.error, problem.lift(&least.coordinates, least.excess)?)));
-        found.ok_or_else(|| {
-            Error::convergence("the cheapest transit grazes the section")
-                .with_hint("take a section nearer to the saddle")
+        let from_sides =
+            || problem.entry_sides.iter().map(|&side| from_side(&problem, side, position.as_deref())).collect();
+        let minima: Option<Vec<Minimum>> =
+            if problem.laps == 0 { attempt("the descent from the stable orbit", from_sides())? } else { None };
+        let least = minima.into_iter().flatten().min_by(|a, b| a.excess.total_cmp(&b.excess));
+        let found = match least
+            .and_then(|least| Some((least.excess, least.error, problem.lift(&least.coordinates, least.excess)?)))
+        {
+            None => by_scan(&problem, position.as_deref().unwrap_or_default(), &arrivals, &task)?,
+            found => found,
+        };
+        found.map(|(excess, error, state)| result(excess, error, state)).ok_or_else(|| {
+            Error::unsupported(format!("no orbit is found that leads from the section to the neck of {}", self.name()))
+                .with_hint("put the section across the way to the saddle, such as through the well next to it")
         })
     }
 }
@@ -138,9 +161,13 @@ impl std::fmt::Display for LeastEnergy {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(
             f,
-            "least excess energy {} over {}, from {}",
+            "least excess energy {} over {} on {}, from {}; `least_kick` allows for every swing",
             number(self.excess),
             self.saddle.name(),
+            self.options
+                .pass
+                .filter(|&pass| pass > 1)
+                .map_or("the first approach".into(), |pass| format!("approach {pass}")),
             numbers(&self.state)
         )
     }
