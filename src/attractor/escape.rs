@@ -21,7 +21,7 @@ use crate::support::error::{Result, attempt};
 const SLOWING: f64 = 0.9;
 
 pub struct Escape<'a> {
-    setting: &'a Setting,
+    pub setting: &'a Setting,
     /// The positions beyond which an orbit is gone.
     far: Vec<Interval>,
     /// Where the energy only falls and all equilibria are known, an energy below which none can be reached.
@@ -110,10 +110,16 @@ impl<'a> Escape<'a> {
             && !((setting.is_passive || setting.run.model.is_conservative()) && self.is_walled_in(&step.state(1.0)))
     }
 
-    /// Whether an orbit is far outside, in a model that grows ever stiffer there, and cannot be followed in good time.
+    /// Whether an orbit is outside, and takes too many steps there to be worth following for a guess.
+    #[inline]
+    pub fn is_running_wild(&self, step: &Step, steps: f64) -> bool {
+        self.setting.is_frantic(steps, step.start_time) && self.is_outside(&step.state(1.0))
+    }
+
+    /// The same for an orbit that was asked for, in a model that grows ever stiffer out there.
     #[inline]
     pub fn is_bogged(&self, step: &Step, steps: f64) -> bool {
-        self.setting.is_frantic(steps / OUTGROWN, step.start_time) && self.is_outside(&step.state(1.0))
+        self.is_running_wild(step, steps / OUTGROWN)
     }
 
     /// Whether the potential further out rises above a state's energy, along the floor of the valley that it is in.

@@ -1,5 +1,6 @@
 //! Which of some orbits nearly repeat, and after what time. It is told in lanes, so that Newton's method is spent only on those.
 
+use super::escape::Escape;
 use super::setting::Setting;
 use super::verdict::Event;
 use crate::flow::{Crossing, EventHandler, Integrator, Linear, Plane, Planes, Shot, Step, Strobe};
@@ -34,7 +35,9 @@ struct Passes<'a> {
     planes: Option<Crossing<'a>>,
     passes: Vec<Event>,
     ranges: Vec<Interval>,
-    steps_left: f64,
+    escape: &'a Escape<'a>,
+    steps: f64,
+    most_steps: f64,
 }
 
 impl EventHandler for Passes<'_> {
@@ -43,8 +46,9 @@ impl EventHandler for Passes<'_> {
         thetas.extend(std::iter::from_fn(|| self.strobe.as_mut()?.next_within(step, 1.0)));
         self.passes.extend(thetas.into_iter().map(|theta| (step.time(theta), step.state(theta))));
         self.ranges.iter_mut().enumerate().for_each(|(i, range)| *range = range.hull(step.end_component(i).into()));
-        self.steps_left -= 1.0;
-        (self.steps_left < 0.0).then_some(1.0)
+        self.steps += 1.0;
+        (self.steps > self.most_steps || self.escape.is_far(step) || self.escape.is_running_wild(step, self.steps))
+            .then_some(1.0)
     }
 }
 
@@ -61,21 +65,25 @@ fn planes_through(setting: &Setting, state: &[f64]) -> Planes {
 
 /// Those of some orbits that nearly repeat within a time, the closest first. `pace` is the most steps in a unit of time.
 pub fn returning(
-    setting: &Setting,
+    escape: &Escape,
     integrator: &Integrator,
     starts: Vec<Event>,
     time: f64,
     pace: f64,
 ) -> Result<Vec<Return>> {
-    let model = &setting.run.model;
+    let (setting, model) = (escape.setting, &escape.setting.run.model);
     let planes: Vec<_> =
         starts.iter().map(|start| setting.period.is_none().then(|| planes_through(setting, &start.1))).collect();
     let shots = starts.iter().zip(&planes).map(|((start, state), planes)| {
         let (strobe, planes) =
             (setting.period.map(|period| Strobe::new(period, period)), planes.as_ref().map(Crossing::new));
         let ranges = state.iter().map(|&x| x.into()).collect();
-        Shot::new(state.clone(), time, Passes { strobe, planes, passes: Vec::new(), ranges, steps_left: pace * time })
-            .starting_at(*start)
+        Shot::new(
+            state.clone(),
+            time,
+            Passes { strobe, planes, passes: Vec::new(), ranges, escape, steps: 0.0, most_steps: pace * time },
+        )
+        .starting_at(*start)
     });
     let best = |(shot, start): (Shot<Passes>, &Event)| {
         let own = |i: usize| {

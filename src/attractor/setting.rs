@@ -165,8 +165,10 @@ impl Setting {
         let fastest = rates.iter().map(|rate| norm(rate)).fold(0.0, f64::max);
         let least = NEGLIGIBLE_PART * fastest;
         let slowest = |of: fn(&[f64; 2]) -> f64| rates.iter().map(of).filter(|&rate| rate > least).reduce(f64::min);
-        let (time_scale, decay) =
-            (period.unwrap_or(TAU / slowest(|rate| norm(rate)).unwrap_or(1.0)), slowest(|rate| -rate[0]));
+        let time_scale = period.unwrap_or(TAU / slowest(|rate| norm(rate)).unwrap_or(1.0));
+        // Nobody waits for a decay beside a mode that grows.
+        let decay =
+            slowest(|rate| -rate[0]).filter(|_| wells().next().is_some() || rates.iter().all(|rate| rate[0] <= least));
         let wait =
             decay.map_or(0.0, |decay| DECAY_TIMES / decay).clamp(PERIODS[0] * time_scale, PERIODS[1] * time_scale);
         let patience = PATIENCE * decay.map_or(time_scale / TAU, f64::recip);

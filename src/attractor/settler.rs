@@ -56,9 +56,14 @@ impl<'a> Settler<'a> {
 
     /// Follows orbits up to a time, notes how they end, and gives back those that are still open.
     pub fn stage(&mut self, orbits: Vec<Open>, until: f64, ends: &mut [End]) -> Result<Vec<Open>> {
+        self.stage_each(orbits, &|_| until, ends)
+    }
+
+    /// The same up to a time that depends on the one at which each stands.
+    pub fn stage_each(&mut self, orbits: Vec<Open>, until: &dyn Fn(f64) -> f64, ends: &mut [End]) -> Result<Vec<Open>> {
         let starts: Vec<(usize, f64)> = orbits.iter().map(|orbit| (orbit.0, orbit.1.0)).collect();
         let shot = |(_, event): Open| {
-            let time = (until - event.0).max(0.0);
+            let time = (until(event.0) - event.0).max(0.0);
             Watch::shot(&self.known, &self.escape, event, time, self.is_scouting)
         };
         let (mut open, mut still, mut at_edges) = (Vec::new(), Vec::new(), Vec::new());
@@ -67,7 +72,7 @@ impl<'a> Settler<'a> {
             if !self.is_scouting {
                 shot.check_known()?;
             }
-            let time = if shot.outcome == Outcome::Finished { until } else { start + shot.time };
+            let time = if shot.outcome == Outcome::Finished { until(start).max(start) } else { start + shot.time };
             let verdict = match shot.outcome {
                 Outcome::Singular
                     if self.known.stop.is_none() && self.escape.blows_up(self.model, (time, &shot.state)) =>
@@ -133,7 +138,7 @@ impl<'a> Settler<'a> {
         let mut failures =
             if is_last { MOST_FAILURES } else { open.len().div_ceil(ORBITS_PER_FAILURE).min(MOST_FAILURES) };
         let pace = if self.is_scouting { self.known.scout_pace() } else { f64::INFINITY };
-        for guess in returning(setting, &self.integrator, asked, look, pace)? {
+        for guess in returning(&self.escape, &self.integrator, asked, look, pace)? {
             // One beside a known cycle is likely to be caught by it, if there is time.
             if failures > 0 && !self.known.is_beside_a_cycle(&guess, is_last) {
                 let cycle = attempt("a periodic attractor", guess::cycle(&self.known, &guess))?.flatten();

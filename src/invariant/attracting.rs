@@ -19,6 +19,9 @@ use crate::support::error::{Error, Result};
 /// attracts. Most that chaos offers do.
 const REPELS: [f64; 2] = [100.0, 4.0];
 
+/// Newton's step may be this many times the lap's size. On a torus it leads far off, where the model may be stiff.
+const LONGEST_STEP: f64 = 3.0;
+
 impl Trajectory {
     fn as_periodic(
         &self,
@@ -105,7 +108,7 @@ pub fn attracting_orbit(
             (false, false) => 0.0,
         });
         let Some(step) = equilibrated_solve(bordered, &[sub(&end, &state), vec![0.0]].concat()) else { break };
-        if step[n].abs() > 0.5 * period {
+        if step[n].abs() > 0.5 * period || scaled_distance(&step, &vec![0.0; n], &scales) > LONGEST_STEP {
             break;
         }
         (state, period) = (along(&state, &step, 1.0), period + step[n]);

@@ -83,7 +83,9 @@ impl Statics {
         };
         let (momenta, determinant) = rest.unwrap_or_default();
         let nodes = with(&mut graph, &field[momenta.len()..], &momenta);
-        let is_loaded = with(&mut graph, model.force_nodes(), &momenta) != zeros;
+        let loads = with(&mut graph, model.force_nodes(), &momenta);
+        let is_loaded = loads != zeros;
+        let is_uniform = momenta.len() == n && loads.iter().all(|&id| graph.value(id).is_some());
         let jacobian = graph.jacobian(&nodes, 0..nodes.len());
         // The inverse of a mass matrix is never singular.
         let may_vanish = |&id: &Id| graph.value(id).is_none() && model.symbolic().pivots.is_empty();
@@ -94,7 +96,11 @@ impl Statics {
             mobility: Tape::new(&source, &mobility),
             determinant: determinant.filter(may_vanish).map(|id| Tape::new(&graph, &[id])),
             is_loaded,
-            work_rule: if is_loaded { gauss_legendre(WORK_NODES) } else { Default::default() },
+            work_rule: if is_loaded {
+                gauss_legendre(if is_uniform { 1 } else { WORK_NODES })
+            } else {
+                Default::default()
+            },
             graph,
             nodes,
         }

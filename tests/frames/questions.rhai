@@ -91,6 +91,21 @@ let questions = [
         let grid = #{ resolution: 9, at: low, limits: [[low[0], high[0]], [low[2], high[2]]] };
         [`${basins(frame::particle(g, wells2, 0, 0.2), grid).labels}`]
     }],
+    ["a curved stop", 1e-9, |f| {
+        let uv = frame::reduced(f, "x", "y");
+        let stop = `${uv[0]}^2 + ${uv[1]}^2 < 0.3 && H > ${frame::energy_unit(f)*(f.offset - 0.1)}`;
+        [flow(frame::particle(f, wells2, 0, 0.1), frame::state(f, [1, 0.2, -0.9, 0.3]), 8*f.T, #{ stop: stop }).duration/f.T]
+    }],
+    ["attractors", 0, |f| {
+        let states = linspace(-1.9, 1.9, 20).map(|p| frame::state(f, [0.9, 0, p, 0.1]));
+        [`${attractors(frame::particle(f, wells2, 0, 0.2), #{ states: states }).shares}`]
+    }],
+    ["exponents", 1e-3, |f| exponents(frame::planar(f, ["v", "(1 - u^2)*v - u"], 0), frame::state(f, [0.5, 0]), 300*f.T).map(|own| own*f.T)],
+    ["fate in chaos", 0, |f| [fate(frame::shaken(f, frame::particle(f, "u^4/4 - u^2/2 + v^2", 0, 0.25), ["0.3*cos(tau)", "0"]), frame::state(f, [0.1, 0.1, 0, 0]))]],
+    ["least_kick", 1e-5, |f| {
+        let kick = least_kick(wells(frame::particle(f, wells2, 0, 0.05))[0]);
+        [kick.fate, kick.energy/frame::energy_unit(f), kick.lower_bound/frame::energy_unit(f)]
+    }],
     ["threshold", 1e-7, |f| {
         let model = forced(f, 0);
         let options = #{ stop: frame::across(f, model, 3), time: 30*f.T, points: 64 };

@@ -62,3 +62,8 @@ fn driven() {
 fn landscape() {
     run_cases("landscape");
 }
+
+#[test]
+fn safety() {
+    run_cases("safety");
+}

@@ -5,7 +5,23 @@ use saddlepass::*;
 use crate::common::*;
 
 /// Each kind of result, how to make a small one, and a use of it that needs more than its stored numbers.
-const KINDS: [(&str, &str, &str); 23] = [
+const KINDS: [(&str, &str, &str); 27] = [
+    (
+        "attractors",
+        "attractors(wave, #{ count: 9, stop: #{ out: \"x > 5\" } })",
+        "[it.errors.out, it.starts[3], it.attractors.P1.at(1)]",
+    ),
+    (
+        "aperiodic",
+        "attractors(lorenz(), #{ count: 1 }).attractors.C1",
+        "[it.points.len(), rounded(it.exponents[0], 1)]",
+    ),
+    ("least_kick", "least_kick(wells(wave)[0], #{ stop: \"H > 1\" })", "rounded(it.trajectory.at(1)[0], 4)"),
+    (
+        "exit_basins",
+        "basins(henon_heiles(), #{ resolution: 5, energy: 0.3, stop: #{ up: \"y > 2\", down: \"y < -2\" } })",
+        "[it.shares.forbidden, it.ratios.up]",
+    ),
     ("response", "periodic_orbit(wells(wave)[0])", "follow(it, \"w\", 1.5).end.at(0)"),
     (
         "response_manifold",

@@ -47,6 +47,9 @@ fn the_gallery() {
         let smaller: &[&str] = match script.file_stem().unwrap().to_str().unwrap() {
             "arch_modes" => &["--set", "modes=[2,3,4]"],
             "fraction_map" => &["--set", "count=6"],
+            "arch_least_kick" => &["--set", "dampings=[5,80]"],
+            "exit_basins" => &["--set", "resolution=61"],
+            "double_well_attractors" => &["--set", "count=4"],
             _ => &[],
         };
         run_fixture(&script, smaller);
@@ -103,6 +106,7 @@ fn the_examples_in_the_docs_run() {
         "docs/transport.md",
         "docs/continuation.md",
         "docs/driven.md",
+        "docs/safety.md",
         "docs/figures.md",
         "docs/from-python.md",
     ] {

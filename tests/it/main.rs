@@ -19,6 +19,7 @@ mod loci;
 mod reference;
 mod releases;
 mod rugged;
+mod safety;
 mod surfaces;
 mod tables;
 mod work;

@@ -23,13 +23,21 @@ fn printed_by(script: &Path, folder: &Path, settings: &[&str]) -> String {
 fn check_scripts(release: u32, folders: &[&str]) {
     for script in folders.iter().flat_map(|path| files_in(&frozen(release, path), "rhai")) {
         let name = script.file_stem().unwrap().to_str().unwrap();
+        // The gallery's own test runs a script that is still the same there, against the same output.
+        let read = |path: PathBuf| std::fs::read(path).ok();
+        let (today, expected) = (root().join(format!("scripts/gallery/{name}.rhai")), format!("expected/{name}.txt"));
+        if read(script.clone()) == read(today)
+            && read(frozen(release, &expected)) == read(root().join("tests").join(&expected))
+        {
+            continue;
+        }
         let smaller: &[&str] = match name {
             "arch_modes" => &["--set", "modes=[2,3,4]"],
             "fraction_map" => &["--set", "count=6"],
             _ => &[],
         };
         let printed = printed_by(&script, tempfile::tempdir().unwrap().path(), smaller);
-        compare_with_file(&frozen(release, &format!("expected/{name}.txt")), &printed);
+        compare_with_file(&frozen(release, &expected), &printed);
     }
 }
 

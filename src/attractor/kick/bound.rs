@@ -5,7 +5,7 @@ use crate::attractor::tongues::{Contest, Point};
 use crate::numerics::matrix::times;
 use crate::numerics::rounding::{LARGEST_ERROR, NEGLIGIBLE_PART};
 use crate::numerics::sampling::Halton;
-use crate::numerics::search::{CAUTIOUS_GROWTH, GLANCE_POINTS, MOST_ITERATIONS, MOST_TRIES, OUTGROWN};
+use crate::numerics::search::{CAUTIOUS_GROWTH, GLANCE_POINTS, MOST_ITERATIONS, MOST_ROUNDS, MOST_TRIES, OUTGROWN};
 use crate::numerics::vector::{along, dot, unit};
 use crate::support::error::Result;
 
@@ -28,7 +28,7 @@ impl Judge<'_> {
             };
             if holds(ends[1].min(to)) { to } else { (0..MOST_TRIES).fold(ends, halved)[0] }
         };
-        let ways = Halton::directions(count, 1, GLANCE_POINTS * count);
+        let ways = Halton::directions(count, 1, if count > 1 { GLANCE_POINTS * count } else { MOST_ROUNDS });
         let (mut way, mut least) =
             (ways[0].clone(), reach(&ways[0], LARGEST_ERROR.powi(2) * sizes[0], OUTGROWN * sizes[1]));
         // The first round tries every direction, and the later ones close in on the nearest.

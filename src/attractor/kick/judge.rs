@@ -8,6 +8,7 @@ use crate::attractor::tongues::{Contest, Miss, Point, Trial};
 use crate::attractor::verdict::{End, Event, Verdict};
 use crate::attractor::watch::Watch;
 use crate::flow::{EventHandler, Integrator, Linear, Outcome, Shot, Step, Stopper};
+use crate::numerics::rounding::SLIGHT_PART;
 use crate::numerics::search::GLANCE_POINTS;
 use crate::support::error::{Result, attempt};
 
@@ -27,7 +28,7 @@ pub struct Judge<'a> {
     pub fruitless: usize,
 }
 
-/// Follows one kick's orbit until its end is known.
+/// Follows one kick's orbit until its end is known, or it has gone where the model is too stiff to follow.
 struct Lookout<'a> {
     judge: &'a Judge<'a>,
     /// A stop that moves may come to an orbit that has been caught, so that alone is watched for then.
@@ -35,6 +36,7 @@ struct Lookout<'a> {
     start: f64,
     miss: Option<Miss>,
     held: Option<u32>,
+    steps: f64,
     end: Vec<f64>,
 }
 
@@ -44,6 +46,10 @@ impl EventHandler for Lookout<'_> {
             Ok(watch) => watch.on_step(step),
             Err(stopper) => stopper.on_step(step),
         };
+        self.steps += 1.0;
+        if theta.is_none() && self.judge.settler.known.setting.is_frantic(self.steps, step.start_time) {
+            return Some(1.0);
+        }
         let Some(barrier) = self.judge.barrier.as_ref().filter(|_| theta.is_none()) else { return theta };
         barrier.watch(step, self.start, &mut self.miss);
         if !self.judge.wells.is_empty() {
@@ -99,7 +105,15 @@ impl Judge<'_> {
             let moving = known.stop.as_ref().filter(|stop| stop.is_unsteady()).map(|stop| Stopper::new(stop, event.0));
             let watch =
                 moving.map_or_else(|| Ok(Watch::shot(known, escape, event.clone(), self.time, false).handler), Err);
-            let lookout = Lookout { judge: self, watch, start: event.0, miss: None, held: None, end: event.1.clone() };
+            let lookout = Lookout {
+                judge: self,
+                watch,
+                start: event.0,
+                miss: None,
+                held: None,
+                steps: 0.0,
+                end: event.1.clone(),
+            };
             Shot::new(event.1.clone(), self.time, lookout).starting_at(event.0)
         };
         let (mut ends, mut misses, mut open) = (Vec::new(), Vec::new(), Vec::new());
@@ -148,9 +162,10 @@ impl Contest for Judge<'_> {
             open.iter().zip(decided).for_each(|(orbit, end)| ends[orbit.0] = end);
         }
         let mut trials = vec![Trial::default(); points.len()];
-        for ((place, End { verdict, time }), miss) in places.into_iter().zip(ends).zip(misses) {
+        for (((place, End { verdict, time }), miss), start) in places.into_iter().zip(ends).zip(misses).zip(starts) {
             self.trust_well(verdict);
-            if verdict == Verdict::Open && self.settler.known.stop.is_none() {
+            let had_its_time = self.settler.known.stop.is_some() && time >= start.0 + self.time * (1.0 - SLIGHT_PART);
+            if verdict == Verdict::Open && !had_its_time {
                 self.undecided = self.undecided.min(points[place].size);
             }
             let stop = if let Verdict::Stopped(part) = verdict { Some(part as usize) } else { None };

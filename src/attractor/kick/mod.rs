@@ -16,6 +16,7 @@ use super::{Attractor, FateOptions};
 use crate::flow::{FlowOptions, Shot, Step, Stop, Trajectory};
 use crate::invariant::OrbitOptions;
 use crate::local::equilibrium_close_to;
+use crate::model::{Definition, Model};
 use crate::numerics::rounding::{ILL_CONDITIONED_ERROR, LARGEST_ERROR};
 use crate::numerics::search::{OUTGROWN, SHORT_STEP};
 use crate::numerics::vector::bounds;
@@ -52,9 +53,17 @@ options! {
     }
 }
 
+/// The model as its user gave it. That of the long run under a load has the loaded wells as its own, by other names.
+fn as_given(model: &Model) -> Result<Model> {
+    match model.definition() {
+        own if own.is_long_run => Model::try_from(Definition { is_long_run: false, ..own.clone() }),
+        _ => Ok(model.clone()),
+    }
+}
+
 /// What a well of a driven model stands for: its response, or where a steady load has moved it.
-fn under_its_load(attractor: &Attractor, setting: &Setting, options: &FateOptions) -> Result<Attractor> {
-    let (model, start) = (attractor.model(), options.start.unwrap_or(0.0));
+fn under_its_load(attractor: &Attractor, setting: &Setting, start: f64) -> Result<Attractor> {
+    let model = attractor.model();
     let Attractor::Equilibrium(point) = attractor else { return Ok(attractor.clone()) };
     if point.index() > 0 || model.is_autonomous() && !model.is_driven() || setting.lead(start) > 0.0 {
         Ok(attractor.clone())
@@ -100,15 +109,16 @@ impl Attractor {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn least_kick(&self, options: &KickOptions) -> Result<LeastKick> {
-        let (fate, task) = (
-            FateOptions { time: options.time, stop: options.stop.clone(), start: options.start },
-            Task::start("least_kick"),
-        );
-        fate.checked_times(self.model(), &*self.model().memory()?)?;
-        let attractor = under_its_load(self, &self.model().memory()?.setting, &fate)?;
+        let (model, task) = (&as_given(self.model())?, Task::start("least_kick"));
+        let memory = model.memory()?;
+        let setting = &memory.setting;
+        // An attractor of the long run is kicked once the loads that pass are over.
+        let lead = if self.model().definition().is_long_run { setting.lead(0.0) } else { 0.0 };
+        let start = options.start.unwrap_or(setting.period.map_or(lead, |period| period * (lead / period).ceil()));
+        let fate = FateOptions { time: options.time, stop: options.stop.clone(), start: Some(start) };
+        let (time, options) = (fate.checked_times(model, &memory)?.1, &options.clone().start(start));
+        let attractor = under_its_load(self, setting, start)?;
         attractor.require_stable()?;
-        let (model, memory) = (attractor.model(), attractor.model().memory()?);
-        let (setting, time) = (&memory.setting, fate.checked_times(model, &memory)?.1);
         if model.is_conservative() && options.stop.is_none() {
             return Err(Error::unsupported("without damping an orbit never settles, so that no kick ends elsewhere").with_hint(
                 "add `damping`, or say with `stop` where it must get to; the barrier is the energy of `exits(well)[0]` less the well's",
@@ -117,7 +127,13 @@ impl Attractor {
         let kicks = Kicks::new(model, &attractor, setting, options)?;
         let home = kicks.home();
         let settler = settler(model, &memory, &fate, &bounds([&home.1[..]], model.dim()))?;
-        let barrier = if let Self::Equilibrium(well) = &attractor { Barrier::of(well, setting)? } else { None };
+        let barrier = if let Self::Equilibrium(well) = &attractor
+            && !model.is_driven()
+        {
+            Barrier::of(well, setting)?
+        } else {
+            None
+        };
         let is_patient = options.time.is_none();
         let mut judge = Judge {
             kicks,
@@ -142,18 +158,23 @@ impl Attractor {
 
         let is_by_energy = judge.kicks.is_by_energy();
         let measure = |size: f64| if is_by_energy { 0.5 * size * size } else { size };
-        let least = edge.as_ref().map_or(limits.ceiling, |edge| edge.point.size);
+        let ceiling = limits.ceiling.min(judge.undecided.max(floor));
+        let least = edge.as_ref().map_or(ceiling, |edge| edge.point.size);
         let undecided = Some(judge.undecided).filter(|&own| own < least * (1.0 - LARGEST_ERROR)).map(measure);
         undecided
             .iter()
             .for_each(|_| warn("the orbits of some smaller kicks stayed undecided, and may end elsewhere too".into()));
         let lower_bound =
             [floor].into_iter().chain((floor > least).then(|| judge.bound_by_catchment())).find(|&own| own <= least);
+        // The outermost points of a cloud are seldom visited, and may lie this much beyond those that are known.
+        let cloud = judge.home.and_then(|index| judge.settler.known.attractors[index as usize].cloud());
+        let blur = cloud.map_or(0.0, |cloud| cloud.reach * judge.kicks.natural_sizes(&cloud.extents)[0]);
         Ok(LeastKick {
-            kick: edge.map(|edge| judge.verified(&edge, &fate, measure)).transpose()?,
+            kick: edge.map(|edge| judge.verified(&edge, blur, &fate, measure)).transpose()?,
             lower_bound: measure(lower_bound.unwrap_or(0.0)),
             is_unproved: by_barrier.is_some() && judge.barrier.is_some_and(|barrier| !barrier.is_proved),
-            ceiling: measure(limits.ceiling),
+            ceiling: measure(ceiling),
+            model: model.clone(),
             attractor: attractor.clone(),
             options: options.clone(),
             name,
@@ -219,8 +240,14 @@ impl Judge<'_> {
         model.flow(state, if options.stop.is_some() { self.time } else { time }, &flow)
     }
 
-    /// A kick at an edge whose success `fate` confirms.
-    fn verified(&mut self, edge: &Edge, options: &FateOptions, measure: impl Fn(f64) -> f64) -> Result<Kick> {
+    /// A kick at an edge whose success `fate` confirms. `blur` is the error of the size that the attractor itself has.
+    fn verified(
+        &mut self,
+        edge: &Edge,
+        blur: f64,
+        options: &FateOptions,
+        measure: impl Fn(f64) -> f64,
+    ) -> Result<Kick> {
         for margin in
             MARGINS.map(|part| part * ILL_CONDITIONED_ERROR.max(edge.error().min(10.0 * ILL_CONDITIONED_ERROR)))
         {
@@ -239,7 +266,7 @@ impl Judge<'_> {
             }
             return Ok(Kick {
                 measure: measure(point.size),
-                error: measure(point.size) - measure(edge.point.size * (1.0 - edge.error()).max(0.0)),
+                error: measure(point.size) - measure((edge.point.size * (1.0 - edge.error()) - blur).max(0.0)),
                 origin: self.kicks.origin(&point).1,
                 fate: named(&self.settler, options, vec![end], self.time)?.fate(0).to_string(),
                 decided: edge.trial.time,

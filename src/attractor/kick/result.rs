@@ -11,6 +11,7 @@ use crate::support::text::{number, numbers, rounded};
 /// The least kick that was found to take a system off its attractor. All that describes it is `None` if none was.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct LeastKick {
+    pub(super) model: Model,
     pub(super) attractor: Attractor,
     pub(super) options: KickOptions,
     /// The attractor's name.
@@ -20,7 +21,7 @@ pub struct LeastKick {
     pub(super) lower_bound: f64,
     /// Whether that rests on a list of exits that is not proved complete.
     pub(super) is_unproved: bool,
-    /// The largest kick that was tried.
+    /// The size or energy up to which all kicks that were tried came to a known end.
     pub(super) ceiling: f64,
     /// The least whose orbit stayed undecided, if that is below the answer.
     pub(super) undecided: Option<f64>,
@@ -41,15 +42,12 @@ pub(super) struct Kick {
 
 impl LeastKick {
     getters! {
+        /// The model.
+        model: & Model;
         /// The attractor that is kicked.
         attractor: & Attractor;
         /// No kick of less than this energy, or with `along` this size, succeeds. For a well it is the barrier.
         lower_bound: copy f64;
-    }
-
-    /// The model.
-    pub fn model(&self) -> &Model {
-        self.attractor.model()
     }
 
     /// The kinetic energy of the change, for a kick to the momenta that has no `along`.

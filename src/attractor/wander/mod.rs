@@ -14,7 +14,7 @@ use super::{Aperiodic, Attractor, AttractorKind};
 use crate::flow::{CLEAR_GROWTH, Integrator, ROUGH_TOL, spectra};
 use crate::numerics::estimate::{Estimate, REPLICATES};
 use crate::numerics::sampling::Halton;
-use crate::numerics::search::{GUIDE_ACCURACY, MOST_ROUNDS};
+use crate::numerics::search::GUIDE_ACCURACY;
 use crate::support::error::{Result, attempt};
 use crate::support::monitor::par_map;
 pub use cloud::Cloud;
@@ -22,6 +22,8 @@ use cloud::{WINDOW, extents, sampled};
 
 /// The steps of each orbit of the check, which are some two thousand laps.
 const LONG_RUN: f64 = 16_000.0;
+/// Or up to this many, where the model is so slow that the usual time takes them.
+const LONGEST_RUN: f64 = 4.0 * LONG_RUN;
 /// The orbits of the swarm, for a model that is cheap to evaluate. A transient then passes only if it lasts 1e5 laps.
 const SWARM: usize = 256;
 /// The points of a cloud.
@@ -90,12 +92,11 @@ impl Settler<'_> {
     /// Where each orbit is after a time, unless it has ended on something that is known or now found.
     fn survivors(&mut self, orbits: Vec<Event>, time: f64) -> Result<Vec<Option<Event>>> {
         let (setting, count) = (self.known.setting, orbits.len());
-        let until = orbits.iter().map(|orbit| orbit.0).fold(f64::MIN, f64::max) + time;
         let (mut ends, known) = (vec![End { verdict: Verdict::Open, time }; count], self.known.attractors.len());
-        let mut open = self.stage(orbits.into_iter().enumerate().collect(), until, &mut ends)?;
+        let mut open = self.stage_each(orbits.into_iter().enumerate().collect(), &|now| now + time, &mut ends)?;
         self.discover(&open, setting.wait, true)?;
         if self.known.attractors.len() > known {
-            open = self.stage(open, until + time, &mut ends)?;
+            open = self.stage_each(open, &|now| now + time, &mut ends)?;
         }
         let mut all = vec![None; count];
         self.without_wandering(open, &mut ends)?.into_iter().for_each(|(index, event)| all[index] = Some(event));
@@ -106,9 +107,11 @@ impl Settler<'_> {
     fn confirmed(&mut self, orbit: Event, time: f64) -> Result<Option<Aperiodic>> {
         let (setting, model) = (self.known.setting, &self.known.setting.run.model);
         let swarm = setting.afforded(SWARM);
-        let seeds = sampled(setting, &self.integrator, &[orbit], SWARM)?.swap_remove(0).samples;
+        // On a torus orbits never part, so each of the swarm starts where the samples of the one before will end.
+        let (each, wanted) = (POINTS / swarm, POINTS + WINDOW * swarm);
+        let seeds = sampled(setting, &self.integrator, &[orbit], wanted)?.swap_remove(0).samples;
         let sizes = extents(setting, &seeds);
-        if seeds.len() < SWARM || !sizes.iter().all(|size| size.is_normal()) {
+        if seeds.len() < wanted || !sizes.iter().all(|size| size.is_normal()) {
             return Ok(None);
         }
         let spread = |events: &[Event], count: usize| {
@@ -130,8 +133,7 @@ impl Settler<'_> {
         let beside: Vec<Event> = ends.split_off(swarm).into_iter().flatten().collect();
         let Some(ends) = ends.into_iter().collect::<Option<Vec<Event>>>() else { return Ok(None) };
 
-        let (each, mut samplers) =
-            (POINTS / swarm, sampled(setting, &self.integrator, &ends, POINTS / swarm + WINDOW)?);
+        let mut samplers = sampled(setting, &self.integrator, &ends, each + WINDOW)?;
         if samplers.iter().any(|own| own.samples.len() < each + WINDOW) {
             return Ok(None);
         }
@@ -139,7 +141,7 @@ impl Settler<'_> {
         let samples: Vec<Event> = samplers.into_iter().flat_map(|own| own.samples).collect();
         let mut cloud = Cloud::new(setting, &samples);
         let reach = 2.0 * windows.iter().map(|window| cloud.distance(setting, window)).fold(0.0, f64::max);
-        let returns = seeds.chunks(WINDOW).all(|window| cloud.distance(setting, window) <= reach);
+        let returns = seeds.chunks(WINDOW).take(REPLICATES).all(|window| cloud.distance(setting, window) <= reach);
         cloud.reach = reach.max(LEAST_REACH);
         let stays_beside = |own: &&cloud::Sampler| {
             (cloud.reach..2.0 * BESIDE * LEAST_REACH).contains(&cloud.distance(setting, &own.samples))
@@ -185,7 +187,7 @@ impl Settler<'_> {
             sampled(setting, &self.integrator, &pilots, WINDOW)?.iter().filter_map(pace).collect();
         paces.sort_by(f64::total_cmp);
         let Some(pace) = paces.get(paces.len() / 2) else { return Ok(false) };
-        let time = (LONG_RUN / pace).max(setting.wait.min(MOST_ROUNDS as f64 * LONG_RUN / pace));
+        let time = (LONG_RUN / pace).max(setting.wait.min(LONGEST_RUN / pace));
         let pilots = self.survivors(pilots, time)?;
         if pilots.iter().any(Option::is_none) {
             self.refusals.transient = self.refusals.transient.max(time);

@@ -154,10 +154,14 @@ impl Region {
         if self.features.switches.is_empty() {
             return self.entry_within(step, start, [0.0, 1.0]);
         }
+        let at_nodes = self.inputs(step, start, [0.0, 1.0]);
+        let side = |input: usize| Course::of(std::array::from_fn(|node| at_nodes[node * (self.dim + 1) + input])).range;
+        if self.margins.ranges((0..=self.dim).map(side)).iter().any(|range| range.high <= 0.0) {
+            return None;
+        }
         // Between two switches a margin may do what no sample outside them shows.
         let inputs = |theta: f64| [&step.state(theta)[..self.dim], &[start + step.time(theta)]].concat();
-        let (samples, noise) =
-            (self.samples(&self.inputs(step, start, [0.0, 1.0])), vec![0.0; self.features.switches.len()]);
+        let (samples, noise) = (self.samples(&at_nodes), vec![0.0; self.features.switches.len()]);
         let switches = self.features.switch_points(inputs, &CHEBYSHEV.0, &samples, &noise);
         let ends: Vec<f64> = [0.0].into_iter().chain(switches.iter().map(|point| point.place)).chain([1.0]).collect();
         ends.windows(2)
