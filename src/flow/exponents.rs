@@ -12,6 +12,7 @@ use crate::model::Model;
 use crate::model::period::check_times;
 use crate::numerics::rounding::ROUNDING_OF_STEP;
 use crate::numerics::search::{GLANCE_POINTS, TOL_SHARE};
+use crate::numerics::spectrum::generic_vector;
 use crate::numerics::vector::{bounds, max_abs};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, warn};
@@ -75,14 +76,12 @@ impl Meter {
 fn measure(model: &Model, starts: &[(f64, Vec<f64>)], time: f64, sizes: &[f64]) -> Result<Vec<Meter>> {
     let (dim, task) = (model.dim(), Task::start("exponents"));
     let integrator = Integrator::variational(model, TOL_SHARE * ROUGH_TOL)?.with_sliding();
+    // The axes themselves may be invariant directions, in the wrong order.
+    let frame = DMatrix::from_columns(&(0..dim).map(|seed| generic_vector(dim, seed)).collect::<Vec<_>>()).qr().q();
     let meter = |(start, state): &(f64, Vec<f64>)| Meter {
         start: *start,
         passed: 0.0,
-        extended: state
-            .iter()
-            .copied()
-            .chain((0..dim * dim).map(|k| if k % (dim + 1) == 0 { sizes[k % dim] } else { 0.0 }))
-            .collect(),
+        extended: state.iter().copied().chain((0..dim * dim).map(|entry| frame[entry] * sizes[entry % dim])).collect(),
         leg: time,
         halves: [0, 1].map(|_| (0.0, vec![0.0; dim])),
     };

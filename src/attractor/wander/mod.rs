@@ -118,6 +118,7 @@ impl Settler<'_> {
             events.iter().step_by(events.len() / count).take(count).cloned().collect::<Vec<_>>()
         };
         let glance = spectra(self.model, &spread(&seeds, 1), time / REPLICATES as f64, &sizes)?.swap_remove(0);
+        log::debug!("an orbit that does not repeat has about the exponents {glance:?}");
         if glance.iter().sum::<f64>() * time > -CLEAR_GROWTH && model.angles().len() < model.dim() {
             return Ok(None);
         }
@@ -189,6 +190,7 @@ impl Settler<'_> {
         let Some(pace) = paces.get(paces.len() / 2) else { return Ok(false) };
         let time = (LONG_RUN / pace).max(setting.wait.min(LONGEST_RUN / pace));
         let pilots = self.survivors(pilots, time)?;
+        log::debug!("{} of {} open orbits go on for {time:e}", pilots.iter().flatten().count(), pilots.len());
         if pilots.iter().any(Option::is_none) {
             self.refusals.transient = self.refusals.transient.max(time);
         }

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use crate::flow::varied::{input_names, with_params_as_states};
-use crate::flow::{Section, Step};
+use crate::flow::{Linear, Section, Step};
 use crate::formula::{Comparison, Features, Graph, Id, Sample, Tape, alternatives};
 use crate::model::Model;
 use crate::model::angles::is_periodic;
@@ -35,6 +35,10 @@ pub struct Region {
     nodes: Vec<Id>,
     margins: Tape,
     dim: usize,
+    /// If there is one margin and it is linear, its value at the origin and the rest. Most steps are plainly far from that.
+    slopes: Option<(f64, Linear)>,
+    /// The inputs that they read.
+    used: Vec<usize>,
     features: Features,
     /// Whether it changes with the time, or with whole turns of an angle.
     pub is_unsteady: bool,
@@ -67,6 +71,14 @@ impl Course {
     }
 }
 
+/// Those of a lone margin that is linear in so many states, and does not depend on the time.
+fn constant_slopes(graph: &Graph, margins: &[Id], dim: usize) -> Option<Vec<f64>> {
+    let (mut graph, &[margin]) = (graph.clone(), margins) else { return None };
+    let mut slopes: Vec<f64> =
+        graph.gradient(margin, dim + 1).into_iter().map(|slope| graph.value(slope)).collect::<Option<_>>()?;
+    (slopes.pop() == Some(0.0) && graph.switches(margins).is_empty()).then_some(slopes)
+}
+
 impl Region {
     /// One for each alternative of an inequality.
     pub fn all_of(text: &str, model: &Model, varied: &[usize]) -> Result<Vec<Self>> {
@@ -83,10 +95,14 @@ impl Region {
         let roots = comparisons.iter().map(margin).collect::<Result<Vec<_>>>()?;
         let (graph, nodes) = with_params_as_states(model, &source, &roots, varied);
         let margins = Tape::new(&graph, &nodes);
+        let origin = vec![0.0; dim + 1];
         Ok(Self {
+            slopes: constant_slopes(&graph, &nodes, dim)
+                .map(|slopes| (margins.value(&origin), Linear::new(&origin, &slopes))),
             is_unsteady: graph.depends_on(&nodes, |input| input == dim)
                 || !model.angles().iter().all(|&angle| is_periodic(&margins, dim, angle)),
             features: Features::new(&graph, &nodes, input_names(model, varied), |_| true),
+            used: (0..=dim).filter(|&input| graph.depends_on(&nodes, |own| own == input)).collect(),
             graph,
             nodes,
             margins,
@@ -113,18 +129,15 @@ impl Region {
 
     /// Its edge, if that is a plane.
     pub fn plane(&self, model: &Model) -> Option<Section> {
-        let (mut graph, &[margin]) = (self.graph.clone(), &self.nodes[..]) else { return None };
-        let slopes = graph.gradient(margin, self.dim + 1);
-        let slopes: Vec<f64> = slopes.into_iter().map(|slope| graph.value(slope)).collect::<Option<_>>()?;
-        let (normal, at_origin) = (&slopes[..self.dim], self.margin(&vec![0.0; self.dim], 0.0));
-        model.plane(&scaled(normal, -at_origin / dot(normal, normal)), normal).ok().filter(|_| slopes[self.dim] == 0.0)
+        let (normal, at_origin) = (constant_slopes(&self.graph, &self.nodes, self.dim)?, self.slopes.as_ref()?.0);
+        model.plane(&scaled(&normal, -at_origin / dot(&normal, &normal)), &normal).ok()
     }
 
     /// The inputs at each node of a stretch, one after another. `start` is the model's time at the orbit's start.
     fn inputs(&self, step: &Step, start: f64, [from, to]: [f64; 2]) -> Vec<f64> {
         let (thetas, width) = (CHEBYSHEV.0.map(|node| from + node * (to - from)), self.dim + 1);
         let mut inputs = vec![0.0; NODES * width];
-        for input in 0..width {
+        for &input in &self.used {
             let own =
                 if input < self.dim { step.component(input, thetas) } else { thetas.map(|at| start + step.time(at)) };
             own.into_iter().enumerate().for_each(|(node, value)| inputs[node * width + input] = value);
@@ -151,6 +164,14 @@ impl Region {
 
     /// The first fraction of a step at which it holds.
     pub fn entry(&self, step: &Step, start: f64) -> Option<f64> {
+        if self
+            .slopes
+            .as_ref()
+            .map(|(at_origin, linear)| (at_origin, step.range(linear)))
+            .is_some_and(|(own, range)| own + range.0 + range.1 < 0.0)
+        {
+            return None;
+        }
         if self.features.switches.is_empty() {
             return self.entry_within(step, start, [0.0, 1.0]);
         }
