@@ -111,6 +111,21 @@ def basin_case() -> None:
     report("`basins`", min(own)[0], min(other)[0], "0.5", abs(own[0][1] - other[0][1]), 1e-4)
 
 
+def attractor_case() -> None:
+    model = 'ode(#{ states: ["th", "w"], angles: ["th"], field: ["w", "0.5 - 0.1*w - sin(th)"] })'
+    work = f"attractors({model}, #{{ within: [[-2.617994, 3.665191], [-10, 10]], count: 10000 }})"
+    states, pendulums = np.array(script(f"json({work}.starts)")), [peer.Pendulum(batch) for batch in (4, 8, 16)]
+    # The peer is told for free how long it takes until 99 % of the orbits have settled.
+    duration = next(t for t in range(20, 1000, 10) if np.mean(np.any(pendulums[1].settled(states, t), axis=0)) > 0.99)
+    resting = np.mean(pendulums[1].settled(states, 4 * duration)[0])
+    own, other = [], []
+    for _ in range(ROUNDS):
+        own.append(ours("", work, "it.shares.E1", repeats=2))
+        other += [wall(pendulum.settled, states, duration)[0] for pendulum in pendulums]
+    case = f"`attractors`, in {peak_megabytes('eval', work + ';'):.0f} MB"
+    report(case, min(own)[0], min(other), "0.5", abs(own[0][1] - resting), 1e-4)
+
+
 def cut_cases(arch: peer.Arch) -> None:
     saddle, section = script(ARCH + "json([saddle.state, sigma.point[0]])")
     flows = [peer.Flow(arch.system(80), batch, 1e-11) for batch in (4, 8, 16)]
@@ -206,6 +221,7 @@ def against_peers(instructions: str) -> None:
     typed_cases()
     print("\n| case, on one thread | saddlepass | peer | ratio | goal | answers differ by |\n|---|---|---|---|---|---|")
     basin_case()
+    attractor_case()
     cut_cases(arch)
     continuation_cases()
 

@@ -95,6 +95,28 @@ class Escape:
                     safe, is_busy[lane] = safe + (x <= 4.999), False
 
 
+class Pendulum:
+    """A damped pendulum under a torque, in batch mode. It comes to rest, or rotates."""
+
+    def __init__(self, batch: int) -> None:
+        th, w = hy.make_vars("th", "w")
+        self.batch = batch
+        system = [(th, w), (w, 0.5 - 0.1 * w - hy.sin(th))]
+        self.integrator = hy.taylor_adaptive_batch(system, np.zeros((2, batch)), tol=1e-12, fast_math=True)
+
+    def settled(self, starts: Array, duration: float) -> tuple[Array, Array]:
+        """For states in rows, whether each is at rest after a time, and whether it rotates, to about 1e-2."""
+        integrator, ends = self.integrator, np.empty_like(starts)
+        for first in range(0, len(starts), self.batch):
+            integrator.set_time(0.0)
+            integrator.state[:] = starts[first : first + self.batch].T
+            integrator.propagate_until(duration)
+            ends[first : first + self.batch] = integrator.state.T
+        th, w = ends.T
+        # On the rotation the energy is nearly constant, and its mean speed is about 5.
+        return np.hypot(np.sin(th) - 0.5, w) < 1e-2, np.abs(np.sqrt(np.abs(w**2 - 2 * np.cos(th))) - 5) < 2e-2
+
+
 class Flow:
     """A compiled batch integrator."""
 

@@ -47,7 +47,7 @@ fn the_gallery() {
         let smaller: &[&str] = match script.file_stem().unwrap().to_str().unwrap() {
             "arch_modes" => &["--set", "modes=[2,3,4]"],
             "fraction_map" => &["--set", "count=6"],
-            "arch_least_kick" => &["--set", "dampings=[5,80]"],
+            "arch_least_kick" => &["--set", "dampings=[0.014,0.2]"],
             "exit_basins" => &["--set", "resolution=61"],
             "double_well_attractors" => &["--set", "count=4"],
             _ => &[],
