@@ -234,7 +234,7 @@ macro_rules! choices {
 }
 
 choices! {
-    FlowMethod: "taylor" Taylor, "dop853" Dop853, "dopri5" Dopri5;
+    FlowMethod: "auto" Auto, "taylor" Taylor, "radau" Radau, "dop853" Dop853, "dopri5" Dopri5;
     BoundaryMethod: "shooting" Shooting, "bvp" Bvp, "bisection" Bisection, "hybrid" Hybrid;
     SurfaceMethod: "flow" Flow, "bvp" Bvp;
     TableKind: "cubic" Cubic, "linear" Linear;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::varied::may_be_states;
-use super::{FlowMethod, FlowOptions, Integrator, Outcome, Shot, Stopper, Stops};
+use super::{FlowOptions, Integrator, Outcome, Shot, Stopper, Stops};
 use crate::model::Model;
 use crate::model::period::check_start;
 use crate::support::check;
@@ -146,8 +146,8 @@ fn follow_all<T>(
     };
     let shared = match varied.is_empty() {
         true => Some(options.integrator(model, false)?),
-        false => (options.method == FlowMethod::Taylor && may_be_states(model, &varied))
-            .then(|| Integrator::varying(model, &varied, options.tol).with_sliding().with_max_step(options.max_step)),
+        false => (!options.method.is_pair() && may_be_states(model, &varied))
+            .then(|| options.applied(Integrator::varying(model, &varied, options.tol), model)),
     };
     let (mut kept, task) = (Vec::with_capacity(states.len()), Task::start("flow_all"));
     for block in (0..states.len()).step_by(BLOCK).map(|first| first..states.len().min(first + BLOCK)) {

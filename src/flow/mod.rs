@@ -6,6 +6,7 @@ mod crossing;
 mod dense;
 mod explicit;
 mod exponents;
+mod implicit;
 mod options;
 mod polynomial;
 mod section;

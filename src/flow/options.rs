@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::stepping::handover::Stiffness;
 use super::stepping::integrator::Pair;
 use super::{Integrator, Stop, Stops};
 use crate::model::Model;
@@ -13,13 +14,17 @@ use crate::support::{check, error::Result};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum FlowMethod {
-    /// Taylor series of high order. Only this method follows an orbit across a switch.
-    #[default]
+    /// Taylor series of high order, and nothing else.
     Taylor,
     /// Dormand and Prince's Runge–Kutta method of order 8.
     Dop853,
     /// Dormand and Prince's Runge–Kutta method of order 5.
     Dopri5,
+    /// The implicit method Radau IIA, of order up to 13. A series starts it, and carries the orbit across each switch.
+    Radau,
+    /// Taylor series, and Radau IIA wherever the orbit turns out stiff.
+    #[default]
+    Auto,
 }
 
 options! {
@@ -27,7 +32,7 @@ options! {
     FlowOptions {
         /// The error of one step, relative to each state's own size.
         tol: f64 = 1e-12,
-        /// The integrator: "taylor" (the default), "dop853" or "dopri5". Only the first crosses switches.
+        /// The integrator: "taylor", "radau" for stiff models, "dop853" or "dopri5". The last two cross no switches. By default an orbit changes between the first two as it needs.
         method: FlowMethod,
         /// Whether `flow` also gives `.stm`, the state transition matrix.
         stm: bool = false,
@@ -38,6 +43,13 @@ options! {
         start: f64 where #[serde(skip_serializing_if = "Option::is_none")],
         /// The longest step. No feature is skipped without it; it gives a trajectory more points.
         max_step: f64 where #[serde(skip_serializing_if = "Option::is_none")],
+    }
+}
+
+impl FlowMethod {
+    /// Whether it is one of the Runge–Kutta pairs.
+    pub(in crate::flow) fn is_pair(self) -> bool {
+        matches!(self, Self::Dop853 | Self::Dopri5)
     }
 }
 
@@ -61,11 +73,17 @@ impl FlowOptions {
     /// The integrator, with or without the transition matrix.
     pub(in crate::flow) fn integrator(&self, model: &Model, stm: bool) -> Result<Integrator> {
         let integrator = if stm { Integrator::variational(model, self.tol) } else { Integrator::new(model, self.tol) };
-        let integrator = integrator?.with_sliding().with_max_step(self.max_step);
-        Ok(match self.method {
-            FlowMethod::Taylor => integrator,
+        Ok(self.applied(integrator?, model))
+    }
+
+    pub(in crate::flow) fn applied(&self, integrator: Integrator, model: &Model) -> Integrator {
+        let integrator = integrator.with_sliding().with_max_step(self.max_step);
+        match self.method {
+            FlowMethod::Auto => integrator,
+            FlowMethod::Taylor => integrator.with_stiffness(Stiffness::Ignored),
+            FlowMethod::Radau => integrator.with_stiffness(Stiffness::Assumed),
             FlowMethod::Dop853 => integrator.by_pair(Pair::Dop853, model),
             FlowMethod::Dopri5 => integrator.by_pair(Pair::Dopri5, model),
-        })
+        }
     }
 }

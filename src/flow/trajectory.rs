@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::stepping::failure::stiffness;
 use super::taylor::kernel::series_order;
-use super::{Crossing, EventHandler, FlowMethod, FlowOptions, Section, Shot, Step, Stopper};
+use super::{Crossing, EventHandler, FlowOptions, Section, Shot, Step, Stopper};
 use crate::model::Model;
 use crate::model::period::check_clock;
 use crate::numerics::rounding::ROUNDING_OF_RESULT;
@@ -143,8 +143,7 @@ impl Model {
         if options.stm {
             extended.extend((0..dim * dim).map(|entry| f64::from(entry % (dim + 1) == 0)));
         }
-        let (integrator, keeps_ends_only) =
-            (options.integrator(self, options.stm)?, options.method != FlowMethod::Taylor);
+        let (integrator, keeps_ends_only) = (options.integrator(self, options.stm)?, options.method.is_pair());
         let recorder = Recorder {
             keeps_ends_only,
             ..Recorder::new(start, stop.as_ref().map(|stop| Stopper::new(stop, start_time)))

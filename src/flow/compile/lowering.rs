@@ -320,6 +320,8 @@ pub fn lower(mut source: Source, slide: Option<Slide>) -> Program {
         source: Source { graph, ..source },
         field_tape: Default::default(),
         rates_tape: Default::default(),
+        jacobian_tape: Default::default(),
+        features: Default::default(),
         rate_nodes: rates,
         slide,
         slides: Default::default(),

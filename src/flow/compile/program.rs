@@ -7,7 +7,7 @@ use super::guard::Guard;
 use super::operation::{Form, Held, Op, Slot};
 use super::schedule::Schedule;
 use super::source::Source;
-use crate::formula::{Id, Tape};
+use crate::formula::{Features, Id, Tape};
 
 /// The sliding programs that have been needed, by guard and knot. There is none where both sides move u alike.
 pub type Slides = Mutex<HashMap<(usize, usize), Option<Arc<Program>>>>;
@@ -53,6 +53,9 @@ pub struct Program {
     pub field_tape: OnceLock<Tape>,
     /// The same for all the rates, which are these nodes.
     pub rates_tape: OnceLock<Tape>,
+    /// The Jacobian of the field, by rows, and its features.
+    pub jacobian_tape: OnceLock<Tape>,
+    pub features: OnceLock<Features>,
     pub rate_nodes: Vec<Id>,
     /// The switch that this program slides along, if it does.
     pub slide: Option<Slide>,
@@ -83,6 +86,19 @@ impl Program {
 
     pub fn rates_tape(&self) -> &Tape {
         self.rates_tape.get_or_init(|| Tape::new(&self.source.graph, &self.rate_nodes))
+    }
+
+    pub fn jacobian_tape(&self) -> &Tape {
+        self.jacobian_tape.get_or_init(|| {
+            let mut graph = self.source.graph.clone();
+            let entries = graph.jacobian(&self.source.field, 0..self.source.field.len());
+            Tape::of_slopes(&graph, &entries)
+        })
+    }
+
+    pub fn features(&self) -> &Features {
+        self.features
+            .get_or_init(|| Features::new(&self.source.graph, &self.source.field, self.source.names.clone(), |_| true))
     }
 
     /// The inputs of the source, from the states of a lane.

@@ -37,19 +37,26 @@ pub fn overlong_orbit(start: &[f64], time: f64, cause: Option<String>) -> Error 
     .with_hint(format!("it reached t = {}; take a shorter time", number(time)))
 }
 
-/// An explicit method of order p is stable for steps up to about 0.4·p + 1.3 over the fastest decay rate. Accuracy
-/// alone keeps them below a third of that, so a step beyond this part of it is limited by stability.
+/// Accuracy alone keeps steps below a third of the stable ones, so one beyond this part is limited by stability.
 const NEAR_UNSTABLE: f64 = 0.5;
 
-/// Words for a stiff model, if this Jacobian has a decaying mode that holds a method of this order to this step.
-pub fn stiffness(jacobian: &DMatrix<f64>, step: f64, order: usize) -> Option<String> {
+/// About the longest step at which an explicit method of an order is stable, times the fastest rate of decay.
+pub fn stable_reach(order: usize) -> f64 {
+    0.4 * order as f64 + 1.3
+}
+
+/// The rate of a decaying mode of this Jacobian that holds a method of this order to this step, if there is one.
+pub fn stiff_rate(jacobian: &DMatrix<f64>, step: f64, order: usize) -> Option<f64> {
     let eigenvalues = unsorted_eigenvalues(jacobian).ok()?;
     let decaying = eigenvalues.into_iter().filter(|value| value.re * step.signum() < -NEGLIGIBLE_PART * value.norm());
-    let fastest = decaying.map(|value| value.norm()).fold(0.0, f64::max);
-    (fastest * step.abs() > NEAR_UNSTABLE * (0.4 * order as f64 + 1.3)).then(|| {
-        let (rate, step) = (rounded(fastest, 2), rounded(step.abs(), 2));
-        format!(
-            "the model is stiff, with a mode that has died out but whose rate of {rate} holds the steps near {step}"
-        )
-    })
+    Some(decaying.map(|value| value.norm()).fold(0.0, f64::max))
+        .filter(|fastest| fastest * step.abs() > NEAR_UNSTABLE * stable_reach(order))
+}
+
+/// The same in words.
+pub fn stiffness(jacobian: &DMatrix<f64>, step: f64, order: usize) -> Option<String> {
+    let (rate, step) = (rounded(stiff_rate(jacobian, step, order)?, 2), rounded(step.abs(), 2));
+    Some(format!(
+        "the model is stiff, with a mode that has died out but whose rate of {rate} holds the steps near {step}"
+    ))
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use pulp::Arch;
 
+use super::handover::Stiffness;
 use crate::flow::compile::program::Program;
 use crate::flow::compile::source::Source;
 use crate::flow::polynomial::MAX_ORDER;
@@ -31,7 +32,7 @@ impl Pair {
     }
 }
 
-/// A method for one field. It is the Taylor method, unless another is asked for.
+/// A method for one field. It is the Taylor method, and the implicit one where an orbit is stiff, unless another is asked for.
 #[derive(Clone)]
 pub struct Integrator {
     pub(in crate::flow) program: Arc<Program>,
@@ -39,6 +40,7 @@ pub struct Integrator {
     pub(in crate::flow) order: usize,
     pub(in crate::flow) max_step: f64,
     pub(in crate::flow) may_slide: bool,
+    pub(in crate::flow) stiffness: Stiffness,
     pub(in crate::flow) arch: Arch,
     pub(in crate::flow) explicit: Option<(Pair, Model)>,
 }
@@ -68,6 +70,7 @@ impl Integrator {
             order: series_order(tol),
             max_step,
             may_slide,
+            stiffness: Stiffness::Detected,
             arch: chosen_instruction_set(),
             explicit: None,
         }
@@ -101,6 +104,10 @@ impl Integrator {
 
     pub(in crate::flow) fn by_pair(self, pair: Pair, model: &Model) -> Self {
         Self { order: pair.order(), explicit: Some((pair, model.clone())), ..self }
+    }
+
+    pub(in crate::flow) fn with_stiffness(self, stiffness: Stiffness) -> Self {
+        Self { stiffness, ..self }
     }
 
     /// The Taylor method for the same field.

@@ -3,6 +3,7 @@
 pub(super) mod course;
 pub(super) mod driver;
 pub(super) mod failure;
+pub(super) mod handover;
 pub(super) mod inspection;
 pub(super) mod integrator;
 pub(super) mod shot;

@@ -6,10 +6,12 @@ use crate::flow::compile::guard::Field;
 use crate::flow::compile::program::Position;
 use crate::flow::stepping::course::{Course, SHORTEST_STEP};
 use crate::flow::stepping::failure::{Failure, stiffness};
+use crate::flow::stepping::handover::Handover;
 use crate::flow::taylor::kernel::Lanes;
 use crate::flow::{EventHandler, Integrator, Shot};
-use crate::formula::{Hazard, Tape};
+use crate::formula::Hazard;
 use crate::numerics::rounding::{ALL_BUT_INFINITE, NEAR_UNDERFLOW};
+use crate::numerics::search::SHORT_STEP;
 
 /// The first step of an orbit whose series say nothing, as a part of its duration. Steps double from there.
 const FIRST_STRIDE: f64 = 1.0 / 1024.0;
@@ -63,6 +65,9 @@ pub struct LaneState {
     events: usize,
     /// Whether some root is held constant for this step.
     has_frozen_root: bool,
+    /// The count of steps at which it is next tested for stiffness, and the steps since the last test then.
+    pub due: usize,
+    wait: usize,
 }
 
 /// What becomes of an orbit after a step.
@@ -74,13 +79,15 @@ pub enum Next {
 }
 
 impl LaneState {
-    pub fn new<W>(index: usize, shot: &Shot<W>) -> Self {
+    pub fn new(course: Course, unit: f64, wait: usize) -> Self {
         Self {
-            course: Course::new(index, shot),
-            unit: shot.duration,
+            course,
+            unit,
+            due: course.steps.saturating_add(wait),
+            wait,
             plan: Plan::Plain,
             overflows: 0,
-            longest: 0.0,
+            longest: if course.steps == 0 { 0.0 } else { unit.abs() },
             recent_events: 0,
             events: 0,
             has_frozen_root: false,
@@ -106,6 +113,8 @@ impl LaneState {
         if self.course.steps == 0 || !USUAL_STRIDES.contains(&stride) || self.recent_events > 0 || is_drawn_in {
             let unlimited = if self.course.steps == 0 { FIRST_STRIDE } else { stride.max(1.0) };
             stride = Expansion { lanes, lane }.careful_stride(unlimited, least());
+            // Where the implicit method is asked for, the series only start it.
+            stride = if self.due == 1 { SHORT_STEP * stride.min(1.0) } else { stride };
         }
         let (unit, remaining) = (lanes.dense.unit[lane], self.course.remaining());
         if (stride * unit).abs() > max_step {
@@ -340,12 +349,28 @@ impl LaneState {
         }
     }
 
+    /// The orbit as the implicit method takes it, if it has turned out stiff. Otherwise it is tested again later.
+    #[cold]
+    pub fn handed_over(&mut self, integrator: &Integrator, lanes: &Lanes, lane: usize) -> Option<Handover> {
+        // Only the series slide, and hold a root at its zero.
+        if lanes.program.slide.is_some() || self.has_frozen_root || self.recent_events > 0 {
+            self.due += 1;
+            return None;
+        }
+        let (mut state, unit) = (lanes.position(lane).state, lanes.dense.unit[lane]);
+        if !integrator.is_stiff(&lanes.program.inputs(&state), unit, self.course.remaining()) {
+            self.wait = self.wait.saturating_mul(2);
+            self.due = self.course.steps.saturating_add(self.wait);
+            return None;
+        }
+        state.truncate(lanes.dense.dim);
+        Some(Handover { course: self.course, state, unit, wait: self.wait })
+    }
+
     /// Why the steps are so many, if that can be told.
     pub fn slowness(&self, lanes: &Lanes, lane: usize) -> Option<String> {
         let (program, dim) = (lanes.program, lanes.program.source.field.len());
-        let mut graph = program.source.graph.clone();
-        let entries = graph.jacobian(&program.source.field, 0..dim);
-        let entries = Tape::new(&graph, &entries).eval(&program.inputs(&lanes.position(lane).state));
+        let entries = program.jacobian_tape().eval(&program.inputs(&lanes.position(lane).state));
         let cause = stiffness(
             &nalgebra::DMatrix::from_row_slice(dim, dim, &entries),
             lanes.dense.unit[lane],

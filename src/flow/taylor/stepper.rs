@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use super::kernel::Lanes;
 use super::lane::{LaneState, Next};
-use crate::flow::compile::program::{Position, Program};
+use crate::flow::compile::program::Position;
+use crate::flow::implicit::stepper::Radau;
 use crate::flow::stepping::course::Course;
 use crate::flow::stepping::failure::Failure;
+use crate::flow::stepping::handover::{Handover, Stiffness};
 use crate::flow::stepping::stepper::Stepper;
 use crate::flow::{EventHandler, Integrator, Shot};
+use crate::numerics::search::MOST_SQUARINGS;
 use crate::support::error::Result;
 
 /// Orbits that have started or ended sliding, and so go on in another program.
@@ -18,12 +21,15 @@ enum Entry {
     /// The shot of this index, from its start.
     Start(usize),
     Moved(LaneState, Position),
+    /// From the implicit method.
+    Returned(Handover),
 }
 
 struct Taylor<'a> {
     integrator: &'a Integrator,
     lanes: Lanes<'a>,
     moved: &'a mut Moved,
+    stiff: &'a mut Vec<Handover>,
 }
 
 impl Integrator {
@@ -36,21 +42,60 @@ impl Integrator {
         if others.is_empty() { Ok(()) } else { self.run_chosen(shots, others) }
     }
 
-    /// Orbits that change their program go on together with the others that did the same.
+    /// Orbits that change their program or their method go on together with the others that did the same.
     fn run_chosen<W: EventHandler>(&self, shots: &mut [Shot<W>], chosen: Vec<usize>) -> Result<()> {
-        let mut moved = Moved::new();
-        let mut run = |program: &Arc<Program>, waiting: &mut dyn Iterator<Item = Entry>, moved: &mut Moved| {
-            let lanes = Lanes::new(program, self.arch, (self.tol, self.order), waiting.size_hint().0);
-            self.drive(&mut Taylor { integrator: self, lanes, moved }, waiting, shots)
-        };
-        run(&self.program, &mut chosen.into_iter().map(Entry::Start), &mut moved)?;
-        while let Some(program) = moved.first().map(|(_, position)| position.program.clone()) {
-            let (group, rest): (Moved, _) =
-                moved.into_iter().partition(|(_, position)| Arc::ptr_eq(&position.program, &program));
-            moved = rest;
-            run(&program, &mut group.into_iter().map(|(orbit, position)| Entry::Moved(orbit, position)), &mut moved)?;
+        let (mut moved, mut stiff) = (Moved::new(), Vec::new());
+        let (mut program, mut waiting) =
+            (self.program.clone(), chosen.into_iter().map(Entry::Start).collect::<Vec<_>>());
+        while !waiting.is_empty() {
+            let lanes = Lanes::new(&program, self.arch, (self.tol, self.order), waiting.len());
+            self.drive(
+                &mut Taylor { integrator: self, lanes, moved: &mut moved, stiff: &mut stiff },
+                &mut waiting.into_iter(),
+                shots,
+            )?;
+            (program, waiting) = match moved.first().map(|(_, position)| position.program.clone()) {
+                Some(next) => {
+                    let group = moved.extract_if(.., |(_, position)| Arc::ptr_eq(&position.program, &next));
+                    let group = group.map(|(orbit, position)| Entry::Moved(orbit, position)).collect();
+                    (next, group)
+                }
+                None if stiff.is_empty() => break,
+                None => {
+                    let mut returned = Vec::new();
+                    self.drive(&mut Radau::new(self, &mut returned)?, &mut stiff.drain(..), shots)?;
+                    (self.program.clone(), returned.into_iter().map(Entry::Returned).collect())
+                }
+            };
         }
         Ok(())
+    }
+}
+
+impl Taylor<'_> {
+    /// Puts an orbit into a lane at a state, on the sides of the switches that it heads for.
+    #[inline]
+    fn place<W>(
+        &mut self,
+        orbit: LaneState,
+        state: Option<&[f64]>,
+        lane: usize,
+        shot: &mut Shot<W>,
+    ) -> Option<LaneState> {
+        let lanes = &mut self.lanes;
+        lanes.set_state(lane, state.unwrap_or(&shot.state));
+        lanes.set_clock(lane, orbit.course.now());
+        lanes.set_held(lane, &lanes.program.held);
+        if lanes.has_switches {
+            match Position::start(lanes.position(lane).state, &orbit.moment(self.integrator)) {
+                Ok(position) => lanes.set_position(lane, &position),
+                Err(error) => {
+                    shot.fail(orbit.course.time, state.unwrap_or_default(), Failure::Refused(error));
+                    return None;
+                }
+            }
+        }
+        Some(orbit)
     }
 }
 
@@ -69,32 +114,27 @@ impl Stepper for Taylor<'_> {
 
     #[inline]
     fn enter<W>(&mut self, entry: Entry, lane: usize, shots: &mut [Shot<W>]) -> Result<Option<LaneState>> {
-        let lanes = &mut self.lanes;
         let orbit = match entry {
             Entry::Moved(orbit, position) => {
-                lanes.set_position(lane, &position);
-                orbit
+                self.lanes.set_position(lane, &position);
+                Some(orbit)
             }
-            Entry::Start(index) if shots[index].duration == 0.0 => return Ok(None),
+            Entry::Start(index) if shots[index].duration == 0.0 => None,
             Entry::Start(index) => {
-                let (orbit, shot) = (LaneState::new(index, &shots[index]), &mut shots[index]);
-                lanes.set_state(lane, &shot.state);
-                lanes.set_clock(lane, shot.start);
-                lanes.set_held(lane, &lanes.program.held);
-                if lanes.has_switches {
-                    match Position::start(lanes.position(lane).state, &orbit.moment(self.integrator)) {
-                        Ok(position) => lanes.set_position(lane, &position),
-                        Err(error) => {
-                            shot.fail(0.0, &[], Failure::Refused(error));
-                            return Ok(None);
-                        }
-                    }
-                }
-                orbit
+                let orbit = LaneState::new(
+                    Course::new(index, &shots[index]),
+                    shots[index].duration,
+                    self.integrator.first_wait(),
+                );
+                self.place(orbit, None, lane, &mut shots[index])
+            }
+            Entry::Returned(Handover { course, state, unit, wait }) => {
+                let wait =
+                    if self.integrator.stiffness == Stiffness::Assumed { wait.min(MOST_SQUARINGS) } else { wait };
+                self.place(LaneState::new(course, unit, wait), Some(&state), lane, &mut shots[course.shot])
             }
         };
-        lanes.dense.unit[lane] = orbit.unit;
-        Ok(Some(orbit))
+        Ok(orbit.inspect(|orbit| self.lanes.dense.unit[lane] = orbit.unit))
     }
 
     #[inline]
@@ -116,7 +156,11 @@ impl Stepper for Taylor<'_> {
     #[inline(always)]
     fn settle<W: EventHandler>(&mut self, orbit: &mut LaneState, lane: usize, shot: &mut Shot<W>) -> bool {
         match orbit.settle(self.integrator, &mut self.lanes, lane, shot) {
-            Next::Stays => return true,
+            Next::Stays if orbit.course.steps < orbit.due => return true,
+            Next::Stays => match orbit.handed_over(self.integrator, &self.lanes, lane) {
+                Some(handover) => self.stiff.push(handover),
+                None => return true,
+            },
             Next::Ends => {}
             Next::Moves(position) => self.moved.push((*orbit, *position)),
         }
