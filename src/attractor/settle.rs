@@ -148,13 +148,17 @@ pub fn named(settler: &Settler, options: &FateOptions, mut ends: Vec<End>, time:
     }
     let mut named = known.name(reached, Survey::Nothing);
     named.sort_by_key(|own| order(&own.1));
+    let exits = options.exits()?;
+    if let Some((_, name)) = named.iter().find(|own| exits.contains(&Fate::Reaches(own.1.clone()))) {
+        return Err(Error::input(format!("a stop is named \"{name}\", and so is an attractor that orbits end on")));
+    }
     for end in &mut ends {
         if let Verdict::Caught(index) = &mut end.verdict {
             *index = named.iter().position(|own| own.0 == *index as usize).unwrap_or_default() as u32;
         }
     }
     let shown = |(index, name): (usize, String)| (name.clone(), known.shown(index, &name, settler.model));
-    Ok(Settled { ends, attractors: named.into_iter().map(shown).collect(), exits: options.exits()?, time })
+    Ok(Settled { ends, attractors: named.into_iter().map(shown).collect(), exits, time })
 }
 
 /// The place of an attractor's name in a list: by its kind, and then by its number.

@@ -38,6 +38,8 @@ pub struct WellRegion {
     /// Takes an offset of the coordinates into the unit ball.
     to_ball: DMatrix<f64>,
     ceiling: f64,
+    /// The box of states round the well that holds it.
+    sides: Vec<Interval>,
 }
 
 /// A well, with what is needed to measure the rise round it.
@@ -105,8 +107,13 @@ impl Bowl<'_> {
         never_adds && takes
     }
 
-    /// Whether it may reach a stop. `axes` and `momenta` take the unit ball to its extent in each.
-    fn touches(&self, stop: &Stops, axes: &DMatrix<f64>, momenta: &DMatrix<f64>, offsets: &[Vec<f64>]) -> bool {
+    /// The states at rest on its rim, and a box that holds it. `axes` and `momenta` take the unit ball to its extent in each.
+    fn extent(
+        &self,
+        axes: &DMatrix<f64>,
+        momenta: &DMatrix<f64>,
+        offsets: &[Vec<f64>],
+    ) -> (Vec<Vec<f64>>, Vec<Interval>) {
         let (n, state) = (self.centre.len(), self.well.state());
         let rest = |offset: &Vec<f64>| self.statics.rest(self.model, &along(self.centre, offset, 1.0));
         let rests: Vec<Vec<f64>> = offsets.iter().map(|offset| rest(offset).unwrap_or(vec![f64::NAN; 2 * n])).collect();
@@ -117,7 +124,14 @@ impl Bowl<'_> {
                 Interval::around(state[i], momenta.row(own).norm() + at_rest)
             }
         };
-        stop.may_hold(&(0..2 * n).map(side).collect::<Vec<_>>())
+        let sides = (0..2 * n).map(side).collect();
+        (rests, sides)
+    }
+
+    /// Whether it may reach a stop.
+    fn touches(&self, stop: &Stops, axes: &DMatrix<f64>, momenta: &DMatrix<f64>, offsets: &[Vec<f64>]) -> bool {
+        let (n, state, (rests, sides)) = (self.centre.len(), self.well.state(), self.extent(axes, momenta, offsets));
+        stop.may_hold(&sides)
             || stop.sections().any(|part| {
                 let (planes, (across, by_momenta)) = (part.height(), part.normal().split_at(n));
                 let at_rest = |rest: &Vec<f64>| dot(by_momenta, &sub(&rest[n..], &state[n..]));
@@ -177,11 +191,13 @@ impl WellRegion {
             }
             if bowl.dissipates(&offsets, &rays.iter().map(|ray| times(&momenta, ray)).collect::<Vec<_>>()) {
                 let ceiling = bottom + rim * if is_regular { CEILING } else { CEILING * CEILING };
+                let sides = bowl.extent(&axes, &momenta, &offsets).1;
                 return Ok(axes.lu().try_inverse().map(|to_ball| Self {
                     well: well.clone(),
                     statics: statics.clone(),
                     to_ball,
                     ceiling,
+                    sides,
                 }));
             } else if !setting.is_passive && is_regular && well.eigenvalues()[0][0] < 0.0 {
                 // Such a well has a trap, which is larger than what shrinking would leave of this.
@@ -189,6 +205,14 @@ impl WellRegion {
             }
         }
         Ok(None)
+    }
+
+    /// Whether a state is in a copy of it, whole turns away, that no inequality of a stop can ever come to.
+    pub fn shelters(&self, model: &Model, state: &[f64], stop: &Stops) -> bool {
+        let turns = || sub(state, &model.wrapped(state, self.well.state()));
+        self.contains(model, state, model.energy_at(state))
+            && stop.sections().next().is_none()
+            && !stop.may_hold(&self.sides.iter().zip(turns()).map(|(&side, turns)| side + turns).collect::<Vec<_>>())
     }
 
     /// `energy` is that of the state.

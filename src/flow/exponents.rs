@@ -6,6 +6,7 @@
 
 use nalgebra::DMatrix;
 
+use super::stepping::course::STEPS_TO_FORESEE;
 use super::{Integrator, ROUGH_TOL, Shot, Step};
 use crate::bvp::Coupling;
 use crate::model::Model;
@@ -86,11 +87,15 @@ fn measure(model: &Model, starts: &[(f64, Vec<f64>)], time: f64, sizes: &[f64]) 
         halves: [0, 1].map(|_| (0.0, vec![0.0; dim])),
     };
     let mut meters: Vec<Meter> = starts.iter().map(meter).collect();
-    for _ in 0..limits::STEPS / STEPS_PER_LEG {
+    let most = limits::STEPS / STEPS_PER_LEG;
+    for leg in 0..most {
         let mut open: Vec<&mut Meter> =
             meters.iter_mut().filter(|meter| meter.passed < time * (1.0 - ROUNDING_OF_STEP)).collect();
         let Some(first) = open.first() else { return Ok(meters) };
         task.reached(first.passed / time);
+        if leg * STEPS_PER_LEG > STEPS_TO_FORESEE && 0.5 * leg as f64 * time > most as f64 * first.passed {
+            break;
+        }
         let shot = |meter: &&mut Meter| {
             let (mut steps, longest) = (0, (time / GLANCE_POINTS as f64).min(time - meter.passed));
             let count = move |_: &Step| {

@@ -64,7 +64,12 @@ impl Judge<'_> {
         let is_on_time = |time: f64| {
             known.setting.lead(time) == 0.0 && known.setting.period.is_none_or(|period| time % period == 0.0)
         };
-        if sites.is_empty() || !is_on_time(sites[0].0) || known.stop.as_ref().is_some_and(|stop| stop.is_unsteady()) {
+        let is_settled = known.setting.run.from.is_none() || known.setting.lead(0.0) == 0.0;
+        if sites.is_empty()
+            || !is_settled
+            || !is_on_time(sites[0].0)
+            || known.stop.as_ref().is_some_and(|stop| stop.is_unsteady())
+        {
             return 0.0;
         }
         let in_traps = |state: &[f64]| {

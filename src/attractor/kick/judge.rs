@@ -44,7 +44,15 @@ impl EventHandler for Lookout<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         let theta = match &mut self.watch {
             Ok(watch) => watch.on_step(step),
-            Err(stopper) => stopper.on_step(step),
+            Err(stopper) => stopper.on_step(step).or_else(|| {
+                let known = &self.judge.settler.known;
+                let (region, stop) = (known.attractors[self.judge.home? as usize].region()?, known.stop.as_ref()?);
+                step.write_end(&mut self.end);
+                let is_late = known.setting.lead(self.start + step.time(1.0)) == 0.0;
+                self.held =
+                    self.judge.home.filter(|_| is_late && region.shelters(&known.setting.run.model, &self.end, stop));
+                self.held.map(|_| 1.0)
+            }),
         };
         self.steps += 1.0;
         if theta.is_none() && self.judge.settler.known.setting.is_frantic(self.steps, step.start_time) {

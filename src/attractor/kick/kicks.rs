@@ -5,16 +5,16 @@ use std::f64::consts::TAU;
 use nalgebra::DMatrix;
 
 use super::KickOptions;
-use crate::attractor::Attractor;
 use crate::attractor::setting::Setting;
 use crate::attractor::tongues::Point;
 use crate::attractor::verdict::Event;
-use crate::flow::{FlowOptions, Integrator, Shot};
+use crate::attractor::{Aperiodic, Attractor};
+use crate::flow::{FlowOptions, Integrator, Shot, USUAL_TOL};
 use crate::invariant::PeriodicOrbit;
 use crate::model::{Model, velocity_name};
 use crate::numerics::matrix::times;
 use crate::numerics::sampling::Halton;
-use crate::numerics::search::GUIDE_ACCURACY;
+use crate::numerics::search::{GLANCE_POINTS, GUIDE_ACCURACY};
 use crate::numerics::vector::{along, norm, scaled, scaled_distance, sub, unit};
 use crate::support::check;
 use crate::support::error::{Error, Result};
@@ -44,6 +44,8 @@ pub struct Kicks<'a> {
     targets: Option<Vec<(Target, f64)>>,
     /// The changes of state for the unit kicks, if there is only one origin.
     fixed: Option<DMatrix<f64>>,
+    /// What is added to every kicked state.
+    pub imperfection: Option<Vec<f64>>,
     directions: Halton,
     /// Weights that favour the kicks which move the system most.
     emphasis: DMatrix<f64>,
@@ -86,32 +88,59 @@ impl KickOptions {
     }
 }
 
+/// Carries some states on, each for its own time.
+fn carried(model: &Model, waits: impl Iterator<Item = (Event, f64)>) -> Result<Vec<Event>> {
+    let waits: Vec<_> = waits.collect();
+    let shots = waits.iter().map(|((start, state), wait)| Shot::new(state.clone(), *wait, ()).starting_at(*start));
+    let ends = Integrator::new(model, USUAL_TOL)?.with_sliding().run(shots)?;
+    ends.into_iter()
+        .zip(&waits)
+        .map(|(shot, ((start, _), wait))| shot.check().map(|()| (start + wait, shot.state)))
+        .collect()
+}
+
+/// Those of an attractor that never repeats.
+fn on_cloud(set: &Aperiodic, setting: &Setting, options: &KickOptions) -> Result<Vec<Event>> {
+    let (start, beat, count) = (options.start.unwrap_or(0.0), setting.beat().unwrap_or(0.0), set.points().len());
+    let (from, mut events): (_, Vec<Event>) =
+        (start + setting.lead(start), set.times().iter().copied().zip(set.points().to_vec()).collect());
+    let spread = |k: usize| if options.any_phase { beat * k as f64 / count as f64 } else { 0.0 };
+    if setting.tones.is_empty() {
+        let first = if beat > 0.0 { beat * (from / beat).floor() } else { from };
+        return carried(
+            &setting.run.model,
+            events.into_iter().enumerate().map(|(k, event)| ((first, event.1), from - first + spread(k))),
+        );
+    } else if options.any_phase {
+        return carried(&setting.run.model, events.into_iter().enumerate().map(|(k, event)| (event, spread(k))));
+    }
+    // The points whose tones are nearest to their phases at an earlier time have forgotten the difference by `start`.
+    let first = beat * ((from - setting.wait) / beat).floor();
+    let mismatch = |event: &Event| setting.tones.iter().map(|tone| 1.0 - (tone * (event.0 - first)).cos()).sum::<f64>();
+    events.sort_by(|a, b| mismatch(a).total_cmp(&mismatch(b)));
+    carried(&setting.run.model, events.into_iter().take(GLANCE_POINTS).map(|event| ((first, event.1), from - first)))
+}
+
 fn origins(attractor: &Attractor, setting: &Setting, options: &KickOptions) -> Result<Origins> {
-    let start = options.start.unwrap_or(0.0);
+    let (start, model) = (options.start.unwrap_or(0.0), attractor.model());
     Ok(Origins::Events(match attractor {
-        Attractor::Equilibrium(point) => vec![(start, point.state().to_vec())],
+        Attractor::Equilibrium(_) if options.any_phase && !model.is_autonomous() => {
+            return Err(Error::unsupported(
+                "`any_phase` needs a drive that goes on for ever in the same way, and an attractor under it",
+            )
+            .with_hint("try several values of `start`"));
+        }
+        Attractor::Equilibrium(point) if model.is_autonomous() => vec![(start, point.state().to_vec())],
+        Attractor::Equilibrium(point) => {
+            carried(model, [((start.min(0.0), point.state().to_vec()), start.max(0.0))].into_iter())?
+        }
         Attractor::PeriodicOrbit(orbit) => match orbit.periods().filter(|_| !options.any_phase) {
             None => return Ok(Origins::Cycle(orbit.clone().into())),
             Some(count) => (0..count)
                 .map(|k| Ok((start, orbit.at(start + orbit.period() * k as f64 / count as f64)?)))
                 .collect::<Result<_>>()?,
         },
-        Attractor::Aperiodic(set) if !setting.tones.is_empty() => {
-            set.times().iter().copied().zip(set.points().to_vec()).collect()
-        }
-        Attractor::Aperiodic(set) => {
-            let (from, period) = (start + setting.lead(start), setting.period.unwrap_or(0.0));
-            let (first, count) =
-                (if period > 0.0 { period * (from / period).floor() } else { from }, set.points().len());
-            let wait = |k: usize| from - first + if options.any_phase { period * k as f64 / count as f64 } else { 0.0 };
-            let shots = set
-                .points()
-                .iter()
-                .enumerate()
-                .map(|(k, state)| Shot::new(state.clone(), wait(k), ()).starting_at(first));
-            let integrator = Integrator::new(&setting.run.model, FlowOptions::default().tol)?.with_sliding();
-            integrator.run(shots)?.into_iter().enumerate().map(|(k, shot)| (first + wait(k), shot.state)).collect()
-        }
+        Attractor::Aperiodic(set) => on_cloud(set, setting, options)?,
     }))
 }
 
@@ -120,7 +149,7 @@ impl<'a> Kicks<'a> {
         let (targets, origins) = (options.targets(model)?, origins(attractor, setting, options)?);
         let count = targets.as_ref().map_or(model.dof(), Vec::len);
         let (directions, emphasis) = (Halton::new(count.next_multiple_of(2) + 2, 11), DMatrix::identity(count, count));
-        let mut kicks = Self { model, origins, targets, fixed: None, directions, emphasis };
+        let mut kicks = Self { model, origins, targets, fixed: None, imperfection: None, directions, emphasis };
         let basis = kicks
             .basis(&kicks.home().1)
             .ok_or_else(|| Error::unsupported("the mass is not positive on the attractor, so a kick has no energy"))?;
@@ -182,6 +211,7 @@ impl<'a> Kicks<'a> {
         let ((time, origin), way) = (self.origin(point), &point.place[..self.count()]);
         let change =
             self.fixed.as_ref().map(|basis| times(basis, way)).or_else(|| Some(times(&self.basis(&origin)?, way)))?;
+        let origin = self.imperfection.iter().fold(origin, |origin, offset| along(&origin, offset, 1.0));
         Some((time, along(&origin, &change, point.size / norm(way))))
             .filter(|(time, state)| self.model.timed_field(state, *time).iter().all(|rate| rate.is_finite()))
     }

@@ -17,11 +17,13 @@ use crate::flow::{FlowOptions, Shot, Step, Stop, Trajectory};
 use crate::invariant::OrbitOptions;
 use crate::local::equilibrium_close_to;
 use crate::model::{Definition, Model};
-use crate::numerics::rounding::{ILL_CONDITIONED_ERROR, LARGEST_ERROR};
+use crate::numerics::rounding::{ILL_CONDITIONED_ERROR, LARGEST_ERROR, SLIGHT_PART};
 use crate::numerics::search::{OUTGROWN, SHORT_STEP};
-use crate::numerics::vector::bounds;
+use crate::numerics::spectrum::generic_vector;
+use crate::numerics::vector::{bounds, linspace};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::{Task, warn};
+use crate::support::text::{number, rounded};
 use barrier::Barrier;
 use judge::Judge;
 use kicks::Kicks;
@@ -61,20 +63,37 @@ fn as_given(model: &Model) -> Result<Model> {
     }
 }
 
-/// What a well of a driven model stands for: its response, or where a steady load has moved it.
+/// What a well of a driven model stands for: its response, or where a steady load has moved it. Under a load that
+/// passes it is the state from which the system starts.
 fn under_its_load(attractor: &Attractor, setting: &Setting, start: f64) -> Result<Attractor> {
     let model = attractor.model();
     let Attractor::Equilibrium(point) = attractor else { return Ok(attractor.clone()) };
-    if point.index() > 0 || model.is_autonomous() && !model.is_driven() || setting.lead(start) > 0.0 {
+    if model.is_autonomous() && !model.is_driven() || setting.run.from.is_some() {
         Ok(attractor.clone())
     } else if setting.period.is_some() {
-        point.response(&OrbitOptions::default()).map(Attractor::PeriodicOrbit)
-    } else if setting.run.model.is_autonomous() {
-        let loaded = equilibrium_close_to(&setting.run.model, point.state());
-        loaded.map(Attractor::Equilibrium).map_err(|error| error.context("under its load"))
+        let response = point.response(&OrbitOptions::default())?;
+        let error = || {
+            Error::unsupported(format!(
+                "the response that grows from {} is unstable, so that the drive alone takes the system off it",
+                point.name()
+            ))
+            .with_hint("`attractors` finds what it can settle on")
+        };
+        response.is_stable().then_some(Attractor::PeriodicOrbit(response)).ok_or_else(error)
     } else {
-        let settled = model.settle_states(&[point.state()], &FateOptions::default().start(start))?;
-        Ok(settled.attractor(0).map_or(attractor.clone(), |own| own.1.clone()))
+        let loaded = setting.run.model.is_autonomous().then(|| equilibrium_close_to(&setting.run.model, point.state()));
+        let loaded = loaded
+            .map(|own| attempt("the well under its load", own))
+            .transpose()?
+            .flatten()
+            .filter(|own| own.index() == 0);
+        match loaded {
+            Some(loaded) => Ok(Attractor::Equilibrium(loaded)),
+            None => Ok(model
+                .settle_states(&[point.state()], &FateOptions::default().start(start))?
+                .attractor(0)
+                .map_or(attractor.clone(), |own| own.1.clone())),
+        }
     }
 }
 
@@ -117,8 +136,15 @@ impl Attractor {
         let start = options.start.unwrap_or(setting.period.map_or(lead, |period| period * (lead / period).ceil()));
         let fate = FateOptions { time: options.time, stop: options.stop.clone(), start: Some(start) };
         let (time, options) = (fate.checked_times(model, &memory)?.1, &options.clone().start(start));
+        if start < lead {
+            return Err(Error::input(format!(
+                "the attractor holds only once the loads that pass are over, from t = {}",
+                number(lead)
+            ))
+            .with_hint("kick one of `wells(model)`, which is followed through those loads up to `start`"));
+        }
+        self.require_stable()?;
         let attractor = under_its_load(self, setting, start)?;
-        attractor.require_stable()?;
         if model.is_conservative() && options.stop.is_none() {
             return Err(Error::unsupported("without damping an orbit never settles, so that no kick ends elsewhere").with_hint(
                 "add `damping`, or say with `stop` where it must get to; the barrier is the energy of `exits(well)[0]` less the well's",
@@ -147,8 +173,22 @@ impl Attractor {
             fruitless: 0,
         };
         let name = judge.find_home(&attractor, &fate)?;
+        if let Self::Equilibrium(well) = self
+            && model.is_driven()
+            && name.starts_with('W')
+            && well.name().len() > 1
+            && name != well.name()
+        {
+            return Err(Error::unsupported(format!(
+                "with no kick at all the load takes the system from {} to {name}",
+                well.name()
+            )));
+        }
 
-        let (count, sizes) = (setting.afforded(SCAN), judge.kicks.natural_sizes(&setting.scales));
+        let (count, sizes) = (
+            setting.afforded(if matches!(attractor, Self::Aperiodic(_)) { SCAN / 4 } else { SCAN }),
+            judge.kicks.natural_sizes(&setting.scales),
+        );
         let by_barrier = judge.bound_by_barrier(count / 32)?;
         judge.wells.extend(judge.home.filter(|_| by_barrier.is_some() && options.stop.is_none()));
         let floor = by_barrier.unwrap_or_else(|| judge.bound_by_catchment());
@@ -164,6 +204,9 @@ impl Attractor {
         undecided
             .iter()
             .for_each(|_| warn("the orbits of some smaller kicks stayed undecided, and may end elsewhere too".into()));
+        if options.along.is_some() && judge.kicks.count() < model.dim() {
+            judge.warn_of_symmetry(count / 16, [floor, least])?;
+        }
         let lower_bound =
             [floor].into_iter().chain((floor > least).then(|| judge.bound_by_catchment())).find(|&own| own <= least);
         // The outermost points of a cloud are seldom visited, and may lie this much beyond those that are known.
@@ -174,6 +217,7 @@ impl Attractor {
             lower_bound: measure(lower_bound.unwrap_or(0.0)),
             is_unproved: by_barrier.is_some() && judge.barrier.is_some_and(|barrier| !barrier.is_proved),
             ceiling: measure(ceiling),
+            is_cut_short: ceiling < limits.ceiling,
             model: model.clone(),
             attractor: attractor.clone(),
             options: options.clone(),
@@ -189,6 +233,7 @@ impl Judge<'_> {
     /// Notes which attractor the orbit without a kick ends on, and gives its name.
     fn find_home(&mut self, attractor: &Attractor, options: &FateOptions) -> Result<String> {
         if !matches!(attractor, Attractor::Aperiodic(_))
+            && (attractor.model().is_autonomous() || matches!(attractor, Attractor::PeriodicOrbit(_)))
             && self.settler.known.setting.settles()
             && self.settler.known.setting.lead(self.kicks.home().0) == 0.0
         {
@@ -206,6 +251,7 @@ impl Judge<'_> {
                 return Err(Error::input(format!("`stop` {when}")));
             }
             _ if options.stop.is_some() => {}
+            Verdict::Escapes => return Err(Error::unsupported("with no kick at all the orbit escapes")),
             _ => {
                 return Err(Error::unsupported(
                     "even with no kick the orbit is not seen to settle, so that it cannot be told where it ends",
@@ -221,6 +267,28 @@ impl Judge<'_> {
         })
     }
 
+    /// Kicks that keep a symmetry never excite what breaks it, though the least imperfection would. So many are tried with one.
+    fn warn_of_symmetry(&mut self, count: usize, [low, high]: [f64; 2]) -> Result<()> {
+        let sizes = linspace(low, high * (1.0 - LARGEST_ERROR.sqrt()), count);
+        let points: Vec<Point> =
+            sizes.into_iter().enumerate().map(|(index, size)| self.scattered(index, size)).collect();
+        let nudge = generic_vector(self.scales().len(), 2);
+        self.kicks.imperfection =
+            Some(self.scales().iter().zip(&nudge).map(|(scale, part)| SLIGHT_PART * scale * part).collect());
+        let imperfect = self.trials(&points)?;
+        self.kicks.imperfection = None;
+        let first = points.into_iter().zip(imperfect).find(|own| own.1.succeeds && own.0.size < high);
+        if let Some((point, _)) = first
+            && !self.trials(std::slice::from_ref(&point))?[0].succeeds
+        {
+            let size = rounded(point.size, 3);
+            warn(format!(
+                "with a slight imperfection a kick of size {size} succeeds, and without it fails, as where the kicks keep a symmetry; let `along` break it"
+            ));
+        }
+        Ok(())
+    }
+
     /// The orbit of a kick up to its end, or until it is far out.
     fn orbit(&self, (start, state): &Event, end: End, options: &FateOptions) -> Result<Trajectory> {
         let (model, setting) = (self.settler.model, self.settler.known.setting);
@@ -230,11 +298,14 @@ impl Judge<'_> {
                 let reach = SHOWN_REACH * setting.scales[i].max((state[i] - setting.centre[i]).abs());
                 !model.angles().contains(&i) && (step.end_component(i) - setting.centre[i]).abs() > reach
             };
-            let watch = |step: &Step| (0..model.positions()).any(|i| is_out(step, i)).then_some(1.0);
+            let watch = |step: &Step| (0..model.dim()).any(|i| is_out(step, i)).then_some(1.0);
             time = self
                 .integrator()
                 .run_shot(Shot::new(state.clone(), time * (1.0 - LARGEST_ERROR), watch).starting_at(*start))?
                 .time;
+        }
+        if time == 0.0 {
+            return model.flow(state, 0.0, &FlowOptions::default().start(*start));
         }
         let flow = FlowOptions { stop: options.stop.clone(), ..FlowOptions::default().start(*start) };
         model.flow(state, if options.stop.is_some() { self.time } else { time }, &flow)
@@ -248,6 +319,10 @@ impl Judge<'_> {
         options: &FateOptions,
         measure: impl Fn(f64) -> f64,
     ) -> Result<Kick> {
+        // The barrier may have decided an orbit that a short `time` does not let settle.
+        if options.stop.is_none() {
+            (self.time, self.is_patient) = (self.time.max(self.settler.known.setting.wait), true);
+        }
         for margin in
             MARGINS.map(|part| part * ILL_CONDITIONED_ERROR.max(edge.error().min(10.0 * ILL_CONDITIONED_ERROR)))
         {
@@ -266,7 +341,8 @@ impl Judge<'_> {
             }
             return Ok(Kick {
                 measure: measure(point.size),
-                error: measure(point.size) - measure((edge.point.size * (1.0 - edge.error()) - blur).max(0.0)),
+                error: measure(point.size)
+                    - measure((edge.point.size * (1.0 - edge.error() - edge.noise) - blur).max(0.0)),
                 origin: self.kicks.origin(&point).1,
                 fate: named(&self.settler, options, vec![end], self.time)?.fate(0).to_string(),
                 decided: edge.trial.time,

@@ -23,6 +23,8 @@ pub struct LeastKick {
     pub(super) is_unproved: bool,
     /// The size or energy up to which all kicks that were tried came to a known end.
     pub(super) ceiling: f64,
+    /// Whether larger ones did not.
+    pub(super) is_cut_short: bool,
     /// The least whose orbit stayed undecided, if that is below the answer.
     pub(super) undecided: Option<f64>,
     pub(super) time: f64,
@@ -119,6 +121,9 @@ impl std::fmt::Display for LeastKick {
             None => {
                 let goal = if self.options.stop.is_some() { "reach `stop` from" } else { "leave" };
                 write!(f, "no kick was found to {goal} {name}{within}, up to the {what} {}", rounded(self.ceiling, 3))?;
+                if self.is_cut_short {
+                    write!(f, "; the orbits of some larger ones stayed undecided within {}", rounded(self.time, 6))?;
+                }
                 if self.options.stop.is_none() && !self.model().angles().is_empty() {
                     write!(f, "; after whole turns it is the same attractor, so ask for a turn with `stop`")?;
                 }

@@ -6,7 +6,7 @@
 use super::{AttractorOptions, Attractors};
 use crate::attractor::settle::{Question, order, settle};
 use crate::attractor::verdict::Event;
-use crate::attractor::{Attractor, FateOptions};
+use crate::attractor::{Attractor, AttractorKind, FateOptions};
 use crate::flow::{FlowOptions, ROUGH_TOL};
 use crate::model::Model;
 use crate::numerics::search::GUIDE_ACCURACY;
@@ -73,6 +73,15 @@ fn successors(
     events.iter().map(successor).collect()
 }
 
+/// A well becomes a response as its drive is turned on.
+fn is_alike(a: &Attractor, b: &Attractor) -> bool {
+    let kind = |own: &Attractor| match own {
+        Attractor::PeriodicOrbit(orbit) if orbit.periods().is_some() => AttractorKind::Equilibrium,
+        _ => own.kind(),
+    };
+    kind(a) == kind(b)
+}
+
 /// The heirs in one model of those in the one before.
 fn inherited(from: &Model, to: &Model, earlier: &[Heir], task: &Task) -> Result<Vec<Heir>> {
     let mut heirs: Vec<Heir> = Vec::new();
@@ -80,7 +89,7 @@ fn inherited(from: &Model, to: &Model, earlier: &[Heir], task: &Task) -> Result<
     let alike = earlier
         .iter()
         .zip(next)
-        .filter_map(|(old, next)| Some((old, next.filter(|own| own.1.kind() == old.attractor.kind())?)));
+        .filter_map(|(old, next)| Some((old, next.filter(|own| is_alike(&own.1, &old.attractor))?)));
     let alike: Vec<_> = alike.collect();
     let back = successors(to, from, &alike.iter().map(|own| &own.1.1).collect::<Vec<_>>(), task)?;
     for ((old, (own_name, attractor)), back) in alike.into_iter().zip(back) {

@@ -190,7 +190,7 @@ impl Attractors {
             let random = Estimate::with_variance(value, value * (1.0 - value) / count);
             let even = Estimate::of_replicates(&tallies.map(|tally| tally * REPLICATES as f64 / count));
             let error = if self.options.states.is_some() { random.error } else { even.error };
-            Estimate { value, error }.of_share(count)
+            Estimate { value, error: Estimate { value, error }.of_share(count).error.min(value.max(1.0 - value)) }
         };
         self.names.iter().cloned().zip(tallies.into_iter().map(estimate))
     }

@@ -9,9 +9,9 @@ use nalgebra::{DMatrix, DVector};
 use super::{FURTHEST, Point, Search, Trial};
 use crate::attractor::returns::RETURNS;
 use crate::attractor::verdict::Event;
-use crate::flow::{Shot, Step};
-use crate::numerics::rounding::{CLEAR_OF_ERROR, CLEAR_OF_ROUNDING, LARGEST_ERROR, ROUNDING_OF_STEP};
-use crate::numerics::search::{MOST_ITERATIONS, MOST_ROUNDS, SHORT_STEP};
+use crate::flow::{Shot, Step, USUAL_TOL};
+use crate::numerics::rounding::{CLEAR_OF_ERROR, CLEAR_OF_ROUNDING, LARGEST_ERROR};
+use crate::numerics::search::{MOST_ITERATIONS, MOST_ROUNDS, SHORT_STEP, TOL_SHARE};
 use crate::numerics::vector::{along, bounds, dot, max_abs, scaled_distance};
 use crate::support::error::Result;
 
@@ -30,6 +30,8 @@ pub struct Edge {
     below: (f64, Trial),
     /// The part of the size that the last step hoped to gain, and did not.
     promise: f64,
+    /// The part that the errors of orbits may hide, where the states are far larger than the start's own change.
+    pub noise: f64,
 }
 
 impl Edge {
@@ -59,11 +61,12 @@ impl Search<'_> {
                     trial,
                     below: (rungs[passed].size, trials[passed]),
                     promise: 0.0,
+                    noise: 0.0,
                 }));
             }
             gaps = gaps.map(|gap| (RUNGS as f64 * gap).min(3.0 * gap / gaps[RUNGS - 1]));
         }
-        Ok(known.map(|trial| Edge { point, trial, below: (0.0, trial), promise: 0.0 }))
+        Ok(known.map(|trial| Edge { point, trial, below: (0.0, trial), promise: 0.0, noise: 0.0 }))
     }
 
     fn narrowed(&mut self, mut edge: Edge, width: f64) -> Result<Edge> {
@@ -141,8 +144,8 @@ impl Search<'_> {
             .filter(|slope| slope.iter().all(|own| own.is_finite())))
     }
 
-    /// The least part of a start's size that its rounding leaves room to work with.
-    fn resolution(&self, point: &Point) -> f64 {
+    /// The error of one step of an orbit, as a part of a start's size.
+    fn noise(&self, point: &Point) -> f64 {
         let [Some(own), Some(other)] =
             [1.0, 1.0 - SHORT_STEP].map(|part| self.contest.start(&Point { size: part * point.size, ..point.clone() }))
         else {
@@ -150,13 +153,13 @@ impl Search<'_> {
         };
         let (scales, zeros) = (self.contest.scales(), vec![0.0; own.1.len()]);
         let change = scaled_distance(&own.1, &other.1, scales) / SHORT_STEP;
-        (CLEAR_OF_ERROR * ROUNDING_OF_STEP * scaled_distance(&own.1, &zeros, scales) / change)
-            .min(LARGEST_ERROR / CLEAR_OF_ERROR)
+        USUAL_TOL * scaled_distance(&own.1, &zeros, scales) / change
     }
 
     /// The tip of the tongue in which a start lies, to a part of its size.
     pub(super) fn descend(&mut self, point: Point, trial: Trial, accuracy: f64) -> Result<Edge> {
-        let (width, dim) = (accuracy.max(self.resolution(&point)), point.place.len());
+        let noise = self.noise(&point);
+        let (width, dim) = (accuracy.max((noise / TOL_SHARE).min(LARGEST_ERROR / CLEAR_OF_ERROR)), point.place.len());
         let room = |size: f64, floor: f64| (size / floor).ln().clamp(SHORT_STEP, FURTHEST);
         let gaps = std::array::from_fn(|k| {
             room(point.size, self.floor) * CLEAR_OF_ROUNDING.powf(k as f64 / (RUNGS - 1) as f64 - 1.0)
@@ -166,6 +169,7 @@ impl Search<'_> {
             trial,
             below: (0.0, trial),
             promise: 0.0,
+            noise: 0.0,
         });
         let mut edge = self.narrowed(first, width)?;
         let (mut inverse, mut last): (DMatrix<f64>, Option<(DVector<f64>, DVector<f64>)>) =
@@ -196,7 +200,7 @@ impl Search<'_> {
             (edge, last) = (self.narrowed(next, width)?, Some((way * part, slope)));
             edge.promise = if round + 1 < 2 * MOST_ITERATIONS { 0.0 } else { MOST_ITERATIONS as f64 * gain };
         }
-        edge.promise += width;
+        (edge.promise, edge.noise) = (edge.promise + width, CLEAR_OF_ROUNDING * noise);
         Ok(edge)
     }
 }

@@ -8,7 +8,7 @@ use crate::support::error::Result;
 use crate::support::limits;
 
 /// After this many steps, an orbit's whole length is foreseen from its pace. Fewer would judge it by a fast transient.
-const STEPS_TO_FORESEE: usize = 1 << 16;
+pub const STEPS_TO_FORESEE: usize = 1 << 16;
 /// A step below this many roundings of the time ends an orbit as singular.
 pub const SHORTEST_STEP: f64 = 4.0 * f64::EPSILON;
 

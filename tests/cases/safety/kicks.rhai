@@ -47,4 +47,15 @@ for attractor in [wells(spring)[0], periodic_orbit(flow(vanderpol, [1, 0], 50))]
 // The best swing of the arch is one of `least_energy`'s passes.
 let model = mechanical(#{ coords: ["x", "y"], damping: 1/70, potential: "x^2/2 + 8*y^2 + (x^2 + 4*y^2 - 16*x - 0.1*y)^2/16" });
 let passes = [1, 2, 3].map(|pass| least_energy(saddles(model)[0], section(model, "x", 0), #{ at: [0, 0], pass: pass }).excess);
-print(passes.map(|excess| excess + saddles(model)[0].energy));
+assert_close(passes[1] + saddles(model)[0].energy, least_kick(wells(model)[0]).energy, 1e-6);
+
+// A load that sets in, or has two tones, is followed up to the kick. The values are from a separate Runge–Kutta scan.
+let light = wells2.vary(#{ damping: 0.1 });
+assert_close(least_kick(wells(drive(light, ["0.1*tanh(t/20)*cos(1.2*t)"]))[0], #{ start: 100 }).energy, 0.0043, 0.03);
+let tones = wells(drive(wells2.vary(#{ damping: 0.2 }), ["0.05*cos(t) + 0.05*cos(sqrt(2)*t)"]))[0];
+assert_close(least_kick(tones, #{ start: 3 }).energy, 0.1717, 5e-3);
+
+// A turn over the top ends in the same well, and an inequality tells it as a section does.
+let pendulum = mechanical(#{ coords: ["a"], angles: ["a"], potential: "-cos(a)", damping: 0.1 });
+let over = |stop| least_kick(wells(pendulum)[0], #{ stop: stop }).energy;
+assert_close(over.call("abs(a) > pi"), over.call(section(pendulum, "a", pi)), 1e-6);
