@@ -128,7 +128,7 @@ impl Setting {
         let centre: Vec<f64> = ranges.iter().map(|[low, high]| 0.5 * (low + high)).collect();
         let inner = wells().chain(&equilibria).next().map_or(&centre[..], Equilibrium::state);
         let sizes: Vec<f64> = ranges.iter().map(|[low, high]| high - low).collect();
-        let scales = Coupling::at(model, inner, &model.param_values()).sizes(&sizes, 1.0);
+        let scales = Coupling::among(model, inner, equilibria.iter().map(Equilibrium::state)).sizes(&sizes, 1.0);
 
         // An equilibrium that is degenerate, or on the edge of a root, has no rate of its own. The motion round it has.
         let of_well = |well: &Equilibrium| {

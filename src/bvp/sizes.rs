@@ -119,7 +119,12 @@ impl<'a> Coupling<'a> {
         let mut slopes = DMatrix::zeros(dim, dim);
         for sample in samples {
             // Noise in the Jacobian would pass for a very weak coupling, and make the units absurd.
-            let entries = model.symbolic().tapes()[1].eval(&without(sample, &noise));
+            let (tape, sample) = (&model.symbolic().tapes()[1], without(sample, &noise));
+            let clear = |(slope, (_, error)): (f64, (f64, f64))| {
+                if slope.abs() < error && error.is_finite() { 0.0 } else { slope }
+            };
+            let entries: Vec<f64> =
+                tape.eval(&sample).into_iter().zip(tape.eval_with_error(&sample)).map(clear).collect();
             let jacobian = DMatrix::from_row_slice(dim, dim, &entries);
             slopes.zip_apply(&jacobian, |most: &mut f64, slope| {
                 *most = if slope.is_finite() { most.max(slope.abs()) } else { *most };
@@ -142,6 +147,13 @@ impl<'a> Coupling<'a> {
             &state.iter().map(|x| x.abs()).collect::<Vec<_>>(),
             &|_| true,
         )
+    }
+
+    /// At a state and at some others. In a round well the coupling between the coordinates all but vanishes, and says nothing of their units.
+    pub fn among<'b>(model: &'a Model, state: &'b [f64], others: impl Iterator<Item = &'b [f64]>) -> Self {
+        let sample = |state: &[f64]| [state, &model.param_values(), &[0.0]].concat();
+        let samples: Vec<Sample> = [state].into_iter().chain(others.take(MOST_PEAKS)).map(sample).collect();
+        Self::new(model, &samples, &state.iter().map(|x| x.abs()).collect::<Vec<_>>(), &|_| true)
     }
 
     /// At a singular point an entry of the Jacobian may be only rounding. It then takes its size from a neighbour, at

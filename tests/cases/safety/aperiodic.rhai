@@ -5,7 +5,7 @@ let found = attractors(torus, #{ count: 50 });
 assert(found.shares.Q1 == 1 && found.attractors.Q1.kind == "quasi-periodic");
 assert(norm(vector(found.attractors.Q1.exponents) - vector([0, 0, -1, -2])) < 1e-3);
 assert(found.attractors.Q1.points.all(|z| abs(z[0]^2 + z[1]^2 - 1) < 1e-6));
-assert(norm(vector(exponents(torus, [0.1, 0, 2, 0], 200)) - vector([0, 0, -1, -2])) < 1e-4);
+assert(norm(vector(exponents(torus, [0.1, 0, 2, 0], 400)) - vector([0, 0, -1, -2])) < 1e-4);
 
 // The same torus with an unstable direction is a saddle, even for an orbit that lies on it.
 let saddle = ode(#{ states: ["a", "b", "c", "d", "u"], field: ring("a", "b", 1, 0.5) + ring("c", "d", 1.618034, 1) + ["0.05*u"] });
