@@ -144,6 +144,28 @@ impl Tape {
         });
     }
 
+    /// As `eval_into`, but sums carry what they round off (Knuth's two-sum). A term that one rate gains and another loses
+    /// then cancels between them, however small the rates are beside it. `slots` is working memory.
+    pub fn eval_compensated(&self, inputs: &[f64], slots: &mut Vec<[f64; 2]>, out: &mut [f64]) {
+        let add = |[a, rest]: [f64; 2], [b, other]: [f64; 2]| {
+            let sum = a + b;
+            let taken = sum - a;
+            [sum, (a - (sum - taken)) + (b - taken) + (rest + other)]
+        };
+        let whole = |[value, rest]: [f64; 2]| if rest.is_finite() { value + rest } else { value };
+        slots.clear();
+        for &op in &self.ops {
+            let times = |factor: f64, a: u32| slots[a as usize].map(|part| factor * part);
+            slots.push(match op {
+                Op::Add(a, b) => add(slots[a as usize], slots[b as usize]),
+                Op::AddScaled(a, factor, b) => add(slots[a as usize], times(factor, b)),
+                Op::Scale(factor, a) => times(factor, a),
+                _ => [self.apply(op, inputs, |a| whole(slots[a as usize])), 0.0],
+            });
+        }
+        out.iter_mut().zip(&self.outputs).for_each(|(out, &slot)| *out = whole(slots[slot as usize]));
+    }
+
     pub fn eval(&self, inputs: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; self.outputs.len()];
         self.eval_into(inputs, &mut out);

@@ -38,6 +38,7 @@ pub struct Collocation<'a> {
     /// The error that each state may have.
     allowed: Vec<f64>,
     inputs: Vec<f64>,
+    slots: Vec<[f64; 2]>,
 }
 
 impl<'a> Collocation<'a> {
@@ -60,6 +61,7 @@ impl<'a> Collocation<'a> {
             changes: vec![0.0; tableau.nodes.len() * dim],
             allowed: vec![0.0; dim],
             inputs: vec![0.0; dim + 1],
+            slots: Vec::new(),
         })
     }
 
@@ -81,7 +83,8 @@ impl<'a> Collocation<'a> {
         out: &mut [f64],
     ) {
         self.set_inputs(|this, i| start[i] + value(this, i), time);
-        self.program.rates_tape().eval_into(&self.inputs, out);
+        // Over a long step, rounding in the rates would add up to a drift of what the field conserves.
+        self.program.rates_tape().eval_compensated(&self.inputs, &mut self.slots, out);
         for (weight, changes) in slope.iter().zip(self.changes.chunks_exact(start.len())) {
             let weight = weight / span;
             out.iter_mut().zip(changes).for_each(|(own, change)| *own -= weight * change);
