@@ -32,6 +32,8 @@ options! {
         stop: Stop as Into,
         /// The time at which the orbits start. The default is 0.
         start: f64,
+        /// The error of one step, relative to each state's own size. The default is 1e-12.
+        tol: f64 where #[serde(skip_serializing_if = "Option::is_none")],
         /// The energy of every state. The first momentum that is not an axis is solved for, positive, and a point with no such state is "forbidden".
         energy: f64 where #[serde(skip_serializing_if = "Option::is_none")],
     }
@@ -143,7 +145,12 @@ impl Model {
             count: tried,
             state: &state,
             ranges: bounds(corners.iter().map(Vec::as_slice), self.dim()),
-            options: &FateOptions { time: options.time, stop: options.stop.clone(), start: options.start },
+            options: &FateOptions {
+                time: options.time,
+                stop: options.stop.clone(),
+                start: options.start,
+                tol: options.tol,
+            },
             is_patient: false,
         };
         let settled = settle(self, &question, &task)?;

@@ -6,7 +6,7 @@ use super::settler::Settler;
 use super::verdict::{End, Verdict};
 use super::{Fate, FateOptions};
 use crate::bvp::Coupling;
-use crate::flow::ORBITS_PER_BLOCK;
+use crate::flow::{ORBITS_PER_BLOCK, USUAL_TOL};
 use crate::model::Model;
 use crate::model::period::check_times;
 use crate::support::check;
@@ -108,7 +108,7 @@ fn survey(memory: &Memory, known: &Known, survey: Survey) -> Result<()> {
     let evident = own.attractors.len();
     known.attractors.iter().try_for_each(|found| own.adopt(found))?;
     let adopted = own.attractors.len();
-    let mut settler = Settler::new(&setting.run.model, own)?;
+    let mut settler = Settler::new(&setting.run.model, own, USUAL_TOL)?;
     let (mut ends, open) =
         settler.explore(setting.scattered(SURVEYED).into_iter().map(|state| (from, state)).collect(), from)?;
     if survey == Survey::Clouds {
@@ -134,7 +134,7 @@ pub fn settler<'a>(
     let own = |i: usize| if model.angles().contains(&i) { 0.0 } else { reach(i).fold(0.0, f64::max) };
     let sizes: Vec<f64> = (0..model.dim()).map(|i| own(i).max(setting.scales[i])).collect();
     let sizes = Coupling::at(model, &setting.centre, &model.param_values()).sizes(&sizes, 1.0);
-    Settler::new(model, Known::new(memory, stop, sizes)?)
+    Settler::new(model, Known::new(memory, stop, sizes)?, options.tol.map_or(Ok(USUAL_TOL), check::tolerance)?)
 }
 
 /// Gives the attractors among some ends their names.

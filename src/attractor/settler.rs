@@ -11,7 +11,7 @@ use super::returns::returning;
 use super::verdict::{End, Event, Verdict};
 use super::wander::Refusals;
 use super::watch::Watch;
-use crate::flow::{Integrator, Outcome, ROUGH_TOL, Shot, Stopper, USUAL_TOL};
+use crate::flow::{Integrator, Outcome, ROUGH_TOL, Shot, Stopper};
 use crate::model::Model;
 use crate::numerics::rounding::FAR_FROM_ROUNDING;
 use crate::support::error::{Result, attempt};
@@ -48,9 +48,9 @@ pub struct Settler<'a> {
 }
 
 impl<'a> Settler<'a> {
-    pub fn new(model: &'a Model, known: Known<'a>) -> Result<Self> {
+    pub fn new(model: &'a Model, known: Known<'a>, tol: f64) -> Result<Self> {
         let (integrator, escape) =
-            (Integrator::new(model, USUAL_TOL)?.with_sliding(), Escape::new(known.setting, &known.sizes));
+            (Integrator::new(model, tol)?.with_sliding(), Escape::new(known.setting, &known.sizes));
         Ok(Self { model, integrator, known, escape, is_scouting: false, refusals: Refusals::default() })
     }
 

@@ -134,7 +134,7 @@ impl Attractor {
         // An attractor of the long run is kicked once the loads that pass are over.
         let lead = if self.model().definition().is_long_run { setting.lead(0.0) } else { 0.0 };
         let start = options.start.unwrap_or(setting.period.map_or(lead, |period| period * (lead / period).ceil()));
-        let fate = FateOptions { time: options.time, stop: options.stop.clone(), start: Some(start) };
+        let fate = FateOptions { time: options.time, stop: options.stop.clone(), start: Some(start), tol: None };
         let (time, options) = (fate.checked_times(model, &memory)?.1, &options.clone().start(start));
         if start < lead {
             return Err(Error::input(format!(

@@ -39,6 +39,8 @@ options! {
         stop: Stop as Into,
         /// The time at which the orbits start. The default is 0.
         start: f64,
+        /// The error of one step, relative to each state's own size. The default is 1e-12.
+        tol: f64 where #[serde(skip_serializing_if = "Option::is_none")],
     }
 }
 
@@ -157,7 +159,7 @@ impl Model {
 
 impl AttractorOptions {
     fn for_fate(&self) -> FateOptions {
-        FateOptions { time: self.time, stop: self.stop.clone(), start: self.start }
+        FateOptions { time: self.time, stop: self.stop.clone(), start: self.start, tol: self.tol }
     }
 }
 

@@ -7,10 +7,10 @@ mod sweep;
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::{FINE_TOL, FlowOptions, Integrator, Stop, Trajectory, USUAL_TOL};
+use crate::flow::{FINE_TOL, FlowOptions, Integrator, Stop, Trajectory};
 use crate::model::Model;
 use crate::model::period::check_times;
-use crate::numerics::rounding::ROUNDING_OF_STEP;
+use crate::numerics::rounding::{CLEAR_OF_ERROR, ROUNDING_OF_STEP};
 use crate::numerics::vector::linspace;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::Task;
@@ -43,6 +43,8 @@ options! {
         time: f64,
         /// The time at which the orbit starts. The default is 0.
         start: f64,
+        /// The error of one step, relative to each state's own size. It is also about the accuracy of the value. The default is 1e-14.
+        tol: f64 where #[serde(skip_serializing_if = "Option::is_none")],
     }
 }
 
@@ -70,6 +72,7 @@ fn dividing([from, to]: [f64; 2], parts: usize) -> impl Iterator<Item = f64> {
 struct Search<'a> {
     sweep: Sweep<'a>,
     integrator: Integrator,
+    tol: f64,
     spacing: f64,
     /// By rising value.
     trials: Vec<Trial>,
@@ -110,7 +113,7 @@ impl Search<'_> {
     }
 
     fn least_width(&self, value: f64) -> f64 {
-        ROUNDING_OF_STEP * value.abs().max(LEAST_VALUE * self.spacing)
+        ROUNDING_OF_STEP.max(self.tol) * value.abs().max(LEAST_VALUE * self.spacing)
     }
 
     /// Each change of the outcome, as a safe value and one that escapes, narrowed to the change nearest the safe one.
@@ -143,7 +146,7 @@ impl Search<'_> {
         let widths = std::iter::successors(Some(self.least_width(value)), |width| Some(2.0 * width));
         let widths: Vec<f64> = widths.take_while(|&width| width < self.spacing).collect();
         let values = widths.iter().flat_map(|width| [value - width, value + width]);
-        let trials = self.sweep.trials(&self.sweep.integrator(USUAL_TOL), values)?;
+        let trials = self.sweep.trials(&self.sweep.integrator(CLEAR_OF_ERROR * self.tol), values)?;
         let agreeing = trials.chunks(2).position(|pair| !pair[0].escapes() && pair[1].escapes());
         Ok(agreeing.map_or(self.spacing, |index| widths[index]))
     }
@@ -186,7 +189,8 @@ impl Model {
         }
         check::positive("`time`", time)?;
         let values = linspace(low, high, check::count("`points`", options.points, 2, limits::CUT_POINTS)?);
-        let flow = FlowOptions { start: options.start, ..FlowOptions::default().tol(FINE_TOL).stop(stop.clone()) };
+        let tol = options.tol.map_or(Ok(FINE_TOL), check::tolerance)?;
+        let flow = FlowOptions { start: options.start, ..FlowOptions::default().tol(tol).stop(stop.clone()) };
         let at = |value: f64| {
             self.vary([(name, value)]).map_err(|error| error.context(format!("at {name} = {}", number(value))))
         };
@@ -201,8 +205,8 @@ impl Model {
             start: options.start.unwrap_or(0.0),
             time,
         };
-        let (integrator, task) = (sweep.integrator(FINE_TOL), Task::start("threshold"));
-        let mut search = Search { sweep, integrator, spacing: values[1] - values[0], trials: Vec::new() };
+        let (integrator, task) = (sweep.integrator(tol), Task::start("threshold"));
+        let mut search = Search { sweep, integrator, tol, spacing: values[1] - values[0], trials: Vec::new() };
         if let Some(arrival) = search.sweep.trials(&search.integrator, [low])?[0].arrival {
             let (low, arrival) = (number(low), rounded(arrival, 6));
             return Err(Error::input(format!(
