@@ -133,7 +133,7 @@ impl Interpolant {
             let piece = self.pieces[index];
             let at = |offset: Interval| {
                 let term = |k: usize| Interval::from(piece.coefficients[k]) * falling_factorial(k, order);
-                (order..4).rev().fold(Interval::from(0.0), |sum, k| sum * offset + term(k))
+                (order..=self.degree).rev().fold(Interval::from(0.0), |sum, k| sum * offset + term(k))
             };
             let seam = FEW_ROUNDINGS * f64::EPSILON * at(stretch - piece.origin).magnitude();
             at(u.meet(stretch) - piece.origin) + Interval::new(-seam, seam)

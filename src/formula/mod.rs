@@ -31,6 +31,6 @@ pub(crate) use lexer::{is_name, plain_operator, superscript};
 pub(crate) use parser::{Names, Scope, parse, parse_equation};
 pub(crate) use print::NamedCall;
 pub(crate) use switch::{Branching, Switch, SwitchKind};
-pub(crate) use table::{Interpolant, falling_factorial};
+pub(crate) use table::{Interpolant, Piece, falling_factorial};
 pub use table::{Outside, Table, TableKind};
 pub(crate) use tape::{Rows, Tape};

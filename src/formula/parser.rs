@@ -263,19 +263,27 @@ impl<'a> Parser<'a> {
         if !self.take(')') {
             return Err(self.unexpected("`)`"));
         }
-        let table = self.scope.tables().iter().find(|table| table.name == name).cloned();
-        if let [argument] = arguments[..] {
-            if let Some(value) = self.scope.call(self.graph, name, argument) {
-                return value.map_err(|message| self.error_at(start, &message));
-            }
-            if let Some(table) = &table {
-                return match self.graph.value(argument) {
-                    Some(at) if table.is_undefined(table.piece_at(at)) => {
-                        Err(table.range_error(&format!("{} is outside", number(at)), ""))
+        let tables: Vec<_> = self.scope.tables().iter().filter(|table| table.name == name).cloned().collect();
+        if let [argument] = arguments[..]
+            && let Some(value) = self.scope.call(self.graph, name, argument)
+        {
+            return value.map_err(|message| self.error_at(start, &message));
+        }
+        let is_grid = tables.first().is_some_and(|table| table.is_factor);
+        if !tables.is_empty() && arguments.len() == 1 + usize::from(is_grid) {
+            let mut sum = self.graph.constant(0.0);
+            for factors in tables.chunks(arguments.len()) {
+                let mut product = self.graph.constant(1.0);
+                for (table, &argument) in factors.iter().zip(&arguments) {
+                    if let Some(at) = self.graph.value(argument).filter(|&at| table.is_undefined(table.piece_at(at))) {
+                        return Err(table.range_error(&format!("{} is outside", number(at)), ""));
                     }
-                    _ => Ok(self.graph.look_up(table, 0, argument)),
-                };
+                    let factor = self.graph.look_up(table, 0, argument);
+                    product = self.graph.mul(product, factor);
+                }
+                sum = self.graph.add(sum, product);
             }
+            return Ok(sum);
         }
         self.graph.call_named(name, &arguments).ok_or_else(|| {
             if !self.functions().iter().any(|known| known == name) {
@@ -284,7 +292,7 @@ impl<'a> Parser<'a> {
             let wanted = match name {
                 "min" | "max" => "two or more arguments",
                 "step" => "one argument, or three",
-                _ if Function::BINARY_NAMES.contains(&name) => "two arguments",
+                _ if is_grid || Function::BINARY_NAMES.contains(&name) => "two arguments",
                 _ => "one argument",
             };
             self.error_at(start, &format!("`{name}` takes {wanted}, and has {}", arguments.len()))

@@ -75,7 +75,7 @@ impl Switch {
 
     /// Whether the function's value and slope are both continuous wherever it is defined.
     pub fn is_smooth(&self) -> bool {
-        self.table().is_some_and(|table| table.degree == 3 && table.outside == Outside::Error)
+        self.table().is_some_and(|table| table.degree >= 3 && table.outside == Outside::Error)
     }
 
     /// Words for one knot, such as "the switch of `sign(v)`".
@@ -146,7 +146,7 @@ impl Graph {
     pub fn table_piece(&mut self, table: &Interpolant, piece: usize, order: usize, at: Id) -> Id {
         let origin = self.constant(table.pieces[piece].origin);
         let distance = self.sub(at, origin);
-        (order..4).rev().fold(self.constant(0.0), |sum, k| {
+        (order..=table.degree).rev().fold(self.constant(0.0), |sum, k| {
             let factor = super::falling_factorial(k, order) * table.pieces[piece].coefficients[k];
             let (product, term) = (self.mul(sum, distance), self.constant(factor));
             self.add(product, term)

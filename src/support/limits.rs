@@ -2,8 +2,12 @@
 
 pub const NESTING: usize = 200;
 pub const FORMULA_BYTES: usize = 1 << 20;
-pub const GRAPH_NODES: usize = 2_000_000;
+pub const GRAPH_NODES: usize = 8_000_000;
+/// The distinct terms of a structure's tensors. Forty dense coordinates have 135,000.
+pub const TERMS: usize = 200_000;
 pub const STATES: usize = 200;
+/// The products that make a table of two arguments.
+pub const GRID_RANK: usize = 200;
 pub const ARCH_MODES: usize = 40;
 pub const EQUILIBRIA: usize = 1000;
 pub const CUT_POINTS: usize = 100_000;

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::operation::Held;
 use super::operation::{Form, Slot};
 use super::source::Source;
-use crate::formula::{Hazard, Id, Switch, Tape};
+use crate::formula::{Hazard, Id, Piece, Switch, Tape};
 use crate::numerics::rounding::NEAR_UNDERFLOW;
 
 /// The held numbers of one guard, in order. A hazard has only the first two, and only a table has the last two.
@@ -64,7 +64,7 @@ impl Guard {
         held.extend([1.0, NEAR_UNDERFLOW]);
         let count = match &kind {
             GuardKind::Hazard(_) => Field::Low as usize,
-            GuardKind::Switch(switch) if switch.table().is_some() => Field::Coefficients as usize + 4,
+            GuardKind::Switch(switch) if switch.table().is_some() => Field::Coefficients as usize + Piece::TERMS,
             _ => Field::Origin as usize,
         };
         held.resize(first_held + count, 0.0);
@@ -127,7 +127,7 @@ impl Guard {
         held[self.held(Field::Piece)] = piece as f64;
         if let Some(table) = self.switch().and_then(Switch::table) {
             held[self.held(Field::Origin)] = table.pieces[piece].origin;
-            held[self.held(Field::Coefficients)..][..4].copy_from_slice(&table.pieces[piece].coefficients);
+            held[self.held(Field::Coefficients)..][..Piece::TERMS].copy_from_slice(&table.pieces[piece].coefficients);
         }
     }
 
