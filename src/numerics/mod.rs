@@ -1,6 +1,7 @@
 //! General numerical tools, one of each. None of them knows of models or orbits.
 
 pub(crate) mod affine;
+pub(crate) mod array;
 pub(crate) mod balance;
 pub(crate) mod convex;
 #[cfg(feature = "script")]

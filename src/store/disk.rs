@@ -34,7 +34,7 @@ fn cause(error: &std::io::Error) -> String {
     text.split(" (os error").next().unwrap_or(&text).to_lowercase()
 }
 
-pub fn read_text(path: &Path, limit: u64) -> Result<String> {
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let failed = |error: std::io::Error| Error::file(format!("`{}` cannot be read: {}", path.display(), cause(&error)));
     let too_large = || Error::file(format!("`{}` is larger than the limit of {} MB", path.display(), limit >> 20));
     let (file, mut bytes) = (std::fs::File::open(path).map_err(failed)?, Vec::new());
@@ -43,7 +43,11 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     {
         return Err(too_large());
     }
-    let text = decode(&bytes);
+    Ok(bytes)
+}
+
+pub fn read_text(path: &Path, limit: u64) -> Result<String> {
+    let text = decode(&read_bytes(path, limit)?);
     if text.contains('\0') {
         return Err(Error::file(format!("`{}` is not a text file", path.display())));
     }

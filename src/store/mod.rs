@@ -1,5 +1,6 @@
 //! Results ↔ files.
 
+mod arrays;
 mod csv;
 mod disk;
 mod json;
@@ -11,6 +12,7 @@ mod zip;
 
 use std::path::Path;
 
+pub use arrays::read_arrays;
 pub(crate) use disk::{decode, read_text, write_atomically};
 pub use tables::{Cell, Columns};
 
@@ -74,6 +76,18 @@ pub fn load(path: impl AsRef<Path>) -> Result<Item> {
 /// Any table, as named columns. It reads every form that [`Model::read_states`] does, and all CSV that [`save`] writes.
 pub fn read_table(path: impl AsRef<Path>) -> Result<Columns> {
     read_with(path.as_ref(), tables::parse_columns)
+}
+
+/// A table of numbers, as rows. Any headings are left out.
+pub fn read_matrix(path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
+    let (table, place) = (read_table(&path)?, format!("in `{}`", path.as_ref().display()));
+    let columns = table
+        .names()
+        .into_iter()
+        .map(|name| table.numbers(name))
+        .collect::<Result<Vec<_>>>()
+        .map_err(|error| error.context(place))?;
+    Ok((0..columns.first().map_or(0, Vec::len)).map(|row| columns.iter().map(|column| column[row]).collect()).collect())
 }
 
 fn read_with<T: Send + 'static>(
