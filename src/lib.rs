@@ -20,6 +20,7 @@
 //! | to | call | which gives |
 //! |---|---|---|
 //! | **Define a model** | [`Model::mechanical`], [`Model::hamiltonian`], [`Model::lagrangian`], [`Model::ode`] | a [`ModelBuilder`] |
+//! | take one from a finite-element tool | [`read_arrays`], [`Model::structure`] | each [`Array`], a [`ModelBuilder`] |
 //! | add a load | [`Model::drive`] | a [`Model`] |
 //! | **See the landscape** | [`Model::landscape`], [`Model::equilibrium`], [`Equilibrium::exits`] | a [`Landscape`], or each [`Equilibrium`] |
 //! | linearize a saddle | [`Equilibrium::normal_form`] | a [`NormalForm`] |
@@ -79,13 +80,14 @@ pub use formula::{Outside, Table, TableKind};
 pub use invariant::{Manifold, ManifoldOptions, OrbitOptions, PeriodicOrbit, Side, Stability};
 pub use item::Item;
 pub use local::{Equilibrium, Nondimensional, NormalForm, OrbitClass, Part, PartKind, Shape};
-pub use model::{Drive, Galerkin, Model, ModelBuilder};
+pub use model::{Drive, Galerkin, Model, ModelBuilder, Structure, Tensor};
+pub use numerics::array::Array;
 #[cfg(feature = "script")]
 pub use script::{Reply, Session};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use shell::main;
-pub use store::{Cell, Columns, load, read_table, save};
+pub use store::{Cell, Columns, load, read_arrays, read_matrix, read_table, save};
 pub use support::error::{Error, ErrorKind, Result};
 pub use support::monitor::Monitor;
 pub use transition::{

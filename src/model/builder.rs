@@ -60,7 +60,7 @@ impl Model {
 }
 
 impl ModelBuilder {
-    fn new(name: &str, equations: Equations) -> Self {
+    pub(super) fn new(name: &str, equations: Equations) -> Self {
         Self { definition: Definition::new(name, equations), mass: None, force: None, dissipation: None, damping: None }
     }
 
@@ -151,6 +151,9 @@ impl ModelBuilder {
         let Self { mut definition, mass: given_mass, force: given_force, dissipation: given_dissipation, damping } =
             self;
         let misplaced = |what: &str, form: &str| Err(Error::input(format!("`{what}` has no meaning for {form} model")));
+        if let (Equations::Mechanical { mass, .. }, Some(given)) = (&mut definition.equations, &given_mass) {
+            mass.clone_from(given);
+        }
         match &mut definition.equations {
             Equations::Lagrangian { .. } if given_mass.is_some() || damping.is_some() => {
                 return misplaced("mass` or `damping", "a `lagrangian`");
@@ -168,8 +171,16 @@ impl ModelBuilder {
             }
             Equations::Ode { .. } => {}
             Equations::Hamiltonian { force, .. } => *force = given_force.unwrap_or(force.clone()),
-            Equations::Mechanical { coords, mass, force, .. } => {
-                *mass = given_mass.unwrap_or(mass.clone());
+            Equations::Structure { .. } if given_mass.is_some() => {
+                return Err(Error::input("the mass of a structure is one of its arrays"));
+            }
+            Equations::Structure { terms, .. } if terms.has_damping() && damping.is_some() => {
+                return Err(Error::input("`damping` is given as a matrix and as a number"));
+            }
+            Equations::Structure { terms, force, .. } if terms.has_damping() => {
+                *force = given_force.unwrap_or(force.clone())
+            }
+            Equations::Mechanical { coords, force, .. } | Equations::Structure { coords, force, .. } => {
                 *force = given_force.unwrap_or(force.clone());
                 // With no damping given, the parameter is still there to be varied.
                 let name_is_free = definition.params.iter().all(|param| param.0 != "damping")

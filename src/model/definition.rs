@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 
 use super::lagrangian::{legendre, velocity_name};
+use super::structure::Terms;
 use crate::formula::{Graph, Id, Interpolant, Names, Scope, Table, Tape, is_name, parse};
 use crate::support::text::counted;
 use crate::support::{check, error::Error, error::Result, limits};
@@ -40,6 +41,7 @@ pub enum Equations {
     Hamiltonian { coords: Vec<String>, energy: String, force: Vec<String> },
     Lagrangian { coords: Vec<String>, lagrangian: String, dissipation: String, force: Vec<String> },
     Ode { states: Vec<String>, field: Vec<String> },
+    Structure { coords: Vec<String>, terms: Arc<Terms>, force: Vec<String> },
 }
 
 /// The model's expressions. The inputs are the states, then the parameters, then the time.
@@ -78,7 +80,10 @@ impl Equations {
     pub fn states(&self) -> Vec<String> {
         match self {
             Self::Ode { states, .. } => states.clone(),
-            Self::Mechanical { coords, .. } | Self::Hamiltonian { coords, .. } | Self::Lagrangian { coords, .. } => {
+            Self::Mechanical { coords, .. }
+            | Self::Hamiltonian { coords, .. }
+            | Self::Lagrangian { coords, .. }
+            | Self::Structure { coords, .. } => {
                 coords.iter().cloned().chain(coords.iter().map(|name| format!("p{name}"))).collect()
             }
         }
@@ -221,9 +226,17 @@ impl Definition {
                     "`{name}` cannot name a table: it is a state, a parameter, or no name"
                 )));
             }
-            Interpolant::new(name, table).map(Arc::new).map_err(|error| error.context(format!("in the table `{name}`")))
+            table.interpolants(name).map_err(|error| error.context(format!("in the table `{name}`")))
         };
-        self.tables.iter().map(interpolant).collect()
+        Ok(self
+            .tables
+            .iter()
+            .map(interpolant)
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .map(Arc::new)
+            .collect())
     }
 
     pub fn compile(&self) -> Result<Symbolic> {
@@ -251,6 +264,11 @@ impl Definition {
                     legendre(&mut reader.graph, &reader.scope.names[dof..dim], lagrangian, dissipation, force)?;
                 pivots = transform.pivots;
                 (Some(transform.energy), transform.force)
+            }
+            Equations::Structure { terms, force, .. } => {
+                let (given, (energy, own)) =
+                    (reader.read_each("force", force, dof, 0..0)?, terms.nodes(&mut reader.graph, dof)?);
+                (Some(energy), own.into_iter().zip(given).map(|(own, given)| reader.graph.add(own, given)).collect())
             }
             Equations::Ode { field: texts, .. } => {
                 field = reader.read_each("field", texts, dim, 0..0)?;
@@ -284,7 +302,10 @@ impl Definition {
             }
             within = reader.read_each("within", ranges.as_flattened(), 2 * needed, 0..dim)?;
         }
-        if reader.graph.size().saturating_mul(dim) > limits::GRAPH_NODES {
+        // Each term of a structure holds few of its states, and their number has a limit of its own.
+        if reader.graph.size().saturating_mul(dim) > limits::GRAPH_NODES
+            && !matches!(self.equations, Equations::Structure { .. })
+        {
             return Err(Error::input(format!(
                 "the model's operations times its states pass the limit of {}",
                 limits::GRAPH_NODES

@@ -12,6 +12,7 @@ pub(crate) mod kink;
 mod lagrangian;
 pub(crate) mod period;
 pub(crate) mod statics;
+mod structure;
 
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -28,6 +29,7 @@ pub(crate) use drive::LongRun;
 use evaluate::Bound;
 pub(crate) use lagrangian::velocity_name;
 pub(crate) use statics::Statics;
+pub use structure::{Structure, Tensor};
 
 use crate::model::kink::kink_at;
 use crate::model::period::check_period;
