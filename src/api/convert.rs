@@ -10,7 +10,7 @@ use crate::item::{Item, Kind};
 use crate::properties::Plain;
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
-use crate::{BoundaryMethod, FlowMethod, Outside, Side, Stability, Stop, SurfaceMethod, TableKind};
+use crate::{Array, BoundaryMethod, FlowMethod, Outside, Side, Stability, Stop, SurfaceMethod, TableKind, Tensor};
 
 /// A result of a known kind, without a copy of it.
 pub struct Held<T>(Shared, std::marker::PhantomData<T>);
@@ -190,6 +190,37 @@ impl FromValue for crate::Section {
     }
 }
 
+impl FromValue for Array {
+    fn from_value(value: &Value, what: &str) -> Result<Self> {
+        match value.items() {
+            Some(items) if items.first().is_some_and(Value::is_array) => {
+                Self::stacked(Vec::from_value(value, what)?).map_err(|error| error.context(format!("in `{what}`")))
+            }
+            Some(_) => Vec::<f64>::from_value(value, what).map(Self::from),
+            None => value.number().map(Self::from).ok_or_else(|| mismatch(what, "an array of numbers", value)),
+        }
+    }
+}
+
+impl FromValue for Tensor {
+    fn from_value(value: &Value, what: &str) -> Result<Self> {
+        let Value::Map(entries) = value else { return Array::from_value(value, what).map(Self::from) };
+        let sparse = || {
+            let spec =
+                super::call::Options::checked(entries.clone(), "a sparse tensor", &["indices", "values", "base"])?;
+            let base = spec.get("base")?.ok_or_else(|| {
+                Error::input("`base` is missing").with_hint("it is 1 for MATLAB's indices, and 0 for Python's")
+            })?;
+            // A lone entry comes from MATLAB as one row and one number.
+            match spec.required::<Value>("values")?.number() {
+                Some(value) => Ok(Self::sparse(vec![spec.required("indices")?], vec![value], base)),
+                None => Ok(Self::sparse(spec.required("indices")?, spec.required("values")?, base)),
+            }
+        };
+        sparse().map_err(|error: Error| error.context(format!("in `{what}`")))
+    }
+}
+
 impl FromValue for Stop {
     fn from_value(value: &Value, what: &str) -> Result<Self> {
         let named =
@@ -300,6 +331,23 @@ impl ToValue for Plain {
             Self::Map(entries) => map(entries),
             Self::Result(item) => item.to_value(),
         }
+    }
+}
+
+impl ToValue for Array {
+    fn to_value(self) -> Value {
+        fn nested(shape: &[usize], values: &[f64]) -> Value {
+            match shape {
+                [] => values[0].into(),
+                [_] => Value::Floats(values.to_vec()),
+                [rows, inner @ ..] => Value::List(
+                    (0..*rows)
+                        .map(|row| nested(inner, &values[row * (values.len() / rows)..][..values.len() / rows]))
+                        .collect(),
+                ),
+            }
+        }
+        nested(self.shape(), self.values())
     }
 }
 

@@ -14,6 +14,17 @@ fn from_cell(cell: &Cell) -> Value {
     }
 }
 
+/// Puts a value into a map, or with a name such as `a.b` into a map within it.
+fn insert(all: &mut Map, name: &str, value: Value) {
+    if let Some((outer, inner)) =
+        name.split_once('.').filter(|_| name.matches('.').count() < crate::support::limits::NESTING)
+        && let Value::Map(own) = all.entry(outer.into()).or_insert(Value::Map(Map::new()))
+    {
+        return insert(own, inner, value);
+    }
+    all.insert(name.into(), value);
+}
+
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "save",
@@ -80,6 +91,28 @@ pub const FUNCTIONS: &[Function] = &[
             let table = crate::store::read_table(call.next::<String>("path")?)?;
             let column = |name| Ok((name, table.cells(name)?.iter().map(from_cell).collect::<Vec<_>>()));
             Ok(map(table.names().into_iter().map(column).collect::<Result<Vec<_>>>()?))
+        },
+    },
+    Function {
+        name: "read_matrix",
+        forms: &[form!(read_matrix(path))],
+        doc: "A table of numbers, as rows.",
+        options: &[],
+        example: "save([[2, -1], [-1, 2]], \"example.csv\");\nread_matrix(\"example.csv\")",
+        run: |call| Ok(read_matrix(call.next::<String>("path")?)?.to_value()),
+    },
+    Function {
+        name: "read_arrays",
+        forms: &[form!(read_arrays(path))],
+        doc: "The numbers and arrays in NumPy's `.npz`, MATLAB's `.mat` (versions 5 to 7) or plain JSON, as a map of nested arrays. A sparse matrix comes back dense, a single row or column of MATLAB's as a plain array, and a struct as a map.",
+        options: &[],
+        example: "save(#{ K: [[2, -1], [-1, 2]] }, \"example.npz\");\nread_arrays(\"example.npz\").K",
+        run: |call| {
+            let mut all = Map::new();
+            read_arrays(call.next::<String>("path")?)?
+                .into_iter()
+                .for_each(|(name, array)| insert(&mut all, &name, array.to_value()));
+            Ok(Value::Map(all))
         },
     },
     Function {

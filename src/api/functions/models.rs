@@ -19,7 +19,7 @@ pub const UNITS: (&str, &str) =
     ("units", "a map from states, parameters, `t` and `energy` to the units that figures show");
 pub const TABLES: (&str, &str) = (
     "tables",
-    "functions given by their values: `#{ gz: #{ x: [...], y: [...] } }` lets formulas call `gz(u)`. A table's `kind` is \"cubic\" (the default) or \"linear\", and `outside` its range it is an \"error\" (the default), \"zero\" or \"hold\"",
+    "functions given by their values: `#{ gz: #{ x: [...], y: [...] } }` lets formulas call `gz(u)`. With `slope` in place of `y` it is that curve's integral, and `#{ x, y, values }`, with a row for each y, takes two arguments. A table's `kind` is \"cubic\" (the default) or \"linear\", and `outside` its range it is an \"error\" (the default), \"zero\" or \"hold\"",
 );
 
 pub fn numbers_by_name(entries: &Map) -> Result<Vec<(String, f64)>> {
@@ -35,8 +35,18 @@ pub fn symbols(spec: &Options, states: Vec<String>) -> Result<Symbols> {
 }
 
 fn table(value: &Value) -> Result<Table> {
-    let spec = Options::checked(Map::from_value(value, "table")?, "a table", &["x", "y", "kind", "outside"])?;
-    let table = Table::new(spec.required::<Vec<f64>>("x")?, spec.required::<Vec<f64>>("y")?);
+    let spec = Options::checked(
+        Map::from_value(value, "table")?,
+        "a table",
+        &["x", "y", "slope", "values", "kind", "outside"],
+    )?;
+    let column = |name: &str| spec.required::<Vec<f64>>(name);
+    let table = match (spec.get::<Vec<f64>>("slope")?, spec.get("values")?) {
+        (None, None) => Table::new(column("x")?, column("y")?),
+        (None, Some(values)) => Table::of_grid(column("x")?, column("y")?, values),
+        (Some(slope), None) if !spec.0.contains_key("y") => Table::of_slope(column("x")?, slope),
+        _ => return Err(Error::input("`slope` takes the place of `y`, and cannot go with that or with `values`")),
+    };
     Ok(table.kind(spec.get("kind")?.unwrap_or_default()).outside(spec.get("outside")?.unwrap_or_default()))
 }
 
@@ -80,6 +90,20 @@ fn finish(call: &mut Call, spec: &Options, names: &Symbols, mut builder: ModelBu
         builder = builder.within(ranges);
     }
     Ok(builder.build()?.to_value())
+}
+
+fn structure(call: &mut Call) -> Result<Value> {
+    let mut spec = call.options()?;
+    let rate = spec.get::<Value>("damping")?.and_then(|own| own.number()).inspect(|_| drop(spec.0.remove("damping")));
+    let mut arrays = spec.get::<Vec<String>>("coords")?.into_iter().fold(Structure::default(), Structure::coords);
+    type Setter = fn(Structure, Tensor) -> Structure;
+    let setters: [Setter; 5] =
+        [Structure::mass, Structure::damping, Structure::stiffness, Structure::quadratic, Structure::cubic];
+    for (name, set) in ["mass", "damping", "stiffness", "quadratic", "cubic"].into_iter().zip(setters) {
+        arrays = spec.get(name)?.into_iter().fold(arrays, set);
+    }
+    let builder = rate.into_iter().fold(Model::structure(&arrays)?, ModelBuilder::damping);
+    finish(call, &spec, &symbols(&spec, builder.states())?, builder)
 }
 
 pub const FUNCTIONS: &[Function] = &[
@@ -179,6 +203,27 @@ pub const FUNCTIONS: &[Function] = &[
             }
             finish(call, &spec, &names, builder)
         },
+    },
+    Function {
+        name: "structure",
+        forms: &[form!(structure(spec))],
+        doc: "The model M q̈ + C q̇ + K q + G(q, q) + H(q, q, q) = `force`, from the matrices and tensors of a finite-element tool. Each is nested arrays, or sparse as `#{ indices, values, base }`, with a row of indices for each value that count from `base`, 0 or 1. They need not be symmetric; what their forces have beyond a potential is kept as a force, with a warning.",
+        options: &[
+            ("mass", "M; the identity by default. For any matrix, a plain array is its diagonal"),
+            ("damping", "C. One number c stands for c·M, and becomes the parameter `damping`"),
+            ("stiffness", "K"),
+            ("quadratic", "G, with G(q, q)ᵢ = Gᵢⱼₖ qⱼ qₖ"),
+            ("cubic", "H, with H(q, q, q)ᵢ = Hᵢⱼₖₗ qⱼ qₖ qₗ"),
+            ("coords", "the names of the coordinates; `q1`, `q2`… by default"),
+            FORCE,
+            PARAMS,
+            TABLES,
+            PERIOD,
+            WITHIN,
+            UNITS,
+        ],
+        example: "wells(structure(#{ stiffness: [[-1, 0], [0, 4]], cubic: #{ indices: [[1, 1, 1, 1]], values: [1], base: 1 } }))",
+        run: structure,
     },
     Function {
         name: "ode",
