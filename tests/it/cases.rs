@@ -67,3 +67,8 @@ fn landscape() {
 fn safety() {
     run_cases("safety");
 }
+
+#[test]
+fn large() {
+    run_cases("large");
+}

@@ -20,6 +20,7 @@ mod reference;
 mod releases;
 mod rugged;
 mod safety;
+mod structures;
 mod surfaces;
 mod tables;
 mod work;
