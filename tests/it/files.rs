@@ -16,7 +16,7 @@ const KINDS: [(&str, &str, &str); 27] = [
         "attractors(lorenz(), #{ count: 1 }).attractors.C1",
         "[it.points.len(), rounded(it.exponents[0], 1)]",
     ),
-    ("least_kick", "least_kick(wells(wave)[0], #{ stop: \"H > 1\" })", "rounded(it.trajectory.at(1)[0], 4)"),
+    ("least_kick", "least_kick(wells(wave)[0], #{ stop: \"x > 2\" })", "rounded(it.trajectory.at(1)[0], 4)"),
     (
         "exit_basins",
         "basins(henon_heiles(), #{ resolution: 5, energy: 0.3, stop: #{ up: \"y > 2\", down: \"y < -2\" } })",

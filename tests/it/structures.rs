@@ -11,7 +11,7 @@ fn file(name: &str) -> std::path::PathBuf {
 #[test]
 fn every_order_and_type_gives_the_same_array() {
     let expected: Vec<f64> = (-5..19).map(f64::from).collect();
-    for (name, count) in [("stored.npz", 6), ("packed.npz", 2), ("v5.mat", 3), ("v7.mat", 3), ("pickled.npz", 1)] {
+    for (name, count) in [("stored.npz", 6), ("packed.npz", 2), ("v5.mat", 3), ("v7.mat", 3)] {
         let arrays = read_arrays(file(name)).unwrap();
         let same = arrays.values().filter(|own| own.shape() == [2, 3, 4] && own.values() == expected).count();
         assert_eq!(same, count, "{name}: {arrays:?}");
@@ -19,6 +19,7 @@ fn every_order_and_type_gives_the_same_array() {
     let arrays = read_arrays(file("v7.mat")).unwrap();
     assert_eq!(arrays["sparse"].values(), [0.0, 2.0, 0.0, -1.0, 0.0, 3.0]);
     assert_eq!(arrays["rom.row"].shape(), [3]);
+    assert!(read_arrays(file("pickled.npz")).unwrap_err().to_string().contains("`thing`: it holds Python objects"));
 }
 
 #[test]

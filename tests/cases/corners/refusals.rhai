@@ -14,7 +14,7 @@ refuses(|| flow(tabled(#{ x: [0, 1, 2, 3], y: [0, 1, 0, 1] }), [0], 5), "the tab
 
 refuses(|| flow(scalar("-1/u"), [1], 1), "t = 0.5, where `u` reaches zero in a denominator");
 refuses(|| flow(scalar("sqrt(1 - t)"), [0], 2), "t = 1, where");
-refuses(|| flow(scalar("-1e9*(u - cos(t))"), [0], 100), "stiff");
+refuses(|| flow(scalar("-1e9*(u - cos(t))"), [0], 100, #{ method: "taylor" }), "stiff");
 refuses(|| flow(scalar("sign(u)"), [0], 1), "not unique");
 refuses(|| flow(scalar("step(t - 1)"), [0], 2, #{ method: "dop853" }), "step(t - 1)");
 refuses(|| flow(mechanical(#{ coords: ["x"], potential: "step(x)" }), [-1, 1], 2), "the energy jumps");

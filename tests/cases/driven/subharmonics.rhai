@@ -15,6 +15,6 @@ for name in map.attractors.keys() {
     assert_close(m[0][0]*m[1][0] - m[0][1]*m[1][1], exp(-0.08*orbit.period), 1e-9);
 }
 
-// Chaos is given no name.
+// Chaos is no subharmonic.
 let chaotic = drive(mechanical(#{ coords: ["x"], potential: "x^4/4 - x^2/2", damping: 0.25 }), ["0.4*cos(t)"]);
-assert(basins(chaotic, #{ resolution: 5 }).shares == #{ escapes: 0.0, undecided: 1.0 } && fate(chaotic, [0, 0]) == "undecided");
+assert(basins(chaotic, #{ resolution: 5 }).shares.C1 > 0.9 && fate(chaotic, [0, 0]) == "C1");
