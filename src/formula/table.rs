@@ -293,8 +293,8 @@ impl Interpolant {
         let through = |piece: Piece, u: f64, value: f64| piece.integral(value - piece.integral(0.0).at(0, u));
         // Outward from its zero, so that the values beside that keep their digits. A piece begins at its origin.
         self.pieces[first] = through(slopes[first], zero, 0.0);
-        for k in first + 1..slopes.len() {
-            self.pieces[k] = slopes[k].integral(self.pieces[k - 1].at(0, slopes[k].origin));
+        for (k, slope) in slopes.iter().enumerate().skip(first + 1) {
+            self.pieces[k] = slope.integral(self.pieces[k - 1].at(0, slope.origin));
         }
         for k in (0..first).rev() {
             self.pieces[k] = through(slopes[k], slopes[k + 1].origin, self.pieces[k + 1].coefficients[0]);

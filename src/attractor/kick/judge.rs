@@ -40,6 +40,8 @@ struct Lookout<'a> {
     end: Vec<f64>,
 }
 
+type Look = (Vec<End>, Vec<Option<Miss>>, Vec<Open>);
+
 impl EventHandler for Lookout<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         let theta = match &mut self.watch {
@@ -107,7 +109,7 @@ impl Judge<'_> {
     }
 
     /// The ends by what is known already, with the misses, and the orbits that this leaves open.
-    fn first_look(&self, starts: &[Event]) -> Result<(Vec<End>, Vec<Option<Miss>>, Vec<Open>)> {
+    fn first_look(&self, starts: &[Event]) -> Result<Look> {
         let Settler { known, escape, integrator, .. } = &self.settler;
         let shot = |event: &Event| {
             let moving = known.stop.as_ref().filter(|stop| stop.is_unsteady()).map(|stop| Stopper::new(stop, event.0));

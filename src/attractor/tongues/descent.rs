@@ -172,8 +172,8 @@ impl Search<'_> {
             noise: 0.0,
         });
         let mut edge = self.narrowed(first, width)?;
-        let (mut inverse, mut last): (DMatrix<f64>, Option<(DVector<f64>, DVector<f64>)>) =
-            (DMatrix::identity(dim, dim), None);
+        let mut inverse = DMatrix::<f64>::identity(dim, dim);
+        let mut last: Option<(DVector<f64>, DVector<f64>)> = None;
         for round in 0..2 * MOST_ITERATIONS {
             let Some(slope) = self.slope(&edge)?.filter(|_| edge.below.0 > 0.0) else { break };
             if let Some((step, change)) =

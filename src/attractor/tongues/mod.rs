@@ -23,6 +23,8 @@ const QUIET_SCANS: usize = 2;
 /// No step, and no scatter round a tip, is longer than this, where places vary by about 1.
 const FURTHEST: f64 = 0.3;
 
+type Success = (Point, Trial);
+
 /// One start.
 #[derive(Clone)]
 pub struct Point {
@@ -139,7 +141,7 @@ impl<'a> Search<'a> {
     }
 
     /// The least of some starts that succeeds, and the trials of them all.
-    fn least_of(&mut self, points: &[Point]) -> Result<(Option<(Point, Trial)>, Vec<Trial>)> {
+    fn least_of(&mut self, points: &[Point]) -> Result<(Option<Success>, Vec<Trial>)> {
         let trials = self.contest.trials(points)?;
         let least =
             points.iter().zip(&trials).filter(|own| own.1.succeeds).min_by(|a, b| a.0.size.total_cmp(&b.0.size));

@@ -6,6 +6,9 @@ use ttf_parser::{Face, GlyphId};
 
 use super::markup::{Level, Text};
 
+/// The least gap between two texts side by side.
+pub const GAP: f64 = 14.0;
+
 /// The size of text, in the page's own pixels. Another `font_size` scales the whole page.
 pub const TEXT: f64 = 13.0;
 /// The distance between two lines.
@@ -110,6 +113,3 @@ mod tests {
         assert!(cut.len() == 2 && cut[1].width() <= 120.0 && cut[1].0.last().unwrap().0 == '…');
     }
 }
-
-/// The least gap between two texts side by side.
-pub const GAP: f64 = 14.0;

@@ -41,7 +41,7 @@ impl Drawing {
         if found.attractors().is_empty() || found.model().dim() < 2 {
             return Self::of_shares(&[found]);
         }
-        let entry = |((name, attractor), (tone, share)): (&(String, Attractor), (Tone, (String, f64)))| {
+        let entry = |((name, attractor), (tone, share)): (&(String, Attractor), (Tone, (_, f64)))| {
             let tone = if let Tone::Tint(index) = tone { Tone::Distinct(index) } else { tone };
             Piece {
                 label: Some(format!("{name}, {} %", rounded(100.0 * share.1, 3))),

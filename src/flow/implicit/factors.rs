@@ -46,7 +46,8 @@ impl<T: ComplexField<RealField = f64> + Copy> Factors<T> {
         let product = |row: &[T], known: &[T]| row.iter().zip(known).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
         self.swaps.iter().enumerate().for_each(|(k, &other)| right.swap(k, other));
         for (k, row) in self.entries.chunks_exact(n).enumerate() {
-            right[k] = right[k] - product(&row[..k], &right[..k]);
+            let known = product(&row[..k], &right[..k]);
+            right[k] -= known;
         }
         for (k, row) in self.entries.chunks_exact(n).enumerate().rev() {
             right[k] = (right[k] - product(&row[k + 1..], &right[k + 1..])) * row[k];
