@@ -52,7 +52,7 @@ pub struct Basins {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     aperiodic: Vec<(String, Aperiodic)>,
     /// The names after those of the attractors.
-    #[serde(default = "usual_names")]
+    #[serde(default = "usual_names", skip_serializing_if = "are_usual")]
     other_names: Vec<String>,
     /// Row after row, the index of each state's name.
     labels: Vec<u32>,
@@ -64,6 +64,11 @@ pub struct Basins {
 
 fn usual_names() -> Vec<String> {
     [Fate::Escapes, Fate::Undecided].map(|fate| fate.to_string()).into()
+}
+
+/// Files of release 2 do not have these, and must be written again as they were, for their checksum.
+fn are_usual(names: &[String]) -> bool {
+    names == usual_names()
 }
 
 impl BasinOptions {
