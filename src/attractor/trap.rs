@@ -10,11 +10,12 @@ use crate::flow::{
     Crossing, EventHandler, FlowOptions, Integrator, Outcome, Planes, ROUGH_TOL, Shot, Step, Stopper, Stops,
 };
 use crate::model::Model;
+use crate::model::angles::whole_turns;
 use crate::numerics::matrix::times;
 use crate::numerics::sampling::Halton;
 use crate::numerics::search::MOST_ITERATIONS;
 use crate::numerics::spectrum::eigenvalues;
-use crate::numerics::vector::{along, largest_index, norm};
+use crate::numerics::vector::{along, bounds, largest_index, norm};
 use crate::support::error::Result;
 
 /// r is the spectral radius to this power. Nearer to 1 the norm is rounder for a focus, and thinner for a node.
@@ -44,6 +45,8 @@ const STEP_ALLOWANCE: usize = 4;
 pub struct Trap {
     centre: Vec<f64>,
     factor: DMatrix<f64>,
+    /// A box round it, and round the whole of a limit cycle. It does not bound angles.
+    hull: Vec<[f64; 2]>,
     /// For a limit cycle, the section on which it holds.
     pub section: Option<Planes>,
 }
@@ -94,11 +97,26 @@ impl EventHandler for Tester<'_> {
 }
 
 impl Trap {
+    /// The squares of the entries of factor·(state − centre), from the last, which costs least.
+    #[inline]
+    fn squares(&self, model: &Model, state: &[f64]) -> impl Iterator<Item = f64> {
+        let angles = model.angles();
+        let offset = move |j: usize| {
+            let turns = if angles.contains(&j) { whole_turns(state[j], self.centre[j]) } else { 0.0 };
+            state[j] - turns - self.centre[j]
+        };
+        let row = move |i: usize| (i..state.len()).map(|j| self.factor[(i, j)] * offset(j)).sum::<f64>().powi(2);
+        (0..state.len()).rev().map(row)
+    }
+
     fn size_of(&self, model: &Model, state: &[f64]) -> f64 {
-        let wrapped = (!model.angles().is_empty()).then(|| model.wrapped(state, &self.centre));
-        let state = wrapped.as_deref().unwrap_or(state);
-        let row = |i: usize| (i..state.len()).map(|j| self.factor[(i, j)] * (state[j] - self.centre[j])).sum::<f64>();
-        (0..state.len()).map(|i| row(i).powi(2)).sum::<f64>().sqrt()
+        self.squares(model, state).sum::<f64>().sqrt()
+    }
+
+    /// False for most states, and quickly. On a limit cycle it spares locating the crossings of the section.
+    #[inline(always)]
+    pub fn is_near(&self, state: &[f64]) -> bool {
+        self.hull.iter().zip(state).all(|(&[low, high], &x)| low <= x && x <= high)
     }
 
     /// The length up to which every combination of some columns may be added to a state, and leave it inside.
@@ -108,8 +126,9 @@ impl Trap {
             / (stretched.transpose() * stretched).symmetric_eigen().eigenvalues.max().sqrt()
     }
 
+    #[inline]
     pub fn contains(&self, model: &Model, state: &[f64]) -> bool {
-        self.size_of(model, state) < 1.0
+        self.squares(model, state).try_fold(0.0, |sum, square| Some(sum + square).filter(|&sum| sum < 1.0)).is_some()
     }
 }
 
@@ -166,6 +185,24 @@ impl Return<'_> {
         Ok(Some((DMatrix::from_fn(dim, dim, |i, j| factor[(i, j)] / scales[j]), rate, points)))
     }
 
+    /// The box of a trap with these semiaxes. That of a cycle has room for what lies between its points.
+    fn hull(&self, axes: &DMatrix<f64>) -> Result<Vec<[f64; 2]>> {
+        let time = if self.rates.is_some() { self.laps.0 } else { 0.0 };
+        let lap = (time > 0.0)
+            .then(|| self.model.flow(&self.centre, time, &FlowOptions::default().tol(ROUGH_TOL)))
+            .transpose()?;
+        let points = lap.iter().flat_map(|lap| lap.points()).map(|point| &point[..]).chain([&self.centre[..]]);
+        let side = |(i, [low, high]): (usize, [f64; 2])| {
+            let margin = if self.model.angles().contains(&i) {
+                f64::INFINITY
+            } else {
+                axes.row(i).norm() + (1.0 - SAFETY) * (high - low)
+            };
+            [low - margin, high + margin]
+        };
+        Ok(bounds(points, self.model.dim()).into_iter().enumerate().map(side).collect())
+    }
+
     /// Whether the orbits in these directions all end within this part of their first distance.
     fn shrinks(
         &self,
@@ -214,7 +251,12 @@ impl Return<'_> {
             Halton::directions(dim, 5, DIRECTIONS_PER_STATE * (dim - usize::from(self.rates.is_some())).max(1));
         let mut offsets: Vec<_> = directions.iter().map(|direction| times(&axes, direction)).collect();
         let section = self.across().map(|i| model.section(&model.states()[i], self.centre[i])).transpose()?;
-        let mut trap = Trap { centre: self.centre.clone(), factor, section: section.map(|section| section.height()) };
+        let mut trap = Trap {
+            centre: self.centre.clone(),
+            factor,
+            hull: Vec::new(),
+            section: section.map(|section| section.height()),
+        };
         let integrator = Integrator::new(model, ROUGH_TOL)?.with_sliding();
         // Within these distances the errors of an orbit, or the field's own rounding, would hide that it contracts.
         let rounding = model.field_tape().eval_with_error(&[&self.centre[..], &[0.0]].concat());
@@ -242,7 +284,7 @@ impl Return<'_> {
             let inner: Vec<f64> =
                 (1..=INNER_SHELLS.2).map(|k| INNER_SHELLS.0.powi(k)).take_while(|&shell| shell > least).collect();
             if is_sound && shrinks(&inner, &offsets[..FIRST_TESTED])? {
-                return Ok(Some(Trap { factor: trap.factor / SAFETY, ..trap }));
+                return Ok(Some(Trap { factor: trap.factor / SAFETY, hull: self.hull(&axes)?, ..trap }));
             }
             trap.factor /= SHRINKAGE.0;
         }

@@ -53,9 +53,11 @@ impl<'a> Watch<'a> {
         let (attractors, model) = (&self.known.attractors, &self.known.setting.run.model);
         let caught = |index: usize| Verdict::Caught(index as u32);
         let holding = |state: &[f64]| {
-            attractors
-                .iter()
-                .position(|own| own.traps().iter().any(|trap| trap.section.is_none() && trap.contains(model, state)))
+            attractors.iter().position(|own| {
+                own.traps()
+                    .iter()
+                    .any(|trap| trap.section.is_none() && trap.is_near(state) && trap.contains(model, state))
+            })
         };
         if let Some(strobe) = &mut self.strobe {
             let mut thetas = std::iter::from_fn(|| strobe.next_within(step, end));
@@ -64,14 +66,15 @@ impl<'a> Watch<'a> {
         if step.start_time < self.from || end < 1.0 {
             return None;
         }
-        let on_section = self.sections.iter_mut().find_map(|(index, section)| {
+        step.write_end(&mut self.state);
+        let is_near = |own: &&mut (usize, Crossing)| attractors[own.0].traps()[0].is_near(&self.state);
+        let on_section = self.sections.iter_mut().filter(is_near).find_map(|(index, section)| {
             let is_inside = |&theta: &f64| attractors[*index].traps()[0].contains(model, &step.state(theta));
             Some((caught(*index), section.within(step).into_iter().find(is_inside)?))
         });
         if on_section.is_some() {
             return on_section;
         }
-        step.write_end(&mut self.state);
         let (state, energy) = (&self.state, if self.needs_energy { model.energy_at(&self.state) } else { f64::NAN });
         let in_well =
             attractors.iter().position(|own| own.region().is_some_and(|region| region.contains(model, state, energy)));
