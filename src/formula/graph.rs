@@ -1,10 +1,10 @@
 //! The expression graph. Equal expressions share one node, and a node follows its operands, so no pass recurses.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Branching, Function, Interpolant};
 use crate::numerics::rounding::BEYOND_UNITS;
+use crate::support::hash::QuickMap;
 
 pub type Id = usize;
 
@@ -48,7 +48,7 @@ impl Node {
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     nodes: Vec<Node>,
-    known: HashMap<Node, Id>,
+    known: QuickMap<Node, Id>,
     tables: Vec<Arc<Interpolant>>,
 }
 
@@ -269,6 +269,13 @@ impl Graph {
             }
         }
         (0..wanted.len()).filter(|&id| wanted[id]).collect()
+    }
+
+    /// How often each node is an operand of these.
+    pub fn uses(&self, nodes: &[Id]) -> Vec<u32> {
+        let mut uses = vec![0; self.size()];
+        nodes.iter().flat_map(|&id| self.nodes[id].operands()).for_each(|operand| uses[operand] += 1);
+        uses
     }
 
     pub fn depends_on(&self, roots: &[Id], is_chosen: impl Fn(usize) -> bool) -> bool {

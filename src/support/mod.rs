@@ -5,6 +5,7 @@ mod macros;
 
 pub(crate) mod check;
 pub(crate) mod error;
+pub(crate) mod hash;
 pub(crate) mod limits;
 pub(crate) mod monitor;
 pub(crate) mod options;

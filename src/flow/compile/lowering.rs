@@ -3,7 +3,6 @@
 //! Sums and constant factors are gathered into linear forms, so that only true products cost a convolution.
 //! If that leaves a factor near the end of the range of floats, as (σ/r)⁴⁸ in metres does, they all stay where they were.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::guard::{Field, Guard, GuardKind};
@@ -13,6 +12,7 @@ use super::program::Slide;
 use super::schedule::Schedule;
 use super::source::Source;
 use crate::formula::{Function, Graph, Hazard, Id, Node, Switch, falling_factorial, is_moderate};
+use crate::support::hash::QuickMap;
 
 /// A sum of more terms than this gets a slot of its own.
 const LONGEST_SUM: usize = 64;
@@ -23,13 +23,13 @@ struct Lowering {
     states: usize,
     dim: usize,
     ops: Vec<Op>,
-    /// The slot of each operation, by its exact text.
-    known: HashMap<String, Slot>,
-    forms: HashMap<Id, Form>,
+    /// The slot of each operation, by its bits.
+    known: QuickMap<Vec<u64>, Slot>,
+    forms: QuickMap<Id, Form>,
     /// Chains that still lack their slope, with its node.
     unfinished: Vec<(Slot, Id)>,
     guards: Vec<Guard>,
-    guard_of: HashMap<Slot, usize>,
+    guard_of: QuickMap<Slot, usize>,
     held: Vec<f64>,
     keeps_factors: bool,
     /// Whether every factor that was moved across a product is moderate.
@@ -38,7 +38,7 @@ struct Lowering {
 
 impl Lowering {
     fn emit(&mut self, op: Op) -> Slot {
-        *self.known.entry(format!("{op:?}")).or_insert_with(|| {
+        *self.known.entry(op.key()).or_insert_with(|| {
             self.ops.push(op);
             self.dim + self.ops.len() - 1
         })
@@ -246,8 +246,7 @@ impl Lowering {
 
     fn lower(&mut self, roots: &[Id]) {
         let order = self.graph.needed(roots);
-        let mut uses = vec![0; self.graph.size()];
-        order.iter().flat_map(|&id| self.graph.node(id).operands()).for_each(|operand| uses[operand] += 1);
+        let uses = self.graph.uses(&order);
         for id in order {
             if !self.forms.contains_key(&id) {
                 let mut form = self.lower_node(id);
@@ -292,11 +291,11 @@ pub fn lower(mut source: Source, slide: Option<Slide>) -> Program {
         states,
         dim: rates.len(),
         ops: Vec::new(),
-        known: HashMap::new(),
-        forms: HashMap::new(),
+        known: QuickMap::default(),
+        forms: QuickMap::default(),
         unfinished: Vec::new(),
         guards: Vec::new(),
-        guard_of: HashMap::new(),
+        guard_of: QuickMap::default(),
         held: Vec::new(),
         keeps_factors: source.keeps_factors,
         is_in_range: true,
@@ -353,6 +352,9 @@ impl Program {
                 Some(_) => None,
             };
         }
+        let mut schedule = std::mem::take(&mut self.schedule);
+        schedule.gather_panels(&self);
+        self.schedule = schedule;
         self.has_idle_guards = self.guards_in_use(|_, _, _| Vec::new()).contains(&false);
         self
     }

@@ -6,6 +6,7 @@ pub(super) mod guard;
 pub(super) mod lowering;
 pub(super) mod operation;
 mod ordering;
+mod panels;
 mod planner;
 pub(super) mod program;
 pub(super) mod schedule;

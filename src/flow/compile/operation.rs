@@ -77,9 +77,10 @@ impl Form {
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        let mut terms = self.terms.clone();
+        let mut terms = Vec::with_capacity(self.terms.len() + other.terms.len());
+        terms.extend(&self.terms);
         for &(slot, c) in &other.terms {
-            match terms.binary_search_by_key(&slot, |term| term.0) {
+            match terms.binary_search_by_key(&slot, |term: &(Slot, f64)| term.0) {
                 Ok(at) => terms[at].1 += c,
                 Err(at) => terms.insert(at, (slot, c)),
             }
@@ -110,6 +111,18 @@ impl Form {
 }
 
 impl Op {
+    /// What two operations share only if they are the same.
+    pub fn key(&self) -> Vec<u64> {
+        match self {
+            Op::Linear(form) => {
+                let terms = form.terms.iter().flat_map(|term| [term.0 as u64, term.1.to_bits()]);
+                [0, form.constant.to_bits()].into_iter().chain(terms).collect()
+            }
+            Op::Product(a, b) => vec![1, *a as u64, *b as u64],
+            rare => format!("{rare:?}").bytes().map(u64::from).collect(),
+        }
+    }
+
     pub fn operands_mut(&mut self) -> Vec<&mut Slot> {
         match self {
             Op::Linear(form) => form.slots_mut().collect(),

@@ -173,6 +173,7 @@ impl Schedule {
         let of_sum = |terms: &Terms| 0.2 + 0.12 * terms.len() as f64;
         let cost = |recurrence: &Recurrence| match recurrence {
             Recurrence::Sum(terms) => of_sum(terms),
+            Recurrence::Panel(panel) => 0.3 * panel.columns.len() as f64,
             Recurrence::Select(_, sides) => sides.iter().map(of_sum).sum(),
             Recurrence::Scaled(_) => 0.3,
             Recurrence::Square(_) => 0.6,

@@ -23,11 +23,25 @@ pub struct Recursion {
     pub factor: f64,
 }
 
+/// The sums of a panel. With two vectors each, they fill the sixteen registers of AVX2.
+pub const PANEL_HEIGHT: usize = 6;
+
+/// Several sums over nearly the same rows.
+#[derive(Clone, Debug)]
+pub struct Panel {
+    /// The row that each fills.
+    pub outs: Vec<Slot>,
+    /// Each row that is read, with its factor in each sum.
+    pub columns: Vec<(Slot, [f64; PANEL_HEIGHT])>,
+}
+
 /// The coefficient k of one row.
 #[derive(Clone, Debug)]
 #[repr(u8)]
 pub enum Recurrence {
     Sum(Terms),
+    /// It fills several rows.
+    Panel(Box<Panel>),
     Product(Series, Series),
     /// Half of the square.
     Square(Series),

@@ -8,7 +8,7 @@ use super::wide::{PER_ORDER, Row};
 use super::wide::{Value, Wide};
 use crate::flow::compile::operation::Slot;
 use crate::flow::compile::program::Program;
-use crate::flow::compile::schedule::{Recurrence, Recursion, Schedule};
+use crate::flow::compile::schedule::{PANEL_HEIGHT, Panel, Recurrence, Recursion, Schedule};
 use crate::flow::polynomial::MAX_ORDER;
 use crate::support::simd::vectorized_apart;
 
@@ -38,6 +38,26 @@ impl<S: Simd, const K: usize> Wide<S, K> {
         add_next!();
         loop {
             add_next!();
+        }
+    }
+
+    /// Fills the rows of a panel at one order, two vectors at a time.
+    #[inline(always)]
+    fn panel(self, panel: &Panel, rows: &mut [Row<S, K>], k: usize) {
+        let (simd, width) = (self.0, K.min(2));
+        for first in (0..K).step_by(2) {
+            let mut sums = [[simd.splat_f64s(0.0); 2]; PANEL_HEIGHT];
+            for (row, factors) in &panel.columns {
+                let values = &rows[*row][k];
+                for (sum, &factor) in sums.iter_mut().zip(factors) {
+                    for i in 0..width {
+                        sum[i] = simd.mul_add_e_f64s(simd.splat_f64s(factor), values[first + i], sum[i]);
+                    }
+                }
+            }
+            for (&out, sum) in panel.outs.iter().zip(sums) {
+                rows[out][k][first..first + width].copy_from_slice(&sum[..width]);
+            }
         }
     }
 
@@ -72,6 +92,15 @@ impl<S: Simd, const K: usize> Wide<S, K> {
         for &(out, ref recurrence) in &schedule.recurrences {
             work.rows[out][k] = match *recurrence {
                 Recurrence::Sum(ref terms) => self.sum(terms, work.rows, k),
+                Recurrence::Panel(ref panel) => {
+                    let rows = &mut *work.rows;
+                    vectorized_apart(
+                        simd,
+                        #[inline(always)]
+                        move || self.panel(panel, rows, k),
+                    );
+                    continue;
+                }
                 Recurrence::Product(a, b) => {
                     let (rows, heads) =
                         ([&work.rows[a.row], &work.rows[b.row]], [&work.heads[a.head], &work.heads[b.head]]);
