@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_2_SQRT_PI, FRAC_PI_2, PI};
 
 use super::tape::Op;
 use super::{Function, Interpolant, Outside, Tape, falling_factorial};
-use crate::numerics::affine::Affine;
+use crate::numerics::affine::{Affine, VARIABLES};
 use crate::numerics::interval::Interval;
 use crate::numerics::rounding::FEW_ROUNDINGS;
 
@@ -200,6 +200,18 @@ impl Tape {
             Op::Input(input) => Some(inputs[input as usize]),
             Op::Add(a, b) => Some(at(a)?.plus(1.0, at(b)?)),
             Op::AddScaled(a, factor, b) => Some(at(a)?.plus(factor, at(b)?)),
+            Op::Sum(sum) => {
+                let terms = &self.sums[sum as usize];
+                let is_flat = |form: &Affine| form.slopes == [0.0; VARIABLES];
+                let first = at(terms[0].0)?.scaled(terms[0].1);
+                // Plain intervals are far cheaper, and without slopes they lose nothing.
+                if inputs.iter().all(is_flat) {
+                    let range =
+                        terms[1..].iter().try_fold(first.range, |sum, own| Some(sum + at(own.0)?.range * own.1));
+                    return range.map(Affine::from);
+                }
+                terms[1..].iter().try_fold(first, |sum, own| Some(sum.plus(own.1, at(own.0)?)))
+            }
             Op::Mul(a, b) => Some(at(a)?.times(at(b)?)),
             Op::Scale(factor, a) => Some(at(a)?.scaled(factor)),
             Op::Square(a) => power(a, 2.0, all),

@@ -1,10 +1,10 @@
 //! Expressions flattened for evaluation.
 
 use std::cell::RefCell;
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::{Branching, Function, Graph, Id, Interpolant, Node};
+use crate::support::hash::QuickMap;
 use crate::support::simd::Quad;
 
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +14,8 @@ pub(super) enum Op {
     Add(u32, u32),
     /// The first plus a multiple of the second. It rounds as the two operations would, and saves one's interpreting.
     AddScaled(u32, f64, u32),
+    /// One of the tape's long sums.
+    Sum(u32),
     Mul(u32, u32),
     Scale(f64, u32),
     Square(u32),
@@ -37,8 +39,51 @@ pub struct Tape {
     pub(super) ops: Vec<Op>,
     pub(super) outputs: Vec<u32>,
     pub(super) tables: Vec<Arc<Interpolant>>,
+    /// The slots of each long sum, with their factors.
+    pub(super) sums: Vec<Vec<(u32, f64)>>,
     /// In a tape of derivatives, the slots of the switches' arguments. See [`Self::of_slopes`].
     pub(super) switches: Vec<u32>,
+}
+
+/// A chain of this many additions is one operation, as in a dense model. Shorter ones round in the order in which they were typed.
+const LONG_SUM: u32 = 16;
+
+/// The terms of a sum, in four interleaved parts, so that no addition waits for the last.
+#[inline]
+fn added(terms: &[(u32, f64)], term: impl Fn(u32, f64) -> f64) -> f64 {
+    let ((fours, rest), mut parts) = (terms.as_chunks::<4>(), [0.0; 4]);
+    for four in fours {
+        (0..4).for_each(|k| parts[k] += term(four[k].0, four[k].1));
+    }
+    rest.iter().fold((parts[0] + parts[1]) + (parts[2] + parts[3]), |sum, own| sum + term(own.0, own.1))
+}
+
+/// The terms of each long sum, by its node. Its partial sums and multiples, which nothing else reads, are marked as absorbed.
+fn long_sums(graph: &Graph, order: &[Id], uses: &[u32], is_absorbed: &mut [bool]) -> QuickMap<Id, Vec<(Id, f64)>> {
+    let (mut additions, mut sums) = (vec![0; graph.size()], QuickMap::default());
+    for &id in order {
+        if let Node::Add(a, b) = graph.node(id) {
+            additions[id] = 1 + [a, b].iter().filter(|&&own| uses[own] == 1).map(|&own| additions[own]).sum::<u32>();
+        }
+    }
+    for &id in order.iter().rev() {
+        if additions[id] < LONG_SUM || is_absorbed[id] {
+            continue;
+        }
+        let (mut terms, mut open) = (Vec::new(), Vec::from_iter(graph.node(id).operands()));
+        while let Some(own) = open.pop() {
+            let (factor, rest) = graph.split_factor(own);
+            is_absorbed[own] = uses[own] == 1 && (additions[own] > 0 || rest != own);
+            match is_absorbed[own] {
+                true if rest == own => open.extend(graph.node(own).operands()),
+                true => terms.push((rest, factor)),
+                false => terms.push((own, 1.0)),
+            }
+        }
+        terms.reverse();
+        sums.insert(id, terms);
+    }
+    sums
 }
 
 thread_local! {
@@ -57,23 +102,25 @@ impl Tape {
             }
             slot[id]
         };
-        let (order, mut uses) = (graph.needed(roots), vec![0; graph.size()]);
-        order
-            .iter()
-            .flat_map(|&id| graph.node(id).operands())
-            .chain(roots.iter().copied())
-            .for_each(|id| uses[id] += 1);
+        let (order, mut is_absorbed) = (graph.needed(roots), vec![false; graph.size()]);
+        let (mut uses, mut sums) = (graph.uses(&order), Vec::new());
+        roots.iter().for_each(|&root| uses[root] += 1);
+        let long = long_sums(graph, &order, &uses, &mut is_absorbed);
         // A sum's operands, with a multiple that nothing else reads as the second, if there is one.
         let with_multiple = |id: Id| {
             let Node::Add(a, b) = graph.node(id) else { return None };
             [(a, b), (b, a)].into_iter().find(|&(_, own)| uses[own] == 1 && graph.split_factor(own).1 != own)
         };
-        let absorbed: HashSet<Id> = order.iter().filter_map(|&id| Some(with_multiple(id)?.1)).collect();
-        for &id in order.iter().filter(|id| !absorbed.contains(id)) {
+        order.iter().filter_map(|&id| with_multiple(id)).for_each(|(_, multiple)| is_absorbed[multiple] = true);
+        for &id in order.iter().filter(|&&id| !is_absorbed[id]) {
             let mut at = |id| place(id, &mut slot, &mut ops);
             let op = match graph.node(id) {
                 Node::Constant(_) => continue,
                 Node::Input(index) => Op::Input(index as u32),
+                Node::Add(..) if let Some(terms) = long.get(&id) => {
+                    sums.push(terms.iter().map(|&(term, factor)| (at(term), factor)).collect());
+                    Op::Sum(sums.len() as u32 - 1)
+                }
                 Node::Add(a, b) => match with_multiple(id).map(|(first, second)| (first, graph.split_factor(second))) {
                     Some((first, (factor, second))) => Op::AddScaled(at(first), factor, at(second)),
                     None => Op::Add(at(a), at(b)),
@@ -100,12 +147,12 @@ impl Tape {
             ops.push(op);
         }
         let outputs = roots.iter().map(|&root| place(root, &mut slot, &mut ops)).collect();
-        Self { ops, outputs, tables, switches: Vec::new() }
+        Self { ops, outputs, tables, sums, switches: Vec::new() }
     }
 
-    /// The number of its operations.
+    /// The number of its operations, with one for each addition of a long sum.
     pub fn cost(&self) -> usize {
-        self.ops.len()
+        self.ops.len() + self.sums.iter().map(|terms| terms.len() - 2).sum::<usize>()
     }
 
     #[inline]
@@ -115,6 +162,7 @@ impl Tape {
             Op::Input(index) => inputs[index as usize],
             Op::Add(a, b) => at(a) + at(b),
             Op::AddScaled(a, factor, b) => at(a) + factor * at(b),
+            Op::Sum(sum) => added(&self.sums[sum as usize], |a, factor| factor * at(a)),
             Op::Mul(a, b) => at(a) * at(b),
             Op::Scale(factor, a) => factor * at(a),
             Op::Square(a) => at(a) * at(a),
@@ -159,6 +207,7 @@ impl Tape {
             slots.push(match op {
                 Op::Add(a, b) => add(slots[a as usize], slots[b as usize]),
                 Op::AddScaled(a, factor, b) => add(slots[a as usize], times(factor, b)),
+                Op::Sum(sum) => self.sums[sum as usize].iter().fold([0.0; 2], |sum, own| add(sum, times(own.1, own.0))),
                 Op::Scale(factor, a) => times(factor, a),
                 _ => [self.apply(op, inputs, |a| whole(slots[a as usize])), 0.0],
             });
@@ -192,6 +241,12 @@ impl Tape {
                 Op::Add(a, b) => error(a) + error(b),
                 Op::AddScaled(a, factor, b) => {
                     error(a) + (factor.abs() * error(b) + f64::EPSILON * (factor * at(b)).abs())
+                }
+                // The roundings of the partial sums add up like a random walk.
+                Op::Sum(sum) => {
+                    let terms = &self.sums[sum as usize];
+                    let rounding = f64::EPSILON * (terms.len() as f64).sqrt();
+                    added(terms, |a, factor| factor.abs() * (error(a) + rounding * at(a).abs()))
                 }
                 Op::Mul(a, b) => error(a) * at(b).abs() + error(b) * (at(a).abs() + error(a)),
                 Op::Scale(factor, a) => factor.abs() * error(a),
@@ -254,6 +309,12 @@ impl<'a> Rows<'a> {
                 Op::Input(input) => out.copy_from_slice(&inputs[input as usize * length..][..length]),
                 Op::Add(a, b) => combine(out, at(a), at(b), |a, b| a + b),
                 Op::AddScaled(a, factor, b) => combine(out, at(a), at(b), |a, b| a + b * factor),
+                Op::Sum(sum) => {
+                    out.fill(Quad::ZERO);
+                    for &(a, factor) in &self.tape.sums[sum as usize] {
+                        out.iter_mut().zip(at(a)).for_each(|(out, &a)| *out += a * factor);
+                    }
+                }
                 Op::Mul(a, b) => combine(out, at(a), at(b), |a, b| a * b),
                 Op::Scale(factor, a) => combine(out, at(a), at(a), |a, _| a * factor),
                 Op::Square(a) => combine(out, at(a), at(a), |a, _| a * a),
