@@ -142,7 +142,7 @@ struct Ladder<'a> {
     statics: &'a Statics,
     centre: &'a [f64],
     /// The arguments of functions, and then the terms of sums in pairs.
-    parts: &'a Tape,
+    parts: &'a [Id],
     arguments: usize,
     rungs: i32,
 }
@@ -167,13 +167,25 @@ impl Ladder<'_> {
         )
     }
 
+    /// The arguments, and the pairs of terms that do not plainly vanish on an axis. Of a dense model those are few.
+    fn parts_on(&self, axis: usize) -> (Tape, usize) {
+        let mut graph = Graph::default();
+        let parts = graph.import(&self.statics.graph, self.parts, |graph, input| match self.centre.get(input) {
+            Some(0.0) if input != axis => graph.constant(0.0),
+            _ => graph.input(input),
+        });
+        let (arguments, terms) = parts.split_at(self.arguments);
+        let pairs = terms.chunks(2).filter(|pair| pair.iter().all(|&id| graph.value(id) != Some(0.0)));
+        let kept: Vec<Id> = arguments.iter().chain(pairs.flatten()).copied().collect();
+        (Tape::new(&graph, &kept), (kept.len() + self.arguments) / 2)
+    }
+
     fn own_width(&self, axis: usize, least: f64) -> Option<f64> {
-        let mut distances = Vec::new();
+        let (mut distances, (parts, count)) = (Vec::new(), self.parts_on(axis));
         for sign in [-1.0, 1.0] {
-            let count = (self.parts.eval(self.centre).len() + self.arguments) / 2;
             let (mut earlier, mut found) = (vec![f64::NAN; count], vec![None; count]);
             let mut first = vec![None; self.arguments];
-            for (distance, values) in self.climb(self.parts, axis, sign, least) {
+            for (distance, values) in self.climb(&parts, axis, sign, least) {
                 let (arguments, terms) = values.split_at(self.arguments);
                 for (k, &value) in arguments.iter().enumerate() {
                     // An argument may also start at a pole, as 1/T does, and then has its width where it settles.
@@ -251,7 +263,7 @@ pub fn extent(statics: &Statics) -> Extent {
             _ => {}
         }
     }
-    let parts = Tape::new(graph, &[&arguments[..], &terms].concat());
+    let parts = [&arguments[..], &terms].concat();
     let numbers = order.iter().filter_map(|&id| graph.value(id)).filter(|number| number.is_normal());
     let furthest = numbers.map(|number| number.abs().log(RATIO).abs() as i32).max().unwrap_or(0);
     let rungs = (furthest + RUNGS / 4).clamp(RUNGS, 3 * RUNGS);
