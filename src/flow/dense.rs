@@ -41,15 +41,18 @@ impl Dense {
         (0..self.order + 1).map(move |k| row[k * count])
     }
 
-    /// Makes a lane's step of polynomials in the part of `span` that has passed.
+    /// Makes one state's step of a polynomial in the part of it that has passed.
+    #[inline]
+    pub fn set_series(&mut self, lane: usize, state: usize, coefficients: &[f64], end: f64) {
+        let row = self.series[state * ROW * self.count + lane..].iter_mut().step_by(self.count).take(self.order + 1);
+        row.enumerate().for_each(|(k, term)| *term = coefficients.get(k).copied().unwrap_or(0.0));
+        self.state[state * self.count + lane] = end;
+        self.travel[state * self.count + lane] = coefficients[1..].iter().map(|c| c.abs()).sum();
+    }
+
+    /// The same for all the states of a lane, and a step of this `span`.
     pub fn set_step(&mut self, lane: usize, span: f64, polynomials: &[Vec<f64>], end: &[f64]) {
-        for (state, coefficients) in polynomials.iter().enumerate() {
-            for k in 0..=self.order {
-                self.series[(state * ROW + k) * self.count + lane] = coefficients.get(k).copied().unwrap_or(0.0);
-            }
-            self.state[state * self.count + lane] = end[state];
-            self.travel[state * self.count + lane] = coefficients[1..].iter().map(|c| c.abs()).sum();
-        }
+        polynomials.iter().enumerate().for_each(|(state, own)| self.set_series(lane, state, own, end[state]));
         (self.unit[lane], self.stride[lane]) = (span, 1.0);
     }
 }

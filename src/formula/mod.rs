@@ -1,5 +1,6 @@
 //! Text → expression graph → derivatives → a flat tape.
 
+mod compensated;
 mod continuity;
 mod derivative;
 mod enclosure;
@@ -21,6 +22,7 @@ mod tape;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use compensated::Compensated;
 pub(crate) use enclosure::Fork;
 pub(crate) use features::{Features, Sample, SwitchPoint};
 pub(crate) use function::Function;
@@ -33,4 +35,4 @@ pub(crate) use print::NamedCall;
 pub(crate) use switch::{Branching, Switch, SwitchKind};
 pub(crate) use table::{Interpolant, Piece, falling_factorial};
 pub use table::{Outside, Table, TableKind};
-pub(crate) use tape::{Rows, Tape};
+pub(crate) use tape::{LONG_SUM, Rows, Tape};

@@ -45,8 +45,8 @@ pub struct Tape {
     pub(super) switches: Vec<u32>,
 }
 
-/// A chain of this many additions is one operation, as in a dense model. Shorter ones round in the order in which they were typed.
-const LONG_SUM: u32 = 16;
+/// A sum of this many terms, as in a dense model, is added in the order that is fastest. Shorter ones round as they were typed.
+pub const LONG_SUM: usize = 16;
 
 /// The terms of a sum, in four interleaved parts, so that no addition waits for the last.
 #[inline]
@@ -63,7 +63,7 @@ fn long_sums(graph: &Graph, order: &[Id], uses: &[u32], is_absorbed: &mut [bool]
     let (mut additions, mut sums) = (vec![0; graph.size()], QuickMap::default());
     for &id in order {
         if let Node::Add(a, b) = graph.node(id) {
-            additions[id] = 1 + [a, b].iter().filter(|&&own| uses[own] == 1).map(|&own| additions[own]).sum::<u32>();
+            additions[id] = 1 + [a, b].iter().filter(|&&own| uses[own] == 1).map(|&own| additions[own]).sum::<usize>();
         }
     }
     for &id in order.iter().rev() {
@@ -190,29 +190,6 @@ impl Tape {
                 out.iter_mut().zip(self.mean_of_sides(inputs)).for_each(|(out, mean)| *out = mean);
             }
         });
-    }
-
-    /// As `eval_into`, but sums carry what they round off (Knuth's two-sum). A term that one rate gains and another loses
-    /// then cancels between them, however small the rates are beside it. `slots` is working memory.
-    pub fn eval_compensated(&self, inputs: &[f64], slots: &mut Vec<[f64; 2]>, out: &mut [f64]) {
-        let add = |[a, rest]: [f64; 2], [b, other]: [f64; 2]| {
-            let sum = a + b;
-            let taken = sum - a;
-            [sum, (a - (sum - taken)) + (b - taken) + (rest + other)]
-        };
-        let whole = |[value, rest]: [f64; 2]| if rest.is_finite() { value + rest } else { value };
-        slots.clear();
-        for &op in &self.ops {
-            let times = |factor: f64, a: u32| slots[a as usize].map(|part| factor * part);
-            slots.push(match op {
-                Op::Add(a, b) => add(slots[a as usize], slots[b as usize]),
-                Op::AddScaled(a, factor, b) => add(slots[a as usize], times(factor, b)),
-                Op::Sum(sum) => self.sums[sum as usize].iter().fold([0.0; 2], |sum, own| add(sum, times(own.1, own.0))),
-                Op::Scale(factor, a) => times(factor, a),
-                _ => [self.apply(op, inputs, |a| whole(slots[a as usize])), 0.0],
-            });
-        }
-        out.iter_mut().zip(&self.outputs).for_each(|(out, &slot)| *out = whole(slots[slot as usize]));
     }
 
     pub fn eval(&self, inputs: &[f64]) -> Vec<f64> {

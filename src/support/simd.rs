@@ -157,3 +157,70 @@ impl SubAssign for Quad {
         *self = *self - other;
     }
 }
+
+/// Eight numbers at once: the stages of an implicit step, or four complex numbers as their real and imaginary parts.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Octet(pub [Quad; 2]);
+
+impl Octet {
+    pub const LANES: usize = 8;
+
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([Quad::splat(value); 2])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(mut of_lane: impl FnMut(usize) -> f64) -> Self {
+        Self([Quad::from_fn(&mut of_lane), Quad::from_fn(|lane| of_lane(Quad::LANES + lane))])
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> f64 {
+        self.0[lane / Quad::LANES].0[lane % Quad::LANES]
+    }
+
+    #[inline(always)]
+    pub fn zip(self, other: Self, f: impl Fn(f64, f64) -> f64 + Copy) -> Self {
+        Self([self.0[0].zip(other.0[0], f), self.0[1].zip(other.0[1], f)])
+    }
+
+    /// The largest magnitude, if none is NaN.
+    #[inline(always)]
+    pub fn largest(self) -> f64 {
+        let larger = |a: f64, b: f64| if a.abs() > b.abs() { a.abs() } else { b.abs() };
+        let Quad([a, b, c, d]) = self.0[0].zip(self.0[1], larger);
+        larger(larger(a, b), larger(c, d))
+    }
+
+    /// The sum of some columns, each times one lane.
+    #[inline(always)]
+    pub fn mixing(self, columns: &[Self; Self::LANES]) -> Self {
+        let term = |lane: usize| columns[lane] * self.lane(lane);
+        ((term(0) + term(1)) + (term(2) + term(3))) + ((term(4) + term(5)) + (term(6) + term(7)))
+    }
+}
+
+macro_rules! octet_operators {
+    ($($trait:ident $method:ident $op:tt;)*) => {$(
+        impl $trait for Octet {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self([self.0[0] $op other.0[0], self.0[1] $op other.0[1]])
+            }
+        }
+    )*};
+}
+
+octet_operators! { Add add +; Sub sub -; Mul mul *; Div div /; }
+
+impl Mul<f64> for Octet {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        self * Self::splat(factor)
+    }
+}

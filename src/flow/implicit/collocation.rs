@@ -5,16 +5,19 @@
 //! and for a fast one its distance from where the field would hold it.
 
 use super::factors::Factors;
-use super::tableau::Tableau;
+use super::tableau::{Places, Tableau};
 use crate::flow::compile::program::Program;
+use crate::formula::Compensated;
 use crate::numerics::GENERIC_FRACTION;
-use crate::numerics::rounding::{NEAR_UNDERFLOW, ROUNDING_OF_STEP};
+use crate::numerics::rounding::{FEW_ROUNDINGS, NEAR_UNDERFLOW, ROUNDING_OF_STEP};
 use crate::numerics::search::{MOST_ROUNDS, TOL_SHARE};
-use crate::numerics::spectrum::Complex64;
+use crate::numerics::vector::dot;
+use crate::support::simd::{Octet, Quad, vectorized};
 
 /// The Jacobian is kept for as long as each of Newton's corrections is below this part of the last.
 const FAST_CONTRACTION: f64 = 0.01;
 
+/// The stages of a state are the lanes of one [`Octet`].
 pub struct Collocation<'a> {
     program: &'a Program,
     pub tableau: &'static Tableau,
@@ -22,23 +25,24 @@ pub struct Collocation<'a> {
     /// The model's own states. Each column of a transition matrix has as many, and the same Jacobian.
     own: usize,
     jacobian: Vec<f64>,
-    /// A bound on the rounding of each rate, with signs that follow no pattern.
-    rounding: Vec<f64>,
+    /// Samples of the rounding of each rate.
+    rounding: Vec<[f64; 2]>,
     /// Whether the Jacobian is that of the step's start, and whether it is worth renewing.
     pub is_fresh: bool,
     pub is_stale: bool,
     /// The step that the factors are for.
-    pub factored: f64,
-    real: Factors<f64>,
-    complex: Vec<Factors<Complex64>>,
+    factored: f64,
+    factors: Factors,
     /// What rounding does to each state in such a step.
     noise: Vec<f64>,
-    /// The change of each state at each stage, stage by stage.
-    pub changes: Vec<f64>,
+    /// The change of each state at each stage.
+    pub changes: Vec<Octet>,
     /// The error that each state may have.
     allowed: Vec<f64>,
-    inputs: Vec<f64>,
-    slots: Vec<[f64; 2]>,
+    /// The defects of each state, and then what they ask for.
+    defects: Vec<Octet>,
+    inputs: Vec<Octet>,
+    slots: Vec<Compensated>,
 }
 
 impl<'a> Collocation<'a> {
@@ -55,60 +59,40 @@ impl<'a> Collocation<'a> {
             is_fresh: false,
             is_stale: true,
             factored: 0.0,
-            real: Factors::default(),
-            complex: tableau.modes[1..].iter().map(|_| Factors::default()).collect(),
-            noise: Vec::new(),
-            changes: vec![0.0; tableau.nodes.len() * dim],
+            factors: Factors::default(),
+            noise: vec![0.0; dim],
+            changes: vec![Octet::default(); dim],
             allowed: vec![0.0; dim],
-            inputs: vec![0.0; dim + 1],
+            defects: vec![Octet::default(); dim],
+            inputs: vec![Octet::default(); dim + 1],
             slots: Vec::new(),
         })
     }
 
-    /// In the program's graph the time stands between the state and the transition matrix.
-    fn set_inputs(&mut self, value: impl Fn(&Self, usize) -> f64, time: f64) {
-        for i in 0..self.allowed.len() {
-            self.inputs[i + usize::from(i >= self.own)] = value(self, i);
+    /// The rates less the polynomial's slopes.
+    #[inline(always)]
+    fn find_defects(&mut self, start: &[f64], places: &Places, [time, span]: [f64; 2]) {
+        // In the program's graph the time stands between the state and the transition matrix.
+        for (i, (&start, changes)) in start.iter().zip(&self.changes).enumerate() {
+            self.inputs[i + usize::from(i >= self.own)] = Octet::splat(start) + changes.mixing(&places.values);
         }
-        self.inputs[self.own] = time;
-    }
-
-    /// The rates less a polynomial's slope, where it has a value. Both are rows of weights for the stages.
-    fn defect(
-        &mut self,
-        start: &[f64],
-        value: impl Fn(&Self, usize) -> f64,
-        slope: &[f64],
-        [time, span]: [f64; 2],
-        out: &mut [f64],
-    ) {
-        self.set_inputs(|this, i| start[i] + value(this, i), time);
+        self.inputs[self.own] = Octet::splat(time) + places.times * span;
         // Over a long step, rounding in the rates would add up to a drift of what the field conserves.
-        self.program.rates_tape().eval_compensated(&self.inputs, &mut self.slots, out);
-        for (weight, changes) in slope.iter().zip(self.changes.chunks_exact(start.len())) {
-            let weight = weight / span;
-            out.iter_mut().zip(changes).for_each(|(own, change)| *own -= weight * change);
+        self.program.rates_tape().eval_compensated(&self.inputs, &mut self.slots, &mut self.defects);
+        for (defects, changes) in self.defects.iter_mut().zip(&self.changes) {
+            *defects = *defects - changes.mixing(&places.slopes) * span.recip();
         }
     }
 
     pub fn linearize(&mut self, state: &[f64], time: f64) {
-        self.set_inputs(|_, i| state[i], time);
-        self.program.jacobian_tape().eval_into(&self.inputs, &mut self.jacobian);
-        let signed = |(i, own): (usize, (f64, f64))| own.1.copysign((GENERIC_FRACTION * (i * i) as f64).fract() - 0.5);
-        self.rounding = self
-            .program
-            .rates_tape()
-            .eval_with_error(&self.inputs)
-            .into_iter()
-            .take(state.len())
-            .enumerate()
-            .map(signed)
-            .collect();
+        let inputs = [&state[..self.own], &[time], &state[self.own..]].concat();
+        self.program.jacobian_tape().eval_into(&inputs, &mut self.jacobian);
+        self.program.rates_tape().rounding_samples(&inputs, &mut self.rounding);
         (self.is_fresh, self.is_stale, self.factored) = (true, false, 0.0);
     }
 
     /// About the rate of the fastest mode, by the power method.
-    pub fn fastest_rate(&self, vector: &mut Vec<f64>) -> f64 {
+    pub fn fastest_rate(&self, [vector, next]: &mut [Vec<f64>; 2]) -> f64 {
         let size =
             |vector: &[f64]| vector.iter().zip(&self.allowed).map(|(x, own)| (x / own).abs()).fold(0.0, f64::max);
         if !size(vector).is_normal() {
@@ -116,94 +100,78 @@ impl<'a> Collocation<'a> {
         }
         let mut growth = || {
             let before = size(vector);
-            *vector = self
-                .jacobian
-                .chunks_exact(self.own)
-                .map(|row| row.iter().zip(&*vector).map(|(a, x)| a * (x / before)).sum())
-                .collect();
+            vector.iter_mut().for_each(|x| *x /= before);
+            next.clear();
+            next.extend(self.jacobian.chunks_exact(self.own).map(|row| dot(row, vector)));
+            std::mem::swap(vector, next);
             size(vector)
         };
         // Two products, since the pair of an oscillation turns the vector.
         (growth() * growth()).sqrt()
     }
 
+    #[inline(always)]
     fn weigh(&mut self, start: &[f64]) {
         for (i, allowed) in self.allowed.iter_mut().enumerate() {
-            let size = self.changes[i..]
-                .iter()
-                .step_by(start.len())
-                .fold(start[i].abs(), |size, change| size.max(change.abs()));
-            *allowed = self.tol * size + self.noise.get(i).unwrap_or(&0.0) + NEAR_UNDERFLOW;
+            *allowed = self.tol * start[i].abs().max(self.changes[i].largest()) + self.noise[i] + NEAR_UNDERFLOW;
         }
     }
 
     /// False if a mode grows so fast that a step this long would damp it.
+    #[inline(always)]
     fn factor(&mut self, span: f64) -> bool {
-        let (sizes, modes) = (&self.allowed[..self.own], &self.tableau.modes);
-        let phase =
-            self.real.factor(modes[0].rate.re / span, &self.jacobian, sizes) * span.signum().powi(self.own as i32);
-        for (own, mode) in self.complex.iter_mut().zip(&modes[1..]) {
-            own.factor(mode.rate / span, &self.jacobian, sizes);
+        let is_positive =
+            self.factors.factor(self.tableau.rates * span.recip(), &self.jacobian, &self.allowed[..self.own]);
+        for (defects, rounding) in self.defects.iter_mut().zip(&self.rounding) {
+            *defects = Octet(rounding.map(Quad::splat));
         }
-        self.noise.clone_from(&self.rounding);
-        self.noise.chunks_exact_mut(self.own).for_each(|column| self.real.solve(column));
-        self.noise.iter_mut().for_each(|own| *own = if own.is_finite() { own.abs() } else { 0.0 });
-        self.factored = if phase > 0.0 { span } else { 0.0 };
-        phase > 0.0
+        self.factors.solve(&mut self.defects);
+        for (noise, own) in self.noise.iter_mut().zip(&self.defects) {
+            let size = own.lane(0).abs() + own.lane(Quad::LANES).abs();
+            *noise = if size.is_finite() { FEW_ROUNDINGS * size } else { 0.0 };
+        }
+        let is_sound = is_positive == (span > 0.0 || self.own.is_multiple_of(2));
+        self.factored = if is_sound { span } else { 0.0 };
+        is_sound
     }
 
-    fn size_of(&self, changes: &[f64]) -> f64 {
-        let parts = changes.chunks_exact(self.allowed.len()).flat_map(|own| own.iter().zip(&self.allowed));
-        parts
-            .map(|(change, allowed)| (change / allowed).abs())
-            .fold(0.0, |most, own| if own > most || own.is_nan() { own } else { most })
+    /// The largest of the defects, in parts of what is allowed.
+    #[inline(always)]
+    fn size(&self) -> f64 {
+        let (mut most, mut poison) = (Octet::default(), Octet::default());
+        for (&defects, &allowed) in self.defects.iter().zip(&self.allowed) {
+            most = most.zip(defects * allowed.recip(), |most, own| if own.abs() > most { own.abs() } else { most });
+            poison = poison + defects * 0.0;
+        }
+        most.largest() + (poison.0[0] + poison.0[1]).sum()
     }
 
     /// Corrects `changes` from a guess until they solve the step, and says whether they do.
     pub fn solve(&mut self, start: &[f64], time: f64, span: f64) -> bool {
-        let (dim, tableau) = (start.len(), self.tableau);
-        self.weigh(start);
-        if self.factored != span && !self.factor(span) {
-            return false;
-        }
-        let (mut defects, mut steps) = (vec![0.0; self.changes.len()], vec![0.0; self.changes.len()]);
-        let (mut real, mut complex, mut last) = (vec![0.0; dim], vec![Complex64::default(); dim], f64::INFINITY);
+        vectorized(
+            #[inline(always)]
+            || {
+                self.weigh(start);
+                (self.factored == span || self.factor(span)) && self.iterate(start, time, span)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn iterate(&mut self, start: &[f64], time: f64, span: f64) -> bool {
+        let (tableau, mut last) = (self.tableau, f64::INFINITY);
         for round in 0..MOST_ROUNDS {
-            for (stage, out) in defects.chunks_exact_mut(dim).enumerate() {
-                self.defect(
-                    start,
-                    |this, i| this.changes[stage * dim + i],
-                    &tableau.slopes[stage],
-                    [time + tableau.nodes[stage] * span, span],
-                    out,
-                );
+            self.find_defects(start, &tableau.nodes, [time, span]);
+            for defects in &mut self.defects {
+                *defects = defects.mixing(&tableau.into);
             }
-            steps.fill(0.0);
-            for (index, mode) in tableau.modes.iter().enumerate() {
-                complex.fill(Complex64::default());
-                for (weight, defects) in mode.into.iter().zip(defects.chunks_exact(dim)) {
-                    complex.iter_mut().zip(defects).for_each(|(own, defect)| *own += weight * defect);
-                }
-                match index.checked_sub(1) {
-                    Some(pair) => {
-                        complex.chunks_exact_mut(self.own).for_each(|column| self.complex[pair].solve(column))
-                    }
-                    None => {
-                        real.iter_mut().zip(&complex).for_each(|(own, whole)| *own = whole.re);
-                        real.chunks_exact_mut(self.own).for_each(|column| self.real.solve(column));
-                        complex.iter_mut().zip(&real).for_each(|(whole, &own)| *whole = own.into());
-                    }
-                }
-                for (weight, steps) in mode.back.iter().zip(steps.chunks_exact_mut(dim)) {
-                    steps
-                        .iter_mut()
-                        .zip(&complex)
-                        .for_each(|(step, own)| *step += weight.re * own.re - weight.im * own.im);
-                }
+            self.factors.solve(&mut self.defects);
+            for (steps, changes) in self.defects.iter_mut().zip(&mut self.changes) {
+                *steps = steps.mixing(&tableau.back);
+                *changes = *changes + *steps;
             }
-            self.changes.iter_mut().zip(&steps).for_each(|(change, step)| *change += step);
             self.weigh(start);
-            let size = self.size_of(&steps);
+            let size = self.size();
             let rate = size / last;
             self.is_stale |= rate > FAST_CONTRACTION && size > 1.0;
             // Corrections that have stopped falling within the tolerance are rounding.
@@ -221,15 +189,18 @@ impl<'a> Collocation<'a> {
 
     /// The error of the step that has been solved, as a part of what is allowed.
     pub fn error(&mut self, start: &[f64], time: f64, span: f64) -> f64 {
-        let (dim, tableau, mut defects) = (start.len(), self.tableau, vec![0.0; 2 * start.len()]);
-        let ((place, value, slope), (between, first)) = (&tableau.probe, defects.split_at_mut(dim));
-        let at_probe =
-            |this: &Self, i: usize| value.iter().zip(this.changes[i..].iter().step_by(dim)).map(|(a, b)| a * b).sum();
-        self.defect(start, at_probe, slope, [time + place * span, span], between);
-        // The defect at the start shows a layer there. Of a smooth orbit it overstates the error.
-        self.defect(start, |_, _| 0.0, &tableau.first_slope, [time, span], first);
-        first.iter_mut().for_each(|own| *own *= TOL_SHARE);
-        defects.chunks_exact_mut(self.own).for_each(|column| self.real.solve(column));
-        self.size_of(&defects)
+        vectorized(
+            #[inline(always)]
+            || {
+                self.find_defects(start, &self.tableau.probes, [time, span]);
+                // The defect at the start shows a layer there. Of a smooth orbit it overstates the error. The first system is
+                // real, so it solves for both at once.
+                for own in &mut self.defects {
+                    *own = Octet([Quad([own.lane(0), 0.0, 0.0, 0.0]), Quad([TOL_SHARE * own.lane(1), 0.0, 0.0, 0.0])]);
+                }
+                self.factors.solve(&mut self.defects);
+                self.size()
+            },
+        )
     }
 }

@@ -10,6 +10,7 @@ use crate::flow::stepping::stepper::Stepper;
 use crate::flow::{EventHandler, Integrator, Shot, Step};
 use crate::numerics::search::{MOST_ROUNDS, MOST_SQUARINGS, MOST_TRIES, SHORT_STEP};
 use crate::support::error::Result;
+use crate::support::simd::Octet;
 
 /// The least and the greatest factor between two steps. Beyond that the last polynomial is no guess for the next.
 const FACTORS: [f64; 2] = [0.2, 4.0];
@@ -22,6 +23,8 @@ pub struct Radau<'a> {
     integrator: &'a Integrator,
     equations: Collocation<'a>,
     dense: Dense,
+    /// The coefficients of each state's polynomial there, without the constant.
+    terms: Vec<Octet>,
     /// The orbits that it hands back.
     returned: &'a mut Vec<Handover>,
 }
@@ -29,10 +32,10 @@ pub struct Radau<'a> {
 pub struct Orbit {
     at: Handover,
     span: f64,
-    /// The polynomials of the last step, and its length.
-    last: Option<(Vec<Vec<f64>>, f64)>,
-    /// The direction and the rate of the fastest mode.
-    fastest: (Vec<f64>, f64),
+    /// The coefficients of the last step, and its length.
+    last: (Vec<Octet>, f64),
+    /// The direction of the fastest mode with room for the next, and its rate.
+    fastest: ([Vec<f64>; 2], f64),
     taken: usize,
     /// Steps in a row that were refused, and that were not worth their cost.
     refused: usize,
@@ -43,37 +46,34 @@ impl<'a> Radau<'a> {
     pub fn new(integrator: &'a Integrator, returned: &'a mut Vec<Handover>) -> Result<Self> {
         let (program, equations) = (&integrator.program, Collocation::new(&integrator.program, integrator.tol)?);
         let dim = program.dim() - usize::from(program.has_clock);
-        Ok(Self { integrator, dense: Dense::new(1, dim, equations.tableau.nodes.len(), [dim; 2]), equations, returned })
+        let (dense, terms) = (Dense::new(1, dim, equations.tableau.stages, [dim; 2]), vec![Octet::default(); dim]);
+        Ok(Self { integrator, dense, terms, equations, returned })
     }
 
-    /// Solves a step, and gives its polynomials and its end.
-    fn attempt(&mut self, orbit: &mut Orbit, span: f64) -> Option<(Vec<Vec<f64>>, Vec<f64>)> {
+    /// Solves a step, and if it can, leaves that in `dense`.
+    fn attempt(&mut self, orbit: &mut Orbit, span: f64) -> bool {
         let (equations, state, time) = (&mut self.equations, &orbit.at.state, orbit.at.course.now());
-        let is_new = equations.is_stale && !equations.is_fresh;
+        let (is_new, tableau) = (equations.is_stale && !equations.is_fresh, equations.tableau);
         if is_new {
             equations.linearize(state, time);
         }
-        for (node, changes) in equations.tableau.nodes.iter().zip(equations.changes.chunks_exact_mut(state.len())) {
-            for (i, change) in changes.iter_mut().enumerate() {
-                let at = |(polynomials, length): &(Vec<Vec<f64>>, f64)| {
-                    polynomials[i].iter().rev().fold(0.0, |sum, term| sum * (1.0 + node * span / length) + term)
-                        - state[i]
-                };
-                *change = orbit.last.as_ref().map_or(0.0, at);
-            }
-        }
+        let onward = tableau.extrapolation(span / orbit.last.1);
+        equations.changes.iter_mut().zip(&orbit.last.0).for_each(|(changes, last)| *changes = last.mixing(&onward));
         let is_solved = equations.solve(state, time, span);
         if is_new || orbit.taken < MOST_SQUARINGS {
             orbit.fastest.1 = equations.fastest_rate(&mut orbit.fastest.0);
         }
-        let (dim, changes) = (state.len(), &equations.changes);
-        let polynomial = |i: usize| equations.tableau.polynomial(state[i], changes[i..].iter().step_by(dim).copied());
-        is_solved.then(|| {
-            (
-                (0..dim).map(polynomial).collect(),
-                (0..dim).map(|i| state[i] + changes[changes.len() - dim + i]).collect(),
-            )
-        })
+        if is_solved {
+            for (i, (&start, &changes)) in state.iter().zip(&equations.changes).enumerate() {
+                self.terms[i] = tableau.polynomial(changes);
+                let terms = std::array::from_fn::<_, { Octet::LANES }, _>(|k| {
+                    if k == 0 { start } else { self.terms[i].lane(k - 1) }
+                });
+                self.dense.set_series(0, i, &terms, start + changes.lane(tableau.stages - 1));
+            }
+            (self.dense.unit[0], self.dense.stride[0]) = (span, 1.0);
+        }
+        is_solved
     }
 
     /// `is_brief` says that the series are only to cross something.
@@ -107,7 +107,8 @@ impl Stepper for Radau<'_> {
         // Nothing of the orbit before may show in this one.
         self.equations = Collocation::new(&self.integrator.program, self.integrator.tol)?;
         let span = at.unit * FACTORS[1];
-        Ok(Some(Orbit { at, span, last: None, fastest: (Vec::new(), 0.0), taken: 0, refused: 0, wasteful: 0 }))
+        let last = (vec![Octet::default(); at.state.len()], span);
+        Ok(Some(Orbit { at, span, last, fastest: Default::default(), taken: 0, refused: 0, wasteful: 0 }))
     }
 
     fn advance(&mut self, _: &mut [Option<Orbit>], _: bool) {}
@@ -117,10 +118,9 @@ impl Stepper for Radau<'_> {
         let length = orbit.span.abs().min(integrator.max_step);
         let is_last = length >= course.remaining().abs();
         let span = if is_last { course.remaining() } else { length.copysign(orbit.span) };
-        let Some((polynomials, end)) = self.attempt(orbit, span) else {
+        if !self.attempt(orbit, span) {
             return self.refuse(orbit, if self.equations.is_fresh { 0.5 * span } else { span });
-        };
-        self.dense.set_step(lane, span, &polynomials, &end);
+        }
         // In steps of the series, which stability holds short.
         let in_series = span.abs() * orbit.fastest.1 / integrator.stable_reach();
         let step = Step { dense: &self.dense, lane, start_time: course.time, span };
@@ -140,7 +140,9 @@ impl Stepper for Radau<'_> {
         }
         let factor = factor.min(if orbit.refused > 0 { 1.0 } else { FACTORS[1] });
         orbit.span = if (SAFETY..STEADY).contains(&factor) && error < SAFETY { span } else { factor * span };
-        (orbit.at.state, orbit.last, orbit.taken, orbit.refused) = (end, Some((polynomials, span)), orbit.taken + 1, 0);
+        orbit.at.state.copy_from_slice(&self.dense.state);
+        std::mem::swap(&mut orbit.last.0, &mut self.terms);
+        (orbit.last.1, orbit.taken, orbit.refused) = (span, orbit.taken + 1, 0);
         // New factors are worth a new Jacobian.
         (self.equations.is_fresh, self.equations.is_stale) = (false, self.equations.is_stale || orbit.span != span);
         orbit.wasteful = if in_series < integrator.implicit_cost() && factor < 2.0 { orbit.wasteful + 1 } else { 0 };

@@ -9,29 +9,44 @@ use crate::numerics::root::root_between;
 use crate::numerics::search::SCAN_POINTS;
 use crate::numerics::spectrum::{Complex64, eigenvalues, eigenvector};
 use crate::support::error::{Error, Result};
+use crate::support::simd::{Octet, Quad};
 
-/// The stages that serve down to each tolerance. Fewer take more steps, and more only make each dearer.
+/// The stages that serve down to each tolerance. Fewer take more steps, and with more a long step is too hard to guess.
 const STAGES: [(f64, usize); 3] = [(1e-3, 3), (1e-6, 5), (0.0, 7)];
 
-/// One of the systems into which the equations of the stages fall apart.
-pub struct Mode {
-    /// The eigenvalue of [`Tableau::slopes`]. The first is real, and each other stands for a pair.
-    pub rate: Complex64,
-    /// From the stages to it, and back.
-    pub into: Vec<Complex64>,
-    pub back: Vec<Complex64>,
+/// Columns for [`Octet::mixing`], one for each stage or mode. Those beyond the last are zero.
+type Columns = [Octet; Octet::LANES];
+
+/// Places in a step, with the columns for the change and the slope of its polynomial at each.
+pub struct Places {
+    pub times: Octet,
+    pub values: Columns,
+    pub slopes: Columns,
 }
 
-/// Each row weighs the changes of the state at the stages.
 pub struct Tableau {
-    pub nodes: Vec<f64>,
-    /// For the slope of the polynomial at each node.
-    pub slopes: Vec<Vec<f64>>,
-    pub modes: Vec<Mode>,
-    /// A place between the nodes, with the rows for the value and the slope there.
-    pub probe: (f64, Vec<f64>, Vec<f64>),
-    /// For the slope at the start.
-    pub first_slope: Vec<f64>,
+    pub stages: usize,
+    pub nodes: Places,
+    /// A place between the nodes, and the start.
+    pub probes: Places,
+    /// The eigenvalues of the slopes at the nodes, for which the equations of the stages fall apart. The first is real, and each
+    /// other stands for a pair.
+    pub rates: Octet,
+    /// From the stages to those modes, and back.
+    pub into: Columns,
+    pub back: Columns,
+    /// From the stages to the coefficients of θ, θ² and so on, and back.
+    coefficients: Columns,
+    powers: Columns,
+}
+
+fn columns(entry: impl Fn(usize, usize) -> Option<f64>) -> Columns {
+    std::array::from_fn(|column| Octet::from_fn(|lane| entry(lane, column).unwrap_or(0.0)))
+}
+
+/// The part of one of four complex numbers that a lane holds.
+fn part(values: &[Complex64], lane: usize) -> Option<f64> {
+    values.get(lane % Quad::LANES).map(|own| if lane < Quad::LANES { own.re } else { own.im })
 }
 
 impl Tableau {
@@ -56,7 +71,6 @@ impl Tableau {
                 .map(|&left_out| others(j).iter().map(|&c| factor(left_out, c)).product::<f64>())
                 .sum::<f64>()
         };
-        let row = |of: &dyn Fn(usize, f64) -> f64, x: f64| (0..stages).map(|j| of(j, x)).collect::<Vec<_>>();
         let matrix = DMatrix::from_fn(stages, stages, |i, j| slope(j, nodes[i]));
         let mut rates = eigenvalues(&matrix)?;
         rates.sort_by(|a, b| a.im.abs().total_cmp(&b.im.abs()));
@@ -67,19 +81,33 @@ impl Tableau {
             .clone()
             .try_inverse()
             .ok_or_else(|| Error::convergence("the stages of Radau's method do not part"))?;
-        let mode = |k: usize| {
-            // The real mode's vector may come with any phase.
-            let phase = if k == 0 { vectors[(stages - 1, 0)] } else { 1.0.into() };
-            let back = vectors.column(k).iter().map(|entry| entry / phase * if k == 0 { 1.0 } else { 2.0 }).collect();
-            Mode { rate: rates[k], into: inverse.row(k).iter().map(|entry| entry * phase).collect(), back }
+        // The real mode's vector may come with any phase.
+        let modes: Vec<usize> = (0..stages).filter(|&k| k == 0 || rates[k].im > 0.0).collect();
+        let (phase, is_stage) = (vectors[(stages - 1, 0)], |j: usize| j < stages);
+        let of_modes = |real: Complex64, pair: &dyn Fn(usize) -> Complex64| -> Vec<Complex64> {
+            modes.iter().map(|&k| if k == 0 { real.re.into() } else { pair(k) }).collect()
         };
-        let middle = 0.5 * (nodes[stages / 2 - 1] + nodes[stages / 2]);
+        let into = |j: usize| of_modes(inverse[(0, j)] * phase, &|k| inverse[(k, j)]);
+        let back = |j: usize| of_modes(vectors[(j, 0)] / phase, &|k| 2.0 * vectors[(j, k)].conj());
+        let places = |times: &[f64]| Places {
+            times: Octet::from_fn(|lane| times.get(lane).copied().unwrap_or(0.0)),
+            values: columns(|lane, j| Some(value(Some(j).filter(|&j| is_stage(j))?, *times.get(lane)?))),
+            slopes: columns(|lane, j| Some(slope(Some(j).filter(|&j| is_stage(j))?, *times.get(lane)?))),
+        };
+        let basis = |j: usize| {
+            interpolant(&[&[0.0], &nodes[..]].concat(), &Vec::from_iter((0..=stages).map(|k| f64::from(k == j + 1))))
+        };
+        let mut shifts = of_modes(rates[0], &|k| rates[k]);
+        shifts.resize(Quad::LANES, shifts[0]);
         Ok(Self {
-            slopes: nodes.iter().map(|&node| row(&slope, node)).collect(),
-            modes: (0..stages).filter(|&k| k == 0 || rates[k].im > 0.0).map(mode).collect(),
-            probe: (middle, row(&value, middle), row(&slope, middle)),
-            first_slope: row(&slope, 0.0),
-            nodes,
+            stages,
+            nodes: places(&nodes),
+            probes: places(&[0.5 * (nodes[stages / 2 - 1] + nodes[stages / 2]), 0.0]),
+            rates: Octet::from_fn(|lane| part(&shifts, lane).unwrap_or(0.0)),
+            into: columns(|lane, j| part(&is_stage(j).then(|| into(j))?, lane)),
+            back: columns(|j, lane| part(&is_stage(j).then(|| back(j))?, lane)),
+            coefficients: columns(|power, j| is_stage(j).then(|| basis(j))?.get(power + 1).copied()),
+            powers: columns(|j, power| Some(nodes.get(j)?.powi(power as i32 + 1))),
         })
     }
 
@@ -92,13 +120,24 @@ impl Tableau {
         ALL[STAGES.iter().position(|own| tol >= own.0).unwrap_or(0)].as_ref().map_err(Error::clone)
     }
 
-    /// The coefficients of a state's polynomial, from its start and its changes at the stages.
-    pub fn polynomial(&self, start: f64, changes: impl Iterator<Item = f64>) -> Vec<f64> {
-        let (places, data): (Vec<f64>, Vec<f64>) =
-            std::iter::once((0.0, 0.0)).chain(self.nodes.iter().copied().zip(changes)).unzip();
-        let mut coefficients = interpolant(&places, &data);
-        coefficients[0] = start;
-        coefficients
+    /// The coefficients of θ, θ² and so on in a state's polynomial, from its changes at the stages.
+    #[inline(always)]
+    pub fn polynomial(&self, changes: Octet) -> Octet {
+        // Alone, that product would cost four digits.
+        let rough = changes.mixing(&self.coefficients);
+        rough + (changes - rough.mixing(&self.powers)).mixing(&self.coefficients)
+    }
+
+    /// From such coefficients to the changes at the stages of the next step, which is so many times as long.
+    #[inline(always)]
+    pub fn extrapolation(&self, ratio: f64) -> Columns {
+        let (one, mut columns) = (Octet::splat(1.0), Columns::default());
+        let (place, mut power) = (one + self.nodes.times * ratio, one);
+        for column in &mut columns {
+            power = power * place;
+            *column = power - one;
+        }
+        columns
     }
 }
 
@@ -109,11 +148,8 @@ mod tests {
     #[test]
     fn three_stages_have_their_closed_form_nodes_and_rate() {
         let tableau = Tableau::new(3).unwrap();
-        assert!(
-            (tableau.nodes[0] - (4.0 - 6f64.sqrt()) / 10.0).abs()
-                + (tableau.nodes[1] - (4.0 + 6f64.sqrt()) / 10.0).abs()
-                < 1e-15
-        );
-        assert!((tableau.modes[0].rate - (3.0 + 9f64.cbrt() - 3f64.cbrt())).norm() < 1e-13 && tableau.modes.len() == 2);
+        let (nodes, root) = (tableau.nodes.times, 6f64.sqrt());
+        assert!((nodes.lane(0) - (4.0 - root) / 10.0).abs() + (nodes.lane(1) - (4.0 + root) / 10.0).abs() < 1e-15);
+        assert!((tableau.rates.lane(0) - (3.0 + 9f64.cbrt() - 3f64.cbrt())).abs() < 1e-13);
     }
 }

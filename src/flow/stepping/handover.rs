@@ -7,8 +7,11 @@ use super::failure::{stable_reach, stiff_rate};
 use super::integrator::Integrator;
 use crate::numerics::search::{MOST_ROUNDS, MOST_SQUARINGS};
 
-/// The steps of the series before an orbit is first tested for stiffness. Sooner would slow the many short orbits.
-const FIRST_WAIT: usize = 512;
+/// The steps of the series before an orbit is first tested for stiffness.
+const FIRST_WAIT: usize = 64;
+/// An orbit is tested only if it has so many steps still to go. Before it has taken as many it must have far more, since the
+/// test would slow the many short orbits that end at a stop.
+const LEAST_ROOM: f64 = 512.0;
 /// An implicit step of a small model costs as much as so many steps of the series in lanes.
 const LEAST_COST: f64 = 8.0;
 
@@ -36,7 +39,7 @@ pub struct Handover {
 impl Handover {
     /// After so many implicit steps. If those were few, the next try comes later than the last.
     pub fn after_stint(self, unit: f64, taken: usize, is_brief: bool) -> Self {
-        let usual = if is_brief { MOST_SQUARINGS } else { FIRST_WAIT / 4 };
+        let usual = if is_brief { MOST_SQUARINGS } else { 2 * FIRST_WAIT };
         let is_fruitful = taken > if is_brief { 0 } else { 2 * MOST_ROUNDS };
         Self { unit, wait: if is_fruitful { usual } else { usual.max(2 * self.wait) }, ..self }
     }
@@ -63,10 +66,11 @@ impl Integrator {
     }
 
     /// Whether an orbit whose series take steps of this length is better off with the implicit method.
-    pub(in crate::flow) fn is_stiff(&self, inputs: &[f64], step: f64, remaining: f64) -> bool {
+    pub(in crate::flow) fn is_stiff(&self, inputs: &[f64], step: f64, course: &Course) -> bool {
         let dim = self.program.source.field.len();
         let jacobian = || DMatrix::from_row_slice(dim, dim, &self.program.jacobian_tape().eval(inputs));
-        let has_room = remaining / step > FIRST_WAIT as f64 && LEAST_COST * step.abs() < self.max_step;
+        let room = LEAST_ROOM * (LEAST_ROOM / course.steps as f64).max(1.0).powi(2);
+        let has_room = course.remaining() / step > room && LEAST_COST * step.abs() < self.max_step;
         self.stiffness == Stiffness::Assumed || has_room && stiff_rate(&jacobian(), step, self.order).is_some()
     }
 }

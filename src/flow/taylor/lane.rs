@@ -358,7 +358,7 @@ impl LaneState {
             return None;
         }
         let (mut state, unit) = (lanes.position(lane).state, lanes.dense.unit[lane]);
-        if !integrator.is_stiff(&lanes.program.inputs(&state), unit, self.course.remaining()) {
+        if !integrator.is_stiff(&lanes.program.inputs(&state), unit, &self.course) {
             self.wait = self.wait.saturating_mul(2);
             self.due = self.course.steps.saturating_add(self.wait);
             return None;

@@ -16,3 +16,6 @@ for own in end.extract(1, 2) { assert_close(own, 1/1.13e22, 1e-2); }
 // A stop on a stiff orbit: y is sin t after its first instant.
 let slave = ode(#{ states: ["y"], field: ["-1e8*(y - sin(t)) + cos(t)"] });
 assert_close(flow(slave, [1], 100, #{ stop: "y < -0.5" }).duration, 7*pi/6, 1e-10);
+
+// E5 while all four species are there (SciPy's Radau).
+assert_close(flow(pyrolysis, [1.76e-3, 0, 0, 0], 1e5).end[3], 1.61119487162e-13, 1e-9);
