@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 use super::operation::{Op, Slot};
 use super::program::Program;
 use super::schedule::{PANEL_HEIGHT, Panel, Recurrence, Schedule, Terms};
+use crate::formula::LONG_SUM;
 
-/// A shorter sum gains less than the call of a panel costs.
-const LEAST_TERMS: usize = 16;
+type Columns = BTreeMap<Slot, [f64; PANEL_HEIGHT]>;
 
 impl Recurrence {
     /// The rows whose coefficient of the same order it reads.
@@ -29,7 +29,7 @@ impl Recurrence {
 
 /// Panels of consecutive sums. A sum starts a new one if most of what it reads is new.
 fn panels(sums: Vec<(Slot, Terms)>) -> Vec<(Slot, Recurrence)> {
-    let mut groups: Vec<(Vec<Slot>, BTreeMap<Slot, [f64; PANEL_HEIGHT]>)> = Vec::new();
+    let mut groups: Vec<(Vec<Slot>, Columns)> = Vec::new();
     for (out, terms) in &sums {
         let fits = groups.last().is_some_and(|(outs, columns)| {
             let shared = terms.iter().filter(|term| columns.contains_key(&term.0)).count();
@@ -41,7 +41,7 @@ fn panels(sums: Vec<(Slot, Terms)>) -> Vec<(Slot, Recurrence)> {
             outs.push(*out);
         }
     }
-    let recurrence = |(outs, columns): (Vec<Slot>, BTreeMap<Slot, [f64; PANEL_HEIGHT]>)| match outs[..] {
+    let recurrence = |(outs, columns): (Vec<Slot>, Columns)| match outs[..] {
         [out] => (out, Recurrence::Sum(columns.into_iter().map(|(row, factors)| (row, factors[0])).collect())),
         _ => (outs[0], Recurrence::Panel(Box::new(Panel { outs, columns: columns.into_iter().collect() }))),
     };
@@ -57,7 +57,7 @@ impl Schedule {
             let is_plain = matches!(op, Op::Linear(_) | Op::Product(..) | Op::Square(_));
             is_polynomial.push(is_plain && op.operands().into_iter().all(|slot| is_polynomial[slot]));
         }
-        let is_long = |terms: &Terms| terms.len() >= LEAST_TERMS && terms.iter().all(|term| is_polynomial[term.0]);
+        let is_long = |terms: &Terms| terms.len() >= LONG_SUM && terms.iter().all(|term| is_polynomial[term.0]);
         // Each stage holds the long sums that need only earlier stages, and then all that needs no later sum.
         let mut stages: Vec<(Vec<_>, Vec<_>)> = Vec::new();
         let mut stage_of = vec![0; program.slots()];

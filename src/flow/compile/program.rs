@@ -9,6 +9,9 @@ use super::schedule::Schedule;
 use super::source::Source;
 use crate::formula::{Features, Id, Tape};
 
+/// So many rows, of two vectors of AVX-512, fill a second-level cache of 1 MB.
+const LARGE_ROWS: usize = 400;
+
 /// The sliding programs that have been needed, by guard and knot. There is none where both sides move u alike.
 pub type Slides = Mutex<HashMap<(usize, usize), Option<Arc<Program>>>>;
 
@@ -73,6 +76,11 @@ impl Program {
 
     pub fn slots(&self) -> usize {
         self.rates.len() + self.ops.len()
+    }
+
+    /// Whether its series outgrow the caches, even in one vector.
+    pub fn is_large(&self) -> bool {
+        self.dim() + self.schedule.rows() > LARGE_ROWS
     }
 
     /// The operation that fills a slot, unless it is a state.

@@ -70,3 +70,13 @@ pub struct Schedule {
     /// For each slot, the row that holds its orders from one up, and their factor. A constant has none.
     pub sources: Vec<Option<(Slot, f64)>>,
 }
+
+impl Schedule {
+    /// The number of rows that it fills.
+    pub fn rows(&self) -> usize {
+        self.recurrences
+            .iter()
+            .map(|own| if let Recurrence::Panel(panel) = &own.1 { panel.outs.len() } else { 1 })
+            .sum()
+    }
+}

@@ -4,12 +4,15 @@ use super::integrator::Integrator;
 use super::shot::{EventHandler, Shot};
 use super::stepper::Stepper;
 use crate::flow::explicit::Explicit;
+use crate::numerics::search::GLANCE_POINTS;
 use crate::support::error::Result;
 use crate::support::monitor::{checkpoint, count_steps, par_map};
 
 /// The fewest orbits in a task, the fewest inside other parallel work, and the most. Each task ends with idle lanes,
 /// so small ones waste time, and large ones leave threads idle.
 const ORBITS_PER_TASK: [usize; 3] = [16, 256, 512];
+/// The lanes of the widest vector.
+const VECTOR: usize = 8;
 /// Steps between two looks for an interrupt or an overlong orbit.
 const ROUNDS_PER_CHECK: usize = 64;
 
@@ -18,10 +21,12 @@ impl Integrator {
         let mut shots: Vec<Shot<W>> = shots.into_iter().collect();
         let threads = rayon::current_num_threads();
         let least = if rayon::current_thread_index().is_some() { ORBITS_PER_TASK[1] } else { ORBITS_PER_TASK[0] };
+        // A large model runs in one vector, and its orbits are long enough to be shared out finely.
+        let [least, most] = if self.program.is_large() { [VECTOR, GLANCE_POINTS] } else { [least, ORBITS_PER_TASK[2]] };
         let chunk_len = if threads == 1 {
             shots.len().max(1)
         } else {
-            shots.len().div_ceil(threads).clamp(least, ORBITS_PER_TASK[2])
+            shots.len().div_ceil(threads).next_multiple_of(if least == VECTOR { VECTOR } else { 1 }).clamp(least, most)
         };
         par_map(shots.chunks_mut(chunk_len), |shots| self.run_in_lanes(shots))?;
         Ok(shots)

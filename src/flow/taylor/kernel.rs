@@ -83,9 +83,13 @@ pub fn series_order(tol: f64) -> usize {
 impl<'a> Lanes<'a> {
     pub fn new(program: &'a Arc<Program>, arch: Arch, (tol, order): (f64, usize), orbits: usize) -> Self {
         let width = arch.dispatch(Width);
-        // More vectors hide latency and the cost of interpreting. The widest may outgrow the first-level cache.
-        let series = program.dim() + program.schedule.recurrences.len();
-        let fits = if width < 8 || series * (order + 1) * width * 4 * 8 <= CACHE_BYTES { 4 } else { 2 };
+        // More vectors hide latency and the cost of interpreting. They may outgrow a cache, though.
+        let bytes = (program.dim() + program.schedule.rows()) * (order + 1) * width * 8;
+        let fits = match () {
+            _ if program.is_large() && width == 8 => 1,
+            _ if width < 8 && !program.is_large() || 4 * bytes <= CACHE_BYTES => 4,
+            _ => 2,
+        };
         let vectors = orbits.div_ceil(width).next_power_of_two().min(fits);
         let count = vectors * width;
         let rows = |rows: usize| Aligned::zeros(rows * count);

@@ -7,6 +7,7 @@ use super::wide::{Value, Wide};
 use crate::flow::compile::operation::{Form, Op};
 use crate::flow::compile::program::Program;
 use crate::flow::dense::ROW;
+use crate::formula::LONG_SUM;
 
 /// A difference of numbers near 1 that falls below this has lost two digits, and is computed another way.
 const CANCELLED: f64 = 0.01;
@@ -17,7 +18,19 @@ impl<S: Simd, const K: usize> Wide<S, K> {
     #[inline(always)]
     pub fn linear(self, form: &Form, rows: &[Row<S, K>]) -> Value<S, K> {
         let mut sum = self.splat(form.constant);
-        for &(slot, factor) in &form.terms {
+        let mut terms = &form.terms[..];
+        if terms.len() >= LONG_SUM {
+            // In four parts, so that no addition waits for the last.
+            let (fours, mut parts) = (terms.as_chunks::<4>(), [self.splat(0.0); 4]);
+            for four in fours.0 {
+                for i in 0..4 {
+                    parts[i] = self.mul_add(self.splat(four[i].1), rows[four[i].0][0], parts[i]);
+                }
+            }
+            (sum, terms) =
+                (self.add(self.add(self.add(parts[0], parts[1]), self.add(parts[2], parts[3])), sum), fours.1);
+        }
+        for &(slot, factor) in terms {
             sum = self.mul_add(self.splat(factor), rows[slot][0], sum);
         }
         sum
