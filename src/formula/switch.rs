@@ -61,6 +61,14 @@ impl Switch {
         self.table().map_or(&[0.0], |table| &table.knots)
     }
 
+    /// Whether both are plain switches, or tables that change their piece together.
+    pub fn has_knots_of(&self, other: &Self) -> bool {
+        match (self.table(), other.table()) {
+            (Some(own), Some(other)) => own.shares_pieces(other),
+            (own, other) => own.is_none() && other.is_none(),
+        }
+    }
+
     pub fn piece_at(&self, value: f64) -> usize {
         self.table().map_or(usize::from(value >= 0.0), |table| table.piece_at(value))
     }

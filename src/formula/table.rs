@@ -307,6 +307,11 @@ impl Interpolant {
         }
     }
 
+    /// Whether both change their piece together, as the factors along one axis of a table of two arguments do.
+    pub fn shares_pieces(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || self.is_factor && self.name == other.name && self.knots == other.knots
+    }
+
     /// The piece that holds at `u`. Both ends of the range count as inside.
     pub fn piece_at(&self, u: f64) -> usize {
         self.knots.partition_point(|&knot| knot <= u) - usize::from(self.knots.last() == Some(&u))

@@ -1,14 +1,14 @@
 //! The quantities that are watched during a step besides the states: the arguments of hazardous operations and of switches.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::operation::Held;
 use super::operation::{Form, Slot};
 use super::source::Source;
-use crate::formula::{Hazard, Id, Piece, Switch, Tape};
+use crate::formula::{Hazard, Id, Interpolant, Piece, Switch, Tape};
 use crate::numerics::rounding::NEAR_UNDERFLOW;
 
-/// The held numbers of one guard, in order. A hazard has only the first two, and only a table has the last two.
+/// The held numbers of one guard, in order. A hazard has only the first two, and only a table has the last.
 #[derive(Clone, Copy)]
 pub enum Field {
     /// 1, or 0 while the guard stands in a branch that is not taken.
@@ -23,8 +23,6 @@ pub enum Field {
     Knot,
     Passes,
     Origin,
-    /// The first of four.
-    Coefficients,
 }
 
 #[derive(Clone)]
@@ -53,6 +51,8 @@ pub struct Guard {
     /// The slot in terms of the states, if it is linear in them.
     pub linear: Option<Form>,
     first_held: Held,
+    /// The tables that it serves, each with the place of its piece's coefficients.
+    tables: Vec<(Arc<Interpolant>, Held)>,
     /// The quantity, and then its derivatives by the states and the time.
     tape: OnceLock<Tape>,
 }
@@ -64,11 +64,11 @@ impl Guard {
         held.extend([1.0, NEAR_UNDERFLOW]);
         let count = match &kind {
             GuardKind::Hazard(_) => Field::Low as usize,
-            GuardKind::Switch(switch) if switch.table().is_some() => Field::Coefficients as usize + Piece::TERMS,
+            GuardKind::Switch(switch) if switch.table().is_some() => Field::Origin as usize + 1,
             _ => Field::Origin as usize,
         };
         held.resize(first_held + count, 0.0);
-        let (multiples, tape) = Default::default();
+        let (multiples, tables, tape) = Default::default();
         Self {
             node,
             argument,
@@ -79,6 +79,7 @@ impl Guard {
             is_nested: false,
             linear: None,
             first_held,
+            tables,
             tape,
         }
     }
@@ -92,6 +93,16 @@ impl Guard {
                 *own = other;
             }
         }
+    }
+
+    /// Where the coefficients of a table's piece are held. They are added to `held` on first use.
+    pub fn coefficients(&mut self, table: &Arc<Interpolant>, held: &mut Vec<f64>) -> Held {
+        let known = self.tables.iter().find(|own| Arc::ptr_eq(&own.0, table)).map(|own| own.1);
+        known.unwrap_or_else(|| {
+            self.tables.push((table.clone(), held.len()));
+            held.extend([0.0; Piece::TERMS]);
+            held.len() - Piece::TERMS
+        })
     }
 
     #[inline(always)]
@@ -125,16 +136,16 @@ impl Guard {
         held[self.held(Field::Low)] = piece.checked_sub(1).map_or(f64::NEG_INFINITY, |knot| knots[knot]);
         held[self.held(Field::High)] = knots.get(piece).copied().unwrap_or(f64::INFINITY);
         held[self.held(Field::Piece)] = piece as f64;
-        if let Some(table) = self.switch().and_then(Switch::table) {
+        for (table, first) in &self.tables {
             held[self.held(Field::Origin)] = table.pieces[piece].origin;
-            held[self.held(Field::Coefficients)..][..Piece::TERMS].copy_from_slice(&table.pieces[piece].coefficients);
+            held[*first..][..Piece::TERMS].copy_from_slice(&table.pieces[piece].coefficients);
         }
     }
 
     /// The piece that this guard's orbit is on, in the terms of another program's guard on the same switch.
     pub fn piece_for(&self, other: &Guard, held: &[f64]) -> Option<usize> {
         let (own, theirs) = (self.switch()?, other.switch()?);
-        let is_same = own.table().map(std::sync::Arc::as_ptr) == theirs.table().map(std::sync::Arc::as_ptr);
+        let is_same = own.has_knots_of(theirs);
         let &(_, is_opposite) = self.multiples.iter().find(|multiple| is_same && multiple.0 == other.node)?;
         self.is_active(held).then(|| if is_opposite { 1 - self.piece(held) } else { self.piece(held) })
     }

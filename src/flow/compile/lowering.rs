@@ -11,7 +11,7 @@ use super::program::Program;
 use super::program::Slide;
 use super::schedule::Schedule;
 use super::source::Source;
-use crate::formula::{Function, Graph, Hazard, Id, Node, Switch, falling_factorial, is_moderate};
+use crate::formula::{Function, Graph, Hazard, Id, Interpolant, Node, Switch, falling_factorial, is_moderate};
 use crate::support::hash::QuickMap;
 
 /// A sum of more terms than this gets a slot of its own.
@@ -56,10 +56,9 @@ impl Lowering {
             guard.argument == argument
                 && match (&guard.kind, &kind) {
                     (GuardKind::Hazard(known), GuardKind::Hazard(own)) => known == own && guard.scale == scale,
-                    (GuardKind::Switch(known), GuardKind::Switch(own)) => match (known.table(), own.table()) {
-                        (Some(known), Some(own)) => Arc::ptr_eq(known, own) && guard.scale == scale,
-                        (known, own) => known.is_none() && own.is_none(),
-                    },
+                    (GuardKind::Switch(known), GuardKind::Switch(own)) => {
+                        known.has_knots_of(own) && (own.table().is_none() || guard.scale == scale)
+                    }
                     _ => false,
                 }
         };
@@ -191,10 +190,10 @@ impl Lowering {
         (guard, self.guards[guard].scale * argument.1 < 0.0)
     }
 
-    fn table(&mut self, switch: Switch, order: usize) -> Form {
-        let (at, degree) = (self.forms[&switch.on].clone(), switch.table().map_or(0, |table| table.degree));
+    fn table(&mut self, switch: Switch, table: &Arc<Interpolant>, order: usize) -> Form {
+        let (at, degree) = (self.forms[&switch.on].clone(), table.degree);
         let guard = self.switch(switch).0;
-        let (argument, first) = (self.guards[guard].argument, self.guards[guard].held(Field::Coefficients));
+        let (argument, first) = (self.guards[guard].argument, self.guards[guard].coefficients(table, &mut self.held));
         let origin = self.guards[guard].held(Field::Origin);
         let origin = self.emit_guarded(Op::Coefficient { argument, value: origin }, guard);
         let distance = at.plus(&origin.scaled(-1.0));
@@ -239,7 +238,9 @@ impl Lowering {
                 let (argument, piece) = (self.guards[guard].argument, self.guards[guard].held(Field::Piece));
                 self.emit_guarded(Op::Select { argument, piece, below, above }, guard)
             }
-            (Node::Table { order, .. }, Some(switch)) => self.table(switch, order),
+            (Node::Table { table, order, .. }, Some(switch)) => {
+                self.table(switch, &self.graph.table(table).clone(), order)
+            }
             _ => Form::constant(self.graph.value(id).unwrap_or(f64::NAN)),
         }
     }

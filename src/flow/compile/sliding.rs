@@ -25,8 +25,8 @@ fn on_piece(graph: &mut Graph, source: &Source, guard: &Guard, switch: &Switch, 
             (Node::Select { on, below, above, .. }, None) => {
                 is_opposite(on).map(|is_opposite| copy[if (piece == 1) != is_opposite { above } else { below }])
             }
-            (Node::Table { table, order, at }, Some(own)) if Arc::ptr_eq(own, source.graph.table(table)) => {
-                is_opposite(at).map(|_| graph.table_piece(own, piece, order, copy[at]))
+            (Node::Table { table, order, at }, Some(own)) if own.shares_pieces(source.graph.table(table)) => {
+                is_opposite(at).map(|_| graph.table_piece(source.graph.table(table), piece, order, copy[at]))
             }
             _ => None,
         }
