@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::shooting::by_shooting;
 use super::{OrbitOptions, PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::bvp::tuning::{LINEAR_DECADES, RESCALE, SINE_INTERVALS};
 use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Solver, Spline, Tracker};
@@ -17,6 +18,8 @@ use crate::support::text::number;
 const FIRST_STEP: f64 = 0.3;
 /// The family is lost if the orbit shrinks to this part of its largest size, or its energy to half.
 const SHRUNK: f64 = 0.02;
+/// With more states collocation takes seconds and hundreds of megabytes, so shooting is tried first.
+const MOST_COLLOCATED: usize = 32;
 
 fn linear_orbit(form: &NormalForm, mode: usize, excess: f64) -> Spline {
     let (omega, dof) = (form.omega()[mode], form.dof());
@@ -74,8 +77,15 @@ impl Equilibrium {
         }
         let mode = check::count("`mode`", options.mode, 0, form.omega().len() - 1)?;
         check_resonance(&form, mode)?;
-        log::info!("periodic_orbit: collocation from the linear mode {mode}, continued in energy");
         let (layout, target) = (PeriodicLayout::of(model), linear_orbit(&form, mode, excess));
+        if model.dim() > MOST_COLLOCATED && model.features()?.switches.is_empty() {
+            log::info!("periodic_orbit: multiple shooting from the linear mode {mode}, continued in amplitude");
+            if let Some(mut orbit) = attempt("multiple shooting", by_shooting(&form, &target, excess, options))? {
+                orbit.saddle_energy = self.energy();
+                return Ok(orbit);
+            }
+        }
+        log::info!("periodic_orbit: collocation from the linear mode {mode}, continued in energy");
         let goal = target.scalars[layout.energy];
         let lost = |reached: f64| {
             Error::convergence(format!(

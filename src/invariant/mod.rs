@@ -12,6 +12,7 @@ mod periodic;
 mod point_manifold;
 mod response;
 mod response_manifold;
+mod shooting;
 
 pub(crate) use attracting::attracting_orbit;
 pub(crate) use floquet::Multipliers;

@@ -95,6 +95,14 @@ impl Integrator {
         Self::of_field(&graph, &field, input_names(model, varied), tol)
     }
 
+    /// For the state followed by one direction that the flow carries along. The model has no switches, and no time.
+    pub fn tangent(model: &Model, tol: f64) -> Self {
+        let ((graph, field), dim) = (model.field_graph(), model.dim());
+        let mut graph = graph.clone();
+        let rates = graph.directional(field, |graph, input| graph.input(dim + input));
+        Self::of_field(&graph, &[field, &rates].concat(), [model.states(), &model.input_names()].concat(), tol)
+    }
+
     /// For the state followed by the columns of its transition matrix.
     pub fn variational(model: &Model, tol: f64) -> Result<Self> {
         struct Variational(Arc<Program>);
