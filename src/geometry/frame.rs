@@ -57,6 +57,16 @@ impl Frame {
         (0..count).map(|k| self.place(&scaled(&sequence.direction(k), distance(k)))).collect()
     }
 
+    /// The frame of the ellipsoid with the same axes that lies at these distances, forward and back along each in turn.
+    pub fn stretched(&self, distances: &[f64]) -> Self {
+        let (pairs, mut axes) = (distances.as_chunks::<2>().0, self.axes.clone());
+        let shift: Vec<f64> = pairs.iter().map(|[forward, back]| 0.5 * (forward - back)).collect();
+        // Each chord is shortened alike by the centre's offsets along all the axes.
+        let size = (1.0 + pairs.iter().zip(&shift).map(|([a, b], shift)| shift * shift / (a * b)).sum::<f64>()).sqrt();
+        axes.column_iter_mut().zip(pairs).for_each(|(mut axis, [a, b])| axis *= size * (a * b).sqrt());
+        Self { centre: self.place(&shift), axes }
+    }
+
     /// The frame of the ellipsoid that best fits local points on the boundary.
     pub fn fitted(&self, points: &[Vec<f64>]) -> Option<Self> {
         // The points' own spread comes first, so that the least squares are well conditioned.

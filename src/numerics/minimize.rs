@@ -7,17 +7,71 @@ use nalgebra::{DMatrix, DVector};
 use super::vector::dot;
 use crate::numerics::rounding::ROOT_OF_ROUNDING;
 
-/// The origin, a step each way along each axis, and a step along each pair of axes.
+/// In more dimensions than this a Hessian by differences costs more than all the rest of a search.
+pub const MOST_FITTED: usize = 8;
+
+fn offset(dim: usize, axes: [usize; 2], step: f64) -> Vec<f64> {
+    (0..dim).map(|k| if axes.contains(&k) { step } else { 0.0 }).collect()
+}
+
+/// The origin, and a step each way along each axis.
+pub fn cross(dim: usize, step: f64) -> Vec<Vec<f64>> {
+    let axes = (0..dim).flat_map(|i| [offset(dim, [i; 2], step), offset(dim, [i; 2], -step)]);
+    std::iter::once(vec![0.0; dim]).chain(axes).collect()
+}
+
+/// The [`cross`], and a step along each pair of axes.
 pub fn stencil(dim: usize, step: f64) -> Vec<Vec<f64>> {
-    let point = |first: usize, second: usize, step: f64| {
-        (0..dim).map(|k| if k == first || k == second { step } else { 0.0 }).collect()
-    };
-    let axes = (0..dim).flat_map(|i| [point(i, i, step), point(i, i, -step)]);
-    let pairs = (0..dim).flat_map(|i| (0..i).map(move |j| point(i, j, step)));
-    std::iter::once(vec![0.0; dim]).chain(axes).chain(pairs).collect()
+    cross(dim, step).into_iter().chain((0..dim).flat_map(|i| (0..i).map(move |j| offset(dim, [i, j], step)))).collect()
+}
+
+/// The update of Broyden, Fletcher, Goldfarb and Shanno, which learns a Hessian from the gradients on the way.
+pub struct Secant {
+    last: QuadraticModel,
+    /// The way from where that was fitted, once it has been.
+    moved: Option<DVector<f64>>,
+}
+
+impl Secant {
+    /// `guess` has a positive Hessian, of roughly the right shape.
+    pub fn new(guess: QuadraticModel) -> Self {
+        Self { last: guess, moved: None }
+    }
+
+    /// From the values on [`cross`].
+    pub fn fit(&mut self, values: &[f64], step: f64) -> QuadraticModel {
+        let (dim, hessian) = (self.last.gradient.len(), &mut self.last.hessian);
+        let gradient = DVector::from_fn(dim, |i, _| (values[1 + 2 * i] - values[2 + 2 * i]) / (2.0 * step));
+        let change = &gradient - std::mem::replace(&mut self.last.gradient, gradient.clone());
+        match self.moved.replace(DVector::zeros(dim)) {
+            Some(moved) if moved.dot(&change) > 0.0 => {
+                let expected = &*hessian * &moved;
+                hessian.ger(-1.0 / expected.dot(&moved), &expected, &expected, 1.0);
+                hessian.ger(1.0 / change.dot(&moved), &change, &change, 1.0);
+            }
+            Some(_) => {}
+            None => {
+                let second = |i: usize| (values[1 + 2 * i] - 2.0 * values[0] + values[2 + 2 * i]) / (step * step);
+                let factor = |i: usize| Some((second(i) / hessian[(i, i)]).sqrt()).filter(|own| own.is_normal());
+                let factors = DVector::from_fn(dim, |i, _| factor(i).unwrap_or(1.0));
+                hessian.component_mul_assign(&(&factors * factors.transpose()));
+            }
+        }
+        self.last.clone()
+    }
+
+    /// The origin has moved by this, and then `axes`, which are triangular, have become the units.
+    pub fn follow(&mut self, moved: Vec<f64>, axes: Option<&DMatrix<f64>>) {
+        self.moved = Some(moved.into());
+        if let (Some(axes), Some(moved)) = (axes, &mut self.moved) {
+            axes.solve_lower_triangular_mut(moved);
+            self.last = self.last.along(axes);
+        }
+    }
 }
 
 /// A function's gradient and Hessian at the origin.
+#[derive(Clone)]
 pub struct QuadraticModel {
     pub gradient: DVector<f64>,
     pub hessian: DMatrix<f64>,
@@ -33,6 +87,11 @@ impl QuadraticModel {
         };
         let gradient = DVector::from_fn(dim, |i, _| (up(i) - down(i)) / (2.0 * step));
         Self { gradient, hessian: DMatrix::from_fn(dim, dim, second) / (step * step) }
+    }
+
+    /// The same in the coordinates along these columns.
+    pub fn along(&self, axes: &DMatrix<f64>) -> Self {
+        Self { gradient: axes.tr_mul(&self.gradient), hessian: axes.transpose() * &self.hessian * axes }
     }
 
     /// Newton's step towards a minimum, made downhill where the Hessian is not positive, and no longer than 1.

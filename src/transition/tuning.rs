@@ -18,3 +18,6 @@ pub const TUBE_SPOKES: usize = 128;
 pub const FIRST_STATIONS: usize = 9;
 /// States at even times from which a length or a turn is read, so that it does not depend on the integrator's steps.
 pub const EVEN_SAMPLES: usize = 4096;
+/// The dimensions up to which an ellipsoid of any tilt is fitted to a region, and its volume can be counted. The memory of that
+/// fit grows as their fourth power, so beyond this the tilt is that of the section's energy.
+pub const MOST_SHAPED: usize = 40;

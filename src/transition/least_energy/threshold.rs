@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 use crate::flow::ROUGH_TOL;
 use crate::numerics::matrix::times;
-use crate::numerics::minimize::{QuadraticModel, stencil};
+use crate::numerics::minimize::{MOST_FITTED, QuadraticModel, Secant, cross, stencil};
 use crate::numerics::rounding::{FEW_ROUNDINGS, ROUNDING_OF_RESULT, SLIGHT_PART};
 use crate::numerics::search::{MOST_ITERATIONS, OUT_OF_REACH, OUTGROWN, SCAN_POINTS};
 use crate::numerics::vector::{along, norm, scaled};
@@ -28,6 +28,8 @@ const SHRINKAGE: f64 = 0.2;
 const DECIDED: f64 = 0.02;
 /// The search ends when the promised gain is within this many times the noise. It is added to `.error`.
 const SETTLED: f64 = 30.0;
+/// A learned Hessian may be this many times too stiff in a direction that no step has tried, and so promise too little.
+const SECANT_DOUBT: f64 = 10.0;
 /// The transits of the scan whose thresholds are compared.
 const MOST_STARTS: usize = 16;
 
@@ -67,6 +69,14 @@ impl SectionClassifier<'_> {
             .collect())
     }
 
+    /// The secant method from the section's own energy, if that has a minimum. It makes the axes those of its ellipsoid.
+    fn energy_round(&self, best: &mut Minimum) -> Option<Secant> {
+        let energy = self.problem.chart.least_energy_near(&best.coordinates, &best.axes)?;
+        let axes = energy.level_axes(best.excess)?;
+        best.axes *= &axes;
+        Some(Secant::new(energy.along(&axes)))
+    }
+
     /// Descends from the best of `starts`, in the last `free` coordinates. It stops early once it is clear on which side
     /// of `of_interest` the minimum lies.
     pub fn minimize(&self, starts: &[Vec<f64>], guess: f64, free: usize, of_interest: Option<f64>) -> Result<Minimum> {
@@ -90,15 +100,15 @@ impl SectionClassifier<'_> {
         if free == 0 || excess <= FEW_ROUNDINGS * noise {
             return excess.is_finite().then_some(best).ok_or_else(stuck);
         }
-        let (mut step, finest) = (FIRST_DIFFERENCE, accuracy.cbrt().max(LEAST_DIFFERENCE));
+        // Most of what a stiff mode adds to the threshold is its own energy, so that guesses the Hessian.
+        let mut secant = (free > MOST_FITTED).then(|| self.energy_round(&mut best)).flatten();
+        let finest = accuracy.cbrt().max(LEAST_DIFFERENCE);
+        let mut step = if secant.is_some() { finest } else { FIRST_DIFFERENCE };
         for _ in 0..MOST_ITERATIONS {
             let place = |local: &Vec<f64>| along(&best.coordinates, &times(&best.axes, local), 1.0);
-            let values = self.thresholds(
-                &stencil(free, step).iter().map(place).collect::<Vec<_>>(),
-                best.excess,
-                step * step,
-                accuracy,
-            )?;
+            let offsets = if secant.is_some() { cross(free, step) } else { stencil(free, step) };
+            let values =
+                self.thresholds(&offsets.iter().map(place).collect::<Vec<_>>(), best.excess, step * step, accuracy)?;
             if values.iter().any(|value| value.is_infinite()) {
                 step *= SHRINKAGE;
                 if step < SLIGHT_PART {
@@ -106,31 +116,34 @@ impl SectionClassifier<'_> {
                 }
                 continue;
             }
-            let quadratic = QuadraticModel::fit(&values, free, step);
+            let quadratic =
+                secant.as_mut().map_or_else(|| QuadraticModel::fit(&values, free, step), |own| own.fit(&values, step));
             let newton = quadratic.descent();
             let promised = quadratic.gain(&newton);
             let fractions = STEP_FRACTIONS.map(|fraction| place(&scaled(&newton, fraction)));
             let tried = self.thresholds(&fractions, best.excess, (promised / best.excess).min(0.3), accuracy)?;
-            let lowest = fractions
-                .into_iter()
-                .zip(tried)
-                .min_by(|a, b| a.1.total_cmp(&b.1))
-                .filter(|lowest| lowest.1 < best.excess);
+            let lowest =
+                (0..tried.len()).min_by(|&a, &b| tried[a].total_cmp(&tried[b])).filter(|&k| tried[k] < best.excess);
             let improved = lowest.is_some();
             log::debug!("the least energy so far is {:e}, and Newton's step promises {promised:.1e} less", best.excess);
-            if let Some(lowest) = lowest {
-                (best.coordinates, best.excess) = lowest;
+            if let Some(k) = lowest {
+                (best.coordinates, best.excess) = (fractions[k].clone(), tried[k]);
             }
             let round = quadratic.level_axes(best.excess).filter(|_| norm(&newton) < 0.5);
             if let Some(axes) = &round {
                 best.axes *= axes;
             }
-            let decided = of_interest
-                .is_some_and(|level| promised + step.powi(4) * best.excess < DECIDED * (best.excess - level).abs());
+            if let Some(secant) = &mut secant {
+                secant.follow(scaled(&newton, lowest.map_or(0.0, |k| STEP_FRACTIONS[k])), round.as_ref());
+            }
+            let doubt = if secant.is_some() { SECANT_DOUBT } else { 1.0 };
+            let decided = of_interest.is_some_and(|level| {
+                doubt * promised + step.powi(4) * best.excess < DECIDED * (best.excess - level).abs()
+            });
             if round.is_some() && (decided || step <= finest && promised < SETTLED * best.error)
                 || best.excess <= FEW_ROUNDINGS * noise
             {
-                best.error += promised.min(best.excess);
+                best.error += (doubt * promised).min(best.excess);
                 return Ok(best);
             }
             step = (if improved { norm(&newton).min(step) } else { SHRINKAGE * step }).max(finest);

@@ -2,7 +2,7 @@
 
 use super::bracket::{Found, LocateFailure, Locator, Probe};
 use super::rays::{Rays, SectionFrame};
-use crate::numerics::minimize::{QuadraticModel, stencil};
+use crate::numerics::minimize::{MOST_FITTED, QuadraticModel, stencil};
 use crate::numerics::root::root_in;
 use crate::numerics::rounding::SLIGHT_PART;
 use crate::numerics::search::{MOST_TRIES, OUT_OF_SCALE, SHORT_STEP, TOL_SHARE};
@@ -77,11 +77,18 @@ impl TransitProblem {
             |frame: &SectionFrame, local: &[f64]| self.chart.least_energy(&frame.place(local)) - self.neck.energy;
         let mut lowest = height(&frame, &vec![0.0; frame.dim()]);
         for _ in 0..if frame.dim() > 0 { MOST_TRIES } else { 0 } {
-            let values: Vec<f64> = stencil(frame.dim(), SHORT_STEP).iter().map(|local| height(&frame, local)).collect();
-            if values.iter().any(|value| !value.is_finite()) {
-                break;
-            }
-            let quadratic = QuadraticModel::fit(&values, frame.dim(), SHORT_STEP);
+            let by_differences = || {
+                let values: Vec<f64> =
+                    stencil(frame.dim(), SHORT_STEP).iter().map(|local| height(&frame, local)).collect();
+                values
+                    .iter()
+                    .all(|value| value.is_finite())
+                    .then(|| QuadraticModel::fit(&values, frame.dim(), SHORT_STEP))
+            };
+            let is_large = frame.dim() > MOST_FITTED;
+            let fitted =
+                if is_large { self.chart.least_energy_near(&frame.centre, &frame.axes) } else { by_differences() };
+            let Some(quadratic) = fitted else { break };
             let step = quadratic.descent();
             let mut shortened = (0..10).map(|k| along(&vec![0.0; step.len()], &step, 0.5f64.powi(k)));
             match shortened.find(|step| height(&frame, step) < lowest - SLIGHT_PART * (excess - lowest).abs()) {

@@ -5,12 +5,13 @@ use std::f64::consts::TAU;
 use super::bracket::{Found, Locator, Probe};
 use crate::geometry::frame::Frame;
 use crate::numerics::matrix::times;
+use crate::numerics::minimize::cross;
 use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::sampling::Halton;
 use crate::numerics::search::{FAR_AWAY, MOST_SQUARINGS};
 use crate::numerics::vector::scaled;
 use crate::support::error::Result;
-use crate::transition::tuning::FIRST_NODES;
+use crate::transition::tuning::{FIRST_NODES, MOST_SHAPED};
 
 /// The ratio of longest to shortest ray at which a plane region is round enough, and the accuracy of each ray. The
 /// curve is refined afterwards, so a tighter fit only costs rounds.
@@ -81,6 +82,8 @@ impl SectionFrame {
                 .map(|k| (TAU * k as f64 / FIRST_NODES as f64).sin_cos())
                 .map(|(sin, cos)| vec![cos, sin])
                 .collect()
+        } else if dim > MOST_SHAPED {
+            cross(dim, 1.0).split_off(1)
         } else {
             let sphere = Halton::new(dim, 1);
             (0..dim * (dim + 3) + 16)
@@ -106,7 +109,11 @@ impl SectionFrame {
             let settled = most < roundness * least
                 || round > 1 && most / least > SLOW_PROGRESS * earlier
                 || round == MOST_SQUARINGS;
-            let Some(mut better) = self.fitted(&points).filter(|_| !settled) else {
+            let fitted = || {
+                if dim > MOST_SHAPED { Some(self.stretched(&Vec::from_iter(radii()))) } else { self.fitted(&points) }
+            };
+            // There a slight shift of the centre, which the ratio hardly shows, changes the volume along a ray manyfold.
+            let Some(mut better) = (!settled || dim > MOST_SHAPED && round < 2).then(fitted).flatten() else {
                 let size = (least * most).sqrt();
                 self.axes *= size;
                 let found = found

@@ -1,11 +1,15 @@
 //! Canonical coordinates on a section: the degrees of freedom that remain when the section's own is dropped.
 //! The energy then fixes the dropped momentum.
 
+use nalgebra::{DMatrix, DVector};
+
 use crate::flow::{Planes, Section};
 use crate::local::NormalForm;
 use crate::model::Model;
 use crate::numerics::convex;
+use crate::numerics::minimize::QuadraticModel;
 use crate::numerics::rounding::CLEAR_OF_ROUNDING;
+use crate::numerics::search::SHORT_STEP;
 use crate::numerics::vector::{along, dot, largest_index, max_abs, scaled, sub};
 use crate::support::check;
 use crate::support::error::{Error, Result};
@@ -187,6 +191,19 @@ impl Chart {
     /// The least energy that these coordinates allow.
     pub fn least_energy(&self, coordinates: &[f64]) -> f64 {
         self.line_minimum(&self.base(coordinates), &self.push).map_or(f64::NAN, |line_minimum| line_minimum.energy)
+    }
+
+    /// The quadratic that fits the least energy round a point, along some axes. It takes no differences of the energy.
+    pub fn least_energy_near(&self, centre: &[f64], axes: &DMatrix<f64>) -> Option<QuadraticModel> {
+        let state = self.grazing(centre)?;
+        let column = |j: usize| {
+            let moved = self.grazing(&along(centre, axes.column(j).as_slice(), SHORT_STEP))?;
+            Some(DVector::from_vec(sub(&moved, &state)) / SHORT_STEP)
+        };
+        let columns = (0..axes.ncols()).map(column).collect::<Option<Vec<_>>>()?;
+        let whole =
+            QuadraticModel { gradient: self.model.gradient_at(&state).into(), hessian: self.model.hessian_at(&state) };
+        Some(whole.along(&DMatrix::from_columns(&columns))).filter(|own| own.hessian.iter().all(|x| x.is_finite()))
     }
 
     /// The state with these coordinates that moves along the section, not across it.

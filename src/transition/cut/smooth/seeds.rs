@@ -10,6 +10,7 @@ use crate::support::error::Result;
 use crate::transition::locate::bracket::{LocateFailure, SectionClassifier};
 use crate::transition::locate::rays::SectionFrame;
 use crate::transition::setup::problem::TransitProblem;
+use crate::transition::tuning::MOST_SHAPED;
 
 /// The vertices of the polygon that stands for a curve in the check. Fewer leave more states too near to call.
 const POLYGON_VERTICES: [usize; 2] = [64, 512];
@@ -51,10 +52,13 @@ impl SectionClassifier<'_> {
             let verdicts =
                 if spare > LEAST_SPARE * excess { problem.transit(&candidates, excess, self.tol)? } else { Vec::new() };
             if let Some(inside) = verdicts.iter().position(|&transits| transits) {
-                seeds.push(Seed {
-                    side,
-                    frame: SectionFrame::aligned(candidates[inside].clone(), &problem.scales(0.5 * spare), excess),
-                });
+                let mut frame = SectionFrame::aligned(candidates[inside].clone(), &problem.scales(0.5 * spare), excess);
+                let energy =
+                    (frame.dim() > MOST_SHAPED).then(|| problem.chart.least_energy_near(&frame.centre, &frame.axes));
+                if let Some(axes) = energy.flatten().and_then(|energy| energy.level_axes(spare)) {
+                    frame.axes *= axes;
+                }
+                seeds.push(Seed { side, frame });
                 continue;
             }
             log::debug!("no orbit back from the neck lands inside the cut, so the least energy is sought");

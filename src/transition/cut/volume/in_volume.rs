@@ -11,7 +11,7 @@ use crate::transition::cut::result::CutMethod;
 use crate::transition::cut::smooth::seeds::Seed;
 use crate::transition::locate::bracket::{LocateFailure, Locator, Probe, SectionClassifier};
 use crate::transition::locate::rays::{Rays, SectionFrame};
-use crate::transition::tuning::MOST_COUNTED;
+use crate::transition::tuning::{MOST_COUNTED, MOST_SHAPED};
 
 /// Orbits back from the neck, round whose landings a count is made.
 const LANDINGS: usize = 4000;
@@ -24,6 +24,8 @@ const COUNT_MARGIN: f64 = 1.7;
 const COUNTED_VOLUME: f64 = 1.5;
 /// So many of the outermost transits of that count must be in sight of the centre, at these parts of the way to them.
 const SIGHT: (usize, [f64; 3]) = (128, [0.5, 0.7, 0.85]);
+/// With a larger error a few rays hold most of the volume, and their scatter no longer bounds it.
+const WORST_ERROR: f64 = 0.3;
 /// The parts of the accuracy that the cut and the allowed region may take, whose errors add in quadrature. The cut gets
 /// more, since its rays need orbits.
 const ERROR_SHARES: [f64; 2] = [0.8, 0.5];
@@ -40,6 +42,10 @@ fn by_rays(request: &CutRequest, region: &Option<Rays>, _: Result<MeasuredRegion
 }
 
 fn by_count(request: &CutRequest, region: &Option<Rays>, so_far: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
+    // Hardly any point of a ball then falls into the cut.
+    if request.problem.chart.dim() > MOST_SHAPED {
+        return so_far;
+    }
     let counted = || Ok(MeasuredRegion { method: Some(CutMethod::Count), ..request.counted(region.as_ref())? });
     attempt("the volume by rays", so_far)?.map_or_else(counted, Ok)
 }
@@ -109,6 +115,13 @@ impl CutRequest<'_> {
             let locator = SectionClassifier { tol, ..self.locator(self.excess) };
             let most = most_rays(self.accuracy, dim);
             let volume = radii::by_rays(&rays, &locator, ERROR_SHARES[0] * self.accuracy, most)?;
+            if volume.size < f64::MIN_POSITIVE {
+                return Err(refusal("in these units the cut's volume is too small for a float")
+                    .with_hint("take units in which coordinates times momenta are larger"));
+            } else if dim > MOST_SHAPED && volume.error > WORST_ERROR {
+                return Err(refusal("the cut is too unlike an ellipsoid to be measured in so many dimensions")
+                    .with_hint("keep fewer modes, or sample states with `transits`"));
+            }
             let sphere = Halton::new(dim, 3);
             let probes: Vec<_> =
                 (0..self.options.points).map(|k| rays.frame.ray(&sphere.direction(k), 1.0, 0.1)).collect();
