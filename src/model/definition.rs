@@ -303,9 +303,9 @@ impl Definition {
             within = reader.read_each("within", ranges.as_flattened(), 2 * needed, 0..dim)?;
         }
         // Each term of a structure holds few of its states, and their number has a limit of its own.
-        if reader.graph.size().saturating_mul(dim) > limits::GRAPH_NODES
-            && !matches!(self.equations, Equations::Structure { .. })
-        {
+        let roots = [&field[..], &force, energy.as_slice()].concat();
+        let varying = reader.graph.varying(&roots, |input| input < dim).into_iter().filter(|&own| own).count();
+        if varying * dim > limits::GRAPH_NODES && !matches!(self.equations, Equations::Structure { .. }) {
             return Err(Error::input(format!(
                 "the model's operations times its states pass the limit of {}",
                 limits::GRAPH_NODES

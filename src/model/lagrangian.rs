@@ -1,10 +1,11 @@
 //! From a Lagrangian to its Hamiltonian, and between velocities and momenta.
 //!
 //! With L = vᵀMv/2 + a·v + L₀, the momenta are p = Mv + a, and H = (p − a)ᵀM⁻¹(p − a)/2 − L₀. Gaussian elimination on
-//! the formulas gives M = UᵀDU, and so H as a sum of squares over the pivots D.
+//! the formulas gives M = UᵀDU, and so H as a sum of squares over the pivots D. Where M is a matrix of numbers times
+//! one formula, such as a density, that formula is taken out first, and the elimination is plain arithmetic.
 
 use super::Model;
-use crate::formula::{Graph, Id, Tape};
+use crate::formula::{Graph, Id, Node, Tape};
 use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::support::check;
@@ -25,6 +26,22 @@ pub struct Transform {
     pub pivots: Vec<Id>,
 }
 
+/// Divides a full matrix by the formula that all its entries are multiples of, if there is one, and gives that.
+fn common_factor(graph: &mut Graph, matrix: &mut [Id]) -> Id {
+    let (common, n) = (graph.split_factor(matrix[0]).1, matrix.len().isqrt());
+    let multiple = |&entry: &Id| match graph.split_factor(entry) {
+        (factor, rest) if rest == common => Some(factor),
+        _ => graph.value(entry).filter(|&value| value == 0.0),
+    };
+    match matrix.iter().map(multiple).collect::<Option<Vec<f64>>>() {
+        Some(numbers) if graph.value(common).is_none() && numbers.iter().filter(|&&own| own != 0.0).count() > n => {
+            matrix.iter_mut().zip(numbers).for_each(|(entry, number)| *entry = graph.constant(number));
+            common
+        }
+        _ => graph.constant(1.0),
+    }
+}
+
 /// The inputs are the coordinates, then the velocities that have these `names`, and then any others.
 pub fn legendre(
     graph: &mut Graph,
@@ -43,7 +60,10 @@ pub fn legendre(
     let momenta = graph.jacobian(&[lagrangian], velocities.clone());
     let mut mass = graph.jacobian(&momenta, velocities.clone());
     let roots: Vec<Id> = graph.switches(&[lagrangian]).iter().map(|switch| switch.on).chain(mass.clone()).collect();
-    if let Some(input) = velocities.clone().find(|&input| graph.depends_on(&roots, |other| other == input)) {
+    let velocity = |id: Id| if let Node::Input(input) = graph.node(id) { Some(input) } else { None };
+    if let Some(input) =
+        graph.needed(&roots).into_iter().filter_map(velocity).filter(|own| velocities.contains(own)).min()
+    {
         return Err(Error::input(format!("the Lagrangian is not quadratic in the velocity `{}`", names[input - n]))
             .with_hint("transform such a Lagrangian yourself, and give it to `hamiltonian`"));
     }
@@ -54,7 +74,7 @@ pub fn legendre(
         graph.sub(momentum, linear)
     };
     let mut reduced: Vec<Id> = linear.into_iter().enumerate().map(kinetic_momentum).collect();
-    let mut energy = graph.scale(-1.0, at_rest);
+    let (mut energy, common, mut pivots) = (graph.scale(-1.0, at_rest), common_factor(graph, &mut mass), Vec::new());
     for k in 0..n {
         for row in k + 1..n {
             let factor = graph.div(mass[k * n + row], mass[k * n + k]);
@@ -65,14 +85,15 @@ pub fn legendre(
             reduced[row] = less(reduced[row], reduced[k]);
             (row..n).for_each(|column| mass[row * n + column] = less(mass[row * n + column], mass[k * n + column]));
         }
-        let (square, twice) = (graph.powf(reduced[k], 2.0), graph.scale(2.0, mass[k * n + k]));
+        pivots.push(graph.mul(common, mass[k * n + k]));
+        let (square, twice) = (graph.powf(reduced[k], 2.0), graph.scale(2.0, pivots[k]));
         let term = graph.div(square, twice);
         energy = graph.add(energy, term);
     }
     let friction = graph.jacobian(&[dissipation], velocities.clone());
     let force: Vec<Id> = force.into_iter().zip(friction).map(|(force, friction)| graph.sub(force, friction)).collect();
     let speeds = graph.gradient(energy, 2 * n).split_off(n);
-    Ok(Transform { energy, force: with(graph, &force, &speeds), pivots: (0..n).map(|k| mass[k * n + k]).collect() })
+    Ok(Transform { energy, force: with(graph, &force, &speeds), pivots })
 }
 
 /// Fails if the mass matrix with these pivots is singular, or not positive, wherever it is tried.
