@@ -7,6 +7,7 @@ use crate::local::{
     Descent, Equilibrium, Loading, among_features, feature_box, has_given_up, is_provable, known_equilibria, rest_near,
     sole_root, sorted,
 };
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::search::MOST_ROUNDS;
 use crate::numerics::vector::scaled_distance;
 use crate::support::error::{Error, Result, attempt};
@@ -154,9 +155,15 @@ impl Equilibrium {
                     .filter_map(saddle)
                     .collect(),
             )?;
+            // Most loads lead to the same few places, and each is proved once.
+            let mut seen: Vec<Vec<f64>> = Vec::new();
             for (round, loading) in (0..MOST_ROUNDS).zip(loading.iter().cycle()) {
-                let is_new =
-                    consider(loading.ends(&loading.directions(round, true))?.iter().filter_map(saddle).collect())?;
+                let known = seen.len();
+                for end in loading.ends(&loading.directions(round, true))? {
+                    let is_new = seen.iter().all(|other| scaled_distance(&end, other, &sizes) > NEGLIGIBLE_PART);
+                    seen.extend(is_new.then_some(end));
+                }
+                let is_new = consider(par_map(&seen[known..], |end| Ok(saddle(end)))?.into_iter().flatten().collect())?;
                 task.reached((round + 1) as f64 / MOST_ROUNDS as f64);
                 if !is_new && round > 0 {
                     break;

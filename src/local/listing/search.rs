@@ -6,6 +6,7 @@ use super::roots::Roots;
 use crate::local::ascent::towards_saddle;
 use crate::local::load_path::Loading;
 use crate::local::root::newton;
+use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::interval::Interval;
 use crate::numerics::sampling::Halton;
 use crate::numerics::search::{EFFORT, MOST_ROUNDS};
@@ -45,6 +46,12 @@ pub fn search(roots: &mut Roots, region: &[Interval], is_cleared: bool, hints: &
     let dim = roots.model.positions();
     let mut search = Search { roots, dim, points: Halton::new(2 * dim, 0), drawn: 0, tried: 0 };
     let mut starts = search.first_starts(&region[..dim], is_cleared);
+    // In a large model most of the effort is kept for going outward, which finds more there.
+    let (kept, mut place) = ((search.most_starts() / 4).max(MOST_ROUNDS) as f64 / starts.len() as f64, starts.len());
+    starts.retain(|_| {
+        place -= 1;
+        (place as f64 * GENERIC_FRACTION).fract() < kept
+    });
     starts.extend(hints.iter().map(|cell| {
         let middle: Vec<f64> = cell[..dim].iter().map(|side| side.middle()).collect();
         Start { position: middle.clone(), centre: middle, reach: search.roots.sizes[..dim].to_vec() }
