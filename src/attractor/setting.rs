@@ -15,7 +15,7 @@ use crate::model::{LongRun, Model};
 use crate::numerics::interval::Interval;
 use crate::numerics::rounding::{MULTIPLE_ROOT_ERROR, NEGLIGIBLE_PART};
 use crate::numerics::sampling::Halton;
-use crate::numerics::search::SCAN_POINTS;
+use crate::numerics::search::{MOST_SQUARINGS, SCAN_POINTS};
 use crate::numerics::spectrum::eigenvalues;
 use crate::numerics::vector::{along, bounds, dot, norm};
 use crate::support::error::{Result, attempt};
@@ -33,8 +33,16 @@ const REACHES: [f64; 4] = [0.3, 1.0, 1.0, 3.0];
 /// or where the model is stiff.
 const MOST_STEPS: f64 = 2000.0;
 
-/// The operations of a field beyond which searches take fewer orbits, down to an eighth.
+/// The operations of a field beyond which searches for attractors and kicks take fewer orbits.
 const SMALL_MODEL: usize = 64;
+
+/// A count of orbits, cut down to as little as an eighth as the field's operations pass those of a small model.
+pub fn afforded(model: &Model, small: usize, count: usize) -> usize {
+    count >> (model.field_tape().cost() / small).max(1).ilog2().min(3)
+}
+
+/// The operations of an energy beyond which it is not evaluated at every step. Outside the lanes it costs as much as the step.
+const CHEAP_ENERGY: usize = 512;
 
 /// What is known of a model before any orbit is followed. It must not hold the model itself, which keeps it.
 pub struct Setting {
@@ -67,6 +75,8 @@ pub struct Setting {
     pub patience: f64,
     /// Whether the energy only falls in the long run, as far as scattered states show.
     pub is_passive: bool,
+    /// The steps from one look at the energy to the next.
+    pub stride: f64,
 }
 
 /// The cosine of the angle between a force and a velocity, or zero if it is only rounding.
@@ -197,6 +207,7 @@ impl Setting {
             wait,
             patience,
             is_passive: false,
+            stride: (model.energy_tape().cost() / CHEAP_ENERGY).clamp(1, MOST_SQUARINGS) as f64,
         };
         let model = &setting.run.model;
         let feeds = |(k, mut state): (usize, Vec<f64>)| {
@@ -231,7 +242,7 @@ impl Setting {
 
     /// How many orbits a search can afford that would take so many of a small model.
     pub fn afforded(&self, count: usize) -> usize {
-        count >> (self.run.model.field_tape().cost() / SMALL_MODEL).max(1).ilog2().min(3)
+        afforded(&self.run.model, SMALL_MODEL, count)
     }
 
     /// Whether every orbit runs down. Under a torque in the potential it may not, since each turn is lower than the last.
@@ -248,6 +259,12 @@ impl Setting {
     #[inline]
     pub fn is_frantic(&self, steps: f64, time: f64) -> bool {
         steps * self.time_scale > (MOST_STEPS + self.fastest * self.time_scale) * (self.time_scale + time)
+    }
+
+    /// Whether the energy is looked at after so many steps.
+    #[inline]
+    pub fn looks_at(&self, steps: f64) -> bool {
+        self.stride == 1.0 || steps % self.stride == 1.0
     }
 
     /// How long an orbit from this start must run before the long run begins.
@@ -288,7 +305,9 @@ impl Setting {
             let radii: Vec<f64> = radii.iter().chain(&self.scales[radii.len()..]).map(|radius| part * radius).collect();
             is_alone(&statics, &centre[..statics.dim()], &radii[..statics.dim()])
         };
+        // In a dense polynomial the terms cancel, so a proof reaches nowhere, and there is no feature to make a pit.
         Ok(self.everywhere.as_ref().is_some_and(is_covered)
+            || self.stride > 1.0 && self.everywhere.is_none() && model.features()?.is_empty()
             || proves(1.0)
             || point.is_degenerate()
             || !proves(f64::EPSILON))

@@ -72,7 +72,7 @@ impl<'a> Watch<'a> {
             let is_inside = |&theta: &f64| attractors[*index].traps()[0].contains(model, &step.state(theta));
             Some((caught(*index), section.within(step).into_iter().find(is_inside)?))
         });
-        if on_section.is_some() {
+        if on_section.is_some() || !self.known.setting.looks_at(self.steps) {
             return on_section;
         }
         let (state, energy) = (&self.state, if self.needs_energy { model.energy_at(&self.state) } else { f64::NAN });

@@ -180,13 +180,14 @@ impl WellRegion {
                 profiles.iter().map(|sides| Some(reach(&sides[0])?.min(reach(&sides[1])?))).collect();
             let Some(lengths) = lengths else { break };
             let axes = DMatrix::from_fn(n, n, |i, k| directions[k][i] * lengths[k]);
+            let radii: Vec<f64> = axes.row_iter().map(|row| CLEARANCE * row.norm()).collect();
+            if !setting.is_alone(well, &radii)? {
+                continue;
+            }
             let offsets: Vec<Vec<f64>> = rays.iter().map(|ray| times(&axes, ray)).collect();
             let Some(rim) = bowl.rim(&offsets).filter(|&rim| !is_regular || rim > CEILING * height) else { continue };
             let momenta = &inertia * (2.0 * rim).sqrt();
-            let radii: Vec<f64> = axes.row_iter().map(|row| CLEARANCE * row.norm()).collect();
-            if stop.is_some_and(|stop| bowl.touches(stop, &axes, &momenta, &offsets))
-                || !setting.is_alone(well, &radii)?
-            {
+            if stop.is_some_and(|stop| bowl.touches(stop, &axes, &momenta, &offsets)) {
                 continue;
             }
             if bowl.dissipates(&offsets, &rays.iter().map(|ray| times(&momenta, ray)).collect::<Vec<_>>()) {

@@ -62,7 +62,7 @@ impl EventHandler for Lookout<'_> {
         }
         let Some(barrier) = self.judge.barrier.as_ref().filter(|_| theta.is_none()) else { return theta };
         barrier.watch(step, self.start, &mut self.miss);
-        if !self.judge.wells.is_empty() {
+        if !self.judge.wells.is_empty() && self.judge.settler.known.setting.looks_at(self.steps) {
             step.write_end(&mut self.end);
             self.held = barrier.holding(&self.end).map(|well| self.judge.wells[well]);
         }
@@ -98,7 +98,7 @@ impl Judge<'_> {
     }
 
     /// Lets the barrier decide orbits from now on, also for a well that one has been seen to end in.
-    fn trust_well(&mut self, verdict: Verdict) {
+    pub fn trust_well(&mut self, verdict: Verdict) {
         if let (Verdict::Caught(index), Some(barrier)) = (verdict, &mut self.barrier)
             && !self.wells.is_empty()
             && !self.wells.contains(&index)
@@ -153,6 +153,10 @@ impl Contest for Judge<'_> {
 
     fn sites_near(&self, site: usize) -> Vec<usize> {
         self.kicks.sites_near(site, self.scales())
+    }
+
+    fn telling(&self) -> Option<Vec<Vec<f64>>> {
+        self.kicks.telling()
     }
 
     fn start(&self, point: &Point) -> Option<Event> {

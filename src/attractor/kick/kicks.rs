@@ -22,6 +22,10 @@ use crate::support::text::counted;
 
 /// The times within two time scales at which the response to small kicks is compared.
 const RESPONSE_TIMES: usize = 8;
+/// Near misses are steered along the kicks that move the system by this part of what the best one does, and along at least
+/// so many, whose orbits fill one vector.
+const LEAST_EMPHASIS: f64 = 0.1;
+const FEWEST_WAYS: usize = 6;
 
 /// What a kick changes: a state, or the velocity of a coordinate.
 #[derive(Clone, Copy, PartialEq)]
@@ -259,6 +263,15 @@ impl<'a> Kicks<'a> {
         let part = parts[parts.len() - 2];
         place.extend(self.sites().is_empty().then_some(TAU * part));
         Point { site: (part * self.sites().len() as f64) as usize, place, size }
+    }
+
+    pub fn telling(&self) -> Option<Vec<Vec<f64>>> {
+        let axes = (self.count() > FEWEST_WAYS && !self.sites().is_empty())
+            .then(|| self.emphasis.clone().symmetric_eigen())?;
+        let (sizes, ways) = (&axes.eigenvalues, axes.eigenvectors.column_iter());
+        let is_kept =
+            |&size: &f64| size > LEAST_EMPHASIS || sizes.iter().filter(|&&own| own > size).count() < FEWEST_WAYS;
+        Some(ways.zip(sizes).filter(|own| is_kept(own.1)).map(|own| own.0.iter().copied().collect()).collect())
     }
 
     pub fn sites_near(&self, site: usize, scales: &[f64]) -> Vec<usize> {

@@ -191,6 +191,8 @@ impl Attractor {
         );
         let by_barrier = judge.bound_by_barrier(count / 32)?;
         judge.wells.extend(judge.home.filter(|_| by_barrier.is_some() && options.stop.is_none()));
+        // Each well that is trusted costs a little at every step, and spares one orbit its whole time to settle.
+        (0..judge.settler.known.attractors.len().min(2) as u32).for_each(|own| judge.trust_well(Verdict::Caught(own)));
         let floor = by_barrier.unwrap_or_else(|| judge.bound_by_catchment());
         let step = if by_barrier.is_some() { SHORT_STEP * floor } else { floor.max(SHORT_STEP * sizes[0]) };
         let limits = Bounds { floor, step, ceiling: OUTGROWN * by_barrier.unwrap_or(sizes[1].max(floor)) };

@@ -7,6 +7,7 @@ mod sweep;
 
 use serde::{Deserialize, Serialize};
 
+use super::setting::afforded;
 use crate::flow::{FINE_TOL, FlowOptions, Integrator, Stop, Trajectory};
 use crate::model::Model;
 use crate::model::period::check_times;
@@ -28,6 +29,8 @@ const ZOOMS: usize = 6;
 const GAPS_BEFORE: usize = 24;
 /// Values that are tried at once while brackets are narrowed, which fills the lanes.
 const BATCH: usize = 32;
+/// The operations of a field beyond which the search below the first escape is thinned. The scan itself never is.
+const SMALL_MODEL: usize = 2048;
 /// A value nearer to zero than this part of the scan's spacing counts as that large.
 const LEAST_VALUE: f64 = 1e-3;
 
@@ -93,6 +96,8 @@ impl Search<'_> {
 
     fn seek_earlier(&mut self, points: usize) -> Result<()> {
         let count = self.safe().len();
+        let [points, misses, gaps] =
+            [points, NEAR_MISSES, GAPS_BEFORE].map(|own| afforded(self.sweep.model, SMALL_MODEL, own));
         if count < self.trials.len() {
             self.add(dividing([self.trials[0].value, self.trials[count].value], points))?;
         }
@@ -102,9 +107,8 @@ impl Search<'_> {
                 |&k: &usize| safe[k].clearance < safe[k - 1].clearance && safe[k].clearance <= safe[k + 1].clearance;
             let mut dips: Vec<usize> = (1..safe.len().saturating_sub(1)).filter(is_dip).collect();
             dips.sort_by(|&a, &b| safe[a].clearance.total_cmp(&safe[b].clearance));
-            let before =
-                (safe.len().saturating_sub(GAPS_BEFORE)..safe.len()).filter(|_| safe.len() < self.trials.len());
-            let gaps = dips.into_iter().take(NEAR_MISSES).flat_map(|k| [k - 1, k]).chain(before);
+            let before = (safe.len().saturating_sub(gaps)..safe.len()).filter(|_| safe.len() < self.trials.len());
+            let gaps = dips.into_iter().take(misses).flat_map(|k| [k - 1, k]).chain(before);
             let values: Vec<f64> =
                 gaps.flat_map(|k| dividing([k, k + 1].map(|k| self.trials[k].value), ZOOM)).collect();
             self.add(values)?;
@@ -129,7 +133,7 @@ impl Search<'_> {
             if open.is_empty() {
                 return Ok(edges);
             }
-            let parts = (BATCH / open.len()).max(2);
+            let parts = (afforded(self.sweep.model, SMALL_MODEL, BATCH).max(BATCH / 2) / open.len()).max(2);
             let trials = self.sweep.trials(&self.integrator, open.iter().flat_map(|edge| dividing(**edge, parts)))?;
             for (edge, trials) in open.iter_mut().zip(trials.chunks(parts - 1)) {
                 let count = trials.iter().position(Trial::escapes).unwrap_or(trials.len());

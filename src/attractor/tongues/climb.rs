@@ -57,11 +57,13 @@ impl Search<'_> {
 
     /// The starts to try next for each climber, none larger than `top`.
     fn steps(&self, climbers: &[Climber], top: f64) -> Result<Vec<Point>> {
-        let dim = climbers[0].point.place.len();
+        let axes = |dim: usize| (0..dim).map(|k| (0..dim).map(|i| f64::from(i == k)).collect()).collect();
+        let ways: Vec<Vec<f64>> = self.contest.telling().unwrap_or_else(|| axes(climbers[0].point.place.len()));
+        let dim = ways.len();
         let moved = |own: &Climber, k: usize| {
             let mut point =
                 Point { size: own.point.size * if k == dim { 1.0 + SLIGHT_PART } else { 1.0 }, ..own.point.clone() };
-            point.place.get_mut(k).into_iter().for_each(|own| *own += SLIGHT_PART);
+            ways.get(k).into_iter().for_each(|way| point.place = along(&point.place, way, SLIGHT_PART));
             (point, own.miss.time)
         };
         let ends = self.states_at(climbers.iter().flat_map(|own| (0..dim + 2).map(move |k| moved(own, k))))?;
@@ -77,7 +79,10 @@ impl Search<'_> {
             let length = own.trust * (0.5 * own.miss.shortfall().abs() / norm(&rise)).min(FURTHEST) / norm(&rise);
             STEPS.map(|part| match Some(part * length).filter(|own| own.is_finite()) {
                 Some(by) => Point {
-                    place: along(&own.point.place, &rise, by),
+                    place: ways
+                        .iter()
+                        .zip(&rise)
+                        .fold(own.point.place.clone(), |place, (way, rise)| along(&place, way, rise * by)),
                     size: top.min(own.point.size * (by * rise[dim]).exp()),
                     ..own.point
                 },

@@ -10,7 +10,7 @@ use super::verdict::Event;
 use crate::flow::{Integrator, Linear, Shot};
 use crate::numerics::rounding::{ROOT_OF_ROUNDING, SLIGHT_PART};
 use crate::numerics::sampling::Halton;
-use crate::numerics::search::{GUIDE_ACCURACY, MOST_TRIES};
+use crate::numerics::search::{GUIDE_ACCURACY, MOST_SQUARINGS, MOST_TRIES, NEARLY_LINEAR};
 use crate::numerics::vector::along;
 use crate::support::error::Result;
 use crate::support::monitor::Task;
@@ -63,6 +63,10 @@ pub trait Contest {
     /// The sites in the order of their distance from one.
     fn sites_near(&self, site: usize) -> Vec<usize> {
         vec![site]
+    }
+    /// Orthonormal changes of a place that leave out only what hardly moves an orbit, if there is any such.
+    fn telling(&self) -> Option<Vec<Vec<f64>>> {
+        None
     }
     fn start(&self, point: &Point) -> Option<Event>;
     fn trials(&mut self, points: &[Point]) -> Result<Vec<Trial>>;
@@ -157,7 +161,16 @@ impl<'a> Search<'a> {
             found = self.least_of(&points)?.0;
             shell = [shell[1], bounds.ceiling.min(2.0 * shell[1] - bounds.floor)];
         }
-        let Some((point, trial)) = found else { return Ok(None) };
+        let Some(mut found) = found else { return Ok(None) };
+        // A descent costs as much as several scans, and more in a high tongue, whose orbits swing for longer.
+        for _ in 0..MOST_SQUARINGS {
+            let points =
+                self.scatter(self.count / 4, [self.floor, found.0.size * (1.0 - NEARLY_LINEAR * NEARLY_LINEAR)]);
+            let lower = self.least_of(&points)?.0.filter(|own| own.0.size < found.0.size);
+            let Some(lower) = lower else { break };
+            found = lower;
+        }
+        let (point, trial) = found;
         let (mut tips, mut quiet) = (vec![self.descend(point, trial, SLIGHT_PART)?], 0);
         for round in 1..=MOST_TRIES {
             let best = &tips[tips.len() - 1].point;
