@@ -2,9 +2,14 @@
 #![allow(dead_code, unused_imports)]
 
 #[path = "../../../src/support"]
+#[macro_use]
 mod support {
+    #[macro_use]
+    mod macros;
     pub mod error;
+    pub mod hash;
     pub mod limits;
+    pub mod monitor;
     pub mod simd;
     pub mod text;
 }
@@ -12,12 +17,15 @@ mod support {
 mod numerics {
     pub const GENERIC_FRACTION: f64 = 0.37;
     pub mod affine;
+    pub mod array;
     pub mod interval;
     pub mod root;
     pub mod rounding;
     pub mod search;
     pub mod vector;
 }
+#[path = "../../../src/store/arrays/mod.rs"]
+mod arrays;
 #[path = "../../../src/store/disk.rs"]
 mod disk;
 #[path = "../../../src/formula/mod.rs"]
@@ -95,4 +103,11 @@ pub fn check_table(bytes: &[u8]) {
     assert!(rows.iter().all(|row| row.len() == 2 && row.iter().all(|value| value.is_finite())));
     let clean: String = rows.iter().map(|row| format!("{:e},{:e}\n", row[0], row[1])).collect();
     assert_eq!(tables::parse_states(&format!("x,px\n{clean}"), &names).unwrap().0, rows);
+}
+
+/// A file of arrays is refused, or each of its arrays fills its shape, and together they keep to the limit.
+pub fn check_arrays(bytes: &[u8]) {
+    let Ok(contents) = arrays::Contents::of(bytes, "only") else { return };
+    assert!(contents.arrays.values().all(|own| own.shape().iter().product::<usize>() == own.values().len()));
+    assert!(contents.arrays.values().map(|own| own.values().len()).sum::<usize>() <= support::limits::ARRAY_ITEMS);
 }

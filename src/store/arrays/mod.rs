@@ -16,8 +16,8 @@ use crate::support::monitor::{abandonable, warn};
 
 /// What has been read of a file.
 #[derive(Default)]
-struct Contents {
-    arrays: BTreeMap<String, Array>,
+pub struct Contents {
+    pub arrays: BTreeMap<String, Array>,
     /// The names of what holds no numbers.
     skipped: Vec<String>,
     numbers: usize,
@@ -83,7 +83,7 @@ impl Contents {
     }
 
     /// The kind of file is told from its first bytes.
-    fn of(bytes: &[u8], stem: &str) -> Result<Self> {
+    pub fn of(bytes: &[u8], stem: &str) -> Result<Self> {
         let mut contents = Self::default();
         if bytes.starts_with(b"PK") {
             npy::read_archive(bytes, &mut contents)?;
