@@ -1,22 +1,18 @@
 """Runs each case on both sides in turn, checks that the answers agree, and prints the ratios. See peers.sh."""
 
-import json
 import os
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
 import auto_side
 import heyoka_side as peer
 import numpy as np
+from timing import ours, peak_megabytes, script, wall
 from typed_models import MODELS, Typed
 
-PROGRAM = str(Path(sys.argv[1]).resolve())
 ROUNDS = 7
 ARCH = """let model = arch(#{ damping: 80 }); let saddle = saddles(model)[0];
     let sigma = section(model, "X", wells(model)[0].state[0]);"""
@@ -24,26 +20,6 @@ HOPF = 'let hopf = follow(equilibrium(lorenz(), [8, 8, 27]), "rho", 20).special[
 MAP = ARCH + "let passes = linspace(0, 160, 3).map(|c| saddles(arch(#{ damping: c }))[0]);"
 MAP_WORK = "passes.map(|pass| boundary(pass, linspace(2e-5, 6e-4, 21), sigma, #{ tol: 1e-5 }))"
 VERTEX_LOOP = "{ let sum = 0.0; for i in 0..s.vertices.len() { sum += s.vertices[i][0]; } sum }"
-
-
-def script(code: str, threads: int = 1) -> Any:  # noqa: ANN401 (any JSON)
-    done = subprocess.run([PROGRAM, "eval", code, f"--threads={threads}"], check=True, stdout=subprocess.PIPE)
-    return json.loads(done.stdout)
-
-
-def ours(setup: str, work: str, answer: str = "0", threads: int = 1, repeats: int = 3) -> tuple[float, Any]:
-    """The least time of a script expression, whose value is `it`, and an answer made from it."""
-    timed = f"let started = timestamp(); it = {work}; least = min(least, started.elapsed);"
-    least, value = script(
-        f"{setup} let it; let least = 1e9; for k in 0..{repeats} {{ {timed} }} json([least, {answer}])", threads
-    )
-    return least, value
-
-
-def wall(work: Callable[..., Any], *arguments: object) -> tuple[float, Any]:
-    started = time.perf_counter()
-    value = work(*arguments)
-    return time.perf_counter() - started, value
 
 
 def report(case: str, own: float, other: float, goal: str, gap: float, allowed: float) -> None:
@@ -158,13 +134,6 @@ def continuation_cases() -> None:
     seconds, (steps, period) = min(fixed)
     per_step = min(run[0] / run[1] for run in good)
     report("one step", seconds / steps, per_step, "0.7", abs(good[0][2] / period - 1), 1e-9)
-
-
-def peak_megabytes(*arguments: str) -> float:
-    # A child's peak starts from its parent's, so a small process stands between this one and the program.
-    launcher = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL); \
-print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-    return int(subprocess.check_output([sys.executable, "-S", "-c", launcher, PROGRAM, *arguments])) / 1024
 
 
 def side_by_side(setup: str, work: str) -> float:

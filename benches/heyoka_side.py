@@ -120,9 +120,10 @@ class Pendulum:
 class Flow:
     """A compiled batch integrator."""
 
-    def __init__(self, system: list[Any], batch: int, tol: float = 1e-12) -> None:
-        self.batch = batch
-        self.integrator = hy.taylor_adaptive_batch(system, np.full((4, batch), 0.3), tol=tol, fast_math=True)
+    def __init__(self, system: list[Any], batch: int, tol: float = 1e-12, is_large: bool = False) -> None:
+        self.batch, states = batch, np.full((len(system), batch), 0.3)
+        # Unrolled, a large system would take hours to compile.
+        self.integrator = hy.taylor_adaptive_batch(system, states, tol=tol, fast_math=True, compact_mode=is_large)
 
     def ends(self, states: Array, duration: float) -> Array:
         """Of states in columns, whose number is a multiple of the batch."""
