@@ -78,9 +78,13 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Columns> {
     read_with(path.as_ref(), tables::parse_columns)
 }
 
-/// A table of numbers, as rows. Any headings are left out.
+/// A table of numbers or a Matrix Market file, as rows. Any headings are left out.
 pub fn read_matrix(path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
-    let (table, place) = (read_table(&path)?, format!("in `{}`", path.as_ref().display()));
+    let (text, place) = (read_text(path.as_ref(), limits::FILE_BYTES)?, format!("in `{}`", path.as_ref().display()));
+    if text.starts_with(arrays::market::BANNER) {
+        return arrays::market::rows(&text).map_err(|error| error.context(place));
+    }
+    let table = read_table(&path)?;
     let columns = table
         .names()
         .into_iter()

@@ -96,7 +96,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "read_matrix",
         forms: &[form!(read_matrix(path))],
-        doc: "A table of numbers, as rows.",
+        doc: "A table of numbers or a Matrix Market file, as rows.",
         options: &[],
         example: "save([[2, -1], [-1, 2]], \"example.csv\");\nread_matrix(\"example.csv\")",
         run: |call| Ok(read_matrix(call.next::<String>("path")?)?.to_value()),

@@ -100,14 +100,11 @@ impl<'a> Elements<'a> {
                 }
             }
             return Ok(());
-        } else if class != SPARSE && !NUMERIC.contains(&class) || name.is_empty() {
+        } else if class != SPARSE && !NUMERIC.contains(&class) || flags & COMPLEX != 0 || name.is_empty() {
             contents.skipped.extend(Some(name).filter(|name| !name.is_empty()));
             return Ok(());
         }
         let mut attempt = || {
-            if flags & COMPLEX != 0 {
-                return Err(Error::file("its numbers are complex"));
-            }
             let count = contents.reserve(&shape)?;
             let values = if class == SPARSE { self.sparse(&shape, count)? } else { self.numbers()? };
             if shape.len() == 2 {

@@ -1,5 +1,6 @@
 //! Named arrays from NumPy's, MATLAB's and JSON's files.
 
+pub(super) mod market;
 mod mat;
 mod npy;
 
@@ -123,8 +124,11 @@ pub fn read_arrays(path: impl AsRef<Path>) -> Result<BTreeMap<String, Array>> {
     let (bytes, stem) =
         (read_bytes(path, limits::FILE_BYTES)?, path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
     let contents = abandonable(move || Contents::of(&bytes, &stem)).map_err(|error| error.context(&place))?;
-    if !contents.skipped.is_empty() {
-        warn(format!("{place}, what is no array of numbers is left out: `{}`", contents.skipped.join("`, `")));
+    let skipped = contents.skipped.join("`, `");
+    if !skipped.is_empty() && contents.arrays.is_empty() {
+        return Err(Error::file(format!("{place}, nothing is an array of real numbers: it holds `{skipped}`")));
+    } else if !skipped.is_empty() {
+        warn(format!("{place}, what is no array of real numbers is left out: `{skipped}`"));
     }
     Ok(contents.arrays)
 }

@@ -51,7 +51,7 @@ pub fn read(name: &str, source: &mut dyn Read, contents: &mut Contents) -> Resul
                 return Err(Error::file("it holds Python objects, which are never unpickled")
                     .with_hint("save plain arrays; `.toarray()` makes one of a sparse matrix"));
             }
-            'f' | 'c' if !encoding.is_known() => {
+            'f' if !encoding.is_known() => {
                 return Err(Error::file(format!("its type `{kind}` is no real number of 4 or 8 bytes")));
             }
             _ if !encoding.is_known() => contents.skipped.push(name.into()),
