@@ -8,13 +8,16 @@ mod sweep;
 use serde::{Deserialize, Serialize};
 
 use super::setting::afforded;
+use crate::bvp::Coupling;
 use crate::flow::{FINE_TOL, FlowOptions, Integrator, Stop, Trajectory};
 use crate::model::Model;
 use crate::model::period::check_times;
-use crate::numerics::rounding::{CLEAR_OF_ERROR, ROUNDING_OF_STEP};
-use crate::numerics::vector::linspace;
-use crate::support::error::{Error, Result};
-use crate::support::monitor::Task;
+use crate::numerics::rounding::{CLEAR_OF_ERROR, ROUNDING_OF_STEP, SLIGHT_PART};
+use crate::numerics::search::MOST_SQUARINGS;
+use crate::numerics::spectrum::generic_vector;
+use crate::numerics::vector::{bounds, linspace};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::{Task, warn};
 use crate::support::text::{counted, number, rounded};
 use crate::support::{check, limits};
 use sweep::{Sweep, Trial};
@@ -92,6 +95,27 @@ impl Search<'_> {
     /// The trials before the first that escapes.
     fn safe(&self) -> &[Trial] {
         &self.trials[..self.trials.iter().position(Trial::escapes).unwrap_or(self.trials.len())]
+    }
+
+    /// A load that keeps a symmetry never excites what breaks it, though the least imperfection would.
+    fn warn_of_symmetry(&self, orbit: &Trajectory, [low, least]: [f64; 2]) -> Result<()> {
+        let (model, state) = (self.sweep.model, self.sweep.state);
+        let ranges = bounds(orbit.points().iter().map(Vec::as_slice), model.dim());
+        let extents: Vec<f64> = ranges.iter().map(|[low, high]| high - low).collect();
+        let sizes = Coupling::among(model, state, [orbit.end()].into_iter()).sizes(&extents, 1.0);
+        let nudge = generic_vector(model.dim(), 2);
+        let imperfect: Vec<f64> = (0..model.dim()).map(|i| state[i] + SLIGHT_PART * sizes[i] * nudge[i]).collect();
+        let values = linspace(0.7, 0.99, MOST_SQUARINGS).into_iter().map(|part| low + part * (least - low));
+        let sweep = Sweep { state: &imperfect, ..self.sweep };
+        let trials = attempt("an imperfect start", sweep.trials(&self.integrator, values))?.unwrap_or_default();
+        if let Some(first) = trials.iter().find(|trial| trial.escapes()) {
+            warn(format!(
+                "from a start that is off by a millionth the orbit escapes already at {} = {}, as where the load keeps a symmetry that is unstable; give the model its imperfection",
+                model.params()[self.sweep.param].0,
+                rounded(first.value, 3)
+            ));
+        }
+        Ok(())
     }
 
     fn seek_earlier(&mut self, points: usize) -> Result<()> {
@@ -205,7 +229,7 @@ impl Model {
             model: self,
             param,
             state,
-            stop: stop.bound(self, &[param])?,
+            stop: &stop.bound(self, &[param])?,
             start: options.start.unwrap_or(0.0),
             time,
         };
@@ -249,6 +273,7 @@ impl Model {
         for margin in std::iter::once(0.0).chain(margins) {
             let orbit = at(least + margin)?.flow(state, time, &flow)?;
             if orbit.duration() < time {
+                search.warn_of_symmetry(&orbit, [low, least])?;
                 threshold.intervals[0] = threshold.intervals[0].map(|end| end.max(least + margin));
                 return Ok(Threshold {
                     value: Some(least + margin),

@@ -41,7 +41,7 @@ pub struct Sweep<'a> {
     pub model: &'a Model,
     pub param: usize,
     pub state: &'a [f64],
-    pub stop: Stops,
+    pub stop: &'a Stops,
     pub start: f64,
     pub time: f64,
 }
@@ -55,7 +55,7 @@ impl Sweep<'_> {
         let values: Vec<f64> = values.into_iter().collect();
         let shot = |&value: &f64| {
             let approach =
-                Approach { sweep: self, stopper: Stopper::new(&self.stop, self.start), clearance: f64::INFINITY };
+                Approach { sweep: self, stopper: Stopper::new(self.stop, self.start), clearance: f64::INFINITY };
             Shot::new([self.state, &[value]].concat(), self.time, approach).starting_at(self.start)
         };
         let trial = |(shot, &value): (Shot<Approach>, &f64)| {
