@@ -7,12 +7,12 @@ use crate::local::{
     Descent, Equilibrium, Loading, among_features, feature_box, has_given_up, is_provable, known_equilibria, rest_near,
     sole_root, sorted,
 };
-use crate::numerics::rounding::NEGLIGIBLE_PART;
+use crate::numerics::rounding::{LARGEST_ERROR, NEGLIGIBLE_PART};
 use crate::numerics::search::MOST_ROUNDS;
 use crate::numerics::vector::scaled_distance;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::{Task, par_map, warn};
-use crate::support::text::numbers;
+use crate::support::text::{number, numbers};
 
 /// On a line of symmetry a path runs from saddle to saddle. It is followed through this many.
 const MOST_SADDLES: usize = 4;
@@ -177,6 +177,20 @@ impl Equilibrium {
             warn(format!(
                 "the force is singular or jumps at {}; a pass on a crease is no saddle, and is not listed",
                 numbers(place)
+            ));
+        }
+        let (statics, n) = (model.statics()?, model.dof());
+        let barriers = exits.iter().filter(|_| statics.is_loaded && n > 0).map(|exit| {
+            let place = model.wrapped(exit.state(), well.state());
+            let rise = model.energy_at(&place) - model.energy_at(well.state());
+            (rise - statics.work(model, &well.state()[..n], &place[..n]).0, rise)
+        });
+        if let Some((barrier, _)) =
+            barriers.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|own| (own.0 / own.1 - 1.0).abs() > LARGEST_ERROR)
+        {
+            warn(format!(
+                "`.energy` leaves out the work of `force`; with that the lowest barrier is {}, so a steady load belongs in `potential`",
+                number(barrier)
             ));
         }
         let is_proved = listing.is_some_and(|listing| listing.coverage.doubt.is_none());
