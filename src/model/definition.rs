@@ -37,11 +37,34 @@ pub struct Definition {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "form", rename_all = "lowercase")]
 pub enum Equations {
-    Mechanical { coords: Vec<String>, mass: Vec<String>, potential: String, force: Vec<String> },
-    Hamiltonian { coords: Vec<String>, energy: String, force: Vec<String> },
-    Lagrangian { coords: Vec<String>, lagrangian: String, dissipation: String, force: Vec<String> },
-    Ode { states: Vec<String>, field: Vec<String> },
-    Structure { coords: Vec<String>, terms: Arc<Terms>, force: Vec<String> },
+    Mechanical {
+        coords: Vec<String>,
+        mass: Vec<String>,
+        potential: String,
+        force: Vec<String>,
+    },
+    Hamiltonian {
+        coords: Vec<String>,
+        energy: String,
+        force: Vec<String>,
+    },
+    Lagrangian {
+        coords: Vec<String>,
+        lagrangian: String,
+        dissipation: String,
+        force: Vec<String>,
+    },
+    Ode {
+        states: Vec<String>,
+        field: Vec<String>,
+    },
+    Structure {
+        coords: Vec<String>,
+        terms: Arc<Terms>,
+        force: Vec<String>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        potential: Option<String>,
+    },
 }
 
 /// The model's expressions. The inputs are the states, then the parameters, then the time.
@@ -265,10 +288,16 @@ impl Definition {
                 pivots = transform.pivots;
                 (Some(transform.energy), transform.force)
             }
-            Equations::Structure { terms, force, .. } => {
-                let (given, (energy, own)) =
-                    (reader.read_each("force", force, dof, 0..0)?, terms.nodes(&mut reader.graph, dof)?);
-                (Some(energy), own.into_iter().zip(given).map(|(own, given)| reader.graph.add(own, given)).collect())
+            Equations::Structure { coords, terms, force, potential } => {
+                let (energy, own) = terms.nodes(&mut reader.graph, dof)?;
+                let further = reader.read("potential", potential.as_deref().unwrap_or("0"), dof..dim)?;
+                if force.iter().any(|text| text.contains('v')) {
+                    let velocities = reader.graph.gradient(energy, dim).split_off(dof);
+                    reader.scope.derived = coords.iter().map(|name| velocity_name(name)).zip(velocities).collect();
+                }
+                let given = reader.read_each("force", force, dof, 0..0)?;
+                let force = own.into_iter().zip(given).map(|(own, given)| reader.graph.add(own, given)).collect();
+                (Some(reader.graph.add(energy, further)), force)
             }
             Equations::Ode { field: texts, .. } => {
                 field = reader.read_each("field", texts, dim, 0..0)?;

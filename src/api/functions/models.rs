@@ -102,8 +102,13 @@ fn structure(call: &mut Call) -> Result<Value> {
     for (name, set) in ["mass", "damping", "stiffness", "quadratic", "cubic"].into_iter().zip(setters) {
         arrays = spec.get(name)?.into_iter().fold(arrays, set);
     }
+    arrays = arrays.conservative(spec.get("conservative")?.unwrap_or_default());
+    let states = with_momenta(&arrays.names()?);
+    if let Some(potential) = spec.get("potential")? {
+        arrays = arrays.potential(&call.formula(&potential, "potential", &symbols(&spec, states.clone())?)?);
+    }
     let builder = rate.into_iter().fold(Model::structure(&arrays)?, ModelBuilder::damping);
-    finish(call, &spec, &symbols(&spec, builder.states())?, builder)
+    finish(call, &spec, &symbols(&spec, states)?, builder)
 }
 
 pub const FUNCTIONS: &[Function] = &[
@@ -215,7 +220,9 @@ pub const FUNCTIONS: &[Function] = &[
             ("quadratic", "G, with G(q, q)ᵢ = Gᵢⱼₖ qⱼ qₖ"),
             ("cubic", "H, with H(q, q, q)ᵢ = Hᵢⱼₖₗ qⱼ qₖ qₗ"),
             ("coords", "the names of the coordinates; `q1`, `q2`… by default"),
-            FORCE,
+            ("potential", "a formula of the coordinates that is added to the energy, such as that of a steady load"),
+            ("conservative", "true keeps only the elastic forces that have a potential"),
+            ("force", "a formula for each coordinate, which may use the velocities `vq1`, `vq2`…"),
             PARAMS,
             TABLES,
             PERIOD,

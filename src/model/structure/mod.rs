@@ -23,6 +23,8 @@ pub struct Structure {
     /// In the order of [`ARRAYS`].
     tensors: [Option<Tensor>; 5],
     coords: Option<Vec<String>>,
+    potential: Option<String>,
+    is_conservative: bool,
 }
 
 /// The name of each array, and the number of its indices.
@@ -57,8 +59,22 @@ impl Structure {
         Self { coords: Some(coords.into_iter().map(|name| name.to_string()).collect()), ..self }
     }
 
+    /// A formula of the coordinates that is added to the energy, such as that of a steady load or of a further spring.
+    pub fn potential(self, potential: &str) -> Self {
+        Self { potential: Some(potential.into()), ..self }
+    }
+
+    /// True keeps only the elastic forces that have a potential.
+    pub fn conservative(self, is_conservative: bool) -> Self {
+        Self { is_conservative, ..self }
+    }
+
     fn given(&self) -> impl Iterator<Item = (&Tensor, (&'static str, usize))> {
         self.tensors.iter().zip(ARRAYS).filter_map(|(tensor, array)| Some((tensor.as_ref()?, array)))
+    }
+
+    pub(crate) fn names(&self) -> Result<Vec<String>> {
+        Ok(self.coords.clone().unwrap_or((1..=self.size()?.0).map(|number| format!("q{number}")).collect()))
     }
 
     /// The number of coordinates, and what says so.
@@ -193,9 +209,9 @@ impl Model {
         for (place, (name, _)) in ARRAYS.iter().enumerate().skip(2) {
             let (own, rest, part) = split(&terms(place)?.unwrap_or_default(), &lengths);
             potential.extend(own);
-            if part > ROUNDING_OF_RESULT {
+            if part > ROUNDING_OF_RESULT && !structure.is_conservative {
                 warn(format!(
-                    "the forces of `{name}` have no potential; the difference, {} of its largest term, is kept as a force",
+                    "the forces of `{name}` have no potential; the difference, {} of its largest term, is kept as a force, unless `conservative` is true",
                     rounded(part, 2)
                 ));
                 remainder.extend(rest);
@@ -208,8 +224,11 @@ impl Model {
                 limits::TERMS
             )));
         }
-        let coords = structure.coords.clone().unwrap_or((1..=size).map(|number| format!("q{number}")).collect());
+        let coords = structure.names()?;
         let (terms, force) = (Terms { mass, damping, potential, remainder }.into(), vec!["0".into(); size]);
-        Ok(ModelBuilder::new("structure", Equations::Structure { coords, terms, force }))
+        Ok(ModelBuilder::new(
+            "structure",
+            Equations::Structure { coords, terms, force, potential: structure.potential.clone() },
+        ))
     }
 }

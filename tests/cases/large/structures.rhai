@@ -26,3 +26,10 @@ for bad in [
     try { structure(spec + bad[0]); } catch (error) { said = `${error}`; }
     assert(said.contains(bad[1]), said);
 }
+
+// A steady load in the potential, a film in the force, and a tensor whose stray term is dropped.
+let loaded = structure(#{ stiffness: [-1, 4], potential: "-0.3*q1", force: ["-0.1*vq1", "-0.1*vq2"], mass: [2, 1],
+    cubic: #{ indices: [[0, 0, 0, 0]], values: [1], base: 0 } });
+assert_close(exits(wells(loaded)[1])[0].energy - wells(loaded)[1].energy, 0.02522, 1e-3);
+assert_close(loaded.field([0, 0, 2, 0]), [1, 0, 0.2, 0], 1e-14);
+assert_close(structure(#{ stiffness: [[1, 0.2], [0, 1]], conservative: true }).field([1, 0, 0, 0]), [0, 0, -1, -0.1], 1e-14);
