@@ -79,6 +79,7 @@ impl Memory {
 
 impl Model {
     pub(super) fn memory(&self) -> Result<Arc<Memory>> {
+        self.require_noiseless("attractors, basins and kicks")?;
         self.derived(|| Ok(Memory { setting: Setting::new(self)?, kept: Mutex::default() }))
     }
 }

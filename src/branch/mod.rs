@@ -150,6 +150,7 @@ impl Solution {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn follow(&self, name: &str, span: Span, options: &FollowOptions) -> Result<Branch> {
+        self.model().require_noiseless("branches")?;
         options.check(self.model())?;
         match self {
             Self::Special(point) => point.follow(name, span, options),

@@ -133,6 +133,7 @@ impl Model {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn exponents(&self, state: &[f64], time: f64, options: &ExponentOptions) -> Result<Vec<f64>> {
+        self.require_noiseless("Lyapunov exponents")?;
         let start = options.start.unwrap_or(0.0);
         check_times(self, start, check::positive("the time", time)?)?;
         self.field_at_time(state, start)?;

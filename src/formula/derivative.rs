@@ -68,6 +68,11 @@ impl Graph {
         roots.iter().map(|&root| change[root]).collect()
     }
 
+    /// The same when the first inputs change at these rates, and the others not at all.
+    pub fn along(&mut self, roots: &[Id], rates: &[Id]) -> Vec<Id> {
+        self.directional(roots, |graph, input| rates.get(input).copied().unwrap_or_else(|| graph.constant(0.0)))
+    }
+
     /// The derivatives of `roots` by the given inputs, row after row.
     pub fn jacobian(&mut self, roots: &[Id], inputs: impl IntoIterator<Item = usize>) -> Vec<Id> {
         let columns: Vec<Vec<Id>> = inputs

@@ -84,6 +84,7 @@ impl Trajectory {
     ///
     /// If the model depends on time it is the response that the end of the trajectory is near. That starts at t = 0.
     pub fn periodic_orbit(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        self.model().require_noiseless("periodic orbits")?;
         let model = self.model();
         if !model.is_autonomous() || options.periods.is_some() {
             return self.response(options);

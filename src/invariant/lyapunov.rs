@@ -58,6 +58,7 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn periodic_orbit(&self, excess: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        self.model().require_noiseless("periodic orbits")?;
         let (form, model) = (self.normal_form()?, self.model());
         require_undriven(
             model,

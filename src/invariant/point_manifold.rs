@@ -194,6 +194,7 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn manifold(&self, stability: Stability, options: &ManifoldOptions) -> Result<Manifold> {
+        self.model().require_noiseless("manifolds")?;
         let (model, outward) = (self.model(), stability.outward());
         require_undriven(
             model,

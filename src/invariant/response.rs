@@ -184,6 +184,7 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn response(&self, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+        self.model().require_noiseless("periodic responses")?;
         let (periods, run) = (checked_periods(options)?.unwrap_or(1), self.model().long_run()?);
         let model = if run.from.is_some() && run.model.period().is_some() { &run.model } else { self.model() };
         require_period(model, "periodic responses")?;

@@ -8,7 +8,7 @@ use crate::support::text::exact;
 
 impl Equilibrium {
     /// The linearized system, in the same coordinates and with the same energy at the equilibrium.
-    /// Parameters that only damp stay parameters, and a drive stays as it is.
+    /// Parameters that only damp stay parameters, and a drive and noise stay as they are.
     pub fn linearize(&self) -> Result<Model> {
         let (linear, own) = (self.undriven()?.linear_model()?, self.model().definition());
         if !own.has_drive() {
@@ -17,7 +17,8 @@ impl Equilibrium {
         let symbolic = self.model().symbolic();
         let roots = [&symbolic.drive[..], symbolic.period.as_slice()].concat();
         let is_needed = |(index, param): &(usize, &(String, f64))| {
-            symbolic.graph.depends_on(&roots, |input| input == linear.dim() + index) && !linear.params().contains(param)
+            let is_used = symbolic.graph.depends_on(&roots, |input| input == linear.dim() + index);
+            (is_used || !own.noise.is_empty()) && !linear.params().contains(param)
         };
         let further = own.params.iter().enumerate().filter(is_needed).map(|(_, param)| param);
         Model::try_from(Definition {
@@ -25,6 +26,7 @@ impl Equilibrium {
             tables: own.tables.clone(),
             drives: own.drives.clone(),
             period: own.period.clone(),
+            noise: own.noise.clone(),
             ..linear.definition().clone()
         })
     }

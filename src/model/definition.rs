@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 
 use super::lagrangian::{legendre, velocity_name};
+use super::noise::Randomness;
 use super::structure::Terms;
-use crate::formula::{Graph, Id, Interpolant, Names, Scope, Table, Tape, is_name, parse};
+use crate::formula::{Graph, Id, Interpolant, Names, Node, Scope, Table, Tape, is_name, parse};
 use crate::support::text::counted;
 use crate::support::{check, error::Error, error::Result, limits};
 
@@ -32,6 +33,8 @@ pub struct Definition {
     /// Whether the formulas are taken as the time grows without end, with the drive as one of the model's own forces.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_long_run: bool,
+    #[serde(default, skip_serializing_if = "Randomness::is_empty")]
+    pub noise: Randomness,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,7 +70,7 @@ pub enum Equations {
     },
 }
 
-/// The model's expressions. The inputs are the states, then the parameters, then the time.
+/// The model's expressions. The inputs are the states, then the parameters, then the time, and last the random processes.
 pub struct Symbolic {
     pub graph: Graph,
     pub states: Vec<String>,
@@ -79,6 +82,11 @@ pub struct Symbolic {
     /// The field is the sum of these two.
     pub undriven_field: Vec<Id>,
     pub drive: Vec<Id>,
+    pub undriven_force: Vec<Id>,
+    /// The field with the random processes, which are zero in all the others.
+    pub random_field: Vec<Id>,
+    /// For each Wiener process, its factor in each rate.
+    pub noise: Vec<Vec<Id>>,
     pub period: Option<Id>,
     pub mass: Vec<Id>,
     /// The pivots of a Lagrangian's mass matrix.
@@ -120,7 +128,7 @@ impl Symbolic {
         let coordinates = &self.states[..self.gradient.len() / 2];
         let velocities = coordinates.iter().map(|name| super::velocity_name(name)).zip(self.field.iter().copied());
         let derived = velocities.chain(self.energy.map(|energy| ("H".into(), energy))).collect();
-        parse(graph, text, &mut ModelScope { names, tables: self.tables.clone(), derived })
+        parse(graph, text, &mut ModelScope { names, tables: self.tables.clone(), derived, processes: Vec::new() })
     }
 }
 
@@ -131,6 +139,8 @@ struct ModelScope {
     tables: Vec<Arc<Interpolant>>,
     /// What a drive or a stop may use besides, unless the model has such names of its own.
     derived: Vec<(String, Id)>,
+    /// The random processes that may be called.
+    processes: Vec<String>,
 }
 
 impl Scope for ModelScope {
@@ -149,6 +159,12 @@ impl Scope for ModelScope {
 
     fn tables(&self) -> &[Arc<Interpolant>] {
         &self.tables
+    }
+
+    fn call(&mut self, graph: &mut Graph, name: &str, argument: Id) -> Option<Result<Id, String>> {
+        let (index, time) = (self.processes.iter().position(|own| own == name)?, self.names.len());
+        let value = (graph.node(argument) == Node::Input(time)).then(|| graph.input(time + 1 + index));
+        Some(value.ok_or_else(|| format!("a random process takes the time alone, as in `{name}(t)`")))
     }
 }
 
@@ -193,13 +209,13 @@ impl Reader {
 impl Definition {
     /// With no parameters, box, units or tables.
     pub fn new(name: &str, equations: Equations) -> Self {
-        let (params, within, units, tables, angles, drives, period, is_long_run) = Default::default();
-        Self { name: name.into(), equations, params, within, units, tables, angles, drives, period, is_long_run }
+        let (params, within, units, tables, angles, drives, period, is_long_run, noise) = Default::default();
+        Self { name: name.into(), equations, params, within, units, tables, angles, drives, period, is_long_run, noise }
     }
 
-    /// Whether it has forces that its equilibria leave out.
+    /// Whether it has forces or noise that its equilibria leave out.
     pub fn has_drive(&self) -> bool {
-        !self.drives.is_empty() && !self.is_long_run
+        !(self.is_long_run || self.drives.is_empty() && self.noise.is_empty())
     }
 
     /// What the drives add to the rate of each state. `velocities` is empty for an `ode`.
@@ -207,6 +223,17 @@ impl Definition {
         let (first, mut sums) = (velocities.len(), vec![reader.graph.constant(0.0); states.len()]);
         reader.scope.names[..states.len()].clone_from_slice(states);
         reader.scope.derived = states.iter().map(|name| velocity_name(name)).zip(velocities.iter().copied()).collect();
+        for (name, process) in &self.noise.processes {
+            let is_taken = [&reader.scope.names, &reader.scope.processes].iter().any(|own| own.contains(name));
+            if !is_name(name) || is_taken || self.tables.contains_key(name) {
+                return Err(Error::input(format!("`{name}` cannot name a process: it is taken, or no name")));
+            }
+            process
+                .iter()
+                .try_for_each(|own| own.check())
+                .map_err(|error| error.context(format!("in the process `{name}`")))?;
+            reader.scope.processes.push(name.clone());
+        }
         for forces in &self.drives {
             if forces.len() != states.len() - first {
                 return Err(Error::input(format!(
@@ -221,7 +248,19 @@ impl Definition {
                 *sum = reader.graph.add(*sum, force);
             }
         }
+        reader.scope.processes.clear();
         Ok(sums)
+    }
+
+    fn read_noise(&self, reader: &mut Reader, dim: usize) -> Result<Vec<Vec<Id>>> {
+        check::count("the number of Wiener processes", self.noise.columns.len(), 0, 5 * limits::STATES)?;
+        let mut columns = vec![vec![reader.graph.constant(0.0); dim]; self.noise.columns.len()];
+        for (nodes, column) in columns.iter_mut().zip(&self.noise.columns) {
+            for (state, text) in &column.factors {
+                nodes[check::count("the state of a noise", *state, 0, dim - 1)?] = reader.read("noise", text, 0..0)?;
+            }
+        }
+        Ok(columns)
     }
 
     fn names(&self) -> Result<Vec<String>> {
@@ -266,7 +305,8 @@ impl Definition {
         let states = self.equations.states();
         let (dim, dof) = (states.len(), states.len() / 2);
         let names = self.names()?;
-        let scope = ModelScope { tables: self.interpolants(&names)?, names, derived: Vec::new() };
+        let scope =
+            ModelScope { tables: self.interpolants(&names)?, names, derived: Vec::new(), processes: Vec::new() };
         let mut reader = Reader { graph: Graph::default(), scope };
         let (mut mass, mut field, mut gradient) = (Vec::new(), Vec::new(), Vec::new());
         let mut pivots = Vec::new();
@@ -347,14 +387,21 @@ impl Definition {
         }
         let mut drive = self.read_drives(&mut reader, &states, gradient.get(dof..).unwrap_or_default())?;
         let period = self.period.as_ref().map(|text| reader.read("period", text, 0..dim)).transpose()?;
-        let mut graph = reader.graph;
+        let noise = self.read_noise(&mut reader, dim)?;
+        let (mut graph, time) = (reader.graph, reader.scope.names.len());
+        let random_field = field.iter().zip(&drive).map(|(&own, &added)| graph.add(own, added)).collect();
+        if !self.noise.processes.is_empty() {
+            let calm =
+                |graph: &mut Graph, input: usize| if input > time { graph.constant(0.0) } else { graph.input(input) };
+            drive = graph.import(&graph.clone(), &drive, calm);
+        }
         if self.is_long_run {
             let params: Vec<f64> = self.params.iter().map(|param| param.1).collect();
             for roots in [&mut field[..], &mut drive, &mut force, &mut gradient, energy.as_mut_slice()] {
                 roots.copy_from_slice(&graph.long_run(roots, dim, &params).roots);
             }
         }
-        let undriven_field = field.clone();
+        let (undriven_field, undriven_force) = (field.clone(), force.clone());
         for (own, &added) in field.iter_mut().zip(&drive).chain(force.iter_mut().zip(&drive[dof..])) {
             *own = graph.add(*own, added);
         }
@@ -367,6 +414,9 @@ impl Definition {
             force,
             undriven_field,
             drive,
+            undriven_force,
+            random_field,
+            noise,
             period,
             mass,
             pivots,

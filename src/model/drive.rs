@@ -1,6 +1,6 @@
 //! A drive: forces that act on a model from outside, and are no part of its wells, saddles or energy.
 
-use super::{Definition, Model};
+use super::{Definition, Model, Process};
 use crate::formula::Table;
 use crate::support::error::{Error, Result};
 
@@ -13,6 +13,7 @@ pub struct Drive {
     tables: Vec<(String, Table)>,
     units: Vec<(String, String)>,
     period: Option<String>,
+    processes: Vec<(String, Option<Process>)>,
 }
 
 impl Drive {
@@ -30,6 +31,12 @@ impl Drive {
     /// Adds a function that the forces may call, such as a recorded load.
     pub fn table(mut self, name: &str, table: Table) -> Self {
         self.tables.push((name.into(), table));
+        self
+    }
+
+    /// Adds a random function of time that the forces may call, as `name(t)`.
+    pub fn process(mut self, name: &str, process: Process) -> Self {
+        self.processes.push((name.into(), Some(process)));
         self
     }
 
@@ -66,30 +73,36 @@ impl Model {
     /// # Ok::<(), saddlepass::Error>(())
     /// ```
     pub fn drive(&self, drive: &Drive) -> Result<Model> {
-        let mut definition = Definition { is_long_run: false, ..self.definition().clone() };
-        if let Some((name, _)) = drive.params.iter().find(|param| self.param_index(&param.0).is_ok()) {
-            return Err(Error::input(format!("the model has a parameter `{name}` already"))
-                .with_hint("the drive may use it as it is, and `vary` changes it"));
-        }
+        let mut definition = self.with_params(&drive.params, "drive")?;
         for (name, table) in &drive.tables {
             if definition.tables.insert(name.clone(), table.clone().into()).is_some() {
                 return Err(Error::input(format!("the model has a table `{name}` already")));
             }
         }
-        definition.params.extend(drive.params.iter().cloned());
+        definition.noise.processes.extend(drive.processes.iter().cloned());
         definition.units.extend(drive.units.iter().cloned());
         definition.drives.push(drive.forces.clone());
         definition.period = drive.period.clone().or(definition.period);
         Model::try_from(definition)
     }
 
-    /// The model without its drive. The drive's parameters stay, and do nothing.
+    /// Its definition with the further parameters of a drive or a noise.
+    pub(super) fn with_params(&self, params: &[(String, f64)], owner: &str) -> Result<Definition> {
+        if let Some((name, _)) = params.iter().find(|param| self.param_index(&param.0).is_ok()) {
+            return Err(Error::input(format!("the model has a parameter `{name}` already"))
+                .with_hint(format!("the {owner} may use it as it is, and `vary` changes it")));
+        }
+        Ok(Definition { is_long_run: false, params: [self.params(), params].concat(), ..self.definition().clone() })
+    }
+
+    /// The model without its drive and its noise. Their parameters stay, and do nothing.
     pub fn undriven(&self) -> Result<Model> {
         struct Undriven(Model);
         if !self.definition().has_drive() {
             return Ok(self.clone());
         }
-        let definition = || Definition { drives: Vec::new(), period: None, ..self.definition().clone() };
+        let definition =
+            || Definition { drives: Vec::new(), period: None, noise: Default::default(), ..self.definition().clone() };
         Ok(self.derived(|| Model::try_from(definition()).map(Undriven))?.0.clone())
     }
 

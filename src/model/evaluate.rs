@@ -27,6 +27,7 @@ pub struct Bound {
     conservative: bool,
     autonomous: bool,
     driven: bool,
+    noisy: bool,
     angles: Vec<usize>,
     within: Option<Vec<[f64; 2]>>,
 }
@@ -36,18 +37,21 @@ impl Bound {
         for (name, value) in &definition.params {
             check::finite(&format!("the parameter `{name}`"), *value)?;
         }
+        if let Some(temperature) = definition.temperature().filter(|&own| own < 0.0) {
+            return Err(Error::input(format!("`temperature` is {}, and must not be negative", number(temperature))));
+        }
         super::builtin::check_params(definition)?;
         let dim = symbolic.states.len();
         let mut graph = Graph::default();
         let mut bind = |roots: &[Id]| {
             graph.import(&symbolic.graph, roots, |graph, index| match index.checked_sub(dim) {
                 Some(param) if param < definition.params.len() => graph.constant(definition.params[param].1),
-                Some(_) => graph.input(dim),
+                Some(_) => graph.input(index - definition.params.len()),
                 None => graph.input(index),
             })
         };
-        let [field_nodes, gradient_nodes, energy, force, mass, pivots, ends, drive] = [
-            &symbolic.field,
+        let [field_nodes, gradient_nodes, energy, force, mass, pivots, ends, drive, random, noise] = [
+            &symbolic.field[..],
             &symbolic.gradient,
             symbolic.energy.as_slice(),
             &symbolic.force,
@@ -55,6 +59,8 @@ impl Bound {
             &symbolic.pivots,
             &symbolic.within,
             &symbolic.drive,
+            &if definition.noise.processes.is_empty() { Vec::new() } else { symbolic.random_field.clone() },
+            &symbolic.noise.concat(),
         ]
         .map(&mut bind);
         for (mass, name) in Tape::new(&graph, &mass).eval(&[]).into_iter().zip(&symbolic.states) {
@@ -75,8 +81,13 @@ impl Bound {
         check_box(&within)?;
         let autonomous = !graph.depends_on(&roots, |index| index == dim);
         let (field, coords) = (Tape::new(&graph, &field_nodes), if energy.is_empty() { dim } else { dim / 2 });
+        let is_alive =
+            |process: usize| definition.noise.processes[process].1.as_ref().is_some_and(|own| own.variance() > 0.0);
         Ok(Self {
             autonomous,
+            noisy: definition.temperature() > Some(0.0)
+                || noise.iter().any(|&id| graph.value(id) != Some(0.0))
+                || graph.depends_on(&random, |input| input > dim && is_alive(input - dim - 1)),
             driven: definition.has_drive() && drive.iter().any(|&id| graph.value(id) != Some(0.0)),
             angles: super::angles::checked(definition, &symbolic.states[..coords], &field, dim)?,
             field,
@@ -149,6 +160,11 @@ impl Model {
     /// Whether it has a drive that is not zero with these parameters.
     pub(crate) fn is_driven(&self) -> bool {
         self.0.bound.driven
+    }
+
+    /// Whether it has noise that is not zero with these parameters.
+    pub(crate) fn is_noisy(&self) -> bool {
+        self.0.bound.noisy
     }
 
     /// The field as expressions of the states and, after them, the time.

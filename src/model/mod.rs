@@ -10,6 +10,7 @@ pub(crate) mod drive;
 mod evaluate;
 pub(crate) mod kink;
 mod lagrangian;
+mod noise;
 pub(crate) mod period;
 pub(crate) mod statics;
 mod structure;
@@ -28,6 +29,8 @@ pub use drive::Drive;
 pub(crate) use drive::LongRun;
 use evaluate::Bound;
 pub(crate) use lagrangian::velocity_name;
+pub(crate) use noise::Sde;
+pub use noise::{Calculus, Noise, Process};
 pub(crate) use statics::Statics;
 pub use structure::{Structure, Tensor};
 
@@ -266,7 +269,8 @@ impl Model {
 impl std::fmt::Display for Model {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let driven = if self.0.definition.drives.is_empty() { "" } else { "driven " };
-        write!(f, "{driven}{} model with states [{}]", self.0.definition.name, self.states().join(", "))?;
+        let noisy = if self.is_noisy() { "noisy " } else { "" };
+        write!(f, "{noisy}{driven}{} model with states [{}]", self.0.definition.name, self.states().join(", "))?;
         self.period().map_or(Ok(()), |period| write!(f, " and period {}", number(period)))?;
         let params: Vec<String> =
             self.params().iter().map(|(name, value)| format!("{name} = {}", number(*value))).collect();

@@ -34,30 +34,29 @@ pub struct Statics {
     work_rule: (Vec<f64>, Vec<f64>),
 }
 
-/// Solves `matrix·x + offsets = 0` by elimination on the formulas, and gives the determinant too.
-fn solve(graph: &mut Graph, mut matrix: Vec<Id>, mut offsets: Vec<Id>) -> Option<(Vec<Id>, Id)> {
-    let (n, mut determinant) = (offsets.len(), graph.constant(1.0));
+/// Solves `matrix·x + offsets = 0` for each column of offsets by elimination on the formulas, and gives the determinant too.
+pub(super) fn solve(graph: &mut Graph, mut matrix: Vec<Id>, mut offsets: Vec<Vec<Id>>) -> Option<(Vec<Vec<Id>>, Id)> {
+    let (n, mut determinant, zero) = (offsets.len(), graph.constant(1.0), graph.constant(0.0));
     for k in 0..n {
-        determinant = graph.mul(determinant, matrix[k * n + k]);
-        if graph.value(determinant) == Some(0.0) {
-            return None;
-        }
+        determinant = graph.mul(determinant, Some(matrix[k * n + k]).filter(|&pivot| pivot != zero)?);
         for row in (0..n).filter(|&row| row != k) {
             let factor = graph.div(matrix[row * n + k], matrix[k * n + k]);
             let mut less = |own: Id, pivot: Id| {
                 let term = graph.mul(factor, pivot);
                 graph.sub(own, term)
             };
-            offsets[row] = less(offsets[row], offsets[k]);
+            offsets[row] = offsets[row].iter().zip(&offsets[k]).map(|(&own, &pivot)| less(own, pivot)).collect();
             (k + 1..n)
                 .for_each(|column| matrix[row * n + column] = less(matrix[row * n + column], matrix[k * n + column]));
         }
     }
-    let solved = |k: usize| {
-        let quotient = graph.div(offsets[k], matrix[k * n + k]);
-        graph.scale(-1.0, quotient)
-    };
-    Some(((0..n).map(solved).collect(), determinant))
+    for (k, row) in offsets.iter_mut().enumerate() {
+        for own in row {
+            let quotient = graph.div(*own, matrix[k * n + k]);
+            *own = graph.scale(-1.0, quotient);
+        }
+    }
+    Some((offsets, determinant))
 }
 
 impl Statics {
@@ -77,7 +76,8 @@ impl Statics {
         let (matrix, drift) = (with(&mut graph, &mobility, &zeros), with(&mut graph, &field[..n], &zeros));
         let is_quadratic = n > 0 && !source.depends_on(&mobility, |input| (n..2 * n).contains(&input));
         let rest = match is_quadratic {
-            true if n <= VARIABLES => solve(&mut graph, matrix, drift).map(|(momenta, own)| (momenta, Some(own))),
+            true if n <= VARIABLES => solve(&mut graph, matrix, drift.iter().map(|&own| vec![own]).collect())
+                .map(|(momenta, own)| (momenta.concat(), Some(own))),
             true if drift == zeros => Some((zeros.clone(), None)),
             _ => None,
         };

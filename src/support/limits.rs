@@ -22,6 +22,11 @@ pub const GRID_POINTS: usize = 2000;
 pub const STEPS: usize = 10_000_000;
 /// Numbers that one trajectory or list may hold.
 pub const STORED_NUMBERS: usize = 20_000_000;
+/// The operations of one question about a noisy model, and about how many of them one core does in an hour.
+pub const NOISY_OPERATIONS: f64 = 2e14;
+pub const OPERATIONS_PER_HOUR: f64 = 4e13;
+/// Orbits of `first_passage` whose times are kept.
+pub const NOISY_ORBITS: usize = 20_000_000;
 pub const MESH_INTERVALS: usize = 20_000;
 /// Numbers that the factors of collocation, or the solutions of a branch, may hold.
 pub const COLLOCATION_NUMBERS: usize = 80_000_000;

@@ -222,6 +222,7 @@ impl Model {
         let at = |value: f64| {
             self.vary([(name, value)]).map_err(|error| error.context(format!("at {name} = {}", number(value))))
         };
+        [low, high].into_iter().try_for_each(|end| at(end)?.require_noiseless("thresholds"))?;
         check_times(&at(high)?, options.start.unwrap_or(0.0), time)?;
         at(low)?.flow_all_details(&[state], time, &flow)?;
 

@@ -72,6 +72,7 @@ impl Bvp {
 impl Model {
     /// Solves a boundary-value problem by collocation.
     pub fn bvp(&self, problem: &Bvp) -> Result<BvpSolution> {
+        self.require_noiseless("boundary-value problems")?;
         let mut scalar_names: Vec<String> = self.params().iter().map(|param| param.0.clone()).collect();
         let mut scalars = self.param_values();
         for (name, value) in &problem.params {

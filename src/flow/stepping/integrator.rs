@@ -78,6 +78,7 @@ impl Integrator {
 
     /// Its orbits cross corners and jumps, and are refused where they would slide.
     pub fn new(model: &Model, tol: f64) -> Result<Self> {
+        model.require_noiseless("these methods")?;
         struct Plain(Arc<Program>);
         Ok(Self::of(model.derived(|| Ok(Plain(source(model).compile())))?.0.clone(), tol))
     }

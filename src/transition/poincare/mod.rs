@@ -118,6 +118,7 @@ impl Model {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn poincare(&self, section: &Section, options: &PoincareOptions) -> Result<PoincareMap> {
+        self.require_noiseless("Poincaré maps")?;
         section.check_model(self)?;
         let given = options.checked(self)?;
         let (section, task) = (directed(self, section, &given)?, Task::start("poincare"));

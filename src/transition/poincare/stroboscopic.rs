@@ -29,6 +29,7 @@ impl Model {
     /// The states of orbits once in each period of the drive. The options give the `states`, and one that blows up has
     /// fewer `crossings`.
     pub fn stroboscopic_map(&self, options: &PoincareOptions) -> Result<PoincareMap> {
+        self.require_noiseless("Poincaré maps")?;
         let period = require_period(&self.long_run()?.model, "maps without a section")?;
         if options.states.is_none() || options.energy.is_some() {
             return Err(Error::input(

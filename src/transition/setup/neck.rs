@@ -371,6 +371,7 @@ impl Equilibrium {
     /// The strong stable orbit on one side of a damped saddle, backward in time from the saddle up to this excess energy.
     /// Its end is a tip of the transition ellipsoid.
     pub fn fastest_trajectory(&self, excess: f64, side: Side) -> Result<Trajectory> {
+        self.model().require_noiseless("stable orbits")?;
         require_undriven(self.model(), "no orbit comes to rest at its saddle", "take the saddle of `model.undriven`")?;
         let neck = Neck::new(self)?;
         neck.form.check_excess(excess)?;

@@ -120,6 +120,7 @@ impl EventHandler for BackwardSearch<'_> {
 impl TransitProblem {
     /// `excess` is the energy of most interest.
     pub fn new(saddle: &Equilibrium, section: &Section, excess: Option<f64>, passage: Passage) -> Result<Self> {
+        saddle.model().require_noiseless("cuts and transits")?;
         let laps = check::count("`pass`", passage.pass.unwrap_or(1), 1, limits::PASSES)? - 1;
         let neck = Neck::new(saddle)?;
         let mut neck = if passage.stability == Some(Stability::Unstable) { neck.reversed()? } else { neck };

@@ -91,6 +91,7 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn surface(&self, excess: f64, options: &SurfaceOptions) -> Result<Surface> {
+        self.model().require_noiseless("surfaces")?;
         require_undriven(
             self.model(),
             "the states that transit then form no fixed tube or ellipsoid in the energy surface",
