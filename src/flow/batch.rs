@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::varied::may_be_states;
-use super::{FlowOptions, Integrator, Outcome, Shot, Stopper, Stops};
+use super::{FlowOptions, Integrator, Outcome, Shot, Stopper, Stops, stochastic};
 use crate::model::Model;
 use crate::model::period::check_start;
 use crate::support::check;
@@ -14,11 +14,11 @@ use crate::support::text::counted;
 /// Where, when and why one orbit of [`Model::flow_all_details`] ended.
 #[derive(Clone, Debug)]
 pub struct OrbitEnd {
-    end: Vec<f64>,
-    time: f64,
-    outcome: Outcome,
-    stop: Option<usize>,
-    reason: Option<Box<Error>>,
+    pub(super) end: Vec<f64>,
+    pub(super) time: f64,
+    pub(super) outcome: Outcome,
+    pub(super) stop: Option<usize>,
+    pub(super) reason: Option<Box<Error>>,
 }
 
 impl OrbitEnd {
@@ -107,6 +107,29 @@ fn about(index: usize) -> impl Fn(Error) -> Error {
     move |error| error.context(format!("state {index}"))
 }
 
+/// Neighbours that share their parameters and their start run together.
+fn with_noise(
+    model: &Model,
+    states: &[&[f64]],
+    (duration, options, each): (f64, &FlowOptions, &PerOrbit),
+) -> Result<Vec<OrbitEnd>> {
+    let (orbits, columns) =
+        (Vec::from_iter(0..states.len()), || each.params.iter().map(|own| &own.1).chain(&each.starts));
+    let run = |orbits: &[usize]| {
+        let (first, states) = (orbits[0], &states[orbits[0]..][..orbits.len()]);
+        let own = if each.params.is_empty() { model.clone() } else { each.model_of(model, first)? };
+        let start = each.starts.as_ref().map(|starts| starts[first]).or(options.start);
+        let options =
+            FlowOptions { start, first: Some(options.first.unwrap_or(0).wrapping_add(first)), ..options.clone() };
+        if own.is_noisy() {
+            stochastic::ends(&own, states, duration, &options)
+        } else {
+            own.flow_all_details(states, duration, &options)
+        }
+    };
+    Ok(par_map(orbits.chunk_by(|&a, &b| columns().all(|own| own[a] == own[b])), run)?.into_iter().flatten().collect())
+}
+
 /// Hands the end of each orbit to `keep`.
 fn follow_all<T>(
     model: &Model,
@@ -121,6 +144,11 @@ fn follow_all<T>(
     }
     for (index, state) in states.iter().enumerate() {
         model.check_state(state.as_ref()).map_err(about(index))?;
+    }
+    if model.is_noisy() || !model.definition().noise.is_empty() && !varied.is_empty() {
+        let states: Vec<&[f64]> = states.iter().map(AsRef::as_ref).collect();
+        let ends = with_noise(model, &states, (duration, options, each))?;
+        return ends.into_iter().enumerate().map(|(index, end)| keep(end).map_err(about(index))).collect();
     }
     log::info!("flow_all: {} orbits by the method {:?}, to {:e}", states.len(), options.method, options.tol);
     let start = |orbit: usize| each.starts.as_ref().map_or(options.start_time(), |starts| starts[orbit]);

@@ -4,6 +4,7 @@ use super::{EventHandler, Linear, Step};
 use crate::formula::Tape;
 use crate::model::Model;
 use crate::numerics::rounding::ROUNDING_OF_RESULT;
+use crate::numerics::vector::lerp;
 
 /// A plane, and which of its crossings count.
 #[derive(Clone)]
@@ -97,6 +98,19 @@ impl Planes {
             return None;
         }
         Crossing { planes: self, is_first }.within(step).first().copied()
+    }
+
+    /// The fractions of the straight line between two states at which the crossings that count lie. One at its start is none.
+    pub fn between(&self, from: &[f64], to: &[f64]) -> Vec<f64> {
+        let mut thetas = Vec::new();
+        for plane in self.all() {
+            let [a, b] = [from, to].map(|state| plane.height.at(state));
+            let all = plane.levels(a.min(b), a.max(b)).map(|level| (level - a) / (b - a));
+            let counts = plane.direction.is_none_or(|sign| sign * (b - a) > 0.0);
+            thetas.extend(all.filter(|&theta| counts && theta > 0.0 && plane.admits(&lerp(from, to, theta))));
+        }
+        thetas.sort_by(f64::total_cmp);
+        thetas
     }
 
     /// Puts a state that is a rounding away from one of the planes exactly on it, if that takes only one component.

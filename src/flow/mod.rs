@@ -12,6 +12,7 @@ mod polynomial;
 mod section;
 mod step;
 mod stepping;
+pub(crate) mod stochastic;
 mod stop;
 mod strobe;
 mod taylor;

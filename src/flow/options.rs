@@ -7,7 +7,7 @@ use super::stepping::integrator::Pair;
 use super::{Integrator, Stop, Stops};
 use crate::model::Model;
 use crate::model::period::check_start;
-use crate::support::{check, error::Result};
+use crate::support::{check, error::Error, error::Result};
 
 /// How [`Model::flow`] integrates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +43,12 @@ options! {
         start: f64 where #[serde(skip_serializing_if = "Option::is_none")],
         /// The longest step. No feature is skipped without it; it gives a trajectory more points.
         max_step: f64 where #[serde(skip_serializing_if = "Option::is_none")],
+        /// With noise, the whole number that decides it. The default is 0.
+        seed: usize where #[serde(skip_serializing_if = "Option::is_none")],
+        /// With noise, which of that seed's orbits this is, or the first of a batch. The default is 0.
+        first: usize where #[serde(skip_serializing_if = "Option::is_none")],
+        /// With noise, the step, in place of `tol`. By default it is at most an eighth of the time of the fastest motion, in radians.
+        step: f64 where #[serde(skip_serializing_if = "Option::is_none")],
     }
 }
 
@@ -59,6 +65,9 @@ impl FlowOptions {
         check::finite("the time", duration)?;
         check_start(model, self.start_time(), duration)?;
         check::tolerance(self.tol)?;
+        if model.definition().noise.is_empty() && (self.step.is_some() || self.seed.or(self.first).is_some()) {
+            return Err(Error::input("`seed`, `first` and `step` are for a model with noise, and this one has none"));
+        }
         self.max_step
             .filter(|&step| step != f64::INFINITY)
             .map(|step| check::positive("`max_step`", step))

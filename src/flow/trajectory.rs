@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::stepping::failure::stiffness;
 use super::taylor::kernel::series_order;
-use super::{Crossing, EventHandler, FlowOptions, Section, Shot, Step, Stopper};
+use super::{Crossing, EventHandler, FlowOptions, Section, Shot, Step, Stopper, stochastic};
 use crate::model::Model;
 use crate::model::period::check_clock;
 use crate::numerics::rounding::ROUNDING_OF_RESULT;
-use crate::numerics::vector::linspace;
+use crate::numerics::vector::{lerp, linspace};
 use crate::support::monitor::warn;
 use crate::support::text::{number, numbers};
 use crate::support::{error::Error, error::Result, limits};
@@ -28,6 +28,8 @@ pub struct Trajectory {
 
 /// Times since the start, with their states.
 type Samples = Vec<(f64, Vec<f64>)>;
+
+const HOLDS_AT_ONCE: &str = "`stop` holds at the start, so the trajectory has no duration";
 
 /// The states of each step that a trajectory keeps.
 pub const PER_STEP: usize = 4;
@@ -139,6 +141,13 @@ impl Model {
         let (stop, dim, start_time) = (options.checked(self, duration, &[])?, self.dim(), options.start_time());
         check_clock(self, start_time, duration)?;
         self.field_at_time(start, start_time)?;
+        if self.is_noisy() {
+            let samples = stochastic::trajectory(self, start, duration, options)?;
+            if samples.len() == 1 && duration != 0.0 {
+                warn(HOLDS_AT_ONCE.into());
+            }
+            return Ok(Trajectory { options: options.clone(), ..Trajectory::from_samples(self, options.tol, samples) });
+        }
         let mut extended = start.to_vec();
         if options.stm {
             extended.extend((0..dim * dim).map(|entry| f64::from(entry % (dim + 1) == 0)));
@@ -154,7 +163,7 @@ impl Model {
         let met = shot.handler.inner.as_ref().and_then(|stopper| stopper.met);
         stop.iter().zip(met).for_each(|(stop, part)| stop.snap(part, &mut shot.state));
         if met.is_some() && shot.time == 0.0 {
-            warn("`stop` holds at the start, so the trajectory has no duration".into());
+            warn(HOLDS_AT_ONCE.into());
             shot.handler.samples.truncate(1);
         }
         let (mut samples, end) = (shot.handler.samples, shot.state);
@@ -239,8 +248,35 @@ impl Trajectory {
         Shot::new(self.points[index].clone(), time - self.times[index], ()).starting_at(self.times[index])
     }
 
+    /// A noisy orbit is known only at its points, and is taken as straight between them.
+    fn between_points(&self, time: f64) -> Vec<f64> {
+        match self.times.partition_point(|&own| own <= time).max(1) {
+            next if next == self.times.len() => self.end().to_vec(),
+            next => lerp(
+                &self.points[next - 1],
+                &self.points[next],
+                (time - self.times[next - 1]) / (self.times[next] - self.times[next - 1]),
+            ),
+        }
+    }
+
+    fn straight_crossings(&self, section: &Section) -> Samples {
+        let (planes, mut found) = (section.height(), Samples::new());
+        for (times, points) in self.times.windows(2).zip(self.points.windows(2)) {
+            for theta in planes.between(&points[0], &points[1]) {
+                let mut state = lerp(&points[0], &points[1], theta);
+                planes.snap(&mut state);
+                found.push((times[0] + theta * (times[1] - times[0]), state));
+            }
+        }
+        found
+    }
+
     /// The states at many times within the trajectory, computed in lanes.
     pub(crate) fn at_each(&self, times: impl IntoIterator<Item = f64>) -> Result<Vec<Vec<f64>>> {
+        if self.model.is_noisy() {
+            return Ok(times.into_iter().map(|time| self.between_points(time)).collect());
+        }
         let shots =
             self.options.integrator(&self.model, false)?.run(times.into_iter().map(|time| self.shot_to(time)))?;
         shots.into_iter().map(|shot| shot.check().map(|()| shot.state)).collect()
@@ -262,6 +298,9 @@ impl Trajectory {
             }
         }
         section.check_model(&self.model)?;
+        if self.model.is_noisy() {
+            return Ok(self.straight_crossings(section));
+        }
         // The pieces overlap a little, so that a crossing at a joint is not lost. One beside a switch can be so short
         // that the overlap must come from the rounding of the time.
         const OVERLAP: f64 = 1e-7;

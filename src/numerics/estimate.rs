@@ -5,7 +5,7 @@ const QUANTILE: f64 = 2.5758;
 /// Independent estimates, whose scatter gives the error. More would each be rougher, and fewer tell less of that scatter.
 pub const REPLICATES: usize = 8;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
 pub struct Estimate {
     pub value: f64,
     /// Absolute, at a confidence of 99 %.
@@ -35,6 +35,18 @@ impl Estimate {
     /// A sum of many independent terms.
     pub fn with_variance(value: f64, variance: f64) -> Self {
         Self { value, error: QUANTILE * variance.sqrt() }
+    }
+
+    /// A chance, from so many successes. The error is the longer side of Wilson's interval.
+    pub fn of_count(successes: usize, count: usize) -> Self {
+        let (value, weight) = (successes as f64 / count as f64, QUANTILE * QUANTILE / count as f64);
+        let half = (weight * value * (1.0 - value) + 0.25 * weight * weight).sqrt();
+        Self { value, error: (half + weight * (0.5 - value).abs()) / (1.0 + weight) }
+    }
+
+    /// One standard deviation of its error.
+    pub fn deviation(self) -> f64 {
+        self.error / QUANTILE
     }
 
     /// For a share of so many samples, with room for a part that all of them have missed.

@@ -31,8 +31,8 @@ static CHEBYSHEV: LazyLock<([f64; NODES], [[f64; NODES]; NODES])> = LazyLock::ne
 
 pub struct Region {
     /// The margins. Their inputs are so many states, and then the time.
-    graph: Graph,
-    nodes: Vec<Id>,
+    pub graph: Graph,
+    pub nodes: Vec<Id>,
     margins: Tape,
     dim: usize,
     /// If there is one margin and it is linear, its value at the origin and the rest. Most steps are plainly far from that.

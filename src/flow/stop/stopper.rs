@@ -7,8 +7,8 @@ use crate::numerics::interval::Interval;
 /// Each section and region, after the index of the part of the stop that it comes from.
 #[derive(Default)]
 pub struct Stops {
-    pub(super) sections: Vec<(usize, Section, Planes)>,
-    pub(super) regions: Vec<(usize, Region)>,
+    pub(in crate::flow) sections: Vec<(usize, Section, Planes)>,
+    pub(in crate::flow) regions: Vec<(usize, Region)>,
 }
 
 impl Stops {
@@ -27,7 +27,12 @@ impl Stops {
 
     /// Whether an inequality holds at a state, so that an orbit from there ends at once.
     pub fn holds(&self, state: &[f64], time: f64) -> bool {
-        self.regions().any(|region| region.holds(state, time))
+        self.holding(state, time).is_some()
+    }
+
+    /// The first part that does.
+    pub fn holding(&self, state: &[f64], time: f64) -> Option<usize> {
+        self.regions.iter().find(|own| own.1.holds(state, time)).map(|own| own.0)
     }
 
     /// False only if it is proved that no inequality holds anywhere in a box of states.
