@@ -1,0 +1,149 @@
+//! `instanton`: the likeliest way from a well to a saddle under weak noise (Freidlin and Wentzell).
+//!
+//! `descent` lowers the action of several rough paths, and `collocation` solves Hamilton's equations from the best of them.
+
+mod collocation;
+mod descent;
+mod equations;
+mod guess;
+
+use serde::{Deserialize, Serialize};
+
+use super::kramers::gibbs::Gibbs;
+use super::kramers::sides;
+use crate::flow::{Trajectory, USUAL_TOL};
+use crate::local::Equilibrium;
+use crate::model::Model;
+use crate::numerics::rounding::LARGEST_ERROR;
+use crate::numerics::vector::{along, linspace, scaled};
+use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::{Task, par_map};
+use crate::support::text::{number, rounded};
+use collocation::Solved;
+use descent::Path;
+use equations::Equations;
+
+/// The parts of further noise on every state with which a path is lowered in turn, and those for one that then fails.
+const SOFTENINGS: [&[f64]; 2] = [&[1e-1, 1e-2, 1e-3], &[1e-4, 1e-5, 1e-6]];
+/// A rough path within this factor of the lowest may turn out lower.
+const RIVAL: f64 = 1.05;
+/// The points of the trajectory in each interval of its mesh.
+const PER_INTERVAL: usize = 16;
+
+/// The likeliest path from a well to a saddle.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Instanton {
+    action: f64,
+    error: f64,
+    is_least: bool,
+    trajectory: Trajectory,
+    noise: Vec<Vec<f64>>,
+}
+
+fn lowered(equations: &Equations, path: Path, softenings: &[f64]) -> Result<Path> {
+    softenings.iter().try_fold(path, |path, &softening| path.lowered(equations, softening))
+}
+
+/// The least of the paths from a guess and from its bends.
+fn searched(equations: &Equations, guess: Path, task: &Task) -> Result<Solved> {
+    let mut paths = par_map(guess::with_bends(equations, guess), |path| lowered(equations, path, SOFTENINGS[0]))?;
+    paths.retain(|path| path.action.is_finite());
+    paths.sort_by(|a, b| a.action.total_cmp(&b.action));
+    log::debug!("the rough paths have the actions {:?}", paths.iter().map(|path| path.action).collect::<Vec<_>>());
+    paths.dedup_by(|later, kept| later.action < kept.action * (1.0 + 0.1 * LARGEST_ERROR));
+    task.reached(0.7);
+    let solved = |path: &Path| {
+        let first = attempt("the instanton from a rough path", collocation::solve(equations, path))?;
+        first.map_or_else(|| collocation::solve(equations, &lowered(equations, path.clone(), SOFTENINGS[1])?), Ok)
+    };
+    let lowest =
+        paths.first().ok_or_else(|| Error::convergence("the model is undefined along every path that was tried"))?;
+    let mut best = solved(lowest).map_err(|error| {
+        error.context(format!("the path of least action, about {}, cannot be refined", rounded(lowest.action, 3)))
+    })?;
+    for path in paths[1..].iter().filter(|path| path.action < RIVAL * lowest.action) {
+        best = attempt("a rival path", solved(path))?.filter(|own| own.action < best.action).unwrap_or(best);
+    }
+    Ok(best)
+}
+
+impl Equilibrium {
+    /// The likeliest path from this well to a saddle, for white or Ornstein–Uhlenbeck noise of any rank.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::ode(["x", "y"], ["x - x^3 - 10*x*y^2", "-(1 + x^2)*y"]).build()?.noisy(&Noise::default().each([1, 1]))?;
+    /// let path = model.equilibrium(&[-1.0, 0.0])?.instanton(&model.equilibrium(&[0.0, 0.0])?)?;
+    /// assert!((path.action() - 0.34004).abs() < 1e-4);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn instanton(&self, saddle: &Equilibrium) -> Result<Instanton> {
+        sides(self, saddle, "instanton")?;
+        let (model, task) = (self.model(), Task::start("instanton"));
+        let (equations, mut guess) = guess::reversed(self, saddle)?;
+        // With Boltzmann's distribution no path costs less than the barrier, and the way down, reversed, costs that.
+        let (bottom, top) = (&equations.well[..model.dim()], equations.state(&equations.saddle));
+        let gibbs = attempt("the balance of the noise", Gibbs::new(model, bottom, &top))?;
+        let least = gibbs.as_ref().map(|gibbs| gibbs.rise(bottom, &top) / gibbs.temperature);
+        let is_least = |own: &Solved| least.is_some_and(|least| own.action - least < 10.0 * own.error);
+        let mut reversed = None;
+        if let Some(gibbs) = gibbs.filter(Gibbs::is_plain) {
+            guess.costates = guess
+                .middles()
+                .map(|own| scaled(&gibbs.model.gradient_at(&equations.state(&own)), gibbs.temperature.recip()))
+                .collect();
+            guess.action = least.unwrap_or_default();
+            reversed = attempt("the way down, reversed", collocation::solve(&equations, &guess))?.filter(is_least);
+        }
+        let solved = reversed.map_or_else(|| searched(&equations, guess, &task), Ok)?;
+        let within = |ends: &[f64]| linspace(ends[0], ends[1], PER_INTERVAL + 1).into_iter().take(PER_INTERVAL);
+        let points: Vec<_> = solved
+            .spline
+            .mesh
+            .windows(2)
+            .flat_map(within)
+            .chain([1.0])
+            .map(|tau| (tau, solved.spline.at(tau)))
+            .collect();
+        let noise = |point: &[f64]| {
+            let mut noise = equations.noise.eval(point);
+            equations.sde.idle.iter().for_each(|&place| noise.insert(place, 0.0));
+            noise
+        };
+        let samples = points.iter().map(|(tau, point)| (tau * solved.duration, along(bottom, point, 1.0))).collect();
+        Ok(Instanton {
+            action: solved.action,
+            error: solved.error,
+            is_least: is_least(&solved),
+            trajectory: Trajectory::from_samples(model, USUAL_TOL, samples),
+            noise: points.iter().map(|own| noise(&own.1)).collect(),
+        })
+    }
+}
+
+impl Instanton {
+    getters! {
+        /// Half the integral of the squared noise. The chance of the escape goes as exp(−action).
+        action: copy f64;
+        /// An estimate of its absolute error, which does not allow for a cheaper path that was missed.
+        error: copy f64;
+        /// Whether no path can cost less, as with a temperature. Otherwise it is the least that was found.
+        is_least: copy bool;
+        /// The path, from close to the well to close to the saddle.
+        trajectory: & Trajectory;
+        /// At each of its points, the rate of each Wiener process.
+        noise: & [Vec<f64>];
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        self.trajectory.model()
+    }
+}
+
+impl std::fmt::Display for Instanton {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let claim = if self.is_least { "which no path can undercut" } else { "the least that was found" };
+        write!(f, "instanton of action {} (error {}), {claim}", number(self.action), rounded(self.error, 1))
+    }
+}
