@@ -9,6 +9,7 @@ use crate::flow::{Section, Trajectory};
 use crate::invariant::{Manifold, PeriodicOrbit};
 use crate::local::{Equilibrium, NormalForm, Shape};
 use crate::model::Model;
+use crate::noise::{Committor, FirstPassage, Instanton, Kramers};
 use crate::support::error::{Error, Result};
 use crate::transition::{Cut, Descriptor, LeastEnergy, Overlap, PoincareMap, Surface};
 
@@ -143,6 +144,10 @@ macro_rules! with_kinds {
             Aperiodic "an aperiodic attractor",
             Attractors "a sample of attractors",
             LeastKick "a least kick",
+            FirstPassage "a first passage",
+            Committor "a committor",
+            Kramers "a rate of escape",
+            Instanton "an instanton",
         }
     };
 }

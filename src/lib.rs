@@ -31,6 +31,9 @@
 //! | and at what cost | [`Equilibrium::least_energy`], [`Model::threshold`] | a [`LeastEnergy`], a [`Threshold`] |
 //! | **Ask where orbits end** | [`Model::fate`], [`Model::basins`], [`Model::attractors`] | each [`Fate`], [`Basins`], [`Attractors`] |
 //! | how safe that is | [`Attractor::least_kick`], [`Model::exponents`] | a [`LeastKick`], the spectrum |
+//! | **Add noise** | [`Model::noisy`], [`Drive::process`] | a [`Model`] |
+//! | ask how likely an escape is | [`Model::first_passage`], [`Model::committor`] | a [`FirstPassage`], a [`Committor`] |
+//! | and its limit for weak noise | [`Equilibrium::kramers`], [`Equilibrium::instanton`] | a [`Kramers`], an [`Instanton`] |
 //! | **Vary a parameter** | [`Solution::follow`], [`Bvp`] | a [`Branch`] with each [`SpecialPoint`], a [`BvpSolution`] |
 //! | **Draw and keep results** | [`plot`], [`save`] | a [`Figure`], a file for [`load`] |
 //! | **Run script text, or cancel work** | [`Session`], [`Monitor`] | |
@@ -58,6 +61,7 @@ mod invariant;
 mod item;
 mod local;
 mod model;
+mod noise;
 mod numerics;
 mod properties;
 #[cfg(feature = "script")]
@@ -75,12 +79,14 @@ pub use branch::{Branch, EndReason, FollowOptions, Solution, Span, SpecialKind, 
 pub use bvp::{Bvp, BvpGuess, BvpSolution};
 #[cfg(feature = "figures")]
 pub use figure::{Contours, Figure, Legend, PlotOptions, Style, panels, plot};
+pub use flow::stochastic::normal;
 pub use flow::{ExponentOptions, FlowMethod, FlowOptions, OrbitEnd, Outcome, PerOrbit, Section, Stop, Trajectory};
 pub use formula::{Outside, Table, TableKind};
 pub use invariant::{Manifold, ManifoldOptions, OrbitOptions, PeriodicOrbit, Side, Stability};
 pub use item::Item;
 pub use local::{Equilibrium, Nondimensional, NormalForm, OrbitClass, Part, PartKind, Shape};
-pub use model::{Drive, Galerkin, Model, ModelBuilder, Structure, Tensor};
+pub use model::{Calculus, Drive, Galerkin, Model, ModelBuilder, Noise, Process, Structure, Tensor};
+pub use noise::{Committor, CommittorOptions, FirstPassage, Instanton, Kramers, PassageMethod, PassageOptions};
 pub use numerics::array::Array;
 #[cfg(feature = "script")]
 pub use script::{Reply, Session};

@@ -10,7 +10,10 @@ use crate::item::{Item, Kind};
 use crate::properties::Plain;
 use crate::support::error::{Error, Result};
 use crate::support::text::suggestion;
-use crate::{Array, BoundaryMethod, FlowMethod, Outside, Side, Stability, Stop, SurfaceMethod, TableKind, Tensor};
+use crate::{
+    Array, BoundaryMethod, Calculus, FlowMethod, Outside, PassageMethod, Side, Stability, Stop, SurfaceMethod,
+    TableKind, Tensor,
+};
 
 /// A result of a known kind, without a copy of it.
 pub struct Held<T>(Shared, std::marker::PhantomData<T>);
@@ -268,6 +271,8 @@ choices! {
     FlowMethod: "auto" Auto, "taylor" Taylor, "radau" Radau, "dop853" Dop853, "dopri5" Dopri5;
     BoundaryMethod: "shooting" Shooting, "bvp" Bvp, "bisection" Bisection, "hybrid" Hybrid;
     SurfaceMethod: "flow" Flow, "bvp" Bvp;
+    Calculus: "ito" Ito, "stratonovich" Stratonovich;
+    PassageMethod: "direct" Direct, "splitting" Splitting;
     TableKind: "cubic" Cubic, "linear" Linear;
     Outside: "error" Error, "zero" Zero, "hold" Hold;
     Stability: "stable" Stable, "unstable" Unstable;

@@ -79,7 +79,7 @@ pub fn on_symbols(name: &str, arguments: &[Value]) -> Result<Option<Value>> {
 
 impl Call<'_> {
     /// The closure's value on symbols of these names. Any other value is itself.
-    fn traced(&mut self, value: &Value, symbols: &Symbols) -> Result<Value> {
+    pub fn traced(&mut self, value: &Value, symbols: &Symbols) -> Result<Value> {
         let Value::Callable(closure) = value else { return Ok(value.clone()) };
         // The time joins the map only if it is asked for, so that a closure that walks the map sees the model's own names.
         match self.traced_once(&**closure, symbols) {

@@ -70,9 +70,9 @@ impl Figure {
 
     pub(crate) fn of(item: &Item, options: &PlotOptions) -> Result<Self> {
         options.check()?;
-        // A kick's orbit needs its landscape to be understood.
-        if let Item::LeastKick(kick) = item
-            && kick.model().dof() == 2
+        // The way out of a well needs its landscape to be understood.
+        if let (Item::LeastKick(_) | Item::Instanton(_), Some(model)) = (item, item.model())
+            && model.dof() == 2
             && options.axes.is_none()
         {
             let ground = PlotOptions {
@@ -80,8 +80,7 @@ impl Figure {
                 levels: options.levels.clone(),
                 ..PlotOptions::default()
             };
-            return Self::of(&kick.model().into(), &ground)?
-                .with(item, &PlotOptions { levels: None, ..options.clone() });
+            return Self::of(&model.into(), &ground)?.with(item, &PlotOptions { levels: None, ..options.clone() });
         }
         Self::of_drawing(Drawing::of(item, options, None)?, item.model(), options)
     }

@@ -11,7 +11,7 @@ use crate::support::text::suggestion;
 use crate::*;
 
 /// Properties that only repeat the model.
-pub const MODELS: [&str; 3] = ["model", "system", "undriven"];
+pub const MODELS: [&str; 4] = ["model", "system", "undriven", "noiseless"];
 
 /// Whether a file leaves a property to be computed again: it takes paths, or says in other words what another does.
 fn is_computed(item: &Item, name: &str) -> bool {
@@ -56,7 +56,8 @@ properties! {
         states = model.states().to_vec(), "the names of the states";
         params = map(model.params().to_vec()), "a map of the parameters";
         period = model.period(), "the time after which its formulas repeat, or `()`";
-        undriven = model.undriven()?, "the model without its drive";
+        undriven = model.undriven()?, "the model without its drive and its noise";
+        noiseless = model.noiseless()?, "the model without its noise, and with each random process of its drive at zero";
     }
     Equilibrium as point {
         name = point.name(), "`W1` for the deepest well, `S1` for the lowest saddle, `H1` from index 2 up, `E1` for an `ode`";
@@ -193,6 +194,38 @@ properties! {
         trajectory = kick.trajectory().cloned(), "the orbit from there, until it is caught, stopped or well on its way out";
         fate = kick.fate().map(String::from), "the name of its end";
         lower_bound = kick.lower_bound(), "no kick below this `energy`, or else `size`, succeeds; for a well it is the barrier, and where nothing is known, 0";
+    }
+    FirstPassage as passage {
+        probability = passage.probability(), "the chance of reaching `stop` within `time`, or `()` with no `time`";
+        mean_time = passage.mean_time(), "the mean time to reach it, or `()` with a `time`";
+        error = passage.error(), "the relative error of either, from sampling at a confidence of 99 % and from the step";
+        is_bound = passage.is_bound(), "whether no orbit has arrived, so that `probability` is an upper bound";
+        times = passage.times().to_vec(), "rising times since the start: those of all the arrivals, or with splitting a grid";
+        survival = passage.survival(), "the share of the orbits that has not arrived by each";
+        arrived = passage.arrived().to_vec(), "the share that has, which keeps its digits where it is tiny";
+        shares = map(passage.shares()), "a map from the name of each stop, or else its index, to its share of the arrivals";
+        method = passage.method().to_string(), "`\"direct\"` or `\"splitting\"`";
+        count = passage.count(), "the number of orbits";
+        step = passage.step(), "their step";
+    }
+    Committor as committor {
+        values = committor.values().to_vec(), "for each state, the chance of reaching `to` before `from`";
+        errors = committor.errors().to_vec(), "the absolute error of each, from sampling at a confidence of 99 % and from the step";
+        starts = committor.states().to_vec(), "the states";
+    }
+    Kramers as kramers {
+        rate = kramers.rate(), "the escapes over the saddle in a unit of time";
+        barrier = kramers.barrier(), "the saddle's energy above the well's, less the work of any steady force";
+        temperature = kramers.temperature(), "the kT that the noise matches; 1 for an `ode` whose states have unlike noise";
+        tst_rate = kramers.tst_rate(), "the rate of transition-state theory, which counts every crossing; `()` for an `ode`";
+        transmission = kramers.transmission(), "`rate` over `tst_rate`";
+    }
+    Instanton as instanton {
+        action = instanton.action(), "half the integral of the squared noise; the chance of the escape goes as exp(−action)";
+        error = instanton.error(), "an estimate of its absolute error; it does not allow for a cheaper path that was missed";
+        is_least = instanton.is_least(), "whether no path can cost less, as with a temperature";
+        trajectory = instanton.trajectory().clone(), "the path, from close to the well to close to the saddle";
+        noise = instanton.noise().to_vec(), "at each of its points, the rate of each Wiener process: those of Ornstein–Uhlenbeck processes, of `noise`, and of the temperature";
     }
     Threshold as threshold {
         value = threshold.value(), "the least value that was found to escape, or `()` if none was";

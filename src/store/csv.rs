@@ -234,6 +234,32 @@ impl Table {
                 let (what, measure) = kick.energy().map_or(("size", kick.size()), |energy| ("energy", Some(energy)));
                 Self::in_time(what, names, measure.as_slice(), kick.state().map(<[f64]>::to_vec).as_slice())
             }
+            Item::FirstPassage(passage) => {
+                let mut table = Self::new(&["time", "survival", "arrived"], &[]);
+                passage
+                    .times()
+                    .iter()
+                    .zip(passage.arrived())
+                    .for_each(|(&time, &share)| table.row([], &[time, 1.0 - share, share]));
+                table
+            }
+            Item::Committor(found) => {
+                let mut table = Self::new(&["committor", "error"], names);
+                for ((&value, &error), state) in found.values().iter().zip(found.errors()).zip(found.states()) {
+                    table.row([exact(value), exact(error)], state);
+                }
+                table
+            }
+            Item::Kramers(found) => {
+                let mut table = Self::new(&["rate", "barrier", "temperature", "tst_rate"], &[]);
+                table.row(
+                    [Some(found.rate()), Some(found.barrier()), Some(found.temperature()), found.tst_rate()]
+                        .map(|own| own.map(exact).unwrap_or_default()),
+                    &[],
+                );
+                table
+            }
+            Item::Instanton(path) => Self::of(&path.trajectory().into())?,
             Item::Aperiodic(set) => vertices(set.points()),
             Item::Attractors(found) => {
                 let mut table = Self::new(&["name", "share", "error"], &[]);

@@ -33,6 +33,7 @@ mod figures;
 mod files;
 mod linear;
 mod models;
+mod noise;
 mod orbits;
 mod safety;
 mod transition;
@@ -48,6 +49,7 @@ pub const CATALOG: Catalog = Catalog(&[
     ("Transition", &[transition::FUNCTIONS]),
     ("Attractors and safety", &[safety::FUNCTIONS]),
     ("Driven systems", &[driven::FUNCTIONS]),
+    ("Noise", &[noise::FUNCTIONS]),
     ("Continuation", &[continuation::FUNCTIONS]),
     ("Figures and files", &[figures::FUNCTIONS, files::FUNCTIONS]),
     ("Arrays and matrices", &[arrays::FUNCTIONS]),

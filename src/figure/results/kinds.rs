@@ -135,6 +135,10 @@ impl Drawing {
             Item::Attractors(found) => Self::of_attractors(found),
             Item::LeastKick(kick) => Self::of_kick(kick)?,
             Item::Threshold(threshold) => Self::of_threshold(threshold),
+            Item::FirstPassage(passage) => Self::of_passage(passage),
+            Item::Committor(committor) => Self::of_committor(committor),
+            Item::Kramers(kramers) => Self::of_kramers(kramers),
+            Item::Instanton(path) => Self::of(&path.trajectory().into(), options, panel)?,
             Item::Branch(branch) => Self::of_branch(branch),
             Item::Value(text) => Self::of_numbers(text, options, panel)?,
         })

@@ -7,5 +7,6 @@ pub(super) mod driven;
 pub(super) mod kinds;
 pub(super) mod landscape;
 pub(super) mod levels;
+mod noise;
 pub(super) mod numbers;
 pub(super) mod safety;
