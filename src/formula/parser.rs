@@ -21,6 +21,10 @@ pub trait Scope {
     fn implicit(&mut self, _graph: &mut Graph, _name: &str) -> Option<Id> {
         None
     }
+    /// Whether a formula's own definitions may hide any name, as those that the user never sees must.
+    fn lets_hide(&self) -> bool {
+        false
+    }
     fn tables(&self) -> &[Arc<Interpolant>] {
         &[]
     }
@@ -140,7 +144,9 @@ impl<'a> Parser<'a> {
     fn definitions(&mut self) -> Result<()> {
         while let [(Token::Name(name), _), (Token::Symbol('='), _), ..] = &self.tokens[self.next..] {
             let (name, start) = (name.clone(), self.next);
-            if self.defined.contains_key(&name) || self.scope.variable(self.graph, &name).is_some() {
+            if self.defined.contains_key(&name)
+                || !self.scope.lets_hide() && self.scope.variable(self.graph, &name).is_some()
+            {
                 return Err(self.error_at(start, &format!("`{name}` already has a meaning")));
             }
             self.next += 2;

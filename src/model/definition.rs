@@ -12,6 +12,9 @@ use crate::formula::{Graph, Id, Interpolant, Names, Node, Scope, Table, Tape, is
 use crate::support::text::counted;
 use crate::support::{check, error::Error, error::Result, limits};
 
+/// The names of the models whose formulas a user types.
+const TYPED: [&str; 5] = ["mechanical", "hamiltonian", "lagrangian", "ode", "structure"];
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Definition {
     pub name: String,
@@ -128,7 +131,11 @@ impl Symbolic {
         let coordinates = &self.states[..self.gradient.len() / 2];
         let velocities = coordinates.iter().map(|name| super::velocity_name(name)).zip(self.field.iter().copied());
         let derived = velocities.chain(self.energy.map(|energy| ("H".into(), energy))).collect();
-        parse(graph, text, &mut ModelScope { names, tables: self.tables.clone(), derived, processes: Vec::new() })
+        parse(
+            graph,
+            text,
+            &mut ModelScope { names, tables: self.tables.clone(), derived, processes: Vec::new(), is_built_in: false },
+        )
     }
 }
 
@@ -141,6 +148,7 @@ struct ModelScope {
     derived: Vec<(String, Id)>,
     /// The random processes that may be called.
     processes: Vec<String>,
+    is_built_in: bool,
 }
 
 impl Scope for ModelScope {
@@ -159,6 +167,10 @@ impl Scope for ModelScope {
 
     fn tables(&self) -> &[Arc<Interpolant>] {
         &self.tables
+    }
+
+    fn lets_hide(&self) -> bool {
+        self.is_built_in
     }
 
     fn call(&mut self, graph: &mut Graph, name: &str, argument: Id) -> Option<Result<Id, String>> {
@@ -305,8 +317,13 @@ impl Definition {
         let states = self.equations.states();
         let (dim, dof) = (states.len(), states.len() / 2);
         let names = self.names()?;
-        let scope =
-            ModelScope { tables: self.interpolants(&names)?, names, derived: Vec::new(), processes: Vec::new() };
+        let scope = ModelScope {
+            tables: self.interpolants(&names)?,
+            names,
+            derived: Vec::new(),
+            processes: Vec::new(),
+            is_built_in: !TYPED.contains(&self.name.as_str()),
+        };
         let mut reader = Reader { graph: Graph::default(), scope };
         let (mut mass, mut field, mut gradient) = (Vec::new(), Vec::new(), Vec::new());
         let mut pivots = Vec::new();
