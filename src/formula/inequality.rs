@@ -48,6 +48,9 @@ fn of_text(text: &str, depth: usize) -> Option<Vec<Vec<Comparison>>> {
 /// The alternatives of an inequality such as `0 < x <= 1 && y > 0 || x < -1`. In each, all comparisons must hold.
 pub fn alternatives(text: &str) -> Result<Vec<Vec<Comparison>>> {
     let plain = text.replace("<=", "<").replace(">=", ">").replace('≤', "<").replace('≥', ">");
+    if text.contains(" and ") || text.contains(" or ") {
+        return Err(Error::input(format!("\"{text}\" is no inequality")).with_hint("write `and` as &&, and `or` as ||"));
+    }
     let (definitions, rest) = plain.split_at(plain.rfind(';').map_or(0, |at| at + 1));
     let mut all = of_text(rest, limits::NESTING).ok_or_else(|| {
         let error = Error::input(format!("\"{text}\" is no inequality"));
