@@ -107,16 +107,21 @@ impl Equilibrium {
         let (model, is_twice) = (self.model(), sides(self, saddle, "kramers")? == [true; 2]);
         let (bottom, mut top) = (self.state(), model.wrapped(saddle.state(), self.state()));
         let gibbs = Gibbs::new(model, bottom, &top)?;
-        // On a ring the saddle stands on both sides, and the rate is that over the lower.
-        for &angle in model.angles().iter().filter(|_| is_twice) {
+        // On a ring the saddle stands on both sides of the well, and both ways over it count.
+        let (away, mut ways) = (|angle: usize| top[angle] - bottom[angle], 1.0);
+        if let Some(&angle) =
+            model.angles().iter().filter(|_| is_twice).max_by(|&&a, &&b| away(a).abs().total_cmp(&away(b).abs()))
+        {
             let mut other = top.clone();
-            other[angle] -= TAU.copysign(top[angle] - bottom[angle]);
-            top = if gibbs.rise(&top, &other) < 0.0 { other } else { top };
+            other[angle] -= TAU.copysign(away(angle));
+            let rise = gibbs.rise(&top, &other);
+            (top, ways) = (if rise < 0.0 { other } else { top }, 1.0 + (-rise.abs() / gibbs.temperature).exp());
         }
         let (barrier, temperature, growth) = (gibbs.rise(bottom, &top), gibbs.temperature, saddle.eigenvalues()[0][0]);
         let [lower, upper] = [bottom, &top].map(|state| gibbs.hessian(state));
         let per_growth =
-            (0.5 * (log_determinant(lower) - log_determinant(upper.clone())) - barrier / temperature).exp() / TAU;
+            (0.5 * (log_determinant(lower) - log_determinant(upper.clone())) - barrier / temperature).exp() * ways
+                / TAU;
         if !per_growth.is_normal() {
             return Err(Error::unsupported(format!(
                 "the barrier is {} kT, and the rate is too small for a float",
