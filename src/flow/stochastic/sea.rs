@@ -15,8 +15,10 @@ use crate::model::Process;
 use crate::numerics::spectrum::Complex64;
 use crate::support::error::{Error, Result};
 
-/// Coefficients in a period of the highest frequency. The spline's images then have under 2e-4 of the power there.
-const PER_PERIOD: f64 = 4.0;
+/// Coefficients in a period of the highest frequency. The spline's images then have under 2e-4 of the power there. Where the upper
+/// half of the band holds under this part of the power, the second number serves.
+const PER_PERIOD: [f64; 2] = [4.0, 2.5];
+const WEAK_TAIL: f64 = 0.02;
 /// The least and the greatest length of a block.
 const LENGTHS: [usize; 2] = [1 << 12, 1 << 17];
 /// The fewest lines within a spectrum's width. The fading then changes its peak by about a thousandth.
@@ -55,7 +57,10 @@ pub struct Moment {
 impl Sea {
     pub fn new(process: &Process) -> Result<Self> {
         let (band, mut length) = (process.band(), LENGTHS[0]);
-        let spacing = TAU / (PER_PERIOD * band);
+        let half = |first: usize| {
+            (first..first + length).map(|k| process.shape(0.5 * band * (k as f64 + 0.5) / length as f64)).sum::<f64>()
+        };
+        let spacing = TAU / (PER_PERIOD[usize::from(half(length) < WEAK_TAIL * half(0))] * band);
         let (lines, gap) = loop {
             let gap = TAU / (length as f64 * spacing);
             let samples = |line: usize| {
@@ -86,7 +91,7 @@ impl Sea {
             amplitudes: lines.iter().enumerate().map(amplitude).collect(),
             window: (0..length).map(|k| (PI * (k as f64 + 0.5) / length as f64).sin()).collect(),
             transform: Radix4::new(length, FftDirection::Inverse),
-            rate: mean_square.sqrt().max(band / (2.0 * PER_PERIOD)),
+            rate: mean_square.sqrt().max(band / (2.0 * PER_PERIOD[0])),
         })
     }
 
