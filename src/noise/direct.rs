@@ -11,6 +11,8 @@ use crate::support::text::{counted, rounded};
 /// The orbits of the first round, and the most by which a round multiplies them. Its estimate is too rough for more.
 const FIRST_COUNT: usize = 1024;
 const MOST_GROWTH: f64 = 8.0;
+/// With fewer arrivals a round says little of how many orbits are needed.
+const FEW_ARRIVALS: usize = 8;
 /// The most orbits that one thread takes at a time. With fewer, more lanes are idle while the last ones arrive.
 const ORBITS_PER_TASK: usize = 16 * TILE;
 /// The same where each holds a sea.
@@ -135,9 +137,11 @@ impl<'a> Sampler<'a> {
     fn target(&self, tally: &Tally, growth: f64, budget: f64) -> Result<Option<[usize; 2]>> {
         let (count, fine) = (tally.sampled.count as f64, &self.schemes[0]);
         let (steps, wanted) = (BOTH_STEPS * tally.steps / count, (count * growth).round());
+        // From a few arrivals the error is far wider than it will turn out.
+        let likely = if (1..FEW_ARRIVALS).contains(&tally.arrivals.len()) { 0.25 * wanted } else { wanted };
         let patient = (PATIENT_WORK / fine.work(steps)).min(limits::NOISY_ORBITS as f64);
         let goal = match self.question.size {
-            _ if fine.work(steps * wanted) > budget => return Ok(None),
+            _ if steps * likely > budget => return Ok(None),
             Size::Usual(_) => wanted.min(patient),
             // Until one arrives, nothing says how many are needed.
             Size::Tol(_) if tally.arrivals.is_empty() => patient,
@@ -158,12 +162,12 @@ impl<'a> Sampler<'a> {
     }
 }
 
-/// None if it would take more operations than the budget. The step is left where it has got to.
+/// None if it would take more steps than the budget. The step is left where it has got to.
 pub fn sample(question: &Question, step: &mut f64, budget: f64, task: &Task) -> Result<Option<Tally>> {
     let least = if let Size::Count(count) = question.size { count } else { FIRST_COUNT };
     for halvings in 0.. {
         let (mut sampler, mut tally) = (Sampler::new(question, *step), Tally::default());
-        let scouted = (budget / sampler.schemes[0].work(least as f64)).min(limits::STEPS as f64);
+        let scouted = (budget / least as f64).min(limits::STEPS as f64);
         match sampler.scout(scouted)? {
             0 => {}
             _ if budget.is_finite() => return Ok(None),
@@ -184,7 +188,7 @@ pub fn sample(question: &Question, step: &mut f64, budget: f64, task: &Task) -> 
                 Next::Done => return Ok(Some(tally)),
                 Next::Halve => {
                     let growth = (tally.sampled.fine.error / question.allowed(&tally.sampled)).powi(2);
-                    if sampler.schemes[0].work(2.0 * BOTH_STEPS * tally.steps * growth) > budget {
+                    if 2.0 * BOTH_STEPS * tally.steps * growth > budget {
                         return Ok(None);
                     }
                     [0; 2]

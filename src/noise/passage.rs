@@ -16,8 +16,9 @@ use crate::support::text::{counted, number, rounded};
 
 /// The relative error that is aimed at by default.
 const USUAL_TOL: f64 = 0.05;
-/// The operations beyond which splitting is preferred. They take a core a few seconds, and plain sampling assumes less.
-const DIRECT_WORK: f64 = 2e10;
+/// The steps beyond which splitting is preferred. It takes about as long itself, and plain sampling assumes less.
+/// The second is for more than one state, where its scores look ahead.
+const DIRECT_STEPS: [f64; 2] = [2e8, 5e8];
 
 /// How [`Model::first_passage`] samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -114,8 +115,8 @@ fn by_method(question: &Question, method: Option<PassageMethod>) -> Result<(Pass
     };
     let budget = match (method, question.size) {
         (Some(PassageMethod::Splitting), _) => return split(step),
-        (None, Size::Count(_)) if !has_seas && question.goal == Goal::MeanTime => super::question::PATIENT_WORK * 10.0,
-        (None, Size::Tol(_) | Size::Usual(_)) if !has_seas => DIRECT_WORK,
+        (None, Size::Count(_)) if !has_seas && question.goal == Goal::MeanTime => 100.0 * DIRECT_STEPS[0],
+        (None, Size::Tol(_) | Size::Usual(_)) if !has_seas => DIRECT_STEPS[usize::from(question.course.sde.dim() > 1)],
         _ => f64::INFINITY,
     };
     match plain(&mut step, budget)? {

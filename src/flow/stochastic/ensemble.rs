@@ -39,8 +39,17 @@ struct Orbit {
     has_ended: bool,
 }
 
-/// Sees the states of a tile after each step.
-type Observer<'a> = Option<&'a mut dyn FnMut(&[Row])>;
+/// One step of one tile, before any stop is heeded.
+pub struct Glance<'a> {
+    /// The place of its first orbit.
+    pub first: usize,
+    pub alive: &'a [u64; TILE],
+    pub before: &'a [Row],
+    /// The working memory of the scheme's tape, which holds its outputs.
+    pub slots: &'a [Row],
+}
+
+type Observer<'a> = Option<&'a mut dyn FnMut(Glance)>;
 
 #[derive(Default)]
 pub struct Ensemble {
@@ -223,6 +232,9 @@ impl Ensemble {
             (1..3).for_each(|half| self.set_seas(course, lanes.clone(), time(step as f64 + 0.5 * half as f64), half));
             self.draw(scheme, tile, step);
             scheme.tape.eval(&self.inputs, width, &mut self.slots);
+            if let Some(observer) = observer {
+                observer(Glance { first: lanes.start, alive: &alive, before: &self.inputs[..dim], slots: &self.slots });
+            }
             let (inputs, slots, before, mut marks) = (&mut self.inputs, &mut self.slots, &mut self.spare, [0; TILE]);
             self.margins.swap(0, 1);
             let margins = &mut self.margins;
@@ -254,7 +266,6 @@ impl Ensemble {
             if is_marked && alive == [0; TILE] {
                 return;
             }
-            observer.iter_mut().for_each(|observer| observer(&self.inputs[..dim]));
         }
     }
 

@@ -4,6 +4,7 @@ mod ensemble;
 mod orbits;
 mod pace;
 mod random;
+mod roughness;
 mod scheme;
 mod sea;
 mod tile;

@@ -1,10 +1,10 @@
 //! `flow` and `flow_all` of a noisy model.
 
-use super::ensemble::{Arrival, Ensemble};
+use super::ensemble::{Arrival, Ensemble, Glance};
 use super::pace::Pace;
 use super::random::key;
 use super::scheme::{Course, Scheme};
-use super::tile::{Row, TILE};
+use super::tile::TILE;
 use crate::flow::{FlowMethod, FlowOptions, OrbitEnd, Outcome};
 use crate::model::Model;
 use crate::numerics::rounding::NEGLIGIBLE_PART;
@@ -146,14 +146,15 @@ pub fn trajectory(model: &Model, state: &[f64], duration: f64, options: &FlowOpt
             ))
             .with_hint("take a shorter time, or use `flow_all`, which keeps only the end"));
         }
-        let mut keep = |rows: &[Row]| {
+        let mut keep = |glance: Glance| {
             let time = course.start + duration * (samples.len() as f64 / count);
-            samples.push((time, rows[..state.len()].iter().map(|row| row.0[0]).collect()));
+            samples.push((time, (0..state.len()).map(|own| scheme.tape.output(own, glance.slots).0[0]).collect()));
         };
         let leg = (count - ensemble.steps as f64).min((WORK_PER_LEG / scheme.work(TILE as f64)).ceil());
         ensemble.advance(&scheme, leg as u64, &mut arrivals, Some(&mut keep))?;
     }
     if let Some(end) = arrivals.pop().map(|arrival| scheme.end(arrival, state)) {
+        samples.pop();
         samples.push((end.time, end.into_state()?));
     }
     Ok(samples)

@@ -1,4 +1,4 @@
-//! The choice of the step, from the fastest rate that a few trial orbits meet.
+//! The choice of the step, from the fastest rate and the roughest wall that a few trial orbits meet.
 //!
 //! It depends on an orbit's own start alone, and is a power of two, so that no other orbit of a batch can change it.
 
@@ -8,6 +8,7 @@ use nalgebra::DMatrix;
 
 use super::ensemble::{Arrival, Ensemble};
 use super::random::key;
+use super::roughness::{Rough, Roughness};
 use super::scheme::{Course, Scheme};
 use crate::formula::Tape;
 use crate::model::period::tones;
@@ -25,6 +26,12 @@ const FEWEST_STEPS: f64 = 32.0;
 const OUTLIERS: (f64, f64) = (0.03, 8.0);
 /// The times at which the field is compared for how fast it changes by itself.
 const TRIED_TIMES: usize = 256;
+/// An orbit runs away by itself if it ends within so many of the first rough steps, even once those are resolved, or have been
+/// quartered so often.
+const RUNAWAY_STEPS: f64 = 8.0;
+const MOST_QUARTERINGS: usize = 5;
+/// The factor by which the noise is raised to look for walls. Orbits then go some thirty kT up.
+const HEAT: f64 = 3.0;
 /// The starts that one thread tries together.
 const STARTS_PER_TASK: usize = 256;
 
@@ -65,14 +72,23 @@ struct Trial {
     last: Vec<f64>,
     arrivals: Vec<f64>,
     has_lost: bool,
+    /// When its first orbit ended, if it did.
+    first_end: Option<f64>,
+    rough: Option<Rough>,
 }
 
 /// The search for one start's step.
-#[derive(Clone, Copy)]
+#[derive(Clone, Default)]
 struct Choice {
     exponent: i32,
     has_shrunk: bool,
     is_settled: bool,
+    /// What the last trial met. One orbit of the next starts just before that.
+    rough: Option<Rough>,
+    /// The trials in a row that were rough, and the exponent of the first.
+    streak: (usize, i32),
+    /// Whether the rough steps have turned out to be those of orbits that run away by themselves, and so do no harm.
+    runs_away: bool,
 }
 
 impl Gauge<'_> {
@@ -102,28 +118,48 @@ impl Gauge<'_> {
         (0..count).map(ratio).filter(|own| own.is_finite()).fold(0.0, f64::max)
     }
 
-    fn trials(&self, starts: &[&[f64]], step: f64) -> Result<Vec<Trial>> {
-        let Pace { course, copies, time, .. } = self.pace;
-        let (scheme, mut arrivals) = (Scheme::new(course, step), Vec::<Arrival>::new());
-        let orbits = starts.iter().flat_map(|&start| (0..copies as u64).map(move |copy| (start, key(u64::MAX, copy))));
-        let (mut ensemble, mut trials) = (Ensemble::new(course, orbits), vec![Trial::default(); starts.len()]);
+    fn trials(&self, starts: &[(&[f64], &Choice)], step: f64, heat: f64) -> Result<Vec<Trial>> {
+        let Pace { course, copies, time, reach } = self.pace;
+        let (scheme, mut arrivals) = (Scheme::probing(course, step, heat), Vec::<Arrival>::new());
+        let orbit = |orbit: usize| {
+            let ((start, choice), copy) = (starts[orbit / copies], orbit % copies);
+            let onset = choice.rough.as_ref().map(|own| &own.onset[..]).filter(|own| copy == 0 && !own.is_empty());
+            (onset.unwrap_or(start), key(u64::MAX, copy as u64))
+        };
+        let mut ensemble = Ensemble::new(course, (0..starts.len() * copies).map(orbit));
+        let (mut trials, mut roughness) = (
+            vec![Trial::default(); starts.len()],
+            Roughness::new(ensemble.len(), course.sde.dim(), 0.5 * reach * reach),
+        );
         let leg = ((time / step) as u64 / LOOKS.0 as u64).clamp(1, LOOKS.1);
-        for look in 0..=LOOKS.0 as u64 {
-            ensemble.run(&scheme, look * leg, &mut arrivals)?;
-            for (orbit, state) in ensemble.states() {
+        for look in 0..=LOOKS.0 {
+            ensemble.advance(
+                &scheme,
+                if look > 0 { leg } else { 0 },
+                &mut arrivals,
+                Some(&mut |glance| roughness.note(&scheme, &glance)),
+            )?;
+            for (orbit, state) in ensemble.states().filter(|_| heat == 1.0) {
                 trials[orbit / copies].rates.push(self.rate(&state, course.start + step * ensemble.steps as f64, step));
                 trials[orbit / copies].last = state;
             }
         }
+        arrivals
+            .iter()
+            .filter(|own| starts[own.orbit / copies].1.runs_away)
+            .for_each(|own| roughness.forget(own.orbit));
+        trials.iter_mut().enumerate().for_each(|(k, trial)| trial.rough = roughness.of(k * copies..(k + 1) * copies));
         for arrival in arrivals {
             let trial = &mut trials[arrival.orbit / copies];
+            trial.first_end = trial.first_end.or((arrival.orbit % copies == 0).then_some(arrival.time));
             trial.has_lost |= arrival.part.is_none();
             trial.arrivals.extend(arrival.part.map(|_| arrival.time / step));
         }
         Ok(trials)
     }
 
-    fn revised(&self, choice: Choice, mut trial: Trial, least_rate: f64) -> Choice {
+    /// The change of the exponent that the rates and the stop ask for.
+    fn change(&self, choice: &Choice, trial: &mut Trial, least_rate: f64) -> i32 {
         let (Pace { reach, copies, time, .. }, step) = (self.pace, 2f64.powi(choice.exponent));
         trial.rates.sort_by(|a, b| b.total_cmp(a));
         let usual = trial.rates[(OUTLIERS.0 * trial.rates.len() as f64) as usize].max(trial.rates[0] / OUTLIERS.1);
@@ -133,16 +169,33 @@ impl Gauge<'_> {
         let is_hasty =
             trial.arrivals.len() == copies && trial.arrivals.iter().all(|&own| own < FEWEST_STEPS) && copies > 2;
         let is_slow = 2 * trial.arrivals.len() < copies || usual > 0.0 && time.is_finite();
-        let change = match () {
+        match () {
             _ if excess > 0 => -excess,
             _ if trial.has_lost && !choice.has_shrunk || is_hasty => -2,
             _ if is_slow && !choice.has_shrunk => (-excess).min(self.pace.longest() - choice.exponent),
             _ => 0,
+        }
+    }
+
+    fn revised(&self, choice: &Choice, mut trial: Trial, least_rate: f64) -> Choice {
+        let rough = trial.rough.take().filter(|own| choice.rough.as_ref().is_none_or(|before| !own.repeats(before)));
+        let (count, first) = if choice.rough.is_some() { choice.streak } else { (0, choice.exponent) };
+        let ends_again = count > 0 && trial.first_end.is_some_and(|time| time < RUNAWAY_STEPS * 2f64.powi(first));
+        if ends_again && !choice.runs_away && (rough.is_none() || count >= MOST_QUARTERINGS) {
+            return Choice { exponent: first, has_shrunk: true, runs_away: true, ..Choice::default() };
+        }
+        let change = match () {
+            _ if rough.is_some() => -2,
+            _ if trial.rates.is_empty() => 0,
+            _ => self.change(choice, &mut trial, least_rate),
         };
         Choice {
             exponent: choice.exponent + change,
             has_shrunk: choice.has_shrunk || change < 0,
             is_settled: change == 0,
+            rough,
+            streak: (count + 1, first),
+            runs_away: choice.runs_away,
         }
     }
 
@@ -154,22 +207,30 @@ impl Gauge<'_> {
             let unknown = if self.pace.time.is_finite() { longest } else { 0 };
             Choice {
                 exponent: if exponent.is_finite() { longest.min(exponent as i32) } else { unknown },
-                has_shrunk: false,
-                is_settled: false,
+                ..Choice::default()
             }
         };
         let mut choices: Vec<Choice> = starts.iter().map(first).collect();
-        for _ in 0..2 * MOST_TRIES {
-            let mut groups: BTreeMap<i32, Vec<usize>> = BTreeMap::new();
-            (0..starts.len())
-                .filter(|&k| !choices[k].is_settled)
-                .for_each(|k| groups.entry(choices[k].exponent).or_default().push(k));
-            for (exponent, group) in groups {
-                let trials = self.trials(&group.iter().map(|&k| starts[k]).collect::<Vec<_>>(), 2f64.powi(exponent))?;
-                group
-                    .into_iter()
-                    .zip(trials)
-                    .for_each(|(k, trial)| choices[k] = self.revised(choices[k], trial, least_rate));
+        // A rare escape meets walls that few orbits do.
+        let has_walls = self.pace.copies > 2 && !course.model.features()?.is_empty();
+        for heat in [1.0, HEAT].into_iter().take(1 + usize::from(has_walls)) {
+            choices.iter_mut().for_each(|own| *own = Choice { exponent: own.exponent, ..Choice::default() });
+            for _ in 0..MOST_TRIES {
+                let mut groups: BTreeMap<i32, Vec<usize>> = BTreeMap::new();
+                (0..starts.len())
+                    .filter(|&k| !choices[k].is_settled)
+                    .for_each(|k| groups.entry(choices[k].exponent).or_default().push(k));
+                for (exponent, group) in groups {
+                    let trials = self.trials(
+                        &group.iter().map(|&k| (starts[k], &choices[k])).collect::<Vec<_>>(),
+                        2f64.powi(exponent),
+                        heat,
+                    )?;
+                    group
+                        .into_iter()
+                        .zip(trials)
+                        .for_each(|(k, trial)| choices[k] = self.revised(&choices[k], trial, least_rate));
+                }
             }
         }
         Ok(choices.iter().map(|choice| 2f64.powi(choice.exponent)).collect())

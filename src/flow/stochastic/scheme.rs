@@ -47,13 +47,14 @@ impl Course {
     }
 }
 
-/// The state after a span, for rates that are given the state and the half of the span that has passed.
+/// The state after a span, for rates that are given the state and the half of the span that has passed. It is followed
+/// by how far the rates of the stages are from a straight line, times the span.
 fn runge_kutta(
     graph: &mut Graph,
     state: &[Id],
     span: Id,
     rates: impl Fn(&mut Graph, &[Id], usize) -> Vec<Id>,
-) -> Vec<Id> {
+) -> [Vec<Id>; 2] {
     let moved = |graph: &mut Graph, from: &[Id], rates: &[Id], factor: Id| -> Vec<Id> {
         let one = |(&from, &rate): (&Id, &Id)| {
             let change = graph.mul(factor, rate);
@@ -62,15 +63,16 @@ fn runge_kutta(
         from.iter().zip(rates).map(one).collect()
     };
     let mut last = rates(graph, state, 0);
-    let mut sum = last.clone();
-    for (halves, weight) in [(1, 2.0), (1, 2.0), (2, 1.0)] {
+    let (mut sum, mut bend) = (last.clone(), last.clone());
+    for (halves, weight, side) in [(1, 2.0, 0.0), (1, 2.0, -2.0), (2, 1.0, 1.0)] {
         let (part, weight) = (graph.scale(0.5 * halves as f64, span), graph.constant(weight));
         let stage = moved(graph, state, &last, part);
         last = rates(graph, &stage, halves);
-        sum = moved(graph, &sum, &last, weight);
+        let side = graph.constant(side);
+        (sum, bend) = (moved(graph, &sum, &last, weight), moved(graph, &bend, &last, side));
     }
     let sixth = graph.scale(1.0 / 6.0, span);
-    moved(graph, state, &sum, sixth)
+    [moved(graph, state, &sum, sixth), bend.into_iter().map(|own| graph.mul(span, own)).collect()]
 }
 
 /// Steps of one length.
@@ -87,12 +89,17 @@ pub struct Scheme<'a> {
 
 impl<'a> Scheme<'a> {
     pub fn new(course: &'a Course, step: f64) -> Self {
-        Self::of(course, step, &course.sde.drift, &course.sde.columns)
+        Self::of(course, step, &course.sde.drift, &course.sde.columns, None)
     }
 
     /// With no noise.
     pub fn quiet(course: &'a Course, step: f64) -> Self {
-        Self::of(course, step, &course.sde.field, &[])
+        Self::of(course, step, &course.sde.field, &[], None)
+    }
+
+    /// With the noise raised by a factor, and the bend of each state's rate as further outputs.
+    pub(super) fn probing(course: &'a Course, step: f64, heat: f64) -> Self {
+        Self::of(course, step, &course.sde.drift, &course.sde.columns, Some(heat))
     }
 
     /// With steps twice as long, on the same noise.
@@ -100,7 +107,7 @@ impl<'a> Scheme<'a> {
         Self { is_doubled: true, ..Self::new(self.course, 2.0 * self.step) }
     }
 
-    fn of(course: &'a Course, step: f64, drift: &[Id], columns: &[Vec<Id>]) -> Self {
+    fn of(course: &'a Course, step: f64, drift: &[Id], columns: &[Vec<Id>], heat: Option<f64>) -> Self {
         let (sde, dim, seas, mut graph) = (&course.sde, course.sde.dim(), course.seas.len(), Graph::default());
         let at = |graph: &mut Graph, roots: &[Id], state: &[Id], halves: usize| {
             graph.import(&sde.graph, roots, |graph, input| match input.checked_sub(dim) {
@@ -119,10 +126,11 @@ impl<'a> Scheme<'a> {
             .collect();
         let shaken = |graph: &mut Graph, state: Vec<Id>, column: usize, half: usize| {
             let normal = graph.input(dim + 1 + 3 * seas + 2 * column + half);
-            let span = graph.scale((0.5 * step).sqrt(), normal);
+            let span = graph.scale(heat.unwrap_or(1.0) * (0.5 * step).sqrt(), normal);
             let rates = |graph: &mut Graph, state: &[Id], _| at(graph, &columns[column], state, 2 * half);
             if !is_straight[column] {
-                return runge_kutta(graph, &state, span, rates);
+                let [state, _] = runge_kutta(graph, &state, span, rates);
+                return state;
             }
             let rates = rates(graph, &state, 0);
             let moved = |(own, rate): (Id, Id)| {
@@ -134,8 +142,10 @@ impl<'a> Scheme<'a> {
         let mut state: Vec<Id> = (0..dim).map(|own| graph.input(own)).collect();
         state = (0..columns.len()).fold(state, |state, column| shaken(&mut graph, state, column, 0));
         let span = graph.constant(step);
-        state = runge_kutta(&mut graph, &state, span, |graph, state, halves| at(graph, drift, state, halves));
+        let [mut state, bends] =
+            runge_kutta(&mut graph, &state, span, |graph, state, halves| at(graph, drift, state, halves));
         state = (0..columns.len()).rev().fold(state, |state, column| shaken(&mut graph, state, column, 1));
+        state.extend(bends.into_iter().filter(|_| heat.is_some()));
         Self { course, step, tape: TileTape::new(&graph, &state, dim), columns: columns.len(), is_doubled: false }
     }
 

@@ -44,7 +44,8 @@ impl<'a> Level<'a> {
     /// Its steps are the first ones, halved so often less once.
     fn new(question: &Question<'a>, plan: &Plan, step: f64, halvings: usize) -> Self {
         let scheme = |origin: &Origin| {
-            let stride = ((0.5 * origin.interval / step).round() as u64).max(1).next_power_of_two() << halvings;
+            // Beside a splitting a few steps cost little, and a rare event magnifies their bias.
+            let stride = ((0.5 * origin.interval / step).round() as u64).max(2).next_power_of_two() << halvings;
             (Scheme::new(question.course, origin.interval / stride as f64), stride)
         };
         Self {
