@@ -148,6 +148,17 @@ let questions = [
         [kinds(cycles), cycles.limit.value/f.P]
     }],
     ["follow responses", 1e-8, |f| points(f, follow(wells(forced(f, 0))[0], "K", 0.1*f.P))],
+    ["kramers and instanton", 1e-6, |f| {
+        let model = frame::particle(f, wells2, 0, 0.7);
+        let warm = noisy(model, #{ temperature: 0.02*frame::energy_unit(f) });
+        let shaken = noisy(model, #{ noise: frame::turned(f, ["1", "0"], f.L.map(|L| frame::energy_unit(f)/L*sqrt(f.T))).map(|own| [own]) });
+        [ln(kramers(wells(warm)[0], saddles(warm)[0]).rate*f.T), instanton(wells(shaken)[0], saddles(shaken)[0]).action]
+    }],
+    // Each frame draws other noise.
+    ["first_passage", 0.1, |f| {
+        let warm = noisy(frame::particle(f, wells2, 0, 0.7), #{ temperature: 0.1*frame::energy_unit(f) });
+        ["direct", "splitting"].map(|by| ln(first_passage(warm, frame::state(f, [-1, 0, 0, 0]), #{ stop: frame::across(f, warm, 0.5), count: 1000, method: by }).mean_time/f.T))
+    }],
     ["locus", 1e-8, |f| {
         let field = frame::turned(f, [`k + b/${f.P}*u - u^3 + v/2`, "u^2/2 - v"], f.L.map(|L| L/f.T));
         let model = ode(#{ states: ["x", "y"], params: #{ K: -2*f.P, b: f.P }, field: field });

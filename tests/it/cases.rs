@@ -72,3 +72,8 @@ fn safety() {
 fn large() {
     run_cases("large");
 }
+
+#[test]
+fn noise() {
+    run_cases("noise");
+}

@@ -5,7 +5,27 @@ use saddlepass::*;
 use crate::common::*;
 
 /// Each kind of result, how to make a small one, and a use of it that needs more than its stored numbers.
-const KINDS: [(&str, &str, &str); 27] = [
+const KINDS: [(&str, &str, &str); 31] = [
+    (
+        "first_passage",
+        "first_passage(drive(noisy(wave, #{ temperature: 0.1 }), [\"sea(t)\"], #{ processes: #{ sea: #{ kind: \"jonswap\", height: 1, period: 5 } } }), [0, 0], #{ stop: #{ out: \"x > 2\" }, time: 9, count: 50 })",
+        "[pooled([it]).probability, it.shares.out, rounded(flow(it.model, [0, 0], 1).end[0], 4)]",
+    ),
+    (
+        "committor",
+        "committor(noisy(wave, #{ noise: \"0.3 + x/9\" }), [[0.8, 0]], #{ from: \"x < 0\", to: \"x > 2\", count: 50 })",
+        "it.values",
+    ),
+    (
+        "kramers",
+        "{ let m = noisy(model, #{ temperature: 1e-5 }); kramers(wells(m)[1], saddles(m)[0]) }",
+        "[ln(it.rate), it.transmission]",
+    ),
+    (
+        "instanton",
+        "{ let m = noisy(wave.undriven, #{ noise: 1 }); instanton(wells(m)[0], saddles(m)[0]) }",
+        "[it.action, it.trajectory.end.len()]",
+    ),
     (
         "attractors",
         "attractors(wave, #{ count: 9, stop: #{ out: \"x > 5\" } })",

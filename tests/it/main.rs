@@ -16,6 +16,7 @@ mod frames;
 mod general;
 mod linear;
 mod loci;
+mod noise;
 mod reference;
 mod releases;
 mod rugged;
