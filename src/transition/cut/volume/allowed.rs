@@ -5,8 +5,10 @@
 
 use super::counting::Ball;
 use super::radii;
+use crate::numerics::minimize::cross;
 use crate::numerics::sampling::Halton;
-use crate::numerics::vector::{distance, lerp, scaled};
+use crate::numerics::search::{FAR_AWAY, MOST_BISECTIONS, MOST_ITERATIONS, SHORT_STEP};
+use crate::numerics::vector::{along, distance, dot, lerp, norm, scaled, sub};
 use crate::support::error::Result;
 use crate::support::monitor::{checkpoint, par_map};
 use crate::transition::cut::request::MeasuredRegion;
@@ -25,6 +27,8 @@ const NEIGHBOURS: usize = 4;
 const PATH_POINTS: usize = 16;
 /// The most points that are joined at once, since each is compared with all.
 const MOST_JOINED: usize = 1024;
+/// A valley that leads away is sought from this many of the furthest points, if they are so many times as far as the nearest.
+const TAILS: (usize, f64) = (4, 2.0);
 
 /// Allowed points that are known to lie in the piece, and in others. They are in the coordinates of the frame.
 struct Piece<'a> {
@@ -39,8 +43,66 @@ fn nearest(points: &[Vec<f64>], to: &[f64]) -> f64 {
 }
 
 impl Piece<'_> {
+    fn height(&self, local: &[f64]) -> f64 {
+        self.problem.chart.least_energy(&self.frame.place(local))
+    }
+
     fn allows(&self, local: &[f64]) -> bool {
-        self.problem.chart.least_energy(&self.frame.place(local)) < self.problem.neck.energy + self.frame.excess
+        self.height(local) < self.problem.neck.energy + self.frame.excess
+    }
+
+    fn allows_path(&self, from: &[f64], to: &[f64]) -> bool {
+        (0..PATH_POINTS).all(|k| self.allows(&lerp(from, to, (k as f64 + 0.5) / PATH_POINTS as f64)))
+    }
+
+    /// The lowest point nearby at right angles to a heading, by compass search.
+    fn floor(&self, mut point: Vec<f64>, heading: &[f64]) -> Vec<f64> {
+        let across = |axis: &Vec<f64>| along(axis, heading, -dot(axis, heading));
+        let ways: Vec<Vec<f64>> = cross(point.len(), 1.0)[1..].iter().map(across).collect();
+        let (mut lowest, mut step) = (self.height(&point), 1.0);
+        for _ in 0..MOST_BISECTIONS {
+            let before = lowest;
+            for way in &ways {
+                let next = along(&point, way, step);
+                let height = self.height(&next);
+                if height < lowest {
+                    (point, lowest) = (next, height);
+                }
+            }
+            step *= if lowest < before { 1.0 } else { 0.25 };
+            if step < SHORT_STEP {
+                break;
+            }
+        }
+        point
+    }
+
+    /// Whether a valley leads far away from a point. Every ray ends on the wall of one that is narrow or bent, so rays
+    /// alone would give it a volume.
+    fn leads_away(&self, start: &[f64]) -> bool {
+        let (mut here, mut stride) = (start.to_vec(), 0.5 * norm(start));
+        let mut heading = scaled(start, norm(start).recip());
+        for _ in 0..MOST_ITERATIONS {
+            let next = self.floor(along(&here, &heading, stride), &heading);
+            let is_new = norm(&next) > norm(&here) && self.problem.chart.is_within_turn(&self.frame.place(&next));
+            if is_new && self.allows(&next) && self.allows_path(&here, &next) {
+                heading = scaled(&sub(&next, &here), distance(&next, &here).recip());
+                (here, stride) = (next, 2.0 * stride);
+            } else {
+                stride *= 0.25;
+            }
+            if norm(&here) > FAR_AWAY || stride < SHORT_STEP * norm(start) {
+                break;
+            }
+        }
+        norm(&here) > FAR_AWAY
+    }
+
+    fn is_open(&self) -> bool {
+        let mut points: Vec<&Vec<f64>> = self.own.iter().collect();
+        points.sort_by(|a, b| norm(b).total_cmp(&norm(a)));
+        let least = TAILS.1 * points.last().map_or(0.0, |point| norm(point));
+        points.iter().take(TAILS.0).any(|point| norm(point) > least && self.leads_away(point))
     }
 
     /// Notes the last point that each of some rays sees, and gives the allowed points that lie beyond a forbidden one.
@@ -72,8 +134,7 @@ impl Piece<'_> {
                 let mut near: Vec<_> = self.own[tried..].iter().map(|own| (distance(own, point), own)).collect();
                 let count = NEIGHBOURS.min(near.len());
                 near.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
-                let on_way = |own, k: usize| lerp(own, point, (k as f64 + 0.5) / PATH_POINTS as f64);
-                near[..count].iter().any(|(_, own)| (0..PATH_POINTS).all(|k| self.allows(&on_way(own, k))))
+                near[..count].iter().any(|(_, own)| self.allows_path(own, point))
             };
             let (joined, rest): (Vec<_>, _) = open.into_iter().partition(is_joined);
             (open, tried) = (rest, self.own.len());
@@ -94,7 +155,10 @@ impl TransitProblem {
         let (frame, measured) = (&rays.frame, |size, error| MeasuredRegion { size, error, ..Default::default() });
         let mut piece = Piece { problem: self, frame, own: Vec::new(), others: Vec::new() };
         let hidden = piece.look(rays)?;
-        if piece.join(hidden)?.is_empty() {
+        let is_star_shaped = piece.join(hidden)?.is_empty();
+        if piece.is_open() {
+            return Ok(None);
+        } else if is_star_shaped {
             let most = MOST_RAYS[usize::from(frame.dim() > 4)];
             let volume = radii::by_rays(rays, &self.edge_locator(), accuracy, most)?;
             return Ok(volume.size.is_finite().then(|| measured(volume.size, volume.error)));
