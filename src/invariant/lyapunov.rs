@@ -1,4 +1,4 @@
-//! The periodic orbit in a saddle's neck, grown from a linear mode.
+//! The periodic orbit about an equilibrium, grown from a linear mode.
 
 use std::f64::consts::TAU;
 
@@ -6,9 +6,8 @@ use super::shooting::by_shooting;
 use super::{OrbitOptions, PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::bvp::tuning::{LINEAR_DECADES, RESCALE, SINE_INTERVALS};
 use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, Solver, Spline, Tracker};
-use crate::local::{Equilibrium, NormalForm};
+use crate::local::{CentreMode, Equilibrium};
 use crate::model::drive::require_undriven;
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
 use crate::numerics::search::{NEARLY_LINEAR, OUTGROWN};
 use crate::support::check;
 use crate::support::error::{Error, Result, attempt};
@@ -21,34 +20,13 @@ const SHRUNK: f64 = 0.02;
 /// With more states collocation takes seconds and hundreds of megabytes, so shooting is tried first.
 const MOST_COLLOCATED: usize = 32;
 
-fn linear_orbit(form: &NormalForm, mode: usize, excess: f64) -> Spline {
-    let (omega, dof) = (form.omega()[mode], form.dof());
-    let scalars = PeriodicLayout::scalars(form.model(), TAU / omega, form.saddle_energy() + excess);
-    Spline::sample(Spline::uniform_mesh(SINE_INTERVALS), DEFAULT_DEGREE, scalars, |time| {
-        let (mut normal, radius) = (vec![0.0; 2 * dof], (2.0 * excess / omega).sqrt());
-        (normal[mode + 1], normal[dof + mode + 1]) = (radius * (TAU * time).cos(), -radius * (TAU * time).sin());
-        form.state_of(&normal)
-    })
-}
-
-/// Lyapunov's theorem fails where another frequency is a whole multiple of the mode's own.
-fn check_resonance(form: &NormalForm, mode: usize) -> Result<()> {
-    for (other, omega) in form.omega().iter().enumerate().filter(|other| other.0 != mode) {
-        let ratio = omega / form.omega()[mode];
-        if ratio > 0.5 && (ratio - ratio.round()).abs() < ILL_CONDITIONED_ERROR {
-            return Err(Error::unsupported(format!(
-                "modes {mode} and {other} of {} are in {}:1 resonance, so mode {mode} has no family of its own",
-                form.saddle().name(),
-                ratio.round()
-            ))
-            .with_hint("detune a parameter, or pass a trajectory as the guess"));
-        }
-    }
-    Ok(())
+fn linear_orbit(mode: &CentreMode, excess: f64) -> Spline {
+    let scalars = PeriodicLayout::scalars(mode.rest.model(), TAU / mode.omega, mode.rest_energy() + excess);
+    Spline::sample(Spline::uniform_mesh(SINE_INTERVALS), DEFAULT_DEGREE, scalars, |time| mode.state(excess, TAU * time))
 }
 
 impl Equilibrium {
-    /// The Lyapunov orbit of a saddle, at this energy above it.
+    /// The Lyapunov orbit that grows from a centre mode of a well, or of a saddle of any index, at this energy above it.
     ///
     /// ```
     /// # use saddlepass::*;
@@ -59,29 +37,27 @@ impl Equilibrium {
     /// ```
     pub fn periodic_orbit(&self, excess: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
         self.model().require_noiseless("periodic orbits")?;
-        let (form, model) = (self.normal_form()?, self.model());
+        let model = self.model();
+        model.require_energy()?;
         require_undriven(
             model,
             "its periodic orbits form no family in the energy",
             "`periodic_orbit(saddle)`, with no energy, gives the response to the drive",
         )?;
-        form.check_excess(excess)?;
         check::tolerance(options.tol)?;
         if !model.is_conservative() {
-            return Err(Error::input("a damped model has no periodic orbit about its saddle")
-                .with_hint("take the saddle of `model.vary(#{ damping: 0 })`"));
+            return Err(match self.index() {
+                1 => Error::input("a damped model has no periodic orbit about its saddle")
+                    .with_hint("take the saddle of `model.vary(#{ damping: 0 })`"),
+                _ => Error::input("the model does not conserve its energy, so no family of orbits grows from rest")
+                    .with_hint("take away the damping and `force`, or pass a trajectory near a limit cycle"),
+            });
         }
-        if form.omega().is_empty() {
-            return Err(Error::input(
-                "with one degree of freedom a saddle has no centre mode, and so no periodic orbit",
-            ));
-        }
-        let mode = check::count("`mode`", options.mode, 0, form.omega().len() - 1)?;
-        check_resonance(&form, mode)?;
-        let (layout, target) = (PeriodicLayout::of(model), linear_orbit(&form, mode, excess));
+        let (centre, mode) = (CentreMode::new(self, options.mode, excess)?, options.mode);
+        let (layout, target) = (PeriodicLayout::of(model), linear_orbit(&centre, excess));
         if model.dim() > MOST_COLLOCATED && model.features()?.switches.is_empty() {
             log::info!("periodic_orbit: multiple shooting from the linear mode {mode}, continued in amplitude");
-            if let Some(mut orbit) = attempt("multiple shooting", by_shooting(&form, &target, excess, options))? {
+            if let Some(mut orbit) = attempt("multiple shooting", by_shooting(&centre, &target, excess, options))? {
                 orbit.saddle_energy = self.energy();
                 return Ok(orbit);
             }
@@ -92,32 +68,32 @@ impl Equilibrium {
             Error::convergence(format!(
                 "the family of periodic orbits of {} cannot be followed past an excess energy of {}",
                 self.name(),
-                number(reached)
+                number(centre.sign * reached)
             ))
         };
 
         // Start where the linear orbit is nearly right, so that it cannot lead to another family.
         for first in (0..LINEAR_DECADES).map(|k| excess * 0.1f64.powi(k)) {
-            let guess = linear_orbit(&form, mode, first);
+            let guess = linear_orbit(&centre, first);
             let mut scales = layout.scales(model, &guess, PeriodicLayout::state_scales(model, &guess));
-            scales.states.iter_mut().zip(form.scales(0.01 * first)).for_each(|(own, neck)| *own = own.max(neck));
+            scales.states.iter_mut().zip(centre.scales(0.01 * first)).for_each(|(own, neck)| *own = own.max(neck));
             let mut solver = Solver::new(
                 layout.problem(model, &scales, Some(layout.energy)),
                 scales,
                 MeshPolicy::adaptive(options.tol),
             );
-            let rising = guess.scalar_axis(layout.energy);
-            let near = attempt("the linear orbit as a guess", solver.point(&guess, &rising))?;
+            let growing = guess.scalar_axis(layout.energy).times(centre.sign);
+            let near = attempt("the linear orbit as a guess", solver.point(&guess, &growing))?;
             let Some(start) = near.filter(|point| solver.scales.largest(&point.spline.minus(&guess)) < NEARLY_LINEAR)
             else {
                 continue;
             };
             let mut spline = start.spline.clone();
-            if first < excess {
-                let (mut highest, mut scales) = (first, solver.scales.clone());
+            if first != excess {
+                let (mut highest, mut scales) = (first.abs(), solver.scales.clone());
                 let mut tracker = Tracker::new(solver, start, FIRST_STEP);
                 let followed = tracker.run_to(layout.energy, goal, 1.0, |_, next| {
-                    let reached = next.spline.scalars[layout.energy] - form.saddle_energy();
+                    let reached = centre.sign * (next.spline.scalars[layout.energy] - centre.rest_energy());
                     highest = highest.max(reached);
                     if amplitude(&next.spline, &scales.states) < SHRUNK
                         || reached < 0.5 * highest
@@ -143,7 +119,7 @@ impl Equilibrium {
                 }
                 spline = attempt("the continuation in energy", followed)?.ok_or_else(|| {
                     lost(highest)
-                        .with_hint("the family turns back, ends or meets a singularity there; try a lower energy")
+                        .with_hint("the family turns back, ends or meets a singularity there; try a smaller excess")
                 })?;
                 solver = tracker.solver;
             }
@@ -153,7 +129,7 @@ impl Equilibrium {
             return Ok(orbit);
         }
         Err(lost(0.0).with_hint(
-            "the excess energy may be lost in the rounding of the saddle's own, or two modes may be close to resonance",
+            "the excess energy may be lost in the rounding of that at rest, or two modes may be close to resonance",
         ))
     }
 }

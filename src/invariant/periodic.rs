@@ -22,7 +22,7 @@ options! {
     OrbitOptions {
         /// The error allowed, relative to the orbit's size.
         tol: f64 = 1e-10,
-        /// Which of a saddle's centre modes to grow, from 0 for the slowest.
+        /// Which of the equilibrium's centre modes to grow, from 0 for the slowest.
         mode: usize = 0,
         ;
         /// How many periods of the drive a response lasts. By default it is the fewest after which the guess repeats.

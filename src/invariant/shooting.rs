@@ -9,7 +9,7 @@ use super::{Multipliers, OrbitOptions, PeriodicLayout, PeriodicOrbit};
 use crate::bvp::tuning::SINE_INTERVALS;
 use crate::bvp::{DEFAULT_DEGREE, Spline};
 use crate::flow::{FINE_TOL, FlowOptions, Integrator, Shot};
-use crate::local::NormalForm;
+use crate::local::CentreMode;
 use crate::model::Model;
 use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::rounding::{ILL_CONDITIONED_ERROR, ROUNDING_OF_RESULT};
@@ -175,24 +175,24 @@ impl Shooting<'_> {
 
 /// The orbit of this excess energy in the family whose linear orbit of the same energy is `linear`. It is followed in its
 /// amplitude, and so is lost where the energy turns back.
-pub fn by_shooting(form: &NormalForm, linear: &Spline, excess: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
-    let (model, task, n) = (form.model(), Task::start("periodic_orbit"), form.model().dim());
+pub fn by_shooting(mode: &CentreMode, linear: &Spline, excess: f64, options: &OrbitOptions) -> Result<PeriodicOrbit> {
+    let (model, task, n) = (mode.rest.model(), Task::start("periodic_orbit"), mode.rest.model().dim());
     let frame = DMatrix::from_columns(&(0..n).map(|seed| generic_vector(n, seed)).collect::<Vec<_>>()).qr().q();
     let shooting =
-        Shooting { model, tangent: Integrator::tangent(model, FINE_TOL), scales: form.scales(excess), frame };
+        Shooting { model, tangent: Integrator::tangent(model, FINE_TOL), scales: mode.scales(excess), frame };
     let (period, tol) = (linear.scalars[PeriodicLayout::of(model).period], options.tol.max(ROUNDING_OF_RESULT));
-    let count = ((form.saddle().eigenvalues()[0][0] * period / SEGMENT_GROWTH).ceil() as usize).max(2);
+    let count = ((mode.rest.eigenvalues()[0][0] * period / SEGMENT_GROWTH).ceil() as usize).max(2);
     // Laps by their part of the amplitude. The line through these two is the linear family.
     let mut known = [
         (1.0, Lap::sampled(linear, count, period)),
-        (0.0, Lap { starts: vec![form.saddle().state().to_vec(); count], period }),
+        (0.0, Lap { starts: vec![mode.rest.state().to_vec(); count], period }),
     ];
     let (mut step, size) = (1.0f64, shooting.distance(&known[0].1, &known[1].1));
     for _ in 0..MOST_ROUNDS * MOST_SQUARINGS {
         let ([(before, earlier), (reached, last)], part) = (&known, (known[1].0 + step).min(1.0));
         let guess = earlier.towards(last, (part - before) / (reached - before));
         let (energy, accuracy) =
-            (form.saddle_energy() + excess * part * part, if part < 1.0 { GUIDE_ACCURACY * part } else { tol });
+            (mode.rest_energy() + excess * part * part, if part < 1.0 { GUIDE_ACCURACY * part } else { tol });
         match attempt("shooting", shooting.corrected(guess, energy, NEARLY_LINEAR * part * size, accuracy))? {
             Some((lap, segments, error)) if part == 1.0 => {
                 let (spline, miss) = shooting.spline(&lap, energy, tol)?;

@@ -1,6 +1,7 @@
 //! Equilibria, the symplectic normal form and the closed-form linear theory.
 
 mod ascent;
+mod centre;
 mod descent;
 mod energy_surface;
 mod equilibrium;
@@ -15,6 +16,7 @@ mod normal_form;
 mod root;
 mod shape;
 
+pub(crate) use centre::CentreMode;
 pub(crate) use descent::Descent;
 pub(crate) use energy_surface::landscape_box;
 pub use equilibrium::Equilibrium;

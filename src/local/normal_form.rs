@@ -71,7 +71,7 @@ impl TryFrom<Saved> for NormalForm {
     }
 }
 
-fn symplectic_matrix(dof: usize) -> DMatrix<f64> {
+pub(super) fn symplectic_matrix(dof: usize) -> DMatrix<f64> {
     DMatrix::from_fn(2 * dof, 2 * dof, |i, j| f64::from(j == i + dof) - f64::from(i == j + dof))
 }
 

@@ -180,7 +180,7 @@ pub const FUNCTIONS: &[Function] = &[
             form!(periodic_orbit(trajectory; options)),
             form!(periodic_orbit(equilibrium; options)),
         ],
-        doc: "The Lyapunov orbit of an undamped saddle at this energy above it. Or the periodic orbit near the last lap of a trajectory, at its energy if the model conserves that. Under a periodic drive it is the response near the end of a trajectory, or the one that grows from a well or a saddle, and it starts at t = 0.",
+        doc: "The Lyapunov orbit of an undamped saddle, of any index, or of a well, at this energy above it. Or the periodic orbit near the last lap of a trajectory, at its energy if the model conserves that. Under a periodic drive it is the response near the end of a trajectory, or the one that grows from a well or a saddle, and it starts at t = 0.",
         options: OrbitOptions::HELP,
         example: "periodic_orbit(saddles(arch())[0], 1e-4).multipliers",
         run: |call| {
