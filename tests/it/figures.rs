@@ -95,3 +95,12 @@ fn wrong_options_name_their_cause() {
         fails(Session::new().run(&format!("plot([1, 2], [-1, 0], #{{ {options} }})")), cause);
     }
 }
+
+#[test]
+fn a_backbone_curve_ends_at_the_pendulums_frequency_and_amplitude() {
+    let svg = svg(r##"let pendulum = mechanical(#{ coords: ["x"], potential: "-cos(x)" });
+        let family = follow(periodic_orbit(equilibrium(pendulum, [0, 0]), 0.01), "excess", 1);
+        plot(family, #{ axes: ["frequency", "amplitude"], color: "#FF0000" }).add([2*pi/7.4162987092, pi/2])"##);
+    let mark = ["cx", "cy"].map(|name| attribute(elements(&svg, "circle")[0], name).parse::<f64>().unwrap());
+    all_close(lines(&svg, "#FF0000")[0].last().unwrap(), &mark, 0.01);
+}

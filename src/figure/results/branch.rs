@@ -1,13 +1,18 @@
 //! Bifurcation diagrams, and loci in the plane of their two parameters.
 
+use std::f64::consts::TAU;
+
 use crate::branch::{Branch, Row, SpecialKind};
 use crate::figure::scene::drawing::{Drawing, Form, Tone, piece};
 use crate::numerics::rounding::SAME_STATE;
 use crate::numerics::vector::{bounds, scaled_distance};
 
 /// The points that stand for one solution. A periodic orbit shows its greatest and least values, and a boundary-value
-/// solution its extreme.
-fn points(row: &Row) -> Vec<Vec<f64>> {
+/// solution its extreme. An orbit's amplitude is the largest among the first `coordinates` states.
+fn points(row: &Row, coordinates: usize) -> Vec<Vec<f64>> {
+    let backbone = row.period.zip(row.ranges.as_ref()).map_or(Vec::new(), |(period, ranges)| {
+        vec![TAU / period, ranges.iter().take(coordinates).map(|[low, high]| 0.5 * (high - low)).fold(0.0, f64::max)]
+    });
     let states = match &row.ranges {
         None => vec![row.start.to_vec()],
         Some(ranges) if row.period.is_some() => {
@@ -17,7 +22,7 @@ fn points(row: &Row) -> Vec<Vec<f64>> {
     };
     states
         .into_iter()
-        .map(|state| [row.first.as_slice(), &[row.value], &state, row.period.as_slice(), &row.free].concat())
+        .map(|state| [row.first.as_slice(), &[row.value], &state, row.period.as_slice(), &row.free, &backbone].concat())
         .collect()
 }
 
@@ -57,7 +62,8 @@ fn rounded_steps(points: &[Vec<f64>], is_corner: impl Fn(usize) -> bool) -> Vec<
 
 impl Drawing {
     pub(in crate::figure) fn of_branch(branch: &Branch) -> Self {
-        let rows = branch.rows();
+        let (rows, model) = (branch.rows(), branch.model());
+        let points = |row: &Row| points(row, if model.has_energy() { model.dof() } else { model.dim() });
         // A special point is on the edge of stability, so its neighbour speaks for the step.
         let is_stable = |k: usize| rows[if rows[k].special.is_some() { k + 1 } else { k }].is_stable != Some(false);
         let (steps, mut pieces): (Vec<usize>, _) = ((0..rows.len() - 1).collect(), Vec::new());
@@ -83,6 +89,8 @@ impl Drawing {
             .chain(branch.model().states().iter().cloned())
             .chain(period)
             .chain(branch.free_names())
+            // These come last, so that a user's own names win.
+            .chain(rows[0].period.iter().flat_map(|_| ["frequency", "amplitude"].map(String::from)))
             .collect();
         Self { columns, pieces, has_twins: true, ..Self::default() }.on_axes(&[0, 1])
     }
