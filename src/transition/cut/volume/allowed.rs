@@ -8,7 +8,7 @@ use super::radii;
 use crate::numerics::minimize::cross;
 use crate::numerics::sampling::Halton;
 use crate::numerics::search::{FAR_AWAY, MOST_BISECTIONS, MOST_ITERATIONS, SHORT_STEP};
-use crate::numerics::vector::{along, distance, dot, lerp, norm, scaled, sub};
+use crate::numerics::vector::{along, distance, dot, lerp, norm, scaled, sub, unit};
 use crate::support::error::Result;
 use crate::support::monitor::{checkpoint, par_map};
 use crate::transition::cut::request::MeasuredRegion;
@@ -81,12 +81,12 @@ impl Piece<'_> {
     /// alone would give it a volume.
     fn leads_away(&self, start: &[f64]) -> bool {
         let (mut here, mut stride) = (start.to_vec(), 0.5 * norm(start));
-        let mut heading = scaled(start, norm(start).recip());
+        let mut heading = unit(start);
         for _ in 0..MOST_ITERATIONS {
             let next = self.floor(along(&here, &heading, stride), &heading);
             let is_new = norm(&next) > norm(&here) && self.problem.chart.is_within_turn(&self.frame.place(&next));
             if is_new && self.allows(&next) && self.allows_path(&here, &next) {
-                heading = scaled(&sub(&next, &here), distance(&next, &here).recip());
+                heading = unit(&sub(&next, &here));
                 (here, stride) = (next, 2.0 * stride);
             } else {
                 stride *= 0.25;
