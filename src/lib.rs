@@ -23,7 +23,7 @@
 //! | take one from a finite-element tool | [`read_arrays`], [`Model::structure`] | each [`Array`], a [`ModelBuilder`] |
 //! | add a load | [`Model::drive`] | a [`Model`] |
 //! | **See the landscape** | [`Model::landscape`], [`Model::equilibrium`], [`Equilibrium::exits`] | a [`Landscape`], or each [`Equilibrium`] |
-//! | linearize a saddle | [`Equilibrium::normal_form`] | a [`NormalForm`] |
+//! | linearize a saddle, or expand it further | [`Equilibrium::normal_form`], [`Equilibrium::normal_form_with`] | a [`NormalForm`] |
 //! | **Follow orbits** | [`Model::flow`], [`Model::flow_all`], [`Model::section`] | a [`Trajectory`], ends, a [`Section`] for a [`Stop`] |
 //! | find periodic ones | [`Equilibrium::periodic_orbit`], [`Equilibrium::response`] | a [`PeriodicOrbit`] |
 //! | draw their structure | [`Equilibrium::manifold`], [`Model::poincare`] | a [`Manifold`], a [`PoincareMap`] |
@@ -84,7 +84,7 @@ pub use flow::{ExponentOptions, FlowMethod, FlowOptions, OrbitEnd, Outcome, PerO
 pub use formula::{Outside, Table, TableKind};
 pub use invariant::{Manifold, ManifoldOptions, OrbitOptions, PeriodicOrbit, Side, Stability};
 pub use item::Item;
-pub use local::{Equilibrium, Nondimensional, NormalForm, OrbitClass, Part, PartKind, Shape};
+pub use local::{Equilibrium, Nondimensional, NormalForm, NormalFormOptions, OrbitClass, Part, PartKind, Shape, Term};
 pub use model::{Calculus, Drive, Galerkin, Model, ModelBuilder, Noise, Process, Structure, Tensor};
 pub use noise::{Committor, CommittorOptions, FirstPassage, Instanton, Kramers, PassageMethod, PassageOptions};
 pub use numerics::array::Array;

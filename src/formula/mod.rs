@@ -15,6 +15,7 @@ mod limit;
 mod overflow;
 mod parser;
 mod print;
+mod series;
 mod sides;
 mod switch;
 mod table;

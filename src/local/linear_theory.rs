@@ -70,7 +70,8 @@ impl NormalForm {
     /// The state of the linearized system after a time. Where damping couples the modes, this is the matrix exponential.
     pub fn solution(&self, state: &[f64], time: f64) -> Result<Vec<f64>> {
         self.require_undriven()?;
-        let (mut z, n) = (self.to_normal(state)?, self.dof());
+        self.model().check_state(state)?;
+        let (mut z, n) = (self.normal_of(state), self.dof());
         let overflow = || Error::input(format!("the linear orbit overflows by t = {}", number(time)));
         if check::finite("the time", time)?.abs() * self.lambda() > 1e4 {
             return Err(overflow());
@@ -119,7 +120,8 @@ impl NormalForm {
     /// The class of the linear orbit through a state.
     pub fn classify(&self, state: &[f64]) -> Result<OrbitClass> {
         self.require_undriven()?;
-        let z = self.to_normal(state)?;
+        self.model().check_state(state)?;
+        let z = self.normal_of(state);
         let [growing, decaying] = self.saddle_coordinates()?.map(|row| dot(&row, &[z[0], z[self.dof()]]));
         let rounding = max_abs(&times(&self.inverse.abs(), &state.iter().map(|x| x.abs()).collect::<Vec<_>>()));
         let noise = ROUNDING_OF_RESULT * max_abs(&z) + 8.0 * f64::EPSILON * rounding;

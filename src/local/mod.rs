@@ -29,6 +29,6 @@ pub(crate) use listing::{
     known_equilibria, levels, sole_root, sorted,
 };
 pub(crate) use load_path::Loading;
-pub use normal_form::NormalForm;
+pub use normal_form::{NormalForm, NormalFormOptions, Term};
 pub(crate) use root::off_the_edge;
 pub use shape::{Part, PartKind, Shape};

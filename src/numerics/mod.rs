@@ -17,6 +17,7 @@ pub(crate) mod root;
 pub(crate) mod rounding;
 pub(crate) mod sampling;
 pub(crate) mod search;
+pub(crate) mod series;
 pub(crate) mod spectrum;
 pub(crate) mod vector;
 

@@ -85,6 +85,16 @@ properties! {
         damping_matrix = form.damping_matrix(), "the linearized forces in normal coordinates";
         system = form.system()?, "the linear system as an `ode` in `q1`…`qn`, `p1`…`pn`";
         saddle = form.saddle().clone(), "the saddle";
+        order = form.order(), "the degree in the states up to which the energy is normalized";
+        terms = form.terms()?.iter().map(|term| {
+            let powers: Vec<usize> = term.powers().iter().map(|&power| power as usize).collect();
+            map([("powers", powers.to_plain()), ("coefficient", term.coefficient().to_plain())])
+        }).collect::<Vec<_>>(), "maps of `powers` and `coefficient`, by rising degree; the powers are of the saddle's q₁p₁, then of each centre's (q² + p²)/2";
+        resonant = form.resonant()?.iter().map(|term| {
+            let harmonics = Plain::List(term.harmonics().iter().map(|&k| Plain::Whole(k.into())).collect());
+            map([("powers", term.powers().to_vec().to_plain()), ("coefficient", term.coefficient().to_plain()), ("harmonics", harmonics), ("phase", term.phase().to_plain())])
+        }).collect::<Vec<_>>(), "the further terms that are near resonance: the same, times cos(`harmonics`·θ + `phase`)";
+        reach = form.reach()?, "the excess up to which `residual` stays below 1e-3; `()` at order 2, or if the form is exact";
     }
     Shape as shape {
         kind = shape.kind().to_owned(), "what it is; each kind adds the values that its function names";

@@ -9,6 +9,9 @@ pub const STATES: usize = 200;
 /// The products that make a table of two arguments.
 pub const GRID_RANK: usize = 200;
 pub const ARCH_MODES: usize = 40;
+/// Of a normal form, and the monomials of its series.
+pub const ORDER: usize = 32;
+pub const SERIES_TERMS: usize = 150_000;
 pub const EQUILIBRIA: usize = 1000;
 pub const CUT_POINTS: usize = 100_000;
 /// The alternatives that the brackets of an inequality may multiply out to.

@@ -13,16 +13,24 @@ fn form_and_vector(call: &mut Call, what: &str) -> Result<(Held<NormalForm>, Vec
 pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "normal_form",
-        forms: &[form!(normal_form(saddle))],
-        doc: "The symplectic basis in which the saddle's quadratic energy is λq₁p₁ + Σ ω(q² + p²)/2, in the model's units.",
-        options: &[],
+        forms: &[form!(normal_form(saddle; options))],
+        doc: "The symplectic basis in which the saddle's quadratic energy is λq₁p₁ + Σ ω(q² + p²)/2, in the model's units. With an `order` above 2 the energy becomes a series in the actions, whose `.terms` hold near the saddle.",
+        options: NormalFormOptions::HELP,
         example: with_form!("[nf.lambda, nf.omega]"),
-        run: |call| Ok(call.next::<Held<Equilibrium>>("saddle")?.normal_form()?.to_value()),
+        run: |call| Ok(call.next::<Held<Equilibrium>>("saddle")?.normal_form_with(&call.typed_options()?)?.to_value()),
+    },
+    Function {
+        name: "residual",
+        forms: &[form!(nf.residual(excess))],
+        doc: "The largest relative error of the excess energy on the form's invariant sphere. It is infinite where the series has no such sphere.",
+        options: &[],
+        example: "normal_form(saddles(three_body())[0], #{ order: 10 }).residual(0.002)",
+        run: |call| Ok(call.next::<Held<NormalForm>>("nf")?.residual(call.next("excess")?)?.to_value()),
     },
     Function {
         name: "to_normal",
         forms: &[form!(nf.to_normal(state))],
-        doc: "The normal coordinates q₁…qₙ, p₁…pₙ of a state.",
+        doc: "The normal coordinates q₁…qₙ, p₁…pₙ of a state. Above order 2 the transformation is nonlinear, and warns where its series does not serve.",
         options: &[],
         example: with_form!("nf.to_normal([0, -5e-4, 1e-3, 0])"),
         run: |call| {

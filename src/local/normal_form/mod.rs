@@ -1,22 +1,38 @@
-//! The symplectic basis in which a saddle's quadratic energy is λq₁p₁ + Σ ωₖ(qₖ² + pₖ²)/2.
+//! The symplectic basis in which a saddle's quadratic energy is λq₁p₁ + Σ ωₖ(qₖ² + pₖ²)/2, and the series that
+//! carries this on to any order.
 
-use std::sync::{Mutex, PoisonError};
+mod lie;
+mod residual;
+mod terms;
+
+use std::sync::{Arc, Mutex, PoisonError};
 
 use nalgebra::{Complex, DMatrix, DVector};
 use serde::{Deserialize, Serialize};
+
+pub use terms::Term;
 
 use super::Equilibrium;
 use crate::model::Model;
 use crate::model::drive::require_undriven;
 use crate::numerics::matrix::times;
 use crate::numerics::rounding::{CLEAR_OF_ROUNDING, ROOT_OF_ROUNDING, ROUNDING_OF_RESULT};
+use crate::numerics::series::Monomials;
 use crate::numerics::spectrum::{self, real_eigenvector};
 use crate::numerics::vector::{along, dot, largest_index, scaled, sub};
 use crate::support::error::{Error, Result};
-use crate::support::text::{number, numbers};
+use crate::support::text::{counted, number, numbers, rounded};
 use crate::support::{check, limits};
 
-/// The linear theory of one saddle, in the model's own units.
+options! {
+    /// Options of [`Equilibrium::normal_form_with`].
+    NormalFormOptions {
+        /// The degree in the states up to which the energy is normalized.
+        order: usize = 2,
+    }
+}
+
+/// The linear theory of one saddle, and any terms beyond it, in the model's own units.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "Saved", into = "Saved")]
 pub struct NormalForm {
@@ -27,6 +43,7 @@ pub struct NormalForm {
     pub(crate) inverse: DMatrix<f64>,
     /// The forces' part of the linear field, in normal coordinates.
     pub(crate) damping: DMatrix<f64>,
+    series: Option<Arc<lie::Normalized>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -36,6 +53,9 @@ struct Saved {
     omega: Vec<f64>,
     basis: Vec<Vec<f64>>,
     damping_matrix: Vec<Vec<f64>>,
+    /// The series is computed again from the model.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    order: Option<usize>,
 }
 
 impl From<NormalForm> for Saved {
@@ -43,6 +63,7 @@ impl From<NormalForm> for Saved {
         Self {
             basis: form.basis(),
             damping_matrix: form.damping_matrix(),
+            order: form.series.is_some().then(|| form.order()),
             saddle: form.saddle,
             lambda: form.lambda,
             omega: form.omega,
@@ -60,14 +81,18 @@ impl TryFrom<Saved> for NormalForm {
             _ => Err(Error::input("a matrix of the normal form has the wrong size")),
         };
         let (basis, damping) = (matrix(&saved.basis)?, matrix(&saved.damping_matrix)?);
-        Ok(Self {
+        check::count("the number of frequencies", saved.omega.len(), dim / 2 - 1, dim / 2 - 1)?;
+        saved.saddle.model().require_energy()?;
+        let linear = Self {
             saddle: saved.saddle,
             lambda: saved.lambda,
             omega: saved.omega,
             inverse: symplectic_inverse(&basis),
             basis,
             damping,
-        })
+            series: None,
+        };
+        linear.of_order(saved.order.unwrap_or(2))
     }
 }
 
@@ -164,7 +189,7 @@ impl Equilibrium {
         if let Some((_, lambda, omega, [basis, inverse, damping])) =
             last().clone().filter(|last| last.0 == self.state())
         {
-            return Ok(NormalForm { saddle: self.clone(), lambda, omega, basis, inverse, damping });
+            return Ok(NormalForm { saddle: self.clone(), lambda, omega, basis, inverse, damping, series: None });
         }
         let form = self.fresh_normal_form()?;
         *last() = Some((
@@ -174,6 +199,20 @@ impl Equilibrium {
             [&form.basis, &form.inverse, &form.damping].map(Clone::clone),
         ));
         Ok(form)
+    }
+
+    /// The normal form to any order. It is that of the energy, whatever other forces act.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x"], "x^4/4 - x^2/2").build()?;
+    /// let form = model.saddles()?[0].normal_form_with(&NormalFormOptions::default().order(4))?;
+    /// // The energy is I + 3I²/8, with I = q₁p₁.
+    /// assert!((form.terms()?[1].coefficient() - 0.375).abs() < 1e-14);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn normal_form_with(&self, options: &NormalFormOptions) -> Result<NormalForm> {
+        self.normal_form()?.of_order(options.order)
     }
 
     fn fresh_normal_form(&self) -> Result<NormalForm> {
@@ -223,7 +262,7 @@ impl Equilibrium {
         let damping = &inverse * (model.jacobian_at(self.state()) - &field) * &basis;
         let damping = if model.is_conservative() { damping * 0.0 } else { without_rounding(damping) };
         let omega = modes.iter().map(|mode| mode.0).collect();
-        let form = NormalForm { saddle: self.clone(), lambda, omega, basis, inverse, damping };
+        let form = NormalForm { saddle: self.clone(), lambda, omega, basis, inverse, damping, series: None };
         let residual = (&form.inverse * field * &form.basis - form.undamped_field()).amax() / fastest;
         if residual < ROOT_OF_ROUNDING { Ok(form) } else { Err(failed()) }
     }
@@ -267,18 +306,30 @@ impl NormalForm {
         crate::numerics::matrix::rows(&self.damping)
     }
 
-    /// The normal coordinates of a state.
-    pub fn to_normal(&self, state: &[f64]) -> Result<Vec<f64>> {
-        self.model().check_state(state)?;
-        Ok(self.normal_of(state))
+    /// The degree in the states up to which the energy is normalized.
+    pub fn order(&self) -> usize {
+        self.series.as_ref().map_or(2, |series| series.monomials.degree())
     }
 
-    /// The state with these normal coordinates.
-    pub fn from_normal(&self, normal: &[f64]) -> Result<Vec<f64>> {
-        self.model().check_state(normal)?;
-        Ok(self.state_of(normal))
+    fn of_order(self, order: usize) -> Result<Self> {
+        if check::count("`order`", order, 2, limits::ORDER)? == 2 {
+            return Ok(self);
+        }
+        let terms = |order: usize| Monomials::count(2 * self.dof(), order);
+        let highest = (3..=order).take_while(|&order| terms(order) <= limits::SERIES_TERMS as f64).last().unwrap_or(2);
+        if highest < order {
+            return Err(Error::input(format!(
+                "a series of order {order} in {} has {} terms, and the limit is {}",
+                counted(2 * self.dof(), "state"),
+                number(terms(order)),
+                limits::SERIES_TERMS
+            ))
+            .with_hint(format!("the highest order for this model is {highest}; `dividing_surface` needs no series")));
+        }
+        Ok(Self { series: Some(self.normalized(order)?.into()), ..self })
     }
 
+    /// The linear theory's coordinates, whatever the order.
     pub(crate) fn normal_of(&self, state: &[f64]) -> Vec<f64> {
         times(&self.inverse, &sub(state, self.saddle.state()))
     }
@@ -355,7 +406,15 @@ impl std::fmt::Display for NormalForm {
             self.saddle.name(),
             number(self.lambda),
             numbers(&self.omega)
-        )
+        )?;
+        if self.series.is_some() {
+            write!(f, "; order {}", self.order())?;
+        }
+        if let Some(resonant) = self.resonant().ok().filter(|terms| !terms.is_empty()) {
+            write!(f, " with {}", counted(resonant.len(), "resonant term"))?;
+        }
+        let reach = self.reach().ok().flatten();
+        reach.map_or(Ok(()), |reach| write!(f, ", which serves up to an excess of {}", rounded(reach, 2)))
     }
 }
 
