@@ -11,7 +11,7 @@ use crate::local::{Equilibrium, NormalForm, Shape};
 use crate::model::Model;
 use crate::noise::{Committor, FirstPassage, Instanton, Kramers};
 use crate::support::error::{Error, Result};
-use crate::transition::{Cut, Descriptor, LeastEnergy, Overlap, PoincareMap, Surface};
+use crate::transition::{Cut, Descriptor, DividingSurface, GapTimes, LeastEnergy, Overlap, PoincareMap, Surface};
 
 /// In a plain value, the key of a float that JSON has no number for.
 pub(crate) const FLOAT_KEY: &str = "$float";
@@ -148,6 +148,8 @@ macro_rules! with_kinds {
             Committor "a committor",
             Kramers "a rate of escape",
             Instanton "an instanton",
+            DividingSurface "a dividing surface",
+            GapTimes "a set of gap times",
         }
     };
 }

@@ -28,6 +28,7 @@
 //! | find periodic ones | [`Equilibrium::periodic_orbit`], [`Equilibrium::response`] | a [`PeriodicOrbit`] |
 //! | draw their structure | [`Equilibrium::manifold`], [`Model::poincare`] | a [`Manifold`], a [`PoincareMap`] |
 //! | **Ask what crosses a saddle** | [`Equilibrium::transits`], [`Equilibrium::boundary`], [`Equilibrium::surface`] | verdicts, a [`Cut`], a [`Surface`] |
+//! | at what rate | [`Equilibrium::dividing_surface`], [`DividingSurface::gap_times`] | a [`DividingSurface`], [`GapTimes`] |
 //! | and at what cost | [`Equilibrium::least_energy`], [`Model::threshold`] | a [`LeastEnergy`], a [`Threshold`] |
 //! | **Ask where orbits end** | [`Model::fate`], [`Model::basins`], [`Model::attractors`] | each [`Fate`], [`Basins`], [`Attractors`] |
 //! | how safe that is | [`Attractor::least_kick`], [`Model::exponents`] | a [`LeastKick`], the spectrum |
@@ -97,8 +98,9 @@ pub use store::{Cell, Columns, load, read_arrays, read_matrix, read_table, save}
 pub use support::error::{Error, ErrorKind, Result};
 pub use support::monitor::Monitor;
 pub use transition::{
-    BoundaryMethod, BoundaryOptions, Cut, CutMethod, Descriptor, DescriptorOptions, LeastEnergy, LeastEnergyOptions,
-    Overlap, PoincareMap, PoincareOptions, StateOptions, Surface, SurfaceMethod, SurfaceOptions, TransitOptions,
+    BoundaryMethod, BoundaryOptions, Cut, CutMethod, Descriptor, DescriptorOptions, DividingOptions, DividingSurface,
+    GapOptions, GapTimes, LeastEnergy, LeastEnergyOptions, Overlap, PoincareMap, PoincareOptions, StateOptions,
+    Surface, SurfaceMethod, SurfaceOptions, TransitOptions,
 };
 
 #[cfg(all(doctest, feature = "figures"))]

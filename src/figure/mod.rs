@@ -82,6 +82,9 @@ impl Figure {
             };
             return Self::of(&model.into(), &ground)?.with(item, &PlotOptions { levels: None, ..options.clone() });
         }
+        // An exponential decay is then a straight line.
+        let is_decay = matches!(item, Item::GapTimes(_)) && options.log.is_none();
+        let options = &if is_decay { options.clone().log(vec!["survival".into()]) } else { options.clone() };
         Self::of_drawing(Drawing::of(item, options, None)?, item.model(), options)
     }
 

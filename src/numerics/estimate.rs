@@ -32,6 +32,19 @@ impl Estimate {
         Self { value: mean, error: student(n - 1.0) * variance.sqrt() }
     }
 
+    /// The mean of positive values with a long tail. A sample that lacks its share of the tail has both too low a mean and
+    /// too low a scatter, so the error has Johnson's correction for skewness.
+    pub fn of_skewed(values: &[f64]) -> Self {
+        if values.len() < REPLICATES {
+            let value = values.iter().sum::<f64>() / values.len() as f64;
+            return Self { value, error: REPLICATES as f64 * value };
+        }
+        let plain = Self::of_replicates(values);
+        let moment = |power: i32| values.iter().map(|x| (x - plain.value).powi(power)).sum::<f64>();
+        let shift = (2.0 * QUANTILE * QUANTILE + 1.0) * (moment(3) / moment(2)).abs() / (6 * values.len()) as f64;
+        plain.widened(shift.max(0.0))
+    }
+
     /// A sum of many independent terms.
     pub fn with_variance(value: f64, variance: f64) -> Self {
         Self { value, error: QUANTILE * variance.sqrt() }

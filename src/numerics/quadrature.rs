@@ -23,20 +23,33 @@ pub fn gauss_legendre(count: usize) -> (Vec<f64>, Vec<f64>) {
         .unzip()
 }
 
-/// Directions in four dimensions, and weights that give the mean of any polynomial of a degree below 4·`order` on the
-/// sphere. The square of the radius in one plane is uniform there, and so are the angles in the two planes.
-pub fn three_sphere(order: usize) -> (Vec<Vec<f64>>, Vec<f64>) {
-    let ((nodes, weights), turns) = (gauss_legendre(order), 4 * order);
-    let circle = |square: f64, k: usize| {
+/// Directions in so many planes, and weights for the mean on the sphere. With up to two planes it is exact for a polynomial
+/// of a degree below 4·`order`, and each further plane takes 2 off that. The angle in each plane is uniform.
+pub fn sphere_rule(planes: usize, order: usize) -> (Vec<Vec<f64>>, Vec<f64>) {
+    let turns = 4 * order;
+    let circle = move |square: f64, k: usize| {
         let angle = std::f64::consts::TAU * (k as f64 + super::GENERIC_FRACTION) / turns as f64;
         [angle.cos(), angle.sin()].map(|part| square.sqrt() * part)
     };
-    let ring = |(&square, &weight): (&f64, &f64)| {
-        (0..turns * turns).map(move |k| {
-            ([circle(square, k / turns), circle(1.0 - square, k % turns)].concat(), weight / (turns * turns) as f64)
-        })
-    };
-    nodes.iter().zip(&weights).flat_map(ring).unzip()
+    if planes == 1 {
+        return (0..turns).map(|k| (circle(1.0, k).to_vec(), 1.0 / turns as f64)).unzip();
+    }
+    let (inner, (squares, weights), mut rule) =
+        (sphere_rule(planes - 1, order), gauss_legendre(order), (Vec::new(), Vec::new()));
+    for (square, weight) in squares.into_iter().zip(weights) {
+        // The square of the radius in the first plane has this density.
+        let weight = weight * (planes - 1) as f64 * (1.0 - square).powi(planes as i32 - 2) / turns as f64;
+        for (k, (rest, part)) in (0..turns).flat_map(|k| inner.0.iter().zip(&inner.1).map(move |own| (k, own))) {
+            rule.0.push(circle(square, k).into_iter().chain(rest.iter().map(|x| (1.0 - square).sqrt() * x)).collect());
+            rule.1.push(weight * part);
+        }
+    }
+    rule
+}
+
+/// The volume of the ball of radius 1.
+pub fn unit_ball(dim: usize) -> f64 {
+    (2..=dim).rev().step_by(2).map(|k| std::f64::consts::TAU / k as f64).product::<f64>() * (1 + dim % 2) as f64
 }
 
 /// The integral over [0, 1], by halving the piece with the largest error. `None` if that does not settle to 1e-6.

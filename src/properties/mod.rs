@@ -162,6 +162,33 @@ properties! {
         crossings = overlap.crossings().to_vec(), "the states at which the two manifolds meet, in two degrees of freedom";
         orbits = overlap.orbits().to_vec(), "for an unstable and a stable cut without damping, the orbit through each crossing, which it passes at the time 0";
     }
+    DividingSurface as gate {
+        flux = gate.flux(), "the volume of the energy surface that crosses one way in a unit of time; without damping, the area of the tube's cut";
+        error = gate.error(), "an estimate of the flux's relative error";
+        states = gate.states().to_vec(), "states that are spread evenly in flux";
+        nhim = gate.nhim().to_vec(), "states of the invariant sphere that bounds it; with two degrees of freedom they run round the periodic orbit";
+        is_hyperbolic = gate.is_hyperbolic(), "whether orbits leave that sphere clearly faster than they part within it, on each orbit that was tried";
+        rates = gate.rates(), "those two rates, on the orbit on which they are nearest";
+        side = Plain::Whole(gate.side().sign() as i64), "the side into which the states head";
+        excess = gate.excess(), "the energy above the saddle";
+        saddle = gate.saddle().clone(), "the saddle";
+    }
+    GapTimes as gaps {
+        times = gaps.times(), "when each state leaves the well, or `()` if it has not";
+        exits = gaps.exits().into_iter().map(|name| name.map(String::from)).collect::<Vec<_>>(), "the name of the saddle by which each leaves, or `()`";
+        shares = map(gaps.shares()), "a map from the name of each open exit to the share that leaves by it";
+        fluxes = map(gaps.fluxes().to_vec()), "a map from each to its flux";
+        mean = gaps.mean(), "the mean gap time";
+        rate = gaps.rate(), "one over `mean`";
+        reactive_volume = gaps.reactive_volume(), "the flux times `mean`: the part of the energy surface that these orbits sweep";
+        error = gaps.error(), "the relative error of those three, at a confidence of 99 %";
+        is_bound = gaps.is_bound(), "whether some orbit is still in the well at `time`, so that `mean` is a lower bound";
+        volume = gaps.volume()?, "the volume ∫δ(H − E) of the well's whole energy surface; an error if that is unbounded";
+        rrkm_rate = gaps.rrkm_rate()?, "the flux over `volume`: the statistical rate of escape by this saddle";
+        volume_error = gaps.volume_error()?, "the relative error of those two, at the same confidence";
+        time = gaps.time(), "how long an orbit was followed at most";
+        well = gaps.well().clone(), "the well";
+    }
     PoincareMap as map {
         orbits = map.orbits().to_vec(), "the crossings of each orbit, after its start";
         starts = map.starts().to_vec(), "the state from which each starts";

@@ -34,6 +34,8 @@ pub struct Host {
     /// Those that `show` was given under evcxr, for the cell that runs the text to display.
     pub figures: RefCell<Vec<Figure>>,
     sink: RefCell<Option<Sink>>,
+    /// The last warning as it was shown, which a loop need not repeat.
+    pub last_warning: RefCell<String>,
 }
 
 impl Host {
@@ -43,7 +45,10 @@ impl Host {
 
     pub fn warn(&self, message: &str, hint: Option<String>, position: Position) {
         let shown = self.sources.borrow().excerpt(position, message, hint);
-        self.emit(Output::Note(format!("warning: {}", shown.as_deref().unwrap_or(message))));
+        let note = format!("warning: {}", shown.as_deref().unwrap_or(message));
+        if self.last_warning.replace(note.clone()) != note {
+            self.emit(Output::Note(note));
+        }
     }
 
     pub fn emit(&self, output: Output) {

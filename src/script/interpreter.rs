@@ -63,6 +63,7 @@ impl Interpreter for Rhai {
     fn run(&mut self, name: &str, code: &str) -> Result<Reply> {
         let monitor = self.host.monitor.clone();
         self.host.exit_status.set(None);
+        self.host.last_warning.take();
         let rival = |name: &str, count: usize| {
             let is_own = self.definitions.iter_functions().any(|own| own.name == name && own.params.len() == count);
             if is_own { Rival::Wins } else { engine::rival(&self.engine, name, count) }

@@ -260,6 +260,14 @@ impl Table {
                 table
             }
             Item::Instanton(path) => Self::of(&path.trajectory().into())?,
+            Item::DividingSurface(gate) => vertices(gate.states()),
+            Item::GapTimes(gaps) => {
+                let mut table = Self::new(&["time", "exit"], &[]);
+                for (time, exit) in gaps.times().into_iter().zip(gaps.exits()) {
+                    table.row([time.map(exact).unwrap_or_default(), exit.unwrap_or_default().into()], &[]);
+                }
+                table
+            }
             Item::Aperiodic(set) => vertices(set.points()),
             Item::Attractors(found) => {
                 let mut table = Self::new(&["name", "share", "error"], &[]);

@@ -12,6 +12,8 @@ pub const ARCH_MODES: usize = 40;
 /// Of a normal form, and the monomials of its series.
 pub const ORDER: usize = 32;
 pub const SERIES_TERMS: usize = 150_000;
+/// Of a dividing surface, whose quadratic terms are then as many as can be fitted.
+pub const DIVIDED_DOF: usize = 25;
 pub const EQUILIBRIA: usize = 1000;
 pub const CUT_POINTS: usize = 100_000;
 /// The alternatives that the brackets of an inequality may multiply out to.

@@ -47,6 +47,25 @@ pub const FUNCTIONS: &[Function] = &[
         run: |call| Ok(call.next::<Held<Cut>>("cut_a")?.overlap(&*call.next::<Held<Cut>>("cut_b")?)?.to_value()),
     },
     Function {
+        name: "dividing_surface",
+        forms: &[form!(dividing_surface(saddle, excess; options))],
+        doc: "The surface of one energy that each orbit through the neck crosses once, in any number of degrees of freedom: its `.flux`, `.states` that are spread evenly in flux, and the invariant sphere `.nhim` that bounds it. It is that of the energy, whatever other forces act.",
+        options: DividingOptions::HELP,
+        example: "dividing_surface(saddles(three_body())[0], 0.002).flux",
+        run: |call| {
+            let (saddle, excess) = (saddle(call)?, call.next("excess")?);
+            Ok(saddle.dividing_surface(excess, &call.typed_options()?)?.to_value())
+        },
+    },
+    Function {
+        name: "gap_times",
+        forms: &[form!(gap_times(gate; options))],
+        doc: "Follows the states of a dividing surface until they leave the well by any of its exits. It gives their times, the volume that they sweep, and the statistical rate beside the true one. The model must keep its energy.",
+        options: GapOptions::HELP,
+        example: "gap_times(dividing_surface(saddles(henon_heiles())[0], 0.02, #{ side: -1, count: 200 })).shares",
+        run: |call| Ok(call.next::<Held<DividingSurface>>("gate")?.gap_times(&call.typed_options()?)?.to_value()),
+    },
+    Function {
         name: "poincare",
         forms: &[form!(poincare(model, section, options)), form!(poincare(model, options))],
         doc: "The states at which many orbits cross a section, in its direction or else rising. With `energy` it spreads its own starts, each where the map is still emptiest. Without a section it samples a periodically driven model once in each period. It plots as small dots, over which cuts can be laid.",

@@ -139,6 +139,8 @@ impl Drawing {
             Item::Committor(committor) => Self::of_committor(committor),
             Item::Kramers(kramers) => Self::of_kramers(kramers),
             Item::Instanton(path) => Self::of(&path.trajectory().into(), options, panel)?,
+            Item::DividingSurface(gate) => Self::of_dividing_surface(gate),
+            Item::GapTimes(gaps) => Self::of_gap_times(gaps),
             Item::Branch(branch) => Self::of_branch(branch),
             Item::Value(text) => Self::of_numbers(text, options, panel)?,
         })

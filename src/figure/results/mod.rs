@@ -7,6 +7,7 @@ pub(super) mod driven;
 pub(super) mod kinds;
 pub(super) mod landscape;
 pub(super) mod levels;
+mod neck;
 mod noise;
 pub(super) mod numbers;
 pub(super) mod safety;

@@ -130,12 +130,11 @@ impl NormalForm {
         };
         let no_series = format!("the energy has no Taylor series at {}", self.saddle.name());
         let inputs: Vec<Series> = (0..2 * n).map(state).collect();
-        let mut series =
-            model
-                .field_graph()
-                .0
-                .series(model.energy_nodes()[0], &inputs, monomials)
-                .map_err(|error| if error.is_interrupt() { error } else { error.context(&no_series) })?;
+        let mut series = model
+            .field_graph()
+            .0
+            .series(model.energy_nodes()[0], &inputs, monomials)
+            .map_err(|error| if error.is_interrupt() { error } else { error.context(&no_series) })?;
         series.0.iter_mut().take(3).for_each(Vec::clear);
         series.0.iter_mut().flatten().for_each(|term| *term /= self.lambda * size * size);
         match (3..=monomials.degree()).find(|&degree| !series.largest(degree).is_finite()) {

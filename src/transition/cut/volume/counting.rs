@@ -1,8 +1,8 @@
 //! The volume of a region of any shape, from the part of a ball that lies in it.
 
-use super::radii::unit_ball;
 use crate::geometry::frame::Frame;
 use crate::numerics::estimate::{Estimate, REPLICATES};
+use crate::numerics::quadrature::unit_ball;
 use crate::numerics::search::{BULGE, MOST_TRIES};
 use crate::numerics::vector::norm;
 use crate::support::error::Result;

@@ -3,7 +3,7 @@
 //! In a frame that makes the region round, the radius varies little, so far fewer orbits are needed than for a count.
 
 use crate::numerics::estimate::{Estimate, REPLICATES};
-use crate::numerics::quadrature::three_sphere;
+use crate::numerics::quadrature::{sphere_rule, unit_ball};
 use crate::numerics::sampling::Halton;
 use crate::numerics::vector::scaled;
 use crate::support::error::Result;
@@ -30,16 +30,14 @@ pub struct Volume {
     pub widest: f64,
 }
 
-pub fn unit_ball(dim: usize) -> f64 {
-    (1..=dim / 2).map(|k| std::f64::consts::PI / k as f64).product()
-}
-
 /// In four dimensions a product rule is affordable, and on a smooth boundary each gains several digits over the last.
 fn by_rule(rays: &Rays, locator: &dyn Locator, spread: f64, accuracy: f64, most: usize) -> Result<Volume> {
     let (frame, task) = (&rays.frame, Task::start("boundary"));
     let (mut volume, mut change) = (Volume { size: f64::NAN, error: f64::INFINITY, widest: 0.0 }, f64::INFINITY);
     let mut gain = GAINS[1];
-    for (directions, weights) in ORDERS.into_iter().map(three_sphere).take_while(|rule| rule.1.len() <= most) {
+    for (directions, weights) in
+        ORDERS.into_iter().map(|order| sphere_rule(2, order)).take_while(|rule| rule.1.len() <= most)
+    {
         let probes: Vec<_> = directions.iter().map(|direction| frame.ray(direction, 1.0, spread)).collect();
         // The rays' own errors may all have one sign, and count four times in the volume.
         let found = locator.locate(&probes, accuracy / 8.0)?;

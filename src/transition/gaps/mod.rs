@@ -1,0 +1,293 @@
+//! `gap_times`: how long the states that enter a well stay in it, beside what statistical theory expects.
+
+mod gate;
+mod volume;
+
+use serde::{Deserialize, Serialize};
+
+use super::dividing::{Bounded, DividingSurface};
+use crate::flow::{EventHandler, Integrator, ORBITS_PER_BLOCK, Shot, Step, USUAL_TOL};
+use crate::local::Equilibrium;
+use crate::model::Model;
+use crate::numerics::estimate::Estimate;
+use crate::numerics::rounding::SLIGHT_PART;
+use crate::support::check;
+use crate::support::error::{Error, Result};
+use crate::support::monitor::{Task, warn};
+use crate::support::text::{number, rounded};
+use gate::Gate;
+use volume::Well;
+
+/// By default an orbit is followed for this many statistical lifetimes. The mean gap time is at most one, so that at most
+/// one orbit in so many can be left.
+const LIFETIMES: f64 = 200.0;
+/// And for no more than this many of the saddle's time scales, which take a thousand orbits some seconds.
+const LONGEST_WAIT: f64 = 2e4;
+
+options! {
+    /// Options of [`DividingSurface::gap_times`].
+    GapOptions {
+        ;
+        /// How long each orbit is followed. The default is 200 statistical lifetimes, up to 20,000 of the saddle's time scales.
+        time: f64,
+    }
+}
+
+/// The times that the states of a dividing surface spend in the well that they enter.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct GapTimes {
+    saddle: Equilibrium,
+    well: Equilibrium,
+    excess: f64,
+    time: f64,
+    /// The open exits with their fluxes, the one of entry first.
+    fluxes: Vec<(String, f64)>,
+    /// For each state, when it leaves and by which of those.
+    gaps: Vec<Option<(f64, usize)>>,
+    /// The part of the flux that may be counted wrongly.
+    doubt: f64,
+    volume: Option<Estimate>,
+}
+
+/// Stops an orbit at the first gate that it meets.
+struct Leaving<'a> {
+    gates: &'a [Gate],
+    /// The side into which it heads, while it is still on the first gate.
+    side: Option<f64>,
+    exit: Option<usize>,
+}
+
+impl EventHandler for Leaving<'_> {
+    fn on_step(&mut self, step: &Step) -> Option<f64> {
+        let meeting = |(k, gate): (usize, &Gate)| Some((gate.first_in_step(step, self.side.filter(|_| k == 0))?, k));
+        let first = self.gates.iter().enumerate().filter_map(meeting).min_by(|a, b| a.0.total_cmp(&b.0));
+        (self.side, self.exit) = (None, first.map(|first| first.1));
+        first.map(|first| first.0)
+    }
+}
+
+impl DividingSurface {
+    fn well(&self) -> Result<Equilibrium> {
+        let (mut wells, side) = (self.saddle().joins()?, self.side());
+        wells[side.index()].take().ok_or_else(|| {
+            let error = Error::input(format!(
+                "the way down from {} on side {} ends in no well",
+                self.saddle().name(),
+                side.sign()
+            ));
+            match &wells[1 - side.index()] {
+                Some(well) => error.with_hint(format!(
+                    "give `dividing_surface` the `side` {}, which leads to {}",
+                    -side.sign(),
+                    well.name()
+                )),
+                None => error,
+            }
+        })
+    }
+
+    /// Follows each state until it leaves the well by any of its exits, and measures the well's energy surface.
+    ///
+    /// ```
+    /// # use saddlepass::*;
+    /// let model = Model::mechanical(["x", "y"], "x^4/4 - x^2/2 + y^2").build()?;
+    /// let gate = model.saddles()?[0].dividing_surface(0.1, &DividingOptions::default())?;
+    /// let gaps = gate.gap_times(&GapOptions::default())?;
+    /// // The modes exchange no energy, so much of the well never reacts.
+    /// assert!(gaps.reactive_volume() < 0.5 * gaps.volume()?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn gap_times(&self, options: &GapOptions) -> Result<GapTimes> {
+        let (model, saddle, manifold) = (self.model(), self.saddle(), self.manifold()?);
+        model.require_noiseless("gap times")?;
+        if !model.is_conservative() {
+            return Err(Error::unsupported(
+                "gap times need orbits that keep their energy, and this model has damping or another force",
+            )
+            .with_hint("`fate(model, gate.states)` says where the states end"));
+        }
+        options.time.map(|time| check::positive("`time`", time)).transpose()?;
+        let (well, energy, lambda) = (self.well()?, manifold.energy, manifold.form.lambda());
+        let (mut gates, mut fluxes) = (vec![Gate::new(manifold)], vec![(saddle.name(), self.flux())]);
+        for exit in well.exits()?.iter().filter(|exit| !exit.is_at(saddle)) {
+            let excess = energy - model.energy_at(exit.state());
+            if excess > SLIGHT_PART * self.excess() {
+                let bounded = Bounded::new(exit, excess, SLIGHT_PART).map_err(|error| {
+                    if error.is_interrupt() { error } else { error.context("at another exit of the well") }
+                })?;
+                bounded.warn_unless_hyperbolic();
+                fluxes.push((exit.name(), bounded.flux.value));
+                gates.push(Gate::new(bounded.fitted.manifold));
+            }
+        }
+        let (mut parting, mut known) = (
+            Vec::new(),
+            self.states().iter().take(crate::numerics::search::GLANCE_POINTS).cloned().collect::<Vec<_>>(),
+        );
+        for gate in &gates {
+            let exit = gate.manifold.form.saddle();
+            parting.extend(
+                (!exit.joins()?.iter().all(|end| end.as_ref().is_some_and(|end| end.is_at(&well)))).then_some(gate),
+            );
+            known.extend(exit.path()?);
+        }
+        let volume = Well::new(&well, energy, parting)?.volume(known)?;
+        let lifetime = volume.map_or(f64::INFINITY, |volume| volume.value / self.flux());
+        let time = options.time.unwrap_or((LIFETIMES * lifetime).min(LONGEST_WAIT / lambda));
+        let (integrator, task, mut gaps) = (Integrator::new(model, USUAL_TOL)?, Task::start("gap_times"), Vec::new());
+        for block in self.states().chunks(ORBITS_PER_BLOCK) {
+            let leaving = || Leaving { gates: &gates, side: Some(self.side().sign()), exit: None };
+            for shot in integrator.run(block.iter().map(|state| Shot::new(state.clone(), time, leaving())))? {
+                shot.check()?;
+                gaps.push(shot.handler.exit.map(|exit| (shot.time, exit)));
+            }
+            task.reached(gaps.len() as f64 / self.states().len() as f64);
+        }
+        let gaps = GapTimes {
+            saddle: saddle.clone(),
+            well,
+            excess: self.excess(),
+            time,
+            fluxes,
+            gaps,
+            doubt: self.doubt(),
+            volume,
+        };
+        if gaps.is_bound() {
+            warn(format!(
+                "{} of {} orbits are still in the well at the time {}, so the mean gap time and the reactive volume are lower bounds",
+                gaps.remaining(),
+                gaps.gaps.len(),
+                rounded(time, 3)
+            ));
+        }
+        Ok(gaps)
+    }
+}
+
+impl GapTimes {
+    getters! {
+        /// The saddle by which the states enter.
+        saddle: & Equilibrium;
+        /// The well.
+        well: & Equilibrium;
+        /// The energy above that saddle.
+        excess: copy f64;
+        /// How long an orbit was followed at most.
+        time: copy f64;
+        /// The name and the flux of each exit that is open at this energy. The first is that of entry.
+        fluxes: & [(String, f64)];
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        self.saddle.model()
+    }
+
+    /// The time at which each state leaves, unless it is still in the well.
+    pub fn times(&self) -> Vec<Option<f64>> {
+        self.gaps.iter().map(|gap| gap.map(|gap| gap.0)).collect()
+    }
+
+    /// The name of the saddle by which each leaves.
+    pub fn exits(&self) -> Vec<Option<&str>> {
+        self.gaps.iter().map(|gap| Some(self.fluxes.get((*gap)?.1)?.0.as_str())).collect()
+    }
+
+    /// The share of the states that leaves by each exit.
+    pub fn shares(&self) -> Vec<(String, f64)> {
+        let share =
+            |k: usize| self.gaps.iter().flatten().filter(|gap| gap.1 == k).count() as f64 / self.gaps.len() as f64;
+        self.fluxes.iter().enumerate().map(|(k, exit)| (exit.0.clone(), share(k))).collect()
+    }
+
+    fn remaining(&self) -> usize {
+        self.gaps.iter().filter(|gap| gap.is_none()).count()
+    }
+
+    /// Whether some orbit is still in the well. It then counts with [`Self::time`], and the mean is a lower bound.
+    pub fn is_bound(&self) -> bool {
+        self.remaining() > 0
+    }
+
+    fn estimate(&self) -> Estimate {
+        let times: Vec<f64> = self.times().iter().map(|time| time.unwrap_or(self.time)).collect();
+        // Where the share that is left falls as the square of the time, those orbits stay as long again.
+        let tail = self.time * self.remaining() as f64 / times.len() as f64;
+        Estimate::of_skewed(&times).widened(tail)
+    }
+
+    /// The mean gap time.
+    pub fn mean(&self) -> f64 {
+        self.estimate().value
+    }
+
+    /// The relative error of the mean, the reactive volume and the rate, at a confidence of 99 %.
+    pub fn error(&self) -> f64 {
+        self.estimate().relative_error() + self.doubt
+    }
+
+    /// The flux of entry.
+    pub fn flux(&self) -> f64 {
+        self.fluxes.first().map_or(f64::NAN, |entry| entry.1)
+    }
+
+    /// The volume of the energy surface that the orbits sweep: the flux times the mean gap time.
+    pub fn reactive_volume(&self) -> f64 {
+        self.flux() * self.mean()
+    }
+
+    fn whole(&self) -> Result<Estimate> {
+        self.volume.ok_or_else(|| {
+            Error::unsupported("the well's energy surface reaches as far as it was followed, so it has no volume")
+                .with_hint("take an energy at which the well is closed but for its necks")
+        })
+    }
+
+    /// The volume ∫δ(H − E) of the well's whole energy surface. An error if that is unbounded.
+    pub fn volume(&self) -> Result<f64> {
+        Ok(self.whole()?.value)
+    }
+
+    /// The relative error of the volume and the statistical rate, at a confidence of 99 %.
+    pub fn volume_error(&self) -> Result<f64> {
+        Ok(self.whole()?.relative_error() + self.doubt)
+    }
+
+    /// The rate at which the states that react leave: one over the mean gap time.
+    pub fn rate(&self) -> f64 {
+        self.mean().recip()
+    }
+
+    /// The statistical rate of escape by this saddle: the flux over the volume.
+    pub fn rrkm_rate(&self) -> Result<f64> {
+        Ok(self.flux() / self.volume()?)
+    }
+
+    /// The statistical rate of escape by any exit. A saddle with the well on both sides is two exits.
+    pub(crate) fn total_rate(&self) -> Option<f64> {
+        Some(self.fluxes.iter().map(|exit| exit.1).sum::<f64>() / self.volume?.value)
+    }
+}
+
+impl std::fmt::Display for GapTimes {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "gap times in {} at excess {} above {}: ",
+            self.well.name(),
+            number(self.excess),
+            self.saddle.name()
+        )?;
+        let (bound, error) = (if self.is_bound() { "at least " } else { "" }, rounded(self.error(), 1));
+        write!(
+            f,
+            "mean {bound}{} (relative error {error}), reactive volume {bound}{}",
+            rounded(self.mean(), 4),
+            rounded(self.reactive_volume(), 4)
+        )?;
+        self.volume.map_or(Ok(()), |volume| {
+            write!(f, " of {}, statistical rate {}", rounded(volume.value, 4), rounded(self.flux() / volume.value, 4))
+        })
+    }
+}

@@ -1,0 +1,218 @@
+//! The volume ∫δ(H − E) of a well's energy surface, out to the dividing surfaces of its exits.
+//!
+//! Positions are sampled, each with one direction of the momentum. A state belongs to the well if a path of lower energy
+//! leads from it to a landmark, and crosses the dividing surfaces an even number of times. The path first comes to rest,
+//! and then runs straight. Landmarks are states at rest that such paths have joined to the bottom of the well.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use super::gate::Gate;
+use crate::geometry::frame::Frame;
+use crate::local::Equilibrium;
+use crate::model::{Model, Statics};
+use crate::numerics::convex;
+use crate::numerics::estimate::{Estimate, REPLICATES};
+use crate::numerics::matrix::times;
+use crate::numerics::quadrature::unit_ball;
+use crate::numerics::rounding::{LARGEST_ERROR, NEGLIGIBLE_PART};
+use crate::numerics::sampling::Halton;
+use crate::numerics::search::{BULGE, FAR_AWAY, MOST_TRIES, SCAN_POINTS};
+use crate::numerics::vector::{along, distance, dot, lerp, norm, scaled, sub, unit};
+use crate::support::error::{Error, Result};
+use crate::support::monitor::{Task, checkpoint, par_map};
+
+/// After the bottom of the well, a state tries this many of the nearest landmarks.
+const NEIGHBOURS: usize = 4;
+/// The landmarks that one look adds. Each state is compared with all.
+const LANDMARKS: usize = 256;
+/// The most states, which take some seconds.
+const MOST_STATES: usize = 1 << 21;
+
+pub struct Well<'a> {
+    model: &'a Model,
+    statics: Arc<Statics>,
+    bottom: &'a [f64],
+    energy: f64,
+    /// Those that part it from something else.
+    gates: Vec<&'a Gate>,
+    /// Its unit ball holds the well's positions.
+    frame: Frame,
+    to_local: DMatrix<f64>,
+    /// Directions of the momentum that are alike in energy at the bottom.
+    momenta: DMatrix<f64>,
+    landmarks: Vec<Vec<f64>>,
+    places: Vec<Vec<f64>>,
+}
+
+impl<'a> Well<'a> {
+    pub fn new(well: &'a Equilibrium, energy: f64, gates: Vec<&'a Gate>) -> Result<Self> {
+        let (model, bottom, n) = (well.model(), well.state(), well.model().dof());
+        let (hessian, depth) = (model.hessian_at(bottom), energy - model.energy_at(bottom));
+        let axes = |curvature: DMatrix<f64>| Some((curvature.cholesky()?.inverse() * 2.0 * depth).cholesky()?.l());
+        let momenta = axes(hessian.view((n, n), (n, n)).into_owned())
+            .ok_or_else(|| Error::unsupported(format!("the kinetic energy is not positive at {}", well.name())))?;
+        let statics = model.statics()?;
+        let sizes = gates.first().map_or(vec![1.0; n], |gate| gate.manifold.form.scales(depth));
+        let mut frame = Frame::aligned(bottom[..n].to_vec(), &sizes[..n]);
+        frame.axes = statics.stiffness(model, &bottom[..n]).and_then(axes).unwrap_or(frame.axes);
+        let (to_local, landmarks, places) = (DMatrix::zeros(n, n), vec![bottom.to_vec()], Vec::new());
+        let mut well =
+            Self { model, statics, bottom, energy, gates, frame: frame.clone(), to_local, momenta, landmarks, places };
+        well.set_frame(frame);
+        Ok(well)
+    }
+
+    fn dof(&self) -> usize {
+        self.model.dof()
+    }
+
+    fn local(&self, state: &[f64]) -> Vec<f64> {
+        times(&self.to_local, &sub(&state[..self.dof()], &self.frame.centre))
+    }
+
+    fn set_frame(&mut self, frame: Frame) {
+        self.to_local = frame
+            .axes
+            .solve_lower_triangular(&DMatrix::identity(self.dof(), self.dof()))
+            .unwrap_or(self.to_local.clone());
+        self.frame = frame;
+        self.places = self.landmarks.iter().map(|state| self.local(state)).collect();
+    }
+
+    /// How often a straight path crosses the gates, if the energy allows it.
+    fn crossings(&self, from: &[f64], to: &[f64]) -> Option<usize> {
+        let (to, mut count) = (self.model.wrapped(to, from), 0);
+        let middle = lerp(from, &to, 0.5);
+        let mut energies =
+            [(from, &middle), (&middle, &to)].into_iter().flat_map(|(a, b)| self.model.energies_towards(a, b));
+        energies.all(|energy| energy < self.energy).then_some(())?;
+        // Beside a neck the wall is too thin for those points to meet it.
+        for fraction in self.gates.iter().flat_map(|gate| gate.on_line(from, &to)) {
+            count += (self.model.energy_at(&lerp(from, &to, fraction)) < self.energy).then_some(1)?;
+        }
+        Some(count)
+    }
+
+    /// The same from a state at rest to the first landmark that it can reach.
+    fn way_home(&self, rest: &[f64]) -> Option<usize> {
+        self.crossings(rest, self.bottom).or_else(|| {
+            let own = self.local(rest);
+            let mut near: Vec<(f64, usize)> = self.places.iter().map(|place| distance(place, &own)).zip(0..).collect();
+            let count = NEIGHBOURS.min(near.len());
+            near.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
+            near[..count].iter().find_map(|&(_, k)| self.crossings(rest, &self.landmarks[k]))
+        })
+    }
+
+    /// The state at rest at a position, if the energy allows it and its angles are within the turn round the bottom.
+    fn rest(&self, position: &[f64]) -> Option<Vec<f64>> {
+        let is_within_turn = self.model.angles().iter().all(|&i| (position[i] - self.bottom[i]).abs() <= PI);
+        self.statics
+            .rest(self.model, position)
+            .filter(|rest| is_within_turn && self.model.energy_at(rest) < self.energy)
+    }
+
+    /// Makes landmarks of those of some positions that belong to the well. Each may lead to others.
+    fn join(&mut self, positions: impl Iterator<Item = Vec<f64>>) -> Result<()> {
+        let mut open: Vec<Vec<f64>> = positions.filter_map(|position| self.rest(&position)).collect();
+        open = open.iter().step_by(open.len().div_ceil(LANDMARKS).max(1)).cloned().collect();
+        loop {
+            checkpoint()?;
+            let known = self.landmarks.len();
+            for rest in std::mem::take(&mut open) {
+                match self.way_home(&rest) {
+                    Some(crossings) if crossings % 2 == 0 => {
+                        self.places.push(self.local(&rest));
+                        self.landmarks.push(rest);
+                    }
+                    Some(_) => {}
+                    None => open.push(rest),
+                }
+            }
+            if self.landmarks.len() == known {
+                return Ok(());
+            }
+        }
+    }
+
+    /// A point of the unit ball and a direction, from one member of an even sequence.
+    fn sample(&self, sequence: &Halton, index: usize) -> (Vec<f64>, Vec<f64>) {
+        let (n, numbers) = (self.dof(), sequence.direction(index));
+        // The shadow of a sphere with two more dimensions is an evenly filled ball.
+        (unit(&numbers[..n + 2])[..n].to_vec(), unit(&numbers[n + 2..]))
+    }
+
+    /// Widens the frame until the well keeps clear of its rim. False if it never does.
+    fn enclose(&mut self, known: Vec<Vec<f64>>) -> Result<bool> {
+        let (n, first) = (self.dof(), self.frame.determinant());
+        let known: Vec<Vec<f64>> =
+            known.iter().map(|state| self.model.wrapped(state, self.bottom)[..n].to_vec()).collect();
+        self.join(known.into_iter())?;
+        for look in 0..MOST_TRIES as u64 {
+            let (sequence, before) = (Halton::new(2 * n + 2, 100 + look), self.landmarks.len());
+            let positions: Vec<_> = (0..SCAN_POINTS).map(|k| self.frame.place(&self.sample(&sequence, k).0)).collect();
+            self.join(positions.into_iter())?;
+            let furthest = |places: &[Vec<f64>]| places.iter().map(|place| norm(place)).fold(0.0, f64::max);
+            if look > 1 && furthest(&self.places[before..]) * BULGE.sqrt() < 1.0 {
+                return Ok(true);
+            }
+            let positions: Vec<_> = self.landmarks.iter().map(|state| state[..n].to_vec()).collect();
+            let frame = (positions.len() > 10 * n).then(|| Frame::around(&positions)).flatten();
+            self.set_frame(frame.unwrap_or(self.frame.clone()));
+            // With few landmarks yet, the frame may be far too large.
+            let size = if positions.len() > 10 * n { BULGE * furthest(&self.places) } else { 0.5 };
+            self.set_frame(Frame { axes: &self.frame.axes * size, centre: self.frame.centre.clone() });
+            if self.frame.determinant() > FAR_AWAY * first {
+                break;
+            }
+        }
+        Ok(false)
+    }
+
+    /// The density of the well's states at a point of the frame, along one direction of the momentum.
+    fn density(&self, point: &[f64], direction: &[f64]) -> Option<f64> {
+        let (n, rest) = (self.dof(), self.rest(&self.frame.place(point))?);
+        let (home, gap) = (self.way_home(&rest)?, self.energy - self.model.energy_at(&rest));
+        let direction = [vec![0.0; n], times(&self.momenta, direction)].concat();
+        let miss = |radius: f64| self.model.energy_at(&along(&rest, &direction, radius)) - self.energy;
+        let is_level =
+            |_, miss: f64| miss.abs() <= NEGLIGIBLE_PART * gap || miss.abs() <= 2.0 * self.model.energy_noise(&rest);
+        let radius = convex::rise(miss, gap, 2.0 * (self.energy - self.model.energy_at(self.bottom)), is_level)?;
+        let state = along(&rest, &direction, radius);
+        let crossings = home + self.gates.iter().map(|gate| gate.on_line(&state, &rest).len()).sum::<usize>();
+        (crossings % 2 == 0).then(|| radius.powi(n as i32 - 1) / dot(&self.model.gradient_at(&state), &direction))
+    }
+
+    /// There is none if the well reaches ever further. `known` are states that may lie in it.
+    pub fn volume(mut self, known: Vec<Vec<f64>>) -> Result<Option<Estimate>> {
+        if !self.enclose(known)? {
+            return Ok(None);
+        }
+        let (n, task) = (self.dof(), Task::start("gap_times"));
+        let (mut sums, mut members) = ([0.0; REPLICATES], 0..SCAN_POINTS);
+        loop {
+            let added = par_map(0..REPLICATES as u64, |seed| {
+                let sequence = Halton::new(2 * n + 2, seed);
+                let density = |index: usize| {
+                    let (point, direction) = self.sample(&sequence, index);
+                    let both =
+                        [scaled(&point, -1.0), point].map(|point| self.density(&point, &direction).unwrap_or(0.0));
+                    checkpoint().map(|()| 0.5 * (both[0] + both[1]))
+                };
+                members.clone().map(density).sum::<Result<f64>>()
+            })?;
+            sums.iter_mut().zip(added).for_each(|(sum, added)| *sum += added);
+            let whole = n as f64 * unit_ball(n).powi(2) * self.frame.determinant() * self.momenta.determinant();
+            let volume = Estimate::of_replicates(&sums).times(whole / members.end as f64);
+            let used = 2 * REPLICATES * members.end;
+            task.reached(used as f64 / MOST_STATES as f64);
+            if volume.relative_error() <= LARGEST_ERROR || used >= MOST_STATES {
+                return Ok(Some(volume).filter(|volume| volume.value.is_normal()));
+            }
+            members = members.end..2 * members.end;
+        }
+    }
+}
