@@ -52,7 +52,7 @@ struct Slope<'a> {
 impl<'a> Slope<'a> {
     fn new(model: &'a Model, state: &[f64]) -> Result<Self> {
         let (statics, n) = (model.statics()?, model.positions());
-        let sizes = DVector::from_iterator(n, feature_box(model)?.iter().map(|side| side.radius()));
+        let sizes = DVector::from_iterator(n, feature_box(model)?[..n].iter().map(|side| side.radius()));
         let weights = match model.has_energy() {
             true => statics.mobility(state).cholesky().and_then(|factor| factor.l().try_inverse()),
             false => Some(DMatrix::from_diagonal(&sizes.map(f64::recip))),
