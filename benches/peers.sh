@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs heyoka, AUTO-07p, pydiffsol, scikit-sundae and numba, runs each case on both sides in turn, and prints the ratios.
+# Installs heyoka, AUTO-07p, pydiffsol, scikit-sundae, numba and HITEN, runs each case on both sides in turn, and prints the ratios.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 if ! [ -d /usr/lib/auto-07p ] || ! command -v gfortran > /dev/null || ! python3 -c 'import ensurepip'; then
@@ -8,8 +8,8 @@ if ! [ -d /usr/lib/auto-07p ] || ! command -v gfortran > /dev/null || ! python3 
     $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qy auto-07p gfortran python3-venv
 fi
 python3 -m venv target/peers
-target/peers/bin/pip install -q --only-binary :all: 'heyoka~=7.13' 'pydiffsol~=0.6.2' 'scikit-sundae~=1.2' numba numpy
+target/peers/bin/pip install -q --only-binary :all: 'heyoka~=7.13' 'pydiffsol~=0.6.2' 'scikit-sundae~=1.2' 'hiten~=0.5.4' numba numpy
 cargo build --release
-for cases in ${@:-compare demos stiff structures noise}; do
-    OMP_NUM_THREADS=1 target/peers/bin/python "benches/$cases.py" target/release/saddlepass
+for cases in ${@:-compare demos stiff structures noise normal_forms}; do
+    OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 target/peers/bin/python "benches/$cases.py" target/release/saddlepass
 done
