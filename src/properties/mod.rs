@@ -187,7 +187,7 @@ properties! {
         rrkm_rate = gaps.rrkm_rate()?, "the flux over `volume`: the statistical rate of escape by this saddle";
         volume_error = gaps.volume_error()?, "the relative error of those two, at the same confidence";
         time = gaps.time(), "how long an orbit was followed at most";
-        well = gaps.well().clone(), "the well";
+        well = gaps.well().cloned(), "the well, or `()` round a body";
     }
     PoincareMap as map {
         orbits = map.orbits().to_vec(), "the crossings of each orbit, after its start";

@@ -14,14 +14,15 @@ use crate::local::{Equilibrium, NormalForm};
 use crate::model::Model;
 use crate::numerics::matrix::times;
 use crate::numerics::root::root_in;
+use crate::numerics::search::SHORT_STEP;
 use crate::numerics::series::Monomials;
 use crate::numerics::vector::{along, dot, norm, scaled, sub};
 use crate::support::error::{Error, Result};
 use crate::support::{check, limits};
 
-/// A ray starts at this part of the linear theory's radius, and grows by this factor. Coarser steps could pass over a
+/// A ray starts at this part of the linear theory's radius, and grows by this part. Coarser steps could pass over a
 /// top of the energy.
-const WALK: [f64; 2] = [0.5, 1.15];
+const WALK: [f64; 2] = [0.5, 0.15];
 /// It ends at this many radii. A neck that is wider still is all but flat.
 const WIDEST: f64 = 30.0;
 
@@ -163,13 +164,15 @@ impl CentreManifold {
             let linear: Vec<f64> = direction.centre.iter().map(|c| radius * c).chain([height(0), height(1)]).collect();
             self.model().energy_at(&self.state_of(&linear)) - target
         };
-        let (mut near, mut radius) = ((0.0, -level * self.excess), WALK[0] * level.sqrt());
-        while radius < WIDEST {
-            let far = Some((radius, above(radius))).filter(|far| far.1 > near.1)?;
+        let (mut near, mut stride) = ((0.0, -level * self.excess), WALK[0] * level.sqrt());
+        while near.0 < WIDEST && stride > SHORT_STEP * near.0.max(level.sqrt()) {
+            let far = (near.0 + stride, above(near.0 + stride));
             if far.1 >= 0.0 {
                 return Some(root_in(above, near, far, 0.0));
             }
-            (near, radius) = (far, WALK[1] * radius);
+            // A little beyond the sphere the polynomials mean nothing, so a fall may only show that the step was too long.
+            (near, stride) =
+                if far.1 > near.1 { (far, (1.5 * stride).min(WALK[1] * far.0)) } else { (near, 0.25 * stride) };
         }
         None
     }

@@ -33,11 +33,11 @@ pub struct Passing {
 impl CentreManifold {
     pub fn is_open(&self) -> Error {
         Error::unsupported(format!(
-            "at an excess of {} the invariant sphere of {} does not close: in some direction the energy stops rising before that",
+            "at an excess of {} no closed invariant sphere of {} was found: in some direction the energy on its centre manifold stops rising",
             number(self.excess),
             self.form.saddle().name()
         ))
-        .with_hint("take an energy below that of the hilltops beside the neck")
+        .with_hint("take a lower energy; `boundary` gives the area of a cut without this sphere")
     }
 
     /// What one direction adds to the flux, over that of the linear theory.

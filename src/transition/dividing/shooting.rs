@@ -39,14 +39,19 @@ pub struct Fitted {
     pub miss: f64,
 }
 
-/// Follows orbits under the energy alone.
 pub struct Shooter(Integrator);
 
 impl Shooter {
+    /// With light damping the centre manifold lives on, as the surface on which orbits spiral into the saddle.
+    pub fn with_forces(model: &crate::model::Model) -> Result<Self> {
+        Integrator::new(model, FINE_TOL).map(Self)
+    }
+
+    /// For orbits under the energy alone.
     pub fn new(manifold: &CentreManifold) -> Result<Self> {
         let model = manifold.model();
         if model.is_conservative() {
-            return Integrator::new(model, FINE_TOL).map(Self);
+            return Self::with_forces(model);
         }
         let mut graph = model.field_graph().0.clone();
         let gradient = graph.gradient(model.energy_nodes()[0], model.dim());

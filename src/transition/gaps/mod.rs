@@ -11,6 +11,7 @@ use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::numerics::estimate::Estimate;
 use crate::numerics::rounding::SLIGHT_PART;
+use crate::numerics::search::{GLANCE_POINTS, NEARLY_LINEAR};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, warn};
@@ -37,9 +38,10 @@ options! {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct GapTimes {
     saddle: Equilibrium,
-    well: Equilibrium,
+    well: Option<Equilibrium>,
     excess: f64,
     time: f64,
+    flux: f64,
     /// The open exits with their fluxes, the one of entry first.
     fluxes: Vec<(String, f64)>,
     /// For each state, when it leaves and by which of those.
@@ -55,6 +57,7 @@ struct Leaving<'a> {
     /// The side into which it heads, while it is still on the first gate.
     side: Option<f64>,
     exit: Option<usize>,
+    steps: usize,
 }
 
 impl EventHandler for Leaving<'_> {
@@ -62,28 +65,51 @@ impl EventHandler for Leaving<'_> {
         let meeting = |(k, gate): (usize, &Gate)| Some((gate.first_in_step(step, self.side.filter(|_| k == 0))?, k));
         let first = self.gates.iter().enumerate().filter_map(meeting).min_by(|a, b| a.0.total_cmp(&b.0));
         (self.side, self.exit) = (None, first.map(|first| first.1));
-        first.map(|first| first.0)
+        self.steps += 1;
+        // Rounding at a near collision can change an orbit's energy, and then nothing is known of it.
+        let own = &self.gates[0].manifold;
+        let is_spoilt = || {
+            let state = step.state(1.0);
+            (own.model().energy_at(&state) - own.energy).abs()
+                > NEARLY_LINEAR * own.excess + own.model().energy_noise(&state)
+        };
+        first.map(|first| first.0).or((self.steps.is_multiple_of(GLANCE_POINTS) && is_spoilt()).then_some(1.0))
     }
 }
 
 impl DividingSurface {
-    fn well(&self) -> Result<Equilibrium> {
+    /// There is none round a body, as in the three-body problem, where both ways down end on a pole.
+    fn well(&self) -> Result<Option<Equilibrium>> {
         let (mut wells, side) = (self.saddle().joins()?, self.side());
-        wells[side.index()].take().ok_or_else(|| {
-            let error = Error::input(format!(
+        match (wells[side.index()].take(), &wells[1 - side.index()]) {
+            (None, Some(well)) => Err(Error::input(format!(
                 "the way down from {} on side {} ends in no well",
                 self.saddle().name(),
                 side.sign()
-            ));
-            match &wells[1 - side.index()] {
-                Some(well) => error.with_hint(format!(
-                    "give `dividing_surface` the `side` {}, which leads to {}",
-                    -side.sign(),
-                    well.name()
-                )),
-                None => error,
+            ))
+            .with_hint(format!(
+                "give `dividing_surface` the `side` {}, which leads to {}",
+                -side.sign(),
+                well.name()
+            ))),
+            (own, _) => Ok(own),
+        }
+    }
+
+    /// The gate and the flux of each other exit that is open. Without a well, any saddle may be one.
+    fn other_exits(&self, well: Option<&Equilibrium>, energy: f64) -> Result<Vec<(Gate, f64)>> {
+        let mut exits = Vec::new();
+        for exit in well.map_or_else(|| self.model().saddles(), Equilibrium::exits)? {
+            let excess = energy - self.model().energy_at(exit.state());
+            if excess > SLIGHT_PART * self.excess() && !exit.is_at(self.saddle()) {
+                let bounded = Bounded::new(&exit, excess, SLIGHT_PART).map_err(|error| {
+                    if error.is_interrupt() { error } else { error.context("at another exit of the well") }
+                })?;
+                bounded.warn_unless_hyperbolic();
+                exits.push((Gate::new(bounded.fitted.manifold), bounded.flux.value));
             }
-        })
+        }
+        Ok(exits)
     }
 
     /// Follows each state until it leaves the well by any of its exits, and measures the well's energy surface.
@@ -108,37 +134,27 @@ impl DividingSurface {
         }
         options.time.map(|time| check::positive("`time`", time)).transpose()?;
         let (well, energy, lambda) = (self.well()?, manifold.energy, manifold.form.lambda());
-        let (mut gates, mut fluxes) = (vec![Gate::new(manifold)], vec![(saddle.name(), self.flux())]);
-        for exit in well.exits()?.iter().filter(|exit| !exit.is_at(saddle)) {
-            let excess = energy - model.energy_at(exit.state());
-            if excess > SLIGHT_PART * self.excess() {
-                let bounded = Bounded::new(exit, excess, SLIGHT_PART).map_err(|error| {
-                    if error.is_interrupt() { error } else { error.context("at another exit of the well") }
-                })?;
-                bounded.warn_unless_hyperbolic();
-                fluxes.push((exit.name(), bounded.flux.value));
-                gates.push(Gate::new(bounded.fitted.manifold));
-            }
-        }
-        let (mut parting, mut known) = (
-            Vec::new(),
-            self.states().iter().take(crate::numerics::search::GLANCE_POINTS).cloned().collect::<Vec<_>>(),
-        );
-        for gate in &gates {
+        let all = [(Gate::new(manifold), self.flux())].into_iter().chain(self.other_exits(well.as_ref(), energy)?);
+        let (gates, fluxes): (Vec<Gate>, Vec<f64>) = all.unzip();
+        let (mut parting, mut named, mut known) = (Vec::new(), Vec::new(), Vec::new());
+        for (gate, flux) in gates.iter().zip(fluxes) {
             let exit = gate.manifold.form.saddle();
-            parting.extend(
-                (!exit.joins()?.iter().all(|end| end.as_ref().is_some_and(|end| end.is_at(&well)))).then_some(gate),
-            );
+            let is_within = |well: &Equilibrium| {
+                Ok(exit.joins()?.iter().all(|end| end.as_ref().is_some_and(|end| end.is_at(well))))
+            };
+            let is_within = well.as_ref().map_or(Ok(false), is_within)?;
+            parting.extend((!is_within).then_some(gate));
+            named.push((exit.name(), if is_within { 2.0 * flux } else { flux }));
             known.extend(exit.path()?);
         }
-        let volume = Well::new(&well, energy, parting)?.volume(known)?;
+        let volume = well.as_ref().map(|well| Well::new(well, energy, parting)?.volume(known)).transpose()?.flatten();
         let lifetime = volume.map_or(f64::INFINITY, |volume| volume.value / self.flux());
         let time = options.time.unwrap_or((LIFETIMES * lifetime).min(LONGEST_WAIT / lambda));
         let (integrator, task, mut gaps) = (Integrator::new(model, USUAL_TOL)?, Task::start("gap_times"), Vec::new());
         for block in self.states().chunks(ORBITS_PER_BLOCK) {
-            let leaving = || Leaving { gates: &gates, side: Some(self.side().sign()), exit: None };
+            let leaving = || Leaving { gates: &gates, side: Some(self.side().sign()), exit: None, steps: 0 };
             for shot in integrator.run(block.iter().map(|state| Shot::new(state.clone(), time, leaving())))? {
-                shot.check()?;
+                shot.check_known()?;
                 gaps.push(shot.handler.exit.map(|exit| (shot.time, exit)));
             }
             task.reached(gaps.len() as f64 / self.states().len() as f64);
@@ -148,14 +164,15 @@ impl DividingSurface {
             well,
             excess: self.excess(),
             time,
-            fluxes,
+            flux: self.flux(),
+            fluxes: named,
             gaps,
             doubt: self.doubt(),
             volume,
         };
         if gaps.is_bound() {
             warn(format!(
-                "{} of {} orbits are still in the well at the time {}, so the mean gap time and the reactive volume are lower bounds",
+                "{} of {} orbits were not seen to leave by the time {}, so the mean gap time and the reactive volume are lower bounds",
                 gaps.remaining(),
                 gaps.gaps.len(),
                 rounded(time, 3)
@@ -169,13 +186,14 @@ impl GapTimes {
     getters! {
         /// The saddle by which the states enter.
         saddle: & Equilibrium;
-        /// The well.
-        well: & Equilibrium;
+        /// The flux of entry.
+        flux: copy f64;
         /// The energy above that saddle.
         excess: copy f64;
         /// How long an orbit was followed at most.
         time: copy f64;
-        /// The name and the flux of each exit that is open at this energy. The first is that of entry.
+        /// The name and the flux of each exit that is open at this energy. The first is that of entry. A saddle with the
+        /// well on both sides counts twice.
         fluxes: & [(String, f64)];
     }
 
@@ -227,9 +245,9 @@ impl GapTimes {
         self.estimate().relative_error() + self.doubt
     }
 
-    /// The flux of entry.
-    pub fn flux(&self) -> f64 {
-        self.fluxes.first().map_or(f64::NAN, |entry| entry.1)
+    /// The well. Round a body there is none.
+    pub fn well(&self) -> Option<&Equilibrium> {
+        self.well.as_ref()
     }
 
     /// The volume of the energy surface that the orbits sweep: the flux times the mean gap time.
@@ -239,6 +257,11 @@ impl GapTimes {
 
     fn whole(&self) -> Result<Estimate> {
         self.volume.ok_or_else(|| {
+            if self.well.is_none() {
+                return Error::unsupported(
+                    "the way down from the saddle ends in no well, from which to measure a volume",
+                );
+            }
             Error::unsupported("the well's energy surface reaches as far as it was followed, so it has no volume")
                 .with_hint("take an energy at which the well is closed but for its necks")
         })
@@ -264,7 +287,7 @@ impl GapTimes {
         Ok(self.flux() / self.volume()?)
     }
 
-    /// The statistical rate of escape by any exit. A saddle with the well on both sides is two exits.
+    /// The statistical rate of escape by any exit.
     pub(crate) fn total_rate(&self) -> Option<f64> {
         Some(self.fluxes.iter().map(|exit| exit.1).sum::<f64>() / self.volume?.value)
     }
@@ -272,13 +295,8 @@ impl GapTimes {
 
 impl std::fmt::Display for GapTimes {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "gap times in {} at excess {} above {}: ",
-            self.well.name(),
-            number(self.excess),
-            self.saddle.name()
-        )?;
+        let place = self.well.as_ref().map_or(String::new(), |well| format!(" in {}", well.name()));
+        write!(f, "gap times{place} at excess {} above {}: ", number(self.excess), self.saddle.name())?;
         let (bound, error) = (if self.is_bound() { "at least " } else { "" }, rounded(self.error(), 1));
         write!(
             f,
