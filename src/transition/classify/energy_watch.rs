@@ -13,6 +13,9 @@ const GAINED_ENERGY: f64 = 1.01;
 /// The energy is looked at no more often than this many steps, and half a time scale, since it costs about a step.
 const STEPS_PER_ENERGY_CHECK: usize = 8;
 
+/// Without damping it is looked at after this many. Rounding at a near collision can leave an orbit circling the body for good.
+const STEPS_WITHOUT_DAMPING: usize = 1024;
+
 pub struct EnergyWatch<'a> {
     neck: &'a Neck,
     /// The excess energy at the start.
@@ -37,8 +40,8 @@ impl<'a> EnergyWatch<'a> {
         self.unchecked += 1;
         let is_due = self.unchecked >= STEPS_PER_ENERGY_CHECK
             && across.abs() > self.ridge
-            && (time - self.checked_at) * neck.rate > 0.5
-            && !neck.model.is_conservative()
+            && ((time - self.checked_at) * neck.rate > 0.5 || self.unchecked >= STEPS_WITHOUT_DAMPING)
+            && (self.unchecked >= STEPS_WITHOUT_DAMPING || !neck.model.is_conservative())
             // A drive can give back what damping has taken.
             && (neck.forcing.is_none() || neck.gains_energy());
         if is_due {

@@ -45,6 +45,22 @@ pub struct Trial {
 impl TransitProblem {
     /// Tries states with their excess energies.
     pub fn try_states(&self, states: Vec<Option<(Vec<f64>, f64)>>, tol: f64) -> Result<Vec<Trial>> {
+        let Some(other) = &self.also else { return self.try_alone(states, tol) };
+        let mut trials = self.try_alone(states.clone(), tol)?;
+        let again = |(state, trial): (Option<(Vec<f64>, f64)>, &Trial)| {
+            let state = state.filter(|_| trial.transits)?.0;
+            let excess = other.neck.model.energy_at(&state) - other.neck.energy;
+            Some((state, excess))
+        };
+        let seconds = other.try_alone(states.into_iter().zip(&trials).map(again).collect(), tol)?;
+        for (trial, second) in trials.iter_mut().zip(seconds) {
+            (trial.transits, trial.steps) = (second.transits, trial.steps + second.steps);
+        }
+        Ok(trials)
+    }
+
+    /// The same without a second problem.
+    pub fn try_alone(&self, states: Vec<Option<(Vec<f64>, f64)>>, tol: f64) -> Result<Vec<Trial>> {
         let mut trials: Vec<Trial> = states.iter().map(|_| Trial::default()).collect();
         let open = |(index, state): (usize, Option<(Vec<f64>, f64)>)| {
             let (state, excess) = state?;
@@ -56,7 +72,7 @@ impl TransitProblem {
             self.neck.shot(state.clone(), self.duration(), self.test(state, *excess))
         };
         for ((index, (start, _)), shot) in starts.iter().zip(integrator.run(starts.iter().map(shot))?) {
-            if shot.handler.verdict == Verdict::GainsEnergy {
+            if shot.handler.verdict == Verdict::GainsEnergy && !self.neck.model.is_conservative() {
                 self.check_power(&integrator, start, shot.time)?;
             }
             shot.check_known()?;
@@ -69,15 +85,6 @@ impl TransitProblem {
                 approach: Some(shot.handler.approach),
                 samples: shot.handler.growth.0,
             };
-        }
-        if let Some(other) = &self.also {
-            let passed: Vec<_> = starts.into_iter().filter(|start| trials[start.0].transits).collect();
-            let excess = |state: &[f64]| other.neck.model.energy_at(state) - other.neck.energy;
-            let again = passed.iter().map(|(_, (state, _))| Some((state.clone(), excess(state))));
-            for ((index, _), second) in passed.iter().zip(other.try_states(again.collect(), tol)?) {
-                trials[*index].transits = second.transits;
-                trials[*index].steps += second.steps;
-            }
         }
         Ok(trials)
     }
