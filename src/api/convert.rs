@@ -119,6 +119,14 @@ impl FromValue for [f64; 2] {
     }
 }
 
+impl FromValue for std::collections::BTreeMap<String, f64> {
+    fn from_value(value: &Value, what: &str) -> Result<Self> {
+        let entry =
+            |(name, value): (&String, &Value)| Ok((name.clone(), f64::from_value(value, &format!("{what}.{name}"))?));
+        Map::from_value(value, what)?.iter().map(entry).collect()
+    }
+}
+
 impl FromValue for Side {
     fn from_value(value: &Value, what: &str) -> Result<Self> {
         Side::BOTH

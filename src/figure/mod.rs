@@ -8,7 +8,7 @@ mod scene;
 
 use crate::item::Item;
 use crate::support::check;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, attempt};
 use crate::support::text::counted;
 pub(crate) use backend::evcxr::show_text;
 #[cfg(feature = "html")]
@@ -28,7 +28,12 @@ use scene::panel::Panel;
 pub struct Figure {
     panels: Vec<Panel>,
     page: Page,
+    /// If its panels are slices of one cut, those slices. Each layer that is added goes into all.
+    slices: Vec<crate::Cut>,
 }
+
+/// The most slices that the figure of a cut shows.
+const MOST_SLICES: usize = 6;
 
 /// The figure of a result, or of rows of numbers.
 ///
@@ -60,12 +65,13 @@ impl Figure {
         let rows = count.div_ceil(most) as f64 / figures[0].panels.len().div_ceil(own) as f64;
         let (width, height) =
             (first.width.map(|width| width * most as f64 / own as f64), first.height.map(|height| height * rows));
-        Ok(Self { panels, page: Page { width, height, columns: (most, columns.is_some()), ..first } })
+        let page = Page { width, height, columns: (most, columns.is_some()), ..first };
+        Ok(Self { panels, page, slices: Vec::new() })
     }
 
     fn on_page(panels: Vec<Panel>, page: Page, options: &PlotOptions) -> Result<Self> {
         let page = page.with(options);
-        page.layout(panels.len()).map(|_| Self { panels, page })
+        page.layout(panels.len()).map(|_| Self { panels, page, slices: Vec::new() })
     }
 
     pub(crate) fn of(item: &Item, options: &PlotOptions) -> Result<Self> {
@@ -82,10 +88,44 @@ impl Figure {
             };
             return Self::of(&model.into(), &ground)?.with(item, &PlotOptions { levels: None, ..options.clone() });
         }
+        if let Item::Cut(cut) = item
+            && !cut.is_plane()
+            && (options.axes.is_none() && options.style.is_none() && options.limits.is_none() && options.log.is_none())
+            && let Some(slices) = attempt("the slices of the cut", cut.first_slices(MOST_SLICES))?
+        {
+            return Self::of_slices(slices, options);
+        }
         // An exponential decay is then a straight line.
         let is_decay = matches!(item, Item::GapTimes(_)) && options.log.is_none();
         let options = &if is_decay { options.clone().log(vec!["survival".into()]) } else { options.clone() };
         Self::of_drawing(Drawing::of(item, options, None)?, item.model(), options)
+    }
+
+    fn of_slices(slices: Vec<crate::Cut>, options: &PlotOptions) -> Result<Self> {
+        let figure = |slice: &crate::Cut| {
+            let fixed = slice.slice_equations().filter(|_| slices.len() < 3).unwrap_or("through the middle".into());
+            let title = Some(options.title.as_ref().map_or(fixed.clone(), |title| format!("{title}: {fixed}")));
+            Self::of(&slice.into(), &PlotOptions { title, size: None, ..options.clone() })
+        };
+        let whole = Self::joined(&slices.iter().map(figure).collect::<Result<Vec<_>>>()?, None)?;
+        Ok(Self { slices, ..Self::on_page(whole.panels, whole.page, options)? })
+    }
+
+    /// Another cut is sliced along the same planes. Plain numbers have no names, and go into the first panel.
+    fn with_in_slices(&self, item: &Item, options: &PlotOptions) -> Result<Self> {
+        let mut panels = self.panels.clone();
+        for (panel, slice) in
+            panels.iter_mut().zip(&self.slices).take(if item.model().is_some() { usize::MAX } else { 1 })
+        {
+            let own = match (item, slice.slice()) {
+                (Item::Cut(cut), Some(fixed)) if !cut.is_plane() && options.style.is_none() => {
+                    attempt("the slice of a further cut", cut.sliced(fixed.clone()))?.map(Item::Cut)
+                }
+                _ => None,
+            };
+            panel.add(Drawing::of(own.as_ref().unwrap_or(item), options, Some(panel))?, item.model(), options)?;
+        }
+        Ok(Self { slices: self.slices.clone(), ..Self::on_page(panels, self.page, options)? })
     }
 
     /// The shares of attractors along several models, stacked against the parameter that varies.
@@ -118,11 +158,14 @@ impl Figure {
                     layer.marks.iter().map(|mark| Mark { pens: pens.or(mark.pens), ..mark.clone() }).collect();
             }
         }
-        Self::on_page(panels, self.page, options)
+        Ok(Self { slices: self.slices.clone(), ..Self::on_page(panels, self.page, options)? })
     }
 
     pub(crate) fn with(&self, item: &Item, options: &PlotOptions) -> Result<Self> {
         options.check()?;
+        if !self.slices.is_empty() {
+            return self.with_in_slices(item, options);
+        }
         let [panel] = &self.panels[..] else {
             return Err(Error::input("a figure of several panels takes no more layers")
                 .with_hint("add to each figure before calling `panels`"));

@@ -20,6 +20,7 @@ fn is_computed(item: &Item, name: &str) -> bool {
         _ if name == "kind" && own.is_some() => false,
         Item::Equilibrium(_) => ["joins", "path", "kind", "points", "exponents"].contains(&name),
         Item::PeriodicOrbit(_) => ["kind", "exponents"].contains(&name),
+        Item::Cut(_) => name == "slices",
         _ => false,
     }
 }
@@ -142,9 +143,11 @@ properties! {
         fraction = cut.fraction()?, "`area` over `allowed_area`";
         allowed_area = cut.allowed_area()?, "the area of the pieces of the section that the energy allows and the cut touches; an error if one is unbounded";
         error = cut.error(), "an estimate of the area's relative error";
-        method = cut.method().map(|method| method.to_string()), "which method gave the area: `\"curve\"`, `\"slices\"`, `\"count\"`, `\"first_pass\"` or `\"rays\"`; `()` if none was needed";
+        method = cut.method().map(|method| method.to_string()), "which method gave the area: `\"curve\"`, `\"manifold\"`, `\"slices\"`, `\"count\"`, `\"first_pass\"`, `\"rays\"` or `\"flux\"`; `()` if none was needed";
         is_empty = cut.is_empty(), "whether no state transits";
-        points = cut.points(), "states in order round the curve; samples of the boundary with n > 2";
+        points = cut.points(), "states in order round the curve; samples of the boundary with n > 2, unless it is a slice";
+        slice = cut.slice().map(|fixed| map(fixed.clone())), "a map of the values that a slice fixes, or `()`";
+        slices = cut.slices()?, "the plane cuts through its middle, one for each coordinate of the section with its momentum";
         curves = cut.curves().to_vec(), "the states round each outer boundary and each hole";
         coordinates = cut.coordinates()?, "the same in canonical coordinates on the section: outer boundaries run anticlockwise and holes clockwise, and their signed areas add up to `area`";
         excess = cut.excess(), "the energy above the saddle";
@@ -177,7 +180,7 @@ properties! {
         times = gaps.times(), "when each state leaves the well, or `()` if it has not";
         exits = gaps.exits().into_iter().map(|name| name.map(String::from)).collect::<Vec<_>>(), "the name of the saddle by which each leaves, or `()`";
         shares = map(gaps.shares()), "a map from the name of each open exit to the share that leaves by it";
-        fluxes = map(gaps.fluxes().to_vec()), "a map from each to its flux";
+        fluxes = map(gaps.fluxes().to_vec()), "a map from each to its flux, which counts twice if the well lies on both its sides";
         mean = gaps.mean(), "the mean gap time";
         rate = gaps.rate(), "one over `mean`";
         reactive_volume = gaps.reactive_volume(), "the flux times `mean`: the part of the energy surface that these orbits sweep";

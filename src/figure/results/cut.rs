@@ -57,14 +57,14 @@ impl Drawing {
 
     /// On a tilted plane the states that serve as coordinates are replaced by the canonical ones.
     pub(in crate::figure) fn of_cut(cut: &Cut, is_alone: bool, is_solid: bool) -> Result<Self> {
-        let (dof, edges) = (cut.model().dof(), cut.edges());
+        let edges = cut.edges();
         let (mut coordinates, edge_coordinates) = (cut.coordinates()?, cut.in_coordinates(&edges)?);
         let [low, high] = momentum_window(&edge_coordinates, &coordinates);
         coordinates.iter_mut().flatten().for_each(|point| point[1] = point[1].max(low).min(high));
         let curves: Vec<_> =
             cut.curves().iter().zip(&coordinates).map(|(states, points)| canonical(cut, states, points)).collect();
         let mut pieces: Vec<Piece> = Vec::new();
-        if dof > 2 {
+        if !cut.is_plane() {
             pieces.extend(curves.into_iter().map(|points| piece(Form::Dots, Tone::Own, points)));
         } else if is_solid {
             pieces.extend(filled(&curves, Tone::Own).map(|fill| Piece { form: Form::Solid, ..fill }));
@@ -83,6 +83,6 @@ impl Drawing {
             pieces
                 .extend(cut.is_empty().then(|| piece(Form::Text("no state transits".into()), Tone::Ink, vec![middle])));
         }
-        Ok(Self::in_states(cut.model(), false, pieces).on_axes(&[cut.axes[0], cut.axes[dof - 1]]))
+        Ok(Self::in_states(cut.model(), false, pieces).on_axes(&[cut.axes[0], cut.axes[cut.axes.len() / 2]]))
     }
 }

@@ -1,5 +1,6 @@
 //! `boundary`: the cut of a section, by any of the methods.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -45,8 +46,8 @@ options! {
         /// With more than two degrees of freedom, shooting or bisection.
         method: BoundaryMethod,
         ;
-        /// The relative error aimed at in the area: by default 1e-10 for a smooth cut, 1e-6 for any other, and 1e-3 with
-        /// three or more degrees of freedom. If one is given and not reached, a warning says so.
+        /// The relative error aimed at in the area: by default 1e-10 for a smooth cut, 1e-6 for one with corners, 1e-4 for
+        /// filaments without end, and 1e-3 for those with damping and for a volume. If one is given and not reached, a warning says so.
         tol: f64,
         /// Counts only the states that enter the neck from side 1 or −1.
         side: Side where #[serde(skip_serializing_if = "Option::is_none")],
@@ -58,12 +59,17 @@ options! {
         stability: Stability where #[serde(skip_serializing_if = "Option::is_none")],
         /// The time at which the states lie on the section, if the model is driven. The default is 0.
         start: f64 where #[serde(skip_serializing_if = "Option::is_none")],
+        /// With three or more degrees of freedom, values by name for all the section's coordinates but one and its
+        /// momentum. The cut is then that of this plane, and has curves.
+        slice: BTreeMap<String, f64> where #[serde(skip_serializing_if = "Option::is_none")],
     }
 }
 
 impl BoundaryOptions {
-    pub(in crate::transition) fn passage(&self) -> Passage {
-        Passage { side: self.side, pass: self.pass, stability: self.stability, start: self.start }
+    pub(super) fn problem(&self, saddle: &Equilibrium, section: &Section, excess: f64) -> Result<TransitProblem> {
+        let passage = Passage { side: self.side, pass: self.pass, stability: self.stability, start: self.start };
+        let problem = TransitProblem::new(saddle, section, Some(excess), passage)?;
+        Ok(TransitProblem { chart: problem.chart.clone().sliced(self.slice.as_ref())?, ..problem })
     }
 }
 
@@ -110,7 +116,7 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn boundary(&self, excess: f64, section: &Section, options: &BoundaryOptions) -> Result<Cut> {
-        self.cut_of(&TransitProblem::new(self, section, Some(excess), options.passage())?, excess, options, &[])
+        self.cut_of(&options.problem(self, section, excess)?, excess, options, &[])
     }
 
     /// The cut of each of these passes. Without damping they share their orbits back from the neck.
@@ -124,7 +130,7 @@ impl Equilibrium {
         let deepest = passes
             .iter()
             .try_fold(1, |most, &pass| check::count("`pass`", pass, 1, limits::PASSES).map(|pass| pass.max(most)))?;
-        let mut problem = TransitProblem::new(self, section, Some(excess), options.passage())?;
+        let mut problem = options.problem(self, section, excess)?;
         problem.histories = Arc::new(Histories { laps: deepest - 1, ..Histories::default() });
         let cut = |&pass: &usize| {
             problem.laps = pass - 1;
@@ -142,7 +148,8 @@ impl Equilibrium {
         known: &[Vec<f64>],
     ) -> Result<Cut> {
         check::count("`points`", options.points, 3, limits::CUT_POINTS)?;
-        let accuracy = check::tolerance(options.tol.unwrap_or(DEFAULT_TOLS[usize::from(self.model().dof() > 2)]))?;
+        let is_plane = problem.chart.dim() == 2;
+        let accuracy = check::tolerance(options.tol.unwrap_or(DEFAULT_TOLS[usize::from(!is_plane)]))?;
         check_method(problem, options.method)?;
         log::info!("boundary: the method {:?} at excess {excess:e}, to a tolerance of {accuracy:e}", options.method);
         let (lowest, bottom) = problem.lowest_point(&problem.likely_centre(), excess);
@@ -150,7 +157,6 @@ impl Equilibrium {
             return Err(Error::unsupported("the energy does not fix the missing state on this section")
                 .with_hint("take a section of the coordinates, such as `section(model, \"x\", value)`"));
         }
-        let is_plane = self.model().dof() == 2;
         let finest = FINEST_VOLUME_TOLS[usize::from(self.model().dof() > 3)];
         let accuracy = if is_plane { accuracy.min(COARSEST_AREA_TOL) } else { accuracy.max(finest) };
         let known = &[known, &problem.first_transits(excess)?].concat();

@@ -1,6 +1,7 @@
 //! The cut of a section: its curves and its area. `boundary` takes the question, and each folder holds one way to it.
 
 pub(super) mod boundary;
+mod central_slices;
 mod in_plane;
 pub(super) mod overlap;
 pub(super) mod request;

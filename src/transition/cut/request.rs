@@ -26,6 +26,8 @@ pub struct MeasuredRegion {
     pub curves: Vec<Vec<Vec<f64>>>,
     /// What gave the size, if it is that of a cut.
     pub method: Option<CutMethod>,
+    /// Whether the boundary was seen to go on beyond what could be followed.
+    pub has_filaments: bool,
 }
 
 impl MeasuredRegion {

@@ -12,6 +12,7 @@ use crate::support::text::{counted, number, rounded};
 use crate::transition::BoundaryOptions;
 use crate::transition::locate::allowed_region::unbounded;
 use crate::transition::setup::chart::Chart;
+use crate::transition::setup::problem::TransitProblem;
 
 /// Which method gave the area of a [`Cut`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,12 +21,16 @@ use crate::transition::setup::chart::Chart;
 pub enum CutMethod {
     /// Smooth curves, by the [`BoundaryMethod`](crate::BoundaryMethod) that was asked for.
     Curve,
+    /// The manifold's own curve, carried from the neck to the section.
+    Manifold,
     /// Slices across a plane cut of any shape.
     Slices,
     /// The part of the first pass that has made the laps of a later one.
     FirstPass,
     /// Rays from the centre of a volume.
     Rays,
+    /// The flux through the neck, times the part of it that comes from the cut.
+    Flux,
     /// Sampled states that transit.
     Count,
 }
@@ -79,7 +84,7 @@ impl Cut {
         method: copy Option<CutMethod>;
         /// An estimate of the area's relative error.
         error: copy f64;
-        /// The states round each outer boundary and each hole. With more than two degrees of freedom they are samples.
+        /// The states round each outer boundary and each hole. Where the cut is no plane one, they are samples.
         curves: & [Vec<Vec<f64>>];
     }
 
@@ -114,7 +119,23 @@ impl Cut {
     }
 
     fn chart(&self) -> Result<Chart> {
-        Chart::new(&self.saddle.normal_form()?, &self.section)
+        Chart::new(&self.saddle.normal_form()?, &self.section)?.sliced(self.slice())
+    }
+
+    pub(super) fn problem(&self, section: &Section) -> Result<TransitProblem> {
+        self.options.problem(&self.saddle, section, self.excess)
+    }
+
+    /// Whether it lies in a plane, and so has curves.
+    pub(crate) fn is_plane(&self) -> bool {
+        self.axes.len() == 2
+    }
+
+    /// What a slice fixes, as equations in the order of the states.
+    pub(crate) fn slice_equations(&self) -> Option<String> {
+        let fixed = self.slice()?;
+        let equation = |name: &String| Some(format!("{name} = {}", rounded(*fixed.get(name)?, 4)));
+        Some(self.model().states().iter().filter_map(equation).collect::<Vec<_>>().join(", "))
     }
 
     /// The curves in canonical coordinates on the section. In two degrees of freedom outer boundaries run
@@ -151,13 +172,14 @@ impl std::fmt::Display for Cut {
         let pass = if self.pass() > 1 { format!(", pass {}", self.pass()) } else { String::new() };
         let (name, section) = (self.saddle.name(), self.section.equation());
         let start = if self.model().is_driven() { format!(" at t = {}", number(self.start())) } else { String::new() };
-        write!(f, "{kind} of {name} at excess {} on {section}{start}{pass}: ", number(self.excess))?;
+        let slice = self.slice_equations().map_or(String::new(), |fixed| format!(", sliced at {fixed}"));
+        write!(f, "{kind} of {name} at excess {} on {section}{start}{slice}{pass}: ", number(self.excess))?;
         if self.is_empty() {
             return write!(f, "empty{}", if self.out_of_reach { ", as this energy allows no state there" } else { "" });
         }
         write!(f, "area {} (relative error {})", number(self.area), rounded(self.error, 1))?;
         self.fraction.map_or(Ok(()), |fraction| write!(f, ", {} % of the section", rounded(100.0 * fraction, 4)))?;
-        let curves = self.coordinates().ok().filter(|_| self.model().dof() == 2).unwrap_or_default();
+        let curves = self.coordinates().ok().filter(|_| self.is_plane()).unwrap_or_default();
         let holes = curves.iter().filter(|curve| signed_area(curve) < 0.0).count();
         if self.curves.len() > holes + 1 {
             write!(f, ", in {}", counted(self.curves.len() - holes, "piece"))?;

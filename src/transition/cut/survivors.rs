@@ -51,6 +51,7 @@ impl CutRequest<'_> {
         let problem = self.problem;
         let is_later = problem.laps > 0
             && problem.also.is_none()
+            && problem.neck.model.dof() == 2
             && problem.neck.model.is_conservative()
             && problem.neck.forcing.is_none();
         if !(is_later && cut.error > ROUGH_AREA.max(self.accuracy)) {

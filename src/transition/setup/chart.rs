@@ -1,6 +1,8 @@
 //! Canonical coordinates on a section: the degrees of freedom that remain when the section's own is dropped.
 //! The energy then fixes the dropped momentum.
 
+use std::collections::BTreeMap;
+
 use nalgebra::{DMatrix, DVector};
 
 use crate::flow::{Planes, Section};
@@ -32,7 +34,8 @@ pub struct Chart {
     pub(super) partner: usize,
     /// The direction within the section that changes no coordinate, towards orbits that head for the saddle.
     pub(super) push: Vec<f64>,
-    /// The state about which angles are wrapped and momenta are measured: the saddle, if there is one.
+    /// The state about which angles are wrapped and momenta are measured: the saddle, if there is one. It also holds
+    /// the values that a slice fixes.
     saddle: Vec<f64>,
     /// The sign of the height's rate for the states that it holds.
     pub direction: f64,
@@ -93,6 +96,33 @@ impl Chart {
             saddle: section.point().to_vec(),
             direction,
         })
+    }
+
+    /// The plane on which all coordinates but one pair have these values.
+    pub fn sliced(mut self, fixed: Option<&BTreeMap<String, f64>>) -> Result<Self> {
+        let Some(fixed) = fixed else { return Ok(self) };
+        let (names, half) = (self.names(), self.dim() / 2);
+        for (name, &value) in fixed {
+            let place = names.iter().position(|own| own == name).ok_or_else(|| {
+                Error::input(format!("`slice` names `{name}`, which is no coordinate on this section"))
+                    .with_hint(format!("its coordinates are {}", names.join(", ")))
+            })?;
+            self.saddle[self.kept[place]] = check::finite(&format!("`slice.{name}`"), value)?;
+        }
+        let free: Vec<usize> = (0..self.dim()).filter(|&k| !fixed.contains_key(&names[k])).collect();
+        if !matches!(free[..], [q, p] if p == q + half) {
+            let left = if free.is_empty() {
+                "nothing".into()
+            } else {
+                Vec::from_iter(free.iter().map(|&k| &names[k][..])).join(", ")
+            };
+            return Err(Error::input(format!(
+                "`slice` leaves {left} free, and must leave one coordinate with its momentum"
+            ))
+            .with_hint(format!("the section's coordinates are {}", names.join(", "))));
+        }
+        self.kept = free.iter().map(|&k| self.kept[k]).collect();
+        Ok(self)
     }
 
     pub fn dim(&self) -> usize {

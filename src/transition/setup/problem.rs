@@ -10,6 +10,7 @@ use crate::flow::{Crossing, EventHandler, Integrator, Section, Shot, Step, USUAL
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
 use crate::model::period::check_start;
+use crate::numerics::estimate::Estimate;
 use crate::support::error::Result;
 use crate::support::{check, limits};
 use crate::transition::tuning::TYPICAL_EXCESS;
@@ -56,6 +57,8 @@ pub struct Histories {
     pub laps: usize,
     /// By the count and the seed of their starts.
     pub known: Mutex<HashMap<(usize, u64), Batch>>,
+    /// By their number of crossings, the area of the orbits that lead from the neck back into it.
+    pub losses: Mutex<HashMap<usize, Estimate>>,
 }
 
 /// The state on the section from which an orbit leads into the neck.
@@ -74,7 +77,8 @@ struct BackwardSearch<'a> {
     side: Side,
     section: Crossing<'a>,
     gate: f64,
-    ceiling: f64,
+    /// The energies between which it is followed. Only rounding, at a near collision, takes it below the first.
+    energies: [f64; 2],
     left_neck: bool,
     /// Whether it has been on the other side of ξ = 0 since then.
     strayed: bool,
@@ -113,7 +117,7 @@ impl EventHandler for BackwardSearch<'_> {
         self.left_neck |= across > self.gate;
         // A copy of the section, a turn away, may be met in the direction that the chart does not hold.
         self.arrived = hit.is_some() && (self.chart.height.first.period.is_none() || self.chart.heading(&end) > 0.0);
-        hit.or((self.neck.model.energy_at(&end) > self.ceiling).then_some(1.0))
+        hit.or((!(self.energies[0]..=self.energies[1]).contains(&self.neck.model.energy_at(&end))).then_some(1.0))
     }
 }
 
@@ -164,6 +168,8 @@ impl TransitProblem {
     /// The orbit back from a state in the neck, out by one side.
     fn backward_shot(&self, side: Side, start: Vec<f64>, excess: f64, laps: usize) -> Shot<BackwardSearch<'_>> {
         let (neck, chart, excess) = (&self.neck, &self.chart, self.neck.energy_scale(excess));
+        let floor =
+            if neck.model.is_conservative() { neck.energy - excess - neck.typical_energy() } else { f64::NEG_INFINITY };
         Shot::new(
             start,
             -neck.arrow * BACKWARD_WAIT * neck.max_time() * (laps + 1) as f64,
@@ -173,7 +179,7 @@ impl TransitProblem {
                 side,
                 section: Crossing::new(&chart.height),
                 gate: neck.gates(excess)[side.index()],
-                ceiling: neck.energy_ceiling(excess),
+                energies: [floor, neck.energy_ceiling(excess)],
                 left_neck: false,
                 strayed: false,
                 arrived: false,

@@ -12,7 +12,6 @@ use crate::support::error::{Error, Result};
 use crate::support::monitor::par_map;
 use crate::support::text::{counted, number, rounded};
 use crate::transition::cut::result::Cut;
-use crate::transition::setup::problem::TransitProblem;
 use crate::transition::{BoundaryMethod, BoundaryOptions};
 
 /// Two energies are one if they differ by less than this part of the excess. It admits one printed with nine digits.
@@ -31,10 +30,6 @@ pub struct Overlap {
 }
 
 impl Cut {
-    fn problem(&self, section: &Section) -> Result<TransitProblem> {
-        TransitProblem::new(&self.saddle, section, Some(self.excess), self.options.passage())
-    }
-
     fn check_alike(&self, other: &Self) -> Result<()> {
         let (section, energy) = (&self.section, |cut: &Self| cut.saddle.energy().unwrap_or(0.0) + cut.excess);
         if !self.model().same_equations(other.model()) {

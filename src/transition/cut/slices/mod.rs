@@ -298,7 +298,8 @@ impl Tracer<'_> {
         for (correction, doubt) in self.stacks.iter().flat_map(Stack::beyond_reliable) {
             (size, error) = (size + correction, error + doubt);
         }
-        Ok(MeasuredRegion { size, error: if size > 0.0 { error / size } else { 0.0 }, curves, method: Some(method) })
+        let error = if size > 0.0 { error / size } else { 0.0 };
+        Ok(MeasuredRegion { size, error, curves, method: Some(method), has_filaments: self.has_filaments })
     }
 }
 

@@ -82,7 +82,7 @@ impl TransitProblem {
         if self.neck.forcing.is_some() {
             return self.driven_landings(excess, count, seed);
         }
-        let (dim, sides) = (self.chart.dim(), &self.entry_sides);
+        let (dim, sides) = (self.neck.model.dim() - 2, &self.entry_sides);
         let (directions, radii) = (Halton::new(dim, seed), NECK_RADII.powf(2.0 / dim as f64));
         let drawn = (count as f64 * NECK_RADII.powi(2)) as usize;
         let launch = |k: usize| {

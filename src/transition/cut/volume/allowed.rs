@@ -5,6 +5,7 @@
 
 use super::counting::Ball;
 use super::radii;
+use crate::numerics::estimate::Estimate;
 use crate::numerics::minimize::cross;
 use crate::numerics::sampling::Halton;
 use crate::numerics::search::{FAR_AWAY, MOST_BISECTIONS, MOST_ITERATIONS, SHORT_STEP};
@@ -14,10 +15,12 @@ use crate::support::monitor::{checkpoint, par_map};
 use crate::transition::cut::request::MeasuredRegion;
 use crate::transition::locate::rays::{Rays, SectionFrame};
 use crate::transition::setup::problem::TransitProblem;
-use crate::transition::tuning::MOST_COUNTED;
+use crate::transition::tuning::{MOST_COUNTED, MOST_SHAPED};
 
-/// Rays to the edge need no orbits, so they may be many, most of all in four dimensions.
-const MOST_RAYS: [usize; 2] = [1 << 18, 1 << 15];
+/// Rays to the edge need no orbits, so they may be many: at first in four dimensions, in more, and at last in four.
+const MOST_RAYS: [usize; 3] = [1 << 13, 1 << 15, 1 << 18];
+/// A region whose first rays leave a larger error than this has a spike.
+const SPIKED: f64 = 5e-3;
 /// The rays that look beyond the edge. They see a hidden part of about a thousandth of the region.
 const LOOKING_RAYS: usize = 512;
 /// They look from this part of the nearest edge to this many times the furthest, at radii that grow by this factor.
@@ -150,8 +153,27 @@ impl Piece<'_> {
 }
 
 impl TransitProblem {
+    fn star_shaped_volume(&self, rays: &Rays, lowest: &[f64], accuracy: f64) -> Result<Option<Estimate>> {
+        let by_positions = || self.volume_by_positions(&rays.frame, lowest, accuracy);
+        if self.chart.height.first.only.is_some() {
+            return by_positions();
+        }
+        let by_rays = |most: usize| {
+            let volume = radii::by_rays(rays, &self.edge_locator(), accuracy, most)?;
+            Ok(volume.size.is_finite().then_some(Estimate { value: volume.size, error: volume.error * volume.size }))
+        };
+        let error = |volume: &Option<Estimate>| volume.map_or(f64::INFINITY, Estimate::relative_error);
+        // With a few thousand rays a smooth region of four dimensions already has several digits.
+        let (is_small, first) = (rays.frame.dim() == 4, by_rays(MOST_RAYS[usize::from(rays.frame.dim() > 4)])?);
+        if error(&first) <= accuracy || first.is_none() || rays.frame.dim() > MOST_SHAPED {
+            return Ok(first);
+        }
+        let second = if is_small && error(&first) < SPIKED { by_rays(MOST_RAYS[2])? } else { by_positions()? };
+        Ok(if error(&second) < error(&first) { second } else { first })
+    }
+
     /// There is none if the piece is unbounded.
-    pub fn allowed_volume(&self, rays: &Rays, accuracy: f64) -> Result<Option<MeasuredRegion>> {
+    pub fn allowed_volume(&self, rays: &Rays, lowest: &[f64], accuracy: f64) -> Result<Option<MeasuredRegion>> {
         let (frame, measured) = (&rays.frame, |size, error| MeasuredRegion { size, error, ..Default::default() });
         let mut piece = Piece { problem: self, frame, own: Vec::new(), others: Vec::new() };
         let hidden = piece.look(rays)?;
@@ -159,9 +181,9 @@ impl TransitProblem {
         if piece.is_open() {
             return Ok(None);
         } else if is_star_shaped {
-            let most = MOST_RAYS[usize::from(frame.dim() > 4)];
-            let volume = radii::by_rays(rays, &self.edge_locator(), accuracy, most)?;
-            return Ok(volume.size.is_finite().then(|| measured(volume.size, volume.error)));
+            return Ok(self
+                .star_shaped_volume(rays, lowest, accuracy)?
+                .map(|own| measured(own.value, own.relative_error())));
         }
         log::info!("boundary: counting the allowed region, which is not star-shaped");
         let Some(ball) = Ball::round(&piece.own, None) else { return Ok(None) };
@@ -170,7 +192,10 @@ impl TransitProblem {
         };
         let is_own =
             |point: &Vec<f64>| piece.others.is_empty() || nearest(&piece.own, point) < nearest(&piece.others, point);
-        let sieve = |points| Ok(piece.allowed(points).into_iter().filter(is_own).collect());
+        let is_in_window = |point: &Vec<f64>| {
+            self.chart.height.first.only.is_none() || self.lift(&frame.place(point), frame.excess).is_some()
+        };
+        let sieve = |points| Ok(piece.allowed(points).into_iter().filter(is_own).filter(is_in_window).collect());
         let count = ball.count_to(accuracy, MOST_COUNTED, false, &sieve)?;
         Ok((count.value > 0.0).then(|| measured(count.value * frame.determinant(), count.relative_error())))
     }

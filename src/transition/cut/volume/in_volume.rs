@@ -1,12 +1,13 @@
-//! A cut in three or more degrees of freedom: by rays where it is star-shaped, and otherwise by counting.
+//! A cut in three or more degrees of freedom: by rays where it is star-shaped, and otherwise from the flux or by counting.
 
 use super::counting::{Ball, Count, FIRST_COUNT};
 use super::radii;
+use crate::numerics::estimate::Estimate;
 use crate::numerics::sampling::Halton;
 use crate::numerics::search::SCAN_POINTS;
 use crate::numerics::vector::{lerp, norm, scaled, sub};
 use crate::support::error::{Error, Result, attempt};
-use crate::transition::cut::request::{CutRequest, MeasuredRegion, TOLERANCES};
+use crate::transition::cut::request::{CutRequest, DEFAULT_TOLS, MeasuredRegion, TOLERANCES};
 use crate::transition::cut::result::CutMethod;
 use crate::transition::cut::smooth::seeds::Seed;
 use crate::transition::locate::bracket::{LocateFailure, Locator, Probe, SectionClassifier};
@@ -41,6 +42,21 @@ fn by_rays(request: &CutRequest, region: &Option<Rays>, _: Result<MeasuredRegion
     Ok(MeasuredRegion { method: Some(CutMethod::Rays), ..request.volumes(request.seeds()?, region.as_ref())? })
 }
 
+fn by_flux(request: &CutRequest, region: &Option<Rays>, so_far: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
+    if so_far.as_ref().map_or_else(Error::is_interrupt, |cut| cut.error <= request.accuracy.max(DEFAULT_TOLS[1])) {
+        return so_far;
+    }
+    let Some((size, inside)) = attempt("the volume from the flux", request.volume_by_flux())? else { return so_far };
+    let ball = Ball::round(&inside, region.as_ref().map(|region| &region.frame.frame));
+    match ball.filter(|_| size.value > 0.0 && so_far.as_ref().ok().is_none_or(|cut| size.relative_error() < cut.error))
+    {
+        Some(ball) => {
+            Ok(MeasuredRegion { method: Some(CutMethod::Flux), ..request.with_samples(size, &inside, ball)? })
+        }
+        None => so_far,
+    }
+}
+
 fn by_count(request: &CutRequest, region: &Option<Rays>, so_far: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
     // Hardly any point of a ball then falls into the cut.
     if request.problem.chart.dim() > MOST_SHAPED {
@@ -56,16 +72,17 @@ impl CutRequest<'_> {
         if lowest.is_none() && self.problem.arrivals.is_empty() {
             return Ok((MeasuredRegion::default(), None));
         }
+        let bottom = lowest.as_ref().map_or(Vec::new(), |lowest| lowest.centre.clone());
         let region = lowest.map(|lowest| self.problem.allowed_region(lowest)).transpose()?.and_then(Result::ok);
-        let cut = self.by_methods(&[by_rays, by_count], &region)?;
-        let whole = region.map(|region| self.problem.allowed_volume(&region, ERROR_SHARES[1] * self.accuracy));
+        let cut = self.by_methods(&[by_rays, by_flux, by_count], &region)?;
+        let whole = region.map(|region| self.problem.allowed_volume(&region, &bottom, ERROR_SHARES[1] * self.accuracy));
         Ok((cut, whole.transpose()?.flatten()))
     }
 
     /// The volume from the part of a ball that transits. The ball holds all the states that orbits from the neck lead to.
     fn counted(&self, region: Option<&Rays>) -> Result<MeasuredRegion> {
         log::info!("boundary: counting transits");
-        let (problem, dim, locator) = (self.problem, self.problem.chart.dim(), self.locator(self.excess));
+        let (problem, locator) = (self.problem, self.locator(self.excess));
         let (landings, sieve) = (problem.landings(self.excess, LANDINGS, 0)?, |mut points: Vec<Vec<f64>>| {
             // A turn of an angle leads to the same states again.
             points.retain(|point| problem.chart.is_within_turn(point));
@@ -83,8 +100,17 @@ impl CutRequest<'_> {
         })?;
         let most = (MOST_COUNTED / (problem.laps + 1)).max(FIRST_COUNT);
         let size = ball.count_to(self.accuracy, most, landings.is_empty(), &sieve)?;
-        let Ball { frame, radius } = ball;
-        // Points of the boundary lie on the way out from the landings.
+        self.with_samples(size, &landings, ball)
+    }
+
+    /// A cut of known size. Points of its boundary lie on the way out from some states within it.
+    fn with_samples(
+        &self,
+        size: Estimate,
+        landings: &[Vec<f64>],
+        Ball { frame, radius }: Ball,
+    ) -> Result<MeasuredRegion> {
+        let (dim, locator) = (self.problem.chart.dim(), self.locator(self.excess));
         let outward = |point: &Vec<f64>| {
             let direction = scaled(&sub(point, &frame.centre), 1.0 / norm(&frame.local(point)));
             let (origin, direction) = ([point, &[self.excess][..]].concat(), [direction, vec![0.0]].concat());
