@@ -163,6 +163,7 @@ properties! {
         curves = overlap.curves().to_vec(), "the states round each outer boundary and each hole";
         coordinates = overlap.coordinates()?, "the same in canonical coordinates on the section";
         crossings = overlap.crossings().to_vec(), "the states at which the two manifolds meet, in two degrees of freedom";
+        is_complete = overlap.is_complete(), "false if there may be more crossings, on filaments too thin to trace or to polish";
         orbits = overlap.orbits().to_vec(), "for an unstable and a stable cut without damping, the orbit through each crossing, which it passes at the time 0";
     }
     DividingSurface as gate {

@@ -1,6 +1,8 @@
-//! A cut in two degrees of freedom: smooth curves by the chosen method where it has only those, and otherwise slices.
+//! A cut in two degrees of freedom: smooth curves by the chosen method where it has only those, otherwise the
+//! manifold's own curve, and slices behind both.
 
 use super::request::{CutRequest, DEFAULT_TOLS, MeasuredRegion, TOLERANCES};
+use super::result::CutMethod;
 use super::slices;
 use super::smooth::curves::hidden_by_rounding;
 use super::smooth::seeds::Seed;
@@ -15,6 +17,8 @@ use crate::transition::tuning::OPEN_REGION;
 
 /// The accuracy of slices by default, and the finest that they are asked for. Each further digit doubles their work.
 const SLICE_ACCURACIES: [f64; 2] = [5e-7, 1e-9];
+/// Curves from the manifold with an error below this are a true picture.
+const DRAWN_ERROR: f64 = 0.1;
 /// The orbits of slices keep their energy to this part of that accuracy.
 const SLICE_TOL: f64 = 1e-3;
 
@@ -52,10 +56,29 @@ fn by_finer_curve(request: &CutRequest, ground: &Ground, so_far: Result<Measured
     })
 }
 
+impl CutRequest<'_> {
+    /// The accuracy that is asked of a cut that is not one smooth curve.
+    fn piecewise_accuracy(&self) -> f64 {
+        self.options.tol.map_or(SLICE_ACCURACIES[0], |_| self.accuracy.max(SLICE_ACCURACIES[1]))
+    }
+}
+
+/// A first pass that fails as a curve has as a rule met the edge, in a few arcs that slices measure better.
+fn by_manifold(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
+    let is_tangled = !request.problem.is_direct() || request.problem.chart.height.first.only.is_some();
+    match smooth {
+        Err(error) if is_tangled && !error.is_interrupt() => {
+            attempt("the manifold's curve", request.woven(ground.plane, request.piecewise_accuracy(), ground.task))?
+                .ok_or(error)
+        }
+        smooth => smooth,
+    }
+}
+
 fn by_slices(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
     let centres = ground.seeds.iter().flatten().map(|seed| seed.frame.centre.clone());
     let known: Vec<Vec<f64>> = centres.chain(request.known.iter().cloned()).collect();
-    let accuracy = request.options.tol.map_or(SLICE_ACCURACIES[0], |_| request.accuracy.max(SLICE_ACCURACIES[1]));
+    let accuracy = request.piecewise_accuracy();
     // Coarser slices can stop short of a thin tip, and their error would not show it.
     let (scale, of_slices) = (request.energy_scale(), accuracy.min(SLICE_ACCURACIES[0]));
     let tol = (SLICE_TOL * of_slices * scale / request.kinetic_energy).clamp(TOLERANCES[0], TOLERANCES[1]);
@@ -64,14 +87,27 @@ fn by_slices(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegio
     if noise > LARGEST_ERROR && !request.problem.is_direct() {
         return Err(hidden_by_rounding());
     }
-    if noise > LARGEST_ERROR || smooth.as_ref().is_ok_and(|cut| cut.error <= accuracy.max(10.0 * noise)) {
+    let enough = |cut: &MeasuredRegion| match cut.method {
+        _ if cut.has_filaments => request.problem.counted_error(),
+        Some(CutMethod::Manifold) if request.options.tol.is_none() => 2.0 * accuracy,
+        _ => accuracy,
+    };
+    let is_good = |cut: &MeasuredRegion| cut.error <= enough(cut).max(10.0 * noise);
+    if noise > LARGEST_ERROR || smooth.as_ref().is_ok_and(is_good) {
         return smooth;
     }
     let smooth = attempt("the smooth curve", smooth)?;
     let starts = Vec::from_iter(ground.lowest.clone());
     let mut sliced = slices::trace(ground.plane, classifier, of_slices, [&starts, &known], ground.task)?;
     sliced.error += if sliced.size > 0.0 { noise } else { 0.0 };
-    Ok(smooth.filter(|smooth| smooth.error < sliced.error || sliced.curves.is_empty()).unwrap_or(sliced))
+    Ok(match smooth {
+        Some(smooth) if smooth.error < sliced.error || sliced.curves.is_empty() => smooth,
+        // Slices that only guide a count have ragged edges.
+        Some(woven) if woven.has_filaments && sliced.method == Some(CutMethod::Count) && woven.error < DRAWN_ERROR => {
+            MeasuredRegion { curves: woven.curves, ..sliced }
+        }
+        _ => sliced,
+    })
 }
 
 fn by_first_pass(request: &CutRequest, _: &Ground, so_far: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
@@ -121,7 +157,7 @@ impl CutRequest<'_> {
         let ground = Ground { plane, region, lowest: lowest.map(|frame| frame.centre.clone()), seeds, task };
         match self.options.method {
             BoundaryMethod::Bvp | BoundaryMethod::Hybrid => self.by_methods(&[by_curve, by_finer_curve], &ground),
-            _ => self.by_methods(&[by_curve, by_slices, by_first_pass], &ground),
+            _ => self.by_methods(&[by_curve, by_manifold, by_slices, by_first_pass], &ground),
         }
     }
 }

@@ -3,6 +3,7 @@
 pub(super) mod boundary;
 mod central_slices;
 mod in_plane;
+mod manifold;
 pub(super) mod overlap;
 pub(super) mod request;
 pub(super) mod result;

@@ -24,10 +24,18 @@ const MOST_PLANES: usize = 3;
 /// A state of the dividing surface.
 pub struct Passing {
     pub state: Vec<f64>,
-    /// The density of the flux there, over that of the linear theory. It is negative where the flow goes the other way.
+    /// The density of the flux there, over that of the linear theory. It is negative where the flow goes the other
+    /// way, and zero in a gap.
     pub weight: f64,
     /// A number between 0 and 1 that is independent of the state.
     lot: f64,
+}
+
+impl Passing {
+    /// What it adds to the flux that is counted wrongly.
+    pub fn fault(&self) -> f64 {
+        if self.weight == 0.0 { 1.0 } else { (-self.weight).max(0.0) }
+    }
 }
 
 impl CentreManifold {
@@ -115,25 +123,28 @@ impl CentreManifold {
             let point = sphere.direction(index);
             let steepness = side.sign() * point[dim].hypot(point[dim + 1]);
             let direction = Place::on_surface(&[&point[..dim], &[steepness]].concat());
-            let radius = self.radius(&direction, 1.0).ok_or_else(|| self.is_open())?;
+            // At high energy the surface overhangs the disc on which the manifold is known, and may have gaps there.
+            let Some(radius) = self.radius(&direction, 1.0) else {
+                return Passing { state: self.form.saddle().state().to_vec(), weight: 0.0, lot: 0.0 };
+            };
             let (place, lot) = (direction.times(radius), 0.5 + 0.5 * point[dim].atan2(point[dim + 1]) / PI);
             let slopes = self.slopes(&place);
             let rise = dot(&slopes.by_centre, &direction.centre) + dot(&slopes.by_offsets, &direction.offsets);
             let speed = (slopes.rates[0] - slopes.rates[1]) / (self.form.lambda() * direction.offsets[0]);
-            Ok(Passing { state: self.state(&place), weight: speed * radius.powi(dim as i32) / rise, lot })
+            Passing { state: self.state(&place), weight: speed * radius.powi(dim as i32) / rise, lot }
         };
         let members = Vec::from_iter(members);
         let blocks = par_map(members.chunks(SCAN_POINTS / REPLICATES), |own| {
-            own.iter().map(|&k| member(k)).collect::<Result<Vec<_>>>()
+            Ok(Vec::from_iter(own.iter().map(|&k| member(k))))
         })?;
         Ok(blocks.into_iter().flatten().collect())
     }
 
-    /// States of equal weight, and the part of the flux that crosses this half of the surface the other way.
+    /// States of equal weight, and the part of the flux that crosses this half of the surface the other way, or in a gap.
     pub fn spread(&self, side: Side, seed: u64, count: usize) -> Result<(Vec<Vec<f64>>, f64)> {
-        let weights: Vec<f64> = self.passing(side, seed, 0..SCAN_POINTS)?.iter().map(|own| own.weight).collect();
-        let (forward, most) =
-            (weights.iter().map(|own| own.max(0.0)).sum::<f64>(), weights.iter().copied().fold(0.0, f64::max));
+        let pilots = self.passing(side, seed, 0..SCAN_POINTS)?;
+        let weights = || pilots.iter().map(|own| own.weight.max(0.0));
+        let (forward, most) = (weights().sum::<f64>(), weights().fold(0.0, f64::max));
         if !forward.is_normal() {
             return Err(self.is_open());
         }
@@ -144,6 +155,6 @@ impl CentreManifold {
             let kept = self.passing(side, seed, batch)?.into_iter().filter(|own| own.lot * BULGE * most < own.weight);
             states.extend(kept.map(|own| own.state).take(count - states.len()));
         }
-        Ok((states, weights.iter().map(|own| (-own).max(0.0)).sum::<f64>() / forward))
+        Ok((states, pilots.iter().map(Passing::fault).sum::<f64>() / forward))
     }
 }

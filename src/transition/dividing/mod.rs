@@ -133,7 +133,7 @@ impl Equilibrium {
         }
         if recrossing > LARGEST_ERROR {
             warn(format!(
-                "{} % of the flux crosses this half of the surface the other way, so some states do not go through",
+                "the neck is so bent that {} % of the flux misses this half of the surface or crosses it the other way; `.flux` is right, but `.states` are off by that much",
                 rounded(100.0 * recrossing, 1)
             ));
         }

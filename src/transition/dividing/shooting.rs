@@ -31,8 +31,10 @@ const POLISHING_LEGS: [f64; 4] = [1.5, 4.0, 7.0, 10.0];
 const STRIDES: [f64; 2] = [0.25, 0.005];
 /// On that way the degree is raised to keep the miss below this part of the size.
 const GUIDING_MISS: f64 = 3e-3;
+/// One that misses by more than this part is no guide to the next.
+const LARGEST_MISS: f64 = 0.03;
 
-/// A manifold with the root mean square of its distance from the true one.
+/// A manifold with the root mean square of its sphere's distance from the true one.
 #[derive(Clone)]
 pub struct Fitted {
     pub manifold: CentreManifold,
@@ -104,8 +106,40 @@ impl Shooter {
         Ok((0..starts.len()).map(correction).collect())
     }
 
-    /// Fits the manifold again, out to a part of the excess, unless that does not settle.
+    /// The root mean square of the moves on the sphere itself, if that closes. It may reach beyond the starts of the fit.
+    fn rim_miss(&self, manifold: &CentreManifold, level: f64) -> Result<Option<f64>> {
+        let directions = Halton::directions(manifold.dim(), 2, manifold.monomials.size().max(4 * GLANCE_POINTS));
+        let Some(starts) = directions.iter().map(|own| manifold.on_sphere(own, level)).collect::<Option<Vec<_>>>()
+        else {
+            return Ok(None);
+        };
+        let (corrections, escapes) =
+            (self.corrections(manifold, &starts, LEG, level.sqrt())?, self.escapes(manifold, &starts, LEG)?);
+        let squares: f64 = corrections.iter().zip(escapes).map(|(matrix, own)| (matrix * own).norm_squared()).sum();
+        Ok(Some((squares / (starts.len() as f64 * level)).sqrt()))
+    }
+
+    /// Fits the manifold again, out to a part of the excess, unless it stays far off there. A fit moves the sphere, and
+    /// one that moves it beyond its own starts is repeated.
     fn refitted(&self, mut manifold: CentreManifold, level: f64) -> Result<Option<Fitted>> {
+        for is_last in [false, true] {
+            let Some(fitted) = self.settled(manifold, level)? else { break };
+            let Some(at_rim) = self.rim_miss(&fitted.manifold, level)? else { break };
+            log::debug!(
+                "degree {} at {level:.3} of the excess misses by {:.1e}, and at the rim by {at_rim:.1e}",
+                fitted.manifold.heights.degree,
+                fitted.miss
+            );
+            if is_last || at_rim < fitted.miss / TOL_SHARE {
+                return Ok((at_rim < LARGEST_MISS).then_some(Fitted { miss: at_rim, ..fitted }));
+            }
+            manifold = fitted.manifold;
+        }
+        Ok(None)
+    }
+
+    /// Repeats the shooting and the fit from one set of starts, until the fit no longer moves.
+    fn settled(&self, mut manifold: CentreManifold, level: f64) -> Result<Option<Fitted>> {
         let (dim, terms, size) = (manifold.dim(), manifold.monomials.size(), level.sqrt());
         let (count, sphere) = ((STARTS_PER_TERM * terms).max(GLANCE_POINTS), Halton::new(dim + 2, 0));
         // The shadow of a sphere with one more dimension crowds towards the rim, as the nodes of a good fit do.
@@ -122,7 +156,7 @@ impl Shooter {
         (0..terms).for_each(|i| normal[(i, i)] *= 1.0 + ROUNDING_OF_STEP);
         let Some(factors) = normal.cholesky() else { return Ok(None) };
         let corrections = self.corrections(&manifold, &starts, LEG, size)?;
-        let (floor, mut last) = (FEW_ROUNDINGS * manifold.noise().max(ROUNDING_OF_STEP), 3.0 * NEARLY_LINEAR * size);
+        let (floor, mut last) = (FEW_ROUNDINGS * manifold.noise().max(ROUNDING_OF_STEP), f64::INFINITY);
         for _ in 0..2 * MOST_ROUNDS {
             let escapes = self.escapes(&manifold, &starts, LEG)?;
             let moves: Vec<Vector2<f64>> = corrections.iter().zip(escapes).map(|(matrix, own)| matrix * own).collect();
@@ -137,8 +171,7 @@ impl Shooter {
             let [moved, miss] = [moved, miss].map(|sum| sum / (count as f64).sqrt());
             if moved <= (TOL_SHARE * miss).max(floor) || moved >= last {
                 let miss = miss.hypot(moved) / size;
-                log::debug!("degree {} at {level:.3} of the excess misses by {miss:.1e}", manifold.heights.degree);
-                return Ok((miss < TOL_SHARE * NEARLY_LINEAR * 3.0).then_some(Fitted { manifold, miss }));
+                return Ok((miss < LARGEST_MISS).then_some(Fitted { manifold, miss }));
             } else if moved.is_nan() {
                 break;
             }

@@ -1,9 +1,9 @@
 //! Where the boundaries of two cuts cross, and the orbits through those states.
 //!
-//! The polygons give each crossing roughly. Each boundary is then located on two short lines beside it, and the secants
+//! Tangled cuts have theirs from the manifolds' own arcs. Otherwise the polygons give each crossing roughly. Each boundary is then located on two short lines beside it, and the secants
 //! through those points meet nearer to the crossing. The lines close in until it no longer moves.
 
-use crate::flow::{FINE_TOL, Trajectory};
+use crate::flow::{FINE_TOL, Trajectory, USUAL_TOL};
 use crate::geometry::polygon::{edges, meeting};
 use crate::invariant::{OrbitOptions, PeriodicLayout};
 use crate::numerics::rounding::{ROOT_OF_ROUNDING, ROUNDING_OF_RESULT};
@@ -11,11 +11,14 @@ use crate::numerics::search::MOST_ROUNDS;
 use crate::numerics::spectrum::Complex64;
 use crate::numerics::vector::{bounds, distance, dot, lerp, sub};
 use crate::support::error::{Result, attempt};
-use crate::transition::cut::result::Cut;
+use crate::support::monitor::warn;
+use crate::support::text::counted;
+use crate::transition::cut::manifold::arcs::Arcs;
+use crate::transition::cut::result::{Cut, CutMethod};
 use crate::transition::locate::bracket::{Locator, Probe, SectionClassifier};
 use crate::transition::setup::problem::TransitProblem;
 
-/// The crossings that are polished, of those on the longest edges. Filaments without end have as many crossings.
+/// The crossings that are polished, of those on the thickest filaments. Filaments without end have as many crossings.
 const MOST_CROSSINGS: usize = 200;
 /// A crossing is polished once it moves by less than this, with its lines so near that a secant errs by less too.
 const SETTLED: (f64, f64) = (1e-10, 2e-6);
@@ -86,31 +89,74 @@ impl<'a> Boundary<'a> {
     }
 }
 
-/// The states at which two boundaries cross, in the order of their position.
-pub fn crossings(sides: &[Boundary; 2]) -> Result<Vec<Vec<f64>>> {
+impl Candidate {
+    /// At a part of the way along the first of two chords.
+    fn on_chords(pair: [(Complex64, Complex64); 2], part: f64, reach: f64) -> Self {
+        let place = pair[0].0 + part * (pair[0].1 - pair[0].0);
+        Self { place, tangents: pair.map(|(from, to)| (to - from) / (to - from).norm()), reach }
+    }
+}
+
+/// Where the polygons cross. Some of those places may lie on a boundary that is no manifold.
+fn of_polygons(sides: &[Boundary; 2], scaled: impl Fn(&[f64]) -> Complex64) -> Vec<Candidate> {
+    let [first, second] = sides.each_ref().map(|side| -> Vec<(Complex64, Complex64)> {
+        let of_curve =
+            |curve: &Vec<Vec<f64>>| edges(&Vec::from_iter(curve.iter().map(|point| scaled(point)))).collect::<Vec<_>>();
+        side.curves.iter().flat_map(of_curve).collect()
+    });
+    let candidate = |(&one, &other): (&(Complex64, Complex64), &(Complex64, Complex64))| {
+        let (parts, reach) = (meeting(one, other), 0.5 * (one.1 - one.0).norm().max((other.1 - other.0).norm()));
+        parts.iter().all(|part| (0.0..1.0).contains(part)).then(|| Candidate::on_chords([one, other], parts[0], reach))
+    };
+    first.iter().flat_map(|one| second.iter().map(move |other| (one, other))).filter_map(candidate).collect()
+}
+
+/// The states at which two boundaries cross, in the order of their position, and whether there may be more.
+pub fn crossings(sides @ [own, other]: &[Boundary; 2]) -> Result<(Vec<Vec<f64>>, bool)> {
+    let is_by = |methods: &[CutMethod]| {
+        sides.each_ref().map(|side| side.cut.method().is_some_and(|own| methods.contains(&own)))
+    };
+    let is_smooth = is_by(&[CutMethod::Curve]) == [true; 2];
+    let arcs = match is_smooth || own.cut.is_empty() || other.cut.is_empty() {
+        true => None,
+        false => {
+            attempt("the manifolds' arcs", own.problem.arcs(Some(other.problem), own.cut.excess, USUAL_TOL, None))?
+        }
+    };
+    let (mut points, is_short, is_open) = match arcs.filter(Arcs::can_polish) {
+        Some(arcs) => {
+            let meetings = arcs.meetings();
+            let points = arcs.polished(meetings.iter().take(MOST_CROSSINGS).copied().collect())?;
+            let is_short = points.len() < meetings.len();
+            (points, is_short, arcs.loose_ends > 0)
+        }
+        // Polygons also cross where one cut ends at the edge, and those of a counted cut leave filaments out.
+        None => {
+            let (points, met) = by_polygons(sides)?;
+            let is_tangled = is_by(&[CutMethod::Count, CutMethod::FirstPass]) != [false; 2];
+            let is_short = if is_smooth { points.len() < met } else { met > MOST_CROSSINGS || is_tangled };
+            (points, is_short, !is_smooth && met > 0)
+        }
+    };
+    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let states: Vec<Vec<f64>> = points.iter().filter_map(|point| own.problem.lift(point, own.cut.excess)).collect();
+    if is_short {
+        let held = counted(states.len(), "state");
+        warn(format!(
+            "`.crossings` holds {held}, and leaves out others that lie on thin filaments or at a shallow angle"
+        ));
+    }
+    Ok((states, is_short || is_open))
+}
+
+/// The coordinates of the crossings that could be polished, and how often the polygons cross.
+fn by_polygons(sides: &[Boundary; 2]) -> Result<(Vec<Vec<f64>>, usize)> {
     let ranges = sides.each_ref().map(|side| bounds(side.curves.iter().flatten().map(Vec::as_slice), 2));
     let sizes =
         [0, 1].map(|axis| ranges.iter().map(|range| range[axis][1] - range[axis][0]).fold(f64::INFINITY, f64::min));
-    let [first, second] = sides.each_ref().map(|side| -> Vec<(Complex64, Complex64)> {
-        let scaled = |curve: &Vec<Vec<f64>>| -> Vec<Complex64> {
-            curve.iter().map(|point| Complex64::new(point[0] / sizes[0], point[1] / sizes[1])).collect()
-        };
-        side.curves.iter().flat_map(|curve| edges(&scaled(curve)).collect::<Vec<_>>()).collect()
-    });
-    let candidate = |pair: [(Complex64, Complex64); 2], part: f64, reach: f64| Candidate {
-        place: pair[0].0 + part * (pair[0].1 - pair[0].0),
-        tangents: pair.map(|(from, to)| (to - from) / (to - from).norm()),
-        reach,
-    };
-    let mut open: Vec<Candidate> = Vec::new();
-    for (&one, &other) in first.iter().flat_map(|one| second.iter().map(move |other| (one, other))) {
-        let parts = meeting(one, other);
-        if parts.iter().all(|part| (0.0..1.0).contains(part)) {
-            let reach = 0.5 * (one.1 - one.0).norm().max((other.1 - other.0).norm());
-            open.push(candidate([one, other], parts[0], reach));
-        }
-    }
+    let mut open = of_polygons(sides, |point: &[f64]| Complex64::new(point[0] / sizes[0], point[1] / sizes[1]));
     open.sort_by(|a, b| b.reach.total_cmp(&a.reach));
+    let met = open.len();
     open.truncate(MOST_CROSSINGS);
     let mut polished: Vec<Complex64> = Vec::new();
     for _ in 0..MOST_ROUNDS {
@@ -121,7 +167,7 @@ pub fn crossings(sides: &[Boundary; 2]) -> Result<Vec<Vec<f64>>> {
                 open.extend((old.reach > SETTLED.1).then_some(Candidate { reach: 0.25 * old.reach, ..old }));
                 continue;
             };
-            let mut new = candidate([one, other], meeting(one, other)[0], old.reach);
+            let mut new = Candidate::on_chords([one, other], meeting(one, other)[0], old.reach);
             let moved = (new.place - old.place).norm();
             if moved < SETTLED.0 && old.reach <= SETTLED.1 {
                 polished.extend(
@@ -133,10 +179,7 @@ pub fn crossings(sides: &[Boundary; 2]) -> Result<Vec<Vec<f64>>> {
             }
         }
     }
-    polished.sort_by(|a, b| a.re.total_cmp(&b.re));
-    let lift =
-        |place: Complex64| sides[0].problem.lift(&[place.re * sizes[0], place.im * sizes[1]], sides[0].cut.excess);
-    Ok(polished.into_iter().filter_map(lift).collect())
+    Ok((polished.iter().map(|place| vec![place.re * sizes[0], place.im * sizes[1]]).collect(), met))
 }
 
 impl Target {

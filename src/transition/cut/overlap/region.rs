@@ -27,6 +27,9 @@ pub struct Overlap {
     pub(crate) cuts: Box<[Cut; 2]>,
     crossings: Vec<Vec<f64>>,
     orbits: Vec<Trajectory>,
+    /// Whether there may be further crossings.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    has_more: bool,
 }
 
 impl Cut {
@@ -38,6 +41,9 @@ impl Cut {
         if !section.is_same(&other.section) {
             let [own, other] = [section, &other.section].map(Section::equation);
             return Err(Error::input(format!("the two cuts lie on different sections: {own}; and {other}")));
+        }
+        if self.slice() != other.slice() {
+            return Err(Error::input("the two cuts are not slices along one plane"));
         }
         if self.model().is_driven() && other.model().is_driven() && self.start() != other.start() {
             let [own, other] = [self, other].map(|cut| rounded(cut.start(), 10));
@@ -73,11 +79,12 @@ impl Cut {
         // On a tilted plane, coordinates are measured from the saddle, and both cuts need the same ones.
         second.chart = own.chart.clone();
         let cuts = Box::new([self.clone(), other.clone()]);
-        let (mut states, mut orbits, mut known) = (Vec::new(), Vec::new(), Vec::new());
-        if self.model().dof() == 2 {
+        let (mut states, mut orbits, mut known, mut has_more) = (Vec::new(), Vec::new(), Vec::new(), false);
+        if self.is_plane() {
             let sides = [Boundary::of(self, &own), Boundary::of(other, &second)];
-            states = crossings(&sides)?;
-            let is_undamped = self.model().is_conservative()
+            (states, has_more) = crossings(&sides)?;
+            let is_undamped = self.model().dof() == 2
+                && self.model().is_conservative()
                 && other.model().is_conservative()
                 && self.model().params() == other.model().params();
             if is_undamped && self.stability() != other.stability() && !states.is_empty() {
@@ -95,7 +102,7 @@ impl Cut {
         // The secant steps of shooting would follow one neck's manifold, where the boundary may be the other's.
         let options = BoundaryOptions { method: BoundaryMethod::Bisection, ..self.options.clone() };
         let region = Box::new(self.saddle.cut_of(&own, self.excess, &options, &known)?);
-        Ok(Overlap { region, cuts, crossings: states, orbits })
+        Ok(Overlap { region, cuts, crossings: states, orbits, has_more })
     }
 
     /// On a section with no direction, an unstable cut holds states that head away from the saddle, and a stable one
@@ -139,6 +146,11 @@ impl Overlap {
         orbits: & [Trajectory];
     }
 
+    /// False if there may be more crossings than those given, on filaments too thin to trace or to polish.
+    pub fn is_complete(&self) -> bool {
+        !self.has_more
+    }
+
     /// The model of the first cut.
     pub fn model(&self) -> &Model {
         self.region.model()
@@ -172,7 +184,8 @@ impl std::fmt::Display for Overlap {
         if self.region.is_empty() {
             return f.write_str("empty");
         }
-        let crossings = counted(self.crossings.len(), "crossing");
+        let crossings = counted(self.crossings.len(), "crossing")
+            + if self.has_more { ", and perhaps more on thin filaments" } else { "" };
         write!(f, "area {} (relative error {}), with {crossings}", number(self.area()), rounded(self.error(), 1))
     }
 }

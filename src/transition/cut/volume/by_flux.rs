@@ -23,7 +23,7 @@ impl CutRequest<'_> {
         if !bounded.rates.is_hyperbolic {
             return Err(Error::unsupported("orbits may cross the dividing surface more than once"));
         }
-        // For each replicate, the weights of all states, of those that come from the cut, and of those that go the wrong way.
+        // For each replicate, the weights of all states, of those that come from the cut, and of those that are counted wrongly.
         let (mut sums, mut members, mut inside) = ([[0.0; 3]; REPLICATES], 0..SCAN_POINTS / 2, Vec::new());
         let task = Task::start("boundary");
         loop {
@@ -45,7 +45,7 @@ impl CutRequest<'_> {
                         inside.extend((transits && members.start == 0).then_some(point));
                     }
                     sums[0] += passing.iter().map(|own| own.weight).sum::<f64>() / problem.entry_sides.len() as f64;
-                    sums[2] += passing.iter().map(|own| (-own.weight).max(0.0)).sum::<f64>();
+                    sums[2] += passing.iter().map(|own| own.fault()).sum::<f64>();
                 }
                 Ok((sums, inside))
             };
