@@ -45,7 +45,12 @@ fn nested(value: &Value, purpose: Purpose, depth: usize) -> Result<Json> {
         Value::Result(item) if purpose == Purpose::Saving => json!({ RESULT_KEY: **item }),
         Value::Result(item) => {
             let mut entries = serde_json::Map::new();
-            for name in properties::names(item).into_iter().filter(|name| !MODELS.contains(&name.as_str())) {
+            // The slices of a cut are cuts again, each as costly as itself.
+            let is_shown = |name: &String| match **item {
+                Item::Cut(_) if name == "slices" => false,
+                _ => !MODELS.contains(&name.as_str()),
+            };
+            for name in properties::names(item).into_iter().filter(is_shown) {
                 let property = attempt("a property", properties::get(item, &name))?;
                 entries.insert(name, property.map_or(Ok(Json::Null), |value| inner(&value.to_value()))?);
             }
