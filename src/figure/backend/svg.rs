@@ -8,6 +8,7 @@ use crate::figure::layout::canvas::{Canvas, Primitive, Spot, thinned};
 use crate::figure::layout::font::TEXT;
 use crate::figure::layout::markup::{Level, Text};
 use crate::figure::layout::page::{POINTS_PER_MM, SCREEN_PIXEL};
+use crate::numerics::vector::dot;
 use crate::support::error::{Error, Result};
 use crate::support::text::{escape_xml, rounded};
 
@@ -39,12 +40,33 @@ fn spans(text: &Text) -> String {
     text.runs().enumerate().map(span).collect()
 }
 
+/// The points of an outline without which it would move by more than the file's rounding, by Douglas and Peucker's method.
+fn corners(spots: &[Spot]) -> Vec<Spot> {
+    let (mut kept, mut open) = (Vec::from_iter(spots.first().copied()), vec![spots]);
+    while let Some(run) = open.pop() {
+        let [from, between @ .., to] = run else { continue };
+        let chord = [to[0] - from[0], to[1] - from[1]];
+        let gap = |spot: &Spot| {
+            let own = [spot[0] - from[0], spot[1] - from[1]];
+            let part = (dot(&own, &chord) / dot(&chord, &chord).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+            (own[0] - part * chord[0]).hypot(own[1] - part * chord[1])
+        };
+        match between.iter().map(gap).zip(1..).max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((gap, k)) if gap > 0.5 / FINE => open.extend([&run[k..], &run[..=k]]),
+            _ => kept.push(*to),
+        }
+    }
+    kept
+}
+
 fn draw(page: &DrawingArea<SVGBackend, Shift>, primitive: &Primitive, color: RGBColor) -> bool {
     let path = |spots: &[Spot]| spots.iter().copied().map(fine).collect::<Vec<_>>();
     let drawn = match *primitive {
         Primitive::Line { ref spots, width } => page
             .draw(&PathElement::new(path(&thinned(spots)), color.stroke_width((width * FINE).round().max(1.0) as u32))),
-        Primitive::Polygon { ref spots, opacity } => page.draw(&Polygon::new(path(spots), color.mix(opacity).filled())),
+        Primitive::Polygon { ref spots, opacity } => {
+            page.draw(&Polygon::new(path(&corners(spots)), color.mix(opacity).filled()))
+        }
         Primitive::Dot { spot, radius } => {
             page.draw(&Circle::new(fine(spot), (radius * FINE).round().max(1.0) as i32, color.filled()))
         }
