@@ -59,8 +59,9 @@ impl Gate {
             return false;
         }
         let point = [centre, vec![FRAC_1_SQRT_2 * (q + p)]].concat();
-        let radius = self.manifold.radius(&Place::on_surface(&scaled(&point, 1.0 / norm(&point))), 1.0);
-        radius.is_some_and(|radius| norm(&point) < BULGE * radius)
+        let radius = || self.manifold.radius(&Place::on_surface(&scaled(&point, 1.0 / norm(&point))), 1.0);
+        // The saddle itself has no direction.
+        norm(&point) < LARGEST_ERROR || radius().is_some_and(|radius| norm(&point) < BULGE * radius)
     }
 
     /// The fractions of a path at which it crosses. One that starts on the surface gives the sign of its first `height`.

@@ -17,7 +17,8 @@ use crate::numerics::convex;
 use crate::numerics::estimate::{Estimate, REPLICATES};
 use crate::numerics::matrix::times;
 use crate::numerics::quadrature::unit_ball;
-use crate::numerics::rounding::{LARGEST_ERROR, NEGLIGIBLE_PART};
+use crate::numerics::root::root_in;
+use crate::numerics::rounding::{LARGEST_ERROR, NEGLIGIBLE_PART, SLIGHT_PART};
 use crate::numerics::sampling::Halton;
 use crate::numerics::search::{BULGE, FAR_AWAY, MOST_TRIES, SCAN_POINTS};
 use crate::numerics::vector::{along, distance, dot, lerp, norm, scaled, sub, unit};
@@ -36,6 +37,8 @@ pub struct Well<'a> {
     statics: Arc<Statics>,
     bottom: &'a [f64],
     energy: f64,
+    /// The energy above the bottom.
+    depth: f64,
     /// Those that part it from something else.
     gates: Vec<&'a Gate>,
     /// Its unit ball holds the well's positions.
@@ -59,8 +62,19 @@ impl<'a> Well<'a> {
         let mut frame = Frame::aligned(bottom[..n].to_vec(), &sizes[..n]);
         frame.axes = statics.stiffness(model, &bottom[..n]).and_then(axes).unwrap_or(frame.axes);
         let (to_local, landmarks, places) = (DMatrix::zeros(n, n), vec![bottom.to_vec()], Vec::new());
-        let mut well =
-            Self { model, statics, bottom, energy, gates, frame: frame.clone(), to_local, momenta, landmarks, places };
+        let mut well = Self {
+            model,
+            statics,
+            bottom,
+            energy,
+            depth,
+            gates,
+            frame: frame.clone(),
+            to_local,
+            momenta,
+            landmarks,
+            places,
+        };
         well.set_frame(frame);
         Ok(well)
     }
@@ -82,14 +96,39 @@ impl<'a> Well<'a> {
         self.places = self.landmarks.iter().map(|state| self.local(state)).collect();
     }
 
+    /// Whether the energy allows a straight path.
+    fn is_open(&self, from: &[f64], to: &[f64]) -> bool {
+        let (model, middle, way) = (self.model, lerp(from, to, 0.5), sub(to, from));
+        let energies =
+            [vec![model.energy_at(from)], model.energies_towards(from, &middle), model.energies_towards(&middle, to)]
+                .concat();
+        if !energies.iter().all(|&energy| energy < self.energy) {
+            return false;
+        }
+        // Near a saddle the wall is too thin for those points to meet it, so each crest between them is climbed.
+        // A neck that is barely open has no gate, and counts as shut.
+        let (last, ceiling) = (energies.len() - 1, self.energy - SLIGHT_PART * self.depth);
+        let slope = |fraction: f64| dot(&model.gradient_at(&lerp(from, to, fraction)), &way);
+        let sample = |k: usize| (k as f64 / last as f64, slope(k as f64 / last as f64));
+        let is_passed = |k: usize| {
+            let sides = [k.saturating_sub(1), last.min(k + 1)];
+            let [low, high] = [f64::min, f64::max].map(|pick| pick(energies[sides[0]], energies[sides[1]]));
+            // A crest rises above its highest point by less than that does above its lower neighbour, if it has two.
+            if energies[k] < high || (1..last).contains(&k) && 2.0 * energies[k] - low < ceiling {
+                return true;
+            }
+            let own = sample(k);
+            let other = sample(sides[usize::from(own.1 > 0.0)]);
+            (own.1 > 0.0) == (other.1 > 0.0)
+                || model.energy_at(&lerp(from, to, root_in(slope, own, other, SLIGHT_PART))) < ceiling
+        };
+        (0..=last).all(is_passed)
+    }
+
     /// How often a straight path crosses the gates, if the energy allows it.
     fn crossings(&self, from: &[f64], to: &[f64]) -> Option<usize> {
         let (to, mut count) = (self.model.wrapped(to, from), 0);
-        let middle = lerp(from, &to, 0.5);
-        let mut energies =
-            [(from, &middle), (&middle, &to)].into_iter().flat_map(|(a, b)| self.model.energies_towards(a, b));
-        energies.all(|energy| energy < self.energy).then_some(())?;
-        // Beside a neck the wall is too thin for those points to meet it.
+        self.is_open(from, &to).then_some(())?;
         for fraction in self.gates.iter().flat_map(|gate| gate.on_line(from, &to)) {
             count += (self.model.energy_at(&lerp(from, &to, fraction)) < self.energy).then_some(1)?;
         }
@@ -180,7 +219,7 @@ impl<'a> Well<'a> {
         let miss = |radius: f64| self.model.energy_at(&along(&rest, &direction, radius)) - self.energy;
         let is_level =
             |_, miss: f64| miss.abs() <= NEGLIGIBLE_PART * gap || miss.abs() <= 2.0 * self.model.energy_noise(&rest);
-        let radius = convex::rise(miss, gap, 2.0 * (self.energy - self.model.energy_at(self.bottom)), is_level)?;
+        let radius = convex::rise(miss, gap, 2.0 * self.depth, is_level)?;
         let state = along(&rest, &direction, radius);
         let crossings = home + self.gates.iter().map(|gate| gate.on_line(&state, &rest).len()).sum::<usize>();
         (crossings % 2 == 0).then(|| radius.powi(n as i32 - 1) / dot(&self.model.gradient_at(&state), &direction))
