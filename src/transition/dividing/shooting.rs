@@ -232,7 +232,7 @@ impl Shooter {
             None => String::new(),
         };
         Ok(Error::convergence(format!(
-            "the invariant sphere of {name} can be followed only up to an excess of about {reached}, short of {}{cause}",
+            "the invariant sphere of {name} cannot be followed up to an excess of {}: the last fit, which may lie beyond its end, is at about {reached}{cause}",
             number(manifold.excess)
         ))
         .with_hint("take a lower energy; `boundary` gives the area of a cut without this sphere"))
