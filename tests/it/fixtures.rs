@@ -46,6 +46,7 @@ fn the_gallery() {
     for script in files_in(&root().join("scripts/gallery"), "rhai") {
         let smaller: &[&str] = match script.file_stem().unwrap().to_str().unwrap() {
             "arch_modes" => &["--set", "modes=[2,3,4]"],
+            "gap_times" => &["--set", "count=1000"],
             "fraction_map" => &["--set", "count=6"],
             "arch_least_kick" => &["--set", "dampings=[0.014,0.2]"],
             "exit_basins" => &["--set", "resolution=61"],
@@ -104,6 +105,7 @@ fn the_examples_in_the_docs_run() {
         "docs/nonsmooth.md",
         "docs/cuts.md",
         "docs/transport.md",
+        "docs/necks.md",
         "docs/continuation.md",
         "docs/driven.md",
         "docs/safety.md",
