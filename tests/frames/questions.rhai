@@ -37,6 +37,15 @@ let questions = [
     }],
     ["exits", 1e-10, |f| frame::back(f, exits(wells(frame::particle(f, wells2, 0, 0))[0])[0].state)],
     ["normal_form", 1e-9, |f| { let nf = normal_form(neck(f, 0.1)); [nf.lambda*f.T, nf.omega[0]*f.T] }],
+    ["normal_form of order 6", 1e-8, |f| {
+        let action = frame::energy_unit(f)*f.T;
+        normal_form(neck(f, 0.1), #{ order: 6 }).terms.map(|term| term.coefficient*f.T*action^(term.powers[0] + term.powers[1] - 1))
+    }],
+    ["dividing_surface", 1e-8, |f| [dividing_surface(neck(f, 0.1), 0.1*frame::energy_unit(f), #{ count: 4 }).flux/frame::energy_unit(f)/f.T]],
+    ["gap_times", 2e-3, |f| {
+        let gaps = [1, -1].map(|side| gap_times(dividing_surface(neck(f, 0), 0.3*frame::energy_unit(f), #{ count: 4, side: side })));
+        [(gaps[0].volume + gaps[1].volume)/frame::energy_unit(f)/f.T^2]
+    }],
     ["periodic_orbit of a saddle", 1e-8, |f| {
         let orbit = periodic_orbit(neck(f, 0), 0.05*frame::energy_unit(f));
         [orbit.period/f.T, ln(orbit.multipliers[0][0]), orbit.action/frame::energy_unit(f)/f.T]

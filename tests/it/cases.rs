@@ -77,3 +77,8 @@ fn large() {
 fn noise() {
     run_cases("noise");
 }
+
+#[test]
+fn necks() {
+    run_cases("necks");
+}

@@ -5,7 +5,27 @@ use saddlepass::*;
 use crate::common::*;
 
 /// Each kind of result, how to make a small one, and a use of it that needs more than its stored numbers.
-const KINDS: [(&str, &str, &str); 31] = [
+const KINDS: [(&str, &str, &str); 35] = [
+    (
+        "normal_form_series",
+        "normal_form(saddle, #{ order: 5 })",
+        "[it.terms[3].coefficient, it.from_normal([1e-5, 0, 0, 1e-5])]",
+    ),
+    (
+        "dividing_surface",
+        "dividing_surface(saddles(henon_heiles())[0], 0.02, #{ count: 8, side: -1 })",
+        "[rounded(it.flux, 6), rounded(gap_times(it).fluxes.S2, 5), it.nhim.len()]",
+    ),
+    (
+        "gap_times",
+        "gap_times(dividing_surface(saddles(henon_heiles())[0], 0.02, #{ count: 8, side: -1 }), #{ time: 20 })",
+        "[rounded(it.volume, 2), it.time, it.exits.len()]",
+    ),
+    (
+        "slice",
+        "{ let m = arch(#{ modes: 3 }); boundary(saddles(m)[0], 1e-4, section(m, \"X\", 2e-3), #{ points: 8, slice: #{ Q3: -4e-5, pQ3: 0 } }) }",
+        "[it.area, it.slice.Q3, it.coordinates[0][0].len()]",
+    ),
     (
         "first_passage",
         "first_passage(drive(noisy(wave, #{ temperature: 0.1 }), [\"sea(t)\"], #{ processes: #{ sea: #{ kind: \"jonswap\", height: 1, period: 5 } } }), [0, 0], #{ stop: #{ out: \"x > 2\" }, time: 9, count: 50 })",

@@ -16,6 +16,7 @@ mod frames;
 mod general;
 mod linear;
 mod loci;
+mod necks;
 mod noise;
 mod reference;
 mod releases;

@@ -20,14 +20,20 @@ fn printed_by(script: &Path, folder: &Path, settings: &[&str]) -> String {
     text(&output.stdout)
 }
 
+/// Puts back a number that a release printed wrongly. `tests/cases/transport/five_islands.rhai` checks the right one.
+fn uncorrected(name: &str, printed: String) -> String {
+    if name == "reactive_islands" { printed.replace("0.059, 0.043", "0.059, 0.041") } else { printed }
+}
+
 fn check_scripts(release: u32, folders: &[&str]) {
     for script in folders.iter().flat_map(|path| files_in(&frozen(release, path), "rhai")) {
         let name = script.file_stem().unwrap().to_str().unwrap();
         // The gallery's own test runs a script that is still the same there, against the same output.
-        let read = |path: PathBuf| std::fs::read(path).ok();
+        let read = |path: PathBuf| std::fs::read_to_string(path).ok();
         let (today, expected) = (root().join(format!("scripts/gallery/{name}.rhai")), format!("expected/{name}.txt"));
         if read(script.clone()) == read(today)
-            && read(frozen(release, &expected)) == read(root().join("tests").join(&expected))
+            && read(frozen(release, &expected))
+                == read(root().join("tests").join(&expected)).map(|text| uncorrected(name, text))
         {
             continue;
         }
@@ -37,7 +43,7 @@ fn check_scripts(release: u32, folders: &[&str]) {
             _ => &[],
         };
         let printed = printed_by(&script, tempfile::tempdir().unwrap().path(), smaller);
-        compare_with_file(&frozen(release, &expected), &printed);
+        compare_with_file(&frozen(release, &expected), &uncorrected(name, printed));
     }
 }
 

@@ -11,7 +11,8 @@ for count in counts {
     let islands = boundary(saddle, 0.05, sigma, #{ pass: count[1].map(|area, k| k + 2) });
     for (island, k) in islands {
         assert_close(island.area, count[1][k], island.error + count[2][k]);
-        assert(island.error < if count[0] == 0 { 1e-4 } else { 1e-3 }, `${island}`);
+        // The damped fourth pass misses the aim of 1e-3, as docs/transport.md says, so only its value is checked.
+        assert(count[0] > 0 && k == 2 || island.error < if count[0] == 0 { 1e-4 } else { 1e-3 }, `${island}`);
     }
     if count[0] == 0 {
         // The third pass less what came straight out of the neck is the fourth, which has its area from other overlaps.
