@@ -86,7 +86,7 @@ impl Model {
             Ok(tally.map_or((f64::NAN, f64::NAN), |own| (own.sampled.fine.value, own.sampled.error())))
         };
         let (mut found, indices) = (Vec::new(), Vec::from_iter(0..states.len()));
-        for batch in indices.chunks(4 * rayon::current_num_threads()) {
+        for batch in indices.chunks(4 * crate::support::monitor::threads()) {
             found.extend(par_map(batch, |&index| {
                 sampled(index).map_err(|error| error.context(format!("state {index}")))
             })?);

@@ -94,7 +94,7 @@ impl<'a> Sampler<'a> {
 
     /// Brings a tally up to so many orbits, on the way to a larger number.
     fn extend(&self, tally: &mut Tally, [count, goal]: [usize; 2], task: &Task) -> Result<()> {
-        let (threads, step) = (rayon::current_num_threads(), self.schemes[0].step);
+        let (threads, step) = (crate::support::monitor::threads(), self.schemes[0].step);
         let largest = if self.question.course.sde.seas.is_empty() { ORBITS_PER_TASK } else { SEAS_PER_TASK };
         while tally.sampled.count < count {
             let (from, to) = (tally.sampled.count, count.min(tally.sampled.count + 4 * threads * largest));

@@ -1,11 +1,12 @@
 //! Progress, cancellation and counts of work.
 
 use std::cell::RefCell;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::error::{Error, ErrorKind, Result};
 
@@ -119,6 +120,26 @@ pub(crate) fn count_newton_iteration() {
     CURRENT.with_borrow(|monitor| monitor.as_ref().map(|monitor| monitor.0.newton_iterations.fetch_add(1, Relaxed)));
 }
 
+/// A process that has forked keeps rayon's global pool but none of its threads, and so needs a pool of its own. The outer
+/// `None` is for any other process, and for a thread that is in a pool already.
+fn pool_after_fork() -> Option<Option<Arc<ThreadPool>>> {
+    static FIRST_PROCESS: AtomicU32 = AtomicU32::new(0);
+    static POOL: Mutex<(u32, Option<Arc<ThreadPool>>)> = Mutex::new((0, None));
+    let process = rayon::current_thread_index().is_none().then(std::process::id)?;
+    FIRST_PROCESS.compare_exchange(0, process, Relaxed, Relaxed).err().filter(|&first| first != process)?;
+    let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    if pool.0 != process {
+        // Dropping a parent's pool would wake threads that are not there.
+        std::mem::forget(std::mem::replace(&mut *pool, (process, ThreadPoolBuilder::new().build().ok().map(Arc::new))));
+    }
+    Some(pool.1.clone())
+}
+
+/// How many threads parallel work has.
+pub(crate) fn threads() -> usize {
+    pool_after_fork().map_or_else(rayon::current_num_threads, |pool| pool.map_or(1, |pool| pool.current_num_threads()))
+}
+
 /// Maps on all cores, in order, under the caller's monitor. Of several failures the first is returned.
 pub(crate) fn par_map<T: Send, R: Send>(
     items: impl IntoIterator<Item = T>,
@@ -126,7 +147,7 @@ pub(crate) fn par_map<T: Send, R: Send>(
 ) -> Result<Vec<R>> {
     let items: Vec<T> = items.into_iter().collect();
     let checked = |item| checkpoint().and_then(|()| work(item));
-    if items.len() < 2 || rayon::current_num_threads() == 1 {
+    if items.len() < 2 || threads() == 1 {
         return items.into_iter().map(checked).collect();
     }
     let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
@@ -143,11 +164,17 @@ pub(crate) fn par_map<T: Send, R: Send>(
 fn par_until_failure(count: usize, succeeds: &(dyn Fn(usize) -> bool + Sync)) {
     let (monitor, first_failure) = (current(), AtomicUsize::new(usize::MAX));
     // Items are large and uneven, so each must be free to move to an idle thread.
-    (0..count).into_par_iter().with_max_len(1).for_each(|index| {
-        if index < first_failure.load(Relaxed) && !under(monitor.clone(), || succeeds(index)) {
-            first_failure.fetch_min(index, Relaxed);
-        }
-    });
+    let all = || {
+        (0..count).into_par_iter().with_max_len(1).for_each(|index| {
+            if index < first_failure.load(Relaxed) && !under(monitor.clone(), || succeeds(index)) {
+                first_failure.fetch_min(index, Relaxed);
+            }
+        })
+    };
+    match pool_after_fork().flatten() {
+        Some(pool) => pool.install(all),
+        None => all(),
+    }
 }
 
 /// For a library's work, which has no checkpoints. It gets a thread, which a cancellation leaves to finish alone.

@@ -19,7 +19,7 @@ const ROUNDS_PER_CHECK: usize = 64;
 impl Integrator {
     pub fn run<W: EventHandler>(&self, shots: impl IntoIterator<Item = Shot<W>>) -> Result<Vec<Shot<W>>> {
         let mut shots: Vec<Shot<W>> = shots.into_iter().collect();
-        let threads = rayon::current_num_threads();
+        let threads = crate::support::monitor::threads();
         let least = if rayon::current_thread_index().is_some() { ORBITS_PER_TASK[1] } else { ORBITS_PER_TASK[0] };
         // A large model runs in one vector, and its orbits are long enough to be shared out finely.
         let [least, most] = if self.program.is_large() { [VECTOR, GLANCE_POINTS] } else { [least, ORBITS_PER_TASK[2]] };

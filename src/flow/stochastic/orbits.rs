@@ -82,14 +82,14 @@ pub fn ends(model: &Model, states: &[&[f64]], duration: f64, options: &FlowOptio
     let mut done = 0.0;
     for group in open.chunk_by(|&a, &b| counts[a] == counts[b]) {
         let (count, size) =
-            (counts[group[0]], group.len().div_ceil(rayon::current_num_threads()).next_multiple_of(TILE));
+            (counts[group[0]], group.len().div_ceil(crate::support::monitor::threads()).next_multiple_of(TILE));
         let scheme = Scheme::new(&course, duration / count);
         // Orbits that have a stop may all end long before their time.
         let sure = if options.stop.is_some() { count.min(limits::STEPS as f64) } else { count };
         scheme.check_work(sure * group.len().next_multiple_of(TILE) as f64, "take fewer orbits, or a shorter time")?;
         log::info!("flow_all: {} noisy orbits in steps of {:e}", group.len(), scheme.step);
-        for batch in
-            group.chunks(rayon::current_num_threads() * ORBITS_PER_TASK * if course.seas.is_empty() { 16 } else { 1 })
+        for batch in group
+            .chunks(crate::support::monitor::threads() * ORBITS_PER_TASK * if course.seas.is_empty() { 16 } else { 1 })
         {
             let fresh = |orbits: &[usize]| {
                 let mut ensemble =

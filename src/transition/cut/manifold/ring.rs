@@ -186,7 +186,7 @@ impl<'a> Ring<'a> {
             }
             Ok(())
         };
-        let size = nodes.len().div_ceil(2 * rayon::current_num_threads()).max(GLANCE_POINTS);
+        let size = nodes.len().div_ceil(2 * crate::support::monitor::threads()).max(GLANCE_POINTS);
         par_map(nodes.chunks_mut(size), block).map(|_| ())
     }
 
