@@ -29,7 +29,7 @@ impl<T: Kind> std::ops::Deref for Held<T> {
 pub fn describe(value: &Value) -> String {
     match value {
         Value::Result(item) => item.noun().into(),
-        Value::List(_) | Value::Floats(_) => "an array".into(),
+        Value::List(_) | Value::Floats(_) | Value::Array(_) => "an array".into(),
         Value::Vector(_) => "a vector".into(),
         Value::Map(_) => "a map".into(),
         Value::Callable(_) => "a closure".into(),
@@ -98,6 +98,9 @@ impl<T: FromValue> FromValue for Vec<T> {
         };
         match (value, value.floats()) {
             (Value::List(items), _) => items.iter().enumerate().map(|(index, own)| item(index, own)).collect(),
+            (Value::Array(array), _) => {
+                array.rows().enumerate().map(|(index, own)| item(index, &own.to_value())).collect()
+            }
             (_, Some(numbers)) => numbers.iter().enumerate().map(|(index, &own)| item(index, &own.into())).collect(),
             _ => Err(mismatch(what, "an array", value)),
         }
@@ -203,6 +206,9 @@ impl FromValue for crate::Section {
 
 impl FromValue for Array {
     fn from_value(value: &Value, what: &str) -> Result<Self> {
+        if let Value::Array(array) = value {
+            return Ok(Self::clone(array));
+        }
         match value.items() {
             Some(items) if items.first().is_some_and(Value::is_array) => {
                 Self::stacked(Vec::from_value(value, what)?).map_err(|error| error.context(format!("in `{what}`")))
@@ -349,18 +355,11 @@ impl ToValue for Plain {
 
 impl ToValue for Array {
     fn to_value(self) -> Value {
-        fn nested(shape: &[usize], values: &[f64]) -> Value {
-            match shape {
-                [] => values[0].into(),
-                [_] => Value::Floats(values.to_vec()),
-                [rows, inner @ ..] => Value::List(
-                    (0..*rows)
-                        .map(|row| nested(inner, &values[row * (values.len() / rows)..][..values.len() / rows]))
-                        .collect(),
-                ),
-            }
+        match self.shape() {
+            [] => self.values()[0].into(),
+            [_] => Value::Floats(self.into_parts().1),
+            _ => Value::Array(self.into()),
         }
-        nested(self.shape(), self.values())
     }
 }
 

@@ -25,7 +25,7 @@ fn nested(value: &Value, depth: usize) -> String {
         Value::Whole(whole) => whole.to_string(),
         Value::Number(number) => float(*number),
         Value::Text(text) => format!("{text:?}"),
-        Value::List(_) | Value::Floats(_) | Value::Vector(_) => {
+        Value::List(_) | Value::Floats(_) | Value::Vector(_) | Value::Array(_) => {
             let array = value.items().unwrap_or_default();
             let show = |items: &[Value]| items.iter().map(|item| nested(item, depth + 1)).collect::<Vec<_>>();
             let most = if value.floats().is_some() { 2 * MOST_SHOWN } else { MOST_SHOWN };

@@ -36,7 +36,7 @@ fn nested(value: &Value, purpose: Purpose, depth: usize) -> Result<Json> {
         Value::Number(number) => float_json(*number),
         Value::Text(text) => json!(**text),
         Value::Other(own) if own.is_text() => json!(own.to_string()),
-        Value::List(_) | Value::Floats(_) | Value::Vector(_) => {
+        Value::List(_) | Value::Floats(_) | Value::Vector(_) | Value::Array(_) => {
             Json::Array(value.items().unwrap_or_default().iter().map(inner).collect::<Result<_>>()?)
         }
         Value::Map(entries) => {

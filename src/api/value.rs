@@ -10,10 +10,11 @@ use std::sync::Arc;
 use super::term::Term;
 use crate::figure::Figure;
 use crate::item::Item;
+use crate::numerics::array::Array;
 
 pub type Map = BTreeMap<String, Value>;
 /// A result that is not copied.
-pub type Shared = Rc<Item>;
+pub type Shared = Arc<Item>;
 
 #[derive(Clone, Default)]
 pub enum Value {
@@ -28,6 +29,8 @@ pub enum Value {
     Floats(Vec<f64>),
     /// The same with arithmetic, where a language tells the two apart.
     Vector(Rc<Vec<f64>>),
+    /// Rows of floats, or arrays of those, in one block.
+    Array(Rc<Array>),
     Map(Map),
     Result(Shared),
     Figure(Box<Figure>),
@@ -71,12 +74,13 @@ impl Value {
     pub fn items(&self) -> Option<Cow<'_, [Self]>> {
         match self {
             Self::List(items) => Some(items.into()),
+            Self::Array(array) => Some(array.rows().map(super::ToValue::to_value).collect()),
             _ => self.floats().map(|numbers| numbers.iter().copied().map(Self::Number).collect()),
         }
     }
 
     pub fn is_array(&self) -> bool {
-        matches!(self, Self::List(_) | Self::Floats(_) | Self::Vector(_))
+        matches!(self, Self::List(_) | Self::Floats(_) | Self::Vector(_) | Self::Array(_))
     }
 
     pub fn is_text(&self) -> bool {

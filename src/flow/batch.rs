@@ -6,6 +6,7 @@ use super::varied::may_be_states;
 use super::{FlowOptions, Integrator, Outcome, Shot, Stopper, Stops, stochastic};
 use crate::model::Model;
 use crate::model::period::check_start;
+use crate::numerics::array::Array;
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, par_map};
@@ -135,7 +136,7 @@ fn follow_all<T>(
     model: &Model,
     states: &[impl AsRef<[f64]> + Sync],
     (duration, options, each): (f64, &FlowOptions, &PerOrbit),
-    keep: impl Fn(OrbitEnd) -> Result<T>,
+    mut keep: impl FnMut(OrbitEnd) -> Result<T>,
 ) -> Result<Vec<T>> {
     let varied = each.checked(model, states.len(), duration)?;
     let (stop, dim) = (options.checked(model, duration, &varied)?, model.dim());
@@ -208,6 +209,19 @@ impl Model {
         options: &FlowOptions,
     ) -> Result<Vec<Vec<f64>>> {
         follow_all(self, states, (duration, options, &PerOrbit::default()), OrbitEnd::into_state)
+    }
+
+    /// The ends alone, as the rows of one array.
+    pub(crate) fn ends_in_rows(
+        &self,
+        states: &[&[f64]],
+        duration: f64,
+        options: &FlowOptions,
+        each: &PerOrbit,
+    ) -> Result<Array> {
+        let mut ends = Vec::with_capacity(states.iter().map(|state| state.len()).sum());
+        follow_all(self, states, (duration, options, each), |orbit| orbit.into_state().map(|end| ends.extend(end)))?;
+        Array::new(vec![states.len(), self.dim()], ends)
     }
 
     /// As [`Self::flow_all`], with the time and the outcome of each orbit. A singular orbit fails nothing else.

@@ -55,6 +55,17 @@ impl Array {
         index
     }
 
+    /// The arrays along its first dimension.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Self> {
+        let (count, inner) = self.shape.split_first().unwrap_or((&0, &[]));
+        let size = self.values.len() / (*count).max(1);
+        (0..*count).map(move |row| Self { shape: inner.to_vec(), values: self.values[row * size..][..size].to_vec() })
+    }
+
+    pub(crate) fn into_parts(self) -> (Vec<usize>, Vec<f64>) {
+        (self.shape, self.values)
+    }
+
     getters! {
         /// Its length in each dimension.
         shape: & [usize];

@@ -48,8 +48,20 @@ fn details(orbit: OrbitEnd, stop: Option<&Stop>) -> Value {
 }
 
 fn flow_all(call: &mut Call) -> Result<Value> {
-    let (model, states, time) =
-        (call.next::<Held<Model>>("model")?, call.next::<Vec<Vec<f64>>>("states")?, call.next("t")?);
+    let (model, given) = (call.next::<Held<Model>>("model")?, call.next_value());
+    // A block of a million states is read where it lies.
+    let listed: Vec<Vec<f64>>;
+    let states: Vec<&[f64]> = match &given {
+        Value::Array(block) if matches!(block.shape(), &[_, width] if width > 0) => {
+            block.values().chunks(block.shape()[1]).collect()
+        }
+        _ => {
+            listed = Vec::from_value(&given, "states")?;
+            drop(given);
+            listed.iter().map(Vec::as_slice).collect()
+        }
+    };
+    let time = call.next("t")?;
     let (mut given, mut each) = (call.options()?, None::<PerOrbit>);
     if let Some(starts) = given.get::<Value>("start")?.filter(Value::is_array).and_then(|_| given.0.remove("start")) {
         each = Some(PerOrbit::default().starts(Vec::from_value(&starts, "start")?));
@@ -64,19 +76,7 @@ fn flow_all(call: &mut Call) -> Result<Value> {
         let ends = model.flow_each(&states, time, &options, &each.unwrap_or_default())?;
         return Ok(Value::List(ends.into_iter().map(|orbit| details(orbit, options.stop.as_ref())).collect()));
     }
-    let state =
-        |(index, orbit): (usize, OrbitEnd)| orbit.into_state().map_err(|error| error.context(format!("state {index}")));
-    let ends = match each {
-        None => model.flow_all(&states, time, &options)?,
-        Some(each) => model
-            .flow_each(&states, time, &options, &each)?
-            .into_iter()
-            .enumerate()
-            .map(state)
-            .collect::<Result<_>>()?,
-    };
-    drop(states);
-    Ok(ends.to_value())
+    Ok(model.ends_in_rows(&states, time, &options, &each.unwrap_or_default())?.to_value())
 }
 
 /// What `at` gives for a number, or for each of an array of numbers.

@@ -12,7 +12,7 @@ pub use object::Object;
 use rhai::{Array, Dynamic, EvalAltResult, Map};
 pub use vector::Vector;
 
-use crate::api::{Foreign, Term, Value};
+use crate::api::{Foreign, Term, ToValue, Value};
 use crate::figure::Figure;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
@@ -111,6 +111,7 @@ pub fn to_dynamic(value: Value) -> Dynamic {
             Dynamic::from_array(items.into_iter().map(convert).collect())
         }
         Value::Floats(numbers) => Dynamic::from_array(numbers.into_iter().map(Dynamic::from_float).collect()),
+        Value::Array(array) => Dynamic::from_array(array.rows().map(|row| to_dynamic(row.to_value())).collect()),
         Value::Vector(numbers) => Dynamic::from(Vector(numbers)),
         Value::Map(entries) => {
             Dynamic::from_map(entries.into_iter().map(|(key, item)| (key.into(), to_dynamic(item))).collect())

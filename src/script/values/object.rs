@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rhai::Dynamic;
 
@@ -11,16 +12,16 @@ use crate::support::error::Result;
 
 /// Copies share the result, and the arrays that its properties have been turned into.
 #[derive(Clone)]
-pub struct Object(Rc<(Rc<Item>, RefCell<Arrays>)>);
+pub struct Object(Rc<(Arc<Item>, RefCell<Arrays>)>);
 
 type Arrays = HashMap<String, Dynamic>;
 
 impl Object {
-    pub fn new(item: Rc<Item>) -> Self {
+    pub fn new(item: Arc<Item>) -> Self {
         Self(Rc::new((item, RefCell::default())))
     }
 
-    pub fn shared(&self) -> Rc<Item> {
+    pub fn shared(&self) -> Arc<Item> {
         self.0.0.clone()
     }
 
