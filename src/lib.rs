@@ -72,6 +72,14 @@ mod shell;
 mod store;
 mod transition;
 
+/// For the Python package. It is no part of the library's promise.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod embed {
+    pub use crate::api::embed::*;
+    pub use crate::shell::command;
+}
+
 pub use attractor::{
     Aperiodic, Attractor, AttractorKind, AttractorOptions, Attractors, BasinOptions, Basins, Fate, FateOptions,
     KickOptions, Landscape, LeastKick, Threshold, ThresholdOptions,

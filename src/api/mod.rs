@@ -2,6 +2,8 @@
 
 mod call;
 mod convert;
+#[cfg(feature = "cli")]
+pub mod embed;
 mod format;
 mod functions;
 pub(crate) mod help;

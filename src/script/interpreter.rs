@@ -76,15 +76,7 @@ impl Interpreter for Rhai {
             stacker::maybe_grow(limits::STACK_BYTES / 2, limits::STACK_BYTES, evaluate)
         }));
         self.host.importing.borrow_mut().clear();
-        let outcome = outcome.map_err(|panic| {
-            let cause = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref::<&str>().copied())
-                .unwrap_or("unknown");
-            Error::unsupported(format!("saddlepass met a fault of its own: {cause}"))
-                .with_hint("please report it, with the script")
-        })?;
+        let outcome = outcome.map_err(|panic| Error::of_panic(&*panic))?;
         outcome
             .map(Reply::new)
             .map_err(|error| self.host.sources.borrow().explain(*error, &self.variables(), &self.function_names()))

@@ -36,6 +36,8 @@ struct Arguments {
     /// Tell on standard error which method runs, why an attempt is dropped, and how Newton's method goes
     #[arg(long, global = true)]
     verbose: bool,
+    #[arg(skip)]
+    launcher: Option<Vec<String>>,
 }
 
 #[derive(Subcommand)]
@@ -87,7 +89,12 @@ fn parse_setting(text: &str) -> Result<(String, String), String> {
 
 /// The whole command.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    command(std::env::args_os().collect(), None).into()
+}
+
+/// The same for these words, the first of which is its name. `launcher` starts it again, if this process is not its own program.
+pub fn command(words: Vec<std::ffi::OsString>, launcher: Option<Vec<String>>) -> u8 {
+    let arguments = Arguments { launcher, ..Arguments::parse_from(words) };
     // A session turns a panic into an error of its own.
     if std::env::var_os("RUST_BACKTRACE").is_none() {
         std::panic::set_hook(Box::new(|_| {}));
@@ -107,10 +114,10 @@ pub fn main() -> ExitCode {
     let outcome = worker
         .and_then(|worker| worker.join().map_err(|_| "saddlepass met a fault of its own; please report it".into()));
     match outcome.unwrap_or_else(|cause| Err(Error::unsupported(cause))) {
-        Ok(status) => ExitCode::from(status),
+        Ok(status) => status,
         Err(error) => {
             console::report(&error);
-            ExitCode::from(if error.is_interrupt() { 130 } else { 1 })
+            if error.is_interrupt() { 130 } else { 1 }
         }
     }
 }
@@ -152,7 +159,7 @@ impl Arguments {
             Some(Command::Paper) => paper::run(self.out.as_deref().unwrap_or(Path::new("out"))).map(|()| 0),
             #[cfg(feature = "jupyter")]
             Some(Command::Kernel(KernelCommand::Install { prefix })) => {
-                jupyter::kernelspec::install(prefix.as_deref()).map(|()| 0)
+                jupyter::kernelspec::install(prefix.as_deref(), self.launcher).map(|()| 0)
             }
             #[cfg(feature = "jupyter")]
             Some(Command::Kernel(KernelCommand::Serve { connection_file, .. })) => {

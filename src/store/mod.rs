@@ -3,7 +3,7 @@
 mod arrays;
 mod csv;
 mod disk;
-mod json;
+pub(crate) mod json;
 mod mesh;
 mod npz;
 mod tables;

@@ -49,6 +49,12 @@ impl Error {
         Self::new(ErrorKind::File, message)
     }
 
+    pub(crate) fn of_panic(panic: &(dyn std::any::Any + Send)) -> Self {
+        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Self::unsupported(format!("saddlepass met a fault of its own: {}", cause.unwrap_or("unknown")))
+            .with_hint("please report it, with the script")
+    }
+
     pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
         self

@@ -18,15 +18,20 @@ fn user_folder() -> Option<PathBuf> {
     std::env::var_os("JUPYTER_DATA_DIR").filter(|folder| !folder.is_empty()).map(PathBuf::from).or_else(standard)
 }
 
-pub fn install(prefix: Option<&Path>) -> Result<()> {
+pub fn install(prefix: Option<&Path>, launcher: Option<Vec<String>>) -> Result<()> {
     let jupyter = prefix.map(|prefix| prefix.join("share/jupyter")).or_else(user_folder);
     let folder = jupyter
         .ok_or_else(|| Error::file("there is no home folder to install into").with_hint("give `--prefix`"))?
         .join("kernels/saddlepass");
-    let program =
-        std::env::current_exe().map_err(|error| Error::file(format!("this program's own path is unknown: {error}")))?;
+    let own = || {
+        let program = std::env::current_exe()
+            .map_err(|error| Error::file(format!("this program's own path is unknown: {error}")))?;
+        Ok::<_, Error>(vec![program.to_string_lossy().into_owned()])
+    };
+    let mut words = launcher.map_or_else(own, Ok)?;
+    words.extend(["kernel", "serve", "{connection_file}"].map(String::from));
     let spec = json!({
-        "argv": [program.to_string_lossy(), "kernel", "serve", "{connection_file}"],
+        "argv": words,
         "display_name": "saddlepass",
         "language": "rhai",
         "interrupt_mode": "message",
