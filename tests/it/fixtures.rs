@@ -110,7 +110,6 @@ fn the_examples_in_the_docs_run() {
         "docs/driven.md",
         "docs/safety.md",
         "docs/figures.md",
-        "docs/from-python.md",
     ] {
         let (folder, code) = (tempfile::tempdir().unwrap(), code_blocks(page));
         let output = command(folder.path(), &["eval", &code]);

@@ -88,7 +88,7 @@ def test_vtk_shows_every_state_and_ply_names_differ(run, tmp_path):
 
 
 def test_the_manuals_recipe_gets_results_into_numpy_and_pandas(run, root, tmp_path, monkeypatch):
-    page = (root / "docs/from-python.md").read_text()
+    page = (root / "docs/files.md").read_text().split("## Into NumPy")[1]
     script, recipe = (page.split(f"```{language}\n")[1].split("```")[0] for language in ["rhai", "python"])
     cuts = json.loads(run("eval", script + "json(cuts)").splitlines()[-1])
     monkeypatch.chdir(tmp_path)
