@@ -69,6 +69,10 @@ impl FromValue for f64 {
 
 impl FromValue for usize {
     fn from_value(value: &Value, what: &str) -> Result<Self> {
+        // A float would round a large seed onto its neighbours.
+        if let Value::Whole(whole @ 0..) = *value {
+            return Ok(whole as usize);
+        }
         let whole = f64::from_value(value, what).ok().filter(|number| *number >= 0.0 && number.fract() == 0.0);
         whole.map(|number| number as usize).ok_or_else(|| mismatch(what, "a whole number that is not negative", value))
     }
