@@ -969,7 +969,7 @@ class Committor(Result):
     """A committor."""
     @property
     def values(self) -> NDArray[Any]:
-        """for each state, the chance of reaching `to` before `from`"""
+        """for each state, the chance of reaching `to` before `from_`"""
     @property
     def errors(self) -> NDArray[Any]:
         """the absolute error of each, from sampling at a confidence of 99 % and from the step"""
@@ -1125,7 +1125,7 @@ def mechanical(
     within: Any = ...,
     units: Any = ...,
 ) -> Model:
-    """A model with kinetic energy Σ p²/2m and any potential. A formula is text, or a closure of one
+    """A model with kinetic energy Σ p²/2m and any potential. A formula is text, or a callable of one
     argument that holds the states, the parameters and the time `t`.
 
     Options
@@ -2344,7 +2344,7 @@ def committor(
     start: Any = ...,
     step: Any = ...,
 ) -> Committor:
-    """For each state, the chance that the noisy orbit from it reaches `to` before `from`.
+    """For each state, the chance that the noisy orbit from it reaches `to` before `from_`.
 
     Options
     -------

@@ -4,6 +4,8 @@ import os
 import sys
 import warnings
 
+from ._wording import in_python
+
 
 class Error(Exception):
     """What went wrong, as `message`, and what to try, as `hint`.
@@ -27,9 +29,14 @@ class ResultWarning(UserWarning):
     __module__ = "saddlepass"
 
 
+def error(message: str, hint: str | None, kind: str) -> Error:
+    """One from the native module."""
+    return Error(in_python(message), hint and in_python(hint), kind)
+
+
 def warn(text: str) -> None:
     """Warns at the line that called into the package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, ResultWarning, stacklevel=level)
+    warnings.warn(in_python(text), ResultWarning, stacklevel=level)

@@ -1,13 +1,17 @@
 """The functions and the classes of results, made from the table."""
 
-from collections.abc import Callable, Iterable
+import functools
+import json
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from . import _core, _table
-from ._arguments import Native, Reader
+from ._arguments import Native, Reader, as_map
 from ._progress import in_notebook
-from ._symbols import unescaped
+from ._scope import Scope, unescaped
+from ._wording import escaped
 
 _DOCS = [pair for kind in _table.RESULTS for pair in kind.properties]
 COMPLEX = {name for name, doc in _DOCS if doc.startswith("`[re, im]` pairs")}
@@ -17,16 +21,17 @@ OF_STATES = {name for name, doc in _DOCS if doc.startswith(("states ", "the stat
 }
 
 
-def _states(model: object) -> list[str]:
-    names = model._handle.get("states") if isinstance(model, CLASSES["a model"]) else []
-    return names if isinstance(names, list) else []
-
-
-def _coordinates(arguments: list[object]) -> list[str]:
-    """The names that SymPy may write as functions of the time."""
-    spec = arguments[-1] if isinstance(arguments[-1], dict) else {}
-    listed = spec.get("coords", spec.get("states"))
-    return [str(getattr(own, "name", own)) for own in listed] if isinstance(listed, Iterable) else _states(arguments[0])
+def _scope(arguments: list[object]) -> Scope:
+    first, scope = arguments[0], Scope()
+    first = first[0] if isinstance(first, list | tuple) and first else first
+    if isinstance(first, Result):
+        model: Any = first._get("model")
+        states, dof = model.states, len(model.states) // 2
+        has_momenta = states[dof:] == [f"p{name}" for name in states[:dof]]
+        scope = Scope(states, states[:dof] if has_momenta else states, list(model.params))
+    if isinstance(arguments[-1], dict):
+        scope.add(arguments[-1])
+    return scope
 
 
 def _call(name: str, arguments: list[object]) -> object:
@@ -44,8 +49,11 @@ def _call(name: str, arguments: list[object]) -> object:
 def _function(entry: _table.Function) -> Callable[..., object]:
     def function(*given: object, **keywords: object) -> object:
         arguments = entry.bound(given, keywords)
-        reader = Reader(lambda: _coordinates(arguments), entry.topic == "Figures and files")
+        arguments[0] = as_map(arguments[0]) if entry.name in ("save", "json") else arguments[0]
+        reader = Reader(functools.cache(lambda: _scope(arguments)), entry.topic == "Figures and files")
         value = _call(entry.name, [reader.plain(own) for own in arguments])
+        if isinstance(value, list) and not value and entry.name in ("crossings", "crossing_times"):
+            value = np.empty((0, len(reader.scope().states)) if entry.name == "crossings" else 0)
         if isinstance(value, Figure):
             value._recipe = (function, tuple(map(_copied, arguments)))
         return value
@@ -84,7 +92,7 @@ class Result(Native):
         arrays: dict[str, object] = self.__dict__["_arrays"]
         value = arrays[name] if name in arrays else self._handle.get(name)
         if name in OF_STATES and isinstance(value, list) and not value:
-            value = np.empty((0, len(_states(self._handle.get("model")))))
+            value = np.empty((0, len(_scope([self]).states)))
         if isinstance(value, np.ndarray) and name not in arrays:
             value = arrays[name] = value[:, 0] + 1j * value[:, 1] if name in COMPLEX else value
             value.flags.writeable = False
@@ -100,10 +108,21 @@ class Result(Native):
         raise AttributeError("a result does not change; `model.vary(...)` gives a model with other parameters")
 
     def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *map(_table.escaped, self._handle.names())})
+        return sorted({*super().__dir__(), *map(escaped, self._handle.names())})
 
     def __repr__(self) -> str:
         return self._handle.summary()
+
+    def _key(self) -> str:
+        data = json.loads(self._handle.dumps())["data"]
+        # An equilibrium finds its name only when it is asked.
+        return str(data | {"name": None} if type(self).__name__ == "Equilibrium" else data)
+
+    def __eq__(self, other: object) -> bool:
+        return other is self or (type(other) is type(self) and other._key() == self._key())
+
+    def __hash__(self) -> int:
+        return hash(self._key())
 
     def __reduce__(self) -> tuple[object, ...]:
         return _loads, (self._handle.dumps(),)
@@ -140,7 +159,7 @@ def _property(name: str, doc: str) -> property:
 
 def _class(kind: _table.Kind) -> type[Result]:
     members: dict[str, object] = {own.name: FUNCTIONS[own.name] for own in _table.methods_of(kind.name)}
-    members |= {_table.escaped(name): _property(name, doc) for name, doc in [*kind.properties, ("model", "its model")]}
+    members |= {escaped(name): _property(name, doc) for name, doc in [*kind.properties, ("model", "its model")]}
     return type(kind.name, (Result,), {**members, "__module__": "saddlepass", "__doc__": f"{kind.noun.capitalize()}."})
 
 

@@ -1,35 +1,32 @@
 """Callables as formulas. One is called once, on symbols, and the expression that comes back is written as text."""
 
+import functools
 import inspect
-import keyword
 import math
 import numbers
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NoReturn
 
 import numpy as np
 
 from ._errors import Error
+from ._scope import Scope, unescaped
 
-# NumPy's functions that are operators here, or have another name.
-OPERATORS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "^", "float_power": "^"}
-OPERATORS |= {"less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">="}
-RENAMED = {"absolute": "abs", "fabs": "abs", "maximum": "max", "minimum": "min", "arctan2": "atan2"}
 # How tightly each operator binds. A name, a number and a call bind tightest.
 BINDING = {"||": 0, "&&": 1, "<": 2, "<=": 2, ">": 2, ">=": 2, "=": 2, "+": 3, "-": 3, "*": 4, "/": 4, "^": 5}
 TIGHTEST = 6
 # A longer part gets a definition, which keeps the brackets within the parser's limit.
 LONGEST_PART = 400
-
-
-def unescaped(name: str) -> str:
-    """`lambda_` stands for `lambda`."""
-    return name[:-1] if name.endswith("_") and keyword.iskeyword(name[:-1]) else name
+OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "&&": "||", "||": "&&"}
+# A switch is halfway between its branches at zero. These heads say on which side that place lies, if it can be told.
+EDGES = {"(open)": "-", "(closed)": "+"}
 
 
 def _operator(sign: str, is_reflected: bool = False) -> Callable[["Symbol", object], "Symbol"]:
     def apply(self: "Symbol", other: object) -> "Symbol":
+        if isinstance(other, np.ndarray) and other.ndim:
+            return NotImplemented  # type: ignore[no-any-return]
         return Symbol(sign, other, self) if is_reflected else Symbol(sign, self, other)
 
     return apply
@@ -41,6 +38,9 @@ class Symbol:
     def __init__(self, head: str, *operands: object) -> None:
         self._head: str = head
         self._operands: tuple[Symbol, ...] = tuple(map(symbol, operands))
+        if head not in ("&&", "||"):
+            # An inequality counts as 1 or 0.
+            self._operands = tuple(choice(own, 1, 0) if own._head in OPPOSITE else own for own in self._operands)
 
     __add__, __radd__ = _operator("+"), _operator("+", True)
     __sub__, __rsub__ = _operator("-"), _operator("-", True)
@@ -60,6 +60,20 @@ class Symbol:
     def __pos__(self) -> "Symbol":
         return self
 
+    def __invert__(self) -> "Symbol":
+        if self._head not in OPPOSITE:
+            raise Error("`~` in a formula needs an inequality")
+        operands = [~own for own in self._operands] if self._head in ("&&", "||") else self._operands
+        return Symbol(OPPOSITE[self._head], *operands)
+
+    def __getitem__(self, _: object) -> "Symbol":
+        raise Error(
+            "each argument of a formula is one state or parameter, and no array",
+            "name them, as in `lambda x, y: x*y`; at the ends of a `bvp` they are `x(0)` and `x(1)`",
+        )
+
+    __matmul__ = __rmatmul__ = __getitem__
+
     def __abs__(self) -> "Symbol":
         return Symbol("abs", self)
 
@@ -69,13 +83,13 @@ class Symbol:
     def __bool__(self) -> NoReturn:
         raise Error(
             "a function that stands for a formula is called on symbols, so it cannot branch on their values",
-            "use `abs`, `np.maximum`, `np.minimum` or `np.where`, and join inequalities with `&` and `|`",
+            "use `abs`, `np.maximum` or `np.where` on single items, and join inequalities with `&` and `|`",
         )
 
     def __float__(self) -> NoReturn:
         raise Error(
             "a function that stands for a formula is called on symbols, which have no value",
-            "use NumPy's functions, such as `np.sin`, in place of those of `math`",
+            "use `np.sin` in place of `math.sin`, a list in place of an array of floats, and `tables` for data",
         )
 
     def __getattr__(self, name: str) -> object:
@@ -85,22 +99,18 @@ class Symbol:
         return lambda *others: getattr(np, name)(self, *others)
 
     def __array_ufunc__(self, function: np.ufunc, method: str, *operands: object, **options: object) -> object:
-        name = function.__name__
-        if method != "__call__" or options:
-            return NotImplemented
-        if any(isinstance(own, np.ndarray) and own.ndim for own in operands):
-            boxed = [np.array(own, dtype=object) for own in operands]
-            return np.frompyfunc(lambda *items: function(*map(symbol, items)), len(operands), 1)(*boxed)
-        first = symbol(operands[0])
-        plain = {"negative": -first, "positive": first, "square": first**2, "reciprocal": 1 / first}
-        if name == "heaviside":
-            return Symbol("step", first)
-        return plain[name] if name in plain else Symbol((OPERATORS | RENAMED).get(name, name), *operands)
+        from ._numpy import by_item
 
-    def __array_function__(self, function: object, _: object, operands: tuple[object, ...], __: object) -> object:
-        if function is np.where and len(operands) == 3:
-            return choice(symbol(operands[0]), operands[1], operands[2])
-        raise Error(f"formulas have no counterpart of NumPy's `{getattr(function, '__name__', function)}`")
+        return by_item(function.__name__, *operands) if method == "__call__" and not options else NotImplemented
+
+    def __array_function__(
+        self, function: Callable[..., object], _: object, operands: tuple[object, ...], options: Mapping[str, object]
+    ) -> object:
+        from ._numpy import WHOLE, lacking
+
+        if function.__name__ not in WHOLE:
+            raise lacking(function.__name__, "NumPy's")
+        return WHOLE[function.__name__](*operands, **options)
 
     def _sympy_(self) -> object:
         from ._sympy import stand_in
@@ -117,9 +127,7 @@ class Names(Symbol):
         return Symbol(unescaped(name))
 
     def __getitem__(self, name: object) -> Symbol:
-        if not isinstance(name, str):
-            raise Error("a formula takes its states by name, not by position", "write `s.x`, or `lambda x, y: ...`")
-        return Symbol(name)
+        return Symbol(name) if isinstance(name, str) else super().__getitem__(name)
 
 
 def symbol(value: object) -> Symbol:
@@ -130,7 +138,7 @@ def symbol(value: object) -> Symbol:
     if is_from_sympy(value):
         from ._sympy import converted
 
-        return converted(value, [])
+        return converted(value, Scope())
     if not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise Error(f"a formula cannot hold {value!r}")
     digits = str(int(value)) if isinstance(value, int) else repr(float(value))
@@ -149,10 +157,11 @@ def choice(condition: Symbol, then: object, otherwise: object) -> Symbol:
     if condition._head not in ("<", "<=", ">", ">="):
         raise Error("a formula can choose only by an inequality")
     left, right = condition._operands
-    return Symbol("step", left - right if ">" in condition._head else right - left, otherwise, then)
+    margin = left - right if ">" in condition._head else right - left
+    return Symbol("step", Symbol("(closed)" if "=" in condition._head else "(open)", margin), otherwise, then)
 
 
-def text(root: Symbol) -> str:
+def text(root: Symbol, scope: Scope) -> str:
     """A part that is used twice is defined once, since the text could else grow exponentially."""
     order: list[Symbol] = []
     uses, open_parts = Counter[int](), [(root, False)]
@@ -166,14 +175,22 @@ def text(root: Symbol) -> str:
     may_define = BINDING.get(root._head, TIGHTEST) > BINDING["="]
     written: dict[int, tuple[str, int]] = {}
     definitions: list[str] = []
+    moving: set[int] = set()
     for part in order:
         operands, binding = [written[id(own)] for own in part._operands], BINDING.get(part._head, TIGHTEST)
-        if binding < TIGHTEST:
+        name = scope.meant(part._head) if part._head.isidentifier() and not operands else None
+        if (name and name not in scope.params) or any(id(own) in moving for own in part._operands):
+            moving.add(id(part))
+        if part._head in EDGES:
+            # An orbit is on a switch for an instant, but a parameter may stay there.
+            (words, binding), sign = operands[0], EDGES[part._head]
+            words, binding = (words, binding) if id(part) in moving else (f"sign({words}) {sign} 0.5", BINDING["+"])
+        elif binding < TIGHTEST:
             least = [binding + (part._head == "^"), binding + 1]
             sides = [f"({own})" if tight < need else own for (own, tight), need in zip(operands, least, strict=True)]
             words = f" {part._head} ".join(sides) if binding < BINDING["*"] else part._head.join(sides)
         else:
-            words = f"{part._head}({', '.join(own for own, _ in operands)})" if operands else part._head
+            words = f"{part._head}({', '.join(own for own, _ in operands)})" if operands else name or part._head
         if may_define and operands and (uses[id(part)] > 1 or len(words) > LONGEST_PART):
             definitions.append(f"part_{len(definitions)}_ = {words}; ")
             words, binding = f"part_{len(definitions) - 1}_", TIGHTEST
@@ -181,12 +198,25 @@ def text(root: Symbol) -> str:
     return "".join(definitions) + written[id(root)][0]
 
 
-def traced(function: Callable[..., object]) -> object:
-    """Its value on the symbols that its parameters name. Those with a default keep that."""
-    if isinstance(function, np.ufunc | type) or inspect.isbuiltin(function):
+def traced(function: Callable[..., object], scope: Scope) -> object:
+    """Its value on the symbols that its parameters name. A default counts only where the model lacks the name."""
+    if isinstance(function, np.ufunc | type | np.poly1d) or inspect.isbuiltin(function):
         raise Error(f"{function!r} does not say which state it takes", "write a formula such as `lambda x: np.sin(x)`")
-    every = inspect.signature(function).parameters.values()
-    free = [own for own in every if own.default is own.empty and own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD)]
+    every, names = inspect.signature(function).parameters.values(), scope.names()
+    fixed = function.keywords if isinstance(function, functools.partial) else {}
+    named = [own for own in every if own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD) and own.name not in fixed]
+    free = [own for own in named if own.default is own.empty or scope.meant(own.name) in names]
+    if any(own.name == "t" and own not in free for own in named):
+        raise Error("`t` has a default, so it may or may not be the time", "take the default away, or rename it")
     kind = Names if len(free) == 1 else Symbol
     by_name = {own.name: kind(unescaped(own.name)) for own in free if own.kind != own.POSITIONAL_ONLY}
-    return function(*(kind(unescaped(own.name)) for own in free if own.name not in by_name), **by_name)
+    by_place = [kind(unescaped(own.name)) for own in free if own.name not in by_name]
+    if any(own.kind == own.VAR_KEYWORD for own in every):
+        by_name |= {name: Symbol(name) for name in names if name not in [*fixed, *(own.name for own in named)]}
+    try:
+        return function(*by_place, **by_name)
+    except (TypeError, ValueError) as error:
+        # NumPy puts words of its own in place of the cause.
+        if isinstance(error.__cause__, Error):
+            raise error.__cause__ from None
+        raise

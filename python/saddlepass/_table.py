@@ -3,13 +3,14 @@
 import ast
 import inspect
 import json
-import keyword
 import re
 import textwrap
 from dataclasses import dataclass
+from typing import cast
 
 from . import _core
 from ._errors import Error
+from ._wording import escaped, in_python
 
 # What NumPy and Python itself already have.
 LEFT_OUT = ("Arrays and matrices", "Utilities", "exists", "out_path", "normal")
@@ -25,21 +26,6 @@ SPELLINGS = [(r"\blet ", ""), (r"\|(\w+)\|", r"lambda \1:"), (r"\^", "**"), (r"\
 SPELLINGS += [(r"\btrue\b", "True"), (r"\bfalse\b", "False")]
 # These are methods of every result and figure.
 OF_ALL = ("plot", "save", "show")
-
-
-def escaped(name: str) -> str:
-    return f"{name}_" if keyword.iskeyword(name) else name
-
-
-def _map_as_dict(found: re.Match[str]) -> str:
-    return "dict(" + re.sub(r"(\w+): ", lambda key: f"{escaped(key[1])}=", found[1]) + ")"
-
-
-def in_python(words: str) -> str:
-    """A description or a piece of a script, with its maps, closures and constants as Python writes them."""
-    while (simpler := re.sub(r"#\{\s*([^{}]*?)\s*\}", _map_as_dict, words)) != words:
-        words = simpler
-    return words.replace("`()`", "`None`").replace("`[re, im]` pairs", "complex numbers")
 
 
 def wrapped(words: str, indent: str = "") -> str:
@@ -65,8 +51,8 @@ class Form:
     def bound(self, given: tuple[object, ...], keywords: dict[str, object]) -> list[object] | None:
         arguments, rest = list(given), dict(keywords)
         last = arguments[-1] if len(arguments) == len(self.names) + 1 else None
-        if self.map and isinstance(last, dict):
-            arguments, rest = arguments[:-1], {**last, **rest}
+        if self.map and hasattr(last, "keys"):
+            arguments, rest = arguments[:-1], {**cast(dict[str, object], last), **rest}
         while len(arguments) < len(self.names) and escaped(self.names[len(arguments)]) in rest:
             arguments.append(rest.pop(escaped(self.names[len(arguments)])))
         if not self.least <= len(arguments) <= len(self.names) or (rest and not self.map):

@@ -15,8 +15,8 @@ const TICK: Duration = Duration::from_millis(100);
 const GRACE: Duration = Duration::from_millis(500);
 
 fn raise(py: Python, message: &str, hint: Option<&str>, kind: &str) -> PyErr {
-    package(py, "_errors", "Error")
-        .and_then(|class| class.call1((message, hint, kind)))
+    package(py, "_errors", "error")
+        .and_then(|make| make.call1((message, hint, kind)))
         .map_or_else(|error| error, PyErr::from_value)
 }
 

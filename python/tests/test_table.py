@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 import saddlepass as sp
 from saddlepass import _core, _table
+from saddlepass._wording import escaped
 
 pytestmark = pytest.mark.filterwarnings("ignore::saddlepass.ResultWarning")
 
@@ -82,9 +83,9 @@ def check_properties(result, script):
         assert type(copy) is type(result) and repr(copy) == repr(result)
         for name in names:
             if name in theirs:
-                assert as_json(getattr(copy, _table.escaped(name))) == theirs[name], name
+                assert as_json(getattr(copy, escaped(name))) == theirs[name], name
             else:
-                pytest.raises(sp.Error, getattr, copy, _table.escaped(name))
+                pytest.raises(sp.Error, getattr, copy, escaped(name))
 
 
 def test_only_what_numpy_and_python_have_is_left_out():

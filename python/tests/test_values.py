@@ -5,6 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import saddlepass as sp
 import scipy.sparse
@@ -63,6 +64,8 @@ def cycle():
         (lambda: sp.saddles(object()), "`object`"),
         (lambda: sp.saddles(None), "a model"),
         (lambda: SPRING.vary({1: 2}), "names"),
+        (lambda: sp.flow(SPRING, pd.Series({"px": 1, "v": 2}), 1), "only some of the states"),
+        (lambda: sp.flow(SPRING, [1, 2], 1).stm, "pass `stm=True`"),
     ],
 )
 def test_bad_input_names_its_cause(call, words):
@@ -117,3 +120,24 @@ def test_paths_and_figures(twin):
 def test_files_of_the_first_release_load(root):
     paths = sorted((root / "tests/version1").glob("*.json"))
     assert len(paths) > 10 and all(sp.load(path) is not None for path in paths)
+
+
+def test_pandas_goes_by_its_labels():
+    frame = pd.DataFrame({"run": ["a"], "px": [2.0], "x": [1.0]})
+    assert sp.flow_all(SPRING, frame, 0).tolist() == [[1, 2]] and SPRING.field(frame.iloc[0]).tolist() == [2, -1]
+    assert sp.lorenz().vary(pd.Series({"rho": 3.0})).params["rho"] == 3
+    line = pd.DataFrame({"y": [0, 2, 4, 6], "x": [0, 1, 2, 3]})
+    assert sp.mechanical(coords=["x"], tables={"f": line}, potential=lambda x, f: f(x)).energy([1.5, 0]) == 3
+    sp.save(frame, "frame.csv")
+    assert pd.read_csv("frame.csv")[list(frame)].to_numpy().tolist() == [["a", 2, 1]]
+
+
+def test_results_are_equal_by_value(twin):
+    first, second = sp.wells(twin)
+    assert first != second and pickle.loads(pickle.dumps(first)) == first and first.model == twin
+    assert set(sp.saddles(twin)[0].joins) == {first, second}
+
+
+def test_large_seeds_differ(twin):
+    ends = {sp.flow(sp.noisy(twin, temperature=1), [0, 0, 0, 0], 1, seed=2**60 + k).end[0] for k in range(3)}
+    assert len(ends) == 3

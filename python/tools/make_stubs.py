@@ -17,6 +17,7 @@ from types import SimpleNamespace
 import numpy as np
 import saddlepass as sp
 from saddlepass import _table
+from saddlepass._wording import escaped
 
 # What these give depends on what they are given, in ways that one example does not show.
 VARIED = {"at", "load", "solution"}
@@ -93,7 +94,7 @@ def one_type(seen: Seen, name: str) -> str:
 
 def parameters(function: _table.Function, form: _table.Form, types: dict[str, str]) -> list[str]:
     keywords = [f"{name}: {types.get(name, 'Any')} = ..." for name in function.keywords(form)]
-    names = [f"{_table.escaped(name)}: {types.get(name, 'Any')}" for name in form.names]
+    names = [f"{escaped(name)}: {types.get(name, 'Any')}" for name in form.names]
     return [*names, *(["*", *keywords] if keywords else []), *([f"**{form.map}: Any"] * function.is_open(form))]
 
 
@@ -107,7 +108,7 @@ def definitions(function: _table.Function, seen: Seen, given: tuple[object, ...]
         # The example's types give the example's result, and any others may give several.
         types = {name: type_of(own) for name, own in zip(forms[0].names, given, strict=False)}
         types = {name: "float" if kind == "int" else kind for name, kind in types.items()}
-        types |= {_table.escaped(name): "int | None" for name, doc in function.options if ANOTHER_TYPE[1] in doc}
+        types |= {escaped(name): "int | None" for name, doc in function.options if ANOTHER_TYPE[1] in doc}
         precise = [(parameters(function, forms[0], types), result)] * (result[0].isupper() and result != "Any")
         signatures = precise + [(names, "Any") for names, _ in signatures]
     indent = "    " * bool(owner)
@@ -134,7 +135,7 @@ def stubs(seen: Seen, arguments: dict[str, tuple[object, ...]]) -> Iterator[str]
     for kind in _table.RESULTS:
         yield f"class {kind.name}(Result):\n{docstring(kind.noun.capitalize() + '.', '    ')}"
         for name, doc in [*kind.properties, ("model", "its model")]:
-            name = _table.escaped(name)
+            name = escaped(name)
             returned = "Any" if ANOTHER_TYPE[0] in doc else one_type(seen, f"{kind.name}.{name}")
             # A list of solutions or of attractors may hold another kind in another result.
             returned = (
