@@ -23,7 +23,7 @@ const KINDS: [(&str, &str, &str); 35] = [
     ),
     (
         "slice",
-        "{ let m = arch(#{ modes: 3 }); boundary(saddles(m)[0], 1e-4, section(m, \"X\", 2e-3), #{ points: 8, slice: #{ Q3: -4e-5, pQ3: 0 } }) }",
+        "{ let m = arch(#{ modes: 3 }); boundary(saddles(m)[0], 1e-4, section(m, \"X\", 1.3e-3), #{ points: 8, slice: #{ Q3: 1e-6, pQ3: 0 } }) }",
         "[it.area, it.slice.Q3, it.coordinates[0][0].len()]",
     ),
     (
