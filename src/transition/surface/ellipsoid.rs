@@ -8,7 +8,7 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::ends::{End, mesh_failure};
-use super::local_manifold::{Disc, LocalStableManifold};
+use super::local_manifold::{Disc, LocalStableManifold, SPOKES};
 use super::rings::{Mesher, Metric, Ring, Spot, round_about};
 use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Planes, Section, Shot};
 use crate::invariant::Side;
@@ -142,16 +142,12 @@ pub fn rings(neck: &Neck, side: Side, excess: f64, end: &End, count: usize) -> R
 
 /// With the gate at ξ = `across`.
 fn rings_through(neck: &Neck, across: f64, excess: f64, end: &End, count: usize) -> Result<Vec<Ring>> {
-    /// Directions round the gate's ring at which its radius and the time to the end are known, and between which they
-    /// are interpolated.
-    const SPOKES: usize = 48;
     let (local, flight) = up_to_gate(neck, across, excess, end)?;
     let spokes: Vec<f64> = (0..SPOKES).map(|k| k as f64 / SPOKES as f64).collect();
-    let at_gate: Vec<Spot> = spokes.iter().map(|&turn| (1.0, turn)).collect();
-    let (gate_ring, radii): (Ring, Vec<f64>) = local.on_surface(&at_gate)?.into_iter().unzip();
+    let (gate_ring, radii) = local.gate_ring()?;
     let metric = Metric::of(gate_ring.iter().chain(end.axis.points()));
     let global = GlobalManifold {
-        disc: local.gate_disc(&radii)?,
+        disc: local.gate_disc(&radii, usize::MAX)?,
         local,
         radii,
         integrator: Integrator::new(&neck.model, FINE_TOL)?,

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use super::ellipsoid::{FLIGHT_MARGIN, NEARER_GATE, up_to_gate, widest_gate};
 use super::ends::End;
-use super::local_manifold::{LocalStableManifold, NeckState};
+use super::local_manifold::{Disc, LocalStableManifold, NeckState};
 use super::request::SurfaceRequest;
 use super::rings::Metric;
 use super::settling::ends_at_saddle;
@@ -14,7 +14,7 @@ use crate::flow::{Crossing, EventHandler, FINE_TOL, Integrator, Planes, Recorder
 use crate::invariant::{PeriodicOrbit, Side, Stability, Tube};
 use crate::numerics::search::MOST_TRIES;
 use crate::numerics::vector::linspace;
-use crate::support::error::Result;
+use crate::support::error::{Result, attempt};
 use crate::transition::setup::neck::Neck;
 use crate::transition::tuning::{FIRST_STATIONS, TUBE_SPOKES};
 
@@ -37,6 +37,8 @@ const ON_PLANE: f64 = 1e-7;
 const EDGE_RADIUS: f64 = 0.01;
 /// No radii are added to a line that has this many times the count, since it winds without end.
 const MOST_RADII: usize = 4;
+/// The degrees that are tried for the gate's disc. A higher one may cost more than the shooting that it saves.
+const DISC_TRIES: usize = 2;
 
 /// Follows an orbit back until it must be trimmed, or has the surface's energy.
 struct Backward<'a, H> {
@@ -79,6 +81,8 @@ struct Sweep<'a> {
     /// The longest time of a backward orbit.
     duration: f64,
     integrator: Integrator,
+    /// The manifold over the gate, where it is smooth. Without it each start is found by shooting.
+    disc: Option<Disc>,
 }
 
 /// What became of the backward orbit from one radius.
@@ -105,6 +109,7 @@ impl<'a> Sweep<'a> {
             clear: neck.gates(request.excess)[side.index()].max(CLEAR_OF_ORBIT * widest),
             duration,
             integrator: Integrator::new(&neck.model, FINE_TOL)?,
+            disc: None,
         })
     }
 
@@ -154,7 +159,13 @@ impl<'a> Sweep<'a> {
                 trim: speed.is_none().then_some(Trim::NotFound),
             }
         };
-        let mut landings: Vec<Landing> = places.iter().zip(local.speeds_where_found(&places)?).map(landing).collect();
+        let speeds = match &self.disc {
+            Some(disc) if places.iter().all(|place| disc.holds(place[2])) => {
+                places.iter().map(|&[_, angle, radius]| Some(disc.speed(angle, radius))).collect()
+            }
+            _ => local.speeds_where_found(&places)?,
+        };
+        let mut landings: Vec<Landing> = places.iter().zip(speeds).map(landing).collect();
         let open: Vec<&mut Landing> = landings.iter_mut().filter(|landing| !landing.start.is_empty()).collect();
         let shots = self
             .integrator
@@ -286,6 +297,10 @@ pub fn by_shooting(request: &SurfaceRequest, side: Side, end: &End) -> Result<St
         up_to_gate(neck, NEARER_GATE * side.sign() * widest_gate(neck, side, excess, end), excess, end)?;
     let radius = (2.0 * excess / neck.form.omega()[0]).sqrt();
     let ring: Vec<Vec<f64>> = (0..8).map(|k| local.state(0.0, TAU * f64::from(k) / 8.0, radius, 0.0)).collect();
-    let sweep = Sweep::new(request, side, end, &ring, FLIGHT_MARGIN * (flight + 1.0 / neck.rate))?;
+    let mut sweep = Sweep::new(request, side, end, &ring, FLIGHT_MARGIN * (flight + 1.0 / neck.rate))?;
+    if !neck.model.is_conservative() {
+        let disc = local.gate_ring().and_then(|ring| local.gate_disc(&ring.1, DISC_TRIES));
+        sweep.disc = attempt("a polynomial over the gate", disc)?;
+    }
     Strips::new(&sweep.metric, request.options.resolution, &|turns| sweep.lines_by_shooting(&local, turns))
 }

@@ -24,6 +24,9 @@ pub const SPEED_ACCURACY: f64 = 5e-10;
 const SMOOTH_FIT: f64 = 3e-9;
 /// The degrees that are tried in turn. The number of orbits grows as their square.
 const DEGREES: [usize; 5] = [8, 14, 20, 26, 36];
+/// Directions round the gate's ring at which its radius and the time to the end are known, and between which they
+/// are interpolated.
+pub const SPOKES: usize = 48;
 /// The lowest degree is tried only on a disc below this part of the nonlinear distance.
 const SMALL_DISC: f64 = 0.05;
 /// The fit reaches this factor beyond the gate's ring, so that starts on the ring need no extrapolation.
@@ -150,13 +153,20 @@ impl LocalStableManifold<'_> {
         Ok(places.iter().zip(self.speeds_where_found(&places)?).map(state).collect())
     }
 
-    /// The manifold's speed over the gate's disc, whose radii at even angles are given, as a polynomial.
-    pub fn gate_disc(&self, radii: &[f64]) -> Result<Disc> {
+    /// The gate's ring at even angles, and the radius of each of its states.
+    pub fn gate_ring(&self) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
+        let spots: Vec<Spot> = (0..SPOKES).map(|k| (1.0, k as f64 / SPOKES as f64)).collect();
+        Ok(self.on_surface(&spots)?.into_iter().unzip())
+    }
+
+    /// The manifold's speed over the gate's disc, whose radii at even angles are given, as a polynomial of one of the
+    /// first so many degrees.
+    pub fn gate_disc(&self, radii: &[f64], tries: usize) -> Result<Disc> {
         let widest = 1.05 * radii.iter().copied().fold(0.0, f64::max);
         // The nonlinear terms set the degree, and they grow with the disc.
         let first = usize::from(widest >= SMALL_DISC * self.neck.nonlinear);
         let has_switches = !self.neck.model.features()?.switches.is_empty();
-        for &degree in &DEGREES[first..] {
+        for &degree in DEGREES[first..].iter().take(tries) {
             let (spokes, circles) = (2 * degree + 4, degree / 2 + 3);
             let place = |k: usize| {
                 let turn = ((k % spokes) as f64 + 0.5 * (k / spokes % 2) as f64) / spokes as f64;
@@ -209,6 +219,10 @@ impl Disc {
             .zip((1..=self.degree + 1).rev())
             .flat_map(|(first, count)| chebyshev(y).take(count).map(move |second| first * second))
             .collect()
+    }
+
+    pub fn holds(&self, radius: f64) -> bool {
+        radius <= self.widest
     }
 
     pub fn speed(&self, angle: f64, radius: f64) -> f64 {

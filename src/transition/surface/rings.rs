@@ -8,7 +8,7 @@ use crate::numerics::search::MOST_TRIES;
 use crate::numerics::vector::{along, bounds, distance, dot, norm, scaled, sub, unit};
 use crate::support::error::Result;
 use crate::support::limits;
-use crate::support::monitor::par_map;
+use crate::support::monitor::{par_map, threads};
 
 /// An edge of a ring is split at this many times the mean length. At 2 or more, stretched edges stay; near 1, nearly
 /// all are split.
@@ -31,6 +31,10 @@ const MOST_GROWTH: usize = 16;
 /// The halves of a band are tested in turn if it was this many times too long. Below 2, both are most likely short
 /// enough.
 const RETEST: f64 = 1.4;
+/// Halving leaves a half of that on a smooth surface, and all of it at a tear. This lies between.
+const STUBBORN: f64 = 0.75;
+/// The states that one thread finds together. Fewer leave its lanes idle.
+const SPOTS_PER_TASK: usize = 128;
 
 /// States in order round the surface. A tip is a ring of one.
 pub type Ring = Vec<Vec<f64>>;
@@ -162,63 +166,97 @@ pub struct Mesher<'a> {
     pub states_at: &'a (dyn Fn(&[Spot]) -> Result<Ring> + Sync),
 }
 
+struct GrowingRing {
+    place: f64,
+    /// Each state with its fraction of the way round, and the fractions that are still to come.
+    nodes: Vec<(f64, Vec<f64>)>,
+    wanted: Vec<f64>,
+    rounds: usize,
+}
+
+impl GrowingRing {
+    fn states(&self) -> Ring {
+        self.nodes.iter().map(|node| node.1.clone()).collect()
+    }
+}
+
+/// Two rings, and how many times too long the band was of which theirs is a half.
+struct Band {
+    ends: [usize; 2],
+    excess: f64,
+    is_stubborn: bool,
+}
+
 impl Mesher<'_> {
-    /// The rings at these places, with more states where the flow has stretched them.
-    /// They grow in step, because one ring alone would leave most lanes idle.
+    /// The rings at these places, with more states where the flow has stretched them. Several grow in step, because one
+    /// alone would leave most lanes idle. The largest go first, since one that is torn makes all the others useless.
     fn rings_at(&self, places: &[f64]) -> Result<Vec<Ring>> {
-        let tip_at =
-            |place: f64| self.tip.iter().filter(|tip| tip.0 == place).map(|tip| (0.0, tip.1.clone())).collect();
-        // Each state with its fraction of the way round.
-        let mut rings: Vec<Vec<(f64, Vec<f64>)>> = places.iter().copied().map(tip_at).collect();
-        let states = |ring: &[(f64, Vec<f64>)]| ring.iter().map(|node| node.1.clone()).collect::<Ring>();
-        let mut wanted: Vec<(usize, f64)> = (0..rings.len())
-            .filter(|&ring| rings[ring].is_empty())
-            .flat_map(|ring| (0..self.count).map(move |k| (ring, k as f64 / self.count as f64)))
-            .collect();
-        for _ in 0..=MOST_TRIES {
-            if wanted.is_empty() {
-                return Ok(rings.iter().map(|ring| states(ring)).collect());
+        let start = |&place: &f64| match self.tip.as_ref().filter(|tip| tip.0 == place) {
+            Some(tip) => GrowingRing { place, nodes: vec![(0.0, tip.1.clone())], wanted: Vec::new(), rounds: 0 },
+            None => {
+                let wanted = (0..self.count).map(|k| k as f64 / self.count as f64).collect();
+                GrowingRing { place, nodes: Vec::new(), wanted, rounds: 0 }
             }
-            let spots: Vec<Spot> = wanted.iter().map(|&(ring, turn)| (places[ring], turn)).collect();
-            let mut found = par_map(spots.chunks(128), self.states_at)?.into_iter().flatten();
-            for added in std::mem::take(&mut wanted).chunk_by(|a, b| a.0 == b.0) {
-                let (index, ring) = (added[0].0, &mut rings[added[0].0]);
-                ring.extend(added.iter().map(|spot| spot.1).zip(found.by_ref()));
-                ring.sort_by(|a, b| a.0.total_cmp(&b.0));
-                let coarse = self.metric.coarse_edges(&states(ring), self.count);
-                if !coarse.is_empty() && ring.len() > MOST_GROWTH * self.count {
+        };
+        let mut rings: Vec<GrowingRing> = places.iter().map(start).collect();
+        // The first to start are spread along the whole surface.
+        let mut open: Vec<(usize, &mut GrowingRing)> = rings.iter_mut().enumerate().collect();
+        open.sort_by_key(|ring| ring.0.reverse_bits());
+        loop {
+            open.retain(|ring| !ring.1.wanted.is_empty());
+            open.sort_by_key(|ring| std::cmp::Reverse(ring.1.nodes.len() + ring.1.wanted.len()));
+            let (mut spots, mut growing) = (Vec::new(), Vec::new());
+            for (_, ring) in &mut open {
+                if spots.len() < 2 * SPOTS_PER_TASK * threads() {
+                    spots.extend(ring.wanted.iter().map(|&turn| (ring.place, turn)));
+                    growing.push(ring);
+                }
+            }
+            if spots.is_empty() {
+                return Ok(rings.iter().map(GrowingRing::states).collect());
+            }
+            let mut found = par_map(spots.chunks(SPOTS_PER_TASK), self.states_at)?.into_iter().flatten();
+            for GrowingRing { nodes, wanted, rounds, .. } in growing.into_iter().map(|ring| &mut **ring) {
+                nodes.extend(wanted.drain(..).zip(found.by_ref()));
+                nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
+                let coarse = self.metric.coarse_edges(&nodes.iter().map(|node| node.1.clone()).collect(), self.count);
+                *rounds += 1;
+                if !coarse.is_empty() && (nodes.len() > MOST_GROWTH * self.count || *rounds == MOST_TRIES) {
                     return Err(mesh_failure());
                 }
-                wanted.extend(
-                    coarse.iter().map(|&k| (index, 0.5 * (ring[k].0 + ring.get(k + 1).map_or(1.0, |next| next.0)))),
-                );
+                wanted.extend(coarse.iter().map(|&k| 0.5 * (nodes[k].0 + nodes.get(k + 1).map_or(1.0, |next| next.0))));
             }
         }
-        Err(mesh_failure())
     }
 
     /// Rings at these places, and at more between them until the bands are flat.
     pub fn refined(&self, places: Vec<f64>) -> Result<Vec<Ring>> {
         let most_vertices = (limits::VERTICES / 2).min(40 * self.count * self.count + 20_000);
         let mut rings: Vec<(f64, Ring)> = places.iter().copied().zip(self.rings_at(&places)?).collect();
-        let mut open: Vec<[usize; 2]> = (1..rings.len()).map(|k| [k - 1, k]).collect();
-        while !open.is_empty() {
-            let middles: Vec<f64> = open.iter().map(|&[a, b]| 0.5 * (rings[a].0 + rings[b].0)).collect();
+        let first = |k: usize| Band { ends: [k - 1, k], excess: f64::INFINITY, is_stubborn: false };
+        let mut waiting: Vec<Band> = (1..rings.len()).map(first).collect();
+        while !waiting.is_empty() {
+            // A band that halving does not shorten may span a tear, so the worst is followed down before the others.
+            let stubborn = waiting.iter().filter(|band| band.is_stubborn).map(|band| band.excess).reduce(f64::max);
+            let is_next = |band: &mut Band| stubborn.is_none_or(|worst| band.is_stubborn && band.excess == worst);
+            let open: Vec<Band> = waiting.extract_if(.., is_next).collect();
+            let ends = |band: &Band| band.ends.map(|ring| rings[ring].0);
             if rings.iter().map(|ring| ring.1.len()).sum::<usize>() > most_vertices
-                || open.iter().any(|&[a, b]| rings[b].0 - rings[a].0 < SLIGHT_PART)
+                || open.iter().map(ends).any(|[a, b]| b - a < SLIGHT_PART)
             {
                 return Err(mesh_failure());
             }
+            let middles: Vec<f64> = open.iter().map(ends).map(|[a, b]| 0.5 * (a + b)).collect();
             let found = self.rings_at(&middles)?;
-            let excesses = par_map(open.iter().zip(&found), |(&[a, b], middle)| {
+            let excesses = par_map(open.iter().zip(&found), |(&Band { ends: [a, b], .. }, middle)| {
                 let [first, middle, last] = [&rings[a].1, middle, &rings[b].1].map(|ring| self.metric.measured(ring));
                 Ok(overlength(&first, &middle, &last, self.count))
             })?;
-            for ((([a, b], place), middle), excess) in
-                std::mem::take(&mut open).into_iter().zip(middles).zip(found).zip(excesses)
-            {
+            for (((band, place), middle), excess) in open.into_iter().zip(middles).zip(found).zip(excesses) {
                 if excess > RETEST {
-                    open.extend([[a, rings.len()], [rings.len(), b]]);
+                    let (halves, is_stubborn) =
+                        ([[band.ends[0], rings.len()], [rings.len(), band.ends[1]]], excess > STUBBORN * band.excess);
+                    waiting.extend(halves.map(|ends| Band { ends, excess, is_stubborn }));
                 }
                 if excess > 1.0 {
                     rings.push((place, middle));
