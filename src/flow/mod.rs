@@ -10,6 +10,7 @@ mod implicit;
 mod options;
 mod polynomial;
 mod section;
+mod states;
 mod step;
 mod stepping;
 pub(crate) mod stochastic;

@@ -1,6 +1,6 @@
 //! One step of one orbit, whoever made it, as a polynomial in the fraction of the step that has passed.
 
-use super::dense::Dense;
+use super::dense::{Dense, ROW};
 use super::polynomial::Polynomial;
 
 pub struct Step<'a> {
@@ -67,35 +67,37 @@ impl Step<'_> {
     }
 
     pub fn state(&self, theta: f64) -> Vec<f64> {
-        let dim = self.dense.dim;
         if theta == 1.0 {
-            return (0..dim).map(|state| self.end_component(state)).collect();
+            return (0..self.dense.dim).map(|state| self.end_component(state)).collect();
         }
-        let [state] = self.states([theta], dim);
+        let mut state = vec![0.0; self.dense.dim];
+        self.write_states([theta], &mut state);
         state
     }
 
-    /// The first `dim` states at several fractions. The odd and the even terms of each are summed side by side.
-    pub fn states<const N: usize>(&self, thetas: [f64; N], dim: usize) -> [Vec<f64>; N] {
-        let (at, mut states) =
-            (thetas.map(|theta| theta * self.dense.stride[self.lane]), thetas.map(|_| Vec::with_capacity(dim)));
-        let squares = at.map(|at| at * at);
+    /// The leading states at several fractions, one after another. The odd and the even terms are summed side by side.
+    #[inline(always)]
+    pub fn write_states<const N: usize>(&self, thetas: [f64; N], out: &mut [f64]) {
+        let (dim, count, order) = (out.len() / N, self.dense.count, self.dense.order);
+        let (mut at, mut squares) = ([0.0; N], [0.0; N]);
+        for i in 0..N {
+            at[i] = thetas[i] * self.dense.stride[self.lane];
+            squares[i] = at[i] * at[i];
+        }
         for state in 0..dim {
-            let (mut odd, mut even, mut terms) = ([0.0; N], [0.0; N], self.dense.series_of(state, self.lane));
-            let start = terms.next().unwrap_or_default();
-            if terms.len() % 2 == 1 {
-                odd = [terms.next_back().unwrap_or_default(); N];
+            let row = &self.dense.series[state * ROW * count + self.lane..][..=order * count];
+            let (mut odd, mut even) = ([if order % 2 == 1 { row[order * count] } else { 0.0 }; N], [0.0; N]);
+            for pair in (1..=order / 2).rev() {
+                let (higher, lower) = (row[2 * pair * count], row[(2 * pair - 1) * count]);
+                for i in 0..N {
+                    (even[i], odd[i]) = (even[i] * squares[i] + higher, odd[i] * squares[i] + lower);
+                }
             }
-            while let Some((higher, lower)) = terms.next_back().zip(terms.next_back()) {
-                even = std::array::from_fn(|i| even[i] * squares[i] + higher);
-                odd = std::array::from_fn(|i| odd[i] * squares[i] + lower);
-            }
-            for (i, out) in states.iter_mut().enumerate() {
-                let sum = start + at[i] * (odd[i] + at[i] * even[i]);
-                out.push(if thetas[i] == 1.0 { self.end_component(state) } else { sum });
+            for i in 0..N {
+                let sum = row[0] + at[i] * (odd[i] + at[i] * even[i]);
+                out[i * dim + state] = if thetas[i] == 1.0 { self.end_component(state) } else { sum };
             }
         }
-        states
     }
 
     /// One state at several fractions.

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 
+use super::states::States;
 use super::stepping::failure::stiffness;
 use super::taylor::kernel::series_order;
 use super::{Crossing, EventHandler, FlowOptions, Section, Shot, Step, Stopper, stochastic};
@@ -13,6 +14,7 @@ use crate::model::period::check_clock;
 use crate::numerics::rounding::ROUNDING_OF_RESULT;
 use crate::numerics::vector::{lerp, linspace};
 use crate::support::monitor::warn;
+use crate::support::simd::vectorized;
 use crate::support::text::{number, numbers};
 use crate::support::{error::Error, error::Result, limits};
 
@@ -22,7 +24,7 @@ pub struct Trajectory {
     model: Model,
     options: FlowOptions,
     times: Vec<f64>,
-    points: Vec<Vec<f64>>,
+    points: States,
     stm: Option<Vec<Vec<f64>>>,
 }
 
@@ -36,7 +38,9 @@ pub const PER_STEP: usize = 4;
 
 /// Keeps several states of each step, and stops where another event handler does.
 pub struct Recorder<W> {
-    samples: Samples,
+    times: Vec<f64>,
+    /// One state after another.
+    values: Vec<f64>,
     dim: usize,
     /// Whether the steps are so short that their ends suffice.
     keeps_ends_only: bool,
@@ -45,10 +49,18 @@ pub struct Recorder<W> {
     pub inner: W,
 }
 
+impl Recorder<()> {
+    /// One that keeps only the end of each step.
+    pub fn of_ends(start: &[f64]) -> Self {
+        Self { keeps_ends_only: true, ..Self::new(start, ()) }
+    }
+}
+
 impl<W> Recorder<W> {
     pub fn new(start: &[f64], inner: W) -> Self {
         Self {
-            samples: vec![(0.0, start.to_vec())],
+            times: vec![0.0],
+            values: start.to_vec(),
             dim: start.len(),
             keeps_ends_only: false,
             held: Arc::default(),
@@ -62,7 +74,13 @@ impl<W> Recorder<W> {
     }
 
     fn keep<const N: usize>(&mut self, step: &Step, thetas: [f64; N]) {
-        self.samples.extend(thetas.map(|theta| step.time(theta)).into_iter().zip(step.states(thetas, self.dim)));
+        self.times.extend(thetas.map(|theta| step.time(theta)));
+        let first = self.values.len();
+        self.values.resize(first + N * self.dim, 0.0);
+        vectorized(
+            #[inline(always)]
+            || step.write_states(thetas, &mut self.values[first..]),
+        );
         self.held.fetch_add(N, Relaxed);
     }
 
@@ -73,13 +91,14 @@ impl<W> Recorder<W> {
 
     pub fn into_trajectory(self, model: &Model, tol: f64) -> Result<Trajectory> {
         self.check_room(model, series_order(tol), 0.0)?;
-        Ok(Trajectory::from_samples(model, tol, self.samples))
+        Ok(Trajectory::new(model, tol, self.times, self.values))
     }
 
     fn check_room(&self, model: &Model, order: usize, start: f64) -> Result<()> {
-        let Some((time, last)) = self.samples.last().filter(|_| self.is_full()) else { return Ok(()) };
-        let (per_step, recent) = (if self.keeps_ends_only { 1 } else { PER_STEP }, (self.samples.len() - 1).min(400));
-        let step = (time - self.samples[self.samples.len() - 1 - recent].0) * per_step as f64 / recent as f64;
+        let Some(time) = self.times.last().filter(|_| self.is_full()) else { return Ok(()) };
+        let (per_step, recent) = (if self.keeps_ends_only { 1 } else { PER_STEP }, (self.times.len() - 1).min(400));
+        let step = (time - self.times[self.times.len() - 1 - recent]) * per_step as f64 / recent as f64;
+        let last = &self.values[self.values.len() - self.dim..];
         let cause = stiffness(&model.timed_jacobian(last, start + time), step, order);
         let cause = cause.map(|cause| format!(": {cause}")).unwrap_or_default();
         Err(Error::input(format!(
@@ -162,28 +181,32 @@ impl Model {
         shot.check()?;
         let met = shot.handler.inner.as_ref().and_then(|stopper| stopper.met);
         stop.iter().zip(met).for_each(|(stop, part)| stop.snap(part, &mut shot.state));
+        let (Recorder { mut times, mut values, .. }, end) = (shot.handler, shot.state);
         if met.is_some() && shot.time == 0.0 {
             warn(HOLDS_AT_ONCE.into());
-            shot.handler.samples.truncate(1);
+            times.truncate(1);
         }
-        let (mut samples, end) = (shot.handler.samples, shot.state);
-        samples.pop();
-        samples.push((shot.time, end.clone()));
-        for (time, state) in &mut samples {
-            *time += start_time;
-            state.truncate(dim);
-        }
+        times.pop();
+        values.truncate(times.len() * dim);
+        times.push(shot.time);
+        values.extend(&end[..dim]);
+        times.iter_mut().for_each(|time| *time += start_time);
         let stm = options
             .stm
             .then(|| (0..dim).map(|row| (1..=dim).map(|column| end[column * dim + row]).collect()).collect());
-        Ok(Trajectory { options: options.clone(), stm, ..Trajectory::from_samples(self, options.tol, samples) })
+        Ok(Trajectory { options: options.clone(), stm, ..Trajectory::new(self, options.tol, times, values) })
     }
 }
 
 impl Trajectory {
-    pub(crate) fn from_samples(model: &Model, tol: f64, samples: Samples) -> Self {
-        let (times, points) = samples.into_iter().unzip();
+    fn new(model: &Model, tol: f64, times: Vec<f64>, values: Vec<f64>) -> Self {
+        let points = States::new(values.len() / times.len().max(1), values);
         Self { model: model.clone(), options: FlowOptions::default().tol(tol), times, points, stm: None }
+    }
+
+    pub(crate) fn from_samples(model: &Model, tol: f64, samples: Samples) -> Self {
+        let (times, points): (_, Vec<Vec<f64>>) = samples.into_iter().unzip();
+        Self::new(model, tol, times, points.concat())
     }
 
     /// The same points, as an orbit of a model that agrees with its own there.
@@ -203,12 +226,12 @@ impl Trajectory {
 
     /// States along the orbit, a few for each step.
     pub fn points(&self) -> &[Vec<f64>] {
-        &self.points
+        self.points.rows()
     }
 
     /// The last state.
     pub fn end(&self) -> &[f64] {
-        &self.points[self.points.len() - 1]
+        self.points.get(self.times.len() - 1)
     }
 
     /// The time from the first state to the last. It falls short of the time asked for if the orbit met `stop`.
@@ -242,10 +265,10 @@ impl Trajectory {
     }
 
     /// The orbit from the last point before a time, up to that time.
-    fn shot_to(&self, time: f64) -> Shot<()> {
+    pub(crate) fn shot_to(&self, time: f64) -> Shot<()> {
         let direction = self.duration().signum();
         let index = self.times.partition_point(|earlier| direction * (time - earlier) >= 0.0).max(1) - 1;
-        Shot::new(self.points[index].clone(), time - self.times[index], ()).starting_at(self.times[index])
+        Shot::new(self.points.get(index).to_vec(), time - self.times[index], ()).starting_at(self.times[index])
     }
 
     /// A noisy orbit is known only at its points, and is taken as straight between them.
@@ -253,8 +276,8 @@ impl Trajectory {
         match self.times.partition_point(|&own| own <= time).max(1) {
             next if next == self.times.len() => self.end().to_vec(),
             next => lerp(
-                &self.points[next - 1],
-                &self.points[next],
+                self.points.get(next - 1),
+                self.points.get(next),
                 (time - self.times[next - 1]) / (self.times[next] - self.times[next - 1]),
             ),
         }
@@ -262,7 +285,7 @@ impl Trajectory {
 
     fn straight_crossings(&self, section: &Section) -> Samples {
         let (planes, mut found) = (section.height(), Samples::new());
-        for (times, points) in self.times.windows(2).zip(self.points.windows(2)) {
+        for (times, points) in self.times.windows(2).zip(self.points().windows(2)) {
             for theta in planes.between(&points[0], &points[1]) {
                 let mut state = lerp(&points[0], &points[1], theta);
                 planes.snap(&mut state);
@@ -285,7 +308,8 @@ impl Trajectory {
     /// The same orbit at evenly spaced times, for measures that must not depend on the integrator's steps.
     pub(crate) fn resampled(&self, count: usize) -> Result<Self> {
         let times = linspace(self.times[0], self.times[self.times.len() - 1], count);
-        Ok(Self { points: self.at_each(times.iter().copied())?, times, ..self.clone() })
+        let points = States::new(self.end().len(), self.at_each(times.iter().copied())?.concat());
+        Ok(Self { points, times, ..self.clone() })
     }
 
     /// The time and the state of each crossing of the section, in either direction. A start on it is no crossing.
@@ -309,9 +333,9 @@ impl Trajectory {
             (OVERLAP * span.abs()).max(ROUNDING_OF_RESULT * (times[1] - self.times[0]).abs()).copysign(self.duration())
         };
         let height = section.height();
-        let pieces = self.times.windows(2).zip(&self.points).map(|(times, start)| {
+        let pieces = self.times.windows(2).zip(self.points.iter()).map(|(times, start)| {
             let collect = Collect(Crossing::new(&height), Vec::new());
-            Shot::new(start.clone(), times[1] - times[0] + overlap(times), collect).starting_at(times[0])
+            Shot::new(start.to_vec(), times[1] - times[0] + overlap(times), collect).starting_at(times[0])
         });
         let mut crossings: Samples = Vec::new();
         for (shot, times) in
@@ -334,7 +358,7 @@ impl std::fmt::Display for Trajectory {
             f,
             "trajectory of duration {} with {} points, ending at {}",
             number(self.duration()),
-            self.points.len(),
+            self.times.len(),
             numbers(self.end())
         )
     }
