@@ -1,8 +1,11 @@
 //! One half of an undamped surface by the default method: the periodic orbit's stable manifold, followed backward.
 
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
 use super::ends::{End, mesh_failure};
 use super::rings::{Mesher, Metric, Ring, Spot, round_about};
-use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Shot};
+use crate::flow::{Crossing, FINE_TOL, Integrator, Outcome, Recorder, Shot, Trajectory};
 use crate::invariant::{PeriodicOrbit, Side, Stability, Tube};
 use crate::numerics::vector::linspace;
 use crate::support::error::Result;
@@ -31,6 +34,21 @@ pub fn rings(neck: &Neck, orbit: &PeriodicOrbit, side: Side, end: &End, count: u
     };
     let (rim, flights) = to_end(&linspace(0.0, 1.0, TUBE_SPOKES + 1)[..TUBE_SPOKES])?;
     let metric = Metric::of(rim.iter().chain(&tube.centres).chain(end.axis.points()));
+    // Every ring has a state on the same orbits, so each is followed once.
+    let known = Mutex::new(HashMap::new());
+    let known = || known.lock().unwrap_or_else(PoisonError::into_inner);
+    let orbits = |turns: &[f64]| -> Result<Vec<Arc<Trajectory>>> {
+        let new: Vec<f64> = turns.iter().copied().filter(|turn| !known().contains_key(&turn.to_bits())).collect();
+        let shot = |&turn: &f64| {
+            let start = start(turn);
+            Shot::new(start.clone(), -round_about(&flights, turn).max(0.0), Recorder::of_ends(&start))
+        };
+        for (turn, shot) in new.iter().zip(integrator.run(new.iter().map(shot))?) {
+            let orbit = Arc::new(shot.handler.into_trajectory(&neck.model, FINE_TOL)?);
+            known().insert(turn.to_bits(), orbit);
+        }
+        Ok(turns.iter().map(|turn| known()[&turn.to_bits()].clone()).collect())
+    };
     // A place is roughly the fraction of the way to the end, since orbits leave exponentially.
     let at_one_place = |spots: &[Spot]| {
         let (place, turns): (f64, Vec<f64>) = (spots[0].0, spots.iter().map(|spot| spot.1).collect());
@@ -38,10 +56,11 @@ pub fn rings(neck: &Neck, orbit: &PeriodicOrbit, side: Side, end: &End, count: u
             0.0 => turns.iter().map(|turn| Ok(tube.at_energy(orbit, orbit.at(turn * orbit.period())?))).collect(),
             1.0 => Ok(to_end(&turns)?.0),
             _ => {
-                let shot = |&turn: &f64| {
-                    Shot::new(start(turn), -(round_about(&flights, turn) + place.ln() / tube.rate).max(0.0), ())
+                let shot = |(&turn, orbit): (&f64, Arc<Trajectory>)| {
+                    orbit.shot_to(-(round_about(&flights, turn) + place.ln() / tube.rate).max(0.0))
                 };
-                Ok(integrator.run(turns.iter().map(shot))?.into_iter().map(|shot| shot.state).collect())
+                let shots = integrator.run(turns.iter().zip(orbits(&turns)?).map(shot))?;
+                Ok(shots.into_iter().map(|shot| shot.state).collect())
             }
         }
     };
