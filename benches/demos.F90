@@ -1,5 +1,6 @@
-! Three problems that AUTO-07p has demos of, with exact Jacobians. PROBLEM chooses one:
-! 1, the front of Fisher's equation; 2, a singularly perturbed problem; 3, the rotations of two coupled pendula.
+! Four problems that AUTO-07p has demos of, with exact Jacobians. PROBLEM chooses one:
+! 1, the front of Fisher's equation; 2, a singularly perturbed problem; 3, the rotations of two coupled pendula;
+! 4, von Kármán's swirling flow, whose conditions are differenced.
 ! In the first two, PAR(4) is the mean of the first state, by which the two sides are compared.
 subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
   implicit none
@@ -19,6 +20,20 @@ subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
   if (ijac > 0) dfdu(1, :) = [0d0, 1d0]
   if (ijac > 0) dfdu(2, :) = par(3)/par(2)*[(3*u(1)**2 - 1)*u(2) + 1, u(1)*(u(1)**2 - 1)]
   if (ijac > 1) dfdp(:, 1:4) = reshape([0d0, 0d0, 0d0, -f(2)/par(2), 0d0, force, 0d0, 0d0], [2, 4])
+#elif PROBLEM == 4
+  double precision, parameter :: length = 500
+  double precision :: g
+  g = par(1)
+  f = length*[u(2), u(3), u(2)**2 - 2*u(1)*u(3) - u(4)**2 - 2*g*u(4), u(5), 2*(g*u(2) + u(2)*u(4) - u(1)*u(5))]
+  if (ijac == 0) return
+  dfdu = 0
+  dfdu(1, 2) = length
+  dfdu(2, 3) = length
+  dfdu(4, 5) = length
+  dfdu(3, :) = 2*length*[-u(3), u(2), -u(1), -g - u(4), 0d0]
+  dfdu(5, :) = 2*length*[-u(5), g + u(4), 0d0, u(2), -u(1)]
+  if (ijac > 1) dfdp(:, 1) = 2*length*[0d0, 0d0, -u(4), 0d0, u(2)]
+  if (ijac > 1) dfdp(:, 2) = 0
 #else
   double precision, parameter :: spring = 0.175d0, drag = 0.1d0
   f(1:2) = u(3:4)
@@ -43,6 +58,9 @@ subroutine stpnt(ndim, u, par, t)
 #elif PROBLEM == 2
   u = [1.5d0 - 0.3d0*t, -0.3d0]
   par(1:4) = [1.2d0, 0.1d0, 0d0, 1.35d0]
+#elif PROBLEM == 4
+  u = 0
+  par(1:2) = [1d0, 0d0]
 #else
   double precision :: angle
   angle = 8*atan(1d0)*t
@@ -59,8 +77,28 @@ subroutine bcnd(ndim, par, icp, nbc, u0, u1, fb, ijac, dbc)
   double precision, intent(in) :: par(*), u0(ndim), u1(ndim)
   double precision, intent(out) :: fb(nbc)
   double precision, intent(inout) :: dbc(nbc, *)
+#if PROBLEM == 4
+  double precision :: z(12), nudge(12)
+  integer :: k
+  z = [u0, u1, par(1:2)]
+  fb = misses(z)
+  do k = 1, merge(12, 0, ijac > 0)
+    nudge = 0
+    nudge(k) = 1d-6
+    dbc(:, k) = (misses(z + nudge) - misses(z - nudge))/2d-6
+  end do
+contains
+  function misses(z)
+    double precision :: z(12), misses(6), g, far, root, a
+    g = z(11)
+    far = z(12)
+    root = sqrt(far**4 + 4*g**2)
+    a = sqrt((root + far**2)/2)
+    misses = [z(1), z(2), z(4) - 1 + g, (far + a)*z(7) + z(8) - g*z(9)/a, &
+              a*(root - far**2)/2*z(7)/g + (far + a)*z(9) + z(10), z(6) - far]
+  end function
+#elif PROBLEM == 1
   if (ijac > 0) dbc(:, 1:8) = 0
-#if PROBLEM == 1
   fb = u1 - beside_saddle(par(1))
   if (ijac == 0) return
   dbc(1, 3) = 1
@@ -74,6 +112,7 @@ contains
     state = [1d0, 0d0] - 1d-3*[1d0, rate]/sqrt(1 + rate**2)
   end function
 #else
+  if (ijac > 0) dbc(:, 1:8) = 0
   fb = [u0(1) - 1.5d0, u1(1) - par(1)]
   if (ijac == 0) return
   dbc(1, 1) = 1

@@ -46,8 +46,8 @@ pub struct Scan<'a> {
     is_short: bool,
     /// Whether the parameter's slope is clear of rounding somewhere on the step.
     is_sloped: bool,
-    /// False for a boundary-value problem with no resonant modes.
-    pub can_resonate: bool,
+    /// The length of a piece of the step in which modes may resonate twice, and so hide a pair of zeros.
+    pub resonant_length: f64,
 }
 
 impl<'a> Scan<'a> {
@@ -63,7 +63,7 @@ impl<'a> Scan<'a> {
             budgets,
             is_short: false,
             is_sloped: false,
-            can_resonate: true,
+            resonant_length: 0.0,
         }
     }
 
@@ -138,7 +138,8 @@ impl<'a> Scan<'a> {
     ) -> Result<()> {
         // The Lyapunov coefficient is undefined at the end of a locus of Hopf points, so a step closes in on that.
         let is_open = self.family.locus.is_some() && a.tests[OWN].is_nan() != b.tests[OWN].is_nan();
-        let is_needed = a.may_dip(b, bends, self.can_resonate) || is_open && self.length(a, b) > SHORT_STEP;
+        let is_needed =
+            a.may_dip(b, bends, self.length(a, b) >= self.resonant_length) || is_open && self.length(a, b) > SHORT_STEP;
         if self.budgets[0] == 0 || !is_needed || self.length(a, b) <= SHORTEST_CHORD {
             return Ok(());
         }

@@ -31,6 +31,8 @@ const STEADY_SCALES: std::ops::Range<f64> = 0.6..1.7;
 const PHASE_STEP: f64 = 1.0;
 /// Or by this part of the turn since the last branch point, since modes that have long been quiet do not resonate.
 const QUIET_PHASE: f64 = 0.3;
+/// Modes that turn by less than this cannot bring two zeros of the determinant about without bending its logarithm.
+const STILL_PHASE: f64 = 0.5;
 /// No step is cut below this arclength for its phase, which can jump where modes change from resonant to not.
 const SHORTEST_PHASE_STEP: f64 = 1e-5;
 
@@ -288,7 +290,7 @@ impl Walk<'_> {
         };
         let is_posed = solver.is_posed;
         let mut scan = Scan::new(family, solver, here);
-        scan.can_resonate = !is_posed || phase > 0.0 || self.phase[0] > 0.0;
+        scan.resonant_length = if is_posed { length * STILL_PHASE / (phase - self.phase[0]).abs() } else { 0.0 };
         let to = scan.probe(next)?.heading(from.tests[FOLD]);
         let searched = scan.step(&from, &to, self.slopes.as_ref().map(|slopes| bend(&to, slopes)).as_deref());
         let Scan { found, unresolved, .. } = scan;
