@@ -38,6 +38,8 @@ pub struct WellRegion {
     /// Takes an offset of the coordinates into the unit ball.
     to_ball: DMatrix<f64>,
     ceiling: f64,
+    /// That with the most work that a load does on the way to the rim. A state of more energy needs no integral of its work.
+    highest: f64,
     /// The box of states round the well that holds it.
     sides: Vec<Interval>,
 }
@@ -193,11 +195,14 @@ impl WellRegion {
             if bowl.dissipates(&offsets, &rays.iter().map(|ray| times(&momenta, ray)).collect::<Vec<_>>()) {
                 let ceiling = bottom + rim * if is_regular { CEILING } else { CEILING * CEILING };
                 let sides = bowl.extent(&axes, &momenta, &offsets).1;
+                let work = |offset: &Vec<f64>| statics.work(model, bowl.centre, &along(bowl.centre, offset, 1.0)).0;
+                let highest = ceiling + offsets.iter().map(work).fold(0.0, f64::max);
                 return Ok(axes.lu().try_inverse().map(|to_ball| Self {
                     well: well.clone(),
                     statics: statics.clone(),
                     to_ball,
                     ceiling,
+                    highest,
                     sides,
                 }));
             } else if !setting.is_passive && is_regular && well.eigenvalues()[0][0] < 0.0 {
@@ -219,9 +224,8 @@ impl WellRegion {
     /// `energy` is that of the state.
     #[inline]
     pub fn contains(&self, model: &Model, state: &[f64], energy: f64) -> bool {
-        let (centre, n, is_plain) =
-            (self.well.state(), model.dof(), model.angles().is_empty() && !self.statics.is_loaded);
-        if is_plain && energy >= self.ceiling {
+        let (centre, n) = (self.well.state(), model.dof());
+        if model.angles().is_empty() && energy >= self.highest {
             return false;
         }
         let offset = |i: usize| {
