@@ -183,11 +183,28 @@ fn by_polygons(sides: &[Boundary; 2]) -> Result<(Vec<Vec<f64>>, usize)> {
 }
 
 impl Target {
+    /// The index of the state that is nearest to it. Those that are further even from its box are passed over.
+    fn nearest(&self, states: &[Vec<f64>]) -> usize {
+        let sides = bounds(self.points.iter().map(Vec::as_slice), self.scales.len());
+        let from_box = |state: &[f64]| {
+            let gaps = state.iter().zip(&sides).map(|(x, [low, high])| (low - x).max(x - high));
+            gaps.zip(&self.scales).map(|(gap, scale)| gap / scale).fold(0.0, f64::max)
+        };
+        let mut nearest = (f64::INFINITY, 0);
+        for (index, state) in states.iter().enumerate().rev() {
+            if from_box(state) <= nearest.0 {
+                let gap = self.distance(state);
+                nearest = if gap <= nearest.0 { (gap, index) } else { nearest };
+            }
+        }
+        nearest.1
+    }
+
     fn distance(&self, state: &[f64]) -> f64 {
         let scaled =
             |point: &[f64]| -> Vec<f64> { sub(point, state).iter().zip(&self.scales).map(|(x, s)| x / s).collect() };
-        let gap = |k: &usize| crate::numerics::vector::scaled_distance(&self.points[*k], state, &self.scales);
-        let nearest = (0..self.points.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0);
+        let gaps = self.points.iter().map(|point| crate::numerics::vector::scaled_distance(point, state, &self.scales));
+        let nearest = gaps.zip(0usize..).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |own| own.1);
         let to_edge = |pair: &[Vec<f64>]| {
             let (a, b) = (scaled(&pair[0]), scaled(&pair[1]));
             let part = (dot(&a, &sub(&a, &b)) / distance(&a, &b).powi(2)).clamp(0.0, 1.0);
@@ -203,9 +220,8 @@ impl Target {
 pub fn connection(state: &[f64], ends: [&Boundary; 2], targets: &[Target; 2]) -> Result<Trajectory> {
     let half = |k: usize| -> Result<Vec<(f64, Vec<f64>)>> {
         let orbit = ends[k].problem.orbit(state, ends[k].cut.excess)?;
-        let gaps: Vec<f64> =
-            orbit.points().iter().map(|point| targets[k].distance(&ends[k].problem.neck.wrapped(point))).collect();
-        let nearest = (0..gaps.len()).min_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(0);
+        let states: Vec<Vec<f64>> = orbit.points().iter().map(|point| ends[k].problem.neck.wrapped(point)).collect();
+        let nearest = targets[k].nearest(&states);
         Ok(orbit.times().iter().copied().zip(orbit.points().iter().cloned()).take(nearest + 1).collect())
     };
     let samples = half(0)?.into_iter().skip(1).rev().chain(half(1)?).collect();
