@@ -36,6 +36,8 @@ const ORBITS: f64 = 5e4;
 const LANDINGS: usize = 400;
 /// The filaments that are left out have been seen to hold up to this many times their part of the ring.
 const LEFT_OUT: f64 = 1.7;
+/// Curves that miss more than this part of the landings give neither a digit nor a true picture.
+const MOST_MISSED: f64 = 0.15;
 
 /// What is asked of an area.
 #[derive(Clone, Copy)]
@@ -112,6 +114,11 @@ impl CutRequest<'_> {
         let mut fabric =
             Fabric::new(Slicer { plane, arcs, units, tol: self.orbit_tol(), precision: TOL_SHARE * aim.accuracy });
         fabric.cover(range)?;
+        let missed =
+            |fabric: &Fabric| landings.iter().filter(|&&[q, p]| Fabric::winding(&fabric.crossings(q), p) < 0.5).count();
+        if aim.orbits > 0.0 && missed(&fabric) as f64 > MOST_MISSED * landings.len().max(LANDINGS / 8) as f64 {
+            return Err(Error::convergence("too much of the cut lies in filaments that the curves leave out"));
+        }
         let allowed = aim.accuracy * fabric.area().max(aim.floor / units.area());
         fabric.refine(0.2 * allowed)?;
         let (woven, doubt) = (fabric.area(), fabric.doubt() + arcs.error);
@@ -121,8 +128,7 @@ impl CutRequest<'_> {
         let unseen = LEFT_OUT * arcs.left_out * woven.abs() - correction.value;
         let unseen = if correction.value > correction.error { unseen.min(correction.value) } else { unseen };
         // A piece that the curves miss far from any arc is seldom met by those states, but has its share of the landings.
-        let is_missed = |&&[q, p]: &&Point| Fabric::winding(&fabric.crossings(q), p) < 0.5;
-        let (area, missed) = (woven + correction.value, landings.iter().filter(is_missed).count());
+        let (area, missed) = (woven + correction.value, missed(&fabric));
         let missed =
             if missed > 2 { Estimate::of_count(missed, landings.len()).times(area) } else { Estimate::default() };
         let unseen = unseen.max(missed.value + missed.deviation() - correction.value);
