@@ -8,6 +8,7 @@ use super::convert::FromValue;
 use super::value::{Foreign, Map, Value};
 use crate::figure::Figure;
 use crate::support::error::{Error, Result};
+use crate::support::monitor::under_name;
 use crate::support::options::{FromSource, OptionHelp, OptionSource};
 use crate::support::text::{counted, suggestion};
 
@@ -127,7 +128,8 @@ impl Function {
                 (*argument, has_vector) = (Value::Floats(Rc::unwrap_or_clone(std::mem::take(numbers))), true);
             }
         }
-        (self.run)(&mut Call { catalog, function: self, front_end, has_vector, arguments: arguments.into_iter() })
+        let mut call = Call { catalog, function: self, front_end, has_vector, arguments: arguments.into_iter() };
+        under_name(self.name, || (self.run)(&mut call))
     }
 }
 

@@ -109,12 +109,12 @@ impl Figure {
     /// Saves the figure as `.svg`, `.png`, `.pdf` or `.html`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let bytes = match extension(path).as_str() {
-            "svg" => self.svg()?.into_bytes(),
-            "png" => self.png()?,
-            "pdf" => self.pdf()?,
+        let encode: fn(&Self) -> Result<Vec<u8>> = match extension(path).as_str() {
+            "svg" => |figure| figure.svg().map(String::into_bytes),
+            "png" => Self::png,
+            "pdf" => Self::pdf,
             #[cfg(feature = "html")]
-            "html" => self.html().into_bytes(),
+            "html" => |figure| Ok(figure.html().into_bytes()),
             #[cfg(not(feature = "html"))]
             "html" => return Err(needs_feature("html")),
             _ => {
@@ -122,7 +122,8 @@ impl Figure {
                     .with_hint("use .svg, .png, .pdf or .html"));
             }
         };
-        write_atomically(path, &bytes)
+        let figure = self.clone();
+        write_atomically(path, &abandonable(move || encode(&figure))?)
     }
 }
 

@@ -3,12 +3,15 @@
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::error::{Error, ErrorKind, Result};
+
+/// A shorter call is not shown, or a loop of them would flicker.
+const LASTING: Duration = Duration::from_secs(1);
 
 /// A handle on running work, to cancel it from another thread or to see how far it is.
 ///
@@ -27,6 +30,8 @@ pub struct Monitor(Arc<Shared>);
 struct Shared {
     cancelled: AtomicBool,
     progress: Mutex<Option<(&'static str, f64)>>,
+    /// The function that is running, and since when.
+    call: Mutex<Option<(&'static str, Instant)>>,
     warnings: Mutex<Vec<String>>,
     steps: AtomicU64,
     newton_iterations: AtomicU64,
@@ -54,6 +59,11 @@ impl Monitor {
 
     /// What is being computed, and the fraction of it that is done.
     pub fn progress(&self) -> Option<(&'static str, f64)> {
+        let call = *self.0.call.lock().unwrap_or_else(PoisonError::into_inner);
+        self.task().or(call.filter(|call| call.1.elapsed() > LASTING).map(|call| (call.0, 0.0)))
+    }
+
+    fn task(&self) -> Option<(&'static str, f64)> {
         *self.0.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -177,21 +187,37 @@ fn par_until_failure(count: usize, succeeds: &(dyn Fn(usize) -> bool + Sync)) {
     }
 }
 
-/// For a library's work, which has no checkpoints. It gets a thread, which a cancellation leaves to finish alone.
+/// For work that has long stretches with no checkpoint, as a library's has. It gets a thread, which a cancellation leaves to
+/// end alone.
 pub(crate) fn abandonable<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    if current().is_none() {
-        return work();
-    }
-    let (done, waiting) = mpsc::channel::<()>();
+    let Some(outer) = current() else { return work() };
+    // The caller's monitor may be resumed before the work has seen that it was cancelled.
+    let (inner, (done, waiting)) = (Monitor::new(), mpsc::channel::<()>());
+    let (own, task) = (inner.clone(), Task { label: "", monitor: outer.task().is_none().then(|| outer.clone()) });
     let worker = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
         let _done = done;
-        work()
+        own.watch(work)
     });
     let worker = worker.map_err(|error| Error::unsupported(format!("a thread cannot be started: {error}")))?;
     while waiting.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout) {
-        checkpoint()?;
+        task.monitor.iter().for_each(|outer| outer.set_progress(inner.task()));
+        checkpoint().inspect_err(|_| inner.cancel())?;
     }
+    outer.0.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(inner.take_warnings());
+    outer.0.steps.fetch_add(inner.steps(), Relaxed);
+    outer.0.newton_iterations.fetch_add(inner.newton_iterations(), Relaxed);
     worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+/// Runs a function of the table. If it lasts and has no [`Task`], its name is shown all the same.
+#[cfg(feature = "script")]
+pub(crate) fn under_name<T>(name: &'static str, work: impl FnOnce() -> T) -> T {
+    let Some(monitor) = current() else { return work() };
+    let set = |call| std::mem::replace(&mut *monitor.0.call.lock().unwrap_or_else(PoisonError::into_inner), call);
+    let before = set(Some((name, Instant::now())));
+    let value = work();
+    set(before);
+    value
 }
 
 /// A piece of long work. Only the outermost one is shown.
@@ -202,7 +228,7 @@ pub(crate) struct Task {
 
 impl Task {
     pub fn start(label: &'static str) -> Self {
-        let task = Self { label, monitor: current().filter(|monitor| monitor.progress().is_none()) };
+        let task = Self { label, monitor: current().filter(|monitor| monitor.task().is_none()) };
         task.reached(0.0);
         task
     }

@@ -13,7 +13,7 @@ use crate::support::monitor::{checkpoint, count_steps, par_map};
 const ORBITS_PER_TASK: [usize; 3] = [16, 256, 512];
 /// The lanes of the widest vector.
 const VECTOR: usize = 8;
-/// Steps between two looks for an interrupt or an overlong orbit.
+/// Steps between two looks for an interrupt or an overlong orbit, unless the program is large.
 const ROUNDS_PER_CHECK: usize = 64;
 
 impl Integrator {
@@ -57,7 +57,7 @@ impl Integrator {
         shots: &mut [Shot<W>],
     ) -> Result<()> {
         let mut orbits: Vec<Option<S::Orbit>> = (0..stepper.lanes()).map(|_| None).collect();
-        let (mut busy, mut steps) = (0, 0);
+        let (mut busy, mut steps, is_large) = (0, 0, self.program.is_large());
         for round in 0usize.. {
             while busy < orbits.len()
                 && let Some(entry) = waiting.next()
@@ -69,7 +69,7 @@ impl Integrator {
             if busy == 0 {
                 break;
             }
-            if round % ROUNDS_PER_CHECK == 0 {
+            if round % ROUNDS_PER_CHECK == 0 || is_large {
                 checkpoint()?;
                 for (lane, orbit) in orbits.iter().enumerate().filter_map(|(lane, own)| Some((lane, own.as_ref()?))) {
                     let (course, dim) = (S::course(orbit), self.program.source.field.len());

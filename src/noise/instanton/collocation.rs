@@ -9,13 +9,16 @@ use super::descent::Path;
 use super::equations::Equations;
 use crate::bvp::{DEFAULT_DEGREE, MeshPolicy, ProblemBuilder, Scales, Solver, Spline, most_intervals};
 use crate::formula::Id;
+use crate::numerics::quadrature::Lagrange;
 use crate::numerics::rounding::{LARGEST_ERROR, ROOT_OF_ROUNDING, SLIGHT_PART};
-use crate::numerics::vector::{dot, lerp, scaled_distance, sub};
+use crate::numerics::vector::{along, dot, scaled_distance, sub};
 use crate::support::error::{Error, Result};
 use crate::support::text::rounded;
 
 /// The pieces of a rough path in one interval.
 const PIECES: usize = 8;
+/// The nodes through which it is interpolated.
+const STENCIL: usize = 6;
 /// The time at each end is lengthened by this part, at most so often, while the ends cost more than a slight part.
 const LENGTHENING: (f64, usize) = (0.15, 4);
 /// The action may differ from that of the rough path by this part. With more, Newton's method has found another path.
@@ -63,12 +66,16 @@ fn actions(equations: &Equations, spline: &Spline, duration: f64) -> [f64; 2] {
     [within, 0.5 * (dot(start, leaving) - dot(&sub(end, &equations.saddle), arriving))]
 }
 
+/// The row at a place between those of whole numbers. With chords, each swing of a lightly damped path would be off by
+/// more than the energy that it gains.
+pub fn between(rows: &[Vec<f64>], place: f64) -> Vec<f64> {
+    let first = (place as usize).saturating_sub(STENCIL / 2 - 1).min(rows.len() - STENCIL);
+    let factors = Lagrange::new((first..first + STENCIL).map(|k| k as f64).collect()).values(place);
+    rows[first..].iter().zip(factors).fold(vec![0.0; rows[0].len()], |sum, (row, factor)| along(&sum, row, factor))
+}
+
 pub fn solve(equations: &Equations, path: &Path) -> Result<Solved> {
     let (pieces, n) = (path.costates.len(), equations.well.len());
-    let between = |rows: &[Vec<f64>], place: f64| {
-        let k = (place.max(0.0) as usize).min(rows.len() - 2);
-        lerp(&rows[k], &rows[k + 1], place - k as f64)
-    };
     let point = |tau: f64| {
         [between(&path.nodes, tau * pieces as f64), between(&path.costates, tau * pieces as f64 - 0.5)].concat()
     };

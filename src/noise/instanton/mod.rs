@@ -17,7 +17,7 @@ use crate::model::Model;
 use crate::numerics::rounding::LARGEST_ERROR;
 use crate::numerics::vector::{along, linspace, scaled};
 use crate::support::error::{Error, Result, attempt};
-use crate::support::monitor::{Task, par_map};
+use crate::support::monitor::{Task, abandonable, par_map};
 use crate::support::text::{number, rounded};
 use collocation::Solved;
 use descent::Path;
@@ -79,6 +79,12 @@ impl Equilibrium {
     /// ```
     pub fn instanton(&self, saddle: &Equilibrium) -> Result<Instanton> {
         sides(self, saddle, "instanton")?;
+        // With hundreds of states, the derivatives alone take seconds.
+        let (well, saddle) = (self.clone(), saddle.clone());
+        abandonable(move || well.likeliest_path(&saddle))
+    }
+
+    fn likeliest_path(&self, saddle: &Equilibrium) -> Result<Instanton> {
         let (model, task) = (self.model(), Task::start("instanton"));
         let (equations, mut guess) = guess::reversed(self, saddle)?;
         // With Boltzmann's distribution no path costs less than the barrier, and the way down, reversed, costs that.
@@ -88,8 +94,8 @@ impl Equilibrium {
         let is_least = |own: &Solved| least.is_some_and(|least| own.action - least < 10.0 * own.error);
         let mut reversed = None;
         if let Some(gibbs) = gibbs.filter(Gibbs::is_plain) {
-            guess.costates = guess
-                .middles()
+            guess.costates = (1..guess.nodes.len())
+                .map(|k| collocation::between(&guess.nodes, k as f64 - 0.5))
                 .map(|own| scaled(&gibbs.model.gradient_at(&equations.state(&own)), gibbs.temperature.recip()))
                 .collect();
             guess.action = least.unwrap_or_default();
