@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-#[derive(Clone, Deserialize)]
+#[derive(Deserialize)]
 #[serde(try_from = "Vec<Vec<f64>>")]
 pub struct States {
     dim: usize,

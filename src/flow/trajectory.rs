@@ -24,7 +24,7 @@ pub struct Trajectory {
     model: Model,
     options: FlowOptions,
     times: Vec<f64>,
-    points: States,
+    points: Arc<States>,
     stm: Option<Vec<Vec<f64>>>,
 }
 
@@ -200,7 +200,7 @@ impl Model {
 
 impl Trajectory {
     fn new(model: &Model, tol: f64, times: Vec<f64>, values: Vec<f64>) -> Self {
-        let points = States::new(values.len() / times.len().max(1), values);
+        let points = States::new(values.len() / times.len().max(1), values).into();
         Self { model: model.clone(), options: FlowOptions::default().tol(tol), times, points, stm: None }
     }
 
@@ -308,7 +308,7 @@ impl Trajectory {
     /// The same orbit at evenly spaced times, for measures that must not depend on the integrator's steps.
     pub(crate) fn resampled(&self, count: usize) -> Result<Self> {
         let times = linspace(self.times[0], self.times[self.times.len() - 1], count);
-        let points = States::new(self.end().len(), self.at_each(times.iter().copied())?.concat());
+        let points = States::new(self.end().len(), self.at_each(times.iter().copied())?.concat()).into();
         Ok(Self { points, times, ..self.clone() })
     }
 
