@@ -16,6 +16,9 @@ use crate::support::text::rounded;
 use crate::support::{check, limits};
 use crate::transition::setup::problem::{Histories, Passage, TransitProblem};
 
+/// A cut with a larger error than this is warned of, since a script may never read that error.
+const ONE_DIGIT: f64 = 0.1;
+
 /// No affordable number of rays reaches a finer accuracy than this, with three degrees of freedom and with more.
 const FINEST_VOLUME_TOLS: [f64; 2] = [1e-10, 1e-7];
 /// A coarser accuracy than this would leave brackets too wide to tell a manifold from a graze.
@@ -186,6 +189,11 @@ impl Equilibrium {
             + problem.late_share(excess)?;
         if let Some(tol) = options.tol.filter(|&tol| error > tol) {
             warn(format!("the cut's relative error is {}, and `tol` asked for {}", rounded(error, 2), rounded(tol, 2)));
+        } else if options.tol.is_none() && error > ONE_DIGIT {
+            warn(format!(
+                "the cut's relative error is {}, so its area and its smaller pieces are rough",
+                rounded(error, 1)
+            ));
         }
         Ok(Cut {
             saddle: self.clone(),
