@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::flow::stochastic::{Arrival, Course, Pace};
 use crate::numerics::estimate::Estimate;
-use crate::support::error::{Error, Result};
-use crate::support::text::number;
+use crate::support::error::{Error, Result, attempt};
+use crate::support::text::{number, rounded};
 use crate::support::{check, limits};
 
 /// The first step times the fastest rate. Twice that is still accurate enough to compare with.
@@ -105,7 +105,16 @@ impl Question<'_> {
 
     pub fn first_step(&self) -> Result<f64> {
         let pace = Pace { course: self.course, reach: REACH, copies: COPIES, time: self.time() };
-        self.step.map_or_else(|| Ok(pace.steps(&[self.state])?[0]), |step| check::positive("`step`", step))
+        let Some(step) = self.step else { return Ok(pace.steps(&[self.state])?[0]) };
+        check::positive("`step`", step)?;
+        match attempt("the usual step", pace.steps(&[self.state]))? {
+            Some(usual) if step * (limits::STEPS as f64) < usual[0] => Err(Error::input(format!(
+                "`step` is so short that the limit of {} steps would not span one usual step of {}",
+                limits::STEPS,
+                rounded(usual[0], 2)
+            ))),
+            _ => Ok(step),
+        }
     }
 
     /// The absolute error that is aimed at.
