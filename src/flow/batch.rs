@@ -132,31 +132,29 @@ fn with_noise(
 }
 
 /// Hands the end of each orbit to `keep`.
-fn follow_all<T>(
+fn follow_all<'a, T>(
     model: &Model,
-    states: &[impl AsRef<[f64]> + Sync],
+    (count, state): (usize, &(dyn Fn(usize) -> &'a [f64] + Sync)),
     (duration, options, each): (f64, &FlowOptions, &PerOrbit),
     mut keep: impl FnMut(OrbitEnd) -> Result<T>,
 ) -> Result<Vec<T>> {
-    let varied = each.checked(model, states.len(), duration)?;
+    let varied = each.checked(model, count, duration)?;
     let (stop, dim) = (options.checked(model, duration, &varied)?, model.dim());
     if options.stm {
         return Err(Error::input("`flow_all` gives no transition matrices").with_hint("use `flow` with `stm`"));
     }
-    for (index, state) in states.iter().enumerate() {
-        model.check_state(state.as_ref()).map_err(about(index))?;
+    for index in 0..count {
+        model.check_state(state(index)).map_err(about(index))?;
     }
     if model.is_noisy() || !model.definition().noise.is_empty() && !varied.is_empty() {
-        let states: Vec<&[f64]> = states.iter().map(AsRef::as_ref).collect();
+        let states: Vec<&[f64]> = (0..count).map(state).collect();
         let ends = with_noise(model, &states, (duration, options, each))?;
         return ends.into_iter().enumerate().map(|(index, end)| keep(end).map_err(about(index))).collect();
     }
-    log::info!("flow_all: {} orbits by the method {:?}, to {:e}", states.len(), options.method, options.tol);
+    log::info!("flow_all: {} orbits by the method {:?}, to {:e}", count, options.method, options.tol);
     let start = |orbit: usize| each.starts.as_ref().map_or(options.start_time(), |starts| starts[orbit]);
     let run = |integrator: &Integrator, stop: &Option<Stops>, orbits: Range<usize>, carried: &[(String, Vec<f64>)]| {
-        let state = |orbit: usize| {
-            states[orbit].as_ref().iter().copied().chain(carried.iter().map(|own| own.1[orbit])).collect()
-        };
+        let state = |orbit: usize| state(orbit).iter().copied().chain(carried.iter().map(|own| own.1[orbit])).collect();
         let Some(stop) = stop else {
             let shots = orbits.map(|orbit| Shot::new(state(orbit), duration, ()).starting_at(start(orbit)));
             return Ok(integrator.run(shots)?.into_iter().map(|shot| OrbitEnd::of(shot, dim, None)).collect());
@@ -178,8 +176,8 @@ fn follow_all<T>(
         false => (!options.method.is_pair() && may_be_states(model, &varied))
             .then(|| options.applied(Integrator::varying(model, &varied, options.tol), model)),
     };
-    let (mut kept, task) = (Vec::with_capacity(states.len()), Task::start("flow_all"));
-    for block in (0..states.len()).step_by(BLOCK).map(|first| first..states.len().min(first + BLOCK)) {
+    let (mut kept, task) = (Vec::with_capacity(count), Task::start("flow_all"));
+    for block in (0..count).step_by(BLOCK).map(|first| first..count.min(first + BLOCK)) {
         let ends = match &shared {
             Some(integrator) => run(integrator, &stop, block, &each.params)?,
             None => par_map(block, alone)?.concat(),
@@ -187,7 +185,7 @@ fn follow_all<T>(
         for orbit in ends {
             kept.push(keep(orbit).map_err(about(kept.len()))?);
         }
-        task.reached(kept.len() as f64 / states.len() as f64);
+        task.reached(kept.len() as f64 / count as f64);
     }
     Ok(kept)
 }
@@ -208,20 +206,26 @@ impl Model {
         duration: f64,
         options: &FlowOptions,
     ) -> Result<Vec<Vec<f64>>> {
-        follow_all(self, states, (duration, options, &PerOrbit::default()), OrbitEnd::into_state)
+        follow_all(
+            self,
+            (states.len(), &|orbit| states[orbit].as_ref()),
+            (duration, options, &PerOrbit::default()),
+            OrbitEnd::into_state,
+        )
     }
 
-    /// The ends alone, as the rows of one array.
-    pub(crate) fn ends_in_rows(
+    /// The ends alone, as the rows of one array. `state` gives each of so many starts.
+    pub(crate) fn ends_in_rows<'a>(
         &self,
-        states: &[&[f64]],
+        (count, state): (usize, &(dyn Fn(usize) -> &'a [f64] + Sync)),
         duration: f64,
         options: &FlowOptions,
         each: &PerOrbit,
     ) -> Result<Array> {
-        let mut ends = Vec::with_capacity(states.iter().map(|state| state.len()).sum());
-        follow_all(self, states, (duration, options, each), |orbit| orbit.into_state().map(|end| ends.extend(end)))?;
-        Array::new(vec![states.len(), self.dim()], ends)
+        let mut ends = Vec::with_capacity((0..count).map(|orbit| state(orbit).len()).sum());
+        let keep = |orbit: OrbitEnd| orbit.into_state().map(|end| ends.extend(end));
+        follow_all(self, (count, state), (duration, options, each), keep)?;
+        Array::new(vec![count, self.dim()], ends)
     }
 
     /// As [`Self::flow_all`], with the time and the outcome of each orbit. A singular orbit fails nothing else.
@@ -251,6 +255,6 @@ impl Model {
         options: &FlowOptions,
         each: &PerOrbit,
     ) -> Result<Vec<OrbitEnd>> {
-        follow_all(self, states, (duration, options, each), Ok)
+        follow_all(self, (states.len(), &|orbit| states[orbit].as_ref()), (duration, options, each), Ok)
     }
 }

@@ -48,18 +48,17 @@ fn details(orbit: OrbitEnd, stop: Option<&Stop>) -> Value {
 }
 
 fn flow_all(call: &mut Call) -> Result<Value> {
-    let (model, given) = (call.next::<Held<Model>>("model")?, call.next_value());
+    let model = call.next::<Held<Model>>("model")?;
     // A block of a million states is read where it lies.
-    let listed: Vec<Vec<f64>>;
-    let states: Vec<&[f64]> = match &given {
-        Value::Array(block) if matches!(block.shape(), &[_, width] if width > 0) => {
-            block.values().chunks(block.shape()[1]).collect()
-        }
-        _ => {
-            listed = Vec::from_value(&given, "states")?;
-            drop(given);
-            listed.iter().map(Vec::as_slice).collect()
-        }
+    let (block, listed) = match call.next_value() {
+        Value::Array(block) if block.shape().len() == 2 => (Some(block), Vec::new()),
+        given => (None, Vec::<Vec<f64>>::from_value(&given, "states")?),
+    };
+    let block = block.as_deref();
+    let count = block.map_or(listed.len(), |block| block.shape()[0]);
+    let state = |orbit: usize| match block {
+        Some(block) => &block.values()[orbit * block.shape()[1]..][..block.shape()[1]],
+        None => &listed[orbit][..],
     };
     let time = call.next("t")?;
     let (mut given, mut each) = (call.options()?, None::<PerOrbit>);
@@ -67,16 +66,17 @@ fn flow_all(call: &mut Call) -> Result<Value> {
         each = Some(PerOrbit::default().starts(Vec::from_value(&starts, "start")?));
     }
     for (name, values) in given.get::<Map>("params")?.unwrap_or_default() {
-        let same = values.number().map(|value| Ok(vec![value; states.len()]));
+        let same = values.number().map(|value| Ok(vec![value; count]));
         let values = same.unwrap_or_else(|| Vec::from_value(&values, &format!("params.{name}")))?;
         each = Some(each.unwrap_or_default().param(&name, values));
     }
     let options = FlowOptions::from_source(&given)?;
     if given.get("details")? == Some(true) {
-        let ends = model.flow_each(&states, time, &options, &each.unwrap_or_default())?;
+        let ends =
+            model.flow_each(&Vec::from_iter((0..count).map(state)), time, &options, &each.unwrap_or_default())?;
         return Ok(Value::List(ends.into_iter().map(|orbit| details(orbit, options.stop.as_ref())).collect()));
     }
-    Ok(model.ends_in_rows(&states, time, &options, &each.unwrap_or_default())?.to_value())
+    Ok(model.ends_in_rows((count, &state), time, &options, &each.unwrap_or_default())?.to_value())
 }
 
 /// What `at` gives for a number, or for each of an array of numbers.
