@@ -49,12 +49,28 @@ fn the_work_of_the_benchmarked_cases_is_as_recorded() {
         .axes(vec!["x".into(), "y".into()])
         .limits(vec![[1.8, 1.95], [0.0, 0.12]])
         .resolution(21);
+    let swing = "(1 - cos(x))/2 + 2.35*y^2/2 + 0.023*y*sin(x) - 0.094*y*cos(x) + 0.187*y^2*sin(x)^2";
+    let swing = Model::mechanical(["x", "y"], swing).damping(0.01).build().unwrap();
+    let top = swing.equilibrium(&[3.143, -0.04, 0.0, 0.0]).unwrap();
+    let flow = r#"let field = ["b", "c", "b^2 - 2*a*c - d^2 - 2*g*d", "e", "2*(g*b + b*d - a*e)"];
+        let swirl = ode(#{ states: ["a", "b", "c", "d", "e"], params: #{ g: 1 }, field: field });
+        let root = "sqrt(f^4 + 4*g^2)"; let A = `sqrt((${root} + f^2)/2)`;
+        let ends = ["a(0) = 0", "b(0) = 0", "d(0) = 1 - g", "a(1) = f", `(f + ${A})*b(1) + c(1) = g*d(1)/${A}`,
+            `${A}*(${root} - f^2)/2*b(1)/g + (f + ${A})*d(1) + e(1) = 0`];
+        let start = bvp(swirl, #{ duration: 500, params: #{ f: 0 }, free: ["f"], conditions: ends });
+        let folds = follow(start, "g", [-1, 1], #{ max_steps: 240 }).special.map(|fold| fold.value);
+        assert_close(folds, [-0.160539, 0.0745256, -0.057412], 1e-5);"#;
+    let mut session = Session::new();
+    session.run(flow).unwrap();
     let counts = [
         ("flow_all", work(|| drop(model.flow_all(&states, 0.1, &FlowOptions::default()).unwrap()))),
         ("shooting", cut(BoundaryMethod::Shooting)),
         ("bisection", cut(BoundaryMethod::Bisection)),
         ("bvp", cut(BoundaryMethod::Bvp)),
         ("surface", work(|| drop(saddle.surface(3.68e-4, &SurfaceOptions::default()).unwrap()))),
+        ("tube", work(|| drop(first_saddle(&arch(0.0)).surface(3.68e-4, &SurfaceOptions::default()).unwrap()))),
+        ("strips", work(|| drop(top.surface(1.03, &SurfaceOptions::default()).unwrap()))),
+        ("swirl", [session.monitor().steps(), session.monitor().newton_iterations()]),
         ("basins", work(|| drop(wave.basins(&grid).unwrap()))),
         ("neuron", work(|| drop(neuron.basins(&nine).unwrap()))),
         ("magnets", work(|| drop(magnets.basins(&patch).unwrap()))),
