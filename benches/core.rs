@@ -66,7 +66,22 @@ fn landscapes() -> Result<()> {
     )
 }
 
+/// The Rust side of `package.py`.
+fn million(span: f64) -> Result<()> {
+    let (model, count) = (Model::henon_heiles(), 1_000_000);
+    let states: Vec<[f64; 4]> =
+        (0..count).map(|k| [0.3 * f64::from(k) / f64::from(count - 1), 0.0, 0.0, 0.2]).collect();
+    println!("{}", least_time(1, || model.flow_all(&states, span, &FlowOptions::default()))?);
+    Ok(())
+}
+
 fn main() -> Result<()> {
+    let words: Vec<String> = std::env::args().skip(1).collect();
+    match words.first().map(String::as_str) {
+        Some("idle") => return Ok(()),
+        Some("million") => return million(words[1].parse().expect("a time span")),
+        _ => {}
+    }
     for damping in [0.0, 80.0] {
         let model = Model::arch(2)?.vary([("damping", damping)])?;
         let (saddle, well) = (model.saddles()?.remove(0), model.wells()?.remove(0));

@@ -31,8 +31,9 @@ def wall(work: Callable[..., Any], *arguments: object) -> tuple[float, Any]:
     return time.perf_counter() - started, value
 
 
-def peak_megabytes(*arguments: str) -> float:
+def peak_megabytes(*arguments: str, program: str | None = PROGRAM) -> float:
     # A child's peak starts from its parent's, so a small process stands between this one and the program.
     launcher = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL); \
 print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-    return int(subprocess.check_output([sys.executable, "-S", "-c", launcher, PROGRAM, *arguments])) / 1024
+    command = [program, *arguments] if program else arguments
+    return int(subprocess.check_output([sys.executable, "-S", "-c", launcher, *command])) / 1024
