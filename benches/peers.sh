@@ -10,6 +10,7 @@ fi
 python3 -m venv target/peers
 target/peers/bin/pip install -q --only-binary :all: 'heyoka~=7.13' 'pydiffsol~=0.6.2' 'scikit-sundae~=1.2' 'hiten~=0.5.4' numba numpy
 cargo build --release
-for cases in ${@:-compare demos stiff structures noise normal_forms}; do
+case " ${*:-package} " in *" package "* | *" questions "*) target/peers/bin/pip install -q --no-deps --force-reinstall . ;; esac
+for cases in ${@:-compare demos stiff structures noise normal_forms package questions}; do
     OMP_NUM_THREADS=1 NUMBA_NUM_THREADS=1 target/peers/bin/python "benches/$cases.py" target/release/saddlepass
 done
