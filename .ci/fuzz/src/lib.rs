@@ -18,10 +18,13 @@ mod numerics {
     pub const GENERIC_FRACTION: f64 = 0.37;
     pub mod affine;
     pub mod array;
+    pub mod balance;
     pub mod interval;
     pub mod root;
     pub mod rounding;
     pub mod search;
+    pub mod series;
+    pub mod spectrum;
     pub mod vector;
 }
 #[path = "../../../src/store/arrays/mod.rs"]
