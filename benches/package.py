@@ -6,7 +6,7 @@ import sys
 
 from timing import peak_megabytes
 
-ROUNDS = 5
+ROUNDS = 15
 # As `million` in `core.rs` has it.
 SETUP = "import time, numpy as np, saddlepass as sp; model = sp.henon_heiles();"
 WORK = """states = np.zeros((10**6, 4)); states[:, 0] = np.linspace(0, 0.3, 10**6); states[:, 3] = 0.2
