@@ -133,7 +133,7 @@ impl Equilibrium {
         }
         if recrossing > LARGEST_ERROR {
             warn(format!(
-                "the neck is so bent that {} % of the flux misses this half of the surface or crosses it the other way; `.flux` is right, but `.states` are off by that much",
+                "the neck is so bent that {} % of the flux misses this half of the surface or crosses it the other way; `.states` are off by that much, though `.flux` is not",
                 rounded(100.0 * recrossing, 1)
             ));
         }
