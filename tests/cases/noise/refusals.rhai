@@ -10,6 +10,7 @@ let sea = |process| drive(well, ["wave(t)", 0], #{ processes: #{ wave: process }
 
 refuses.call(|| noisy(well, #{ temperature: -1 }), "must not be negative");
 refuses.call(|| warm.vary(#{ temperature: -1 }), "must not be negative");
+refuses.call(|| first_passage(warm, rest, #{ stop: "x > 0", step: 1e-300 }), "`step` is so short");
 refuses.call(|| noisy(well.vary(#{ damping: 0 }), #{ temperature: 1 }), "no damping");
 refuses.call(|| noisy(well.vary(#{ damping: -1 }), #{ temperature: 1 }), "feeds some motion");
 refuses.call(|| noisy(mechanical(#{ coords: ["x"], potential: "x^2", force: ["-sign(px)"] }), #{ temperature: 1 }), "no temperature matches");
