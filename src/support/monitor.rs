@@ -188,9 +188,9 @@ fn par_until_failure(count: usize, succeeds: &(dyn Fn(usize) -> bool + Sync)) {
 }
 
 /// For work that has long stretches with no checkpoint, as a library's has. It gets a thread, which a cancellation leaves to
-/// end alone.
+/// end alone. In a caller's own pool it stays where it is, or its parallel parts would leave that pool.
 pub(crate) fn abandonable<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    let Some(outer) = current() else { return work() };
+    let Some(outer) = current().filter(|_| rayon::current_thread_index().is_none()) else { return work() };
     // The caller's monitor may be resumed before the work has seen that it was cancelled.
     let (inner, (done, waiting)) = (Monitor::new(), mpsc::channel::<()>());
     let (own, task) = (inner.clone(), Task { label: "", monitor: outer.task().is_none().then(|| outer.clone()) });
