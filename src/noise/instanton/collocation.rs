@@ -68,7 +68,7 @@ fn actions(equations: &Equations, spline: &Spline, duration: f64) -> [f64; 2] {
 
 /// The row at a place between those of whole numbers. With chords, each swing of a lightly damped path would be off by
 /// more than the energy that it gains.
-pub fn between(rows: &[Vec<f64>], place: f64) -> Vec<f64> {
+fn between(rows: &[Vec<f64>], place: f64) -> Vec<f64> {
     let first = (place as usize).saturating_sub(STENCIL / 2 - 1).min(rows.len() - STENCIL);
     let factors = Lagrange::new((first..first + STENCIL).map(|k| k as f64).collect()).values(place);
     rows[first..].iter().zip(factors).fold(vec![0.0; rows[0].len()], |sum, (row, factor)| along(&sum, row, factor))

@@ -1,7 +1,9 @@
 //! `instanton`: the likeliest way from a well to a saddle under weak noise (Freidlin and Wentzell).
 //!
 //! `descent` lowers the action of several rough paths, and `collocation` solves Hamilton's equations from the best of them.
+//! With a temperature, `balanced` needs no search.
 
+mod balanced;
 mod collocation;
 mod descent;
 mod equations;
@@ -14,8 +16,8 @@ use super::kramers::sides;
 use crate::flow::{Trajectory, USUAL_TOL};
 use crate::local::Equilibrium;
 use crate::model::Model;
-use crate::numerics::rounding::LARGEST_ERROR;
-use crate::numerics::vector::{along, linspace, scaled};
+use crate::numerics::rounding::{LARGEST_ERROR, SLIGHT_PART};
+use crate::numerics::vector::{along, linspace};
 use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::{Task, abandonable, par_map};
 use crate::support::text::{number, rounded};
@@ -27,7 +29,7 @@ use equations::Equations;
 const SOFTENINGS: [&[f64]; 2] = [&[1e-1, 1e-2, 1e-3], &[1e-4, 1e-5, 1e-6]];
 /// A rough path within this factor of the lowest may turn out lower.
 const RIVAL: f64 = 1.05;
-/// The points of the trajectory in each interval of its mesh.
+/// The points of the trajectory in each interval of its mesh, or in each step.
 const PER_INTERVAL: usize = 16;
 
 /// The likeliest path from a well to a saddle.
@@ -38,6 +40,21 @@ pub struct Instanton {
     is_least: bool,
     trajectory: Trajectory,
     noise: Vec<Vec<f64>>,
+}
+
+/// The offset and the costate at times from the start, with the action.
+struct Found {
+    points: Vec<(f64, Vec<f64>)>,
+    action: f64,
+    error: f64,
+}
+
+impl From<Solved> for Found {
+    fn from(Solved { spline, duration, action, error }: Solved) -> Self {
+        let within = |ends: &[f64]| linspace(ends[0], ends[1], PER_INTERVAL + 1).into_iter().take(PER_INTERVAL);
+        let places = spline.mesh.windows(2).flat_map(within).chain([1.0]);
+        Self { points: places.map(|tau| (tau * duration, spline.at(tau))).collect(), action, error }
+    }
 }
 
 fn lowered(equations: &Equations, path: Path, softenings: &[f64]) -> Result<Path> {
@@ -86,41 +103,26 @@ impl Equilibrium {
 
     fn likeliest_path(&self, saddle: &Equilibrium) -> Result<Instanton> {
         let (model, task) = (self.model(), Task::start("instanton"));
-        let (equations, mut guess) = guess::reversed(self, saddle)?;
-        // With Boltzmann's distribution no path costs less than the barrier, and the way down, reversed, costs that.
+        let (equations, guess) = guess::reversed(self, saddle)?;
         let (bottom, top) = (&equations.well[..model.dim()], equations.state(&equations.saddle));
         let gibbs = attempt("the balance of the noise", Gibbs::new(model, bottom, &top))?;
-        let least = gibbs.as_ref().map(|gibbs| gibbs.rise(bottom, &top) / gibbs.temperature);
-        let is_least = |own: &Solved| least.is_some_and(|least| own.action - least < 10.0 * own.error);
-        let mut reversed = None;
-        if let Some(gibbs) = gibbs.filter(Gibbs::is_plain) {
-            guess.costates = (1..guess.nodes.len())
-                .map(|k| collocation::between(&guess.nodes, k as f64 - 0.5))
-                .map(|own| scaled(&gibbs.model.gradient_at(&equations.state(&own)), gibbs.temperature.recip()))
-                .collect();
-            guess.action = least.unwrap_or_default();
-            reversed = attempt("the way down, reversed", collocation::solve(&equations, &guess))?.filter(is_least);
-        }
-        let solved = reversed.map_or_else(|| searched(&equations, guess, &task), Ok)?;
-        let within = |ends: &[f64]| linspace(ends[0], ends[1], PER_INTERVAL + 1).into_iter().take(PER_INTERVAL);
-        let points: Vec<_> = solved
-            .spline
-            .mesh
-            .windows(2)
-            .flat_map(within)
-            .chain([1.0])
-            .map(|tau| (tau, solved.spline.at(tau)))
-            .collect();
+        let direct = gibbs.as_ref().map(|gibbs| balanced::path(&equations, gibbs, saddle.eigenvalues()[0][0]));
+        let direct = attempt("the way down, reversed", direct.transpose())?.flatten().flatten();
+        let Found { points, action, error } = match direct.filter(|own| own.error < SLIGHT_PART * own.action) {
+            Some(found) => found,
+            None => searched(&equations, guess, &task)?.into(),
+        };
         let noise = |point: &[f64]| {
             let mut noise = equations.noise.eval(point);
             equations.sde.idle.iter().for_each(|&place| noise.insert(place, 0.0));
             noise
         };
-        let samples = points.iter().map(|(tau, point)| (tau * solved.duration, along(bottom, point, 1.0))).collect();
+        let samples = points.iter().map(|(time, point)| (*time, along(bottom, point, 1.0))).collect();
         Ok(Instanton {
-            action: solved.action,
-            error: solved.error,
-            is_least: is_least(&solved),
+            action,
+            error,
+            // With Boltzmann's distribution no path costs less than the barrier.
+            is_least: gibbs.is_some_and(|gibbs| action - gibbs.rise(bottom, &top) / gibbs.temperature < 10.0 * error),
             trajectory: Trajectory::from_samples(model, USUAL_TOL, samples),
             noise: points.iter().map(|own| noise(&own.1)).collect(),
         })

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::formula::{Graph, Id};
 use crate::model::{Model, Statics};
 use crate::numerics::quadrature::adaptive_integral;
 use crate::numerics::rounding::{NEGLIGIBLE_PART, SLIGHT_PART};
@@ -91,9 +92,19 @@ impl Gibbs {
         Ok(gibbs)
     }
 
-    /// Whether the energy is the model's own.
-    pub fn is_plain(&self) -> bool {
-        self.friction.is_none() && !self.statics.is_loaded
+    /// The gradient of the energy over kT, from the model's field. It is right for the states that the noise acts on.
+    pub fn costate(&self, graph: &mut Graph, field: &[Id]) -> Vec<Id> {
+        let (n, coldness) = (self.model.dof(), self.temperature.recip());
+        let entry = |i: usize| match &self.friction {
+            Some(friction) => {
+                let terms: Vec<Id> =
+                    field.iter().enumerate().map(|(j, &own)| graph.scale(-coldness * friction[(i, j)], own)).collect();
+                graph.sum(terms)
+            }
+            None if i < n => graph.constant(0.0),
+            None => graph.scale(coldness, field[i - n]),
+        };
+        (0..field.len()).map(entry).collect()
     }
 
     /// The energy of one state above another's.
