@@ -58,6 +58,16 @@ fn added(terms: &[(u32, f64)], term: impl Fn(u32, f64) -> f64) -> f64 {
     rest.iter().fold((parts[0] + parts[1]) + (parts[2] + parts[3]), |sum, own| sum + term(own.0, own.1))
 }
 
+/// The commonest powers save a call, and round as it does.
+#[inline(always)]
+fn whole_power(base: f64, exponent: i32) -> f64 {
+    match exponent {
+        3 => base * (base * base),
+        4 => (base * base) * (base * base),
+        _ => base.powi(exponent),
+    }
+}
+
 /// The terms of each long sum, by its node. Its partial sums and multiples, which nothing else reads, are marked as absorbed.
 fn long_sums(graph: &Graph, order: &[Id], uses: &[u32], is_absorbed: &mut [bool]) -> QuickMap<Id, Vec<(Id, f64)>> {
     let (mut additions, mut sums) = (vec![0; graph.size()], QuickMap::default());
@@ -167,7 +177,7 @@ impl Tape {
             Op::Scale(factor, a) => factor * at(a),
             Op::Square(a) => at(a) * at(a),
             Op::Invert(a) => 1.0 / at(a),
-            Op::WholePower(a, n) => at(a).powi(n),
+            Op::WholePower(a, n) => whole_power(at(a), n),
             Op::HalfPower(a, n) => at(a).sqrt().powi(n),
             Op::Power(a, b) => at(a).powf(at(b)),
             Op::Call(function, a) => function.apply(at(a)),
@@ -296,6 +306,9 @@ impl<'a> Rows<'a> {
                 Op::Scale(factor, a) => combine(out, at(a), at(a), |a, _| a * factor),
                 Op::Square(a) => combine(out, at(a), at(a), |a, _| a * a),
                 Op::Invert(a) => combine(out, at(a), at(a), |a, _| Quad::splat(1.0) / a),
+                Op::WholePower(a, n) => {
+                    combine(out, at(a), at(a), |a, _| Quad::from_fn(|lane| whole_power(a.0[lane], n)))
+                }
                 _ => {
                     for (k, out) in out.iter_mut().enumerate() {
                         *out = Quad::from_fn(|lane| self.tape.apply(op, &[], |a| at(a)[k].0[lane]));

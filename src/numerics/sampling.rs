@@ -48,10 +48,15 @@ impl Halton {
 
     /// A point on the unit sphere, whose dimension must be even.
     pub fn direction(&self, index: usize) -> Vec<f64> {
-        let gaussian = |pair: &[f64]| {
-            let (radius, (sin, cos)) = ((-2.0 * pair[0].ln()).sqrt(), (TAU * pair[1]).sin_cos());
-            [radius * cos, radius * sin]
-        };
-        unit(&self.point(index).chunks_exact(2).flat_map(gaussian).collect::<Vec<_>>())
+        unit(&gaussians(&self.point(index)))
     }
+}
+
+/// Normal numbers from an even count of uniform ones, by Box and Muller's rule.
+pub fn gaussians(uniform: &[f64]) -> Vec<f64> {
+    let gaussian = |pair: &[f64]| {
+        let (radius, (sin, cos)) = ((-2.0 * pair[0].ln()).sqrt(), (TAU * pair[1]).sin_cos());
+        [radius * cos, radius * sin]
+    };
+    uniform.chunks_exact(2).flat_map(gaussian).collect()
 }

@@ -19,7 +19,7 @@ use crate::numerics::matrix::times;
 use crate::numerics::quadrature::unit_ball;
 use crate::numerics::root::root_in;
 use crate::numerics::rounding::{LARGEST_ERROR, NEGLIGIBLE_PART, SLIGHT_PART};
-use crate::numerics::sampling::Halton;
+use crate::numerics::sampling::{Halton, gaussians};
 use crate::numerics::search::{BULGE, FAR_AWAY, MOST_TRIES, SCAN_POINTS};
 use crate::numerics::vector::{along, distance, dot, lerp, norm, scaled, sub, unit};
 use crate::support::error::{Error, Result};
@@ -177,11 +177,16 @@ impl<'a> Well<'a> {
         }
     }
 
-    /// A point of the unit ball and a direction, from one member of an even sequence.
+    fn sequence(&self, seed: u64) -> Halton {
+        Halton::new(2 * self.dof() + 1, seed)
+    }
+
+    /// A point of the unit ball and a direction. The fewer of the sequence's numbers decide whether the point is in the
+    /// well, the more is gained from their even spread, so its radius takes just one.
     fn sample(&self, sequence: &Halton, index: usize) -> (Vec<f64>, Vec<f64>) {
-        let (n, numbers) = (self.dof(), sequence.direction(index));
-        // The shadow of a sphere with two more dimensions is an evenly filled ball.
-        (unit(&numbers[..n + 2])[..n].to_vec(), unit(&numbers[n + 2..]))
+        let (n, numbers) = (self.dof(), sequence.point(index));
+        let normal = gaussians(&numbers[1..]);
+        (scaled(&unit(&normal[..n]), numbers[0].powf(1.0 / n as f64)), unit(&normal[n..]))
     }
 
     /// Widens the frame until the well keeps clear of its rim. False if it never does.
@@ -191,7 +196,7 @@ impl<'a> Well<'a> {
             known.iter().map(|state| self.model.wrapped(state, self.bottom)[..n].to_vec()).collect();
         self.join(known.into_iter())?;
         for look in 0..MOST_TRIES as u64 {
-            let (sequence, before) = (Halton::new(2 * n + 2, 100 + look), self.landmarks.len());
+            let (sequence, before) = (self.sequence(100 + look), self.landmarks.len());
             let positions: Vec<_> = (0..SCAN_POINTS).map(|k| self.frame.place(&self.sample(&sequence, k).0)).collect();
             self.join(positions.into_iter())?;
             let furthest = |places: &[Vec<f64>]| places.iter().map(|place| norm(place)).fold(0.0, f64::max);
@@ -234,7 +239,7 @@ impl<'a> Well<'a> {
         let (mut sums, mut members) = ([0.0; REPLICATES], 0..SCAN_POINTS);
         loop {
             let added = par_map(0..REPLICATES as u64, |seed| {
-                let sequence = Halton::new(2 * n + 2, seed);
+                let sequence = self.sequence(seed);
                 let density = |index: usize| {
                     let (point, direction) = self.sample(&sequence, index);
                     let both =
@@ -246,6 +251,7 @@ impl<'a> Well<'a> {
             sums.iter_mut().zip(added).for_each(|(sum, added)| *sum += added);
             let whole = n as f64 * unit_ball(n).powi(2) * self.frame.determinant() * self.momenta.determinant();
             let volume = Estimate::of_replicates(&sums).times(whole / members.end as f64);
+            log::debug!("the well's volume is {:.6e} ± {:.1e}", volume.value, volume.error);
             let used = 2 * REPLICATES * members.end;
             task.reached(used as f64 / MOST_STATES as f64);
             if volume.relative_error() <= LARGEST_ERROR || used >= MOST_STATES {
