@@ -14,7 +14,7 @@ const MOST_GROWTH: f64 = 8.0;
 /// With fewer arrivals a round says little of how many orbits are needed.
 const FEW_ARRIVALS: usize = 8;
 /// The most orbits that one thread takes at a time. With fewer, more lanes are idle while the last ones arrive.
-const ORBITS_PER_TASK: usize = 16 * TILE;
+const ORBITS_PER_TASK: usize = 64 * TILE;
 /// The same where each holds a sea.
 const SEAS_PER_TASK: usize = 2 * TILE;
 /// An orbit is given up after this many times the longest of the first few, which an exponential law never reaches.
@@ -97,7 +97,7 @@ impl<'a> Sampler<'a> {
         let (threads, step) = (crate::support::monitor::threads(), self.schemes[0].step);
         let largest = if self.question.course.sde.seas.is_empty() { ORBITS_PER_TASK } else { SEAS_PER_TASK };
         while tally.sampled.count < count {
-            let (from, to) = (tally.sampled.count, count.min(tally.sampled.count + 4 * threads * largest));
+            let (from, to) = (tally.sampled.count, count.min(tally.sampled.count + 2 * threads * largest));
             let size = (to - from).div_ceil(threads).next_multiple_of(TILE).min(largest);
             let both = |first: usize| {
                 let ends = |level: usize| self.ends(level, first..to.min(first + size), self.most);
