@@ -22,7 +22,7 @@ impl States {
         &self.values[index * self.dim..][..self.dim]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[f64]> {
+    pub fn iter(&self) -> std::slice::ChunksExact<'_, f64> {
         self.values.chunks_exact(self.dim)
     }
 

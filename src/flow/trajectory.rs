@@ -229,6 +229,11 @@ impl Trajectory {
         self.points.rows()
     }
 
+    /// The same, without the copy that those keep.
+    pub(crate) fn states(&self) -> impl DoubleEndedIterator<Item = &[f64]> + ExactSizeIterator {
+        self.points.iter()
+    }
+
     /// The last state.
     pub fn end(&self) -> &[f64] {
         self.points.get(self.times.len() - 1)

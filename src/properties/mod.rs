@@ -112,7 +112,7 @@ properties! {
     }
     Trajectory as orbit {
         times = orbit.times().to_vec(), "the time of each point";
-        points = orbit.points().to_vec(), "states along it";
+        points = orbit.states().map(<[f64]>::to_vec).collect::<Vec<_>>(), "states along it";
         end = orbit.end().to_vec(), "the last state";
         duration = orbit.duration(), "the time from its first state to its last";
         stm = orbit.stm().ok_or_else(|| Error::input("the trajectory has no `stm`").with_hint("pass `#{ stm: true }` to `flow`"))?.to_vec(), "the derivative of the end by the start, at fixed time";
