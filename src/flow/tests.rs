@@ -26,18 +26,25 @@ fn every_instruction_set_follows_the_closed_form_whatever_the_batch() {
 
 #[test]
 fn every_instruction_set_handles_powers_and_functions() {
-    let model = Model::ode(["x", "y"], ["sin(y) + (2 + x^2)^-1.5", "x*y^2 - (3 + y)^0.3"]).build().unwrap();
+    let model =
+        Model::ode(["x", "y"], ["sin(y) + (2 + x^2)^-1.5", "x*y^2 - (3 + y)^0.3 + exp(-x^2)*tanh(y)"]).build().unwrap();
     let expected = model.flow(&[0.3, 0.1], 1.0, &FlowOptions::default().method(FlowMethod::Dop853)).unwrap();
     for (name, arch) in instruction_sets() {
         let mut integrator = Integrator::new(&model, 1e-12).unwrap();
         integrator.arch = arch;
-        assert!(distance(&integrator.run_one(&[0.3, 0.1], 1.0, ()).unwrap().state, expected.end()) < 1e-10, "{name}");
+        let alone = integrator.run_one(&[0.3, 0.1], 1.0, ()).unwrap().state;
+        assert!(distance(&alone, expected.end()) < 1e-10, "{name}");
+        // Each of these counts takes vectors of another width.
+        for count in [3, 7, 16] {
+            let shots = integrator.run((0..count).map(|_| Shot::new(vec![0.3, 0.1], 1.0, ()))).unwrap();
+            assert_eq!(shots[count - 1].state, alone, "{name}");
+        }
     }
 }
 
 #[test]
 fn functions_on_vectors_are_within_two_roundings_of_the_scalar_ones() {
-    use super::taylor::wide::Wide;
+    use crate::support::wide::Wide;
     struct Apply(Function, f64);
     impl pulp::WithSimd for Apply {
         type Output = f64;

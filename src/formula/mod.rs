@@ -3,6 +3,7 @@
 mod compensated;
 mod continuity;
 mod derivative;
+mod elementary;
 mod enclosure;
 mod features;
 mod function;

@@ -309,6 +309,11 @@ impl<'a> Rows<'a> {
                 Op::WholePower(a, n) => {
                     combine(out, at(a), at(a), |a, _| Quad::from_fn(|lane| whole_power(a.0[lane], n)))
                 }
+                // The scalar exponential is quick, and rounds better.
+                Op::Call(function, a) if function.runs_in_vectors() && function != Function::Exp => {
+                    out.copy_from_slice(at(a));
+                    function.apply_to(out);
+                }
                 _ => {
                     for (k, out) in out.iter_mut().enumerate() {
                         *out = Quad::from_fn(|lane| self.tape.apply(op, &[], |a| at(a)[k].0[lane]));

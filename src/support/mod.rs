@@ -11,3 +11,4 @@ pub(crate) mod monitor;
 pub(crate) mod options;
 pub(crate) mod simd;
 pub(crate) mod text;
+pub(crate) mod wide;

@@ -27,6 +27,15 @@ pub fn chosen_instruction_set() -> Arch {
     })
 }
 
+/// The narrowest instructions that fill so many lanes with the same digits. A wider vector takes longer through memory.
+pub fn narrowed(arch: Arch, lanes: usize) -> Arch {
+    match arch {
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(simd) if lanes <= Quad::LANES => Arch::V3(*simd),
+        _ => arch,
+    }
+}
+
 struct Work<F>(F);
 
 impl<T, F: FnOnce() -> T> pulp::WithSimd for Work<F> {

@@ -12,6 +12,7 @@ mod support {
     pub mod monitor;
     pub mod simd;
     pub mod text;
+    pub mod wide;
 }
 #[path = "../../../src/numerics"]
 mod numerics {

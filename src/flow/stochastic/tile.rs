@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use pulp::Simd;
 
-use crate::flow::taylor::wide::Wide;
 use crate::formula::{Branching, Function, Graph, Id, Interpolant, Node};
 use crate::support::simd::chosen_instruction_set;
+use crate::support::wide::Wide;
 
 /// More lanes would take a small model out of the fastest cache.
 pub const TILE: usize = 64;
@@ -242,9 +242,7 @@ impl pulp::WithSimd for Run<'_> {
                 Op::Invert => lanewise(slots, operands, out, |a, _, _| 1.0 / a),
                 Op::Root => lanewise(slots, operands, out, |a, _, _| a.sqrt()),
                 Op::Select(kind) => lanewise(slots, operands, out, |on, below, above| kind.choose(on, below, above)),
-                Op::Call(function @ (Function::Exp | Function::Sin | Function::Cos | Function::Tanh))
-                    if !own.is_shared =>
-                {
+                Op::Call(function) if function.runs_in_vectors() && !own.is_shared => {
                     slots[out] = slots[operands[0]];
                     for value in Wide::<S, 2>::values(&mut slots[out].0) {
                         *value = Wide::<S, 2>(simd).apply(function, *value);

@@ -5,9 +5,11 @@
 
 use pulp::Simd;
 
-use super::wide::Row;
-use super::wide::{Value, Wide};
+use crate::flow::dense::ROW;
 use crate::flow::polynomial::MAX_ORDER;
+use crate::support::wide::{Value, Wide};
+
+pub type Row<S, const K: usize> = [Value<S, K>; ROW];
 
 /// The sum of an odd order, and the start of the next.
 pub type Pair<S, const K: usize> = [Value<S, K>; 2];
@@ -20,6 +22,16 @@ pub const ORDERS: [f64; MAX_ORDER + 1] = {
         k += 1;
     }
     orders
+};
+
+/// 1/k, since a division would hold up every order.
+pub const PER_ORDER: [f64; MAX_ORDER + 1] = {
+    let (mut inverse, mut k) = ([0.0; MAX_ORDER + 1], 1);
+    while k <= MAX_ORDER {
+        inverse[k] = 1.0 / k as f64;
+        k += 1;
+    }
+    inverse
 };
 
 impl<S: Simd, const K: usize> Wide<S, K> {

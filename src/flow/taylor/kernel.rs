@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::convolution::{PER_ORDER, Row};
 use super::recurrence::Workspace;
-use super::wide::{PER_ORDER, Row, Value, Wide};
 use crate::flow::compile::guard::{Field, Guard};
 use crate::flow::compile::program::Position;
 use crate::flow::compile::program::Program;
@@ -16,12 +16,15 @@ use crate::flow::dense::{Aligned, Dense, PerLane, ROW};
 use crate::flow::polynomial::MAX_ORDER;
 use crate::formula::Hazard;
 use crate::numerics::rounding::NEAR_UNDERFLOW;
+use crate::support::simd::narrowed;
+use crate::support::wide::{Value, Wide};
 
 /// The order grows by this for each factor e in the tolerance. Jorba and Zou's optimum is a half, but here the work of
 /// a step grows more slowly than the square of the order.
 const ORDER_PER_LOG: f64 = 0.62;
 /// The first-level data cache of processors with AVX-512.
 const CACHE_BYTES: usize = 48 << 10;
+
 /// The working memory of a group of orbits. The lane is the innermost index of every array.
 pub struct Lanes<'a> {
     pub program: &'a Arc<Program>,
@@ -82,6 +85,7 @@ pub fn series_order(tol: f64) -> usize {
 
 impl<'a> Lanes<'a> {
     pub fn new(program: &'a Arc<Program>, arch: Arch, (tol, order): (f64, usize), orbits: usize) -> Self {
+        let arch = narrowed(arch, orbits);
         let width = arch.dispatch(Width);
         // More vectors hide latency and the cost of interpreting. They may outgrow a cache, though.
         let bytes = (program.dim() + program.schedule.rows()) * (order + 1) * width * 8;

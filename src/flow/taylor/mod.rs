@@ -1,7 +1,6 @@
 //! The Taylor method: `kernel` expands one step for all lanes at once, and `lane` plans and settles each orbit's own.
 
 mod convolution;
-mod elementary;
 pub(super) mod kernel;
 mod lane;
 pub(super) mod recurrence;
@@ -10,4 +9,3 @@ pub(super) mod stepper;
 mod stride;
 mod switching;
 mod values;
-pub(super) mod wide;

@@ -2,15 +2,14 @@
 
 use pulp::Simd;
 
-use super::convolution::ORDERS;
+use super::convolution::{ORDERS, PER_ORDER, Row};
 use super::values::INVERSE;
-use super::wide::{PER_ORDER, Row};
-use super::wide::{Value, Wide};
 use crate::flow::compile::operation::Slot;
 use crate::flow::compile::program::Program;
 use crate::flow::compile::schedule::{PANEL_HEIGHT, Panel, Recurrence, Recursion, Schedule};
 use crate::flow::polynomial::MAX_ORDER;
 use crate::support::simd::vectorized_apart;
+use crate::support::wide::{Value, Wide};
 
 /// The memory in which the series are computed.
 pub struct Workspace<'a, S: Simd, const K: usize> {

@@ -2,9 +2,9 @@
 //!
 //! A stride is a step in the lane's unit of time.
 
+use super::convolution::PER_ORDER;
 use super::kernel::{Lanes, rough_log2};
 use super::switching::Event;
-use super::wide::PER_ORDER;
 use crate::flow::compile::guard::{Field, Guard};
 use crate::flow::polynomial::Polynomial;
 use crate::formula::Hazard;

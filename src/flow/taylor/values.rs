@@ -2,12 +2,12 @@
 
 use pulp::Simd;
 
-use super::wide::Row;
-use super::wide::{Value, Wide};
+use super::convolution::Row;
 use crate::flow::compile::operation::{Form, Op};
 use crate::flow::compile::program::Program;
 use crate::flow::dense::ROW;
 use crate::formula::LONG_SUM;
+use crate::support::wide::{Value, Wide};
 
 /// A difference of numbers near 1 that falls below this has lost two digits, and is computed another way.
 const CANCELLED: f64 = 0.01;

@@ -2,26 +2,11 @@
 
 use pulp::Simd;
 
-use crate::flow::dense::ROW;
-use crate::flow::polynomial::MAX_ORDER;
-
 /// Arithmetic on `K` vectors at once.
 #[derive(Clone, Copy)]
 pub struct Wide<S, const K: usize>(pub S);
 
 pub type Value<S, const K: usize> = [<S as Simd>::f64s; K];
-
-pub type Row<S, const K: usize> = [Value<S, K>; ROW];
-
-/// 1/k, since a division would hold up every order.
-pub const PER_ORDER: [f64; MAX_ORDER + 1] = {
-    let (mut inverse, mut k) = ([0.0; MAX_ORDER + 1], 1);
-    while k <= MAX_ORDER {
-        inverse[k] = 1.0 / k as f64;
-        k += 1;
-    }
-    inverse
-};
 
 macro_rules! lanewise {
     ($($name:ident = $op:ident($first:ident $(, $rest:ident)*);)*) => {$(

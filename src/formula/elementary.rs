@@ -4,9 +4,10 @@ use std::f64::consts::{FRAC_2_PI, LOG2_E};
 
 use pulp::Simd;
 
-use super::wide::{Value, Wide};
-use crate::formula::Function;
+use super::Function;
 use crate::numerics::rounding::LARGEST_EXPONENT;
+use crate::support::simd::{Quad, chosen_instruction_set, narrowed};
+use crate::support::wide::{Value, Wide};
 
 /// Adding this rounds a number to a whole one, which then stands in the low bits of the sum.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
@@ -25,6 +26,30 @@ const PER_FACTORIAL: [f64; 19] = {
     }
     inverses
 };
+
+impl Function {
+    pub fn runs_in_vectors(self) -> bool {
+        matches!(self, Self::Exp | Self::Sin | Self::Cos | Self::Tanh)
+    }
+
+    /// Replaces each value by its function.
+    pub fn apply_to(self, values: &mut [Quad]) {
+        struct Apply<'a>(Function, &'a mut [Quad]);
+        impl pulp::WithSimd for Apply<'_> {
+            type Output = ();
+
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, simd: S) {
+                for quad in self.1 {
+                    for value in Wide::<S, 1>::values(&mut quad.0) {
+                        *value = Wide::<S, 1>(simd).apply(self.0, *value);
+                    }
+                }
+            }
+        }
+        narrowed(chosen_instruction_set(), Quad::LANES).dispatch(Apply(self, values));
+    }
+}
 
 impl<S: Simd, const K: usize> Wide<S, K> {
     #[inline(always)]
