@@ -67,8 +67,11 @@ impl Plane {
     /// The fractions of a step at which the crossings that count lie.
     fn crossings(&self, step: &Step, is_first: bool, thetas: &mut Vec<f64>) {
         let (start, travel) = step.range(&self.height);
-        // A start that rounding or an earlier `stop` left a hair off the plane is on it.
         let own = self.nearest_level(start);
+        if (start - own).abs() > travel && !is_first {
+            return;
+        }
+        // A start that rounding or an earlier `stop` left a hair off the plane is on it.
         let is_on_plane =
             is_first && ((start - own).abs() <= ROUNDING_OF_RESULT * travel || self.holds(&step.state(0.0)));
         let others = self.levels(start - travel, start + travel).filter(|&level| !is_on_plane || level != own);

@@ -17,11 +17,20 @@ pub struct Sample {
     pub rate: f64,
 }
 
-pub struct Growth(pub Vec<Sample>);
+pub struct Growth {
+    pub samples: Vec<Sample>,
+    /// The next is taken after this time.
+    due: f64,
+}
 
 impl Growth {
     pub fn new() -> Self {
-        Self(Vec::with_capacity(USUAL_SAMPLES))
+        Self { samples: Vec::with_capacity(USUAL_SAMPLES), due: f64::NEG_INFINITY }
+    }
+
+    /// For an orbit of which only the verdict is wanted.
+    pub fn unsampled() -> Self {
+        Self { samples: Vec::new(), due: f64::INFINITY }
     }
 
     /// `shift` is what the turns of angles add to the coordinate.
@@ -29,12 +38,13 @@ impl Growth {
     pub fn sample(&mut self, neck: &Neck, step: &Step, shift: f64) {
         let time = step.start_time.abs();
         // Fast modes force steps far shorter than the growth needs to be sampled at.
-        if self.0.last().is_none_or(|last| (time - last.time) * neck.rate > SAMPLE_SPACING) {
+        if time > self.due {
             let (value, rate) = step.start_value_and_rate(&neck.unstable_coordinate);
             let bend = neck.curvature.as_ref().map_or((0.0, 0.0), |curvature| curvature.at_start(step));
             let saddle = neck.forcing.as_ref().map_or((0.0, 0.0), |forcing| forcing.saddle_at(time));
             let (value, rate) = (value + bend.0 - shift - saddle.0, neck.arrow * (rate + bend.1) - saddle.1);
-            self.0.push(Sample { time, value, rate });
+            self.samples.push(Sample { time, value, rate });
+            self.due = time + SAMPLE_SPACING / neck.rate;
         }
     }
 }

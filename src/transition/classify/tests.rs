@@ -66,9 +66,9 @@ fn the_samples_of_a_linear_saddle_grow_at_its_rate() {
         growth.sample(&neck, step, 0.0);
         None
     });
-    assert!(growth.0.len() > 3);
-    for sample in &growth.0 {
-        assert!((sample.value / growth.0[0].value / (2.0 * sample.time).exp() - 1.0).abs() < 1e-10);
+    assert!(growth.samples.len() > 3);
+    for sample in &growth.samples {
+        assert!((sample.value / growth.samples[0].value / (2.0 * sample.time).exp() - 1.0).abs() < 1e-10);
         assert!((sample.rate / sample.value - 2.0).abs() < 1e-10);
     }
 }

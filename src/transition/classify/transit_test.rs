@@ -29,6 +29,7 @@ pub struct TransitTest<'a> {
     shift: [f64; 2],
     end: Vec<f64>,
     pub returns: Returns<'a>,
+    /// Nothing is sampled unless this is replaced.
     pub growth: Growth,
     pub verdict: Verdict,
     pub steps: usize,
@@ -48,7 +49,7 @@ impl<'a> TransitTest<'a> {
             shift,
             end: start.to_vec(),
             returns,
-            growth: Growth::new(),
+            growth: Growth::unsampled(),
             verdict: Verdict::Stays,
             steps: 0,
             approach: f64::INFINITY,

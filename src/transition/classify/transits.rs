@@ -1,6 +1,6 @@
 //! Tests many states of a section at once, for the methods and for `transits`.
 
-use super::growth::Sample;
+use super::growth::{Growth, Sample};
 use super::returns::Returns;
 use super::transit_test::{TransitTest, Verdict};
 use crate::flow::{FINE_TOL, Integrator, ORBITS_PER_BLOCK, Outcome, Recorder, Section, Shot, Step, Trajectory};
@@ -42,34 +42,51 @@ pub struct Trial {
     pub approach: Option<f64>,
 }
 
+/// A state with its excess energy, if the energy allows it.
+type Start = Option<(Vec<f64>, f64)>;
+
 impl TransitProblem {
-    /// Tries states with their excess energies.
-    pub fn try_states(&self, states: Vec<Option<(Vec<f64>, f64)>>, tol: f64) -> Result<Vec<Trial>> {
-        let Some(other) = &self.also else { return self.try_alone(states, tol) };
-        let mut trials = self.try_alone(states.clone(), tol)?;
-        let again = |(state, trial): (Option<(Vec<f64>, f64)>, &Trial)| {
+    pub fn try_states(&self, states: Vec<Start>, tol: f64) -> Result<Vec<Trial>> {
+        self.try_both(states, tol, Growth::new)
+    }
+
+    /// The same with no samples.
+    pub fn judge(&self, states: Vec<Start>, tol: f64) -> Result<Vec<Trial>> {
+        self.try_both(states, tol, Growth::unsampled)
+    }
+
+    /// And without a second problem.
+    pub fn judge_alone(&self, states: Vec<Start>, tol: f64) -> Result<Vec<Trial>> {
+        self.try_alone(states, tol, Growth::unsampled)
+    }
+
+    fn try_both(&self, states: Vec<Start>, tol: f64, growth: fn() -> Growth) -> Result<Vec<Trial>> {
+        let Some(other) = &self.also else { return self.try_alone(states, tol, growth) };
+        let mut trials = self.try_alone(states.clone(), tol, growth)?;
+        let again = |(state, trial): (Start, &Trial)| {
             let state = state.filter(|_| trial.transits)?.0;
             let excess = other.neck.model.energy_at(&state) - other.neck.energy;
             Some((state, excess))
         };
-        let seconds = other.try_alone(states.into_iter().zip(&trials).map(again).collect(), tol)?;
+        let seconds = other.judge_alone(states.into_iter().zip(&trials).map(again).collect(), tol)?;
         for (trial, second) in trials.iter_mut().zip(seconds) {
             (trial.transits, trial.steps) = (second.transits, trial.steps + second.steps);
         }
         Ok(trials)
     }
 
-    /// The same without a second problem.
-    pub fn try_alone(&self, states: Vec<Option<(Vec<f64>, f64)>>, tol: f64) -> Result<Vec<Trial>> {
+    fn try_alone(&self, states: Vec<Start>, tol: f64, growth: fn() -> Growth) -> Result<Vec<Trial>> {
         let mut trials: Vec<Trial> = states.iter().map(|_| Trial::default()).collect();
-        let open = |(index, state): (usize, Option<(Vec<f64>, f64)>)| {
+        let open = |(index, state): (usize, Start)| {
             let (state, excess) = state?;
             Some((index, (state, self.neck.energy_scale(excess)))).filter(|open| open.1.1 > 0.0)
         };
         let starts: Vec<_> = states.into_iter().enumerate().filter_map(open).collect();
         let integrator = self.neck.lingering_integrator(tol)?;
         let shot = |(_, (state, excess)): &(usize, (Vec<f64>, f64))| {
-            self.neck.shot(state.clone(), self.duration(), self.test(state, *excess))
+            let mut test = self.test(state, *excess);
+            test.growth = growth();
+            self.neck.shot(state.clone(), self.duration(), test)
         };
         for ((index, (start, _)), shot) in starts.iter().zip(integrator.run(starts.iter().map(shot))?) {
             if shot.handler.verdict == Verdict::GainsEnergy && !self.neck.model.is_conservative() {
@@ -83,7 +100,7 @@ impl TransitProblem {
                 steps: shot.handler.steps,
                 time: shot.time,
                 approach: Some(shot.handler.approach),
-                samples: shot.handler.growth.0,
+                samples: shot.handler.growth.samples,
             };
         }
         Ok(trials)
@@ -143,7 +160,7 @@ impl TransitProblem {
     /// Whether the states of this energy with these coordinates transit.
     pub fn transit(&self, coordinates: &[Vec<f64>], excess: f64, tol: f64) -> Result<Vec<bool>> {
         let blocks = crate::support::monitor::par_map(coordinates.chunks(ORBITS_PER_BLOCK), |block| {
-            let trials = self.try_states(block.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), tol)?;
+            let trials = self.judge(block.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), tol)?;
             Ok(trials.iter().map(|trial| trial.transits).collect::<Vec<_>>())
         })?;
         Ok(blocks.concat())
@@ -184,7 +201,7 @@ impl Equilibrium {
             let mut starts = block.iter().map(|state| with_excess(state.as_ref())).collect::<Result<Vec<_>>>()?;
             // A state a little short of the section would cross it at once.
             starts.iter_mut().flatten().for_each(|(state, _)| problem.chart.snap(state));
-            verdicts.extend(problem.try_states(starts, FINE_TOL)?.iter().map(|trial| trial.transits));
+            verdicts.extend(problem.judge(starts, FINE_TOL)?.iter().map(|trial| trial.transits));
             task.reached(verdicts.len() as f64 / states.len() as f64);
         }
         Ok(verdicts)

@@ -18,6 +18,8 @@ use crate::transition::tuning::TYPICAL_EXCESS;
 /// Orbits back from the neck get this part of the usual time. At a tenth of this they fall short of the section, and
 /// cuts are refused. More costs time, since those on the far side run to the end of it.
 const BACKWARD_WAIT: f64 = 0.25;
+/// Without damping their energy is looked at after this many steps, since it costs about a step.
+const STEPS_PER_LOOK: usize = 16;
 
 /// A neck and a section, with the orbits that are known to lead from one to the other.
 pub struct TransitProblem {
@@ -59,6 +61,8 @@ pub struct Histories {
     pub known: Mutex<HashMap<(usize, u64), Batch>>,
     /// By their number of crossings, the area of the orbits that lead from the neck back into it.
     pub losses: Mutex<HashMap<usize, Estimate>>,
+    /// By the laps, and by whether there is a second problem, the part that comes too late to count.
+    pub late_shares: Mutex<HashMap<(usize, bool), f64>>,
 }
 
 /// The state on the section from which an orbit leads into the neck.
@@ -79,6 +83,7 @@ struct BackwardSearch<'a> {
     gate: f64,
     /// The energies between which it is followed. Only rounding, at a near collision, takes it below the first.
     energies: [f64; 2],
+    steps: usize,
     left_neck: bool,
     /// Whether it has been on the other side of ξ = 0 since then.
     strayed: bool,
@@ -104,8 +109,9 @@ impl BackwardSearch<'_> {
 impl EventHandler for BackwardSearch<'_> {
     fn on_step(&mut self, step: &Step) -> Option<f64> {
         let hit = if self.laps == 0 { self.section.on_step(step) } else { self.last_lap(step) };
-        let end = step.state(hit.unwrap_or(1.0));
-        let across = self.side.sign() * self.neck.across.at(&end);
+        let at_hit = hit.map(|theta| step.state(theta));
+        let across = at_hit.as_ref().map_or_else(|| step.end_value(&self.neck.across), |end| self.neck.across.at(end));
+        let across = self.side.sign() * across;
         if self.left_neck && across < 0.0 && !std::mem::replace(&mut self.strayed, true) {
             let crossing = step.passes(&self.neck.across, 0.0).first().map(|&fraction| step.state(fraction));
             if crossing.is_some_and(|state| {
@@ -116,8 +122,12 @@ impl EventHandler for BackwardSearch<'_> {
         }
         self.left_neck |= across > self.gate;
         // A copy of the section, a turn away, may be met in the direction that the chart does not hold.
-        self.arrived = hit.is_some() && (self.chart.height.first.period.is_none() || self.chart.heading(&end) > 0.0);
-        hit.or((!(self.energies[0]..=self.energies[1]).contains(&self.neck.model.energy_at(&end))).then_some(1.0))
+        self.arrived =
+            at_hit.is_some_and(|end| self.chart.height.first.period.is_none() || self.chart.heading(&end) > 0.0);
+        self.steps += 1;
+        let is_due = !self.neck.model.is_conservative() || self.steps.is_multiple_of(STEPS_PER_LOOK);
+        let is_kept = || (self.energies[0]..=self.energies[1]).contains(&self.neck.model.energy_at(&step.state(1.0)));
+        hit.or_else(|| (is_due && !is_kept()).then_some(1.0))
     }
 }
 
@@ -180,6 +190,7 @@ impl TransitProblem {
                 section: Crossing::new(&chart.height),
                 gate: neck.gates(excess)[side.index()],
                 energies: [floor, neck.energy_ceiling(excess)],
+                steps: 0,
                 left_neck: false,
                 strayed: false,
                 arrived: false,

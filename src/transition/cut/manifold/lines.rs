@@ -71,7 +71,7 @@ impl Slicer<'_> {
         let own = first.also.as_deref().filter(|_| cut == 1).unwrap_or(first);
         let excess = self.plane.excess + (first.neck.energy - own.neck.energy);
         let block = |points: &[Vec<f64>]| {
-            own.try_alone(points.iter().map(|z| Some((own.lift(z, excess)?, excess))).collect(), self.tol)
+            own.judge_alone(points.iter().map(|z| Some((own.lift(z, excess)?, excess))).collect(), self.tol)
         };
         Ok(par_map(points.chunks(SCAN_POINTS / 2), block)?.iter().flatten().map(|trial| trial.transits).collect())
     }

@@ -7,7 +7,7 @@ use crate::flow::{FINE_TOL, Trajectory, USUAL_TOL};
 use crate::geometry::polygon::{edges, meeting};
 use crate::invariant::{OrbitOptions, PeriodicLayout};
 use crate::numerics::rounding::{ROOT_OF_ROUNDING, ROUNDING_OF_RESULT};
-use crate::numerics::search::MOST_ROUNDS;
+use crate::numerics::search::{GLANCE_POINTS, MOST_ROUNDS};
 use crate::numerics::spectrum::Complex64;
 use crate::numerics::vector::{bounds, distance, dot, lerp, sub};
 use crate::support::error::{Result, attempt};
@@ -183,19 +183,26 @@ fn by_polygons(sides: &[Boundary; 2]) -> Result<(Vec<Vec<f64>>, usize)> {
 }
 
 impl Target {
-    /// The index of the state that is nearest to it. Those that are further even from its box are passed over.
+    /// The index of the state that is nearest to it. Those that are further even from the box of each arc are passed over.
     fn nearest(&self, states: &[Vec<f64>]) -> usize {
-        let sides = bounds(self.points.iter().map(Vec::as_slice), self.scales.len());
-        let from_box = |state: &[f64]| {
-            let gaps = state.iter().zip(&sides).map(|(x, [low, high])| (low - x).max(x - high));
+        let sides = |arc: &[Vec<f64>]| bounds(arc.iter().map(Vec::as_slice), self.scales.len());
+        let arcs = (0..self.points.len()).step_by(GLANCE_POINTS);
+        let boxes: Vec<_> =
+            arcs.map(|k| sides(&self.points[k..self.points.len().min(k + GLANCE_POINTS + 1)])).collect();
+        let from_box = |state: &[f64], sides: &[[f64; 2]]| {
+            let gaps = state.iter().zip(sides).map(|(x, [low, high])| (low - x).max(x - high));
             gaps.zip(&self.scales).map(|(gap, scale)| gap / scale).fold(0.0, f64::max)
         };
+        let least = |state: &Vec<f64>| boxes.iter().map(|sides| from_box(state, sides)).fold(f64::INFINITY, f64::min);
+        let mut open: Vec<(f64, usize)> = states.iter().map(least).zip(0..).collect();
+        open.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut nearest = (f64::INFINITY, 0);
-        for (index, state) in states.iter().enumerate().rev() {
-            if from_box(state) <= nearest.0 {
-                let gap = self.distance(state);
-                nearest = if gap <= nearest.0 { (gap, index) } else { nearest };
+        for (least, index) in open {
+            if least > nearest.0 {
+                break;
             }
+            let own = (self.distance(&states[index]), index);
+            nearest = if own < nearest { own } else { nearest };
         }
         nearest.1
     }
@@ -220,9 +227,9 @@ impl Target {
 pub fn connection(state: &[f64], ends: [&Boundary; 2], targets: &[Target; 2]) -> Result<Trajectory> {
     let half = |k: usize| -> Result<Vec<(f64, Vec<f64>)>> {
         let orbit = ends[k].problem.orbit(state, ends[k].cut.excess)?;
-        let states: Vec<Vec<f64>> = orbit.points().iter().map(|point| ends[k].problem.neck.wrapped(point)).collect();
+        let states: Vec<Vec<f64>> = orbit.states().map(|point| ends[k].problem.neck.wrapped(point)).collect();
         let nearest = targets[k].nearest(&states);
-        Ok(orbit.times().iter().copied().zip(orbit.points().iter().cloned()).take(nearest + 1).collect())
+        Ok(orbit.times().iter().copied().zip(orbit.states().map(<[f64]>::to_vec)).take(nearest + 1).collect())
     };
     let samples = half(0)?.into_iter().skip(1).rev().chain(half(1)?).collect();
     Ok(Trajectory::from_samples(ends[1].cut.model(), FINE_TOL, samples))
