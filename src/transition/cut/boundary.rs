@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::request::{CutRequest, DEFAULT_TOLS};
 use super::result::Cut;
+use super::result::CutMethod;
 use crate::flow::Section;
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
@@ -186,7 +187,7 @@ impl Equilibrium {
             .as_ref()
             .filter(|_| !is_plane && cut.size > 0.0)
             .map_or(cut.error, |allowed| cut.error.hypot(allowed.error))
-            + problem.late_share(excess)?;
+            + problem.late_share(excess, cut.has_filaments || cut.method == Some(CutMethod::Count))?;
         if let Some(tol) = options.tol.filter(|&tol| error > tol) {
             warn(format!("the cut's relative error is {}, and `tol` asked for {}", rounded(error, 2), rounded(tol, 2)));
         } else if options.tol.is_none() && error > ONE_DIGIT {

@@ -6,6 +6,7 @@ use super::result::CutMethod;
 use super::slices;
 use super::smooth::curves::hidden_by_rounding;
 use super::smooth::seeds::Seed;
+use super::survivors::ROUGH_AREA;
 use crate::numerics::rounding::LARGEST_ERROR;
 use crate::support::error::{ErrorKind, Result, attempt};
 use crate::support::monitor::Task;
@@ -87,8 +88,9 @@ fn by_slices(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegio
     if noise > LARGEST_ERROR && !request.problem.is_direct() {
         return Err(hidden_by_rounding());
     }
+    let hidden = request.hidden_error()?;
     let enough = |cut: &MeasuredRegion| match cut.method {
-        _ if cut.has_filaments => request.problem.counted_error(),
+        _ if cut.has_filaments => request.problem.counted_error().max(hidden),
         Some(CutMethod::Manifold) if request.options.tol.is_none() => 2.0 * accuracy,
         _ => accuracy,
     };
@@ -108,6 +110,14 @@ fn by_slices(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegio
         }
         _ => sliced,
     })
+}
+
+/// Where late orbits rule the error, the first pass is accurate enough, and saves the slices.
+fn by_first_pass_alone(request: &CutRequest, _: &Ground, so_far: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
+    match so_far {
+        Ok(woven) if woven.has_filaments && request.hidden_error()? > ROUGH_AREA => request.recounted(woven),
+        so_far => so_far,
+    }
 }
 
 fn by_first_pass(request: &CutRequest, _: &Ground, so_far: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
@@ -157,7 +167,7 @@ impl CutRequest<'_> {
         let ground = Ground { plane, region, lowest: lowest.map(|frame| frame.centre.clone()), seeds, task };
         match self.options.method {
             BoundaryMethod::Bvp | BoundaryMethod::Hybrid => self.by_methods(&[by_curve, by_finer_curve], &ground),
-            _ => self.by_methods(&[by_curve, by_manifold, by_slices, by_first_pass], &ground),
+            _ => self.by_methods(&[by_curve, by_manifold, by_first_pass_alone, by_slices, by_first_pass], &ground),
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::support::monitor::par_map;
 use crate::transition::setup::problem::TransitProblem;
 
 /// A later pass with a larger relative error than this is counted again from the first. That seldom does better than this.
-const ROUGH_AREA: f64 = 5e-3;
+pub const ROUGH_AREA: f64 = 5e-3;
 /// The first pass then has this many points, so that its polygon leaves out only some 1e-5 of it.
 const FINE_POINTS: usize = 1024;
 /// Independent lattices, whose spread gives the error.
@@ -54,7 +54,7 @@ impl CutRequest<'_> {
             && problem.neck.model.dof() == 2
             && problem.neck.model.is_conservative()
             && problem.neck.forcing.is_none();
-        if !(is_later && cut.error > ROUGH_AREA.max(self.accuracy)) {
+        if !(is_later && cut.error > ROUGH_AREA.max(self.accuracy).max(self.hidden_error()?)) {
             return Ok(cut);
         }
         let options = self.options.clone().pass(1).points(FINE_POINTS);

@@ -27,8 +27,20 @@ const LONGEST_PANEL: f64 = 1.5;
 const AREA_ERROR: f64 = 0.02;
 /// Beside a graze the stretch grows as the root of the ring's resolution, and along a filament as that itself.
 const FILAMENT_STRETCH: f64 = 2e3;
+/// The part of the ring below which a panel is left out. A finer filament is as thin as the error of its quartics.
+const FINEST_PANEL: f64 = 1e-6;
 
 pub type Point = [f64; 2];
+
+/// When the panels that remain are left out.
+pub struct Effort {
+    /// Once they hold less than this part of the ring together,
+    pub share: f64,
+    /// or less of the cut than the orbits that come too late to count,
+    pub late: f64,
+    /// or once so many orbits are used.
+    pub orbits: usize,
+}
 
 /// Coordinates on the section in which the tube has a radius of about 1.
 #[derive(Clone, Copy)]
@@ -152,15 +164,8 @@ pub struct Arcs<'a> {
 }
 
 impl<'a> Arcs<'a> {
-    /// Adds the arcs of a cut. The panels that remain are left out once they are below `finest` of the ring, or hold less
-    /// than `share` of it together, or `most` orbits are used.
-    pub fn add(
-        &mut self,
-        problem: &'a TransitProblem,
-        excess: f64,
-        tol: f64,
-        (finest, share, most): (f64, f64, usize),
-    ) -> Result<()> {
+    /// Adds the arcs of a cut.
+    pub fn add(&mut self, problem: &'a TransitProblem, excess: f64, tol: f64, effort: &Effort) -> Result<()> {
         let (ring, count) = (Ring::new(problem, excess, tol)?, 8 * FIRST_NODES);
         let round = |&side| (0..count).map(move |k| Node::new(side, k as f64 / count as f64));
         let mut nodes: Vec<Node> = problem.entry_sides.iter().flat_map(round).collect();
@@ -172,18 +177,17 @@ impl<'a> Arcs<'a> {
         let (mut open, mut kept): (Vec<Vec<Node>>, Vec<_>) =
             (nodes.chunks(count).map(closed).flat_map(panels).collect(), Vec::new());
         let (wanted, least_bend, mut squares) = (problem.laps + 1, BENDS[0].max(CLEAR_OF_ERROR * ring.noise()), 0.0);
-        let mut lost = 0.0;
+        let (width_of, mut lost) = (|nodes: &Vec<Node>| nodes[4].label - nodes[0].label, 0.0);
         for _ in 0..MOST_TRIES {
             for nodes in std::mem::take(&mut open) {
                 let [q, p] = differences(&nodes, &units);
                 let length: f64 =
                     nodes.windows(2).map(|pair| gap(units.local(&pair[0].point), units.local(&pair[1].point))).sum();
-                let (bend, stretch) =
-                    (q[4].hypot(p[4]), length / (std::f64::consts::TAU * (nodes[4].label - nodes[0].label)));
+                let (bend, stretch) = (q[4].hypot(p[4]), length / (std::f64::consts::TAU * width_of(&nodes)));
                 let (depth, allowed) = (nodes[0].depth, (BENDS[0] * stretch.sqrt()).clamp(least_bend, BENDS[1]));
                 let is_held = length < LONGEST_PANEL && bend < if depth == wanted { allowed } else { SCOUTING_BEND };
                 if nodes.iter().filter(|node| node.is_lost).count() > 2 {
-                    lost += nodes[4].label - nodes[0].label;
+                    lost += width_of(&nodes);
                 } else if !nodes.iter().all(|node| node.depth == depth && !node.is_lost) || !is_held {
                     open.push(nodes);
                 } else if depth == wanted {
@@ -191,8 +195,9 @@ impl<'a> Arcs<'a> {
                     kept.push((nodes, stretch));
                 }
             }
-            let width = open.first().map_or(0.0, |nodes| nodes[4].label - nodes[0].label);
-            if width < finest || width * (open.len() as f64) < share || orbits + 4 * open.len() > most {
+            let width = open.first().map_or(0.0, width_of);
+            let enough = effort.share.max(effort.late * kept.iter().map(|own| width_of(&own.0)).sum::<f64>());
+            if width < FINEST_PANEL || width * (open.len() as f64) < enough || orbits + 4 * open.len() > effort.orbits {
                 break;
             }
             let mut new: Vec<Node> =
@@ -213,9 +218,8 @@ impl<'a> Arcs<'a> {
         if kept.is_empty() {
             return Err(Error::unsupported("no orbit of the manifold was found to make this pass"));
         }
-        let width = |nodes: &Vec<Node>| nodes[4].label - nodes[0].label;
         self.left_out +=
-            (lost + open.iter().map(width).sum::<f64>()) / kept.iter().map(|own| width(&own.0)).sum::<f64>();
+            (lost + open.iter().map(width_of).sum::<f64>()) / kept.iter().map(|own| width_of(&own.0)).sum::<f64>();
         let cut = self.rings.len();
         self.rings.push(ring);
         kept.chunk_by(|a, b| a.0[0].side == b.0[0].side).for_each(|panels| self.add_ring(panels, &units, cut));

@@ -84,7 +84,7 @@ impl<'a> Fabric<'a> {
     }
 
     /// Halves the slabs whose doubt is the largest, as at a corner, until that of all is `allowed`.
-    pub fn refine(&mut self, allowed: f64) -> Result<()> {
+    pub fn refine(&mut self, allowed: impl Fn(&Self) -> f64) -> Result<()> {
         for _ in 0..MOST_TRIES {
             let doubts = self
                 .lines
@@ -94,7 +94,7 @@ impl<'a> Fabric<'a> {
             doubts.sort_by(|a, b| b.0.total_cmp(&a.0));
             let (least, room) = (0.25 * doubts[0].0, (4 * LINES).saturating_sub(self.lines.len()));
             let middles: Vec<f64> = doubts.iter().take_while(|own| own.0 > least).take(room).map(|own| own.1).collect();
-            if middles.is_empty() || self.doubt() <= allowed {
+            if middles.is_empty() || self.doubt() <= allowed(self) {
                 break;
             }
             self.add(&middles)?;

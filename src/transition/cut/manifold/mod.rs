@@ -22,14 +22,12 @@ use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::Task;
 use crate::transition::locate::allowed_plane::AllowedPlane;
 use crate::transition::setup::problem::TransitProblem;
-use arcs::{Arcs, Point};
+use arcs::{Arcs, Effort, Point};
 use fabric::Fabric;
 use lines::Slicer;
 
 /// The default accuracy where filaments have no end, without damping and with it.
 const FILAMENT_TOLS: [f64; 2] = [1e-4, 1e-3];
-/// The part of the ring below which a panel is left out. A finer filament is as thin as the error of its quartics.
-const FINEST_PANEL: f64 = 1e-6;
 /// The orbits that the correction may take at the default accuracy, and the arcs twice as many. They take about a second.
 const ORBITS: f64 = 5e4;
 /// The orbits from the neck that look for further pieces. They find one of a hundredth of the cut.
@@ -80,8 +78,9 @@ impl TransitProblem {
     ) -> Result<Arcs<'a>> {
         let (mut arcs, aim) = (Arcs::default(), self.filament_aim(second, accuracy));
         for own in [Some(self), second].into_iter().flatten() {
-            let effort = (FINEST_PANEL, TOL_SHARE * aim.accuracy, 2 * aim.orbits as usize);
-            arcs.add(own, excess + (self.neck.energy - own.neck.energy), tol, effort)?;
+            let excess = excess + (self.neck.energy - own.neck.energy);
+            let (share, orbits) = (TOL_SHARE * aim.accuracy, 2 * aim.orbits as usize);
+            arcs.add(own, excess, tol, &Effort { share, late: own.late_share(excess, false)?, orbits })?;
         }
         Ok(arcs)
     }
@@ -116,21 +115,27 @@ impl CutRequest<'_> {
         fabric.cover(range)?;
         let missed =
             |fabric: &Fabric| landings.iter().filter(|&&[q, p]| Fabric::winding(&fabric.crossings(q), p) < 0.5).count();
+        // A piece that the curves miss far from any arc is seldom met by random states, but has its share of the landings.
+        let missed_part = |fabric: &Fabric| {
+            Some(missed(fabric))
+                .filter(|&own| own > 2)
+                .map_or(Estimate::default(), |own| Estimate::of_count(own, landings.len()))
+        };
         if aim.orbits > 0.0 && missed(&fabric) as f64 > MOST_MISSED * landings.len().max(LANDINGS / 8) as f64 {
             return Err(Error::convergence("too much of the cut lies in filaments that the curves leave out"));
         }
         let allowed = aim.accuracy * fabric.area().max(aim.floor / units.area());
-        fabric.refine(0.2 * allowed)?;
+        // No further lines make up for what is surely missed.
+        let surely_missed = |part: Estimate| part.value - part.error;
+        fabric.refine(|fabric| 0.2 * allowed.max(surely_missed(missed_part(fabric)) * fabric.area()))?;
         let (woven, doubt) = (fabric.area(), fabric.doubt() + arcs.error);
         let errors = [(0.9 * allowed - doubt).max(0.5 * doubt), aim.useful * woven.abs().max(aim.floor / units.area())];
         let correction = fabric.corrected(errors, SHORT_STEP * aim.accuracy, aim.orbits)?;
         // Where few states have met the filaments that were left out, their scatter is too small too.
         let unseen = LEFT_OUT * arcs.left_out * woven.abs() - correction.value;
         let unseen = if correction.value > correction.error { unseen.min(correction.value) } else { unseen };
-        // A piece that the curves miss far from any arc is seldom met by those states, but has its share of the landings.
-        let (area, missed) = (woven + correction.value, missed(&fabric));
-        let missed =
-            if missed > 2 { Estimate::of_count(missed, landings.len()).times(area) } else { Estimate::default() };
+        let area = woven + correction.value;
+        let missed = missed_part(&fabric).times(area);
         let unseen = unseen.max(missed.value + missed.deviation() - correction.value);
         log::debug!(
             "the curves hold {woven:.9e} ± {doubt:.1e}; the correction is {:.2e} ± {:.1e}, and {unseen:.1e} more may be left out",
@@ -144,6 +149,7 @@ impl CutRequest<'_> {
     /// `accuracy` is that of a cut with finitely many arcs.
     pub fn woven(&self, plane: &AllowedPlane, accuracy: f64, task: &Task) -> Result<MeasuredRegion> {
         let (arcs, aim) = (self.arcs()?, self.problem.filament_aim(self.problem.also.as_deref(), self.options.tol));
+        let aim = Aim { accuracy: aim.accuracy.max(self.hidden_error()?.min(LARGEST_ERROR)), ..aim };
         task.reached(0.3);
         let has_filaments = arcs.has_filaments();
         let by_losses = match LEFT_OUT * arcs.left_out > 0.5 * aim.accuracy {

@@ -102,19 +102,22 @@ impl TransitProblem {
         self.those_that_transit(points, excess)
     }
 
-    /// An estimate of the part of a later pass that is missed, because its orbits take longer than they are followed.
-    pub fn late_share(&self, excess: f64) -> Result<f64> {
-        if self.laps == 0 || !self.neck.model.is_conservative() {
+    /// An estimate of the part of a cut that is missed, because its orbits take longer than they are followed. On a first
+    /// pass only those of filaments do, which have left by another way and come back.
+    pub fn late_share(&self, excess: f64, has_filaments: bool) -> Result<f64> {
+        if self.laps == 0 && (!has_filaments || self.neck.forcing.is_some()) || !self.neck.model.is_conservative() {
             return Ok(0.0);
         }
+        let known = || self.histories.late_shares.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&share) = known().get(&(self.laps, self.also.is_some())) {
+            return Ok(share);
+        }
         let points = self.landings(excess, SCAN_POINTS, 0)?;
-        let trials =
-            self.try_states(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), ROUGH_TOL)?;
-        let late = trials
-            .iter()
-            .filter_map(|trial| trial.samples.last())
-            .filter(|last| last.time > self.duration().abs() / 8.0);
-        Ok(WANDERERS * late.count() as f64 / trials.len().max(1) as f64)
+        let trials = self.judge(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), ROUGH_TOL)?;
+        let late = trials.iter().filter(|trial| trial.time.abs() > self.duration().abs() / 8.0);
+        let share = WANDERERS * late.count() as f64 / trials.len().max(1) as f64;
+        known().insert((self.laps, self.also.is_some()), share);
+        Ok(share)
     }
 
     fn undamped_landings(&self, launches: Vec<Launch>, excess: f64, key: (usize, u64)) -> Result<Vec<Vec<f64>>> {
