@@ -431,7 +431,12 @@ impl Walk<'_> {
         // A fold that only a mode has shown is a turn all the same, which the slope must not report again.
         let turns = found.iter().filter(|at| at.kind == Some(SpecialKind::Fold)).count();
         let is_hidden = turns % 2 == 1 && !from.crosses(&to, FOLD) && to.tests[FOLD].abs() <= family.flat_slope();
-        self.heading = if is_hidden { -to.tests[FOLD] } else { to.tests[FOLD] };
+        self.heading = match is_quiet {
+            // A side branch turns at its branch point, however flat it is there.
+            false => to.point.tangent.scalars[family.scalar],
+            true if is_hidden => -to.tests[FOLD],
+            true => to.tests[FOLD],
+        };
         let bend = slopes[FOLD];
         self.slopes = Some((length, slopes));
 
