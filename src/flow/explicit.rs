@@ -21,6 +21,7 @@ use super::stepping::stepper::Stepper;
 use super::{EventHandler, Integrator, Outcome, Shot, Step};
 use crate::formula::{Features, SwitchPoint};
 use crate::model::Model;
+use crate::numerics::rounding::NEAR_UNDERFLOW;
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
 
@@ -220,7 +221,7 @@ impl Stepper for Explicit<'_> {
         Ok(Some(Orbit {
             course: Course::new(index, shot),
             state: shot.state.clone(),
-            scales: sizes.map(|size| if size > 0.0 { size } else { 1.0 }).collect(),
+            scales: sizes.map(|size| if size > NEAR_UNDERFLOW { size } else { 1.0 }).collect(),
             time_unit: first.time,
             run: (first.time / MOST_AHEAD as f64, 2),
             ahead: VecDeque::new(),
