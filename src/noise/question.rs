@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::flow::stochastic::{Arrival, Course, Pace};
 use crate::numerics::estimate::Estimate;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::support::error::{Error, Result, attempt};
 use crate::support::text::{number, rounded};
 use crate::support::{check, limits};
@@ -57,9 +58,9 @@ impl Size {
     pub fn new(tol: Option<f64>, count: Option<usize>, usual: f64) -> Result<Self> {
         match (tol, count) {
             (Some(_), Some(_)) => Err(Error::input("`tol` and `count` are both given, and each says when to stop")),
-            (Some(tol), _) if tol > 0.0 && tol <= 0.5 => Ok(Self::Tol(tol)),
+            (Some(tol), _) if (NEGLIGIBLE_PART..=0.5).contains(&tol) => Ok(Self::Tol(tol)),
             (Some(tol), _) => {
-                Err(Error::input(format!("`tol` is {}, and must be positive and at most 0.5", number(tol))))
+                Err(Error::input(format!("`tol` is {}, and must lie between {NEGLIGIBLE_PART:e} and 0.5", number(tol))))
             }
             (_, Some(count)) => check::count("`count`", count, 2, limits::NOISY_ORBITS).map(Self::Count),
             _ => Ok(Self::Usual(usual)),

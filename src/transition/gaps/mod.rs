@@ -11,7 +11,7 @@ use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::numerics::estimate::Estimate;
 use crate::numerics::rounding::SLIGHT_PART;
-use crate::numerics::search::{GLANCE_POINTS, NEARLY_LINEAR};
+use crate::numerics::search::{GLANCE_POINTS, NEARLY_LINEAR, SHORT_STEP};
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, warn};
@@ -134,6 +134,10 @@ impl DividingSurface {
         }
         options.time.map(|time| check::positive("`time`", time)).transpose()?;
         let (well, energy, lambda) = (self.well()?, manifold.energy, manifold.form.lambda());
+        if let Some(time) = options.time.filter(|time| time * lambda < SHORT_STEP) {
+            let [time, least] = [time, SHORT_STEP / lambda].map(|own| rounded(own, 2));
+            return Err(Error::input(format!("`time` is {time}, and orbits need {least} to get clear of the surface")));
+        }
         let all = [(Gate::new(manifold), self.flux())].into_iter().chain(self.other_exits(well.as_ref(), energy)?);
         let (gates, fluxes): (Vec<Gate>, Vec<f64>) = all.unzip();
         let (mut parting, mut named, mut known) = (Vec::new(), Vec::new(), Vec::new());

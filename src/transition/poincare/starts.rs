@@ -165,6 +165,9 @@ impl Starts {
             return Err(Error::input(format!("no state of the energy {} is found on the section", number(energy)))
                 .with_hint("`energy` is H itself, not the excess over a saddle"));
         }
+        if walkers.iter().flat_map(|walker| &walker.0).any(|[low, high]| low == high) {
+            return Err(Error::input(format!("the energy {} allows a region too small to measure", number(energy))));
+        }
         // Orbits from a piece that is open mostly escape, so those count only if there is no other.
         let has_enclosed = walkers.iter().any(|walker| region.is_enclosed(&walker.0));
         walkers.retain(|walker| region.is_enclosed(&walker.0) || !has_enclosed);
