@@ -3,7 +3,7 @@
 use super::Model;
 use crate::formula::{Id, Tape};
 use crate::numerics::rounding::{BEYOND_UNITS, CLEAR_OF_ERROR};
-use crate::numerics::vector::{dot, scaled};
+use crate::numerics::vector::{along, dot, scaled};
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// A switch through a state.
@@ -11,6 +11,8 @@ pub struct Kink {
     switch: String,
     /// Whether the field itself jumps, and not only its derivative.
     pub is_jump: bool,
+    /// Whether that jump pushes away on both sides, as the force does on a sharp crest.
+    pub repels: bool,
 }
 
 impl std::fmt::Display for Kink {
@@ -57,7 +59,12 @@ pub fn kink_at(model: &Model, state: &[f64], time: f64) -> Result<Option<Kink>> 
         let offset = scaled(&normal, 4.0 * near / dot(&normal, &normal));
         let is_jump = model.field_tape().jumps(&inputs, &offset);
         if is_jump || derivatives.jacobian.jumps(&inputs, &offset) {
-            return Ok(Some(Kink { switch: features.describe(index, knot), is_jump }));
+            let [below, above] = [-1.0, 1.0].map(|side| model.field_tape().eval(&along(&inputs, &offset, side)));
+            // With an energy, it is the momenta that a switch of the coordinates pushes.
+            let pushed = if model.has_energy() { model.dof() } else { 0 };
+            let push = |field: &[f64]| dot(&normal[..model.positions()], &field[pushed..]);
+            let repels = is_jump && push(&below) < 0.0 && push(&above) > 0.0;
+            return Ok(Some(Kink { switch: features.describe(index, knot), is_jump, repels }));
         }
     }
     Ok(None)

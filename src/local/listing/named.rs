@@ -60,8 +60,15 @@ pub fn sorted(model: &Model, found: Vec<Equilibrium>) -> Result<Vec<Equilibrium>
 impl Listing {
     fn new(model: &Model) -> Result<Self> {
         let ((states, mut coverage), statics) = (list(model)?, model.statics()?);
-        let found = states.into_iter().map(|state| Equilibrium::on_any_switch(model, state));
-        let found = sorted(model, found.collect::<Result<_>>()?)?;
+        let mut found = Vec::new();
+        for state in states {
+            // On a sharp crest the field vanishes only because it is given the mean of its two sides.
+            match kink_at(model, &state, 0.0)?.is_some_and(|kink| kink.repels) {
+                true => coverage.singular.push(state[..model.positions()].to_vec()),
+                false => found.push(Equilibrium::on_any_switch(model, state)?),
+            }
+        }
+        let found = sorted(model, found)?;
         for point in &found {
             let place = || point.state()[..model.positions()].to_vec();
             if kink_at(model, point.state(), 0.0)?.is_some_and(|kink| kink.is_jump) {
