@@ -15,6 +15,7 @@ pub use terms::Term;
 use super::Equilibrium;
 use crate::model::Model;
 use crate::model::drive::require_undriven;
+use crate::model::statics::may_be_loaded;
 use crate::numerics::matrix::times;
 use crate::numerics::rounding::{CLEAR_OF_ROUNDING, ROOT_OF_ROUNDING, ROUNDING_OF_RESULT};
 use crate::numerics::series::Monomials;
@@ -111,6 +112,8 @@ fn symplectic_product(a: &[f64], b: &[f64]) -> f64 {
     dot(&a[..n], &b[n..]) - dot(&a[n..], &b[..n])
 }
 
+const INTO_ENERGY: &str = "put a steady or conservative force into the energy, and keep `force` for damping";
+
 fn check_saddle(saddle: &Equilibrium) -> Result<()> {
     let model = saddle.model();
     model.require_energy()?;
@@ -133,7 +136,7 @@ fn check_saddle(saddle: &Equilibrium) -> Result<()> {
             "`force` does not vanish at {}, so that is no saddle of the energy",
             saddle.name()
         ))
-        .with_hint("put a steady or conservative force into the energy, and keep `force` for damping"));
+        .with_hint(INTO_ENERGY));
     }
     Ok(())
 }
@@ -231,7 +234,8 @@ impl Equilibrium {
         let eigenvalues = spectrum::eigenvalues(&field)?;
         let lambda = eigenvalues[0].re;
         if lambda <= 0.0 || eigenvalues[0].im != 0.0 {
-            return Err(failed());
+            let cause = format!("{} is a saddle only by its `force`, and none of the energy", self.name());
+            return Err(if may_be_loaded(model) { Error::unsupported(cause).with_hint(INTO_ENERGY) } else { failed() });
         }
         let [unstable, stable] = saddle_plane(&field, lambda, |v| overlap(v, v).sqrt())?;
 
