@@ -223,3 +223,12 @@ fn rows_that_are_left_out_get_a_warning() {
         assert!(matches!(&monitor.take_warnings()[..], [warning] if warning.contains(cause)), "{table}");
     }
 }
+
+#[test]
+fn a_column_whose_commas_may_group_thousands_gets_a_warning() {
+    for (table, warnings) in [("load\n12,500\n980\n", 1), ("load\n12,500\n0,5\n", 0)] {
+        let monitor = Monitor::new();
+        assert_eq!(monitor.watch(|| read_table(file_of(table.as_bytes()))).unwrap().numbers("load").unwrap()[0], 12.5);
+        assert_eq!(monitor.take_warnings().len(), warnings, "{table}");
+    }
+}

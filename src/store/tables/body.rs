@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use super::heading::are_units;
 use super::record::{COMMENT_MARKS, Field, Record};
 use crate::support::error::Result;
+use crate::support::monitor::warn;
 use crate::support::text::counted;
 
 pub struct Body<'a> {
@@ -118,6 +119,13 @@ impl<'a> DecimalMarks<'a> {
             self.comma.get_or_insert(record);
             let whole = whole.trim_start_matches(|c: char| !c.is_ascii_digit());
             self.comma_is_decimal |= !(1..=3).contains(&whole.len()) || whole.starts_with('0') || rest.len() != 3;
+        }
+    }
+
+    /// For a single column, where no semicolon shows that its commas are decimal.
+    pub fn warn_unless_decimal(&self) {
+        if let Some(comma) = self.comma.filter(|_| !self.comma_is_decimal) {
+            warn(format!("line {}: the comma is read as decimal, though it may group thousands", comma.line));
         }
     }
 

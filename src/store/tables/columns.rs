@@ -164,6 +164,9 @@ pub fn parse_columns(text: &str) -> Result<Read<Columns>> {
     let mut cells: Vec<_> =
         (0..width).map(|column| column_cells(&rows, column, quotes_mark_text, &mut marks)).collect();
     marks.check(separator)?;
+    if width == 1 {
+        marks.warn_unless_decimal();
+    }
     check_text_rows(&rows, headings.as_deref(), &cells)?;
     let headings = headings.get_or_insert_with(|| vec![Field { text: String::new(), is_quoted: false }; width]);
     rename_leading(headings);
