@@ -168,6 +168,35 @@ let questions = [
         let warm = noisy(frame::particle(f, wells2, 0, 0.7), #{ temperature: 0.1*frame::energy_unit(f) });
         ["direct", "splitting"].map(|by| ln(first_passage(warm, frame::state(f, [-1, 0, 0, 0]), #{ stop: frame::across(f, warm, 0.5), count: 1000, method: by }).mean_time/f.T))
     }],
+    ["instanton with a temperature", 1e-6, |f| {
+        let warm = noisy(frame::particle(f, wells2, 0, 0.05), #{ temperature: 0.02*frame::energy_unit(f) });
+        [instanton(wells(warm)[0], saddles(warm)[0]).action]
+    }],
+    ["committor", 0.03, |f| {
+        let warm = noisy(frame::particle(f, wells2, 0, 0.7), #{ temperature: 0.1*frame::energy_unit(f) });
+        let states = [0, 0.3].map(|p| frame::state(f, [0, 0, p, 0]));
+        committor(warm, states, #{ from: frame::across(f, warm, -0.8), to: frame::across(f, warm, 0.8) }).values
+    }],
+    ["pooled", 0.1, |f| {
+        let warm = noisy(frame::particle(f, wells2, 0, 0.7), #{ temperature: 0.1*frame::energy_unit(f) });
+        let job = |first| first_passage(warm, frame::state(f, [-1, 0, 0, 0]), #{ stop: frame::across(f, warm, 0.5), time: 60*f.T, count: 1000, first: first });
+        [pooled([0, 1000].map(job)).probability]
+    }],
+    ["residual", 1e-3, |f| [ln(normal_form(neck(f, 0), #{ order: 4 }).residual(0.05*frame::energy_unit(f)))]],
+    ["overlap", 1e-6, |f| {
+        let saddle = neck(f, 0);
+        let cuts = ["stable", "unstable"].map(|way| boundary(saddle, 0.05*frame::energy_unit(f), frame::across(f, saddle.model, 0.9), #{ stability: way }));
+        [overlap(cuts[0], cuts[1]).area/cuts[0].area]
+    }],
+    // Tensors have their origin at rest, so only the units change.
+    ["structure", 1e-9, |f| {
+        let E = frame::energy_unit(f);
+        let L = f.L;
+        let cubic = #{ indices: [[0, 0, 0, 0], [0, 0, 1, 1], [1, 0, 0, 1]], values: [E/L[0]^4, E/L[0]^2/L[1]^2, E/L[0]^2/L[1]^2], base: 0 };
+        let model = structure(#{ mass: frame::masses(f), stiffness: [-E/L[0]^2, 3*E/L[1]^2], cubic: cubic, damping: 0.2/f.T });
+        let end = flow(model, [0.5*L[0], 0.3*L[1], 0, 0], 5*f.T).end;
+        [exits(wells(model)[0])[0].energy/E - wells(model)[0].energy/E, end[0]/L[0], end[1]/L[1]]
+    }],
     ["locus", 1e-8, |f| {
         let field = frame::turned(f, [`k + b/${f.P}*u - u^3 + v/2`, "u^2/2 - v"], f.L.map(|L| L/f.T));
         let model = ode(#{ states: ["x", "y"], params: #{ K: -2*f.P, b: f.P }, field: field });
