@@ -6,7 +6,7 @@ use super::special::Entry;
 use super::walk::HalfBranch;
 use super::{Branch, EndReason, Solution, Span, SpecialKind, no_branch};
 use crate::bvp::{Point, Scales};
-use crate::numerics::rounding::ILL_CONDITIONED_ERROR;
+use crate::numerics::rounding::{FEW_ROUNDINGS, ILL_CONDITIONED_ERROR};
 use crate::numerics::vector::distance;
 use crate::support::error::Result;
 use crate::support::monitor::Task;
@@ -15,6 +15,30 @@ use crate::support::text::number;
 /// The two first steps lead different ways in the parameter if they differ by this part. At a fold they do not, and
 /// keep their order.
 const DISTINCT_DIRECTIONS: f64 = 0.01;
+
+/// Beside a branch point rounding shakes the parameter, and its slope. A fold that lies no further than that from the next
+/// special point is none.
+fn drop_flickers(entries: &mut [Entry]) {
+    let kind = |entry: &Entry| entry.special.as_ref().map(|point| point.kind);
+    let special: Vec<usize> = (0..entries.len()).filter(|&k| entries[k].special.is_some()).collect();
+    for (place, &origin) in special.iter().enumerate() {
+        if kind(&entries[origin]) != Some(SpecialKind::Branch) {
+            continue;
+        }
+        for side in [special[..place].iter().rev().collect::<Vec<_>>(), special[place + 1..].iter().collect()] {
+            let (mut value, mut rounding) = (entries[origin].value, 0.0);
+            for &next in side {
+                let own = &mut entries[next];
+                if kind(own) != Some(SpecialKind::Fold)
+                    || (own.value - value).abs() >= FEW_ROUNDINGS * (own.rounding + rounding)
+                {
+                    break;
+                }
+                (own.special, value, rounding) = (None, own.value, own.rounding);
+            }
+        }
+    }
+}
 
 impl ContinuationRun<'_> {
     pub fn branch(&self, mut launch: Launch) -> Result<Branch> {
@@ -100,6 +124,7 @@ impl ContinuationRun<'_> {
             }
             copies.into_iter().rev().for_each(|copy| drop(entries.remove(copy)));
         }
+        drop_flickers(&mut entries);
         let special = entries.iter_mut().enumerate().filter_map(|(index, entry)| Some((index, entry.special.take()?)));
         let (special_at, special) = special.unzip();
         let (values, solutions) = entries.into_iter().map(|entry| (entry.value, entry.solution)).unzip();

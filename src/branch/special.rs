@@ -64,6 +64,8 @@ pub struct Entry {
     pub value: f64,
     pub solution: Solution,
     pub special: Option<SpecialPoint>,
+    /// At a fold of equilibria, how far rounding may have moved the value.
+    pub rounding: f64,
 }
 
 /// What a point of a locus holds besides.

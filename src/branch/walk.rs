@@ -71,7 +71,14 @@ impl ContinuationRun<'_> {
             family.locus.iter().for_each(|locus| locus.mark(&mut special, point));
             special
         });
-        Ok(Entry { value, solution, special })
+        let mut rounding = 0.0;
+        if kind == Some(SpecialKind::Fold) && family.is_equilibrium() && family.locus.is_none() {
+            let mut solver = solver.fresh();
+            if attempt("the rounding at a fold", solver.point_at(point.spline.clone(), &point.tangent))?.is_some() {
+                rounding = solver.rounding_error_of(&point.spline, family.scalar) + f64::EPSILON * value.abs();
+            }
+        }
+        Ok(Entry { value, solution, special, rounding })
     }
 
     fn entries(&self, solver: &Solver, found: &[Found]) -> Result<Vec<Entry>> {
@@ -291,7 +298,9 @@ impl Walk<'_> {
         let is_posed = solver.is_posed;
         let mut scan = Scan::new(family, solver, here);
         scan.resonant_length = if is_posed { length * STILL_PHASE / (phase - self.phase[0]).abs() } else { 0.0 };
-        let to = scan.probe(next)?.heading(from.tests[FOLD]);
+        let to = scan.probe(next)?;
+        // A side branch turns at its branch point, however flat it is there.
+        let to = if from.crosses(&to, BRANCH) { to } else { to.heading(from.tests[FOLD]) };
         let searched = scan.step(&from, &to, self.slopes.as_ref().map(|slopes| bend(&to, slopes)).as_deref());
         let Scan { found, unresolved, .. } = scan;
         // A branch can leave the range, fold and come back within one step.
@@ -431,12 +440,7 @@ impl Walk<'_> {
         // A fold that only a mode has shown is a turn all the same, which the slope must not report again.
         let turns = found.iter().filter(|at| at.kind == Some(SpecialKind::Fold)).count();
         let is_hidden = turns % 2 == 1 && !from.crosses(&to, FOLD) && to.tests[FOLD].abs() <= family.flat_slope();
-        self.heading = match is_quiet {
-            // A side branch turns at its branch point, however flat it is there.
-            false => to.point.tangent.scalars[family.scalar],
-            true if is_hidden => -to.tests[FOLD],
-            true => to.tests[FOLD],
-        };
+        self.heading = if is_hidden { -to.tests[FOLD] } else { to.tests[FOLD] };
         let bend = slopes[FOLD];
         self.slopes = Some((length, slopes));
 

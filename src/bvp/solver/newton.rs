@@ -267,11 +267,17 @@ impl Solver {
     /// How far rounding may have moved the solution at which the factors stand, in the scales. A problem that is
     /// ill-conditioned magnifies it. Each further sample makes an underestimate less likely.
     pub fn rounding_error(&self, spline: &Spline, samples: u64) -> f64 {
-        let moved = |seed: u64| {
-            let noise = self.residual.of_rounding(&self.problem, &self.scales, spline, seed);
-            self.scales.largest(&self.factors.step(&self.problem, &self.scales, spline, &noise))
-        };
-        (0..samples).map(moved).fold(0.0, f64::max)
+        (0..samples).map(|seed| self.scales.largest(&self.moved_by_rounding(spline, seed))).fold(0.0, f64::max)
+    }
+
+    /// The same for one scalar, in its own unit.
+    pub fn rounding_error_of(&self, spline: &Spline, scalar: usize) -> f64 {
+        (0..2).map(|seed| self.moved_by_rounding(spline, seed).scalars[scalar].abs()).fold(0.0, f64::max)
+    }
+
+    fn moved_by_rounding(&self, spline: &Spline, seed: u64) -> Spline {
+        let noise = self.residual.of_rounding(&self.problem, &self.scales, spline, seed);
+        self.factors.step(&self.problem, &self.scales, spline, &noise)
     }
 
     /// Whether the equations hold to this part of the scales, or to their rounding. Short steps of Newton's method do not
