@@ -21,8 +21,8 @@ const WAIT: f64 = 6.0;
 const MOST_BENDS: usize = 4;
 const BENDS: [f64; 4] = [0.25, -0.25, 0.7, -0.7];
 
-/// The orbit that leaves the saddle and comes to rest in the well, if there is one.
-fn way_down(well: &Equilibrium, saddle: &Equilibrium) -> Result<Option<Trajectory>> {
+/// The orbits that leave the saddle and come to rest in the well. On a ring both do.
+pub fn ways_down(well: &Equilibrium, saddle: &Equilibrium) -> Result<Vec<Trajectory>> {
     let (model, growth) = (well.model().undriven()?, saddle.eigenvalues()[0][0]);
     let (jacobian, zeros) = (model.jacobian_at(saddle.state()), vec![0.0; model.dim()]);
     let (way, units) = (real_eigenvector(&jacobian, growth)?, balance(&jacobian).0);
@@ -44,26 +44,24 @@ fn way_down(well: &Equilibrium, saddle: &Equilibrium) -> Result<Option<Trajector
             }
         }
     }
-    // On a ring both sides lead to the well, and from the higher copy the way up is the shorter.
-    let energy = |orbit: &Trajectory| if model.has_energy() { model.energy_at(orbit.end()) } else { 0.0 };
-    Ok(ways.into_iter().max_by(|a, b| energy(a).total_cmp(&energy(b))))
+    Ok(ways)
 }
 
 /// The equations, and the first guess. With no way down to this well that is a straight line.
-pub fn reversed(well: &Equilibrium, saddle: &Equilibrium) -> Result<(Equations, Path)> {
-    let (model, down, top) = (well.model(), way_down(well, saddle)?, saddle.state());
-    let bottom = model.wrapped(well.state(), down.as_ref().map_or(top, Trajectory::end));
-    let points = down.iter().flat_map(Trajectory::points).map(Vec::as_slice).chain([top, &bottom]);
+pub fn reversed(well: &Equilibrium, saddle: &Equilibrium, down: Option<&Trajectory>) -> Result<(Equations, Path)> {
+    let (model, top) = (well.model(), saddle.state());
+    let bottom = model.wrapped(well.state(), down.map_or(top, Trajectory::end));
+    let points = down.into_iter().flat_map(Trajectory::states).chain([top, &bottom]);
     let extents: Vec<f64> = bounds(points, model.dim()).iter().map(|ends| ends[1] - ends[0]).collect();
     let equations = Equations::new(model.sde()?, [&bottom, top], &extents)?;
     let ([early, late], n) = (equations.decays.map(|decay| WAIT / decay), model.dof());
-    let own = down.as_ref().map_or(2.0 * early, Trajectory::duration);
+    let own = down.map_or(2.0 * early, Trajectory::duration);
     // Slow noise starts earlier than the model's own motion does.
     let (lead, statics) = ((1.5 * early - own).max(0.0), model.undriven()?.statics()?);
     let duration = lead + own + late;
     let most = NODES[1].min((EFFORT / equations.well.len().pow(3)) as f64).max(NODES[0]);
     let times = linspace(lead + own, -late, (duration * equations.fastest / REACH).clamp(NODES[0], most) as usize);
-    let states = match &down {
+    let states = match down {
         Some(down) => down.at_each(times.iter().map(|time| time.clamp(0.0, own)))?,
         None => {
             times.iter().map(|time| lerp(top, &bottom, 1.0 / (1.0 + (WAIT * (1.0 - time / early)).exp()))).collect()

@@ -12,13 +12,13 @@ mod guess;
 use serde::{Deserialize, Serialize};
 
 use super::kramers::gibbs::Gibbs;
-use super::kramers::sides;
+use super::kramers::{check_ends, sides};
 use crate::flow::{Trajectory, USUAL_TOL};
 use crate::local::Equilibrium;
 use crate::model::Model;
 use crate::numerics::rounding::{LARGEST_ERROR, SLIGHT_PART};
 use crate::numerics::vector::{along, linspace};
-use crate::support::error::{Error, Result, attempt};
+use crate::support::error::{Error, ErrorKind, Result, attempt};
 use crate::support::monitor::{Task, abandonable, par_map};
 use crate::support::text::{number, rounded};
 use collocation::Solved;
@@ -95,22 +95,44 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn instanton(&self, saddle: &Equilibrium) -> Result<Instanton> {
-        sides(self, saddle, "instanton")?;
+        check_ends(self, saddle, "instanton")?;
         // With hundreds of states, the derivatives alone take seconds.
         let (well, saddle) = (self.clone(), saddle.clone());
         abandonable(move || well.likeliest_path(&saddle))
     }
 
     fn likeliest_path(&self, saddle: &Equilibrium) -> Result<Instanton> {
-        let (model, task) = (self.model(), Task::start("instanton"));
-        let (equations, guess) = guess::reversed(self, saddle)?;
+        let (model, task, ways) = (self.model(), Task::start("instanton"), guess::ways_down(self, saddle)?);
+        let along = |way| self.path_along(saddle, way, &task);
+        let mut path = match &ways[..] {
+            [one, other] => {
+                let [one, other] = [along(Some(one))?, along(Some(other))?];
+                return Ok(if other.action < one.action - one.error { other } else { one });
+            }
+            [way, ..] => along(Some(way))?,
+            [] => sides(self, saddle).and_then(|_| {
+                along(None).map_err(|error| match error.kind() {
+                    ErrorKind::Convergence => error.with_hint(
+                        "no orbit from the saddle comes to rest in this well, so the path may pass another saddle; `first_passage` samples the escape",
+                    ),
+                    _ => error,
+                })
+            })?,
+        };
+        // Round a loaded ring, the way over other saddles may cost less.
+        path.is_least &= model.angles().is_empty() || model.has_energy() && !model.undriven()?.statics()?.is_loaded;
+        Ok(path)
+    }
+
+    fn path_along(&self, saddle: &Equilibrium, down: Option<&Trajectory>, task: &Task) -> Result<Instanton> {
+        let (model, (equations, guess)) = (self.model(), guess::reversed(self, saddle, down)?);
         let (bottom, top) = (&equations.well[..model.dim()], equations.state(&equations.saddle));
         let gibbs = attempt("the balance of the noise", Gibbs::new(model, bottom, &top))?;
         let direct = gibbs.as_ref().map(|gibbs| balanced::path(&equations, gibbs, saddle.eigenvalues()[0][0]));
         let direct = attempt("the way down, reversed", direct.transpose())?.flatten().flatten();
         let Found { points, action, error } = match direct.filter(|own| own.error < SLIGHT_PART * own.action) {
             Some(found) => found,
-            None => searched(&equations, guess, &task)?.into(),
+            None => searched(&equations, guess, task)?.into(),
         };
         let noise = |point: &[f64]| {
             let mut noise = equations.noise.eval(point);

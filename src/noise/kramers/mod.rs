@@ -40,8 +40,8 @@ pub struct Kramers {
     profile: Vec<Vec<f64>>,
 }
 
-/// Checks a well and a saddle of one noisy model, and gives for each side of the saddle whether it leads to the well.
-pub(super) fn sides(well: &Equilibrium, saddle: &Equilibrium, what: &str) -> Result<[bool; 2]> {
+/// Checks a well and a saddle of one noisy model.
+pub(super) fn check_ends(well: &Equilibrium, saddle: &Equilibrium, what: &str) -> Result<()> {
     let model = well.model();
     model.require_noisy()?;
     if !model.same_equations(saddle.model()) || saddle.model().params() != model.params() {
@@ -65,6 +65,11 @@ pub(super) fn sides(well: &Equilibrium, saddle: &Equilibrium, what: &str) -> Res
                 .with_hint("`first_passage` takes any"));
         }
     }
+    Ok(())
+}
+
+/// For each side of the saddle, whether it leads to the well.
+pub(super) fn sides(well: &Equilibrium, saddle: &Equilibrium) -> Result<[bool; 2]> {
     let ends = saddle.joins()?.map(|end| end.is_some_and(|end| end.undriven().is_ok_and(|end| end.is_at(well))));
     let is_listed = || Ok::<_, Error>(well.exits()?.iter().any(|exit| exit.is_at(saddle)));
     if ends == [false; 2] && !is_listed()? {
@@ -104,7 +109,8 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn kramers(&self, saddle: &Equilibrium) -> Result<Kramers> {
-        let (model, is_twice) = (self.model(), sides(self, saddle, "kramers")? == [true; 2]);
+        check_ends(self, saddle, "kramers")?;
+        let (model, is_twice) = (self.model(), sides(self, saddle)? == [true; 2]);
         let (bottom, mut top) = (self.state(), model.wrapped(saddle.state(), self.state()));
         let gibbs = Gibbs::new(model, bottom, &top)?;
         // On a ring the saddle stands on both sides of the well, and both ways over it count.

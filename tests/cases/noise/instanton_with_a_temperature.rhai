@@ -21,3 +21,16 @@ for warm in cases {
     assert_close(action, 5, 2e-3);
     assert(abs(path.trajectory.points[0][0] + 1) < 0.01 && abs(path.trajectory.end[0]) < 0.01);
 }
+
+// On a tilted ring the way with the load is the cheaper, with inertia or without.
+let downhill = (2*sqrt(1 - 0.09) - 0.3*(pi - 2*asin(0.3)))/0.1;
+for damping in [0.05, 0.3, 1, 5] {
+    let ring = noisy(mechanical(#{ coords: ["x"], potential: "-cos(x)", force: ["0.3"], damping: damping, angles: ["x"] }), #{ temperature: 0.1 });
+    assert_close(instanton(wells(ring)[0], saddles(ring)[0]).action, downhill, 1e-7);
+}
+let ring = noisy(ode(#{ states: ["x"], field: ["0.3 - sin(x)"], angles: ["x"] }), #{ noise: sqrt(0.2) });
+assert_close(instanton(equilibrium(ring, [0.3]), equilibrium(ring, [2.8])).action, downhill, 1e-7);
+
+// The way down from the higher saddle overshoots the middle well, so the way up starts in the far one.
+let row = noisy(mechanical(#{ coords: ["x"], potential: "x^2*(x^2 - 1)^2 + 0.06*x", damping: 0.1 }), #{ temperature: 0.01 });
+assert_close(instanton(wells(row)[0], saddles(row)[1]).action, (saddles(row)[1].energy - wells(row)[0].energy)/0.01, 1e-7);
