@@ -29,6 +29,8 @@ use crate::support::monitor::{Task, checkpoint, par_map};
 const NEIGHBOURS: usize = 4;
 /// The landmarks that one look adds. Each state is compared with all.
 const LANDMARKS: usize = 256;
+/// The looks in a row that must find nothing new. One misses the end of a long valley now and then.
+const CALM_LOOKS: usize = 3;
 /// The most states, which take some seconds.
 const MOST_STATES: usize = 1 << 21;
 
@@ -154,15 +156,17 @@ impl<'a> Well<'a> {
             .filter(|rest| is_within_turn && self.model.energy_at(rest) < self.energy)
     }
 
-    /// Makes landmarks of those of some positions that belong to the well. Each may lead to others.
-    fn join(&mut self, positions: impl Iterator<Item = Vec<f64>>) -> Result<()> {
-        let mut open: Vec<Vec<f64>> = positions.filter_map(|position| self.rest(&position)).collect();
-        open = open.iter().step_by(open.len().div_ceil(LANDMARKS).max(1)).cloned().collect();
+    /// Makes landmarks of those of some states at rest that belong to the well. Each may lead to others. Gives how many
+    /// were reached only so.
+    fn join(&mut self, open: Vec<Vec<f64>>) -> Result<usize> {
+        let mut open: Vec<_> = open.iter().step_by(open.len().div_ceil(LANDMARKS).max(1)).cloned().collect();
+        let mut at_first = None;
         loop {
             checkpoint()?;
+            let ways: Vec<_> = open.iter().map(|rest| self.way_home(rest)).collect();
             let known = self.landmarks.len();
-            for rest in std::mem::take(&mut open) {
-                match self.way_home(&rest) {
+            for (rest, way) in std::mem::take(&mut open).into_iter().zip(ways) {
+                match way {
                     Some(crossings) if crossings % 2 == 0 => {
                         self.places.push(self.local(&rest));
                         self.landmarks.push(rest);
@@ -171,8 +175,9 @@ impl<'a> Well<'a> {
                     None => open.push(rest),
                 }
             }
+            let at_first = *at_first.get_or_insert(self.landmarks.len());
             if self.landmarks.len() == known {
-                return Ok(());
+                return Ok(known - at_first);
             }
         }
     }
@@ -189,18 +194,20 @@ impl<'a> Well<'a> {
         (scaled(&unit(&normal[..n]), numbers[0].powf(1.0 / n as f64)), unit(&normal[n..]))
     }
 
-    /// Widens the frame until the well keeps clear of its rim. False if it never does.
+    /// Widens the frame until the well keeps clear of its rim, and adds landmarks until they see all of it. False if that
+    /// never happens.
     fn enclose(&mut self, known: Vec<Vec<f64>>) -> Result<bool> {
-        let (n, first) = (self.dof(), self.frame.determinant());
-        let known: Vec<Vec<f64>> =
-            known.iter().map(|state| self.model.wrapped(state, self.bottom)[..n].to_vec()).collect();
-        self.join(known.into_iter())?;
+        let (n, first, mut calm_looks) = (self.dof(), self.frame.determinant(), 0);
+        self.join(known.iter().filter_map(|state| self.rest(&self.model.wrapped(state, self.bottom)[..n])).collect())?;
         for look in 0..MOST_TRIES as u64 {
             let (sequence, before) = (self.sequence(100 + look), self.landmarks.len());
-            let positions: Vec<_> = (0..SCAN_POINTS).map(|k| self.frame.place(&self.sample(&sequence, k).0)).collect();
-            self.join(positions.into_iter())?;
+            // A narrow valley fills little of the frame.
+            let tried = (0..MOST_TRIES * SCAN_POINTS).map(|k| self.frame.place(&self.sample(&sequence, k).0));
+            let unseen = self.join(tried.filter_map(|position| self.rest(&position)).take(LANDMARKS).collect())?;
             let furthest = |places: &[Vec<f64>]| places.iter().map(|place| norm(place)).fold(0.0, f64::max);
-            if look > 1 && furthest(&self.places[before..]) * BULGE.sqrt() < 1.0 {
+            let is_calm = look > 0 && unseen == 0 && furthest(&self.places[before..]) * BULGE.sqrt() < 1.0;
+            calm_looks = if is_calm { calm_looks + 1 } else { 0 };
+            if calm_looks == CALM_LOOKS {
                 return Ok(true);
             }
             let positions: Vec<_> = self.landmarks.iter().map(|state| state[..n].to_vec()).collect();
