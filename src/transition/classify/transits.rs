@@ -128,7 +128,8 @@ impl TransitProblem {
     pub fn orbit(&self, state: &[f64], excess: f64) -> Result<Trajectory> {
         let recorder = Recorder::new(state, self.test(state, excess));
         let shot = Integrator::new(&self.neck.model, FINE_TOL)?.run_one(state, self.duration(), recorder)?;
-        shot.check()?;
+        // One that has passed by the neck may well escape by another way.
+        shot.check_known()?;
         shot.handler.into_trajectory(&self.neck.model, FINE_TOL)
     }
 
