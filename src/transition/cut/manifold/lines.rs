@@ -163,7 +163,7 @@ impl Slicer<'_> {
             let points = tried.iter().map(|own| [positions[own.line], own.from.p + part * (own.to - own.from.p)]);
             let verdicts = self.transit_of(cut, points)?;
             tried.iter_mut().zip(verdicts).for_each(|(own, transits)| (own.is_inside, own.middle) = (transits, part));
-            tried.retain(|own| own.is_inside && own.to - own.from.p > WIDE[1] && own.opinions != [Some(true); 2]);
+            tried.retain(|own| own.is_inside && own.to - own.from.p > WIDE[1]);
         }
         self.search(cut, &mut intervals, &positions)?;
         let mut lines: Vec<Line> = positions.iter().map(|&q| Line { q, turnovers: Vec::new() }).collect();
