@@ -280,7 +280,9 @@ impl Tracer<'_> {
         }
         let tried = landings.len();
         landings.retain(|point| self.stacks.iter().any(|stack| stack.misses(point, plane)));
-        let is_sure = is_complete && !self.has_filaments && landings.is_empty();
+        // Slices of a later pass that do not come to an end have been seen to miss filaments of 2e-3 of it.
+        let is_sure =
+            is_complete && !self.has_filaments && landings.is_empty() && (self.is_finished || problem.is_direct());
         if !is_sure || error > self.accuracy * size {
             let (cells, unseen) = ((CELLS * self.effort()) as usize, size / tried.max(1) as f64);
             let count =
