@@ -187,7 +187,7 @@ impl Equilibrium {
             .as_ref()
             .filter(|_| !is_plane && cut.size > 0.0)
             .map_or(cut.error, |allowed| cut.error.hypot(allowed.error))
-            + problem.late_share(excess, cut.has_filaments || cut.method == Some(CutMethod::Count))?;
+            + problem.lateness(excess, cut.has_filaments || cut.method == Some(CutMethod::Count))?.missed;
         if let Some(tol) = options.tol.filter(|&tol| error > tol) {
             warn(format!("the cut's relative error is {}, and `tol` asked for {}", rounded(error, 2), rounded(tol, 2)));
         } else if options.tol.is_none() && error > ONE_DIGIT {

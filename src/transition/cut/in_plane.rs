@@ -88,9 +88,9 @@ fn by_slices(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegio
     if noise > LARGEST_ERROR && !request.problem.is_direct() {
         return Err(hidden_by_rounding());
     }
-    let hidden = request.hidden_error()?;
+    let patient = request.patient_error()?;
     let enough = |cut: &MeasuredRegion| match cut.method {
-        _ if cut.has_filaments => request.problem.counted_error().max(hidden),
+        _ if cut.has_filaments => request.problem.counted_error().max(patient),
         Some(CutMethod::Manifold) if request.options.tol.is_none() => 2.0 * accuracy,
         _ => accuracy,
     };
@@ -112,10 +112,10 @@ fn by_slices(request: &CutRequest, ground: &Ground, smooth: Result<MeasuredRegio
     })
 }
 
-/// Where late orbits rule the error, the first pass is accurate enough, and saves the slices.
+/// Where many orbits are slow, the first pass is accurate enough, and saves the slices.
 fn by_first_pass_alone(request: &CutRequest, _: &Ground, so_far: Result<MeasuredRegion>) -> Result<MeasuredRegion> {
     match so_far {
-        Ok(woven) if woven.has_filaments && request.hidden_error()? > ROUGH_AREA => request.recounted(woven),
+        Ok(woven) if woven.has_filaments && request.patient_error()? > ROUGH_AREA => request.recounted(woven),
         so_far => so_far,
     }
 }

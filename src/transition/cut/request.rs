@@ -89,9 +89,8 @@ impl CutRequest<'_> {
         (0.5 * radius * radius * self.problem.neck.form.omega()[0]).min(self.energy_scale())
     }
 
-    /// An error below this is hidden by that which late orbits leave.
-    pub fn hidden_error(&self) -> Result<f64> {
-        Ok(0.5 * self.problem.late_share(self.excess, false)?)
+    pub fn patient_error(&self) -> Result<f64> {
+        self.problem.patient_error(self.excess, self.options.tol)
     }
 
     /// The excess, or under a drive a positive energy that stands for it.

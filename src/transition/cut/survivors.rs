@@ -54,7 +54,9 @@ impl CutRequest<'_> {
             && problem.neck.model.dof() == 2
             && problem.neck.model.is_conservative()
             && problem.neck.forcing.is_none();
-        if !(is_later && cut.error > ROUGH_AREA.max(self.accuracy).max(self.hidden_error()?)) {
+        // A cut that was counted has had its share of slow orbits.
+        let patient = if cut.method == Some(CutMethod::Manifold) { 0.0 } else { self.patient_error()? };
+        if !(is_later && cut.error > ROUGH_AREA.max(self.accuracy).max(patient)) {
             return Ok(cut);
         }
         let options = self.options.clone().pass(1).points(FINE_POINTS);

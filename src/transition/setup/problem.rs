@@ -6,11 +6,13 @@ use std::sync::{Arc, Mutex};
 use super::chart::Chart;
 use super::corrections::{Curvature, Forcing};
 use super::neck::Neck;
-use crate::flow::{Crossing, EventHandler, Integrator, Section, Shot, Step, USUAL_TOL};
+use crate::flow::{Crossing, EventHandler, Integrator, ROUGH_TOL, Section, Shot, Step, USUAL_TOL};
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
 use crate::model::period::check_start;
 use crate::numerics::estimate::Estimate;
+use crate::numerics::sampling::Halton;
+use crate::numerics::search::GLANCE_POINTS;
 use crate::support::error::Result;
 use crate::support::{check, limits};
 use crate::transition::tuning::TYPICAL_EXCESS;
@@ -61,8 +63,17 @@ pub struct Histories {
     pub known: Mutex<HashMap<(usize, u64), Batch>>,
     /// By their number of crossings, the area of the orbits that lead from the neck back into it.
     pub losses: Mutex<HashMap<usize, Estimate>>,
-    /// By the laps, and by whether there is a second problem, the part that comes too late to count.
-    pub late_shares: Mutex<HashMap<(usize, bool), f64>>,
+    /// By the laps.
+    pub lateness: Mutex<HashMap<usize, Lateness>>,
+}
+
+/// Parts of a cut.
+#[derive(Clone, Copy, Default)]
+pub struct Lateness {
+    /// That whose orbits are slow, and cost the most to trace.
+    pub slow: f64,
+    /// That whose orbits take longer than they are followed, which its area leaves out.
+    pub missed: f64,
 }
 
 /// The state on the section from which an orbit leads into the neck.
@@ -210,16 +221,31 @@ impl TransitProblem {
         Ok(Integrator::new(&self.neck.model, tol)?.run(shots)?.into_iter().map(history).collect())
     }
 
+    /// How long those take that make all the laps within a time.
+    pub fn times_back(&self, starts: Vec<(Side, Vec<f64>)>, excess: f64, time: f64) -> Result<Vec<f64>> {
+        let shot = |(side, start)| {
+            let Shot { state, handler, .. } = self.backward_shot(side, start, excess, self.laps);
+            Shot::new(state, -self.neck.arrow * time, handler)
+        };
+        let shots = Integrator::new(&self.neck.model, ROUGH_TOL)?.run(starts.into_iter().map(shot))?;
+        Ok(shots.iter().filter(|shot| shot.handler.arrived).map(|shot| shot.time.abs()).collect())
+    }
+
     fn find_arrivals(&mut self, excess: f64, side: Option<Side>) -> Result<()> {
         /// Parts of the excess energy, from the stable orbit's zero up. Damping adds to them on the way back, so they
         /// crowd at the low end, where one is likeliest to arrive with the energy that was asked for.
         const ENERGY_FRACTIONS: [f64; 8] = [0.0, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.6, 1.0];
         let (neck, n) = (&self.neck, self.neck.form.dof());
+        // It passes through the saddle itself, with all its energy in the unstable mode.
+        let through = |side: Side, excess: f64| {
+            let speed = -neck.arrow * side.sign() * (excess / neck.form.lambda()).sqrt();
+            Vec::from_iter((0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }))
+        };
         let launch = |side: Side, fraction: f64| {
-            // It passes through the saddle itself, with all its energy in the unstable mode.
-            let speed = -neck.arrow * side.sign() * (fraction * excess / neck.form.lambda()).sqrt();
-            let through: Vec<f64> = (0..2 * n).map(|i| if i % n == 0 { speed } else { 0.0 }).collect();
-            let start = if fraction == 0.0 { neck.stable_start(side, excess) } else { neck.form.state_of(&through) };
+            let start = match fraction == 0.0 {
+                true => neck.stable_start(side, excess),
+                false => neck.form.state_of(&through(side, fraction * excess)),
+            };
             self.backward_shot(side, start, excess, 0)
         };
         // Two orbits on each side show which sides the section is reached from. The other side's may wander for long.
@@ -238,12 +264,39 @@ impl TransitProblem {
                 );
             }
         }
-        let shots = integrator.run(
+        // Those through the middle of the neck can all miss a window that others meet.
+        let mut beside = Vec::new();
+        if n > 1 && (entry_sides.is_empty() || self.chart.height.first.only.is_some()) {
+            let off_centre = |(k, direction): (usize, &Vec<f64>), side: Side| {
+                let part = (k as f64 + 0.5) / GLANCE_POINTS as f64;
+                let mut place = through(side, (1.0 - part) * excess);
+                for (mode, omega) in (1..n).zip(neck.form.omega()) {
+                    let radius = (2.0 * part * excess / omega).sqrt();
+                    (place[mode], place[n + mode]) =
+                        (radius * direction[2 * mode - 2], radius * direction[2 * mode - 1]);
+                }
+                self.backward_shot(side, neck.form.state_of(&place), excess, 0)
+            };
+            let (directions, sides) =
+                (Halton::directions(2 * n - 2, 0, GLANCE_POINTS), side.map_or(Side::BOTH.to_vec(), |own| vec![own]));
+            let scouts =
+                directions.iter().enumerate().flat_map(|own| sides.iter().map(move |&side| off_centre(own, side)));
+            beside = integrator.run(scouts)?;
+            beside.retain(|shot| shot.handler.arrived);
+            beside.sort_by(|a, b| a.time.abs().total_cmp(&b.time.abs()));
+            beside.truncate(1);
+            let soonest = beside.first().map(|shot| shot.handler.side);
+            entry_sides.extend(soonest.filter(|side| !entry_sides.contains(side)));
+        }
+        let mut shots = integrator.run(
             ENERGY_FRACTIONS
                 .into_iter()
                 .flat_map(|fraction| entry_sides.iter().map(move |&side| (side, fraction)))
                 .map(|(side, fraction)| launch(side, fraction)),
         )?;
+        if shots.iter().all(|shot| !shot.handler.arrived) {
+            shots.extend(beside);
+        }
         let arrival = |(index, shot): (usize, &Shot<BackwardSearch>)| {
             let excess = neck.model.energy_at(&shot.state) - neck.energy;
             shot.handler.arrived.then(|| Arrival {
@@ -255,7 +308,11 @@ impl TransitProblem {
         };
         self.arrivals = shots.iter().enumerate().filter_map(arrival).collect();
         if entry_sides.is_empty() {
-            let towards = self.chart.height.slope(&neck.stable.1) * self.chart.direction * neck.arrow;
+            let height = self.chart.height.at(neck.state());
+            let level = height - self.chart.height.first.nearest_level(height);
+            let beyond =
+                if self.chart.height.first.holds(neck.state()) { self.chart.direction * neck.arrow } else { level };
+            let towards = self.chart.height.slope(&neck.stable.1) * beyond;
             entry_sides.push(if towards < 0.0 { Side::Positive } else { Side::Negative });
         }
         log::debug!(

@@ -36,8 +36,8 @@ pub type Point = [f64; 2];
 pub struct Effort {
     /// Once they hold less than this part of the ring together,
     pub share: f64,
-    /// or less of the cut than the orbits that come too late to count,
-    pub late: f64,
+    /// or this part of those that are kept,
+    pub of_cut: f64,
     /// or once so many orbits are used.
     pub orbits: usize,
 }
@@ -196,7 +196,7 @@ impl<'a> Arcs<'a> {
                 }
             }
             let width = open.first().map_or(0.0, width_of);
-            let enough = effort.share.max(effort.late * kept.iter().map(|own| width_of(&own.0)).sum::<f64>());
+            let enough = effort.share.max(effort.of_cut * kept.iter().map(|own| width_of(&own.0)).sum::<f64>());
             if width < FINEST_PANEL || width * (open.len() as f64) < enough || orbits + 4 * open.len() > effort.orbits {
                 break;
             }

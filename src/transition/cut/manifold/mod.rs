@@ -80,7 +80,7 @@ impl TransitProblem {
         for own in [Some(self), second].into_iter().flatten() {
             let excess = excess + (self.neck.energy - own.neck.energy);
             let (share, orbits) = (TOL_SHARE * aim.accuracy, 2 * aim.orbits as usize);
-            arcs.add(own, excess, tol, &Effort { share, late: own.late_share(excess, false)?, orbits })?;
+            arcs.add(own, excess, tol, &Effort { share, of_cut: own.patient_error(excess, accuracy)?, orbits })?;
         }
         Ok(arcs)
     }
@@ -110,8 +110,9 @@ impl CutRequest<'_> {
         if range[0] >= range[1] {
             return Ok((Estimate::default(), None));
         }
+        let fineness = aim.accuracy.min(LARGEST_ERROR);
         let mut fabric =
-            Fabric::new(Slicer { plane, arcs, units, tol: self.orbit_tol(), precision: TOL_SHARE * aim.accuracy });
+            Fabric::new(Slicer { plane, arcs, units, tol: self.orbit_tol(), precision: TOL_SHARE * fineness });
         fabric.cover(range)?;
         let missed =
             |fabric: &Fabric| landings.iter().filter(|&&[q, p]| Fabric::winding(&fabric.crossings(q), p) < 0.5).count();
@@ -130,7 +131,7 @@ impl CutRequest<'_> {
         fabric.refine(|fabric| 0.2 * allowed.max(surely_missed(missed_part(fabric)) * fabric.area()))?;
         let (woven, doubt) = (fabric.area(), fabric.doubt() + arcs.error);
         let errors = [(0.9 * allowed - doubt).max(0.5 * doubt), aim.useful * woven.abs().max(aim.floor / units.area())];
-        let correction = fabric.corrected(errors, SHORT_STEP * aim.accuracy, aim.orbits)?;
+        let correction = fabric.corrected(errors, SHORT_STEP * fineness, aim.orbits)?;
         // Where few states have met the filaments that were left out, their scatter is too small too.
         let unseen = LEFT_OUT * arcs.left_out * woven.abs() - correction.value;
         let unseen = if correction.value > correction.error { unseen.min(correction.value) } else { unseen };
@@ -149,7 +150,7 @@ impl CutRequest<'_> {
     /// `accuracy` is that of a cut with finitely many arcs.
     pub fn woven(&self, plane: &AllowedPlane, accuracy: f64, task: &Task) -> Result<MeasuredRegion> {
         let (arcs, aim) = (self.arcs()?, self.problem.filament_aim(self.problem.also.as_deref(), self.options.tol));
-        let aim = Aim { accuracy: aim.accuracy.max(self.hidden_error()?.min(LARGEST_ERROR)), ..aim };
+        let aim = Aim { accuracy: aim.accuracy.max(self.patient_error()?), ..aim };
         task.reached(0.3);
         let has_filaments = arcs.has_filaments();
         let by_losses = match LEFT_OUT * arcs.left_out > 0.5 * aim.accuracy {
@@ -160,7 +161,7 @@ impl CutRequest<'_> {
         let aim = match by_losses {
             _ if !has_filaments => Aim { accuracy, useful: 2.0 * accuracy, ..aim },
             // The curves are then only drawn, and checked.
-            Some(_) => Aim { accuracy: LARGEST_ERROR, orbits: 0.0, ..aim },
+            Some(_) => Aim { accuracy: aim.accuracy.max(LARGEST_ERROR), orbits: 0.0, ..aim },
             None => aim,
         };
         let (direct, fabric) = self.area_within(plane, &arcs, aim)?;

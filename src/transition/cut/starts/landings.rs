@@ -5,8 +5,8 @@
 use std::sync::{Arc, PoisonError};
 
 use crate::flow::ROUGH_TOL;
+use crate::invariant::Side;
 use crate::numerics::sampling::Halton;
-use crate::numerics::search::SCAN_POINTS;
 use crate::numerics::vector::{lerp, scaled, sub};
 use crate::support::error::Result;
 use crate::transition::classify::ridge::side_of;
@@ -22,13 +22,9 @@ const LEAST_PART: f64 = 0.1;
 /// The parts of the way to the saddle by which orbits miss the section. The least stays inside a piece of 1e-6 of the cut.
 const GAPS: [f64; 2] = [1e-5, 1e-3];
 
-/// Where orbits wander through a row of wells, the share that is still away falls as 1/√t. Those that come after the
-/// limit are then 1.2 times those between an eighth and a quarter of it. Sticky islands make it 2.1 for a pendulum.
-const WANDERERS: f64 = 3.0;
-
 /// One orbit's place across the neck, and the search for the energy that it must have there.
 struct Launch {
-    side: crate::invariant::Side,
+    side: Side,
     place: Vec<f64>,
     excess: f64,
     /// The last excess energy in the neck, and that on the section.
@@ -77,11 +73,7 @@ impl TransitProblem {
         Ok(points.into_iter().zip(verdicts).filter_map(|(point, transits)| transits.then_some(point)).collect())
     }
 
-    /// The coordinates of up to `count` states of this energy that transit. Each seed gives an independent set.
-    pub fn landings(&self, excess: f64, count: usize, seed: u64) -> Result<Vec<Vec<f64>>> {
-        if self.neck.forcing.is_some() {
-            return self.driven_landings(excess, count, seed);
-        }
+    fn launches(&self, excess: f64, count: usize, seed: u64) -> Vec<Launch> {
         let (dim, sides) = (self.neck.model.dim() - 2, &self.entry_sides);
         let (directions, radii) = (Halton::new(dim, seed), NECK_RADII.powf(2.0 / dim as f64));
         let drawn = (count as f64 * NECK_RADII.powi(2)) as usize;
@@ -90,10 +82,23 @@ impl TransitProblem {
             let place = scaled(&directions.direction(k / sides.len()), radius);
             Launch { side: sides[k % sides.len()], place, excess: self.neck.energy_scale(excess), earlier: None }
         };
-        let launches = (0..drawn).map(launch).collect();
+        (0..drawn).map(launch).collect()
+    }
+
+    /// About so many states of this energy, spread evenly across the neck, each with the side that it has come from.
+    pub(super) fn across_neck(&self, excess: f64, count: usize, seed: u64) -> Vec<(Side, Vec<f64>)> {
+        let launches = self.launches(excess, count, seed);
+        launches.iter().filter_map(|launch| Some((launch.side, self.state_in_neck(launch)?))).collect()
+    }
+
+    /// The coordinates of up to `count` states of this energy that transit. Each seed gives an independent set.
+    pub fn landings(&self, excess: f64, count: usize, seed: u64) -> Result<Vec<Vec<f64>>> {
+        if self.neck.forcing.is_some() {
+            return self.driven_landings(excess, count, seed);
+        }
         let mut points = match self.neck.model.is_conservative() {
-            true => self.undamped_landings(launches, excess, (count, seed))?,
-            false => self.damped_landings(launches, excess)?,
+            true => self.undamped_landings(excess, (count, seed))?,
+            false => self.damped_landings(self.launches(excess, count, seed), excess)?,
         };
         if let Some(other) = &self.also {
             // Its excess counts from its own saddle.
@@ -102,31 +107,14 @@ impl TransitProblem {
         self.those_that_transit(points, excess)
     }
 
-    /// An estimate of the part of a cut that is missed, because its orbits take longer than they are followed. On a first
-    /// pass only those of filaments do, which have left by another way and come back.
-    pub fn late_share(&self, excess: f64, has_filaments: bool) -> Result<f64> {
-        if self.laps == 0 && (!has_filaments || self.neck.forcing.is_some()) || !self.neck.model.is_conservative() {
-            return Ok(0.0);
-        }
-        let known = || self.histories.late_shares.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&share) = known().get(&(self.laps, self.also.is_some())) {
-            return Ok(share);
-        }
-        let points = self.landings(excess, SCAN_POINTS, 0)?;
-        let trials = self.judge(points.iter().map(|z| Some((self.lift(z, excess)?, excess))).collect(), ROUGH_TOL)?;
-        let late = trials.iter().filter(|trial| trial.time.abs() > self.duration().abs() / 8.0);
-        let share = WANDERERS * late.count() as f64 / trials.len().max(1) as f64;
-        known().insert((self.laps, self.also.is_some()), share);
-        Ok(share)
-    }
-
-    fn undamped_landings(&self, launches: Vec<Launch>, excess: f64, key: (usize, u64)) -> Result<Vec<Vec<f64>>> {
+    fn undamped_landings(&self, excess: f64, key: (usize, u64)) -> Result<Vec<Vec<f64>>> {
         let known = || self.histories.known.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = known().get(&key).cloned();
-        let starts = launches.iter().filter_map(|launch| Some((launch.side, self.state_in_neck(launch)?)));
         let laps = self.laps.max(self.histories.laps);
-        let histories =
-            earlier.map_or_else(|| self.run_back(starts.collect(), excess, laps, ROUGH_TOL).map(Arc::new), Ok)?;
+        let histories = earlier.map_or_else(
+            || self.run_back(self.across_neck(excess, key.0, key.1), excess, laps, ROUGH_TOL).map(Arc::new),
+            Ok,
+        )?;
         known().insert(key, histories.clone());
         Ok(histories.iter().filter_map(|history| Some(self.chart.coordinates(history.get(self.laps)?))).collect())
     }

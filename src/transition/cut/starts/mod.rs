@@ -2,3 +2,4 @@
 
 pub(in crate::transition) mod driven;
 pub(in crate::transition) mod landings;
+mod lateness;
