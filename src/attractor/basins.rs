@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::engine::settle::{FORBIDDEN, Question, settle};
 use super::grid::Plane;
-use super::settle::{FORBIDDEN, Question, settle};
 use super::{Aperiodic, Attractor, Fate, FateOptions};
 use crate::branch::Solution;
 use crate::flow::Stop;

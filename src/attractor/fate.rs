@@ -1,6 +1,6 @@
 //! `fate`: where single orbits end up.
 
-use super::settle::{Question, Settled, settle};
+use super::engine::settle::{Question, Settled, settle};
 use crate::flow::Stop;
 use crate::model::Model;
 use crate::numerics::vector::bounds;

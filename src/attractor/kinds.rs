@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::wander::Cloud;
+use super::engine::wander::Cloud;
 use crate::invariant::PeriodicOrbit;
 use crate::local::Equilibrium;
 use crate::model::Model;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
+use super::detect::stability::Spectrum;
 use super::locus::Locus;
 use super::parameter::Parameter;
-use super::stability::Spectrum;
 use super::{FollowOptions, Solution, SpecialKind};
 use crate::bvp::tuning::LEAST_SCALE;
 use crate::bvp::{Coupling, MeshPolicy, Modes, Point, Problem, ProblemBuilder, Scales, Solver, Spline};

@@ -1,8 +1,8 @@
 //! Where a branch begins to repeat itself: at its start, at a special point that it has passed before, or where a
 //! doubled orbit falls back on its parent.
 
+use super::detect::scan::Found;
 use super::family::Family;
-use super::scan::Found;
 use super::special::Entry;
 use super::{SpecialKind, SpecialPoint};
 use crate::bvp::tuning::AT_ZERO;

@@ -1,5 +1,6 @@
 //! `follow` and `locus`: branches of equilibria, periodic orbits and boundary-value solutions, with their special points.
 
+mod detect;
 mod diagram;
 mod ends;
 mod family;
@@ -10,12 +11,8 @@ mod locus;
 mod loops;
 mod on_locus;
 mod parameter;
-mod probe;
 mod run;
-mod scan;
-mod singular;
 mod special;
-mod stability;
 mod walk;
 
 use serde::{Deserialize, Serialize};

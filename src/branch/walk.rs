@@ -1,13 +1,13 @@
 //! The walk along a branch in one direction: how long each step may be, and what is kept of it.
 
+use super::detect::probe::{BRANCH, FOLD, GROWTH, TestedPoint};
+use super::detect::scan::{Found, Scan};
+use super::detect::stability::Spectrum;
 use super::ends::{End, EndReason, Limits};
 use super::launch::{Launch, regular_start};
 use super::loops::{Trail, period_halving};
-use super::probe::{BRANCH, FOLD, GROWTH, TestedPoint};
 use super::run::ContinuationRun;
-use super::scan::{Found, Scan};
 use super::special::Entry;
-use super::stability::Spectrum;
 use super::{Solution, Span, SpecialKind, SpecialPoint};
 use crate::bvp::tuning::FIRST_STEP;
 use crate::bvp::{Corner, Modes, Point, Scales, Solver, Spline, Tracker};

@@ -1,7 +1,7 @@
 //! What the lowest exit of a well says of its kicks, where the energy never grows.
 
 use super::kicks::weights;
-use crate::attractor::setting::Setting;
+use crate::attractor::engine::setting::Setting;
 use crate::attractor::tongues::Miss;
 use crate::flow::{Linear, Step};
 use crate::local::Equilibrium;

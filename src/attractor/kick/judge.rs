@@ -3,10 +3,10 @@
 use super::barrier::Barrier;
 use super::kicks::Kicks;
 use crate::attractor::Attractor;
-use crate::attractor::settler::{Open, Settler};
+use crate::attractor::engine::settler::{Open, Settler};
+use crate::attractor::engine::verdict::{End, Event, Verdict};
+use crate::attractor::engine::watch::Watch;
 use crate::attractor::tongues::{Contest, Miss, Point, Trial};
-use crate::attractor::verdict::{End, Event, Verdict};
-use crate::attractor::watch::Watch;
 use crate::flow::{EventHandler, Integrator, Linear, Outcome, Shot, Step, Stopper};
 use crate::numerics::rounding::SLIGHT_PART;
 use crate::numerics::search::GLANCE_POINTS;

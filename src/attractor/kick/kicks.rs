@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use nalgebra::DMatrix;
 
 use super::KickOptions;
-use crate::attractor::setting::Setting;
+use crate::attractor::engine::setting::Setting;
+use crate::attractor::engine::verdict::Event;
 use crate::attractor::tongues::Point;
-use crate::attractor::verdict::Event;
 use crate::attractor::{Aperiodic, Attractor};
 use crate::flow::{FlowOptions, Integrator, Shot, USUAL_TOL};
 use crate::invariant::PeriodicOrbit;

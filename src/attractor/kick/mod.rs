@@ -8,10 +8,10 @@ mod judge;
 mod kicks;
 mod result;
 
-use super::setting::Setting;
-use super::settle::{named, settler};
+use super::engine::setting::Setting;
+use super::engine::settle::{named, settler};
+use super::engine::verdict::{End, Event, Verdict};
 use super::tongues::{Bounds, Contest, Edge, Point, SCAN, Search};
-use super::verdict::{End, Event, Verdict};
 use super::{Attractor, FateOptions};
 use crate::flow::{FlowOptions, Shot, Step, Stop, Trajectory};
 use crate::invariant::OrbitOptions;

@@ -4,8 +4,8 @@
 //! inherits the name, if a state on that is carried back to the first. After a jump, as at a fold, it is not.
 
 use super::{AttractorOptions, Attractors};
-use crate::attractor::settle::{Question, order, settle};
-use crate::attractor::verdict::Event;
+use crate::attractor::engine::settle::{Question, order, settle};
+use crate::attractor::engine::verdict::Event;
 use crate::attractor::{Attractor, AttractorKind, FateOptions};
 use crate::flow::{FlowOptions, ROUGH_TOL};
 use crate::model::Model;

@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::settle::{Question, settle};
+use super::engine::settle::{Question, settle};
 use super::{Attractor, FateOptions};
 use crate::flow::Stop;
 use crate::model::Model;

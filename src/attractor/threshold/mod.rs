@@ -7,7 +7,7 @@ mod sweep;
 
 use serde::{Deserialize, Serialize};
 
-use super::setting::afforded;
+use super::engine::setting::afforded;
 use crate::bvp::Coupling;
 use crate::flow::{FINE_TOL, FlowOptions, Integrator, Stop, Trajectory};
 use crate::model::Model;

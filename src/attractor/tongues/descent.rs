@@ -7,8 +7,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::{FURTHEST, Point, Search, Trial};
-use crate::attractor::returns::RETURNS;
-use crate::attractor::verdict::Event;
+use crate::attractor::engine::returns::RETURNS;
+use crate::attractor::engine::verdict::Event;
 use crate::flow::{Shot, Step, USUAL_TOL};
 use crate::numerics::rounding::{CLEAR_OF_ERROR, CLEAR_OF_ROUNDING, LARGEST_ERROR};
 use crate::numerics::search::{MOST_ITERATIONS, MOST_ROUNDS, SHORT_STEP, TOL_SHARE};

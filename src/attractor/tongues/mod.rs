@@ -6,7 +6,7 @@
 mod climb;
 mod descent;
 
-use super::verdict::Event;
+use super::engine::verdict::Event;
 use crate::flow::{Integrator, Linear, Shot};
 use crate::numerics::rounding::{ROOT_OF_ROUNDING, SLIGHT_PART};
 use crate::numerics::sampling::Halton;

@@ -1,7 +1,7 @@
 //! The least energy of a transit where more energy need not transit too: on a later pass, or past another saddle.
 
+use crate::attractor::engine::verdict::Event;
 use crate::attractor::tongues::{Bounds, Contest, Point, SCAN, Search, Trial};
-use crate::attractor::verdict::Event;
 use crate::flow::{FINE_TOL, Integrator};
 use crate::numerics::sampling::Halton;
 use crate::numerics::search::{BULGE, GLANCE_POINTS, OUTGROWN, SHORT_STEP};

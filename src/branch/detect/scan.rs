@@ -3,10 +3,10 @@
 //! Signs alone miss two zeros in one step, and two modes that cross together. So a step is halved wherever a test
 //! bends enough to hide zeros, and until the special points in it account for the change in the count of unstable modes.
 
-use super::SpecialKind;
-use super::family::Family;
 use super::probe::{BRANCH, FOLD, GROWTH, OWN, TestedPoint, UNITY};
 use super::singular::Stencil;
+use crate::branch::SpecialKind;
+use crate::branch::family::Family;
 use crate::bvp::tuning::{AT_ZERO, SHORTEST_CHORD};
 use crate::bvp::{Point, Solver};
 use crate::numerics::rounding::{

@@ -10,7 +10,7 @@ mod cloud;
 
 use super::settler::{Open, Settler};
 use super::verdict::{End, Event, Verdict};
-use super::{Aperiodic, Attractor, AttractorKind};
+use crate::attractor::{Aperiodic, Attractor, AttractorKind};
 use crate::flow::{CLEAR_GROWTH, Integrator, ROUGH_TOL, spectra};
 use crate::numerics::estimate::{Estimate, REPLICATES};
 use crate::numerics::sampling::Halton;

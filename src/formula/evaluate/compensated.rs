@@ -1,8 +1,8 @@
 //! Evaluation in which sums carry what they round off (Knuth's two-sum). A term that one rate gains and another loses then
 //! cancels between them, however small the rates are beside it.
 
-use super::Tape;
 use super::tape::Op;
+use crate::formula::Tape;
 use crate::support::simd::Octet;
 
 /// A value, and what it lacks.

@@ -1,10 +1,10 @@
 //! The one engine for where orbits end: it poses a question to a [`Settler`], and names the ends.
 
-use super::Attractor;
 use super::known::{Known, Memory, Survey};
 use super::settler::Settler;
 use super::verdict::{End, Verdict};
-use super::{Fate, FateOptions};
+use crate::attractor::Attractor;
+use crate::attractor::{Fate, FateOptions};
 use crate::bvp::Coupling;
 use crate::flow::{ORBITS_PER_BLOCK, USUAL_TOL};
 use crate::model::Model;
@@ -93,7 +93,7 @@ impl FateOptions {
     }
 
     /// The time at which orbits start, and that for which they are followed.
-    pub(super) fn checked_times(&self, model: &Model, memory: &Memory) -> Result<(f64, f64)> {
+    pub(in crate::attractor) fn checked_times(&self, model: &Model, memory: &Memory) -> Result<(f64, f64)> {
         let start = check::finite("`start`", self.start.unwrap_or(0.0))?;
         self.time.map(|time| check::positive("`time`", time)).transpose()?;
         let time = self.time.unwrap_or(memory.setting.lead(start) + memory.setting.wait);

@@ -3,7 +3,7 @@
 //! Multiplying each term by its degree is a derivation D, so y = f(x) obeys Dy = f′(x)·Dx. That gives each degree of y
 //! from the lower ones of f′(x), for any function whose slope the graph knows.
 
-use super::{Branching, Function, Graph, Id, Node, Switch, Tape};
+use crate::formula::{Branching, Function, Graph, Id, Node, Switch, Tape};
 use crate::numerics::rounding::{CLEAR_OF_ERROR, NEAR_UNDERFLOW};
 use crate::numerics::series::{Monomials, Series, add_terms};
 use crate::numerics::spectrum::Complex64;

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_2_SQRT_PI, FRAC_PI_2, PI};
 
 use super::tape::Op;
-use super::{Function, Interpolant, Outside, Tape, falling_factorial};
+use crate::formula::{Function, Interpolant, Outside, Tape, falling_factorial};
 use crate::numerics::affine::{Affine, VARIABLES};
 use crate::numerics::interval::Interval;
 use crate::numerics::rounding::FEW_ROUNDINGS;

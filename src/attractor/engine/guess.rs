@@ -3,11 +3,11 @@
 //! That is only a guess. It counts once Newton's method has made an equilibrium or a periodic orbit of it, round which
 //! orbits are seen to contract.
 
-use super::Attractor;
 use super::known::Known;
 use super::returns::Return;
 use super::setting::Setting;
 use super::verdict::{Event, Verdict};
+use crate::attractor::Attractor;
 use crate::flow::FlowOptions;
 use crate::invariant::{OrbitOptions, attracting_orbit};
 use crate::local::{Equilibrium, equilibrium_close_to, rest_near};

@@ -3,12 +3,12 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::{Branching, Function, Graph, Id, Interpolant, Node};
+use crate::formula::{Branching, Function, Graph, Id, Interpolant, Node};
 use crate::support::hash::QuickMap;
 use crate::support::simd::Quad;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Op {
+pub(in crate::formula) enum Op {
     Constant(f64),
     Input(u32),
     Add(u32, u32),
@@ -36,13 +36,13 @@ pub(super) enum Op {
 
 #[derive(Clone, Debug)]
 pub struct Tape {
-    pub(super) ops: Vec<Op>,
-    pub(super) outputs: Vec<u32>,
-    pub(super) tables: Vec<Arc<Interpolant>>,
+    pub(in crate::formula) ops: Vec<Op>,
+    pub(in crate::formula) outputs: Vec<u32>,
+    pub(in crate::formula) tables: Vec<Arc<Interpolant>>,
     /// The slots of each long sum, with their factors.
-    pub(super) sums: Vec<Vec<(u32, f64)>>,
+    pub(in crate::formula) sums: Vec<Vec<(u32, f64)>>,
     /// In a tape of derivatives, the slots of the switches' arguments. See [`Self::of_slopes`].
-    pub(super) switches: Vec<u32>,
+    pub(in crate::formula) switches: Vec<u32>,
 }
 
 /// A sum of this many terms, as in a dense model, is added in the order that is fastest. Shorter ones round as they were typed.
@@ -166,7 +166,7 @@ impl Tape {
     }
 
     #[inline]
-    pub(super) fn apply(&self, op: Op, inputs: &[f64], at: impl Fn(u32) -> f64) -> f64 {
+    pub(in crate::formula) fn apply(&self, op: Op, inputs: &[f64], at: impl Fn(u32) -> f64) -> f64 {
         match op {
             Op::Constant(value) => value,
             Op::Input(index) => inputs[index as usize],

@@ -4,7 +4,7 @@
 //! sign(x)·f(|x|) holds sign(x)², which is 1 on both sides. So a derivative is taken whole on each side, and then averaged.
 
 use super::tape::Op;
-use super::{Branching, Graph, Id, Node, Tape};
+use crate::formula::{Branching, Graph, Id, Node, Tape};
 
 /// The part of each input by which a side is stepped into, to see which way each switch's argument moves. An input that is
 /// zero moves by the second, which is far below any model's scale.
@@ -35,7 +35,7 @@ impl Tape {
     }
 
     /// The value of every operation. `tie` may take a side of a switch whose argument, in this slot, is zero.
-    pub(super) fn slots(&self, inputs: &[f64], tie: impl Fn(u32) -> Option<bool>) -> Vec<f64> {
+    pub(in crate::formula) fn slots(&self, inputs: &[f64], tie: impl Fn(u32) -> Option<bool>) -> Vec<f64> {
         let mut slots: Vec<f64> = Vec::with_capacity(self.ops.len());
         for &op in &self.ops {
             let at = |slot: u32| slots[slot as usize];
@@ -51,7 +51,7 @@ impl Tape {
     }
 
     #[cold]
-    pub(super) fn mean_of_sides(&self, inputs: &[f64]) -> Vec<f64> {
+    pub(in crate::formula) fn mean_of_sides(&self, inputs: &[f64]) -> Vec<f64> {
         let [below, above] = [-1.0, 1.0].map(|side| {
             let there = self.slots(&beside(inputs, side), |_| None);
             self.slots(inputs, |on| Some(is_above(there[on as usize], side)))

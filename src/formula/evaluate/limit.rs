@@ -1,7 +1,7 @@
 //! The value of a formula where it is 0/0, as sin(x)/x is at 0.
 
-use super::Tape;
 use super::tape::Op;
+use crate::formula::Tape;
 use crate::numerics::vector::{along, dot, max_abs};
 
 /// Distances from zero at which a limit is taken. Both are far below any model's scale, and their squares are normal floats.

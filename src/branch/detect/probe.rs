@@ -1,7 +1,7 @@
 //! The test functions of a solution, each of which changes sign at one kind of special point.
 
-use super::family::Family;
 use super::stability::Spectrum;
+use crate::branch::family::Family;
 use crate::bvp::{Point, Solver};
 use crate::numerics::rounding::CLEAR_OF_ROUNDING;
 use crate::support::error::Result;

@@ -1,6 +1,6 @@
 //! Graph → text that parses back to the same values.
 
-use super::{Graph, Id, Node};
+use crate::formula::{Graph, Id, Node};
 use crate::support::text::exact;
 
 /// How tightly a piece of text binds.

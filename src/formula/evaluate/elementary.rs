@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_2_PI, LOG2_E};
 
 use pulp::Simd;
 
-use super::Function;
+use crate::formula::Function;
 use crate::numerics::rounding::LARGEST_EXPONENT;
 use crate::support::simd::{Quad, chosen_instruction_set, narrowed};
 use crate::support::wide::{Value, Wide};

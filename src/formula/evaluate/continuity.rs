@@ -1,6 +1,6 @@
 //! Whether a formula is continuous at a point, judged from its values close by and their rounding errors.
 
-use super::Tape;
+use crate::formula::Tape;
 use crate::numerics::rounding::FEW_ROUNDINGS;
 use crate::numerics::vector::{along, scaled};
 

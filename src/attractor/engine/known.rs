@@ -2,12 +2,12 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Attractor;
 use super::returns::{self, RETURNS};
 use super::setting::Setting;
 use super::trap::{Return, Trap};
 use super::wander::Cloud;
 use super::well::WellRegion;
+use crate::attractor::Attractor;
 use crate::flow::Stops;
 use crate::invariant::{PeriodicLayout, PeriodicOrbit, amplitude};
 use crate::local::{Equilibrium, equilibrium_close_to};
@@ -78,7 +78,7 @@ impl Memory {
 }
 
 impl Model {
-    pub(super) fn memory(&self) -> Result<Arc<Memory>> {
+    pub(in crate::attractor) fn memory(&self) -> Result<Arc<Memory>> {
         self.require_noiseless("attractors, basins and kicks")?;
         self.derived(|| Ok(Memory { setting: Setting::new(self)?, kept: Mutex::default() }))
     }
@@ -429,7 +429,9 @@ impl<'a> Known<'a> {
         let listed = self.setting.equilibria.iter().find(|point| point.name() == name);
         match (self.attractors[index].solution.clone(), listed) {
             (Attractor::Equilibrium(point), _) => Attractor::Equilibrium(point.named(name)),
-            (Attractor::Aperiodic(set), _) => Attractor::Aperiodic(super::Aperiodic { model: model.clone(), ..set }),
+            (Attractor::Aperiodic(set), _) => {
+                Attractor::Aperiodic(crate::attractor::Aperiodic { model: model.clone(), ..set })
+            }
             // A parametric drive leaves a well where it is.
             (_, Some(well)) => Attractor::Equilibrium(well.clone().of_model(model)),
             (solution, None) => solution,

@@ -3,7 +3,6 @@
 //! Orbits are followed in stages, each as long as all before it. Between stages, a few of those that are still open are
 //! asked what they approach. So an attractor is found about when the first orbit nears it, and none is followed twice.
 
-use super::Attractor;
 use super::escape::Escape;
 use super::guess;
 use super::known::Known;
@@ -11,6 +10,7 @@ use super::returns::returning;
 use super::verdict::{End, Event, Verdict};
 use super::wander::Refusals;
 use super::watch::Watch;
+use crate::attractor::Attractor;
 use crate::flow::{Integrator, Outcome, ROUGH_TOL, Shot, Stopper};
 use crate::model::Model;
 use crate::numerics::rounding::FAR_FROM_ROUNDING;

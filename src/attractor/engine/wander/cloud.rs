@@ -1,8 +1,8 @@
 //! An attractor that never repeats as a cloud of points, and whether an orbit keeps to it.
 
-use crate::attractor::returns::RETURNS;
-use crate::attractor::setting::Setting;
-use crate::attractor::verdict::Event;
+use crate::attractor::engine::returns::RETURNS;
+use crate::attractor::engine::setting::Setting;
+use crate::attractor::engine::verdict::Event;
 use crate::flow::{EventHandler, Integrator, Shot, Step, Strobe};
 use crate::numerics::GENERIC_FRACTION;
 use crate::numerics::nearest::PointTree;

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::lexer::{Token, plain_name, tokens};
-use super::{Function, Graph, Id, Interpolant};
+use crate::formula::{Function, Graph, Id, Interpolant};
 use crate::support::text::{nearest, number, suggestion};
 use crate::support::{error::Error, error::Result, limits};
 

@@ -1,7 +1,7 @@
 //! Points at which the equations of a branch are singular. Newton's method fails there, so they are interpolated from
 //! two solutions on either side.
 
-use super::family::Family;
+use crate::branch::family::Family;
 use crate::bvp::{Point, Solver, Spline};
 use crate::numerics::quadrature::Lagrange;
 use crate::numerics::root::root_between;
