@@ -1,5 +1,6 @@
 //! What every method starts from: the neck, coordinates on the section, and the orbits that join the two.
 
+mod arrivals;
 pub(super) mod chart;
 pub(super) mod corrections;
 mod crossing_place;
