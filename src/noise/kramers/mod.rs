@@ -2,6 +2,7 @@
 
 pub(super) mod gibbs;
 mod turnover;
+mod two_exits;
 
 use std::f64::consts::TAU;
 
@@ -114,20 +115,21 @@ impl Equilibrium {
         let (bottom, mut top) = (self.state(), model.wrapped(saddle.state(), self.state()));
         let gibbs = Gibbs::new(model, bottom, &top)?;
         // On a ring the saddle stands on both sides of the well, and both ways over it count.
-        let (away, mut ways) = (|angle: usize| top[angle] - bottom[angle], 1.0);
+        let (away, mut other_way) = (|angle: usize| top[angle] - bottom[angle], 0.0);
         if let Some(&angle) =
             model.angles().iter().filter(|_| is_twice).max_by(|&&a, &&b| away(a).abs().total_cmp(&away(b).abs()))
         {
             let mut other = top.clone();
             other[angle] -= TAU.copysign(away(angle));
             let rise = gibbs.rise(&top, &other);
-            (top, ways) = (if rise < 0.0 { other } else { top }, 1.0 + (-rise.abs() / gibbs.temperature).exp());
+            (top, other_way) = (if rise < 0.0 { other } else { top }, (-rise.abs() / gibbs.temperature).exp());
         }
         let (barrier, temperature, growth) = (gibbs.rise(bottom, &top), gibbs.temperature, saddle.eigenvalues()[0][0]);
         let [lower, upper] = [bottom, &top].map(|state| gibbs.hessian(state));
-        let per_growth =
-            (0.5 * (log_determinant(lower) - log_determinant(upper.clone())) - barrier / temperature).exp() * ways
-                / TAU;
+        let per_growth = (0.5 * (log_determinant(lower) - log_determinant(upper.clone())) - barrier / temperature)
+            .exp()
+            * (1.0 + other_way)
+            / TAU;
         if !per_growth.is_normal() {
             return Err(Error::unsupported(format!(
                 "the barrier is {} kT, and the rate is too small for a float",
@@ -139,7 +141,8 @@ impl Equilibrium {
             DMatrix::from_fn(2 * n, 2 * n, |i, j| if i < n { upper[(n + i, j)] } else { -upper[(i - n, j)] });
         let undamped = (n > 0).then(|| eigenvalues(&undamped)).transpose()?.map(|rates| rates[0].re);
         if n == 1 {
-            rate *= turnover::factor(&gibbs, bottom, &top)?;
+            let [own, other] = turnover::factors(&gibbs, bottom, &top)?;
+            rate *= (own + other * other_way) / (1.0 + other_way);
         } else if let Some(own) =
             undamped.filter(|own| 2.0 * (own - growth) * SWING_ACTION * barrier / (own * temperature) < LEAST_LOSS)
         {

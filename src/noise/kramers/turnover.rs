@@ -4,12 +4,12 @@
 use std::f64::consts::PI;
 
 use super::gibbs::Gibbs;
+use super::two_exits::two_exits;
 use crate::numerics::quadrature::gauss_legendre;
 use crate::numerics::root::root_between;
 use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::search::SCAN_POINTS;
 use crate::support::error::{Error, Result};
-use crate::support::monitor::warn;
 
 /// The way from the saddle is walked in this many steps for each distance to the well.
 const STEPS: f64 = 64.0;
@@ -17,15 +17,16 @@ const STEPS: f64 = 64.0;
 const TWIN: f64 = 0.5;
 /// The nodes of each integral.
 const NODES: usize = 200;
+/// A ridge this many kT above the saddle takes none of its orbits.
+const OUT_OF_REACH: f64 = 60.0;
 
-/// What becomes of an orbit that leaves the saddle with its energy.
-enum Swing {
-    /// It turns back at this coordinate.
-    Turns(f64),
-    /// It reaches a ridge as high as the saddle there.
-    Passes(f64),
-    /// It never comes back, and the highest ridge on its way is there.
-    Leaves(Option<f64>),
+/// What an orbit meets that leaves the saddle with its energy.
+#[derive(Default)]
+struct Swing {
+    /// The coordinate at which it turns back.
+    wall: Option<f64>,
+    /// The coordinate of another way out, and its height above the saddle in kT.
+    ridge: Option<(f64, f64)>,
 }
 
 /// The factor for a loss of so many kT.
@@ -55,26 +56,29 @@ impl Line<'_> {
 
     fn swing(&self, step: f64) -> Swing {
         let place = |k: usize| self.top[0] + step * k as f64;
-        let (margin, mut recent, mut ridge, mut wall) =
-            (TWIN * self.gibbs.temperature, [0.0; 2], None::<(f64, f64)>, None);
+        let (temperature, mut recent, mut swing) = (self.gibbs.temperature, [0.0; 2], Swing::default());
         for k in 1..SCAN_POINTS {
-            let height = self.height(place(k));
+            let height = self.height(place(k)) / temperature;
             if k > 2 && recent[1] > recent[0] && recent[1] >= height {
-                if recent[1] > -margin {
-                    return Swing::Passes(place(k - 1));
+                let crest = recent[1] + (height - recent[0]).powi(2) / (8.0 * (2.0 * recent[1] - recent[0] - height));
+                swing.ridge = swing.ridge.filter(|own| own.1 > crest).or(Some((place(k - 1), crest)));
+                if crest > -TWIN {
+                    break;
                 }
-                ridge = ridge.filter(|own| own.1 > recent[1]).or(Some((place(k - 1), recent[1])));
             }
-            if height > 0.0 || height.is_nan() {
-                let level = |own: f64| Some(self.height(own)).filter(|own| own.is_finite()).unwrap_or(margin);
-                wall = wall.or_else(|| Some(root_between(level, place(k - 1), place(k), NEGLIGIBLE_PART * step.abs())));
+            if swing.wall.is_none() && (height > 0.0 || height.is_nan()) {
+                let level = |own: f64| Some(self.height(own)).filter(|own| own.is_finite()).unwrap_or(temperature);
+                swing = Swing {
+                    wall: Some(root_between(level, place(k - 1), place(k), NEGLIGIBLE_PART * step.abs())),
+                    ridge: None,
+                };
             }
-            if let Some(wall) = wall.filter(|_| height > margin || height.is_nan()) {
-                return Swing::Turns(wall);
+            if height > OUT_OF_REACH || height.is_nan() {
+                break;
             }
             recent = [recent[1], height];
         }
-        Swing::Leaves(ridge.map(|own| own.0))
+        swing
     }
 
     /// In kT, on the way to a coordinate and back.
@@ -90,33 +94,49 @@ impl Line<'_> {
     }
 }
 
-/// For one degree of freedom.
-pub fn factor(gibbs: &Gibbs, bottom: &[f64], top: &[f64]) -> Result<f64> {
+/// For one degree of freedom: the factor of this saddle, and that of the way out on the well's other side.
+pub fn factors(gibbs: &Gibbs, bottom: &[f64], top: &[f64]) -> Result<[f64; 2]> {
     let (line, step) = (Line { gibbs, top }, (bottom[0] - top[0]) / STEPS);
-    let factor = match [step, -step].map(|own| line.swing(own)) {
-        // From a well on the other side, some orbits come straight back.
-        [Swing::Turns(near), Swing::Turns(far)] => {
-            let losses = [line.loss(near), line.loss(far)];
-            depopulation(losses[0]) * depopulation(losses[1]) / depopulation(losses[0] + losses[1])
-        }
-        [Swing::Turns(near), _] => depopulation(line.loss(near)),
-        [Swing::Passes(ridge), _] => depopulation(0.5 * line.loss(ridge)),
-        [Swing::Leaves(ridge), _] => {
-            let factor = ridge.map_or(1.0, |ridge| depopulation(0.5 * line.loss(ridge)));
-            if factor < 0.9 {
-                warn("the well has a lower way out, and the damping is too weak for the formula to hold at this one; `first_passage` samples both".into());
-            }
-            factor
+    let [near, far] = [step, -step].map(|own| line.swing(own));
+    let Some(loss) = near.wall.or(near.ridge.map(|own| own.0)).map(|end| line.loss(end)) else { return Ok([1.0; 2]) };
+    if loss <= 0.0 || loss.is_nan() {
+        return Err(Error::unsupported(
+            "a swing at the barrier's energy loses none of it, so the formula does not apply",
+        ));
+    }
+    let (gap, [own, other]) = match near.ridge {
+        None => (f64::INFINITY, [depopulation(loss), 0.0]),
+        Some((_, gap)) if gap >= 0.0 => (gap, two_exits(0.5 * loss, gap)),
+        Some((_, gap)) => {
+            let [lower, upper] = two_exits(0.5 * loss, -gap);
+            (gap, [upper, lower])
         }
     };
-    Some(factor).filter(|own| *own > 0.0).ok_or_else(|| {
-        Error::unsupported("a swing at the barrier's energy loses none of it, so the formula does not apply")
-    })
+    if own <= 0.0 || own.is_nan() {
+        return Err(Error::unsupported(
+            "the well has a lower way out, and under so weak a damping next to no orbit gets up to this one",
+        ));
+    }
+    // From a well on the other side, some orbits come straight back.
+    let returned = far.wall.filter(|_| far.ridge.is_none_or(|ridge| ridge.1 > TWIN)).map_or(1.0, |wall| {
+        let (beyond, share) = (line.loss(wall), own / (own + other * (-gap).exp()));
+        depopulation(beyond) / depopulation(share * loss + beyond)
+    });
+    Ok([own * returned, other])
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn two_exits_have_the_limits_of_one() {
+        for loss in [1e-6, 0.01, 0.7, 30.0] {
+            let (twins, apart) = (two_exits(loss, 0.0), two_exits(loss, 59.0));
+            assert!(twins.iter().all(|own| (own / depopulation(loss) - 1.0).abs() < 1e-3), "{loss}: {twins:?}");
+            assert!((apart[0] / depopulation(2.0 * loss) - 1.0).abs() < 1e-3, "{loss}: {apart:?}");
+        }
+    }
 
     #[test]
     fn the_factor_has_its_limits() {

@@ -42,3 +42,13 @@ assert(path.action > 2*0.15*0.25 && path.noise[0].len() == 2);
 // A pendulum goes over its one saddle in both directions.
 let ring = noisy(mechanical(#{ coords: ["q"], angles: ["q"], potential: "-cos(q)", damping: 1 }), #{ temperature: 0.2 });
 assert_close(kramers(wells(ring)[0], saddles(ring)[0]).tst_rate, exp(-10)/pi, 1e-9);
+
+// Under weak damping the lower of two exits drains the upper. The rates are from a separate solution of Mel'nikov's equation.
+let uneven = noisy(mechanical(#{ coords: ["x"], potential: "x^2/2 - x^4/4 - 0.006*x", damping: 0.002 }), #{ temperature: 0.04 });
+let drains = exits(wells(uneven)[0]).map(|exit| kramers(wells(uneven)[0], exit).rate);
+assert_close(drains[0], 2.28e-5, 0.02);
+assert_close(drains[1], 2.62e-6, 0.15);
+for tilt in [[0, 4.21e-8], [0.01, 4.57e-8], [0.012, 4.73e-8], [0.02, 5.47e-8]] {
+    let tilted = noisy(mechanical(#{ coords: ["x"], potential: "-cos(x)", force: [`${tilt[0]}`], damping: 0.002, angles: ["x"] }), #{ temperature: 0.15 });
+    assert_close(kramers(wells(tilted)[0], saddles(tilted)[0]).rate, tilt[1], 0.02);
+}
