@@ -137,8 +137,11 @@ impl SectionClassifier<'_> {
                 secant.follow(scaled(&newton, lowest.map_or(0.0, |k| STEP_FRACTIONS[k])), round.as_ref());
             }
             let doubt = if secant.is_some() { SECANT_DOUBT } else { 1.0 };
+            // Where orbits all but graze the section, the threshold is no quadratic, and may go on falling along the edge.
+            let spare = self.problem.neck.energy + best.excess - self.problem.chart.least_energy(&best.coordinates);
             let decided = of_interest.is_some_and(|level| {
                 doubt * promised + step.powi(4) * best.excess < DECIDED * (best.excess - level).abs()
+                    && spare > best.excess - level
             });
             if round.is_some() && (decided || step <= finest && promised < SETTLED * best.error)
                 || best.excess <= FEW_ROUNDINGS * noise
