@@ -11,7 +11,8 @@ use super::result::CutMethod;
 use crate::flow::Section;
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
-use crate::support::error::{Error, Result};
+use crate::numerics::search::GLANCE_POINTS;
+use crate::support::error::{Error, Result, attempt};
 use crate::support::monitor::warn;
 use crate::support::text::rounded;
 use crate::support::{check, limits};
@@ -120,7 +121,21 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn boundary(&self, excess: f64, section: &Section, options: &BoundaryOptions) -> Result<Cut> {
-        self.cut_of(&options.problem(self, section, excess)?, excess, options, &[])
+        let problem = options.problem(self, section, excess)?;
+        let cut = self.cut_of(&problem, excess, options, &[])?;
+        let Some(other) = problem.other_way(section)? else { return Ok(cut) };
+        let Some(other) = attempt("the other way", options.problem(self, &other, excess))? else { return Ok(cut) };
+        if cut.is_empty() {
+            return Ok(Some(self.cut_of(&other, excess, options, &[])?).filter(|own| !own.is_empty()).unwrap_or(cut));
+        }
+        if attempt("the other way", other.landings(excess, GLANCE_POINTS, 0))?.is_some_and(|states| !states.is_empty())
+        {
+            warn(format!(
+                "states on {} transit too, and are not in this cut; a `direction` picks one of the two",
+                other.chart.section.equation()
+            ));
+        }
+        Ok(cut)
     }
 
     /// The cut of each of these passes. Without damping they share their orbits back from the neck.

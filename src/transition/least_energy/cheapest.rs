@@ -98,10 +98,28 @@ impl Equilibrium {
             "`least_energy` starts from the saddle's stable orbit, which the drive takes away",
             "`boundary` takes any energy under a drive, and `threshold` gives the least load",
         )?;
-        let (problem, task) = (
-            TransitProblem::new(self, section, None, Passage { pass: options.pass, ..Passage::default() })?,
-            Task::start("least_energy"),
-        );
+        let pose = |section: &Section| {
+            TransitProblem::new(self, section, None, Passage { pass: options.pass, ..Passage::default() })
+        };
+        let (problem, task) = (pose(section)?, Task::start("least_energy"));
+        let own = self.cheapest(&problem, section, options, &task);
+        let Some(other) = problem.other_way(section)?.filter(|_| !own.as_ref().is_err_and(Error::is_interrupt)) else {
+            return own;
+        };
+        let other = pose(&other).and_then(|problem| self.cheapest(&problem, &other, options, &task));
+        match attempt("the other way", other)? {
+            Some(other) if own.as_ref().ok().is_none_or(|own| other.excess < own.excess - own.error) => Ok(other),
+            _ => own,
+        }
+    }
+
+    fn cheapest(
+        &self,
+        problem: &TransitProblem,
+        section: &Section,
+        options: &LeastEnergyOptions,
+        task: &Task,
+    ) -> Result<LeastEnergy> {
         let position = options.at.as_ref().map(|at| problem.chart.kept_position(at)).transpose()?;
         let result = |excess, error, state| LeastEnergy {
             saddle: self.clone(),
@@ -111,7 +129,7 @@ impl Equilibrium {
             error,
             state,
         };
-        let arrivals = if problem.laps == 0 { problem.arrivals.clone() } else { later_arrivals(&problem)? };
+        let arrivals = if problem.laps == 0 { problem.arrivals.clone() } else { later_arrivals(problem)? };
         let stable = arrivals.iter().find(|arrival| arrival.is_stable_orbit);
         // Without damping the stable orbit itself reaches the saddle, at an excess energy of zero.
         if let Some(arrival) =
@@ -120,14 +138,14 @@ impl Equilibrium {
             return Ok(result(0.0, 0.0, arrival.state.clone()));
         }
         let from_sides =
-            || problem.entry_sides.iter().map(|&side| from_side(&problem, side, position.as_deref())).collect();
+            || problem.entry_sides.iter().map(|&side| from_side(problem, side, position.as_deref())).collect();
         let minima: Option<Vec<Minimum>> =
             if problem.laps == 0 { attempt("the descent from the stable orbit", from_sides())? } else { None };
         let least = minima.into_iter().flatten().min_by(|a, b| a.excess.total_cmp(&b.excess));
         let found = match least
             .and_then(|least| Some((least.excess, least.error, problem.lift(&least.coordinates, least.excess)?)))
         {
-            None => by_scan(&problem, position.as_deref().unwrap_or_default(), &arrivals, &task)?,
+            None => by_scan(problem, position.as_deref().unwrap_or_default(), &arrivals, task)?,
             found => found,
         };
         found.map(|(excess, error, state)| result(excess, error, state)).ok_or_else(|| {

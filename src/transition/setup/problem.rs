@@ -110,6 +110,14 @@ impl TransitProblem {
         Ok(problem)
     }
 
+    /// Where a section has a window and no direction, orbits may cross it either way before they transit. This is the
+    /// same section for the way that the chart does not hold.
+    pub fn other_way(&self, asked: &Section) -> Result<Option<Section>> {
+        let plane = asked.height().first;
+        let is_open = plane.only.is_some() && plane.direction.is_none();
+        is_open.then(|| asked.clone().direction(-self.chart.direction as i32)).transpose()
+    }
+
     /// Whether this is the question for which a smooth boundary can be sought: the first pass, of orbits that gain no energy.
     pub fn is_direct(&self) -> bool {
         self.laps == 0 && self.also.is_none() && !self.neck.gains_energy()
