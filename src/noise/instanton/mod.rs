@@ -105,10 +105,11 @@ impl Equilibrium {
         let (model, task, ways) = (self.model(), Task::start("instanton"), guess::ways_down(self, saddle)?);
         let along = |way| self.path_along(saddle, way, &task);
         let mut path = match &ways[..] {
-            [one, other] => {
-                let [one, other] = [along(Some(one))?, along(Some(other))?];
-                return Ok(if other.action < one.action - one.error { other } else { one });
-            }
+            [one, other] => match (attempt("one way round", along(Some(one)))?, along(Some(other))) {
+                (Some(one), Ok(other)) => return Ok(if other.action < one.action - one.error { other } else { one }),
+                (None, other) => Instanton { is_least: false, ..other? },
+                (Some(one), other) => attempt("the other way round", other).map(|_| Instanton { is_least: false, ..one })?,
+            },
             [way, ..] => along(Some(way))?,
             [] => sides(self, saddle).and_then(|_| {
                 along(None).map_err(|error| match error.kind() {
