@@ -6,8 +6,8 @@ use crate::numerics::search::SCAN_POINTS;
 use crate::support::error::Result;
 use crate::transition::setup::problem::{Lateness, TransitProblem};
 
-/// An orbit is slow from this part of the time limit on.
-const SLOW: f64 = 1.0 / 16.0;
+/// An orbit is slow from this part of the time limit on, and from this many times the median. In a wide well all take long.
+const SLOW: (f64, f64) = (1.0 / 16.0, 2.0);
 /// They are followed to this many times the limit.
 const OVERTIME: f64 = 4.0;
 /// Where orbits wander through a row of wells, the share that is still away falls as 1/√t. All that come after the limit
@@ -36,8 +36,10 @@ impl TransitProblem {
 
     fn measured_lateness(&self, excess: f64) -> Result<Lateness> {
         let limit = self.duration().abs();
-        let times = self.times_back(self.across_neck(excess, SCAN_POINTS, 0), excess, OVERTIME * limit)?;
+        let mut times = self.times_back(self.across_neck(excess, SCAN_POINTS, 0), excess, OVERTIME * limit)?;
+        times.sort_by(f64::total_cmp);
+        let median = times.get(times.len() / 2).copied().unwrap_or(0.0);
         let share = |least: f64| times.iter().filter(|&&time| time > least).count() as f64 / times.len().max(1) as f64;
-        Ok(Lateness { slow: share(SLOW * limit), missed: WANDERERS * share(limit) })
+        Ok(Lateness { slow: share((SLOW.0 * limit).max(SLOW.1 * median)), missed: WANDERERS * share(limit) })
     }
 }
