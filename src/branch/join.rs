@@ -18,7 +18,7 @@ const DISTINCT_DIRECTIONS: f64 = 0.01;
 
 /// Beside a branch point rounding shakes the parameter, and its slope. A fold that lies no further than that from the next
 /// special point is none.
-fn drop_flickers(entries: &mut [Entry]) {
+fn drop_false_folds(entries: &mut [Entry]) {
     let kind = |entry: &Entry| entry.special.as_ref().map(|point| point.kind);
     let special: Vec<usize> = (0..entries.len()).filter(|&k| entries[k].special.is_some()).collect();
     for (place, &origin) in special.iter().enumerate() {
@@ -124,7 +124,7 @@ impl ContinuationRun<'_> {
             }
             copies.into_iter().rev().for_each(|copy| drop(entries.remove(copy)));
         }
-        drop_flickers(&mut entries);
+        drop_false_folds(&mut entries);
         let special = entries.iter_mut().enumerate().filter_map(|(index, entry)| Some((index, entry.special.take()?)));
         let (special_at, special) = special.unzip();
         let (values, solutions) = entries.into_iter().map(|entry| (entry.value, entry.solution)).unzip();

@@ -125,8 +125,10 @@ impl Equilibrium {
         let cut = self.cut_of(&problem, excess, options, &[])?;
         let Some(other) = problem.other_way(section)? else { return Ok(cut) };
         let Some(other) = attempt("the other way", options.problem(self, &other, excess))? else { return Ok(cut) };
-        if cut.is_empty() {
-            return Ok(Some(self.cut_of(&other, excess, options, &[])?).filter(|own| !own.is_empty()).unwrap_or(cut));
+        if cut.is_empty()
+            && let Some(own) = attempt("the other way", self.cut_of(&other, excess, options, &[]))?
+        {
+            return Ok(if own.is_empty() { cut } else { own });
         }
         if attempt("the other way", other.landings(excess, GLANCE_POINTS, 0))?.is_some_and(|states| !states.is_empty())
         {

@@ -202,7 +202,8 @@ impl<'a> Well<'a> {
         for look in 0..MOST_TRIES as u64 {
             let (sequence, before) = (self.sequence(100 + look), self.landmarks.len());
             // A narrow valley fills little of the frame.
-            let tried = (0..MOST_TRIES * SCAN_POINTS).map(|k| self.frame.place(&self.sample(&sequence, k).0));
+            let tried = (0..MOST_TRIES * SCAN_POINTS).take_while(|_| checkpoint().is_ok());
+            let tried = tried.map(|k| self.frame.place(&self.sample(&sequence, k).0));
             let unseen = self.join(tried.filter_map(|position| self.rest(&position)).take(LANDMARKS).collect())?;
             let furthest = |places: &[Vec<f64>]| places.iter().map(|place| norm(place)).fold(0.0, f64::max);
             let is_calm = look > 0 && unseen == 0 && furthest(&self.places[before..]) * BULGE.sqrt() < 1.0;
