@@ -193,6 +193,17 @@ def test_a_cell_sent_just_after_a_restart_keeps_its_output(kernel):
         assert printed(client, client.execute(f"print({count})")) == f"{count}\n"
 
 
+def test_an_interrupt_from_before_a_restart_stops_no_cell(kernel):
+    manager, client = kernel
+    late = client.session.msg("interrupt_request", {})
+    manager.restart_kernel(now=True)
+    request = client.execute('print("begun"); sleep(1); print("ended")')
+    while client.get_iopub_msg(timeout=10)["msg_type"] != "stream":
+        pass
+    client.control_channel.send(late)
+    assert printed(client, request) == "ended\n"
+
+
 @pytest.mark.parametrize("code", ["loop {}", "sleep(1000)"])
 def test_an_interrupt_stops_the_cell_before_it_and_not_the_one_after(kernel, code):
     manager, client = kernel

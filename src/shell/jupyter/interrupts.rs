@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant, SystemTime};
 
+use super::publisher::RECONNECTING;
 use crate::support::monitor::Monitor;
 
 /// Cells and interrupts come on different sockets, so an interrupt may overtake its cell by this much. Their dates then
@@ -10,6 +11,9 @@ const OVERTAKING: Duration = Duration::from_millis(200);
 
 pub struct Interrupts {
     monitor: Monitor,
+    started: SystemTime,
+    /// When the first cell was sent.
+    first_cell: Option<SystemTime>,
     /// How many cells have come and are not yet answered.
     open_cells: usize,
     /// When an interrupt that found no cell came, and when it was sent.
@@ -18,10 +22,19 @@ pub struct Interrupts {
 
 impl Interrupts {
     pub fn new(monitor: Monitor) -> Self {
-        Self { monitor, open_cells: 0, unclaimed: None }
+        Self { monitor, started: SystemTime::now(), first_cell: None, open_cells: 0, unclaimed: None }
+    }
+
+    /// Jupyter interrupts a kernel before it restarts it, and ZeroMQ may deliver that message to the new one.
+    fn is_for_last_kernel(&self, sent: SystemTime) -> bool {
+        self.first_cell.is_some_and(|cell| sent < cell.min(self.started))
+            && self.started.elapsed().is_ok_and(|age| age < RECONNECTING)
     }
 
     pub fn interrupt(&mut self, sent: Option<SystemTime>) {
+        if sent.is_some_and(|sent| self.is_for_last_kernel(sent)) {
+            return;
+        }
         self.unclaimed = sent.filter(|_| self.open_cells == 0).map(|sent| (Instant::now(), sent));
         self.monitor.cancel();
     }
@@ -34,6 +47,7 @@ impl Interrupts {
         if !self.unclaimed.take().is_some_and(has_overtaken) && self.open_cells == 0 {
             self.monitor.resume();
         }
+        self.first_cell = self.first_cell.or(sent);
         self.open_cells += 1;
     }
 

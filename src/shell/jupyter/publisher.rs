@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::socket::{Frames, MOST_UNSENT, Peer};
 
 /// ZeroMQ tries to reconnect five to ten times a second, so this is ample on a busy machine.
-const RECONNECTING: Duration = Duration::from_secs(3);
+pub const RECONNECTING: Duration = Duration::from_secs(3);
 
 pub struct Publisher {
     pub subscribers: Vec<Peer>,
