@@ -13,8 +13,8 @@ use super::root::off_the_edge;
 use crate::local::{is_listing_cheap, known_equilibria, rest_near};
 use crate::model::{Model, Statics};
 use crate::numerics::interval::Interval;
-use crate::numerics::rounding::ROUNDING_OF_RESULT;
-use crate::numerics::search::{OUT_OF_REACH, SHORT_STEP};
+use crate::numerics::rounding::{ROUNDING_OF_FORMULA, ROUNDING_OF_RESULT};
+use crate::numerics::search::{MOST_ITERATIONS, NEARLY_LINEAR, OUT_OF_REACH, SHORT_STEP};
 use crate::numerics::spectrum::{eigenvalues, real_eigenvector};
 use crate::numerics::vector::{along, largest_index, max_abs, scaled, sub};
 use crate::support::error::{Error, Result, attempt};
@@ -86,6 +86,26 @@ impl<'a> Slope<'a> {
         }
     }
 
+    /// Lengths from a short part of the landscape's size down to the rounding of a place, each half the last. The size
+    /// can be far too large, where a feature lies along a slanted line.
+    fn short_lengths(&self, place: &[f64]) -> impl Iterator<Item = f64> {
+        let least = ROUNDING_OF_FORMULA * self.length(place);
+        let lengths = std::iter::successors(Some(SHORT_STEP * self.size), |length| Some(0.5 * length));
+        lengths.take(MOST_ITERATIONS).take_while(move |&length| length > least)
+    }
+
+    /// A length downhill from a place over which the rate is nearly linear.
+    fn first_way(&self, place: &[f64], rate: &DVector<f64>) -> f64 {
+        let (rate_here, speed) = (rate.as_slice(), self.length(rate.as_slice()));
+        let is_linear = |length: f64| {
+            let change = |part: f64| Some(self.rate(&along(place, rate_here, part * length / speed))? - rate);
+            change(0.5).zip(change(1.0)).is_some_and(|(half, whole)| {
+                self.length((half * 2.0 - &whole).as_slice()) <= NEARLY_LINEAR * (speed + self.length(whole.as_slice()))
+            })
+        };
+        self.short_lengths(place).find(|&length| is_linear(length)).unwrap_or(SHORT_STEP * self.size)
+    }
+
     /// The change over a time, and an estimate of its error.
     fn step(&self, place: &[f64], jacobian: &DMatrix<f64>, time: f64) -> Option<(DVector<f64>, f64)> {
         let n = place.len();
@@ -132,8 +152,9 @@ impl<'a> Slope<'a> {
         for _ in 0..MOST_STEPS {
             checkpoint()?;
             let (Some(rate), Some(jacobian)) = (self.rate(&place), self.jacobian(&place)) else { break };
-            let way =
-                Some(self.length(&sub(&place, origin))).filter(|&way| way > 0.0).unwrap_or(SHORT_STEP * self.size);
+            let way = Some(self.length(&sub(&place, origin)))
+                .filter(|&way| way > 0.0)
+                .unwrap_or_else(|| self.first_way(&place, &rate));
             if let Some(end) = self.arrival(&place, &jacobian, way)? {
                 points.push(end.state()[..place.len()].to_vec());
                 return Ok(Descent { points, end: Some(end) });
@@ -191,16 +212,19 @@ impl Equilibrium {
                 .rate(&along(centre, &direction, distance))
                 .is_some_and(|rate| miss(rate) <= SHORT_STEP * (growth * distance).abs())
         };
+        let leads_away = |distance: f64| {
+            let weighted = |vector: &[f64]| &slope.weights * DVector::from_column_slice(vector);
+            let rate = slope.rate(&along(centre, &direction, distance));
+            rate.is_some_and(|rate| weighted(rate.as_slice()).dot(&weighted(&direction)) * distance > 0.0)
+        };
         Ok([1.0, -1.0].map(|sign| {
-            let mut distances = (0..20).map(|k| sign * SHORT_STEP * slope.size * 0.5f64.powi(k));
+            let distances = || slope.short_lengths(centre).map(|length| sign * length);
             // Beside a degenerate saddle the force is linear nowhere.
-            along(
-                centre,
-                &direction,
-                distances
-                    .find(|&distance| is_linear(distance))
-                    .unwrap_or(sign * SHORT_STEP * SHORT_STEP.sqrt() * slope.size),
-            )
+            let close = SHORT_STEP * SHORT_STEP.sqrt() * slope.size;
+            let distance = distances()
+                .find(|&distance| is_linear(distance))
+                .or_else(|| distances().find(|&distance| distance.abs() <= close && leads_away(distance)));
+            along(centre, &direction, distance.unwrap_or(sign * close))
         }))
     }
 
