@@ -9,6 +9,7 @@ use rand::{Rng, SeedableRng};
 use super::{Equations, Model};
 use crate::numerics::matrix::{extend_basis, right_singular_vectors};
 use crate::numerics::rounding::DOUBLE_ROOT_ERROR;
+use crate::numerics::search::NEARLY_LINEAR;
 use crate::numerics::spectrum::balance;
 use crate::numerics::vector::max_abs;
 use crate::support::error::Result;
@@ -74,11 +75,14 @@ fn signed_sizes(model: &Model, state: &[f64]) -> Vec<f64> {
 
 /// States at many distances from one, each with the field and its rounding. If the sizes are far too large, as they
 /// are far from the origin, scattered states show only the field's leading terms, which may conserve more than it does.
-fn rates_beside(model: &Model, state: &[f64], sizes: &[f64]) -> Vec<[Vec<f64>; 3]> {
+/// The `moving` parameters are moved, since at a bifurcation the linear terms vanish too.
+fn rates_beside(model: &Model, state: &[f64], sizes: &[f64], moving: &[usize]) -> Vec<[Vec<f64>; 3]> {
+    let mut params = model.param_values();
+    moving.iter().for_each(|&i| params[i] = (1.0 + NEARLY_LINEAR) * if params[i] == 0.0 { 1.0 } else { params[i] });
     let at = |decades: i32| {
         let beside: Vec<f64> =
             (0..state.len()).map(|i| state[i] + 10f64.powi(-decades) * sizes[i] / (i as f64 + 1.0).sqrt()).collect();
-        let rates = model.symbolic().tapes()[0].eval_with_error(&[&beside[..], &model.param_values(), &[0.0]].concat());
+        let rates = model.symbolic().tapes()[0].eval_with_error(&[&beside[..], &params, &[0.0]].concat());
         let (rates, errors) = rates.into_iter().unzip();
         [beside, rates, errors]
     };
@@ -134,7 +138,7 @@ impl Model {
             let terms = vector.iter().zip(&units).zip(&monomials).filter(|term| term.0.0.abs() > SINGULAR_GAP[0]);
             Polynomial(terms.map(|((entry, unit), monomial)| (entry / unit, monomial.0[0].1.clone())).collect())
         };
-        let checks = if count > 0 { rates_beside(self, near, &sizes) } else { Vec::new() };
+        let checks = if count > 0 { rates_beside(self, near, &sizes, moving) } else { Vec::new() };
         let holds = |(_, vector): &&(f64, Vec<f64>)| {
             checks.iter().all(|[state, rates, errors]| {
                 let magnitudes: Vec<f64> = state.iter().map(|x| x.abs()).collect();
@@ -186,6 +190,15 @@ pub fn conserved_sums(model: &Model, near: &[f64], moving: &[usize]) -> Vec<Vec<
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn leading_terms_in_extreme_units_conserve_nothing() {
+        for value in [-1.0, 0.0] {
+            let field = [format!("x*(k - {value} - (x/4e-27)^2)"), "2e29*(x/4e-27)^2 - y".into()];
+            let model = Model::ode(["x", "y"], field).param("k", value).build().unwrap();
+            assert!(model.pinned(&[0.0, 0.0], &[0], Degree::Quadratic).unwrap().is_none(), "{value}");
+        }
+    }
 
     #[test]
     fn a_stiff_network_conserves_its_total_unless_it_leaks() {
