@@ -9,6 +9,8 @@ use crate::bvp::Coupling;
 use crate::flow::{ORBITS_PER_BLOCK, USUAL_TOL};
 use crate::model::Model;
 use crate::model::period::check_times;
+use crate::numerics::search::OUTGROWN;
+use crate::numerics::vector::scaled_distance;
 use crate::support::check;
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{Task, warn};
@@ -134,7 +136,10 @@ pub fn settler<'a>(
     let own = |i: usize| if model.angles().contains(&i) { 0.0 } else { reach(i).fold(0.0, f64::max) };
     let sizes: Vec<f64> = (0..model.dim()).map(|i| own(i).max(setting.scales[i])).collect();
     let sizes = Coupling::at(model, &setting.centre, &model.param_values()).sizes(&sizes, 1.0);
-    Settler::new(model, Known::new(memory, stop, sizes)?, options.tol.map_or(Ok(USUAL_TOL), check::tolerance)?)
+    // A step's error is a part of the state's magnitude, which far from the origin is much more than its size.
+    let offset = scaled_distance(&setting.centre, &vec![0.0; sizes.len()], &sizes);
+    let usual = if offset > OUTGROWN { (USUAL_TOL / offset).max(f64::EPSILON) } else { USUAL_TOL };
+    Settler::new(model, Known::new(memory, stop, sizes)?, options.tol.map_or(Ok(usual), check::tolerance)?)
 }
 
 /// Gives the attractors among some ends their names.

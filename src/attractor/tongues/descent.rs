@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 use super::{FURTHEST, Point, Search, Trial};
 use crate::attractor::engine::returns::RETURNS;
 use crate::attractor::engine::verdict::Event;
-use crate::flow::{Shot, Step, USUAL_TOL};
+use crate::flow::{Shot, Step};
 use crate::numerics::rounding::{CLEAR_OF_ERROR, CLEAR_OF_ROUNDING, LARGEST_ERROR};
 use crate::numerics::search::{MOST_ITERATIONS, MOST_ROUNDS, SHORT_STEP, TOL_SHARE};
 use crate::numerics::vector::{along, bounds, dot, max_abs, scaled_distance};
@@ -153,7 +153,7 @@ impl Search<'_> {
         };
         let (scales, zeros) = (self.contest.scales(), vec![0.0; own.1.len()]);
         let change = scaled_distance(&own.1, &other.1, scales) / SHORT_STEP;
-        USUAL_TOL * scaled_distance(&own.1, &zeros, scales) / change
+        self.contest.integrator().tol() * scaled_distance(&own.1, &zeros, scales) / change
     }
 
     /// The tip of the tongue in which a start lies, to a part of its size.

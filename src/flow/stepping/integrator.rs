@@ -83,6 +83,10 @@ impl Integrator {
         Ok(Self::of(model.derived(|| Ok(Plain(source(model).compile())))?.0.clone(), tol))
     }
 
+    pub fn tol(&self) -> f64 {
+        self.tol
+    }
+
     /// For a field that is no model's own. `names` are those of its states.
     pub fn of_field(graph: &Graph, field: &[Id], names: Vec<String>, tol: f64) -> Self {
         Self::of(Source::new(graph, field, names).compile(), tol)
