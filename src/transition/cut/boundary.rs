@@ -121,8 +121,19 @@ impl Equilibrium {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn boundary(&self, excess: f64, section: &Section, options: &BoundaryOptions) -> Result<Cut> {
-        let problem = options.problem(self, section, excess)?;
-        let cut = self.cut_of(&problem, excess, options, &[])?;
+        self.cut_either_way(&options.problem(self, section, excess)?, excess, section, options)
+    }
+
+    /// A window with no direction can hold states that cross it either way. If those of the problem's own way do not
+    /// transit, the cut is that of the other.
+    fn cut_either_way(
+        &self,
+        problem: &TransitProblem,
+        excess: f64,
+        section: &Section,
+        options: &BoundaryOptions,
+    ) -> Result<Cut> {
+        let cut = self.cut_of(problem, excess, options, &[])?;
         let Some(other) = problem.other_way(section)? else { return Ok(cut) };
         let Some(other) = attempt("the other way", options.problem(self, &other, excess))? else { return Ok(cut) };
         if cut.is_empty()
@@ -155,7 +166,7 @@ impl Equilibrium {
         problem.histories = Arc::new(Histories { laps: deepest - 1, ..Histories::default() });
         let cut = |&pass: &usize| {
             problem.laps = pass - 1;
-            self.cut_of(&problem, excess, &options.clone().pass(pass), &[])
+            self.cut_either_way(&problem, excess, section, &options.clone().pass(pass))
         };
         passes.iter().map(cut).collect()
     }

@@ -12,3 +12,4 @@ assert(least.excess < 0.085 && abs(least.excess - on_edge.excess) < least.error 
 let heavy = pose.call(0.3);
 assert_close(boundary(heavy[0], 0.5, heavy[1]).area, 0.1335, 0.04);
 assert(least_energy(heavy[0], heavy[1]).excess < 0.35);
+assert_close(boundary(heavy[0], 0.5, heavy[1], #{ pass: [1] })[0].area, 0.1335, 0.04);
