@@ -18,7 +18,7 @@ const TWIN: f64 = 0.5;
 /// The nodes of each integral.
 const NODES: usize = 200;
 /// A ridge this many kT above the saddle takes none of its orbits.
-const OUT_OF_REACH: f64 = 60.0;
+const HIGHEST_RIDGE: f64 = 60.0;
 
 /// What an orbit meets that leaves the saddle with its energy.
 #[derive(Default)]
@@ -73,7 +73,7 @@ impl Line<'_> {
                     ridge: None,
                 };
             }
-            if height > OUT_OF_REACH || height.is_nan() {
+            if height > HIGHEST_RIDGE || height.is_nan() {
                 break;
             }
             recent = [recent[1], height];
