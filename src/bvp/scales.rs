@@ -1,7 +1,6 @@
 //! The units in which steps, errors and arclength are measured.
 
 use super::Spline;
-use crate::numerics::vector::max_abs;
 use crate::support::simd::vectorized;
 
 /// The unit of each state and scalar.
@@ -61,11 +60,18 @@ impl Scales {
 
     /// The largest scaled magnitude, or NaN if there is one.
     pub fn largest(&self, a: &Spline) -> f64 {
-        if a.values.iter().fold(false, |found, value| found | value.is_nan()) {
-            return f64::NAN;
-        }
-        let states = a.ranges().into_iter().map(|range| max_abs(&range)).zip(&self.states);
-        let all = states.chain(a.scalars.iter().copied().zip(&self.scalars));
-        max_abs(&all.map(|(value, scale)| value / scale).collect::<Vec<_>>())
+        // Whole intervals are compared at a time, which runs in vectors. In their bits NaN is the largest magnitude.
+        let mut most = vec![0u64; ((a.degree + 1) * a.dim).max(1)];
+        vectorized(
+            #[inline(always)]
+            || {
+                for piece in a.values.chunks(most.len()) {
+                    most.iter_mut().zip(piece).for_each(|(most, value)| *most = value.abs().to_bits().max(*most));
+                }
+            },
+        );
+        let states = most.into_iter().map(f64::from_bits).zip(self.states[..a.dim].iter().cycle());
+        let parts = states.chain(a.scalars.iter().copied().zip(&self.scalars)).map(|(value, scale)| value / scale);
+        f64::from_bits(parts.map(|part| part.abs().to_bits()).max().unwrap_or(0))
     }
 }

@@ -136,6 +136,7 @@ impl Spline {
     }
 
     /// The states at an interval's start, its Gauss points and its end.
+    #[inline]
     pub fn piece(&self, interval: usize) -> &[f64] {
         &self.values[interval * (self.degree + 1) * self.dim..][..(self.degree + 2) * self.dim]
     }
@@ -166,7 +167,8 @@ impl Spline {
         let (interval, mut factors) =
             (self.mesh.partition_point(|&start| start <= time).max(1) - 1, [0.0; MAX_DEGREE + 1]);
         self.scheme().basis.write_values((time - self.mesh[interval]) / self.width(interval), &mut factors);
-        values.extend((0..self.dim).map(|state| self.piece(interval)[state] + self.combine(interval, &factors, state)));
+        let start = &self.piece(interval)[..self.dim];
+        values.extend(start.iter().enumerate().map(|(state, start)| start + self.combine(interval, &factors, state)));
     }
 
     pub fn at(&self, time: f64) -> Vec<f64> {
