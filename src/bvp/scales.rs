@@ -55,7 +55,14 @@ impl Scales {
     }
 
     pub fn normalized(&self, a: &Spline) -> Spline {
-        a.times(1.0 / self.length(a))
+        match self.length(a) {
+            // In extreme units its square overflows.
+            f64::INFINITY => {
+                let small = a.times(1.0 / self.largest(a));
+                small.times(1.0 / self.length(&small))
+            }
+            length => a.times(1.0 / length),
+        }
     }
 
     /// The largest scaled magnitude, or NaN if there is one.

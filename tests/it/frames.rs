@@ -26,6 +26,11 @@ fn a_least_kick_keeps_its_digits_far_from_the_origin() {
 }
 
 #[test]
+fn an_orbit_grows_from_a_saddle_in_units_whose_squares_overflow() {
+    ask("periodic_orbit of a saddle", 246..247);
+}
+
+#[test]
 #[ignore = "takes some minutes"]
 fn nor_in_many_more_frames() {
     ask("", 6..240);
