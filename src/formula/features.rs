@@ -83,6 +83,12 @@ fn by_factors(graph: &Graph, (argument, hazard): (Id, Hazard)) -> Vec<(Id, Hazar
 }
 
 impl Graph {
+    /// The hazards of some expressions, each with its argument.
+    pub fn hazards(&mut self, roots: &[Id]) -> Vec<(Id, Hazard)> {
+        let whole: Vec<_> = self.needed(roots).into_iter().filter_map(|id| hazard_of(self, id)).collect();
+        whole.into_iter().flat_map(|own| by_factors(self, own)).collect()
+    }
+
     /// For each node, an expression that is positive where `roots` use its value, and zero elsewhere.
     fn usage(&mut self, roots: &[Id]) -> Vec<Id> {
         let (never, always) = (self.constant(0.0), self.constant(1.0));

@@ -142,6 +142,8 @@ impl<'a> Sampler<'a> {
         let patient = (PATIENT_WORK / fine.work(steps)).min(limits::NOISY_ORBITS as f64);
         let goal = match self.question.size {
             _ if steps * likely > budget => return Ok(None),
+            // Most blow up and none arrives, so the stop is ill placed, and a sharper bound is not worth the wait.
+            _ if tally.arrivals.is_empty() && 2 * tally.lost > tally.sampled.count && budget.is_infinite() => count,
             Size::Usual(_) => wanted.min(patient),
             // Until one arrives, nothing says how many are needed.
             Size::Tol(_) if tally.arrivals.is_empty() => patient,

@@ -71,7 +71,7 @@ pub struct Finding {
     pub arrived: Vec<f64>,
     /// The share that arrives at each part of the stop.
     pub parts: Vec<f64>,
-    /// The share that blows up instead.
+    /// The share that blows up or runs into a pole instead.
     pub lost: f64,
 }
 
@@ -188,7 +188,7 @@ impl Model {
         }
         if found.finding.lost > 0.01 * found.finding.sampled.fine.error {
             warn(format!(
-                "a share of {} of the orbits blows up without meeting `stop`, and counts as not arriving",
+                "a share of {} of the orbits blows up or runs into a pole without meeting `stop`, and counts as not arriving",
                 rounded(found.finding.lost, 2)
             ));
         }

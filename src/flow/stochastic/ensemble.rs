@@ -2,11 +2,13 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use super::poles::{Encounter, NEAR};
 use super::random::{fill_normals, key, normal_pair};
 use super::scheme::{Course, Scheme};
 use super::sea::Page;
 use super::tile::{Row, TILE};
 use super::watch::Passage;
+use crate::numerics::vector::{lerp, sub};
 use crate::support::error::Result;
 use crate::support::monitor::{checkpoint, count_steps};
 use crate::support::simd::vectorized;
@@ -25,8 +27,9 @@ pub struct Arrival {
     pub orbit: usize,
     /// Since the start.
     pub time: f64,
-    /// The part of the stop that it has met. With none, its next state was not finite.
+    /// The part of the stop that it has met. With none, it has met a pole, or its next state was not finite.
     pub part: Option<usize>,
+    pub pole: Option<usize>,
     /// Empty at a stop, unless the ensemble keeps its ends.
     pub state: Vec<f64>,
 }
@@ -44,7 +47,8 @@ pub struct Glance<'a> {
     /// The place of its first orbit.
     pub first: usize,
     pub alive: &'a [u64; TILE],
-    pub before: &'a [Row],
+    /// Before the step and after it. They are the same where it was taken back.
+    pub states: [&'a [Row]; 2],
     /// The working memory of the scheme's tape, which holds its outputs.
     pub slots: &'a [Row],
 }
@@ -66,6 +70,9 @@ pub struct Ensemble {
     inputs: Vec<Row>,
     slots: Vec<Row>,
     margins: [Vec<Row>; 2],
+    margin_slots: Vec<Row>,
+    /// The least part of itself to which each denominator fell in the last step.
+    denominators: Vec<Row>,
 }
 
 impl Ensemble {
@@ -173,6 +180,7 @@ impl Ensemble {
         let (course, dim) = (scheme.course, self.dim);
         self.inputs.resize(dim + 1 + 3 * course.seas.len() + 2 * scheme.columns, Row::ZERO);
         self.margins.iter_mut().for_each(|own| own.resize(course.watch.rows(), Row::ZERO));
+        self.denominators.resize(course.poles.len(), Row::ZERO);
         self.spare.resize(self.spare.len().max(dim), Row::ZERO);
         for tile in 0..self.len().div_ceil(TILE) {
             checkpoint()?;
@@ -226,18 +234,16 @@ impl Ensemble {
             std::array::from_fn(|lane| u64::from(lane < width && !self.orbits[lanes.start + lane].has_ended));
         self.inputs[dim] = Row([time(self.steps as f64); TILE]);
         self.set_seas(course, lanes.clone(), time(self.steps as f64), 0);
-        watch.tape.eval(&self.inputs, width, &mut self.slots);
-        watch.tape.write(&self.slots, &mut self.margins[1]);
+        watch.tape.eval(&self.inputs, width, &mut self.margin_slots);
+        watch.tape.write(&self.margin_slots, &mut self.margins[1]);
         for step in self.steps..self.steps + steps {
             (1..3).for_each(|half| self.set_seas(course, lanes.clone(), time(step as f64 + 0.5 * half as f64), half));
             self.draw(scheme, tile, step);
             scheme.tape.eval(&self.inputs, width, &mut self.slots);
-            if let Some(observer) = observer {
-                observer(Glance { first: lanes.start, alive: &alive, before: &self.inputs[..dim], slots: &self.slots });
-            }
             let (inputs, slots, before, mut marks) = (&mut self.inputs, &mut self.slots, &mut self.spare, [0; TILE]);
             self.margins.swap(0, 1);
-            let margins = &mut self.margins;
+            let (margins, margin_slots, denominators) =
+                (&mut self.margins, &mut self.margin_slots, &mut self.denominators);
             let is_marked = vectorized(
                 #[inline(always)]
                 || {
@@ -245,47 +251,90 @@ impl Ensemble {
                         (before[k], inputs[k]) = (inputs[k], *scheme.tape.output(k, slots));
                         marks.iter_mut().zip(&inputs[k].0).for_each(|(mark, own)| *mark |= u64::from(!own.is_finite()));
                     }
+                    for (k, parts) in (dim..).zip(denominators.iter_mut()) {
+                        *parts = *scheme.tape.output(k, slots);
+                        marks.iter_mut().zip(&parts.0).for_each(|(mark, &part)| *mark |= u64::from(part < NEAR));
+                    }
                     inputs[dim] = Row([time(step as f64 + 1.0); TILE]);
                     (dim + 1..dim + 1 + seas).for_each(|sea| inputs[sea] = inputs[sea + 2 * seas]);
                     if watch.rows() > 0 {
-                        watch.tape.eval(inputs, width, slots);
-                        watch.tape.write(slots, &mut margins[1]);
+                        watch.tape.eval(inputs, width, margin_slots);
+                        watch.tape.write(margin_slots, &mut margins[1]);
                         watch.mark([&margins[0], &margins[1]], scheme.step, &mut marks);
                     }
                     marks.iter().zip(&alive).fold(0, |any, (mark, alive)| any | mark & alive) != 0
                 },
             );
+            let known = arrivals.len();
             for lane in 0..if is_marked { width } else { 0 } {
                 if marks[lane] & alive[lane] != 0
                     && let Some(arrival) = self.arrival(scheme, lanes.start + lane, step)
                 {
-                    (alive[lane], self.orbits[lanes.start + lane].has_ended) = (0, true);
+                    self.orbits[lanes.start + lane].has_ended = true;
                     arrivals.push(arrival);
                 }
             }
-            if is_marked && alive == [0; TILE] {
-                return;
+            if let Some(observer) = observer {
+                let states = [&self.spare[..dim], &self.inputs[..dim]];
+                observer(Glance { first: lanes.start, alive: &alive, states, slots: &self.slots });
+            }
+            if arrivals.len() > known {
+                alive
+                    .iter_mut()
+                    .zip(&self.orbits[lanes.clone()])
+                    .for_each(|(own, orbit)| *own = u64::from(!orbit.has_ended));
+                if alive == [0; TILE] {
+                    return;
+                }
             }
         }
     }
 
-    fn arrival(&self, scheme: &Scheme, place: usize, step: u64) -> Option<Arrival> {
-        let (watch, lane, orbit) = (&scheme.course.watch, place % TILE, &self.orbits[place]);
-        let states = [&self.spare[..self.dim], &self.inputs[..self.dim]];
-        if states[1].iter().any(|row| !row.0[lane].is_finite()) {
-            let state = states[0].iter().map(|row| row.0[lane]).collect();
-            return Some(Arrival { orbit: orbit.index, time: step as f64 * scheme.step, part: None, state });
-        }
+    /// The pole that a step has met, with the inputs before the step.
+    fn pole(&self, scheme: &Scheme, passage: &Passage, time: f64) -> Option<(usize, Vec<f64>, Encounter)> {
+        let parts = self.denominators.iter().map(|row| row.0[passage.lane]).enumerate();
+        parts.filter(|own| own.1 < NEAR).find_map(|(pole, part)| {
+            let (before, after) = (passage.state(0), passage.state(1));
+            let (from, change) = (scheme.course.sde.inputs(&before, time), sub(&after, &before));
+            scheme.course.poles.met(pole, part, [&from, &change], scheme.step).map(|met| (pole, from, met))
+        })
+    }
+
+    /// Leaves an orbit where it was before its last step. That bias shrinks with the step, and is measured with the rest.
+    fn take_back(&mut self, lane: usize) {
+        let [before, after] = &mut self.margins;
+        let rows = self.inputs[..self.dim].iter_mut().zip(&self.spare).chain(after.iter_mut().zip(&*before));
+        rows.for_each(|(now, then)| now.0[lane] = then.0[lane]);
+    }
+
+    fn arrival(&mut self, scheme: &Scheme, place: usize, step: u64) -> Option<Arrival> {
+        let (course, lane, orbit) = (scheme.course, place % TILE, self.orbits[place].index);
+        let (states, began) = ([&self.spare[..self.dim], &self.inputs[..self.dim]], step as f64 * scheme.step);
         let stream = key(key(self.whites[place / TILE][lane], BRIDGES), step);
         let passage =
             Passage { margins: [&self.margins[0], &self.margins[1]], states, lane, step: scheme.step, stream };
-        let (theta, part, margin) = watch.first(&passage)?;
-        let time = (step as f64 + theta) * scheme.step;
-        let state = if self.keeps_ends {
-            watch.state_at(&passage, (theta, margin), scheme.course.start + time)
-        } else {
-            Vec::new()
+        let lost = |pole: Option<usize>| Arrival { orbit, time: began, part: None, pole, state: passage.state(0) };
+        if states[1].iter().any(|row| !row.0[lane].is_finite()) {
+            return Some(lost(None));
+        }
+        let arrived = |theta: f64, part: usize, state: &dyn Fn(f64) -> Vec<f64>| {
+            let time = (step as f64 + theta) * scheme.step;
+            let state = if self.keeps_ends { state(course.start + time) } else { Vec::new() };
+            Arrival { orbit, time, part: Some(part), pole: None, state }
         };
-        Some(Arrival { orbit: orbit.index, time, part: Some(part), state })
+        // The end of a step that meets a pole means nothing, so only a stop on the way to that pole counts.
+        if let Some((pole, from, Encounter { nearest, is_repelled })) =
+            self.pole(scheme, &passage, course.start + began)
+        {
+            if let Some((theta, part)) = course.watch.on_way([&from, &nearest]) {
+                return Some(arrived(theta.min(1.0), part, &|_| lerp(&from[..self.dim], &nearest[..self.dim], theta)));
+            } else if !is_repelled || scheme.columns == 0 {
+                return Some(lost(Some(pole)));
+            }
+            self.take_back(lane);
+            return None;
+        }
+        let (theta, part, margin) = course.watch.first(&passage)?;
+        Some(arrived(theta, part, &|time| course.watch.state_at(&passage, (theta, margin), time)))
     }
 }

@@ -3,6 +3,7 @@
 mod ensemble;
 mod orbits;
 mod pace;
+mod poles;
 mod random;
 mod roughness;
 mod scheme;

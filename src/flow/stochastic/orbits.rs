@@ -148,7 +148,7 @@ pub fn trajectory(model: &Model, state: &[f64], duration: f64, options: &FlowOpt
         }
         let mut keep = |glance: Glance| {
             let time = course.start + duration * (samples.len() as f64 / count);
-            samples.push((time, (0..state.len()).map(|own| scheme.tape.output(own, glance.slots).0[0]).collect()));
+            samples.push((time, (0..state.len()).map(|own| glance.states[1][own].0[0]).collect()));
         };
         let leg = (count - ensemble.steps as f64).min((WORK_PER_LEG / scheme.work(TILE as f64)).ceil());
         ensemble.advance(&scheme, leg as u64, &mut arrivals, Some(&mut keep))?;

@@ -48,7 +48,7 @@ pub struct Pace<'a> {
 }
 
 /// About the largest magnitude of an eigenvalue, from the diagonals of powers, which no units change.
-fn radius(matrix: &DMatrix<f64>) -> f64 {
+pub(super) fn radius(matrix: &DMatrix<f64>) -> f64 {
     let square = matrix * matrix;
     let fourth = &square * &square;
     let of_product = |a: &DMatrix<f64>, b: &DMatrix<f64>| {
@@ -264,22 +264,28 @@ impl Pace<'_> {
 }
 
 impl Course {
-    /// Whether an orbit that was lost has run off to infinity. Otherwise its formulas were undefined.
+    /// Whether an orbit that was lost has run off to infinity, or into a pole. Otherwise its formulas were undefined.
     pub fn has_blown_up(&self, lost: &Arrival, start: &[f64], step: f64) -> bool {
         let inputs = self.sde.inputs(&lost.state, self.start + lost.time);
         let rates = Tape::new(&self.sde.graph, &self.sde.field).eval(&inputs);
         let is_running = |i: usize| {
             rates[i].is_infinite() || (step * rates[i]).abs() > (lost.state[i] - start[i]).abs().max(start[i].abs())
         };
-        (0..self.sde.own).any(|i| {
-            is_running(i) && lost.state[i].abs() > start[i].abs() || lost.state[i].abs() > OUT_OF_SCALE.powi(30)
-        })
+        lost.pole.is_some()
+            || (0..self.sde.own).any(|i| {
+                is_running(i) && lost.state[i].abs() > start[i].abs() || lost.state[i].abs() > OUT_OF_SCALE.powi(30)
+            })
     }
 
     /// Why an orbit was lost.
     pub fn loss(&self, lost: &Arrival, start: &[f64], step: f64) -> Error {
         let (time, state) = (number(self.start + lost.time), numbers(&lost.state[..self.sde.own]));
-        if self.has_blown_up(lost, start, step) {
+        if let Some(pole) = lost.pole {
+            let cause = self.poles.describe(pole);
+            return Error::convergence(format!("in the step after t = {time}, from {state}, {cause}")).with_hint(
+                format!("if the model itself turns back before that, take a `step` below {}", number(step)),
+            );
+        } else if self.has_blown_up(lost, start, step) {
             return Error::convergence(format!("the orbit blows up at t = {time}, from {state}"))
                 .with_hint(format!("if the model itself does not, take a `step` below {}", number(step)));
         }

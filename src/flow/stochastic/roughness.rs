@@ -51,13 +51,15 @@ impl Roughness {
 
     pub fn note(&mut self, scheme: &Scheme, glance: &Glance) {
         let lanes = self.tracks[glance.first * self.dim..].chunks_mut(self.dim).zip(glance.alive).enumerate();
-        for (lane, (tracks, _)) in lanes.filter(|own| *own.1.1 != 0) {
+        let [before, after] = glance.states;
+        let has_moved = |lane: usize| before.iter().zip(after).any(|(from, to)| from.0[lane] != to.0[lane]);
+        for (lane, (tracks, _)) in lanes.filter(|own| *own.1.1 != 0 && has_moved(own.0)) {
             for (state, track) in tracks.iter_mut().enumerate() {
-                let [after, bend] =
-                    [state, self.dim + state].map(|output| scheme.tape.output(output, glance.slots).0[lane]);
-                let [low, high] = track.range.unwrap_or([glance.before[state].0[lane]; 2]);
+                let bend = scheme.tape.output(self.dim + scheme.course.poles.len() + state, glance.slots).0[lane];
+                let after = after[state].0[lane];
+                let [low, high] = track.range.unwrap_or([before[state].0[lane]; 2]);
                 if !track.is_flung && (bend.abs() > track.bend || bend.is_nan()) {
-                    track.onset = glance.before.iter().map(|row| row.0[lane]).collect();
+                    track.onset = before.iter().map(|row| row.0[lane]).collect();
                     track.is_flung = high > low && bend.abs() > FLUNG * (high - low);
                 }
                 if after.is_finite() && bend.is_finite() {

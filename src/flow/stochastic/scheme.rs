@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::poles::Poles;
 use super::sea::Sea;
 use super::tile::{Row, TILE, TileTape};
 use super::watch::Watch;
@@ -25,6 +26,7 @@ pub struct Course {
     pub sde: Arc<Sde>,
     pub(super) seas: Vec<Sea>,
     pub(super) watch: Watch,
+    pub(super) poles: Poles,
     /// The time at which they start.
     pub start: f64,
 }
@@ -34,7 +36,14 @@ impl Course {
         let sde = model.sde()?;
         let stops = stop.map_or(Ok(Stops::default()), |stop| stop.bound(model, &[]))?;
         let seas = sde.seas.iter().map(Sea::new).collect::<Result<_>>()?;
-        Ok(Self { model: model.clone(), watch: Watch::new(stops, &sde), seas, sde, start })
+        Ok(Self {
+            model: model.clone(),
+            watch: Watch::new(stops, &sde),
+            poles: Poles::new(&sde, model.states()),
+            seas,
+            sde,
+            start,
+        })
     }
 
     pub fn stops(&self) -> &Stops {
@@ -53,7 +62,7 @@ fn runge_kutta(
     graph: &mut Graph,
     state: &[Id],
     span: Id,
-    rates: impl Fn(&mut Graph, &[Id], usize) -> Vec<Id>,
+    mut rates: impl FnMut(&mut Graph, &[Id], usize) -> Vec<Id>,
 ) -> [Vec<Id>; 2] {
     let moved = |graph: &mut Graph, from: &[Id], rates: &[Id], factor: Id| -> Vec<Id> {
         let one = |(&from, &rate): (&Id, &Id)| {
@@ -80,6 +89,7 @@ pub struct Scheme<'a> {
     pub course: &'a Course,
     pub step: f64,
     /// The inputs are the states, the time, the seas at the start, in the middle and at the end, and two normal numbers for each column.
+    /// The outputs are the states, and the least part of each denominator.
     pub(super) tape: TileTape,
     /// The Wiener processes that act.
     pub(super) columns: usize,
@@ -109,16 +119,12 @@ impl<'a> Scheme<'a> {
 
     fn of(course: &'a Course, step: f64, drift: &[Id], columns: &[Vec<Id>], heat: Option<f64>) -> Self {
         let (sde, dim, seas, mut graph) = (&course.sde, course.sde.dim(), course.seas.len(), Graph::default());
-        let at = |graph: &mut Graph, roots: &[Id], state: &[Id], halves: usize| {
-            graph.import(&sde.graph, roots, |graph, input| match input.checked_sub(dim) {
-                None => state[input],
-                Some(0) => {
-                    let (start, passed) = (graph.input(dim), graph.constant(0.5 * step * halves as f64));
-                    graph.add(start, passed)
-                }
-                Some(_) => graph.input(input + halves * seas),
-            })
+        let inputs = |graph: &mut Graph, state: &[Id], halves: usize| -> Vec<Id> {
+            let (start, passed) = (graph.input(dim), graph.constant(0.5 * step * halves as f64));
+            let (time, first) = (graph.add(start, passed), dim + 1 + halves * seas);
+            state.iter().copied().chain([time]).chain((first..first + seas).map(|sea| graph.input(sea))).collect()
         };
+        let at = |graph: &mut Graph, roots: &[Id], inputs: &[Id]| graph.import(&sde.graph, roots, |_, k| inputs[k]);
         let mut source = sde.graph.clone();
         let is_straight: Vec<bool> = columns
             .iter()
@@ -127,7 +133,10 @@ impl<'a> Scheme<'a> {
         let shaken = |graph: &mut Graph, state: Vec<Id>, column: usize, half: usize| {
             let normal = graph.input(dim + 1 + 3 * seas + 2 * column + half);
             let span = graph.scale(heat.unwrap_or(1.0) * (0.5 * step).sqrt(), normal);
-            let rates = |graph: &mut Graph, state: &[Id], _| at(graph, &columns[column], state, 2 * half);
+            let rates = |graph: &mut Graph, state: &[Id], _| {
+                let inputs = inputs(graph, state, 2 * half);
+                at(graph, &columns[column], &inputs)
+            };
             if !is_straight[column] {
                 let [state, _] = runge_kutta(graph, &state, span, rates);
                 return state;
@@ -140,11 +149,16 @@ impl<'a> Scheme<'a> {
             state.into_iter().zip(rates).map(moved).collect()
         };
         let mut state: Vec<Id> = (0..dim).map(|own| graph.input(own)).collect();
+        let mut stages = vec![inputs(&mut graph, &state, 0)];
         state = (0..columns.len()).fold(state, |state, column| shaken(&mut graph, state, column, 0));
         let span = graph.constant(step);
-        let [mut state, bends] =
-            runge_kutta(&mut graph, &state, span, |graph, state, halves| at(graph, drift, state, halves));
+        let [mut state, bends] = runge_kutta(&mut graph, &state, span, |graph, state, halves| {
+            stages.push(inputs(graph, state, halves));
+            at(graph, drift, &stages[stages.len() - 1])
+        });
         state = (0..columns.len()).rev().fold(state, |state, column| shaken(&mut graph, state, column, 1));
+        stages.push(inputs(&mut graph, &state, 2));
+        state.extend(course.poles.least_parts(&mut graph, &stages));
         state.extend(bends.into_iter().filter(|_| heat.is_some()));
         Self { course, step, tape: TileTape::new(&graph, &state, dim), columns: columns.len(), is_doubled: false }
     }
@@ -153,7 +167,7 @@ impl<'a> Scheme<'a> {
     pub fn apply(&self, rows: &mut [Row], width: usize, slots: &mut Vec<Row>) {
         let dim = self.course.sde.dim();
         self.tape.eval(rows, width, slots);
-        self.tape.write(slots, rows);
+        self.tape.write(slots, &mut rows[..dim]);
         rows[dim] = Row([rows[dim].0[0] + self.step; TILE]);
     }
 

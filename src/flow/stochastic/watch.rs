@@ -11,7 +11,7 @@ use crate::flow::Stops;
 use crate::formula::{Function, Graph, Id, Tape};
 use crate::model::Sde;
 use crate::numerics::root::root_between;
-use crate::numerics::rounding::SLIGHT_PART;
+use crate::numerics::rounding::{LARGEST_ERROR, SLIGHT_PART};
 use crate::numerics::search::MOST_SQUARINGS;
 use crate::numerics::vector::{along, dot, lerp};
 
@@ -36,6 +36,7 @@ pub struct Watch {
     pub tape: TileTape,
     /// For each margin its value and its gradient.
     gradients: Vec<Tape>,
+    dim: usize,
 }
 
 /// One margin over one step.
@@ -113,7 +114,7 @@ pub struct Passage<'a> {
 }
 
 impl Passage<'_> {
-    fn state(&self, end: usize) -> Vec<f64> {
+    pub fn state(&self, end: usize) -> Vec<f64> {
         self.states[end].iter().map(|row| row.0[self.lane]).collect()
     }
 }
@@ -150,7 +151,15 @@ impl Watch {
             let gradient = graph.gradient(margin, sde.dim());
             gradients.push(Tape::new(&graph, &[&[margin], &gradient[..]].concat()));
         }
-        Self { stops, tape: TileTape::new(&graph, &outputs, sde.dim()), graph, nodes, alternatives, gradients }
+        Self {
+            stops,
+            tape: TileTape::new(&graph, &outputs, sde.dim()),
+            graph,
+            nodes,
+            alternatives,
+            gradients,
+            dim: sde.dim(),
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -217,6 +226,25 @@ impl Watch {
             .iter()
             .filter_map(|own| self.entry(own, passage).map(|(theta, margin)| (theta, own.part, margin)));
         entries.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
+    }
+
+    /// The first part of the stop on the straight way between two inputs or just beyond, with the fraction of that way.
+    pub fn on_way(&self, [from, to]: [&[f64]; 2]) -> Option<(f64, usize)> {
+        let entry = |alternative: &Alternative| {
+            let mut entry = 0.0f64;
+            for margin in &self.gradients[alternative.margins.clone()] {
+                let (a, b) = (margin.value(from), margin.value(to));
+                let zero = Some(a / (a - b)).filter(|zero| (0.0..=1.0 + LARGEST_ERROR).contains(zero));
+                entry = entry.max(if a > 0.0 && alternative.section.is_none() { 0.0 } else { zero? });
+            }
+            let is_admitted = |section: usize| {
+                let plane = &self.stops.sections[section].2.first;
+                let rise = plane.height.at(to) - plane.height.at(from);
+                plane.direction.is_none_or(|sign| sign * rise > 0.0) && plane.admits(&lerp(from, to, entry)[..self.dim])
+            };
+            alternative.section.is_none_or(is_admitted).then_some((entry, alternative.part))
+        };
+        self.alternatives.iter().filter_map(entry).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     /// The state there. It is moved onto the edge, each component in proportion to its change in the step.
