@@ -168,3 +168,15 @@ fn no_scan_finds_a_cheaper_kick() {
 fn nor_in_thirty_wells() {
     scan_below_the_least_kick(0..30, 60_000);
 }
+
+#[test]
+fn a_kick_that_runs_into_a_pole_short_of_the_stop_is_warned_of() {
+    let warnings = |stop: &str| {
+        let plate = "mechanical(#{ coords: [\"x\"], potential: \"x^2/2 - 0.09/(1 - x)\", damping: 0.1 })";
+        let output = command(&root(), &["eval", &format!("least_kick(wells({plate})[0], #{{ stop: \"{stop}\" }})")]);
+        assert!(output.status.success(), "{}", text(&output.stderr));
+        text(&output.stderr)
+    };
+    assert!(warnings("x < -0.6").contains("runs into a pole without reaching `stop`"));
+    assert_eq!(warnings("x < -0.6 || x > 0.95"), "");
+}

@@ -24,6 +24,8 @@ pub struct Judge<'a> {
     pub is_patient: bool,
     /// The least kick whose orbit stayed undecided.
     pub undecided: f64,
+    /// The least whose orbit blew up or met a pole, and so failed to reach the stop.
+    pub lost: f64,
     /// How often in a row a closer look has decided nothing.
     pub fruitless: usize,
 }
@@ -181,6 +183,9 @@ impl Contest for Judge<'_> {
             let had_its_time = self.settler.known.stop.is_some() && time >= start.0 + self.time * (1.0 - SLIGHT_PART);
             if verdict == Verdict::Open && !had_its_time {
                 self.undecided = self.undecided.min(points[place].size);
+            }
+            if verdict == Verdict::Lost && !self.is_success(verdict) {
+                self.lost = self.lost.min(points[place].size);
             }
             let stop = if let Verdict::Stopped(part) = verdict { Some(part as usize) } else { None };
             trials[place] = Trial { succeeds: self.is_success(verdict), time, stop, miss };

@@ -170,6 +170,7 @@ impl Attractor {
             time,
             is_patient,
             undecided: f64::INFINITY,
+            lost: f64::INFINITY,
             fruitless: 0,
         };
         let name = judge.find_home(&attractor, &fate)?;
@@ -206,6 +207,12 @@ impl Attractor {
         undecided
             .iter()
             .for_each(|_| warn("the orbits of some smaller kicks stayed undecided, and may end elsewhere too".into()));
+        if judge.lost < least * (1.0 - LARGEST_ERROR) {
+            let (what, size) = (if is_by_energy { "energy" } else { "size" }, rounded(measure(judge.lost), 3));
+            warn(format!(
+                "the orbit of a kick of {what} {size} blows up or runs into a pole without reaching `stop`, and counts as safe; a stop must lie short of a pole"
+            ));
+        }
         if options.along.is_some() && judge.kicks.count() < model.dim() {
             judge.warn_of_symmetry(count / 16, [floor, least])?;
         }
@@ -214,6 +221,8 @@ impl Attractor {
         // The outermost points of a cloud are seldom visited, and may lie this much beyond those that are known.
         let cloud = judge.home.and_then(|index| judge.settler.known.attractors[index as usize].cloud());
         let blur = cloud.map_or(0.0, |cloud| cloud.reach * judge.kicks.natural_sizes(&cloud.extents)[0]);
+        // Orbits linger at a degenerate saddle, and the true edge lies among the undecided ones just below the one that was found.
+        let blur = blur + if undecided.is_none() { 2.0 * (least - judge.undecided).max(0.0) } else { 0.0 };
         Ok(LeastKick {
             kick: edge.map(|edge| judge.verified(&edge, blur, &fate, measure)).transpose()?,
             lower_bound: measure(lower_bound.unwrap_or(0.0)),
