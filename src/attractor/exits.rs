@@ -89,13 +89,25 @@ impl Equilibrium {
 
     /// Whether a saddle lies on the edge of a well's basin.
     fn borders(&self, well: &Equilibrium, saddles_left: usize) -> Result<bool> {
-        let ways = attempt("the ways down from a saddle", self.ways_down())?;
+        let ways = match self.index() {
+            1 => attempt("the ways down from a saddle", self.ways_down())?,
+            _ => None,
+        };
         for end in ways.into_iter().flatten().filter_map(|way| way.end) {
             if end.is_at(well) || end.index() == 1 && saddles_left > 0 && end.borders(well, saddles_left - 1)? {
                 return Ok(true);
             }
         }
-        Ok(false)
+        if !self.is_flat_pass() {
+            return Ok(false);
+        }
+        let ways = attempt("the ways down from a degenerate point", self.descents_round())?;
+        Ok(ways.into_iter().flatten().any(|way| way.end.is_some_and(|end| end.is_at(well))))
+    }
+
+    /// Whether more than two valleys may meet here, as at a monkey saddle. Its index then depends on the axes.
+    fn is_flat_pass(&self) -> bool {
+        self.is_degenerate() && self.index() > 0 && self.model().has_energy() && self.model().dof() > 1
     }
 
     /// The saddles on the edge of this well's basin, the lowest first: those from which the steepest descent leads to it.
@@ -117,7 +129,7 @@ impl Equilibrium {
         let (mut tried, mut exits): (Vec<Equilibrium>, Vec<Equilibrium>) = Default::default();
         let mut consider = |points: Vec<Equilibrium>| {
             let known = tried.len();
-            for point in points.into_iter().filter(|point| point.index() == 1) {
+            for point in points.into_iter().filter(|point| point.index() == 1 || point.is_flat_pass()) {
                 tried.extend(tried.iter().all(|other| !point.is_at(other)).then_some(point));
             }
             let found =

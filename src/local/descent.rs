@@ -14,11 +14,12 @@ use crate::local::{is_listing_cheap, known_equilibria, rest_near};
 use crate::model::{Model, Statics};
 use crate::numerics::interval::Interval;
 use crate::numerics::rounding::{ROUNDING_OF_FORMULA, ROUNDING_OF_RESULT};
-use crate::numerics::search::{MOST_ITERATIONS, NEARLY_LINEAR, OUT_OF_REACH, SHORT_STEP};
+use crate::numerics::sampling::Halton;
+use crate::numerics::search::{GLANCE_POINTS, MOST_ITERATIONS, NEARLY_LINEAR, OUT_OF_REACH, SHORT_STEP};
 use crate::numerics::spectrum::{eigenvalues, real_eigenvector};
 use crate::numerics::vector::{along, largest_index, max_abs, scaled, sub};
 use crate::support::error::{Error, Result, attempt};
-use crate::support::monitor::checkpoint;
+use crate::support::monitor::{checkpoint, par_map};
 
 /// The estimated error of a step, as a part of the way from the start. The step that is kept is an order better.
 const TOL: f64 = 2e-6;
@@ -84,6 +85,12 @@ impl<'a> Slope<'a> {
             true => Some(-(self.mobility(place)? * self.statics.stiffness(self.model, place)?)),
             false => Some(self.model.jacobian_at(place)),
         }
+    }
+
+    /// Whether the way down from a place has a part along a direction.
+    fn leads_along(&self, place: &[f64], direction: &[f64]) -> bool {
+        let direction = &self.weights * DVector::from_column_slice(direction);
+        self.rate(place).is_some_and(|rate| (&self.weights * rate).dot(&direction) > 0.0)
     }
 
     /// Lengths from a short part of the landscape's size down to the rounding of a place, each half the last. The size
@@ -212,11 +219,8 @@ impl Equilibrium {
                 .rate(&along(centre, &direction, distance))
                 .is_some_and(|rate| miss(rate) <= SHORT_STEP * (growth * distance).abs())
         };
-        let leads_away = |distance: f64| {
-            let weighted = |vector: &[f64]| &slope.weights * DVector::from_column_slice(vector);
-            let rate = slope.rate(&along(centre, &direction, distance));
-            rate.is_some_and(|rate| weighted(rate.as_slice()).dot(&weighted(&direction)) * distance > 0.0)
-        };
+        let leads_away =
+            |distance: f64| slope.leads_along(&along(centre, &direction, distance), &scaled(&direction, distance));
         Ok([1.0, -1.0].map(|sign| {
             let distances = || slope.short_lengths(centre).map(|length| sign * length);
             // Beside a degenerate saddle the force is linear nowhere.
@@ -226,6 +230,19 @@ impl Equilibrium {
                 .or_else(|| distances().find(|&distance| distance.abs() <= close && leads_away(distance)));
             along(centre, &direction, distance.unwrap_or(sign * close))
         }))
+    }
+
+    /// The ways down from all round a degenerate point, whose curvature shows no direction. A hilltop has none.
+    pub(crate) fn descents_round(&self) -> Result<Vec<Descent>> {
+        let (slope, centre) = (Slope::new(self.model(), self.state())?, &self.state()[..self.model().dof()]);
+        let start = |direction: Vec<f64>| {
+            let offset = slope.weights.clone().lu().solve(&DVector::from_vec(direction))?;
+            Some(along(centre, offset.as_slice(), SHORT_STEP * slope.size))
+        };
+        let starts: Vec<Vec<f64>> =
+            Halton::directions(centre.len(), 0, GLANCE_POINTS).into_iter().filter_map(start).collect();
+        let is_hill = starts.iter().all(|start| slope.leads_along(start, &sub(start, centre)));
+        par_map(starts.into_iter().filter(|_| !is_hill), |start| slope.descend(centre, start))
     }
 
     /// The ways down from a saddle of a model that has an energy and no drive, on side 1 and on side −1.
