@@ -3,7 +3,7 @@
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 
 use crate::numerics::GENERIC_FRACTION;
-use crate::numerics::rounding::{CLEAR_OF_ERROR, ROUNDING_OF_STEP};
+use crate::numerics::rounding::{CLEAR_OF_ERROR, FEW_ROUNDINGS, MULTIPLE_ROOT_ERROR, ROUNDING_OF_STEP};
 use crate::numerics::search::MOST_ITERATIONS;
 use crate::support::error::{Error, Result};
 
@@ -76,11 +76,24 @@ pub fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex64>> {
 /// [`eigenvalues`] of a matrix that may be stiff. The small ones keep the digits that the entries give them, whose
 /// bounds on rounding `errors` gives.
 pub fn stiff_eigenvalues(matrix: &DMatrix<f64>, errors: impl FnOnce() -> DMatrix<f64>) -> Result<Vec<Complex64>> {
-    let (values, size) = (unsorted_eigenvalues(matrix)?, balance(matrix).1.amax());
+    let (mut values, mut size) = (unsorted_eigenvalues(matrix)?, balance(matrix).1.amax());
+    let errors = std::cell::LazyCell::new(errors);
+    // A coupling that is only rounding may be balanced up to the size of the rates, and then splits equal eigenvalues by its root.
+    let is_split = |a: &Complex64| values.iter().any(|b| a != b && (a - b).norm() < MULTIPLE_ROOT_ERROR * a.norm());
+    if values.iter().any(is_split) {
+        let clean =
+            matrix.zip_map(
+                &errors,
+                |entry, error| if entry.abs() < FEW_ROUNDINGS * error && error.is_finite() { 0.0 } else { entry },
+            );
+        if clean != *matrix {
+            (values, size) = (unsorted_eigenvalues(&clean)?, balance(&clean).1.amax());
+        }
+    }
     let mut found: Vec<(Complex64, f64)> = values.iter().map(|&value| (value, ROUNDING_PART * size)).collect();
     let is_small = |value: &Complex64| value.norm() < STIFF * size;
     if values.iter().any(is_small) {
-        let doubts = matrix.abs() * ROUNDING_PART + errors() * ENTRY_ROUNDINGS;
+        let doubts = matrix.abs() * ROUNDING_PART + &*errors * ENTRY_ROUNDINGS;
         for (index, &value) in values.iter().enumerate().filter(|value| is_small(value.1)) {
             let others = values.iter().enumerate().filter(|other| other.0 != index);
             let gap = others.map(|other| (other.1 - value).norm()).fold(f64::INFINITY, f64::min);
