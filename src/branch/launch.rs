@@ -14,6 +14,7 @@ use crate::numerics::search::{MOST_ROUNDS, NEARLY_LINEAR, OUT_OF_SCALE, SHORT_ST
 use crate::numerics::spectrum::{Complex64, simple_eigenvector};
 use crate::numerics::vector::max_abs;
 use crate::support::error::{Error, Result, attempt};
+use crate::support::monitor::warn;
 
 /// A solution further than this many steps from its guess lies on another branch. It allows for scales that are off by
 /// that much.
@@ -33,6 +34,9 @@ const SHRINKAGE: f64 = 0.05;
 /// The part of the range by which that step should move the parameter. More may pass a special point; less is lost in
 /// the solver's error.
 const WANTED_MOVE: f64 = 5e-6;
+/// Where two modes cross together, only the cubic terms fix a new branch's direction, so the step must be longer to be
+/// clear of rounding. These are that step, and the part of the range by which it may move the parameter.
+const MULTIPLE_START: [f64; 2] = [0.05, 5e-4];
 /// The new branch's scale is this many times the first step, which is about its size a twentieth of the range away.
 const BRANCH_SIZE: f64 = 100.0;
 
@@ -208,8 +212,9 @@ fn along_null_direction(
     from: &Spline,
     direction: &Spline,
     signs: &[f64],
+    [mut length, wanted_move]: [f64; 2],
 ) -> Result<Launch> {
-    let (family, mut length) = (run.family, SHORT_STEP);
+    let family = run.family;
     let mut best = None;
     for _ in 0..MOST_ROUNDS {
         let Some(found) = step_off(&mut solver, from, direction, length)? else {
@@ -218,10 +223,10 @@ fn along_null_direction(
         };
         let moved = (family.value(&found.spline) - family.value(from)).abs() / run.width();
         best = Some((length, found));
-        if moved < 4.0 * WANTED_MOVE {
+        if moved < 4.0 * wanted_move {
             break;
         }
-        length *= (WANTED_MOVE / moved).sqrt().max(0.01);
+        length *= (wanted_move / moved).sqrt().max(0.01);
     }
     let (length, first) = best.ok_or_else(|| {
         no_branch("Newton's method finds nothing along the new direction")
@@ -234,6 +239,36 @@ fn along_null_direction(
         first_points.extend(step_off(&mut solver, from, &direction, sign * length)?);
     }
     Ok(Launch { solver, start: None, first_points, is_singular: true })
+}
+
+/// The direction of one of the branches that are born where several modes cross together, with its first step.
+fn one_of_several(
+    family: &Family,
+    solver: &mut Solver,
+    from: &Spline,
+    mut directions: Vec<Spline>,
+) -> Result<(Spline, [f64; 2])> {
+    warn(
+        "several modes cross at this point, so further branches may be born there than the one that is followed".into(),
+    );
+    let mut is_blurred = false;
+    for direction in &directions {
+        // At the point's own value of the parameter, the modes that the direction leaves out may still be singular.
+        let shift = NEARLY_LINEAR * MULTIPLE_START[0].powi(2) * solver.scales.scalars[family.scalar];
+        let guess = from.clone().plus(MULTIPLE_START[0], direction).plus(shift, &from.scalar_axis(family.scalar));
+        let found = attempt("one of several new branches", solver.search(&guess, Some(direction)))?;
+        match found.filter(|found| solver.scales.distance(found, from) < NEARBY * MULTIPLE_START[0]) {
+            Some(found) if from.dim == 0 && solver.has_redundant_condition(&found) => is_blurred = true,
+            Some(found) => return Ok((solver.scales.normalized(&found.minus(from)), MULTIPLE_START)),
+            None => {}
+        }
+    }
+    if is_blurred { Err(not_told_apart()) } else { Ok((directions.remove(0), [SHORT_STEP, WANTED_MOVE])) }
+}
+
+fn not_told_apart() -> Error {
+    no_branch("several modes cross here, and Newton's method does not tell their branches apart")
+        .with_hint("if the solutions further on are isolated, find one and follow that")
 }
 
 /// The equilibrium as an orbit of no size, and the oscillation that grows from it.
@@ -307,7 +342,7 @@ impl SpecialPoint {
             let wave = wave.on_mesh(from.mesh.clone(), from.degree);
             let solver = family.solver(run.scales(&from.clone().plus(1.0, &wave), None)?)?;
             let direction = solver.scales.normalized(&wave);
-            along_null_direction(&run, solver, &from, &direction, &[1.0])?
+            along_null_direction(&run, solver, &from, &direction, &[1.0], [SHORT_STEP, WANTED_MOVE])?
         } else {
             let mut solver = family.solver(run.scales(&from, None)?)?;
             let is_crossing = self.kind() == SpecialKind::Branch;
@@ -318,12 +353,26 @@ impl SpecialPoint {
             } else {
                 self.tangent.on_mesh(from.mesh.clone(), from.degree)
             };
-            let mut direction = solver.null_direction(&from, &solver.scales.normalized(&old))?;
+            let mut directions = solver.null_directions(&from, &solver.scales.normalized(&old), self.multiplicity())?;
+            let (mut direction, first_step) = match self.multiplicity() {
+                1 => (directions.remove(0), [SHORT_STEP, WANTED_MOVE]),
+                _ => one_of_several(&family, &mut solver, &from, directions)?,
+            };
             let lead =
                 if from.dim == 0 { &direction.scalars[family.model.params().len()..] } else { &direction.values[..] };
             direction = direction.times(lead[crate::numerics::vector::largest_index(lead)].signum());
-            let mut launch =
-                along_null_direction(&run, solver, &from, &direction, if is_crossing { &[1.0, -1.0] } else { &[1.0] })?;
+            let mut launch = along_null_direction(
+                &run,
+                solver,
+                &from,
+                &direction,
+                if is_crossing { &[1.0, -1.0] } else { &[1.0] },
+                first_step,
+            )
+            .map_err(|error| match (self.multiplicity(), error.kind()) {
+                (2.., crate::ErrorKind::Convergence) => not_told_apart(),
+                _ => error,
+            })?;
             launch.start = is_crossing
                 .then(|| launch.solver.point_at(from.clone(), &launch.first_points[0].tangent))
                 .transpose()?;

@@ -7,9 +7,12 @@ use crate::bvp::linear::factors::Factors;
 use crate::bvp::linear::residual::{Constraints, Residual};
 use crate::bvp::{MeshPolicy, Problem, Scales, Spline};
 use crate::numerics::matrix::right_singular_vectors;
-use crate::numerics::rounding::{CLEAR_OF_ROUNDING, ILL_CONDITIONED_ERROR, ROOT_OF_ROUNDING, ROUNDING_OF_FORMULA};
+use crate::numerics::rounding::{
+    CLEAR_OF_ROUNDING, ILL_CONDITIONED_ERROR, LARGEST_ERROR, ROOT_OF_ROUNDING, ROUNDING_OF_FORMULA,
+};
 use crate::numerics::search::{MOST_SQUARINGS, OUTGROWN};
 use crate::numerics::spectrum::generic_vector;
+use crate::numerics::vector::{along, max_abs};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::{checkpoint, count_newton_iteration};
 use crate::support::simd::Quad;
@@ -325,8 +328,9 @@ impl Solver {
         self.scales.normalized(&self.factors.step(&self.problem, &self.scales, spline, &self.residual.of_tangent()))
     }
 
-    /// The direction across `normal` in which the equations are singular.
-    pub fn null_direction(&mut self, spline: &Spline, normal: &Spline) -> Result<Spline> {
+    /// The direction across `normal` in which the equations are singular. Where they are algebraic, and singular in
+    /// `count` directions, the part of each unknown's axis in those follows. A symmetry puts its branches there.
+    pub fn null_directions(&mut self, spline: &Spline, normal: &Spline, count: usize) -> Result<Vec<Spline>> {
         self.linearize(spline, Some(normal))?;
         let (problem, scales) = (&self.problem, &self.scales);
         let of_free = problem.free.iter().map(|&scalar| scales.scalars[scalar]);
@@ -334,20 +338,7 @@ impl Solver {
         let slopes = problem.boundary_jacobian.eval_with_limits(&self.residual.boundary_inputs(spline));
         let slope =
             |row: usize, column: usize| slopes[row * (units.len() + problem.integrals) + column] * units[column];
-        let mut direction = spline.zero();
-        if spline.dim == 0 {
-            // A whole row may vanish, so each is measured by its own state, and all by one rate.
-            let mut matrix = nalgebra::DMatrix::from_fn(problem.conditions, units.len(), |i, j| slope(i, j) / units[i]);
-            matrix /= matrix.amax().max(f64::MIN_POSITIVE);
-            matrix = matrix.insert_row(0, 0.0);
-            problem.free.iter().enumerate().for_each(|(j, &scalar)| matrix[(0, j)] = normal.scalars[scalar] / units[j]);
-            let (_, least) = right_singular_vectors(matrix).into_iter().next().unwrap_or_default();
-            problem
-                .free
-                .iter()
-                .zip(least)
-                .for_each(|(&scalar, part)| direction.scalars[scalar] = part * scales.scalars[scalar]);
-        } else {
+        if spline.dim > 0 {
             // One step of inverse iteration.
             let mut residual = self.residual.clone();
             let generic = generic_vector(Quad::LANES * residual.collocation.len(), 0);
@@ -356,8 +347,25 @@ impl Solver {
             for (row, entry) in generic_vector(problem.conditions, 0).iter().enumerate() {
                 residual.conditions[row] = entry * (0..units.len()).map(|column| slope(row, column).abs()).sum::<f64>();
             }
-            direction = self.factors.step(problem, scales, spline, &residual);
+            return Ok(vec![scales.normalized(&self.factors.step(problem, scales, spline, &residual))]);
         }
-        Ok(scales.normalized(&direction))
+        // A whole row may vanish, so each is measured by its own state, and all by one rate.
+        let mut matrix = nalgebra::DMatrix::from_fn(problem.conditions, units.len(), |i, j| slope(i, j) / units[i]);
+        matrix /= matrix.amax().max(f64::MIN_POSITIVE);
+        matrix = matrix.insert_row(0, 0.0);
+        problem.free.iter().enumerate().for_each(|(j, &scalar)| matrix[(0, j)] = normal.scalars[scalar] / units[j]);
+        let basis: Vec<Vec<f64>> = right_singular_vectors(matrix).into_iter().take(count).map(|own| own.1).collect();
+        let of_axis = |j: usize| basis.iter().fold(vec![0.0; units.len()], |sum, own| along(&sum, own, own[j]));
+        let of_axes = (0..units.len()).filter(|_| count > 1).map(of_axis).filter(|own| max_abs(own) > LARGEST_ERROR);
+        let direction = |parts: Vec<f64>| {
+            let mut direction = spline.zero();
+            problem
+                .free
+                .iter()
+                .zip(parts)
+                .for_each(|(&scalar, part)| direction.scalars[scalar] = part * scales.scalars[scalar]);
+            scales.normalized(&direction)
+        };
+        Ok([basis.first().cloned().unwrap_or_default()].into_iter().chain(of_axes).map(direction).collect())
     }
 }
