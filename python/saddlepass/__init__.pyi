@@ -798,7 +798,7 @@ class Threshold(Result):
     """A threshold."""
     @property
     def value(self) -> Any:
-        """the least value that was found to escape, or `None` if none was"""
+        """the least value that was found to escape, or in a falling range the greatest; `None` if none was"""
     @property
     def error(self) -> float:
         """an estimate of its absolute error, which does not allow for a stretch that the scan has missed"""
@@ -2246,7 +2246,8 @@ def threshold(
 ) -> Threshold:
     """The least value of a parameter in `[low, high]` at which the orbit from a state reaches `stop`
     within `time`: the dynamic buckling load, or the amplitude that capsizes. Escape need not persist
-    above it, so the whole range is scanned, and `.intervals` holds every stretch that escapes.
+    above it, so the whole range is scanned, and `.intervals` holds every stretch that escapes. For
+    `[high, low]` it is the greatest value, as of a stiffness.
 
     Options
     -------

@@ -269,7 +269,7 @@ properties! {
         noise = instanton.noise().to_vec(), "at each of its points, the rate of each Wiener process: those of Ornstein–Uhlenbeck processes, of `noise`, and of the temperature";
     }
     Threshold as threshold {
-        value = threshold.value(), "the least value that was found to escape, or `()` if none was";
+        value = threshold.value(), "the least value that was found to escape, or in a falling range the greatest; `()` if none was";
         error = threshold.error(), "an estimate of its absolute error, which does not allow for a stretch that the scan has missed";
         trajectory = threshold.trajectory().cloned(), "the orbit at that value, up to `stop`";
         intervals = threshold.intervals().to_vec(), "`[low, high]` for each stretch of the range that was found to escape";

@@ -53,7 +53,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function {
         name: "threshold",
         forms: &[form!(threshold(model, state, name, range, options))],
-        doc: "The least value of a parameter in `[low, high]` at which the orbit from a state reaches `stop` within `time`: the dynamic buckling load, or the amplitude that capsizes. Escape need not persist above it, so the whole range is scanned, and `.intervals` holds every stretch that escapes.",
+        doc: "The least value of a parameter in `[low, high]` at which the orbit from a state reaches `stop` within `time`: the dynamic buckling load, or the amplitude that capsizes. Escape need not persist above it, so the whole range is scanned, and `.intervals` holds every stretch that escapes. For `[high, low]` it is the greatest value, as of a stiffness.",
         options: ThresholdOptions::HELP,
         example: with_wave!(
             "threshold(wave, [0, 0], \"F\", [0, 0.3], #{ stop: section(wave, \"x\", 5), time: 59 }).value"

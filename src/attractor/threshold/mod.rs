@@ -68,6 +68,9 @@ pub struct Threshold {
     times: Vec<Option<f64>>,
     /// How many orbits of the scan blow up without reaching the section.
     singular: usize,
+    /// Whether the range was searched from its high end.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_falling: bool,
 }
 
 /// The values that divide a gap into even parts.
@@ -112,7 +115,7 @@ impl Search<'_> {
             warn(format!(
                 "from a start that is off by a millionth the orbit escapes already at {} = {}, as where the load keeps a symmetry that is unstable; give the model its imperfection",
                 model.params()[self.sweep.param].0,
-                rounded(first.value, 3)
+                rounded(self.sweep.sense * first.value, 3)
             ));
         }
         Ok(())
@@ -182,7 +185,7 @@ impl Search<'_> {
 
 impl Model {
     /// The least value of a parameter in `[low, high]` at which the orbit from `state` reaches a section within a time:
-    /// the dynamic buckling load, or the amplitude that capsizes.
+    /// the dynamic buckling load, or the amplitude that capsizes. For `[high, low]` it is the greatest, as of a stiffness.
     ///
     /// ```
     /// # use saddlepass::*;
@@ -200,26 +203,23 @@ impl Model {
         range: [f64; 2],
         options: &ThresholdOptions,
     ) -> Result<Threshold> {
-        let (param, [low, high]) = (self.param_index(name)?, range);
+        let (param, sense) = (self.param_index(name)?, if range[0] > range[1] { -1.0 } else { 1.0 });
+        let [low, high] = range.map(|end| sense * end);
         let (Some(stop), Some(time)) = (&options.stop, options.time) else {
             let missing = if options.stop.is_none() { "stop" } else { "time" };
             return Err(Error::input(format!("`{missing}` is missing"))
                 .with_hint("an orbit escapes if it reaches `stop` within `time`"));
         };
-        check::all_finite("the range", &[low, high, high - low])?;
-        if low >= high {
-            return Err(Error::input(format!(
-                "the range is [{}, {}], and needs its low end first",
-                number(low),
-                number(high)
-            ))
-            .with_hint("for a load in the other direction, change its sign in the formula"));
+        check::all_finite("the range", &[range[0], range[1], high - low])?;
+        if low == high {
+            return Err(Error::input(format!("both ends of the range are {}", number(low))));
         }
         check::positive("`time`", time)?;
         let values = linspace(low, high, check::count("`points`", options.points, 2, limits::CUT_POINTS)?);
         let tol = options.tol.map_or(Ok(FINE_TOL), check::tolerance)?;
         let flow = FlowOptions { start: options.start, ..FlowOptions::default().tol(tol).stop(stop.clone()) };
         let at = |value: f64| {
+            let value = sense * value;
             self.vary([(name, value)]).map_err(|error| error.context(format!("at {name} = {}", number(value))))
         };
         [low, high].into_iter().try_for_each(|end| at(end)?.require_noiseless("thresholds"))?;
@@ -229,6 +229,7 @@ impl Model {
         let sweep = Sweep {
             model: self,
             param,
+            sense,
             state,
             stop: &stop.bound(self, &[param])?,
             start: options.start.unwrap_or(0.0),
@@ -236,12 +237,17 @@ impl Model {
         };
         let (integrator, task) = (sweep.integrator(tol), Task::start("threshold"));
         let mut search = Search { sweep, integrator, tol, spacing: values[1] - values[0], trials: Vec::new() };
-        if let Some(arrival) = search.sweep.trials(&search.integrator, [low])?[0].arrival {
-            let (low, arrival) = (number(low), rounded(arrival, 6));
+        let at_ends = search.sweep.trials(&search.integrator, [low, high])?;
+        if let Some(arrival) = at_ends[0].arrival {
+            let ([first, last], arrival) = (range.map(number), rounded(arrival, 6));
+            let (end, side) = if sense > 0.0 { ("low", "below") } else { ("high", "above") };
             return Err(Error::input(format!(
-                "the orbit already escapes at the low end, {name} = {low}: it reaches `stop` at t = {arrival}"
+                "the orbit already escapes at the {end} end, {name} = {first}: it reaches `stop` at t = {arrival}"
             ))
-            .with_hint("the threshold, if there is one, lies below the range"));
+            .with_hint(match at_ends[1].escapes() {
+                true => format!("the threshold, if there is one, lies {side} the range"),
+                false => format!("it does not at {last}; the range [{last}, {first}] searches from there"),
+            }));
         }
         let scan = search.sweep.trials(&search.integrator, values.iter().copied())?;
         log::info!(
@@ -265,8 +271,9 @@ impl Model {
             values,
             times: scan.iter().map(|trial| trial.arrival).collect(),
             singular: scan.iter().filter(|trial| trial.is_singular).count(),
+            is_falling: sense < 0.0,
         };
-        let Some(&least) = ends.first() else { return Ok(threshold) };
+        let Some(&least) = ends.first() else { return Ok(threshold.unmirrored()) };
         // `flow` rounds otherwise than the sweep, and the value must be one at which it too escapes.
         let error = search.error_at(least)?;
         let margins = std::iter::successors(Some(error), |margin| Some(2.0 * margin))
@@ -281,12 +288,13 @@ impl Model {
                     error: Some(error + margin),
                     trajectory: Some(orbit),
                     ..threshold
-                });
+                }
+                .unmirrored());
             }
         }
         Err(Error::convergence(format!(
             "the orbit escapes at {name} = {}, but rounding decides whether it does",
-            number(least)
+            number(sense * least)
         ))
         .with_hint("the motion is chaotic over this time; take a shorter `time`"))
     }
@@ -298,7 +306,7 @@ impl Threshold {
         model: & Model;
         /// The name of the parameter.
         name: & str;
-        /// The least value that was found to escape, if any was.
+        /// The least value that was found to escape, if any was, or in a falling range the greatest.
         value: copy Option<f64>;
         /// An estimate of its absolute error. It does not allow for a stretch that the scan has missed.
         error: copy Option<f64>;
@@ -308,6 +316,17 @@ impl Threshold {
         values: & [f64];
         /// When the orbit of each of those reaches the section, if it does.
         times: & [Option<f64>];
+    }
+
+    /// With the parameter's own values in rising order, where the search had their negatives.
+    fn unmirrored(mut self) -> Self {
+        if self.is_falling {
+            self.value = self.value.map(|value| 0.0 - value);
+            self.intervals = self.intervals.iter().rev().map(|[from, to]| [0.0 - to, 0.0 - from]).collect();
+            self.values = self.values.iter().rev().map(|value| 0.0 - value).collect();
+            self.times.reverse();
+        }
+        self
     }
 
     /// The orbit at the threshold, up to the section.
@@ -339,10 +358,16 @@ impl std::fmt::Display for Threshold {
                     rounded(error, 1)
                 )?;
                 match &self.intervals[..] {
-                    [only] if Some(&only[1]) == self.values.last() => write!(f, "; all values up to {high} escape")?,
+                    [only] if self.is_falling && only[0] == self.values[0] => {
+                        write!(f, "; all values down to {low} escape")?
+                    }
+                    [only] if !self.is_falling && Some(&only[1]) == self.values.last() => {
+                        write!(f, "; all values up to {high} escape")?
+                    }
                     all => write!(
                         f,
-                        "; escape does not persist above it, and holds on {}",
+                        "; escape does not persist {} it, and holds on {}",
+                        if self.is_falling { "below" } else { "above" },
                         counted(all.len(), "interval")
                     )?,
                 }

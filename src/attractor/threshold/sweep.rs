@@ -40,6 +40,8 @@ impl EventHandler for Approach<'_> {
 pub struct Sweep<'a> {
     pub model: &'a Model,
     pub param: usize,
+    /// The parameter is this sign times a value, so that the search always rises.
+    pub sense: f64,
     pub state: &'a [f64],
     pub stop: &'a Stops,
     pub start: f64,
@@ -56,11 +58,11 @@ impl Sweep<'_> {
         let shot = |&value: &f64| {
             let approach =
                 Approach { sweep: self, stopper: Stopper::new(self.stop, self.start), clearance: f64::INFINITY };
-            Shot::new([self.state, &[value]].concat(), self.time, approach).starting_at(self.start)
+            Shot::new([self.state, &[self.sense * value]].concat(), self.time, approach).starting_at(self.start)
         };
         let trial = |(shot, &value): (Shot<Approach>, &f64)| {
             let name = &self.model.params()[self.param].0;
-            shot.check_known().map_err(|error| error.context(format!("at {name} = {}", number(value))))?;
+            shot.check_known().map_err(|error| error.context(format!("at {name} = {}", number(self.sense * value))))?;
             Ok(Trial {
                 value,
                 arrival: (shot.outcome == Outcome::Stopped).then_some(self.start + shot.time),
