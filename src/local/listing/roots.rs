@@ -170,6 +170,10 @@ impl<'a> Roots<'a> {
             false => newton(statics, &middle, |_, _| Some(1.0)).filter(|root| self.is_near(root, &middle)),
         };
         let place = root.as_ref().map(|root| self.add(root)).transpose()?.flatten();
+        // At the tip of a cone the equations only seem to vanish, and Newton's method leads from there to a root far away.
+        let is_far = |&place: &usize| !self.is_near(&self.model.wrapped(&self.found[place].point, &middle), &middle);
+        let is_tip = place.as_ref().is_some_and(is_far) && self.is_singular(cell.iter().copied());
+        let (root, place) = if is_tip { (None, None) } else { (root, place) };
         let rounding = CLEAR_OF_ROUNDING * f64::EPSILON;
         let ends = [0, 1].map(|end| cell.iter().map(|side| [side.low, side.high][end]).collect::<Vec<_>>());
         let is_only =
