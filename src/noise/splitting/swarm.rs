@@ -9,7 +9,8 @@ use super::scores::Scored;
 use crate::flow::stochastic::{Arrival, Ensemble, Scheme, key, uniform};
 use crate::support::error::Result;
 
-/// The range of a score is cut into this many cells.
+/// The range of a score is cut into this many cells. They narrow towards the front, or a few stragglers far behind would
+/// put all the leaders into one.
 const CELLS: usize = 256;
 /// The classes of importance, each a factor of two wide.
 const CLASSES: usize = 160;
@@ -81,9 +82,12 @@ impl<'a> Swarm<'a> {
                 (low, high) = (low.min(own), high.max(own));
             }
         }
-        let (per_cell, mut masses, mut importances) = (CELLS as f64 / (high - low), [0.0; CELLS], [0.0; CELLS]);
+        let (per_cell, mut masses, mut importances) =
+            ((CELLS * CELLS) as f64 / (high - low), [0.0; CELLS], [0.0; CELLS]);
         self.cells.clear();
-        self.cells.extend(scores.iter().map(|own| ((own - low) * per_cell) as u8));
+        self.cells.extend(
+            scores.iter().map(|own| (CELLS as f64 - ((high - own.clamp(low.min(high), high)) * per_cell).sqrt()) as u8),
+        );
         self.cells.iter().zip(weights).for_each(|(&cell, weight)| masses[usize::from(cell)] += weight);
         let (mut ahead, mut sum) = (self.floor, 0.0);
         for cell in (0..CELLS).rev() {

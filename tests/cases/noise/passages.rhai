@@ -11,6 +11,9 @@ let exits = first_passage(free, [0], #{ stop: #{ left: "x < -1", right: "x > 3" 
 holds.call(exits, 3);
 assert_close(exits.shares.left, 0.75, 0.02);
 
+// A rare fall of geometric Brownian motion, whose stragglers spread a thousand times as far as its leaders.
+holds.call(first_passage(line.call("0.1*x", "0.3*x"), [100], #{ stop: "x < 1", time: 10, method: "splitting", tol: 0.3 }), 6.19671e-8);
+
 // None arrives.
 let bound = first_passage(free, [0], #{ stop: "x > 9", time: 1, count: 1000 });
 assert(bound.is_bound && abs(bound.probability - 0.0046) < 1e-5);
