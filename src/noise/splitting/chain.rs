@@ -146,11 +146,14 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// An orbit that enters a well's core goes on from its centre, which may gain or lose it about one decay.
+    /// An orbit that enters a well's core goes on from its centre, which may gain or lose it about one decay. That
+    /// also shifts the chance of each way out, by as much as orbits leave that well in a decay.
     pub fn error_of_restarts(&self) -> f64 {
         let (&[.., time, visits], true) = (&self.eventually()[..], self.runs.len() > 1) else { return 0.0 };
         let waited: f64 = self.runs[0].ended[self.question.parts + 1..].iter().sum();
-        Some(self.value() * (visits * self.plan.decay / time + waited * self.plan.horizon() / self.question.time()))
+        let stays = self.runs[1..].iter().filter_map(|run| run.outcome().pop());
+        let briefest = stays.fold(time / visits, f64::min);
+        Some(self.value() * (self.plan.decay / briefest + waited * self.plan.horizon() / self.question.time()))
             .filter(|own| own.is_finite())
             .unwrap_or(0.0)
     }
