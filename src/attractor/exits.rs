@@ -4,9 +4,10 @@ use super::Attractor;
 use super::FateOptions;
 use crate::flow::FlowOptions;
 use crate::local::{
-    Descent, Equilibrium, Loading, among_features, feature_box, has_given_up, is_provable, known_equilibria, rest_near,
-    sole_root, sorted,
+    Descent, Equilibrium, Loading, among_features, feature_box, has_given_up, is_provable, known_equilibria, levels,
+    rest_near, sole_root, sorted,
 };
+use crate::model::angles::{has_periodic_energy, whole_turns};
 use crate::numerics::rounding::{LARGEST_ERROR, NEGLIGIBLE_PART};
 use crate::numerics::search::MOST_ROUNDS;
 use crate::numerics::vector::scaled_distance;
@@ -105,6 +106,32 @@ impl Equilibrium {
         Ok(ways.into_iter().flatten().any(|way| way.end.is_some_and(|end| end.is_at(well))))
     }
 
+    /// For each side of a saddle that leads to a well, the saddle's state at that turn of the angles at which it does.
+    pub(crate) fn copies_beside(&self, well: &Equilibrium) -> Result<Vec<Vec<f64>>> {
+        let (well, ways) = (well.undriven()?, self.undriven()?.ways_down()?);
+        let copy = |way: Descent| {
+            let (last, mut state) =
+                (way.points.last().filter(|_| way.end.is_some_and(|end| end.is_at(&well)))?, self.state().to_vec());
+            well.model().angles().iter().for_each(|&i| state[i] -= whole_turns(last[i], well.state()[i]));
+            Some(state)
+        };
+        Ok(ways.into_iter().filter_map(copy).collect())
+    }
+
+    /// The lowest copy of an exit that borders the well. Under a torque each turn has another height.
+    fn lowest_beside(self, well: &Equilibrium) -> Result<Self> {
+        let model = well.model();
+        if model.angles().is_empty() || !model.has_energy() || has_periodic_energy(model) && !model.statics()?.is_loaded
+        {
+            return Ok(self);
+        }
+        let copies = if self.index() == 1 { self.copies_beside(well)? } else { Vec::new() };
+        let heights = levels(model, &copies.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+        let lowest = copies.into_iter().zip(heights).min_by(|a, b| a.1.0.total_cmp(&b.1.0));
+        let state = lowest.map_or(model.wrapped(self.state(), well.state()), |own| own.0);
+        Ok(self.turned_to(state))
+    }
+
     /// Whether more than two valleys may meet here, as at a monkey saddle. Its index then depends on the axes.
     fn is_flat_pass(&self) -> bool {
         self.is_degenerate() && self.index() > 0 && self.model().has_energy() && self.model().dof() > 1
@@ -191,10 +218,11 @@ impl Equilibrium {
                 numbers(place)
             ));
         }
+        let exits = exits.into_iter().map(|exit| exit.lowest_beside(&well)).collect::<Result<Vec<_>>>()?;
         let (statics, n) = (model.statics()?, model.dof());
         let barriers = exits.iter().filter(|_| statics.is_loaded && n > 0).map(|exit| {
-            let place = model.wrapped(exit.state(), well.state());
-            let rise = model.energy_at(&place) - model.energy_at(well.state());
+            let place = exit.state();
+            let rise = model.energy_at(place) - model.energy_at(well.state());
             (rise - statics.work(model, &well.state()[..n], &place[..n]).0, rise)
         });
         if let Some((barrier, _)) =

@@ -113,6 +113,12 @@ impl Equilibrium {
         Self { model: model.clone(), ..self }
     }
 
+    /// The same point at other turns of its angles.
+    pub(crate) fn turned_to(mut self, state: Vec<f64>) -> Self {
+        (self.facts.energy, self.facts.state) = (self.facts.energy.map(|_| self.model.energy_at(&state)), state);
+        self
+    }
+
     pub(crate) fn named(mut self, name: &str) -> Self {
         self.facts.name = Some(name.into());
         self

@@ -41,7 +41,10 @@ impl Barrier {
             return Ok(None);
         }
         let exits = attempt("the exits of the well", well.exits())?.unwrap_or_default();
-        let saddles: Vec<Vec<f64>> = exits.iter().map(|exit| model.wrapped(exit.state(), well.state())).collect();
+        let is_periodic = has_periodic_energy(model);
+        let beside =
+            |exit: &Equilibrium| model.wrapped(exit.state(), if is_periodic { well.state() } else { exit.state() });
+        let saddles: Vec<Vec<f64>> = exits.iter().map(beside).collect();
         let (bottom, top) = (
             model.energy_at(well.state()),
             saddles.iter().map(|own| model.energy_at(own)).fold(f64::INFINITY, f64::min),

@@ -12,7 +12,7 @@ mod guess;
 use serde::{Deserialize, Serialize};
 
 use super::kramers::gibbs::Gibbs;
-use super::kramers::{check_ends, sides};
+use super::kramers::{check_ends, copies};
 use crate::flow::{Trajectory, USUAL_TOL};
 use crate::local::Equilibrium;
 use crate::model::Model;
@@ -76,6 +76,13 @@ fn searched(equations: &Equations, guess: Path, task: &Task) -> Result<Solved> {
     let lowest =
         paths.first().ok_or_else(|| Error::convergence("the model is undefined along every path that was tried"))?;
     let mut best = solved(lowest).map_err(|error| {
+        // The solver's own words would be of the costate's equations, in which a corner of the model is a jump.
+        let error = match error.kind() == ErrorKind::Unsupported && !equations.sde.graph.is_smooth(&equations.sde.field)
+        {
+            true => Error::unsupported("it crosses a corner or a jump of the field")
+                .with_hint("round that off, as `hypot(e, x)` does `abs(x)`; `first_passage` takes any field"),
+            false => error,
+        };
         error.context(format!("the path of least action, about {}, cannot be refined", rounded(lowest.action, 3)))
     })?;
     for path in paths[1..].iter().filter(|path| path.action < RIVAL * lowest.action) {
@@ -111,7 +118,7 @@ impl Equilibrium {
                 (Some(one), other) => attempt("the other way round", other).map(|_| Instanton { is_least: false, ..one })?,
             },
             [way, ..] => along(Some(way))?,
-            [] => sides(self, saddle).and_then(|_| {
+            [] => copies(self, saddle).and_then(|_| {
                 along(None).map_err(|error| match error.kind() {
                     ErrorKind::Convergence => error.with_hint(
                         "no orbit from the saddle comes to rest in this well, so the path may pass another saddle; `first_passage` samples the escape",

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::local::{Equilibrium, principal_axes};
 use crate::model::Model;
 use crate::numerics::spectrum::eigenvalues;
-use crate::numerics::vector::{along, lerp, linspace};
+use crate::numerics::vector::{along, lerp, linspace, max_abs, sub};
 use crate::support::error::{Error, Result};
 use crate::support::monitor::warn;
 use crate::support::text::{number, numbers, rounded};
@@ -69,18 +69,18 @@ pub(super) fn check_ends(well: &Equilibrium, saddle: &Equilibrium, what: &str) -
     Ok(())
 }
 
-/// For each side of the saddle, whether it leads to the well.
-pub(super) fn sides(well: &Equilibrium, saddle: &Equilibrium) -> Result<[bool; 2]> {
-    let ends = saddle.joins()?.map(|end| end.is_some_and(|end| end.undriven().is_ok_and(|end| end.is_at(well))));
+/// The states of the saddle from which a side leads to the well. It is an error if it is no exit.
+pub(super) fn copies(well: &Equilibrium, saddle: &Equilibrium) -> Result<Vec<Vec<f64>>> {
+    let copies = saddle.copies_beside(well)?;
     let is_listed = || Ok::<_, Error>(well.exits()?.iter().any(|exit| exit.is_at(saddle)));
-    if ends == [false; 2] && !is_listed()? {
+    if copies.is_empty() && !is_listed()? {
         return Err(Error::input(format!(
             "the saddle at {} is not on the edge of this well's basin",
             numbers(saddle.state())
         ))
         .with_hint("take one of `exits(well)`"));
     }
-    Ok(ends)
+    Ok(copies)
 }
 
 /// The logarithm of a determinant's magnitude, whatever the units.
@@ -111,16 +111,12 @@ impl Equilibrium {
     /// ```
     pub fn kramers(&self, saddle: &Equilibrium) -> Result<Kramers> {
         check_ends(self, saddle, "kramers")?;
-        let (model, is_twice) = (self.model(), sides(self, saddle)? == [true; 2]);
-        let (bottom, mut top) = (self.state(), model.wrapped(saddle.state(), self.state()));
+        let (model, bottom, mut copies) = (self.model(), self.state(), copies(self, saddle)?);
+        copies.sort_by(|a, b| max_abs(&sub(b, bottom)).total_cmp(&max_abs(&sub(a, bottom))));
+        let (mut top, mut other_way) = (copies.pop().unwrap_or(model.wrapped(saddle.state(), bottom)), 0.0);
         let gibbs = Gibbs::new(model, bottom, &top)?;
         // On a ring the saddle stands on both sides of the well, and both ways over it count.
-        let (away, mut other_way) = (|angle: usize| top[angle] - bottom[angle], 0.0);
-        if let Some(&angle) =
-            model.angles().iter().filter(|_| is_twice).max_by(|&&a, &&b| away(a).abs().total_cmp(&away(b).abs()))
-        {
-            let mut other = top.clone();
-            other[angle] -= TAU.copysign(away(angle));
+        if let Some(other) = copies.pop() {
             let rise = gibbs.rise(&top, &other);
             (top, other_way) = (if rise < 0.0 { other } else { top }, (-rise.abs() / gibbs.temperature).exp());
         }

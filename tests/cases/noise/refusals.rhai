@@ -34,3 +34,5 @@ for work in [|| boundary(saddle, 0.1, section(warm, "x", -1)), || surface(saddle
     refuses.call(work, "the model is noisy");
 }
 assert(exits(wells(warm)[0])[0].energy == 0 && abs(normal_form(saddle).lambda - 1) < 1e-12);
+let boxes = noisy(ode(#{ states: ["T", "S"], field: ["3 - T*(1 + abs(T - S))", "1 - S*(0.3 + abs(T - S))"] }), #{ noise: [0.1, 0.1] });
+refuses.call(|| instanton(equilibria(boxes)[0], equilibria(boxes)[2]), "crosses a corner or a jump");
