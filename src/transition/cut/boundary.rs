@@ -124,7 +124,7 @@ impl Equilibrium {
         self.cut_either_way(&options.problem(self, section, excess)?, excess, section, options)
     }
 
-    /// A window with no direction can hold states that cross it either way. If those of the problem's own way do not
+    /// A window or an angle's section with no direction can hold states that cross it either way. If those of the problem's own way do not
     /// transit, the cut is that of the other.
     fn cut_either_way(
         &self,
@@ -134,7 +134,8 @@ impl Equilibrium {
         options: &BoundaryOptions,
     ) -> Result<Cut> {
         let cut = self.cut_of(problem, excess, options, &[])?;
-        let Some(other) = problem.other_way(section)? else { return Ok(cut) };
+        let other = problem.other_way(section)?.filter(|_| cut.is_empty() || !problem.is_short_way_round());
+        let Some(other) = other else { return Ok(cut) };
         let Some(other) = attempt("the other way", options.problem(self, &other, excess))? else { return Ok(cut) };
         if cut.is_empty()
             && let Some(own) = attempt("the other way", self.cut_of(&other, excess, options, &[]))?

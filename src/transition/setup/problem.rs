@@ -1,6 +1,7 @@
 //! The question that every method asks: which states of this section go through this neck?
 
 use std::collections::HashMap;
+use std::f64::consts::TAU;
 use std::sync::{Arc, Mutex};
 
 use super::chart::Chart;
@@ -9,9 +10,13 @@ use super::neck::Neck;
 use crate::flow::Section;
 use crate::invariant::{Side, Stability};
 use crate::local::Equilibrium;
+use crate::model::angles::has_periodic_energy;
 use crate::model::period::check_start;
 use crate::numerics::estimate::Estimate;
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, LARGEST_ERROR};
 use crate::support::error::Result;
+use crate::support::monitor::warn;
+use crate::support::text::{number, numbers};
 use crate::support::{check, limits};
 use crate::transition::tuning::TYPICAL_EXCESS;
 
@@ -110,12 +115,40 @@ impl TransitProblem {
         Ok(problem)
     }
 
-    /// Where a section has a window and no direction, orbits may cross it either way before they transit. This is the
-    /// same section for the way that the chart does not hold.
+    /// Where a section has no direction, orbits may cross it either way before they transit: if it has a window, or if they
+    /// can go round an angle. This is the same section for the way that the chart does not hold.
     pub fn other_way(&self, asked: &Section) -> Result<Option<Section>> {
-        let plane = asked.height().first;
-        let is_open = plane.only.is_some() && plane.direction.is_none();
+        let (plane, model) = (asked.height().first, &self.chart.model);
+        let is_round = plane.period.is_some() && has_periodic_energy(model);
+        if plane.direction.is_none() && !is_round {
+            self.warn_of_lower_turn();
+        }
+        let is_open = (plane.only.is_some() || is_round) && plane.direction.is_none();
         is_open.then(|| asked.clone().direction(-self.chart.direction as i32)).transpose()
+    }
+
+    /// Whether the chart holds the way round an angle that users mean, which is the shorter.
+    pub fn is_short_way_round(&self) -> bool {
+        let (plane, level) = (&self.chart.height.first, self.chart.height.at(self.neck.form.saddle().state()));
+        plane.only.is_none() && plane.period.is_some_and(|period| level.abs() <= (0.5 + LARGEST_ERROR) * period)
+    }
+
+    /// Under a torque, the copy of the saddle on the other side of the section has another energy.
+    fn warn_of_lower_turn(&self) {
+        let (model, saddle, normal) = (&self.chart.model, self.neck.form.saddle(), self.chart.section.normal());
+        let Some(&angle) = model.angles().iter().find(|&&angle| normal[angle] != 0.0) else { return };
+        let (mut copy, level) = (saddle.state().to_vec(), self.chart.height.at(saddle.state()));
+        let height = |state: &[f64]| self.chart.height.at(state);
+        copy[angle] += TAU;
+        copy[angle] -= if (height(&copy) - level) * level > 0.0 { 2.0 * TAU } else { 0.0 };
+        let drop = model.energy_at(saddle.state()) - model.energy_at(&copy);
+        if drop > CLEAR_OF_ROUNDING * model.energy_noise(&copy) {
+            warn(format!(
+                "one turn away, at {}, the same saddle is lower by {}; `exits(well)` gives the lowest that borders a well",
+                numbers(&copy[..model.dof()]),
+                number(drop)
+            ));
+        }
     }
 
     /// Whether this is the question for which a smooth boundary can be sought: the first pass, of orbits that gain no energy.

@@ -29,7 +29,7 @@ impl CutRequest<'_> {
             let is_shut = |exit: &crate::Equilibrium| {
                 exit.is_at(saddle) || exit.energy() > Some(problem.neck.energy + self.excess)
             };
-            if problem.neck.repeats || !exits.is_some_and(|exits| exits.iter().all(is_shut)) {
+            if !saddle.model().angles().is_empty() || !exits.is_some_and(|exits| exits.iter().all(is_shut)) {
                 return Err(Error::unsupported("the well has another way out"));
             }
         }
