@@ -9,6 +9,7 @@ use super::dividing::{Bounded, DividingSurface};
 use crate::flow::{EventHandler, Integrator, ORBITS_PER_BLOCK, Shot, Step, USUAL_TOL};
 use crate::local::Equilibrium;
 use crate::model::Model;
+use crate::model::angles::has_periodic_energy;
 use crate::numerics::estimate::Estimate;
 use crate::numerics::rounding::SLIGHT_PART;
 use crate::numerics::search::{GLANCE_POINTS, NEARLY_LINEAR, SHORT_STEP};
@@ -96,11 +97,31 @@ impl DividingSurface {
         }
     }
 
+    /// A gate stands at every turn of an angle, which under a torque is right only for a well that one copy of it opens.
+    fn check_turns(&self, well: &Equilibrium, exit: &Equilibrium, energy: f64) -> Result<()> {
+        if has_periodic_energy(self.model()) || exit.index() != 1 {
+            return Ok(());
+        }
+        let is_plain = match exit.is_at(self.saddle()) {
+            true => self.saddle().copies_beside(well)? == [self.saddle().state()],
+            false => exit.copies_beside(well)?.iter().filter(|copy| self.model().energy_at(copy) < energy).count() < 2,
+        };
+        if is_plain {
+            return Ok(());
+        }
+        Err(Error::unsupported(format!(
+            "{} borders the well at another turn of an angle, where the energy is not the same",
+            exit.name()
+        ))
+        .with_hint("leave out `angles`, and give a `within` that holds the well and its exits"))
+    }
+
     /// The gate and the flux of each other exit that is open. Without a well, any saddle may be one.
     fn other_exits(&self, well: Option<&Equilibrium>, energy: f64) -> Result<Vec<(Gate, f64)>> {
         let mut exits = Vec::new();
         for exit in well.map_or_else(|| self.model().saddles(), Equilibrium::exits)? {
             let excess = energy - self.model().energy_at(exit.state());
+            well.map_or(Ok(()), |well| self.check_turns(well, &exit, energy))?;
             if excess > SLIGHT_PART * self.excess() && !exit.is_at(self.saddle()) {
                 let bounded = Bounded::new(&exit, excess, SLIGHT_PART).map_err(|error| {
                     if error.is_interrupt() { error } else { error.context("at another exit of the well") }
