@@ -1,9 +1,11 @@
 //! Lines across a cut with the boundary woven between them: its area, the correction of that area, and its curves.
 
+use std::collections::BTreeMap;
+
 use rand::{Rng, SeedableRng};
 
 use super::arcs::Point;
-use super::lines::{Line, Slicer, Turnover};
+use super::lines::{Line, Slicer, Turnover, WIDE};
 use super::weave::{self, Slab};
 use crate::geometry::polygon::signed_area;
 use crate::numerics::GENERIC_FRACTION;
@@ -42,8 +44,31 @@ impl<'a> Fabric<'a> {
         0.5 * self.slabs().map(|slab| slab.doubt * slab.doubt).sum::<f64>().sqrt()
     }
 
+    /// Adds lines, and follows what they show into their neighbours. A piece that only grazing orbits bound has no arcs.
     fn add(&mut self, positions: &[f64]) -> Result<()> {
-        self.lines.extend(self.slicer.lines(positions)?.into_iter().map(|line| (line, None)));
+        self.slice(positions.iter().map(|&q| (q, Vec::new())).collect())?;
+        for _ in 0..MOST_TRIES {
+            let mut wanted = BTreeMap::<usize, Vec<f64>>::new();
+            for (k, slab) in self.slabs().enumerate() {
+                for (side, p) in slab.caps() {
+                    let hints = &self.lines[k + side].0.hints;
+                    if hints.iter().all(|known| (known - p).abs() > WIDE[1]) {
+                        wanted.entry(k + side).or_insert_with(|| hints.clone()).push(p);
+                    }
+                }
+            }
+            if wanted.is_empty() {
+                break;
+            }
+            let again = wanted.into_iter().rev().map(|(k, hints)| (self.lines.remove(k).0.q, hints)).collect();
+            self.slice(again)?;
+        }
+        Ok(())
+    }
+
+    fn slice(&mut self, lines: Vec<(f64, Vec<f64>)>) -> Result<()> {
+        let positions: Vec<f64> = lines.iter().map(|line| line.0).collect();
+        self.lines.extend(self.slicer.lines(lines)?.into_iter().map(|line| (line, None)));
         self.lines.sort_by(|a, b| a.0.q.total_cmp(&b.0.q));
         let stale: Vec<usize> = (1..self.lines.len())
             .filter(|&k| self.lines[k - 1].1.is_none() || positions.contains(&self.lines[k].0.q))

@@ -12,7 +12,7 @@ use crate::transition::locate::allowed_plane::AllowedPlane;
 
 /// An interval is put to an orbit if it is wider than this, in the tube's radius: where the arcs hold it to be inside, and
 /// elsewhere. Filaments wind round each earlier pass, and the last that were traced may seem to enclose it.
-const WIDE: [f64; 2] = [1e-4, 4e-3];
+pub const WIDE: [f64; 2] = [1e-4, 4e-3];
 /// A filament is about as much thinner than the tube as it is longer. An interval that is this many times wider is put to
 /// an orbit too, down to a tenth of the first width, where the arcs' own errors begin to tell.
 const TOO_WIDE: f64 = 3.0;
@@ -32,6 +32,8 @@ pub struct Line {
     pub q: f64,
     /// In order, so that the cut begins at the even ones.
     pub turnovers: Vec<Turnover>,
+    /// Momenta at which a piece or a hole of the next line may go on, with no arc to show it.
+    pub hints: Vec<f64>,
 }
 
 /// From one crossing of the arcs to the next.
@@ -84,7 +86,7 @@ impl Slicer<'_> {
     }
 
     /// Those that reach into some stretches of a line.
-    fn intervals(&self, cut: usize, line: usize, Line { q, turnovers: within }: &Line) -> Vec<Interval> {
+    fn intervals(&self, cut: usize, line: usize, Line { q, turnovers: within, hints }: &Line) -> Vec<Interval> {
         let (Some(low), Some(high), spans) = (within.first(), within.last(), &self.arcs.spans) else {
             return Vec::new();
         };
@@ -94,6 +96,10 @@ impl Slicer<'_> {
         let [low, high] = if cut == self.first() { [low.p, high.p] } else { self.span(*q).unwrap_or([low.p, high.p]) };
         let mut ends: Vec<Turnover> = all.filter(|own| low < own.p && own.p < high).collect();
         ends.extend([low, high].map(|p| Turnover { p, arc: None }));
+        for &p in hints.iter().filter(|&&p| low < p && p < high) {
+            let is_apart = ends.iter().all(|end| (end.p - p).abs() > WIDE[1]);
+            ends.extend(is_apart.then_some(Turnover { p, arc: None }));
+        }
         ends.sort_by(|a, b| a.p.total_cmp(&b.p));
         let interval = |pair: &[Turnover]| {
             let arcs = [0, 1].map(|end| pair[end].arc.map(|arc| &spans[arc.0]));
@@ -166,14 +172,19 @@ impl Slicer<'_> {
             tried.retain(|own| own.is_inside && own.to - own.from.p > WIDE[1]);
         }
         self.search(cut, &mut intervals, &positions)?;
-        let mut lines: Vec<Line> = positions.iter().map(|&q| Line { q, turnovers: Vec::new() }).collect();
+        let mut lines: Vec<Line> =
+            within.iter().map(|line| Line { q: line.q, turnovers: Vec::new(), hints: line.hints.clone() }).collect();
         for own in intervals {
             let (line, free) = (&mut lines[own.line], |p: f64| Turnover { p, arc: None });
             let first = (own.from, own.is_inside != own.changes[0].is_some());
             let changes = [0, 1].map(|end| own.changes[end].map(|p| (free(p), own.is_inside == (end == 0))));
             let last = own.opinions[1].is_none().then_some((free(own.to), false));
             for (place, is_inside) in [first].into_iter().chain(changes.into_iter().flatten()).chain(last) {
-                if is_inside != (line.turnovers.len() % 2 == 1) {
+                if is_inside == (line.turnovers.len() % 2 == 1) {
+                    continue;
+                }
+                // A hint parts two intervals, and not the cut.
+                if line.turnovers.pop_if(|last| last.p == place.p && line.hints.contains(&place.p)).is_none() {
                     let arc = place.arc.filter(|arc| self.arcs.spans[arc.0].rises() == is_inside);
                     line.turnovers.push(Turnover { arc, ..place });
                 }
@@ -182,9 +193,11 @@ impl Slicer<'_> {
         Ok(lines)
     }
 
-    pub fn lines(&self, positions: &[f64]) -> Result<Vec<Line>> {
-        let whole = |&q: &f64| {
-            Ok(Line { q, turnovers: self.span(q).into_iter().flatten().map(|p| Turnover { p, arc: None }).collect() })
+    /// At each position, with its hints.
+    pub fn lines(&self, positions: Vec<(f64, Vec<f64>)>) -> Result<Vec<Line>> {
+        let whole = |(q, hints): (f64, Vec<f64>)| {
+            let turnovers = self.span(q).into_iter().flatten().map(|p| Turnover { p, arc: None }).collect();
+            Ok(Line { q, turnovers, hints })
         };
         let first = self.sliced(self.first(), &par_map(positions, whole)?)?;
         if self.arcs.rings.len() == 1 {
@@ -206,6 +219,6 @@ impl Line {
             cuts = if index % 2 == 0 { cuts + 1 } else { cuts - 1 };
             before.max(cuts) == 2
         };
-        Self { q: self.q, turnovers: all.into_iter().filter(is_shared).map(|own| own.1).collect() }
+        Self { q: self.q, turnovers: all.into_iter().filter(is_shared).map(|own| own.1).collect(), hints: self.hints }
     }
 }

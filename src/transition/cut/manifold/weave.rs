@@ -5,7 +5,7 @@
 //! the end of a filament, or along a boundary that is no manifold.
 
 use super::arcs::{Point, Span, gap};
-use super::lines::{Line, Turnover};
+use super::lines::{Line, Turnover, WIDE};
 
 #[derive(Clone, Copy)]
 pub enum Part {
@@ -112,6 +112,18 @@ impl Slab {
 
     fn parts(&self) -> impl Iterator<Item = &Part> {
         self.links.iter().flat_map(|link| &link.parts)
+    }
+
+    /// Where a wide piece or hole is closed off straight within the slab: the side that lacks it, and the middle of that join.
+    pub fn caps(&self) -> impl Iterator<Item = (usize, f64)> {
+        let cap = |link: &Link| {
+            let middle = |part: &Part| match *part {
+                Part::Straight([a, b]) if (a[1] - b[1]).abs() > 2.0 * WIDE[1] => Some(0.5 * (a[1] + b[1])),
+                _ => None,
+            };
+            link.parts.iter().find_map(middle).filter(|_| link.from.0 == link.to.0).map(|p| (1 - link.from.0, p))
+        };
+        self.links.iter().filter_map(cap)
     }
 
     pub fn area(&self, spans: &[Span]) -> f64 {
