@@ -103,9 +103,7 @@ impl Attractor {
     pub fn exponents(&self) -> Vec<f64> {
         match self {
             Self::Equilibrium(point) => point.eigenvalues().iter().map(|value| value[0]).collect(),
-            Self::PeriodicOrbit(orbit) => {
-                orbit.multipliers().iter().map(|[re, im]| re.hypot(*im).ln() / orbit.period()).collect()
-            }
+            Self::PeriodicOrbit(orbit) => orbit.exponents(),
             Self::Aperiodic(set) => set.exponents.clone(),
         }
     }

@@ -6,7 +6,7 @@
 use nalgebra::{Complex, DMatrix};
 
 use crate::numerics::rounding::{LARGEST_EXPONENT, ROUNDING_OF_STEP};
-use crate::numerics::search::MOST_ITERATIONS;
+use crate::numerics::search::{MOST_ITERATIONS, NEARLY_LINEAR};
 use crate::numerics::spectrum::{Complex64, generic_vector, take_nearest, unsorted_eigenvalues};
 use crate::numerics::vector::{dot, norm};
 use crate::support::error::Result;
@@ -80,6 +80,22 @@ impl Multipliers {
         let mut others = if n == 0 { Vec::new() } else { product_eigenvalues(transfers, n)? };
         others.sort_by(|a, b| b.norm().total_cmp(&a.norm()).then(b.im.total_cmp(&a.im)));
         Ok(Self { trivial: None, others })
+    }
+
+    /// Sets those to zero that vanish once the modes that the mesh does not resolve are damped.
+    pub fn drop_unresolved(&mut self, damped: &Self) {
+        let miss = |own: &Complex64| {
+            let gaps = damped.others.iter().map(|other| (own - other).norm() / own.norm());
+            gaps.fold(f64::INFINITY, f64::min)
+        };
+        let vanished = damped.others.iter().filter(|value| value.norm() < f64::EPSILON).count();
+        self.others.sort_by(|a, b| miss(b).total_cmp(&miss(a)));
+        self.others
+            .iter_mut()
+            .take(vanished)
+            .filter(|own| miss(own) > NEARLY_LINEAR)
+            .for_each(|own| *own = Complex::ZERO);
+        self.others.sort_by(|a, b| b.norm().total_cmp(&a.norm()).then(b.im.total_cmp(&a.im)));
     }
 
     pub fn trivial_error(&self) -> f64 {

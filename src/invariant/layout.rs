@@ -186,6 +186,14 @@ impl PeriodicLayout {
 
     /// Of the first `n` states, which any others do not act on.
     pub fn multipliers(self, solver: &Solver, spline: &Spline, transfers: &[f64], n: usize) -> Result<Multipliers> {
+        let mut multipliers = self.multipliers_of(solver, spline, transfers, n)?;
+        if let Some(damped) = solver.damped_transfers(spline, transfers) {
+            multipliers.drop_unresolved(&self.multipliers_of(solver, spline, &damped, n)?);
+        }
+        Ok(multipliers)
+    }
+
+    fn multipliers_of(self, solver: &Solver, spline: &Spline, transfers: &[f64], n: usize) -> Result<Multipliers> {
         let (dim, mut inputs) = (spline.dim, [spline.start(), &spline.scalars, &[0.0]].concat());
         let rows = transfers.chunks_exact(dim * dim).flat_map(|matrix| matrix.chunks_exact(dim).take(n));
         let own: Cow<[f64]> =

@@ -92,6 +92,25 @@ impl PeriodicOrbit {
         })
     }
 
+    /// Its Lyapunov exponents. If just one multiplier is zero, Liouville's formula gives that one from the others.
+    pub(crate) fn exponents(&self) -> Vec<f64> {
+        let (model, dim) = (&self.model, self.model.dim());
+        let mut exponents: Vec<f64> =
+            self.multipliers.iter().map(|[re, im]| re.hypot(*im).ln() / self.period).collect();
+        let divergence = |state: &[f64], tau: f64| {
+            let rows = model.jacobian_at_time(&state[..dim], tau * self.period);
+            rows.map_or(f64::NAN, |rows| (0..dim).map(|i| rows[i][i]).sum())
+        };
+        // A jump of the field changes volumes too.
+        if let [others @ .., last @ f64::NEG_INFINITY] = &mut exponents[..]
+            && model.features().is_ok_and(|features| features.switches.is_empty())
+        {
+            let rest = self.spline.integral_in_time(divergence) - others.iter().sum::<f64>();
+            *last = if rest.is_finite() { rest } else { *last };
+        }
+        exponents
+    }
+
     pub(crate) fn layout(&self) -> PeriodicLayout {
         PeriodicLayout { is_response: self.is_response, ..PeriodicLayout::of(&self.model) }
     }

@@ -92,6 +92,31 @@ impl Solver {
         max_abs(&self.at_middles(spline, 0..spline.intervals(), |rows, known| spectral_radius(rows, spline.dim, known)))
     }
 
+    /// The transfers with the modes damped that decay far too fast for their intervals, or none if there are no such modes.
+    /// Collocation carries those on as if they hardly decayed.
+    pub fn damped_transfers(&self, spline: &Spline, transfers: &[f64]) -> Option<Vec<f64>> {
+        let (n, scales) = (spline.dim, &self.scales.states);
+        let mut damped = None;
+        // The mesh has tried to resolve them, so a smaller one has none.
+        for interval in (0..spline.intervals()).filter(|_| spline.intervals() as f64 >= 0.5 * MOST_FOR_LINEARIZATION) {
+            let middle = &spline.piece(interval)[spline.degree.div_ceil(2) * n..][..n];
+            let (width, known) = (spline.width(interval), n + self.problem.free.len());
+            let inputs = [middle, &spline.scalars, &[spline.mesh[interval] + 0.5 * width]].concat();
+            let jacobian = self.problem.running_jacobian.eval(&inputs);
+            let change =
+                DMatrix::from_fn(n, n, |a, b| width * jacobian[a * known + b] * scales[b] / scales[a] / DECAYED);
+            let one = DMatrix::identity(n, n);
+            if change.trace() < -NEARLY_LINEAR
+                && let Some(slow) = (&one - change).try_inverse()
+            {
+                let own = &mut damped.get_or_insert_with(|| transfers.to_vec())[interval * n * n..][..n * n];
+                let filtered = (&one - (&one - slow).pow(4)) * DMatrix::from_row_slice(n, n, own);
+                own.copy_from_slice(filtered.transpose().as_slice());
+            }
+        }
+        damped
+    }
+
     /// The angle through which the resonant modes turn from end to end. Branch points lie about π apart in it.
     pub fn resonant_phase(&self, spline: &Spline) -> f64 {
         let sum = |jacobian: &[f64], known| resonant_frequencies(&eigenvalues(jacobian, spline.dim, known)).sum();
