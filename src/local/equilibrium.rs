@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::index::index;
+use super::index::{index, sliding_index};
 use super::root::{is_degenerate, is_isolated, is_nearly_root, newton, off_the_edge, polished};
 use crate::local::{is_listing_cheap, known_equilibria};
 use crate::model::kink::kink_at;
@@ -88,7 +88,7 @@ impl Equilibrium {
         let degenerate = inside == state && is_degenerate(model, &state);
         let index = match model.has_energy() {
             true => index(model, &state, degenerate)?,
-            false => eigenvalues.iter().filter(|value| value.re > 0.0).count(),
+            false => sliding_index(model, &state)?.unwrap_or(eigenvalues.iter().filter(|value| value.re > 0.0).count()),
         };
         let (energy, eigenvalues) =
             (model.has_energy().then(|| model.energy_at(&state)), spectrum::as_pairs(&eigenvalues));

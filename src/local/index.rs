@@ -1,14 +1,15 @@
-//! The index of an equilibrium of a model that has an energy: the number of directions in which it is pushed away.
+//! The index of an equilibrium: the number of directions in which it is pushed away.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 use super::root::off_the_edge;
 use crate::model::Model;
+use crate::model::kink::{Kink, kinks_at};
 use crate::model::statics::may_be_loaded;
-use crate::numerics::rounding::CLEAR_OF_ROUNDING;
-use crate::numerics::search::MOST_SQUARINGS;
-use crate::numerics::spectrum::unsorted_eigenvalues;
-use crate::numerics::vector::{along, max_abs};
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, ROUNDING_OF_RESULT};
+use crate::numerics::search::{MOST_SQUARINGS, OUT_OF_REACH};
+use crate::numerics::spectrum::{eigenvalues, unsorted_eigenvalues};
+use crate::numerics::vector::{along, dot, max_abs};
 use crate::support::error::Result;
 
 /// The eigenvalues of the symmetric part of a matrix, in units that bring its rows to like size, each with its vector.
@@ -59,9 +60,29 @@ pub fn index(model: &Model, state: &[f64], is_degenerate: bool) -> Result<usize>
         let squares = unsorted_eigenvalues(&(statics.mobility(&inside) * stiffness))?;
         return Ok(squares.iter().filter(|square| square.re < 0.0).count());
     }
-    let hessian = model.hessian_at(&inside);
+    let mut hessian = model.hessian_at(&inside);
+    // Across the bottom of a crease the energy rises whatever its curvature, so only the axes along the crease can fall.
+    for crease in kinks_at(model, state, 0.0)?
+        .into_iter()
+        .filter(|kink| kink.is_jump && max_abs(&kink.normal[coords.len()..]) == 0.0)
+    {
+        let normal = DVector::from_vec(crease.normal);
+        let across = (0..coords.len()).filter(|&i| normal[i] != 0.0);
+        let stiffest = across.map(|i| hessian[(i, i)].abs() / normal[i].powi(2)).fold(0.0, f64::max);
+        hessian += &normal * normal.transpose() * (stiffest * OUT_OF_REACH);
+    }
     Ok(match is_degenerate {
         true => falling_axes(&hessian, state, |to| (model.energy_at(to) - energy, noise)),
         false => principal_axes(&hessian).iter().filter(|axis| axis.0 < 0.0).count(),
     })
+}
+
+/// That of an `ode` on a jump that pushes back from both sides, so that orbits slide along it. None anywhere else.
+pub fn sliding_index(model: &Model, state: &[f64]) -> Result<Option<usize>> {
+    let holds = |kink: &Kink| kink.is_jump && dot(&kink.normal, &kink.jump) < 0.0;
+    let Some(Kink { normal, jump, .. }) = kinks_at(model, state, 0.0)?.into_iter().find(holds) else { return Ok(None) };
+    let (normal, jump, jacobian) = (DVector::from_vec(normal), DVector::from_vec(jump), model.jacobian_at(state));
+    let sliding = &jacobian - &jump / normal.dot(&jump) * normal.tr_mul(&jacobian);
+    let noise = ROUNDING_OF_RESULT * crate::numerics::spectrum::balance(&jacobian).1.amax();
+    Ok(Some(eigenvalues(&sliding)?.iter().filter(|value| value.re > noise).count()))
 }

@@ -3,7 +3,7 @@
 use super::Model;
 use crate::formula::{Id, Tape};
 use crate::numerics::rounding::{BEYOND_UNITS, CLEAR_OF_ERROR};
-use crate::numerics::vector::{along, dot, scaled};
+use crate::numerics::vector::{along, dot, scaled, sub};
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// A switch through a state.
@@ -13,6 +13,10 @@ pub struct Kink {
     pub is_jump: bool,
     /// Whether that jump pushes away on both sides, as the force does on a sharp crest.
     pub repels: bool,
+    /// The gradient of the switch's argument.
+    pub normal: Vec<f64>,
+    /// The field above the switch, less that below.
+    pub jump: Vec<f64>,
 }
 
 impl std::fmt::Display for Kink {
@@ -41,7 +45,12 @@ pub fn switch_at(model: &Model, state: &[f64]) -> Result<Option<String>> {
 /// The switch that keeps the field from having a derivative at this state, if there is one.
 /// `v*abs(v)` has a derivative at v = 0, and `abs(v)` has none.
 pub fn kink_at(model: &Model, state: &[f64], time: f64) -> Result<Option<Kink>> {
-    let (features, inputs) = (model.features()?, [state, &[time]].concat());
+    Ok(kinks_at(model, state, time)?.into_iter().next())
+}
+
+/// All such switches.
+pub fn kinks_at(model: &Model, state: &[f64], time: f64) -> Result<Vec<Kink>> {
+    let (features, inputs, mut kinks) = (model.features()?, [state, &[time]].concat(), Vec::new());
     for (index, (at, rounding)) in features.switch_arguments(&inputs).into_iter().enumerate() {
         let knots = features.switches[index].knots();
         let near = CLEAR_OF_ERROR * rounding + BEYOND_UNITS.recip();
@@ -64,10 +73,11 @@ pub fn kink_at(model: &Model, state: &[f64], time: f64) -> Result<Option<Kink>> 
             let pushed = if model.has_energy() { model.dof() } else { 0 };
             let push = |field: &[f64]| dot(&normal[..model.positions()], &field[pushed..]);
             let repels = is_jump && push(&below) < 0.0 && push(&above) > 0.0;
-            return Ok(Some(Kink { switch: features.describe(index, knot), is_jump, repels }));
+            let (normal, jump) = (normal[..state.len()].to_vec(), sub(&above, &below));
+            kinks.push(Kink { switch: features.describe(index, knot), is_jump, repels, normal, jump });
         }
     }
-    Ok(None)
+    Ok(kinks)
 }
 
 /// For the failure of a method that needs smoothness: names the model's first switch, if it has one.

@@ -9,7 +9,8 @@ use crate::model::angles::whole_turns;
 use crate::model::{Model, Statics};
 use crate::numerics::affine::Affine;
 use crate::numerics::interval::Interval;
-use crate::numerics::rounding::{CLEAR_OF_ROUNDING, NEGLIGIBLE_PART};
+use crate::numerics::rounding::{CLEAR_OF_ROUNDING, NEGLIGIBLE_PART, ROUNDING_OF_RESULT, SLIGHT_PART};
+use crate::numerics::spectrum::generic_vector;
 use crate::numerics::vector::bounds;
 use crate::support::text::numbers;
 use crate::support::{error::Error, error::Result, limits};
@@ -121,7 +122,13 @@ impl<'a> Roots<'a> {
             return Ok(Some(place));
         }
         let mut point = polished(self.statics, newton(self.statics, &placed, |_, _| Some(1.0)).unwrap_or(placed));
-        let proof = sole_root(self.statics, &point, &[]);
+        // The test sees no jump in the slopes, and would let a root on one stand for all that lie within the jump's reach.
+        let nudge = |(i, part): (usize, &f64)| part * ROUNDING_OF_RESULT * (point[i].abs() + self.sizes[i]);
+        let offset: Vec<f64> = generic_vector(point.len(), 0).iter().enumerate().map(nudge).collect();
+        let is_wide =
+            |sides: &[Interval]| sides.iter().zip(&self.sizes).any(|(side, size)| side.radius() > SLIGHT_PART * size);
+        let proof = sole_root(self.statics, &point, &[])
+            .filter(|sides| !(is_wide(sides) && self.statics.tape.jumps(&point, &offset)));
         if proof.is_none() && !is_clear_of_rounding(self.statics, &point, &self.sizes) {
             return Ok(None);
         }
