@@ -7,6 +7,7 @@ use crate::flow::{Crossing, EventHandler, Integrator, Linear, Plane, Planes, Sho
 use crate::model::Model;
 use crate::model::angles::whole_turns;
 use crate::numerics::interval::Interval;
+use crate::numerics::rounding::NEGLIGIBLE_PART;
 use crate::numerics::search::CLOSER_RETURN;
 use crate::support::error::Result;
 
@@ -95,7 +96,9 @@ pub fn returning(
         };
         // A state that hardly moves, or only fades, is measured by the others.
         let largest = (0..model.dim()).map(|i| own(i) / setting.scales[i]).fold(0.0, f64::max);
-        let sizes: Vec<f64> = (0..model.dim()).map(|i| own(i).max(RETURNS * largest * setting.scales[i])).collect();
+        // Under a parametric load all may fade, to a response of no size.
+        let least = (RETURNS * largest).max(if setting.period.is_some() { NEGLIGIBLE_PART } else { 0.0 });
+        let sizes: Vec<f64> = (0..model.dim()).map(|i| own(i).max(least * setting.scales[i])).collect();
         let gaps: Vec<(f64, f64)> =
             shot.handler.passes.iter().map(|(time, state)| (*time, gap(model, state, &start.1, &sizes))).collect();
         let closest = gaps.iter().map(|pass| pass.1).fold(f64::INFINITY, f64::min);
