@@ -82,3 +82,9 @@ fn noise() {
 fn necks() {
     run_cases("necks");
 }
+
+#[test]
+#[ignore = "takes a minute"]
+fn long() {
+    run_cases("long");
+}

@@ -20,7 +20,7 @@ fn printed_by(script: &Path, folder: &Path, settings: &[&str]) -> String {
     text(&output.stdout)
 }
 
-/// Puts back a number that a release printed wrongly. `tests/cases/transport/five_islands.rhai` checks the right one.
+/// Puts back a number that a release printed wrongly. `tests/cases/long/five_islands.rhai` checks the right one.
 fn uncorrected(name: &str, printed: String) -> String {
     if name == "reactive_islands" { printed.replace("0.059, 0.043", "0.059, 0.041") } else { printed }
 }
