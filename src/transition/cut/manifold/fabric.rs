@@ -46,7 +46,8 @@ impl<'a> Fabric<'a> {
 
     /// Adds lines, and follows what they show into their neighbours. A piece that only grazing orbits bound has no arcs.
     fn add(&mut self, positions: &[f64]) -> Result<()> {
-        self.slice(positions.iter().map(|&q| (q, Vec::new())).collect())?;
+        let hints = |q: f64| self.slab_at(q).into_iter().flat_map(Slab::caps).map(|cap| cap.1).collect();
+        self.slice(positions.iter().map(|&q| (q, hints(q))).collect())?;
         for _ in 0..MOST_TRIES {
             let mut wanted = BTreeMap::<usize, Vec<f64>>::new();
             for (k, slab) in self.slabs().enumerate() {
@@ -127,10 +128,12 @@ impl<'a> Fabric<'a> {
         Ok(())
     }
 
+    fn slab_at(&self, q: f64) -> Option<&Slab> {
+        self.lines.partition_point(|line| line.0.q <= q).checked_sub(1).and_then(|k| self.lines[k].1.as_ref())
+    }
+
     pub fn crossings(&self, q: f64) -> Vec<(f64, f64)> {
-        let slab =
-            self.lines.partition_point(|line| line.0.q <= q).checked_sub(1).and_then(|k| self.lines[k].1.as_ref());
-        slab.map_or(Vec::new(), |slab| slab.crossings(&self.slicer.arcs.spans, q))
+        self.slab_at(q).map_or(Vec::new(), |slab| slab.crossings(&self.slicer.arcs.spans, q))
     }
 
     /// How often the curves wind round a point.
